@@ -1,0 +1,1 @@
+"""The `modyard` command: the only code that knows every service."""

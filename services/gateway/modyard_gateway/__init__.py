@@ -1,0 +1,1 @@
+"""One address for everything: the route table and the pages."""

@@ -1,0 +1,1 @@
+"""Recodes uploaded images, and renders gallery sizes on demand."""

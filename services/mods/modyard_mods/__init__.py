@@ -1,0 +1,1 @@
+"""The catalogue: mods, their releases, files, images and tags."""
