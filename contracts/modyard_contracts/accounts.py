@@ -1,0 +1,53 @@
+"""Who is asking, and what they may do."""
+
+from enum import StrEnum
+from typing import Literal
+from uuid import UUID
+
+from modyard_contracts.base import Call, Contract
+
+SESSION_COOKIE = "modyard_session"
+
+
+class Role(StrEnum):
+    MEMBER = "member"
+    REVIEWER = "reviewer"
+    ADMIN = "admin"
+
+
+class Scope(StrEnum):
+    """What a token is allowed to do on its user's behalf. A session has every scope."""
+
+    READ = "read"
+    """See the user's own unpublished work."""
+    PUBLISH = "publish"
+    """Upload files; create, edit and delete the user's mods."""
+    VOTE = "vote"
+    ACCOUNT = "account"
+    """Change the account itself and its tokens."""
+    ADMIN = "admin"
+    """Use the powers of the user's role, if it has any."""
+
+
+class Identity(Contract):
+    id: UUID
+    username: str
+    role: Role
+    scopes: frozenset[Scope]
+
+    @property
+    def is_admin(self) -> bool:
+        return self.role is Role.ADMIN and Scope.ADMIN in self.scopes
+
+
+class Credential(Contract):
+    kind: Literal["session", "token"]
+    secret: str
+
+
+class Holder(Contract):
+    identity: Identity | None
+    """None for a credential that is unknown, expired or revoked."""
+
+
+WHO_HOLDS = Call("accounts", "who-holds", Credential, Holder)

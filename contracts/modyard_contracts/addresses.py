@@ -1,0 +1,55 @@
+"""The public addresses of a mod's files and images: mods writes them, and media and the nodes answer them."""
+
+import re
+from typing import Annotated, NamedTuple
+from urllib.parse import quote
+
+from pydantic import BeforeValidator
+
+MAX_IMAGE_SIDE = 4096
+
+
+class Size(NamedTuple):
+    width: int
+    height: int
+
+    def __str__(self) -> str:
+        return f"{self.width}x{self.height}"
+
+
+def _parse_sizes(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    sizes = []
+    for word in value.replace(",", " ").split():
+        match = re.fullmatch(r"([1-9][0-9]*)x([1-9][0-9]*)", word)
+        if not match or max(int(match[1]), int(match[2])) > MAX_IMAGE_SIDE:
+            raise ValueError(f"'{word}' is not a size like 320x180, with at most {MAX_IMAGE_SIDE} a side")
+        sizes.append(Size(int(match[1]), int(match[2])))
+    if not sizes:
+        raise ValueError("give at least one size, like 320x180")
+    return sorted(set(sizes))
+
+
+ImageSizes = Annotated[tuple[Size, ...], BeforeValidator(_parse_sizes)]
+DEFAULT_IMAGE_SIZES = (Size(160, 90), Size(320, 180), Size(640, 360), Size(1280, 720), Size(1920, 1080))
+
+
+def stamp(sha256: str) -> str:
+    """The `v` of an address. It changes with the content, so that no cache can answer a link with older bytes."""
+    return sha256[:12]
+
+
+def file_url(slug: str, name: str, version: str, sha256: str, *, replaceable: bool) -> str:
+    url = f"/mod-resource/{slug}/{name}.zip?version={quote(version, safe='')}"
+    return f"{url}&v={stamp(sha256)}" if replaceable else url
+
+
+def image_url(slug: str, name: str, size: Size, sha256: str) -> str:
+    return f"/mod-image/{slug}/{name}-{size.width}-{size.height}.png?v={stamp(sha256)}"
+
+
+def background_url(slug: str, sha256: str | None) -> str:
+    """With no hash, the address at which the portal's default background answers."""
+    url = f"/mod-image/{slug}/background.png"
+    return f"{url}?v={stamp(sha256)}" if sha256 else url

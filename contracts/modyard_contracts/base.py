@@ -1,0 +1,65 @@
+"""The shapes that every event and call has."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import ClassVar, Generic, TypeVar
+from uuid import UUID
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Contract(BaseModel):
+    """Data that crosses between services. Unknown fields are ignored, so that a contract can grow by addition."""
+
+    model_config = ConfigDict(frozen=True, extra="ignore")
+
+
+class Event(Contract):
+    """A fact in the past tense. It may arrive twice, and before the facts that led to it."""
+
+    type: ClassVar[str]
+    """The CloudEvents type, which is also the routing key."""
+
+
+Question = TypeVar("Question", bound=Contract)
+Answer = TypeVar("Answer", bound=Contract)
+
+
+@dataclass(frozen=True)
+class Call(Generic[Question, Answer]):
+    """A question that one service answers for the others. It cannot be asked through the gateway."""
+
+    service: str
+    name: str
+    question: type[Question]
+    answer: type[Answer]
+
+    @property
+    def path(self) -> str:
+        return f"/internal/{self.name}"
+
+
+class State(Contract):
+    """The whole of something that other services keep a copy of. The higher revision is the newer."""
+
+    id: UUID
+    slug: str
+    revision: int
+
+
+S = TypeVar("S", bound=State)
+
+
+class SnapshotRequest(Contract):
+    """Asks for states in the order of their ids. With no field set, that is the first page of all of them."""
+
+    after: UUID | None = None
+    changed_since: datetime | None = None
+    only: str | None = None
+    """An id or a slug."""
+
+
+class Snapshot(Contract, Generic[S]):
+    items: tuple[S, ...]
+    more: bool
+    taken_at: datetime

@@ -1,0 +1,59 @@
+"""From the bytes that a node sent to the totals on a mod's page."""
+
+from datetime import datetime
+from uuid import UUID
+
+from modyard_contracts.base import Contract, Event
+
+
+class Transfer(Contract):
+    """One response: the bytes from `start` up to, and without, `end` were handed to the network."""
+
+    client: str
+    """A keyed hash, from which the address cannot be read."""
+    mod_id: UUID
+    file_id: UUID
+    version: str
+    size: int
+    start: int
+    end: int
+    at: datetime
+
+
+class TransfersLogged(Event):
+    """A node sent these parts of files. The counter takes each batch in once."""
+
+    type = "modyard.download.transfers-logged"
+
+    batch_id: UUID
+    node: str
+    transfers: tuple[Transfer, ...]
+
+
+class FileDownloaded(Event):
+    """One client has received one file whole."""
+
+    type = "modyard.download.file-downloaded"
+
+    mod_id: UUID
+    file_id: UUID
+    version: str
+    size: int
+    client: str
+    """A keyed hash, from which the address cannot be read."""
+    unique: bool
+    """Whether it is this client's first download of this file on this day (UTC)."""
+    node: str
+    at: datetime
+
+
+class DownloadTotalsChanged(Event):
+    """A mod's download totals, with those of every file it ever had."""
+
+    type = "modyard.download.totals-changed"
+
+    mod_id: UUID
+    revision: int
+    downloads: int
+    unique_downloads: int
+    files: dict[UUID, int]

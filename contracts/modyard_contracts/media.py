@@ -1,0 +1,28 @@
+"""What became of an uploaded image."""
+
+from uuid import UUID
+
+from modyard_contracts.base import Event
+
+
+class ImagePrepared(Event):
+    """An uploaded image has been recoded to PNG."""
+
+    type = "modyard.image.prepared"
+
+    upload_id: UUID
+    blob: str
+    size: int
+    sha256: str
+    width: int
+    height: int
+
+
+class ImageRefused(Event):
+    """An upload is not an image that the portal can use."""
+
+    type = "modyard.image.refused"
+
+    upload_id: UUID
+    reason: str
+    """A sentence for the author: the cause, and what to do."""

@@ -1,0 +1,94 @@
+"""What the catalogue tells the other services about a mod."""
+
+from uuid import UUID
+
+from modyard_contracts.base import Call, Contract, Event, Snapshot, SnapshotRequest, State
+
+
+class FileState(Contract):
+    """A downloadable zip. The bytes behind an id never change: a replacement gets a new id."""
+
+    id: UUID
+    name: str
+    """Without `.zip`. Only ASCII letters, digits, `.`, `_` and `-`."""
+    version: str
+    size: int
+    sha256: str
+    blob: str
+    replaceable: bool
+    """Whether this name and version may come to stand for other bytes."""
+
+
+class ImageState(Contract):
+    """A PNG. The bytes behind an id never change: a replacement gets a new id."""
+
+    id: UUID
+    name: str
+    """Without an extension. Only ASCII letters, digits, `.`, `_` and `-`."""
+    width: int
+    height: int
+    sha256: str
+    blob: str
+
+
+class ModState(State):
+    owner_id: UUID
+    title: str
+    public: bool
+    archived: bool
+    files: tuple[FileState, ...]
+    """Those of the default release first, then newest first: an address without a version means the first match."""
+    images: tuple[ImageState, ...]
+    background: ImageState | None
+
+
+class ModEvent(Event):
+    mod: ModState
+
+
+class ModPublished(ModEvent):
+    """A mod became visible to everyone."""
+
+    type = "modyard.mod.published"
+
+
+class ModUpdated(ModEvent):
+    """A mod was created or changed, and is as visible as it was before."""
+
+    type = "modyard.mod.updated"
+
+
+class ModUnpublished(ModEvent):
+    """A public mod became a draft again."""
+
+    type = "modyard.mod.unpublished"
+
+
+class ModArchived(ModEvent):
+    """A mod was deleted. It can be restored."""
+
+    type = "modyard.mod.archived"
+
+
+class ModRestored(ModEvent):
+    """A mod came back from the archive."""
+
+    type = "modyard.mod.restored"
+
+
+MOD_EVENTS = (ModPublished, ModUpdated, ModUnpublished, ModArchived, ModRestored)
+
+
+class UploadsAttached(Event):
+    """These uploads now belong to a mod, which has its own copy of their bytes."""
+
+    type = "modyard.mod.uploads-attached"
+
+    mod_id: UUID
+    uploads: tuple[UUID, ...]
+
+
+MOD_SNAPSHOT = Call("mods", "snapshot", SnapshotRequest, Snapshot[ModState])
+
+BLOB_PATH = "/internal/blobs/"
+"""A GET to mods of this path followed by a `blob` key streams its bytes, for those who share no disk with it."""

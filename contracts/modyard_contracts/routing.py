@@ -1,0 +1,34 @@
+"""Who hears what.
+
+Every process declares all of these queues before it publishes, so no event is lost to a consumer that has not
+started yet. A service's handlers are checked against this table when it starts.
+"""
+
+from collections.abc import Mapping
+
+from modyard_contracts.base import Event
+from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
+from modyard_contracts.media import ImagePrepared, ImageRefused
+from modyard_contracts.mods import MOD_EVENTS, UploadsAttached
+from modyard_contracts.uploads import UploadReceived
+from modyard_contracts.votes import VoteCast, VoteTotalsChanged
+
+QUEUES: Mapping[str, tuple[type[Event], ...]] = {
+    "uploads": (ImagePrepared, ImageRefused, UploadsAttached),
+    "mods": (DownloadTotalsChanged, VoteTotalsChanged),
+    # Two queues, so that a pile of images to recode never delays the withdrawal of one.
+    "media.uploads": (UploadReceived,),
+    "media.mods": MOD_EVENTS,
+    "downloads": (TransfersLogged,),
+    "votes": MOD_EVENTS,
+}
+
+INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": MOD_EVENTS}
+"""Each running instance has a queue of its own, and catches up on what came before it from a snapshot."""
+
+ANALYTICS: tuple[type[Event], ...] = (FileDownloaded, VoteCast)
+"""Published for consumers outside the portal."""
+
+EVENTS: Mapping[str, type[Event]] = {
+    event.type: event for events in (*QUEUES.values(), *INSTANCE_QUEUES.values(), ANALYTICS) for event in events
+}

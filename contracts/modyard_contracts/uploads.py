@@ -1,0 +1,66 @@
+"""Uploads: the news that one has arrived, and the call by which a mod takes it over."""
+
+from enum import StrEnum
+from typing import Literal
+from uuid import UUID
+
+from modyard_contracts.base import Call, Contract, Event
+
+
+class Purpose(StrEnum):
+    RESOURCE = "resource"
+    IMAGE = "image"
+    BACKGROUND = "background"
+
+
+class UploadReceived(Event):
+    """The last byte of an upload has arrived."""
+
+    type = "modyard.upload.received"
+
+    upload_id: UUID
+    purpose: Purpose
+    size: int
+    blob: str
+    prepared_blob: str | None
+    """For an image: where media is to put the PNG. Both blobs go when the slot does."""
+
+
+class Claim(Contract):
+    """Claiming takes nothing away and can be repeated, so a diff that is refused later loses no upload."""
+
+    uploads: tuple[UUID, ...]
+    user_id: UUID
+    mod_id: UUID
+
+
+class ReadyUpload(Contract):
+    """Passed its checks. `blob` stays for at least an hour after the claim; for an image it is the PNG."""
+
+    state: Literal["ready"] = "ready"
+    id: UUID
+    purpose: Purpose
+    filename: str
+    """As the client sent it."""
+    blob: str
+    size: int
+    sha256: str
+    width: int | None = None
+    height: int | None = None
+
+
+class UnreadyUpload(Contract):
+    """Another user's upload, or one made for another mod, is `unknown`."""
+
+    state: Literal["unknown", "incomplete", "checking", "refused"]
+    id: UUID
+    reason: str
+    """A sentence for the author: the cause, and what to do."""
+
+
+class Claimed(Contract):
+    uploads: tuple[ReadyUpload | UnreadyUpload, ...]
+    """In the order of the claim."""
+
+
+CLAIM_UPLOADS = Call("uploads", "claim", Claim, Claimed)

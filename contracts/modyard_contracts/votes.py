@@ -1,0 +1,30 @@
+"""Votes and their totals."""
+
+from typing import Literal
+from uuid import UUID
+
+from modyard_contracts.base import Event
+
+
+class VoteCast(Event):
+    """A user cast, changed or withdrew their vote on a mod."""
+
+    type = "modyard.vote.cast"
+
+    mod_id: UUID
+    user_id: UUID
+    revision: int
+    """Of the mod's totals after this vote."""
+    value: Literal["up", "down"] | None
+    """None when the vote was withdrawn."""
+
+
+class VoteTotalsChanged(Event):
+    """A mod's vote totals."""
+
+    type = "modyard.vote.totals-changed"
+
+    mod_id: UUID
+    revision: int
+    up: int
+    down: int
