@@ -1,0 +1,90 @@
+"""The blob store: files under keys. A blob appears whole or not at all, and is never written to again."""
+
+import asyncio
+import os
+import re
+import shutil
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
+from pathlib import Path
+from uuid import uuid4
+
+from modyard_chassis.settings import Settings
+
+_KEY = re.compile(r"[A-Za-z0-9_-][A-Za-z0-9._-]*(/[A-Za-z0-9_-][A-Za-z0-9._-]*)*")
+_CHUNK = 1 << 20
+
+
+class Blobs:
+    """Reading a key that is not there raises FileNotFoundError."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._root = settings.data / "blobs"
+
+    async def put(self, key: str, source: Path) -> None:
+        """Store the file, which the caller may then delete but must not change."""
+        await asyncio.to_thread(_store, source, self._path(key))
+
+    async def copy(self, source: str, key: str) -> None:
+        await self.put(key, self._path(source))
+
+    async def delete(self, key: str) -> None:
+        await asyncio.to_thread(self._path(key).unlink, missing_ok=True)
+
+    async def size(self, key: str) -> int:
+        return (await asyncio.to_thread(self._path(key).stat)).st_size
+
+    async def stream(self, key: str, start: int = 0) -> AsyncIterator[bytes]:
+        with await asyncio.to_thread(self._path(key).open, "rb") as file:
+            file.seek(start)
+            while chunk := await asyncio.to_thread(file.read, _CHUNK):
+                yield chunk
+
+    @asynccontextmanager
+    async def as_file(self, key: str) -> AsyncIterator[Path]:
+        """The blob as a file on this machine, to be read and not changed, for as long as the block lasts."""
+        await self.size(key)
+        yield self._path(key)
+
+    def _path(self, key: str) -> Path:
+        if not _KEY.fullmatch(key):
+            raise FileNotFoundError(key)
+        return self._root / key
+
+
+@contextmanager
+def appearing(target: Path) -> Iterator[Path]:
+    """A path to write, which becomes `target` in one step when the block ends without an error."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{uuid4().hex}.part")
+    try:
+        yield draft
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def link_or_copy(source: Path, target: Path) -> None:
+    """A hard link costs no time and no space, whatever the size. Not every file system has them."""
+    try:
+        os.link(source, target)
+    except FileNotFoundError:
+        raise
+    except OSError:
+        shutil.copyfile(source, target)
+
+
+def _store(source: Path, target: Path) -> None:
+    with appearing(target) as draft:
+        link_or_copy(source, draft)
+        _sync(draft, os.O_RDWR)
+    with suppress(PermissionError):  # Windows cannot open a directory
+        _sync(target.parent, os.O_RDONLY)
+
+
+def _sync(path: Path, flags: int) -> None:
+    descriptor = os.open(path, flags)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,78 @@
+"""From a message to its handler: decoding, retries with back-off, and the decision to give up."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from modyard_chassis import metrics
+from modyard_chassis.bus.transport import Message
+from modyard_chassis.logs import correlated, log
+from modyard_chassis.waiting import patiently
+from modyard_contracts.base import Event
+from modyard_contracts.envelope import BATCH, Envelope
+
+_MAX_REASON = 500
+
+
+class Inbox:
+    def __init__(
+        self,
+        service: str,
+        queue: str,
+        handlers: Mapping[type[Event], Callable[[Any], Awaitable[object]]],
+        *,
+        concurrency: int,
+        retry_delays: Sequence[float],
+    ) -> None:
+        self._service = service
+        self._queue = queue
+        self._handlers = {kind.type: handler for kind, handler in handlers.items()}
+        self._decoders: dict[str, TypeAdapter[list[Envelope[Event]]]] = {
+            kind.type: TypeAdapter(list[Envelope[kind]])  # type: ignore[valid-type]
+            for kind in handlers
+        }
+        self._running = asyncio.Semaphore(concurrency)
+        self._retry_delays = retry_delays
+
+    async def receive(self, message: Message) -> str | None:
+        if message.type not in self._handlers:
+            return self._give_up(message, f"This version has no handler for {message.type}")
+        try:
+            body = message.body if message.content_type == BATCH else f"[{message.body}]"
+            envelopes = self._decoders[message.type].validate_json(body)
+        except ValidationError as error:
+            return self._give_up(message, f"Unreadable: {error}")
+        for envelope in envelopes:
+            with correlated(self._service, envelope.correlationid):
+                if failure := await self._handle(message.type, envelope):
+                    return self._give_up(message, failure)
+        metrics.handled.labels(self._queue, "done").inc()
+        return None
+
+    async def _handle(self, kind: str, envelope: Envelope[Event]) -> str | None:
+        delays = iter(self._retry_delays)
+        while True:
+            try:
+                # An outage is not the message's fault, so it uses up none of the attempts.
+                await patiently(partial(self._attempt, kind, envelope.data))
+            except Exception as error:
+                log.exception("handler failed", queue=self._queue, type=kind, id=str(envelope.id))
+                if (delay := next(delays, None)) is None:
+                    return repr(error)
+                metrics.handled.labels(self._queue, "retried").inc()
+                await asyncio.sleep(delay)
+            else:
+                log.info("event handled", queue=self._queue, type=kind, id=str(envelope.id))
+                return None
+
+    async def _attempt(self, kind: str, event: Event) -> None:
+        async with self._running:
+            await self._handlers[kind](event)
+
+    def _give_up(self, message: Message, reason: str) -> str:
+        metrics.handled.labels(self._queue, "dead").inc()
+        log.error("dead letter", queue=self._queue, type=message.type, reason=reason[:_MAX_REASON])
+        return reason[:_MAX_REASON]

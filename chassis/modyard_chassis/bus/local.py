@@ -1,0 +1,114 @@
+"""The embedded profile's bus: queues as rows in a SQLite file, so that they outlive a crash."""
+
+import asyncio
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Column, Index, Row, Table, Text, delete, insert, select, update
+
+from modyard_chassis.bus.transport import IN_FLIGHT, DeadLetter, Message, Receiver, types_for
+from modyard_chassis.columns import SERIAL, named_metadata
+from modyard_chassis.database import Database, Schema
+from modyard_chassis.migrating import migrate
+from modyard_chassis.settings import Settings
+from modyard_chassis.waiting import patiently, until
+from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
+
+SCHEMA = Schema("bus", named_metadata(), Path(__file__).with_name("migrations"), local=True)
+
+deliveries = Table(
+    "deliveries",
+    SCHEMA.metadata,
+    Column("id", SERIAL, primary_key=True),
+    Column("queue", Text, nullable=False),
+    Column("type", Text, nullable=False),
+    Column("content_type", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("failure", Text),
+    Index(None, "queue", "id"),
+    sqlite_autoincrement=True,  # an id is never used twice, so a consumer's place in its queue is one number
+)
+
+
+class LocalBus:
+    connected = True
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._wants = {queue: types_for(queue) for queue in (*QUEUES, *INSTANCE_QUEUES)}
+        self._arrived = {queue: asyncio.Event() for queue in self._wants}
+
+    @classmethod
+    async def open(cls, settings: Settings) -> "LocalBus":
+        database = Database(SCHEMA, settings)
+        await migrate(database)
+        return cls(database)
+
+    async def publish(self, messages: Sequence[Message]) -> None:
+        rows = [
+            {"queue": queue, **vars(message)}
+            for message in messages
+            for queue, types in self._wants.items()
+            if message.type in types
+        ]
+        if rows:
+            async with self._database.write() as transaction:
+                await transaction.execute(insert(deliveries), rows)
+        for row in rows:
+            self._arrived[row["queue"]].set()
+
+    async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
+        room = asyncio.Semaphore(IN_FLIGHT)
+        place = 0
+
+        async def deliver(row: Row[Any]) -> None:
+            try:
+                failure = await receive(_message(row))
+                await patiently(partial(self._settle, row.id, failure))
+            finally:
+                room.release()
+
+        async with asyncio.TaskGroup() as in_hand:
+            while True:
+                rows = await patiently(partial(self._waiting, queue, place))
+                for row in rows:
+                    await room.acquire()
+                    in_hand.create_task(deliver(row))
+                    place = row.id
+                if not rows:
+                    await until(self._arrived[queue], at_most=2)  # another process may replay dead letters
+
+    async def _waiting(self, queue: str, after: int) -> Sequence[Row[Any]]:
+        waiting = deliveries.c.queue == queue, deliveries.c.id > after, deliveries.c.failure.is_(None)
+        async with self._database.connect() as connection:
+            query = select(deliveries).where(*waiting).order_by(deliveries.c.id).limit(IN_FLIGHT)
+            return (await connection.execute(query)).all()
+
+    async def _settle(self, delivery: int, failure: str | None) -> None:
+        change = delete(deliveries) if failure is None else update(deliveries).values(failure=failure)
+        async with self._database.write() as transaction:
+            await transaction.execute(change.where(deliveries.c.id == delivery))
+
+    async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
+        dead = select(deliveries).where(deliveries.c.queue == queue, deliveries.c.failure.is_not(None))
+        async with self._database.connect() as connection:
+            rows = await connection.execute(dead.order_by(deliveries.c.id).limit(limit))
+        return [DeadLetter(_message(row), row.failure) for row in rows]
+
+    async def replay(self, queue: str) -> int:
+        dead = deliveries.c.queue == queue, deliveries.c.failure.is_not(None)
+        kept = deliveries.c["queue", "type", "content_type", "body"]
+        async with self._database.write() as transaction:
+            await transaction.execute(insert(deliveries).from_select(list(kept), select(*kept).where(*dead)))
+            count = len((await transaction.execute(delete(deliveries).where(*dead).returning(deliveries.c.id))).all())
+        self._arrived[queue].set()
+        return count
+
+    async def close(self) -> None:
+        await self._database.close()
+
+
+def _message(row: Row[Any]) -> Message:
+    return Message(row.type, row.content_type, row.body)

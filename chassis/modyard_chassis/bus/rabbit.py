@@ -1,0 +1,194 @@
+"""The distributed profile's bus: RabbitMQ."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager, suppress
+from functools import partial
+
+import aio_pika
+from aio_pika.abc import AbstractChannel, AbstractConnection, AbstractIncomingMessage, AbstractQueue
+from aio_pika.exceptions import AMQPError, ChannelInvalidStateError
+
+from modyard_chassis.bus.topology import dead_queue_name, declare_all, declare_queue, queue_name
+from modyard_chassis.bus.transport import IN_FLIGHT, DeadLetter, Message, Receiver, types_for
+from modyard_chassis.problems import Unavailable
+from modyard_chassis.waiting import cancel, patiently
+from modyard_contracts.envelope import EXCHANGE
+from modyard_contracts.routing import QUEUES
+
+_TIMEOUT = 10
+_FAILURE_HEADER = "x-modyard-failure"
+_AWAITED = frozenset().union(*map(types_for, QUEUES))
+
+
+class RabbitBus:
+    """Publishes on one connection and consumes on others, since the broker blocks a publisher's when it is full.
+
+    It connects when it is first needed and again after any failure, declaring everything each time.
+    """
+
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self._publisher: tuple[AbstractConnection, AbstractChannel] | None = None
+        self._connecting = asyncio.Lock()
+        self._consuming: dict[str, bool] = {}
+
+    @property
+    def connected(self) -> bool:
+        return all(self._consuming.values())
+
+    async def publish(self, messages: Sequence[Message]) -> None:
+        async with self._publishing() as channel:
+            exchange = await channel.get_exchange(EXCHANGE, ensure=False)
+            # A message that the portal itself awaits must reach a queue; one for outsiders need not.
+            sending = [exchange.publish(_to_amqp(m), m.type, mandatory=m.type in _AWAITED) for m in messages]
+            for outcome in await asyncio.gather(*sending, return_exceptions=True):
+                if isinstance(outcome, BaseException):
+                    raise Unavailable("broker") from outcome
+
+    async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
+        self._consuming[queue] = False
+        try:
+            await patiently(partial(self._consume_until_cut_off, queue, receive, instance))
+        finally:
+            del self._consuming[queue]
+
+    async def _consume_until_cut_off(self, queue: str, receive: Receiver, instance: str | None) -> None:
+        in_hand: set[asyncio.Task[None]] = set()
+        cut_off = asyncio.Event()
+
+        async def deliver(incoming: AbstractIncomingMessage) -> None:
+            message = _from_amqp(incoming)
+            failure = await receive(message)
+            if failure is not None:
+                await patiently(partial(self._send_to, dead_queue_name(queue), message, failure))
+            with suppress(Unavailable), _outages():  # without the connection, the broker delivers it again
+                await incoming.ack()
+
+        async def take(incoming: AbstractIncomingMessage) -> None:
+            task = asyncio.create_task(deliver(incoming))
+            in_hand.add(task)
+            task.add_done_callback(in_hand.discard)
+
+        async with self._channel() as channel:
+            try:
+                await channel.set_qos(prefetch_count=IN_FLIGHT)
+                source = await declare_queue(channel, queue, instance)
+                channel.close_callbacks.add(lambda *_: cut_off.set())
+                # The broker cancels a consumer whose queue was deleted, and leaves the channel open.
+                (await channel.get_underlay_channel()).on_consumer_cancel_callbacks.add(lambda _: cut_off.set())
+                await source.consume(take)
+                self._consuming[queue] = True
+                await cut_off.wait()
+            finally:
+                self._consuming[queue] = False
+                await cancel(in_hand)
+        raise Unavailable("broker")
+
+    async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
+        letters = []
+        async with self._channel() as channel:  # unacknowledged, they go back when it closes
+            dead = await channel.declare_queue(dead_queue_name(queue), passive=True)
+            async for incoming in _fetch(dead, limit):
+                reason = incoming.headers.get(_FAILURE_HEADER, "delivered too often without an answer")
+                letters.append(DeadLetter(_from_amqp(incoming), str(reason)))
+        return letters
+
+    async def replay(self, queue: str) -> int:
+        count = 0
+        async with self._channel() as channel:
+            dead = await channel.declare_queue(dead_queue_name(queue), passive=True)
+            # Only those that are there now: one that fails again comes back to this queue.
+            async for incoming in _fetch(dead, dead.declaration_result.message_count or 0):
+                message = _from_amqp(incoming)
+                if queue in QUEUES:
+                    await self._send_to(queue_name(queue), message)
+                else:  # it is not known which instance failed, and the others drop what they have seen
+                    await self.publish([message])
+                await incoming.ack()
+                count += 1
+        return count
+
+    async def close(self) -> None:
+        if self._publisher:
+            (connection, _), self._publisher = self._publisher, None
+            await _hang_up(connection)
+
+    async def _send_to(self, queue: str, message: Message, failure: str | None = None) -> None:
+        async with self._publishing() as channel:
+            await channel.default_exchange.publish(_to_amqp(message, failure), queue)
+
+    @asynccontextmanager
+    async def _publishing(self) -> AsyncIterator[AbstractChannel]:
+        try:
+            with _outages():
+                async with self._connecting:
+                    if self._publisher is None or self._publisher[1].is_closed:
+                        await self.close()
+                        self._publisher = await self._connect()
+                    channel = self._publisher[1]
+                async with asyncio.timeout(3 * _TIMEOUT):
+                    yield channel
+        except Unavailable:
+            await self.close()
+            raise
+
+    @asynccontextmanager
+    async def _channel(self) -> AsyncIterator[AbstractChannel]:
+        with _outages():
+            connection, channel = await self._connect()
+            try:
+                yield channel
+            finally:
+                await _hang_up(connection)
+
+    async def _connect(self) -> tuple[AbstractConnection, AbstractChannel]:
+        connection = await aio_pika.connect(self._url, timeout=_TIMEOUT)
+        try:
+            async with asyncio.timeout(3 * _TIMEOUT):
+                channel = await connection.channel(publisher_confirms=True, on_return_raises=True)
+                await declare_all(channel)
+        except BaseException:
+            await _hang_up(connection)
+            raise
+        return connection, channel
+
+
+@contextmanager
+def _outages() -> Iterator[None]:
+    try:
+        yield
+    except (AMQPError, ChannelInvalidStateError, OSError) as error:
+        raise Unavailable("broker") from error
+    except asyncio.CancelledError as error:
+        task = asyncio.current_task()
+        if task and task.cancelling():
+            raise
+        raise Unavailable("broker") from error  # the library cancels what waits on a connection that it has lost
+
+
+async def _hang_up(connection: AbstractConnection) -> None:
+    with suppress(Unavailable), _outages():
+        await asyncio.wait_for(connection.close(), 2)
+
+
+async def _fetch(queue: AbstractQueue, limit: int) -> AsyncIterator[AbstractIncomingMessage]:
+    for _ in range(limit):
+        if (incoming := await queue.get(fail=False)) is None:
+            return
+        yield incoming
+
+
+def _to_amqp(message: Message, failure: str | None = None) -> aio_pika.Message:
+    return aio_pika.Message(
+        message.body.encode(),
+        type=message.type,
+        content_type=message.content_type,
+        delivery_mode=aio_pika.DeliveryMode.PERSISTENT,
+        headers={_FAILURE_HEADER: failure} if failure else None,
+    )
+
+
+def _from_amqp(incoming: AbstractIncomingMessage) -> Message:
+    kind = incoming.type or incoming.routing_key or ""
+    return Message(kind, incoming.content_type or "", incoming.body.decode(errors="replace"))

@@ -1,0 +1,40 @@
+"""From the outbox to the bus. A row goes only after the bus has confirmed it, so a crash repeats and never loses."""
+
+from functools import partial
+
+from sqlalchemy import delete, select
+
+from modyard_chassis import metrics
+from modyard_chassis.bus.transport import Bus, Message
+from modyard_chassis.columns import now
+from modyard_chassis.database import Database
+from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.waiting import patiently, until
+
+_AT_ONCE = 100
+
+
+async def relay(database: Database, bus: Bus) -> None:
+    while True:
+        if not await patiently(partial(_publish_some, database, bus)):
+            await until(database.emitted, at_most=1)  # a command or a replica that died may have left rows too
+
+
+async def _publish_some(database: Database, bus: Bus) -> bool:
+    service = database.schema.name
+    async with database.connect() as connection:
+        oldest = await connection.scalar(select(OUTBOX.c.created_at).order_by(OUTBOX.c.id).limit(1))
+    metrics.outbox_age.labels(service).set((now() - oldest).total_seconds() if oldest else 0)
+    if oldest is None:
+        return False
+    async with database.turn("relay") as ours:
+        if not ours:
+            return False
+        async with database.connect() as connection:
+            rows = (await connection.execute(select(OUTBOX).order_by(OUTBOX.c.id).limit(_AT_ONCE))).all()
+        await bus.publish([Message(row.type, row.content_type, row.body) for row in rows])
+        async with database.write() as transaction:
+            await transaction.execute(delete(OUTBOX).where(OUTBOX.c.id.in_([row.id for row in rows])))
+    for row in rows:
+        metrics.published.labels(service, row.type).inc()
+    return True

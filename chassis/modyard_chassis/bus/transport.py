@@ -1,0 +1,49 @@
+"""What the two buses have in common."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
+
+IN_FLIGHT = 32
+"""Messages that one consumer holds at a time, counting those that wait for their next attempt."""
+
+
+@dataclass(frozen=True)
+class Message:
+    type: str
+    content_type: str
+    body: str
+
+
+@dataclass(frozen=True)
+class DeadLetter:
+    message: Message
+    reason: str
+
+
+Receiver = Callable[[Message], Awaitable[str | None]]
+"""Returns None when the message is dealt with, else the reason why it goes to the dead letters."""
+
+
+class Bus(Protocol):
+    @property
+    def connected(self) -> bool: ...
+
+    async def publish(self, messages: Sequence[Message]) -> None:
+        """Return once they are safely in every queue that wants them, or raise Unavailable."""
+
+    async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
+        """Run until cancelled. A message that is in hand at that moment is delivered again later."""
+
+    async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]: ...
+
+    async def replay(self, queue: str) -> int:
+        """Put the dead letters back in their queue, and say how many they were."""
+
+    async def close(self) -> None: ...
+
+
+def types_for(queue: str) -> frozenset[str]:
+    return frozenset(event.type for event in {**QUEUES, **INSTANCE_QUEUES}[queue])

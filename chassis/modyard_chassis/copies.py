@@ -1,0 +1,109 @@
+"""A service's own copy of what another service owns: kept up by events, and made whole from snapshots."""
+
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Generic
+from uuid import UUID
+
+from sqlalchemy import BigInteger, Column, MetaData, Table, Text, Uuid, select
+
+from modyard_chassis.problems import Unavailable
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.base import Call, S, Snapshot, SnapshotRequest
+
+_OVERLAP = timedelta(seconds=60)
+"""A change is stamped before it is committed, so each catching-up looks a little further back than the last reached."""
+_MAX_REFERENCE = 200
+
+
+def copies_table(metadata: MetaData) -> Table:
+    """Call this in the `tables.py` of a service that keeps copies."""
+    return Table(
+        "copies",
+        metadata,
+        Column("id", Uuid, primary_key=True),
+        Column("slug", Text, nullable=False, index=True),
+        Column("revision", BigInteger, nullable=False),
+        Column("state", Text, nullable=False),
+    )
+
+
+_COPIES = copies_table(MetaData())
+
+
+def id_or_slug(reference: str) -> UUID | str:
+    """Only the usual way of writing a UUID counts as one, so that a slug of 32 hex digits stays a slug."""
+    with suppress(ValueError):
+        if str(parsed := UUID(reference)) == reference.lower():
+            return parsed
+    return reference
+
+
+class Copies(Generic[S]):
+    def __init__(
+        self,
+        runtime: Runtime,
+        kind: type[S],
+        source: Call[SnapshotRequest, Snapshot[S]],
+        after_keeping: Callable[[UUID], Awaitable[None]] | None = None,
+    ) -> None:
+        """`after_keeping` runs for every state offered, new or not, so that a redelivery mends a crash before it."""
+        self._runtime = runtime
+        self._kind = kind
+        self._source = source
+        self._after_keeping = after_keeping
+        self.caught_up_at: datetime | None = None
+        """By the source's clock. None until the first snapshot since the start is complete."""
+
+    async def keep(self, *states: S) -> None:
+        """Store those that are newer than what we have."""
+        if not states:
+            return
+        rows = [{"id": s.id, "slug": s.slug, "revision": s.revision, "state": s.model_dump_json()} for s in states]
+        async with self._runtime.db.write() as transaction:
+            insert = transaction.upsert(_COPIES)
+            newer = insert.on_conflict_do_update(
+                index_elements=["id"],
+                set_={name: insert.excluded[name] for name in ("slug", "revision", "state")},
+                where=insert.excluded.revision > _COPIES.c.revision,
+            )
+            await transaction.execute(newer, rows)
+        if self._after_keeping:
+            for state in states:
+                await self._after_keeping(state.id)
+
+    async def get(self, reference: UUID | str) -> S | None:
+        """By id, or by slug."""
+        column = _COPIES.c.id if isinstance(reference, UUID) else _COPIES.c.slug
+        async with self._runtime.db.connect() as connection:
+            state = await connection.scalar(select(_COPIES.c.state).where(column == reference))
+        return self._kind.model_validate_json(state) if state else None
+
+    async def find(self, reference: UUID | str, *, enough: Callable[[S], bool]) -> S | None:
+        """Our copy if it is `enough`, else the source's, since its event may still be on the way.
+
+        So nobody is refused a thing that they have just been told is there. While the source is away, our copy stands.
+        """
+        ours = await self.get(reference)
+        if (ours and enough(ours)) or len(str(reference)) > _MAX_REFERENCE:
+            return ours
+        try:
+            snapshot = await self._runtime.peers.call(self._source, SnapshotRequest(only=str(reference)), timeout=3)
+        except Unavailable:
+            return ours
+        newer = [state for state in snapshot.items if ours is None or state.revision > ours.revision]
+        await self.keep(*newer)
+        return await self.get(reference) if newer else ours
+
+    async def catch_up(self) -> None:
+        """Take a snapshot of everything the first time, and from then on of what has changed."""
+        since = self.caught_up_at - _OVERLAP if self.caught_up_at else None
+        page = await self._runtime.peers.call(self._source, SnapshotRequest(changed_since=since), timeout=30)
+        started = page.taken_at
+        await self.keep(*page.items)
+        while page.more:
+            request = SnapshotRequest(changed_since=since, after=page.items[-1].id)
+            page = await self._runtime.peers.call(self._source, request, timeout=30)
+            await self.keep(*page.items)
+        self.caught_up_at = started

@@ -1,0 +1,10 @@
+"""The Prometheus metrics that every service has. A service defines those of its own domain beside their use."""
+
+from prometheus_client import Counter, Gauge, Histogram
+
+requests = Counter("modyard_http_requests", "HTTP requests answered", ["service", "method", "route", "status"])
+request_seconds = Histogram("modyard_http_request_seconds", "Time to answer an HTTP request", ["service", "route"])
+published = Counter("modyard_messages_published", "Messages that the bus has confirmed", ["service", "type"])
+handled = Counter("modyard_messages_handled", "Attempts at a message, by outcome", ["queue", "outcome"])
+outbox_age = Gauge("modyard_outbox_age_seconds", "Age of the oldest message not yet published", ["service"])
+job_failures = Counter("modyard_job_failures", "Runs of a background job that failed", ["service", "job"])

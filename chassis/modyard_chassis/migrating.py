@@ -1,0 +1,85 @@
+"""Alembic for every service, from one environment: bring a database up to date, compare it, write a migration."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from alembic import command
+from alembic.autogenerate import compare_metadata
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.util import CommandError
+from filelock import AsyncFileLock
+from sqlalchemy import Connection, func, select, text
+from sqlalchemy.schema import CreateSchema
+
+from modyard_chassis.columns import Moment
+from modyard_chassis.database import Database, Schema
+from modyard_chassis.settings import SettingError
+
+
+async def migrate(database: Database) -> None:
+    """All of it or nothing, in one transaction, and one replica at a time."""
+    try:
+        await (_migrate_sqlite(database) if database.is_sqlite else _migrate_postgres(database))
+    except CommandError as error:
+        raise SettingError(
+            f"The {database.schema.name} database was written by a newer Modyard ({error}). Upgrade this one."
+        ) from None
+
+
+async def _migrate_postgres(database: Database) -> None:
+    async with database.write() as transaction:
+        await transaction.execute(select(func.pg_advisory_xact_lock(database.lock_key("migrate"))))
+        # Better to fail than to queue behind a long query with every other request queueing behind us.
+        await transaction.execute(text("SET LOCAL lock_timeout = '10s'"))
+        await transaction.execute(CreateSchema(database.schema.name, if_not_exists=True))
+        await (await transaction.connection()).run_sync(_upgrade, database.schema)
+
+
+async def _migrate_sqlite(database: Database) -> None:
+    # The lock covers the switch to WAL too, for which SQLite does not wait when another process is at it.
+    async with AsyncFileLock(f"{database.engine.url.database}.lock"), database.connect() as connection:
+        # A table is altered by copying and dropping it, and the drop must not cascade to its children.
+        await connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
+        try:
+            await connection.exec_driver_sql("BEGIN IMMEDIATE")
+            await connection.run_sync(_upgrade, database.schema)
+            await connection.commit()
+        finally:
+            await connection.rollback()
+            await connection.exec_driver_sql("PRAGMA foreign_keys = ON")
+
+
+async def differences(database: Database) -> list[Any]:
+    """Where the tables in the code and the migrated database disagree."""
+    async with database.connect() as connection:
+        return await connection.run_sync(
+            lambda sync: list(compare_metadata(MigrationContext.configure(sync), database.schema.metadata))
+        )
+
+
+async def write_migration(database: Database, message: str) -> None:
+    """Draft the next migration from the differences, for a developer to read and finish."""
+    number = f"{len(list(database.schema.migrations.glob('[0-9]*.py'))) + 1:04}"
+    async with database.connect() as connection:
+        await connection.run_sync(
+            lambda sync: command.revision(_config(sync, database.schema), message, autogenerate=True, rev_id=number)
+        )
+
+
+def _upgrade(connection: Connection, schema: Schema) -> None:
+    command.upgrade(_config(connection, schema), "head")
+
+
+def _config(connection: Connection, schema: Schema) -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(Path(__file__).with_name("alembic_env")).replace("%", "%%"))
+    config.set_main_option("path_separator", "newline")
+    config.set_main_option("version_locations", str(schema.migrations).replace("%", "%%"))
+    config.attributes.update(connection=connection, target_metadata=schema.metadata, render_item=_render_type)
+    return config
+
+
+def _render_type(kind: str, item: object, _context: object) -> str | Literal[False]:
+    """A migration names no type of ours, so that it stays as it was when ours change."""
+    return "sa.DateTime(timezone=True)" if kind == "type" and isinstance(item, Moment) else False

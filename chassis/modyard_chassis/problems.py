@@ -1,0 +1,89 @@
+"""The one family of errors. `web.errors` turns them into RFC 9457 problem documents."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+from pydantic import BaseModel
+
+
+class FieldError(BaseModel):
+    field: str
+    """The way to the value in the request, with dots: `files.add.0.version`."""
+    detail: str
+
+
+class ProblemDocument(BaseModel):
+    type: str = "about:blank"
+    title: str
+    status: int
+    code: str
+    """Stable: programs may depend on it."""
+    detail: str
+    """For people: what happened, and what to do."""
+    errors: list[FieldError] = []
+
+
+class Problem(Exception):
+    status = 400
+
+    def __init__(
+        self,
+        code: str,
+        detail: str,
+        *,
+        status: int | None = None,
+        field: str | None = None,
+        errors: Sequence[FieldError] = (),
+        headers: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(detail)
+        self.code = code
+        self.detail = detail
+        self.status = status or self.status
+        self.errors = [FieldError(field=field, detail=detail)] if field else list(errors)
+        self.headers = dict(headers or {})
+
+    def document(self) -> ProblemDocument:
+        title = "Client Error" if self.status not in list(HTTPStatus) else HTTPStatus(self.status).phrase
+        return ProblemDocument(title=title, status=self.status, code=self.code, detail=self.detail, errors=self.errors)
+
+
+class NotSignedIn(Problem):
+    status = 401
+
+
+class Forbidden(Problem):
+    status = 403
+
+
+class NotFound(Problem):
+    status = 404
+
+
+class Conflict(Problem):
+    status = 409
+
+
+class TooLarge(Problem):
+    status = 413
+
+
+class Invalid(Problem):
+    status = 422
+
+
+class Throttled(Problem):
+    status = 429
+
+    def __init__(self, code: str, detail: str, *, retry_after: int) -> None:
+        super().__init__(code, detail, headers={"Retry-After": str(retry_after)})
+
+
+class Unavailable(Problem):
+    """Something that we depend on is away. A request gets a 503; a consumer or a job waits it out."""
+
+    status = 503
+
+    def __init__(self, what: str) -> None:
+        detail = f"The portal cannot reach its {what} just now. Try again in a moment."
+        super().__init__("unavailable", detail, headers={"Retry-After": "2"})

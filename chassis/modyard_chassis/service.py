@@ -1,0 +1,68 @@
+"""How a service says what it is. Each has one `Service`, in its `service.py`."""
+
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from fastapi import APIRouter, Request, Response
+
+from modyard_chassis.database import Schema
+from modyard_chassis.problems import Problem
+from modyard_chassis.settings import Settings
+from modyard_contracts.base import Call, Event
+
+if TYPE_CHECKING:
+    from modyard_chassis.runtime import Runtime
+
+Handler = Callable[["Runtime", Any], Awaitable[Any]]
+
+
+@dataclass(frozen=True)
+class Consumer:
+    """The handlers for one queue of `modyard_contracts.routing`. Each must bear an event twice, and out of order."""
+
+    queue: str
+    handlers: Mapping[type[Event], Handler]
+    concurrency: int = 1
+    instance: Callable[["Runtime"], str] | None = None
+    """Names this instance, for a queue that each instance has of its own."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Runs at the start, and then again `every` seconds after it ends, or as soon as `Runtime.wake` is called."""
+
+    run: Callable[["Runtime"], Awaitable[object]]
+    every: float
+    each_replica: bool = False
+    """Otherwise one replica at a time runs it."""
+
+
+@dataclass(frozen=True)
+class NginxPart:
+    """Configuration for a service whose files nginx sends itself. It takes the place of a plain `proxy_pass`."""
+
+    http: str
+    server: str
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    settings: type[Settings] = Settings
+    schema: Schema | None = None
+    routers: Sequence[APIRouter] = ()
+    calls: Mapping[Call[Any, Any], Handler] = field(default_factory=dict)
+    consumers: Sequence[Consumer] = ()
+    jobs: Sequence[Job] = ()
+    parts: Callable[["Runtime"], AbstractAsyncContextManager[None]] | None = None
+    """Builds what lives as long as the service, hands it to `Runtime.provide`, and takes it down again."""
+    checks: Callable[["Runtime"], Awaitable[Mapping[str, bool]]] | None = None
+    """What must be up, besides the database, for the service to be ready."""
+    streamed_paths: tuple[str, ...] = ()
+    """Prefixes under which the service reads request bodies as streams, and limits them itself."""
+    show_problem: Callable[[Request, Problem], Awaitable[Response]] | None = None
+    """For a service that answers errors with something other than a problem document."""
+    nginx: Callable[[Any], NginxPart] | None = None
+    """Takes the service's settings. The upstream that leads to the service is called `modyard_<name>`."""

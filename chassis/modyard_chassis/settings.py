@@ -1,0 +1,90 @@
+"""Settings come from `MODYARD_*` environment variables. Each service adds its own to the ones here."""
+
+import os
+import secrets
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from filelock import FileLock
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from modyard_contracts.services import SERVICES
+
+
+class SettingError(Exception):
+    """One line that names the setting which is wrong."""
+
+
+def _split(value: object) -> object:
+    return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+Words = Annotated[tuple[str, ...], BeforeValidator(_split)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="MODYARD_", env_ignore_empty=True, enable_decoding=False, frozen=True)
+
+    data: Path = Path("data")
+    database_url: Annotated[str, Field(pattern=r"^postgres(ql)?://")] | None = None
+    broker_url: Annotated[str, Field(pattern=r"^amqps?://")] | None = None
+    peers: dict[str, str] = {}
+    secret: Annotated[SecretStr, Field(min_length=32)] | None = None
+    public_url: Annotated[str, Field(pattern=r"^https?://[^/\s]+/?$")] = "http://127.0.0.1:8000"
+    trusted_proxies: Words = ("127.0.0.1", "::1")
+    rate_limits: bool = True
+    retry_delays: Annotated[tuple[float, ...], BeforeValidator(_split)] = (0.5, 2, 8, 30)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["auto", "json", "text"] = "auto"
+
+    @field_validator("data")
+    @classmethod
+    def _make_absolute(cls, data: Path) -> Path:
+        return data.expanduser().resolve()
+
+    @field_validator("public_url")
+    @classmethod
+    def _drop_slash(cls, url: str) -> str:
+        return url.rstrip("/")
+
+    @field_validator("peers", mode="before")
+    @classmethod
+    def _parse_peers(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        peers = {}
+        for pair in value.replace(",", " ").split():
+            name, _, url = pair.partition("=")
+            if name not in SERVICES or not url.startswith(("http://", "https://")):
+                raise ValueError(f"'{pair}' is not a service and its address, like mods=http://127.0.0.1:8003")
+            peers[name] = url.rstrip("/")
+        return peers
+
+
+AnySettings = TypeVar("AnySettings", bound=Settings)
+
+
+def load(kind: type[AnySettings], **given: Any) -> AnySettings:
+    """Read the environment; what is `given` wins over it."""
+    try:
+        return kind(**given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        name = f"MODYARD_{str(first['loc'][0]).upper()}" if first["loc"] else "A setting"
+        raise SettingError(f"{name} is wrong: {first['msg'].removeprefix('Value error, ')}") from None
+
+
+def shared_secret(settings: Settings) -> str:
+    """The secret by which services know each other: the operator's, or one made at the first start."""
+    if settings.secret:
+        return settings.secret.get_secret_value()
+    path = settings.data / "secret"
+    settings.data.mkdir(parents=True, exist_ok=True)
+    with FileLock(settings.data / "secret.lock"):  # services that start together must end up with the same one
+        if not path.exists() or path.stat().st_size == 0:
+            with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
+                file.write(secrets.token_urlsafe(48))
+                file.flush()
+                os.fsync(file.fileno())
+        return path.read_text().strip()

@@ -1,0 +1,30 @@
+"""Field types for what people type: trimmed, in NFC, and storable by every database."""
+
+import re
+import unicodedata
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_CONTROLS = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff]")
+_BREAKS = re.compile("[\t\n\x85\u2028\u2029]+")
+
+
+def _paragraphs(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    if _UNSTORABLE.search(value):
+        raise ValueError("it holds a character that is not text (NUL, or half of a surrogate pair); remove it")
+    text = _CONTROLS.sub("", value).replace("\r\n", "\n").replace("\r", "\n")
+    # Spaces at the start stay: in Markdown they make a code block.
+    return unicodedata.normalize("NFC", text).rstrip().lstrip("\n")
+
+
+def _line(value: object) -> object:
+    text = _paragraphs(value)
+    return _BREAKS.sub(" ", text).strip() if isinstance(text, str) else text
+
+
+Line = Annotated[str, BeforeValidator(_line)]
+Paragraphs = Annotated[str, BeforeValidator(_paragraphs)]

@@ -1,0 +1,1 @@
+"""HTTP: the application around a service's routes, and the server that runs it."""

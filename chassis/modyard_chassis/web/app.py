@@ -1,0 +1,62 @@
+"""A service's routes, calls and probes as one ASGI application."""
+
+from typing import Any
+
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from starlette.exceptions import HTTPException
+
+from modyard_chassis.problems import Problem
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.service import Handler
+from modyard_chassis.web.dependencies import PEERS_ONLY, Here, runtime_of
+from modyard_chassis.web.edge import Edge
+from modyard_chassis.web.errors import answer_error
+from modyard_contracts.base import Call
+
+PRIVATE_PATHS = ("/healthz", "/metrics", "/internal")
+"""These, and all below them, are not to be reached through the gateway."""
+
+probes = APIRouter()
+
+
+@probes.get("/healthz")
+async def alive() -> dict[str, bool]:
+    return {"alive": True}
+
+
+@probes.api_route("/readyz", methods=["GET", "HEAD"])
+async def ready(runtime: Here) -> Response:
+    found = await runtime.readiness()
+    # Without the broker a service still does its work, and its events wait in the outbox.
+    able = all(up for part, up in found.items() if part != "broker")
+    return JSONResponse(found, 200 if able else 503, {"Cache-Control": "no-store"})
+
+
+@probes.get("/metrics")
+async def metrics() -> Response:
+    return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
+
+
+def application(runtime: Runtime) -> FastAPI:
+    service = runtime.service
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    app.state.runtime = runtime
+    for router in (*service.routers, probes):
+        app.include_router(router)
+    for call, handler in service.calls.items():
+        app.add_api_route(call.path, _answering(call, handler), methods=["POST"], dependencies=[PEERS_ONLY])
+    for kind in (Problem, RequestValidationError, HTTPException):
+        app.add_exception_handler(kind, answer_error)
+    app.add_middleware(Edge, service=service)
+    return app
+
+
+def _answering(call: Call[Any, Any], handler: Handler) -> Any:
+    async def answer(request: Request) -> Response:
+        reply = await handler(runtime_of(request), call.question.model_validate_json(await request.body()))
+        return Response(reply.model_dump_json(), media_type="application/json")
+
+    return answer

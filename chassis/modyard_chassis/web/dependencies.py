@@ -1,0 +1,94 @@
+"""What a route can ask for: its service's runtime and parts, and who is asking."""
+
+import hmac
+from typing import Annotated, Any
+
+from fastapi import Depends, Request
+from starlette.requests import HTTPConnection
+
+from modyard_chassis.peers import SECRET_HEADER
+from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import SESSION_COOKIE, Credential, Identity, Scope
+
+_MAX_CREDENTIAL = 200
+_CHALLENGE = {"WWW-Authenticate": "Bearer"}
+
+
+def runtime_of(request: HTTPConnection) -> Runtime:
+    runtime: Runtime = request.app.state.runtime
+    return runtime
+
+
+async def _runtime(request: Request) -> Runtime:
+    return runtime_of(request)
+
+
+Here = Annotated[Runtime, Depends(_runtime)]
+
+
+def provided(kind: type) -> Any:
+    """For `Annotated[Part, provided(Part)]`."""
+
+    async def part(request: Request) -> Any:
+        return runtime_of(request).get(kind)
+
+    return Depends(part)
+
+
+def credential_of(request: HTTPConnection) -> Credential | None:
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        return Credential(kind="token", secret=token.strip()[:_MAX_CREDENTIAL])
+    session = request.cookies.get(SESSION_COOKIE)
+    return Credential(kind="session", secret=session[:_MAX_CREDENTIAL]) if session else None
+
+
+async def viewer_of(request: Request) -> Identity | None:
+    """A stale cookie makes a visitor anonymous. A bad token is an error, since a program should hear of it."""
+    credential = credential_of(request)
+    if credential is None:
+        return None
+    identity = await runtime_of(request).holders.of(credential)
+    if identity is None and credential.kind == "token":
+        raise NotSignedIn("invalid_token", "This token is unknown or revoked. Create a new one.", headers=_CHALLENGE)
+    return identity
+
+
+Viewer = Annotated[Identity | None, Depends(viewer_of)]
+
+
+def signed_in(scope: Scope | None = None) -> Any:
+    """For `Annotated[Identity, signed_in(Scope.VOTE)]`."""
+
+    async def user(request: Request) -> Identity:
+        identity = await viewer_of(request)
+        if identity is None:
+            raise NotSignedIn("not_signed_in", "Sign in, or send an API token, and try again.", headers=_CHALLENGE)
+        if scope and scope not in identity.scopes:
+            raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
+        return identity
+
+    return Depends(user)
+
+
+async def _admin(user: Annotated[Identity, signed_in(Scope.ADMIN)]) -> Identity:
+    if not user.is_admin:
+        raise Forbidden("admins_only", "Only an admin can do this.")
+    return user
+
+
+Admin = Annotated[Identity, Depends(_admin)]
+
+
+async def _from_peer(request: Request) -> None:
+    if not hmac.compare_digest(request.headers.get(SECRET_HEADER, "").encode(), runtime_of(request).secret.encode()):
+        raise NotFound("not_found", "There is nothing at this address.")
+
+
+PEERS_ONLY = Depends(_from_peer)
+
+
+def client_address(request: HTTPConnection) -> str:
+    """The visitor's address. Behind a proxy of `MODYARD_TRUSTED_PROXIES`, the one that the proxy saw."""
+    return request.client.host if request.client else ""

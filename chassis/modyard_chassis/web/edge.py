@@ -1,0 +1,108 @@
+"""What happens to every request before and after its route: guards, correlation, metrics and the log."""
+
+from time import perf_counter
+from urllib.parse import urlsplit
+
+from fastapi import Request
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from modyard_chassis import metrics
+from modyard_chassis.logs import CORRELATION_HEADER, correlated, log
+from modyard_chassis.problems import Forbidden, TooLarge
+from modyard_chassis.service import Service
+from modyard_chassis.web.dependencies import runtime_of
+from modyard_chassis.web.errors import answer_error
+
+MAX_BODY = 2 << 20
+_SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
+_METHODS = _SAFE_METHODS | {"POST", "PUT", "PATCH", "DELETE"}
+
+
+class Edge:
+    def __init__(self, app: ASGIApp, service: Service) -> None:
+        self._app = app
+        self._service = service
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        _replace_nul(scope)
+        request = Request(scope)
+        status = 0
+        started = perf_counter()
+
+        async def send_marked(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                marks = (CORRELATION_HEADER.encode(), correlation.encode()), (b"x-content-type-options", b"nosniff")
+                message["headers"] = [*message.get("headers", ()), *marks]
+            await send(message)
+
+        with correlated(self._service.name, request.headers.get(CORRELATION_HEADER)) as correlation:
+            try:
+                if request.method not in _SAFE_METHODS:
+                    _refuse_other_sites(request)
+                if not scope["path"].startswith(self._service.streamed_paths):
+                    receive = _limited(request, receive)
+                await self._app(scope, receive, send_marked)
+            except ClientDisconnect:
+                status = status or 499
+            except Exception as error:
+                if status:  # too late for an answer: the server drops the connection, which tells the client
+                    raise
+                await (await answer_error(request, error))(scope, receive, send_marked)
+            finally:
+                self._record(scope, status, perf_counter() - started)
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        # The route's pattern and not the path, which may hold a secret and has no end of values.
+        route = getattr(scope.get("route"), "path", "unmatched")
+        method = scope["method"] if scope["method"] in _METHODS else "other"
+        metrics.requests.labels(self._service.name, method, route, status).inc()
+        metrics.request_seconds.labels(self._service.name, route).observe(seconds)
+        routine = method in _SAFE_METHODS or route.startswith("/internal/")
+        write = log.debug if routine else log.info
+        write("request", method=method, route=route, status=status, ms=round(seconds * 1000, 1))
+
+
+def _replace_nul(scope: Scope) -> None:
+    """PostgreSQL cannot even compare with a NUL. Nothing stored has one, so the replacement matches as little."""
+    scope["path"] = scope["path"].replace("\x00", "\ufffd")
+    scope["query_string"] = scope["query_string"].replace(b"%00", b"%EF%BF%BD")
+
+
+def _refuse_other_sites(request: Request) -> None:
+    """Against cross-site request forgery. A browser says where a request comes from, and no page can make it lie."""
+    site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
+    if site is not None:
+        ours = site in ("same-origin", "none")
+    elif origin is not None:
+        ours = origin == runtime_of(request).settings.public_url or _host_of(origin) == request.headers.get("host")
+    else:
+        ours = True  # not a browser, so it has no cookies but its own
+    if not ours:
+        raise Forbidden("cross_site_request", "This request came from another site. Make it from the portal's page.")
+
+
+def _host_of(origin: str) -> str | None:
+    try:
+        return urlsplit(origin).netloc or None
+    except ValueError:
+        return None
+
+
+def _limited(request: Request, receive: Receive) -> Receive:
+    declared = request.headers.get("content-length", "")
+    received = 0
+
+    async def receive_limited() -> Message:
+        nonlocal received
+        if not (declared.isdecimal() and int(declared) > MAX_BODY):
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received <= MAX_BODY:
+                return message
+        detail = f"A request can have at most {MAX_BODY >> 20} MiB. Send files through /api/v1/uploads."
+        raise TooLarge("body_too_large", detail)
+
+    return receive_limited
