@@ -1,0 +1,3 @@
+from modyard_cli.main import main
+
+main()

@@ -1,0 +1,30 @@
+"""For developers: `python -m modyard_cli.drafting SERVICE "What changes"` drafts the service's next migration."""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from modyard_chassis.bus import local
+from modyard_chassis.database import Database
+from modyard_chassis.migrating import migrate, write_migration
+from modyard_chassis.settings import Settings, load
+from modyard_cli.catalog import service_named
+from modyard_cli.hosting import run
+
+
+async def draft(name: str, message: str) -> None:
+    schema = local.SCHEMA if name == "bus" else service_named(name).schema
+    if schema is None:
+        sys.exit(f"{name} has no database.")
+    schema.migrations.mkdir(exist_ok=True)
+    with TemporaryDirectory() as scratch:
+        database = Database(schema, load(Settings, data=Path(scratch), database_url=None))
+        try:
+            await migrate(database)
+            await write_migration(database, message)
+        finally:
+            await database.close()
+
+
+if __name__ == "__main__":
+    run(draft(*sys.argv[1:]))

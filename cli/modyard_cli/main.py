@@ -1,0 +1,69 @@
+"""The commands."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from modyard_chassis.problems import Problem
+from modyard_chassis.settings import SettingError
+from modyard_cli import dead_letters, distributed, users
+from modyard_cli.embedded import run_embedded
+from modyard_cli.failure import Failure
+from modyard_cli.hosting import run_until_stopped
+from modyard_cli.options import DEFAULT_DATA, LOOPBACK, Data, Host, Port
+from modyard_contracts.services import SERVICES
+
+app = typer.Typer(
+    help="Modyard, a mod portal that you run yourself.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.add_typer(users.app, name="user")
+app.add_typer(dead_letters.app, name="dead-letters")
+
+
+@app.command()
+def run(
+    data: Data = DEFAULT_DATA,
+    port: Port = 8000,
+    host: Host = LOOPBACK,
+    internal_port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="A fixed loopback port for /SERVICE/metrics.")
+    ] = 0,
+) -> None:
+    """Run the whole portal in this process, with nothing else to set up."""
+    run_until_stopped(run_embedded(data, host, port, internal_port))
+
+
+@app.command()
+def stack(data: Data = Path("data-stack"), port: Port = 8000) -> None:
+    """Run the distributed portal on this machine, with its own RabbitMQ, PostgreSQL and nginx."""
+    from modyard_cli.stack.command import run_stack  # needs POSIX, which `run` does not
+
+    run_stack(data, port)
+
+
+@app.command()
+def serve(service: Annotated[str, typer.Argument(help=", ".join(SERVICES))], port: Port, host: Host = LOOPBACK) -> None:
+    """Run one service of a distributed portal."""
+    run_until_stopped(distributed.serve(service, host, port))
+
+
+@app.command()
+def nginx_config(
+    directory: Annotated[Path, typer.Option(metavar="DIR", help="For nginx's pid file, logs and temporary files.")],
+    port: Port = 8000,
+    host: Host = LOOPBACK,
+) -> None:
+    """Print the nginx.conf for a distributed portal with the present settings."""
+    print(distributed.nginx_configuration(host, port, directory))
+
+
+def main() -> None:
+    try:
+        app(prog_name="modyard")
+    except (Failure, SettingError, Problem) as error:
+        sys.exit(str(error))

@@ -1,0 +1,13 @@
+"""Options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Data = Annotated[Path, typer.Option(envvar="MODYARD_DATA", metavar="DIR", help="The folder with the portal's data.")]
+Host = Annotated[str, typer.Option(help="The address to listen on.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port to listen on.")]
+
+DEFAULT_DATA = Path("data")
+LOOPBACK = "127.0.0.1"

@@ -1,0 +1,32 @@
+"""The route table as a configuration for nginx."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from jinja2 import Template
+
+from modyard_chassis.service import NginxPart
+from modyard_chassis.settings import SettingError, Settings
+from modyard_chassis.web.edge import MAX_BODY
+from modyard_contracts.services import SERVICES
+from modyard_gateway.routing import NOT_FOUND_PAGE, PRIVATE, ROUTES
+
+
+def configuration(settings: Settings, parts: Mapping[str, NginxPart], *, listen: str, directory: Path) -> str:
+    """A whole nginx.conf. `directory` takes its pid file, its logs and its temporary files."""
+    if missing := [name for name in SERVICES if name not in settings.peers]:
+        raise SettingError(f"MODYARD_PEERS has no address for {', '.join(missing)}")
+    template = Template(Path(__file__).with_name("nginx.conf.j2").read_text(), trim_blocks=True, lstrip_blocks=True)
+    rendered: str = template.render(
+        upstreams={name: urlsplit(url).netloc for name, url in settings.peers.items()},
+        routes=[route for route in ROUTES if route.service not in parts],
+        parts=parts.values(),
+        private=PRIVATE,
+        not_found_page=NOT_FOUND_PAGE,
+        trusted_proxies=settings.trusted_proxies,
+        max_body=MAX_BODY,
+        listen=listen,
+        directory=directory,
+    )
+    return rendered

@@ -1,0 +1,46 @@
+"""The route table: which service answers which public address. nginx and the embedded server both follow it."""
+
+import re
+from dataclasses import dataclass
+
+from modyard_chassis.web.app import PRIVATE_PATHS
+
+
+@dataclass(frozen=True)
+class Route:
+    pattern: str
+    """Matched at the start of the path. It must mean the same to Python and to nginx."""
+    service: str
+    streamed: bool = False
+    """Bodies pass through as they come, with no limit but the service's own."""
+    page_for_404: bool = False
+    """People follow these links, so they get the portal's own page in place of the service's 404."""
+
+
+NOT_FOUND_PAGE = "/not-found"
+"""No page has this address, so the gateway answers it as it does every unknown one."""
+
+PRIVATE = f"(?:{'|'.join(PRIVATE_PATHS)})(?:/|$)"
+
+# The first that matches wins. What none matches is the gateway's.
+ROUTES = (
+    Route("/mod-resource/", "node", page_for_404=True),
+    Route("/mod-image/", "media"),
+    Route("/mod-file-management/", "uploads", streamed=True),
+    Route("/api/v1/uploads(?:/|$)", "uploads", streamed=True),
+    Route("/api/v1/(?:users|tokens|sessions|account|setup)(?:/|$)", "accounts"),
+    Route("/api/v1/mods/[^/]+/vote$", "votes"),
+    Route("/api/v1/(?:mods|tags)(?:/|$)", "mods"),
+)
+
+_private = re.compile(PRIVATE)
+_compiled = [(re.compile(route.pattern), route) for route in ROUTES]
+_PAGES = Route("/", "gateway")
+
+
+def is_private(path: str) -> bool:
+    return _private.match(path) is not None
+
+
+def route_for(path: str) -> Route:
+    return next((route for pattern, route in _compiled if pattern.match(path)), _PAGES)
