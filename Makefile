@@ -1,0 +1,49 @@
+PORT ?= 8000
+# DATA is the folder of sample files for the benchmarks; a portal keeps its own data in DATA_DIR.
+DATA_DIR ?= data
+BIN := .venv/bin
+
+.PHONY: help run demo stack lint test bench lock runtime-packages dev-packages system-packages
+
+help:
+	@echo "make run     start the portal (PORT=8000 DATA_DIR=data)"
+	@echo "make demo    add a few sample mods to it"
+	@echo "make stack   start the distributed profile on this machine"
+	@echo "make test    run the tests (ARGS='-k embedded' goes to pytest)"
+	@echo "make lint    check style, types and imports"
+	@echo "make bench   run the benchmarks (ONLY=name DATA=folder)"
+	@echo "make lock    rewrite the lock files from pyproject.toml"
+
+run: runtime-packages
+	@exec $(BIN)/modyard run --data "$(DATA_DIR)" --port $(PORT)
+
+demo: runtime-packages
+	@exec $(BIN)/modyard demo --data "$(DATA_DIR)"
+
+stack: DATA_DIR = data-stack
+stack: runtime-packages
+	@exec $(BIN)/modyard stack --data "$(DATA_DIR)" --port $(PORT)
+
+lint: dev-packages
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test: dev-packages system-packages
+	$(BIN)/pytest $(ARGS)
+
+bench: dev-packages system-packages
+	$(BIN)/python -m benchmarks $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
+
+lock:
+	@sh scripts/lock-packages.sh $(ARGS)
+
+runtime-packages:
+	@sh scripts/install-python-packages.sh requirements.txt
+
+dev-packages:
+	@sh scripts/install-python-packages.sh requirements-dev.txt
+
+system-packages:
+	@sh scripts/install-system-packages.sh

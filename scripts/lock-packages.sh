@@ -1,0 +1,19 @@
+#!/bin/sh
+# Rewrites the lock files. Pins that still fit are kept; arguments such as --upgrade go to uv.
+set -eu
+
+sh scripts/make-venv.sh
+[ -x .venv/bin/uv ] || .venv/bin/python -m pip install --quiet --disable-pip-version-check uv
+
+# uv does not read pip's settings, and a machine behind a mirror has only those.
+if index=$(.venv/bin/python -m pip config get global.index-url 2>/dev/null); then
+    export UV_DEFAULT_INDEX="${UV_DEFAULT_INDEX:-$index}"
+fi
+
+compile() {
+    .venv/bin/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \
+        --custom-compile-command "make lock" "$@"
+}
+
+compile --output-file requirements.txt "$@"
+compile --output-file requirements-dev.txt --extra dev --constraint requirements.txt "$@"
