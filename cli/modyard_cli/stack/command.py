@@ -1,0 +1,56 @@
+"""`modyard stack`: run the stack until told to stop."""
+
+import contextlib
+import signal
+import sys
+import time
+from pathlib import Path
+from types import FrameType
+
+from modyard_cli.failure import Failure
+from modyard_cli.stack.stack import Stack
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+# Also the pause before a restart, which keeps a part that cannot start from spinning.
+_CHECK_INTERVAL = 2.0
+
+
+def run_stack(data: Path, port: int) -> None:
+    stack = Stack(data, port)
+    previous = {number: signal.signal(number, _interrupt) for number in _STOP_SIGNALS}
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
+            print(f"Starting PostgreSQL, RabbitMQ, nginx and the services. Logs: {stack.data / 'logs'}", flush=True)
+            stack.start()
+            _announce(stack)
+            while True:
+                time.sleep(_CHECK_INTERVAL)
+                _restart_the_dead(stack)
+    finally:
+        stack.stop()
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def _interrupt(_number: int, _frame: FrameType | None) -> None:
+    # make passes on the Ctrl-C that the terminal has already sent us; a second one must not cut the stop short.
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _announce(stack: Stack) -> None:
+    print(f"Modyard is running at {stack.url}", flush=True)
+    setup_link = stack.data / "accounts" / "setup-link"
+    if setup_link.exists():
+        print(f"Create the first admin at {setup_link.read_text().strip()}", flush=True)
+
+
+def _restart_the_dead(stack: Stack) -> None:
+    for part in stack.parts.values():
+        if not part.running:
+            print(f"{part.name} has stopped; starting it again. See {part.log}.", file=sys.stderr)
+            try:
+                part.launch()
+            except Failure as failure:
+                print(failure, file=sys.stderr)

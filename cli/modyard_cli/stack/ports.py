@@ -1,0 +1,56 @@
+"""Loopback ports: finding free ones, and asking what listens."""
+
+import http.client
+import os
+import random
+import socket
+
+from modyard_cli.failure import Failure
+
+LOOPBACK = "127.0.0.1"
+
+# Below the range that the kernel gives to outgoing connections, which could take the port of a stopped part.
+_PRIVATE_PORTS = range(12000, 32000)
+_handed_out: set[int] = set()
+
+
+def free_port() -> int:
+    for port in random.SystemRandom().sample(_PRIVATE_PORTS, 200):
+        if port not in _handed_out and _bind_error(port) is None:
+            _handed_out.add(port)
+            return port
+    raise Failure(f"Found no free port on {LOOPBACK}.")
+
+
+def require_free(port: int) -> None:
+    if error := _bind_error(port):
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        raise Failure(f"Cannot listen on port {port}: {reason}. Choose another with --port (make: PORT=).")
+    _handed_out.add(port)
+
+
+def accepts_connections(port: int) -> bool:
+    try:
+        socket.create_connection((LOOPBACK, port), timeout=2).close()
+    except OSError:
+        return False
+    return True
+
+
+def answers_ok(port: int, path: str) -> bool:
+    connection = http.client.HTTPConnection(LOOPBACK, port, timeout=5)
+    try:
+        connection.request("GET", path)
+        return connection.getresponse().status == 200
+    except (OSError, http.client.HTTPException):
+        return False
+    finally:
+        connection.close()
+
+
+def _bind_error(port: int) -> OSError | None:
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError as error:
+        return error
+    return None

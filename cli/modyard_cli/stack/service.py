@@ -1,0 +1,24 @@
+"""A `modyard` command that serves HTTP, as a child process."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from modyard_cli.stack.part import Part
+from modyard_cli.stack.ports import answers_ok
+
+MODYARD = (sys.executable, "-m", "modyard_cli")
+
+
+class ServiceProcess(Part):
+    def __init__(self, name: str, log: Path, arguments: Sequence[str], port: int, env: Mapping[str, str]) -> None:
+        super().__init__(name, log)
+        self._command = [*MODYARD, *arguments, "--port", str(port)]
+        self._env = env
+        self.port = port
+
+    def launch(self) -> None:
+        self._spawn(self._command, env={**self._env, "PYTHONUNBUFFERED": "1"})
+
+    def is_ready(self) -> bool:
+        return answers_ok(self.port, "/readyz")

@@ -1,0 +1,105 @@
+"""All the parts of the distributed profile, wired together."""
+
+import os
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from modyard_cli.failure import Failure
+from modyard_cli.stack.nginx import Nginx
+from modyard_cli.stack.part import Part
+from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port, require_free
+from modyard_cli.stack.postgres import Postgres
+from modyard_cli.stack.programs import output_of
+from modyard_cli.stack.rabbitmq import RabbitMQ
+from modyard_cli.stack.service import MODYARD, ServiceProcess
+from modyard_contracts.services import SERVICES
+
+
+class Stack:
+    """`parts` holds each service by its name, `nginx`, and, unless their URLs are given, `database` and `broker`."""
+
+    def __init__(
+        self,
+        data: Path,
+        port: int,
+        *,
+        database_url: str | None = None,
+        broker_url: str | None = None,
+        env: Mapping[str, str] = os.environ,
+    ) -> None:
+        require_free(port)
+        self.data = data.resolve()
+        self.data.mkdir(parents=True, exist_ok=True)
+        self.url = f"http://{LOOPBACK}:{port}"
+        self._lock = FileLock(self.data / "stack.lock", thread_local=False)
+
+        self._servers: list[Part] = []
+        if broker_url is None:
+            self._servers.append(rabbitmq := RabbitMQ(self.data / "rabbitmq", self._log("broker")))
+            broker_url = rabbitmq.url()
+        if database_url is None:
+            self._servers.append(postgres := Postgres(self.data / "postgresql", self._log("database")))
+            database_url = postgres.url()
+
+        ports: dict[str, int] = {name: free_port() for name in SERVICES}
+        self.peers = {name: f"http://{LOOPBACK}:{number}" for name, number in ports.items()}
+        self.env = {
+            "MODYARD_PUBLIC_URL": self.url,
+            **env,
+            "MODYARD_DATA": str(self.data),
+            "MODYARD_DATABASE_URL": database_url,
+            "MODYARD_BROKER_URL": broker_url,
+            "MODYARD_PEERS": ",".join(f"{name}={url}" for name, url in self.peers.items()),
+        }
+        self._services: list[Part] = [
+            ServiceProcess(name, self._log(name), ["serve", name], number, self.env) for name, number in ports.items()
+        ]
+        self._nginx = Nginx(self.data / "nginx", self._log("nginx"), port, self._nginx_configuration)
+        self.parts = {part.name: part for part in (*self._servers, *self._services, self._nginx)}
+
+    def start(self) -> None:
+        """Start every part and wait until the portal is ready. If that fails, nothing is left running."""
+        try:
+            self._lock.acquire(blocking=False)
+        except Timeout:
+            raise Failure(f"Another stack is already running on {self.data}.") from None
+        try:
+            self._start_together(self._servers)
+            self._start_together([*self._services, self._nginx])
+            self._nginx.wait_until(lambda: answers_ok(self._nginx.port, "/readyz"))
+        except BaseException:
+            self.stop()
+            raise
+
+    def stop(self) -> None:
+        # From the outside in, so that the node reads nginx's last records and the services can still store theirs.
+        for tier in ([self._nginx], self._services, self._servers):
+            for part in tier:
+                part.ask_to_stop()
+            for part in tier:
+                part.stop()
+        self._lock.release(force=True)
+
+    def _start_together(self, parts: list[Part]) -> None:
+        for part in parts:
+            if not part.running:
+                part.launch()
+
+        def settled(part: Part) -> bool:
+            # A part may be waiting for one that has died; report the dead one at once.
+            for other in parts:
+                other.require_running()
+            return part.is_ready()
+
+        for part in parts:
+            part.wait_until(partial(settled, part))
+
+    def _nginx_configuration(self) -> str:
+        arguments = ["--port", str(self._nginx.port), "--directory", str(self.data / "nginx")]
+        return output_of([*MODYARD, "nginx-config", *arguments], env=self.env)
+
+    def _log(self, part: str) -> Path:
+        return self.data / "logs" / f"{part}.log"
