@@ -1,0 +1,18 @@
+"""Real portals and servers for the tests and the benchmarks, and clients for them."""
+
+from tests.harness.portal import DistributedPortal, EmbeddedPortal, Portal, running_portal
+from tests.harness.samples import make_image, make_screenshot, make_zip
+from tests.harness.user import User
+from tests.harness.waiting import eventually
+
+__all__ = [
+    "DistributedPortal",
+    "EmbeddedPortal",
+    "Portal",
+    "User",
+    "eventually",
+    "make_image",
+    "make_screenshot",
+    "make_zip",
+    "running_portal",
+]

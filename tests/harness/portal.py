@@ -1,0 +1,172 @@
+"""A running portal of either profile, made of real processes."""
+
+import contextlib
+import os
+import secrets
+import subprocess
+import tempfile
+from pathlib import Path
+
+from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
+from modyard_cli.stack.service import MODYARD, ServiceProcess
+from modyard_cli.stack.stack import Stack
+from tests.harness.servers import running_postgres, running_rabbitmq
+from tests.harness.user import User
+from tests.harness.waiting import eventually
+
+
+class Portal:
+    """What the profiles share. A `part` is a service's name, `broker`, `database` or `nginx`."""
+
+    def __init__(self, data, port, env, parts):
+        self.data = data
+        self.port = port
+        self.url = f"http://{LOOPBACK}:{port}"
+        self.env = env
+        self.parts = parts
+        self._admin = None
+
+    def log(self, part="portal"):
+        """All that the part has written so far."""
+        file = self._part(part).log
+        return file.read_text(errors="replace") if file.exists() else ""
+
+    def pid(self, part="portal"):
+        return self._part(part).pid
+
+    def stop(self, part="portal"):
+        self._part(part).stop()
+
+    def kill(self, part="portal"):
+        self._part(part).kill()
+
+    def start(self, part="portal", *, wait=True):
+        """Start a part again. Pass `wait=False` for a service that cannot be ready, as another part is down."""
+        if wait:
+            self._part(part).start()
+        elif not self._part(part).running:
+            self._part(part).launch()
+
+    def wait_until_ready(self):
+        eventually(lambda: answers_ok(self.port, "/readyz"), timeout=90)
+
+    def revive(self):
+        """Start whatever is not running."""
+        down = [part for part in self.parts.values() if not part.running]
+        for part in down:
+            if isinstance(part, ServiceProcess):
+                # Not waited for in turn: the gateway is ready only when the others are.
+                part.launch()
+            else:
+                part.start()
+        if down:
+            self.wait_until_ready()
+
+    def command(self, *arguments, stdin=None, check=True):
+        """Run `modyard ARGUMENTS` with this portal's settings and return the CompletedProcess."""
+        command = [*MODYARD, *map(str, arguments)]
+        result = subprocess.run(command, input=stdin or "", env=self.env, capture_output=True, text=True, timeout=120)
+        assert not check or result.returncode == 0, f"modyard {arguments} failed:\n{result.stdout}{result.stderr}"
+        return result
+
+    def anonymous(self):
+        return User(self.url)
+
+    def member(self, username=None):
+        """A new member."""
+        user = User(self.url, username or f"member{secrets.token_hex(5)}", secrets.token_urlsafe(16))
+        user.sign_up()
+        user.sign_in()
+        return user
+
+    def staff(self, role):
+        """A new user with this role, made through the command line, which takes a second or two."""
+        user = User(self.url, f"{role}{secrets.token_hex(5)}", secrets.token_urlsafe(16))
+        arguments = ("user", "add", user.username, "--role", role, "--password-stdin", "--data", self.data)
+        self.command(*arguments, stdin=f"{user.password}\n")
+        user.sign_in()
+        return user
+
+    def admin(self):
+        """The same admin each time, in a client of its own. To change or lock out an admin, use `staff("admin")`."""
+        if self._admin is None:
+            self._admin = self.staff("admin")
+        user = User(self.url, self._admin.username, self._admin.password)
+        user.use_token(self._admin.token)
+        return user
+
+    def _part(self, name):
+        return self.parts[name]
+
+
+class EmbeddedPortal(Portal):
+    profile = "embedded"
+
+    def __init__(self, data, **settings):
+        port, self._internal_port = free_port(), free_port()
+        env = _environment({"MODYARD_DATA": data, "MODYARD_PUBLIC_URL": f"http://{LOOPBACK}:{port}", **settings})
+        arguments = ["run", "--data", str(data), "--internal-port", str(self._internal_port)]
+        process = ServiceProcess("portal", data / "logs" / "portal.log", arguments, port, env)
+        super().__init__(data, port, env, {"portal": process})
+
+    def service_url(self, name):
+        return f"http://{LOOPBACK}:{self._internal_port}/{name}"
+
+    def open(self):
+        self.start()
+
+    def close(self):
+        self.stop()
+
+    def _part(self, name):
+        return self.parts["portal"]
+
+
+class DistributedPortal(Portal):
+    """It has its own database and virtual host, on servers that other portals share."""
+
+    profile = "distributed"
+
+    def __init__(self, data, postgres, rabbitmq, **settings):
+        port = free_port()
+        urls = {"database_url": postgres.fresh_url(), "broker_url": rabbitmq.fresh_url()}
+        self._stack = Stack(data, port, env=_environment(settings), **urls)
+        super().__init__(data, port, self._stack.env, {"database": postgres, "broker": rabbitmq, **self._stack.parts})
+
+    def service_url(self, name):
+        return self._stack.peers[name]
+
+    def open(self):
+        self._stack.start()
+
+    def close(self):
+        self._stack.stop()
+
+
+@contextlib.contextmanager
+def opened(portal):
+    try:
+        portal.open()
+        yield portal
+    finally:
+        portal.close()
+
+
+@contextlib.contextmanager
+def running_portal(profile, **settings):
+    """A portal with its own servers and a temporary folder, for use outside pytest."""
+    with contextlib.ExitStack() as stack:
+        root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="modyard-")))
+        if profile == "embedded":
+            portal = EmbeddedPortal(root / "data", **settings)
+        else:
+            postgres = stack.enter_context(running_postgres(root / "postgresql"))
+            rabbitmq = stack.enter_context(running_rabbitmq(root / "rabbitmq"))
+            portal = DistributedPortal(root / "data", postgres, rabbitmq, **settings)
+        yield stack.enter_context(opened(portal))
+
+
+def _environment(settings):
+    # The developer's own settings must not point a test at a real portal's data.
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("MODYARD_")}
+    return {**inherited, "MODYARD_RATE_LIMITS": "off", **{name: str(value) for name, value in settings.items()}}

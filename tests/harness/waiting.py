@@ -1,0 +1,23 @@
+"""Waiting for what events bring about."""
+
+import time
+
+import httpx
+
+
+def eventually(check, timeout=20.0, interval=0.05):
+    """Call `check` until it returns something true, and return that.
+
+    A failed assertion or a refused connection means "not yet". A check made only of assertions must end `return True`:
+    None is false here, so that `lambda: found.get(key)` cannot pass by accident.
+    """
+    deadline = time.monotonic() + timeout
+    while True:
+        try:
+            if result := check():
+                return result
+            raise AssertionError(f"still {result!r} after {timeout} s")
+        except (AssertionError, httpx.TransportError):
+            if time.monotonic() > deadline:
+                raise
+        time.sleep(interval)
