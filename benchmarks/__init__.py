@@ -1,0 +1,1 @@
+"""Measurements against the project's targets. Each `bench_<name>` module has `main(data) -> list[Figure]`."""
