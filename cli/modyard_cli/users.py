@@ -1,5 +1,74 @@
 """`modyard user`: accounts, from the machine that holds them."""
 
+import sys
+from typing import Annotated
+
 import typer
+from pydantic import ValidationError
+
+from modyard_accounts.first_admin import link_file
+from modyard_accounts.passwords import Hasher
+from modyard_accounts.tables import SCHEMA
+from modyard_accounts.users import MAX_PASSWORD, NewUser, register
+from modyard_chassis.database import Database
+from modyard_chassis.migrating import migrate
+from modyard_chassis.settings import Settings, load
+from modyard_cli.failure import Failure
+from modyard_cli.hosting import run
+from modyard_cli.options import DEFAULT_DATA, Data
+from modyard_contracts.accounts import Role
 
 app = typer.Typer(help="Manage accounts.", no_args_is_help=True)
+
+
+@app.command()
+def add(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")],
+    role: Annotated[Role, typer.Option(help="What the user may do.")] = Role.MEMBER,
+    password_stdin: Annotated[
+        bool, typer.Option("--password-stdin", help="Read the password from standard input instead of asking.")
+    ] = False,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Create a user, whether or not the portal is running."""
+    settings = load(Settings, data=data)
+    password = _piped_password() if password_stdin else _asked_password()
+    try:
+        new = NewUser(username=name, password=password)
+    except ValidationError as error:
+        first = error.errors()[0]
+        reason = first["msg"].removeprefix("Value error, ").replace("String", "It").replace("Value", "It")
+        raise Failure(f"That {first['loc'][0]} will not do. {reason}.") from None
+    try:
+        run(_store(settings, new, role))
+    except OSError as error:
+        raise Failure(f"Cannot keep data in {settings.data}: {error.strerror}. Choose another folder.") from None
+    print(f"Added {new.username} as {role}.")
+
+
+async def _store(settings: Settings, new: NewUser, role: Role) -> None:
+    password_hash = await Hasher().hash(new.password)
+    database = Database(SCHEMA, settings)
+    try:
+        await migrate(database)
+        async with database.write() as transaction:
+            await register(transaction, new.username, password_hash, role)
+    finally:
+        await database.close()
+    if role is Role.ADMIN:
+        link_file(settings).unlink(missing_ok=True)
+
+
+def _asked_password() -> str:
+    if not sys.stdin.isatty():
+        raise Failure("There is no terminal to ask for the password on. Pipe it in, and add --password-stdin.")
+    return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
+
+
+def _piped_password() -> str:
+    """The line's ending, and a byte order mark, are the shell's doing. Spaces are the password's own."""
+    line = sys.stdin.buffer.readline(8 * MAX_PASSWORD)
+    try:
+        return line.decode("utf-8-sig").removesuffix("\n").removesuffix("\r")
+    except UnicodeDecodeError:
+        raise Failure(f"Send the password as one line of UTF-8, of at most {MAX_PASSWORD:,} characters.") from None

@@ -1,5 +1,38 @@
 """What the accounts service is."""
 
-from modyard_chassis.service import Service
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 
-service = Service("accounts")
+from modyard_accounts import credentials, first_admin, sessions, throttle
+from modyard_accounts.passwords import Passwords
+from modyard_accounts.routes import sessions as session_routes
+from modyard_accounts.routes import tokens as token_routes
+from modyard_accounts.routes import users as user_routes
+from modyard_accounts.settings import AccountSettings
+from modyard_accounts.tables import SCHEMA
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.service import Job, Service
+from modyard_contracts.accounts import WHO_HOLDS
+
+
+@asynccontextmanager
+async def parts(runtime: Runtime) -> AsyncIterator[None]:
+    runtime.provide(Passwords(runtime.get(AccountSettings).password_workers))
+    runtime.holders = credentials.OwnHolders(runtime.db)
+    await first_admin.offer_link(runtime)
+    yield
+
+
+service = Service(
+    "accounts",
+    settings=AccountSettings,
+    schema=SCHEMA,
+    routers=[user_routes.router, session_routes.router, token_routes.router],
+    calls={WHO_HOLDS: credentials.who_holds},
+    jobs=[
+        Job(sessions.prune_sessions, every=3600),
+        Job(throttle.prune_attempts, every=3600),
+        Job(first_admin.remove_spent_link, every=10, each_replica=True),
+    ],
+    parts=parts,
+)

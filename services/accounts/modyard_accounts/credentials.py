@@ -1,0 +1,58 @@
+"""The secrets of sessions and tokens, and who holds them."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from sqlalchemy import select, update
+
+from modyard_accounts.tables import Session, Token, User
+from modyard_chassis.columns import now
+from modyard_chassis.database import Database
+from modyard_chassis.holders import Holders
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Credential, Holder, Identity, Scope
+
+_USE_NOTED_EVERY = timedelta(minutes=10)
+_USER = (User.id, User.username, User.role)
+
+
+def new_secret() -> str:
+    return secrets.token_urlsafe(32)
+
+
+def digest_of(secret: str) -> str:
+    """A quick hash will do: 256 random bits cannot be guessed at any speed."""
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+class OwnHolders(Holders):
+    """Remembers nothing, so that a credential just revoked cannot mint another, nor an admin undo their demotion."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    async def of(self, credential: Credential) -> Identity | None:
+        look_up = self._of_session if credential.kind == "session" else self._of_token
+        return await look_up(digest_of(credential.secret))
+
+    async def _of_session(self, digest: str) -> Identity | None:
+        query = select(*_USER).join(Session).where(Session.digest == digest, Session.expires_at > now())
+        async with self._db.connect() as connection:
+            row = (await connection.execute(query)).first()
+        return Identity(id=row.id, username=row.username, role=row.role, scopes=frozenset(Scope)) if row else None
+
+    async def _of_token(self, digest: str) -> Identity | None:
+        query = select(*_USER, Token.scope, Token.last_used_at).join(Token).where(Token.digest == digest)
+        async with self._db.connect() as connection:
+            row = (await connection.execute(query)).first()
+        if row is None:
+            return None
+        if row.last_used_at is None or now() - row.last_used_at > _USE_NOTED_EVERY:
+            async with self._db.write() as transaction:
+                await transaction.execute(update(Token).where(Token.digest == digest).values(last_used_at=now()))
+        return Identity(id=row.id, username=row.username, role=row.role, scopes=row.scope.split())
+
+
+async def who_holds(runtime: Runtime, credential: Credential) -> Holder:
+    return Holder(identity=await runtime.holders.of(credential))

@@ -1,0 +1,66 @@
+"""What the routes take and answer."""
+
+from datetime import datetime
+from typing import Annotated
+from uuid import UUID
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from modyard_accounts.users import MAX_PASSWORD, NewUser
+from modyard_chassis.text import Line
+from modyard_contracts.accounts import Role, Scope
+
+# Looser than at sign-up: what could be nobody's name or password is simply a wrong one.
+TypedName = Annotated[Line, Field(min_length=1, max_length=320)]
+TypedPassword = Annotated[str, Field(min_length=1, max_length=4 * MAX_PASSWORD)]
+
+
+class _Input(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class SignIn(_Input):
+    username: TypedName
+    password: TypedPassword
+
+
+class FirstAdmin(NewUser):
+    key: Annotated[Line, Field(min_length=1, max_length=200)]
+
+
+class UserChange(_Input):
+    role: Role
+
+
+class NewToken(_Input):
+    name: Annotated[Line, Field(min_length=1, max_length=100)]
+    scopes: Annotated[list[Scope], Field(min_length=1, max_length=50)] | None = None
+    username: TypedName | None = None
+    password: TypedPassword | None = None
+
+
+class UserProfile(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    id: UUID
+    username: str
+    role: Role
+    created_at: datetime
+
+
+class Account(UserProfile):
+    scopes: list[Scope]
+
+
+class TokenSummary(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    id: UUID
+    name: str
+    scopes: list[Scope]
+    created_at: datetime
+    last_used_at: datetime | None
+
+
+class MintedToken(TokenSummary):
+    token: str

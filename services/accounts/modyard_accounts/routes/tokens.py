@@ -1,0 +1,62 @@
+"""Creating, listing and revoking API tokens."""
+
+from typing import Annotated
+from uuid import UUID
+
+from fastapi import APIRouter, Query, Request, Response
+
+from modyard_accounts import sessions, tokens
+from modyard_accounts.routes.shapes import MintedToken, NewToken, TokenSummary
+from modyard_chassis.problems import Invalid
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.dependencies import Here, client_address, signed_in
+from modyard_chassis.web.paging import Page, Paging
+from modyard_contracts.accounts import Identity, Scope
+
+router = APIRouter(prefix="/api/v1/tokens", tags=["accounts"])
+
+_ACCOUNT_HOLDER = signed_in(Scope.ACCOUNT)
+AccountHolder = Annotated[Identity, _ACCOUNT_HOLDER]
+
+
+@router.post("", status_code=201)
+async def create_token(new: NewToken, request: Request, response: Response, runtime: Here) -> MintedToken:
+    """Create a token, with a username and password or as the signed-in user. It is shown this once.
+
+    Without `scopes` it gets all that the caller holds, and it can never get more.
+    """
+    user_id, held = await _asking(runtime, new, request)
+    wanted = frozenset(new.scopes) if new.scopes else None
+    async with runtime.db.write() as transaction:
+        token, secret = await tokens.mint(transaction, user_id, new.name, wanted=wanted, held=held)
+    response.headers["Cache-Control"] = "no-store"
+    return MintedToken(**TokenSummary.model_validate(token).model_dump(), token=secret)
+
+
+@router.get("")
+async def list_tokens(
+    paging: Annotated[Paging, Query()], caller: AccountHolder, response: Response, runtime: Here
+) -> Page[TokenSummary]:
+    """The caller's tokens, newest first, without their secrets."""
+    response.headers["Cache-Control"] = "no-store"
+    async with runtime.db.read() as session:
+        items = [TokenSummary.model_validate(each) for each in await tokens.newest_first(session, caller.id, paging)]
+        return Page(items=items, total=await tokens.count(session, caller.id))
+
+
+@router.delete("/{token_id}", status_code=204)
+async def revoke_token(token_id: UUID, caller: AccountHolder, runtime: Here) -> None:
+    """Revoke one of the caller's tokens. Every service refuses it within two seconds."""
+    async with runtime.db.write() as transaction:
+        await tokens.revoke(transaction, caller.id, token_id)
+
+
+async def _asking(runtime: Runtime, new: NewToken, request: Request) -> tuple[UUID, frozenset[Scope]]:
+    if new.username and new.password:
+        user = await sessions.check_password(runtime, new.username, new.password, client_address(request))
+        return user.id, frozenset(Scope)
+    if new.username or new.password:
+        detail = "Send both username and password, or neither if you are signed in."
+        raise Invalid("invalid_input", detail, field="password" if new.username else "username")
+    caller: Identity = await _ACCOUNT_HOLDER.dependency(request)
+    return caller.id, caller.scopes

@@ -1,0 +1,46 @@
+"""Signing in with a password, and the sessions that browsers get for it."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from sqlalchemy import delete
+
+from modyard_accounts import throttle, users
+from modyard_accounts.credentials import digest_of, new_secret
+from modyard_accounts.passwords import Passwords
+from modyard_accounts.tables import Session, User
+from modyard_chassis.columns import now
+from modyard_chassis.database import Transaction
+from modyard_chassis.problems import NotSignedIn
+from modyard_chassis.runtime import Runtime
+
+
+async def check_password(runtime: Runtime, username: str, password: str, address: str) -> User:
+    guess = throttle.Guess(runtime, username, address)
+    await guess.refuse_if_spent()  # before the queue, so that a guesser who is shut out delays nobody
+    async with runtime.get(Passwords).turn() as hasher:
+        # Counted before it is checked, so that guesses sent together cannot pass the limit; and within the turn, so
+        # that right passwords waiting in the queue are not taken for failures.
+        await guess.count()
+        async with runtime.db.read() as session:
+            user = await users.find(session, username)
+        if not await hasher.matches(user.password_hash if user else None, password) or user is None:
+            detail = "The username or the password is wrong. Check both and try again."
+            raise NotSignedIn("wrong_credentials", detail, headers={"WWW-Authenticate": "Bearer"})
+        await guess.forgive()
+    return user
+
+
+def begin(transaction: Transaction, user_id: UUID, lifetime: timedelta) -> str:
+    secret = new_secret()
+    transaction.add(Session(digest=digest_of(secret), user_id=user_id, expires_at=now() + lifetime))
+    return secret
+
+
+async def end(transaction: Transaction, secret: str) -> None:
+    await transaction.execute(delete(Session).where(Session.digest == digest_of(secret)))
+
+
+async def prune_sessions(runtime: Runtime) -> None:
+    async with runtime.db.write() as transaction:
+        await transaction.execute(delete(Session).where(Session.expires_at <= now()))

@@ -1,0 +1,72 @@
+"""What accounts stores. No password, session or token can be read back from it."""
+
+from datetime import datetime
+from pathlib import Path
+from uuid import UUID, uuid4
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
+from modyard_chassis.database import Schema
+
+
+class Base(DeclarativeBase):
+    metadata = named_metadata()
+    type_annotation_map = COLUMN_TYPES
+
+
+class User(Base):
+    __tablename__ = "users"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    username: Mapped[str]
+    folded_name: Mapped[str] = mapped_column(unique=True)
+    password_hash: Mapped[str]
+    role: Mapped[str] = mapped_column(index=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Session(Base):
+    __tablename__ = "sessions"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    expires_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class Token(Base):
+    __tablename__ = "tokens"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    digest: Mapped[str] = mapped_column(unique=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    name: Mapped[str]
+    scope: Mapped[str]
+    """Scopes with spaces between them, as OAuth writes them."""
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    last_used_at: Mapped[datetime | None]
+
+    @property
+    def scopes(self) -> list[str]:
+        return self.scope.split()
+
+
+class Attempts(Base):
+    __tablename__ = "attempts"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    used: Mapped[int]
+    resets_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class Setup(Base):
+    """One row, for as long as the portal has no admin."""
+
+    __tablename__ = "setup"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    nonce: Mapped[str]
+
+
+SCHEMA = Schema("accounts", Base.metadata, Path(__file__).with_name("migrations"))
