@@ -1,0 +1,1 @@
+"""The counter: turns what the nodes sent into downloads and totals."""

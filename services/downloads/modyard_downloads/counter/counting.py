@@ -1,0 +1,128 @@
+"""From a batch of transfers to downloads and totals, in one transaction and a fixed number of statements."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import UTC, date, timedelta
+from uuid import UUID
+
+import prometheus_client
+from sqlalchemy import delete, insert, select
+
+from modyard_chassis.columns import now
+from modyard_chassis.database import Transaction
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, Transfer, TransfersLogged
+from modyard_downloads.counter.coverage import Coverage
+from modyard_downloads.counter.tables import batches, daily_clients, file_totals, mod_totals, unfinished
+
+_RESUMABLE_FOR = timedelta(days=2)
+_CLIENTS_KEPT_FOR = timedelta(days=7)
+"""A node may report late, after an outage."""
+_BATCHES_KEPT_FOR = timedelta(days=30)
+"""Far longer than a message waits to be delivered again."""
+
+_counted = prometheus_client.Counter("modyard_downloads_counted", "Completed downloads")
+
+
+async def count_transfers(runtime: Runtime, batch: TransfersLogged) -> None:
+    async with runtime.db.write() as transaction:
+        claim = transaction.upsert(batches).values(id=batch.batch_id, taken_at=now()).on_conflict_do_nothing()
+        if await transaction.scalar(claim.returning(batches.c.id)) is None or not batch.transfers:
+            return
+        await _lock_mods(transaction, {transfer.mod_id for transfer in batch.transfers})
+        whole = [transfer for transfer in batch.transfers if transfer.end - transfer.start == transfer.size]
+        parts = [transfer for transfer in batch.transfers if 0 < transfer.end - transfer.start < transfer.size]
+        completed = whole + await _join(transaction, parts)
+        if not completed:
+            return
+        downloads = await _tell_unique(transaction, completed, batch.node)
+        transaction.emit_batch(await _add_to_totals(transaction, downloads))
+        transaction.emit_batch(downloads)
+    _counted.inc(len(downloads))
+
+
+async def prune_bookkeeping(runtime: Runtime) -> None:
+    for stale in (
+        delete(unfinished).where(unfinished.c.touched_at < now() - _RESUMABLE_FOR),
+        delete(daily_clients).where(daily_clients.c.day < (now() - _CLIENTS_KEPT_FOR).date()),
+        delete(batches).where(batches.c.taken_at < now() - _BATCHES_KEPT_FOR),
+    ):
+        async with runtime.db.write() as transaction:
+            await transaction.execute(stale)
+
+
+async def _lock_mods(transaction: Transaction, mods: set[UUID]) -> None:
+    """A mod's row guards all that is kept about its files. Taken in order, so that two counters cannot deadlock."""
+    lock = transaction.upsert(mod_totals).on_conflict_do_update(
+        index_elements=["mod_id"], set_={"revision": mod_totals.c.revision}
+    )
+    rows = [{"mod_id": mod, "revision": 0, "downloads": 0, "unique_downloads": 0} for mod in sorted(mods)]
+    await transaction.execute(lock, rows)
+
+
+async def _join(transaction: Transaction, parts: Sequence[Transfer]) -> list[Transfer]:
+    """Those of the parts that each complete a download."""
+    if not parts:
+        return []
+    sizes = {_key(part): part.size for part in parts}
+    take = delete(unfinished).where(unfinished.c.key.in_(sizes)).returning(unfinished.c.key, unfinished.c.coverage)
+    earlier = {row.key: row.coverage for row in await transaction.execute(take)}
+    coverages = {key: Coverage(size, earlier.get(key, ())) for key, size in sizes.items()}
+    completing = [part for part in parts if coverages[_key(part)].add(part.start, part.end)]
+    moment = now()
+    if left := [{"key": key, "coverage": s, "touched_at": moment} for key, c in coverages.items() if (s := c.steps())]:
+        await transaction.execute(insert(unfinished), left)
+    return completing
+
+
+async def _tell_unique(transaction: Transaction, completed: Sequence[Transfer], node: str) -> list[FileDownloaded]:
+    visits = [(transfer.at.astimezone(UTC).date(), _key(transfer)) for transfer in completed]
+    note = transaction.upsert(daily_clients).on_conflict_do_nothing().returning(*daily_clients.c)
+    noted = await transaction.execute(note, [{"day": day, "key": key} for day, key in set(visits)])
+    new: set[tuple[date, str]] = {(row.day, row.key) for row in noted}
+    downloads = []
+    for transfer, visit in zip(completed, visits, strict=True):
+        downloads.append(
+            FileDownloaded(
+                mod_id=transfer.mod_id,
+                file_id=transfer.file_id,
+                version=transfer.version,
+                size=transfer.size,
+                client=transfer.client,
+                unique=visit in new,
+                node=node,
+                at=transfer.at,
+            )
+        )
+        new.discard(visit)
+    return downloads
+
+
+async def _add_to_totals(transaction: Transaction, downloads: Sequence[FileDownloaded]) -> list[DownloadTotalsChanged]:
+    by_file = Counter((download.mod_id, download.file_id) for download in downloads)
+    by_mod = Counter(download.mod_id for download in downloads)
+    unique = Counter(download.mod_id for download in downloads if download.unique)
+
+    add = transaction.upsert(file_totals)
+    await transaction.execute(
+        add.on_conflict_do_update(
+            index_elements=["mod_id", "file_id"], set_={"downloads": file_totals.c.downloads + add.excluded.downloads}
+        ),
+        [{"mod_id": mod, "file_id": file, "downloads": count} for (mod, file), count in by_file.items()],
+    )
+    add = transaction.upsert(mod_totals)
+    sums = {name: mod_totals.c[name] + add.excluded[name] for name in ("revision", "downloads", "unique_downloads")}
+    await transaction.execute(
+        add.on_conflict_do_update(index_elements=["mod_id"], set_=sums),
+        [{"mod_id": mod, "revision": 1, "downloads": n, "unique_downloads": unique[mod]} for mod, n in by_mod.items()],
+    )
+
+    files: dict[UUID, dict[UUID, int]] = defaultdict(dict)
+    for row in await transaction.execute(select(file_totals).where(file_totals.c.mod_id.in_(list(by_mod)))):
+        files[row.mod_id][row.file_id] = row.downloads
+    totals = await transaction.execute(select(mod_totals).where(mod_totals.c.mod_id.in_(list(by_mod))))
+    return [DownloadTotalsChanged(**row, files=files[row["mod_id"]]) for row in totals.mappings()]
+
+
+def _key(transfer: Transfer) -> str:
+    return f"{transfer.file_id.hex}/{transfer.client}"

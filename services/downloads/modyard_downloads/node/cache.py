@@ -1,0 +1,96 @@
+"""The node's own copies of files, named by their SHA-256. Only a whole, checked file ever has such a name."""
+
+import asyncio
+import time
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+
+from prometheus_client import Gauge
+
+from modyard_chassis.problems import Unavailable
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.waiting import cancel
+from modyard_contracts.mods import FileState
+from modyard_downloads.node.arrival import CHUNK, Arrival
+from modyard_downloads.node.settings import NodeSettings
+
+_IDLE_FOR = 30 * 24 * 3600
+"""Seconds after which a file that nobody asks for goes, room or no room: it may have been withdrawn."""
+
+_cached_bytes = Gauge("modyard_node_cache_bytes", "Size of the files in the node's cache")
+
+
+class BlobCache:
+    def __init__(self, runtime: Runtime) -> None:
+        settings = runtime.get(NodeSettings)
+        self._runtime = runtime
+        self._directory = settings.cache_directory
+        self._capacity = settings.node_cache_size
+        self._arrivals: dict[str, tuple[Arrival, asyncio.Task[None]]] = {}
+        # Not in the files' own times, which a hard link shares with the blob store.
+        self._used_at: dict[str, float] = {}
+        self._directory.mkdir(parents=True, exist_ok=True)
+        for abandoned in self._directory.glob(".*.part"):
+            abandoned.unlink()
+
+    async def holds(self, file: FileState) -> bool:
+        self._used_at[file.sha256] = time.time()
+        return await asyncio.to_thread((self._directory / file.sha256).is_file)
+
+    async def read(self, file: FileState, start: int, end: int) -> AsyncGenerator[bytes, None]:
+        """The bytes from `start` up to `end`. A file that is not here is fetched once, however many ask for it."""
+        self._used_at[file.sha256] = time.time()
+        try:
+            opened = await asyncio.to_thread((self._directory / file.sha256).open, "rb")
+        except FileNotFoundError:
+            async with aclosing(self._arrival_of(file).read(start, end)) as chunks:
+                async for chunk in chunks:
+                    yield chunk
+            return
+        with opened:
+            opened.seek(start)
+            while start < end:
+                chunk = await asyncio.to_thread(opened.read, min(CHUNK, end - start))
+                if not chunk:  # cut short on disk: the next request fetches it anew
+                    await asyncio.to_thread((self._directory / file.sha256).unlink, missing_ok=True)
+                    raise Unavailable("file store")
+                start += len(chunk)
+                yield chunk
+
+    def _arrival_of(self, file: FileState) -> Arrival:
+        if file.sha256 not in self._arrivals:
+            arrival = Arrival(self._runtime, file, self._directory / file.sha256)
+            self._arrivals[file.sha256] = arrival, asyncio.create_task(self._take_in(file, arrival))
+        return self._arrivals[file.sha256][0]
+
+    async def _take_in(self, file: FileState, arrival: Arrival) -> None:
+        try:
+            await arrival.run()
+        finally:
+            del self._arrivals[file.sha256]
+        self._runtime.wake(trim_cache)
+
+    def trim(self) -> None:
+        """Drop the least recently used. The latest stays even if it alone is too large, or it could never be resumed.
+
+        A transfer under way has its file open, and loses nothing.
+        """
+        files = []
+        for path in self._directory.glob("[0-9a-f]*"):
+            status = path.stat()
+            files.append((self._used_at.get(path.name, status.st_ctime), status.st_size, path))
+        files.sort()
+        total = sum(size for _, size, _ in files)
+        for used_at, size, path in files:
+            if (total > self._capacity and path != files[-1][2]) or used_at < time.time() - _IDLE_FOR:
+                path.unlink(missing_ok=True)
+                self._used_at.pop(path.name, None)
+                total -= size
+        _cached_bytes.set(total)
+
+    async def close(self) -> None:
+        await cancel(task for _, task in self._arrivals.values())
+
+
+async def trim_cache(runtime: Runtime) -> None:
+    await asyncio.to_thread(runtime.get(BlobCache).trim)

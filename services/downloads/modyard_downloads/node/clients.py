@@ -1,0 +1,40 @@
+"""Who fetched a file: which programs are not players, and a name for a client that does not give its address away."""
+
+import hmac
+import re
+from functools import lru_cache
+from ipaddress import IPv6Address, ip_address
+
+_CRAWLER = re.compile(
+    r"(?<!cu)bot(?:[/;)-]|$)|\bbot\b|crawler|spider|slurp|scrapy|\+https?://[^ ]*(?:bot|crawl)"
+    r"|facebookexternalhit|meta-external|ia_archiver|googleother|google-inspectiontool|bingpreview|skypeuripreview"
+    r"|whatsapp/|telegrambot|embedly|iframely|virustotal|pingdom|uptime-kuma",
+    re.IGNORECASE,
+)
+"""Cubot makes phones. Download tools and HTTP libraries are how players and their launchers fetch mods."""
+_MAX_AGENT = 500
+
+
+def is_crawler(agent: str) -> bool:
+    return _names_crawler(agent[:_MAX_AGENT])
+
+
+@lru_cache(maxsize=4096)
+def _names_crawler(agent: str) -> bool:
+    return _CRAWLER.search(agent) is not None
+
+
+@lru_cache(maxsize=4096)
+def client_of(key: bytes, address: str) -> str:
+    """The address alone decides: anyone can change their User-Agent, and so make a mod look popular."""
+    return hmac.digest(key, _network_of(address), "sha256")[:12].hex()
+
+
+def _network_of(address: str) -> bytes:
+    try:
+        parsed = ip_address(address)
+    except ValueError:
+        return address.encode()
+    if isinstance(parsed, IPv6Address):  # a household has a /64, and its devices keep changing the rest
+        return parsed.ipv4_mapped.packed if parsed.ipv4_mapped else parsed.packed[:8]
+    return parsed.packed

@@ -1,0 +1,24 @@
+"""What a node stores. It is a SQLite file on every profile, so that a node outlives the database server."""
+
+from pathlib import Path
+
+from sqlalchemy import BigInteger, Column, Table, Text
+
+from modyard_chassis.columns import named_metadata
+from modyard_chassis.copies import copies_table
+from modyard_chassis.database import Schema
+from modyard_chassis.outbox import outbox_table
+
+metadata = named_metadata()
+copies_table(metadata)
+outbox_table(metadata)
+
+positions = Table(
+    "positions",
+    metadata,
+    Column("segment", Text, primary_key=True),
+    Column("shipped", BigInteger, nullable=False),
+)
+"""How many bytes of each segment of the spool have gone into the outbox."""
+
+SCHEMA = Schema("node", metadata, Path(__file__).with_name("migrations"), local=True)
