@@ -1,5 +1,59 @@
 """What the media service is."""
 
-from modyard_chassis.service import Service
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
 
-service = Service("media")
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.service import Consumer, Job, Service
+from modyard_chassis.settings import SettingError
+from modyard_contracts.mods import MOD_EVENTS
+from modyard_contracts.uploads import UploadReceived
+from modyard_media import routes, subscribers, upkeep
+from modyard_media.backgrounds import default_background
+from modyard_media.nginx import nginx_part
+from modyard_media.public_cache import PublicCache
+from modyard_media.renditions import Offer
+from modyard_media.settings import MediaSettings
+from modyard_media.studio import Studio
+from modyard_media.tables import SCHEMA
+from modyard_media.workers import Recoders, Refused, Renderers
+
+
+@asynccontextmanager
+async def _parts(runtime: Runtime) -> AsyncIterator[None]:
+    settings = runtime.get(MediaSettings)
+    background = await default_background(settings)
+    runtime.provide(Offer(settings.image_sizes, background))
+    runtime.provide(PublicCache(runtime))
+    async with AsyncExitStack() as stack:
+        for kind in (Recoders, Renderers):
+            runtime.provide(workers := kind(settings.image_workers, seconds=settings.image_seconds))
+            stack.push_async_callback(workers.dismiss)
+        runtime.provide(studio := Studio(runtime))
+        stack.push_async_callback(studio.close)
+        if background and settings.default_background:  # the operator should hear of a bad file before a visitor does
+            try:
+                await studio.prepare(background, background=True)
+            except Refused as refusal:
+                raise SettingError(f"MODYARD_DEFAULT_BACKGROUND is wrong: {refusal}") from None
+        yield
+
+
+service = Service(
+    "media",
+    settings=MediaSettings,
+    schema=SCHEMA,
+    routers=[routes.router],
+    consumers=[
+        Consumer("media.uploads", {UploadReceived: subscribers.prepare_image}, concurrency=8),
+        Consumer("media.mods", dict.fromkeys(MOD_EVENTS, subscribers.follow_mod)),
+    ],
+    jobs=[
+        Job(upkeep.catch_up, every=30),
+        Job(upkeep.review_public_cache, every=600, each_replica=True),
+        Job(upkeep.trim_caches, every=60, each_replica=True),
+        Job(upkeep.dismiss_idle_workers, every=30, each_replica=True),
+    ],
+    parts=_parts,
+    nginx=nginx_part,
+)

@@ -1,0 +1,29 @@
+"""The background of mods that have none of their own."""
+
+import asyncio
+import hashlib
+from pathlib import Path
+
+from modyard_chassis.settings import SettingError
+from modyard_media.renditions import Master
+from modyard_media.settings import MediaSettings
+
+_PAINTER = Path(__file__).with_name("darkroom") / "backdrop.py"
+
+
+async def default_background(settings: MediaSettings) -> Master | None:
+    """Known by the hash of what it is made from, so that a new one displaces the old from every cache."""
+    if settings.default_background == "off":
+        return None
+    source = settings.default_background or _PAINTER
+    try:
+        return Master(await asyncio.to_thread(_sha256, source), None)
+    except OSError as error:
+        raise SettingError(
+            f"MODYARD_DEFAULT_BACKGROUND is wrong: cannot read {source}: {error.strerror}. Give an image, or 'off'."
+        ) from None
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

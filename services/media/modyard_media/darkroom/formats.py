@@ -1,0 +1,28 @@
+"""What a file is, by its first bytes. Its name says nothing."""
+
+import re
+from pathlib import Path
+
+ACCEPTED = "PNG, JPEG, WebP, GIF, AVIF, HEIC, BMP, TGA, DDS or TIFF"
+
+_SIGNATURES = {
+    "PNG": rb"\x89PNG\r\n\x1a\n",
+    "JPEG": rb"\xff\xd8\xff",
+    "WebP": rb"RIFF....WEBP",
+    "GIF": rb"GIF8[79]a",
+    "AVIF": rb"....ftyp(?:....){0,8}avi[fs]",
+    "HEIC": rb"....ftyp(?:hei[cxms]|hev[cxms]|mif1|msf1)",
+    "BMP": rb"BM",
+    "DDS": rb"DDS ",
+    "TIFF": rb"II[*+]\0|MM\0[*+]",
+    "PDF": rb"%PDF-",
+    "SVG": rb"(?:\xef\xbb\xbf)?\s*(?=<).*<svg",
+    # It has no signature, so this is a header with a known kind of palette, image and pixel.
+    "TGA": rb".[\0\1][\1\2\3\x09\x0a\x0b].{13}[\1\x08\x0f\x10\x18\x20]",
+}
+
+
+def format_of(path: str) -> str | None:
+    with Path(path).open("rb") as file:
+        head = file.read(2048)
+    return next((name for name, signature in _SIGNATURES.items() if re.match(signature, head, re.DOTALL)), None)

@@ -1,0 +1,26 @@
+"""What an operator can set about images."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import ByteSize, Field, PositiveFloat, PositiveInt
+
+from modyard_chassis.settings import Settings
+from modyard_contracts.addresses import DEFAULT_IMAGE_SIZES, ImageSizes
+
+
+class MediaSettings(Settings):
+    image_sizes: ImageSizes = DEFAULT_IMAGE_SIZES
+    default_background: Annotated[Literal["off"] | Path | None, Field(union_mode="left_to_right")] = None
+    """None for the built-in one."""
+    image_max_pixels: PositiveInt = 100_000_000
+    image_seconds: PositiveFloat = 60
+    image_workers: PositiveInt = min(os.cpu_count() or 1, 4)
+    image_cache_size: ByteSize = ByteSize(2 << 30)
+    image_work_size: ByteSize = ByteSize(4 << 30)
+
+    @property
+    def public_root(self) -> Path:
+        """Holds `mod-image`, and nothing that is not for everyone."""
+        return self.data / "media" / "public"

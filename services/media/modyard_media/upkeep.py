@@ -1,0 +1,29 @@
+"""Background jobs."""
+
+import asyncio
+
+from modyard_chassis.runtime import Runtime
+from modyard_media.public_cache import PublicCache
+from modyard_media.settings import MediaSettings
+from modyard_media.studio import Studio
+from modyard_media.trimming import trim
+from modyard_media.workers import Recoders, Renderers
+
+
+async def catch_up(runtime: Runtime) -> None:
+    await runtime.get(PublicCache).mods.catch_up()
+
+
+async def review_public_cache(runtime: Runtime) -> None:
+    await runtime.get(PublicCache).review()
+
+
+async def trim_caches(runtime: Runtime) -> None:
+    settings = runtime.get(MediaSettings)
+    await asyncio.to_thread(trim, runtime.get(PublicCache).directory, settings.image_cache_size)
+    await asyncio.to_thread(trim, runtime.get(Studio).directory, settings.image_work_size)
+
+
+async def dismiss_idle_workers(runtime: Runtime) -> None:
+    await runtime.get(Recoders).dismiss(idle_for=60)
+    await runtime.get(Renderers).dismiss(idle_for=3600)  # a visitor would wait for the next one to start
