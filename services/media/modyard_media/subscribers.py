@@ -26,8 +26,10 @@ async def prepare_image(runtime: Runtime, upload: UploadReceived) -> None:
     outcome: ImagePrepared | ImageRefused
     try:
         outcome = await _make_master(runtime, upload, upload.prepared_blob)
-    except FileNotFoundError:  # the slot is gone, so nobody waits for an answer
-        await runtime.blobs.delete(upload.prepared_blob)
+    except FileNotFoundError:
+        if await _is_there(runtime, upload.blob):  # it was a working file that went missing, so try again
+            raise
+        await runtime.blobs.delete(upload.prepared_blob)  # the slot is gone, and nobody waits for an answer
         return
     except Refused as refusal:
         outcome = ImageRefused(upload_id=upload.upload_id, reason=str(refusal))
@@ -64,3 +66,11 @@ async def _recode(runtime: Runtime, source: Path, target: Path) -> Any:
         cause = "This image crashed the decoder."
     log.warning("decoder lost", cause=cause)
     raise Refused(f"{cause} Save it again as a PNG, smaller if it is very large, and upload that.")
+
+
+async def _is_there(runtime: Runtime, blob: str) -> bool:
+    try:
+        await runtime.blobs.size(blob)
+    except FileNotFoundError:
+        return False
+    return True
