@@ -1,0 +1,48 @@
+"""What mods is told about the uploads that a diff names."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from sqlalchemy import select, update
+
+from modyard_chassis.columns import now
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.uploads import Claim, Claimed, ReadyUpload, UnreadyUpload
+from modyard_uploads.slots import unexpired
+from modyard_uploads.tables import Slot, State
+
+_PROMISED = timedelta(hours=1)
+
+
+async def answer_claim(runtime: Runtime, claim: Claim) -> Claimed:
+    theirs = Slot.id.in_(claim.uploads), Slot.owner_id == claim.user_id, Slot.mod_id == claim.mod_id, unexpired()
+    async with runtime.db.write() as transaction:
+        # Twice what is promised, so that a diff which asks again and again changes a row once.
+        soon_over = Slot.expires_at < now() + _PROMISED
+        await transaction.execute(update(Slot).where(*theirs, soon_over).values(expires_at=now() + 2 * _PROMISED))
+        slots = {slot.id: slot for slot in await transaction.scalars(select(Slot).where(*theirs))}
+    return Claimed(uploads=tuple(_standing(each, slots.get(each)) for each in claim.uploads))
+
+
+def _standing(slot_id: UUID, slot: Slot | None) -> ReadyUpload | UnreadyUpload:
+    if slot is None:
+        reason = "You have no such upload for this mod. It may have expired or been used: upload the file again."
+        return UnreadyUpload(state="unknown", id=slot_id, reason=reason)
+    if slot.state is State.RECEIVING:
+        reason = f"Only {slot.received:,} of this file's {slot.size:,} bytes have arrived. Finish the upload first."
+        return UnreadyUpload(state="incomplete", id=slot_id, reason=reason)
+    if slot.reason is not None:
+        return UnreadyUpload(state="refused", id=slot_id, reason=slot.reason)
+    if slot.sha256 is None or slot.ready_size is None:
+        reason = "This file is still being checked. Try again in a moment."
+        return UnreadyUpload(state="checking", id=slot_id, reason=reason)
+    return ReadyUpload(
+        id=slot_id,
+        purpose=slot.purpose,
+        filename=slot.filename,
+        blob=slot.ready_blob,
+        size=slot.ready_size,
+        sha256=slot.sha256,
+        width=slot.width,
+        height=slot.height,
+    )

@@ -1,0 +1,67 @@
+"""Each slot has a folder, for the bytes that are arriving and for the locks that replicas share."""
+
+import errno
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import UUID
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from modyard_chassis.logs import log
+from modyard_chassis.problems import Problem
+from modyard_chassis.runtime import Runtime
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+class DiskFull(Problem):
+    status = 507
+
+    def __init__(self) -> None:
+        detail = "The portal has no room for this file. Tell its operator; once there is room, the upload can go on."
+        super().__init__("disk_full", detail)
+
+
+@contextmanager
+def minding_room() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        log.error("no room for an upload", cause=error.strerror)
+        raise DiskFull from error
+
+
+def slot_folders(runtime: Runtime) -> Path:
+    return runtime.directory / "slots"
+
+
+class SlotFolder:
+    def __init__(self, runtime: Runtime, slot_id: UUID) -> None:
+        self._path = slot_folders(runtime) / str(slot_id)
+        self.part = self._path / "part"
+        self.knock = self._path / "knock"
+        """Touched by a request that waits for the one that is writing."""
+
+    def create(self, size: int) -> None:
+        with minding_room():
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            if shutil.disk_usage(self._path.parent).free < size:
+                raise OSError(errno.ENOSPC, f"less than {size} bytes are free")
+            self._path.mkdir()
+            self.part.touch()
+
+    def try_lock(self, name: str) -> BaseFileLock | None:
+        """The operating system's lock, which ends with the process that holds it."""
+        lock = FileLock(self._path / f"{name}.lock", thread_local=False)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            return None
+        return lock
+
+    def remove(self) -> None:
+        shutil.rmtree(self._path, ignore_errors=True)

@@ -1,0 +1,31 @@
+"""The child process: takes a path and the limits, and prints its findings as JSON."""
+
+import hashlib
+import json
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from modyard_uploads.inspection.refusals import Refusal
+from modyard_uploads.inspection.soundness import check_zip
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def main(path: Path, max_entries: int, max_unpacked: int) -> None:
+    hashing = ThreadPoolExecutor(1).submit(_sha256, path)
+    try:
+        check_zip(path, max_entries=max_entries, max_unpacked=max_unpacked)
+        findings = {"sha256": hashing.result()}
+    except Refusal as refusal:
+        findings = {"reason": str(refusal)}
+    print(json.dumps(findings), flush=True)
+    os._exit(0)  # a refusal does not wait for the hash
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]))

@@ -1,0 +1,44 @@
+"""Inspecting in a process of its own, which can be stopped at once and whose crash takes nothing with it."""
+
+import asyncio
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from pydantic import BaseModel, TypeAdapter
+
+from modyard_uploads.settings import UploadSettings
+
+
+class Sound(BaseModel):
+    sha256: str
+
+
+class Unsound(BaseModel):
+    reason: str
+
+
+class InspectionCrashed(Exception):
+    pass
+
+
+_findings = TypeAdapter[Sound | Unsound](Sound | Unsound)
+
+
+async def inspect(path: Path, settings: UploadSettings, *, seconds: float) -> Sound | Unsound:
+    """Raises TimeoutError when the time is up."""
+    limits = str(settings.zip_max_entries), str(int(settings.zip_max_unpacked_size))
+    command = [sys.executable, "-P", "-m", "modyard_uploads.inspection", str(path), *limits]
+    # Not the event loop's subprocesses: uvloop's are a full fork, which is slow and unsafe beside libvips's threads.
+    child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    thread = ThreadPoolExecutor(1, "inspection")
+    talking = asyncio.wrap_future(thread.submit(child.communicate))
+    try:
+        output, errors = await asyncio.wait_for(asyncio.shield(talking), seconds)
+    finally:
+        child.kill()
+        thread.shutdown(wait=False)
+    if child.returncode != 0:
+        raise InspectionCrashed(f"exit status {child.returncode}: {errors.decode(errors='replace')[-2000:]}")
+    return _findings.validate_json(output)

@@ -1,0 +1,86 @@
+"""What an editor asks about its uploads. Sending them is in `tus`."""
+
+from datetime import datetime
+from typing import Annotated, Self
+from uuid import UUID
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel
+from sqlalchemy import func, select
+
+from modyard_chassis.web.dependencies import Here, signed_in
+from modyard_chassis.web.paging import Page, Paging
+from modyard_contracts.accounts import Identity, Scope
+from modyard_contracts.uploads import Purpose
+from modyard_uploads import temporary_files
+from modyard_uploads.slots import own_slot, unexpired
+from modyard_uploads.tables import Slot, State
+
+router = APIRouter(tags=["uploads"])
+Uploader = Annotated[Identity, signed_in(Scope.PUBLISH)]
+
+_TEMPORARY_FILE = "/mod-file-management/temporary-file/{mod}/{upload}/{file_type}/"
+
+
+class Upload(BaseModel):
+    id: UUID
+    mod: UUID
+    purpose: Purpose
+    filename: str
+    size: int
+    offset: int
+    state: State
+    reason: str | None
+    url: str
+    width: int | None
+    height: int | None
+    expires_at: datetime
+
+    @classmethod
+    def of(cls, slot: Slot) -> Self:
+        return cls(
+            id=slot.id,
+            mod=slot.mod_id,
+            purpose=slot.purpose,
+            filename=slot.filename,
+            size=slot.size,
+            offset=slot.received,
+            state=slot.state,
+            reason=slot.reason,
+            url=_TEMPORARY_FILE.format(mod=slot.mod_id, upload=slot.id, file_type=slot.purpose),
+            width=slot.width,
+            height=slot.height,
+            expires_at=slot.expires_at,
+        )
+
+
+class UploadQuery(Paging):
+    mod: UUID | None = None
+
+
+@router.get("/api/v1/uploads")
+async def list_uploads(
+    runtime: Here, user: Uploader, query: Annotated[UploadQuery, Query()], response: Response
+) -> Page[Upload]:
+    """Your uploads that no mod has taken yet, oldest first."""
+    which = [Slot.owner_id == user.id, unexpired(), *([Slot.mod_id == query.mod] if query.mod else [])]
+    page = select(Slot).where(*which).order_by(Slot.created_at, Slot.id).offset(query.offset).limit(query.per_page)
+    response.headers["Cache-Control"] = "no-store"
+    async with runtime.db.read() as session:
+        total = (await session.execute(select(func.count()).where(*which))).scalar_one()
+        return Page(items=[Upload.of(slot) for slot in await session.scalars(page)], total=total)
+
+
+@router.get("/api/v1/uploads/{upload}")
+async def get_upload(runtime: Here, user: Uploader, upload: str, response: Response) -> Upload:
+    """How far one of your uploads has come, and what its checks found."""
+    response.headers["Cache-Control"] = "no-store"
+    return Upload.of(await own_slot(runtime, user, upload))
+
+
+@router.get(_TEMPORARY_FILE, response_class=Response)
+@router.head(_TEMPORARY_FILE, include_in_schema=False)
+@router.api_route(_TEMPORARY_FILE.rstrip("/"), methods=["GET", "HEAD"], include_in_schema=False)
+async def get_temporary_file(runtime: Here, user: Uploader, mod: str, upload: str, file_type: str) -> Response:
+    """One of your uploads, before a mod has taken it: the zip, or an image's PNG."""
+    return await temporary_files.send(runtime, user, mod, upload, file_type)

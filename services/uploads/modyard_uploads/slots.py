@@ -1,0 +1,164 @@
+"""The life of a slot: opened, filled, handed over, judged. `freeing` ends it."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID, uuid4
+
+from sqlalchemy import ColumnElement, func, select, update
+
+from modyard_chassis.columns import now
+from modyard_chassis.database import Transaction
+from modyard_chassis.problems import Conflict, Forbidden, NotFound, TooLarge
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.access import is_in_charge, may_see
+from modyard_contracts.accounts import Identity
+from modyard_contracts.base import SnapshotRequest
+from modyard_contracts.mods import MOD_SNAPSHOT
+from modyard_contracts.uploads import Purpose, UploadReceived
+from modyard_uploads.disk import SlotFolder, minding_room
+from modyard_uploads.settings import UploadSettings
+from modyard_uploads.sizes import in_words
+from modyard_uploads.tables import Slot, State
+
+
+class NoSuchUpload(NotFound):
+    def __init__(self) -> None:
+        super().__init__("upload_not_found", "There is no such upload. If it has expired, upload the file again.")
+
+
+@dataclass(frozen=True)
+class Announcement:
+    mod: str
+    purpose: Purpose
+    filename: str
+    size: int
+    tus_metadata: str
+
+
+def unexpired() -> ColumnElement[bool]:
+    """A slot is gone from the moment it expires, whenever its bytes are swept up."""
+    return Slot.expires_at > now()
+
+
+async def find(runtime: Runtime, *which: ColumnElement[bool]) -> Slot | None:
+    async with runtime.db.read() as session:
+        return (await session.scalars(select(Slot).where(unexpired(), *which))).one_or_none()
+
+
+async def own_slot(runtime: Runtime, user: Identity, slot_id: str | UUID) -> Slot:
+    """Another user's slot looks like none at all, to an admin too."""
+    try:
+        wanted = UUID(str(slot_id))
+    except ValueError:
+        raise NoSuchUpload from None
+    if slot := await find(runtime, Slot.id == wanted, Slot.owner_id == user.id):
+        return slot
+    raise NoSuchUpload
+
+
+async def change(transaction: Transaction, slot_id: UUID, *only_if: ColumnElement[bool], **values: Any) -> bool:
+    changing = update(Slot).where(Slot.id == slot_id, unexpired(), *only_if).values(**values)
+    return await transaction.scalar(changing.returning(Slot.id)) is not None
+
+
+async def open_slot(runtime: Runtime, user: Identity, file: Announcement) -> Slot:
+    settings = runtime.get(UploadSettings)
+    if file.size > (limit := settings.max_size(file.purpose)):
+        detail = f"This file has {in_words(file.size)}, over the limit of {in_words(limit)}. Upload a smaller one."
+        raise TooLarge("upload_too_large", detail, headers={"Tus-Max-Size": str(limit)})
+    slot = Slot(
+        id=uuid4(),
+        owner_id=user.id,
+        mod_id=await _editable_mod(runtime, user, file.mod),
+        purpose=file.purpose,
+        filename=file.filename,
+        tus_metadata=file.tus_metadata,
+        size=file.size,
+        received=0,
+        state=State.RECEIVING,
+        created_at=now(),
+        expires_at=settings.next_expiry(),
+    )
+    folder = SlotFolder(runtime, slot.id)
+    await asyncio.to_thread(folder.create, slot.size)
+    try:
+        async with runtime.db.write() as transaction:
+            await _keep_within_slot_limit(runtime, transaction, user)
+            transaction.add(slot)
+    except Conflict:
+        await asyncio.to_thread(folder.remove)
+        raise
+    return slot
+
+
+async def record_progress(runtime: Runtime, slot: Slot, received: int) -> None:
+    expires_at = runtime.get(UploadSettings).next_expiry()
+    async with runtime.db.write() as transaction:
+        if not await change(transaction, slot.id, received=received, expires_at=expires_at):
+            raise NoSuchUpload
+    slot.received, slot.expires_at = received, expires_at
+
+
+async def hand_over(runtime: Runtime, slot: Slot) -> None:
+    """The last byte is recorded here and nowhere else, so no crash leaves a slot that is full and goes nowhere.
+
+    Until the commit nobody knows of the blob, and a client that resumes sends the tail again.
+    """
+    part = SlotFolder(runtime, slot.id).part
+    with minding_room():
+        await runtime.blobs.put(slot.incoming_blob, part)
+    expires_at = runtime.get(UploadSettings).next_expiry()
+    async with runtime.db.write() as transaction:
+        if wanted := await change(
+            transaction, slot.id, received=slot.size, state=State.CHECKING, expires_at=expires_at
+        ):
+            transaction.emit(
+                UploadReceived(
+                    upload_id=slot.id,
+                    purpose=slot.purpose,
+                    size=slot.size,
+                    blob=slot.incoming_blob,
+                    prepared_blob=slot.prepared_blob,
+                )
+            )
+    await asyncio.to_thread(part.unlink, missing_ok=True)
+    if not wanted:
+        await runtime.blobs.delete(slot.incoming_blob)
+        raise NoSuchUpload
+    slot.received, slot.state, slot.expires_at = slot.size, State.CHECKING, expires_at
+
+
+async def accept(
+    runtime: Runtime, slot_id: UUID, size: int, sha256: str, width: int | None = None, height: int | None = None
+) -> bool:
+    """Whether the slot is still there. Acceptance outweighs a refusal, so the order of the two does not matter."""
+    async with runtime.db.write() as transaction:
+        facts = {"ready_size": size, "sha256": sha256, "width": width, "height": height}
+        return await change(transaction, slot_id, state=State.READY, reason=None, **facts)
+
+
+async def refuse(runtime: Runtime, slot_id: UUID, reason: str) -> None:
+    """The slot stays, to tell its owner why. The bytes go at once."""
+    async with runtime.db.write() as transaction:
+        await change(transaction, slot_id, Slot.state == State.CHECKING, state=State.REFUSED, reason=reason)
+    if slot := await find(runtime, Slot.id == slot_id, Slot.state == State.REFUSED):
+        await runtime.blobs.delete(slot.incoming_blob)
+
+
+async def _editable_mod(runtime: Runtime, user: Identity, reference: str) -> UUID:
+    found = (await runtime.peers.call(MOD_SNAPSHOT, SnapshotRequest(only=reference))).items
+    if not found or not may_see(found[0], user):
+        raise NotFound("mod_not_found", "There is no such mod.")
+    if not is_in_charge(found[0], user):
+        raise Forbidden("not_your_mod", "Only its author can upload files to this mod.")
+    return found[0].id
+
+
+async def _keep_within_slot_limit(runtime: Runtime, transaction: Transaction, user: Identity) -> None:
+    if not runtime.db.is_sqlite:  # or requests side by side would each count the same slots
+        await transaction.execute(select(func.pg_advisory_xact_lock(runtime.db.lock_key(f"slots of {user.id}"))))
+    held = select(func.count()).where(Slot.owner_id == user.id, Slot.state != State.REFUSED, unexpired())
+    if (await transaction.execute(held)).scalar_one() >= (limit := runtime.get(UploadSettings).upload_max_slots):
+        detail = f"You have {limit} uploads that no mod uses yet. Save or cancel some of them, then try again."
+        raise Conflict("too_many_uploads", detail)

@@ -1,0 +1,21 @@
+"""Events in."""
+
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.media import ImagePrepared, ImageRefused
+from modyard_contracts.mods import UploadsAttached
+from modyard_uploads import slots
+from modyard_uploads.freeing import free
+from modyard_uploads.tables import Slot
+
+
+async def accept_image(runtime: Runtime, image: ImagePrepared) -> None:
+    if not await slots.accept(runtime, image.upload_id, image.size, image.sha256, image.width, image.height):
+        await runtime.blobs.delete(image.blob)  # the slot went while media was at work, and nobody else knows the PNG
+
+
+async def refuse_image(runtime: Runtime, image: ImageRefused) -> None:
+    await slots.refuse(runtime, image.upload_id, image.reason)
+
+
+async def free_attached(runtime: Runtime, attached: UploadsAttached) -> None:
+    await free(runtime, Slot.id.in_(attached.uploads), Slot.mod_id == attached.mod_id)

@@ -1,0 +1,67 @@
+"""Showing an upload to its owner during an edit."""
+
+import asyncio
+from dataclasses import dataclass
+from time import monotonic
+
+from starlette.responses import FileResponse, Response
+from starlette.types import Receive, Scope, Send
+
+from modyard_chassis.blobs import Blobs
+from modyard_chassis.problems import Conflict, Invalid, Problem
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Identity
+from modyard_contracts.uploads import Purpose
+from modyard_uploads.slots import NoSuchUpload, own_slot
+from modyard_uploads.tables import Slot, State
+
+_PATIENCE = 15
+"""Seconds to wait for an image's PNG: an editor shows the preview the moment the last byte is sent."""
+
+
+async def send(runtime: Runtime, user: Identity, mod: str, upload: str, file_type: str) -> Response:
+    slot = await own_slot(runtime, user, upload)
+    if mod.lower() != str(slot.mod_id) or file_type != slot.purpose:
+        raise NoSuchUpload
+    if slot.state is State.RECEIVING:
+        raise Conflict("upload_incomplete", "Not all of this file has arrived. Finish the upload first.")
+    headers = {"Cache-Control": "private, no-cache", "Content-Security-Policy": "default-src 'none'; sandbox"}
+    if slot.purpose is Purpose.RESOURCE:
+        headers |= {"Content-Type": "application/zip", "Content-Disposition": f'attachment; filename="{slot.id}.zip"'}
+    else:
+        headers |= {"Content-Type": "image/png"}
+        slot = await _once_judged(runtime, user, slot)
+    if slot.reason is not None:
+        raise Invalid("upload_refused", slot.reason)
+    return _BlobResponse(runtime.blobs, slot.ready_blob, headers)
+
+
+async def _once_judged(runtime: Runtime, user: Identity, slot: Slot) -> Slot:
+    deadline = monotonic() + _PATIENCE
+    while slot.state is State.CHECKING:
+        if monotonic() > deadline:
+            detail = "This image is still being prepared. Try again in a moment."
+            raise Problem("upload_checking", detail, status=503, headers={"Retry-After": "2"})
+        await asyncio.sleep(0.1)  # the news may reach another replica, so only the database can tell
+        slot = await own_slot(runtime, user, slot.id)
+    return slot
+
+
+@dataclass
+class _BlobResponse(Response):
+    """Keeps the blob at hand for as long as it is being sent."""
+
+    blobs: Blobs
+    key: str
+    file_headers: dict[str, str]
+    background = None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            async with self.blobs.as_file(self.key) as path:
+                stat = await asyncio.to_thread(path.stat)
+                response = FileResponse(path, headers=self.file_headers, stat_result=stat)
+                response.chunk_size = 1 << 20
+                await response(scope, receive, send)
+        except FileNotFoundError:
+            raise NoSuchUpload from None

@@ -1,0 +1,131 @@
+"""HTTP in, HTTP out."""
+
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.routing import APIRoute
+
+from modyard_chassis.problems import Conflict, Problem
+from modyard_chassis.web.dependencies import Here
+from modyard_uploads.disk import SlotFolder
+from modyard_uploads.freeing import free
+from modyard_uploads.inspection.checker import check_resources
+from modyard_uploads.routes import Uploader
+from modyard_uploads.settings import UploadSettings
+from modyard_uploads.slots import hand_over, open_slot, own_slot
+from modyard_uploads.tables import Slot, State
+from modyard_uploads.tus import headers
+from modyard_uploads.tus.receiving import PastTheEnd, receive_body
+from modyard_uploads.tus.turns import turn_to_write
+
+_ALWAYS = {"Tus-Resumable": headers.VERSION, "Cache-Control": "no-store"}
+
+
+class _TusRoute(APIRoute):
+    """Both sides name the protocol's version, in refusals too."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_versioned(request: Request) -> Response:
+            try:
+                if request.method != "OPTIONS" and request.headers.get("Tus-Resumable") != headers.VERSION:
+                    detail = f"Uploads use the tus protocol. Send the header Tus-Resumable: {headers.VERSION}."
+                    raise Problem("tus_version", detail, status=412, headers={"Tus-Version": headers.VERSION})
+                response = await handle(request)
+            except Problem as problem:
+                problem.headers |= _ALWAYS
+                raise
+            response.headers.update(_ALWAYS)
+            return response
+
+        return handle_versioned
+
+
+router = APIRouter(prefix="/api/v1/uploads", tags=["uploads"], route_class=_TusRoute, default_response_class=Response)
+
+
+@router.options("", status_code=204)
+@router.options("/", include_in_schema=False)
+@router.options("/{upload}", include_in_schema=False)
+async def describe_uploads(runtime: Here) -> Response:
+    """The tus version, extensions and checksums that the portal knows, and the size of the largest file."""
+    abilities = {
+        "Tus-Version": headers.VERSION,
+        "Tus-Extension": "creation,termination,checksum,expiration",
+        "Tus-Checksum-Algorithm": ",".join(headers.ALGORITHMS),
+        "Tus-Max-Size": str(int(runtime.get(UploadSettings).upload_max_size)),
+    }
+    return Response(status_code=204, headers=abilities)
+
+
+@router.post("", status_code=201)
+@router.post("/", include_in_schema=False)
+async def create_upload(runtime: Here, user: Uploader, request: Request) -> Response:
+    """Open a slot for a file of `Upload-Length` bytes. `Upload-Metadata` gives its filename, mod and purpose."""
+    slot = await open_slot(runtime, user, headers.announcement(request.headers))
+    if slot.size == 0:
+        await hand_over(runtime, slot)
+        runtime.wake(check_resources)
+    return Response(status_code=201, headers={"Location": f"{router.prefix}/{slot.id}", **headers.progress(slot)})
+
+
+@router.head("/{upload}")
+async def get_upload_offset(runtime: Here, user: Uploader, upload: str) -> Response:
+    """`Upload-Offset` says where to go on."""
+    slot = await own_slot(runtime, user, upload)
+    if slot.state is State.RECEIVING:
+        # A dead PATCH is ended first, or its bytes would move the offset after we have told it.
+        async with turn_to_write(SlotFolder(runtime, slot.id)):
+            slot = await own_slot(runtime, user, upload)
+    announced = {"Upload-Length": str(slot.size), "Upload-Metadata": slot.tus_metadata}
+    return Response(headers=announced | headers.progress(slot))
+
+
+@router.patch("/{upload}", status_code=204)
+async def append_to_upload(runtime: Here, user: Uploader, upload: str, request: Request) -> Response:
+    """Add the body at `Upload-Offset`. With `Upload-Checksum`, it is kept whole or not at all."""
+    slot = await own_slot(runtime, user, upload)
+    if request.headers.get("Content-Type", "").partition(";")[0].strip().lower() != headers.BODY_TYPE:
+        raise Problem("wrong_content_type", f"Send the bytes with Content-Type: {headers.BODY_TYPE}.", status=415)
+    offset, checksum = headers.number(request.headers, "Upload-Offset"), headers.checksum(request.headers)
+    async with turn_to_write(SlotFolder(runtime, slot.id)) as ours:
+        if not ours:
+            raise Problem("upload_busy", "Another request is sending this file. Let it end, or stop it.", status=423)
+        slot = await own_slot(runtime, user, upload)
+        if offset != slot.received:
+            detail = f"The portal has {slot.received:,} bytes of this file. Go on from there."
+            raise Conflict("offset_mismatch", detail, headers=headers.progress(slot))
+        if offset + int(request.headers.get("Content-Length", 0)) > slot.size:
+            raise PastTheEnd(slot)
+        if slot.state is State.RECEIVING:
+            try:
+                await receive_body(runtime, slot, request.receive, checksum)
+            finally:  # a connection may break with its last byte already here
+                if slot.received == slot.size:
+                    runtime.wake(check_resources)
+        elif (await request.receive()).get("body"):
+            raise PastTheEnd(slot)
+    return Response(status_code=204, headers=headers.progress(slot))
+
+
+@router.delete("/{upload}", status_code=204)
+async def cancel_upload(runtime: Here, user: Uploader, upload: str) -> Response:
+    """Remove the slot and its bytes."""
+    await free(runtime, Slot.id == (await own_slot(runtime, user, upload)).id)
+    return Response(status_code=204)
+
+
+@router.post("/{upload}", include_in_schema=False)
+async def override_upload_method(runtime: Here, user: Uploader, upload: str, request: Request) -> Response:
+    """For clients, and networks, that have no PATCH or DELETE."""
+    match request.headers.get("X-HTTP-Method-Override", "").upper():
+        case "PATCH":
+            return await append_to_upload(runtime, user, upload, request)
+        case "DELETE":
+            return await cancel_upload(runtime, user, upload)
+        case "HEAD":
+            return await get_upload_offset(runtime, user, upload)
+    detail = "Use PATCH, or name the method in X-HTTP-Method-Override."
+    raise Problem("method_not_allowed", detail, status=405, headers={"Allow": "GET, HEAD, PATCH, DELETE, OPTIONS"})
