@@ -7,7 +7,7 @@ from fastapi import Depends, Request
 from starlette.requests import HTTPConnection
 
 from modyard_chassis.peers import SECRET_HEADER
-from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn
+from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import SESSION_COOKIE, Credential, Identity, Scope
 
@@ -58,16 +58,28 @@ async def viewer_of(request: Request) -> Identity | None:
 Viewer = Annotated[Identity | None, Depends(viewer_of)]
 
 
+async def viewer_if_known(request: Request) -> Identity | None:
+    """For what is mostly public, and should stay up for those who are signed in while accounts is down."""
+    try:
+        return await viewer_of(request)
+    except Unavailable:
+        return None
+
+
+async def user_of(request: Request, scope: Scope | None = None) -> Identity:
+    identity = await viewer_of(request)
+    if identity is None:
+        raise NotSignedIn("not_signed_in", "Sign in, or send an API token, and try again.", headers=_CHALLENGE)
+    if scope and scope not in identity.scopes:
+        raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
+    return identity
+
+
 def signed_in(scope: Scope | None = None) -> Any:
     """For `Annotated[Identity, signed_in(Scope.VOTE)]`."""
 
     async def user(request: Request) -> Identity:
-        identity = await viewer_of(request)
-        if identity is None:
-            raise NotSignedIn("not_signed_in", "Sign in, or send an API token, and try again.", headers=_CHALLENGE)
-        if scope and scope not in identity.scopes:
-            raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
-        return identity
+        return await user_of(request, scope)
 
     return Depends(user)
 

@@ -1,5 +1,29 @@
 """What the mods service is."""
 
-from modyard_chassis.service import Service
+from modyard_chassis.service import Consumer, Job, Service
+from modyard_contracts.downloads import DownloadTotalsChanged
+from modyard_contracts.mods import MOD_SNAPSHOT
+from modyard_contracts.votes import VoteTotalsChanged
+from modyard_mods import subscribers
+from modyard_mods.catalogue import routes as catalogue
+from modyard_mods.catalogue import snapshot
+from modyard_mods.editing import routes as editing
+from modyard_mods.editing.arrivals import sweep_loose_blobs
+from modyard_mods.settings import ModsSettings
+from modyard_mods.tables import SCHEMA
+from modyard_mods.tags import routes as tags
 
-service = Service("mods")
+service = Service(
+    "mods",
+    settings=ModsSettings,
+    schema=SCHEMA,
+    routers=[catalogue.router, editing.router, tags.router, snapshot.router],
+    calls={MOD_SNAPSHOT: snapshot.snapshot},
+    consumers=[
+        Consumer(
+            "mods",
+            {DownloadTotalsChanged: subscribers.copy_download_totals, VoteTotalsChanged: subscribers.copy_vote_totals},
+        )
+    ],
+    jobs=[Job(sweep_loose_blobs, every=60)],
+)

@@ -1,0 +1,53 @@
+"""Loading a mod and checking access are one call, so that no route can forget the check."""
+
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import ColumnElement, Row, Select, bindparam, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from modyard_chassis.copies import id_or_slug
+from modyard_chassis.database import Transaction
+from modyard_chassis.problems import Forbidden, NotFound
+from modyard_contracts.access import is_in_charge, may_see
+from modyard_contracts.accounts import Identity
+from modyard_mods.tables import Mod
+
+_SHOWN = select(*(column for column in Mod.__table__.columns if column.name != "state"))
+_BY_ID: Select[Any] = _SHOWN.where(Mod.__table__.c.id == bindparam("reference"))
+_BY_SLUG: Select[Any] = _SHOWN.where(Mod.__table__.c.slug == bindparam("reference"))
+
+
+def no_such_mod() -> NotFound:
+    return NotFound("mod_not_found", "There is no such mod.")
+
+
+def known_as(reference: str) -> ColumnElement[bool]:
+    key = id_or_slug(reference)
+    return Mod.id == key if isinstance(key, UUID) else Mod.slug == key
+
+
+async def seen_by(connection: AsyncConnection, reference: str, viewer: Identity | None) -> Row[Any]:
+    key = id_or_slug(reference)
+    row = (await connection.execute(_BY_ID if isinstance(key, UUID) else _BY_SLUG, {"reference": key})).first()
+    if row is None or not may_see(row, viewer):
+        raise no_such_mod()
+    return row
+
+
+async def edited_by(connection: AsyncConnection, reference: str, user: Identity) -> Row[Any]:
+    row = await seen_by(connection, reference, user)
+    if not is_in_charge(row, user):
+        raise Forbidden("not_your_mod", "Only a mod's author can change it.")
+    return row
+
+
+async def locked_for(transaction: Transaction, reference: str, user: Identity, *, archived: bool = False) -> Mod:
+    """The whole mod, which nobody else can change until the transaction ends."""
+    mod = await transaction.scalar(select(Mod).where(known_as(reference)).with_for_update())
+    if archived and mod and mod.archived and is_in_charge(mod, user):
+        return mod
+    await edited_by(await transaction.connection(), reference, user)
+    if mod is None:  # created between the two queries
+        raise no_such_mod()
+    return mod

@@ -1,0 +1,1 @@
+"""Reading mods: one, a list, or a snapshot for another service."""

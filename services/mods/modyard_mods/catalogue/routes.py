@@ -1,0 +1,40 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.dependencies import runtime_of, user_of, viewer_if_known
+from modyard_chassis.web.paging import Page
+from modyard_contracts.accounts import Identity, Scope
+from modyard_mods.access import seen_by
+from modyard_mods.catalogue.listing import Wanted, listed
+from modyard_mods.catalogue.views import ModCard, ModView, card_of, view_of
+from modyard_mods.settings import ModsSettings
+
+router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
+
+
+@router.get("")
+async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> Page[ModCard]:
+    """List and search the public mods."""
+    runtime = runtime_of(request)
+    owner = await user_of(request, Scope.READ) if wanted.mine else None
+    async with runtime.db.connect() as connection:
+        rows, total = await listed(connection, wanted, owner)
+    sizes = runtime.get(ModsSettings).image_sizes
+    return Page[ModCard](items=[card_of(row, sizes) for row in rows], total=total)
+
+
+@router.get("/{mod}", response_model=ModView)
+async def get_mod(request: Request, mod: str) -> Response:
+    """One mod, by its UUID or its slug."""
+    return await shown(runtime_of(request), mod, await viewer_if_known(request))
+
+
+async def shown(runtime: Runtime, reference: str, viewer: Identity | None) -> Response:
+    async with runtime.db.connect() as connection:
+        row = await seen_by(connection, reference, viewer)
+    view = view_of(row, runtime.get(ModsSettings).image_sizes)
+    # The ETag is for If-Match. The counters change without it, so the answer must never be reused.
+    headers = {"ETag": f'"{view.revision}"', "Cache-Control": "no-store"}
+    return Response(view.model_dump_json(), headers=headers, media_type="application/json")

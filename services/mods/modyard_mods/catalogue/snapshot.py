@@ -1,0 +1,50 @@
+"""What other services get from mods: its states, and the bytes of its blobs."""
+
+import re
+
+from fastapi import APIRouter, Request
+from fastapi.responses import StreamingResponse
+from sqlalchemy import select
+
+from modyard_chassis.columns import now
+from modyard_chassis.problems import NotFound
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.dependencies import PEERS_ONLY, Here
+from modyard_contracts.base import Snapshot, SnapshotRequest
+from modyard_contracts.mods import BLOB_PATH, ModState
+from modyard_mods.access import known_as
+from modyard_mods.tables import Mod
+
+_PAGE = 200
+
+router = APIRouter(dependencies=[PEERS_ONLY], include_in_schema=False)
+
+
+async def snapshot(runtime: Runtime, request: SnapshotRequest) -> Snapshot[ModState]:
+    taken_at = now()
+    query = select(Mod.state).order_by(Mod.id).limit(_PAGE + 1)
+    if request.after:
+        query = query.where(Mod.id > request.after)
+    if request.changed_since:
+        query = query.where(Mod.revised_at >= request.changed_since)
+    if request.only is not None:
+        query = query.where(known_as(request.only))
+    async with runtime.db.connect() as connection:
+        states = (await connection.scalars(query)).all()
+    items = tuple(ModState.model_validate_json(state) for state in states[:_PAGE])
+    return Snapshot[ModState](items=items, more=len(states) > _PAGE, taken_at=taken_at)
+
+
+@router.get(BLOB_PATH + "{key:path}")
+async def send_blob(runtime: Here, request: Request, key: str) -> StreamingResponse:
+    try:
+        size = await runtime.blobs.size(key)
+    except FileNotFoundError:
+        raise NotFound("blob_not_found", "There is no such blob.") from None
+    resumed = re.fullmatch(r"bytes=([0-9]{1,18})-", request.headers.get("range", ""))
+    start = int(resumed[1]) if resumed and int(resumed[1]) < size else None
+    headers = {"Content-Length": str(size - (start or 0))}
+    if start is not None:
+        headers["Content-Range"] = f"bytes {start}-{size - 1}/{size}"
+    chunks = runtime.blobs.stream(key, start or 0)
+    return StreamingResponse(chunks, 200 if start is None else 206, headers, "application/octet-stream")

@@ -1,0 +1,116 @@
+"""A mod as the API shows it."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from pydantic import BaseModel, Field
+from sqlalchemy import Row
+
+from modyard_contracts.addresses import Size, background_url, image_url
+
+
+class Author(BaseModel):
+    id: UUID
+    username: str
+
+
+class FileView(BaseModel):
+    id: UUID
+    name: str = Field(description="Without `.zip`.")
+    version: str = Field(description="`none` when the author gave none.")
+    description: str
+    url: str
+    size: int
+    sha256: str
+    added_at: datetime
+    downloads: int = 0
+
+
+class ImageView(BaseModel):
+    id: UUID
+    name: str
+    description: str
+    width: int
+    height: int
+    sha256: str
+    urls: dict[str, str] = Field({}, description="By size. With `.webp` for `.png` they give WebP.")
+
+
+class BackgroundView(BaseModel):
+    id: UUID
+    url: str
+
+
+class ReleaseView(BaseModel):
+    version: str
+    changelog: str
+    changelog_html: str
+    released_at: datetime
+    frozen: bool
+
+
+class Contents(BaseModel):
+    """Stored with the mod, but for the counts and the image sizes, which change without the mod."""
+
+    files: list[FileView]
+    images: list[ImageView]
+    background: BackgroundView | None
+    releases: list[ReleaseView] = Field(description="Newest first.")
+
+
+class ModCard(BaseModel):
+    id: UUID
+    slug: str
+    title: str
+    summary: str
+    published: bool
+    author: Author
+    tags: list[str]
+    default_version: str | None
+    cover: ImageView | None = Field(description="The first image of the gallery.")
+    downloads: int
+    unique_downloads: int
+    rating_up: int
+    rating_down: int
+    created_at: datetime
+    updated_at: datetime
+    published_at: datetime | None
+
+
+class ModView(Contents, ModCard):
+    description: str = Field(description="Markdown, as the author typed it.")
+    description_html: str
+    revision: int = Field(description="Counts the edits. In quotes it is the ETag, for If-Match.")
+    chosen_version: str | None = Field(description="The default release, where the author has picked one.")
+    background_url: str
+
+
+def card_of(row: Row[Any], sizes: Sequence[Size]) -> ModCard:
+    cover = _with_urls(ImageView.model_validate_json(row.cover), row.slug, sizes) if row.cover else None
+    return ModCard.model_validate(_card_fields(row) | {"cover": cover})
+
+
+def view_of(row: Row[Any], sizes: Sequence[Size]) -> ModView:
+    contents = Contents.model_validate_json(row.contents)
+    if counts := row.file_downloads:
+        for file in contents.files:
+            file.downloads = counts.get(str(file.id), 0)
+    images = [_with_urls(image, row.slug, sizes) for image in contents.images]
+    background = contents.background.url if contents.background else background_url(row.slug, None)
+    own = {"cover": images[0] if images else None, "background_url": background}
+    return ModView.model_validate(_card_fields(row) | vars(contents) | own)
+
+
+def _card_fields(row: Row[Any]) -> dict[str, Any]:
+    fields = dict(zip(row._fields, row, strict=True))
+    return fields | {
+        "author": {"id": fields["owner_id"], "username": fields["owner_name"]},
+        "tags": fields["tag_names"],
+    }
+
+
+def _with_urls(image: ImageView, slug: str, sizes: Sequence[Size]) -> ImageView:
+    image.urls = {str(size): image_url(slug, image.name, size, image.sha256) for size in sizes}
+    return image

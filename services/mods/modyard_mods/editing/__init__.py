@@ -1,0 +1,1 @@
+"""Changing a mod: creating it, the diff, deleting and restoring."""

@@ -1,0 +1,116 @@
+"""From uploads to blobs of the mod's own, in such a way that a crash at any point leaves nothing half done.
+
+The blob store has no transactions, so the database speaks for it. A blob is noted as loose before it is written, and
+the transaction that gives it a file row strikes the note out. Whatever is still loose when it falls due is deleted.
+"""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+from datetime import timedelta
+from time import monotonic
+from uuid import UUID, uuid4
+
+from sqlalchemy import delete, select, update
+
+from modyard_chassis.columns import now
+from modyard_chassis.database import Transaction
+from modyard_chassis.problems import Conflict, FieldError, Invalid, Unavailable
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.uploads import CLAIM_UPLOADS, Claim, ReadyUpload, UnreadyUpload
+from modyard_mods.settings import ModsSettings
+from modyard_mods.tables import File, LooseBlob, blob_key
+
+_TO_ATTACH = timedelta(hours=1)
+_TO_FINISH_READING = timedelta(minutes=1)
+
+
+@dataclass(frozen=True)
+class Arrival:
+    upload: ReadyUpload
+    file_id: UUID
+    blob: str
+
+
+@asynccontextmanager
+async def arriving(runtime: Runtime, claim: Claim) -> AsyncIterator[Sequence[Arrival]]:
+    """The block is to call `keep` in its transaction. The uploads themselves stay, whatever becomes of the diff."""
+    if not claim.uploads:
+        yield ()
+        return
+    async with runtime.db.read() as session:
+        attached = set(await session.scalars(select(File.upload_id).where(File.mod_id == claim.mod_id)))
+    refuse_repeats(claim.uploads, attached)
+    arrivals = []
+    for upload in await _ready(runtime, claim):
+        file_id = uuid4()
+        arrivals.append(Arrival(upload, file_id, blob_key(claim.mod_id, upload.purpose, file_id)))
+    async with runtime.db.write() as transaction:
+        transaction.add_all(LooseBlob(key=arrival.blob, due_at=now() + _TO_ATTACH) for arrival in arrivals)
+    try:
+        for index, arrival in enumerate(arrivals):
+            try:
+                await runtime.blobs.copy(arrival.upload.blob, arrival.blob)
+            except FileNotFoundError:
+                detail = "This upload has just been cancelled. Upload the file again."
+                raise Invalid("upload_unknown", detail, field=f"files.add.{index}.upload") from None
+        yield arrivals
+    except Exception:
+        with suppress(Unavailable):
+            async with runtime.db.write() as transaction:
+                ours = LooseBlob.key.in_([arrival.blob for arrival in arrivals])
+                await transaction.execute(update(LooseBlob).where(ours).values(due_at=now()))
+        runtime.wake(sweep_loose_blobs)
+        raise
+
+
+def refuse_repeats(uploads: Sequence[UUID], attached: set[UUID]) -> None:
+    for index, upload in enumerate(uploads):
+        if upload in attached or upload in uploads[:index]:
+            detail = (
+                "This upload is attached already. If an earlier save seemed to fail, it went through: reload the mod."
+            )
+            raise Conflict("upload_attached", detail, field=f"files.add.{index}.upload")
+
+
+async def keep(transaction: Transaction, arrivals: Sequence[Arrival]) -> None:
+    ours = LooseBlob.key.in_([arrival.blob for arrival in arrivals]), LooseBlob.due_at > now()
+    kept = await transaction.scalars(delete(LooseBlob).where(*ours).returning(LooseBlob.key))
+    if len(kept.all()) < len(arrivals):
+        raise Unavailable("file store")
+
+
+def let_go(transaction: Transaction, file: File) -> None:
+    transaction.add(LooseBlob(key=file.blob, due_at=now() + _TO_FINISH_READING))
+
+
+async def sweep_loose_blobs(runtime: Runtime) -> None:
+    async with runtime.db.read() as session:
+        due = (await session.scalars(select(LooseBlob.key).where(LooseBlob.due_at <= now()))).all()
+    for key in due:
+        await runtime.blobs.delete(key)
+        async with runtime.db.write() as transaction:
+            await transaction.execute(delete(LooseBlob).where(LooseBlob.key == key))
+
+
+async def _ready(runtime: Runtime, claim: Claim) -> list[ReadyUpload]:
+    deadline = monotonic() + runtime.get(ModsSettings).upload_wait
+    pause = 0.02
+    while True:
+        uploads = (await runtime.peers.call(CLAIM_UPLOADS, claim)).uploads
+        unready = {index: upload for index, upload in enumerate(uploads) if isinstance(upload, UnreadyUpload)}
+        if not unready:
+            return [upload for upload in uploads if isinstance(upload, ReadyUpload)]
+        if hopeless := {index: upload for index, upload in unready.items() if upload.state != "checking"}:
+            first = next(iter(hopeless.values()))
+            raise Invalid(f"upload_{first.state}", first.reason, errors=_errors(hopeless))
+        if monotonic() >= deadline:
+            detail = "An upload is still being checked. Nothing is lost: save again in a moment."
+            raise Conflict("upload_checking", detail, errors=_errors(unready))
+        await asyncio.sleep(pause)
+        pause = min(pause * 1.3, 0.5)
+
+
+def _errors(uploads: dict[int, UnreadyUpload]) -> list[FieldError]:
+    return [FieldError(field=f"files.add.{index}.upload", detail=upload.reason) for index, upload in uploads.items()]

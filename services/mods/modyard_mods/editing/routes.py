@@ -1,0 +1,42 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Response
+
+from modyard_chassis.web.dependencies import Here, signed_in
+from modyard_contracts.accounts import Identity, Scope
+from modyard_mods.catalogue.routes import shown
+from modyard_mods.catalogue.views import ModView
+from modyard_mods.editing import edits
+from modyard_mods.editing.diff import Diff, NewMod
+
+router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
+
+Author = Annotated[Identity, signed_in(Scope.PUBLISH)]
+IfMatch = Annotated[str | None, Header(description="The ETag of the revision that was edited. Another gets a 412.")]
+
+
+@router.post("", status_code=201, response_model=ModView)
+async def create_mod(runtime: Here, author: Author, new: NewMod) -> Response:
+    """Create a draft. Its slug is made from the title, once."""
+    mod_id = await edits.create(runtime, author, new)
+    response = await shown(runtime, str(mod_id), author)
+    response.status_code, response.headers["Location"] = 201, f"/api/v1/mods/{mod_id}"
+    return response
+
+
+@router.patch("/{mod}", response_model=ModView)
+async def edit_mod(runtime: Here, author: Author, mod: str, diff: Diff, if_match: IfMatch = None) -> Response:
+    """Apply a diff, whole or not at all. It waits for uploads that are still being checked."""
+    return await shown(runtime, str(await edits.apply(runtime, author, mod, diff, if_match)), author)
+
+
+@router.delete("/{mod}", status_code=204)
+async def delete_mod(runtime: Here, author: Author, mod: str, if_match: IfMatch = None) -> None:
+    """Move a mod to the archive. Its slug stays reserved."""
+    await edits.archive(runtime, author, mod, if_match)
+
+
+@router.post("/{mod}/restore", response_model=ModView)
+async def restore_mod(runtime: Here, author: Author, mod: str) -> Response:
+    """Bring a mod back from the archive, as it was."""
+    return await shown(runtime, str(await edits.restore(runtime, author, mod)), author)

@@ -1,0 +1,138 @@
+"""Create the catalogue."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "loose_blobs",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_loose_blobs")),
+    )
+    with op.batch_alter_table("loose_blobs", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_loose_blobs_due_at"), ["due_at"], unique=False)
+
+    op.create_table(
+        "mods",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("slug", sa.Text(), nullable=False),
+        sa.Column("owner_id", sa.Uuid(), nullable=False),
+        sa.Column("owner_name", sa.Text(), nullable=False),
+        sa.Column("title", sa.Text(), nullable=False),
+        sa.Column("summary", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("description_html", sa.Text(), nullable=False),
+        sa.Column("published", sa.Boolean(), nullable=False),
+        sa.Column("archived", sa.Boolean(), nullable=False),
+        sa.Column("chosen_version", sa.Text(), nullable=True),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("public", sa.Boolean(), nullable=False),
+        sa.Column("revised_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("folded_title", sa.Text(), nullable=False),
+        sa.Column("default_version", sa.Text(), nullable=True),
+        sa.Column("tag_names", sa.JSON(), nullable=False),
+        sa.Column("cover", sa.Text(), nullable=True),
+        sa.Column("contents", sa.Text(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("downloads", sa.BigInteger(), nullable=False),
+        sa.Column("unique_downloads", sa.BigInteger(), nullable=False),
+        sa.Column("file_downloads", sa.JSON(), nullable=False),
+        sa.Column("downloads_revision", sa.BigInteger(), nullable=False),
+        sa.Column("rating_up", sa.BigInteger(), nullable=False),
+        sa.Column("rating_down", sa.BigInteger(), nullable=False),
+        sa.Column("votes_revision", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_mods")),
+        sa.UniqueConstraint("slug", name=op.f("uq_mods_slug")),
+    )
+    with op.batch_alter_table("mods", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_mods_owner_id"), ["owner_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_mods_public_downloads_id"), ["public", "downloads", "id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_mods_public_published_at_id"), ["public", "published_at", "id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_mods_public_unique_downloads_id"), ["public", "unique_downloads", "id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_mods_public_updated_at_id"), ["public", "updated_at", "id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_mods_revised_at"), ["revised_at"], unique=False)
+
+    op.create_table(
+        "outbox",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("type", sa.Text(), nullable=False),
+        sa.Column("content_type", sa.Text(), nullable=False),
+        sa.Column("body", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_outbox")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "tags",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("folded", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("group", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_tags")),
+        sa.UniqueConstraint("folded", name=op.f("uq_tags_folded")),
+    )
+    op.create_table(
+        "mod_tags",
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.Column("tag", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_mod_tags_mod_id"), ondelete="CASCADE"),
+        sa.ForeignKeyConstraint(
+            ["tag"], ["tags.name"], name=op.f("fk_mod_tags_tag"), onupdate="CASCADE", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("mod_id", "tag", name=op.f("pk_mod_tags")),
+    )
+    with op.batch_alter_table("mod_tags", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_mod_tags_tag_mod_id"), ["tag", "mod_id"], unique=False)
+
+    op.create_table(
+        "releases",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.Column("version", sa.Text(), nullable=False),
+        sa.Column("number", sa.BigInteger(), nullable=False),
+        sa.Column("changelog", sa.Text(), nullable=False),
+        sa.Column("changelog_html", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("released_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("public_since", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_releases_mod_id"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_releases")),
+        sa.UniqueConstraint("mod_id", "version", name=op.f("uq_releases_mod_id_version")),
+    )
+    op.create_table(
+        "files",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.Column("release_id", sa.Uuid(), nullable=True),
+        sa.Column("upload_id", sa.Uuid(), nullable=False),
+        sa.Column("purpose", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("original_name", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("position", sa.BigInteger(), nullable=False),
+        sa.Column("size", sa.BigInteger(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("width", sa.BigInteger(), nullable=True),
+        sa.Column("height", sa.BigInteger(), nullable=True),
+        sa.Column("added_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("archived_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_files_mod_id"), ondelete="CASCADE"),
+        sa.ForeignKeyConstraint(["release_id"], ["releases.id"], name=op.f("fk_files_release_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_files")),
+        sa.UniqueConstraint("upload_id", name=op.f("uq_files_upload_id")),
+    )
+    with op.batch_alter_table("files", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_files_mod_id"), ["mod_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_files_release_id"), ["release_id"], unique=False)

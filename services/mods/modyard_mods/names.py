@@ -1,0 +1,49 @@
+"""From what an author typed to names that are safe in an address, a header and a path."""
+
+import re
+from collections.abc import Collection
+from itertools import count
+from uuid import UUID
+
+from anyascii import anyascii
+
+from modyard_chassis.copies import id_or_slug
+
+_MAX_SLUG = 64
+_MAX_NAME = 120
+_ROUTE_WORDS = frozenset({"new", "create", "edit", "edit-mod", "search", "feed", "mine", "archive", "random", "all"})
+_EXTENSION = re.compile(r"\.(zip|png|apng|jpe?g|jfif|webp|gif|avif|heic|heif|bmp|tga|dds|tiff?)$", re.IGNORECASE)
+# Windows can give no file or folder these names, and both slugs and file names end up as such.
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
+
+
+def folded(text: str) -> str:
+    """Lower-case ASCII words: what is left when script, accents, case and punctuation are set aside."""
+    return " ".join(re.findall(r"[a-z0-9]+", anyascii(text).lower().replace("'", "")))
+
+
+def slug_for(title: str) -> str:
+    slug = folded(title).replace(" ", "-")[:_MAX_SLUG].rstrip("-") or "mod"
+    if slug in _ROUTE_WORDS or _DEVICE.match(slug) or isinstance(id_or_slug(slug), UUID):
+        return f"{slug}-mod"
+    return slug
+
+
+def base_name(filename: str) -> str:
+    """Without the folders that some browsers send, like `C:\\fakepath\\`."""
+    return re.split(r"[/\\]", filename.strip())[-1]
+
+
+def file_name(filename: str, fallback: str) -> str:
+    """Without its extension, since the portal adds the right one."""
+    plain = anyascii(_EXTENSION.sub("", base_name(filename))).replace("'", "")
+    name = re.sub(r"\.{2,}", ".", re.sub(r"-*[^A-Za-z0-9._-][^A-Za-z0-9._]*", "-", plain))
+    name = name.strip(".-_")[:_MAX_NAME].rstrip(".-_")
+    return _DEVICE.sub(r"\1-file", name, count=1) if _DEVICE.match(name) else name or fallback
+
+
+def unused(name: str, taken: Collection[str]) -> str:
+    """Letter case sets no two names apart, because it does not on a player's disk."""
+    lowered = {each.lower() for each in taken}
+    candidates = (name if number == 1 else f"{name}-{number}" for number in count(1))
+    return next(candidate for candidate in candidates if candidate.lower() not in lowered)

@@ -1,0 +1,50 @@
+"""Which releases a mod has, which is the default, and which are frozen."""
+
+from uuid import uuid4
+
+from modyard_chassis.columns import now
+from modyard_contracts.uploads import Purpose
+from modyard_mods.releases.versions import IN_DEVELOPMENT, REPLACEABLE, plainly_below
+from modyard_mods.tables import Mod, Release
+
+
+def newest_first(mod: Mod) -> list[Release]:
+    """A release exists for as long as it has a file."""
+    filled = {file.release for file in mod.live(Purpose.RESOURCE) if file.release}
+    return sorted(filled, key=lambda release: (release.released_at, release.number), reverse=True)
+
+
+def default_release(mod: Mod) -> Release | None:
+    """The author's choice; else the latest released, unless it is plainly a backport. `dev` comes last."""
+    releases = newest_first(mod)
+    if chosen := next((release for release in releases if release.version == mod.chosen_version), None):
+        return chosen
+    default = None
+    for release in reversed([each for each in releases if each.version != IN_DEVELOPMENT] or releases):
+        if default is None or not plainly_below(release.version, default.version):
+            default = release
+    return default
+
+
+def is_frozen(release: Release) -> bool:
+    """Players may have pinned it, so its names must go on meaning the same bytes."""
+    return release.public_since is not None and release.version not in REPLACEABLE
+
+
+def release_called(mod: Mod, version: str) -> Release:
+    """Made if the mod has none."""
+    for release in mod.releases:
+        if release.version == version:
+            return release
+    release = Release(
+        id=uuid4(),
+        version=version,
+        number=max((each.number for each in mod.releases), default=0) + 1,
+        changelog="",
+        changelog_html="",
+        created_at=now(),
+        released_at=now(),
+        public_since=None,
+    )
+    mod.releases.append(release)
+    return release

@@ -1,0 +1,29 @@
+"""Copies of the totals, so that a list or a page costs one call and stays up when their owners are down."""
+
+from sqlalchemy import update
+
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.downloads import DownloadTotalsChanged
+from modyard_contracts.votes import VoteTotalsChanged
+from modyard_mods.tables import Mod
+
+
+async def copy_download_totals(runtime: Runtime, totals: DownloadTotalsChanged) -> None:
+    if_newer = update(Mod).where(Mod.id == totals.mod_id, Mod.downloads_revision < totals.revision)
+    async with runtime.db.write() as transaction:
+        await transaction.execute(
+            if_newer.values(
+                downloads=totals.downloads,
+                unique_downloads=totals.unique_downloads,
+                file_downloads={str(file_id): count for file_id, count in totals.files.items()},
+                downloads_revision=totals.revision,
+            )
+        )
+
+
+async def copy_vote_totals(runtime: Runtime, totals: VoteTotalsChanged) -> None:
+    if_newer = update(Mod).where(Mod.id == totals.mod_id, Mod.votes_revision < totals.revision)
+    async with runtime.db.write() as transaction:
+        await transaction.execute(
+            if_newer.values(rating_up=totals.up, rating_down=totals.down, votes_revision=totals.revision)
+        )

@@ -1,0 +1,148 @@
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from uuid import UUID, uuid4
+
+from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
+from modyard_chassis.database import Schema
+from modyard_chassis.outbox import outbox_table
+from modyard_contracts.uploads import Purpose
+
+
+class Base(DeclarativeBase):
+    metadata = named_metadata()
+    type_annotation_map = COLUMN_TYPES
+
+
+outbox_table(Base.metadata)
+SCHEMA = Schema("mods", Base.metadata, Path(__file__).with_name("migrations"))
+
+
+class Mod(Base):
+    __tablename__ = "mods"
+    __table_args__ = tuple(
+        Index(None, "public", order, "id") for order in ("unique_downloads", "downloads", "published_at", "updated_at")
+    )
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)
+    slug: Mapped[str] = mapped_column(unique=True)
+    owner_id: Mapped[UUID] = mapped_column(index=True)
+    owner_name: Mapped[str]
+    title: Mapped[str]
+    summary: Mapped[str] = mapped_column(default="")
+    description: Mapped[str] = mapped_column(default="")
+    description_html: Mapped[str] = mapped_column(default="")
+    published: Mapped[bool] = mapped_column(default=False)
+    """The author's wish. Whether everyone can see the mod is `public`."""
+    archived: Mapped[bool] = mapped_column(default=False)
+    chosen_version: Mapped[str | None]
+    revision: Mapped[int] = mapped_column(default=0)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    updated_at: Mapped[datetime] = mapped_column(default=now)
+    published_at: Mapped[datetime | None]
+    """When it first became public."""
+
+    # Derived from the rest by `revisions.record`, in the transaction of every change, so that a read is one row.
+    public: Mapped[bool] = mapped_column(default=False)
+    revised_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    folded_title: Mapped[str] = mapped_column(default="")
+    default_version: Mapped[str | None]
+    tag_names: Mapped[list[str]] = mapped_column(JSON, default=list)
+    cover: Mapped[str | None]
+    contents: Mapped[str] = mapped_column(default="")
+    state: Mapped[str] = mapped_column(default="")
+
+    # Copies of other services' totals, each with the revision that it came with.
+    downloads: Mapped[int] = mapped_column(default=0)
+    unique_downloads: Mapped[int] = mapped_column(default=0)
+    file_downloads: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    downloads_revision: Mapped[int] = mapped_column(default=0)
+    rating_up: Mapped[int] = mapped_column(default=0)
+    rating_down: Mapped[int] = mapped_column(default=0)
+    votes_revision: Mapped[int] = mapped_column(default=0)
+
+    releases: Mapped[list["Release"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
+    files: Mapped[list["File"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
+    tags: Mapped[list["ModTag"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
+
+    def live(self, purpose: Purpose | None = None) -> list["File"]:
+        """The files that are not archived, in the author's order."""
+        chosen = (f for f in self.files if f.archived_at is None and purpose in (None, f.purpose))
+        return sorted(chosen, key=lambda file: file.position)
+
+
+class Release(Base):
+    __tablename__ = "releases"
+    __table_args__ = (UniqueConstraint("mod_id", "version"),)
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    mod_id: Mapped[UUID] = mapped_column(ForeignKey("mods.id", ondelete="CASCADE"))
+    version: Mapped[str]
+    number: Mapped[int]
+    """Counts up within a mod. It orders releases that have the same date."""
+    changelog: Mapped[str]
+    changelog_html: Mapped[str]
+    created_at: Mapped[datetime]
+    released_at: Mapped[datetime]
+    public_since: Mapped[datetime | None]
+
+
+class File(Base):
+    """A downloadable zip, a gallery image or the background."""
+
+    __tablename__ = "files"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)
+    mod_id: Mapped[UUID] = mapped_column(ForeignKey("mods.id", ondelete="CASCADE"), index=True)
+    release_id: Mapped[UUID | None] = mapped_column(ForeignKey("releases.id"), index=True)
+    upload_id: Mapped[UUID] = mapped_column(unique=True)
+    purpose: Mapped[str]
+    name: Mapped[str]
+    original_name: Mapped[str]
+    description: Mapped[str]
+    position: Mapped[int]
+    size: Mapped[int]
+    sha256: Mapped[str]
+    width: Mapped[int | None]
+    height: Mapped[int | None]
+    added_at: Mapped[datetime]
+    archived_at: Mapped[datetime | None]
+
+    release: Mapped[Release | None] = relationship(lazy="selectin")
+
+    @property
+    def blob(self) -> str:
+        return blob_key(self.mod_id, self.purpose, self.id)
+
+
+def blob_key(mod_id: UUID, purpose: str, file_id: UUID) -> str:
+    return f"{mod_id}/{purpose}_{file_id}"
+
+
+class Tag(Base):
+    __tablename__ = "tags"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    folded: Mapped[str] = mapped_column(unique=True)
+    description: Mapped[str]
+    group: Mapped[str | None]
+
+
+class ModTag(Base):
+    __tablename__ = "mod_tags"
+    __table_args__ = (Index(None, "tag", "mod_id"),)
+
+    mod_id: Mapped[UUID] = mapped_column(ForeignKey("mods.id", ondelete="CASCADE"), primary_key=True)
+    tag: Mapped[str] = mapped_column(ForeignKey("tags.name", onupdate="CASCADE", ondelete="CASCADE"), primary_key=True)
+
+
+class LooseBlob(Base):
+    """A blob that no file row stands for, yet or any more. It is deleted when it is due."""
+
+    __tablename__ = "loose_blobs"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    due_at: Mapped[datetime] = mapped_column(index=True)
