@@ -13,7 +13,7 @@ MAX_STEPS = 2048
 class Coverage:
     def __init__(self, size: int, steps: Iterable[Sequence[int]] = ()) -> None:
         self._size = size
-        self._steps = Counter({offset: change for offset, change in steps})
+        self._steps = Counter({step[0]: step[1] for step in steps})
 
     def add(self, start: int, end: int) -> bool:
         """Whether this range completes a copy of the file, which is then taken out."""

@@ -1,0 +1,122 @@
+"""The counter on real databases, judged by the events that it emits."""
+
+import asyncio
+import json
+import random
+from contextlib import AsyncExitStack
+from datetime import timedelta
+from uuid import uuid4
+
+import pytest
+from sqlalchemy import func, select, update
+
+from modyard_chassis.bus.local import LocalBus
+from modyard_chassis.columns import now
+from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.settings import Settings, load
+from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, Transfer, TransfersLogged
+from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
+from modyard_downloads.counter.coverage import MAX_STEPS, Coverage
+from modyard_downloads.counter.tables import batches, unfinished
+from modyard_downloads.service import counter
+
+MOD, FILE, SIZE = uuid4(), uuid4(), 1000
+
+
+@pytest.fixture
+async def counters(tmp_path, database_url):
+    settings = load(Settings, data=tmp_path, database_url=database_url)
+    async with AsyncExitStack() as stack:
+        bus = await LocalBus.open(settings)
+        stack.push_async_callback(bus.close)
+        yield [await stack.enter_async_context(Runtime(counter, settings, bus).opened()) for _ in range(2)]
+
+
+def sent(start=0, end=SIZE, *, client="one", mod=MOD, file=FILE, at=None):
+    return Transfer(
+        client=client, mod_id=mod, file_id=file, version="1", size=SIZE, start=start, end=end, at=at or now()
+    )
+
+
+def batch(*transfers, node="a"):
+    return TransfersLogged(batch_id=uuid4(), node=node, transfers=transfers)
+
+
+async def emitted(runtime, kind):
+    async with runtime.db.connect() as connection:
+        bodies = await connection.scalars(select(OUTBOX.c.body).where(OUTBOX.c.type == kind.type))
+    return [kind(**envelope["data"]) for body in bodies for envelope in json.loads(body)]
+
+
+async def totals(runtime, mod=MOD):
+    of_mod = [each for each in await emitted(runtime, DownloadTotalsChanged) if each.mod_id == mod]
+    return max(of_mod, key=lambda each: each.revision)
+
+
+async def test_two_counters_given_every_batch_twice_in_any_order_count_exactly(counters):
+    chance = random.Random(1)
+    mods = {MOD: FILE, uuid4(): uuid4(), uuid4(): uuid4()}
+    transfers = []
+    for mod, file in mods.items():
+        for client in "abcdefghij":
+            for _ in range(2):
+                cuts = [0, *sorted(chance.sample(range(1, SIZE), 4)), SIZE]
+                transfers += [sent(*cuts[i : i + 2], client=client, mod=mod, file=file) for i in range(5)]
+            transfers.append(sent(client=client, mod=mod, file=file))
+        transfers.append(sent(0, SIZE - 1, client="gave up", mod=mod, file=file))
+    chance.shuffle(transfers)
+    deliveries = [batch(*transfers[i::15], node=f"node{i % 3}") for i in range(15)] * 2
+    chance.shuffle(deliveries)
+
+    await asyncio.gather(*(count_transfers(counters[i % 2], each) for i, each in enumerate(deliveries)))
+
+    for mod, file in mods.items():
+        total = await totals(counters[0], mod)
+        assert (total.downloads, total.unique_downloads, total.files) == (30, 10, {file: 30})
+    downloads = await emitted(counters[0], FileDownloaded)
+    assert (len(downloads), sum(each.unique for each in downloads)) == (90, 30)
+
+
+async def test_a_client_is_unique_again_for_another_day_or_file(counters):
+    other, today = uuid4(), now()
+    transfers = sent(at=today), sent(at=today), sent(at=today - timedelta(days=1)), sent(file=other)
+    await count_transfers(counters[0], batch(*transfers))
+    total = await totals(counters[0])
+    assert (total.downloads, total.unique_downloads, total.files) == (4, 3, {FILE: 3, other: 1})
+
+
+async def test_pruning_drops_old_bookkeeping_and_keeps_what_may_still_be_needed(counters):
+    runtime = counters[0]
+    await count_transfers(runtime, batch(sent(), sent(0, 500, client="long ago")))
+    async with runtime.db.write() as transaction:
+        await transaction.execute(update(batches).values(taken_at=now() - timedelta(days=31)))
+        await transaction.execute(update(unfinished).values(touched_at=now() - timedelta(days=3)))
+    await count_transfers(runtime, batch(sent(0, 500, client="just now")))
+
+    await prune_bookkeeping(runtime)
+
+    async with runtime.db.connect() as connection:
+        assert await connection.scalar(select(func.count()).select_from(batches)) == 1
+    await count_transfers(runtime, batch(sent(), sent(500, client="long ago"), sent(500, client="just now")))
+    total = await totals(runtime)
+    assert (total.downloads, total.unique_downloads) == (3, 2)
+
+
+def test_ranges_make_as_many_downloads_as_the_least_sent_byte_was_sent():
+    chance = random.Random(2)
+    for _ in range(500):
+        ranges = [sorted(chance.sample(range(7), 2)) for _ in range(chance.randrange(25))]
+        steps, completed = [], 0
+        for start, end in ranges:
+            coverage = Coverage(6, steps)
+            completed += coverage.add(start, end)
+            steps = coverage.steps()
+        assert completed == min(sum(start <= byte < end for start, end in ranges) for byte in range(6))
+
+
+def test_scattered_peeks_take_bounded_room():
+    coverage = Coverage(100_000)
+    assert not any(coverage.add(offset, offset + 1) for offset in range(0, 20_000, 2))
+    assert len(coverage.steps()) == MAX_STEPS
+    assert sum(change for _, change in coverage.steps()) == 0

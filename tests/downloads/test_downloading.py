@@ -1,0 +1,169 @@
+"""Downloads as players make them, through a whole portal."""
+
+import hashlib
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from modyard_chassis.logs import CORRELATION_HEADER
+from tests.harness import eventually, make_zip
+from tests.harness.user import succeeded
+
+SMALL = make_zip(size=600_000)
+ETAG = f'"{hashlib.sha256(SMALL).hexdigest()}"'
+MARK = make_zip(seed=99)
+
+
+@pytest.fixture(scope="module")
+def author(portal):
+    return portal.member()
+
+
+@pytest.fixture(scope="module")
+def pinned(author):
+    """The address of a file that is in the node's cache."""
+    url = author.publish_mod({"mod.zip": SMALL}, version="1.0+b 2")["files"][0]["url"]
+    assert author.get(url).content == SMALL
+    return url
+
+
+def publish(author, content=SMALL):
+    mod = author.publish_mod({"mod.zip": content, "mark.zip": MARK})
+    return mod, f"/mod-resource/{mod['slug']}/mod.zip"
+
+
+def counts(author, mod):
+    """The mod's downloads and unique downloads. A marker is sent by each path, and waited for, so none is missed."""
+    before = files_of(author, mod)["mark"]
+    for headers in ({}, {"If-Match": "*"}):
+        succeeded(author.get(f"/mod-resource/{mod['slug']}/mark.zip", headers=headers))
+    eventually(lambda: files_of(author, mod)["mark"] == before + 2)
+    current = author.mod(mod)
+    return current["downloads"] - before - 2, current["unique_downloads"] - 1
+
+
+def files_of(author, mod):
+    return {file["name"].removesuffix(".zip"): file["downloads"] for file in author.mod(mod)["files"]}
+
+
+@pytest.mark.parametrize("path", [{}, {"If-Match": ETAG}], ids=["plain", "if-match"])
+def test_a_file_comes_with_its_name_its_hash_and_ranges(portal, pinned, path):
+    player, size = portal.anonymous(), len(SMALL)
+    player.headers.update(path)
+    for response in (player.head(pinned), player.get(pinned)):
+        assert response.headers["content-disposition"] == 'attachment; filename="mod.zip"'
+        assert response.headers["content-type"] == "application/zip"
+        assert response.headers["cache-control"] == "public, max-age=3600"
+        assert (response.headers["etag"], response.headers["accept-ranges"]) == (ETAG, "bytes")
+        assert response.headers["content-length"] == str(size)
+    for headers, status, content in (
+        ({"Range": "bytes=10-19"}, 206, SMALL[10:20]),
+        ({"Range": "bytes=-5"}, 206, SMALL[-5:]),
+        ({"Range": f"bytes=7-{size * 2}", "If-Range": ETAG}, 206, SMALL[7:]),
+        ({"Range": "bytes=7-", "If-Range": '"other"'}, 200, SMALL),
+        ({"Range": "bytes=0-1,5-6"}, 200, SMALL),
+        ({"If-None-Match": f'"other", W/{ETAG}'}, 304, b""),
+        ({"If-None-Match": '"other"'}, 200, SMALL),
+    ):
+        response = player.get(pinned, headers=headers)
+        assert (response.status_code, response.content == content) == (status, True), headers
+    for wrong in (f"bytes={size}-", "bytes=9-3", "bytes=x", f"bytes={'9' * 40}-"):
+        response = player.get(pinned, headers={"Range": wrong})
+        assert (response.status_code, response.headers["content-range"]) == (416, f"bytes */{size}")
+    assert player.get(pinned, headers={"If-Match": '"other"'}).status_code == 412
+    assert player.post(pinned).status_code == 405
+
+
+def test_ten_downloads_by_one_client_count_ten_and_one_unique(portal, author):
+    mod, url = publish(author)
+    player = portal.anonymous()
+    for _ in range(10):
+        assert player.get(url).content == SMALL
+    player.get(url, headers={"X-Forwarded-For": "192.0.2.1"})
+    assert counts(author, mod) == (11, 2)
+    assert files_of(author, mod)["mod"] == 11
+
+
+def test_a_segmented_download_counts_once_and_looking_counts_nothing(portal, author):
+    mod, url = publish(author)
+    looker = portal.anonymous()
+    looker.headers["X-Forwarded-For"] = "192.0.2.2"
+    succeeded(looker.get(url, headers={"User-Agent": "Mozilla/5.0 (compatible; Googlebot/2.1)"}))
+    succeeded(looker.head(url))
+    assert looker.get(url, headers={"If-None-Match": ETAG}).status_code == 304
+    for peek in ("0-0", "-100", "9999999-"):
+        looker.get(url, headers={"Range": f"bytes={peek}"})
+
+    def segment(start):
+        return portal.anonymous().get(url, headers={"Range": f"bytes={start}-{start + 99_999}"}).content
+
+    with ThreadPoolExecutor(8) as pool:
+        assert b"".join(pool.map(segment, range(0, len(SMALL), 100_000))) == SMALL
+    assert counts(author, mod) == (1, 1)
+
+
+def test_a_cancelled_download_counts_only_once_it_is_resumed(portal, author):
+    content = make_zip(size=24 << 20)  # more than socket buffers hold
+    mod, url = publish(author, content)
+    for _ in range(2):  # on its way into the cache, and then from it
+        with socket.create_connection(("127.0.0.1", portal.port)) as connection:
+            connection.sendall(f"GET {url} HTTP/1.1\r\nHost: portal\r\n\r\n".encode())
+            assert len(connection.recv(100_000, socket.MSG_WAITALL)) == 100_000
+        assert counts(author, mod) == (0, 0)
+    assert portal.anonymous().get(url, headers={"Range": "bytes=90000-"}).content == content[90_000:]
+    assert counts(author, mod) == (1, 1)
+
+
+def test_a_drafts_file_is_private_uncounted_and_to_others_like_no_file(portal, author):
+    mod = author.create_mod()
+    add = [{"upload": author.upload(mod, name, content)} for name, content in (("mod.zip", SMALL), ("mark.zip", MARK))]
+    succeeded(author.edit(mod, files={"add": add}))
+    url = f"/mod-resource/{mod['slug']}/mod.zip"
+    with_bad_token = portal.anonymous()
+    with_bad_token.use_token("wrong")
+    for stranger, status in ((portal.anonymous(), 404), (portal.member(), 404), (with_bad_token, 401)):
+        own = author.get(url)
+        assert (own.content == SMALL, own.headers["cache-control"]) == (True, "private, no-store")
+        hidden, unknown = stranger.get(url), stranger.get("/mod-resource/no-such-mod/mod.zip")
+        assert (hidden.status_code, hidden.text) == (status, unknown.text)
+
+    succeeded(author.edit(mod, published=True))
+    assert portal.anonymous().head(url).status_code == 200
+    assert counts(author, mod) == (0, 0)
+    succeeded(author.edit(mod, published=False))
+    eventually(lambda: portal.anonymous().head(url).status_code == 404)
+
+
+def test_the_link_to_a_replaced_file_gives_the_new_bytes_at_once(portal, author):
+    mod, player = author.publish_mod({"mod.zip": SMALL}, version="dev"), portal.anonymous()
+    (old,) = mod["files"]
+    for _ in range(2):
+        assert player.get(old["url"]).headers["cache-control"] == "no-cache"
+    add = [{"upload": author.upload(mod, "mod.zip", MARK), "version": "dev"}]
+    (new,) = succeeded(author.edit(mod, files={"remove": [old["id"]], "add": add})).json()["files"]
+    assert player.get(new["url"], headers={"If-None-Match": ETAG}).content == MARK
+
+
+def test_odd_addresses_are_not_found(portal, pinned):
+    path, player = pinned.partition("?")[0], portal.anonymous()
+    odd = [f"{path}?version=%00", f"{path}?version=2", f"{path}x", "/mod-resource/", "/mod-resource/%ff/a%0a.zip"]
+    for url in (*odd, f"/mod-resource/{'a' * 3000}/a.zip", "/internal/permit"):
+        assert player.get(url).status_code == 404, url
+
+
+def test_nginx_sends_a_cached_file_itself_and_downloads_go_on_without_mods_and_accounts(distributed):
+    author = distributed.member()
+    mod, url = publish(author)
+    assert author.get(url).content == SMALL
+    for part in ("mods", "accounts", "downloads"):
+        distributed.kill(part)
+    response = author.get(url)
+    assert response.content == SMALL
+    assert CORRELATION_HEADER not in response.headers
+    distributed.kill("node")
+    eventually(lambda: author.head(url).status_code == 503)
+    distributed.start("node")
+    assert author.get(url).content == SMALL
+    distributed.revive()
+    assert counts(author, mod) == (3, 1)
