@@ -1,5 +1,42 @@
 """What the gateway service is."""
 
-from modyard_chassis.service import Service
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 
-service = Service("gateway")
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.service import Service
+from modyard_gateway.browse.routes import router as browse
+from modyard_gateway.editor.routes import router as editor
+from modyard_gateway.mod_page.routes import router as mod_page
+from modyard_gateway.my_mods.routes import router as my_mods
+from modyard_gateway.pages import assets
+from modyard_gateway.pages.errors import show_problem
+from modyard_gateway.pages.templates import Templates
+from modyard_gateway.readiness import other_services
+from modyard_gateway.settings import GatewaySettings
+from modyard_gateway.signing_in.routes import router as signing_in
+
+
+@asynccontextmanager
+async def parts(runtime: Runtime) -> AsyncIterator[None]:
+    static = assets.Assets(assets.collect())
+    runtime.provide(static)
+    runtime.provide(Templates(runtime.get(GatewaySettings), static))
+    yield
+
+
+service = Service(
+    "gateway",
+    settings=GatewaySettings,
+    routers=(
+        mod_page,
+        browse,
+        assets.router,
+        signing_in,
+        my_mods,
+        editor,
+    ),
+    parts=parts,
+    checks=other_services,
+    show_problem=show_problem,
+)

@@ -1,0 +1,46 @@
+"""Numbers and times as people read them."""
+
+from datetime import UTC, datetime
+
+_SPANS = (("year", 365 * 86400), ("month", 30 * 86400), ("day", 86400), ("hour", 3600), ("minute", 60))
+
+
+def compact(number: int) -> str:
+    """Rounded down, so that no count is overstated: 1,999 is 1.9k."""
+    for suffix, unit in (("B", 10**9), ("M", 10**6), ("k", 1000)):
+        if number >= unit:
+            return f"{number // unit if number >= 100 * unit else number * 10 // unit / 10:g}{suffix}"
+    return str(number)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def file_size(size: int) -> str:
+    for suffix, unit in (("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)):
+        if size >= unit:
+            return f"{size / unit:.1f} {suffix}"
+    return counted(size, "byte")
+
+
+def day(timestamp: str) -> str:
+    moment = datetime.fromisoformat(timestamp)
+    return f"{moment.day} {moment:%b %Y}"
+
+
+def ago(timestamp: str) -> str:
+    seconds = int((datetime.now(UTC) - datetime.fromisoformat(timestamp)).total_seconds())
+    return next((f"{counted(seconds // span, unit)} ago" for unit, span in _SPANS if seconds >= span), "just now")
+
+
+def page_numbers(current: int, last: int) -> list[int | None]:
+    """The first page, the last and those around the current one, with None for each gap."""
+    numbers: list[int | None] = []
+    previous = 0
+    for number in sorted(n for n in {1, current - 1, current, current + 1, last} if 1 <= n <= last):
+        if number - previous > 1:
+            numbers.append(number - 1 if number - previous == 2 else None)
+        numbers.append(number)
+        previous = number
+    return numbers

@@ -1,0 +1,1 @@
+"""One mod, as players see it."""

@@ -1,0 +1,31 @@
+"""Addresses that are made from what people typed."""
+
+from collections.abc import Mapping
+from urllib.parse import quote, urlencode
+
+_MAX_NEXT = 2000
+
+
+def segment(text: str) -> str:
+    """Text as one step of a path."""
+    return quote(text, safe="").replace(".", "%2E")
+
+
+def link(path: str, query: Mapping[str, object] | None = None, /, **changes: object) -> str:
+    """`path` with a query. A list repeats its name; None and empty text are left out."""
+    merged = {name: value for name, value in {**(query or {}), **changes}.items() if value not in (None, "")}
+    encoded = urlencode(merged, doseq=True)
+    return f"{path}?{encoded}" if encoded else path
+
+
+def local(address: str, otherwise: str = "/") -> str:
+    """`address` if it stays on this portal. Browsers read `\\` as `/` and skip tabs, so both would lead elsewhere."""
+    on_portal = address.startswith("/") and not address.startswith("//") and "\\" not in address
+    if not (on_portal and address.isprintable() and len(address) <= _MAX_NEXT):
+        return otherwise
+    return quote(address, safe="/?#&=%+,:@")
+
+
+def page_number(text: str) -> int:
+    """A mangled link shows the first page, which serves its reader better than an error."""
+    return max(int(text), 1) if text.isdecimal() and len(text) <= 6 else 1

@@ -1,0 +1,61 @@
+"""The templates of every feature, compiled at the start. `browse/templates/list.html` is `browse/list.html`."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, PrefixLoader, StrictUndefined
+
+from modyard_gateway.design import covers, figures, pictures
+from modyard_gateway.design.icons import icon
+from modyard_gateway.pages.assets import Assets
+from modyard_gateway.pages.links import link
+from modyard_gateway.settings import GatewaySettings
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+class _JsonEnvironment(Environment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """Keys first: `found.items` is then the list and not the method, and no look-up costs an exception."""
+        if type(obj) is dict and attribute in obj:
+            return obj[attribute]
+        return super().getattr(obj, attribute)
+
+
+class Templates:
+    def __init__(self, settings: GatewaySettings, assets: Assets) -> None:
+        folders = {folder.parent.name: FileSystemLoader(folder) for folder in _PACKAGE.glob("*/templates")}
+        environment = _JsonEnvironment(
+            loader=PrefixLoader(folders),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
+            cache_size=-1,
+        )
+        environment.globals.update(
+            portal_name=settings.portal_name,
+            public_url=settings.public_url,
+            static=assets.url,
+            icon=icon,
+            link=link,
+            cover_for=covers.cover_for,
+            page_numbers=figures.page_numbers,
+        )
+        environment.filters.update(
+            compact=figures.compact,
+            counted=figures.counted,
+            file_size=figures.file_size,
+            day=figures.day,
+            ago=figures.ago,
+            at_width=pictures.at_width,
+            srcset=pictures.srcset,
+        )
+        self._compiled = {name: environment.get_template(name) for name in environment.list_templates(["html", "xml"])}
+        for template in self._compiled.values():
+            # Jinja chains a template's globals to the environment's, and walks the chain anew for every page.
+            template.globals = dict(template.globals)
+
+    def render(self, template: str, /, **context: object) -> str:
+        return self._compiled[template].render(context)

@@ -1,0 +1,151 @@
+"""One request for a page: who is asking, the API on their behalf, and the answer."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse
+from pydantic import ValidationError
+from pydantic_core import to_json
+
+from modyard_chassis.peers import Reply
+from modyard_chassis.problems import NotSignedIn, Problem, ProblemDocument, Unavailable
+from modyard_chassis.web.dependencies import client_address, credential_of, runtime_of, viewer_of
+from modyard_contracts.accounts import SESSION_COOKIE, Identity
+from modyard_gateway.pages.links import link
+from modyard_gateway.pages.templates import Templates
+from modyard_gateway.routing import route_for
+
+_POLICY = (
+    "default-src 'none'",
+    "script-src 'self'",
+    "style-src 'self'",
+    "img-src 'self' blob: https:",  # descriptions show pictures that are kept elsewhere
+    "connect-src 'self'",
+    "form-action 'self'",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+)
+_PAGE_HEADERS = {"Content-Security-Policy": "; ".join(_POLICY), "Referrer-Policy": "same-origin", "Vary": "Cookie"}
+
+
+class Visit:
+    """A page has no rights of its own: it sees and does what its visitor could through the public API."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        self.runtime = runtime_of(request)
+        self.viewer: Identity | None = None
+        self.accounts_down = False
+        """The visitor has a credential that cannot be checked, and is served as anonymous meanwhile."""
+        self._cookies: list[str] = []
+
+    @property
+    def address(self) -> str:
+        """The path and query that were asked for."""
+        scope = self.request.scope
+        path, query = scope["raw_path"].decode(errors="replace"), scope["query_string"].decode(errors="replace")
+        return f"{path}?{query}" if query else str(path)
+
+    async def get(self, path: str, query: Mapping[str, object] | None = None, *, timeout: float = 10) -> Any:
+        """The JSON at a path of the API. A refusal is raised as a Problem; uncaught, it becomes an error page."""
+        return await self.send("GET", link(path, query) if query else path, timeout=timeout)
+
+    async def get_public(self, path: str, query: Mapping[str, object] | None = None) -> Any:
+        """Like `get`, for what anyone may read. A service that cannot check the credential is asked without it."""
+        try:
+            return await self.get(path, query)
+        except Problem as problem:
+            if problem.status not in (401, 503) or self.viewer is None:
+                raise
+            self.viewer, self.accounts_down = None, problem.status == 503
+            return await self.get(path, query)
+
+    async def get_if_up(self, path: str, query: Mapping[str, object] | None = None) -> Any:
+        """Like `get`, for what a page can do without: None if it is refused or slow to come."""
+        try:
+            return await self.get(path, query, timeout=1)
+        except Problem:
+            return None
+
+    async def send(
+        self,
+        method: str,
+        target: str,
+        body: object = None,
+        *,
+        headers: Mapping[str, str] | None = None,
+        timeout: float = 30,
+    ) -> Any:
+        """`target` is already escaped: see `links.segment`. Cookies that the service sets go on to the visitor."""
+        service = route_for(target.partition("?")[0]).service
+        sent = {**self._on_behalf(), **(headers or {})}
+        if body is not None:
+            sent["content-type"] = "application/json"
+        encoded = None if body is None else to_json(body)
+        reply = await self.runtime.peers.request(service, method, target, headers=sent, body=encoded, timeout=timeout)
+        if "set-cookie" in reply.headers:
+            self._cookies += [value for name, value in reply.headers.items() if name.lower() == "set-cookie"]
+        if reply.status >= 400:
+            raise _problem_in(reply, service)
+        return reply.json() if reply.body else None
+
+    def show(self, template: str, /, *, status: int = 200, **context: object) -> Response:
+        html = self.runtime.get(Templates).render(template, visit=self, viewer=self.viewer, **context)
+        caching = "no-store" if self.viewer or status != 200 else "private, no-cache"
+        return self._with_cookies(HTMLResponse(html, status, {**_PAGE_HEADERS, "Cache-Control": caching}))
+
+    def redirect(self, address: str) -> Response:
+        """An address that the visitor supplied must pass through `links.local` first."""
+        return self._with_cookies(Response(None, 303, {"Location": address, "Cache-Control": "no-store"}))
+
+    def _on_behalf(self) -> dict[str, str]:
+        headers = {"x-forwarded-for": client_address(self.request), "x-forwarded-proto": self.request.scope["scheme"]}
+        if self.viewer and (credential := credential_of(self.request)):
+            if credential.kind == "token":
+                headers["authorization"] = f"Bearer {credential.secret}"
+            else:
+                headers["cookie"] = f"{SESSION_COOKIE}={credential.secret}"
+        return headers
+
+    def _with_cookies(self, response: Response) -> Response:
+        for cookie in self._cookies:
+            response.headers.append("set-cookie", cookie)
+        return response
+
+
+def _problem_in(reply: Reply, service: str) -> Problem:
+    try:
+        told = ProblemDocument.model_validate_json(reply.body)
+    except ValidationError:  # not the service's own answer, but that of a proxy before it
+        return Unavailable(f"{service} service")
+    wait = {"Retry-After": reply.headers["retry-after"]} if "retry-after" in reply.headers else {}
+    return Problem(told.code, told.detail, status=reply.status, errors=told.errors, headers=wait)
+
+
+async def visit_of(request: Request) -> Visit:
+    """Made once for a request, so that its error page does not wait for accounts a second time."""
+    visit: Visit | None = request.scope.get("modyard.visit")
+    if visit is None:
+        visit = request.scope["modyard.visit"] = Visit(request)
+        try:
+            visit.viewer = await viewer_of(request)
+        except Unavailable:
+            visit.accounts_down = True
+        except NotSignedIn:  # a bearer token of someone else's, such as a proxy that guards the whole site
+            pass
+    return visit
+
+
+async def _signed_in_visit(request: Request) -> Visit:
+    visit = await visit_of(request)
+    if visit.accounts_down:
+        raise Unavailable("accounts service")
+    if visit.viewer is None:
+        raise NotSignedIn("not_signed_in", "Sign in, and try again.")
+    return visit
+
+
+AnyVisit = Annotated[Visit, Depends(visit_of)]
+SignedInVisit = Annotated[Visit, Depends(_signed_in_visit)]
+"""Anyone else is sent to sign in, and then back."""

@@ -1,0 +1,23 @@
+"""The public `/readyz` speaks for the whole portal."""
+
+import asyncio
+
+from modyard_chassis.problems import Unavailable
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.services import SERVICES
+
+_OTHERS = tuple(name for name in SERVICES if name != "gateway")
+
+
+async def other_services(runtime: Runtime) -> dict[str, bool]:
+    found = await asyncio.gather(*(_wholly_up(runtime, name) for name in _OTHERS))
+    return dict(zip(_OTHERS, found, strict=True))
+
+
+async def _wholly_up(runtime: Runtime, service: str) -> bool:
+    """A service calls itself ready without its broker, but then the portal's counters stand still."""
+    try:
+        reply = await runtime.peers.request(service, "GET", "/readyz", timeout=4)
+    except Unavailable:
+        return False
+    return reply.status == 200 and all(reply.json().values())
