@@ -62,7 +62,7 @@ async def _editable(visit: Visit, mod_id: str) -> Any:
 
 
 async def _show(visit: Visit, mod: Any, form: Form) -> Response:
-    tags = await visit.get("/api/v1/tags", {"per_page": 100})
+    tags = await visit.get("/api/v1/tags")
     # A tag that had no box would be dropped by the next save.
     names = sorted({*(tag["name"] for tag in tags["items"]), *mod["tags"]})
     return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, tags=names)
