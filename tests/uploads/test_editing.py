@@ -1,0 +1,133 @@
+"""What an editor, mods and media see of a slot."""
+
+import hashlib
+import io
+from datetime import timedelta
+from itertools import permutations
+from uuid import uuid4
+
+import pytest
+from PIL import Image
+
+from modyard_chassis.columns import now
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.media import ImagePrepared, ImageRefused
+from modyard_contracts.mods import UploadsAttached
+from modyard_contracts.uploads import CLAIM_UPLOADS, Claim, Purpose
+from modyard_uploads.service import service
+from modyard_uploads.settings import UploadSettings
+from modyard_uploads.tables import Slot, State
+from tests.harness import eventually, make_image, make_zip
+from tests.uploads.tus import at, files_of, new_slot, refusal, status
+
+
+def test_a_zips_temporary_address_sends_it_as_an_attachment(author, mod):
+    content = make_zip()
+    upload = author.upload(mod, "a.zip", content)
+    url = f"/mod-file-management/temporary-file/{mod['id']}/{upload}/resource/"
+    response = author.get(url)
+    assert (response.content, response.headers["Content-Type"]) == (content, "application/zip")
+    assert response.headers["Content-Disposition"] == f'attachment; filename="{upload}.zip"'
+    assert "private" in response.headers["Cache-Control"]
+    assert author.get(url, headers={"Range": "bytes=4-9"}).content == content[4:10]
+    for wrong in (url.replace("/resource/", "/image/"), url.replace(mod["id"], str(uuid4()))):
+        assert author.get(wrong).status_code == 404
+
+
+@pytest.mark.parametrize("purpose", ["image", "background"])
+def test_an_images_temporary_address_waits_for_the_png(author, mod, purpose):
+    upload = author.upload(mod, "shot.jpg", make_image(300, 200, format="JPEG"), purpose)
+    response = author.get(f"/mod-file-management/temporary-file/{mod['id']}/{upload}/{purpose}/")
+    assert response.headers["Content-Type"] == "image/png"
+    picture, slot = Image.open(io.BytesIO(response.content)), status(author, upload)
+    assert (picture.format, picture.size) == ("PNG", (slot["width"], slot["height"]))
+
+
+def test_unchecked_bytes_are_never_sent_as_an_image(author, mod):
+    assert refusal(author.get(status(author, new_slot(author, mod, 9, "image"))["url"])) == (409, "upload_incomplete")
+    upload = author.upload(mod, "shot.png", b"<script>alert(1)</script>", "image")
+    assert refusal(author.get(status(author, upload)["url"])) == (422, "upload_refused")
+
+
+def test_the_editor_lists_one_mods_uploads_in_order(author, mod):
+    uploads = [new_slot(author, mod, 10), new_slot(author, mod, 20)]
+    new_slot(author, author.create_mod(), 30)
+    author.send_chunk(at(uploads[0]), 0, b"abc")
+    page = author.get("/api/v1/uploads", params={"mod": mod["id"]}).json()
+    assert page["total"] == 2
+    assert [(each["id"], each["offset"], each["size"]) for each in page["items"]] == [
+        (uploads[0], 3, 10),
+        (uploads[1], 0, 20),
+    ]
+
+
+def test_attaching_frees_the_slots_and_the_mod_keeps_the_bytes(portal, author, mod):
+    content = make_zip()
+    uploads = [author.upload(mod, "a.zip", content), author.upload(mod, "a.png", make_image(), "image")]
+    assert author.edit(mod, files={"add": [{"upload": each} for each in uploads]}, published=True).status_code == 200
+    eventually(lambda: not any(files_of(portal, each) for each in uploads))
+    assert author.get(at(uploads[0])).status_code == 404
+    (file,) = author.mod(mod)["files"]
+    assert file["sha256"] == hashlib.sha256(content).hexdigest()
+    eventually(lambda: author.get(file["url"]).content == content)
+
+
+@pytest.fixture
+async def runtime(tmp_path, database_url):
+    """The service alone, so that a test decides which events reach it and when."""
+    async with Runtime(service, UploadSettings(data=tmp_path, database_url=database_url), None).opened() as runtime:
+        yield runtime
+
+
+async def image_being_prepared(runtime):
+    slot = Slot(id=uuid4(), owner_id=uuid4(), mod_id=uuid4(), purpose=Purpose.IMAGE, state=State.CHECKING)
+    slot.filename, slot.tus_metadata, slot.size, slot.received = "a.jpg", "", 9, 9
+    slot.created_at, slot.expires_at = now(), now() + timedelta(minutes=1)
+    async with runtime.db.write() as transaction:
+        transaction.add(slot)
+    return slot
+
+
+async def hear(runtime, event):
+    if isinstance(event, ImagePrepared):  # media stores the PNG before it says so
+        (png := runtime.settings.data / f"{uuid4()}.png").write_bytes(b"png")
+        await runtime.blobs.put(event.blob, png)
+    await service.consumers[0].handlers[type(event)](runtime, event)
+
+
+async def claim(runtime, slot, **instead):
+    question = Claim(**{"uploads": (slot.id,), "user_id": slot.owner_id, "mod_id": slot.mod_id, **instead})
+    return (await service.calls[CLAIM_UPLOADS](runtime, question)).uploads[0]
+
+
+def prepared(slot):
+    return ImagePrepared(upload_id=slot.id, blob=slot.prepared_blob, size=3, sha256="ab", width=2, height=1)
+
+
+async def test_medias_answers_leave_one_state_in_any_order_and_twice(runtime):
+    for order in permutations(range(3)):
+        slot = await image_being_prepared(runtime)
+        events = prepared(slot), prepared(slot), ImageRefused(upload_id=slot.id, reason="No.")
+        for index in order:
+            await hear(runtime, events[index])
+        ready = await claim(runtime, slot)
+        assert (ready.state, ready.width, await runtime.blobs.size(ready.blob)) == ("ready", 2, 3)
+
+
+async def test_a_png_that_comes_after_its_slot_has_gone_is_deleted(runtime):
+    slot = await image_being_prepared(runtime)
+    attached = UploadsAttached(mod_id=slot.mod_id, uploads=(slot.id,))
+    for event in (attached, attached, prepared(slot)):
+        await hear(runtime, event)
+    assert (await claim(runtime, slot)).state == "unknown"
+    with pytest.raises(FileNotFoundError):
+        await runtime.blobs.size(slot.prepared_blob)
+
+
+async def test_a_claim_answers_only_for_its_user_and_mod_and_keeps_the_slot_an_hour(runtime):
+    slot = await image_being_prepared(runtime)
+    assert (await claim(runtime, slot, user_id=uuid4())).state == "unknown"
+    assert (await claim(runtime, slot, mod_id=uuid4())).state == "unknown"
+    assert (await claim(runtime, slot)).state == "checking"
+    async with runtime.db.read() as session:
+        assert (await session.get(Slot, slot.id)).expires_at > now() + timedelta(hours=1)
