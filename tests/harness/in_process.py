@@ -1,0 +1,36 @@
+"""One service inside the test's own process, for what cannot be brought about from outside: its bus is the test."""
+
+import contextlib
+
+from modyard_chassis.bus.local import LocalBus
+from modyard_chassis.bus.transport import Message
+from modyard_chassis.outbox import row_for
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.settings import load
+
+
+@contextlib.asynccontextmanager
+async def opened_service(service, data, database_url=None, **settings):
+    """Its Runtime, migrated, with nothing running in the background."""
+    configured = load(service.settings, data=data, database_url=database_url, retry_delays=(), **settings)
+    bus = await LocalBus.open(configured)
+    try:
+        async with Runtime(service, configured, bus).opened() as runtime:
+            yield runtime
+    finally:
+        await bus.close()
+
+
+def message_of(events):
+    """An event, or a batch of them, as it travels."""
+    row = row_for("test", events)
+    return Message(row["type"], row["content_type"], row["body"])
+
+
+async def deliver(runtime, *events):
+    """Hand each event to the service's consumers, as the bus would."""
+    for event in events:
+        hearing = [consumer for consumer in runtime.service.consumers if type(event) in consumer.handlers]
+        assert hearing, f"{runtime.service.name} does not hear {event.type}"
+        for consumer in hearing:
+            assert await runtime.inbox(consumer).receive(message_of(event)) is None
