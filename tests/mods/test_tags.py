@@ -1,0 +1,29 @@
+from urllib.parse import quote
+
+
+def test_renaming_or_deleting_a_tag_changes_the_mods_that_carry_it(portal):
+    admin, author = portal.admin(), portal.member()
+    old, new, other = (f"{word} {author.username}" for word in ("UI/UX", "Interface", "Zoo"))
+    for name in (old, other):
+        assert admin.post("/api/v1/tags", json={"name": name, "group": "kind"}).status_code == 201
+    mod = author.publish_mod({}, tags=[other, old.lower(), old])
+    assert mod["tags"] == [old, other]
+
+    def carrying(tag):
+        return [item["id"] for item in author.get("/api/v1/mods", params={"tag": tag}).json()["items"]]
+
+    assert admin.patch(f"/api/v1/tags/{quote(old)}", json={"name": other.upper()}).json()["code"] == "tag_exists"
+    assert admin.patch(f"/api/v1/tags/{quote(old)}", json={"name": new}).json()["group"] == "kind"
+    assert (author.mod(mod)["tags"], carrying(new), carrying(old)) == ([new, other], [mod["id"]], [])
+    assert author.edit(mod, headers={"If-Match": str(mod["revision"])}, tags=[other]).status_code == 412
+
+    assert admin.delete(f"/api/v1/tags/{quote(new)}").status_code == 204
+    assert (author.edit(mod, summary="Saved again").json()["tags"], carrying(new)) == ([other], [])
+    assert new not in [tag["name"] for tag in author.get("/api/v1/tags").json()["items"]]
+
+
+def test_only_admins_keep_the_list(portal):
+    for user, status in ((portal.anonymous(), 401), (portal.member(), 403)):
+        assert user.post("/api/v1/tags", json={"name": "mine"}).status_code == status
+        assert user.patch("/api/v1/tags/mine", json={"name": "ours"}).status_code == status
+        assert user.delete("/api/v1/tags/mine").status_code == status
