@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.settings import Settings
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import opened_bus, run
 from modyard_cli.options import DEFAULT_DATA, Data
+from modyard_cli.running import settings_of
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
 app = typer.Typer(help="List and replay the events that a service gave up on.", no_args_is_help=True)
@@ -46,7 +47,7 @@ def replay(queue: Queue = None, data: Data = DEFAULT_DATA) -> None:
 
 
 def _settings(data: Path) -> Settings:
-    settings = load(Settings, data=data)
+    settings = settings_of(data)
     if not settings.broker_url and not (settings.data / "bus").is_dir():
         raise Failure(f"No portal has run on {settings.data}. Give its folder with --data, or set MODYARD_BROKER_URL.")
     return settings

@@ -2,11 +2,10 @@
 
 import asyncio
 import socket
-from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -15,14 +14,10 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import Settings, load
 from modyard_chassis.web.server import serving
 from modyard_cli.catalog import all_services
-from modyard_cli.failure import Failure
 from modyard_cli.hosting import application_for, opened_bus, take_port
+from modyard_cli.running import only_portal_on
 from modyard_contracts.services import SERVICES
 from modyard_gateway.front_door import FrontDoor
-
-
-class AlreadyRunning(Failure):
-    pass
 
 
 async def run_embedded(data: Path, host: str, port: int, internal_port: int) -> None:
@@ -34,18 +29,18 @@ async def run_embedded(data: Path, host: str, port: int, internal_port: int) -> 
 
 
 @asynccontextmanager
-async def portal(data: Path, host: str, port: int, internal_port: int = 0) -> AsyncIterator[Settings]:
+async def portal(data: Path, host: str, port: int, internal_port: int = 0, **given: object) -> AsyncIterator[Settings]:
     """The services call each other on a second port, of loopback alone, just as they would across a network."""
     async with AsyncExitStack() as stack:
         public = stack.enter_context(take_port(host, port))
         internal = stack.enter_context(take_port("127.0.0.1", internal_port))
-        given: dict[str, object] = {"data": data, "peers": {name: f"{_url(internal)}/{name}" for name in SERVICES}}
+        given |= {"data": data, "peers": {name: f"{_url(internal)}/{name}" for name in SERVICES}}
         if "public_url" not in load(Settings).model_fields_set:
             given["public_url"] = _url(public)
         settings = load(Settings, **given)
         logs.configure(settings)
         configured = [(service, load(service.settings, **given)) for service in all_services()]
-        stack.enter_context(_only_portal_on(settings.data, _url(public)))
+        stack.enter_context(only_portal_on(settings.data, public_url=_url(public)))
 
         bus = await stack.enter_async_context(opened_bus(settings))
         runtimes = [await stack.enter_async_context(Runtime(*each, bus).opened()) for each in configured]
@@ -56,28 +51,6 @@ async def portal(data: Path, host: str, port: int, internal_port: int = 0) -> As
         # Last to start and first to stop: a request in flight finds everything else still there.
         await stack.enter_async_context(serving(FrontDoor(apps), public, settings))
         yield settings
-
-
-def address_file(data: Path) -> Path:
-    """Holds the address of the portal that is running on `data`, for commands that talk to it."""
-    return data / "address"
-
-
-@contextmanager
-def _only_portal_on(data: Path, url: str) -> Iterator[None]:
-    try:
-        data.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(data / "portal.lock").acquire(timeout=0)
-    except Timeout:
-        raise AlreadyRunning(f"A portal is already running on {data}. Stop it, or choose another folder.") from None
-    except OSError as error:
-        raise Failure(f"Cannot keep data in {data}: {error.strerror}. Choose another folder.") from None
-    with lock:
-        address_file(data).write_text(url)
-        try:
-            yield
-        finally:
-            address_file(data).unlink(missing_ok=True)
 
 
 def _url(listener: socket.socket) -> str:

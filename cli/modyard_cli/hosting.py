@@ -15,11 +15,14 @@ from fastapi import FastAPI
 from modyard_chassis.bus.local import LocalBus
 from modyard_chassis.bus.rabbit import RabbitBus
 from modyard_chassis.bus.transport import Bus
+from modyard_chassis.database import Database
+from modyard_chassis.migrating import migrate
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import Settings
 from modyard_chassis.web.app import application
 from modyard_chassis.web.server import listen
 from modyard_cli import openapi
+from modyard_cli.catalog import service_named
 from modyard_cli.failure import Failure
 from modyard_contracts import asyncapi
 
@@ -69,6 +72,20 @@ async def opened_bus(settings: Settings) -> AsyncIterator[Bus]:
         yield bus
     finally:
         await bus.close()
+
+
+@asynccontextmanager
+async def opened_database(service: str, settings: Settings) -> AsyncIterator[Database]:
+    """A service's database, for a command that works whether or not the service runs."""
+    schema = service_named(service).schema
+    if schema is None:
+        raise Failure(f"The {service} service has no database.")
+    database = Database(schema, settings)
+    try:
+        await migrate(database)
+        yield database
+    finally:
+        await database.close()
 
 
 def application_for(runtime: Runtime) -> FastAPI:

@@ -8,10 +8,9 @@ import typer
 
 from modyard_chassis.problems import Problem
 from modyard_chassis.settings import SettingError
-from modyard_cli import dead_letters, distributed, users
+from modyard_cli import dead_letters, distributed, hosting, users
 from modyard_cli.embedded import run_embedded
 from modyard_cli.failure import Failure
-from modyard_cli.hosting import run_until_stopped
 from modyard_cli.options import DEFAULT_DATA, LOOPBACK, Data, Host, Port
 from modyard_contracts.services import SERVICES
 
@@ -35,7 +34,16 @@ def run(
     ] = 0,
 ) -> None:
     """Run the whole portal in this process, with nothing else to set up."""
-    run_until_stopped(run_embedded(data, host, port, internal_port))
+    hosting.run_until_stopped(run_embedded(data, host, port, internal_port))
+
+
+@app.command()
+def demo(data: Data = DEFAULT_DATA) -> None:
+    """Add a few generated sample mods, whether or not the portal is running."""
+    from modyard_cli.demo.command import add_samples  # a service on its own should not load the others
+
+    added = hosting.run(add_samples(data))
+    print(f"Added {added} sample mods." if added else "The sample mods are there already.")
 
 
 @app.command()
@@ -49,7 +57,7 @@ def stack(data: Data = Path("data-stack"), port: Port = 8000) -> None:
 @app.command()
 def serve(service: Annotated[str, typer.Argument(help=", ".join(SERVICES))], port: Port, host: Host = LOOPBACK) -> None:
     """Run one service of a distributed portal."""
-    run_until_stopped(distributed.serve(service, host, port))
+    hosting.run_until_stopped(distributed.serve(service, host, port))
 
 
 @app.command()

@@ -8,14 +8,12 @@ from pydantic import ValidationError
 
 from modyard_accounts.first_admin import link_file
 from modyard_accounts.passwords import Hasher
-from modyard_accounts.tables import SCHEMA
 from modyard_accounts.users import MAX_PASSWORD, NewUser, register
-from modyard_chassis.database import Database
-from modyard_chassis.migrating import migrate
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.settings import Settings
 from modyard_cli.failure import Failure
-from modyard_cli.hosting import run
+from modyard_cli.hosting import opened_database, run
 from modyard_cli.options import DEFAULT_DATA, Data
+from modyard_cli.running import settings_of
 from modyard_contracts.accounts import Role
 
 app = typer.Typer(help="Manage accounts.", no_args_is_help=True)
@@ -31,7 +29,7 @@ def add(
     data: Data = DEFAULT_DATA,
 ) -> None:
     """Create a user, whether or not the portal is running."""
-    settings = load(Settings, data=data)
+    settings = settings_of(data)
     password = _piped_password() if password_stdin else _asked_password()
     try:
         new = NewUser(username=name, password=password)
@@ -48,13 +46,8 @@ def add(
 
 async def _store(settings: Settings, new: NewUser, role: Role) -> None:
     password_hash = await Hasher().hash(new.password)
-    database = Database(SCHEMA, settings)
-    try:
-        await migrate(database)
-        async with database.write() as transaction:
-            await register(transaction, new.username, password_hash, role)
-    finally:
-        await database.close()
+    async with opened_database("accounts", settings) as database, database.write() as transaction:
+        await register(transaction, new.username, password_hash, role)
     if role is Role.ADMIN:
         link_file(settings).unlink(missing_ok=True)
 

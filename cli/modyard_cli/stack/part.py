@@ -33,6 +33,7 @@ class Part(ABC):
     def __init__(self, name: str, log: Path) -> None:
         self.name = name
         self.log = log
+        self.exit_code: int | None = None
         self._process: subprocess.Popen[bytes] | None = None
         self._guard: subprocess.Popen[bytes] | None = None
         self._asked_to_stop = False
@@ -113,7 +114,7 @@ class Part(ABC):
             # The whole group: workers outlive a killed master, and would keep its port.
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
+            self.exit_code = self._process.wait()
             self._process = None
         if self._guard is not None:
             self._guard.kill()

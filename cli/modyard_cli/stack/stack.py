@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from modyard_cli.failure import Failure
+from modyard_cli.running import only_portal_on
 from modyard_cli.stack.nginx import Nginx
 from modyard_cli.stack.part import Part
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port, require_free
@@ -34,7 +33,7 @@ class Stack:
         self.data = data.resolve()
         self.data.mkdir(parents=True, exist_ok=True)
         self.url = f"http://{LOOPBACK}:{port}"
-        self._lock = FileLock(self.data / "stack.lock", thread_local=False)
+        self._claim = ExitStack()
 
         self._servers: list[Part] = []
         if broker_url is None:
@@ -62,10 +61,8 @@ class Stack:
 
     def start(self) -> None:
         """Start every part and wait until the portal is ready. If that fails, nothing is left running."""
-        try:
-            self._lock.acquire(blocking=False)
-        except Timeout:
-            raise Failure(f"Another stack is already running on {self.data}.") from None
+        servers = {"database_url": self.env["MODYARD_DATABASE_URL"], "broker_url": self.env["MODYARD_BROKER_URL"]}
+        self._claim.enter_context(only_portal_on(self.data, public_url=self.url, **servers))
         try:
             self._start_together(self._servers)
             self._start_together([*self._services, self._nginx])
@@ -81,7 +78,7 @@ class Stack:
                 part.ask_to_stop()
             for part in tier:
                 part.stop()
-        self._lock.release(force=True)
+        self._claim.close()
 
     def _start_together(self, parts: list[Part]) -> None:
         for part in parts:

@@ -1,0 +1,40 @@
+"""Landscapes that stand in for screenshots."""
+
+import io
+import random
+
+from PIL import Image, ImageColor, ImageDraw, ImageFilter, ImageOps
+
+_WIDTH, _HEIGHT = 1920, 1080
+_RIDGES = 5
+
+
+def landscape(seed: str, sky: tuple[str, str], land: str) -> bytes:
+    """A JPEG: a sun behind ridges that fade into the haze."""
+    chance = random.Random(seed)
+    picture = ImageOps.colorize(Image.linear_gradient("L").resize((_WIDTH, _HEIGHT)), *sky, whitepoint=170)
+    sun = chance.uniform(0.2, 0.8) * _WIDTH, chance.uniform(0.25, 0.4) * _HEIGHT
+    for radius, blur, strength in ((230, 110, 130), (75, 2, 245)):
+        glow = Image.new("L", picture.size)
+        ImageDraw.Draw(glow).circle(sun, radius, strength)
+        picture.paste("#fffaf0", mask=glow.filter(ImageFilter.GaussianBlur(blur)))
+    haze, ground = ImageColor.getrgb(sky[1]), ImageColor.getrgb(land)
+    for ridge in range(1, _RIDGES + 1):
+        near = ridge / _RIDGES
+        colour = tuple(round(far + (close - far) * near) for far, close in zip(haze, ground, strict=True))
+        heights = _ridge(chance, _HEIGHT * (0.42 + 0.42 * near), _HEIGHT * (0.17 - 0.08 * near))
+        outline = [(step * _WIDTH / (len(heights) - 1), height) for step, height in enumerate(heights)]
+        ImageDraw.Draw(picture).polygon([*outline, (_WIDTH, _HEIGHT), (0, _HEIGHT)], colour)
+    buffer = io.BytesIO()
+    picture.filter(ImageFilter.SMOOTH).save(buffer, "JPEG", quality=90)
+    return buffer.getvalue()
+
+
+def _ridge(chance: random.Random, level: float, roughness: float) -> list[float]:
+    """By midpoint displacement."""
+    heights = [level + chance.uniform(-roughness, roughness) for _ in range(5)]
+    for _ in range(6):
+        roughness *= 0.48
+        for index in range(len(heights) - 1, 0, -1):
+            heights.insert(index, (heights[index - 1] + heights[index]) / 2 + chance.uniform(-roughness, roughness))
+    return heights
