@@ -11,6 +11,7 @@ from modyard_accounts import users
 from modyard_accounts.credentials import new_secret
 from modyard_accounts.passwords import Passwords
 from modyard_accounts.tables import Setup, User
+from modyard_chassis.logs import log
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import Settings
@@ -30,9 +31,12 @@ async def offer_link(runtime: Runtime) -> None:
         await transaction.execute(transaction.upsert(Setup).values(id=1, nonce=new_secret()).on_conflict_do_nothing())
         nonce = (await transaction.scalars(select(Setup.nonce))).one()
     path.parent.mkdir(parents=True, exist_ok=True)
+    link = f"{runtime.settings.public_url}/setup?key={_key(runtime, nonce)}"
     with NamedTemporaryFile("w", dir=path.parent, delete=False) as draft:  # readable by its owner alone
-        draft.write(f"{runtime.settings.public_url}/setup?key={_key(runtime, nonce)}\n")
+        draft.write(f"{link}\n")
     Path(draft.name).replace(path)
+    if runtime.settings.broker_url:  # served alone, perhaps in a container, whose operator sees only the log
+        log.warning("create the first admin with this one-time link", link=link)
 
 
 async def claim(runtime: Runtime, key: str, new: users.NewUser) -> User:
