@@ -2,6 +2,8 @@
 
 import pyvips
 
+from modyard_media.darkroom.formats import has_all_its_boxes
+
 _VIPS_LOADERS = {"PNG": "pngload", "JPEG": "jpegload", "WebP": "webpload", "GIF": "gifload", "TIFF": "tiffload"}
 _VIPS_CLASSES = ("Png", "Jpeg", "Webp", "Nsgif", "Tiff")
 _PILLOW_FORMATS = {"AVIF": "AVIF", "HEIC": "HEIF", "BMP": "BMP", "TGA": "TGA", "DDS": "DDS", "TIFF": "TIFF"}
@@ -19,6 +21,8 @@ def allow_only_our_formats() -> None:
 
 def decode(path: str, kind: str, max_pixels: int) -> pyvips.Image:
     """The pixels are in memory when this returns, so every fault of the file has shown by then."""
+    if kind in ("HEIC", "AVIF") and not has_all_its_boxes(path):
+        raise EOFError(path)
     if kind in _VIPS_LOADERS:
         try:
             return _with_vips(path, kind, max_pixels)
@@ -29,7 +33,9 @@ def decode(path: str, kind: str, max_pixels: int) -> pyvips.Image:
 
 
 def _with_vips(path: str, kind: str, max_pixels: int) -> pyvips.Image:
-    image = getattr(pyvips.Image, _VIPS_LOADERS[kind])(path, access="sequential", fail_on="error")
+    # A TIFF's missing tile is only a warning. A sound file that draws one is left to Pillow.
+    fail_on = "warning" if kind == "TIFF" else "error"
+    image = getattr(pyvips.Image, _VIPS_LOADERS[kind])(path, access="sequential", fail_on=fail_on)
     _check_size(image.width, image.height, max_pixels)
     return image.copy_memory().autorot()
 

@@ -26,3 +26,21 @@ def format_of(path: str) -> str | None:
     with Path(path).open("rb") as file:
         head = file.read(2048)
     return next((name for name, signature in _SIGNATURES.items() if re.match(signature, head, re.DOTALL)), None)
+
+
+def has_all_its_boxes(path: str) -> bool:
+    """Whether a HEIC or AVIF file is as long as it says. libheif fills in the tiles that a cut-off one lacks."""
+    length, offset = Path(path).stat().st_size, 0
+    with Path(path).open("rb") as file:
+        while offset + 8 <= length:
+            file.seek(offset)
+            header = file.read(16)
+            size = int.from_bytes(header[:4])
+            if size == 1:
+                size = int.from_bytes(header[8:])
+            if size < 8:  # it runs to the end of the file
+                break
+            if offset + size > length:
+                return header[4:8] not in (b"meta", b"mdat")  # phones append trailers of their own
+            offset += size
+    return True
