@@ -1,0 +1,87 @@
+import contextlib
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from tests.harness import eventually, make_image
+from tests.harness.user import succeeded
+from tests.media.pictures import BLUE, GREEN, RED, attach, cached, fetched, link, near
+
+
+def workers_of(portal):
+    children = psutil.Process(portal.pid("media")).children()
+    return [child for child in children if "modyard_media.darkroom" in child.cmdline()]
+
+
+@contextlib.contextmanager
+def frozen_workers(portal):
+    workers = workers_of(portal)
+    assert workers
+    for worker in workers:
+        worker.suspend()
+    try:
+        yield
+    finally:
+        for worker in workers:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                worker.resume()
+
+
+def test_nginx_serves_hits_without_the_service_and_never_for_a_newer_stamp(distributed):
+    author, visitor = distributed.member(), distributed.anonymous()
+    replaced, withdrawn = (author.publish_mod(images={"shot.png": make_image(color=RED)}) for _ in range(2))
+    urls = [link(author, mod) for mod in (replaced, withdrawn)]
+    before = [succeeded(visitor.get(url)).content for url in urls]
+    upload = author.upload(replaced, "shot.png", make_image(color=BLUE), "image")
+    waiting = f"/mod-file-management/temporary-file/{replaced['id']}/{upload}/image/"
+    eventually(lambda: author.get(waiting).is_success)
+
+    distributed.stop("media")
+    assert [succeeded(visitor.get(url)).content for url in urls] == before
+    assert succeeded(visitor.get(urls[0].partition("?")[0])).content == before[0]
+    succeeded(author.edit(replaced, files={"remove": [replaced["images"][0]["id"]], "add": [{"upload": upload}]}))
+    succeeded(author.edit(withdrawn, published=False))
+    assert visitor.get(link(author, replaced)).status_code == 503
+
+    distributed.start("media")
+    assert near(fetched(visitor, link(author, replaced)).getpixel((0, 0)), BLUE)
+    eventually(lambda: visitor.get(urls[1]).status_code == 404)
+
+
+def test_a_render_in_flight_at_a_withdrawal_stays_out_of_the_cache(embedded):
+    author, visitor = embedded.member(), embedded.anonymous()
+    mod = author.publish_mod(images={"shot.png": make_image(color=(1, 2, 3))})
+    urls = mod["images"][0]["urls"]
+    succeeded(visitor.get(urls["160x90"]))
+    with ThreadPoolExecutor(1) as pool:
+        with frozen_workers(embedded):
+            in_flight = pool.submit(visitor.get, urls["640x360"])
+            with pytest.raises(TimeoutError):
+                in_flight.result(timeout=0.5)
+            succeeded(author.edit(mod, published=False))
+            eventually(lambda: cached(embedded, mod) == [])
+        assert in_flight.result().status_code == 200
+    assert cached(embedded, mod) == []
+
+
+def test_a_decoder_that_hangs_or_dies_costs_one_image(start_portal):
+    portal = start_portal(
+        "embedded", MODYARD_IMAGE_SECONDS=3, MODYARD_IMAGE_WORKERS=1, MODYARD_DEFAULT_BACKGROUND="off"
+    )
+    author = portal.member()
+    mod = author.create_mod()
+    succeeded(attach(author, mod, "first.png", make_image()))
+    with frozen_workers(portal):
+        assert "more than 3 seconds" in attach(author, mod, "hangs.png", make_image()).text
+    succeeded(attach(author, mod, "second.png", make_image()))
+    with ThreadPoolExecutor(1) as pool, frozen_workers(portal):
+        dying = pool.submit(attach, author, mod, "dies.png", make_image())
+        with pytest.raises(TimeoutError):
+            dying.result(timeout=1)
+        for worker in workers_of(portal):
+            worker.kill()
+        assert "crashed the decoder" in dying.result().text
+    succeeded(attach(author, mod, "third.png", make_image(color=GREEN)))
+    assert len(author.mod(mod)["images"]) == 3
+    assert author.get(f"/mod-image/{mod['slug']}/background.png").status_code == 404

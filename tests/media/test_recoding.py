@@ -1,0 +1,107 @@
+"""What becomes of an upload. A background shows it, since that is served at the size in which it came."""
+
+import struct
+import zlib
+
+import pillow_heif
+import pytest
+from PIL import Image, ImageCms
+
+from tests.harness import make_screenshot
+from tests.harness.user import succeeded
+from tests.media.pictures import BLUE, GREEN, RED, attach, encoded, fetched, near, red_beside_blue
+
+pillow_heif.register_heif_opener()
+
+
+@pytest.fixture(scope="module")
+def author(embedded):
+    return embedded.member()
+
+
+@pytest.fixture
+def recoded(author):
+    def recode(content):
+        mod = author.create_mod()
+        succeeded(attach(author, mod, "wrong-extension.jpg", content, "background"))
+        picture = fetched(author, f"/mod-image/{mod['slug']}/background.png")
+        assert picture.format == "PNG"
+        return picture
+
+    return recode
+
+
+@pytest.mark.parametrize("format", ["PNG", "JPEG", "WEBP", "GIF", "AVIF", "HEIF", "BMP", "TGA", "DDS", "TIFF"])
+def test_the_type_is_read_from_the_bytes(recoded, format):
+    picture = recoded(encoded(red_beside_blue(), format))
+    assert picture.size == (64, 32)
+    assert near(picture.getpixel((8, 16)), RED)
+    assert near(picture.getpixel((56, 16)), BLUE)
+
+
+@pytest.mark.parametrize("format", ["JPEG", "AVIF"])
+def test_a_photograph_is_turned_upright_and_loses_its_metadata(recoded, format):
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    exif[0x8825] = {1: "N", 2: (48.0, 51.0, 29.0)}
+    picture = recoded(encoded(red_beside_blue(), format, exif=exif))
+    assert picture.size == (32, 64)
+    assert near(picture.getpixel((16, 8)), RED)
+    assert set(picture.info) <= {"dpi"}
+
+
+@pytest.mark.parametrize("format", ["PNG", "TGA"])
+def test_alpha_is_kept(recoded, format):
+    picture = recoded(encoded(Image.new("RGBA", (8, 8), (*GREEN, 100)), format))
+    assert picture.getpixel((4, 4)) == (*GREEN, 100)
+
+
+def test_an_embedded_profile_is_applied(recoded):
+    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    red_and_blue_swapped = srgb.replace(b"rXYZ", b"?XYZ").replace(b"bXYZ", b"rXYZ").replace(b"?XYZ", b"bXYZ")
+    picture = recoded(encoded(red_beside_blue(), icc_profile=red_and_blue_swapped))
+    assert near(picture.getpixel((8, 16)), BLUE)
+    assert "icc_profile" not in picture.info
+
+
+def test_a_broken_profile_is_passed_over(recoded):
+    assert near(recoded(encoded(red_beside_blue(), "JPEG", icc_profile=b"junk" * 99)).getpixel((8, 16)), RED)
+
+
+def test_cmyk_and_sixteen_bits_become_plain_rgb(recoded):
+    red, green, blue = recoded(encoded(Image.new("CMYK", (8, 8), (0, 255, 255, 0)), "JPEG")).getpixel((4, 4))
+    assert red > 200 and green < 60 and blue < 60
+    assert near(recoded(encoded(Image.new("I;16", (8, 8), 0x8000))).getpixel((4, 4)), (128, 128, 128), 1)
+
+
+@pytest.mark.parametrize("format", ["GIF", "PNG", "WEBP"])
+def test_an_animation_gives_its_first_frame(recoded, format):
+    first, second = (Image.new("RGB", (16, 16), colour) for colour in (GREEN, RED))
+    picture = recoded(encoded(first, format, save_all=True, append_images=[second]))
+    assert picture.size == (16, 16)
+    assert near(picture.getpixel((8, 8)), GREEN)
+
+
+def png_that_claims(width, height):
+    png = encoded(red_beside_blue())
+    header = b"IHDR" + struct.pack(">II", width, height) + png[24:29]
+    return png[:12] + header + struct.pack(">I", zlib.crc32(header)) + png[33:]
+
+
+REFUSED = {
+    "SVG": b'<?xml version="1.0"?>\n<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>',
+    "PDF": b"%PDF-1.7\n",
+    "not an image": b"Dear diary, today I made a mod.",
+    "JPEG image is cut off": make_screenshot(320, 180)[:5000],
+    "PNG image is cut off": encoded(Image.linear_gradient("L"))[:200],
+    "BMP image is cut off": encoded(red_beside_blue(), "BMP")[:3000],
+    "HEIC image is cut off": encoded(red_beside_blue(), "HEIF")[:-10],
+    "limit is 100,000,000": png_that_claims(20_000, 20_000),
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_what_cannot_be_used_is_refused_with_the_cause(author, cause):
+    response = attach(author, author.create_mod(), "shot.png", REFUSED[cause])
+    assert response.status_code == 422
+    assert cause in response.text
