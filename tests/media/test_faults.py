@@ -30,7 +30,7 @@ def frozen_workers(portal):
 
 def test_nginx_serves_hits_without_the_service_and_never_for_a_newer_stamp(distributed):
     author, visitor = distributed.member(), distributed.anonymous()
-    replaced, withdrawn = (author.publish_mod(images={"shot.png": make_image(color=RED)}) for _ in range(2))
+    replaced, withdrawn = (author.publish_mod(files={}, images={"shot.png": make_image(color=RED)}) for _ in range(2))
     urls = [link(author, mod) for mod in (replaced, withdrawn)]
     before = [succeeded(visitor.get(url)).content for url in urls]
     upload = author.upload(replaced, "shot.png", make_image(color=BLUE), "image")
@@ -51,7 +51,7 @@ def test_nginx_serves_hits_without_the_service_and_never_for_a_newer_stamp(distr
 
 def test_a_render_in_flight_at_a_withdrawal_stays_out_of_the_cache(embedded):
     author, visitor = embedded.member(), embedded.anonymous()
-    mod = author.publish_mod(images={"shot.png": make_image(color=(1, 2, 3))})
+    mod = author.publish_mod(files={}, images={"shot.png": make_image(color=(1, 2, 3))})
     urls = mod["images"][0]["urls"]
     succeeded(visitor.get(urls["160x90"]))
     with ThreadPoolExecutor(1) as pool:

@@ -19,7 +19,9 @@ def author(portal):
 def test_every_size_is_exact_and_cropped_from_the_middle(portal, author):
     panorama = Image.new("RGB", (6000, 200), RED)
     panorama.paste(GREEN, (2700, 0, 3300, 200))
-    mod = author.publish_mod(images={"panorama.png": encoded(panorama), "dot.png": make_image(1, 1, color=GREEN)})
+    mod = author.publish_mod(
+        files={}, images={"panorama.png": encoded(panorama), "dot.png": make_image(1, 1, color=GREEN)}
+    )
     for image in mod["images"]:
         assert len(image["urls"]) == 5
         for size, url in image["urls"].items():
@@ -29,7 +31,7 @@ def test_every_size_is_exact_and_cropped_from_the_middle(portal, author):
 
 
 def test_each_format_comes_with_its_type_and_can_be_revalidated(portal, author):
-    url, visitor = link(author, author.publish_mod(images={"shot.png": make_image()})), portal.anonymous()
+    url, visitor = link(author, author.publish_mod(files={}, images={"shot.png": make_image()})), portal.anonymous()
     for format in ("png", "webp"):
         address = url.replace(".png", f".{format}")
         miss, hit, head = visitor.get(address), visitor.get(address), visitor.head(address)
@@ -41,7 +43,7 @@ def test_each_format_comes_with_its_type_and_can_be_revalidated(portal, author):
 
 
 def test_only_a_link_with_the_current_stamp_may_be_kept_for_long(portal, author):
-    url, visitor = link(author, author.publish_mod(images={"shot.png": make_image()})), portal.anonymous()
+    url, visitor = link(author, author.publish_mod(files={}, images={"shot.png": make_image()})), portal.anonymous()
     plain = url.partition("?")[0]
     for _ in ("miss", "hit"):
         assert "immutable" in visitor.get(url).headers["cache-control"]
@@ -50,7 +52,7 @@ def test_only_a_link_with_the_current_stamp_may_be_kept_for_long(portal, author)
 
 
 def test_whatever_is_unknown_or_hidden_gets_the_same_empty_404(portal, author):
-    public, draft = author.publish_mod(images={"shot.png": make_image()})["slug"], author.create_mod()
+    public, draft = author.publish_mod(files={}, images={"shot.png": make_image()})["slug"], author.create_mod()
     succeeded(attach(author, draft, "shot.png", make_image()))
     paths = [f"{public}/{name}" for name in ("shot-321-180.png", "shot-0320-180.png", "shot-320-180.gif", "", "a/b")]
     paths += [f"{public}/other-320-180.png", f"{public}/{'x' * 300}-320-180.png", public, "模组/background.png"]
@@ -75,7 +77,7 @@ def test_a_drafts_images_are_for_its_author_and_admins_and_stay_out_of_the_publi
 
 
 def test_a_mod_has_the_default_background_until_it_gets_its_own(portal, author):
-    mod, visitor = author.publish_mod(), portal.anonymous()
+    mod, visitor = author.publish_mod(files={}), portal.anonymous()
     url = f"/mod-image/{mod['slug']}/background"
     assert fetched(visitor, f"{url}.png").size == fetched(visitor, f"{url}.webp").size == (1920, 1080)
     succeeded(attach(author, mod, "wide.png", make_image(5120, 600), "background"))
@@ -84,7 +86,7 @@ def test_a_mod_has_the_default_background_until_it_gets_its_own(portal, author):
 
 
 def test_the_link_to_a_replacement_never_gives_the_old_picture(portal, author):
-    mod, visitor = author.publish_mod(images={"shot.png": make_image(color=RED)}), portal.anonymous()
+    mod, visitor = author.publish_mod(files={}, images={"shot.png": make_image(color=RED)}), portal.anonymous()
     old = link(author, mod)
     assert near(fetched(visitor, old).getpixel((0, 0)), RED)
     succeeded(attach(author, mod, "shot.png", make_image(color=BLUE), remove=[mod["images"][0]["id"]]))
@@ -104,7 +106,7 @@ WITHDRAWALS = {
 
 @pytest.mark.parametrize("how", WITHDRAWALS)
 def test_a_withdrawn_image_leaves_the_cache(portal, author, how):
-    mod, visitor = author.publish_mod(images={"shot.png": make_image()}), portal.anonymous()
+    mod, visitor = author.publish_mod(files={}, images={"shot.png": make_image()}), portal.anonymous()
     url = link(author, mod)
     succeeded(visitor.get(url))
     assert "shot-320-180.png" in cached(portal, mod)
@@ -118,7 +120,9 @@ def test_simultaneous_requests_cause_one_render(portal, author):
         metrics = httpx.get(f"{portal.service_url('media')}/metrics", trust_env=False).text
         return sum(map(float, re.findall(r"^modyard_image_renders_total\S* (\S+)", metrics, re.MULTILINE)))
 
-    url = link(author, author.publish_mod(images={"shot.jpg": make_screenshot(640, 360, seed=71)}), "1280x720")
+    url = link(
+        author, author.publish_mod(files={}, images={"shot.jpg": make_screenshot(640, 360, seed=71)}), "1280x720"
+    )
     before, visitor = renders(), portal.anonymous()
     with ThreadPoolExecutor(20) as pool:
         bodies = set(pool.map(lambda _: succeeded(visitor.get(url)).content, range(20)))
@@ -127,7 +131,7 @@ def test_simultaneous_requests_cause_one_render(portal, author):
 
 
 def test_deleting_the_caches_loses_nothing(portal, author):
-    url = link(author, author.publish_mod(images={"shot.png": make_image()}))
+    url = link(author, author.publish_mod(files={}, images={"shot.png": make_image()}))
     before = succeeded(portal.anonymous().get(url)).content
     for folder in ("public", "work"):
         shutil.rmtree(portal.data / "media" / folder)

@@ -13,7 +13,7 @@ def test_the_operator_chooses_the_sizes_and_the_default_background(start_portal,
     background = tmp_path / "studio.bmp"
     background.write_bytes(make_image(800, 400, color=RED, format="BMP"))
     portal = start_portal("embedded", MODYARD_IMAGE_SIZES="100x100 320x180", MODYARD_DEFAULT_BACKGROUND=background)
-    mod, visitor = portal.member().publish_mod(images={"shot.png": make_image()}), portal.anonymous()
+    mod, visitor = portal.member().publish_mod(files={}, images={"shot.png": make_image()}), portal.anonymous()
     folder = f"/mod-image/{mod['slug']}"
     assert fetched(visitor, f"{folder}/shot-100-100.png").size == (100, 100)
     assert visitor.get(f"{folder}/shot-640-360.png").status_code == 404
