@@ -124,11 +124,11 @@ def test_random_damage_gets_a_verdict_and_never_a_crash(verdict):
 @pytest.mark.parametrize("method", [8, 9, 12])
 def test_checking_does_not_hold_an_entry_in_memory(verdict, method):
     zeros = bytes(32 << 20)
-    content = by_deflate64(zeros) if method == 9 else by_zipfile(method, zeros)
+    content = by_deflate64(random.Random(0).randbytes(7 << 20)) if method == 9 else by_zipfile(method, zeros)
     tracemalloc.start()
     try:
         assert verdict(content) == "sound"
-        assert tracemalloc.get_traced_memory()[1] < 16 << 20
+        assert tracemalloc.get_traced_memory()[1] < 6 << 20
     finally:
         tracemalloc.stop()
 

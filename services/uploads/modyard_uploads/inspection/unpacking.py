@@ -84,11 +84,14 @@ def _deflate(packed: Pieces, _entry: ZipInfo) -> Pieces:
 
 def _deflate64(packed: Pieces, _entry: ZipInfo) -> Pieces:
     inflater = inflate64.Inflater()
+    # Its output cannot be capped, so its input is: 512 bytes make 15 MB at the most.
+    # And it never lets go of an object that it was given, so it gets the same one again and again.
+    mouthful = bytearray(512)
     for piece in packed:
-        # Its output cannot be capped, so its input is: 512 bytes make 15 MB at the most.
-        for start in range(0, len(piece), 512):
+        for start in range(0, len(piece), len(mouthful)):
             if not inflater.eof:
-                yield inflater.inflate(piece[start : start + 512])
+                mouthful[:] = piece[start : start + len(mouthful)].ljust(len(mouthful), b"\0")
+                yield inflater.inflate(mouthful)
 
 
 def _drain(decompressor: bz2.BZ2Decompressor | lzma.LZMADecompressor, packed: Pieces) -> Pieces:
