@@ -1,12 +1,9 @@
 """`modyard user`: accounts, from the machine that holds them."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
-from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from modyard_accounts.first_admin import link_file
@@ -41,8 +38,7 @@ def add(
         reason = first["msg"].removeprefix("Value error, ").replace("String", "It").replace("Value", "It")
         raise Failure(f"That {first['loc'][0]} will not do. {reason}.") from None
     try:
-        with _database_url(settings) as url:
-            run(_store(settings.model_copy(update={"database_url": url}), new, role))
+        run(_store(settings, new, role))
     except OSError as error:
         raise Failure(f"Cannot keep data in {settings.data}: {error.strerror}. Choose another folder.") from None
     print(f"Added {new.username} as {role}.")
@@ -54,33 +50,6 @@ async def _store(settings: Settings, new: NewUser, role: Role) -> None:
         await register(transaction, new.username, password_hash, role)
     if role is Role.ADMIN:
         link_file(settings).unlink(missing_ok=True)
-
-
-@contextmanager
-def _database_url(settings: Settings) -> Iterator[str | None]:
-    """`modyard stack` has a private PostgreSQL. A user put into SQLite beside it could never sign in."""
-    directory = settings.data / "postgresql"
-    if settings.database_url or not (directory / "cluster").is_dir():
-        yield settings.database_url
-        return
-    from modyard_cli.stack.postgres import Postgres  # needs POSIX, which the embedded profile does not
-
-    postgres = Postgres(directory, settings.data / "logs" / "database.log")
-    try:
-        stack_lock = FileLock(settings.data / "stack.lock").acquire(timeout=0)
-    except Timeout:
-        try:
-            postgres.port = int((directory / "cluster" / "postmaster.pid").read_text().splitlines()[3])
-        except (FileNotFoundError, IndexError):
-            raise Failure("The stack's database is not up yet. Try again in a moment.") from None
-        yield postgres.url()
-        return
-    with stack_lock:
-        try:
-            postgres.start()
-            yield postgres.url()
-        finally:
-            postgres.stop()
 
 
 def _asked_password() -> str:

@@ -2,9 +2,7 @@ import stat
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from filelock import FileLock
 
-from modyard_cli.stack.postgres import Postgres
 from tests.harness import EmbeddedPortal, User, eventually
 from tests.harness.portal import opened
 
@@ -66,19 +64,10 @@ def test_an_admin_can_be_added_before_the_portal_has_ever_run(tmp_path, database
         assert "setup?key" not in portal.log()
 
 
-def test_a_user_added_to_the_folder_of_a_stack_goes_into_its_postgresql(tmp_path):
-    portal = EmbeddedPortal(tmp_path)
-    postgres = Postgres(tmp_path / "postgresql", tmp_path / "database.log", fsync=False)
-    try:
-        with FileLock(tmp_path / "stack.lock"):
-            postgres.start()
-            assert add_user(portal, "running", "--password-stdin").returncode == 0
-            postgres.stop()
-        assert add_user(portal, "stopped", "--password-stdin").returncode == 0
-        postgres.start()
-        assert postgres.execute("SELECT username FROM accounts.users ORDER BY 1").split() == ["running", "stopped"]
-    finally:
-        postgres.stop()
+def test_a_user_is_not_put_into_sqlite_in_the_folder_of_a_stack_that_is_stopped(tmp_path):
+    (tmp_path / "postgresql").mkdir()
+    assert "Start it first" in add_user(EmbeddedPortal(tmp_path), "ada", "--password-stdin").stderr
+    assert not (tmp_path / "accounts").exists()
 
 
 @pytest.mark.parametrize(
