@@ -68,7 +68,7 @@ def test_a_body_without_a_length_is_limited_too(embedded):
 
 
 def test_nul_in_an_address_matches_nothing(portal):
-    assert portal.anonymous().get("/api/v1/mods/a%00b").status_code == 404
+    assert portal.anonymous().get("/api/v1/mods/a%00b").status_code in (400, 404), "nginx refuses it itself"
     assert portal.anonymous().get("/api/v1/mods?tag=%00").json()["total"] == 0
 
 

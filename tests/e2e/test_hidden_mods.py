@@ -43,7 +43,7 @@ def test_a_draft_or_a_deleted_mod_is_like_no_mod_to_all_but_those_in_charge(port
         eventually(lambda: readable_by(strangers[0], mod) == {404})
         for stranger in strangers:
             assert everything_said(stranger, mod) == everything_said(stranger, nothing)
-            assert stranger.get("/api/v1/mods", params={"q": mod["title"]}).json() == {"items": [], "total": 0}
+            assert stranger.get("/api/v1/mods", params={"q": mod["title"]}).json()["total"] == 0
 
     assert readable_by(strangers[0], mod) == {200}
     assert strangers[1].edit(mod, summary="Mine now").status_code == 403

@@ -15,7 +15,7 @@ from modyard_accounts.tables import User
 from modyard_accounts.users import register
 from modyard_chassis.database import Transaction
 from modyard_chassis.settings import Settings
-from modyard_cli.demo.samples import SAMPLES, TAGS, Sample
+from modyard_cli.demo.samples import CHANGELOGS, GAME_VERSIONS, SAMPLES, TAGS, Sample
 from modyard_cli.demo.scenery import landscape
 from modyard_cli.embedded import portal
 from modyard_cli.failure import Failure
@@ -23,8 +23,9 @@ from modyard_cli.hosting import opened_database
 from modyard_cli.options import LOOPBACK
 from modyard_cli.running import is_running, settings_of
 from modyard_contracts.accounts import Role
+from modyard_mods.catalogue.facets import facet
 from modyard_mods.names import unused
-from modyard_mods.tables import Mod, Tag
+from modyard_mods.tables import Kind, Label, Mod
 
 
 async def add_samples(data: Path) -> int:
@@ -40,8 +41,9 @@ async def add_samples(data: Path) -> int:
             missing = [sample for sample in SAMPLES if sample.title not in there]
             if not missing:
                 return 0
-            rows = [{"name": name, "folded": name.casefold(), "description": text} for name, text in TAGS.items()]
-            await transaction.execute(transaction.upsert(Tag).on_conflict_do_nothing(), rows)
+            labels = [(Kind.TAG, *tag) for tag in TAGS.items()] + [(Kind.GAME_VERSION, v, "") for v in GAME_VERSIONS]
+            rows = [{"facet": facet(k, name), "kind": k, "name": name, "description": text} for k, name, text in labels]
+            await transaction.execute(transaction.upsert(Label).on_conflict_do_nothing(), rows)
         api = await stack.enter_async_context(_author(settings))
         for sample in missing:
             await _publish(api, sample)
@@ -86,7 +88,12 @@ async def _publish(api: aiohttp.ClientSession, sample: Sample) -> None:
         added.append({"upload": upload, "description": caption})
     picture = landscape(sample.title, sample.sky, sample.land)
     added.append({"upload": await _upload(api, mod["id"], "background", "background.jpg", picture)})
-    await _send(api, "PATCH", f"/api/v1/mods/{mod['id']}", {"files": {"add": added}, "published": True})
+    releases = {
+        version: {"changelog": CHANGELOGS[number], "game_versions": GAME_VERSIONS[number : number + 2]}
+        for number, version in enumerate(sample.versions)
+    }
+    diff = {"files": {"add": added}, "releases": releases, "published": True}
+    await _send(api, "PATCH", f"/api/v1/mods/{mod['id']}", diff)
 
 
 async def _upload(api: aiohttp.ClientSession, mod_id: str, purpose: str, filename: str, content: bytes) -> str:

@@ -13,6 +13,8 @@ TAGS = {
     "Audio": "Music and sound",
     "Library": "What other mods are built on",
 }
+GAME_VERSIONS = ("1.8", "1.9", "1.10", "1.11")
+CHANGELOGS = ("The first release.", "- Works with the newer game\n- Loads faster", "- Reworked from the ground up")
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ ROUTES = (
     Route("/api/v1/uploads(?:/|$)", "uploads", streamed=True),
     Route("/api/v1/(?:users|tokens|sessions|account|setup)(?:/|$)", "accounts"),
     Route("/api/v1/mods/[^/]+/vote$", "votes"),
-    Route("/api/v1/(?:mods|tags)(?:/|$)", "mods"),
+    Route("/api/v1/(?:mods|tags|game-versions|markdown)(?:/|$)", "mods"),
 )
 
 _private = re.compile(PRIVATE)

@@ -13,14 +13,16 @@ from modyard_contracts.mods import (
     ModUpdated,
 )
 from modyard_contracts.uploads import Purpose
+from modyard_mods.catalogue.facets import file_under
 from modyard_mods.catalogue.views import BackgroundView, Contents, FileView, ImageView, ReleaseView
-from modyard_mods.names import folded
 from modyard_mods.releases.rules import default_release, is_frozen, newest_first
 from modyard_mods.releases.versions import REPLACEABLE
+from modyard_mods.search.indexing import has_new_words, index
 from modyard_mods.tables import File, Mod, Release
 
 
-def record(transaction: Transaction, mod: Mod, happened: type[ModEvent] | None = None) -> None:
+async def record(transaction: Transaction, mod: Mod, happened: type[ModEvent] | None = None) -> None:
+    reindex = has_new_words(mod)
     was_public, mod.public = mod.public, mod.published and not mod.archived
     mod.revision += 1
     mod.revised_at = now()
@@ -33,12 +35,13 @@ def record(transaction: Transaction, mod: Mod, happened: type[ModEvent] | None =
     default = default_release(mod)
     contents = _contents(mod, releases)
     state = _state(mod, sorted(releases, key=lambda release: release is not default))
-    mod.folded_title = folded(mod.title)
     mod.default_version = default.version if default else None
-    mod.tag_names = sorted((each.tag for each in mod.tags), key=str.casefold)
     mod.cover = contents.images[0].model_dump_json() if contents.images else None
     mod.contents = contents.model_dump_json()
     mod.state = state.model_dump_json()
+    if reindex:
+        await index(transaction, mod)
+    await file_under(transaction, mod, {name for release in releases for name in release.game_versions})
 
     by_visibility = ModUpdated if was_public == mod.public else ModPublished if mod.public else ModUnpublished
     transaction.emit((happened or by_visibility)(mod=state))
@@ -55,6 +58,7 @@ def _contents(mod: Mod, releases: list[Release]) -> Contents:
                 version=release.version,
                 changelog=release.changelog,
                 changelog_html=release.changelog_html,
+                game_versions=release.game_versions,
                 released_at=release.released_at,
                 frozen=is_frozen(release),
             )

@@ -9,15 +9,15 @@ from modyard_mods.catalogue import routes as catalogue
 from modyard_mods.catalogue import snapshot
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.arrivals import sweep_loose_blobs
+from modyard_mods.labels import routes as labels
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
-from modyard_mods.tags import routes as tags
 
 service = Service(
     "mods",
     settings=ModsSettings,
     schema=SCHEMA,
-    routers=[catalogue.router, editing.router, tags.router, snapshot.router],
+    routers=[catalogue.router, editing.router, labels.router, snapshot.router],
     calls={MOD_SNAPSHOT: snapshot.snapshot},
     consumers=[
         Consumer(

@@ -5,6 +5,7 @@ from sqlalchemy import update
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.votes import VoteTotalsChanged
+from modyard_mods.catalogue.rating import rating_score
 from modyard_mods.tables import Mod
 
 
@@ -25,5 +26,10 @@ async def copy_vote_totals(runtime: Runtime, totals: VoteTotalsChanged) -> None:
     if_newer = update(Mod).where(Mod.id == totals.mod_id, Mod.votes_revision < totals.revision)
     async with runtime.db.write() as transaction:
         await transaction.execute(
-            if_newer.values(rating_up=totals.up, rating_down=totals.down, votes_revision=totals.revision)
+            if_newer.values(
+                rating_up=totals.up,
+                rating_down=totals.down,
+                rating_score=rating_score(totals.up, totals.down),
+                votes_revision=totals.revision,
+            )
         )

@@ -1,15 +1,22 @@
+from collections.abc import Iterable
 from datetime import datetime
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
 
-from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
+from sqlalchemy import JSON, BigInteger, Boolean, Column, ForeignKey, Index, Table, Text, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database import Schema
 from modyard_chassis.outbox import outbox_table
 from modyard_contracts.uploads import Purpose
+from modyard_mods.releases.versions import sort_key
+
+BYTEWISE = Text().with_variant(Text(collation="C"), "postgresql")
+"""Ordered as SQLite orders all text, whatever the server's locale: a prefix is then a range."""
+_SORT_COLUMNS = ("unique_downloads", "downloads", "rating_score", "published_at", "updated_at", "search_name")
 
 
 class Base(DeclarativeBase):
@@ -23,18 +30,19 @@ SCHEMA = Schema("mods", Base.metadata, Path(__file__).with_name("migrations"))
 
 class Mod(Base):
     __tablename__ = "mods"
-    __table_args__ = tuple(
-        Index(None, "public", order, "id") for order in ("unique_downloads", "downloads", "published_at", "updated_at")
-    )
+    __table_args__ = tuple(Index(None, "public", order, "id") for order in _SORT_COLUMNS)
 
     id: Mapped[UUID] = mapped_column(primary_key=True)
     slug: Mapped[str] = mapped_column(unique=True)
     owner_id: Mapped[UUID] = mapped_column(index=True)
     owner_name: Mapped[str]
+    owner_key: Mapped[str] = mapped_column(index=True)
+    """The name in lower case."""
     title: Mapped[str]
     summary: Mapped[str] = mapped_column(default="")
     description: Mapped[str] = mapped_column(default="")
     description_html: Mapped[str] = mapped_column(default="")
+    tags: Mapped[list[str]] = mapped_column(JSON, default=list)
     published: Mapped[bool] = mapped_column(default=False)
     """The author's wish. Whether everyone can see the mod is `public`."""
     archived: Mapped[bool] = mapped_column(default=False)
@@ -48,9 +56,8 @@ class Mod(Base):
     # Derived from the rest by `revisions.record`, in the transaction of every change, so that a read is one row.
     public: Mapped[bool] = mapped_column(default=False)
     revised_at: Mapped[datetime] = mapped_column(default=now, index=True)
-    folded_title: Mapped[str] = mapped_column(default="")
+    search_name: Mapped[str] = mapped_column(BYTEWISE, default="")
     default_version: Mapped[str | None]
-    tag_names: Mapped[list[str]] = mapped_column(JSON, default=list)
     cover: Mapped[str | None]
     contents: Mapped[str] = mapped_column(default="")
     state: Mapped[str] = mapped_column(default="")
@@ -62,11 +69,11 @@ class Mod(Base):
     downloads_revision: Mapped[int] = mapped_column(default=0)
     rating_up: Mapped[int] = mapped_column(default=0)
     rating_down: Mapped[int] = mapped_column(default=0)
+    rating_score: Mapped[float] = mapped_column(default=0)
     votes_revision: Mapped[int] = mapped_column(default=0)
 
     releases: Mapped[list["Release"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
     files: Mapped[list["File"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
-    tags: Mapped[list["ModTag"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
 
     def live(self, purpose: Purpose | None = None) -> list["File"]:
         """The files that are not archived, in the author's order."""
@@ -85,6 +92,7 @@ class Release(Base):
     """Counts up within a mod. It orders releases that have the same date."""
     changelog: Mapped[str]
     changelog_html: Mapped[str]
+    game_versions: Mapped[list[str]] = mapped_column(JSON)
     created_at: Mapped[datetime]
     released_at: Mapped[datetime]
     public_since: Mapped[datetime | None]
@@ -122,21 +130,57 @@ def blob_key(mod_id: UUID, purpose: str, file_id: UUID) -> str:
     return f"{mod_id}/{purpose}_{file_id}"
 
 
-class Tag(Base):
-    __tablename__ = "tags"
+class Kind(StrEnum):
+    TAG = "tag"
+    GAME_VERSION = "game_version"
 
-    name: Mapped[str] = mapped_column(primary_key=True)
-    folded: Mapped[str] = mapped_column(unique=True)
+    @property
+    def words(self) -> str:
+        return self.replace("_", " ")
+
+    def in_order(self, names: Iterable[str]) -> list[str]:
+        return sorted(names, key=str.casefold) if self is Kind.TAG else sorted(names, key=sort_key, reverse=True)
+
+
+class Label(Base):
+    """A tag or a game version, as the admins' list has it. Mods and releases hold their labels by name."""
+
+    __tablename__ = "labels"
+
+    facet: Mapped[str] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    name: Mapped[str]
     description: Mapped[str]
     group: Mapped[str | None]
 
 
-class ModTag(Base):
-    __tablename__ = "mod_tags"
-    __table_args__ = (Index(None, "tag", "mod_id"),)
-
-    mod_id: Mapped[UUID] = mapped_column(ForeignKey("mods.id", ondelete="CASCADE"), primary_key=True)
-    tag: Mapped[str] = mapped_column(ForeignKey("tags.name", onupdate="CASCADE", ondelete="CASCADE"), primary_key=True)
+facets = Table(
+    "facets",
+    Base.metadata,
+    Column("mod_id", ForeignKey("mods.id", ondelete="CASCADE"), primary_key=True),
+    Column("facet", BYTEWISE, primary_key=True),
+    Column("public", Boolean, nullable=False),
+    Index(None, "facet", "public", "mod_id"),
+)
+tallies = Table(
+    "tallies",
+    Base.metadata,
+    Column("facet", Text, primary_key=True),
+    Column("mods", BigInteger, nullable=False),
+)
+terms = Table(
+    "terms",
+    Base.metadata,
+    Column("field", BYTEWISE, primary_key=True),
+    Column("term", BYTEWISE, primary_key=True),
+    Column("mod_id", ForeignKey("mods.id", ondelete="CASCADE"), primary_key=True, index=True),
+)
+spellings = Table(
+    "spellings",
+    Base.metadata,
+    Column("variant", BYTEWISE, primary_key=True),
+    Column("word", BYTEWISE, primary_key=True),
+)
 
 
 class LooseBlob(Base):

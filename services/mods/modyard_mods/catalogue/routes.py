@@ -4,25 +4,25 @@ from fastapi import APIRouter, Query, Request, Response
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import runtime_of, user_of, viewer_if_known
-from modyard_chassis.web.paging import Page
 from modyard_contracts.accounts import Identity, Scope
 from modyard_mods.access import seen_by
-from modyard_mods.catalogue.listing import Wanted, listed
-from modyard_mods.catalogue.views import ModCard, ModView, card_of, view_of
+from modyard_mods.catalogue.listing import listed
+from modyard_mods.catalogue.views import ModPage, ModView, card_of, view_of
+from modyard_mods.catalogue.wanted import Wanted
 from modyard_mods.settings import ModsSettings
 
 router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
 
 
 @router.get("")
-async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> Page[ModCard]:
+async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> ModPage:
     """List and search the public mods."""
     runtime = runtime_of(request)
     owner = await user_of(request, Scope.READ) if wanted.mine else None
     async with runtime.db.connect() as connection:
-        rows, total = await listed(connection, wanted, owner)
+        found = await listed(connection, wanted, owner)
     sizes = runtime.get(ModsSettings).image_sizes
-    return Page[ModCard](items=[card_of(row, sizes) for row in rows], total=total)
+    return ModPage(items=[card_of(row, sizes) for row in found.rows], total=found.total, corrected=found.corrected)
 
 
 @router.get("/{mod}", response_model=ModView)

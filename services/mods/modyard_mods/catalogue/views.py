@@ -8,6 +8,7 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 from sqlalchemy import Row
 
+from modyard_chassis.web.paging import Page
 from modyard_contracts.addresses import Size, background_url, image_url
 
 
@@ -47,6 +48,7 @@ class ReleaseView(BaseModel):
     version: str
     changelog: str
     changelog_html: str
+    game_versions: list[str]
     released_at: datetime
     frozen: bool
 
@@ -87,6 +89,10 @@ class ModView(Contents, ModCard):
     background_url: str
 
 
+class ModPage(Page[ModCard]):
+    corrected: bool = Field(description="Nothing matched `q` as it was typed, and these match a near spelling.")
+
+
 def card_of(row: Row[Any], sizes: Sequence[Size]) -> ModCard:
     cover = _with_urls(ImageView.model_validate_json(row.cover), row.slug, sizes) if row.cover else None
     return ModCard.model_validate(_card_fields(row) | {"cover": cover})
@@ -107,7 +113,6 @@ def _card_fields(row: Row[Any]) -> dict[str, Any]:
     fields = dict(zip(row._fields, row, strict=True))
     return fields | {
         "author": {"id": fields["owner_id"], "username": fields["owner_name"]},
-        "tags": fields["tag_names"],
     }
 
 

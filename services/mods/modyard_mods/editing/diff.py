@@ -6,7 +6,7 @@ from uuid import UUID
 from pydantic import BaseModel, ConfigDict, Field
 
 from modyard_chassis.text import Line, Paragraphs
-from modyard_mods.tags.rules import TagName
+from modyard_mods.labels.rules import LabelName
 
 MAX_ZIPS = 5000
 MAX_IMAGES = 200
@@ -18,7 +18,7 @@ Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
 Changelog = Annotated[Paragraphs, Field(max_length=50_000)]
 Caption = Annotated[Line, Field(max_length=1000)]
 Version = Annotated[Line, Field(max_length=100)]
-Tags = Annotated[list[TagName], Field(max_length=50)]
+Tags = Annotated[list[LabelName], Field(max_length=50)]
 FileIds = Annotated[list[UUID], Field(max_length=MAX_ZIPS + MAX_IMAGES + 1)]
 
 
@@ -55,6 +55,7 @@ class FilesDiff(Strict):
 
 class ReleaseChange(Strict):
     changelog: Changelog | None = None
+    game_versions: Annotated[list[LabelName], Field(max_length=1000)] | None = None
 
 
 class Diff(Strict):

@@ -16,21 +16,21 @@ from modyard_mods.access import edited_by, locked_for
 from modyard_mods.editing.arrivals import arriving, keep, let_go, refuse_repeats
 from modyard_mods.editing.diff import Diff, NewMod
 from modyard_mods.editing.files import apply_files
+from modyard_mods.labels.rules import from_the_list
 from modyard_mods.markdown import as_html
 from modyard_mods.names import slug_for, unused
 from modyard_mods.releases.rules import newest_first
 from modyard_mods.revisions import record
-from modyard_mods.tables import Mod, ModTag
-from modyard_mods.tags.rules import listed_tags
+from modyard_mods.tables import Kind, Mod
 
 
 async def create(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
     html = await _rendered(new.description)
     async with runtime.db.write() as transaction:
-        tags = await listed_tags(transaction, new.tags)
+        tags = await _tags(transaction, new)
         mod = await transaction.get_one(Mod, await _insert_with_free_slug(transaction, author, new.title))
         _apply_texts(mod, new, html, tags)
-        record(transaction, mod)
+        await record(transaction, mod)
     return mod.id
 
 
@@ -43,7 +43,7 @@ async def apply(runtime: Runtime, user: Identity, reference: str, diff: Diff, if
     uploads = tuple(addition.upload for addition in diff.files.add)
     claim = Claim(uploads=uploads, user_id=user.id, mod_id=current.id)
     async with arriving(runtime, claim) as arrivals, runtime.db.write() as transaction:
-        tags = await listed_tags(transaction, diff.tags)
+        tags, game_versions = await _tags(transaction, diff), await _game_versions(transaction, diff)
         mod = await locked_for(transaction, str(current.id), user)
         _check_revision(mod.revision, if_match)
         refuse_repeats(uploads, {file.upload_id for file in mod.files})
@@ -53,11 +53,11 @@ async def apply(runtime: Runtime, user: Identity, reference: str, diff: Diff, if
         _apply_texts(mod, diff, html, tags)
         for image in apply_files(mod, diff.files, arrivals):
             let_go(transaction, image)
-        _apply_releases(mod, diff, html)
+        _apply_releases(mod, diff, html, game_versions)
         if diff.published is not None:
             mod.published = diff.published
         mod.updated_at = now()
-        record(transaction, mod)
+        await record(transaction, mod)
     return mod.id
 
 
@@ -66,7 +66,7 @@ async def archive(runtime: Runtime, user: Identity, reference: str, if_match: st
         mod = await locked_for(transaction, reference, user)
         _check_revision(mod.revision, if_match)
         mod.archived = True
-        record(transaction, mod, ModArchived)
+        await record(transaction, mod, ModArchived)
 
 
 async def restore(runtime: Runtime, user: Identity, reference: str) -> UUID:
@@ -74,7 +74,7 @@ async def restore(runtime: Runtime, user: Identity, reference: str) -> UUID:
         mod = await locked_for(transaction, reference, user, archived=True)
         if mod.archived:
             mod.archived = False
-            record(transaction, mod, ModRestored)
+            await record(transaction, mod, ModRestored)
     return mod.id
 
 
@@ -83,7 +83,8 @@ async def _insert_with_free_slug(transaction: Transaction, author: Identity, tit
     taken: list[str] = []
     mod_id = uuid4()
     while True:
-        row = {"id": mod_id, "title": title, "owner_id": author.id, "owner_name": author.username}
+        owner = {"owner_id": author.id, "owner_name": author.username, "owner_key": author.username.lower()}
+        row = {"id": mod_id, "title": title, **owner}
         insert = transaction.upsert(Mod).values(slug=unused(wanted, taken), **row).on_conflict_do_nothing()
         if await transaction.scalar(insert.returning(Mod.id)):
             return mod_id
@@ -94,6 +95,18 @@ async def _rendered(*texts: str | None) -> Mapping[str, str]:
     return {text: await as_html(text) for text in texts if text is not None}
 
 
+async def _tags(transaction: Transaction, given: NewMod | Diff) -> list[str] | None:
+    return None if given.tags is None else await from_the_list(transaction, Kind.TAG, given.tags, "tags")
+
+
+async def _game_versions(transaction: Transaction, diff: Diff) -> Mapping[str, list[str]]:
+    return {
+        version: await from_the_list(transaction, Kind.GAME_VERSION, names, f"releases.{version}.game_versions")
+        for version, change in diff.releases.items()
+        if (names := change.game_versions) is not None
+    }
+
+
 def _apply_texts(mod: Mod, given: NewMod | Diff, html: Mapping[str, str], tags: list[str] | None) -> None:
     if given.title is not None:
         mod.title = given.title
@@ -102,11 +115,10 @@ def _apply_texts(mod: Mod, given: NewMod | Diff, html: Mapping[str, str], tags: 
     if given.description is not None:
         mod.description, mod.description_html = given.description, html[given.description]
     if tags is not None:
-        carried = {each.tag: each for each in mod.tags}
-        mod.tags = [carried.get(tag) or ModTag(tag=tag) for tag in tags]
+        mod.tags = tags
 
 
-def _apply_releases(mod: Mod, diff: Diff, html: Mapping[str, str]) -> None:
+def _apply_releases(mod: Mod, diff: Diff, html: Mapping[str, str], game_versions: Mapping[str, list[str]]) -> None:
     releases = {release.version: release for release in newest_first(mod)}
 
     def check(version: str, field: str) -> None:
@@ -117,6 +129,8 @@ def _apply_releases(mod: Mod, diff: Diff, html: Mapping[str, str]) -> None:
         check(version, f"releases.{version}")
         if change.changelog is not None:
             releases[version].changelog, releases[version].changelog_html = change.changelog, html[change.changelog]
+        if version in game_versions:
+            releases[version].game_versions = game_versions[version]
     if diff.default_version:
         check(diff.default_version, "default_version")
     if diff.default_version is not None:

@@ -1,21 +1,23 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Response
+from pydantic import BaseModel
 
 from modyard_chassis.web.dependencies import Here, signed_in
 from modyard_contracts.accounts import Identity, Scope
 from modyard_mods.catalogue.routes import shown
 from modyard_mods.catalogue.views import ModView
 from modyard_mods.editing import edits
-from modyard_mods.editing.diff import Diff, NewMod
+from modyard_mods.editing.diff import Diff, Markdown, NewMod, Strict
+from modyard_mods.markdown import as_html
 
-router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
+router = APIRouter(prefix="/api/v1", tags=["Mods"])
 
 Author = Annotated[Identity, signed_in(Scope.PUBLISH)]
 IfMatch = Annotated[str | None, Header(description="The ETag of the revision that was edited. Another gets a 412.")]
 
 
-@router.post("", status_code=201, response_model=ModView)
+@router.post("/mods", status_code=201, response_model=ModView)
 async def create_mod(runtime: Here, author: Author, new: NewMod) -> Response:
     """Create a draft. Its slug is made from the title, once."""
     mod_id = await edits.create(runtime, author, new)
@@ -24,19 +26,33 @@ async def create_mod(runtime: Here, author: Author, new: NewMod) -> Response:
     return response
 
 
-@router.patch("/{mod}", response_model=ModView)
+@router.patch("/mods/{mod}", response_model=ModView)
 async def edit_mod(runtime: Here, author: Author, mod: str, diff: Diff, if_match: IfMatch = None) -> Response:
     """Apply a diff, whole or not at all. It waits for uploads that are still being checked."""
     return await shown(runtime, str(await edits.apply(runtime, author, mod, diff, if_match)), author)
 
 
-@router.delete("/{mod}", status_code=204)
+@router.delete("/mods/{mod}", status_code=204)
 async def delete_mod(runtime: Here, author: Author, mod: str, if_match: IfMatch = None) -> None:
     """Move a mod to the archive. Its slug stays reserved."""
     await edits.archive(runtime, author, mod, if_match)
 
 
-@router.post("/{mod}/restore", response_model=ModView)
+@router.post("/mods/{mod}/restore", response_model=ModView)
 async def restore_mod(runtime: Here, author: Author, mod: str) -> Response:
     """Bring a mod back from the archive, as it was."""
     return await shown(runtime, str(await edits.restore(runtime, author, mod)), author)
+
+
+class Typed(Strict):
+    text: Markdown
+
+
+class Preview(BaseModel):
+    html: str
+
+
+@router.post("/markdown")
+async def preview_markdown(_: Author, typed: Typed) -> Preview:
+    """The HTML that a description or a changelog would become. Nothing is stored."""
+    return Preview(html=await as_html(typed.text))

@@ -9,6 +9,15 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "labels",
+        sa.Column("facet", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("group", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("facet", name=op.f("pk_labels")),
+    )
+    op.create_table(
         "loose_blobs",
         sa.Column("key", sa.Text(), nullable=False),
         sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
@@ -23,10 +32,12 @@ def upgrade() -> None:
         sa.Column("slug", sa.Text(), nullable=False),
         sa.Column("owner_id", sa.Uuid(), nullable=False),
         sa.Column("owner_name", sa.Text(), nullable=False),
+        sa.Column("owner_key", sa.Text(), nullable=False),
         sa.Column("title", sa.Text(), nullable=False),
         sa.Column("summary", sa.Text(), nullable=False),
         sa.Column("description", sa.Text(), nullable=False),
         sa.Column("description_html", sa.Text(), nullable=False),
+        sa.Column("tags", sa.JSON(), nullable=False),
         sa.Column("published", sa.Boolean(), nullable=False),
         sa.Column("archived", sa.Boolean(), nullable=False),
         sa.Column("chosen_version", sa.Text(), nullable=True),
@@ -36,9 +47,8 @@ def upgrade() -> None:
         sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("public", sa.Boolean(), nullable=False),
         sa.Column("revised_at", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("folded_title", sa.Text(), nullable=False),
+        sa.Column("search_name", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
         sa.Column("default_version", sa.Text(), nullable=True),
-        sa.Column("tag_names", sa.JSON(), nullable=False),
         sa.Column("cover", sa.Text(), nullable=True),
         sa.Column("contents", sa.Text(), nullable=False),
         sa.Column("state", sa.Text(), nullable=False),
@@ -48,15 +58,23 @@ def upgrade() -> None:
         sa.Column("downloads_revision", sa.BigInteger(), nullable=False),
         sa.Column("rating_up", sa.BigInteger(), nullable=False),
         sa.Column("rating_down", sa.BigInteger(), nullable=False),
+        sa.Column("rating_score", sa.Double(), nullable=False),
         sa.Column("votes_revision", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_mods")),
         sa.UniqueConstraint("slug", name=op.f("uq_mods_slug")),
     )
     with op.batch_alter_table("mods", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_mods_owner_id"), ["owner_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_mods_owner_key"), ["owner_key"], unique=False)
         batch_op.create_index(batch_op.f("ix_mods_public_downloads_id"), ["public", "downloads", "id"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_mods_public_published_at_id"), ["public", "published_at", "id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_mods_public_rating_score_id"), ["public", "rating_score", "id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_mods_public_search_name_id"), ["public", "search_name", "id"], unique=False
         )
         batch_op.create_index(
             batch_op.f("ix_mods_public_unique_downloads_id"), ["public", "unique_downloads", "id"], unique=False
@@ -75,26 +93,27 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_table(
-        "tags",
-        sa.Column("name", sa.Text(), nullable=False),
-        sa.Column("folded", sa.Text(), nullable=False),
-        sa.Column("description", sa.Text(), nullable=False),
-        sa.Column("group", sa.Text(), nullable=True),
-        sa.PrimaryKeyConstraint("name", name=op.f("pk_tags")),
-        sa.UniqueConstraint("folded", name=op.f("uq_tags_folded")),
+        "spellings",
+        sa.Column("variant", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
+        sa.Column("word", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
+        sa.PrimaryKeyConstraint("variant", "word", name=op.f("pk_spellings")),
     )
     op.create_table(
-        "mod_tags",
-        sa.Column("mod_id", sa.Uuid(), nullable=False),
-        sa.Column("tag", sa.Text(), nullable=False),
-        sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_mod_tags_mod_id"), ondelete="CASCADE"),
-        sa.ForeignKeyConstraint(
-            ["tag"], ["tags.name"], name=op.f("fk_mod_tags_tag"), onupdate="CASCADE", ondelete="CASCADE"
-        ),
-        sa.PrimaryKeyConstraint("mod_id", "tag", name=op.f("pk_mod_tags")),
+        "tallies",
+        sa.Column("facet", sa.Text(), nullable=False),
+        sa.Column("mods", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("facet", name=op.f("pk_tallies")),
     )
-    with op.batch_alter_table("mod_tags", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_mod_tags_tag_mod_id"), ["tag", "mod_id"], unique=False)
+    op.create_table(
+        "facets",
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.Column("facet", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
+        sa.Column("public", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_facets_mod_id"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("mod_id", "facet", name=op.f("pk_facets")),
+    )
+    with op.batch_alter_table("facets", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_facets_facet_public_mod_id"), ["facet", "public", "mod_id"], unique=False)
 
     op.create_table(
         "releases",
@@ -104,6 +123,7 @@ def upgrade() -> None:
         sa.Column("number", sa.BigInteger(), nullable=False),
         sa.Column("changelog", sa.Text(), nullable=False),
         sa.Column("changelog_html", sa.Text(), nullable=False),
+        sa.Column("game_versions", sa.JSON(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("released_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("public_since", sa.DateTime(timezone=True), nullable=True),
@@ -111,6 +131,17 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_releases")),
         sa.UniqueConstraint("mod_id", "version", name=op.f("uq_releases_mod_id_version")),
     )
+    op.create_table(
+        "terms",
+        sa.Column("field", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
+        sa.Column("term", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_terms_mod_id"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("field", "term", "mod_id", name=op.f("pk_terms")),
+    )
+    with op.batch_alter_table("terms", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_terms_mod_id"), ["mod_id"], unique=False)
+
     op.create_table(
         "files",
         sa.Column("id", sa.Uuid(), nullable=False),

@@ -42,6 +42,7 @@ def release_called(mod: Mod, version: str) -> Release:
         number=max((each.number for each in mod.releases), default=0) + 1,
         changelog="",
         changelog_html="",
+        game_versions=[],
         created_at=now(),
         released_at=now(),
         public_since=None,

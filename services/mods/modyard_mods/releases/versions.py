@@ -8,6 +8,9 @@ REPLACEABLE = (UNVERSIONED, IN_DEVELOPMENT)
 
 _DOTTED = re.compile(r"(?:(\d+):)?[vVrR]?\.?\s*(\d+(?:\.\d+)+)", re.ASCII)
 _YEAR = 1990
+_EPOCH = re.compile(r"(?:([0-9]+):)?(?:v\.?(?=[0-9]))?(.*)", re.DOTALL)
+_PIECE = re.compile(r"[0-9]+|[^\W\d_]+")
+_BEFORE_RELEASE = frozenset({"alpha", "beta", "pre", "preview", "prerelease", "rc", "dev", "snapshot"})
 
 
 def plainly_below(version: str, other: str) -> bool:
@@ -26,3 +29,12 @@ def plainly_below(version: str, other: str) -> bool:
 def _numbers(version: str) -> list[str]:
     match = _DOTTED.match(version)
     return [match[1] or "0", *match[2].split(".")] if match else []
+
+
+def sort_key(version: str) -> tuple[object, ...]:
+    """Numbers compare as numbers, so that 4.2.19 is above 4.2.2, and 1.0-beta is below 1.0."""
+    epoch, rest = _EPOCH.fullmatch(version.casefold()).groups("0")  # type: ignore[union-attr]
+    pieces: list[tuple[int, int, str]] = []
+    for piece in _PIECE.findall(rest):
+        pieces.append((3, int(piece), "") if piece.isdecimal() else (0 if piece in _BEFORE_RELEASE else 2, 0, piece))
+    return int(epoch), *pieces, (1, 0, version)

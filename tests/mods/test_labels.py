@@ -27,3 +27,33 @@ def test_only_admins_keep_the_list(portal):
         assert user.post("/api/v1/tags", json={"name": "mine"}).status_code == status
         assert user.patch("/api/v1/tags/mine", json={"name": "ours"}).status_code == status
         assert user.delete("/api/v1/tags/mine").status_code == status
+
+
+def test_renaming_or_deleting_a_game_version_changes_the_releases_that_carry_it(portal):
+    admin, author = portal.admin(), portal.member()
+    nine, ten, renamed = (f"{author.username} {number}" for number in ("1.9", "1.10", "1.11 β"))
+    for name in (nine, ten):
+        admin.post("/api/v1/game-versions", json={"name": name})
+    mod = author.publish_mod(version="1.0")
+
+    def counts():
+        listed = author.get("/api/v1/game-versions").json()["items"]
+        return [(each["name"], each["mods"]) for each in listed if author.username in each["name"]]
+
+    def carried():
+        stored = author.mod(mod)["releases"][0]["game_versions"]
+        assert author.edit(mod, summary="Derived again").json()["releases"][0]["game_versions"] == stored
+        return stored
+
+    refused = author.edit(mod, releases={"1.0": {"game_versions": [nine, "0.0"]}}).json()
+    assert (refused["code"], refused["errors"][0]["field"]) == ("game_version_unknown", "releases.1.0.game_versions.1")
+    author.edit(mod, releases={"1.0": {"game_versions": [nine, ten]}})
+    assert (carried(), counts()) == ([ten, nine], [(ten, 1), (nine, 1)])
+
+    assert admin.patch(f"/api/v1/game-versions/{quote(nine)}", json={"name": renamed}).json()["mods"] == 1
+    assert carried() == [renamed, ten]
+    assert author.get("/api/v1/mods", params={"game_version": renamed}).json()["total"] == 1
+    admin.delete(f"/api/v1/game-versions/{quote(renamed)}")
+    assert carried() == [ten]
+    author.edit(mod, published=False)
+    assert counts() == [(ten, 0)]

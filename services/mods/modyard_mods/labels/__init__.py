@@ -1,0 +1,1 @@
+"""Tags and game versions: the two lists that admins keep and authors choose from."""

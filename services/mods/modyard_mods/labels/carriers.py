@@ -1,0 +1,47 @@
+"""A label's new name, or its end, on all the mods that carry it, without loading each of them whole."""
+
+import json
+from collections.abc import Callable
+from typing import TypeVar
+
+from sqlalchemy import ColumnElement, Text, cast, select, update
+from sqlalchemy.orm import InstrumentedAttribute
+
+from modyard_chassis.database import Transaction
+from modyard_mods.catalogue.views import Contents
+from modyard_mods.tables import Kind, Mod, Release
+
+T = TypeVar("T")
+
+
+async def replace_on_mods(transaction: Transaction, kind: Kind, old: str, new: str | None) -> None:
+    """Each mod's revision goes up, so that an editor that is open hears of it."""
+
+    def replaced(names: list[str]) -> list[str]:
+        return kind.in_order(filter(None, (new if name == old else name for name in names)))
+
+    def with_replaced(stored: str) -> str:
+        contents = Contents.model_validate_json(stored)
+        for release in contents.releases:
+            release.game_versions = replaced(release.game_versions)
+        return contents.model_dump_json()
+
+    # The name in its quotes, within the JSON. That may find a few too many, to which nothing happens.
+    column = Mod.tags if kind is Kind.TAG else Release.game_versions
+    may_carry = cast(column, Text).contains(json.dumps(old), autoescape=True)
+    if kind is Kind.TAG:
+        await _rewrite(transaction, may_carry, Mod.tags, replaced)
+        return
+    await _rewrite(transaction, Mod.id.in_(select(Release.mod_id).where(may_carry)), Mod.contents, with_replaced)
+    for release in await transaction.scalars(select(Release).where(may_carry)):
+        release.game_versions = replaced(release.game_versions)
+
+
+async def _rewrite(
+    transaction: Transaction, which: ColumnElement[bool], column: InstrumentedAttribute[T], change: Callable[[T], T]
+) -> None:
+    rows = await transaction.execute(
+        select(Mod.id, Mod.revision, column).where(which).order_by(Mod.id).with_for_update()
+    )
+    if changes := [{"id": key, "revision": revision + 1, column.key: change(value)} for key, revision, value in rows]:
+        await transaction.execute(update(Mod), changes)
