@@ -2,6 +2,8 @@ PORT ?= 8000
 # DATA is the folder of sample files for the benchmarks; a portal keeps its own data in DATA_DIR.
 DATA_DIR ?= data
 BIN := .venv/bin
+# Tests start Python hundreds of times, and each start would compile every module again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help run demo stack lint test bench lock runtime-packages dev-packages system-packages
 
@@ -31,9 +33,10 @@ lint: dev-packages
 	$(BIN)/lint-imports
 
 test: dev-packages system-packages
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
-bench: dev-packages system-packages
+bench: dev-packages
+	@sh scripts/install-system-packages.sh wrk
 	$(BIN)/python -m benchmarks $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
 
 lock:

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the programs that the tests run, or names the ones that are missing.
+# Installs the programs that the tests run, and those given as arguments, or names the ones that are missing.
 set -eu
 PATH="$PATH:/usr/local/sbin:/usr/sbin:/sbin"
 
@@ -15,6 +15,7 @@ have nginx || missing="$missing nginx"
 have chromium chromium-browser google-chrome || missing="$missing chromium"
 have curl || missing="$missing curl"
 have wget || missing="$missing wget"
+for extra in "$@"; do have "$extra" || missing="$missing $extra"; done
 if ! .venv/bin/python -c 'import docker; docker.from_env(timeout=5).ping()' 2>/dev/null; then
     have /usr/lib/rabbitmq/bin/rabbitmq-server rabbitmq-server || missing="$missing rabbitmq-server"
     have /usr/lib/postgresql/*/bin/initdb /usr/pgsql-*/bin/initdb initdb || missing="$missing postgresql"

@@ -11,6 +11,14 @@ from tests.harness.servers import running_postgres, running_rabbitmq  # noqa: E4
 LOG_LINES_SHOWN = 25
 
 
+def pytest_itemcollected(item):
+    """With two workers, one starts PostgreSQL, RabbitMQ and the distributed portal, and the other needs none."""
+    parameters = getattr(item, "callspec", None) and item.callspec.params.values()
+    named = {*item.fixturenames, *(value for value in parameters or () if isinstance(value, str))}
+    needs_servers = named & {"distributed", "postgres", "postgresql", "rabbitmq"}
+    item.add_marker(pytest.mark.xdist_group("servers" if needs_servers else "embedded"))
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
     # Playwright keeps an event loop running in the main thread, after which no async test can start its own.

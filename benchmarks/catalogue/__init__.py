@@ -1,0 +1,1 @@
+"""A real catalogue in a portal, and what visitors ask of it."""

@@ -1,0 +1,139 @@
+"""Puts the catalogue into mods' database through mods' own rules. Only the uploading is left out."""
+
+import gzip
+import hashlib
+import json
+import random
+from collections.abc import Sequence
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from sqlalchemy import delete, insert, select, text
+
+from modyard_chassis.columns import now
+from modyard_chassis.database import Database, Transaction
+from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.uploads import Purpose, ReadyUpload
+from modyard_mods.editing.arrivals import Arrival
+from modyard_mods.editing.diff import Addition, FilesDiff, NewMod
+from modyard_mods.editing.files import apply_files
+from modyard_mods.labels import rules
+from modyard_mods.markdown import as_html
+from modyard_mods.names import slug_for, unused
+from modyard_mods.revisions import record
+from modyard_mods.tables import SCHEMA, Kind, Mod, blob_key
+from tests.harness import make_image, make_zip
+
+Entry = dict[str, Any]
+
+_IMAGES = 3
+_AUTHORS = [(uuid4(), f"author{number}") for number in range(1000)]
+
+
+def read(data: Path) -> list[Entry]:
+    with gzip.open(data / "catalogue" / "ckan-mods.jsonl.gz", "rt") as lines:
+        return [json.loads(line) for line in lines]
+
+
+def game_versions(version: Entry) -> list[str]:
+    """The ends of the range that the catalogue gives, as major.minor."""
+    ends = (version["game_version"] or {}).values()
+    return Kind.GAME_VERSION.in_order({".".join(str(end).split(".")[:2]) for end in ends if end})
+
+
+async def load(runtime: Runtime, entries: Sequence[Entry]) -> list[str]:
+    """Returns the slugs. Every version gets a small zip, and every mod a gallery and a seeded share of downloads."""
+    stand_ins = {Purpose.RESOURCE: make_zip(), Purpose.IMAGE: make_image()}
+    async with runtime.db.write() as transaction:
+        for tag in {tag for entry in entries for tag in entry["tags"]}:
+            await rules.add(transaction, Kind.TAG, tag)
+        for name in {name for entry in entries for version in entry["versions"] for name in game_versions(version)}:
+            await rules.add(transaction, Kind.GAME_VERSION, name)
+    chance = random.Random(1)
+    slugs: list[str] = []
+    for start in range(0, len(entries), 50):
+        async with runtime.db.write() as transaction:
+            for entry in entries[start : start + 50]:
+                wanted = slug_for(entry["name"])
+                slugs.append(unused(wanted, [slug for slug in slugs if slug.startswith(wanted)]))
+                mod = await _add(transaction, entry, slugs[-1], stand_ins, chance)
+                _store_blobs(runtime.settings.data / "blobs", mod, stand_ins)
+    async with runtime.db.write() as transaction:
+        await transaction.execute(delete(OUTBOX))  # the others ask for a mod when they first need it
+    return slugs
+
+
+async def _add(
+    transaction: Transaction, entry: Entry, slug: str, stand_ins: dict[Purpose, bytes], chance: random.Random
+) -> Mod:
+    texts = NewMod(title=entry["name"], summary=entry["abstract"], description=entry["abstract"])
+    owner_id, owner = chance.choice(_AUTHORS)
+    downloads, age = int(20 * chance.paretovariate(0.8)), timedelta(days=chance.uniform(1, 3000))
+    mod = Mod(
+        **texts.model_dump(exclude={"tags"}),
+        **{"id": uuid4(), "slug": slug, "owner_id": owner_id, "owner_name": owner, "owner_key": owner},
+        **{"tags": sorted(set(entry["tags"])), "published": True, "archived": False, "public": False, "revision": 0},
+        **{"downloads": downloads, "unique_downloads": downloads * 2 // 3, "published_at": now() - age},
+        updated_at=now() - age * chance.random(),
+        description_html=await as_html(entry["abstract"]),
+    )
+    files = [(Purpose.RESOURCE, f"{entry['identifier']}.zip", version["version"]) for version in entry["versions"]]
+    files += [(Purpose.IMAGE, f"screenshot-{number}.png", None) for number in range(_IMAGES)]
+    additions, arrivals = [], []
+    for purpose, filename, version in files:
+        content, file_id = stand_ins[purpose], uuid4()
+        facts = {"size": len(content), "sha256": hashlib.sha256(content).hexdigest(), "width": 640, "height": 360}
+        upload = ReadyUpload.model_validate(
+            {"id": uuid4(), "purpose": purpose, "filename": filename, "blob": ""} | facts
+        )
+        additions.append(Addition(upload=upload.id, version=version))
+        arrivals.append(Arrival(upload, file_id, blob_key(mod.id, purpose, file_id)))
+    apply_files(mod, FilesDiff(add=additions), arrivals)
+    for release, version in zip(mod.releases, entry["versions"], strict=False):
+        release.game_versions = game_versions(version)
+    mod.file_downloads = {str(file.id): downloads // len(mod.releases) for file in mod.live(Purpose.RESOURCE)}
+    transaction.add(mod)
+    await record(transaction, mod)
+    mod.revised_at = mod.updated_at
+    return mod
+
+
+def _store_blobs(root: Path, mod: Mod, stand_ins: dict[Purpose, bytes]) -> None:
+    (root / str(mod.id)).mkdir(parents=True)
+    for file in mod.files:
+        (root / file.blob).write_bytes(stand_ins[Purpose(file.purpose)])
+
+
+async def multiply(database: Database, times: int) -> None:
+    """On PostgreSQL. The copies keep their titles, so every search has that many times the hits."""
+    remapped = {"id", "mod_id", "release_id", "upload_id", "owner_id"}
+    async with database.write() as transaction:
+        for name in ("mods", "releases", "files", "facets", "terms"):
+            columns = [column.name for column in SCHEMA.metadata.tables[name].columns]
+            values = [
+                f"md5({column}::text || n)::uuid"
+                if column in remapped
+                else f"{column} || '-copy' || n"
+                if column in ("slug", "owner_name", "owner_key")
+                else column
+                for column in columns
+            ]
+            copies = f"SELECT {', '.join(values)} FROM {name}, generate_series(2, {times}) n"
+            await transaction.execute(text(f"INSERT INTO {name} ({', '.join(columns)}) {copies}"))
+        await transaction.execute(text(f"UPDATE tallies SET mods = mods * {times}"))
+
+
+async def settle(database: Database) -> None:
+    """What autovacuum would soon do by itself, in the middle of a measurement."""
+    async with database.connect() as connection:
+        await connection.execute(text("VACUUM ANALYZE"))
+
+
+async def copy(source: Database, target: Database) -> None:
+    async with source.connect() as connection, target.write() as transaction:
+        for name in ("mods", "facets", "tallies", "terms", "spellings"):
+            table = SCHEMA.metadata.tables[name]
+            await transaction.execute(insert(table), [row._asdict() for row in await connection.execute(select(table))])
