@@ -7,10 +7,12 @@ from urllib.parse import urlsplit
 from jinja2 import Template
 
 from modyard_chassis.service import NginxPart
-from modyard_chassis.settings import SettingError, Settings
+from modyard_chassis.settings import SettingError, Settings, load
 from modyard_chassis.web.edge import MAX_BODY
 from modyard_contracts.services import SERVICES
+from modyard_gateway.design.outage import outage_page
 from modyard_gateway.routing import NOT_FOUND_PAGE, PRIVATE, ROUTES
+from modyard_gateway.settings import GatewaySettings
 
 
 def configuration(settings: Settings, parts: Mapping[str, NginxPart], *, listen: str, directory: Path) -> str:
@@ -24,6 +26,7 @@ def configuration(settings: Settings, parts: Mapping[str, NginxPart], *, listen:
         parts=parts.values(),
         private=PRIVATE,
         not_found_page=NOT_FOUND_PAGE,
+        outage_page=outage_page(load(GatewaySettings).portal_name),
         trusted_proxies=settings.trusted_proxies,
         max_body=MAX_BODY,
         listen=listen,

@@ -5,8 +5,11 @@ from contextlib import asynccontextmanager
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Service
+from modyard_gateway.authors.routes import router as authors
+from modyard_gateway.branding.routes import router as branding
 from modyard_gateway.browse.routes import router as browse
 from modyard_gateway.editor.routes import router as editor
+from modyard_gateway.home.routes import router as home
 from modyard_gateway.mod_page.routes import router as mod_page
 from modyard_gateway.my_mods.routes import router as my_mods
 from modyard_gateway.pages import assets
@@ -15,11 +18,12 @@ from modyard_gateway.pages.templates import Templates
 from modyard_gateway.readiness import other_services
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.signing_in.routes import router as signing_in
+from modyard_gateway.sitemap.routes import router as sitemap
 
 
 @asynccontextmanager
 async def parts(runtime: Runtime) -> AsyncIterator[None]:
-    static = assets.Assets(assets.collect())
+    static = assets.Assets(assets.collect(runtime.get(GatewaySettings)))
     runtime.provide(static)
     runtime.provide(Templates(runtime.get(GatewaySettings), static))
     yield
@@ -31,6 +35,10 @@ service = Service(
     routers=(
         mod_page,
         browse,
+        home,
+        authors,
+        sitemap,
+        branding,
         assets.router,
         signing_in,
         my_mods,

@@ -1,11 +1,23 @@
 """How the portal presents itself."""
 
+from pathlib import Path
 from typing import Annotated
 
-from pydantic import Field
+from PIL import ImageColor
+from pydantic import AfterValidator, Field
 
 from modyard_chassis.settings import Settings
 
 
+def _as_hex(colour: str) -> str:
+    try:
+        channels = ImageColor.getrgb(colour.strip())[:3]
+        return f"#{bytes(channels).hex()}"
+    except ValueError:
+        raise ValueError(f"'{colour}' is not a colour like #1bd96a, rgb(27, 217, 106) or teal") from None
+
+
 class GatewaySettings(Settings):
     portal_name: Annotated[str, Field(min_length=1, max_length=60)] = "Modyard"
+    logo: Path | None = None
+    accent_color: Annotated[str, AfterValidator(_as_hex)] = "#e8650f"

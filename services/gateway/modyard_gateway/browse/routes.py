@@ -1,36 +1,63 @@
 """The list of mods."""
 
+import asyncio
+from typing import Any
+
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.pages.links import page_number
+from modyard_gateway.browse.choices import Choices
 from modyard_gateway.pages.router import PageRouter
-from modyard_gateway.pages.visit import AnyVisit
+from modyard_gateway.pages.visit import AnyVisit, Visit
 
 PER_PAGE = 24
-SORTS = {"popular": "Popular", "new": "New", "updated": "Updated", "downloads": "Downloads", "title": "A–Z"}
 
 router = PageRouter()
 
 
-@router.page("/")
-async def list_page(visit: AnyVisit, q: str = "", tag: str = "", sort: str = "", page: str = "") -> Response:
-    query = {"q": q.strip(), "tag": tag, "sort": sort if sort in SORTS else ""}
-    number = page_number(page)
-    found, refusal = {"items": [], "total": 0}, None
-    try:
-        found = await visit.get_public("/api/v1/mods", {**query, "page": number, "per_page": PER_PAGE})
-    except Problem as problem:
-        if problem.status != 422:
-            raise
-        refusal = problem.errors[0].detail if problem.errors else problem.detail
+@router.page("/mods")
+async def list_page(visit: AnyVisit) -> Response:
+    choices = Choices(visit.request.query_params)
+    (found, refusal), tags, game_versions = await asyncio.gather(
+        _search(visit, choices), _whole_list(visit, "/api/v1/tags"), _whole_list(visit, "/api/v1/game-versions")
+    )
     return visit.show(
         "browse/list.html",
         status=422 if refusal else 200,
+        choices=choices,
         found=found,
         refusal=refusal,
-        query=query,
-        page=number,
+        tag_groups=_by_group(tags, choices),
+        game_versions=game_versions,
         per_page=PER_PAGE,
-        sorts=SORTS,
     )
+
+
+async def _search(visit: Visit, choices: Choices) -> tuple[Any, str | None]:
+    try:
+        return await visit.get_public("/api/v1/mods", {**choices.for_api, "per_page": PER_PAGE}), None
+    except Problem as problem:
+        if problem.status != 422:
+            raise
+        return {"items": [], "total": 0}, problem.errors[0].detail if problem.errors else problem.detail
+
+
+async def _whole_list(visit: Visit, path: str) -> list[Any]:
+    items: list[Any] = []
+    page = 0
+    while True:
+        page += 1
+        found = await visit.get_public(path, {"page": page, "per_page": 100})
+        items += found["items"]
+        if not found["items"] or len(items) >= found["total"]:
+            return items
+
+
+def _by_group(tags: list[Any], choices: Choices) -> list[tuple[str, list[Any]]]:
+    """Those without a group come last. A tag that no mod carries would only lead to an empty list."""
+    chosen = {*choices.query["tag"], *choices.query["exclude"]}
+    groups: dict[str, list[Any]] = {}
+    for tag in tags:
+        if tag["mods"] or tag["name"] in chosen:
+            groups.setdefault(tag["group"] or "", []).append(tag)
+    return sorted(groups.items(), key=lambda group: (not group[0], group[0].casefold()))

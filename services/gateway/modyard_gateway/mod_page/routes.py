@@ -1,14 +1,17 @@
 """A mod's page, and voting from it."""
 
-from typing import Any
+from math import ceil
 
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
+from modyard_gateway.mod_page.releases import ON_MOD_PAGE, releases_of
 from modyard_gateway.pages.forms import Posted
-from modyard_gateway.pages.links import link, segment
+from modyard_gateway.pages.links import link, page_number, segment
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import AnyVisit, Visit
+
+RELEASES_PER_PAGE = 25
 
 router = PageRouter()
 
@@ -16,6 +19,21 @@ router = PageRouter()
 @router.page("/mods/{slug}")
 async def mod_page(visit: AnyVisit, slug: str) -> Response:
     return await _show(visit, slug)
+
+
+@router.page("/mods/{slug}/releases")
+async def releases_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
+    mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
+    releases = releases_of(mod)
+    number = min(page_number(page), ceil(len(releases) / RELEASES_PER_PAGE) or 1)
+    return visit.show(
+        "mod_page/releases.html",
+        mod=mod,
+        releases=releases[(number - 1) * RELEASES_PER_PAGE : number * RELEASES_PER_PAGE],
+        total=len(releases),
+        page=number,
+        per_page=RELEASES_PER_PAGE,
+    )
 
 
 @router.post("/mods/{slug}/vote")
@@ -32,7 +50,7 @@ async def vote_from_page(visit: AnyVisit, form: Posted, slug: str) -> Response:
             await visit.send("PUT", f"/api/v1{page}/vote", form.pick("value"))
     except Problem as problem:
         return await _show(visit, slug, problem)
-    return visit.redirect(page)
+    return visit.redirect(f"{page}#rating")
 
 
 async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Response:
@@ -49,11 +67,7 @@ async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Resp
         own=own,
         rating=ballot or mod,
         my_vote=ballot["value"] if ballot else None,
-        main_file=_main_file(mod),
+        releases=releases_of(mod),
+        shown=ON_MOD_PAGE,
         refusal=refusal,
     )
-
-
-def _main_file(mod: dict[str, Any]) -> Any:
-    files = mod["files"]
-    return next((file for file in files if file["version"] == mod["default_version"]), files[0] if files else None)

@@ -8,11 +8,22 @@ from fastapi import Request, Response
 
 from modyard_chassis.problems import NotFound
 from modyard_chassis.web.dependencies import runtime_of
+from modyard_gateway.branding import palette
+from modyard_gateway.branding.logo import logo_name, read_logo
 from modyard_gateway.design.covers import drawn_covers
 from modyard_gateway.pages.router import PageRouter
+from modyard_gateway.settings import GatewaySettings
 
 _FOLDER = Path(__file__).parent.parent / "static"
-_MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml", ".png": "image/png"}
+_MEDIA_TYPES = {
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".png": "image/png",
+    ".jpg": "image/jpeg",
+    ".jpeg": "image/jpeg",
+    ".webp": "image/webp",
+}
 _LAYERS = b"@layer tokens, base, components, pages;\n"
 
 router = PageRouter()
@@ -34,12 +45,13 @@ class Assets:
         return f"/static/{self.stamp}/{name}"
 
 
-def collect() -> dict[str, bytes]:
+def collect(settings: GatewaySettings) -> dict[str, bytes]:
     """The style sheets travel as one, `site.css`. Each names its cascade layer, so their order does not matter."""
     paths = sorted(path for path in _FOLDER.rglob("*") if path.suffix in _MEDIA_TYPES)
     files = {path.relative_to(_FOLDER).as_posix(): path.read_bytes() for path in paths}
     sheets = [files.pop(name) for name in list(files) if name.startswith("css/")]
-    return {**files, **drawn_covers(), "site.css": _LAYERS + b"".join(sheets)}
+    sheets.append(palette.style_sheet(settings.accent_color).encode())
+    return {**files, **drawn_covers(), logo_name(settings): read_logo(settings), "site.css": _LAYERS + b"".join(sheets)}
 
 
 @router.page("/static/{stamp}/{name:path}")

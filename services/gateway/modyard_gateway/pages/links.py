@@ -8,7 +8,7 @@ _MAX_NEXT = 2000
 
 def segment(text: str) -> str:
     """Text as one step of a path."""
-    return quote(text, safe="").replace(".", "%2E")
+    return quote(text, safe="") if text.strip(".") else text.replace(".", "%2E")
 
 
 def link(path: str, query: Mapping[str, object] | None = None, /, **changes: object) -> str:

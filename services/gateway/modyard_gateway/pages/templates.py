@@ -5,10 +5,11 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, PrefixLoader, StrictUndefined
 
+from modyard_gateway.branding.logo import logo_name
 from modyard_gateway.design import covers, figures, pictures
 from modyard_gateway.design.icons import icon
 from modyard_gateway.pages.assets import Assets
-from modyard_gateway.pages.links import link
+from modyard_gateway.pages.links import link, segment
 from modyard_gateway.settings import GatewaySettings
 
 _PACKAGE = Path(__file__).parent.parent
@@ -37,6 +38,7 @@ class Templates:
         environment.globals.update(
             portal_name=settings.portal_name,
             public_url=settings.public_url,
+            logo=assets.url(logo_name(settings)),
             static=assets.url,
             icon=icon,
             link=link,
@@ -50,6 +52,9 @@ class Templates:
             day=figures.day,
             ago=figures.ago,
             at_width=pictures.at_width,
+            webp=pictures.webp,
+            preview_image=pictures.preview_image,
+            segment=segment,
             srcset=pictures.srcset,
         )
         self._compiled = {name: environment.get_template(name) for name in environment.list_templates(["html", "xml"])}

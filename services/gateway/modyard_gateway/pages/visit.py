@@ -16,6 +16,9 @@ from modyard_gateway.pages.links import link
 from modyard_gateway.pages.templates import Templates
 from modyard_gateway.routing import route_for
 
+THEME_COOKIE = "modyard_theme"
+THEMES = ("light", "dark", "system")
+
 _POLICY = (
     "default-src 'none'",
     "script-src 'self'",
@@ -47,16 +50,22 @@ class Visit:
         path, query = scope["raw_path"].decode(errors="replace"), scope["query_string"].decode(errors="replace")
         return f"{path}?{query}" if query else str(path)
 
+    @property
+    def theme(self) -> str:
+        chosen = self.request.cookies.get(THEME_COOKIE, "")
+        return chosen if chosen in THEMES else "system"
+
     async def get(self, path: str, query: Mapping[str, object] | None = None, *, timeout: float = 10) -> Any:
         """The JSON at a path of the API. A refusal is raised as a Problem; uncaught, it becomes an error page."""
         return await self.send("GET", link(path, query) if query else path, timeout=timeout)
 
     async def get_public(self, path: str, query: Mapping[str, object] | None = None) -> Any:
         """Like `get`, for what anyone may read. A service that cannot check the credential is asked without it."""
+        anonymous = self.viewer is None  # a call that runs beside this one may drop the viewer meanwhile
         try:
             return await self.get(path, query)
         except Problem as problem:
-            if problem.status not in (401, 503) or self.viewer is None:
+            if problem.status not in (401, 503) or anonymous:
                 raise
             self.viewer, self.accounts_down = None, problem.status == 503
             return await self.get(path, query)

@@ -1,0 +1,47 @@
+"""robots.txt and the sitemap."""
+
+from functools import partial
+
+from fastapi import Response
+
+from modyard_chassis.problems import NotFound
+from modyard_gateway.pages.router import PageRouter
+from modyard_gateway.pages.visit import AnyVisit
+from modyard_gateway.sitemap.documents import sitemap, sitemap_part
+
+# Filters combine without end, and files are large. The sitemap leads to every mod without them.
+_CLOSED = (
+    "/api/",
+    "/mods?",
+    "/mod-resource/",
+    "/mod-management",
+    "/mod-file-management/",
+    "/sign-",
+    "/admin",
+    "/account",
+)
+_HEADERS = {"Cache-Control": "public, max-age=3600"}
+_MAX_PARTS = 50_000
+
+router = PageRouter()
+
+
+@router.page("/robots.txt")
+async def robots_file(visit: AnyVisit) -> Response:
+    rules = "".join(f"Disallow: {path}\n" for path in _CLOSED)
+    text = f"User-agent: *\n{rules}\nSitemap: {visit.runtime.settings.public_url}/sitemap.xml\n"
+    return Response(text, headers=_HEADERS, media_type="text/plain")
+
+
+@router.page("/sitemap.xml")
+async def sitemap_file(visit: AnyVisit) -> Response:
+    xml = await sitemap(partial(visit.get_public, "/api/v1/mods"), visit.runtime.settings.public_url)
+    return Response(xml, headers=_HEADERS, media_type="application/xml")
+
+
+@router.page("/sitemap-{number}.xml")
+async def sitemap_part_file(visit: AnyVisit, number: str) -> Response:
+    if not (number.isdecimal() and len(number) <= 5 and 1 <= int(number) <= _MAX_PARTS):
+        raise NotFound("not_found", "The sitemap has no such part.")
+    xml = await sitemap_part(partial(visit.get_public, "/api/v1/mods"), visit.runtime.settings.public_url, int(number))
+    return Response(xml, headers=_HEADERS, media_type="application/xml")

@@ -1,0 +1,58 @@
+// The gallery at full size. The <dialog> keeps the focus inside and closes on Escape.
+
+const SWIPE = 50;
+const links = [...document.querySelectorAll(".gallery a")];
+const dialog = document.querySelector(".lightbox");
+let current = 0;
+let touchedAt = null;
+
+function show(index) {
+  current = (index + links.length) % links.length;
+  const link = links[current];
+  const { srcset, alt, currentSrc } = link.querySelector("img");
+  const picture = dialog.querySelector("img");
+  // A new element, as the old one would go on showing the last picture. The thumbnail stands in while it loads.
+  const next = Object.assign(picture.cloneNode(), { srcset, alt, src: link.href });
+  next.style.backgroundImage = currentSrc ? `url("${currentSrc}")` : "";
+  next.addEventListener("load", () => (next.style.backgroundImage = ""));
+  picture.replaceWith(next);
+  dialog.querySelector("figcaption").textContent = link.nextElementSibling?.textContent ?? "";
+  dialog.querySelector("output").value = `${current + 1} / ${links.length}`;
+}
+
+dialog.querySelector(".cluster").hidden = links.length < 2;
+
+links.forEach((link, index) => {
+  link.addEventListener("click", (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    show(index);
+    dialog.showModal();
+  });
+});
+
+dialog.addEventListener("click", ({ target }) => {
+  const name = target.closest("button")?.name;
+  if (name === "previous") show(current - 1);
+  else if (name === "next") show(current + 1);
+  else if (name === "close" || target.matches("dialog, figure")) dialog.close();
+});
+
+dialog.addEventListener("keydown", (event) => {
+  const index = { ArrowLeft: current - 1, ArrowRight: current + 1, Home: 0, End: links.length - 1 }[event.key];
+  if (index === undefined || event.altKey || event.metaKey) return;
+  event.preventDefault();
+  show(index);
+});
+
+dialog.addEventListener("touchstart", ({ touches }) => {
+  // Two fingers zoom, and one then moves the zoomed picture.
+  touchedAt = touches.length === 1 && visualViewport.scale <= 1 ? touches[0].clientX : null;
+}, { passive: true });
+
+dialog.addEventListener("touchend", ({ changedTouches }) => {
+  const moved = touchedAt === null ? 0 : changedTouches[0].clientX - touchedAt;
+  if (Math.abs(moved) > SWIPE) show(current - Math.sign(moved));
+});
+
+dialog.addEventListener("close", () => links[current].focus());
