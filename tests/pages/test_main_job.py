@@ -51,7 +51,7 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.wait_for_url(f"{portal.url}/")
     page.get_by_role("searchbox").fill("lighthouse keeper")
     page.keyboard.press("Enter")
-    page.wait_for_url("**/?q=*")
+    page.wait_for_url("**/mods?q=*")
     page.get_by_role("link", name="Lighthouse Keeper").click()
     for picture in (".gallery img", ".backdrop img"):
         expect(page.locator(picture)).not_to_have_js_property("naturalWidth", 0)

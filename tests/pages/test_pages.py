@@ -26,7 +26,12 @@ def mod(author):
 
 def test_what_an_author_typed_stays_text(portal, author, mod):
     client = signed_in(portal, author)
-    for path in (f"/mods/{mod['slug']}", "/?q=<b>Bold</b>", "/mod-management", f"/mod-management/edit-mod/{mod['id']}"):
+    for path in (
+        f"/mods/{mod['slug']}",
+        "/mods?q=<b>Bold</b>",
+        "/mod-management",
+        f"/mod-management/edit-mod/{mod['id']}",
+    ):
         html = client.get(path).raise_for_status().text
         assert escape("<b>Bold</b>") in html
         assert "<b>" not in html
