@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from modyard_accounts.first_admin import link_file
 from modyard_accounts.passwords import Hasher
+from modyard_accounts.resets import hand_out
 from modyard_accounts.users import MAX_PASSWORD, NewUser, register
 from modyard_chassis.settings import Settings
 from modyard_cli.failure import Failure
@@ -42,6 +43,23 @@ def add(
     except OSError as error:
         raise Failure(f"Cannot keep data in {settings.data}: {error.strerror}. Choose another folder.") from None
     print(f"Added {new.username} as {role}.")
+
+
+@app.command()
+def reset_link(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")], data: Data = DEFAULT_DATA
+) -> None:
+    """Print a link that sets a user's password once, within 24 hours. It begins with MODYARD_PUBLIC_URL."""
+    settings = settings_of(data)
+    if not (settings.database_url or settings.data.is_dir()):
+        raise Failure(f"There is no portal in {settings.data}. Name its folder with --data.")
+    run(_print_reset_link(settings, name))
+
+
+async def _print_reset_link(settings: Settings, name: str) -> None:
+    async with opened_database("accounts", settings) as database, database.write() as transaction:
+        link, _ = await hand_out(transaction, name, settings.public_url)
+    print(link)
 
 
 async def _store(settings: Settings, new: NewUser, role: Role) -> None:

@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Literal
 from uuid import UUID
 
-from modyard_contracts.base import Call, Contract
+from modyard_contracts.base import Call, Contract, Event
 
 SESSION_COOKIE = "modyard_session"
 
@@ -51,3 +51,11 @@ class Holder(Contract):
 
 
 WHO_HOLDS = Call("accounts", "who-holds", Credential, Holder)
+
+
+class AccountClosed(Event):
+    """A user closed their account, for good."""
+
+    type = "modyard.account.closed"
+
+    user_id: UUID

@@ -6,6 +6,7 @@ started yet. A service's handlers are checked against this table when it starts.
 
 from collections.abc import Mapping
 
+from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.base import Event
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
 from modyard_contracts.media import ImagePrepared, ImageRefused
@@ -15,7 +16,7 @@ from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 
 QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "uploads": (ImagePrepared, ImageRefused, UploadsAttached),
-    "mods": (DownloadTotalsChanged, VoteTotalsChanged),
+    "mods": (AccountClosed, DownloadTotalsChanged, VoteTotalsChanged),
     # Two queues, so that a pile of images to recode never delays the withdrawal of one.
     "media.uploads": (UploadReceived,),
     "media.mods": MOD_EVENTS,

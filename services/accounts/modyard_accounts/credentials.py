@@ -3,18 +3,20 @@
 import hashlib
 import secrets
 from datetime import timedelta
+from uuid import UUID
 
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 
-from modyard_accounts.tables import Session, Token, User
+from modyard_accounts.tables import ResetKey, Session, Token, User
 from modyard_chassis.columns import now
-from modyard_chassis.database import Database
+from modyard_chassis.database import Database, Transaction
 from modyard_chassis.holders import Holders
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Credential, Holder, Identity, Scope
 
 _USE_NOTED_EVERY = timedelta(minutes=10)
 _USER = (User.id, User.username, User.role)
+_ADMITTED = (User.suspended_at.is_(None), User.closed_at.is_(None))
 
 
 def new_secret() -> str:
@@ -24,6 +26,12 @@ def new_secret() -> str:
 def digest_of(secret: str) -> str:
     """A quick hash will do: 256 random bits cannot be guessed at any speed."""
     return hashlib.sha256(secret.encode()).hexdigest()
+
+
+async def revoke_all(transaction: Transaction, user_id: UUID) -> None:
+    """Every way into the account but its password."""
+    for table in (Session, Token, ResetKey):
+        await transaction.execute(delete(table).where(table.user_id == user_id))
 
 
 class OwnHolders(Holders):
@@ -37,13 +45,13 @@ class OwnHolders(Holders):
         return await look_up(digest_of(credential.secret))
 
     async def _of_session(self, digest: str) -> Identity | None:
-        query = select(*_USER).join(Session).where(Session.digest == digest, Session.expires_at > now())
+        query = select(*_USER).join(Session).where(Session.digest == digest, Session.expires_at > now(), *_ADMITTED)
         async with self._db.connect() as connection:
             row = (await connection.execute(query)).first()
         return Identity(id=row.id, username=row.username, role=row.role, scopes=frozenset(Scope)) if row else None
 
     async def _of_token(self, digest: str) -> Identity | None:
-        query = select(*_USER, Token.scope, Token.last_used_at).join(Token).where(Token.digest == digest)
+        query = select(*_USER, Token.scope, Token.last_used_at).join(Token).where(Token.digest == digest, *_ADMITTED)
         async with self._db.connect() as connection:
             row = (await connection.execute(query)).first()
         if row is None:

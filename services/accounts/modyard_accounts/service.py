@@ -3,8 +3,11 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from modyard_accounts import credentials, first_admin, sessions, throttle
+from modyard_accounts import credentials, first_admin, resets, sessions, throttle
 from modyard_accounts.passwords import Passwords
+from modyard_accounts.routes import account as account_routes
+from modyard_accounts.routes import admin as admin_routes
+from modyard_accounts.routes import resets as reset_routes
 from modyard_accounts.routes import sessions as session_routes
 from modyard_accounts.routes import tokens as token_routes
 from modyard_accounts.routes import users as user_routes
@@ -27,10 +30,18 @@ service = Service(
     "accounts",
     settings=AccountSettings,
     schema=SCHEMA,
-    routers=[user_routes.router, session_routes.router, token_routes.router],
+    routers=[
+        user_routes.router,
+        session_routes.router,
+        token_routes.router,
+        account_routes.router,
+        reset_routes.router,
+        admin_routes.router,
+    ],
     calls={WHO_HOLDS: credentials.who_holds},
     jobs=[
         Job(sessions.prune_sessions, every=3600),
+        Job(resets.prune_reset_keys, every=3600),
         Job(throttle.prune_attempts, every=3600),
         Job(first_admin.remove_spent_link, every=10, each_replica=True),
     ],

@@ -11,7 +11,7 @@ from modyard_accounts.passwords import Passwords
 from modyard_accounts.tables import Session, User
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
-from modyard_chassis.problems import NotSignedIn
+from modyard_chassis.problems import Forbidden, NotSignedIn
 from modyard_chassis.runtime import Runtime
 
 
@@ -28,7 +28,18 @@ async def check_password(runtime: Runtime, username: str, password: str, address
             detail = "The username or the password is wrong. Check both and try again."
             raise NotSignedIn("wrong_credentials", detail, headers={"WWW-Authenticate": "Bearer"})
         await guess.forgive()
+    if user.suspended_at:  # only now, so that the reason reaches none but the owner
+        detail = f"This account is suspended. Only an admin can lift that. The reason given: {user.suspension_reason}"
+        raise Forbidden("account_suspended", detail)
     return user
+
+
+async def confirm(runtime: Runtime, username: str, password: str, address: str, *, field: str = "password") -> User:
+    """For someone who is signed in. Their guesses count as those at signing in do."""
+    try:
+        return await check_password(runtime, username, password, address)
+    except NotSignedIn:
+        raise Forbidden("wrong_password", "This is not your current password. Type it again.", field=field) from None
 
 
 def begin(transaction: Transaction, user_id: UUID, lifetime: timedelta) -> str:

@@ -9,6 +9,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database import Schema
+from modyard_chassis.outbox import outbox_table
 
 
 class Base(DeclarativeBase):
@@ -22,9 +23,17 @@ class User(Base):
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
     username: Mapped[str]
     folded_name: Mapped[str] = mapped_column(unique=True)
-    password_hash: Mapped[str]
+    password_hash: Mapped[str | None]
+    """None once the account is closed."""
     role: Mapped[str] = mapped_column(index=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
+    email: Mapped[str | None]
+    folded_email: Mapped[str | None] = mapped_column(index=True)
+    """Not unique: a refusal would tell whose address it is, and anybody could take another's."""
+    suspended_at: Mapped[datetime | None]
+    suspension_reason: Mapped[str | None]
+    closed_at: Mapped[datetime | None]
+    """The row stays, so that nobody else can publish under a name that players trust."""
 
 
 class Session(Base):
@@ -52,6 +61,14 @@ class Token(Base):
         return self.scope.split()
 
 
+class ResetKey(Base):
+    __tablename__ = "reset_keys"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    expires_at: Mapped[datetime]
+
+
 class Attempts(Base):
     __tablename__ = "attempts"
 
@@ -68,5 +85,7 @@ class Setup(Base):
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     nonce: Mapped[str]
 
+
+outbox_table(Base.metadata)
 
 SCHEMA = Schema("accounts", Base.metadata, Path(__file__).with_name("migrations"))

@@ -1,4 +1,4 @@
-"""Limits on guessing passwords and on signing up. The counts are in the database, so replicas share them.
+"""Limits on guessing passwords, signing up and asking for resets. Replicas share the counts, in the database.
 
 Every limit is tied to the visitor's address. One on the account alone would let anybody lock its owner out.
 """
@@ -19,6 +19,7 @@ from modyard_chassis.problems import Throttled
 from modyard_chassis.runtime import Runtime
 
 _SIGN_IN_WINDOW = timedelta(minutes=15)
+_RESET_WINDOW = timedelta(hours=1)
 _SIGN_UP_WINDOW = timedelta(hours=1)
 
 
@@ -99,6 +100,14 @@ async def count_sign_up(runtime: Runtime, address: str) -> None:
         key = _key(runtime, f"sign-up {_network_of(address)}")
         async with runtime.db.write() as transaction:
             await _Allowance(key, settings.sign_ups_per_address, _SIGN_UP_WINDOW, "sign-ups").spend(transaction)
+
+
+async def count_reset_request(runtime: Runtime, address: str) -> None:
+    settings = runtime.get(AccountSettings)
+    if settings.rate_limits:
+        key, limit = _key(runtime, f"reset {_network_of(address)}"), settings.reset_requests_per_address
+        async with runtime.db.write() as transaction:
+            await _Allowance(key, limit, _RESET_WINDOW, "requests for a reset link").spend(transaction)
 
 
 async def prune_attempts(runtime: Runtime) -> None:

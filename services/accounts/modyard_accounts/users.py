@@ -10,7 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_accounts.tables import User
 from modyard_chassis.database import Transaction
-from modyard_chassis.problems import Conflict, NotFound
+from modyard_chassis.problems import Conflict, NotFound, NotSignedIn
 from modyard_chassis.text import Line
 from modyard_contracts.accounts import Role
 
@@ -28,11 +28,14 @@ def _fit_for_a_url(username: str) -> str:
     return username
 
 
+NewPassword = Annotated[str, Field(min_length=8, max_length=MAX_PASSWORD, repr=False)]
+
+
 class NewUser(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     username: Annotated[Line, Field(min_length=1, max_length=MAX_USERNAME), AfterValidator(_fit_for_a_url)]
-    password: Annotated[str, Field(min_length=8, max_length=MAX_PASSWORD, repr=False)]
+    password: NewPassword
 
 
 async def register(transaction: Transaction, username: str, password_hash: str, role: Role) -> User:
@@ -45,12 +48,14 @@ async def register(transaction: Transaction, username: str, password_hash: str, 
     return user
 
 
-async def find(session: AsyncSession, username: str) -> User | None:
-    return await session.scalar(select(User).where(User.folded_name == username.lower()))
+async def find(session: AsyncSession, username: str, *, lock: bool = False) -> User | None:
+    """A closed account is nobody's."""
+    query = select(User).where(User.folded_name == username.lower(), User.closed_at.is_(None))
+    return await session.scalar(query.with_for_update(key_share=True) if lock else query)
 
 
-async def named(session: AsyncSession, username: str) -> User:
-    user = await find(session, username)
+async def named(session: AsyncSession, username: str, *, lock: bool = False) -> User:
+    user = await find(session, username, lock=lock)
     if user is None:
         raise NotFound("user_not_found", "There is no such user.")
     return user
@@ -60,12 +65,10 @@ async def has_admin(session: AsyncSession) -> bool:
     return await session.scalar(select(User.id).where(User.role == Role.ADMIN.value).limit(1)) is not None
 
 
-async def change_role(transaction: Transaction, username: str, role: Role) -> User:
-    # Locked, or two admins who demote each other at the same moment would both succeed.
-    locked = select(User.id).where(User.role == Role.ADMIN.value).order_by(User.id).with_for_update(key_share=True)
-    admins = list(await transaction.scalars(locked))
-    user = await named(transaction, username)
-    if role is not Role.ADMIN and admins == [user.id]:
-        raise Conflict("last_admin", "This is the only admin. Make someone else an admin first.", field="role")
-    user.role = role.value
+async def unchanged(transaction: Transaction, checked: User) -> User:
+    """Locks a user whose password was just checked. That is slow, and a reset or suspension may have come meanwhile."""
+    user = await find(transaction, checked.username, lock=True)
+    if user is None or user.suspended_at or user.password_hash != checked.password_hash:
+        detail = "This account changed a moment ago. Sign in again."
+        raise NotSignedIn("wrong_credentials", detail, headers={"WWW-Authenticate": "Bearer"})
     return user

@@ -28,7 +28,7 @@ ROUTES = (
     Route("/mod-image/", "media"),
     Route("/mod-file-management/", "uploads", streamed=True),
     Route("/api/v1/uploads(?:/|$)", "uploads", streamed=True),
-    Route("/api/v1/(?:users|tokens|sessions|account|setup)(?:/|$)", "accounts"),
+    Route("/api/v1/(?:users|tokens|sessions|account|setup|password-resets)(?:/|$)", "accounts"),
     Route("/api/v1/mods/[^/]+/vote$", "votes"),
     Route("/api/v1/(?:mods|tags|game-versions|markdown)(?:/|$)", "mods"),
 )

@@ -5,6 +5,8 @@ from contextlib import asynccontextmanager
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Service
+from modyard_gateway.account.routes import router as account
+from modyard_gateway.admin.routes import router as admin
 from modyard_gateway.authors.routes import router as authors
 from modyard_gateway.branding.routes import router as branding
 from modyard_gateway.browse.routes import router as browse
@@ -17,6 +19,7 @@ from modyard_gateway.pages.errors import show_problem
 from modyard_gateway.pages.templates import Templates
 from modyard_gateway.readiness import other_services
 from modyard_gateway.settings import GatewaySettings
+from modyard_gateway.signing_in.resets import router as resets
 from modyard_gateway.signing_in.routes import router as signing_in
 from modyard_gateway.sitemap.routes import router as sitemap
 
@@ -41,6 +44,9 @@ service = Service(
         branding,
         assets.router,
         signing_in,
+        resets,
+        account,
+        admin,
         my_mods,
         editor,
     ),

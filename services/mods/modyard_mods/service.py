@@ -1,6 +1,7 @@
 """What the mods service is."""
 
 from modyard_chassis.service import Consumer, Job, Service
+from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.mods import MOD_SNAPSHOT
 from modyard_contracts.votes import VoteTotalsChanged
@@ -9,6 +10,7 @@ from modyard_mods.catalogue import routes as catalogue
 from modyard_mods.catalogue import snapshot
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.arrivals import sweep_loose_blobs
+from modyard_mods.editing.departures import archive_mods_of
 from modyard_mods.labels import routes as labels
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
@@ -22,7 +24,11 @@ service = Service(
     consumers=[
         Consumer(
             "mods",
-            {DownloadTotalsChanged: subscribers.copy_download_totals, VoteTotalsChanged: subscribers.copy_vote_totals},
+            {
+                AccountClosed: archive_mods_of,
+                DownloadTotalsChanged: subscribers.copy_download_totals,
+                VoteTotalsChanged: subscribers.copy_vote_totals,
+            },
         )
     ],
     jobs=[Job(sweep_loose_blobs, every=60)],

@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from modyard_accounts import first_admin, sessions
+from modyard_accounts import first_admin, sessions, users
 from modyard_accounts.routes.shapes import FirstAdmin, SignIn, UserProfile
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import User
@@ -29,7 +29,7 @@ async def sign_out(request: Request, response: Response, runtime: Here) -> None:
     if secret := request.cookies.get(SESSION_COOKIE):
         async with runtime.db.write() as transaction:
             await sessions.end(transaction, secret)
-    response.delete_cookie(SESSION_COOKIE, **_cookie_flags(runtime))
+    drop_cookie(runtime, response)
 
 
 @router.post("/setup", status_code=201)
@@ -41,12 +41,17 @@ async def create_first_admin(new: FirstAdmin, request: Request, response: Respon
 async def _admit(runtime: Runtime, user: User, request: Request, response: Response) -> UserProfile:
     lifetime = timedelta(days=runtime.get(AccountSettings).session_days)
     async with runtime.db.write() as transaction:
+        await users.unchanged(transaction, user)
         if replaced := request.cookies.get(SESSION_COOKIE):  # the browser forgets it, so could never sign it out
             await sessions.end(transaction, replaced)
         secret = sessions.begin(transaction, user.id, lifetime)
     response.set_cookie(SESSION_COOKIE, secret, max_age=int(lifetime.total_seconds()), **_cookie_flags(runtime))
     response.headers["Cache-Control"] = "no-store"
     return UserProfile.model_validate(user)
+
+
+def drop_cookie(runtime: Runtime, response: Response) -> None:
+    response.delete_cookie(SESSION_COOKIE, **_cookie_flags(runtime))
 
 
 def _cookie_flags(runtime: Runtime) -> dict[str, Any]:

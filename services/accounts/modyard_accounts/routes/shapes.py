@@ -6,8 +6,11 @@ from uuid import UUID
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from modyard_accounts.users import MAX_PASSWORD, NewUser
+from modyard_accounts.mail import EmailAddress
+from modyard_accounts.standing import Standing
+from modyard_accounts.users import MAX_PASSWORD, NewPassword, NewUser
 from modyard_chassis.text import Line
+from modyard_chassis.web.paging import Paging
 from modyard_contracts.accounts import Role, Scope
 
 # Looser than at sign-up: what could be nobody's name or password is simply a wrong one.
@@ -39,6 +42,50 @@ class NewToken(_Input):
     password: TypedPassword | None = None
 
 
+class Confirmation(_Input):
+    password: TypedPassword
+
+
+class PasswordChange(_Input):
+    current_password: TypedPassword
+    new_password: NewPassword
+
+
+class EmailChange(Confirmation):
+    email: EmailAddress | None
+
+
+class ResetRequest(_Input):
+    account: Annotated[TypedName, Field(description="A username or an e-mail address.")]
+
+
+class PresentedKey(_Input):
+    key: Annotated[Line, Field(max_length=200)]
+
+
+class Reset(PresentedKey):
+    password: NewPassword
+
+
+class Suspension(_Input):
+    reason: Annotated[Line, Field(min_length=1, max_length=1000)]
+
+
+class UserSearch(Paging):
+    q: Annotated[Line, Field(max_length=320, description="Part of a username, or a whole e-mail address.")] = ""
+    role: Role | None = None
+    standing: Standing | None = None
+
+
+class ResetOptions(BaseModel):
+    by_email: bool
+
+
+class ResetLink(BaseModel):
+    url: str
+    expires_at: datetime
+
+
 class UserProfile(BaseModel):
     model_config = ConfigDict(from_attributes=True)
 
@@ -50,6 +97,16 @@ class UserProfile(BaseModel):
 
 class Account(UserProfile):
     scopes: list[Scope]
+    email: str | None
+    """Null also for a token that lacks the `account` scope."""
+
+
+class UserRecord(UserProfile):
+    """What admins know of a user."""
+
+    email: str | None
+    suspended_at: datetime | None
+    suspension_reason: str | None
 
 
 class TokenSummary(BaseModel):

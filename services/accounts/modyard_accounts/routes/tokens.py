@@ -5,8 +5,9 @@ from uuid import UUID
 
 from fastapi import APIRouter, Query, Request, Response
 
-from modyard_accounts import sessions, tokens
+from modyard_accounts import sessions, tokens, users
 from modyard_accounts.routes.shapes import MintedToken, NewToken, TokenSummary
+from modyard_accounts.tables import User
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import Here, client_address, signed_in
@@ -25,10 +26,11 @@ async def create_token(new: NewToken, request: Request, response: Response, runt
 
     Without `scopes` it gets all that the caller holds, and it can never get more.
     """
-    user_id, held = await _asking(runtime, new, request)
+    user, held = await _asking(runtime, new, request)
     wanted = frozenset(new.scopes) if new.scopes else None
     async with runtime.db.write() as transaction:
-        token, secret = await tokens.mint(transaction, user_id, new.name, wanted=wanted, held=held)
+        await users.unchanged(transaction, user)
+        token, secret = await tokens.mint(transaction, user.id, new.name, wanted=wanted, held=held)
     response.headers["Cache-Control"] = "no-store"
     return MintedToken(**TokenSummary.model_validate(token).model_dump(), token=secret)
 
@@ -51,12 +53,13 @@ async def revoke_token(token_id: UUID, caller: AccountHolder, runtime: Here) -> 
         await tokens.revoke(transaction, caller.id, token_id)
 
 
-async def _asking(runtime: Runtime, new: NewToken, request: Request) -> tuple[UUID, frozenset[Scope]]:
+async def _asking(runtime: Runtime, new: NewToken, request: Request) -> tuple[User, frozenset[Scope]]:
     if new.username and new.password:
         user = await sessions.check_password(runtime, new.username, new.password, client_address(request))
-        return user.id, frozenset(Scope)
+        return user, frozenset(Scope)
     if new.username or new.password:
         detail = "Send both username and password, or neither if you are signed in."
         raise Invalid("invalid_input", detail, field="password" if new.username else "username")
     caller: Identity = await _ACCOUNT_HOLDER.dependency(request)
-    return caller.id, caller.scopes
+    async with runtime.db.read() as session:
+        return await users.named(session, caller.username), caller.scopes

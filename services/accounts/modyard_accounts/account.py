@@ -1,0 +1,35 @@
+"""What users change about their own account. `checked` is the user as read when their password was confirmed."""
+
+from sqlalchemy import delete
+
+from modyard_accounts import credentials, standing, users
+from modyard_accounts.tables import ResetKey, Session, User
+from modyard_chassis.columns import now
+from modyard_chassis.database import Transaction
+from modyard_contracts.accounts import AccountClosed, Role
+
+
+async def change_password(transaction: Transaction, checked: User, password_hash: str, *, kept_session: str) -> None:
+    """Tokens stay: a build server should not stop because its owner chose a better password."""
+    user = await users.unchanged(transaction, checked)
+    user.password_hash = password_hash
+    others = Session.digest != credentials.digest_of(kept_session)
+    await transaction.execute(delete(Session).where(Session.user_id == user.id, others))
+    await transaction.execute(delete(ResetKey).where(ResetKey.user_id == user.id))
+
+
+async def change_email(transaction: Transaction, checked: User, email: str | None) -> None:
+    """Links that went to the old address stop working."""
+    user = await users.unchanged(transaction, checked)
+    user.email, user.folded_email = email, email.lower() if email else None
+    await transaction.execute(delete(ResetKey).where(ResetKey.user_id == user.id))
+
+
+async def close(transaction: Transaction, checked: User) -> None:
+    admins = await standing.locked_admins(transaction)
+    user = await users.unchanged(transaction, checked)
+    standing.spare_last_admin(admins, user)
+    user.closed_at, user.role = now(), Role.MEMBER.value
+    user.password_hash = user.email = user.folded_email = None
+    await credentials.revoke_all(transaction, user.id)
+    transaction.emit(AccountClosed(user_id=user.id))

@@ -1,0 +1,56 @@
+"""The caller's own account."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Request, Response
+
+from modyard_accounts import account, sessions, users
+from modyard_accounts.passwords import Passwords
+from modyard_accounts.routes.sessions import drop_cookie
+from modyard_accounts.routes.shapes import Account, Confirmation, EmailChange, PasswordChange, UserProfile
+from modyard_accounts.routes.tokens import AccountHolder
+from modyard_chassis.web.dependencies import Here, client_address, signed_in
+from modyard_contracts.accounts import SESSION_COOKIE, Identity, Scope
+
+router = APIRouter(prefix="/api/v1/account", tags=["accounts"])
+
+
+@router.get("")
+async def get_account(caller: Annotated[Identity, signed_in()], response: Response, runtime: Here) -> Account:
+    """Whose session or token this is, and what it may do."""
+    response.headers["Cache-Control"] = "no-store"
+    async with runtime.db.read() as session:
+        user = await users.named(session, caller.username)
+    email = user.email if Scope.ACCOUNT in caller.scopes else None
+    return Account(**UserProfile.model_validate(user).model_dump(), scopes=sorted(caller.scopes), email=email)
+
+
+@router.put("/password", status_code=204)
+async def change_password(change: PasswordChange, caller: AccountHolder, request: Request, runtime: Here) -> None:
+    """Change the password. Every other session ends; tokens stay."""
+    address = client_address(request)
+    user = await sessions.confirm(runtime, caller.username, change.current_password, address, field="current_password")
+    password_hash = await runtime.get(Passwords).hash(change.new_password)
+    async with runtime.db.write() as transaction:
+        await account.change_password(
+            transaction, user, password_hash, kept_session=request.cookies.get(SESSION_COOKIE, "")
+        )
+
+
+@router.put("/email", status_code=204)
+async def change_email(change: EmailChange, caller: AccountHolder, request: Request, runtime: Here) -> None:
+    """Set the address to which reset links go, or remove it with null."""
+    user = await sessions.confirm(runtime, caller.username, change.password, client_address(request))
+    async with runtime.db.write() as transaction:
+        await account.change_email(transaction, user, change.email)
+
+
+@router.post("/closure", status_code=204)
+async def close_account(
+    typed: Confirmation, caller: AccountHolder, request: Request, response: Response, runtime: Here
+) -> None:
+    """Close the account for good. Its mods are archived, and its name stays reserved."""
+    user = await sessions.confirm(runtime, caller.username, typed.password, client_address(request))
+    async with runtime.db.write() as transaction:
+        await account.close(transaction, user)
+    drop_cookie(runtime, response)

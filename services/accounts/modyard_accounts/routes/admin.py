@@ -1,0 +1,69 @@
+"""What admins see of users, and do about them."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Response
+
+from modyard_accounts import resets, standing, users
+from modyard_accounts.routes.shapes import ResetLink, Suspension, UserChange, UserProfile, UserRecord, UserSearch
+from modyard_chassis.logs import log
+from modyard_chassis.web.dependencies import Admin, Here, signed_in
+from modyard_chassis.web.paging import Page
+from modyard_contracts.accounts import Scope
+
+
+async def _not_kept(response: Response) -> None:
+    response.headers["Cache-Control"] = "no-store"
+
+
+router = APIRouter(prefix="/api/v1/users", tags=["accounts"], dependencies=[Depends(_not_kept)])
+
+
+@router.get("")
+async def list_users(asked: Annotated[UserSearch, Query()], _: Admin, runtime: Here) -> Page[UserRecord]:
+    """Users, newest first. For admins."""
+    async with runtime.db.read() as session:
+        found, total = await standing.search(session, asked.q, asked.role, asked.standing, asked)
+    return Page(items=[UserRecord.model_validate(user) for user in found], total=total)
+
+
+@router.get("/{username}/record")
+async def get_user_record(username: str, _: Admin, runtime: Here) -> UserRecord:
+    """A user's profile, e-mail address and suspension. For admins."""
+    async with runtime.db.read() as session:
+        return UserRecord.model_validate(await users.named(session, username))
+
+
+@router.patch("/{username}")
+async def change_user(username: str, change: UserChange, admin: Admin, runtime: Here) -> UserProfile:
+    """Give a user another role. For admins; the last admin cannot step down."""
+    async with runtime.db.write() as transaction:
+        user = await standing.change_role(transaction, username, change.role)
+    log.info("role changed", user=user.username, role=user.role, by=admin.username)
+    return UserProfile.model_validate(user)
+
+
+@router.put("/{username}/suspension")
+async def suspend_user(username: str, suspension: Suspension, admin: Admin, runtime: Here) -> UserRecord:
+    """End a user's sessions and tokens, and refuse their sign-ins with this reason. For admins."""
+    async with runtime.db.write() as transaction:
+        user = await standing.suspend(transaction, username, suspension.reason, admin)
+    log.info("user suspended", user=user.username, by=admin.username)
+    return UserRecord.model_validate(user)
+
+
+@router.delete("/{username}/suspension", status_code=204)
+async def lift_suspension(username: str, admin: Admin, runtime: Here) -> None:
+    """Let a user sign in again. Their old sessions and tokens stay ended. For admins."""
+    async with runtime.db.write() as transaction:
+        user = await standing.lift_suspension(transaction, username)
+    log.info("suspension lifted", user=user.username, by=admin.username)
+
+
+@router.post("/{username}/reset-link", status_code=201, dependencies=[signed_in(Scope.ACCOUNT)])
+async def create_reset_link(username: str, admin: Admin, runtime: Here) -> ResetLink:
+    """A link that sets the user's password once. For admins; a token needs the `account` scope too."""
+    async with runtime.db.write() as transaction:
+        url, expires_at = await resets.hand_out(transaction, username, runtime.settings.public_url)
+    log.info("reset link created", user=username, by=admin.username)
+    return ResetLink(url=url, expires_at=expires_at)

@@ -1,0 +1,1 @@
+"""The admins' area. A new section is a router in `routes.py` and a line in `templates/frame.html`."""

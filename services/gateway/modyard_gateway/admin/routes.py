@@ -1,0 +1,28 @@
+"""Every page under /admin, behind one check."""
+
+from fastapi import Depends, Response
+
+from modyard_chassis.problems import Forbidden
+from modyard_gateway.admin import users, vocabularies
+from modyard_gateway.pages.router import PageRouter
+from modyard_gateway.pages.visit import SignedInVisit
+
+
+async def _admins_only(visit: SignedInVisit) -> None:
+    if not (visit.viewer and visit.viewer.is_admin):
+        raise Forbidden("admins_only", "These pages are for the portal's admins.")
+
+
+router = PageRouter()
+
+for section in (
+    users.router,
+    vocabularies.pages_for(vocabularies.TAGS),
+    vocabularies.pages_for(vocabularies.GAME_VERSIONS),
+):
+    router.include_router(section, dependencies=[Depends(_admins_only)])
+
+
+@router.page("/admin")
+async def admin_page(visit: SignedInVisit) -> Response:
+    return visit.redirect("/admin/users")

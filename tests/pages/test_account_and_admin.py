@@ -1,0 +1,134 @@
+import secrets
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.harness.accessibility import assert_accessible
+
+MARKUP = "<i id=typed>\"'&amp;</i>"
+NEW = f"{MARKUP} phrase"
+
+
+def submit(page, button, **fields):
+    for name, value in fields.items():
+        page.locator(f"main [name={name}]").fill(value)
+    with page.expect_navigation():
+        page.locator("main").get_by_role("button", name=button).click()
+
+
+def follow(page, name):
+    with page.expect_navigation():
+        page.locator("main").get_by_role("link", name=name, exact=True).click()
+
+
+def shows(page, text, *, audit=True):
+    expect(page.locator("main")).to_contain_text(text)
+    assert page.locator("#typed").count() == 0
+    if audit:
+        assert_accessible(page)
+
+
+def enter(page, portal, user, path):
+    page.goto(portal.url + path)
+    submit(page, "Sign in", username=user.username, password=user.password)
+
+
+@pytest.fixture
+def plain_page(browser):
+    with browser.new_context(java_script_enabled=False) as context:
+        yield context.new_page()
+
+
+def test_the_ways_in_are_accessible_and_keep_markup_as_text(embedded, page):
+    for path, button in (("/sign-in", "Sign in"), ("/sign-up", "Create account"), ("/setup?key=x", "Create admin")):
+        page.goto(embedded.url + path)
+        submit(page, button, username=MARKUP, password=MARKUP)
+        expect(page.get_by_role("alert")).to_be_visible()
+        expect(page.get_by_label("Username")).to_have_value(MARKUP)
+        shows(page, button)
+    page.goto(f"{embedded.url}/reset-password?key={MARKUP}")
+    shows(page, "has expired")
+    follow(page, "Get a new link")
+    shows(page, "Ask an admin")
+
+
+def test_a_user_keeps_their_account_and_then_closes_it(embedded, page):
+    user, program = embedded.member(), embedded.anonymous()
+    enter(page, embedded, user, "/account")
+    submit(page, "Save address", email=MARKUP, password=user.password)
+    shows(page, "Write one address")
+    expect(page.get_by_label("Address", exact=True)).to_have_value(MARKUP)
+    submit(page, "Save address", email="me@example.test", password=user.password)
+    shows(page, "address is saved", audit=False)
+
+    follow(page, "Password")
+    submit(page, "Change password", current_password=MARKUP, new_password=NEW)
+    shows(page, "not your current password", audit=False)
+    submit(page, "Change password", current_password=user.password, new_password=NEW)
+    shows(page, "password is changed")
+
+    follow(page, "API tokens")
+    page.get_by_label("Read:").uncheck()
+    submit(page, "Create token", name=MARKUP)
+    shows(page, MARKUP)
+    program.use_token(page.locator(".secret").inner_text())
+    assert program.get("/api/v1/account").json()["scopes"] == ["publish"]
+    follow(page, "API tokens")
+    assert program.token not in page.content()
+    submit(page, f"Revoke {MARKUP}")
+    assert program.get("/api/v1/account").status_code == 401
+
+    follow(page, "Close account")
+    shows(page, "go to the archive")
+    submit(page, "Close my account", password=NEW)
+    shows(page, "Your account is closed")
+    assert page.context.cookies() == []
+
+
+def test_an_admin_promotes_suspends_and_lets_a_user_back_in(embedded, page, plain_page):
+    user = embedded.member()
+    enter(page, embedded, embedded.admin(), "/admin")
+    submit(page, "Find", q=MARKUP)
+    shows(page, "Nobody matches", audit=False)
+    submit(page, "Find", q=user.username)
+    shows(page, "1 user found")
+    follow(page, user.username)
+    page.get_by_label("Role on this portal").select_option("reviewer")
+    submit(page, "Save role")
+    assert user.get("/api/v1/account").json()["role"] == "reviewer"
+
+    submit(page, "Suspend", reason=MARKUP)
+    shows(page, MARKUP)
+    enter(plain_page, embedded, user, "/account")
+    shows(plain_page, f"The reason given: {MARKUP}", audit=False)
+
+    submit(page, "Lift suspension")
+    submit(page, "Create reset link")
+    shows(page, "works once")
+    link = page.locator(".secret").inner_text()
+    page.goto(link)
+    shows(page, user.username)
+    plain_page.goto(link)
+    submit(plain_page, "Set password", password=NEW)
+    shows(plain_page, "new password is set", audit=False)
+
+
+@pytest.mark.parametrize(
+    ("section", "more"), [("Tags", {"group": MARKUP, "description": MARKUP}), ("Game versions", {})]
+)
+def test_an_admin_adds_renames_and_deletes(embedded, page, section, more):
+    name, renamed = (f"{MARKUP}?#%{secrets.token_hex(2)}" for _ in "12")
+    enter(page, embedded, embedded.admin(), "/admin")
+    follow(page, section)
+    submit(page, "Add", name=name, **more)
+    submit(page, "Add", name=name, **more)
+    expect(page.get_by_label("Name", exact=True)).to_have_attribute("aria-invalid", "true")
+    shows(page, name)
+    follow(page, f"Edit {name}")
+    shows(page, name, audit=bool(more))
+    submit(page, "Save", name=renamed)
+    follow(page, f"Delete {renamed}")
+    shows(page, "cannot be undone", audit=bool(more))
+    submit(page, "Delete")
+    shows(page, "is deleted", audit=False)
+    expect(page.locator("main")).not_to_contain_text(renamed)
