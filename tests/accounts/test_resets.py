@@ -18,6 +18,7 @@ from modyard_chassis.settings import SettingError, load
 from modyard_cli.stack.ports import free_port
 from modyard_contracts.accounts import Role
 from tests.harness import eventually
+from tests.harness.accessibility import assert_accessible
 from tests.harness.in_process import opened_service
 
 RESETS = "/api/v1/password-resets"
@@ -46,7 +47,7 @@ async def add_user(runtime):
         await account.change_email(transaction, user, "me@example.test")
 
 
-def test_a_mailed_link_resets_the_password_and_guesses_and_requests_are_throttled(start_portal, mailbox):
+def test_a_mailed_link_resets_the_password_and_guesses_and_requests_are_throttled(start_portal, mailbox, page):
     limits = {"MODYARD_RESET_REQUESTS_PER_ADDRESS": 2, "MODYARD_SIGN_IN_FAILURES_PER_ACCOUNT": 2}
     portal = start_portal("embedded", MODYARD_SMTP_URL=f"smtp://{mailbox.server}", MODYARD_RATE_LIMITS="on", **limits)
     user, visitor = portal.member(), portal.anonymous()
@@ -57,6 +58,8 @@ def test_a_mailed_link_resets_the_password_and_guesses_and_requests_are_throttle
     )
     assert nobody.text == somebody.text
     assert "on its way" in somebody.text
+    page.goto(str(somebody.url))
+    assert_accessible(page)
     assert visitor.post(RESETS, json={"account": user.username}).status_code == 429
 
     [(recipients, letter)] = eventually(lambda: mailbox)
