@@ -74,9 +74,19 @@ async def _add(
     downloads, age = int(20 * chance.paretovariate(0.8)), timedelta(days=chance.uniform(1, 3000))
     mod = Mod(
         **texts.model_dump(exclude={"tags"}),
-        **{"id": uuid4(), "slug": slug, "owner_id": owner_id, "owner_name": owner, "owner_key": owner},
-        **{"tags": sorted(set(entry["tags"])), "published": True, "archived": False, "public": False, "revision": 0},
-        **{"downloads": downloads, "unique_downloads": downloads * 2 // 3, "published_at": now() - age},
+        id=uuid4(),
+        slug=slug,
+        owner_id=owner_id,
+        owner_name=owner,
+        owner_key=owner,
+        tags=sorted(set(entry["tags"])),
+        published=True,
+        archived=False,
+        public=False,
+        revision=0,
+        downloads=downloads,
+        unique_downloads=downloads * 2 // 3,
+        published_at=now() - age,
         updated_at=now() - age * chance.random(),
         description_html=await as_html(entry["abstract"]),
     )
