@@ -1,18 +1,19 @@
-"""The edit form. The browser uploads files by itself; saving sends one diff that names them."""
+"""The editor's page. Its script talks to the API by itself; without the script, the texts are posted here."""
 
+import asyncio
 from typing import Any
 
 from fastapi import Response
 
-from modyard_chassis.problems import NotFound, Problem
+from modyard_chassis.problems import Problem
+from modyard_gateway.editor.background_template import background_template
+from modyard_gateway.my_mods.ownership import editable_mod, mod_address
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import segment
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import SignedInVisit, Visit
 
 _TEXTS = ("title", "summary", "description")
-_SAVE_TIMEOUT = 630
-"""Seconds. A diff waits for uploads that are still being checked."""
 _CHANGED = "This mod was changed elsewhere while you were editing. Save again to replace those changes with yours."
 
 router = PageRouter()
@@ -20,49 +21,48 @@ router = PageRouter()
 
 @router.page("/mod-management/edit-mod/{mod_id}")
 async def editor_page(visit: SignedInVisit, mod_id: str) -> Response:
-    mod = await _editable(visit, mod_id)
+    mod = await editable_mod(visit, mod_id)
     fields = [(name, str(mod[name] or "")) for name in (*_TEXTS, "revision", "published")]
     return await _show(visit, mod, Form([*fields, *(("tags", tag) for tag in mod["tags"])]))
 
 
 @router.post("/mod-management/edit-mod/{mod_id}")
 async def save_from_page(visit: SignedInVisit, form: Posted, mod_id: str) -> Response:
+    diff = {**form.pick(*_TEXTS), "tags": form.values("tags"), "published": bool(form.value("published"))}
     unchanged = {"if-match": f'"{segment(form.value("revision"))}"'}
     try:
-        target = f"/api/v1/mods/{segment(mod_id)}"
-        mod = await visit.send("PATCH", target, _diff(form), headers=unchanged, timeout=_SAVE_TIMEOUT)
+        mod = await visit.send("PATCH", mod_address(mod_id), diff, headers=unchanged)
     except Problem as problem:
-        mod = await _editable(visit, mod_id)
+        mod = await editable_mod(visit, mod_id)
         form.refuse(problem, beside=(*_TEXTS, "tags"))
         if problem.status == 412:
-            form.complaints = [_CHANGED]
-            form.replace("revision", str(mod["revision"]))
+            _show_theirs(form, mod)
         return await _show(visit, mod, form)
     return visit.redirect(f"/mods/{mod['slug']}")
 
 
-def _diff(form: Form) -> dict[str, object]:
-    added = [{"upload": upload} for upload in form.values("upload")]
-    for addition in added:
-        if version := form.value(f"version-{addition['upload']}").strip():
-            addition["version"] = version
-    return {
-        **form.pick(*_TEXTS),
-        "tags": form.values("tags"),
-        "published": bool(form.value("published")),
-        "files": {"add": added, "remove": form.values("remove")},
-    }
+@router.page("/mod-management/background-template.png")
+async def background_template_file() -> Response:
+    headers = {"Content-Disposition": 'attachment; filename="background-template.png"'}
+    return Response(await asyncio.to_thread(background_template), headers=headers, media_type="image/png")
 
 
-async def _editable(visit: Visit, mod_id: str) -> Any:
-    mod = await visit.get(f"/api/v1/mods/{segment(mod_id)}")
-    if not (visit.viewer and (visit.viewer.is_admin or str(visit.viewer.id) == mod["author"]["id"])):
-        raise NotFound("not_found", "You have no such mod.")
-    return mod
+def _show_theirs(form: Form, mod: Any) -> None:
+    form.complaints = [_CHANGED]
+    form.replace("revision", str(mod["revision"]))
+    for name in _TEXTS:
+        if mod[name] != form.value(name):
+            form.errors[name] = f"Saved now: {mod[name] or '(nothing)'}"
+    if set(mod["tags"]) != set(form.values("tags")):
+        form.errors["tags"] = f"Saved now: {', '.join(mod['tags']) or '(nothing)'}"
 
 
 async def _show(visit: Visit, mod: Any, form: Form) -> Response:
-    tags = await visit.get("/api/v1/tags")
+    tags, games = await asyncio.gather(visit.get("/api/v1/tags"), visit.get_if_up("/api/v1/game-versions"))
     # A tag that had no box would be dropped by the next save.
-    names = sorted({*(tag["name"] for tag in tags["items"]), *mod["tags"]})
-    return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, tags=names)
+    group_of = dict.fromkeys(mod["tags"], "") | {tag["name"]: tag["group"] or "" for tag in tags["items"]}
+    groups: dict[str, list[str]] = {}
+    for name in sorted(group_of, key=str.casefold):
+        groups.setdefault(group_of[name], []).append(name)
+    context = {"tags": sorted(groups.items()), "game_versions": games["items"] if games else []}
+    return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, **context)

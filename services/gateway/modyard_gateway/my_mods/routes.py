@@ -1,10 +1,13 @@
-"""The list of an author's mods, and starting a new one."""
+"""The list of an author's mods, and what can be done to a mod as a whole."""
+
+from typing import Literal
 
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
+from modyard_gateway.my_mods.ownership import editable_mod, mod_address
 from modyard_gateway.pages.forms import Form, Posted
-from modyard_gateway.pages.links import page_number
+from modyard_gateway.pages.links import link, page_number
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import SignedInVisit, Visit
 
@@ -14,8 +17,8 @@ router = PageRouter()
 
 
 @router.page("/mod-management")
-async def my_mods_page(visit: SignedInVisit, page: str = "") -> Response:
-    return await _show(visit, Form(), page_number(page))
+async def my_mods_page(visit: SignedInVisit, page: str = "", done: str = "", mod: str = "") -> Response:
+    return await _show(visit, Form(), page=page_number(page), done=done, done_to=mod)
 
 
 @router.post("/mod-management")
@@ -24,10 +27,46 @@ async def create_draft_from_page(visit: SignedInVisit, form: Posted) -> Response
         mod = await visit.send("POST", "/api/v1/mods", form.pick("title", "summary"))
     except Problem as problem:
         form.refuse(problem, beside=("title", "summary"))
-        return await _show(visit, form, 1)
+        return await _show(visit, form)
     return visit.redirect(f"/mod-management/edit-mod/{mod['id']}")
 
 
-async def _show(visit: Visit, form: Form, page: int) -> Response:
+@router.post("/mod-management/publish-mod/{mod_id}")
+async def publish_from_page(visit: SignedInVisit, mod_id: str) -> Response:
+    await visit.send("PATCH", mod_address(mod_id), {"published": True})
+    return _back_to_list(visit, "published")
+
+
+@router.post("/mod-management/unpublish-mod/{mod_id}")
+async def unpublish_from_page(visit: SignedInVisit, mod_id: str) -> Response:
+    await visit.send("PATCH", mod_address(mod_id), {"published": False})
+    return _back_to_list(visit, "unpublished")
+
+
+@router.page("/mod-management/delete-mod/{mod_id}")
+async def confirm_deletion_page(visit: SignedInVisit, mod_id: str) -> Response:
+    return visit.show("my_mods/delete.html", mod=await editable_mod(visit, mod_id))
+
+
+@router.post("/mod-management/delete-mod/{mod_id}")
+async def delete_from_page(visit: SignedInVisit, mod_id: str) -> Response:
+    await visit.send("DELETE", mod_address(mod_id))
+    return _back_to_list(visit, "deleted", mod_id)
+
+
+@router.post("/mod-management/restore-mod")
+async def restore_from_page(visit: SignedInVisit, form: Posted) -> Response:
+    await visit.send("POST", f"{mod_address(form.value('mod'))}/restore")
+    return _back_to_list(visit, "restored")
+
+
+def _back_to_list(
+    visit: Visit, done: Literal["published", "unpublished", "deleted", "restored"], mod_id: str | None = None
+) -> Response:
+    return visit.redirect(link("/mod-management", done=done, mod=mod_id))
+
+
+async def _show(visit: Visit, form: Form, *, page: int = 1, done: str = "", done_to: str = "") -> Response:
     found = await visit.get("/api/v1/mods", {"mine": "true", "sort": "updated", "page": page, "per_page": PER_PAGE})
-    return visit.show("my_mods/list.html", status=form.status, found=found, form=form, page=page, per_page=PER_PAGE)
+    context = {"found": found, "page": page, "per_page": PER_PAGE, "done": done, "done_to": done_to}
+    return visit.show("my_mods/list.html", status=form.status, form=form, **context)

@@ -1,0 +1,18 @@
+"""Which mods a visitor gets the author's pages for."""
+
+from typing import Any
+
+from modyard_chassis.problems import NotFound
+from modyard_gateway.pages.links import segment
+from modyard_gateway.pages.visit import Visit
+
+
+def mod_address(mod_id: str) -> str:
+    return f"/api/v1/mods/{segment(mod_id)}"
+
+
+async def editable_mod(visit: Visit, mod_id: str) -> Any:
+    mod = await visit.get(mod_address(mod_id))
+    if not (visit.viewer and (visit.viewer.is_admin or str(visit.viewer.id) == mod["author"]["id"])):
+        raise NotFound("not_found", "You have no such mod.")
+    return mod

@@ -1,0 +1,75 @@
+// One upload's way to the portal's verdict, through whatever breaks on it.
+
+import { fingerprint, forgetFile, keptFile } from "./file-store.js";
+import { describeSlot, freeSlot, openSlot, sendRest } from "./tus.js";
+
+const RETRY_SECONDS = [1, 2, 4, 8, 15];
+const PASSING = [0, 408, 423, 429];
+
+/** Runs until the upload is ready, refused or in need of the author, or `signal` ends it. `tell` gets each change. */
+export async function transfer(upload, mod, signal, tell) {
+  const report = (news) => signal.aborted || tell(news);
+  let failures = 0;
+  while (!signal.aborted) {
+    const sentBefore = upload.sent;
+    try {
+      return report(await attempt(upload, mod, signal, report));
+    } catch (error) {
+      if (signal.aborted) return;
+      if (error.status === 404 && upload.slot) {
+        // A save whose answer never came has taken the slot, or else it has expired.
+        if (upload.offered) return report({ state: "saved" });
+        report({ slot: null, sent: 0 });
+      } else if (error.status === 401) {
+        return report({ state: "paused", reason: "Resume to sign in again." });
+      } else if (error.status === 507 || error.code === "too_many_uploads") {
+        return report({ state: "paused", reason: error.message });
+      } else if (PASSING.includes(error.status) || error.status >= 500 || (error.status === 409 && upload.slot)) {
+        if (upload.sent > sentBefore) failures = 0;
+        report({ state: "retrying" });
+        await rest(1000 * (RETRY_SECONDS[failures++] ?? RETRY_SECONDS.at(-1)), signal);
+      } else {
+        return report({ state: "refused", reason: error.message });
+      }
+    }
+  }
+}
+
+async function attempt(upload, mod, signal, report) {
+  let slot = upload.slot && (await describeSlot(upload.slot, signal));
+  if (!slot || slot.state === "receiving") {
+    upload.file ??= await keptFile(upload.id);
+    // A file that was changed or moved since it was chosen must not be joined to its older beginning.
+    if (!upload.file || (await fingerprint(upload.file)) !== upload.fingerprint) {
+      return { state: "missing", file: null, sent: slot?.offset ?? 0 };
+    }
+    if (!slot) {
+      upload.slot = await openSlot(upload.size, { filename: upload.name, mod, purpose: upload.purpose });
+      if (upload.state === "cancelled") freeSlot(upload.slot);
+    }
+    report({ state: "sending" });
+    await sendRest(upload.slot, upload.file, signal, (sent) => report({ sent }));
+    slot = await describeSlot(upload.slot, signal);
+  }
+  for (let pause = 150; slot.state === "checking"; pause = Math.min(pause * 1.5, 3000)) {
+    report({ state: "checking" });
+    await rest(pause, signal);
+    slot = await describeSlot(upload.slot, signal);
+  }
+  forgetFile(upload.id);
+  return { state: slot.state, reason: slot.reason, url: slot.url };
+}
+
+/** Ends early when the connection is back. */
+function rest(milliseconds, signal) {
+  return new Promise((resolve) => {
+    const end = () => {
+      removeEventListener("online", end);
+      signal.removeEventListener("abort", end);
+      resolve();
+    };
+    setTimeout(end, milliseconds);
+    addEventListener("online", end);
+    signal.addEventListener("abort", end);
+  });
+}
