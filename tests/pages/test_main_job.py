@@ -29,13 +29,14 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.get_by_label("Title").fill("Lighthouse Keeper")
     page.get_by_role("button", name="Create draft").click()
     page.wait_for_url("**/edit-mod/*")
+    page.wait_for_selector("#editor.live")
     page.get_by_label("Description").fill("Keeps the **lamp** lit.")
     choose(page, "Add zip files", "lighthouse.zip", archive)
     choose(page, "Add images", "lamp.jpg", make_image(format="JPEG"))
     choose(page, "Choose a background", "sea.png", make_image())
-    expect(page.get_by_text("Uploaded", exact=True)).to_have_count(3, timeout=15_000)
+    expect(page.get_by_text("Uploaded ·")).to_have_count(3, timeout=15_000)
     assert len(chunks) == 4, "two for the zip, and one for each picture"
-    page.get_by_label("Version").fill("1.10")
+    page.get_by_label("Version", exact=True).fill("1.10")
     page.get_by_label("Published").check()
 
     page.get_by_label("Title").fill(" ")

@@ -58,11 +58,11 @@ def _show_theirs(form: Form, mod: Any) -> None:
 
 
 async def _show(visit: Visit, mod: Any, form: Form) -> Response:
-    tags, games = await asyncio.gather(visit.get("/api/v1/tags"), visit.get_if_up("/api/v1/game-versions"))
+    tags, games = await asyncio.gather(visit.get("/api/v1/tags"), visit.get("/api/v1/game-versions"))
     # A tag that had no box would be dropped by the next save.
     group_of = dict.fromkeys(mod["tags"], "") | {tag["name"]: tag["group"] or "" for tag in tags["items"]}
     groups: dict[str, list[str]] = {}
     for name in sorted(group_of, key=str.casefold):
         groups.setdefault(group_of[name], []).append(name)
-    context = {"tags": sorted(groups.items()), "game_versions": games["items"] if games else []}
+    context = {"tags": sorted(groups.items()), "game_versions": [game["name"] for game in games["items"]]}
     return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, **context)

@@ -9,11 +9,6 @@ const KINDS = {
     write: ([control], value) => (control.value = value),
     words: (value) => value,
   },
-  list: {
-    read: ([control]) => [...new Set(control.value.split(",").map((each) => each.trim()).filter(Boolean))],
-    write: ([control], value) => (control.value = value.join(", ")),
-    words: (value) => value.join(", "),
-  },
   switch: {
     read: ([box]) => box.checked,
     write: ([box], value) => (box.checked = value),

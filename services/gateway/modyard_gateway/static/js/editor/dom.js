@@ -20,7 +20,7 @@ let copies = 0;
 export function copyOf(template) {
   const copy = document.getElementById(template).content.firstElementChild.cloneNode(true);
   copies += 1;
-  for (const name of ["id", "for", "aria-describedby"]) {
+  for (const name of ["id", "for", "aria-labelledby", "aria-describedby"]) {
     for (const element of copy.querySelectorAll(`[${name}]`)) {
       element.setAttribute(name, element.getAttribute(name).replaceAll("COPY", copies));
     }

@@ -20,7 +20,7 @@ export const FIELDS = {
   },
   release: {
     changelog: { kind: "text", empty: "" },
-    game_versions: { kind: "list", empty: [] },
+    game_versions: { kind: "choices", empty: [], read: (release) => release.game_versions.toSorted() },
   },
 };
 

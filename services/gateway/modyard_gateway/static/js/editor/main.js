@@ -9,7 +9,7 @@ import { acceptFiles } from "./intake.js";
 import { remember } from "./memory.js";
 import { offerPreviews } from "./preview.js";
 import { Queue } from "./queue.js";
-import { showReleases, suggestGameVersions } from "./releases.js";
+import { showReleases } from "./releases.js";
 import { runSaveBar, showNotice } from "./save-bar.js";
 
 const form = document.querySelector("#editor");
@@ -41,7 +41,6 @@ offerPreviews(form);
 watchFields(form, draft);
 watchFiles(form, draft, queue);
 acceptFiles(form, queue);
-suggestGameVersions(form);
 runSaveBar(form, draft, queue, { redraw, forget });
 
 const homeless = draft.prune();

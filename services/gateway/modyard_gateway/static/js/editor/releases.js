@@ -37,17 +37,3 @@ export function showReleases(form, draft) {
   }
   arrange(form.querySelector("#known-versions"), draft.mod.releases.map(({ version }) => version), (version) => new Option(version));
 }
-
-/** The list of a field with commas in it must offer whole values, so it is made again for what has been typed. */
-export function suggestGameVersions(form) {
-  const list = form.querySelector("#known-game-versions");
-  const known = [...list.options].map((option) => option.value);
-  for (const kind of ["focusin", "input"]) {
-    form.addEventListener(kind, ({ target }) => {
-      if (target.list !== list) return;
-      const finished = target.value.split(",").slice(0, -1).map((each) => each.trim());
-      const offers = known.filter((name) => !finished.includes(name)).map((name) => [...finished, name].join(", "));
-      arrange(list, offers, (offer) => new Option(offer));
-    });
-  }
-}

@@ -1,0 +1,196 @@
+from playwright.sync_api import expect
+
+from tests.harness.accessibility import assert_accessible
+from tests.harness.editor import sign_in
+from tests.harness.samples import make_image, make_zip
+from tests.harness.user import succeeded
+
+MARKUP = '"><img src=x onerror=alert(1)><b>hi</b>'
+
+
+def test_saving_sends_one_diff_with_only_what_changed(editor, page, embedded):
+    admin = embedded.admin()
+    succeeded(admin.post("/api/v1/tags", json={"name": "Editor tag"}))
+    succeeded(admin.post("/api/v1/game-versions", json={"name": "0.7.7"}))
+    mod = editor.author.publish_mod(images={"old.png": make_image(64, 36)}, version="1.0")
+    editor.open(mod)
+    editor.field("Title").fill("A slip")
+    editor.button("Undo the change to title").click()
+    expect(editor.field("Title")).to_have_value(mod["title"])
+    editor.button("Remove mod.zip").click()
+    editor.button("Keep mod.zip").click()
+    editor.button("Remove old").click()
+    editor.field("Editor tag").check()
+    editor.field("Description").fill("Very **bold**")
+    editor.button("Preview").first.click()
+    expect(page.locator(".rendered strong")).to_have_text("bold")
+    editor.choose({"next.zip": make_zip(seed=1)})
+    editor.uploaded("next.zip")
+    version = editor.field("Version", editor.group("next.zip"))
+    version.fill("1.1")
+    editor.field("Changelog", editor.group("Release 1.1")).fill("Faster")
+    version.fill("1.0")
+    version.fill("1.0.1")
+    editor.field("0.7.7", editor.group("Release 1.0.1")).check()
+    editor.field("Default release").select_option("1.0")
+    assert_accessible(page)
+    assert editor.author.mod(mod)["revision"] == mod["revision"]
+
+    [slot] = editor.slots()
+    assert editor.save()["default_version"] == "1.0"
+    diff = {
+        "description": "Very **bold**",
+        "tags": ["Editor tag"],
+        "default_version": "1.0",
+        "files": {"add": [{"upload": slot["id"], "version": "1.0.1"}], "remove": [mod["images"][0]["id"]]},
+        "releases": {"1.0.1": {"changelog": "Faster", "game_versions": ["0.7.7"]}},
+    }
+    assert editor.diffs == [(diff, f'"{mod["revision"]}"')]
+
+
+def test_cancel_leaves_the_mod_as_it_was_and_frees_the_slots(editor, page):
+    mod = editor.author.publish_mod()
+    editor.open(mod)
+    editor.field("Title").fill("Second thoughts")
+    editor.button("Remove mod.zip").click()
+    editor.choose({"extra.zip": make_zip(seed=2)})
+    editor.uploaded("extra.zip")
+    page.get_by_role("link", name="Cancel").click()
+    editor.button("Discard changes").click()
+    page.wait_for_url("**/mod-management")
+    assert (editor.author.mod(mod), editor.slots(), editor.warnings) == (mod, [], [])
+    editor.open(mod)
+    expect(page.get_by_text("No changes yet")).to_be_visible()
+
+
+def test_a_refused_save_shows_each_error_beside_its_field(editor):
+    editor.open(editor.author.publish_mod(version="1.0"))
+    editor.choose({"new.zip": make_zip(seed=3)})
+    editor.uploaded("new.zip")
+    fields = {
+        editor.field("Title"): (" ", "This must be filled in."),
+        editor.field("Caption", editor.group("new.zip")): ("x" * 1001, "Use at most 1,000 characters; this has 1,001."),
+        editor.field("Changelog", editor.group("Release 1.0")): (
+            "x" * 50_001,
+            "Use at most 50,000 characters; this has 50,001.",
+        ),
+    }
+    for field, (typed, _) in fields.items():
+        field.fill(typed)
+    editor.button("Save").click()
+    expect(editor.field("Title")).to_be_focused()
+    for field, (typed, error) in fields.items():
+        expect(field).to_have_accessible_description(error)
+        expect(field).to_have_value(typed)
+        field.fill("Fine")
+    assert [file["description"] for file in editor.save()["files"]] == ["", "Fine"]
+
+
+def test_an_expired_sign_in_is_renewed_in_place_and_the_save_goes_on(editor, page):
+    editor.open(editor.author.create_mod())
+    editor.choose({"kept.zip": make_zip()})
+    editor.uploaded("kept.zip")
+    editor.field("Summary").fill("Kept too")
+    page.context.clear_cookies()
+    editor.button("Save").click()
+    editor.field("Password").fill("not the password")
+    editor.button("Sign in").click()
+    expect(page.locator("#again-error")).not_to_be_empty()
+    assert_accessible(page)
+    editor.field("Password").fill(editor.author.password)
+    editor.button("Sign in").click()
+    mod = editor.saved()
+    assert (mod["summary"], mod["files"][0]["name"]) == ("Kept too", "kept")
+
+
+def test_a_conflict_shows_the_other_edit_and_saving_again_keeps_both(editor, page):
+    mod = editor.author.create_mod(summary="First")
+    editor.open(mod)
+    editor.field("Title").fill("Mine")
+    editor.field("Description").fill("My words")
+    editor.choose({"mine.zip": make_zip()})
+    editor.uploaded("mine.zip")
+    succeeded(editor.author.edit(mod, title=MARKUP, summary="Their summary", description="Their words"))
+    editor.button("Save").click()
+    expect(editor.field("Title")).to_have_accessible_description(f"Someone else has saved this instead: {MARKUP}")
+    expect(editor.field("Title")).to_have_value("Mine")
+    expect(editor.field("Summary")).to_have_value("Their summary")
+    assert editor.author.mod(mod)["title"] == MARKUP
+    assert_accessible(page)
+    editor.reload()
+    editor.button("Use theirs").last.click()
+    saved = editor.save("Save over theirs")
+    assert (saved["title"], saved["summary"], saved["description"]) == ("Mine", "Their summary", "Their words")
+    assert len(saved["files"]) == 1
+
+
+def test_a_save_whose_answer_is_lost_adds_nothing_twice(editor, page):
+    editor.open(editor.author.create_mod())
+    editor.choose({"once.zip": make_zip()})
+    editor.uploaded("once.zip")
+    page.route("**/api/v1/mods/*", lambda route: route.fetch() and route.abort(), times=1)
+    editor.button("Save").click()
+    expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
+    editor.until(lambda: not editor.slots())
+    editor.button("Save").click()
+    expect(page.get_by_text("No changes yet")).to_be_visible()
+    assert len(editor.save()["files"]) == 1
+
+
+def test_files_are_reordered_by_keyboard_mouse_and_touch(editor, page):
+    zips = {f"{name}.zip": make_zip() for name in "abc"}
+    editor.open(editor.author.publish_mod(zips, {f"{name}.png": make_image(64, 36) for name in "xyz"}))
+    editor.button("Move a.zip").focus()
+    for place in (2, 3):
+        page.keyboard.press("ArrowDown")
+        expect(page.locator("[data-part=announcer]")).to_have_text(f"a.zip is now {place} of 3.")
+    editor.choose({"b.zip": make_zip(seed=9)})  # it replaces one that the order names
+    expect(page.get_by_text("Uploaded ·")).to_be_visible(timeout=20_000)
+
+    editor.button("Move z").drag_to(editor.group("x"))
+    touches = page.context.new_cdp_session(page)
+    for kind, name in (("touchStart", "Move x"), ("touchMove", "Move y")):
+        box = editor.button(name).bounding_box()
+        touches.send(
+            "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": box["x"] + 9, "y": box["y"] + 9}]}
+        )
+    touches.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    expect(page.locator("[data-part=announcer]")).to_have_text("x is now 3 of 3.")
+    mod = editor.save()
+    assert [each["name"] for each in mod["files"] + mod["images"]] == list("cabzyx")
+
+
+def test_markup_typed_into_every_field_stays_text(editor, page):
+    editor.open(editor.author.create_mod())
+    name = "<img src=x onerror=alert(1)>"
+    editor.choose({f"{name}.zip": make_zip(), f"{name}.png": make_image(64, 36)})
+    editor.uploaded(f"{name}.zip", f"{name}.png")
+    editor.field("Version").fill(MARKUP)
+    expect(editor.group(f"Release {MARKUP}")).to_be_visible()
+    for field in page.locator("#editor :is(input[type=text], textarea)").all():
+        field.fill(MARKUP)
+    editor.reload()
+    mod = editor.save()
+    file, image, release = mod["files"][0], mod["images"][0], mod["releases"][0]
+    saved = [mod["title"], mod["summary"], mod["description"], release["version"], release["changelog"]]
+    assert {*saved, file["description"], image["description"]} == {MARKUP}
+    expect(page.locator("[onerror]")).to_have_count(0)
+    editor.open(mod)
+    expect(editor.field("Caption").last).to_have_value(MARKUP)
+    expect(page.locator("main b, [onerror]")).to_have_count(0)
+    editor.button("Preview").first.click()
+    expect(page.locator(".rendered b")).to_have_text("hi")
+    expect(page.locator("[onerror]")).to_have_count(0)
+    assert "alert" not in editor.warnings
+
+
+def test_the_texts_can_be_edited_without_javascript(browser, embedded, mod_author):
+    mod = mod_author.create_mod()
+    with browser.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        sign_in(page, embedded, mod_author)
+        page.goto(f"{embedded.url}/mod-management/edit-mod/{mod['id']}")
+        page.get_by_label("Description").fill("Two\nlines")
+        page.get_by_role("button", name="Save").click()
+        page.wait_for_url(f"**/mods/{mod['slug']}")
+    assert mod_author.mod(mod)["description"] == "Two\nlines"
