@@ -30,7 +30,7 @@ def background_template() -> bytes:
         pen.text((x, y), text, ink, ImageFont.load_default(size), anchor="mm")
 
     middle = WIDTH // 2
-    write("Always in view: put your subject here", middle, BAND_TOP + PANEL_OFFSET // 2, _INK, 44)
+    write("In full view: put your subject here", middle, BAND_TOP + PANEL_OFFSET // 2, _INK, 44)
     write("Covered by the mod's title and text", middle, (panel_top + band_bottom) // 2, _INK, 44)
     for x in (margin // 2, WIDTH - margin // 2):
         write("Fades out", x, fade_top + 40, _INK)

@@ -26,7 +26,7 @@ export async function request(method, url, options = {}) {
 /** XMLHttpRequest, because fetch does not tell how much of a body has been sent. */
 export function requestOnce(method, url, { json, body, headers = {}, signal, onProgress } = {}) {
   return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
+    if (signal?.aborted) return reject(new Refusal(0));
     const exchange = new XMLHttpRequest();
     const abort = () => exchange.abort();
     exchange.open(method, url);

@@ -51,6 +51,10 @@ export function watchFiles(form, draft, queue) {
       queue.supply(uploadOf(target), target.files[0]);
       target.value = "";
     });
+    // Enter after typing a version must not save the mod, which may freeze that version.
+    section.addEventListener("keydown", (event) => {
+      if (event.key === "Enter" && event.target.type === "text") event.preventDefault();
+    });
     allowReordering(part(section, "list"), (id, place) => {
       draft.move(purpose, id, place);
       showFiles(form, draft);
@@ -140,7 +144,7 @@ function thumbnail({ urls }) {
 
 function facts({ purpose, size, downloads, width, height }) {
   if (purpose === "resource") return `${fileSize(size)} · ${counted(downloads, "download")}`;
-  return purpose === "image" ? `${width} × ${height}` : "";
+  return purpose === "image" ? `${width} × ${height}` : "Saved";
 }
 
 const share = ({ sent, size }) => `${fileSize(sent)} of ${fileSize(size)}`;

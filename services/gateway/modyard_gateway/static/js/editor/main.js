@@ -22,7 +22,7 @@ const restored = diffOf(draft).count > 0;
 // On a slow connection the author may have begun to type before this script arrived.
 bindFields(form, "mod");
 const untouched = new Draft(draft.mod);
-for (const field of form.querySelectorAll("[data-key]:not([hidden])")) readField(field, untouched);
+for (const field of form.querySelectorAll("[data-key]:has([name])")) readField(field, untouched);
 for (const [key, { value }] of untouched.edits) draft.set(key, value);
 
 let frame;

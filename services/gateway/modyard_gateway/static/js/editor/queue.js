@@ -3,7 +3,7 @@
 
 import { keyOf } from "./fields.js";
 import { fingerprint, forgetFile, keepFile } from "./file-store.js";
-import { transfer } from "./transfer.js";
+import { SIGNED_OUT, transfer } from "./transfer.js";
 import { freeSlot } from "./tus.js";
 
 const AT_ONCE = 3;
@@ -57,7 +57,6 @@ export class Queue extends EventTarget {
 
   cancel(upload) {
     this.#stop(upload);
-    upload.state = "cancelled";
     this.#draft.uploads = this.#draft.uploads.filter((each) => each !== upload);
     this.#draft.prune();
     this.#startNext();
@@ -89,6 +88,10 @@ export class Queue extends EventTarget {
     if (Object.keys(news).join() === "sent") return void this.dispatchEvent(new CustomEvent("progress", { detail: upload }));
     if (upload.state === "saved") return void this.cancel(upload);
     this.#draft.errors.delete(keyOf("upload", "file", upload.id));
+    if (news.reason === SIGNED_OUT) {
+      // Or each of the rest would ask for the password in its turn.
+      for (const other of this.#draft.uploads) if (other.state === "waiting" && !this.#running.has(other)) Object.assign(other, news);
+    }
     if (!isUnderWay(upload)) {
       this.#running.delete(upload);
       this.dispatchEvent(new CustomEvent("settled", { detail: upload }));

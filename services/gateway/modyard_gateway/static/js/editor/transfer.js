@@ -4,6 +4,7 @@ import { fingerprint, forgetFile, keptFile } from "./file-store.js";
 import { describeSlot, freeSlot, openSlot, sendRest } from "./tus.js";
 
 const RETRY_SECONDS = [1, 2, 4, 8, 15];
+export const SIGNED_OUT = "Resume to sign in again.";
 const PASSING = [0, 408, 423, 429];
 
 /** Runs until the upload is ready, refused or in need of the author, or `signal` ends it. `tell` gets each change. */
@@ -21,7 +22,7 @@ export async function transfer(upload, mod, signal, tell) {
         if (upload.offered) return report({ state: "saved" });
         report({ slot: null, sent: 0 });
       } else if (error.status === 401) {
-        return report({ state: "paused", reason: "Resume to sign in again." });
+        return report({ state: "paused", reason: SIGNED_OUT });
       } else if (error.status === 507 || error.code === "too_many_uploads") {
         return report({ state: "paused", reason: error.message });
       } else if (PASSING.includes(error.status) || error.status >= 500 || (error.status === 409 && upload.slot)) {
@@ -44,8 +45,9 @@ async function attempt(upload, mod, signal, report) {
       return { state: "missing", file: null, sent: slot?.offset ?? 0 };
     }
     if (!slot) {
-      upload.slot = await openSlot(upload.size, { filename: upload.name, mod, purpose: upload.purpose });
-      if (upload.state === "cancelled") freeSlot(upload.slot);
+      const opened = await openSlot(upload.size, { filename: upload.name, mod, purpose: upload.purpose });
+      if (signal.aborted) return void freeSlot(opened);
+      upload.slot = opened;
     }
     report({ state: "sending" });
     await sendRest(upload.slot, upload.file, signal, (sent) => report({ sent }));
