@@ -22,7 +22,7 @@ from tests.harness import eventually, running_portal
 from tests.harness.in_process import opened_service
 
 SHARES = {"mod JSON": 0.6, "mod page": 0.3, "browse": 0.3, "search": 0.3}
-_ROUNDS, _SECONDS = 3, 3
+_ROUNDS, _SECONDS = 3, 2
 
 
 def main(data: Path | None) -> list[Figure]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import asyncpg
+from pydantic_core import from_json
 from sqlalchemy import URL, MetaData, event, func, insert, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import DBAPIError
@@ -154,6 +155,7 @@ def _postgres_engine(url: str, schema: str) -> AsyncEngine:
     address = make_url(url).set(drivername="postgresql+asyncpg")
     if mode := address.query.get("sslmode"):  # libpq's name for it, which is the one in providers' URLs
         address = address.difference_update_query(["sslmode"]).update_query_dict({"ssl": str(mode)})
+    # No query of ours runs for as long as compiling it would take, hence no JIT.
     return create_async_engine(
         address,
         isolation_level="AUTOCOMMIT",
@@ -161,9 +163,10 @@ def _postgres_engine(url: str, schema: str) -> AsyncEngine:
         max_overflow=0,
         pool_timeout=15,
         hide_parameters=True,
+        json_deserializer=from_json,
         connect_args={
             "timeout": 5,
-            "server_settings": {"search_path": schema, "application_name": f"modyard-{schema}"},
+            "server_settings": {"search_path": schema, "jit": "off", "application_name": f"modyard-{schema}"},
         },
     )
 
@@ -177,6 +180,7 @@ def _sqlite_engine(path: Path) -> AsyncEngine:
         max_overflow=0,
         pool_timeout=15,
         hide_parameters=True,
+        json_deserializer=from_json,
         connect_args={"timeout": 15, "isolation_level": None},  # the driver begins no transaction; `write` does
     )
 

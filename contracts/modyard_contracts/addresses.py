@@ -1,6 +1,7 @@
 """The public addresses of a mod's files and images: mods writes them, and media and the nodes answer them."""
 
 import re
+from functools import cache
 from typing import Annotated, NamedTuple
 from urllib.parse import quote
 
@@ -45,8 +46,15 @@ def file_url(slug: str, name: str, version: str, sha256: str, *, replaceable: bo
     return f"{url}&v={stamp(sha256)}" if replaceable else url
 
 
-def image_url(slug: str, name: str, size: Size, sha256: str) -> str:
-    return f"/mod-image/{slug}/{name}-{size.width}-{size.height}.png?v={stamp(sha256)}"
+def image_urls(slug: str, name: str, sha256: str, sizes: tuple[Size, ...]) -> dict[str, str]:
+    """By size, written like `320x180`."""
+    start, end = f"/mod-image/{slug}/{name}-", f".png?v={stamp(sha256)}"
+    return {key: f"{start}{middle}{end}" for key, middle in _written(sizes)}
+
+
+@cache
+def _written(sizes: tuple[Size, ...]) -> list[tuple[str, str]]:
+    return [(str(size), f"{size.width}-{size.height}") for size in sizes]
 
 
 def background_url(slug: str, sha256: str | None) -> str:

@@ -3,6 +3,7 @@ from uuid import uuid4
 
 import pytest
 
+from modyard_mods.catalogue.views import ModPage, ModView
 from tests.harness import eventually, make_image, make_zip
 
 
@@ -119,7 +120,15 @@ def test_markdown_is_kept_as_typed_and_shown_without_anything_that_runs(portal):
     mod = portal.admin().create_mod(description="\ufeff" + typed.replace("\n", "\r\n"))
     html = mod["description_html"]
     assert mod["description"] == typed
-    for kept in ("<h2>Hello</h2>", "<strong>bold</strong>", "<table>", "<details>", 'href="https://example.org"'):
+    for kept in ("<h2>Hello</h2>", "<strong>bold</strong>", "<table", "<details>", 'href="https://example.org"'):
         assert kept in html
     for gone in ("<script", "onerror", 'href="javascript', "style=", "<iframe"):
         assert gone not in html
+
+
+def test_a_mod_and_a_list_have_exactly_the_fields_that_the_api_describes(embedded):
+    author = embedded.member()
+    mod = author.publish_mod(images={"shot.png": make_image()}, background=make_image())
+    page = author.get("/api/v1/mods?mine=true").json()
+    assert ModView.model_validate(mod).model_dump(mode="json") == mod
+    assert ModPage.model_validate(page).model_dump(mode="json") == page

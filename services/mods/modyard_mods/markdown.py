@@ -12,7 +12,8 @@ _cleaner = nh3.Cleaner(
     | {cell: {"colspan", "rowspan"} for cell in ("td", "th")},
     url_schemes={"http", "https", "mailto"},
     link_rel="nofollow ugc noopener noreferrer",
-    set_tag_attribute_values={"img": {"loading": "lazy"}},
+    # What can scroll sideways must be within reach of the keyboard.
+    set_tag_attribute_values={"img": {"loading": "lazy"}, "table": {"tabindex": "0"}, "pre": {"tabindex": "0"}},
 )
 
 

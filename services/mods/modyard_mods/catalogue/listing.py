@@ -13,14 +13,13 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.facets import EVERY_MOD, facet
-from modyard_mods.catalogue.views import ModCard
+from modyard_mods.catalogue.showing import CARD_COLUMNS
 from modyard_mods.catalogue.wanted import Sort, Wanted
 from modyard_mods.search import matching
 from modyard_mods.search.words import Query
 from modyard_mods.tables import Kind, Mod, facets, tallies
 
 _mods = Mod.__table__
-_CARD = [column for column in _mods.columns if column.name in {*ModCard.model_fields, "owner_id", "owner_name"}]
 _SORTED_BY: dict[Sort, str] = {
     "relevance": "unique_downloads",
     "popular": "unique_downloads",
@@ -55,6 +54,9 @@ class _Shape:
 async def listed(connection: AsyncConnection, wanted: Wanted, owner: Identity | None) -> Listed:
     required = [facet(Kind.TAG, tag) for tag in wanted.tag]
     required += [facet(Kind.GAME_VERSION, wanted.game_version)] if wanted.game_version else []
+    excluded = [facet(Kind.TAG, tag) for tag in wanted.exclude]
+    if set(required) & set(excluded):  # the database would find that out only by walking the whole catalogue
+        return Listed([], 0, corrected=False)
     query = Query.of(wanted.q) if wanted.q else None
     shape = _Shape(
         facets=len(required),
@@ -67,7 +69,7 @@ async def listed(connection: AsyncConnection, wanted: Wanted, owner: Identity | 
         ascending=wanted.order == "asc" or (wanted.order is None and wanted.sort == "title"),
     )
     values = {f"facet{number}": each for number, each in enumerate(required or [EVERY_MOD])} | {
-        "excluded": [facet(Kind.TAG, tag) for tag in wanted.exclude],
+        "excluded": excluded,
         "author": wanted.author.lower(),
         "owner": owner.id if owner else None,
     }
@@ -99,7 +101,7 @@ def _statement(shape: _Shape) -> Select[Any]:
     order = _order(shape)
     ids = select(Mod.id, total.label("total")).where(*conditions).order_by(*order)
     page = ids.offset(bindparam("offset")).limit(bindparam("limit")).subquery()
-    return select(*_CARD, page.c.total).join_from(page, _mods, page.c.id == _mods.c.id).order_by(*order)
+    return select(*CARD_COLUMNS, page.c.total).join_from(page, _mods, page.c.id == _mods.c.id).order_by(*order)
 
 
 def _filters(mod_id: ColumnElement[Any], shape: _Shape, *, first: int) -> list[ColumnElement[bool]]:

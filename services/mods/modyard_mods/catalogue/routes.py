@@ -7,22 +7,24 @@ from modyard_chassis.web.dependencies import runtime_of, user_of, viewer_if_know
 from modyard_contracts.accounts import Identity, Scope
 from modyard_mods.access import seen_by
 from modyard_mods.catalogue.listing import listed
-from modyard_mods.catalogue.views import ModPage, ModView, card_of, view_of
+from modyard_mods.catalogue.showing import mod_json, page_json
+from modyard_mods.catalogue.views import ModPage, ModView
 from modyard_mods.catalogue.wanted import Wanted
 from modyard_mods.settings import ModsSettings
 
 router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
 
 
-@router.get("")
-async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> ModPage:
+@router.get("", response_model=ModPage)
+async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> Response:
     """List and search the public mods."""
     runtime = runtime_of(request)
     owner = await user_of(request, Scope.READ) if wanted.mine else None
     async with runtime.db.connect() as connection:
         found = await listed(connection, wanted, owner)
     sizes = runtime.get(ModsSettings).image_sizes
-    return ModPage(items=[card_of(row, sizes) for row in found.rows], total=found.total, corrected=found.corrected)
+    page = page_json(found.rows, sizes, total=found.total, corrected=found.corrected)
+    return Response(page, media_type="application/json")
 
 
 @router.get("/{mod}", response_model=ModView)
@@ -34,7 +36,8 @@ async def get_mod(request: Request, mod: str) -> Response:
 async def shown(runtime: Runtime, reference: str, viewer: Identity | None) -> Response:
     async with runtime.db.connect() as connection:
         row = await seen_by(connection, reference, viewer)
-    view = view_of(row, runtime.get(ModsSettings).image_sizes)
     # The ETag is for If-Match. The counters change without it, so the answer must never be reused.
-    headers = {"ETag": f'"{view.revision}"', "Cache-Control": "no-store"}
-    return Response(view.model_dump_json(), headers=headers, media_type="application/json")
+    headers = {"ETag": f'"{row.revision}"', "Cache-Control": "no-store"}
+    return Response(
+        mod_json(row, runtime.get(ModsSettings).image_sizes), headers=headers, media_type="application/json"
+    )

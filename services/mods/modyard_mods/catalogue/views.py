@@ -1,15 +1,11 @@
-"""A mod as the API shows it."""
+"""A mod as the API describes it. `showing` fills these shapes."""
 
-from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 from uuid import UUID
 
 from pydantic import BaseModel, Field
-from sqlalchemy import Row
 
 from modyard_chassis.web.paging import Page
-from modyard_contracts.addresses import Size, background_url, image_url
 
 
 class Author(BaseModel):
@@ -91,31 +87,3 @@ class ModView(Contents, ModCard):
 
 class ModPage(Page[ModCard]):
     corrected: bool = Field(description="Nothing matched `q` as it was typed, and these match a near spelling.")
-
-
-def card_of(row: Row[Any], sizes: Sequence[Size]) -> ModCard:
-    cover = _with_urls(ImageView.model_validate_json(row.cover), row.slug, sizes) if row.cover else None
-    return ModCard.model_validate(_card_fields(row) | {"cover": cover})
-
-
-def view_of(row: Row[Any], sizes: Sequence[Size]) -> ModView:
-    contents = Contents.model_validate_json(row.contents)
-    if counts := row.file_downloads:
-        for file in contents.files:
-            file.downloads = counts.get(str(file.id), 0)
-    images = [_with_urls(image, row.slug, sizes) for image in contents.images]
-    background = contents.background.url if contents.background else background_url(row.slug, None)
-    own = {"cover": images[0] if images else None, "background_url": background}
-    return ModView.model_validate(_card_fields(row) | vars(contents) | own)
-
-
-def _card_fields(row: Row[Any]) -> dict[str, Any]:
-    fields = dict(zip(row._fields, row, strict=True))
-    return fields | {
-        "author": {"id": fields["owner_id"], "username": fields["owner_name"]},
-    }
-
-
-def _with_urls(image: ImageView, slug: str, sizes: Sequence[Size]) -> ImageView:
-    image.urls = {str(size): image_url(slug, image.name, size, image.sha256) for size in sizes}
-    return image

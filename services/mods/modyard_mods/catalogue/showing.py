@@ -1,0 +1,45 @@
+"""From rows to the JSON of `views`. These are the hottest paths, and building the models would double their cost."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic_core import from_json, to_json
+from sqlalchemy import Row
+
+from modyard_contracts.addresses import Size, background_url, image_urls
+from modyard_mods.catalogue.views import ModCard, ModView
+from modyard_mods.tables import Mod
+
+_AUTHOR = ("owner_id", "owner_name")
+CARD_COLUMNS = [column for column in Mod.__table__.columns if column.name in (*ModCard.model_fields, *_AUTHOR)]
+_CARD_NAMES = [column.name for column in CARD_COLUMNS]
+_VIEW_ONLY = {*ModView.model_fields, "contents", "file_downloads"}.difference(_CARD_NAMES)
+VIEW_COLUMNS = CARD_COLUMNS + [column for column in Mod.__table__.columns if column.name in _VIEW_ONLY]
+_VIEW_NAMES = [column.name for column in VIEW_COLUMNS]
+
+
+def page_json(rows: Sequence[Row[Any]], sizes: tuple[Size, ...], *, total: int, corrected: bool) -> bytes:
+    """The rows start with CARD_COLUMNS."""
+    return to_json({"items": [_card(_CARD_NAMES, row, sizes) for row in rows], "total": total, "corrected": corrected})
+
+
+def mod_json(row: Row[Any], sizes: tuple[Size, ...]) -> bytes:
+    """The row starts with VIEW_COLUMNS."""
+    mod = _card(_VIEW_NAMES, row, sizes)
+    mod |= from_json(mod.pop("contents"))
+    counts = mod.pop("file_downloads")
+    for file in mod["files"]:
+        file["downloads"] = counts.get(file["id"], 0)
+    for image in mod["images"]:
+        image["urls"] = image_urls(mod["slug"], image["name"], image["sha256"], sizes)
+    mod["background_url"] = mod["background"]["url"] if mod["background"] else background_url(mod["slug"], None)
+    return to_json(mod)
+
+
+def _card(names: list[str], row: Row[Any], sizes: tuple[Size, ...]) -> dict[str, Any]:
+    card: dict[str, Any] = dict(zip(names, row, strict=False))
+    card["author"] = {"id": card.pop("owner_id"), "username": card.pop("owner_name")}
+    if card["cover"]:
+        cover = card["cover"] = from_json(card["cover"])
+        cover["urls"] = image_urls(card["slug"], cover["name"], cover["sha256"], sizes)
+    return card
