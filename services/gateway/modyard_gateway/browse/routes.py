@@ -47,7 +47,7 @@ async def _whole_list(visit: Visit, path: str) -> list[Any]:
     page = 0
     while True:
         page += 1
-        found = await visit.get_public(path, {"page": page, "per_page": 100})
+        found = await visit.get_public(path, {"page": page, "per_page": 1000})
         items += found["items"]
         if not found["items"] or len(items) >= found["total"]:
             return items

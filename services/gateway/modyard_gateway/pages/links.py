@@ -1,7 +1,8 @@
 """Addresses that are made from what people typed."""
 
 from collections.abc import Mapping
-from urllib.parse import quote, urlencode
+from functools import lru_cache
+from urllib.parse import quote, quote_plus
 
 _MAX_NEXT = 2000
 
@@ -13,9 +14,19 @@ def segment(text: str) -> str:
 
 def link(path: str, query: Mapping[str, object] | None = None, /, **changes: object) -> str:
     """`path` with a query. A list repeats its name; None and empty text are left out."""
-    merged = {name: value for name, value in {**(query or {}), **changes}.items() if value not in (None, "")}
-    encoded = urlencode(merged, doseq=True)
+    encoded = "&".join(
+        _parameter(name, str(each))
+        for name, value in {**(query or {}), **changes}.items()
+        if value not in (None, "")
+        for each in (value if isinstance(value, list | tuple) else (value,))
+    )
     return f"{path}?{encoded}" if encoded else path
+
+
+@lru_cache(maxsize=1024)
+def _parameter(name: str, value: str) -> str:
+    """A list of mods has a hundred links that share nearly all of their parameters."""
+    return f"{quote_plus(name)}={quote_plus(value)}"
 
 
 def local(address: str, otherwise: str = "/") -> str:

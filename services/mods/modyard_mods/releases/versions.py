@@ -1,6 +1,7 @@
 """Versions are whatever authors call them. Most are not SemVer."""
 
 import re
+from functools import lru_cache
 
 UNVERSIONED = "none"
 IN_DEVELOPMENT = "dev"
@@ -31,6 +32,7 @@ def _numbers(version: str) -> list[str]:
     return [match[1] or "0", *match[2].split(".")] if match else []
 
 
+@lru_cache(maxsize=4096)
 def sort_key(version: str) -> tuple[object, ...]:
     """Numbers compare as numbers, so that 4.2.19 is above 4.2.2, and 1.0-beta is below 1.0."""
     epoch, rest = _EPOCH.fullmatch(version.casefold()).groups("0")  # type: ignore[union-attr]
