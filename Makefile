@@ -1,11 +1,11 @@
 PORT ?= 8000
-# DATA is the folder of sample files for the benchmarks; a portal keeps its own data in DATA_DIR.
+# DATA is the folder of sample files for `bench` and `corpus`; a portal keeps its own data in DATA_DIR.
 DATA_DIR ?= data
 BIN := .venv/bin
 # Tests start Python hundreds of times, and each start would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run demo stack lint test bench lock runtime-packages dev-packages system-packages
+.PHONY: help run demo stack lint test bench corpus lock runtime-packages dev-packages system-packages
 
 help:
 	@echo "make run     start the portal (PORT=8000 DATA_DIR=data)"
@@ -14,6 +14,7 @@ help:
 	@echo "make test    run the tests (ARGS='-k embedded' goes to pytest)"
 	@echo "make lint    check style, types and imports"
 	@echo "make bench   run the benchmarks (ONLY=name DATA=folder)"
+	@echo "make corpus  put sample files through a portal (DATA=folder ONLY=name)"
 	@echo "make lock    rewrite the lock files from pyproject.toml"
 
 run: runtime-packages
@@ -38,6 +39,10 @@ test: dev-packages system-packages
 bench: dev-packages
 	@sh scripts/install-system-packages.sh wrk
 	$(BIN)/python -m benchmarks $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
+
+corpus: dev-packages
+	@command -v magick >/dev/null || command -v convert-im6 >/dev/null || sh scripts/install-system-packages.sh imagemagick
+	$(BIN)/python -m corpus $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
 
 lock:
 	@sh scripts/lock-packages.sh $(ARGS)

@@ -53,6 +53,8 @@ class Copies(Generic[S]):
         self._kind = kind
         self._source = source
         self._after_keeping = after_keeping
+        self._kept: dict[UUID, int] = {}
+        """Revisions that this process has dealt with, so that snapshots which overlap cost no writes."""
         self.caught_up_at: datetime | None = None
         """By the source's clock. None until the first snapshot since the start is complete."""
 
@@ -72,6 +74,7 @@ class Copies(Generic[S]):
         if self._after_keeping:
             for state in states:
                 await self._after_keeping(state.id)
+        self._kept.update((state.id, state.revision) for state in states)
 
     async def get(self, reference: UUID | str) -> S | None:
         """By id, or by slug."""
@@ -98,12 +101,15 @@ class Copies(Generic[S]):
 
     async def catch_up(self) -> None:
         """Take a snapshot of everything the first time, and from then on of what has changed."""
-        since = self.caught_up_at - _OVERLAP if self.caught_up_at else None
+        self.caught_up_at = await self.keep_changes(self.caught_up_at - _OVERLAP if self.caught_up_at else None)
+
+    async def keep_changes(self, since: datetime | None) -> datetime:
+        """Returns the source's time at which it was asked."""
         page = await self._runtime.peers.call(self._source, SnapshotRequest(changed_since=since), timeout=30)
         started = page.taken_at
-        await self.keep(*page.items)
-        while page.more:
+        while True:
+            await self.keep(*(state for state in page.items if self._kept.get(state.id) != state.revision))
+            if not page.more:
+                return started
             request = SnapshotRequest(changed_since=since, after=page.items[-1].id)
             page = await self._runtime.peers.call(self._source, request, timeout=30)
-            await self.keep(*page.items)
-        self.caught_up_at = started

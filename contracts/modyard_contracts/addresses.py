@@ -1,6 +1,7 @@
 """The public addresses of a mod's files and images: mods writes them, and media and the nodes answer them."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from typing import Annotated, NamedTuple
 from urllib.parse import quote
@@ -55,6 +56,18 @@ def image_urls(slug: str, name: str, sha256: str, sizes: tuple[Size, ...]) -> di
 @cache
 def _written(sizes: tuple[Size, ...]) -> list[tuple[str, str]]:
     return [(str(size), f"{size.width}-{size.height}") for size in sizes]
+
+
+def whole_image_url(slug: str, name: str, sha256: str) -> str:
+    """Not cropped. It ends in a word, so it is no other image's `<name>-<width>-<height>`."""
+    return f"/mod-image/{slug}/{name}-whole.png?v={stamp(sha256)}"
+
+
+def page_sizes(sizes: Collection[Size]) -> list[Size]:
+    """Those nearest to 16:9, narrowest first: a browser takes the sizes in a srcset for one picture."""
+    misfit = {size: abs(size.width / size.height - 16 / 9) for size in sizes}
+    best = min(misfit.values())
+    return sorted({size.width: size for size in sizes if misfit[size] < best + 0.02}.values())
 
 
 def background_url(slug: str, sha256: str | None) -> str:

@@ -38,5 +38,11 @@ def link(author, mod, size="320x180"):
     return author.mod(mod)["images"][0]["urls"][size]
 
 
+def with_card(*names, stamp):
+    """What the cache holds of a mod whose cover is `shot`, once these have been asked for."""
+    names = (*names, "shot-320-180.webp", "shot-640-360.webp")
+    return sorted([*names, *(f"{stamp}@{name}" for name in names)])
+
+
 def cached(portal, mod):
     return sorted(path.name for path in (portal.data / "media/public/mod-image" / mod["slug"]).glob("*"))

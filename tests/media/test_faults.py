@@ -1,5 +1,5 @@
 import contextlib
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import psutil
 import pytest
@@ -14,18 +14,21 @@ def workers_of(portal):
     return [child for child in children if "modyard_media.darkroom" in child.cmdline()]
 
 
-@contextlib.contextmanager
 def frozen_workers(portal):
-    workers = workers_of(portal)
-    assert workers
-    for worker in workers:
-        worker.suspend()
+    return frozen(workers_of(portal))
+
+
+@contextlib.contextmanager
+def frozen(processes):
+    assert processes
+    for process in processes:
+        process.suspend()
     try:
         yield
     finally:
-        for worker in workers:
+        for process in processes:
             with contextlib.suppress(psutil.NoSuchProcess):
-                worker.resume()
+                process.resume()
 
 
 def test_nginx_serves_hits_without_the_service_and_never_for_a_newer_stamp(distributed):
@@ -53,7 +56,7 @@ def test_a_render_in_flight_at_a_withdrawal_stays_out_of_the_cache(embedded):
     author, visitor = embedded.member(), embedded.anonymous()
     mod = author.publish_mod(files={}, images={"shot.png": make_image(color=(1, 2, 3))})
     urls = mod["images"][0]["urls"]
-    succeeded(visitor.get(urls["160x90"]))
+    eventually(lambda: len(cached(embedded, mod)) == 4)
     with ThreadPoolExecutor(1) as pool:
         with frozen_workers(embedded):
             in_flight = pool.submit(visitor.get, urls["640x360"])
@@ -65,23 +68,52 @@ def test_a_render_in_flight_at_a_withdrawal_stays_out_of_the_cache(embedded):
     assert cached(embedded, mod) == []
 
 
-def test_a_decoder_that_hangs_or_dies_costs_one_image(start_portal):
-    portal = start_portal(
-        "embedded", MODYARD_IMAGE_SECONDS=3, MODYARD_IMAGE_WORKERS=1, MODYARD_DEFAULT_BACKGROUND="off"
-    )
+def test_a_withdrawal_needs_no_broker_even_if_media_was_down_for_it(distributed):
+    author, visitor = distributed.member(), distributed.anonymous()
+    mods = [author.publish_mod(files={}, images={"shot.png": make_image()}) for _ in range(2)]
+    for mod in mods:
+        succeeded(visitor.get(link(author, mod)))
+    distributed.kill("media")
+    succeeded(author.edit(mods[0], published=False))
+    distributed.kill("broker")
+    distributed.start("media")
+    # Well short of the half minute after which the slower catching-up would do it.
+    eventually(lambda: cached(distributed, mods[0]) == [], timeout=10)
+    succeeded(author.edit(mods[1], published=False))
+    eventually(lambda: cached(distributed, mods[1]) == [], timeout=10)
+
+
+def test_a_decoder_that_dies_costs_one_image(portal):
+    author, service = portal.member(), portal.pid("media")
+    mod = author.create_mod()
+    succeeded(attach(author, mod, "first.png", make_image()))
+    with ThreadPoolExecutor(1) as pool, frozen_workers(portal):
+        dying = pool.submit(attach, author, mod, "dies.png", make_image())
+        with pytest.raises(TimeoutError):
+            dying.result(timeout=1.5)
+        for worker in workers_of(portal):
+            worker.kill()
+        assert "crashed the decoder" in dying.result().text
+    succeeded(attach(author, mod, "second.png", make_image(color=GREEN)))
+    assert near(fetched(author, author.mod(mod)["images"][1]["urls"]["160x90"]).getpixel((0, 0)), GREEN)
+    assert portal.pid("media") == service
+
+
+def test_a_hung_decoder_costs_one_image_and_a_full_queue_turns_visitors_away(start_portal):
+    limits = {"MODYARD_IMAGE_SECONDS": 3, "MODYARD_IMAGE_WORKERS": 1, "MODYARD_IMAGE_QUEUE": 2}
+    portal = start_portal("embedded", MODYARD_DEFAULT_BACKGROUND="off", **limits)
     author = portal.member()
     mod = author.create_mod()
     succeeded(attach(author, mod, "first.png", make_image()))
     with frozen_workers(portal):
         assert "more than 3 seconds" in attach(author, mod, "hangs.png", make_image()).text
     succeeded(attach(author, mod, "second.png", make_image()))
-    with ThreadPoolExecutor(1) as pool, frozen_workers(portal):
-        dying = pool.submit(attach, author, mod, "dies.png", make_image())
-        with pytest.raises(TimeoutError):
-            dying.result(timeout=1)
-        for worker in workers_of(portal):
-            worker.kill()
-        assert "crashed the decoder" in dying.result().text
-    succeeded(attach(author, mod, "third.png", make_image(color=GREEN)))
-    assert len(author.mod(mod)["images"]) == 3
     assert author.get(f"/mod-image/{mod['slug']}/background.png").status_code == 404
+
+    urls = list(author.mod(mod)["images"][0]["urls"].values())[:4]
+    with ThreadPoolExecutor(4) as pool, frozen_workers(portal):
+        requests = [pool.submit(author.get, url) for url in urls]
+        refusal = next(as_completed(requests)).result()
+    assert (refusal.status_code, refusal.headers["retry-after"]) == (503, "2")
+    assert sorted(request.result().status_code for request in requests) == [200, 200, 200, 503]
+    succeeded(author.get(refusal.url))

@@ -1,5 +1,6 @@
 """What becomes of an upload. A background shows it, since that is served at the size in which it came."""
 
+import io
 import struct
 import zlib
 
@@ -82,6 +83,35 @@ def test_an_animation_gives_its_first_frame(recoded, format):
     assert near(picture.getpixel((8, 8)), GREEN)
 
 
+def animation(format):
+    first, second = (Image.open(io.BytesIO(make_screenshot(160, 90, seed=seed))) for seed in (1, 2))
+    return encoded(first, format, save_all=True, append_images=[second])
+
+
+def tiled_tiff():
+    """Four tiles of 16×16 grey pixels. The directory comes first, so a cut leaves it whole."""
+    tags = [(256, 1, 32), (257, 1, 32), (258, 1, 8), (259, 1, 1), (262, 1, 1), (322, 1, 16), (323, 1, 16)]
+    tags += [(324, 4, 122), (325, 4, 138)]
+    directory = b"".join(struct.pack("<HHII", tag, 4, count, value) for tag, count, value in tags)
+    places = struct.pack("<8I", *(154 + 256 * tile for tile in range(4)), *[256] * 4)
+    tiles = b"".join(bytes([shade]) * 256 for shade in (50, 100, 150, 200))
+    return b"II*\0" + struct.pack("<IH", 8, len(tags)) + directory + bytes(4) + places + tiles
+
+
+def test_a_tiled_tiff_is_put_together(recoded):
+    picture = recoded(tiled_tiff())
+    assert [picture.getpixel((x, y))[0] for y in (0, 31) for x in (0, 31)] == [50, 100, 150, 200]
+
+
+@pytest.mark.parametrize("format", ["GIF", "PNG", "WEBP", "AVIF"])
+@pytest.mark.parametrize("share", [0.3, 0.8], ids=["in the first frame", "in a later frame"])
+def test_a_cut_off_animation_is_refused(author, format, share):
+    whole = animation(format)
+    response = attach(author, author.create_mod(), "moving.gif", whole[: int(len(whole) * share)])
+    assert response.status_code == 422
+    assert "cut off" in response.text
+
+
 def png_that_claims(width, height):
     png = encoded(red_beside_blue())
     header = b"IHDR" + struct.pack(">II", width, height) + png[24:29]
@@ -96,6 +126,7 @@ REFUSED = {
     "PNG image is cut off": encoded(Image.linear_gradient("L"))[:200],
     "BMP image is cut off": encoded(red_beside_blue(), "BMP")[:3000],
     "HEIC image is cut off": encoded(red_beside_blue(), "HEIF")[:-10],
+    "TIFF image is cut off": tiled_tiff()[:-300],
     "limit is 100,000,000": png_that_claims(20_000, 20_000),
 }
 

@@ -1,14 +1,15 @@
+import asyncio
 import re
 import shutil
-from concurrent.futures import ThreadPoolExecutor
 
+import aiohttp
 import httpx
 import pytest
 from PIL import Image
 
 from tests.harness import eventually, make_image, make_screenshot
 from tests.harness.user import succeeded
-from tests.media.pictures import BLUE, GREEN, RED, attach, cached, encoded, fetched, link, near
+from tests.media.pictures import BLUE, GREEN, RED, attach, cached, encoded, fetched, link, near, with_card
 
 
 @pytest.fixture(scope="module")
@@ -69,11 +70,32 @@ def test_whatever_is_unknown_or_hidden_gets_the_same_empty_404(portal, author):
 def test_a_drafts_images_are_for_its_author_and_admins_and_stay_out_of_the_public_cache(portal, author):
     mod = author.create_mod()
     succeeded(attach(author, mod, "shot.png", make_image()))
-    url = link(author, mod)
-    for viewer in (author, portal.admin()):
-        assert "private" in succeeded(viewer.get(url)).headers["cache-control"]
+    image, admin, visitor = author.mod(mod)["images"][0], portal.admin(), portal.anonymous()
+    for size, png in (*image["urls"].items(), ("640x360", image["whole_url"])):
+        for url in (png, png.replace(".png", ".webp")):
+            assert "{}x{}".format(*fetched(author, url).size) == size
+            for viewer in (author, admin):
+                assert "private" in succeeded(viewer.get(url)).headers["cache-control"]
+            assert visitor.get(url).status_code == 404
     assert cached(portal, mod) == []
-    assert portal.anonymous().get(url).status_code == 404
+
+
+def test_the_whole_picture_is_neither_cropped_nor_enlarged_and_fits_a_screen(portal, author):
+    panorama = Image.new("RGB", (5120, 200), RED)
+    panorama.paste(GREEN, (0, 0, 100, 200))
+    images = {"background.png": encoded(panorama), "a.png": make_image(300, 2880), "a-whole.png": make_image(30, 40)}
+    mod, visitor = author.publish_mod(files={}, images=images), portal.anonymous()
+    pictures = [fetched(visitor, image["whole_url"]) for image in mod["images"]]
+    assert [picture.size for picture in pictures] == [(2560, 100), (150, 1440), (30, 40)]
+    assert near(pictures[0].getpixel((0, 0)), GREEN)
+    assert "a-whole.png" in cached(portal, mod)
+
+
+def test_the_card_is_rendered_before_anyone_asks_and_again_for_a_new_cover(portal, author):
+    mod = author.publish_mod(files={}, images={"shot.png": make_image(color=RED), "next.png": make_image(color=BLUE)})
+    eventually(lambda: cached(portal, mod) == with_card(stamp=link(author, mod)[-12:]))
+    succeeded(author.edit(mod, files={"order": [image["id"] for image in reversed(mod["images"])]}))
+    eventually(lambda: {"next-320-180.webp", "next-640-360.webp"} <= set(cached(portal, mod)))
 
 
 def test_a_mod_has_the_default_background_until_it_gets_its_own(portal, author):
@@ -94,7 +116,7 @@ def test_the_link_to_a_replacement_never_gives_the_old_picture(portal, author):
     assert new.partition("?")[0] == old.partition("?")[0]
     assert near(fetched(visitor, new).getpixel((0, 0)), BLUE)
     assert near(fetched(visitor, new.partition("?")[0]).getpixel((0, 0)), BLUE)
-    eventually(lambda: cached(portal, mod) == [f"{new[-12:]}@shot-320-180.png", "shot-320-180.png"])
+    eventually(lambda: cached(portal, mod) == with_card("shot-320-180.png", stamp=new[-12:]))
 
 
 WITHDRAWALS = {
@@ -115,24 +137,33 @@ def test_a_withdrawn_image_leaves_the_cache(portal, author, how):
     assert visitor.get(url).status_code == 404
 
 
-def test_simultaneous_requests_cause_one_render(portal, author):
+def test_two_hundred_simultaneous_requests_cause_one_render(portal, author):
     def renders():
         metrics = httpx.get(f"{portal.service_url('media')}/metrics", trust_env=False).text
-        return sum(map(float, re.findall(r"^modyard_image_renders_total\S* (\S+)", metrics, re.MULTILINE)))
+        return sum(map(float, re.findall(r'^modyard_image_renders_total{format="png"} (\S+)', metrics, re.MULTILINE)))
 
-    url = link(
-        author, author.publish_mod(files={}, images={"shot.jpg": make_screenshot(640, 360, seed=71)}), "1280x720"
-    )
-    before, visitor = renders(), portal.anonymous()
-    with ThreadPoolExecutor(20) as pool:
-        bodies = set(pool.map(lambda _: succeeded(visitor.get(url)).content, range(20)))
+    url = link(author, author.publish_mod(files={}, images={"shot.jpg": make_screenshot(640, 360, seed=71)}), "640x360")
+
+    async def ask_all_at_once():
+        async with aiohttp.ClientSession(portal.url, connector=aiohttp.TCPConnector(limit=0)) as session:
+
+            async def ask():
+                async with session.get(url, raise_for_status=True) as response:
+                    return hash(await response.read())
+
+            return set(await asyncio.gather(*(ask() for _ in range(200))))
+
+    before = renders()
+    bodies = asyncio.run(ask_all_at_once())
     assert len(bodies) == 1
     assert renders() == before + 1
 
 
 def test_deleting_the_caches_loses_nothing(portal, author):
-    url = link(author, author.publish_mod(files={}, images={"shot.png": make_image()}))
+    mod = author.publish_mod(files={}, images={"shot.png": make_image()})
+    url = link(author, mod)
     before = succeeded(portal.anonymous().get(url)).content
+    eventually(lambda: cached(portal, mod) == with_card("shot-320-180.png", stamp=url[-12:]))
     for folder in ("public", "work"):
         shutil.rmtree(portal.data / "media" / folder)
     assert succeeded(portal.anonymous().get(url)).content == before

@@ -115,7 +115,7 @@ def test_the_lightbox_is_driven_by_the_keyboard(shelf, page):
         page.keyboard.press(key)
         expect(lightbox).to_contain_text(f"A {colour} sail")
         expect(lightbox.locator("img")).to_have_js_property("complete", True)
-        assert re.search(rf"/{colour}-\d+-\d+\.webp", lightbox.locator("img").evaluate("img => img.currentSrc"))
+        assert re.search(rf"/{colour}-whole\.webp", lightbox.locator("img").evaluate("img => img.currentSrc"))
     page.keyboard.press("Escape")
     expect(lightbox).to_be_hidden()
     expect(page.get_by_role("link", name="Picture 1 of 3")).to_be_focused()

@@ -25,15 +25,16 @@ class PublicCache:
         self._offer = runtime.get(Offer)
         # Held from reading a mod's state to acting on it, so that a render which ends after a withdrawal adds nothing.
         self._changing = asyncio.Lock()
+        self.changes = 0
+        """Counts the states kept. A state that was read at the present count needs no second reading."""
 
-    async def admit(self, slug: str, filename: str, rendition: Rendition, file: Path) -> None:
-        """Add the file, if it is still what everyone may see at that address."""
-        stamped, plain = self.directory / slug / f"{rendition.stamp}@{filename}", self.directory / slug / filename
-        if await asyncio.to_thread(lambda: stamped.exists() and plain.exists()):
-            return
+    async def admit(self, mod: ModState, filename: str, rendition: Rendition, file: Path, *, read_at: int) -> None:
+        """Add the file, if it is still what everyone may see there. `read_at` is `changes` before `mod` was read."""
+        folder = self.directory / mod.slug
         async with self._changing:
-            if self._public_stamp(await self.mods.get(slug), filename) == rendition.stamp:
-                await asyncio.to_thread(_link, file, stamped, plain)
+            current = mod if read_at == self.changes else await self.mods.get(mod.slug)
+            if self._public_stamp(current, filename) == rendition.stamp:
+                await asyncio.to_thread(_link, file, folder / f"{rendition.stamp}@{filename}", folder / filename)
 
     async def review(self) -> None:
         """Check every file: the settings may have changed, or the process died between an event and its effect."""
@@ -41,6 +42,7 @@ class PublicCache:
             await self._review(folder.name)
 
     async def _follow(self, mod_id: UUID) -> None:
+        self.changes += 1
         if mod := await self.mods.get(mod_id):
             await self._review(mod.slug)
 
@@ -62,10 +64,11 @@ class PublicCache:
         return rendition.stamp if rendition else None
 
 
-def _link(file: Path, *names: Path) -> None:
-    for name in names:
-        with appearing(name) as draft:
-            link_or_copy(file, draft)
+def _link(file: Path, stamped: Path, plain: Path) -> None:
+    if not (stamped.exists() and plain.exists()):
+        for name in (stamped, plain):
+            with appearing(name) as draft:
+                link_or_copy(file, draft)
 
 
 def _same_file(one: Path, other: Path) -> bool:

@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass
 
-from modyard_contracts.addresses import Size, stamp
+from modyard_contracts.addresses import Size, page_sizes, stamp
 from modyard_contracts.mods import ModState
 
-PAGE_BACKGROUND = Size(2560, 1440)
-"""`background.webp` fits within this."""
+SCREEN = Size(2560, 1440)
+"""`background.webp`, and a gallery image that is shown whole, fit within this."""
+_CARD_WIDTHS = (320, 640)
+"""What a browser looks for in a card's srcset, on an ordinary screen and on a dense one."""
 
-_GALLERY = re.compile(r"([A-Za-z0-9._-]+)-([1-9][0-9]{0,3})-([1-9][0-9]{0,3})\.(png|webp)")
+_GALLERY = re.compile(r"([A-Za-z0-9._-]+)-(?:([1-9][0-9]{0,3})-([1-9][0-9]{0,3})|whole)\.(png|webp)")
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class Rendition:
     master: Master
     extension: str
     size: Size | None
-    """None for a background, which is shown whole."""
+    """None for the master itself."""
+    crop: bool = False
 
     @property
     def stamp(self) -> str:
@@ -32,7 +35,7 @@ class Rendition:
 
     @property
     def key(self) -> str:
-        return f"{self.master.sha256}-{self.size or 'whole'}.{self.extension}"
+        return f"{self.master.sha256}-{self.size or 'master'}{'' if self.crop else '-whole'}.{self.extension}"
 
 
 @dataclass(frozen=True)
@@ -45,17 +48,27 @@ class Offer:
     def could_have(self, filename: str) -> bool:
         """Whether any mod at all could have such a file."""
         match = _GALLERY.fullmatch(filename)
-        return (int(match[2]), int(match[3])) in self.sizes if match else _is_background(filename)
+        if match is None:
+            return _is_background(filename)
+        return match[2] is None or (int(match[2]), int(match[3])) in self.sizes
 
     def rendition(self, mod: ModState, filename: str) -> Rendition | None:
         if _is_background(filename):
             master = Master(mod.background.sha256, mod.background.blob) if mod.background else self.default_background
-            return Rendition(master, filename.partition(".")[2], None) if master else None
+            extension = filename.partition(".")[2]
+            return Rendition(master, extension, SCREEN if extension == "webp" else None) if master else None
         match = _GALLERY.fullmatch(filename)
-        if not match or (size := Size(int(match[2]), int(match[3]))) not in self.sizes:
+        if not match or not self.could_have(filename):
             return None
+        size = Size(int(match[2]), int(match[3])) if match[2] else None
         image = next((image for image in mod.images if image.name == match[1]), None)
-        return Rendition(Master(image.sha256, image.blob), match[4], size) if image else None
+        return Rendition(Master(image.sha256, image.blob), match[4], size or SCREEN, bool(size)) if image else None
+
+    def card_files(self, mod: ModState) -> set[str]:
+        """The file names that lists of mods ask for."""
+        sizes = page_sizes(self.sizes)
+        chosen = {next((size for size in sizes if size.width >= width), sizes[-1]) for width in _CARD_WIDTHS}
+        return {f"{cover.name}-{size.width}-{size.height}.webp" for cover in mod.images[:1] for size in chosen}
 
 
 def _is_background(filename: str) -> bool:

@@ -34,11 +34,12 @@ _SENT_AT_ONCE = 512 << 10
     },
 )
 async def get_mod_image(request: Request, slug: str, filename: str, v: str = "") -> Response:
-    """A gallery image as `<name>-<width>-<height>.png`, or the mod's `background.png`; either also as `.webp`.
+    """A gallery image as `<name>-<width>-<height>.png` or `<name>-whole.png`, or `background.png`; also as `.webp`.
 
     `v` is the stamp in the links that the API gives. With the current one, the answer may be cached for good.
     """
     runtime = runtime_of(request)
+    read_at = runtime.get(PublicCache).changes
     found = await _visible_rendition(request, slug, filename, v)
     if found is None:
         return await no_image()
@@ -50,7 +51,7 @@ async def get_mod_image(request: Request, slug: str, filename: str, v: str = "")
     if not may_see(mod, None):
         return await _send(request, file, "private, no-cache")
     try:
-        await runtime.get(PublicCache).admit(slug, filename, rendition, file)
+        await runtime.get(PublicCache).admit(mod, filename, rendition, file, read_at=read_at)
     except OSError as error:  # the visitor can have the image all the same
         log.warning("image not cached", cause=repr(error))
     return await _send(request, file, FOR_GOOD if v == rendition.stamp else ASK_AGAIN)

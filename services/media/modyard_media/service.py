@@ -10,6 +10,8 @@ from modyard_contracts.mods import MOD_EVENTS
 from modyard_contracts.uploads import UploadReceived
 from modyard_media import routes, subscribers, upkeep
 from modyard_media.backgrounds import default_background
+from modyard_media.cards import Cards, render_cards
+from modyard_media.lookout import Lookout, look_for_changes
 from modyard_media.nginx import nginx_part
 from modyard_media.public_cache import PublicCache
 from modyard_media.renditions import Offer
@@ -25,15 +27,18 @@ async def _parts(runtime: Runtime) -> AsyncIterator[None]:
     background = await default_background(settings)
     runtime.provide(Offer(settings.image_sizes, background))
     runtime.provide(PublicCache(runtime))
+    runtime.provide(Cards())
+    runtime.provide(Lookout(runtime))
     async with AsyncExitStack() as stack:
         for kind in (Recoders, Renderers):
-            runtime.provide(workers := kind(settings.image_workers, seconds=settings.image_seconds))
+            workers = kind(settings.image_workers, seconds=settings.image_seconds, queue=settings.image_queue)
+            runtime.provide(workers)
             stack.push_async_callback(workers.dismiss)
         runtime.provide(studio := Studio(runtime))
         stack.push_async_callback(studio.close)
         if background and settings.default_background:  # the operator should hear of a bad file before a visitor does
             try:
-                await studio.prepare(background, background=True)
+                await studio.prepare(background)
             except Refused as refusal:
                 raise SettingError(f"MODYARD_DEFAULT_BACKGROUND is wrong: {refusal}") from None
         yield
@@ -49,6 +54,8 @@ service = Service(
         Consumer("media.mods", dict.fromkeys(MOD_EVENTS, subscribers.follow_mod)),
     ],
     jobs=[
+        Job(render_cards, every=60, each_replica=True),
+        Job(look_for_changes, every=1, each_replica=True),
         Job(upkeep.catch_up, every=30),
         Job(upkeep.review_public_cache, every=600, each_replica=True),
         Job(upkeep.trim_caches, every=60, each_replica=True),

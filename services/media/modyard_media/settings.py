@@ -17,6 +17,7 @@ class MediaSettings(Settings):
     image_max_pixels: PositiveInt = 100_000_000
     image_seconds: PositiveFloat = 60
     image_workers: PositiveInt = min(os.cpu_count() or 1, 4)
+    image_queue: PositiveInt = 500
     image_cache_size: ByteSize = ByteSize(2 << 30)
     image_work_size: ByteSize = ByteSize(4 << 30)
 

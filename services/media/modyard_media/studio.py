@@ -15,7 +15,7 @@ from prometheus_client import Counter
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.waiting import cancel
 from modyard_contracts.addresses import Size
-from modyard_media.renditions import PAGE_BACKGROUND, Master, Rendition
+from modyard_media.renditions import SCREEN, Master, Rendition
 from modyard_media.settings import MediaSettings
 from modyard_media.workers import Recoders, Renderers
 
@@ -31,42 +31,41 @@ class Studio:
         self._settings = runtime.get(MediaSettings)
         self._recoders = runtime.get(Recoders)
         self._renderers = runtime.get(Renderers)
-        self._largest = Size(*map(max, zip(*self._settings.image_sizes, strict=True)))
+        self._largest = Size(*map(max, zip(SCREEN, *self._settings.image_sizes, strict=True)))
         self._making: dict[str, asyncio.Task[Path]] = {}
 
     async def file_of(self, rendition: Rendition) -> Path:
         return await self._once(rendition.key, partial(self._render, rendition))
 
-    async def prepare(self, master: Master, *, background: bool) -> Path:
+    async def prepare(self, master: Master) -> Path:
         """The working copy."""
-        cover = PAGE_BACKGROUND if background else self._largest
 
         async def make(draft: Path) -> None:
             async with await self._opened(master) as png:
-                await self._renderers.do("make_working_copy", master=png, target=draft, **cover._asdict())
+                await self._renderers.do("make_working_copy", master=png, target=draft, **self._largest._asdict())
 
-        return await self._once(f"{master.sha256}-{cover}.tif", make)
+        return await self._once(f"{master.sha256}-{self._largest}.tif", make)
 
     async def draft(self) -> Path:
         """A name for a file in the making. One that a crash leaves behind is cleared away later."""
-        await asyncio.to_thread(self.directory.mkdir, parents=True, exist_ok=True, mode=0o700)
-        return self.directory / f"{uuid4().hex}.part"
+        await asyncio.to_thread(self._make_room)
+        return self._draft_name()
 
     async def close(self) -> None:
         await cancel(self._making.values())
 
     async def _render(self, rendition: Rendition, draft: Path) -> None:
-        if rendition.size is None and rendition.extension == "png":
+        if rendition.size is None:
             async with await self._opened(rendition.master) as png:
                 await asyncio.to_thread(shutil.copyfile, png, draft)
             return
         await self._renderers.do(
             "render",
-            working_copy=await self.prepare(rendition.master, background=rendition.size is None),
+            working_copy=await self.prepare(rendition.master),
             target=draft,
             extension=rendition.extension,
-            crop=rendition.size is not None,
-            **(rendition.size or PAGE_BACKGROUND)._asdict(),
+            crop=rendition.crop,
+            **rendition.size._asdict(),
         )
         renders.labels(rendition.extension).inc()
 
@@ -88,8 +87,8 @@ class Studio:
         return await asyncio.shield(self._making[name])  # one visitor's leaving must not fail the others
 
     async def _find_or_make(self, path: Path, make: Callable[[Path], Awaitable[None]]) -> Path:
-        if not await asyncio.to_thread(_mark_used, path):
-            draft = await self.draft()
+        if not await asyncio.to_thread(self._find_or_make_room, path):
+            draft = self._draft_name()
             try:
                 await make(draft)
                 await asyncio.to_thread(_put_in_place, draft, path)
@@ -97,6 +96,16 @@ class Studio:
                 draft.unlink(missing_ok=True)
                 raise
         return path
+
+    def _find_or_make_room(self, path: Path) -> bool:
+        self._make_room()
+        return _mark_used(path)
+
+    def _make_room(self) -> None:
+        self.directory.mkdir(parents=True, exist_ok=True, mode=0o700)
+
+    def _draft_name(self) -> Path:
+        return self.directory / f"{uuid4().hex}.part"
 
 
 def _mark_used(path: Path) -> bool:

@@ -8,7 +8,8 @@ from modyard_chassis.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModEvent
-from modyard_contracts.uploads import Purpose, UploadReceived
+from modyard_contracts.uploads import UploadReceived
+from modyard_media.cards import Cards, render_cards
 from modyard_media.public_cache import PublicCache
 from modyard_media.renditions import Master
 from modyard_media.settings import MediaSettings
@@ -18,6 +19,9 @@ from modyard_media.workers import Crashed, Recoders, Refused
 
 async def follow_mod(runtime: Runtime, event: ModEvent) -> None:
     await runtime.get(PublicCache).mods.keep(event.mod)
+    if event.mod.public:
+        runtime.get(Cards).waiting.add(event.mod.id)
+        runtime.wake(render_cards)
 
 
 async def prepare_image(runtime: Runtime, upload: UploadReceived) -> None:
@@ -48,7 +52,7 @@ async def _make_master(runtime: Runtime, upload: UploadReceived, key: str) -> Im
         await asyncio.to_thread(draft.unlink, missing_ok=True)
     await runtime.blobs.size(upload.blob)  # had the slot gone meanwhile, nobody else would delete the PNG
     try:
-        await studio.prepare(Master(facts["sha256"], key), background=upload.purpose is Purpose.BACKGROUND)
+        await studio.prepare(Master(facts["sha256"], key))
     except (Crashed, RuntimeError, TimeoutError) as error:  # the first render will try again
         log.warning("no working copy", cause=repr(error))
     return ImagePrepared(upload_id=upload.upload_id, blob=key, **facts)

@@ -11,8 +11,6 @@ from typing import Any
 
 from modyard_chassis.problems import Unavailable
 
-_MAX_WAITING = 500
-
 
 class Refused(Exception):
     """The image is at fault. The message is a sentence for its author."""
@@ -25,15 +23,16 @@ class Crashed(Exception):
 class Workers:
     """Started when needed and then kept, since starting one takes longer than most orders do."""
 
-    def __init__(self, count: int, *, seconds: float) -> None:
+    def __init__(self, count: int, *, seconds: float, queue: int) -> None:
         self._seconds = seconds
+        self._most_orders = count + queue
         self._room = asyncio.Semaphore(count)
         self._orders = 0
         self._idle: list[tuple[Process, float]] = []
 
     async def do(self, name: str, **arguments: object) -> Any:
         """Carry out an order of `darkroom.__main__`. Raises Refused, Crashed or TimeoutError."""
-        if self._orders >= _MAX_WAITING:
+        if self._orders >= self._most_orders:
             raise Unavailable("image renderer")
         order = json.dumps({"name": name, "arguments": arguments, "seconds": self._seconds}, default=str)
         self._orders += 1

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-_FRAME = 16 / 9
+from modyard_contracts.addresses import Size, page_sizes
 
 
 def at_width(image: Mapping[str, Any], width: int) -> str:
@@ -35,8 +35,4 @@ def _png_at_width(image: Mapping[str, Any], width: int) -> str:
 
 @lru_cache(maxsize=8)
 def _of_one_shape(sizes: tuple[str, ...]) -> list[tuple[int, str]]:
-    """A browser takes the sizes in a srcset for one picture, so only those nearest to 16:9 are offered."""
-    sides = {size: [int(side) for side in size.split("x")] for size in sizes}
-    misfit = {size: abs(width / height - _FRAME) for size, (width, height) in sides.items()}
-    best = min(misfit.values())
-    return sorted({sides[size][0]: size for size in sizes if misfit[size] < best + 0.02}.items())
+    return [(size.width, str(size)) for size in page_sizes([Size(*map(int, size.split("x"))) for size in sizes])]

@@ -2,7 +2,7 @@
 
 import pyvips
 
-from modyard_media.darkroom.formats import has_all_its_boxes
+from modyard_media.darkroom.formats import is_cut_off
 
 _VIPS_LOADERS = {"PNG": "pngload", "JPEG": "jpegload", "WebP": "webpload", "GIF": "gifload", "TIFF": "tiffload"}
 _VIPS_CLASSES = ("Png", "Jpeg", "Webp", "Nsgif", "Tiff")
@@ -21,7 +21,7 @@ def allow_only_our_formats() -> None:
 
 def decode(path: str, kind: str, max_pixels: int) -> pyvips.Image:
     """The pixels are in memory when this returns, so every fault of the file has shown by then."""
-    if kind in ("HEIC", "AVIF") and not has_all_its_boxes(path):
+    if is_cut_off(path, kind):
         raise EOFError(path)
     if kind in _VIPS_LOADERS:
         try:

@@ -1,7 +1,9 @@
 """What a file is, by its first bytes. Its name says nothing."""
 
+import os
 import re
 from pathlib import Path
+from typing import BinaryIO
 
 ACCEPTED = "PNG, JPEG, WebP, GIF, AVIF, HEIC, BMP, TGA, DDS or TIFF"
 
@@ -28,7 +30,46 @@ def format_of(path: str) -> str | None:
     return next((name for name, signature in _SIGNATURES.items() if re.match(signature, head, re.DOTALL)), None)
 
 
-def has_all_its_boxes(path: str) -> bool:
+def is_cut_off(path: str, kind: str) -> bool:
+    """For faults that the decoders pass over. They read no further than an animation's first frame."""
+    if kind in ("HEIC", "AVIF"):
+        return not _has_all_its_boxes(path)
+    if kind == "GIF":
+        return not _has_all_its_blocks(path)
+    return kind == "PNG" and not _has_all_its_chunks(path)
+
+
+def _has_all_its_blocks(path: str) -> bool:
+    """A GIF may lack its trailer, as some editors write it, but may not end inside a block."""
+    with Path(path).open("rb") as file:
+        _skip_palette(file, file.read(13)[10:11])
+        while (introducer := file.read(1)) in (b"!", b","):
+            if introducer == b",":
+                _skip_palette(file, file.read(9)[8:])
+            file.read(1)  # an extension's label, or a frame's code size
+            while (length := file.read(1)) != b"\0":
+                if not length:
+                    return False
+                file.read(length[0])
+    return True
+
+
+def _skip_palette(file: BinaryIO, flags: bytes) -> None:
+    if flags and flags[0] & 0x80:
+        file.read(6 << (flags[0] & 7))
+
+
+def _has_all_its_chunks(path: str) -> bool:
+    with Path(path).open("rb") as file:
+        file.seek(8)
+        while len(header := file.read(8)) == 8:
+            if header[4:] == b"IEND":
+                return True
+            file.seek(int.from_bytes(header[:4]) + 4, os.SEEK_CUR)
+    return False
+
+
+def _has_all_its_boxes(path: str) -> bool:
     """Whether a HEIC or AVIF file is as long as it says. libheif fills in the tiles that a cut-off one lacks."""
     length, offset = Path(path).stat().st_size, 0
     with Path(path).open("rb") as file:

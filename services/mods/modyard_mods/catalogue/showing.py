@@ -6,7 +6,7 @@ from typing import Any
 from pydantic_core import from_json, to_json
 from sqlalchemy import Row
 
-from modyard_contracts.addresses import Size, background_url, image_urls
+from modyard_contracts.addresses import Size, background_url, image_urls, whole_image_url
 from modyard_mods.catalogue.views import ModCard, ModView
 from modyard_mods.tables import Mod
 
@@ -31,7 +31,7 @@ def mod_json(row: Row[Any], sizes: tuple[Size, ...]) -> bytes:
     for file in mod["files"]:
         file["downloads"] = counts.get(file["id"], 0)
     for image in mod["images"]:
-        image["urls"] = image_urls(mod["slug"], image["name"], image["sha256"], sizes)
+        _add_links(image, mod["slug"], sizes)
     mod["background_url"] = mod["background"]["url"] if mod["background"] else background_url(mod["slug"], None)
     return to_json(mod)
 
@@ -40,6 +40,11 @@ def _card(names: list[str], row: Row[Any], sizes: tuple[Size, ...]) -> dict[str,
     card: dict[str, Any] = dict(zip(names, row, strict=False))
     card["author"] = {"id": card.pop("owner_id"), "username": card.pop("owner_name")}
     if card["cover"]:
-        cover = card["cover"] = from_json(card["cover"])
-        cover["urls"] = image_urls(card["slug"], cover["name"], cover["sha256"], sizes)
+        card["cover"] = from_json(card["cover"])
+        _add_links(card["cover"], card["slug"], sizes)
     return card
+
+
+def _add_links(image: dict[str, Any], slug: str, sizes: tuple[Size, ...]) -> None:
+    image["urls"] = image_urls(slug, image["name"], image["sha256"], sizes)
+    image["whole_url"] = whole_image_url(slug, image["name"], image["sha256"])

@@ -33,6 +33,7 @@ class ImageView(BaseModel):
     height: int
     sha256: str
     urls: dict[str, str] = Field({}, description="By size. With `.webp` for `.png` they give WebP.")
+    whole_url: str = Field("", description="All of the picture, not cropped, within 2560×1440. Also as `.webp`.")
 
 
 class BackgroundView(BaseModel):

@@ -9,11 +9,14 @@ let touchedAt = null;
 function show(index) {
   current = (index + links.length) % links.length;
   const link = links[current];
-  const { srcset, alt, currentSrc } = link.querySelector("img");
+  const { alt, currentSrc } = link.querySelector("img");
   const picture = dialog.querySelector("img");
-  // A new element, as the old one would go on showing the last picture. The thumbnail stands in while it loads.
-  const next = Object.assign(picture.cloneNode(), { srcset, alt, src: link.href });
-  next.style.backgroundImage = currentSrc ? `url("${currentSrc}")` : "";
+  // A new element, as the old one would go on showing the last picture.
+  const { width, height } = link.dataset;
+  const next = Object.assign(picture.cloneNode(), { alt, width, height, src: link.href });
+  // The thumbnail stands in while it loads, unless it shows only a part.
+  const sameShape = Math.abs(width / height - 16 / 9) < 0.05;
+  next.style.backgroundImage = currentSrc && sameShape ? `url("${currentSrc}")` : "";
   next.addEventListener("load", () => (next.style.backgroundImage = ""));
   picture.replaceWith(next);
   dialog.querySelector("figcaption").textContent = link.nextElementSibling?.textContent ?? "";
