@@ -1,0 +1,72 @@
+"""A size that nobody has asked for yet, beside thumbor; and what the working copy costs and saves."""
+
+import asyncio
+import io
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import mean, median
+from time import perf_counter
+
+from PIL import Image
+
+from benchmarks.images.gallery import Gallery, timed_get
+from benchmarks.report import Figure
+from modyard_media.renditions import SCREEN
+from modyard_media.workers import Renderers
+
+SPEED_UPS = {"320x180": 4, "640x360": 3}
+MAX_GROWTH = 1.15
+ROUNDS = 5
+
+
+def beside_thumbor(gallery: Gallery, thumbor: int) -> Iterator[Figure]:
+    for size, wanted in SPEED_UPS.items():
+        _round(gallery, thumbor, size)  # both have started and loaded their code by the end of this
+        rounds = [_round(gallery, thumbor, size) for _ in range(ROUNDS)]
+        # For each picture the median of the rounds, then the mean of the pictures.
+        ours, theirs, our_bytes, their_bytes = (
+            mean(median(sample[column] for sample in picture) for picture in zip(*rounds, strict=True))
+            for column in range(4)
+        )
+        times = f"{ours:.1f} ms", f"{theirs:.1f} ms, thumbor"
+        yield Figure(f"{size}: first request", *times, theirs / ours, f"at least {wanted}", theirs / ours >= wanted)
+        sizes, growth = (f"{our_bytes / 1e3:.0f} kB", f"{their_bytes / 1e3:.0f} kB, thumbor"), our_bytes / their_bytes
+        yield Figure(f"{size}: PNG", *sizes, growth, f"at most {MAX_GROWTH}", growth <= MAX_GROWTH)
+
+        gallery.forget_renditions()
+        for path in gallery.working_copies():
+            path.unlink()
+        cold = mean(timed_get(gallery.portal.port, url)[0] for url in gallery.urls(size))
+        yield Figure(f"{size}: with no working copy, so making it too", f"{cold:.1f} ms", times[1], theirs / cold)
+
+
+def working_copy(gallery: Gallery) -> Iterator[Figure]:
+    milliseconds = asyncio.run(_time_working_copies(gallery.masters))
+    yield Figure("working copy: a worker's time at upload", f"{milliseconds:.0f} ms")
+    copy, master = (mean(path.stat().st_size for path in each) for each in (gallery.working_copies(), gallery.masters))
+    yield Figure("working copy: disk", f"{copy / 1e6:.1f} MB", f"{master / 1e6:.1f} MB, the master", copy / master)
+
+
+def _round(gallery: Gallery, thumbor: int, size: str) -> list[tuple[float, float, int, int]]:
+    gallery.forget_renditions()
+    before, samples = gallery.renders(), []
+    for url, master in zip(gallery.urls(size), gallery.masters, strict=True):
+        ours, our_png = timed_get(gallery.portal.port, url)
+        theirs, their_png = timed_get(thumbor, f"/unsafe/{size}/{master.name}")
+        for png in (our_png, their_png):
+            assert "{}x{}".format(*Image.open(io.BytesIO(png), formats=["PNG"]).size) == size
+        samples.append((ours, theirs, len(our_png), len(their_png)))
+    assert gallery.renders() - before == len(samples), "a request was answered without a render"
+    return samples
+
+
+async def _time_working_copies(masters: list[Path]) -> float:
+    worker, times = Renderers(1, seconds=60, queue=1), []
+    try:
+        for master in (masters[0], *masters):
+            started = perf_counter()
+            await worker.do("make_working_copy", master=master, target=master.with_suffix(".tif"), **SCREEN._asdict())
+            times.append(perf_counter() - started)
+    finally:
+        await worker.dismiss()
+    return mean(times[1:]) * 1000  # the first started the worker

@@ -1,0 +1,1 @@
+"""Checks of a real portal against a folder of sample files."""
