@@ -17,7 +17,7 @@ def install() -> None:
     if not (_ENVIRONMENT / "bin/thumbor").exists():
         subprocess.run([sys.executable, "-m", "venv", "--without-pip", _ENVIRONMENT], check=True)
         pip = [sys.executable, "-m", "pip", "--python", str(_ENVIRONMENT / "bin/python")]
-        subprocess.run([*pip, "install", "--quiet", f"thumbor=={VERSION}"], check=True)
+        subprocess.run([*pip, "install", "--quiet", "--quiet", f"thumbor=={VERSION}"], check=True)
 
 
 @contextmanager

@@ -40,6 +40,8 @@ class Reference:
             steps = ["-profile", self._srgb]
         elif space == "CMYK":
             steps = ["-profile", self._press, "-profile", self._srgb]
+        if _disowns_its_alpha(path):
+            steps += ["-alpha", "off"]
         if head[4:8] != b"ftyp":  # libheif has turned these already
             steps.append("-auto-orient")
         # Without a profile, samples count as sRGB whatever gamma a PNG names.
@@ -48,6 +50,13 @@ class Reference:
 
     def _run(self, *arguments: str | Path) -> bytes:
         return subprocess.run([self._program, *arguments], check=True, capture_output=True, timeout=120).stdout
+
+
+def _disowns_its_alpha(path: Path) -> bool:
+    """A TGA 2 file can say that its fourth channel is not alpha (attributes type 0), which ImageMagick overlooks."""
+    content = path.read_bytes()
+    extension = int.from_bytes(content[-26:-22], "little") if content.endswith(b"TRUEVISION-XFILE.\0") else 0
+    return extension > 0 and content[extension + 494] == 0
 
 
 def _from_blocks(path: Path) -> Image.Image:
