@@ -12,6 +12,7 @@ from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, Transfer, TransfersLogged
+from modyard_downloads.analytics.recording import add_to_days
 from modyard_downloads.counter.coverage import Coverage
 from modyard_downloads.counter.tables import batches, daily_clients, file_totals, mod_totals, unfinished
 
@@ -38,6 +39,7 @@ async def count_transfers(runtime: Runtime, batch: TransfersLogged) -> None:
         downloads = await _tell_unique(transaction, completed, batch.node)
         transaction.emit_batch(await _add_to_totals(transaction, downloads))
         transaction.emit_batch(downloads)
+        await add_to_days(transaction, downloads)
     _counted.inc(len(downloads))
 
 

@@ -1,4 +1,4 @@
-"""Create the counter's tables."""
+"""Create the tables."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -47,6 +47,23 @@ def upgrade() -> None:
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_outbox")),
         sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "portal_days",
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("lane", sa.Integer(), nullable=False),
+        sa.Column("downloads", sa.BigInteger(), nullable=False),
+        sa.Column("unique_downloads", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("day", "lane", name=op.f("pk_portal_days")),
+    )
+    op.create_table(
+        "release_days",
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("version", sa.Text(), nullable=False),
+        sa.Column("downloads", sa.BigInteger(), nullable=False),
+        sa.Column("unique_downloads", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("mod_id", "day", "version", name=op.f("pk_release_days")),
     )
     op.create_table(
         "unfinished",

@@ -1,0 +1,1 @@
+"""Downloads by day: for each mod and release, and for the whole portal."""
