@@ -8,7 +8,7 @@ import typer
 
 from modyard_chassis.problems import Problem
 from modyard_chassis.settings import SettingError
-from modyard_cli import dead_letters, distributed, hosting, users
+from modyard_cli import dead_letters, distributed, hosting, nodes, users
 from modyard_cli.embedded import run_embedded
 from modyard_cli.failure import Failure
 from modyard_cli.options import DEFAULT_DATA, LOOPBACK, Data, Host, Port
@@ -21,6 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(users.app, name="user")
+app.add_typer(nodes.app, name="node")
 app.add_typer(dead_letters.app, name="dead-letters")
 
 

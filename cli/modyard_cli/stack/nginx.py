@@ -3,6 +3,7 @@
 import grp
 import os
 import pwd
+import signal
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,6 +13,8 @@ from modyard_cli.stack.programs import find_program
 
 
 class Nginx(Part):
+    stop_signal = signal.SIGQUIT  # on SIGTERM it would leave without logging the responses under way
+
     def __init__(self, directory: Path, log: Path, port: int, configuration: Callable[[], str]) -> None:
         """`configuration` gives a whole nginx.conf that listens on `port`; it is asked for at each start."""
         super().__init__("nginx", log)

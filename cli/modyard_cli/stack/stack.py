@@ -62,7 +62,9 @@ class Stack:
     def start(self) -> None:
         """Start every part and wait until the portal is ready. If that fails, nothing is left running."""
         servers = {"database_url": self.env["MODYARD_DATABASE_URL"], "broker_url": self.env["MODYARD_BROKER_URL"]}
-        self._claim.enter_context(only_portal_on(self.data, public_url=self.url, **servers))
+        self._claim.enter_context(
+            only_portal_on(self.data, public_url=self.url, peers=self.env["MODYARD_PEERS"], **servers)
+        )
         try:
             self._start_together(self._servers)
             self._start_together([*self._services, self._nginx])

@@ -2,6 +2,8 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from dataclasses import replace
+from functools import partial
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
@@ -13,6 +15,7 @@ from modyard_downloads.node import tables as node_tables
 from modyard_downloads.node.cache import BlobCache, trim_cache
 from modyard_downloads.node.catalogue import Catalogue, catch_up, keep_mod
 from modyard_downloads.node.nginx import nginx_part
+from modyard_downloads.node.outpost import Outpost
 from modyard_downloads.node.routes import router
 from modyard_downloads.node.settings import NodeSettings
 from modyard_downloads.node.shipping import Shipper, ship_transfers
@@ -20,7 +23,7 @@ from modyard_downloads.node.spool import Spool
 
 
 @asynccontextmanager
-async def _node_parts(runtime: Runtime) -> AsyncIterator[None]:
+async def _node_parts(runtime: Runtime, outpost: Outpost | None = None) -> AsyncIterator[None]:
     cache = BlobCache(runtime)
     runtime.provide(cache)
     runtime.provide(Catalogue(runtime))
@@ -42,6 +45,11 @@ node = Service(
     parts=_node_parts,
     nginx=nginx_part,
 )
+
+
+def added_node(outpost: Outpost) -> Service:
+    return replace(node, parts=partial(_node_parts, outpost=outpost))
+
 
 counter = Service(
     "downloads",

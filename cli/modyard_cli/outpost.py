@@ -1,0 +1,134 @@
+"""A download node on a machine of its own: this process, and a private nginx before it."""
+
+import asyncio
+import socket
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
+from ipaddress import ip_address
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from starlette.responses import Response
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from modyard_chassis import logs
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.settings import SettingError, load
+from modyard_chassis.web.app import PRIVATE_PATHS
+from modyard_chassis.web.server import serving
+from modyard_cli.failure import Failure
+from modyard_cli.hosting import application_for, opened_bus, take_port
+from modyard_cli.options import LOOPBACK
+from modyard_cli.running import only_portal_on
+from modyard_cli.stack.nginx import Nginx
+from modyard_cli.stack.ports import free_port
+from modyard_downloads.node.nginx import whole_configuration
+from modyard_downloads.node.outpost import Outpost
+from modyard_downloads.node.relay import relay_key
+from modyard_downloads.node.settings import NodeSettings
+from modyard_downloads.service import added_node
+
+
+async def run_node(
+    data: Path,
+    port: int,
+    *,
+    host: str | None,
+    name: str | None,
+    url: str | None,
+    address: str | None,
+    warm: int,
+    internal_port: int,
+    use_nginx: bool,
+) -> None:
+    settings = _settings(data)
+    logs.configure(settings)
+    ours = _address_towards(settings.peers["downloads"])
+    host = host or (ours if ip_address(ours).is_loopback else "::" if ":" in ours else "0.0.0.0")
+    async with AsyncExitStack() as stack:
+        stack.enter_context(only_portal_on(settings.data))
+        public = stack.enter_context(take_port(host, port))
+        internal = stack.enter_context(take_port(LOOPBACK, internal_port))
+        host, port = public.getsockname()[:2]
+        listen = _joined(host, port)
+        reached_at = _resolved(address) if address else _joined(ours if ip_address(host).is_unspecified else host, port)
+
+        def configuration() -> str:
+            ports = {"node_port": internal.getsockname()[1], "status_port": status_port}
+            return whole_configuration(settings, relay_key(runtime), listen=listen, directory=directory, **ports)
+
+        directory, status_port, nginx = settings.data / "nginx", free_port(), None
+        try:
+            if use_nginx:
+                nginx = Nginx(directory, settings.data / "logs" / "nginx.log", status_port, configuration)
+        except Failure:
+            print("nginx is not installed, so this node sends the bytes itself, which is much slower.", flush=True)
+
+        outpost = Outpost(name, url, f"http://{reached_at}", warm, status_port if nginx else None)
+        bus = await stack.enter_async_context(opened_bus(settings))
+        runtime = await stack.enter_async_context(Runtime(added_node(outpost), settings, bus).opened())
+        app = application_for(runtime)
+        await stack.enter_async_context(serving(app, internal, settings))
+        await stack.enter_async_context(runtime.working())
+        if nginx:
+            public.close()
+            await stack.enter_async_context(_running(nginx))
+        else:
+            await stack.enter_async_context(serving(partial(_public_part, app), public, settings))
+        print(f"The node is listening on {listen}  (data in {settings.data})", flush=True)
+        while True:
+            await asyncio.sleep(2)
+            if nginx and not nginx.running:
+                logs.log.error("nginx has stopped; starting it again", log=str(nginx.log))
+                await asyncio.to_thread(nginx.launch)
+
+
+def _settings(data: Path) -> NodeSettings:
+    settings = load(NodeSettings, data=data)
+    needed = {
+        "MODYARD_SECRET": settings.secret,
+        "MODYARD_BROKER_URL": settings.broker_url,
+        "MODYARD_PEERS (with mods and downloads)": {"mods", "downloads"} <= settings.peers.keys(),
+    }
+    if missing := [name for name, given in needed.items() if not given]:
+        raise SettingError(f"A node needs {', '.join(missing)}. On the portal, `modyard node settings` prints them.")
+    return settings
+
+
+@asynccontextmanager
+async def _running(nginx: Nginx) -> AsyncIterator[None]:
+    try:
+        await asyncio.to_thread(nginx.start)
+        yield
+    finally:
+        await asyncio.to_thread(nginx.stop)
+
+
+async def _public_part(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
+    await (Response(status_code=404) if scope["path"].startswith(PRIVATE_PATHS) else app)(scope, receive, send)
+
+
+def _address_towards(url: str) -> str:
+    """This machine's address on the way to `url`. Connecting a datagram socket only looks up the route."""
+    try:
+        family, kind, _, _, target = socket.getaddrinfo(urlsplit(url).hostname, 9, type=socket.SOCK_DGRAM)[0]
+        with socket.socket(family, kind) as probe:
+            probe.connect(target)
+            return str(probe.getsockname()[0])
+    except OSError as error:
+        raise Failure(f"Cannot find a way to {url}: {error.strerror}. Check MODYARD_PEERS.") from None
+
+
+def _resolved(address: str) -> str:
+    try:
+        parts = urlsplit(f"//{address}")
+        if parts.hostname and parts.port:
+            return _joined(str(socket.getaddrinfo(parts.hostname, None)[0][4][0]), parts.port)
+    except (OSError, ValueError):
+        pass
+    raise Failure(f"--address must be a known host and a port, like 10.0.0.7:8100, and '{address}' is not.")
+
+
+def _joined(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
