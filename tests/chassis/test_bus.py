@@ -16,8 +16,8 @@ from modyard_chassis.service import Consumer, Service
 from modyard_chassis.settings import Settings, load
 from modyard_cli.catalog import service_named
 from modyard_cli.hosting import opened_bus
-from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.envelope import BATCH, SINGLE
+from modyard_contracts.routing import QUEUES
 from modyard_contracts.votes import VoteTotalsChanged
 from tests.harness.in_process import message_of
 
@@ -34,7 +34,7 @@ def settings(request, tmp_path):
 
 
 def receiver(handler):
-    consumer = Consumer("mods", {VoteTotalsChanged: handler, DownloadTotalsChanged: handler})
+    consumer = Consumer("mods", dict.fromkeys(QUEUES["mods"], handler))
     return Service("mods", schema=service_named("mods").schema, consumers=[consumer])
 
 
