@@ -5,7 +5,7 @@ BIN := .venv/bin
 # Tests start Python hundreds of times, and each start would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run demo stack lint test bench corpus lock runtime-packages dev-packages system-packages
+.PHONY: help run demo stack lint test bench chaos corpus lock runtime-packages dev-packages system-packages
 
 help:
 	@echo "make run     start the portal (PORT=8000 DATA_DIR=data)"
@@ -14,6 +14,7 @@ help:
 	@echo "make test    run the tests (ARGS='-k embedded' goes to pytest)"
 	@echo "make lint    check style, types and imports"
 	@echo "make bench   run the benchmarks (ONLY=name DATA=folder)"
+	@echo "make chaos   kill parts of a portal under load, and audit the result (ONLY=name)"
 	@echo "make corpus  put sample files through a portal (DATA=folder ONLY=name)"
 	@echo "make lock    rewrite the lock files from pyproject.toml"
 
@@ -39,6 +40,9 @@ test: dev-packages system-packages
 bench: dev-packages
 	@sh scripts/install-system-packages.sh wrk
 	$(BIN)/python -m benchmarks $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
+
+chaos: dev-packages system-packages
+	$(BIN)/python -m chaos $(if $(ONLY),"ONLY=$(ONLY)")
 
 corpus: dev-packages
 	@command -v magick >/dev/null || command -v convert-im6 >/dev/null || sh scripts/install-system-packages.sh imagemagick

@@ -22,7 +22,7 @@ class Figure:
 
 def print_table(figures: Mapping[str, Sequence[Figure]]) -> None:
     """Print the figures of each benchmark, by its name."""
-    table = Table("benchmark", "what", "measured", "reference", "ratio", "target", "met")
+    table = Table("run", "what", "measured", "reference", "ratio", "target", "met")
     for name, rows in figures.items():
         for figure in rows:
             ratio = "" if figure.ratio is None else f"{figure.ratio:.2f}"

@@ -1,0 +1,1 @@
+"""Real portals under load, while their parts are killed."""

@@ -1,0 +1,1 @@
+"""The clients, the kills and the audit of `chaos_downloads`."""

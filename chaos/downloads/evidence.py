@@ -1,0 +1,66 @@
+"""What the nodes logged and what the counter announced, gathered without the code that ships and counts."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from threading import Event, Thread
+
+import aio_pika
+
+from modyard_contracts.downloads import FileDownloaded
+from modyard_contracts.envelope import EXCHANGE
+
+Logged = dict[str, list[tuple[int, int]]]
+"""The first byte and the length of each response, by User-Agent."""
+
+
+@contextmanager
+def keeping_spools(spools: Sequence[Path], folder: Path) -> Iterator[None]:
+    """A node deletes what it has shipped. A hard link keeps a segment, with all that is appended to it later."""
+    over = Event()
+
+    def link() -> None:
+        for number, spool in enumerate(spools):
+            for segment in spool.glob("*.log"):
+                with suppress(FileExistsError):
+                    (folder / f"{number}.{segment.name}").hardlink_to(segment)
+
+    def keep_linking() -> None:
+        while not over.wait(5):
+            link()
+
+    folder.mkdir()
+    thread = Thread(target=keep_linking)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+        link()
+
+
+def read_spools(folder: Path) -> Logged:
+    logged: Logged = defaultdict(list)
+    for segment in folder.iterdir():
+        for line in segment.read_text().splitlines():
+            record = json.loads(line)
+            if int(record["status"]) in (200, 206) and record["sent"]:
+                start = int(record["range"].removeprefix("bytes ").partition("-")[0] or 0)
+                logged[record["agent"]].append((start, record["sent"]))
+    return dict(logged)
+
+
+async def collect_events(broker_url: str) -> dict[str, str]:
+    """The client of each FileDownloaded since the last call, by the event's id, as an event may come twice."""
+    clients = {}
+    async with await aio_pika.connect(broker_url) as connection:
+        channel = await connection.channel()
+        queue = await channel.declare_queue("chaos.downloads", durable=True, arguments={"x-queue-type": "quorum"})
+        await queue.bind(EXCHANGE, FileDownloaded.type)
+        while message := await queue.get(fail=False, timeout=30):
+            clients |= {event["id"]: event["data"]["client"] for event in json.loads(message.body)}
+            await message.ack()
+    return clients
