@@ -46,6 +46,7 @@ chaos: dev-packages system-packages
 
 corpus: dev-packages
 	@command -v magick >/dev/null || command -v convert-im6 >/dev/null || sh scripts/install-system-packages.sh imagemagick
+	@command -v heif-convert >/dev/null || sh scripts/install-system-packages.sh libheif-examples
 	$(BIN)/python -m corpus $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
 
 lock:

@@ -1,4 +1,4 @@
-"""What a file should look like, by decoders that the portal does not use: ImageMagick, and bcdec for DDS blocks."""
+"""What a file should look like, by decoders outside the portal: mostly ImageMagick."""
 
 import io
 import shutil
@@ -6,6 +6,8 @@ import struct
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import imagecodecs
 from PIL import Image, ImageCms
@@ -17,15 +19,17 @@ _PLAIN_RGBA = (27, 28, 29)
 class Reference:
     def __init__(self, scratch: Path) -> None:
         program = shutil.which("magick") or shutil.which("convert-im6")
-        if program is None:
-            sys.exit("The check of images needs ImageMagick (on Debian: sudo apt install imagemagick).")
+        if program is None or not shutil.which("heif-convert"):
+            sys.exit("The check of images needs two programs (on Debian: apt install imagemagick libheif-examples).")
         self._program = program
         self._srgb, self._press = scratch / "srgb.icc", scratch / "press.icc"
         self._srgb.write_bytes(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
         # CMYK without a profile has no one right colour, so both sides must assume the same press. libvips only hands
-        # over the profile, and in a process of its own, since one that has used it can hang when it forks.
-        script = "import pyvips, sys; sys.stdout.buffer.write(pyvips.Operation.call('profile_load', 'cmyk'))"
-        self._press.write_bytes(subprocess.check_output([sys.executable, "-c", script]))
+        # over the profiles, and in a process of its own, since one that has used it can hang when it forks.
+        script = "import pyvips, sys; sys.stdout.buffer.write(pyvips.Operation.call('profile_load', sys.argv[1]))"
+        self._screen = scratch / "screen.icc"
+        for name, file in (("cmyk", self._press), ("srgb", self._screen)):
+            file.write_bytes(subprocess.check_output([sys.executable, "-c", script, name]))
 
     def decode(self, path: Path) -> Image.Image:
         """The first frame, upright, as sRGB with alpha."""
@@ -33,17 +37,23 @@ class Reference:
             head = file.read(88)
         if head[:4] == b"DDS " and head[84:] in (b"DX10", b"ATI2", b"BC5U"):  # newer than ImageMagick 6
             return _from_blocks(path)
+        if head[4:8] == b"ftyp":  # ImageMagick 6 drops the alpha of these, and misreads their colours
+            with TemporaryDirectory() as folder:
+                unpack = _unpack_avif if head[8:11] == b"avi" else _unpack_heic
+                return self._with_magick(unpack(path, Path(folder)))
+        return self._with_magick(path, "-auto-orient")
+
+    def _with_magick(self, path: Path, *turning: str) -> Image.Image:
         source = f"{path}[0]"
         space, _, profiles = self._run(source, "-format", "%[colorspace] %[profiles]", "info:").decode().partition(" ")
         steps: list[str | Path] = []
         if "icc" in profiles:
             steps = ["-profile", self._srgb]
         elif space == "CMYK":
-            steps = ["-profile", self._press, "-profile", self._srgb]
+            steps = ["-profile", self._press, "-profile", self._screen]
         if _disowns_its_alpha(path):
-            steps += ["-alpha", "off"]
-        if head[4:8] != b"ftyp":  # libheif has turned these already
-            steps.append("-auto-orient")
+            steps += ["-alpha", "opaque"]
+        steps += turning
         # Without a profile, samples count as sRGB whatever gamma a PNG names.
         png = self._run(source, *steps, "-set", "colorspace", "sRGB", "-strip", "-quality", "10", "png32:-")
         return Image.open(io.BytesIO(png)).convert("RGBA")
@@ -52,9 +62,30 @@ class Reference:
         return subprocess.run([self._program, *arguments], check=True, capture_output=True, timeout=120).stdout
 
 
-def _disowns_its_alpha(path: Path) -> bool:
-    """A TGA 2 file can say that its fourth channel is not alpha (attributes type 0), which ImageMagick overlooks."""
+def _unpack_heic(path: Path, folder: Path) -> Path:
+    """The primary image, which need not be the first."""
+    subprocess.run(["heif-convert", path, folder / "image.png"], check=True, capture_output=True, timeout=120)
+    listing = subprocess.run(["heif-info", path], check=True, capture_output=True, text=True, timeout=120).stdout
+    images = [line for line in listing.splitlines() if line.startswith("image:")]
+    number = next(number for number, line in enumerate(images, start=1) if "primary" in line)
+    return folder / ("image.png" if len(images) == 1 else f"image-{number}.png")
+
+
+def _unpack_avif(path: Path, folder: Path) -> Path:
+    """Debian 12's libheif reads no sequences, so this is libavif again, in another build."""
     content = path.read_bytes()
+    pixels: Any = imagecodecs.avif_decode(content)
+    box = content.find(b"colrprof") - 4
+    profile = content[box + 12 : box + int.from_bytes(content[box : box + 4])] if box > 0 else None
+    Image.fromarray(pixels[0] if pixels.ndim == 4 else pixels).save(folder / "image.tif", icc_profile=profile)
+    return folder / "image.tif"
+
+
+def _disowns_its_alpha(path: Path) -> bool:
+    """Whether the header says that a fourth channel is not alpha. ImageMagick takes it for alpha all the same."""
+    content = path.read_bytes()
+    if content[:2] == b"BM":  # 32 bits and BI_RGB: the high byte is unused
+        return content[28:34] == b"\x20\0\0\0\0\0"
     extension = int.from_bytes(content[-26:-22], "little") if content.endswith(b"TRUEVISION-XFILE.\0") else 0
     return extension > 0 and content[extension + 494] == 0
 
@@ -64,7 +95,7 @@ def _from_blocks(path: Path) -> Image.Image:
     if content[84:88] == b"DX10" and content[128] in _PLAIN_RGBA:  # nothing to decode: the pixels follow the header
         height, width = struct.unpack_from("<II", content, 12)
         return Image.frombytes("RGBA", (width, height), content[148:])
-    pixels = imagecodecs.dds_decode(content)
+    pixels: Any = imagecodecs.dds_decode(content)
     bands = [Image.fromarray(pixels[..., band].copy()) for band in range(pixels.shape[-1])]
     if len(bands) == 2:  # a normal map has no blue
         bands.append(Image.new("L", bands[0].size))

@@ -72,6 +72,7 @@ def test_a_broken_profile_is_passed_over(recoded):
 def test_cmyk_and_sixteen_bits_become_plain_rgb(recoded):
     red, green, blue = recoded(encoded(Image.new("CMYK", (8, 8), (0, 255, 255, 0)), "JPEG")).getpixel((4, 4))
     assert red > 200 and green < 60 and blue < 60
+    assert near(recoded(encoded(Image.new("CMYK", (8, 8), (255,) * 4), "JPEG")).getpixel((4, 4)), (0, 0, 0))
     assert near(recoded(encoded(Image.new("I;16", (8, 8), 0x8000))).getpixel((4, 4)), (128, 128, 128), 1)
 
 

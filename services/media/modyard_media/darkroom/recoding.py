@@ -41,6 +41,10 @@ def _in_srgb(image: pyvips.Image) -> pyvips.Image:
     if image.get_typeof("icc-profile-data"):
         with suppress(pyvips.Error):  # like a browser, pass over a profile that is broken or does not fit
             image = image.icc_transform("srgb", embedded=True, intent="perceptual", depth=8)
+    if image.interpretation == "cmyk":  # left to `colourspace`, black would come out as the dark grey of ink on paper
+        image = image.copy()
+        image.remove("icc-profile-data")
+        image = image.icc_transform("srgb", input_profile="cmyk", intent="perceptual", depth=8)
     image = image.colourspace("srgb").cast("uchar")
     if image.bands > 4:  # a TIFF's further channels
         image = image[:4]
