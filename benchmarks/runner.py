@@ -1,4 +1,4 @@
-"""What `python -m benchmarks`, `chaos` and `corpus` share: finding their modules, `ONLY=` and `DATA=`, and the table."""
+"""What `benchmarks`, `chaos` and `corpus` share: finding their modules, `ONLY=` and `DATA=`, and the table."""
 
 import importlib
 import sys

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import uuid4
 
-from pydantic import TypeAdapter
 from sqlalchemy import Column, MetaData, Table, Text
 
 from modyard_chassis.columns import SERIAL, Moment, now
 from modyard_chassis.logs import correlation_id
 from modyard_contracts.base import Event
 from modyard_contracts.envelope import BATCH, SINGLE, Envelope
-
-_envelopes = TypeAdapter(list[Envelope[Any]])
 
 
 def outbox_table(metadata: MetaData) -> Table:
@@ -34,15 +31,18 @@ OUTBOX = outbox_table(MetaData())
 
 def row_for(source: str, events: Event | Sequence[Event]) -> dict[str, Any]:
     """One message: a single event, or a batch of events of one type."""
-    moment, correlation = now(), correlation_id()
-    envelopes = [
-        Envelope[Any](
-            id=uuid4(), source=f"/{source}", type=each.type, time=moment, correlationid=correlation, data=each
-        )
-        for each in ([events] if isinstance(events, Event) else events)
-    ]
-    if isinstance(events, Event):
-        content_type, body = SINGLE, envelopes[0].model_dump_json()
-    else:
-        content_type, body = BATCH, _envelopes.dump_json(envelopes).decode()
-    return {"type": envelopes[0].type, "content_type": content_type, "body": body, "created_at": moment}
+    batch = [events] if isinstance(events, Event) else events
+    moment, kind, identifier = now(), batch[0].type, uuid4()
+    # A batch has thousands of events whose envelopes differ only in their ids, so the rest is written once.
+    shared = Envelope[None](
+        id=identifier, source=f"/{source}", type=kind, time=moment, correlationid=correlation_id(), data=None
+    )
+    attributes = shared.model_dump_json(exclude={"id", "data"})[1:-1]
+    template = b'{"id":"%b%%06x",%b,"data":%%b}' % (
+        str(identifier)[:-6].encode(),
+        attributes.replace("%", "%%").encode(),
+    )
+    to_json = batch[0].__pydantic_serializer__.to_json
+    body = b",".join([template % (number, to_json(each)) for number, each in enumerate(batch)]).decode()
+    content_type, body = (SINGLE, body) if isinstance(events, Event) else (BATCH, f"[{body}]")
+    return {"type": kind, "content_type": content_type, "body": body, "created_at": moment}

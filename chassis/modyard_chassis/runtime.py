@@ -114,6 +114,7 @@ class Runtime:
             consumer.queue,
             {kind: partial(handler, self) for kind, handler in consumer.handlers.items()},
             concurrency=consumer.concurrency,
+            batched=consumer.batched,
             retry_delays=self.settings.retry_delays,
         )
 

@@ -1,6 +1,6 @@
 """How a service says what it is. Each has one `Service`, in its `service.py`."""
 
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -27,6 +27,8 @@ class Consumer:
     concurrency: int = 1
     instance: Callable[["Runtime"], str] | None = None
     """Names this instance, for a queue that each instance has of its own."""
+    batched: Collection[type[Event]] = ()
+    """The handlers of these take a list, of all the events in a message, and so need one transaction for them all."""
 
 
 @dataclass(frozen=True)

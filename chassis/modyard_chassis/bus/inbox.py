@@ -1,7 +1,7 @@
 """From a message to its handler: decoding, retries with back-off, and the decision to give up."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -26,6 +26,7 @@ class Inbox:
         *,
         concurrency: int,
         retry_delays: Sequence[float],
+        batched: Collection[type[Event]] = (),
     ) -> None:
         self._service = service
         self._queue = queue
@@ -34,6 +35,7 @@ class Inbox:
             kind.type: TypeAdapter(list[Envelope[kind]])  # type: ignore[valid-type]
             for kind in handlers
         }
+        self._batched = {kind.type for kind in batched}
         self._running = asyncio.Semaphore(concurrency)
         self._retry_delays = retry_delays
 
@@ -45,19 +47,22 @@ class Inbox:
             envelopes = self._decoders[message.type].validate_json(body)
         except ValidationError as error:
             return self._give_up(message, f"Unreadable: {error}")
-        for envelope in envelopes:
+        work: list[tuple[Envelope[Event], Event | list[Event]]] = [(each, each.data) for each in envelopes]
+        if envelopes and message.type in self._batched:
+            work = [(envelopes[0], [each.data for each in envelopes])]
+        for envelope, events in work:
             with correlated(self._service, envelope.correlationid):
-                if failure := await self._handle(message.type, envelope):
+                if failure := await self._handle(message.type, envelope, events):
                     return self._give_up(message, failure)
         metrics.handled.labels(self._queue, "done").inc()
         return None
 
-    async def _handle(self, kind: str, envelope: Envelope[Event]) -> str | None:
+    async def _handle(self, kind: str, envelope: Envelope[Event], events: Event | list[Event]) -> str | None:
         delays = iter(self._retry_delays)
         while True:
             try:
                 # An outage is not the message's fault, so it uses up none of the attempts.
-                await patiently(partial(self._attempt, kind, envelope.data))
+                await patiently(partial(self._attempt, kind, events))
             except Exception as error:
                 log.exception("handler failed", queue=self._queue, type=kind, id=str(envelope.id))
                 if (delay := next(delays, None)) is None:
@@ -68,9 +73,9 @@ class Inbox:
                 log.info("event handled", queue=self._queue, type=kind, id=str(envelope.id))
                 return None
 
-    async def _attempt(self, kind: str, event: Event) -> None:
+    async def _attempt(self, kind: str, events: Event | list[Event]) -> None:
         async with self._running:
-            await self._handlers[kind](event)
+            await self._handlers[kind](events)
 
     def _give_up(self, message: Message, reason: str) -> str:
         metrics.handled.labels(self._queue, "dead").inc()

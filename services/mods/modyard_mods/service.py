@@ -29,6 +29,7 @@ service = Service(
                 DownloadTotalsChanged: subscribers.copy_download_totals,
                 VoteTotalsChanged: subscribers.copy_vote_totals,
             },
+            batched=[DownloadTotalsChanged],
         )
     ],
     jobs=[Job(sweep_loose_blobs, every=60)],

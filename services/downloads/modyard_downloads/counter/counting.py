@@ -6,7 +6,7 @@ from datetime import UTC, date, timedelta
 from uuid import UUID
 
 import prometheus_client
-from sqlalchemy import delete, insert, select
+from sqlalchemy import JSON, Date, delete, func, insert, literal, select, true
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
@@ -79,11 +79,12 @@ async def _join(transaction: Transaction, parts: Sequence[Transfer]) -> list[Tra
 
 async def _tell_unique(transaction: Transaction, completed: Sequence[Transfer], node: str) -> list[FileDownloaded]:
     visits = [(transfer.at.astimezone(UTC).date(), _key(transfer)) for transfer in completed]
-    note = transaction.upsert(daily_clients).on_conflict_do_nothing().returning(*daily_clients.c)
-    noted = await transaction.execute(note, [{"day": day, "key": key} for day, key in set(visits)])
-    new: set[tuple[date, str]] = {(row.day, row.key) for row in noted}
+    by_day: dict[date, set[str]] = defaultdict(set)
+    for day, key in visits:
+        by_day[day].add(key)
+    new = {day: await _note_clients(transaction, day, keys) for day, keys in by_day.items()}
     downloads = []
-    for transfer, visit in zip(completed, visits, strict=True):
+    for transfer, (day, key) in zip(completed, visits, strict=True):
         downloads.append(
             FileDownloaded(
                 mod_id=transfer.mod_id,
@@ -91,18 +92,29 @@ async def _tell_unique(transaction: Transaction, completed: Sequence[Transfer], 
                 version=transfer.version,
                 size=transfer.size,
                 client=transfer.client,
-                unique=visit in new,
+                unique=key in new[day],
                 node=node,
                 at=transfer.at,
             )
         )
-        new.discard(visit)
+        new[day].discard(key)
     return downloads
+
+
+async def _note_clients(transaction: Transaction, day: date, keys: set[str]) -> set[str]:
+    """Those that are new on this day. They go as one JSON array, which costs far less than a parameter for each."""
+    elements = func.json_each if transaction.get_bind().dialect.name == "sqlite" else func.json_array_elements_text
+    given = elements(literal(sorted(keys), JSON)).table_valued("value")
+    rows = select(literal(day, Date), given.c.value).where(true())  # SQLite would take ON CONFLICT for a join's ON
+    note = transaction.upsert(daily_clients).from_select(["day", "key"], rows).on_conflict_do_nothing()
+    return set((await transaction.scalars(note.returning(daily_clients.c.key))).all())
 
 
 async def _add_to_totals(transaction: Transaction, downloads: Sequence[FileDownloaded]) -> list[DownloadTotalsChanged]:
     by_file = Counter((download.mod_id, download.file_id) for download in downloads)
-    by_mod = Counter(download.mod_id for download in downloads)
+    by_mod: Counter[UUID] = Counter()
+    for (mod, _), count in by_file.items():
+        by_mod[mod] += count
     unique = Counter(download.mod_id for download in downloads if download.unique)
 
     add = transaction.upsert(file_totals)
