@@ -25,11 +25,9 @@ class Reference:
         self._srgb, self._press = scratch / "srgb.icc", scratch / "press.icc"
         self._srgb.write_bytes(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
         # CMYK without a profile has no one right colour, so both sides must assume the same press. libvips only hands
-        # over the profiles, and in a process of its own, since one that has used it can hang when it forks.
-        script = "import pyvips, sys; sys.stdout.buffer.write(pyvips.Operation.call('profile_load', sys.argv[1]))"
-        self._screen = scratch / "screen.icc"
-        for name, file in (("cmyk", self._press), ("srgb", self._screen)):
-            file.write_bytes(subprocess.check_output([sys.executable, "-c", script, name]))
+        # over the profile, and in a process of its own, since one that has used it can hang when it forks.
+        script = "import pyvips, sys; sys.stdout.buffer.write(pyvips.Operation.call('profile_load', 'cmyk'))"
+        self._press.write_bytes(subprocess.check_output([sys.executable, "-c", script]))
 
     def decode(self, path: Path) -> Image.Image:
         """The first frame, upright, as sRGB with alpha."""
@@ -50,7 +48,12 @@ class Reference:
         if "icc" in profiles:
             steps = ["-profile", self._srgb]
         elif space == "CMYK":
-            steps = ["-profile", self._press, "-profile", self._screen]
+            # With this profile ImageMagick 6 turns black into (0, 0, 23), so it only decodes, and Pillow converts.
+            inks = Image.open(io.BytesIO(self._run(source, *turning, "-depth", "8", "-compress", "none", "tiff:-")))
+            converted = ImageCms.profileToProfile(inks, str(self._press), str(self._srgb), outputMode="RGBA")
+            assert converted
+            converted.putalpha(255)
+            return converted
         if _disowns_its_alpha(path):
             steps += ["-alpha", "opaque"]
         steps += turning
