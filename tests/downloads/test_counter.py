@@ -12,13 +12,14 @@ from sqlalchemy import func, select, update
 
 from modyard_chassis.bus.local import LocalBus
 from modyard_chassis.columns import now
-from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.outbox import OUTBOX, row_for
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import Settings, load
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, Transfer, TransfersLogged
+from modyard_contracts.envelope import Envelope
 from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
 from modyard_downloads.counter.coverage import MAX_STEPS, Coverage
-from modyard_downloads.counter.tables import batches, unfinished
+from modyard_downloads.counter.tables import batches, daily_clients, unfinished
 from modyard_downloads.service import counter
 
 MOD, FILE, SIZE = uuid4(), uuid4(), 1000
@@ -101,6 +102,29 @@ async def test_pruning_drops_old_bookkeeping_and_keeps_what_may_still_be_needed(
     await count_transfers(runtime, batch(sent(), sent(500, client="long ago"), sent(500, client="just now")))
     total = await totals(runtime)
     assert (total.downloads, total.unique_downloads) == (3, 2)
+
+
+async def test_who_downloaded_what_is_forgotten_after_a_week_and_the_totals_stay(counters):
+    runtime, today = counters[0], now()
+    await count_transfers(runtime, batch(*(sent(at=today - timedelta(days=days)) for days in (0, 6, 9))))
+
+    await prune_bookkeeping(runtime)
+
+    async with runtime.db.connect() as connection:
+        kept = await connection.scalars(select(daily_clients.c.day))
+    assert sorted((today.date() - day).days for day in kept) == [0, 6]
+    await count_transfers(runtime, batch(sent(at=today)))
+    total = await totals(runtime)
+    assert (total.downloads, total.unique_downloads) == (4, 3)
+
+
+def test_each_event_of_a_batch_has_an_envelope_and_an_id_of_its_own():
+    events = [batch(node=f'100%b "{number}"') for number in range(300)]
+    rows = [row_for("100%", events) for _ in range(2)]
+    envelopes = [Envelope[TransfersLogged](**each) for row in rows for each in json.loads(row["body"])]
+    assert [each.data for each in envelopes] == events * 2
+    assert {(each.source, each.type) for each in envelopes} == {("/100%", TransfersLogged.type)}
+    assert len({each.id for each in envelopes}) == 600
 
 
 def test_ranges_make_as_many_downloads_as_the_least_sent_byte_was_sent():

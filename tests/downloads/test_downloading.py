@@ -1,12 +1,16 @@
 """Downloads as players make them, through a whole portal."""
 
 import hashlib
+import re
 import socket
+import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from modyard_chassis.logs import CORRELATION_HEADER
+from modyard_downloads.node.spool import SEGMENT_SECONDS, Record
 from tests.harness import eventually, make_zip
 from tests.harness.user import succeeded
 
@@ -113,6 +117,64 @@ def test_a_cancelled_download_counts_only_once_it_is_resumed(portal, author):
         assert counts(author, mod) == (0, 0)
     assert portal.anonymous().get(url, headers={"Range": "bytes=90000-"}).content == content[90_000:]
     assert counts(author, mod) == (1, 1)
+
+
+def test_curl_a_resumed_wget_and_a_segmented_aria2_each_count_once(portal, author, tmp_path):
+    content = make_zip(size=24 << 20)
+    mod, path = publish(author, content)
+    url = portal.url + path
+
+    def run(*command):
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60, check=True)
+        assert (tmp_path / "mod.zip").read_bytes() == content
+        (tmp_path / "mod.zip").unlink()
+        return done.stdout + done.stderr
+
+    run("curl", "--noproxy", "*", "-fLO", url)
+    assert counts(author, mod) == (1, 1)
+
+    wget = ("wget", "--no-proxy", "-c", "-S", "--header=X-Forwarded-For: 192.0.2.3", url)
+    with subprocess.Popen([*wget, "-q", "--limit-rate=200k"], cwd=tmp_path, stderr=subprocess.DEVNULL) as interrupted:
+        try:
+            eventually(lambda: any(file.stat().st_size for file in tmp_path.iterdir()))
+        finally:
+            interrupted.kill()
+    assert counts(author, mod) == (1, 1)
+    assert re.search(r"(?i)content-range: bytes [1-9]", run(*wget))
+    assert counts(author, mod) == (2, 2)
+
+    # Slowed, since on loopback its first connection would have the whole file before the others are open.
+    aria2 = ("aria2c", "--no-conf", "--no-proxy=127.0.0.1", "-x8", "-s8", "-k1M", "--max-download-limit=20M")
+    log = run(*aria2, "--log=-", "--log-level=info", "--header=X-Forwarded-For: 192.0.2.4", url)
+    assert len(set(re.findall(r"(?i)content-range: bytes (\d+)", log))) >= 4
+    assert counts(author, mod) == (3, 3)
+
+
+def test_removing_a_release_does_not_lower_the_total(portal, author):
+    mod = author.publish_mod({"mod.zip": SMALL}, version="1")
+    (old,) = mod["files"]
+    for _ in range(2):
+        succeeded(author.get(old["url"], follow_redirects=True))
+    eventually(lambda: author.mod(mod)["downloads"] == 2)
+    add = [{"upload": author.upload(mod, "mod.zip", MARK), "version": "2"}]
+    edited = succeeded(author.edit(mod, files={"remove": [old["id"]], "add": add})).json()
+    assert (edited["downloads"], [file["version"] for file in edited["files"]]) == (2, ["2"])
+    succeeded(author.get(edited["files"][0]["url"], follow_redirects=True))
+    eventually(lambda: files_of(author, mod)["mod"] == 1)
+    assert author.mod(mod)["downloads"] == 3
+
+
+def test_a_counter_killed_amid_a_backlog_loses_and_doubles_nothing(portal, author):
+    mod, _ = publish(author)
+    label, backlog = f"{mod['id']}/{mod['files'][0]['id']}/9/none", 20_000
+    record = Record(at=time.time(), label=label, status=200, range="", sent=9, address="192.0.2.5", agent="curl/8")
+    segment = portal.data / "node" / "spool" / f"{int(time.time()) // SEGMENT_SECONDS}.backlog.log"
+    segment.write_text(f"{record.model_dump_json()}\n" * backlog)
+    eventually(lambda: author.mod(mod)["downloads"], interval=0.005)
+    portal.kill("downloads")
+    portal.start("downloads")
+    eventually(lambda: author.mod(mod)["downloads"] >= backlog, timeout=60)
+    assert counts(author, mod) == (backlog, 1)
 
 
 def test_a_drafts_file_is_private_uncounted_and_to_others_like_no_file(portal, author):

@@ -1,6 +1,7 @@
 """uvicorn, as one part of a process that has others to start and stop."""
 
 import asyncio
+import gc
 import os
 import socket
 from collections.abc import AsyncIterator, Iterator
@@ -51,6 +52,9 @@ async def serving(app: ASGIApp, listener: socket.socket, settings: Settings) -> 
         timeout_graceful_shutdown=_GRACE,
     )
     server = _Server(config)
+    # What is loaded by now lives as long as the process. Walking it at each full collection took a third of the
+    # counter's time.
+    gc.freeze()
     running = asyncio.create_task(server.serve([listener]))
     try:
         yield
