@@ -22,9 +22,11 @@ map $arg_v $modyard_image_caching {{
 """
     server = f"""
 location ~ "^(?<modyard_image_folder>/mod-image/[\\w.-]+/)(?<modyard_image_file>[\\w.-]+\\.(?:png|webp))$" {{
-    root "{settings.public_root}";
+    # Not try_files, which would look for the file and then open it.
+    alias "{settings.public_root}$modyard_image_folder$modyard_image_stamp$modyard_image_file";
+    log_not_found off;
+    error_page 403 404 = @media;
     types {{ image/png png; image/webp webp; }}
-    try_files $modyard_image_folder$modyard_image_stamp$modyard_image_file @media;
     add_header Cache-Control $modyard_image_caching;
     add_header X-Content-Type-Options nosniff;
     # These files' times stand for their content: good for an ETag, but no dates.
