@@ -10,7 +10,7 @@ from benchmarks.downloads.serving import bare_nginx, beside_nginx, time_to_the_p
 from benchmarks.report import Figure
 from tests.harness import running_portal
 
-LIMITS = {"MODYARD_RATE_LIMITS": "on"}
+LIMITS = {"MODYARD_RATE_LIMITS": "on", "MODYARD_DOWNLOAD_CONNECTIONS": 1000}
 """Checked for each request, but too high for wrk to reach."""
 
 

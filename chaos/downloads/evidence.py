@@ -55,7 +55,7 @@ def read_spools(folder: Path) -> Logged:
 
 async def collect_events(broker_url: str) -> dict[str, str]:
     """The client of each FileDownloaded since the last call, by the event's id, as an event may come twice."""
-    clients = {}
+    clients: dict[str, str] = {}
     async with await aio_pika.connect(broker_url) as connection:
         channel = await connection.channel()
         queue = await channel.declare_queue("chaos.downloads", durable=True, arguments={"x-queue-type": "quorum"})

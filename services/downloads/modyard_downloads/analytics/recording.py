@@ -11,9 +11,9 @@ from sqlalchemy import Table
 from modyard_chassis.database import Transaction
 from modyard_contracts.downloads import FileDownloaded
 from modyard_downloads.analytics.tables import portal_days, release_days
+from modyard_downloads.counter.bulk import add_counts
 
 _LANES = 16
-_COUNTS = ("downloads", "unique_downloads")
 
 
 async def add_to_days(transaction: Transaction, downloads: Sequence[FileDownloaded]) -> None:
@@ -28,8 +28,4 @@ async def add_to_days(transaction: Transaction, downloads: Sequence[FileDownload
 async def _add(transaction: Transaction, table: Table, keys: Sequence[tuple[Any, ...]], unique: Sequence[bool]) -> None:
     """One download for each key. Rows are taken in order, so that two counters cannot deadlock."""
     firsts = Counter(key for key, first in zip(keys, unique, strict=True) if first)
-    names = table.c.keys()
-    rows = [dict(zip(names, (*key, count, firsts[key]), strict=True)) for key, count in sorted(Counter(keys).items())]
-    add = transaction.upsert(table)
-    sums = {name: table.c[name] + add.excluded[name] for name in _COUNTS}
-    await transaction.execute(add.on_conflict_do_update(index_elements=list(table.primary_key), set_=sums), rows)
+    await add_counts(transaction, table, [(*key, n, firsts[key]) for key, n in sorted(Counter(keys).items())])

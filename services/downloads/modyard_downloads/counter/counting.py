@@ -13,6 +13,7 @@ from modyard_chassis.database import Transaction
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, Transfer, TransfersLogged
 from modyard_downloads.analytics.recording import add_to_days
+from modyard_downloads.counter.bulk import add_counts, lock_rows
 from modyard_downloads.counter.coverage import Coverage
 from modyard_downloads.counter.tables import batches, daily_clients, file_totals, mod_totals, unfinished
 
@@ -55,11 +56,7 @@ async def prune_bookkeeping(runtime: Runtime) -> None:
 
 async def _lock_mods(transaction: Transaction, mods: set[UUID]) -> None:
     """A mod's row guards all that is kept about its files. Taken in order, so that two counters cannot deadlock."""
-    lock = transaction.upsert(mod_totals).on_conflict_do_update(
-        index_elements=["mod_id"], set_={"revision": mod_totals.c.revision}
-    )
-    rows = [{"mod_id": mod, "revision": 0, "downloads": 0, "unique_downloads": 0} for mod in sorted(mods)]
-    await transaction.execute(lock, rows)
+    await lock_rows(transaction, mod_totals, [(mod, 0, 0, 0) for mod in sorted(mods)])
 
 
 async def _join(transaction: Transaction, parts: Sequence[Transfer]) -> list[Transfer]:
@@ -117,23 +114,13 @@ async def _add_to_totals(transaction: Transaction, downloads: Sequence[FileDownl
         by_mod[mod] += count
     unique = Counter(download.mod_id for download in downloads if download.unique)
 
-    add = transaction.upsert(file_totals)
-    await transaction.execute(
-        add.on_conflict_do_update(
-            index_elements=["mod_id", "file_id"], set_={"downloads": file_totals.c.downloads + add.excluded.downloads}
-        ),
-        [{"mod_id": mod, "file_id": file, "downloads": count} for (mod, file), count in by_file.items()],
-    )
-    add = transaction.upsert(mod_totals)
-    sums = {name: mod_totals.c[name] + add.excluded[name] for name in ("revision", "downloads", "unique_downloads")}
-    await transaction.execute(
-        add.on_conflict_do_update(index_elements=["mod_id"], set_=sums),
-        [{"mod_id": mod, "revision": 1, "downloads": n, "unique_downloads": unique[mod]} for mod, n in by_mod.items()],
-    )
+    await add_counts(transaction, file_totals, [(mod, file, count) for (mod, file), count in by_file.items()])
+    await add_counts(transaction, mod_totals, [(mod, 1, count, unique[mod]) for mod, count in by_mod.items()])
 
     files: dict[UUID, dict[UUID, int]] = defaultdict(dict)
-    for row in await transaction.execute(select(file_totals).where(file_totals.c.mod_id.in_(list(by_mod)))):
-        files[row.mod_id][row.file_id] = row.downloads
+    stored = await transaction.execute(select(file_totals).where(file_totals.c.mod_id.in_(list(by_mod))))
+    for mod, file, count in stored:
+        files[mod][file] = count
     totals = await transaction.execute(select(mod_totals).where(mod_totals.c.mod_id.in_(list(by_mod))))
     return [DownloadTotalsChanged(**row, files=files[row["mod_id"]]) for row in totals.mappings()]
 
