@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 from filelock import FileLock
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic import BeforeValidator, ByteSize, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from modyard_contracts.services import SERVICES
@@ -35,6 +35,8 @@ class Settings(BaseSettings):
     trusted_proxies: Words = ("127.0.0.1", "::1")
     rate_limits: bool = True
     retry_delays: Annotated[tuple[float, ...], BeforeValidator(_split)] = (0.5, 2, 8, 30)
+    stream_days: Annotated[int, Field(ge=1, le=36_500)] = 30
+    stream_size: Annotated[ByteSize, Field(ge=1 << 20, le=1 << 60)] = ByteSize(2 << 30)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 

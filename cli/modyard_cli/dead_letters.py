@@ -1,16 +1,14 @@
 """`modyard dead-letters`: the events that a service gave up on."""
 
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from modyard_chassis.settings import Settings
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import opened_bus, run
 from modyard_cli.options import DEFAULT_DATA, Data
-from modyard_cli.running import settings_of
+from modyard_cli.running import bus_settings_of
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
 app = typer.Typer(help="List and replay the events that a service gave up on.", no_args_is_help=True)
@@ -27,7 +25,7 @@ def show(
     """Print each dead letter as a line of JSON, with the reason."""
 
     async def work() -> None:
-        async with opened_bus(_settings(data)) as bus:
+        async with opened_bus(bus_settings_of(data)) as bus:
             for name in _chosen(queue):
                 for letter in await bus.dead_letters(name, limit):
                     print(json.dumps({"queue": name, "reason": letter.reason, **vars(letter.message)}))
@@ -40,17 +38,10 @@ def replay(queue: Queue = None, data: Data = DEFAULT_DATA) -> None:
     """Deliver the dead letters again."""
 
     async def work() -> int:
-        async with opened_bus(_settings(data)) as bus:
+        async with opened_bus(bus_settings_of(data)) as bus:
             return sum([await bus.replay(name) for name in _chosen(queue)])
 
     print(f"Replayed {run(work())}.")
-
-
-def _settings(data: Path) -> Settings:
-    settings = settings_of(data)
-    if not settings.broker_url and not (settings.data / "bus").is_dir():
-        raise Failure(f"No portal has run on {settings.data}. Give its folder with --data, or set MODYARD_BROKER_URL.")
-    return settings
 
 
 def _chosen(queue: str | None) -> list[str]:

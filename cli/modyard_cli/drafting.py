@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from modyard_chassis.bus import local
+from modyard_chassis.bus import tables as bus_tables
 from modyard_chassis.database import Database
 from modyard_chassis.migrating import migrate, write_migration
 from modyard_chassis.settings import Settings, load
@@ -13,7 +13,7 @@ from modyard_cli.hosting import run
 
 
 async def draft(name: str, message: str) -> None:
-    schema = local.SCHEMA if name == "bus" else service_named(name).schema
+    schema = bus_tables.SCHEMA if name == "bus" else service_named(name).schema
     if schema is None:
         sys.exit(f"{name} has no database.")
     schema.migrations.mkdir(exist_ok=True)

@@ -67,7 +67,7 @@ def take_port(host: str, port: int) -> socket.socket:
 
 @asynccontextmanager
 async def opened_bus(settings: Settings) -> AsyncIterator[Bus]:
-    bus = RabbitBus(settings.broker_url) if settings.broker_url else await LocalBus.open(settings)
+    bus = RabbitBus(settings.broker_url, settings) if settings.broker_url else await LocalBus.open(settings)
     try:
         yield bus
     finally:

@@ -8,7 +8,7 @@ import typer
 
 from modyard_chassis.problems import Problem
 from modyard_chassis.settings import SettingError
-from modyard_cli import dead_letters, distributed, hosting, nodes, users
+from modyard_cli import dead_letters, distributed, events, hosting, nodes, users
 from modyard_cli.embedded import run_embedded
 from modyard_cli.failure import Failure
 from modyard_cli.options import DEFAULT_DATA, LOOPBACK, Data, Host, Port
@@ -22,6 +22,7 @@ app = typer.Typer(
 )
 app.add_typer(users.app, name="user")
 app.add_typer(nodes.app, name="node")
+app.add_typer(events.app, name="events")
 app.add_typer(dead_letters.app, name="dead-letters")
 
 

@@ -49,3 +49,10 @@ def settings_of(data: Path) -> Settings:
     if (settings.data / "postgresql").is_dir() and not settings.database_url:
         raise Failure(f"{settings.data} belongs to a stack, whose database is not running. Start it first.")
     return settings
+
+
+def bus_settings_of(data: Path) -> Settings:
+    settings = settings_of(data)
+    if not settings.broker_url and not (settings.data / "bus").is_dir():
+        raise Failure(f"No portal has run on {settings.data}. Give its folder with --data, or set MODYARD_BROKER_URL.")
+    return settings

@@ -3,7 +3,7 @@ import asyncio
 import pytest
 from sqlalchemy import text
 
-from modyard_chassis.bus import local
+from modyard_chassis.bus import tables as bus_tables
 from modyard_chassis.database import Database
 from modyard_chassis.migrating import differences, migrate
 from modyard_chassis.settings import SettingError, Settings, load
@@ -12,7 +12,7 @@ from modyard_cli.catalog import all_services, service_named
 
 async def test_every_service_migrates_to_the_tables_that_its_code_declares(tmp_path, database_url):
     settings = load(Settings, data=tmp_path, database_url=database_url)
-    for schema in [local.SCHEMA, *(service.schema for service in all_services() if service.schema)]:
+    for schema in [bus_tables.SCHEMA, *(service.schema for service in all_services() if service.schema)]:
         database = Database(schema, settings)
         try:
             assert await differences(database), f"{schema.name} has no tables to compare"

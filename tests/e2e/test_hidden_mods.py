@@ -8,6 +8,7 @@ READS = (
     "/api/v1/mods/{id}",
     "/api/v1/mods/{slug}",
     "/mods/{slug}",
+    "/mods/{slug}/download/mod?version=1.0",
     "/mod-resource/{slug}/mod.zip",
     "/mod-resource/{slug}/mod.zip?version=1.0",
     "/mod-image/{slug}/shot-320-180.png",
@@ -24,6 +25,9 @@ def everything_said(user, mod):
         user.edit(mod, summary="Mine now"),
         user.delete(f"/api/v1/mods/{mod['id']}"),
         user.post(f"/api/v1/mods/{mod['id']}/restore"),
+        user.get(f"/api/v1/mods/{mod['slug']}/downloads"),
+        user.get(f"/api/v1/mods/{mod['id']}/downloads.csv"),
+        user.get(f"/mod-management/downloads/{mod['id']}"),
         user.open_slot(mod, "a.zip", 10),
         user.get(f"/mod-management/edit-mod/{mod['id']}"),
     ]

@@ -59,6 +59,7 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     with page.expect_download() as download:
         page.get_by_role("link", name="Download", exact=True).click()
     assert download.value.path().read_bytes() == archive
+    page.get_by_role("link", name="Back to the mod").click()
 
     page.get_by_role("button", name="Vote up").click()
     page.get_by_role("link", name="Create an account").click()

@@ -1,41 +1,27 @@
 """The embedded profile's bus: queues as rows in a SQLite file, so that they outlive a crash."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import AsyncGenerator, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Column, Index, Row, Table, Text, delete, insert, select, update
+from sqlalchemy import Row, delete, insert, select, update
 
-from modyard_chassis.bus.transport import IN_FLIGHT, DeadLetter, Message, Receiver, types_for
-from modyard_chassis.columns import SERIAL, named_metadata
-from modyard_chassis.database import Database, Schema
+from modyard_chassis.bus.journal import append, read_journal
+from modyard_chassis.bus.tables import SCHEMA, deliveries
+from modyard_chassis.bus.transport import IN_FLIGHT, STREAMED, DeadLetter, Entry, Message, Receiver, Start, types_for
+from modyard_chassis.database import Database
 from modyard_chassis.migrating import migrate
 from modyard_chassis.settings import Settings
 from modyard_chassis.waiting import patiently, until
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
-SCHEMA = Schema("bus", named_metadata(), Path(__file__).with_name("migrations"), local=True)
-
-deliveries = Table(
-    "deliveries",
-    SCHEMA.metadata,
-    Column("id", SERIAL, primary_key=True),
-    Column("queue", Text, nullable=False),
-    Column("type", Text, nullable=False),
-    Column("content_type", Text, nullable=False),
-    Column("body", Text, nullable=False),
-    Column("failure", Text),
-    Index(None, "queue", "id"),
-    sqlite_autoincrement=True,  # an id is never used twice, so a consumer's place in its queue is one number
-)
-
 
 class LocalBus:
     connected = True
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._settings = settings
         self._database = database
         self._wants = {queue: types_for(queue) for queue in (*QUEUES, *INSTANCE_QUEUES)}
         self._arrived = {queue: asyncio.Event() for queue in self._wants}
@@ -44,7 +30,7 @@ class LocalBus:
     async def open(cls, settings: Settings) -> "LocalBus":
         database = Database(SCHEMA, settings)
         await migrate(database)
-        return cls(database)
+        return cls(database, settings)
 
     async def publish(self, messages: Sequence[Message]) -> None:
         rows = [
@@ -53,9 +39,12 @@ class LocalBus:
             for queue, types in self._wants.items()
             if message.type in types
         ]
-        if rows:
-            async with self._database.write() as transaction:
+        streamed = [message for message in messages if message.type in STREAMED]
+        async with self._database.write() as transaction:
+            if rows:
                 await transaction.execute(insert(deliveries), rows)
+            if streamed:
+                await append(transaction, streamed, self._settings)
         for row in rows:
             self._arrived[row["queue"]].set()
 
@@ -90,6 +79,9 @@ class LocalBus:
         change = delete(deliveries) if failure is None else update(deliveries).values(failure=failure)
         async with self._database.write() as transaction:
             await transaction.execute(change.where(deliveries.c.id == delivery))
+
+    def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
+        return read_journal(self._database, start, follow=follow)
 
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
         dead = select(deliveries).where(deliveries.c.queue == queue, deliveries.c.failure.is_not(None))

@@ -1,7 +1,7 @@
 """The distributed profile's bus: RabbitMQ."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import partial
 
@@ -9,16 +9,18 @@ import aio_pika
 from aio_pika.abc import AbstractChannel, AbstractConnection, AbstractIncomingMessage, AbstractQueue
 from aio_pika.exceptions import AMQPError, ChannelInvalidStateError
 
+from modyard_chassis.bus.stream import declare_stream, read_stream
 from modyard_chassis.bus.topology import dead_queue_name, declare_all, declare_queue, queue_name
-from modyard_chassis.bus.transport import IN_FLIGHT, DeadLetter, Message, Receiver, types_for
+from modyard_chassis.bus.transport import IN_FLIGHT, STREAMED, DeadLetter, Entry, Message, Receiver, Start, types_for
 from modyard_chassis.problems import Unavailable
+from modyard_chassis.settings import Settings
 from modyard_chassis.waiting import cancel, patiently
 from modyard_contracts.envelope import EXCHANGE
 from modyard_contracts.routing import QUEUES
 
 _TIMEOUT = 10
 _FAILURE_HEADER = "x-modyard-failure"
-_AWAITED = frozenset().union(*map(types_for, QUEUES))
+_AWAITED = STREAMED.union(*map(types_for, QUEUES))
 
 
 class RabbitBus:
@@ -27,7 +29,8 @@ class RabbitBus:
     It connects when it is first needed and again after any failure, declaring everything each time.
     """
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, settings: Settings) -> None:
+        self._settings = settings
         self._url = url
         self._publisher: tuple[AbstractConnection, AbstractChannel] | None = None
         self._connecting = asyncio.Lock()
@@ -40,7 +43,7 @@ class RabbitBus:
     async def publish(self, messages: Sequence[Message]) -> None:
         async with self._publishing() as channel:
             exchange = await channel.get_exchange(EXCHANGE, ensure=False)
-            # A message that the portal itself awaits must reach a queue; one for outsiders need not.
+            # A message must reach a queue or the stream, unless it is only for instances, of which none may run.
             sending = [exchange.publish(_to_amqp(m), m.type, mandatory=m.type in _AWAITED) for m in messages]
             for outcome in await asyncio.gather(*sending, return_exceptions=True):
                 if isinstance(outcome, BaseException):
@@ -84,6 +87,15 @@ class RabbitBus:
                 self._consuming[queue] = False
                 await cancel(in_hand)
         raise Unavailable("broker")
+
+    async def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
+        with _outages():
+            connection = await aio_pika.connect(self._url, timeout=_TIMEOUT)  # a reader may not declare anything
+            try:
+                async for offset, incoming in read_stream(await connection.channel(), start, follow=follow):
+                    yield Entry(offset, _from_amqp(incoming))
+            finally:
+                await _hang_up(connection)
 
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
         letters = []
@@ -148,6 +160,7 @@ class RabbitBus:
             async with asyncio.timeout(3 * _TIMEOUT):
                 channel = await connection.channel(publisher_confirms=True, on_return_raises=True)
                 await declare_all(channel)
+                await declare_stream(connection, self._settings)
         except BaseException:
             await _hang_up(connection)
             raise

@@ -1,13 +1,19 @@
 """What the two buses have in common."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from datetime import datetime
+from typing import Literal, Protocol
 
-from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
+from modyard_contracts.routing import ANALYTICS, INSTANCE_QUEUES, QUEUES
 
 IN_FLIGHT = 32
 """Messages that one consumer holds at a time, counting those that wait for their next attempt."""
+
+STREAMED = frozenset(event.type for event in ANALYTICS)
+
+Start = Literal["first", "next"] | int | datetime
+"""Where to begin in the stream. An offset or a time outside of what is kept means the nearer end."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +21,12 @@ class Message:
     type: str
     content_type: str
     body: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    offset: int
+    message: Message
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,9 @@ class Bus(Protocol):
 
     async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
         """Run until cancelled. A message that is in hand at that moment is delivered again later."""
+
+    def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
+        """The analytics stream in order: up to its present end, or with `follow` for ever."""
 
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]: ...
 

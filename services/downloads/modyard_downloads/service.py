@@ -9,6 +9,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.downloads import TransfersLogged
 from modyard_contracts.mods import MOD_EVENTS
+from modyard_downloads.analytics.routes import router as analytics
 from modyard_downloads.counter import tables as counter_tables
 from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
 from modyard_downloads.node import tables as node_tables
@@ -54,6 +55,7 @@ def added_node(outpost: Outpost) -> Service:
 counter = Service(
     "downloads",
     schema=counter_tables.SCHEMA,
+    routers=[analytics],
     consumers=[Consumer("downloads", {TransfersLogged: count_transfers})],
     jobs=[Job(prune_bookkeeping, every=3600)],
 )

@@ -7,6 +7,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Service
 from modyard_gateway.account.routes import router as account
 from modyard_gateway.admin.routes import router as admin
+from modyard_gateway.analytics.routes import router as analytics
 from modyard_gateway.authors.routes import router as authors
 from modyard_gateway.branding.routes import router as branding
 from modyard_gateway.browse.routes import router as browse
@@ -49,6 +50,7 @@ service = Service(
         admin,
         my_mods,
         editor,
+        analytics,
     ),
     parts=parts,
     checks=other_services,

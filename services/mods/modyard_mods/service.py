@@ -7,7 +7,7 @@ from modyard_contracts.mods import MOD_SNAPSHOT
 from modyard_contracts.votes import VoteTotalsChanged
 from modyard_mods import subscribers
 from modyard_mods.catalogue import routes as catalogue
-from modyard_mods.catalogue import snapshot
+from modyard_mods.catalogue import snapshot, statistics
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.arrivals import sweep_loose_blobs
 from modyard_mods.editing.departures import archive_mods_of
@@ -19,7 +19,7 @@ service = Service(
     "mods",
     settings=ModsSettings,
     schema=SCHEMA,
-    routers=[catalogue.router, editing.router, labels.router, snapshot.router],
+    routers=[catalogue.router, editing.router, labels.router, snapshot.router, statistics.router],
     calls={MOD_SNAPSHOT: snapshot.snapshot},
     consumers=[
         Consumer(
@@ -32,5 +32,6 @@ service = Service(
             batched=[DownloadTotalsChanged],
         )
     ],
+    parts=statistics.census_part,
     jobs=[Job(sweep_loose_blobs, every=60)],
 )

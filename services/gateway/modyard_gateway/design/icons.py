@@ -9,6 +9,7 @@ _STROKES = {
     "arrow-up": "M12 19V5M6 11l6-6 6 6",
     "ban": f"{_RING}M5.7 5.7l12.6 12.6",
     "calendar": "M4 6h16v14H4zM4 11h16M8 3v5M16 3v5",
+    "chart": "M4 4v16h16M9 16v-5M13.5 16V7M18 16v-7",
     "check": "m5 13 4.5 4.5L19 7",
     "chevron-down": "m6 9 6 6 6-6",
     "chevron-left": "m15 6-6 6 6 6",

@@ -1,10 +1,10 @@
-"""A mod's page, and voting from it."""
+"""A mod's page, and downloading and voting from it."""
 
 from math import ceil
 
 from fastapi import Response
 
-from modyard_chassis.problems import Problem
+from modyard_chassis.problems import NotFound, Problem
 from modyard_gateway.mod_page.releases import ON_MOD_PAGE, releases_of
 from modyard_gateway.pages.forms import Posted
 from modyard_gateway.pages.links import link, page_number, segment
@@ -34,6 +34,17 @@ async def releases_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
         page=number,
         per_page=RELEASES_PER_PAGE,
     )
+
+
+@router.page("/mods/{slug}/download/{name}")
+async def download_page(visit: AnyVisit, slug: str, name: str, version: str = "") -> Response:
+    """It only sends the browser on to the file, whose bytes are what is counted."""
+    mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
+    files = (file for release in releases_of(mod) if version in ("", release["version"]) for file in release["files"])
+    file = next((file for file in files if file["name"] == name), None)
+    if file is None:
+        raise NotFound("file_not_found", "There is no such file.")
+    return visit.show("mod_page/download.html", mod=mod, file=file, return_to=f"/mods/{mod['slug']}")
 
 
 @router.post("/mods/{slug}/vote")

@@ -1,0 +1,35 @@
+"""What the embedded profile's bus stores."""
+
+from pathlib import Path
+
+from sqlalchemy import BigInteger, Column, Index, Table, Text
+
+from modyard_chassis.columns import SERIAL, Moment, named_metadata
+from modyard_chassis.database import Schema
+
+SCHEMA = Schema("bus", named_metadata(), Path(__file__).with_name("migrations"), local=True)
+
+deliveries = Table(
+    "deliveries",
+    SCHEMA.metadata,
+    Column("id", SERIAL, primary_key=True),
+    Column("queue", Text, nullable=False),
+    Column("type", Text, nullable=False),
+    Column("content_type", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("failure", Text),
+    Index(None, "queue", "id"),
+    sqlite_autoincrement=True,  # an id is never used twice, so a consumer's place in its queue is one number
+)
+
+journal = Table(
+    "journal",
+    SCHEMA.metadata,
+    Column("offset", SERIAL, primary_key=True),
+    Column("stored_at", Moment, nullable=False, index=True),
+    Column("bytes_so_far", BigInteger, nullable=False),
+    Column("type", Text, nullable=False),
+    Column("content_type", Text, nullable=False),
+    Column("body", Text, nullable=False),
+)
+"""The analytics stream. The body comes last, so that SQLite reads the rest of a row without it."""

@@ -1,0 +1,1 @@
+"""Downloads by day for authors, and the portal's totals for everyone."""

@@ -1,0 +1,32 @@
+"""Past downloads for a running portal, reported through its bus as a node would."""
+
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from uuid import uuid4
+
+from modyard_chassis.columns import now
+from modyard_chassis.settings import Settings, load
+from modyard_cli.hosting import opened_bus
+from modyard_contracts.downloads import Transfer, TransfersLogged
+from tests.harness import eventually
+from tests.harness.in_process import message_of
+
+
+def report_downloads(portal, mod, downloads):
+    """Each is (days ago, version, client). The report is sent twice, as a bus may."""
+    about = {"mod_id": mod["id"], "file_id": mod["files"][0]["id"], "size": 9, "start": 0, "end": 9}
+    transfers = [Transfer(client=c, version=v, at=now() - timedelta(ago), **about) for ago, v, c in downloads]
+    message = message_of(TransfersLogged(batch_id=uuid4(), node="past", transfers=transfers))
+
+    async def publish():
+        async with opened_bus(load(Settings, data=portal.data, broker_url=portal.env.get("MODYARD_BROKER_URL"))) as bus:
+            await bus.publish([message, message])
+
+    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop
+        pool.submit(asyncio.run, publish()).result()
+    eventually(lambda: portal.anonymous().mod(mod)["downloads"] == len(transfers))
+
+
+def day(ago):
+    return str(now().date() - timedelta(ago))
