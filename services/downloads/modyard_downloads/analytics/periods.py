@@ -24,9 +24,7 @@ class Period:
 
 
 async def _period(
-    first: Annotated[
-        date | None, Query(alias="from", description=f"By default, {DEFAULT_DAYS} days.")
-    ] = None,
+    first: Annotated[date | None, Query(alias="from", description=f"By default, {DEFAULT_DAYS} days.")] = None,
     last: Annotated[date | None, Query(alias="to", description="Included. By default today (UTC).")] = None,
 ) -> Period:
     last = last or now().date()
