@@ -40,7 +40,10 @@ async def portal(data: Path, host: str, port: int, internal_port: int = 0, **giv
         settings = load(Settings, **given)
         logs.configure(settings)
         configured = [(service, load(service.settings, **given)) for service in all_services()]
-        stack.enter_context(only_portal_on(settings.data, public_url=_url(public)))
+        peers = ",".join(f"{name}={url}" for name, url in settings.peers.items())
+        stack.enter_context(
+            only_portal_on(settings.data, public_url=_url(public), broker_url=settings.broker_url, peers=peers)
+        )
 
         bus = await stack.enter_async_context(opened_bus(settings))
         runtimes = [await stack.enter_async_context(Runtime(*each, bus).opened()) for each in configured]

@@ -3,17 +3,23 @@
 import re
 import shlex
 import sys
+from collections.abc import Awaitable, Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
+from pydantic import ByteSize
 
+from modyard_chassis.database import Database
 from modyard_chassis.settings import shared_secret
 from modyard_cli.failure import Failure
-from modyard_cli.hosting import run_until_stopped
+from modyard_cli.hosting import opened_database, run, run_until_stopped
 from modyard_cli.options import DEFAULT_DATA, LOOPBACK, Data, Port
 from modyard_cli.running import settings_of
 from modyard_contracts.nodes import MAX_WARM, NODE_NAME, NODE_URL
+from modyard_downloads.fleet import register
+
+T = TypeVar("T")
 
 app = typer.Typer(help="Add download nodes, and look after them.", no_args_is_help=True)
 
@@ -72,3 +78,57 @@ def print_settings(data: Data = DEFAULT_DATA) -> None:
         print(f"export MODYARD_{name}={shlex.quote(value)}")
     if LOOPBACK in peers + settings.broker_url:
         print("These addresses are of loopback: from another machine, reach them through a tunnel.", file=sys.stderr)
+
+
+@app.command("list")
+def list_nodes(data: Data = DEFAULT_DATA) -> None:
+    """Show each node's state and load."""
+    rows = [("NAME", "STATE", "TRANSFERS", "SENDING", "CACHE", "ADDRESS", "")]
+    for node in _with_register(data, register.all_nodes):
+        live = node.state != "silent"
+        load = (str(node.transfers), f"{_size(node.bytes_per_second)}/s") if live else ("-", "-")
+        note = (node.trouble or "") if live else f"Last heard from at {node.seen_at:%Y-%m-%d %H:%M:%S} UTC."
+        where = node.url or (f"{node.address} (through the portal)" if node.address else "(the portal's own)")
+        rows.append((node.name, node.state, *load, _size(node.cache_bytes), where, note))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+@app.command()
+def drain(name: str, data: Data = DEFAULT_DATA) -> None:
+    """Send a node no new downloads. Those under way finish."""
+    node = _with_register(data, lambda db: register.set_drained(db, name, True))
+    print(f"{name} is drained. Transfers under way: {node.transfers}.")
+
+
+@app.command()
+def undrain(name: str, data: Data = DEFAULT_DATA) -> None:
+    """Put a drained node back into the rotation."""
+    node = _with_register(data, lambda db: register.set_drained(db, name, False))
+    print(f"{name} is no longer drained. It is {node.state}.")
+
+
+@app.command()
+def forget(name: str, data: Data = DEFAULT_DATA) -> None:
+    """Take a silent node off the list."""
+    _with_register(data, lambda db: register.forget(db, name))
+    print(f"{name} is forgotten.")
+
+
+def _with_register(data: Path, work: Callable[[Database], Awaitable[T]]) -> T:
+    settings = settings_of(data)
+    if not settings.database_url and not (settings.data / "downloads").is_dir():
+        raise Failure(
+            f"No portal has run on {settings.data}. Give its folder with --data, or set MODYARD_DATABASE_URL."
+        )
+
+    async def opened() -> T:
+        async with opened_database("downloads", settings) as db:
+            return await work(db)
+
+    return run(opened())
+
+
+def _size(size: int) -> str:
+    return ByteSize(size).human_readable()

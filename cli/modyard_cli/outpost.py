@@ -26,6 +26,7 @@ from modyard_cli.stack.ports import free_port
 from modyard_downloads.node.nginx import whole_configuration
 from modyard_downloads.node.outpost import Outpost
 from modyard_downloads.node.relay import relay_key
+from modyard_downloads.node.reporting import Reporter
 from modyard_downloads.node.settings import NodeSettings
 from modyard_downloads.service import added_node
 
@@ -69,13 +70,15 @@ async def run_node(
         bus = await stack.enter_async_context(opened_bus(settings))
         runtime = await stack.enter_async_context(Runtime(added_node(outpost), settings, bus).opened())
         app = application_for(runtime)
-        await stack.enter_async_context(serving(app, internal, settings))
+        behind_our_nginx = settings.model_copy(update={"trusted_proxies": (LOOPBACK,)})
+        await stack.enter_async_context(serving(app, internal, behind_our_nginx))
         await stack.enter_async_context(runtime.working())
         if nginx:
             public.close()
             await stack.enter_async_context(_running(nginx))
         else:
             await stack.enter_async_context(serving(partial(_public_part, app), public, settings))
+        stack.push_async_callback(runtime.get(Reporter).leave)
         print(f"The node is listening on {listen}  (data in {settings.data})", flush=True)
         while True:
             await asyncio.sleep(2)

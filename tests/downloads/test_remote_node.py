@@ -3,8 +3,11 @@
 import asyncio
 import hashlib
 import json
+import os
 import random
+import shutil
 import time
+from collections import Counter
 from contextlib import AsyncExitStack
 from uuid import uuid4
 
@@ -15,25 +18,32 @@ from aiohttp.test_utils import TestServer as Server
 from sqlalchemy import select
 
 from modyard_chassis.bus.local import LocalBus
+from modyard_chassis.columns import now
 from modyard_chassis.outbox import OUTBOX
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import load
 from modyard_chassis.web.app import application
 from modyard_chassis.web.server import listen, serving
-from modyard_contracts.mods import BLOB_PATH, FileState, ModPublished, ModState
+from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FileState, ModPublished, ModState
+from modyard_contracts.nodes import Sender
 from modyard_downloads.node.cache import trim_cache
-from modyard_downloads.node.catalogue import keep_mod
+from modyard_downloads.node.catalogue import catch_up, keep_mod
 from modyard_downloads.node.clients import client_of, is_crawler
+from modyard_downloads.node.grants import Grants
+from modyard_downloads.node.outpost import Outpost
+from modyard_downloads.node.roster import Roster
 from modyard_downloads.node.settings import NodeSettings
 from modyard_downloads.node.shipping import Shipper, ship_transfers
-from modyard_downloads.service import node as service
+from modyard_downloads.service import added_node, node
 
 MIB = 1 << 20
+OUTPOST = Outpost("far", None, "http://127.0.0.1", 0, None)
 
 
 class Remote:
     def __init__(self):
         self.blobs = {}
+        self.mods = {}
         self.fetches = []
         self.may_finish = asyncio.Event()
         self.may_finish.set()
@@ -54,13 +64,18 @@ class Remote:
         await response.write(content[MIB:])
         return response
 
-    async def publish(self, size):
+    async def send_snapshot(self, _request):
+        snapshot = MOD_SNAPSHOT.answer(items=self.mods.values(), more=False, taken_at=now())
+        return web.Response(text=snapshot.model_dump_json())
+
+    async def publish(self, size, public=True):
         key = uuid4().hex
         content = self.blobs[key] = random.Random(len(self.blobs)).randbytes(size)
         sha256 = hashlib.sha256(content).hexdigest()
         file = FileState(id=uuid4(), name="a", version="1", size=size, sha256=sha256, blob=key, replaceable=False)
-        fields = {"public": True, "archived": False, "files": [file], "images": [], "background": None}
+        fields = {"public": public, "archived": False, "files": [file], "images": [], "background": None}
         mod = ModState(id=uuid4(), slug=key, revision=1, owner_id=uuid4(), title="A", **fields)
+        self.mods[key] = mod
         await keep_mod(self.runtime, ModPublished(mod=mod))
         return f"/mod-resource/{key}/a.zip", content
 
@@ -72,24 +87,50 @@ class Remote:
         async with self.runtime.db.connect() as connection:
             return list(await connection.scalars(select(OUTBOX.c.body)))
 
+    async def stretches(self):
+        """Each recorded transfer as its node, its start and its end."""
+        batches = [json.loads(body)["data"] for body in await self.shipped()]
+        return [(batch["node"], each["start"], each["end"]) for batch in batches for each in batch["transfers"]]
+
 
 @pytest.fixture
-async def remote(tmp_path):
-    remote, mods = Remote(), web.Application()
-    mods.router.add_get(BLOB_PATH + "{key}", remote.send_blob)
+async def start_node(tmp_path):
     async with AsyncExitStack() as stack:
-        server = await stack.enter_async_context(Server(mods))
-        peers = {"mods": f"http://127.0.0.1:{server.port}"}
-        remote.settings = load(NodeSettings, data=tmp_path, peers=peers, node_cache_size="2500KiB")
-        bus = await LocalBus.open(remote.settings)
-        stack.push_async_callback(bus.close)
-        remote.runtime = await stack.enter_async_context(Runtime(service, remote.settings, bus).opened())
-        listener = stack.enter_context(listen("127.0.0.1", 0))
-        await stack.enter_async_context(serving(application(remote.runtime), listener, remote.settings))
-        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        remote.client = await stack.enter_async_context(httpx.AsyncClient(base_url=url, trust_env=False, timeout=20))
-        stack.callback(remote.may_finish.set)
-        yield remote
+
+        async def start(folder="node", outpost=None, **settings):
+            remote, mods = Remote(), web.Application()
+            mods.router.add_get(BLOB_PATH + "{key}", remote.send_blob)
+            mods.router.add_post(MOD_SNAPSHOT.path, remote.send_snapshot)
+            server = await stack.enter_async_context(Server(mods))
+            settings |= {"peers": {"mods": f"http://127.0.0.1:{server.port}"}, "secret": "s" * 32}
+            remote.settings = load(NodeSettings, data=tmp_path / folder, **settings)
+            bus = await LocalBus.open(remote.settings)
+            stack.push_async_callback(bus.close)
+            service = added_node(outpost) if outpost else node
+            remote.runtime = await stack.enter_async_context(Runtime(service, remote.settings, bus).opened())
+            listener = stack.enter_context(listen("127.0.0.1", 0))
+            await stack.enter_async_context(serving(application(remote.runtime), listener, remote.settings))
+            remote.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+            client = httpx.AsyncClient(base_url=remote.url, trust_env=False, timeout=20, verify=False)
+            remote.client = await stack.enter_async_context(client)
+            stack.callback(remote.may_finish.set)
+            return remote
+
+        yield start
+
+
+@pytest.fixture
+async def remote(start_node):
+    return await start_node(node_cache_size="2500KiB")
+
+
+@pytest.fixture
+async def pair(start_node):
+    """The portal's own node and an added one, which learns of the portal's mods only by asking."""
+    own, added = await start_node("own"), await start_node("added", OUTPOST)
+    added.blobs, added.mods = own.blobs, own.mods
+    own.runtime.get(Roster).replace([Sender(name="far", url=None, address=added.url, transfers=0)])
+    return own, added
 
 
 async def test_a_download_starts_while_the_file_is_still_coming_and_others_share_the_fetch(remote):
@@ -170,6 +211,113 @@ async def test_the_spool_is_shipped_once_through_torn_lines_rotation_and_a_resta
     assert {each["version"] for each in transfers} == {"1.0 beta"}
     assert "192.0.2.7" not in "".join(messages)
     assert (old.exists(), current.exists()) == (False, True)
+
+
+@pytest.mark.parametrize("rotate", [os.rename, shutil.copy], ids=["renamed", "copied"])
+async def test_a_log_that_logrotate_takes_away_is_shipped_once(remote, rotate):
+    url, _ = await remote.publish(10)
+    await remote.client.get(url)
+    await remote.shipped()
+    await remote.client.get(url)
+    for log in list(remote.settings.spool_directory.iterdir()):
+        rotate(log, f"{log}.1")
+        await remote.shipped()
+        log.write_bytes(b"")
+    await remote.client.get(url)
+    assert len(await remote.stretches()) == 3
+
+
+async def test_a_response_is_recorded_as_it_goes_and_its_last_byte_only_once_sent(remote):
+    url, content = await remote.publish(3 * MIB)
+    remote.may_finish.clear()
+    async with remote.client.stream("GET", url) as response:
+        pieces = response.aiter_bytes(MIB)
+        await anext(pieces)
+        assert MIB <= (await remote.stretches())[-1][2] < len(content)
+        remote.may_finish.set()
+        assert len([piece async for piece in pieces]) == 2
+    _, starts, ends = zip(*await remote.stretches(), strict=True)
+    assert (*starts, len(content)) == (0, *ends)
+
+
+async def test_the_portal_passes_on_a_nodes_bytes_and_alone_records_them(pair):
+    own, added = pair
+    url, content = await own.publish(1000)
+    assert (await own.client.get(url, headers={"Range": "bytes=10-"})).content == content[10:]
+    assert (own.fetches, await own.stretches(), await added.stretches()) == ([], [("far", 10, 1000)], [])
+
+
+async def test_the_portal_finishes_a_response_that_its_node_breaks_off(pair):
+    own, added = pair
+    url, content = await own.publish(3 * MIB)
+    added.blobs = {key: blob[: 2 * MIB] for key, blob in own.blobs.items()}
+    assert (await own.client.get(url)).content == content
+    assert added.fetches[0] == own.fetches[0] == 0
+    assert sum(end - start for _, start, end in await own.stretches()) == len(content)
+
+
+async def test_the_portal_redirects_to_a_node_with_a_host_name(pair):
+    own, added = pair
+    own.runtime.get(Roster).replace([Sender(name="far", url=added.url, address=added.url, transfers=0)])
+    url, content = await own.publish(1000)
+    response = await own.client.get(url, follow_redirects=True)
+    assert (response.content, response.history[0].headers["cache-control"]) == (content, "no-store")
+    assert (await own.stretches(), await added.stretches()) == ([], [("far", 0, 1000)])
+
+
+async def test_a_grant_opens_one_hidden_file_until_it_expires(start_node):
+    added = await start_node(outpost=OUTPOST)
+    (url, content), (other, _) = await added.publish(10, public=False), await added.publish(10, public=False)
+    file, grants = next(iter(added.mods.values())).files[0], added.runtime.get(Grants)
+    good, expired = grants.make(file.id), grants.make(file.id, lifetime=-1)
+    assert (await added.client.get(url, params={"grant": good})).content == content
+    for address, grant in ((other, good), (url, expired), (url, f"9{good}"), (url, "é"), (url, "")):
+        response = await added.client.get(address, params={"grant": grant}, headers={"Authorization": "Bearer x"})
+        assert response.status_code == 404
+    assert await added.stretches() == []
+
+
+@pytest.mark.parametrize(("outpost", "status"), [(OUTPOST, 503), (None, 200)], ids=["added", "own"])
+async def test_after_an_hour_out_of_touch_and_a_restart_only_the_portals_node_serves(start_node, outpost, status):
+    before = await start_node(outpost=outpost)
+    url, content = await before.publish(10)
+    assert (await before.client.get(url)).content == content
+    os.utime(before.runtime.directory / "caught-up", (time.time() - 3600,) * 2)
+    after = await start_node(outpost=outpost)
+    assert [(await after.client.get(path)).status_code for path in (url, "/readyz")] == [status, status]
+    await catch_up(after.runtime)
+    assert (await after.client.get(url)).content == content
+
+
+@pytest.mark.parametrize(("limits", "status"), [(True, 429), (False, 200)], ids=["on", "off"])
+async def test_a_client_has_only_so_many_connections(start_node, limits, status):
+    remote = await start_node(download_connections=1, rate_limits=limits)
+    (large, _), (small, _) = await remote.publish(3 * MIB), await remote.publish(10)
+    await remote.client.get(small)
+    remote.may_finish.clear()
+    async with remote.client.stream("GET", large) as held:
+        second = await remote.client.get(small)
+        assert (second.status_code, "retry-after" in second.headers) == (status, limits)
+        assert (await remote.client.get(small, headers={"X-Forwarded-For": "192.0.2.1"})).status_code == 200
+        remote.may_finish.set()
+        await held.aread()
+    assert (await remote.client.get(small)).status_code == 200
+
+
+async def test_short_ranges_of_a_large_file_come_no_faster_than_the_rate(start_node):
+    remote = await start_node(download_rate="1MiB", download_rate_above="1MiB")
+    url, content = await remote.publish(2 * MIB)
+    started = time.monotonic()
+    for _ in range(4):
+        assert (await remote.client.get(url, headers={"Range": "bytes=0-131071"})).content == content[:131072]
+    assert time.monotonic() - started > 0.45
+
+
+def test_a_busy_node_gets_a_smaller_share_of_each_answer():
+    roster = Roster()
+    roster.replace([Sender(name=f"n{n}", url=None, address="http://127.0.0.1", transfers=n) for n in (0, 16)])
+    shares = Counter({entry.split(",")[1]: entry.index("=") for entry in roster.lots().split()})
+    assert shares == {"n0": 12, "n16": 4}
 
 
 def test_download_tools_and_browsers_are_not_taken_for_crawlers():

@@ -31,6 +31,7 @@ ROUTES = (
     Route("/api/v1/(?:users|tokens|sessions|account|setup|password-resets)(?:/|$)", "accounts"),
     Route("/api/v1/(?:mods/[^/]+/downloads(?:[.]csv)?|statistics/downloads)$", "downloads"),
     Route("/api/v1/statistics$", "mods"),
+    Route("/api/v1/nodes(?:/|$)", "downloads"),
     Route("/api/v1/mods/[^/]+/vote$", "votes"),
     Route("/api/v1/(?:mods|tags|game-versions|markdown)(?:/|$)", "mods"),
 )

@@ -26,6 +26,8 @@ class BlobCache:
         self._runtime = runtime
         self._directory = settings.cache_directory
         self._capacity = settings.node_cache_size
+        self.size = 0
+        """As of the last trim, which follows every arrival."""
         self._arrivals: dict[str, tuple[Arrival, asyncio.Task[None]]] = {}
         # Not in the files' own times, which a hard link shares with the blob store.
         self._used_at: dict[str, float] = {}
@@ -57,6 +59,11 @@ class BlobCache:
                 start += len(chunk)
                 yield chunk
 
+    async def fetch(self, file: FileState) -> None:
+        if not await self.holds(file):
+            self._arrival_of(file)
+            await asyncio.wait([self._arrivals[file.sha256][1]])
+
     def _arrival_of(self, file: FileState) -> Arrival:
         if file.sha256 not in self._arrivals:
             arrival = Arrival(self._runtime, file, self._directory / file.sha256)
@@ -86,9 +93,10 @@ class BlobCache:
                 path.unlink(missing_ok=True)
                 self._used_at.pop(path.name, None)
                 total -= size
+        self.size = total
         _cached_bytes.set(total)
 
-    async def close(self) -> None:
+    async def aclose(self) -> None:
         await cancel(task for _, task in self._arrivals.values())
 
 

@@ -1,16 +1,20 @@
 """From an address to the file that it stands for, by the node's own copy of the mods."""
 
 import re
+import time
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, quote, urlencode
 
 from modyard_chassis.copies import Copies
+from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.addresses import stamp
 from modyard_contracts.mods import MOD_SNAPSHOT, FileState, ModEvent, ModState
+from modyard_downloads.node.grants import Grants
+from modyard_downloads.node.touch import Touch
 
 _PATH = re.compile(r"/mod-resource/([^/]+)/([A-Za-z0-9._-]+)\.zip")
 _PINNED = "public, max-age=3600"
@@ -23,12 +27,13 @@ class Address:
     name: str
     version: str | None
     stamp: str | None
+    grant: str | None
 
     @classmethod
     def parse(cls, path: str, query: str) -> "Address | None":
         match = _PATH.fullmatch(path)
         asked = dict(parse_qsl(query))
-        return cls(match[1], match[2], asked.get("version"), asked.get("v")) if match else None
+        return cls(match[1], match[2], asked.get("version"), asked.get("v"), asked.get("grant")) if match else None
 
     def file_in(self, mod: ModState) -> FileState | None:
         named = [file for file in mod.files if file.name == self.name]
@@ -38,10 +43,6 @@ class Address:
         versions = self.version, self.version.replace(" ", "+")
         return next((file for version in versions for file in named if file.version == version), None)
 
-    def is_answered_by(self, mod: ModState) -> bool:
-        file = self.file_in(mod)
-        return file is not None and may_see(mod, None) and self.stamp in (None, stamp(file.sha256))
-
 
 @dataclass(frozen=True)
 class Offer:
@@ -49,11 +50,21 @@ class Offer:
 
     mod: ModState
     file: FileState
-    pinned: bool
+    version: str | None
+    """None unless the visitor named one."""
+    grant: str | None = None
+    """For a file that is not for everyone."""
 
     @property
     def counted(self) -> bool:
-        return may_see(self.mod, None)
+        return self.grant is None
+
+    @property
+    def target(self) -> str:
+        """Its address on another node. With the stamp, one that has not heard of this file yet asks mods."""
+        query = {"version": self.version, "v": stamp(self.file.sha256), "grant": self.grant}
+        written = urlencode({name: value for name, value in query.items() if value}, quote_via=quote)
+        return f"/mod-resource/{quote(self.mod.slug)}/{self.file.name}.zip?{written}"
 
     @property
     def etag(self) -> str:
@@ -61,7 +72,7 @@ class Offer:
 
     @property
     def headers(self) -> dict[str, str]:
-        lifetime = _PINNED if self.pinned else "no-cache"
+        lifetime = _PINNED if self.version and not self.file.replaceable else "no-cache"
         return {
             "ETag": self.etag,
             "Cache-Control": lifetime if self.counted else "private, no-store",
@@ -72,17 +83,35 @@ class Offer:
 class Catalogue:
     def __init__(self, runtime: Runtime) -> None:
         self.copies = Copies(runtime, ModState, MOD_SNAPSHOT)
+        self._grants = runtime.get(Grants)
+        self._touch = runtime.get(Touch)
 
     async def offer(self, address: Address, viewer: Callable[[], Awaitable[Identity | None]] | None) -> Offer | None:
         """`viewer` is not asked about a public mod, so its files need no accounts service.
 
         It is asked about an unknown mod as about a hidden one, so that not even its failure tells the two apart.
         """
-        mod = await self.copies.find(address.slug, enough=address.is_answered_by)
-        identity = await viewer() if viewer and not (mod and may_see(mod, None)) else None
+        if self._touch.lost:
+            raise Unavailable("mods service")
+
+        def answers(mod: ModState) -> bool:
+            offer = self._without_viewer(address, mod)
+            return offer is not None and address.stamp in (None, stamp(offer.file.sha256))
+
+        mod = await self.copies.find(address.slug, enough=answers)
+        if mod and ((offer := self._without_viewer(address, mod)) or may_see(mod, None)):
+            return offer
+        identity = await viewer() if viewer else None
         if mod is None or not may_see(mod, identity) or (file := address.file_in(mod)) is None:
             return None
-        return Offer(mod, file, pinned=address.version is not None and not file.replaceable)
+        return Offer(mod, file, address.version, self._grants.make(file.id))
+
+    def _without_viewer(self, address: Address, mod: ModState) -> Offer | None:
+        if mod.archived or (file := address.file_in(mod)) is None:
+            return None
+        if self._grants.admits(address.grant, file.id):
+            return Offer(mod, file, address.version, address.grant)
+        return Offer(mod, file, address.version) if may_see(mod, None) else None
 
 
 async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
@@ -90,4 +119,6 @@ async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
 
 
 async def catch_up(runtime: Runtime) -> None:
+    asked_at = time.time()
     await runtime.get(Catalogue).copies.catch_up()
+    await runtime.get(Touch).renew(asked_at)

@@ -27,10 +27,10 @@ def _names_crawler(agent: str) -> bool:
 @lru_cache(maxsize=4096)
 def client_of(key: bytes, address: str) -> str:
     """The address alone decides: anyone can change their User-Agent, and so make a mod look popular."""
-    return hmac.digest(key, _network_of(address), "sha256")[:12].hex()
+    return hmac.digest(key, network_of(address), "sha256")[:12].hex()
 
 
-def _network_of(address: str) -> bytes:
+def network_of(address: str) -> bytes:
     try:
         parsed = ip_address(address)
     except ValueError:

@@ -1,7 +1,67 @@
-"""The portal passing on the bytes of a node that has no host name of its own."""
+"""The portal passing on the bytes of a node that has no host name of its own.
 
+The portal limits and records such a transfer, since it alone knows what went to the player, and outlives the node.
+"""
+
+import hmac
+from collections.abc import AsyncGenerator, Mapping
+from contextlib import aclosing
+
+import aiohttp
+from yarl import URL
+
+from modyard_chassis.logs import log
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.nodes import Sender
+from modyard_downloads.node.arrival import CHUNK
+from modyard_downloads.node.cache import BlobCache
+from modyard_downloads.node.catalogue import Offer
+from modyard_downloads.node.roster import Roster
+
+_HEADER = "x-modyard-relay"
 
 
 def relay_key(runtime: Runtime) -> str:
     return runtime.key_for("download-relay")[:16].hex()
+
+
+class Relay:
+    def __init__(self, runtime: Runtime) -> None:
+        self.key = relay_key(runtime)
+        self._cache = runtime.get(BlobCache)
+        self._roster = runtime.get(Roster)
+        self._http = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(limit=0, keepalive_timeout=30),
+            cookie_jar=aiohttp.DummyCookieJar(),
+            timeout=aiohttp.ClientTimeout(sock_connect=2, sock_read=10),
+            read_bufsize=CHUNK,
+        )
+
+    def is_asking(self, headers: Mapping[str, str]) -> bool:
+        """Whether this request is the portal's, for a player of its own."""
+        return hmac.compare_digest(headers.get(_HEADER, "").encode(), self.key.encode())
+
+    async def read(
+        self, sender: Sender, offer: Offer, start: int, end: int, client: str
+    ) -> AsyncGenerator[tuple[bytes, str], None]:
+        """Each piece with the name of the node that it came from. Where the node fails, our own cache goes on."""
+        headers = {_HEADER: self.key, "Range": f"bytes={start}-{end - 1}", "X-Forwarded-For": client}
+        try:
+            url = URL(sender.address + offer.target, encoded=True)
+            async with self._http.get(url, headers=headers, allow_redirects=False) as response:
+                if response.status == 206 and response.headers.get("etag") == offer.etag:
+                    async for chunk in response.content.iter_chunked(CHUNK):
+                        start += len(chunk)
+                        yield chunk, sender.name
+                reason = f"it answered {response.status}"
+        except (aiohttp.ClientError, TimeoutError) as error:
+            reason = repr(error)
+        if start < end:
+            log.warning("node failed; the portal sends the file itself", node=sender.name, reason=reason)
+            self._roster.shun(sender)
+            async with aclosing(self._cache.read(offer.file, start, end)) as chunks:
+                async for chunk in chunks:
+                    yield chunk, ""
+
+    async def aclose(self) -> None:
+        await self._http.close()

@@ -1,19 +1,22 @@
 """The address of a mod's file, and the question that nginx asks before it sends one itself."""
 
-import time
 from functools import partial
 from typing import Annotated
 from urllib.parse import unquote
 
 from fastapi import APIRouter, Query, Request, Response
 
-from modyard_chassis.problems import NotFound
-from modyard_chassis.web.dependencies import client_address, runtime_of, viewer_of
+from modyard_chassis.problems import NotFound, Unavailable
+from modyard_chassis.web.dependencies import runtime_of, viewer_of
 from modyard_downloads.node.cache import BlobCache
-from modyard_downloads.node.catalogue import Address, Catalogue, Offer
+from modyard_downloads.node.catalogue import Address, Catalogue
 from modyard_downloads.node.conditions import is_unchanged, requested_range, require_match
-from modyard_downloads.node.sending import Sending
-from modyard_downloads.node.spool import Record, Spool, label_of
+from modyard_downloads.node.delivery import Delivery
+from modyard_downloads.node.identity import NodeIdentity
+from modyard_downloads.node.relay import Relay
+from modyard_downloads.node.roster import Roster
+from modyard_downloads.node.settings import NodeSettings
+from modyard_downloads.node.spool import label_of
 
 router = APIRouter(tags=["downloads"])
 
@@ -28,11 +31,16 @@ async def download_file(
     name: str,
     version: Annotated[str | None, Query(description="Without it: the default release, else the newest")] = None,
     v: Annotated[str | None, Query(description="The stamp that links to a replaceable file carry")] = None,
+    grant: Annotated[str | None, Query(description="Added by the portal when it redirects for a hidden file")] = None,
 ) -> Response:
-    """Download a mod's file, whole or one range of it. A draft's files are for its author and admins."""
+    """Download a mod's file, whole or one range of it. A draft's files are for its author and admins.
+
+    Follow redirects: the file may be sent by a node with a host name of its own.
+    """
     runtime = runtime_of(request)
-    address = Address(slug, name, version or None, v or None)
-    offer = await runtime.get(Catalogue).offer(address, partial(viewer_of, request))
+    address = Address(slug, name, version or None, v or None, grant)
+    viewer = None if runtime.get(NodeIdentity).outpost else partial(viewer_of, request)
+    offer = await runtime.get(Catalogue).offer(address, viewer)
     if offer is None:
         raise NotFound("file_not_found", "There is no such file. Look for it on the mod's page.")
     require_match(request.headers, offer.etag)
@@ -46,13 +54,15 @@ async def download_file(
     status = 206 if part else 200
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
-    chunks = runtime.get(BlobCache).read(offer.file, start, end)
-    return Sending(status, headers, chunks, partial(_spool, request, offer, status, headers.get("Content-Range", "")))
+    sender = runtime.get(Roster).choose()
+    if sender and sender.url:
+        return Response(status_code=302, headers={"Location": sender.url + offer.target, "Cache-Control": "no-store"})
+    return Delivery(request, offer, start, end).response(status, headers, sender)
 
 
 @router.get("/internal/permit", include_in_schema=False)
 async def permit_nginx(request: Request) -> Response:
-    """Name the cached file that nginx may send to anyone. With none named, it passes the request on to us.
+    """Name the cached file that nginx may send to anyone, or the nodes that may. With neither, it passes to us.
 
     nginx sends no credential with this question, so what it remembers of the answer can never be one user's alone.
     """
@@ -60,23 +70,20 @@ async def permit_nginx(request: Request) -> Response:
     path, _, query = asked.get("x-target", "").partition("?")
     address = Address.parse(unquote(path), query)
     # nginx would compare If-Match and If-None-Match with an ETag of its own making.
-    if address and asked.get("x-method") in ("GET", "HEAD") and "if-match" not in asked:
+    if address is None or address.grant or asked.get("x-method") not in ("GET", "HEAD") or "if-match" in asked:
+        return Response(status_code=204)
+    try:
         offer = await runtime.get(Catalogue).offer(address, None)
-        if offer and not is_unchanged(asked, offer.etag) and await runtime.get(BlobCache).holds(offer.file):
-            headers = {f"X-{name}": value for name, value in offer.headers.items()}
-            return Response(headers=headers | {"X-Blob": offer.file.sha256, "X-Label": label_of(offer)})
-    return Response(status_code=204)
-
-
-def _spool(request: Request, offer: Offer, status: int, content_range: str, sent: int) -> None:
-    if offer.counted and sent:
-        record = Record(
-            at=time.time(),
-            label=label_of(offer),
-            status=status,
-            range=content_range,
-            sent=sent,
-            address=client_address(request),
-            agent=request.headers.get("user-agent", ""),
+    except Unavailable:  # said by us when the request is passed on: nginx would log each as a fault of its own
+        offer = None
+    if offer is None or is_unchanged(asked, offer.etag):
+        return Response(status_code=204)
+    headers = {"X-Label": label_of(offer), "X-Rate": f"{runtime.get(NodeSettings).rate_for(offer.file.size):d}"}
+    if asked["x-method"] == "GET" and (lots := runtime.get(Roster).lots()):
+        return Response(
+            headers=headers | {"X-Senders": lots, "X-Target": offer.target, "X-Key": runtime.get(Relay).key}
         )
-        runtime_of(request).get(Spool).append(record)
+    if await runtime.get(BlobCache).holds(offer.file):
+        headers |= {f"X-{name}": value for name, value in offer.headers.items()}
+        return Response(headers=headers | {"X-Blob": offer.file.sha256})
+    return Response(status_code=204)

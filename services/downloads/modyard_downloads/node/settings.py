@@ -1,14 +1,23 @@
 """A node's settings, and the folders that it shares with the nginx before it."""
 
 from pathlib import Path
+from typing import Annotated
 
-from pydantic import ByteSize
+from pydantic import ByteSize, Field
 
 from modyard_chassis.settings import Settings
 
 
 class NodeSettings(Settings):
     node_cache_size: ByteSize = ByteSize(20 << 30)
+    node_max_silence: Annotated[float, Field(ge=10)] | None = None
+    download_connections: Annotated[int, Field(ge=1, le=10_000)] = 32
+    download_rate: Annotated[ByteSize, Field(ge=16 << 10)] = ByteSize(25 << 20)
+    download_rate_above: ByteSize = ByteSize(8 << 20)
+
+    def rate_for(self, size: int) -> int:
+        """Bytes a second for each response with a file of this size, or 0 for as fast as it goes."""
+        return self.download_rate if self.rate_limits and size > self.download_rate_above else 0
 
     @property
     def cache_directory(self) -> Path:

@@ -1,26 +1,26 @@
 """From the spool to the outbox. A batch and the position after it are committed together, so a crash costs nothing."""
 
 import asyncio
+from collections import defaultdict
 from datetime import UTC, datetime
 from functools import lru_cache
-from pathlib import Path
 from uuid import uuid4
 
 from prometheus_client import Counter, Gauge
 from sqlalchemy import delete, select
 
-from modyard_chassis.blobs import appearing
 from modyard_chassis.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import Transfer, TransfersLogged
 from modyard_downloads.node.clients import client_of, is_crawler
-from modyard_downloads.node.spool import Record, Spool, is_settled, read_label
+from modyard_downloads.node.identity import NodeIdentity
+from modyard_downloads.node.spool import UNCOUNTED, Record, Segment, Spool, is_settled, read_label
 from modyard_downloads.node.tables import positions
 
 _BATCH_BYTES = 512 << 10
 """About 2,000 records."""
 
-_sent_bytes = Counter("modyard_node_sent_bytes", "Bytes of public files handed to the network")
+_sent_bytes = Counter("modyard_node_sent_bytes", "Bytes of files handed to the network")
 _unreadable = Counter("modyard_node_unreadable_records", "Lines of the spool that were skipped")
 _backlog = Gauge("modyard_node_spool_backlog_bytes", "Bytes of the spool that are not yet shipped")
 _read_label = lru_cache(maxsize=4096)(read_label)
@@ -28,7 +28,8 @@ _read_label = lru_cache(maxsize=4096)(read_label)
 
 class Shipper:
     def __init__(self, runtime: Runtime) -> None:
-        self.node = _name_of_node(runtime.directory / "name")
+        self.sent_bytes = self.backlog_bytes = 0
+        self._node = runtime.get(NodeIdentity).name
         self._db = runtime.db
         self._spool = runtime.get(Spool)
         self._key = runtime.key_for("download-clients")
@@ -37,26 +38,27 @@ class Shipper:
         segments = await asyncio.to_thread(self._spool.segments)
         async with self._db.connect() as connection:
             shipped = {row.segment: row.shipped for row in await connection.execute(select(positions))}
-        _backlog.set(sum(max(size - shipped.get(segment, 0), 0) for segment, size in segments.items()))
-        for segment, size in segments.items():
-            position = shipped.get(segment, 0)
-            if position >= size and is_settled(segment):
-                await asyncio.to_thread(self._spool.remove, segment)
-            while position < size and (taken := await self._ship_batch(segment, position)):
+        self.backlog_bytes = sum(max(segment.size - shipped.get(segment.key, 0), 0) for segment in segments)
+        _backlog.set(self.backlog_bytes)
+        for segment in segments:
+            position = shipped.get(segment.key, 0)
+            if position >= segment.size and is_settled(segment.key):
+                await asyncio.to_thread(segment.path.unlink, missing_ok=True)
+            while position < segment.size and (taken := await self._ship_batch(segment, position)):
                 position += taken
-        # Only once its segment is seen to be gone: without the position, it would be shipped again.
-        if removed := shipped.keys() - segments.keys():
+        # Only once its segment is seen to be gone for good: without the position, it would be shipped again.
+        if removed := set(filter(is_settled, shipped)) - {segment.key for segment in segments}:
             async with self._db.write() as transaction:
                 await transaction.execute(delete(positions).where(positions.c.segment.in_(removed)))
 
-    async def _ship_batch(self, segment: str, position: int) -> int:
+    async def _ship_batch(self, segment: Segment, position: int) -> int:
         taken, transfers = await asyncio.to_thread(self._read_batch, segment, position)
         if not taken:
             return 0
         async with self._db.write() as transaction:
             advance = (
                 transaction.upsert(positions)
-                .values(segment=segment, shipped=position + taken)
+                .values(segment=segment.key, shipped=position + taken)
                 .on_conflict_do_update(
                     index_elements=["segment"],
                     set_={"shipped": position + taken},
@@ -65,25 +67,29 @@ class Shipper:
             )
             if await transaction.scalar(advance.returning(positions.c.shipped)) is None:
                 return 0  # shipped by another process on this folder, as when a restart overlaps
-            if transfers:
-                transaction.emit(TransfersLogged(batch_id=uuid4(), node=self.node, transfers=transfers))
+            for node, its_transfers in transfers.items():
+                transaction.emit(TransfersLogged(batch_id=uuid4(), node=node, transfers=tuple(its_transfers)))
         return taken
 
-    def _read_batch(self, segment: str, position: int) -> tuple[int, tuple[Transfer, ...]]:
+    def _read_batch(self, segment: Segment, position: int) -> tuple[int, dict[str, list[Transfer]]]:
         lines = self._spool.read(segment, position, _BATCH_BYTES)
-        transfers = []
+        transfers = defaultdict(list)
         sent = 0
         for line in lines.splitlines():
             try:
                 record = Record.model_validate_json(line.decode(errors="replace"))  # nginx logs headers as they came
                 sent += record.sent
-                if record.status in (200, 206) and record.sent and not is_crawler(record.agent):
-                    transfers.append(self._transfer(record))
+                if record.label == UNCOUNTED or record.status not in (200, 206) or not record.sent:
+                    continue
+                if not is_crawler(record.agent):
+                    transfer = self._transfer(record)
+                    transfers[record.via or self._node].append(transfer)
             except ValueError:  # torn by a full disk or a power cut
                 _unreadable.inc()
-                log.warning("unreadable record skipped", segment=segment)
+                log.warning("unreadable record skipped", segment=segment.path.name)
         _sent_bytes.inc(sent)
-        return len(lines), tuple(transfers)
+        self.sent_bytes += sent
+        return len(lines), transfers
 
     def _transfer(self, record: Record) -> Transfer:
         mod_id, file_id, size, version = _read_label(record.label)
@@ -98,14 +104,6 @@ class Shipper:
             end=min(start + record.sent, size),
             at=datetime.fromtimestamp(record.at, UTC),
         )
-
-
-def _name_of_node(path: Path) -> str:
-    """Made at the first start and kept with the node's data, as its queue is named after it."""
-    if not path.exists() or not path.read_text().strip():
-        with appearing(path) as draft:
-            draft.write_text(uuid4().hex[:12])
-    return path.read_text().strip()
 
 
 async def ship_transfers(runtime: Runtime) -> None:

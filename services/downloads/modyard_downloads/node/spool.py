@@ -1,11 +1,17 @@
 """What was sent, a line of JSON for each response, written alike by nginx and by the application server.
 
 A writer appends to the segment that is named after the present time. So the spool rotates with no signal to nginx, and
-no file is renamed under a reader.
+no file need be renamed under a reader. One that is renamed or copied all the same, as by logrotate, is known again by
+its first line.
 """
 
+import hashlib
+import re
 import time
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 from urllib.parse import quote, unquote
 from uuid import UUID
 
@@ -17,6 +23,9 @@ SEGMENT_SECONDS = 100
 """nginx names a segment by dropping the last two digits of the time."""
 _SETTLED_AFTER = 60
 """Seconds after its end by which even a stalled writer is done with a segment."""
+_SEGMENT = re.compile(r"([0-9]+\.[a-z]+)\.log(?:[.-][0-9]+)*")
+UNCOUNTED = "-"
+"""The label of what adds to the node's load and to no count."""
 
 
 class Record(BaseModel):
@@ -28,6 +37,15 @@ class Record(BaseModel):
     sent: int
     address: str
     agent: str
+    via: str = ""
+    """The node whose bytes were passed on, if they were another's."""
+
+
+@dataclass(frozen=True)
+class Segment:
+    key: str
+    path: Path
+    size: int
 
 
 def label_of(offer: Offer) -> str:
@@ -50,20 +68,31 @@ class Spool:
         with (self._directory / f"{int(time.time()) // SEGMENT_SECONDS}.app.log").open("ab", buffering=0) as segment:
             segment.write(record.model_dump_json().encode() + b"\n")
 
-    def segments(self) -> dict[str, int]:
-        """Their names and sizes, oldest first."""
-        return {path.name: path.stat().st_size for path in sorted(self._directory.glob("[0-9]*.*.log"))}
+    def segments(self) -> list[Segment]:
+        """Oldest first. A copy has the key of its original."""
+        found = []
+        for path in sorted(self._directory.iterdir()):
+            if _SEGMENT.fullmatch(path.name):
+                with suppress(FileNotFoundError), path.open("rb") as file:
+                    if key := _key(path, file):
+                        found.append(Segment(key, path, file.seek(0, 2)))
+        return found
 
-    def read(self, segment: str, start: int, at_most: int) -> bytes:
-        """Whole lines only, while the rest of the last may yet come."""
-        settled = is_settled(segment)
-        with (self._directory / segment).open("rb") as file:
-            file.seek(start)
-            lines = file.read(at_most) + file.readline()
+    def read(self, segment: Segment, start: int, at_most: int) -> bytes:
+        """Whole lines only, while the rest of the last may yet come. Nothing if it has just been rotated."""
+        settled, lines = is_settled(segment.key), b""
+        with suppress(FileNotFoundError), segment.path.open("rb") as file:
+            if _key(segment.path, file) == segment.key:
+                file.seek(start)
+                lines = file.read(at_most) + file.readline()
         return lines if settled else lines[: lines.rfind(b"\n") + 1]
 
-    def remove(self, segment: str) -> None:
-        (self._directory / segment).unlink(missing_ok=True)
+
+def _key(path: Path, file: BinaryIO) -> str | None:
+    first = file.readline()
+    if not (first.endswith(b"\n") or is_settled(path.name)):
+        return None
+    return f"{path.name.partition('.log')[0]}.{hashlib.sha256(first).hexdigest()[:16]}"
 
 
 def is_settled(segment: str) -> bool:

@@ -1,0 +1,17 @@
+"""What the register stores, in the counter's database."""
+
+from sqlalchemy import JSON, Boolean, Column, Table, Text
+
+from modyard_chassis.columns import Moment
+from modyard_downloads.counter.tables import metadata
+
+nodes = Table(
+    "nodes",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("instance", Text, nullable=False),
+    Column("drained", Boolean, nullable=False),
+    Column("report", JSON, nullable=False),
+    Column("seen_at", Moment, nullable=False),
+)
+"""Each node's last report."""
