@@ -11,7 +11,6 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from benchmarks.report import Figure
 from chaos.downloads.audit import Kill, Verdict, judge
@@ -20,7 +19,7 @@ from chaos.downloads.evidence import Logged, collect_events, keeping_spools, rea
 from chaos.downloads.plan import LARGE, SIZES, Download, File, plan
 from modyard_downloads.node.clients import client_of
 from tests.harness import Portal, User, eventually, make_zip, running_portal
-from tests.harness.nodes import running_node
+from tests.harness.nodes import Node, running_node
 
 DOWNLOADS = 20_000
 SECONDS = 100
@@ -60,7 +59,7 @@ def _publish(author: User, size: int) -> File:
     return File(mod["id"], f"/mod-resource/{mod['slug']}/mod.zip", content)
 
 
-def _disturb(portal: Portal, node: Any, clients: Clients) -> tuple[Kill, list[Figure]]:
+def _disturb(portal: Portal, node: Node, clients: Clients) -> tuple[Kill, list[Figure]]:
     outages = []
 
     def outage(name: str, at: float, kill: Callable[[], None], start: Callable[[], None]) -> tuple[float, float]:
@@ -78,6 +77,8 @@ def _disturb(portal: Portal, node: Any, clients: Clients) -> tuple[Kill, list[Fi
         return began, ended
 
     try:
+        # At the worst moment: with a response under way, which the node's log will never hold.
+        eventually(lambda: clients.progress >= 0.1 and clients.is_amid_a_large_download(node.url), timeout=300)
         moments = outage("a node", 0.1, node.kill, node.start)
         for name, part, at in (("the counter", "downloads", 0.3), ("RabbitMQ", "broker", 0.5)):
             outage(name, at, partial(portal.kill, part), partial(portal.start, part))

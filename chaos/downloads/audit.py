@@ -38,17 +38,20 @@ def judge(download: Download, counted: int, logged: Logged, kill: Kill) -> Verdi
         return Verdict.UNEXPLAINED
     if counted == download.complete:
         return Verdict.EXACT
-    # The log differs from what was received only in the two ways allowed below. One adds, the other takes away.
+    # The log may hold more than a client that hung up received, or less than a killed node sent, and nothing else.
     return Verdict.BUFFERED if counted > download.complete else Verdict.UNLOGGED
 
 
 def _truly_logged(attempt: Attempt, records: Sequence[tuple[int, int]], kill: Kill) -> bool:
-    if not records:
-        return attempt.received == 0 or kill.cut(attempt)
-    (start, sent), *others = records
-    if others or start != attempt.start:
-        return False
-    return sent == attempt.received if attempt.finished else sent >= attempt.received
+    """nginx logs a response in one record. A node that sends the bytes itself logs one stretch after another."""
+    logged = 0
+    for start, sent in records:
+        if start != attempt.start + logged:
+            return False
+        logged += sent
+    if logged < attempt.received:
+        return kill.cut(attempt)
+    return logged == attempt.received or not attempt.finished
 
 
 def _copies(ranges: Sequence[tuple[int, int]], size: int) -> int:

@@ -1,6 +1,7 @@
 """Clients that behave like download tools: they follow the portal's redirect, and resume after any failure."""
 
 import asyncio
+import socket
 import time
 from collections.abc import Sequence
 from threading import Event
@@ -38,10 +39,21 @@ class Clients:
                 await self._download(download)
 
         timeout = aiohttp.ClientTimeout(sock_connect=10, sock_read=30)
-        self._session = aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0), timeout=timeout)
+        connector = aiohttp.TCPConnector(limit=0, socket_factory=_socket)
+        self._session = aiohttp.ClientSession(connector=connector, timeout=timeout)
         async with self._session, asyncio.TaskGroup() as workers:
             for _ in range(_AT_ONCE):
                 workers.create_task(work())
+
+    def is_amid_a_large_download(self, server: str) -> bool:
+        """Whether a client that wants the whole of the large file has just begun to get it from there."""
+        reached = int(self.progress * len(self._downloads))
+        return any(
+            attempt.server == server and not attempt.ended and 0 < attempt.received < LARGE // 4
+            for download in self._downloads[max(reached - 500, 0) : reached]
+            if download.manner == "whole" and len(download.file.content) >= LARGE
+            for attempt in download.attempts
+        )
 
     async def _download(self, download: Download) -> None:
         size = len(download.file.content)
@@ -89,6 +101,13 @@ class Clients:
             await response.read()
             url = url.join(URL(response.headers["Location"]))
         raise RuntimeError(f"{download.file.path} is redirected again and again.")
+
+
+def _socket(address: aiohttp.AddrInfoType) -> socket.socket:
+    """On loopback a receive buffer would otherwise grow until it holds the whole of the large file."""
+    made = socket.socket(*address[:3])
+    made.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 256 << 10)
+    return made
 
 
 async def _read(response: aiohttp.ClientResponse, original: bytes, attempt: Attempt, stop_at: int) -> None:

@@ -13,6 +13,7 @@ WHOLE, CUT = {"received": 10, "finished": True}, {"received": 3}
     ("seen", "logged", "counted", "verdict"),
     [
         (WHOLE, [(0, 10)], 1, Verdict.EXACT),
+        (WHOLE, [(0, 9), (9, 1)], 1, Verdict.EXACT),
         (CUT, [(0, 6)], 0, Verdict.EXACT),
         (CUT, [(0, 10)], 1, Verdict.BUFFERED),
         (WHOLE | {"began": 99, "ended": 100}, [], 0, Verdict.UNLOGGED),
