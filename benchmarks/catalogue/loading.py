@@ -19,7 +19,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Purpose, ReadyUpload
 from modyard_mods.editing.arrivals import Arrival
 from modyard_mods.editing.diff import Addition, FilesDiff, NewMod
-from modyard_mods.editing.files import apply_files
+from modyard_mods.editing.files import FileEdit
 from modyard_mods.labels import rules
 from modyard_mods.markdown import as_html
 from modyard_mods.names import slug_for, unused
@@ -101,7 +101,7 @@ async def _add(
         )
         additions.append(Addition(upload=upload.id, version=version))
         arrivals.append(Arrival(upload, file_id, blob_key(mod.id, purpose, file_id)))
-    apply_files(mod, FilesDiff(add=additions), arrivals)
+    FileEdit(mod, approved=True).apply(FilesDiff(add=additions), arrivals)
     for release, version in zip(mod.releases, entry["versions"], strict=False):
         release.game_versions = game_versions(version)
     mod.file_downloads = {str(file.id): downloads // len(mod.releases) for file in mod.live(Purpose.RESOURCE)}

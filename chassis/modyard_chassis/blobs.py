@@ -9,8 +9,6 @@ from contextlib import asynccontextmanager, contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
-from modyard_chassis.settings import Settings
-
 _KEY = re.compile(r"[A-Za-z0-9_-][A-Za-z0-9._-]*(/[A-Za-z0-9_-][A-Za-z0-9._-]*)*")
 _CHUNK = 1 << 20
 
@@ -18,8 +16,8 @@ _CHUNK = 1 << 20
 class Blobs:
     """Reading a key that is not there raises FileNotFoundError."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._root = settings.data / "blobs"
+    def __init__(self, root: Path) -> None:
+        self._root = root
 
     async def put(self, key: str, source: Path) -> None:
         """Store the file, which the caller may then delete but must not change."""
@@ -30,6 +28,9 @@ class Blobs:
 
     async def delete(self, key: str) -> None:
         await asyncio.to_thread(self._path(key).unlink, missing_ok=True)
+
+    async def has(self, key: str) -> bool:
+        return await asyncio.to_thread(self._path(key).exists)
 
     async def size(self, key: str) -> int:
         return (await asyncio.to_thread(self._path(key).stat)).st_size

@@ -1,6 +1,6 @@
 """Column types and naming that behave alike on SQLite and PostgreSQL."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, time
 from typing import Any
 
 from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, MetaData, Text, TypeDecorator
@@ -8,6 +8,10 @@ from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, MetaData, T
 
 def now() -> datetime:
     return datetime.now(UTC)
+
+
+def start_of(day: date) -> datetime:
+    return datetime.combine(day, time(), UTC)
 
 
 class Moment(TypeDecorator[datetime]):

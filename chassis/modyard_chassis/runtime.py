@@ -39,7 +39,7 @@ class Runtime:
         self.service = service
         self.settings = settings
         self.secret = shared_secret(settings)
-        self.blobs = Blobs(settings)
+        self.blobs = Blobs(settings.data / "blobs")
         self.peers = Peers(settings.peers, self.secret)
         self.holders = Holders(self.peers)
         if service.schema:

@@ -39,6 +39,11 @@ class Identity(Contract):
     def is_admin(self) -> bool:
         return self.role is Role.ADMIN and Scope.ADMIN in self.scopes
 
+    @property
+    def is_reviewer(self) -> bool:
+        """Admins review too."""
+        return self.role is not Role.MEMBER and Scope.ADMIN in self.scopes
+
 
 class Credential(Contract):
     kind: Literal["session", "token"]

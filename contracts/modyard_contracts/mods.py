@@ -35,9 +35,15 @@ class ModState(State):
     owner_id: UUID
     title: str
     public: bool
+    in_review: bool = False
+    """Whether it has a file in the reviewers' queue."""
     archived: bool
+    purged: bool = False
+    """Then it is archived too, and nothing is left of it but its id and its slug."""
     files: tuple[FileState, ...]
     """Those of the default release first, then newest first: an address without a version means the first match."""
+    withheld: tuple[FileState, ...] = ()
+    """Those that wait or were refused. One may have the name and version of the file that it is to replace."""
     images: tuple[ImageState, ...]
     background: ImageState | None
 
@@ -59,7 +65,7 @@ class ModUpdated(ModEvent):
 
 
 class ModUnpublished(ModEvent):
-    """A public mod became a draft again."""
+    """A public mod is hidden again: by its author, by a takedown, or for want of an approved file."""
 
     type = "modyard.mod.unpublished"
 
@@ -76,7 +82,32 @@ class ModRestored(ModEvent):
     type = "modyard.mod.restored"
 
 
-MOD_EVENTS = (ModPublished, ModUpdated, ModUnpublished, ModArchived, ModRestored)
+class ModPurged(ModEvent):
+    """An admin destroyed an archived mod. Every service is to forget what it has of it."""
+
+    type = "modyard.mod.purged"
+
+
+class SubmissionDecided(ModEvent):
+    """A reviewer approved or refused a file."""
+
+    type = "modyard.mod.submission-decided"
+
+    file_id: UUID
+    approved: bool
+
+
+MOD_EVENTS = (ModPublished, ModUpdated, ModUnpublished, ModArchived, ModRestored, ModPurged, SubmissionDecided)
+
+
+class FilesPurged(Event):
+    """An admin destroyed these zips or images, alone or with their mod. No cache is to keep their bytes."""
+
+    type = "modyard.mod.files-purged"
+
+    mod_id: UUID
+    files: dict[UUID, str]
+    """The SHA-256 of each."""
 
 
 class UploadsAttached(Event):
@@ -87,6 +118,17 @@ class UploadsAttached(Event):
     mod_id: UUID
     uploads: tuple[UUID, ...]
 
+
+class Owner(Contract):
+    user_id: UUID
+
+
+class Stored(Contract):
+    size: int
+    """Bytes of the zips and images in the user's mods, without what is archived."""
+
+
+STORED_BY = Call("mods", "stored-by", Owner, Stored)
 
 MOD_SNAPSHOT = Call("mods", "snapshot", SnapshotRequest, Snapshot[ModState])
 

@@ -7,6 +7,7 @@ started yet. A service's handlers are checked against this table when it starts.
 from collections.abc import Mapping
 
 from modyard_contracts.accounts import AccountClosed
+from modyard_contracts.audit import ActionTaken
 from modyard_contracts.base import Event
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
 from modyard_contracts.media import ImagePrepared, ImageRefused
@@ -16,7 +17,7 @@ from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 
 QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "uploads": (ImagePrepared, ImageRefused, UploadsAttached),
-    "mods": (AccountClosed, DownloadTotalsChanged, VoteTotalsChanged),
+    "mods": (AccountClosed, ActionTaken, DownloadTotalsChanged, VoteTotalsChanged),
     # Two queues, so that a pile of images to recode never delays the withdrawal of one.
     "media.uploads": (UploadReceived,),
     "media.mods": MOD_EVENTS,

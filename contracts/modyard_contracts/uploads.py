@@ -26,6 +26,21 @@ class UploadReceived(Event):
     """For an image: where media is to put the PNG. Both blobs go when the slot does."""
 
 
+Scan = Literal["clean", "not-scanned"]
+"""A file in which the scanner found something is refused, and never gets this far."""
+
+
+class ZipEntry(Contract):
+    """A file in a zip. Folders are not listed."""
+
+    name: str
+    """Legible, with `/` between folders."""
+    size: int
+    sha256: str
+    executable: bool
+    """A program or a script, by its name or its first bytes."""
+
+
 class Claim(Contract):
     """Claiming takes nothing away and can be repeated, so a diff that is refused later loses no upload."""
 
@@ -47,6 +62,11 @@ class ReadyUpload(Contract):
     sha256: str
     width: int | None = None
     height: int | None = None
+    listing: str | None = None
+    """For a zip: a blob with a ZipEntry on each line, sorted by name. It stays as long as `blob`."""
+    entries: int = 0
+    executables: int = 0
+    scan: Scan = "not-scanned"
 
 
 class UnreadyUpload(Contract):

@@ -30,7 +30,7 @@ def test_an_installed_portal_does_the_main_job(tmp_path, source):
 
     port = free_port()
     command = [tmp_path / "venv" / "bin" / "modyard", "run", "--data", "data", "--port", str(port)]
-    with subprocess.Popen(command, cwd=tmp_path, env={"PATH": os.defpath}) as portal:
+    with subprocess.Popen(command, cwd=tmp_path, env={"PATH": os.defpath, "MODYARD_REVIEW": "off"}) as portal:
         try:
             eventually(lambda: answers_ok(port, "/readyz"), timeout=90)
             do_the_main_job(f"http://127.0.0.1:{port}")

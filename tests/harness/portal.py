@@ -169,4 +169,9 @@ def running_portal(profile, **settings):
 def _environment(settings):
     # The developer's own settings must not point a test at a real portal's data.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("MODYARD_")}
-    return {**inherited, "MODYARD_RATE_LIMITS": "off", **{name: str(value) for name, value in settings.items()}}
+    return {
+        **inherited,
+        "MODYARD_RATE_LIMITS": "off",
+        "MODYARD_REVIEW": "off",
+        **{name: str(value) for name, value in settings.items()},
+    }

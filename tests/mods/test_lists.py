@@ -7,6 +7,7 @@ from sqlalchemy import event
 
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.votes import VoteTotalsChanged
+from modyard_mods.archive import deleting
 from modyard_mods.catalogue.listing import listed
 from modyard_mods.catalogue.wanted import Wanted
 from modyard_mods.editing import edits
@@ -43,7 +44,7 @@ class Catalogue:
 
 @pytest.fixture
 async def catalogue(tmp_path, database_url):
-    async with opened_service(service, tmp_path, database_url) as runtime:
+    async with opened_service(service, tmp_path, database_url, review="off") as runtime:
         yield Catalogue(runtime)
 
 
@@ -115,7 +116,7 @@ async def test_filters_sorts_and_totals_agree_as_mods_come_and_go(catalogue):
     assert (list(past_the_end.rows), past_the_end.total) == ([], 3)
 
     await catalogue.edit(a, tags=["Audio"])
-    await edits.archive(catalogue.runtime, ADA, str(b), None)
+    await deleting.archive(catalogue.runtime, ADA, str(b), None)
     assert (await titles(), await titles(tag=["Maps"]), await titles(tag=["Audio"])) == ("ac", "", "ac")
 
 

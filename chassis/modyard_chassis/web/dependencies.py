@@ -93,6 +93,15 @@ async def _admin(user: Annotated[Identity, signed_in(Scope.ADMIN)]) -> Identity:
 Admin = Annotated[Identity, Depends(_admin)]
 
 
+async def _reviewer(user: Annotated[Identity, signed_in(Scope.ADMIN)]) -> Identity:
+    if not user.is_reviewer:
+        raise Forbidden("reviewers_only", "Only a reviewer or an admin can do this.")
+    return user
+
+
+Reviewer = Annotated[Identity, Depends(_reviewer)]
+
+
 async def _from_peer(request: Request) -> None:
     if not hmac.compare_digest(request.headers.get(SECRET_HEADER, "").encode(), runtime_of(request).secret.encode()):
         raise NotFound("not_found", "There is nothing at this address.")

@@ -8,13 +8,13 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_chassis.copies import id_or_slug
 from modyard_chassis.database import Transaction
-from modyard_chassis.problems import Forbidden, NotFound
+from modyard_chassis.problems import Forbidden, NotFound, Problem
 from modyard_contracts.access import is_in_charge, may_see
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.showing import VIEW_COLUMNS
 from modyard_mods.tables import Mod
 
-_SHOWN = select(*VIEW_COLUMNS, *Mod.__table__.c["public", "archived"])
+_SHOWN = select(*VIEW_COLUMNS, *Mod.__table__.c["public", "in_review", "archived"])
 _BY_ID: Select[Any] = _SHOWN.where(Mod.__table__.c.id == bindparam("reference"))
 _BY_SLUG: Select[Any] = _SHOWN.where(Mod.__table__.c.slug == bindparam("reference"))
 
@@ -46,9 +46,19 @@ async def edited_by(connection: AsyncConnection, reference: str, user: Identity)
 async def locked_for(transaction: Transaction, reference: str, user: Identity, *, archived: bool = False) -> Mod:
     """The whole mod, which nobody else can change until the transaction ends."""
     mod = await transaction.scalar(select(Mod).where(known_as(reference)).with_for_update())
-    if archived and mod and mod.archived and is_in_charge(mod, user):
+    if archived and mod and mod.archived and not mod.purged and is_in_charge(mod, user):
         return mod
     await edited_by(await transaction.connection(), reference, user)
     if mod is None:  # created between the two queries
         raise no_such_mod()
     return mod
+
+
+def check_revision(revision: int, if_match: str | None) -> None:
+    if if_match is None:
+        return
+    # A proxy that compresses the answer makes its ETag weak, and people send the bare number. Both mean the revision.
+    known = {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
+    if known.isdisjoint({"*", str(revision)}):
+        detail = "Someone has changed this mod since you loaded it. Load it again, and apply your changes to that."
+        raise Problem("edit_conflict", detail, status=412, headers={"ETag": f'"{revision}"'})

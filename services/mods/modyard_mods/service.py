@@ -2,16 +2,22 @@
 
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.accounts import AccountClosed
+from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
-from modyard_contracts.mods import MOD_SNAPSHOT
+from modyard_contracts.mods import MOD_SNAPSHOT, STORED_BY
 from modyard_contracts.votes import VoteTotalsChanged
 from modyard_mods import subscribers
+from modyard_mods.archive import routes as archive
+from modyard_mods.archive.deleting import archive_mods_of
+from modyard_mods.archive.shelving import shelve
 from modyard_mods.catalogue import routes as catalogue
 from modyard_mods.catalogue import snapshot, statistics
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.arrivals import sweep_loose_blobs
-from modyard_mods.editing.departures import archive_mods_of
 from modyard_mods.labels import routes as labels
+from modyard_mods.moderation import log, reports, takedowns
+from modyard_mods.releases import entries
+from modyard_mods.review import routes as review
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
 
@@ -19,13 +25,29 @@ service = Service(
     "mods",
     settings=ModsSettings,
     schema=SCHEMA,
-    routers=[catalogue.router, editing.router, labels.router, snapshot.router, statistics.router],
-    calls={MOD_SNAPSHOT: snapshot.snapshot},
+    routers=[
+        part.router
+        for part in (
+            catalogue,
+            editing,
+            entries,
+            labels,
+            review,
+            archive,
+            takedowns,
+            reports,
+            log,
+            statistics,
+            snapshot,
+        )
+    ],
+    calls={MOD_SNAPSHOT: snapshot.snapshot, STORED_BY: snapshot.stored_by},
     consumers=[
         Consumer(
             "mods",
             {
                 AccountClosed: archive_mods_of,
+                ActionTaken: log.keep_action,
                 DownloadTotalsChanged: subscribers.copy_download_totals,
                 VoteTotalsChanged: subscribers.copy_vote_totals,
             },
@@ -33,5 +55,5 @@ service = Service(
         )
     ],
     parts=statistics.census_part,
-    jobs=[Job(sweep_loose_blobs, every=60)],
+    jobs=[Job(sweep_loose_blobs, every=60), Job(shelve, every=600)],
 )

@@ -1,12 +1,22 @@
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from modyard_chassis.settings import Settings
 from modyard_contracts.addresses import DEFAULT_IMAGE_SIZES, ImageSizes
 
+ReviewPolicy = Literal["all", "new-authors", "off"]
+
 
 class ModsSettings(Settings):
     image_sizes: ImageSizes = DEFAULT_IMAGE_SIZES
     upload_wait: Annotated[float, Field(ge=0, le=600)] = 600
     """Seconds that a diff waits for an upload that is still being checked."""
+    review: ReviewPolicy = "new-authors"
+    review_lease_seconds: Annotated[float, Field(gt=0, le=7 * 86400)] = 1800
+    archive_dir: Path | None = None
+
+    @property
+    def archive_directory(self) -> Path:
+        return self.archive_dir.expanduser() if self.archive_dir else self.data / "archive"

@@ -2,7 +2,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
 from sqlalchemy import JSON, BigInteger, Boolean, Column, ForeignKey, Index, Table, Text, UniqueConstraint
@@ -28,9 +28,37 @@ outbox_table(Base.metadata)
 SCHEMA = Schema("mods", Base.metadata, Path(__file__).with_name("migrations"))
 
 
+class Status(StrEnum):
+    DRAFT = "draft"
+    NEEDS_FILE = "needs_file"
+    """Published by an author whose work is reviewed, with nothing to review."""
+    WAITING = "waiting"
+    REFUSED = "refused"
+    PUBLIC = "public"
+    TAKEN_DOWN = "taken_down"
+    ARCHIVED = "archived"
+
+
+class Review(StrEnum):
+    WAITING = "waiting"
+    APPROVED = "approved"
+    REFUSED = "refused"
+
+
+class Place(StrEnum):
+    """Which store has a file's bytes."""
+
+    LIVE = "live"
+    ARCHIVE = "archive"
+    BOTH = "both"
+    PURGED = "purged"
+
+
 class Mod(Base):
     __tablename__ = "mods"
     __table_args__ = tuple(Index(None, "public", order, "id") for order in _SORT_COLUMNS)
+
+    DETAILS: ClassVar = ("license", "credits", "website", "contact", "alternate_url")
 
     id: Mapped[UUID] = mapped_column(primary_key=True)
     slug: Mapped[str] = mapped_column(unique=True)
@@ -42,10 +70,21 @@ class Mod(Base):
     summary: Mapped[str] = mapped_column(default="")
     description: Mapped[str] = mapped_column(default="")
     description_html: Mapped[str] = mapped_column(default="")
+    license: Mapped[str] = mapped_column(default="")
+    credits: Mapped[str] = mapped_column(default="")
+    website: Mapped[str] = mapped_column(default="")
+    contact: Mapped[str] = mapped_column(default="")
+    alternate_url: Mapped[str] = mapped_column(default="")
     tags: Mapped[list[str]] = mapped_column(JSON, default=list)
     published: Mapped[bool] = mapped_column(default=False)
     """The author's wish. Whether everyone can see the mod is `public`."""
+    exempt: Mapped[bool] = mapped_column(default=False)
+    """Published by someone whose uploads pass review, so it is public even without a file."""
+    takedown_reason: Mapped[str | None]
     archived: Mapped[bool] = mapped_column(default=False)
+    archived_at: Mapped[datetime | None]
+    archived_by_admin: Mapped[bool] = mapped_column(default=False)
+    purged: Mapped[bool] = mapped_column(default=False)
     chosen_version: Mapped[str | None]
     revision: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[datetime] = mapped_column(default=now)
@@ -54,12 +93,18 @@ class Mod(Base):
     """When it first became public."""
 
     # Derived from the rest by `revisions.record`, in the transaction of every change, so that a read is one row.
+    status: Mapped[str] = mapped_column(default=Status.DRAFT)
     public: Mapped[bool] = mapped_column(default=False)
+    in_review: Mapped[bool] = mapped_column(default=False)
+    indexed: Mapped[str] = mapped_column(default="")
+    """A hash of the texts that the search index has."""
     revised_at: Mapped[datetime] = mapped_column(default=now, index=True)
     search_name: Mapped[str] = mapped_column(BYTEWISE, default="")
     default_version: Mapped[str | None]
     cover: Mapped[str | None]
     contents: Mapped[str] = mapped_column(default="")
+    whole_contents: Mapped[str | None]
+    """With the files that are not approved, where there are any."""
     state: Mapped[str] = mapped_column(default="")
 
     # Copies of other services' totals, each with the revision that it came with.
@@ -93,9 +138,9 @@ class Release(Base):
     changelog: Mapped[str]
     changelog_html: Mapped[str]
     game_versions: Mapped[list[str]] = mapped_column(JSON)
+    requirements: Mapped[str]
     created_at: Mapped[datetime]
     released_at: Mapped[datetime]
-    public_since: Mapped[datetime | None]
 
 
 class File(Base):
@@ -116,8 +161,23 @@ class File(Base):
     sha256: Mapped[str]
     width: Mapped[int | None]
     height: Mapped[int | None]
+    entries: Mapped[int]
+    executables: Mapped[int]
+    scan: Mapped[str]
     added_at: Mapped[datetime]
+    was_public: Mapped[bool]
+    """Ever, in its present release."""
+
+    review: Mapped[str]
+    refusal: Mapped[str | None]
+    submitted_at: Mapped[datetime | None] = mapped_column(index=True)
+    """Set for as long as it is in the queue."""
+    claimed_by: Mapped[str | None]
+    claimed_until: Mapped[datetime | None]
+
     archived_at: Mapped[datetime | None]
+    archived_by_admin: Mapped[bool] = mapped_column(default=False)
+    place: Mapped[str] = mapped_column(default=Place.LIVE)
 
     release: Mapped[Release | None] = relationship(lazy="selectin")
 
@@ -125,9 +185,17 @@ class File(Base):
     def blob(self) -> str:
         return blob_key(self.mod_id, self.purpose, self.id)
 
+    @property
+    def label(self) -> str:
+        return f"{self.name}.zip, version {self.release.version}" if self.release else f"{self.name}.png"
+
 
 def blob_key(mod_id: UUID, purpose: str, file_id: UUID) -> str:
     return f"{mod_id}/{purpose}_{file_id}"
+
+
+def listing_key(file_id: UUID) -> str:
+    return f"listings/{file_id}"
 
 
 class Kind(StrEnum):
@@ -190,3 +258,36 @@ class LooseBlob(Base):
 
     key: Mapped[str] = mapped_column(primary_key=True)
     due_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class Report(Base):
+    __tablename__ = "reports"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)
+    mod_id: Mapped[UUID] = mapped_column(ForeignKey("mods.id", ondelete="CASCADE"), index=True)
+    reporter_id: Mapped[UUID] = mapped_column(index=True)
+    reporter: Mapped[str]
+    category: Mapped[str]
+    reason: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    resolved_at: Mapped[datetime | None] = mapped_column(index=True)
+    resolved_by: Mapped[str | None]
+    note: Mapped[str] = mapped_column(default="")
+
+
+class LogEntry(Base):
+    __tablename__ = "log"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)
+    at: Mapped[datetime] = mapped_column(index=True)
+    actor: Mapped[str]
+    action: Mapped[str] = mapped_column(index=True)
+    subject: Mapped[str]
+    detail: Mapped[str]
+    mod_id: Mapped[UUID | None] = mapped_column(index=True)
+
+
+class ClosedAccount(Base):
+    __tablename__ = "closed_accounts"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)

@@ -4,12 +4,14 @@ from fastapi import APIRouter, Query, Request, Response
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import runtime_of, user_of, viewer_if_known
+from modyard_contracts.access import may_see_withheld
 from modyard_contracts.accounts import Identity, Scope
 from modyard_mods.access import seen_by
 from modyard_mods.catalogue.listing import listed
 from modyard_mods.catalogue.showing import mod_json, page_json
 from modyard_mods.catalogue.views import ModPage, ModView
 from modyard_mods.catalogue.wanted import Wanted
+from modyard_mods.review.queue import places_of
 from modyard_mods.settings import ModsSettings
 
 router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
@@ -36,8 +38,9 @@ async def get_mod(request: Request, mod: str) -> Response:
 async def shown(runtime: Runtime, reference: str, viewer: Identity | None) -> Response:
     async with runtime.db.connect() as connection:
         row = await seen_by(connection, reference, viewer)
+        places = await places_of(connection, row.id) if row.whole_contents and may_see_withheld(row, viewer) else None
     # The ETag is for If-Match. The counters change without it, so the answer must never be reused.
     headers = {"ETag": f'"{row.revision}"', "Cache-Control": "no-store"}
     return Response(
-        mod_json(row, runtime.get(ModsSettings).image_sizes), headers=headers, media_type="application/json"
+        mod_json(row, runtime.get(ModsSettings).image_sizes, places), headers=headers, media_type="application/json"
     )

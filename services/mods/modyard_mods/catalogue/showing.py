@@ -1,6 +1,6 @@
 """From rows to the JSON of `views`. These are the hottest paths, and building the models would double their cost."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic_core import from_json, to_json
@@ -13,7 +13,7 @@ from modyard_mods.tables import Mod
 _AUTHOR = ("owner_id", "owner_name")
 CARD_COLUMNS = [column for column in Mod.__table__.columns if column.name in (*ModCard.model_fields, *_AUTHOR)]
 _CARD_NAMES = [column.name for column in CARD_COLUMNS]
-_VIEW_ONLY = {*ModView.model_fields, "contents", "file_downloads"}.difference(_CARD_NAMES)
+_VIEW_ONLY = {*ModView.model_fields, "contents", "whole_contents", "file_downloads"}.difference(_CARD_NAMES)
 VIEW_COLUMNS = CARD_COLUMNS + [column for column in Mod.__table__.columns if column.name in _VIEW_ONLY]
 _VIEW_NAMES = [column.name for column in VIEW_COLUMNS]
 
@@ -23,13 +23,16 @@ def page_json(rows: Sequence[Row[Any]], sizes: tuple[Size, ...], *, total: int, 
     return to_json({"items": [_card(_CARD_NAMES, row, sizes) for row in rows], "total": total, "corrected": corrected})
 
 
-def mod_json(row: Row[Any], sizes: tuple[Size, ...]) -> bytes:
-    """The row starts with VIEW_COLUMNS."""
+def mod_json(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, int] | None) -> bytes:
+    """The row starts with VIEW_COLUMNS. With `places` in the queue, the files that are not approved are shown too."""
     mod = _card(_VIEW_NAMES, row, sizes)
-    mod |= from_json(mod.pop("contents"))
+    approved, whole = mod.pop("contents"), mod.pop("whole_contents")
+    mod |= from_json(approved if places is None else whole)
     counts = mod.pop("file_downloads")
     for file in mod["files"]:
         file["downloads"] = counts.get(file["id"], 0)
+        if places:
+            file["place"] = places.get(file["id"])
     for image in mod["images"]:
         _add_links(image, mod["slug"], sizes)
     mod["background_url"] = mod["background"]["url"] if mod["background"] else background_url(mod["slug"], None)

@@ -1,19 +1,19 @@
-"""What other services get from mods: its states, and the bytes of its blobs."""
+"""What other services get from mods: its states, what a user stores, and the bytes of its blobs."""
 
 import re
 
 from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from modyard_chassis.columns import now
 from modyard_chassis.problems import NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import PEERS_ONLY, Here
 from modyard_contracts.base import Snapshot, SnapshotRequest
-from modyard_contracts.mods import BLOB_PATH, ModState
+from modyard_contracts.mods import BLOB_PATH, ModState, Owner, Stored
 from modyard_mods.access import known_as
-from modyard_mods.tables import Mod
+from modyard_mods.tables import File, Mod
 
 _PAGE = 200
 
@@ -33,6 +33,14 @@ async def snapshot(runtime: Runtime, request: SnapshotRequest) -> Snapshot[ModSt
         states = (await connection.scalars(query)).all()
     items = tuple(ModState.model_validate_json(state) for state in states[:_PAGE])
     return Snapshot[ModState](items=items, more=len(states) > _PAGE, taken_at=taken_at)
+
+
+async def stored_by(runtime: Runtime, owner: Owner) -> Stored:
+    theirs = Mod.owner_id == owner.user_id, ~Mod.archived, File.archived_at.is_(None)
+    async with runtime.db.connect() as connection:
+        return Stored(
+            size=await connection.scalar(select(func.sum(File.size)).join_from(File, Mod).where(*theirs)) or 0
+        )
 
 
 @router.get(BLOB_PATH + "{key:path}")

@@ -13,7 +13,7 @@ from sqlalchemy import func, select
 from modyard_chassis.database import Database
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import provided
-from modyard_mods.tables import File, Mod
+from modyard_mods.tables import File, Mod, Review
 
 _KEPT_FOR_COSTS = 100
 """Totals are kept for this many times as long as they took: fresh on a small portal, and 1% of a core on any."""
@@ -30,7 +30,7 @@ _OF_FILES = (
         func.coalesce(func.sum(File.size), 0).label("bytes_stored"),
     )
     .join(Mod, Mod.id == File.mod_id)
-    .where(Mod.public, File.archived_at.is_(None))
+    .where(Mod.public, File.archived_at.is_(None), File.review == Review.APPROVED)
 )
 
 router = APIRouter(prefix="/api/v1", tags=["analytics"])

@@ -1,16 +1,41 @@
 """A mod as the API describes it. `showing` fills these shapes."""
 
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
 from pydantic import BaseModel, Field
+from sqlalchemy import Row
 
 from modyard_chassis.web.paging import Page
+from modyard_mods.tables import Mod, Review, Status
 
 
 class Author(BaseModel):
     id: UUID
     username: str
+
+
+MOD_REFERENCE = tuple(
+    Mod.__table__.c[name].label(f"mod_{name}") for name in ("slug", "title", "status", "owner_id", "owner_name")
+)
+MOD_REFERENCE += (Mod.id.label("mod_key"),)
+
+
+class ModReference(BaseModel):
+    """The mod that something in another list belongs to."""
+
+    id: UUID
+    slug: str
+    title: str
+    status: Status
+    author: Author
+
+    @classmethod
+    def of(cls, row: Row[Any]) -> "ModReference":
+        """The row has the columns of MOD_REFERENCE."""
+        author = Author(id=row.mod_owner_id, username=row.mod_owner_name)
+        return cls(id=row.mod_key, slug=row.mod_slug, title=row.mod_title, status=row.mod_status, author=author)
 
 
 class FileView(BaseModel):
@@ -21,7 +46,12 @@ class FileView(BaseModel):
     url: str
     size: int
     sha256: str
+    entries: int = Field(description="How many files it holds.")
     added_at: datetime
+    frozen: bool = Field(description="It has been public, so it cannot be replaced or moved to another version.")
+    review: Review = Field(description="Only the author, admins and reviewers see a file that is not approved.")
+    refusal: str | None = Field(description="The reviewer's reason.")
+    place: int | None = Field(None, description="In the reviewers' queue, from 1.")
     downloads: int = 0
 
 
@@ -46,7 +76,9 @@ class ReleaseView(BaseModel):
     changelog: str
     changelog_html: str
     game_versions: list[str]
+    requirements: str
     released_at: datetime
+    uploaded_at: datetime
     frozen: bool
 
 
@@ -64,7 +96,8 @@ class ModCard(BaseModel):
     slug: str
     title: str
     summary: str
-    published: bool
+    published: bool = Field(description="The author's wish. Everyone can see the mod when `status` is `public`.")
+    status: Status
     author: Author
     tags: list[str]
     default_version: str | None
@@ -81,6 +114,12 @@ class ModCard(BaseModel):
 class ModView(Contents, ModCard):
     description: str = Field(description="Markdown, as the author typed it.")
     description_html: str
+    license: str
+    credits: str
+    website: str
+    contact: str
+    alternate_url: str = Field(description="Another place to get it.")
+    takedown_reason: str | None
     revision: int = Field(description="Counts the edits. In quotes it is the ETag, for If-Match.")
     chosen_version: str | None = Field(description="The default release, where the author has picked one.")
     background_url: str

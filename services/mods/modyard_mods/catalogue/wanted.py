@@ -1,17 +1,17 @@
 """What a list of mods is asked for with."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from modyard_chassis.text import Line
-from modyard_chassis.web.paging import Paging
+from modyard_chassis.web.paging import Filters
 
 Sort = Literal["relevance", "popular", "downloads", "rating", "new", "updated", "title"]
 Name = Annotated[Line, Field(max_length=200)]
 
 
-class Wanted(Paging):
+class Wanted(Filters):
     q: Line = Field("", max_length=2000, description="Words, or their beginnings. One typo in each is forgiven.")
     within: Literal["name", "all"] = Field("name", alias="in", description="`all` adds summary and description.")
     tag: list[Name] = Field([], max_length=50, description="Mods that have every one of these.")
@@ -21,10 +21,3 @@ class Wanted(Paging):
     sort: Sort = Field("relevance", description="Without `q`, relevance is popularity.")
     order: Literal["asc", "desc"] | None = Field(None, description="By default titles go up, and all else down.")
     mine: bool = Field(False, description="The caller's own mods, drafts among them.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _drop_empty(cls, given: Any) -> Any:
-        """A form sends its empty fields too."""
-        filled = {name: value for name, value in given.items() if value != ""}
-        return {name: list(filter(None, v)) if isinstance(v, list) else v for name, v in filled.items()}

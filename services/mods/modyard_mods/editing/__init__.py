@@ -1,1 +1,1 @@
-"""Changing a mod: creating it, the diff, deleting and restoring."""
+"""Changing a mod: creating it, and the diff."""

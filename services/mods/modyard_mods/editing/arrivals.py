@@ -18,9 +18,10 @@ from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
 from modyard_chassis.problems import Conflict, FieldError, Invalid, Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.uploads import CLAIM_UPLOADS, Claim, ReadyUpload, UnreadyUpload
+from modyard_contracts.uploads import CLAIM_UPLOADS, Claim, Purpose, ReadyUpload, UnreadyUpload
+from modyard_mods.archive.shelving import archive_of
 from modyard_mods.settings import ModsSettings
-from modyard_mods.tables import File, LooseBlob, blob_key
+from modyard_mods.tables import File, LooseBlob, blob_key, listing_key
 
 _TO_ATTACH = timedelta(hours=1)
 _TO_FINISH_READING = timedelta(minutes=1)
@@ -31,6 +32,12 @@ class Arrival:
     upload: ReadyUpload
     file_id: UUID
     blob: str
+
+    @property
+    def copies(self) -> dict[str, str]:
+        """The mod's own blobs, each with the upload's that it is copied from."""
+        listing = {listing_key(self.file_id): self.upload.listing} if self.upload.listing else {}
+        return {self.blob: self.upload.blob, **listing}
 
 
 @asynccontextmanager
@@ -47,11 +54,12 @@ async def arriving(runtime: Runtime, claim: Claim) -> AsyncIterator[Sequence[Arr
         file_id = uuid4()
         arrivals.append(Arrival(upload, file_id, blob_key(claim.mod_id, upload.purpose, file_id)))
     async with runtime.db.write() as transaction:
-        transaction.add_all(LooseBlob(key=arrival.blob, due_at=now() + _TO_ATTACH) for arrival in arrivals)
+        transaction.add_all(LooseBlob(key=key, due_at=now() + _TO_ATTACH) for key in _keys(arrivals))
     try:
         for index, arrival in enumerate(arrivals):
             try:
-                await runtime.blobs.copy(arrival.upload.blob, arrival.blob)
+                for key, source in arrival.copies.items():
+                    await runtime.blobs.copy(source, key)
             except FileNotFoundError:
                 detail = "This upload has just been cancelled. Upload the file again."
                 raise Invalid("upload_unknown", detail, field=f"files.add.{index}.upload") from None
@@ -59,7 +67,7 @@ async def arriving(runtime: Runtime, claim: Claim) -> AsyncIterator[Sequence[Arr
     except Exception:
         with suppress(Unavailable):
             async with runtime.db.write() as transaction:
-                ours = LooseBlob.key.in_([arrival.blob for arrival in arrivals])
+                ours = LooseBlob.key.in_(_keys(arrivals))
                 await transaction.execute(update(LooseBlob).where(ours).values(due_at=now()))
         runtime.wake(sweep_loose_blobs)
         raise
@@ -75,14 +83,15 @@ def refuse_repeats(uploads: Sequence[UUID], attached: set[UUID]) -> None:
 
 
 async def keep(transaction: Transaction, arrivals: Sequence[Arrival]) -> None:
-    ours = LooseBlob.key.in_([arrival.blob for arrival in arrivals]), LooseBlob.due_at > now()
+    ours = LooseBlob.key.in_(_keys(arrivals)), LooseBlob.due_at > now()
     kept = await transaction.scalars(delete(LooseBlob).where(*ours).returning(LooseBlob.key))
-    if len(kept.all()) < len(arrivals):
+    if len(kept.all()) < len(_keys(arrivals)):
         raise Unavailable("file store")
 
 
-def let_go(transaction: Transaction, file: File) -> None:
-    transaction.add(LooseBlob(key=file.blob, due_at=now() + _TO_FINISH_READING))
+def let_go(transaction: Transaction, file: File, *, at_once: bool = False) -> None:
+    keys = (file.blob, listing_key(file.id)) if file.purpose == Purpose.RESOURCE else (file.blob,)
+    transaction.add_all(LooseBlob(key=key, due_at=now() if at_once else now() + _TO_FINISH_READING) for key in keys)
 
 
 async def sweep_loose_blobs(runtime: Runtime) -> None:
@@ -90,8 +99,13 @@ async def sweep_loose_blobs(runtime: Runtime) -> None:
         due = (await session.scalars(select(LooseBlob.key).where(LooseBlob.due_at <= now()))).all()
     for key in due:
         await runtime.blobs.delete(key)
+        await archive_of(runtime).delete(key)
         async with runtime.db.write() as transaction:
             await transaction.execute(delete(LooseBlob).where(LooseBlob.key == key))
+
+
+def _keys(arrivals: Sequence[Arrival]) -> list[str]:
+    return [key for arrival in arrivals for key in arrival.copies]
 
 
 async def _ready(runtime: Runtime, claim: Claim) -> list[ReadyUpload]:

@@ -1,10 +1,13 @@
 """What an author sends. A field that is left out stays as it is."""
 
+from datetime import UTC, datetime, timedelta
 from typing import Annotated
+from urllib.parse import urlsplit
 from uuid import UUID
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from modyard_chassis.columns import now
 from modyard_chassis.text import Line, Paragraphs
 from modyard_mods.labels.rules import LabelName
 
@@ -12,6 +15,27 @@ MAX_ZIPS = 5000
 MAX_IMAGES = 200
 MAX_ADDED = 500
 
+
+def _on_the_web(address: str) -> str:
+    try:
+        parts = urlsplit(address)
+    except ValueError:
+        parts = None
+    if address and not (parts and parts.scheme in ("http", "https") and parts.hostname and " " not in parts.netloc):
+        raise ValueError("Give a whole address that starts with https:// or http://")
+    return address
+
+
+def _not_ahead(moment: datetime) -> datetime:
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    if not datetime(1970, 1, 1, tzinfo=UTC) <= moment <= now() + timedelta(days=1):  # somewhere it is tomorrow already
+        raise ValueError("Give a date between 1970 and today")
+    return moment.astimezone(UTC)
+
+
+Detail = Annotated[Line, Field(max_length=1000)]
+WebAddress = Annotated[Line, Field(max_length=2000), AfterValidator(_on_the_web)]
+ReleaseDate = Annotated[datetime, AfterValidator(_not_ahead)]
 Title = Annotated[Line, Field(min_length=1, max_length=200)]
 Summary = Annotated[Line, Field(max_length=2000)]
 Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
@@ -27,11 +51,19 @@ class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class NewMod(Strict):
-    title: Title
+class Texts(Strict):
     summary: Summary | None = None
     description: Markdown | None = None
     tags: Tags | None = None
+    license: Detail | None = Field(None, description="An SPDX identifier, or any words.")
+    credits: Detail | None = Field(None, description="Who made it, as a line of text.")
+    website: WebAddress | None = None
+    contact: Detail | None = None
+    alternate_url: WebAddress | None = Field(None, description="Another place to get it.")
+
+
+class NewMod(Texts):
+    title: Title
 
 
 class Addition(Strict):
@@ -50,19 +82,20 @@ class FilesDiff(Strict):
     add: Annotated[list[Addition], Field(max_length=MAX_ADDED)] = []
     update: Annotated[list[FileChange], Field(max_length=MAX_ZIPS + MAX_IMAGES)] = []
     remove: FileIds = []
+    restore: FileIds = Field([], description="Zips in the archive.")
     order: FileIds = Field([], description="Ids of files and images, or of uploads in `add`. The rest follow these.")
 
 
 class ReleaseChange(Strict):
     changelog: Changelog | None = None
     game_versions: Annotated[list[LabelName], Field(max_length=1000)] | None = None
+    requirements: Annotated[Paragraphs, Field(max_length=5000)] | None = None
+    released_at: ReleaseDate | None = Field(None, description="A day or a moment; without a zone, in UTC.")
+    archived: bool | None = Field(None, description="True removes all its files, and false restores them.")
 
 
-class Diff(Strict):
+class Diff(Texts):
     title: Title | None = None
-    summary: Summary | None = None
-    description: Markdown | None = None
-    tags: Tags | None = None
     published: bool | None = None
     default_version: Version | None = Field(None, description="Empty lets the portal choose.")
     files: FilesDiff = FilesDiff()

@@ -1,133 +1,167 @@
-"""The rules for a diff's `files`: removals, then changes, then additions, then the order."""
+"""The rules for a diff's `files`: removals, restores, changes, additions, then the order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
 from uuid import UUID
 
 from modyard_chassis.columns import now
-from modyard_chassis.problems import Conflict, Invalid
+from modyard_chassis.problems import Conflict, Forbidden, Invalid
 from modyard_contracts.uploads import Purpose
 from modyard_mods.editing.arrivals import Arrival
 from modyard_mods.editing.diff import MAX_IMAGES, MAX_ZIPS, Addition, FileChange, FilesDiff
 from modyard_mods.names import base_name, file_name, unused
 from modyard_mods.releases.rules import is_frozen, release_called
 from modyard_mods.releases.versions import REPLACEABLE, UNVERSIONED
-from modyard_mods.tables import File, Mod, Release
+from modyard_mods.tables import File, Mod, Place, Release, Review
 
 
-def apply_files(mod: Mod, diff: FilesDiff, arrivals: Sequence[Arrival]) -> list[File]:
-    """Returns the images that are gone for good. A zip that is removed is archived."""
-    before = list(mod.files)
-    for index, file_id in enumerate(dict.fromkeys(diff.remove)):
-        _remove(mod, _own(mod, file_id, f"files.remove.{index}"))
-    for index, change in enumerate(diff.update):
-        _update(mod, change, f"files.update.{index}")
-    for index, (addition, arrival) in enumerate(zip(diff.add, arrivals, strict=True)):
-        _add(mod, addition, arrival, before, f"files.add.{index}")
-    _reorder(mod, diff.order)
-    if sum(arrival.upload.purpose is Purpose.BACKGROUND for arrival in arrivals) > 1:
-        raise Invalid("too_many_files", "A mod has one background. Keep one of them.", field="files.add")
-    if len(mod.live(Purpose.RESOURCE)) > MAX_ZIPS or len(mod.live(Purpose.IMAGE)) > MAX_IMAGES:
-        detail = f"A mod can have {MAX_ZIPS:,} zips and {MAX_IMAGES} images. Remove some first."
-        raise Invalid("too_many_files", detail, field="files.add")
-    remaining = set(mod.files)
-    return [file for file in before if file not in remaining]
+@dataclass
+class FileEdit:
+    """Changes a mod's files in memory. A zip that is removed is archived; an image is gone for good."""
+
+    mod: Mod
+    approved: bool
+    """Whether this editor's uploads pass without review."""
+    by_admin: bool = False
+    """An admin at work on another's mod. What they remove, the author cannot restore."""
+    as_admin: bool = False
+    moment: datetime = field(default_factory=now)
+    added: list[File] = field(default_factory=list)
+    removed: list[File] = field(default_factory=list)
+    restored: list[File] = field(default_factory=list)
+
+    def apply(self, diff: FilesDiff, arrivals: Sequence[Arrival]) -> None:
+        for index, file_id in enumerate(dict.fromkeys(diff.remove)):
+            self.remove(self._own(file_id, f"files.remove.{index}"))
+        for index, file_id in enumerate(dict.fromkeys(diff.restore)):
+            where = f"files.restore.{index}"
+            self.restore(self._own(file_id, where, archived=True), where)
+        for index, change in enumerate(diff.update):
+            self._update(change, f"files.update.{index}")
+        for index, (addition, arrival) in enumerate(zip(diff.add, arrivals, strict=True)):
+            self._add(addition, arrival, f"files.add.{index}")
+        self._reorder(diff.order)
+        if sum(file.purpose == Purpose.BACKGROUND for file in self.added) > 1:
+            raise Invalid("too_many_files", "A mod has one background. Keep one of them.", field="files.add")
+        if len(self.mod.live(Purpose.RESOURCE)) > MAX_ZIPS or len(self.mod.live(Purpose.IMAGE)) > MAX_IMAGES:
+            detail = f"A mod can have {MAX_ZIPS:,} zips and {MAX_IMAGES} images. Remove some first."
+            raise Invalid("too_many_files", detail, field="files.add")
+
+    def remove(self, file: File) -> None:
+        if file.purpose == Purpose.RESOURCE:
+            file.archived_at, file.archived_by_admin = self.moment, self.by_admin
+        else:
+            self.mod.files.remove(file)
+        self.removed.append(file)
+
+    def restore(self, file: File, where: str) -> None:
+        """As it was, approved or not. If its name has been taken since, it is numbered."""
+        if file.archived_by_admin and not self.as_admin:
+            detail = "An admin removed this file, so only an admin can restore it."
+            raise Forbidden("deleted_by_admin", detail, field=where)
+        live = [each.name for each in self.mod.live() if each.release is file.release]
+        if file.name.lower() in map(str.lower, live) or not is_frozen(file):
+            file.name = unused(file.name, names_in(file.release, self.mod.files))
+        file.archived_at, file.archived_by_admin = None, False
+        self.restored.append(file)
+
+    def _own(self, file_id: UUID, where: str, *, archived: bool = False) -> File:
+        for file in self.mod.files:
+            if file.id == file_id and (file.archived_at is not None) == archived and file.place != Place.PURGED:
+                return file
+        missing = "The mod's archive has no such file." if archived else "The mod has no such file, or no longer."
+        raise Invalid("file_not_found", f"{missing} Reload the mod.", field=where)
+
+    def _update(self, change: FileChange, where: str) -> None:
+        file = self._own(change.id, f"{where}.id")
+        if change.description is not None:
+            file.description = change.description
+        if change.version is None or file.release is None or (change.version or UNVERSIONED) == file.release.version:
+            return
+        if is_frozen(file):
+            detail = f"Version {file.release.version} is public, so its files stay in it. Upload this as a new version."
+            raise Conflict("release_frozen", detail, field=f"{where}.version")
+        release = release_called(self.mod, change.version or UNVERSIONED)
+        file.name = unused(file.name, names_in(release, self.mod.files))
+        file.release, file.was_public = release, False
+
+    def _add(self, addition: Addition, arrival: Arrival, where: str) -> None:
+        mod, upload = self.mod, arrival.upload
+        file = File(
+            **upload.model_dump(
+                include={"purpose", "size", "sha256", "width", "height", "entries", "executables", "scan"}
+            ),
+            id=arrival.file_id,
+            mod_id=mod.id,
+            upload_id=upload.id,
+            original_name=base_name(upload.filename),
+            description=addition.description or "",
+            position=max((each.position for each in mod.files), default=0) + 1,
+            added_at=now(),
+            review=Review.APPROVED if self.approved or upload.purpose is not Purpose.RESOURCE else Review.WAITING,
+            was_public=False,
+            release=None,
+        )
+        name = file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
+        if upload.purpose is Purpose.RESOURCE:
+            release = release_called(mod, addition.version or UNVERSIONED)
+            file.name = self._make_way(file, release, where) or unused(name, names_in(release, mod.files))
+            file.release = release
+            if release.version in REPLACEABLE and self.approved:
+                release.released_at = now()
+        elif upload.purpose is Purpose.IMAGE:
+            file.name = unused(name, [image.name for image in mod.live(Purpose.IMAGE)])
+        else:
+            file.name = "background"
+            for old in mod.live(Purpose.BACKGROUND):
+                self.remove(old)
+        mod.files.append(file)
+        self.added.append(file)
+
+    def _make_way(self, file: File, release: Release, where: str) -> str | None:
+        """The same file name, sent again for the same version, means a replacement. Returns the name that it takes."""
+        in_release = [old for old in self.mod.files if old.release is release]
+        same = [old for old in in_release if old.original_name == file.original_name and old not in self.added]
+        if frozen := [old for old in same if is_frozen(old)]:
+            twin = next((old for old in frozen if old.sha256 == file.sha256), None)
+            if twin is None:
+                detail = (
+                    f"Version {release.version} is public, so {frozen[0].name}.zip cannot change. Use a new version."
+                )
+                raise Conflict("release_frozen", detail, field=f"{where}.version")
+            if twin.archived_by_admin and not self.as_admin:
+                raise Forbidden("deleted_by_admin", "An admin removed this very file.", field=f"{where}.upload")
+            name = twin.name
+        elif live := [old for old in same if old.archived_at is None]:
+            name = live[0].name
+        else:
+            return None
+        for old in in_release:
+            if old.name == name and old.archived_at is None:
+                file.position = old.position
+                # What players can download now stays until its replacement is approved.
+                if file.review == Review.APPROVED or old.review != Review.APPROVED:
+                    self.remove(old)
+        return name
+
+    def _reorder(self, order: Sequence[UUID]) -> None:
+        if not order:
+            return
+        live = self.mod.live()
+        known = {file.id: file for file in live} | {file.upload_id: file for file in live}
+        for index, reference in enumerate(order):
+            if reference not in known:
+                detail = "The mod has no such file, and the diff adds none. Reload the mod."
+                raise Invalid("file_not_found", detail, field=f"files.order.{index}")
+        for position, file in enumerate(dict.fromkeys([*(known[each] for each in order), *live]), start=1):
+            file.position = position
 
 
-def _own(mod: Mod, file_id: UUID, field: str) -> File:
-    for file in mod.files:
-        if file.id == file_id and file.archived_at is None:
-            return file
-    raise Invalid("file_not_found", "The mod has no such file; it may have been removed. Reload the mod.", field=field)
+def names_in(release: Release | None, files: Iterable[File]) -> list[str]:
+    """The name of a frozen file stays taken when it is archived."""
+    return [file.name for file in files if file.release is release and (file.archived_at is None or is_frozen(file))]
 
 
-def _remove(mod: Mod, file: File) -> None:
-    if file.purpose == Purpose.RESOURCE:
-        file.archived_at = now()
-    else:
-        mod.files.remove(file)
-
-
-def _update(mod: Mod, change: FileChange, field: str) -> None:
-    file = _own(mod, change.id, f"{field}.id")
-    if change.description is not None:
-        file.description = change.description
-    if change.version is None or file.release is None or (change.version or UNVERSIONED) == file.release.version:
-        return
-    if is_frozen(file.release):
-        detail = f"Version {file.release.version} is public, so its files stay in it. Upload the file as a new version."
-        raise Conflict("release_frozen", detail, field=f"{field}.version")
-    release = release_called(mod, change.version or UNVERSIONED)
-    file.name = unused(file.name, _names_in(mod, release))
-    file.release = release
-
-
-def _add(mod: Mod, addition: Addition, arrival: Arrival, before: list[File], field: str) -> None:
-    upload = arrival.upload
-    file = File(
-        id=arrival.file_id,
-        mod_id=mod.id,
-        upload_id=upload.id,
-        purpose=upload.purpose,
-        original_name=base_name(upload.filename),
-        description=addition.description or "",
-        position=max((each.position for each in mod.files), default=0) + 1,
-        size=upload.size,
-        sha256=upload.sha256,
-        width=upload.width,
-        height=upload.height,
-        added_at=now(),
-        archived_at=None,
-        release=None,
-    )
-    name = file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
-    if upload.purpose is Purpose.RESOURCE:
-        release = release_called(mod, addition.version or UNVERSIONED)
-        same = [old for old in before if old.release is release and old.original_name == file.original_name]
-        file.name = _make_way(mod, release, file, same, field) or unused(name, _names_in(mod, release))
-        file.release = release
-        if release.version in REPLACEABLE:
-            release.released_at = now()
-    elif upload.purpose is Purpose.IMAGE:
-        file.name = unused(name, [image.name for image in mod.live(Purpose.IMAGE)])
-    else:
-        file.name = "background"
-        for old in mod.live(Purpose.BACKGROUND):
-            _remove(mod, old)
-    mod.files.append(file)
-
-
-def _make_way(mod: Mod, release: Release, file: File, same: list[File], field: str) -> str | None:
-    """The same file name, sent again for the same version, means a replacement. Returns the name that it takes."""
-    if not same:
-        return None
-    if is_frozen(release):
-        newest = max(same, key=lambda old: old.added_at)
-        if newest.sha256 != file.sha256:
-            detail = f"Version {release.version} is public, so {newest.name}.zip cannot change. Give it a new version."
-            raise Conflict("release_frozen", detail, field=f"{field}.version")
-        same = [newest]
-    for old in same:
-        if old.archived_at is None:
-            _remove(mod, old)
-            file.position = old.position
-            return old.name
-    live = {each.name for each in mod.live() if each.release is release}
-    return same[0].name if is_frozen(release) and same[0].name not in live else None
-
-
-def _names_in(mod: Mod, release: Release) -> list[str]:
-    """In a frozen release, the name of an archived file stays taken."""
-    return [f.name for f in mod.files if f.release is release and (f.archived_at is None or is_frozen(release))]
-
-
-def _reorder(mod: Mod, order: Sequence[UUID]) -> None:
-    if not order:
-        return
-    live = mod.live()
-    known = {file.id: file for file in live} | {file.upload_id: file for file in live}
-    for index, reference in enumerate(order):
-        if reference not in known:
-            detail = "The mod has no such file, and the diff adds none. Reload the mod."
-            raise Invalid("file_not_found", detail, field=f"files.order.{index}")
-    for position, file in enumerate(dict.fromkeys([*(known[reference] for reference in order), *live]), start=1):
-        file.position = position
+def superseded_by(file: File, mod: Mod) -> list[File]:
+    return [old for old in mod.live() if old is not file and old.release is file.release and old.name == file.name]

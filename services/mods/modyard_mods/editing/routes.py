@@ -32,18 +32,6 @@ async def edit_mod(runtime: Here, author: Author, mod: str, diff: Diff, if_match
     return await shown(runtime, str(await edits.apply(runtime, author, mod, diff, if_match)), author)
 
 
-@router.delete("/mods/{mod}", status_code=204)
-async def delete_mod(runtime: Here, author: Author, mod: str, if_match: IfMatch = None) -> None:
-    """Move a mod to the archive. Its slug stays reserved."""
-    await edits.archive(runtime, author, mod, if_match)
-
-
-@router.post("/mods/{mod}/restore", response_model=ModView)
-async def restore_mod(runtime: Here, author: Author, mod: str) -> Response:
-    """Bring a mod back from the archive, as it was."""
-    return await shown(runtime, str(await edits.restore(runtime, author, mod)), author)
-
-
 class Typed(Strict):
     text: Markdown
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any
 
 from sqlalchemy import ColumnElement, Text, cast, select, update
 from sqlalchemy.orm import InstrumentedAttribute
@@ -11,8 +11,6 @@ from modyard_chassis.database import Transaction
 from modyard_mods.catalogue.views import Contents
 from modyard_mods.tables import Kind, Mod, Release
 
-T = TypeVar("T")
-
 
 async def replace_on_mods(transaction: Transaction, kind: Kind, old: str, new: str | None) -> None:
     """Each mod's revision goes up, so that an editor that is open hears of it."""
@@ -20,7 +18,9 @@ async def replace_on_mods(transaction: Transaction, kind: Kind, old: str, new: s
     def replaced(names: list[str]) -> list[str]:
         return kind.in_order(filter(None, (new if name == old else name for name in names)))
 
-    def with_replaced(stored: str) -> str:
+    def with_replaced(stored: str | None) -> str | None:
+        if stored is None:
+            return None
         contents = Contents.model_validate_json(stored)
         for release in contents.releases:
             release.game_versions = replaced(release.game_versions)
@@ -32,13 +32,18 @@ async def replace_on_mods(transaction: Transaction, kind: Kind, old: str, new: s
     if kind is Kind.TAG:
         await _rewrite(transaction, may_carry, Mod.tags, replaced)
         return
-    await _rewrite(transaction, Mod.id.in_(select(Release.mod_id).where(may_carry)), Mod.contents, with_replaced)
+    for stored in (Mod.contents, Mod.whole_contents):
+        carrying = Mod.id.in_(select(Release.mod_id).where(may_carry)) & stored.is_not(None)
+        await _rewrite(transaction, carrying, stored, with_replaced)
     for release in await transaction.scalars(select(Release).where(may_carry)):
         release.game_versions = replaced(release.game_versions)
 
 
 async def _rewrite(
-    transaction: Transaction, which: ColumnElement[bool], column: InstrumentedAttribute[T], change: Callable[[T], T]
+    transaction: Transaction,
+    which: ColumnElement[bool],
+    column: InstrumentedAttribute[Any],
+    change: Callable[[Any], Any],
 ) -> None:
     rows = await transaction.execute(
         select(Mod.id, Mod.revision, column).where(which).order_by(Mod.id).with_for_update()

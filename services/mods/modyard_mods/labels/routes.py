@@ -9,7 +9,9 @@ from modyard_chassis.database import Transaction
 from modyard_chassis.text import Line
 from modyard_chassis.web.dependencies import Admin, Here
 from modyard_chassis.web.paging import Page, Paging
+from modyard_contracts.audit import ActionTaken
 from modyard_mods.labels import rules
+from modyard_mods.moderation import log
 from modyard_mods.tables import Kind, Label, tallies
 
 router = APIRouter(prefix="/api/v1", tags=["Tags and game versions"])
@@ -71,18 +73,20 @@ async def list_tags(runtime: Here, paging: Paged) -> Page[TagView]:
 
 
 @router.post("/tags", status_code=201)
-async def create_tag(runtime: Here, _: Admin, new: NewTag) -> TagView:
+async def create_tag(runtime: Here, admin: Admin, new: NewTag) -> TagView:
     """Add a tag to the list."""
     async with runtime.db.write() as transaction:
         tag = await rules.add(transaction, Kind.TAG, new.name, new.description, new.group or None)
+        log.write(transaction, ActionTaken.by(admin, "tag.added", tag.name))
         return TagView.model_validate(await _counted(transaction, tag))
 
 
 @router.patch("/tags/{name:path}")
-async def edit_tag(runtime: Here, _: Admin, name: str, change: TagChange) -> TagView:
+async def edit_tag(runtime: Here, admin: Admin, name: str, change: TagChange) -> TagView:
     """Change a tag. A new name reaches every mod that carries it."""
     async with runtime.db.write() as transaction:
         tag = await rules.locked(transaction, Kind.TAG, name)
+        log.write(transaction, ActionTaken.by(admin, "tag.edited", tag.name, _renamed(tag, change.name)))
         await rules.rename(transaction, tag, change.name or tag.name)
         if change.description is not None:
             tag.description = change.description
@@ -92,10 +96,11 @@ async def edit_tag(runtime: Here, _: Admin, name: str, change: TagChange) -> Tag
 
 
 @router.delete("/tags/{name:path}", status_code=204)
-async def delete_tag(runtime: Here, _: Admin, name: str) -> None:
+async def delete_tag(runtime: Here, admin: Admin, name: str) -> None:
     """Take a tag off the list, and off every mod that carries it."""
     async with runtime.db.write() as transaction:
         await rules.remove(transaction, await rules.locked(transaction, Kind.TAG, name))
+        log.write(transaction, ActionTaken.by(admin, "tag.deleted", name))
 
 
 @router.get("/game-versions")
@@ -106,27 +111,35 @@ async def list_game_versions(runtime: Here, paging: Paged) -> Page[GameVersionVi
 
 
 @router.post("/game-versions", status_code=201)
-async def create_game_version(runtime: Here, _: Admin, new: GameVersionName) -> GameVersionView:
+async def create_game_version(runtime: Here, admin: Admin, new: GameVersionName) -> GameVersionView:
     """Add a game version to the list."""
     async with runtime.db.write() as transaction:
         version = await rules.add(transaction, Kind.GAME_VERSION, new.name)
+        log.write(transaction, ActionTaken.by(admin, "game-version.added", version.name))
         return GameVersionView.model_validate(await _counted(transaction, version))
 
 
 @router.patch("/game-versions/{name:path}")
-async def rename_game_version(runtime: Here, _: Admin, name: str, change: GameVersionName) -> GameVersionView:
+async def rename_game_version(runtime: Here, admin: Admin, name: str, change: GameVersionName) -> GameVersionView:
     """The new name reaches every release that carries it."""
     async with runtime.db.write() as transaction:
         version = await rules.locked(transaction, Kind.GAME_VERSION, name)
+        renamed = _renamed(version, change.name)
+        log.write(transaction, ActionTaken.by(admin, "game-version.edited", version.name, renamed))
         await rules.rename(transaction, version, change.name)
         return GameVersionView.model_validate(await _counted(transaction, version))
 
 
 @router.delete("/game-versions/{name:path}", status_code=204)
-async def delete_game_version(runtime: Here, _: Admin, name: str) -> None:
+async def delete_game_version(runtime: Here, admin: Admin, name: str) -> None:
     """Take a game version off the list, and off every release that carries it."""
     async with runtime.db.write() as transaction:
         await rules.remove(transaction, await rules.locked(transaction, Kind.GAME_VERSION, name))
+        log.write(transaction, ActionTaken.by(admin, "game-version.deleted", name))
+
+
+def _renamed(label: Label, name: str | None) -> str:
+    return "" if name in (None, label.name) else f"Renamed to {name}"
 
 
 async def _page(connection: AsyncConnection, kind: Kind, paging: Paging) -> dict[str, object]:

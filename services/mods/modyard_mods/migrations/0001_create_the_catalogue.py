@@ -9,6 +9,11 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "closed_accounts",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_closed_accounts")),
+    )
+    op.create_table(
         "labels",
         sa.Column("facet", sa.Text(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
@@ -17,6 +22,22 @@ def upgrade() -> None:
         sa.Column("group", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("facet", name=op.f("pk_labels")),
     )
+    op.create_table(
+        "log",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("actor", sa.Text(), nullable=False),
+        sa.Column("action", sa.Text(), nullable=False),
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column("detail", sa.Text(), nullable=False),
+        sa.Column("mod_id", sa.Uuid(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_log")),
+    )
+    with op.batch_alter_table("log", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_log_action"), ["action"], unique=False)
+        batch_op.create_index(batch_op.f("ix_log_at"), ["at"], unique=False)
+        batch_op.create_index(batch_op.f("ix_log_mod_id"), ["mod_id"], unique=False)
+
     op.create_table(
         "loose_blobs",
         sa.Column("key", sa.Text(), nullable=False),
@@ -37,20 +58,34 @@ def upgrade() -> None:
         sa.Column("summary", sa.Text(), nullable=False),
         sa.Column("description", sa.Text(), nullable=False),
         sa.Column("description_html", sa.Text(), nullable=False),
+        sa.Column("license", sa.Text(), nullable=False),
+        sa.Column("credits", sa.Text(), nullable=False),
+        sa.Column("website", sa.Text(), nullable=False),
+        sa.Column("contact", sa.Text(), nullable=False),
+        sa.Column("alternate_url", sa.Text(), nullable=False),
         sa.Column("tags", sa.JSON(), nullable=False),
         sa.Column("published", sa.Boolean(), nullable=False),
+        sa.Column("exempt", sa.Boolean(), nullable=False),
+        sa.Column("takedown_reason", sa.Text(), nullable=True),
         sa.Column("archived", sa.Boolean(), nullable=False),
+        sa.Column("archived_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("archived_by_admin", sa.Boolean(), nullable=False),
+        sa.Column("purged", sa.Boolean(), nullable=False),
         sa.Column("chosen_version", sa.Text(), nullable=True),
         sa.Column("revision", sa.BigInteger(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("published_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("status", sa.Text(), nullable=False),
         sa.Column("public", sa.Boolean(), nullable=False),
+        sa.Column("in_review", sa.Boolean(), nullable=False),
+        sa.Column("indexed", sa.Text(), nullable=False),
         sa.Column("revised_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("search_name", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
         sa.Column("default_version", sa.Text(), nullable=True),
         sa.Column("cover", sa.Text(), nullable=True),
         sa.Column("contents", sa.Text(), nullable=False),
+        sa.Column("whole_contents", sa.Text(), nullable=True),
         sa.Column("state", sa.Text(), nullable=False),
         sa.Column("downloads", sa.BigInteger(), nullable=False),
         sa.Column("unique_downloads", sa.BigInteger(), nullable=False),
@@ -124,13 +159,33 @@ def upgrade() -> None:
         sa.Column("changelog", sa.Text(), nullable=False),
         sa.Column("changelog_html", sa.Text(), nullable=False),
         sa.Column("game_versions", sa.JSON(), nullable=False),
+        sa.Column("requirements", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("released_at", sa.DateTime(timezone=True), nullable=False),
-        sa.Column("public_since", sa.DateTime(timezone=True), nullable=True),
         sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_releases_mod_id"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_releases")),
         sa.UniqueConstraint("mod_id", "version", name=op.f("uq_releases_mod_id_version")),
     )
+    op.create_table(
+        "reports",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.Column("reporter_id", sa.Uuid(), nullable=False),
+        sa.Column("reporter", sa.Text(), nullable=False),
+        sa.Column("category", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("resolved_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("resolved_by", sa.Text(), nullable=True),
+        sa.Column("note", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_reports_mod_id"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_reports")),
+    )
+    with op.batch_alter_table("reports", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_reports_mod_id"), ["mod_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_reports_reporter_id"), ["reporter_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_reports_resolved_at"), ["resolved_at"], unique=False)
+
     op.create_table(
         "terms",
         sa.Column("field", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
@@ -157,8 +212,19 @@ def upgrade() -> None:
         sa.Column("sha256", sa.Text(), nullable=False),
         sa.Column("width", sa.BigInteger(), nullable=True),
         sa.Column("height", sa.BigInteger(), nullable=True),
+        sa.Column("entries", sa.BigInteger(), nullable=False),
+        sa.Column("executables", sa.BigInteger(), nullable=False),
+        sa.Column("scan", sa.Text(), nullable=False),
         sa.Column("added_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("was_public", sa.Boolean(), nullable=False),
+        sa.Column("review", sa.Text(), nullable=False),
+        sa.Column("refusal", sa.Text(), nullable=True),
+        sa.Column("submitted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("claimed_by", sa.Text(), nullable=True),
+        sa.Column("claimed_until", sa.DateTime(timezone=True), nullable=True),
         sa.Column("archived_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("archived_by_admin", sa.Boolean(), nullable=False),
+        sa.Column("place", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_files_mod_id"), ondelete="CASCADE"),
         sa.ForeignKeyConstraint(["release_id"], ["releases.id"], name=op.f("fk_files_release_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_files")),
@@ -167,3 +233,4 @@ def upgrade() -> None:
     with op.batch_alter_table("files", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_files_mod_id"), ["mod_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_files_release_id"), ["release_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_files_submitted_at"), ["submitted_at"], unique=False)

@@ -1,23 +1,23 @@
 """Which releases a mod has, which is the default, and which are frozen."""
 
+from collections.abc import Iterable
 from uuid import uuid4
 
 from modyard_chassis.columns import now
-from modyard_contracts.uploads import Purpose
 from modyard_mods.releases.versions import IN_DEVELOPMENT, REPLACEABLE, plainly_below
-from modyard_mods.tables import Mod, Release
+from modyard_mods.tables import File, Mod, Release
 
 
-def newest_first(mod: Mod) -> list[Release]:
+def newest_first(files: Iterable[File]) -> list[Release]:
     """A release exists for as long as it has a file."""
-    filled = {file.release for file in mod.live(Purpose.RESOURCE) if file.release}
+    filled = {file.release for file in files if file.release}
     return sorted(filled, key=lambda release: (release.released_at, release.number), reverse=True)
 
 
-def default_release(mod: Mod) -> Release | None:
+def default_release(files: Iterable[File], chosen_version: str | None) -> Release | None:
     """The author's choice; else the latest released, unless it is plainly a backport. `dev` comes last."""
-    releases = newest_first(mod)
-    if chosen := next((release for release in releases if release.version == mod.chosen_version), None):
+    releases = newest_first(files)
+    if chosen := next((release for release in releases if release.version == chosen_version), None):
         return chosen
     default = None
     for release in reversed([each for each in releases if each.version != IN_DEVELOPMENT] or releases):
@@ -26,9 +26,9 @@ def default_release(mod: Mod) -> Release | None:
     return default
 
 
-def is_frozen(release: Release) -> bool:
-    """Players may have pinned it, so its names must go on meaning the same bytes."""
-    return release.public_since is not None and release.version not in REPLACEABLE
+def is_frozen(file: File) -> bool:
+    """Players may have pinned it, so its name and version must go on meaning the same bytes."""
+    return file.was_public and file.release is not None and file.release.version not in REPLACEABLE
 
 
 def release_called(mod: Mod, version: str) -> Release:
@@ -43,9 +43,9 @@ def release_called(mod: Mod, version: str) -> Release:
         changelog="",
         changelog_html="",
         game_versions=[],
+        requirements="",
         created_at=now(),
         released_at=now(),
-        public_since=None,
     )
     mod.releases.append(release)
     return release

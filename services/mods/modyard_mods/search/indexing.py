@@ -1,6 +1,8 @@
 """Keeps the index as the mod is, in the transaction that changes the mod."""
 
-from sqlalchemy import delete, insert, inspect
+import hashlib
+
+from sqlalchemy import delete, insert
 
 from modyard_chassis.database import Transaction
 from modyard_mods.search.words import name_terms, name_words, squashed, text_terms, variants
@@ -9,13 +11,11 @@ from modyard_mods.tables import Mod, spellings, terms
 NAME, TEXT = "name", "text"
 
 
-def has_new_words(mod: Mod) -> bool:
-    """Ask before anything flushes the mod's changes."""
-    changes = inspect(mod).attrs
-    return mod.revision == 0 or any(changes[name].history.has_changes() for name in ("title", "summary", "description"))
-
-
 async def index(transaction: Transaction, mod: Mod) -> None:
+    digest = hashlib.sha256("\0".join((mod.title, mod.summary, mod.description)).encode()).hexdigest()
+    if digest == mod.indexed:
+        return
+    mod.indexed = digest
     mod.search_name = squashed(mod.title)
     found_by = {NAME: name_terms(mod.title, mod.slug), TEXT: text_terms(mod.summary, mod.description)}
     rows = [{"field": field, "term": term, "mod_id": mod.id} for field, words in found_by.items() for term in words]

@@ -1,0 +1,1 @@
+"""The archive: what was deleted, until it is restored or an admin purges it."""

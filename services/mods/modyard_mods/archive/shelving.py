@@ -1,0 +1,84 @@
+"""Moves the bytes of what is archived to the archive's own store, and back.
+
+Copying is slow and happens without a lock. A copy is deleted only under the mod's lock, and only when the other one is
+seen to be there, so no order of deleting, restoring and crashing can lose both.
+"""
+
+from collections.abc import Iterable
+from uuid import UUID
+
+from sqlalchemy import ColumnElement, or_, select, update
+
+from modyard_chassis.blobs import Blobs
+from modyard_chassis.database import Transaction
+from modyard_chassis.logs import log
+from modyard_chassis.runtime import Runtime
+from modyard_mods.settings import ModsSettings
+from modyard_mods.tables import File, Mod, Place
+
+_ARCHIVED = or_(File.archived_at.is_not(None), Mod.archived)
+_FILES = select(File).join(Mod, Mod.id == File.mod_id)
+
+
+def archive_of(runtime: Runtime) -> Blobs:
+    return Blobs(runtime.get(ModsSettings).archive_directory)
+
+
+async def shelve(runtime: Runtime) -> None:
+    to_shelve = _ARCHIVED & File.place.in_([Place.LIVE, Place.BOTH])
+    to_clear = ~_ARCHIVED & (File.place == Place.BOTH)
+    async with runtime.db.read() as session:
+        due = (await session.execute(_FILES.add_columns(_ARCHIVED).where(to_shelve | to_clear))).all()
+    live, archive = runtime.blobs, archive_of(runtime)
+    for file, archived in due:
+        source, target = (live, archive) if archived else (archive, live)
+        try:
+            await _copy(file.blob, source, target)
+        except FileNotFoundError:  # purged meanwhile, or lost; the others must not wait behind it
+            log.warning("file not shelved", blob=file.blob)
+            continue
+        async with runtime.db.write() as transaction:
+            if await _still(transaction, file, to_shelve if archived else to_clear) and await target.has(file.blob):
+                await source.delete(file.blob)
+                await _note(transaction, [file.id], Place.ARCHIVE if archived else Place.LIVE)
+            elif await _still(transaction, file, File.place == Place.PURGED, or_gone=True):
+                await target.delete(file.blob)
+
+
+async def fetch_back(runtime: Runtime, mod_id: UUID, which: ColumnElement[bool]) -> None:
+    """Ahead of a restore, so that its transaction has no copying left to do."""
+    shelved = File.mod_id == mod_id, File.place == Place.ARCHIVE, which
+    async with runtime.db.read() as session:
+        files = (await session.scalars(select(File).where(*shelved))).all()
+    for file in files:
+        await _copy(file.blob, archive_of(runtime), runtime.blobs)
+    if files:
+        async with runtime.db.write() as transaction:
+            await _note(transaction, [file.id for file in files], Place.BOTH)
+
+
+async def bring_back(runtime: Runtime, files: Iterable[File]) -> None:
+    """In the restore's transaction, with the mod locked."""
+    for file in files:
+        if await _copy(file.blob, archive_of(runtime), runtime.blobs) or file.place == Place.ARCHIVE:
+            file.place = Place.BOTH
+
+
+async def _copy(key: str, source: Blobs, target: Blobs) -> bool:
+    if await target.has(key):
+        return False
+    async with source.as_file(key) as path:
+        await target.put(key, path)
+    return True
+
+
+async def _still(
+    transaction: Transaction, file: File, condition: ColumnElement[bool], *, or_gone: bool = False
+) -> bool:
+    await transaction.execute(select(Mod.id).where(Mod.id == file.mod_id).with_for_update())
+    holds = await transaction.scalar(select(condition).join_from(File, Mod).where(File.id == file.id))
+    return or_gone if holds is None else bool(holds)
+
+
+async def _note(transaction: Transaction, files: list[UUID], place: Place) -> None:
+    await transaction.execute(update(File).where(File.id.in_(files), File.place != Place.PURGED).values(place=place))

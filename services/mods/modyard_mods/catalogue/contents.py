@@ -1,0 +1,91 @@
+"""A mod's files, images and releases, as the API shows them and as other services are told of them."""
+
+from modyard_contracts.addresses import background_url, file_url
+from modyard_contracts.mods import FileState, ImageState, ModState
+from modyard_contracts.uploads import Purpose
+from modyard_mods.catalogue.views import BackgroundView, Contents, FileView, ImageView, ReleaseView
+from modyard_mods.releases.rules import default_release, is_frozen, newest_first
+from modyard_mods.releases.versions import REPLACEABLE
+from modyard_mods.tables import File, Mod, Release, Review
+
+
+def contents_of(mod: Mod, zips: list[File]) -> Contents:
+    frozen = {file.release for file in mod.files if is_frozen(file)}
+    backgrounds = mod.live(Purpose.BACKGROUND)
+    return Contents(
+        files=[_file_view(mod, file, file.release) for file in zips if file.release],
+        images=[ImageView.model_validate(image, from_attributes=True) for image in mod.live(Purpose.IMAGE)],
+        background=next((BackgroundView(id=b.id, url=background_url(mod.slug, b.sha256)) for b in backgrounds), None),
+        releases=[
+            ReleaseView(
+                version=release.version,
+                changelog=release.changelog,
+                changelog_html=release.changelog_html,
+                game_versions=release.game_versions,
+                requirements=release.requirements,
+                released_at=release.released_at,
+                uploaded_at=release.created_at,
+                frozen=release in frozen,
+            )
+            for release in newest_first(zips)
+        ],
+    )
+
+
+def state_of(mod: Mod, approved: list[File], withheld: list[File]) -> ModState:
+    images, backgrounds = (
+        tuple(ImageState.model_validate(image, from_attributes=True) for image in mod.live(purpose))
+        for purpose in (Purpose.IMAGE, Purpose.BACKGROUND)
+    )
+    return ModState(
+        id=mod.id,
+        slug=mod.slug,
+        revision=mod.revision,
+        owner_id=mod.owner_id,
+        title=mod.title,
+        public=mod.public,
+        in_review=mod.in_review,
+        archived=mod.archived,
+        purged=bool(mod.purged),
+        files=_file_states(mod, approved),
+        withheld=_file_states(mod, withheld),
+        images=images,
+        background=backgrounds[0] if backgrounds else None,
+    )
+
+
+def _file_view(mod: Mod, file: File, release: Release) -> FileView:
+    # One that is withheld may share its name with the file that it is to replace, so its link has the stamp too.
+    stamped = release.version in REPLACEABLE or file.review != Review.APPROVED
+    return FileView(
+        id=file.id,
+        name=file.name,
+        version=release.version,
+        description=file.description,
+        url=file_url(mod.slug, file.name, release.version, file.sha256, replaceable=stamped),
+        size=file.size,
+        sha256=file.sha256,
+        entries=file.entries,
+        added_at=file.added_at,
+        frozen=is_frozen(file),
+        review=Review(file.review),
+        refusal=file.refusal,
+    )
+
+
+def _file_states(mod: Mod, zips: list[File]) -> tuple[FileState, ...]:
+    default = default_release(zips, mod.chosen_version)
+    rank = {release: (release is not default, place) for place, release in enumerate(newest_first(zips))}
+    pairs = sorted(((file, file.release) for file in zips if file.release), key=lambda pair: rank[pair[1]])
+    return tuple(
+        FileState(
+            id=file.id,
+            name=file.name,
+            version=release.version,
+            size=file.size,
+            sha256=file.sha256,
+            blob=file.blob,
+            replaceable=release.version in REPLACEABLE,
+        )
+        for file, release in pairs
+    )

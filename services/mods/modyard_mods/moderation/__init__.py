@@ -1,0 +1,1 @@
+"""Keeping order: players' reports, takedowns and the log."""

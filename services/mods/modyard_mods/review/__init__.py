@@ -1,0 +1,1 @@
+"""Review: a file waits until a reviewer has approved it."""

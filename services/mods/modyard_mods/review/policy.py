@@ -1,0 +1,21 @@
+"""Whose uploads wait."""
+
+from sqlalchemy import exists, select
+
+from modyard_chassis.database import Transaction
+from modyard_contracts.accounts import Identity, Role
+from modyard_contracts.uploads import Purpose
+from modyard_mods.settings import ReviewPolicy
+from modyard_mods.tables import File, Mod, Review
+
+
+async def passes(transaction: Transaction, policy: ReviewPolicy, user: Identity) -> bool:
+    """An author is new until a file of theirs is approved, and again for as long as a mod of theirs is taken down."""
+    if policy == "off" or user.role is not Role.MEMBER:
+        return True
+    if policy == "all":
+        return False
+    own = Mod.owner_id == user.id
+    approved = File.mod_id == Mod.id, File.purpose == Purpose.RESOURCE, File.review == Review.APPROVED
+    taken_down = Mod.takedown_reason.is_not(None)
+    return bool(await transaction.scalar(select(exists().where(own, *approved) & ~exists().where(own, taken_down))))
