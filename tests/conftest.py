@@ -95,6 +95,13 @@ def distributed(tmp_path_factory, shared, postgres, rabbitmq):
         yield shared["distributed"]
 
 
+@pytest.fixture(scope="session")
+def reviewed(tmp_path_factory):
+    """An embedded portal on which every member's file waits for a reviewer."""
+    with opened(EmbeddedPortal(tmp_path_factory.mktemp("reviewed"), MODYARD_REVIEW="all")) as portal:
+        yield portal
+
+
 @pytest.fixture(scope="session", params=["embedded", "distributed"])
 def portal(request):
     # pytest tears this fixture down whenever its parameter changes. It only points at the portals, so they stay up.

@@ -11,7 +11,7 @@ from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
 from modyard_cli.stack.service import MODYARD, ServiceProcess
 from modyard_cli.stack.stack import Stack
 from tests.harness.servers import running_postgres, running_rabbitmq
-from tests.harness.user import User
+from tests.harness.user import User, succeeded
 from tests.harness.waiting import eventually
 
 
@@ -24,7 +24,7 @@ class Portal:
         self.url = f"http://{LOOPBACK}:{port}"
         self.env = env
         self.parts = parts
-        self._admin = None
+        self._staff = {}
 
     def log(self, part="portal"):
         """All that the part has written so far."""
@@ -89,10 +89,23 @@ class Portal:
 
     def admin(self):
         """The same admin each time, in a client of its own. To change or lock out an admin, use `staff("admin")`."""
-        if self._admin is None:
-            self._admin = self.staff("admin")
-        user = User(self.url, self._admin.username, self._admin.password)
-        user.use_token(self._admin.token)
+        return self._same("admin", lambda: self.staff("admin"))
+
+    def reviewer(self):
+        """The same reviewer each time."""
+        return self._same("reviewer", self.new_reviewer)
+
+    def new_reviewer(self):
+        user = self.member()
+        succeeded(self.admin().patch(f"/api/v1/users/{user.username}", json={"role": "reviewer"}))
+        return user
+
+    def _same(self, role, make):
+        if role not in self._staff:
+            self._staff[role] = make()
+        known = self._staff[role]
+        user = User(self.url, known.username, known.password)
+        user.use_token(known.token)
         return user
 
     def _part(self, name):
