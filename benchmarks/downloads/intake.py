@@ -15,6 +15,7 @@ from benchmarks.report import Figure
 from modyard_chassis.bus.rabbit import RabbitBus
 from modyard_chassis.bus.transport import Message
 from modyard_chassis.outbox import row_for
+from modyard_chassis.settings import Settings, load
 from modyard_cli.stack.ports import LOOPBACK
 from modyard_contracts.downloads import FileDownloaded, Transfer, TransfersLogged
 from modyard_downloads.node.spool import SEGMENT_SECONDS, Record
@@ -36,7 +37,7 @@ def from_the_broker(portal: Portal) -> Figure:
     published = _published(portal) + len(messages)
 
     async def publish() -> None:
-        bus = RabbitBus(portal.env["MODYARD_BROKER_URL"])
+        bus = RabbitBus(portal.env["MODYARD_BROKER_URL"], load(Settings, data=portal.data))
         await bus.publish(messages)
         await bus.close()
 
