@@ -7,7 +7,7 @@ from sqlalchemy import select, update
 
 from modyard_chassis.columns import now
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.uploads import Claim, Claimed, ReadyUpload, UnreadyUpload
+from modyard_contracts.uploads import Claim, Claimed, Purpose, ReadyUpload, UnreadyUpload
 from modyard_uploads.slots import unexpired
 from modyard_uploads.tables import Slot, State
 
@@ -45,4 +45,7 @@ def _standing(slot_id: UUID, slot: Slot | None) -> ReadyUpload | UnreadyUpload:
         sha256=slot.sha256,
         width=slot.width,
         height=slot.height,
+        listing=slot.listing_blob if slot.purpose is Purpose.RESOURCE else None,
+        entries=slot.entries,
+        executables=slot.executables,
     )

@@ -43,6 +43,7 @@ class SlotFolder:
     def __init__(self, runtime: Runtime, slot_id: UUID) -> None:
         self._path = slot_folders(runtime) / str(slot_id)
         self.part = self._path / "part"
+        self.listing = self._path / "listing"
         self.knock = self._path / "knock"
         """Touched by a request that waits for the one that is writing."""
 

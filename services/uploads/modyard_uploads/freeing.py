@@ -26,8 +26,7 @@ async def free(runtime: Runtime, *which: ColumnElement[bool]) -> None:
     for slot in slots:
         await asyncio.to_thread(SlotFolder(runtime, slot.id).remove)
         await runtime.blobs.delete(slot.incoming_blob)
-        if slot.prepared_blob:
-            await runtime.blobs.delete(slot.prepared_blob)
+        await runtime.blobs.delete(slot.prepared_blob or slot.listing_blob)
         async with runtime.db.write() as transaction:
             await transaction.execute(delete(Slot).where(Slot.id == slot.id))
 

@@ -129,12 +129,9 @@ async def hand_over(runtime: Runtime, slot: Slot) -> None:
     slot.received, slot.state, slot.expires_at = slot.size, State.CHECKING, expires_at
 
 
-async def accept(
-    runtime: Runtime, slot_id: UUID, size: int, sha256: str, width: int | None = None, height: int | None = None
-) -> bool:
+async def accept(runtime: Runtime, slot_id: UUID, **facts: Any) -> bool:
     """Whether the slot is still there. Acceptance outweighs a refusal, so the order of the two does not matter."""
     async with runtime.db.write() as transaction:
-        facts = {"ready_size": size, "sha256": sha256, "width": width, "height": height}
         return await change(transaction, slot_id, state=State.READY, reason=None, **facts)
 
 

@@ -9,7 +9,8 @@ from modyard_uploads.tables import Slot
 
 
 async def accept_image(runtime: Runtime, image: ImagePrepared) -> None:
-    if not await slots.accept(runtime, image.upload_id, image.size, image.sha256, image.width, image.height):
+    facts = {"ready_size": image.size, "sha256": image.sha256, "width": image.width, "height": image.height}
+    if not await slots.accept(runtime, image.upload_id, **facts):
         await runtime.blobs.delete(image.blob)  # the slot went while media was at work, and nobody else knows the PNG
 
 

@@ -51,6 +51,8 @@ class Slot(Base):
     """Like `ready_size`, of `ready_blob`."""
     width: Mapped[int | None]
     height: Mapped[int | None]
+    entries: Mapped[int] = mapped_column(default=0)
+    executables: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime] = mapped_column(index=True)
 
@@ -61,6 +63,10 @@ class Slot(Base):
     @property
     def prepared_blob(self) -> str | None:
         return None if self.purpose is Purpose.RESOURCE else f"incoming/{self.id}.png"
+
+    @property
+    def listing_blob(self) -> str:
+        return f"incoming/{self.id}.listing"
 
     @property
     def ready_blob(self) -> str:

@@ -1,4 +1,4 @@
-"""The child process: takes a path and the limits, and prints its findings as JSON."""
+"""The child process: takes a zip, a path for its listing and the limits, and prints its findings as JSON."""
 
 import hashlib
 import json
@@ -7,6 +7,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from modyard_uploads.inspection.listing import write_listing
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.inspection.soundness import check_zip
 
@@ -16,11 +17,13 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def main(path: Path, max_entries: int, max_unpacked: int) -> None:
+def main(path: Path, listing: Path, max_entries: int, max_unpacked: int) -> None:
     hashing = ThreadPoolExecutor(1).submit(_sha256, path)
     try:
-        check_zip(path, max_entries=max_entries, max_unpacked=max_unpacked)
-        findings = {"sha256": hashing.result()}
+        files = check_zip(path, max_entries=max_entries, max_unpacked=max_unpacked)
+        write_listing(files, listing)
+        executables = sum(file.executable for file in files)
+        findings = {"sha256": hashing.result(), "entries": len(files), "executables": executables}
     except Refusal as refusal:
         findings = {"reason": str(refusal)}
     print(json.dumps(findings), flush=True)
@@ -28,4 +31,4 @@ def main(path: Path, max_entries: int, max_unpacked: int) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]))
+    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]), int(sys.argv[4]))

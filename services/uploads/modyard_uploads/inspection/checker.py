@@ -68,7 +68,10 @@ class Checker:
 
     async def _record(self, slot: Slot, findings: Sound | Unsound) -> None:
         if isinstance(findings, Sound):
-            await slots.accept(self._runtime, slot.id, slot.size, findings.sha256)
+            listing = SlotFolder(self._runtime, slot.id).listing
+            await self._runtime.blobs.put(slot.listing_blob, listing)
+            if not await slots.accept(self._runtime, slot.id, ready_size=slot.size, **findings.model_dump()):
+                await self._runtime.blobs.delete(slot.listing_blob)
         else:
             await slots.refuse(self._runtime, slot.id, findings.reason)
         inspected.labels("sound" if isinstance(findings, Sound) else "refused").inc()
@@ -78,21 +81,23 @@ class Checker:
             await asyncio.sleep(attempt)
             try:
                 async with self._runtime.blobs.as_file(slot.incoming_blob) as path:
-                    return await self._inspect_in_turn(path, slot.size)
+                    return await self._inspect_in_turn(path, slot)
             except TimeoutError:
                 return Unsound(reason="The zip takes too long to unpack. Pack it with Deflate, or split it in several.")
             except (InspectionCrashed, FileNotFoundError):
                 log.exception("inspection failed", upload=str(slot.id))
         return Unsound(reason="The portal could not check this zip. Upload it again; if that fails, tell the operator.")
 
-    async def _inspect_in_turn(self, path: Path, size: int) -> Sound | Unsound:
+    async def _inspect_in_turn(self, path: Path, slot: Slot) -> Sound | Unsound:
         seconds = self._settings.zip_check_seconds
-        if size <= _QUICK_SIZE:
+        listing = SlotFolder(self._runtime, slot.id).listing
+        await asyncio.to_thread(listing.unlink, missing_ok=True)  # after a crash, it may be linked to a blob
+        if slot.size <= _QUICK_SIZE:
             with suppress(TimeoutError):
                 async with self._quick_lane:
-                    return await inspect(path, self._settings, seconds=min(seconds, _QUICK_SECONDS))
+                    return await inspect(path, listing, self._settings, seconds=min(seconds, _QUICK_SECONDS))
         async with self._slow_lane:
-            return await inspect(path, self._settings, seconds=seconds)
+            return await inspect(path, listing, self._settings, seconds=seconds)
 
 
 @asynccontextmanager

@@ -13,6 +13,8 @@ from modyard_uploads.settings import UploadSettings
 
 class Sound(BaseModel):
     sha256: str
+    entries: int
+    executables: int
 
 
 class Unsound(BaseModel):
@@ -26,10 +28,10 @@ class InspectionCrashed(Exception):
 _findings = TypeAdapter[Sound | Unsound](Sound | Unsound)
 
 
-async def inspect(path: Path, settings: UploadSettings, *, seconds: float) -> Sound | Unsound:
+async def inspect(path: Path, listing: Path, settings: UploadSettings, *, seconds: float) -> Sound | Unsound:
     """Raises TimeoutError when the time is up."""
     limits = str(settings.zip_max_entries), str(int(settings.zip_max_unpacked_size))
-    command = [sys.executable, "-P", "-m", "modyard_uploads.inspection", str(path), *limits]
+    command = [sys.executable, "-P", "-m", "modyard_uploads.inspection", str(path), str(listing), *limits]
     # Not the event loop's subprocesses: uvloop's are a full fork, which is slow and unsafe beside libvips's threads.
     child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     thread = ThreadPoolExecutor(1, "inspection")

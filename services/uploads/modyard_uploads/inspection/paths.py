@@ -3,6 +3,7 @@
 import re
 import stat
 import struct
+import zlib
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, dropwhile
 from zipfile import ZipInfo
@@ -19,13 +20,13 @@ def is_link(entry: ZipInfo) -> bool:
 
 
 def check_names(entries: Sequence[ZipInfo]) -> None:
-    links = {"/".join(_steps(name)).casefold() for entry in entries if is_link(entry) for name in _names(entry)}
+    links = {"/".join(steps_of(name)).casefold() for entry in entries if is_link(entry) for name in _names(entry)}
     for name in (name for entry in entries for name in _names(entry)):
         if name == "/":  # Dropbox lists the top folder so
             continue
         if "\x00" in name or len(name) > MAX_PATH:
             raise Refusal(f"{quoted(name)} in the zip is no name that a file can have. Rename it and pack again.")
-        steps = _steps(name)
+        steps = steps_of(name)
         if _ABSOLUTE.match(name) or ".." in steps:
             raise Refusal(
                 f"{quoted(name)} would be unpacked outside the mod's folder. "
@@ -36,9 +37,9 @@ def check_names(entries: Sequence[ZipInfo]) -> None:
 
 
 def check_link(entry: ZipInfo, target: str) -> None:
-    steps = _steps(target)
+    steps = steps_of(target)
     descent = list(dropwhile("..".__eq__, steps))
-    depth = min(len(_steps(name)) for name in _names(entry)) - 1
+    depth = min(len(steps_of(name)) for name in _names(entry)) - 1
     # After a step down, which may be through another link, there is no telling where ".." leads.
     if _ABSOLUTE.match(target) or ".." in descent or len(steps) - len(descent) > depth:
         raise Refusal(
@@ -47,16 +48,25 @@ def check_link(entry: ZipInfo, target: str) -> None:
         )
 
 
-def _steps(path: str) -> list[str]:
+def steps_of(path: str) -> list[str]:
     return [step for step in re.split(r"[/\\]", path) if step not in ("", ".")]
 
 
 def _names(entry: ZipInfo) -> Iterator[str]:
-    """An entry can carry a second name, which some tools prefer."""
     yield entry.orig_filename
+    yield from second_names(entry)
+
+
+def second_names(entry: ZipInfo, made_for: bytes | None = None) -> Iterator[str]:
+    """An entry can carry a second name, which some tools prefer. A checksum ties it to the first name."""
+    tie = struct.pack("<BI", 1, zlib.crc32(made_for or b""))
     position = 0
     while position + 4 <= len(entry.extra):
         field, length = struct.unpack_from("<HH", entry.extra, position)
-        if field == _UNICODE_PATH_FIELD and length > 5:
+        if (
+            field == _UNICODE_PATH_FIELD
+            and length > 5
+            and (made_for is None or entry.extra.startswith(tie, position + 4))
+        ):
             yield entry.extra[position + 9 : position + 4 + length].decode(errors="replace")
         position += 4 + length
