@@ -16,6 +16,7 @@ from modyard_cli.hosting import opened_database, run
 from modyard_cli.options import DEFAULT_DATA, Data
 from modyard_cli.running import settings_of
 from modyard_contracts.accounts import Role
+from modyard_contracts.audit import ActionTaken
 
 app = typer.Typer(help="Manage accounts.", no_args_is_help=True)
 
@@ -59,6 +60,7 @@ def reset_link(
 async def _print_reset_link(settings: Settings, name: str) -> None:
     async with opened_database("accounts", settings) as database, database.write() as transaction:
         link, _ = await hand_out(transaction, name, settings.public_url)
+        transaction.emit(ActionTaken.by(None, "user.reset-link-created", name))
     print(link)
 
 
@@ -66,6 +68,7 @@ async def _store(settings: Settings, new: NewUser, role: Role) -> None:
     password_hash = await Hasher().hash(new.password)
     async with opened_database("accounts", settings) as database, database.write() as transaction:
         await register(transaction, new.username, password_hash, role)
+        transaction.emit(ActionTaken.by(None, "user.added", new.username, f"As {role}"))
     if role is Role.ADMIN:
         link_file(settings).unlink(missing_ok=True)
 

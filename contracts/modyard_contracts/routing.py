@@ -11,7 +11,7 @@ from modyard_contracts.audit import ActionTaken
 from modyard_contracts.base import Event
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
 from modyard_contracts.media import ImagePrepared, ImageRefused
-from modyard_contracts.mods import MOD_EVENTS, UploadsAttached
+from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged, UploadsAttached
 from modyard_contracts.uploads import UploadReceived
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 
@@ -20,12 +20,12 @@ QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "mods": (AccountClosed, ActionTaken, DownloadTotalsChanged, VoteTotalsChanged),
     # Two queues, so that a pile of images to recode never delays the withdrawal of one.
     "media.uploads": (UploadReceived,),
-    "media.mods": MOD_EVENTS,
-    "downloads": (TransfersLogged,),
+    "media.mods": (*MOD_EVENTS, FilesPurged),
+    "downloads": (TransfersLogged, ModPurged),
     "votes": MOD_EVENTS,
 }
 
-INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": MOD_EVENTS}
+INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, FilesPurged)}
 """Each running instance has a queue of its own, and catches up on what came before it from a snapshot."""
 
 ANALYTICS: tuple[type[Event], ...] = (FileDownloaded, VoteCast)

@@ -18,6 +18,8 @@ async def test_a_mods_events_delivered_twice_and_out_of_order_leave_its_newest_s
                 ModState(**same, revision=n, title=f"Title {n}", public=n % 2 == 0, archived=n == 4, background=None)
                 for n in range(1, len(MOD_EVENTS) + 1)
             ]
-            events = [kind(mod=state) for kind, state in zip(MOD_EVENTS, states, strict=True)]
+            events = [
+                kind(mod=state, file_id=uuid4(), approved=True) for kind, state in zip(MOD_EVENTS, states, strict=True)
+            ]
             await deliver(runtime, *random.Random(seed).sample(events * 2, 2 * len(events)))
             assert await Copies(runtime, ModState, MOD_SNAPSHOT).get(same["slug"]) == states[-1]

@@ -1,6 +1,6 @@
 import pytest
 
-from modyard_mods.releases.versions import plainly_below
+from modyard_mods.releases.versions import plainly_below, sort_key
 from tests.harness import make_zip
 
 
@@ -68,3 +68,55 @@ def test_a_file_without_a_real_version_is_replaced_by_sending_it_again(portal, v
 )
 def test_only_a_plainly_lower_version_is_a_backport(version, other, below):
     assert plainly_below(version, other) is below
+
+
+def test_any_version_is_accepted_and_works_in_an_address(portal):
+    versions = [
+        "v1.2",
+        "1:0.10",
+        "1.02",
+        "1.10",
+        "0.6  Beta",
+        "2016-08-06",
+        "GRAPES",
+        "1.0+build&5#?",
+        "a/b",
+        "..",
+        "第一版",
+    ]
+    author = portal.member()
+    mod = author.create_mod()
+    added = [{"upload": author.upload(mod, "mod.zip", make_zip(seed=each)), "version": each} for each in versions]
+    files = author.edit(mod, files={"add": added}, published=True).json()["files"]
+    assert [(file["name"], file["version"]) for file in files] == [("mod", version) for version in versions]
+    for file in files:
+        assert portal.anonymous().get(file["url"]).content == make_zip(seed=file["version"])
+
+
+def test_versions_sort_as_people_read_them():
+    ascending = ["0.9", "1.0-beta", "1.0-rc1", "v1.0", "1.0a", "1.0.1", "4.2.2", "4.2.19", "1:0.10"]
+    assert sorted(reversed(ascending), key=sort_key) == ascending
+
+
+def test_the_release_date_and_not_the_upload_date_decides_the_default(portal):
+    author = portal.member()
+    mod = author.publish_mod(version="APPLES")
+    add(author, mod, "GRAPES", make_zip(seed=2))
+    change = {"released_at": "2019-03-04", "requirements": "The first expansion"}
+    after = author.edit(mod, releases={"GRAPES": change}).json()
+    older = after["releases"][1]
+    assert (after["default_version"], older["released_at"]) == ("APPLES", "2019-03-04T00:00:00Z")
+    assert (older["requirements"], older["uploaded_at"] > mod["created_at"]) == ("The first expansion", True)
+    for date in ("9999-01-01", "0001-01-01T00:00:00+14:00", "soon"):
+        refused = author.edit(mod, releases={"GRAPES": {"released_at": date}})
+        assert refused.json()["errors"][0]["field"] == "releases.GRAPES.released_at"
+
+
+def test_a_mod_has_a_licence_credits_and_links_that_lead_only_to_the_web(portal):
+    author = portal.member()
+    details = {"license": "MIT", "credits": "A & B", "contact": "a@example.org", "website": "https://example.org/ü"}
+    mod = author.create_mod(**details, alternate_url="http://example.org")
+    assert details.items() <= mod.items()
+    for address in ("javascript:alert(1)", "example.org", "https://", "//example.org", "http://["):
+        assert author.edit(mod, website=address).json()["errors"][0]["field"] == "website"
+    assert author.edit(mod, alternate_url="").json()["alternate_url"] == ""

@@ -8,16 +8,17 @@ from functools import partial
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.downloads import TransfersLogged
-from modyard_contracts.mods import MOD_EVENTS
+from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged
 from modyard_contracts.nodes import REPORT_NODE
 from modyard_downloads.analytics.routes import router as analytics
 from modyard_downloads.counter import tables as counter_tables
 from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
+from modyard_downloads.counter.purging import forget_mod
 from modyard_downloads.fleet.orders import Ranking, answer_report
 from modyard_downloads.fleet.routes import router as fleet
 from modyard_downloads.node import tables as node_tables
 from modyard_downloads.node.cache import trim_cache
-from modyard_downloads.node.catalogue import catch_up, keep_mod
+from modyard_downloads.node.catalogue import catch_up, drop_purged, keep_mod
 from modyard_downloads.node.identity import NodeIdentity
 from modyard_downloads.node.nginx import nginx_part
 from modyard_downloads.node.outpost import Outpost
@@ -34,7 +35,11 @@ node = Service(
     schema=node_tables.SCHEMA,
     routers=[router],
     consumers=[
-        Consumer("node", dict.fromkeys(MOD_EVENTS, keep_mod), instance=lambda here: here.get(NodeIdentity).instance)
+        Consumer(
+            "node",
+            {**dict.fromkeys(MOD_EVENTS, keep_mod), FilesPurged: drop_purged},
+            instance=lambda here: here.get(NodeIdentity).instance,
+        )
     ],
     jobs=[
         Job(catch_up, every=5),
@@ -65,6 +70,6 @@ counter = Service(
     routers=[analytics, fleet],
     calls={REPORT_NODE: answer_report},
     parts=_counter_parts,
-    consumers=[Consumer("downloads", {TransfersLogged: count_transfers})],
+    consumers=[Consumer("downloads", {TransfersLogged: count_transfers, ModPurged: forget_mod})],
     jobs=[Job(prune_bookkeeping, every=3600)],
 )

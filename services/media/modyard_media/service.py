@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_chassis.settings import SettingError
-from modyard_contracts.mods import MOD_EVENTS
+from modyard_contracts.mods import MOD_EVENTS, FilesPurged
 from modyard_contracts.uploads import UploadReceived
 from modyard_media import routes, subscribers, upkeep
 from modyard_media.backgrounds import default_background
@@ -51,7 +51,9 @@ service = Service(
     routers=[routes.router],
     consumers=[
         Consumer("media.uploads", {UploadReceived: subscribers.prepare_image}, concurrency=8),
-        Consumer("media.mods", dict.fromkeys(MOD_EVENTS, subscribers.follow_mod)),
+        Consumer(
+            "media.mods", {**dict.fromkeys(MOD_EVENTS, subscribers.follow_mod), FilesPurged: subscribers.drop_purged}
+        ),
     ],
     jobs=[
         Job(render_cards, every=60, each_replica=True),

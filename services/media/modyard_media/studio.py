@@ -51,6 +51,12 @@ class Studio:
         await asyncio.to_thread(self._make_room)
         return self._draft_name()
 
+    def drop(self, hashes: set[str]) -> None:
+        """All that was made from these masters."""
+        for path in self.directory.glob("*-*"):
+            if path.name.partition("-")[0] in hashes:
+                path.unlink(missing_ok=True)
+
     async def close(self) -> None:
         await cancel(self._making.values())
 

@@ -7,7 +7,7 @@ from typing import Any
 from modyard_chassis.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.media import ImagePrepared, ImageRefused
-from modyard_contracts.mods import ModEvent
+from modyard_contracts.mods import FilesPurged, ModEvent
 from modyard_contracts.uploads import UploadReceived
 from modyard_media.cards import Cards, render_cards
 from modyard_media.public_cache import PublicCache
@@ -22,6 +22,10 @@ async def follow_mod(runtime: Runtime, event: ModEvent) -> None:
     if event.mod.public:
         runtime.get(Cards).waiting.add(event.mod.id)
         runtime.wake(render_cards)
+
+
+async def drop_purged(runtime: Runtime, purged: FilesPurged) -> None:
+    await asyncio.to_thread(runtime.get(Studio).drop, set(purged.files.values()))
 
 
 async def prepare_image(runtime: Runtime, upload: UploadReceived) -> None:

@@ -1,12 +1,21 @@
 """Events in."""
 
+from sqlalchemy import delete
+
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.mods import ModEvent
+from modyard_contracts.mods import ModEvent, ModPurged
 from modyard_votes.known_mods import KnownMods
+from modyard_votes.tables import Tally
 
 
 async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
     await runtime.get(KnownMods).keep(event.mod)
+
+
+async def forget_mod(runtime: Runtime, purged: ModPurged) -> None:
+    await keep_mod(runtime, purged)
+    async with runtime.db.write() as transaction:
+        await transaction.execute(delete(Tally).where(Tally.mod_id == purged.mod.id))  # and with it the ballots
 
 
 async def catch_up(runtime: Runtime) -> None:

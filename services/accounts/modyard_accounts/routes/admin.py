@@ -6,10 +6,10 @@ from fastapi import APIRouter, Depends, Query, Response
 
 from modyard_accounts import resets, standing, users
 from modyard_accounts.routes.shapes import ResetLink, Suspension, UserChange, UserProfile, UserRecord, UserSearch
-from modyard_chassis.logs import log
 from modyard_chassis.web.dependencies import Admin, Here, signed_in
 from modyard_chassis.web.paging import Page
 from modyard_contracts.accounts import Scope
+from modyard_contracts.audit import ActionTaken
 
 
 async def _not_kept(response: Response) -> None:
@@ -39,7 +39,7 @@ async def change_user(username: str, change: UserChange, admin: Admin, runtime: 
     """Give a user another role. For admins; the last admin cannot step down."""
     async with runtime.db.write() as transaction:
         user = await standing.change_role(transaction, username, change.role)
-    log.info("role changed", user=user.username, role=user.role, by=admin.username)
+        transaction.emit(ActionTaken.by(admin, "user.role-changed", user.username, f"Now {user.role}"))
     return UserProfile.model_validate(user)
 
 
@@ -48,7 +48,7 @@ async def suspend_user(username: str, suspension: Suspension, admin: Admin, runt
     """End a user's sessions and tokens, and refuse their sign-ins with this reason. For admins."""
     async with runtime.db.write() as transaction:
         user = await standing.suspend(transaction, username, suspension.reason, admin)
-    log.info("user suspended", user=user.username, by=admin.username)
+        transaction.emit(ActionTaken.by(admin, "user.suspended", user.username, suspension.reason))
     return UserRecord.model_validate(user)
 
 
@@ -57,7 +57,7 @@ async def lift_suspension(username: str, admin: Admin, runtime: Here) -> None:
     """Let a user sign in again. Their old sessions and tokens stay ended. For admins."""
     async with runtime.db.write() as transaction:
         user = await standing.lift_suspension(transaction, username)
-    log.info("suspension lifted", user=user.username, by=admin.username)
+        transaction.emit(ActionTaken.by(admin, "user.reinstated", user.username))
 
 
 @router.post("/{username}/reset-link", status_code=201, dependencies=[signed_in(Scope.ACCOUNT)])
@@ -65,5 +65,5 @@ async def create_reset_link(username: str, admin: Admin, runtime: Here) -> Reset
     """A link that sets the user's password once. For admins; a token needs the `account` scope too."""
     async with runtime.db.write() as transaction:
         url, expires_at = await resets.hand_out(transaction, username, runtime.settings.public_url)
-    log.info("reset link created", user=username, by=admin.username)
+        transaction.emit(ActionTaken.by(admin, "user.reset-link-created", username))
     return ResetLink(url=url, expires_at=expires_at)

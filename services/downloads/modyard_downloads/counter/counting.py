@@ -15,7 +15,7 @@ from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, T
 from modyard_downloads.analytics.recording import add_to_days
 from modyard_downloads.counter.bulk import add_counts, lock_rows
 from modyard_downloads.counter.coverage import Coverage
-from modyard_downloads.counter.tables import batches, daily_clients, file_totals, mod_totals, unfinished
+from modyard_downloads.counter.tables import batches, daily_clients, file_totals, mod_totals, purged_mods, unfinished
 
 _RESUMABLE_FOR = timedelta(days=2)
 _CLIENTS_KEPT_FOR = timedelta(days=7)
@@ -31,9 +31,9 @@ async def count_transfers(runtime: Runtime, batch: TransfersLogged) -> None:
         claim = transaction.upsert(batches).values(id=batch.batch_id, taken_at=now()).on_conflict_do_nothing()
         if await transaction.scalar(claim.returning(batches.c.id)) is None or not batch.transfers:
             return
-        await _lock_mods(transaction, {transfer.mod_id for transfer in batch.transfers})
-        whole = [transfer for transfer in batch.transfers if transfer.end - transfer.start == transfer.size]
-        parts = [transfer for transfer in batch.transfers if 0 < transfer.end - transfer.start < transfer.size]
+        transfers = await _of_living_mods(transaction, batch.transfers)
+        whole = [transfer for transfer in transfers if transfer.end - transfer.start == transfer.size]
+        parts = [transfer for transfer in transfers if 0 < transfer.end - transfer.start < transfer.size]
         completed = whole + await _join(transaction, parts)
         if not completed:
             return
@@ -54,7 +54,15 @@ async def prune_bookkeeping(runtime: Runtime) -> None:
             await transaction.execute(stale)
 
 
-async def _lock_mods(transaction: Transaction, mods: set[UUID]) -> None:
+async def _of_living_mods(transaction: Transaction, transfers: Sequence[Transfer]) -> Sequence[Transfer]:
+    await lock_mods(transaction, {transfer.mod_id for transfer in transfers})
+    # A purged mod has no row but the one that was just made in order to lock it.
+    revived = delete(mod_totals).where(mod_totals.c.mod_id.in_(select(purged_mods)))
+    purged = set(await transaction.scalars(revived.returning(mod_totals.c.mod_id)))
+    return [transfer for transfer in transfers if transfer.mod_id not in purged] if purged else transfers
+
+
+async def lock_mods(transaction: Transaction, mods: set[UUID]) -> None:
     """A mod's row guards all that is kept about its files. Taken in order, so that two counters cannot deadlock."""
     await lock_rows(transaction, mod_totals, [(mod, 0, 0, 0) for mod in sorted(mods)])
 

@@ -28,6 +28,9 @@ file_totals = Table(
     Column("downloads", BigInteger, nullable=False),
 )
 
+purged_mods = Table("purged_mods", metadata, Column("mod_id", Uuid, primary_key=True))
+"""So that a node which reports late does not start their counts again."""
+
 batches = Table(
     "batches",
     metadata,

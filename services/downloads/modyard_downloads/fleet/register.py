@@ -9,6 +9,8 @@ from sqlalchemy import Row, delete, select, update
 from modyard_chassis.columns import now
 from modyard_chassis.database import Database, Transaction
 from modyard_chassis.problems import Conflict, NotFound
+from modyard_contracts.accounts import Identity
+from modyard_contracts.audit import ActionTaken
 from modyard_contracts.nodes import NodeReport
 from modyard_downloads.fleet.tables import nodes
 
@@ -50,19 +52,21 @@ async def all_nodes(db: Database) -> list[Node]:
     return sorted(found, key=lambda node: (node.address is not None, node.name))
 
 
-async def set_drained(db: Database, name: str, drained: bool) -> Node:
+async def set_drained(db: Database, name: str, drained: bool, admin: Identity | None = None) -> Node:
     async with db.write() as transaction:
         if (await _locked(transaction, name)).address is None and drained:
             raise Conflict("own_node", "The portal's own node sends what no other can, so it cannot be drained.")
         await transaction.execute(update(nodes).where(nodes.c.name == name).values(drained=drained))
+        transaction.emit(ActionTaken.by(admin, "node.drained" if drained else "node.undrained", name))
         return await _locked(transaction, name)
 
 
-async def forget(db: Database, name: str) -> None:
+async def forget(db: Database, name: str, admin: Identity | None = None) -> None:
     async with db.write() as transaction:
         if (await _locked(transaction, name)).state != "silent":
             raise Conflict("node_running", "This node is running, and would join again at once. Stop it first.")
         await transaction.execute(delete(nodes).where(nodes.c.name == name))
+        transaction.emit(ActionTaken.by(admin, "node.forgotten", name))
 
 
 async def _locked(transaction: Transaction, name: str) -> Node:

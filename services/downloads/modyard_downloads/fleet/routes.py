@@ -19,18 +19,18 @@ async def list_nodes(runtime: Here, _: Admin, paging: Annotated[Paging, Query()]
 
 
 @router.put("/{name}/drain")
-async def drain_node(runtime: Here, _: Admin, name: str) -> Node:
+async def drain_node(runtime: Here, admin: Admin, name: str) -> Node:
     """Send the node no new downloads. Those under way finish. It stays drained over a restart."""
-    return await set_drained(runtime.db, name, True)
+    return await set_drained(runtime.db, name, True, admin)
 
 
 @router.delete("/{name}/drain")
-async def undrain_node(runtime: Here, _: Admin, name: str) -> Node:
+async def undrain_node(runtime: Here, admin: Admin, name: str) -> Node:
     """Put a drained node back into the rotation."""
-    return await set_drained(runtime.db, name, False)
+    return await set_drained(runtime.db, name, False, admin)
 
 
 @router.delete("/{name}", status_code=204)
-async def forget_node(runtime: Here, _: Admin, name: str) -> None:
+async def forget_node(runtime: Here, admin: Admin, name: str) -> None:
     """Take a silent node off the list. If it runs again, it joins again."""
-    await forget(runtime.db, name)
+    await forget(runtime.db, name, admin)

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Iterable
 from contextlib import aclosing
 
 from prometheus_client import Gauge
@@ -63,6 +63,11 @@ class BlobCache:
         if not await self.holds(file):
             self._arrival_of(file)
             await asyncio.wait([self._arrivals[file.sha256][1]])
+
+    async def drop(self, hashes: Iterable[str]) -> None:
+        """Another mod's file with the same bytes is fetched again when it is next asked for."""
+        for sha256 in hashes:
+            await asyncio.to_thread((self._directory / sha256).unlink, missing_ok=True)
 
     def _arrival_of(self, file: FileState) -> Arrival:
         if file.sha256 not in self._arrivals:

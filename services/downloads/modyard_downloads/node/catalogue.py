@@ -2,17 +2,18 @@
 
 import re
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, quote, urlencode
 
 from modyard_chassis.copies import Copies
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import may_see
+from modyard_contracts.access import may_see, may_see_withheld
 from modyard_contracts.accounts import Identity
 from modyard_contracts.addresses import stamp
-from modyard_contracts.mods import MOD_SNAPSHOT, FileState, ModEvent, ModState
+from modyard_contracts.mods import MOD_SNAPSHOT, FilesPurged, FileState, ModEvent, ModState
+from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.grants import Grants
 from modyard_downloads.node.touch import Touch
 
@@ -35,8 +36,13 @@ class Address:
         asked = dict(parse_qsl(query))
         return cls(match[1], match[2], asked.get("version"), asked.get("v"), asked.get("grant")) if match else None
 
-    def file_in(self, mod: ModState) -> FileState | None:
-        named = [file for file in mod.files if file.name == self.name]
+    def withheld_in(self, mod: ModState) -> FileState | None:
+        """One that is to replace an approved file has the same name and version, and is meant only by its stamp."""
+        file = self.file_in(mod.withheld)
+        return file if file and (self.stamp == stamp(file.sha256) or self.file_in(mod.files) is None) else None
+
+    def file_in(self, files: Sequence[FileState]) -> FileState | None:
+        named = [file for file in files if file.name == self.name]
         if self.version is None:
             return next(iter(named), None)
         # People type `1.0+build` as it is written, and in a query that reads as `1.0 build`.
@@ -99,19 +105,29 @@ class Catalogue:
             return offer is not None and address.stamp in (None, stamp(offer.file.sha256))
 
         mod = await self.copies.find(address.slug, enough=answers)
-        if mod and ((offer := self._without_viewer(address, mod)) or may_see(mod, None)):
+        offer = self._without_viewer(address, mod) if mod else None
+        withheld = address.withheld_in(mod) if mod else None
+        if mod and ((offer and offer.grant) or (may_see(mod, None) and not withheld)):
             return offer
-        identity = await viewer() if viewer else None
-        if mod is None or not may_see(mod, identity) or (file := address.file_in(mod)) is None:
+        if viewer is None:  # the answer depends on who is asking, so nginx must not give one by itself
             return None
-        return Offer(mod, file, address.version, self._grants.make(file.id))
+        identity = await viewer()
+        if mod and may_see_withheld(mod, identity) and (file := withheld or address.file_in(mod.files)):
+            return Offer(mod, file, address.version, self._grants.make(file.id))
+        return offer
 
     def _without_viewer(self, address: Address, mod: ModState) -> Offer | None:
-        if mod.archived or (file := address.file_in(mod)) is None:
+        if mod.archived:
             return None
-        if self._grants.admits(address.grant, file.id):
-            return Offer(mod, file, address.version, address.grant)
-        return Offer(mod, file, address.version) if may_see(mod, None) else None
+        approved = address.file_in(mod.files)
+        for file in (address.withheld_in(mod), approved):
+            if file and self._grants.admits(address.grant, file.id):
+                return Offer(mod, file, address.version, address.grant)
+        return Offer(mod, approved, address.version) if approved and may_see(mod, None) else None
+
+
+async def drop_purged(runtime: Runtime, purged: FilesPurged) -> None:
+    await runtime.get(BlobCache).drop(purged.files.values())
 
 
 async def keep_mod(runtime: Runtime, event: ModEvent) -> None:

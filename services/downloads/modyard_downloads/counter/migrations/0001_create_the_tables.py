@@ -66,6 +66,11 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("day", "lane", name=op.f("pk_portal_days")),
     )
     op.create_table(
+        "purged_mods",
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.PrimaryKeyConstraint("mod_id", name=op.f("pk_purged_mods")),
+    )
+    op.create_table(
         "release_days",
         sa.Column("mod_id", sa.Uuid(), nullable=False),
         sa.Column("day", sa.Date(), nullable=False),

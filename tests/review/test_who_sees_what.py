@@ -1,0 +1,129 @@
+"""Each role against each state, on every route that reveals a mod, a file or an image."""
+
+from uuid import uuid4
+
+import pytest
+
+from tests.harness import eventually, make_image, make_zip
+from tests.harness.user import succeeded
+
+ROLES = ("anonymous", "member", "author", "reviewer", "admin")
+EVERYONE, IN_CHARGE = set(ROLES), {"author", "admin"}
+
+# state: who sees the mod, and who sees its file
+TABLE = {
+    "draft": (IN_CHARGE, IN_CHARGE),
+    "waiting": (IN_CHARGE | {"reviewer"}, IN_CHARGE | {"reviewer"}),
+    "refused": (IN_CHARGE, IN_CHARGE),
+    "public": (EVERYONE, EVERYONE),
+    "public, with this file waiting": (EVERYONE, IN_CHARGE | {"reviewer"}),
+    "public, with this file refused": (EVERYONE, IN_CHARGE),
+    "taken down": (IN_CHARGE, IN_CHARGE),
+    "archived": (set(), set()),
+}
+MOD_ROUTES = (
+    "/api/v1/mods/{id}",
+    "/api/v1/mods/{slug}",
+    "/api/v1/mods/{id}/vote",
+    "/mods/{slug}",
+    "/mods/{slug}/releases",
+    "/mod-image/{slug}/shot-320-180.png",
+    "/mod-image/{slug}/shot-640-360.webp",
+    "/mod-image/{slug}/shot-whole.webp",
+    "/mod-image/{slug}/background.png",
+)
+FILE_ROUTES = (
+    "/mod-resource/{slug}/secret.zip",
+    "/mod-resource/{slug}/secret.zip?version=7.7",
+    "/mods/{slug}/download/secret?version=7.7",
+    "/api/v1/mods/{id}/files/{file}/entries",
+)
+LISTS = (
+    "/api/v1/mods?q={slug}",
+    "/api/v1/mods?author={author}&per_page=100",
+    "/api/v1/mods?sort=updated",
+    "/mods?sort=updated",
+    "/users/{author}",
+    "/sitemap.xml",
+)
+OTHER_ROUTES = ("/api/v1/mods/{id}/downloads", "/api/v1/mods/{id}/downloads.csv", "/mod-management/edit-mod/{id}")
+
+
+@pytest.fixture(params=["embedded", "distributed"])
+def strict(request, start_portal):
+    if request.param == "embedded":
+        return request.getfixturevalue("reviewed")
+    return start_portal("distributed", MODYARD_REVIEW="all")
+
+
+def mod_in(state, users):
+    author, reviewer = users["author"], users["reviewer"]
+    files = {"secret.zip": make_zip()} | ({"other.zip": make_zip(seed=1)} if "this file" in state else {})
+    mod = author.publish_mod(files, {"shot.png": make_image()}, background=make_image(), version="7.7")
+    secret, address = mod["files"][0], f"/api/v1/mods/{mod['id']}"
+    if "refused" in state:
+        succeeded(reviewer.post(f"/api/v1/submissions/{secret['id']}/refuse", json={"reason": "No"}))
+    if state not in ("waiting", "refused"):
+        succeeded(reviewer.post(f"/api/v1/submissions/{mod['files'][-1]['id']}/approve"))
+    names = {"id": mod["id"], "slug": mod["slug"], "file": secret["id"], "author": author.username}
+    if state in ("draft", "taken down", "archived"):
+        # It was public and is in every cache, which is the harder case.
+        for route in (*MOD_ROUTES, *FILE_ROUTES):
+            succeeded(users["anonymous"].get(route.format(**names)))
+        if state == "draft":
+            succeeded(author.edit(mod, published=False))
+        elif state == "archived":
+            succeeded(author.delete(address))
+        else:
+            succeeded(users["admin"].put(f"{address}/takedown", json={"reason": "No"}))
+    return names
+
+
+def said(user, route, names):
+    answer = user.get(route.format(**names))
+    text = answer.text if answer.status_code != 200 else ""
+    for name in ("id", "slug", "file"):
+        text = text.replace(names[name], name)
+    return answer.status_code, text
+
+
+def test_each_role_sees_what_the_table_says_and_no_trace_of_the_rest(strict):
+    people = strict.anonymous(), strict.member(), strict.member(), strict.reviewer(), strict.admin()
+    users = dict(zip(ROLES, people, strict=True))
+    mods = {state: mod_in(state, users) for state in TABLE}
+    nothing = {"id": str(uuid4()), "slug": "never-was", "file": str(uuid4())}
+    routes = (*MOD_ROUTES, *FILE_ROUTES, *OTHER_ROUTES)
+    unknown = {(role, route): said(user, route, nothing) for role, user in users.items() for route in routes}
+
+    for state, (see_mod, see_file) in TABLE.items():
+        names = mods[state]
+        if see_mod != EVERYONE:  # a withdrawal takes a moment to reach the caches
+            eventually(lambda n=names: all(said(users["anonymous"], r, n)[0] == 404 for r in MOD_ROUTES + FILE_ROUTES))
+        # Those who may see come first, so that whatever a cache kept of their answers would show.
+        for role in reversed(ROLES):
+            user, where = users[role], (state, role)
+            for route in routes:
+                answer = said(user, route, names)
+                allowed = see_mod if route in MOD_ROUTES else see_file if route in FILE_ROUTES else see_mod & IN_CHARGE
+                if role in allowed:
+                    assert answer[0] == 200, (*where, route)
+                elif role not in see_mod:
+                    assert answer == unknown[role, route], (*where, route)
+                else:
+                    assert answer[0] in ((404,) if route in FILE_ROUTES else (303, 401, 403, 404)), (*where, route)
+            if role in see_mod:
+                for route in ("/api/v1/mods/{id}", "/mods/{slug}", "/mods/{slug}/releases"):
+                    assert ("secret" in user.get(route.format(**names)).text) == (role in see_file), (*where, route)
+
+    for role, user in users.items():
+        for route in LISTS:
+            pages = {path: user.get(path).text for path in {route.format(**names) for names in mods.values()}}
+            for state, names in mods.items():
+                listed = (
+                    f'{names["slug"]}"' in pages[route.format(**names)]
+                    or f"{names['slug']}<" in pages[route.format(**names)]
+                )
+                assert listed == (TABLE[state][0] == EVERYONE), (state, role, route)
+        queue = user.get("/api/v1/submissions?per_page=100&claimed=true").text
+        for state, names in mods.items():
+            assert (names["file"] in queue) == (role in ("reviewer", "admin") and "waiting" in state), (state, role)
