@@ -17,9 +17,11 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import Settings, load
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, Transfer, TransfersLogged
 from modyard_contracts.envelope import Envelope
+from modyard_contracts.mods import ModPurged, ModState
 from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
 from modyard_downloads.counter.coverage import MAX_STEPS, Coverage
-from modyard_downloads.counter.tables import batches, daily_clients, unfinished
+from modyard_downloads.counter.purging import forget_mod
+from modyard_downloads.counter.tables import batches, daily_clients, mod_totals, unfinished
 from modyard_downloads.service import counter
 
 MOD, FILE, SIZE = uuid4(), uuid4(), 1000
@@ -144,3 +146,13 @@ def test_scattered_peeks_take_bounded_room():
     assert not any(coverage.add(offset, offset + 1) for offset in range(0, 20_000, 2))
     assert len(coverage.steps()) == MAX_STEPS
     assert sum(change for _, change in coverage.steps()) == 0
+
+
+async def test_a_node_that_reports_late_does_not_bring_back_a_purged_mods_counts(counters):
+    runtime, other = counters[0], uuid4()
+    nothing = {"files": (), "images": (), "background": None, "title": "", "public": False, "archived": True}
+    await count_transfers(runtime, batch(sent()))
+    await forget_mod(runtime, ModPurged(mod=ModState(id=MOD, slug="gone", revision=9, owner_id=uuid4(), **nothing)))
+    await count_transfers(runtime, batch(sent(), sent(mod=other, file=uuid4())))
+    async with runtime.db.connect() as connection:
+        assert list(await connection.scalars(select(mod_totals.c.mod_id))) == [other]

@@ -95,7 +95,7 @@ def test_any_version_is_accepted_and_works_in_an_address(portal):
 
 def test_versions_sort_as_people_read_them():
     ascending = ["0.9", "1.0-beta", "1.0-rc1", "v1.0", "1.0a", "1.0.1", "4.2.2", "4.2.19", "1:0.10"]
-    assert sorted(reversed(ascending), key=sort_key) == ascending
+    assert sorted({*ascending}, key=sort_key) == ascending
 
 
 def test_the_release_date_and_not_the_upload_date_decides_the_default(portal):

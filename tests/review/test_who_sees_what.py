@@ -115,6 +115,10 @@ def test_each_role_sees_what_the_table_says_and_no_trace_of_the_rest(strict):
                 for route in ("/api/v1/mods/{id}", "/mods/{slug}", "/mods/{slug}/releases"):
                     assert ("secret" in user.get(route.format(**names)).text) == (role in see_file), (*where, route)
 
+    check_lists(users, mods)
+
+
+def check_lists(users, mods):
     for role, user in users.items():
         for route in LISTS:
             pages = {path: user.get(path).text for path in {route.format(**names) for names in mods.values()}}
