@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from tests.harness.user import succeeded
 
+MARKUP = '"><img src=x onerror=alert(1)><b>hi</b>'
 SLOT_REQUESTS = "**/api/v1/uploads/*"
 
 

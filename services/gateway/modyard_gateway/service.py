@@ -14,6 +14,7 @@ from modyard_gateway.browse.routes import router as browse
 from modyard_gateway.editor.routes import router as editor
 from modyard_gateway.home.routes import router as home
 from modyard_gateway.mod_page.routes import router as mod_page
+from modyard_gateway.my_mods.archive import router as own_archive
 from modyard_gateway.my_mods.routes import router as my_mods
 from modyard_gateway.pages import assets
 from modyard_gateway.pages.errors import show_problem
@@ -49,6 +50,7 @@ service = Service(
         account,
         admin,
         my_mods,
+        own_archive,
         editor,
         analytics,
     ),

@@ -1,11 +1,12 @@
 from playwright.sync_api import expect
 
 from tests.harness.accessibility import assert_accessible
-from tests.harness.editor import sign_in
+from tests.harness.editor import MARKUP, sign_in
 from tests.harness.samples import make_image, make_zip
 from tests.harness.user import succeeded
 
-MARKUP = '"><img src=x onerror=alert(1)><b>hi</b>'
+NOT_AN_ADDRESS = "Give a whole address that starts with https:// or http://."
+NO_DATE = "Give a whole date, or undo the change."
 
 
 def test_saving_sends_one_diff_with_only_what_changed(editor, page, embedded):
@@ -168,15 +169,18 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     editor.field("Version").fill(MARKUP)
     expect(editor.group(f"Release {MARKUP}")).to_be_visible()
     for field in page.locator("#editor :is(input[type=text], textarea)").all():
-        field.fill(MARKUP)
+        field.fill(f"https://example.org/{MARKUP}" if field.get_attribute("inputmode") == "url" else MARKUP)
     editor.reload()
     mod = editor.save()
     file, image, release = mod["files"][0], mod["images"][0], mod["releases"][0]
     saved = [mod["title"], mod["summary"], mod["description"], release["version"], release["changelog"]]
+    saved += [mod["license"], mod["credits"], mod["contact"], release["requirements"]]
+    assert mod["website"] == mod["alternate_url"] == f"https://example.org/{MARKUP}"
     assert {*saved, file["description"], image["description"]} == {MARKUP}
     expect(page.locator("[onerror]")).to_have_count(0)
     editor.open(mod)
     expect(editor.field("Caption").last).to_have_value(MARKUP)
+    expect(editor.field("Licence")).to_have_value(MARKUP)
     expect(page.locator("main b, [onerror]")).to_have_count(0)
     editor.button("Preview").first.click()
     expect(page.locator(".rendered b")).to_have_text("hi")
@@ -191,6 +195,39 @@ def test_the_texts_can_be_edited_without_javascript(browser, embedded, mod_autho
         sign_in(page, embedded, mod_author)
         page.goto(f"{embedded.url}/mod-management/edit-mod/{mod['id']}")
         page.get_by_label("Description").fill("Two\nlines")
+        page.get_by_label("Licence").fill(MARKUP)
+        page.get_by_label("Website").fill("example.org")
+        page.get_by_role("button", name="Save").click()
+        expect(page.get_by_label("Website")).to_have_accessible_description(NOT_AN_ADDRESS)
+        page.get_by_label("Website").fill("https://example.org")
         page.get_by_role("button", name="Save").click()
         page.wait_for_url(f"**/mods/{mod['slug']}")
-    assert mod_author.mod(mod)["description"] == "Two\nlines"
+    saved = mod_author.mod(mod)
+    assert (saved["description"], saved["license"], saved["website"]) == ("Two\nlines", MARKUP, "https://example.org")
+
+
+def test_details_and_dates_are_staged_with_errors_undo_and_conflicts(editor):
+    mod = editor.author.publish_mod(version="1.0")
+    editor.open(mod)
+    date = editor.field("Release date")
+    expect(date).to_have_value(mod["releases"][0]["released_at"][:10])
+    expect(editor.group("Release 1.0")).to_contain_text("Uploaded on")
+    editor.field("Credits").fill("A slip")
+    editor.button("Undo the change to credits").click()
+    editor.field("Licence").fill("MIT")
+    editor.field("Website").fill("javascript:alert(1)")
+    for typed, error in (("2999-01-01", "Give a date between 1970 and today."), ("", NO_DATE)):
+        date.fill(typed)
+        editor.button("Save").click()
+        expect(date).to_have_accessible_description(error)
+    expect(editor.field("Website")).to_have_accessible_description(NOT_AN_ADDRESS)
+    editor.button("Undo the change to website").click()
+    date.fill("2019-03-04")
+    editor.field("Requirements").fill("Mine")
+    succeeded(editor.author.edit(mod, releases={"1.0": {"requirements": "Theirs"}}))
+    editor.button("Save").click()
+    editor.button("Use theirs").click()
+    [release] = editor.save()["releases"]
+    assert editor.diffs[-1][0] == {"license": "MIT", "releases": {"1.0": {"released_at": "2019-03-04"}}}
+    assert (release["released_at"][:10], release["requirements"]) == ("2019-03-04", "Theirs")
+    assert release["uploaded_at"] == mod["releases"][0]["uploaded_at"]

@@ -1,6 +1,8 @@
 """The editor's page. Its script talks to the API by itself; without the script, the texts are posted here."""
 
 import asyncio
+import hashlib
+import json
 from typing import Any
 
 from fastapi import Response
@@ -13,7 +15,12 @@ from modyard_gateway.pages.links import segment
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import SignedInVisit, Visit
 
-_TEXTS = ("title", "summary", "description")
+_TEXTS = ("title", "summary", "description", "license", "credits", "website", "contact", "alternate_url")
+_LICENSES = (
+    *("MIT", "Apache-2.0", "BSD-3-Clause", "MPL-2.0", "LGPL-3.0-or-later", "GPL-2.0-or-later", "GPL-3.0-or-later"),
+    *("CC0-1.0", "CC-BY-4.0", "CC-BY-SA-4.0", "CC-BY-NC-4.0", "CC-BY-NC-SA-4.0", "CC-BY-NC-ND-4.0", "Unlicense"),
+    "All rights reserved",
+)
 _CHANGED = "This mod was changed elsewhere while you were editing. Save again to replace those changes with yours."
 
 router = PageRouter()
@@ -23,15 +30,17 @@ router = PageRouter()
 async def editor_page(visit: SignedInVisit, mod_id: str) -> Response:
     mod = await editable_mod(visit, mod_id)
     fields = [(name, str(mod[name] or "")) for name in (*_TEXTS, "revision", "published")]
+    fields.append(("seen", _fingerprint(mod)))
     return await _show(visit, mod, Form([*fields, *(("tags", tag) for tag in mod["tags"])]))
 
 
 @router.post("/mod-management/edit-mod/{mod_id}")
 async def save_from_page(visit: SignedInVisit, form: Posted, mod_id: str) -> Response:
     diff = {**form.pick(*_TEXTS), "tags": form.values("tags"), "published": bool(form.value("published"))}
-    unchanged = {"if-match": f'"{segment(form.value("revision"))}"'}
+    mod = await editable_mod(visit, mod_id)
+    revision = str(mod["revision"]) if form.value("seen") == _fingerprint(mod) else form.value("revision")
     try:
-        mod = await visit.send("PATCH", mod_address(mod_id), diff, headers=unchanged)
+        mod = await visit.send("PATCH", mod_address(mod_id), diff, headers={"if-match": f'"{segment(revision)}"'})
     except Problem as problem:
         mod = await editable_mod(visit, mod_id)
         form.refuse(problem, beside=(*_TEXTS, "tags"))
@@ -47,9 +56,15 @@ async def background_template_file() -> Response:
     return Response(await asyncio.to_thread(background_template), headers=headers, media_type="image/png")
 
 
+def _fingerprint(mod: Any) -> str:
+    """Of what the form would overwrite. A reviewer's decision raises the revision, and leaves this as it is."""
+    return hashlib.sha256(json.dumps([mod[name] for name in (*_TEXTS, "tags", "published")]).encode()).hexdigest()
+
+
 def _show_theirs(form: Form, mod: Any) -> None:
     form.complaints = [_CHANGED]
     form.replace("revision", str(mod["revision"]))
+    form.replace("seen", _fingerprint(mod))
     for name in _TEXTS:
         if mod[name] != form.value(name):
             form.errors[name] = f"Saved now: {mod[name] or '(nothing)'}"
@@ -65,4 +80,4 @@ async def _show(visit: Visit, mod: Any, form: Form) -> Response:
     for name in sorted(group_of, key=str.casefold):
         groups.setdefault(group_of[name], []).append(name)
     context = {"tags": sorted(groups.items()), "game_versions": [game["name"] for game in games["items"]]}
-    return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, **context)
+    return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, licenses=_LICENSES, **context)

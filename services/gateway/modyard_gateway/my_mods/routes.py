@@ -1,11 +1,9 @@
 """The list of an author's mods, and what can be done to a mod as a whole."""
 
-from typing import Literal
-
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.my_mods.ownership import editable_mod, mod_address
+from modyard_gateway.my_mods.ownership import editable_mod, mod_address, whole_mods
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import link, page_number
 from modyard_gateway.pages.router import PageRouter
@@ -33,8 +31,8 @@ async def create_draft_from_page(visit: SignedInVisit, form: Posted) -> Response
 
 @router.post("/mod-management/publish-mod/{mod_id}")
 async def publish_from_page(visit: SignedInVisit, mod_id: str) -> Response:
-    await visit.send("PATCH", mod_address(mod_id), {"published": True})
-    return _back_to_list(visit, "published")
+    mod = await visit.send("PATCH", mod_address(mod_id), {"published": True})
+    return _back_to_list(visit, mod["status"])
 
 
 @router.post("/mod-management/unpublish-mod/{mod_id}")
@@ -60,13 +58,14 @@ async def restore_from_page(visit: SignedInVisit, form: Posted) -> Response:
     return _back_to_list(visit, "restored")
 
 
-def _back_to_list(
-    visit: Visit, done: Literal["published", "unpublished", "deleted", "restored"], mod_id: str | None = None
-) -> Response:
+def _back_to_list(visit: Visit, done: str, mod_id: str | None = None) -> Response:
     return visit.redirect(link("/mod-management", done=done, mod=mod_id))
 
 
 async def _show(visit: Visit, form: Form, *, page: int = 1, done: str = "", done_to: str = "") -> Response:
     found = await visit.get("/api/v1/mods", {"mine": "true", "sort": "updated", "page": page, "per_page": PER_PAGE})
+    # Only the whole mod tells of places in the queue, refusals and the reason for a takedown.
+    whole = await whole_mods(visit, {card["id"] for card in found["items"] if card["status"] != "draft"})
+    found["items"] = [whole.get(card["id"], card) for card in found["items"]]
     context = {"found": found, "page": page, "per_page": PER_PAGE, "done": done, "done_to": done_to}
     return visit.show("my_mods/list.html", status=form.status, form=form, **context)

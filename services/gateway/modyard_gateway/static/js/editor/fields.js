@@ -10,6 +10,11 @@ export const FIELDS = {
     title: { kind: "text", empty: "" },
     summary: { kind: "text", empty: "" },
     description: { kind: "text", empty: "" },
+    license: { kind: "text", empty: "" },
+    credits: { kind: "text", empty: "" },
+    website: { kind: "text", empty: "" },
+    contact: { kind: "text", empty: "" },
+    alternate_url: { kind: "text", empty: "" },
     tags: { kind: "choices", empty: [], read: (mod) => mod.tags.toSorted() },
     published: { kind: "switch", empty: false },
     default_version: { kind: "text", empty: "", read: (mod) => mod.chosen_version },
@@ -20,6 +25,8 @@ export const FIELDS = {
   },
   release: {
     changelog: { kind: "text", empty: "" },
+    requirements: { kind: "text", empty: "" },
+    released_at: { kind: "text", empty: "", read: (release) => release.released_at.slice(0, 10) },
     game_versions: { kind: "choices", empty: [], read: (release) => release.game_versions.toSorted() },
   },
 };

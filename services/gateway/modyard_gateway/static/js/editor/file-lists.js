@@ -5,6 +5,7 @@ import { announce, arrange, copyOf, counted, onAction, part, say } from "./dom.j
 import { keyOf } from "./fields.js";
 import { isMoving } from "./queue.js";
 import { allowReordering } from "./reorder.js";
+import { reviewNote } from "./review.js";
 
 const STATUS = {
   waiting: () => "Waiting its turn",
@@ -96,7 +97,9 @@ function showRow(row, file, draft, { replaced, cover }) {
   say(part(row, "name"), name);
   const visible = {
     new: !["stored", "refused"].includes(state),
-    refused: state === "refused",
+    refused: state === "refused" || (file.review === "refused" && !removed),
+    waiting: file.review === "waiting" && !removed,
+    reason: file.review === "refused" && !removed,
     removed,
     replaced: replaced && !removed,
     cover,
@@ -117,9 +120,10 @@ function showRow(row, file, draft, { replaced, cover }) {
   if (file.purpose === "resource") {
     if (url) point(part(row, "name"), "href", url);
     const version = row.querySelector("[data-field=version] input");
-    const frozen = draft.mod.releases.some((release) => release.frozen && release.version === file.version);
-    version.readOnly = frozen;
-    version.title = frozen ? "This version is public, so its files stay in it." : "";
+    version.readOnly = Boolean(file.frozen);
+    version.title = file.frozen ? "This file has been public, so it stays in its version." : "";
+    say(part(row, "refusal"), file.refusal);
+    say(part(row, "review"), !removed && reviewNote(file, draft.mod));
   } else {
     part(row, "preview").hidden = !url;
     if (url) point(part(row, "preview"), "src", url);

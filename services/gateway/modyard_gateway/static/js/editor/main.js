@@ -9,7 +9,7 @@ import { acceptFiles } from "./intake.js";
 import { remember } from "./memory.js";
 import { offerPreviews } from "./preview.js";
 import { Queue } from "./queue.js";
-import { showReleases } from "./releases.js";
+import { showReleases, watchReleases } from "./releases.js";
 import { runSaveBar, showNotice } from "./save-bar.js";
 
 const form = document.querySelector("#editor");
@@ -40,6 +40,7 @@ draft.addEventListener("change", () => {
 offerPreviews(form);
 watchFields(form, draft);
 watchFiles(form, draft, queue);
+watchReleases(form, draft);
 acceptFiles(form, queue);
 runSaveBar(form, draft, queue, { redraw, forget });
 

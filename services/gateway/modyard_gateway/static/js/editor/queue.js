@@ -3,6 +3,7 @@
 
 import { keyOf } from "./fields.js";
 import { fingerprint, forgetFile, keepFile } from "./file-store.js";
+import { versionCorrectedBy } from "./review.js";
 import { SIGNED_OUT, transfer } from "./transfer.js";
 import { freeSlot } from "./tus.js";
 
@@ -34,6 +35,7 @@ export class Queue extends EventTarget {
     const id = `upload-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
     const upload = { id, purpose, file, name: file.name, size: file.size, fingerprint: print, slot: null, sent: 0 };
     this.#draft.uploads.push(upload);
+    if (purpose === "resource") this.#draft.set(keyOf("file", "version", id), versionCorrectedBy(file.name, this.#draft.mod));
     if (print) keepFile(id, file);
     this.#update(upload, print ? { state: "waiting" } : { state: "refused", reason: UNREADABLE });
   }

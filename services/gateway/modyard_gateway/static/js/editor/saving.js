@@ -3,12 +3,14 @@
 import { request } from "./api.js";
 import { diffOf, keyAt } from "./diff.js";
 import { keyOf, storedFiles } from "./fields.js";
+import { onlyReviewed } from "./review.js";
 
 const IN_THE_WAY = {
   paused: "Resume or cancel this upload, and save again.",
   missing: "Choose the file or cancel this upload, and save again.",
   refused: "Remove this file, and save again.",
 };
+const NO_DATE = "Give a whole date, or undo the change.";
 const MARKED = "Correct what is marked, and save again.";
 
 /** Resolves to `{mod}` when saved, else to `{heading, lines}` for the author. The draft loses nothing. */
@@ -50,10 +52,11 @@ async function send(draft, unordered = new Set()) {
 /** Puts each error beside its field, and returns what is left to say. */
 function place(draft, error) {
   const { keys } = diffOf(draft);
+  const emptyDate = (key) => key.startsWith(keyOf("release", "released_at")) && !draft.get(key);
   const lines = error.errors?.length ? [] : [error.message];
   for (const { field, detail } of error.errors ?? []) {
     const key = keyAt(keys, field);
-    if (key) draft.errors.set(key, detail);
+    if (key) draft.errors.set(key, emptyDate(key) ? NO_DATE : detail);
     else lines.push(detail);
   }
   return draft.errors.size ? [...lines, MARKED] : lines;
@@ -62,11 +65,15 @@ function place(draft, error) {
 async function catchUp(draft, queue) {
   const latest = (await request("GET", address(draft))).json;
   const [before, after] = [storedFiles(draft.mod), storedFiles(latest)];
+  const unedited = latest.revision > draft.mod.revision && onlyReviewed(draft.mod, latest);
+  const homeless = draft.rebase(latest);
+  if (unedited && !homeless.length) return save(draft, queue);
+
   const namesOnlyIn = (files, others) => files.filter(({ id }) => !others.some((other) => other.id === id)).map(({ name }) => name);
   const lists = [
     ["Added meanwhile", namesOnlyIn(after, before)],
     ["Removed meanwhile", namesOnlyIn(before, after)],
-    ["You had typed for the removed files", draft.rebase(latest)],
+    ["You had typed for the removed files", homeless],
   ];
   queue.recheck();
   return {

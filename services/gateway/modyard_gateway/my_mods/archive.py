@@ -1,0 +1,73 @@
+"""What an author has deleted or removed, and bringing it back."""
+
+import asyncio
+from dataclasses import dataclass, field
+from typing import Any
+
+from fastapi import Response
+
+from modyard_chassis.problems import Problem
+from modyard_gateway.my_mods.ownership import mod_address, whole_mods
+from modyard_gateway.pages.forms import Form, Posted
+from modyard_gateway.pages.links import link, page_number
+from modyard_gateway.pages.router import PageRouter
+from modyard_gateway.pages.visit import SignedInVisit, Visit
+
+ADDRESS = "/mod-management/archive"
+PER_PAGE = 50
+
+router = PageRouter()
+
+
+@dataclass
+class Removed:
+    """The archived files of one release, the latest first."""
+
+    mod: Any
+    version: str
+    whole: bool
+    """The release has no other files, so it is gone from the mod."""
+    files: list[Any] = field(default_factory=list)
+
+
+@router.page(ADDRESS)
+async def own_archive_page(visit: SignedInVisit, page: str = "", done: str = "") -> Response:
+    return await _show(visit, Form(), page=page_number(page), done=done)
+
+
+@router.post(ADDRESS)
+async def restore_from_own_archive(visit: SignedInVisit, form: Posted) -> Response:
+    address = mod_address(form.value("mod"))
+    try:
+        if file := form.value("file"):
+            done = "file"
+            await visit.send("PATCH", address, {"files": {"restore": [file]}})
+        elif version := form.value("version"):
+            done = "release"
+            await visit.send("PATCH", address, {"releases": {version: {"archived": False}}})
+        else:
+            done = "mod"
+            await visit.send("POST", f"{address}/restore")
+    except Problem as problem:
+        form.refuse(problem)
+        return await _show(visit, form)
+    return visit.redirect(link(ADDRESS, done=done))
+
+
+async def _show(visit: Visit, form: Form, *, page: int = 1, done: str = "") -> Response:
+    query = {"page": page, "per_page": PER_PAGE}
+    mods, files = await asyncio.gather(*(visit.get(f"/api/v1/archive/{kind}", query) for kind in ("mods", "files")))
+    context = {"deleted": mods["items"], "removed": await _by_release(visit, files["items"])}
+    paging = {**query, "total": max(mods["total"], files["total"])}
+    return visit.show("my_mods/archive.html", status=form.status, form=form, done=done, **context, **paging)
+
+
+async def _by_release(visit: Visit, files: list[Any]) -> list[Removed]:
+    mods = await whole_mods(visit, {file["mod"]["id"] for file in files})
+    live = {(mod_id, release["version"]) for mod_id, mod in mods.items() for release in mod["releases"]}
+    releases: dict[tuple[str, str], Removed] = {}
+    for file in files:
+        key = file["mod"]["id"], file["version"]
+        whole = key[0] in mods and key not in live
+        releases.setdefault(key, Removed(file["mod"], file["version"], whole)).files.append(file)
+    return list(releases.values())
