@@ -16,6 +16,7 @@ have chromium chromium-browser google-chrome || missing="$missing chromium"
 have curl || missing="$missing curl"
 have wget || missing="$missing wget"
 have aria2c || missing="$missing aria2"
+have clamd || missing="$missing clamav-daemon"
 for extra in "$@"; do have "$extra" || missing="$missing $extra"; done
 if ! .venv/bin/python -c 'import docker; docker.from_env(timeout=5).ping()' 2>/dev/null; then
     have /usr/lib/rabbitmq/bin/rabbitmq-server rabbitmq-server || missing="$missing rabbitmq-server"
