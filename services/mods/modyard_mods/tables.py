@@ -45,7 +45,7 @@ class Review(StrEnum):
     REFUSED = "refused"
 
 
-class Place(StrEnum):
+class Store(StrEnum):
     """Which store has a file's bytes."""
 
     LIVE = "live"
@@ -177,7 +177,7 @@ class File(Base):
 
     archived_at: Mapped[datetime | None]
     archived_by_admin: Mapped[bool] = mapped_column(default=False)
-    place: Mapped[str] = mapped_column(default=Place.LIVE)
+    store: Mapped[str] = mapped_column(default=Store.LIVE)
 
     release: Mapped[Release | None] = relationship(lazy="selectin")
 

@@ -15,7 +15,7 @@ from modyard_mods.archive.shelving import bring_back, fetch_back, shelve
 from modyard_mods.editing.arrivals import let_go, sweep_loose_blobs
 from modyard_mods.moderation.log import note
 from modyard_mods.revisions import record
-from modyard_mods.tables import ClosedAccount, File, Mod, Place, Report
+from modyard_mods.tables import ClosedAccount, File, Mod, Report, Store
 
 
 async def archive(runtime: Runtime, user: Identity, reference: str, if_match: str | None) -> None:
@@ -59,7 +59,7 @@ async def purge(runtime: Runtime, admin: Identity, reference: str) -> None:
         if not mod.archived:
             raise Conflict("not_archived", "Only what is in the archive can be purged. Delete the mod first.")
         note(transaction, admin, "mod.purged", mod)
-        _destroy(transaction, mod, [file for file in mod.files if file.place != Place.PURGED])
+        _destroy(transaction, mod, [file for file in mod.files if file.store != Store.PURGED])
         await transaction.execute(delete(Report).where(Report.mod_id == mod.id))
         mod.files, mod.releases, mod.tags, mod.file_downloads = [], [], [], {}
         for text in ("title", "summary", "description", "description_html", *Mod.DETAILS):
@@ -74,14 +74,14 @@ async def purge_file(runtime: Runtime, admin: Identity, reference: str, file_id:
     """Its row stays, so that the name of a file that was public is never given to other bytes."""
     async with runtime.db.write() as transaction:
         mod = await locked_for(transaction, reference, admin, archived=True)
-        file = next((each for each in mod.files if each.id == file_id and each.place != Place.PURGED), None)
+        file = next((each for each in mod.files if each.id == file_id and each.store != Store.PURGED), None)
         if file is None:
             raise NotFound("file_not_found", "The mod has no such file.")
         if file.archived_at is None:
             raise Conflict("not_archived", "Only what is in the archive can be purged. Remove the file first.")
         note(transaction, admin, "file.purged", mod, file.label)
         _destroy(transaction, mod, [file])
-        file.place, file.description = Place.PURGED, ""
+        file.store, file.description = Store.PURGED, ""
     runtime.wake(sweep_loose_blobs)
 
 

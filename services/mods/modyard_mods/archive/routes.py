@@ -17,7 +17,7 @@ from modyard_mods.archive import deleting
 from modyard_mods.catalogue.routes import shown
 from modyard_mods.catalogue.views import MOD_REFERENCE, ModReference, ModView
 from modyard_mods.editing.routes import Author, IfMatch
-from modyard_mods.tables import File, Mod, Place, Release
+from modyard_mods.tables import File, Mod, Release, Store
 
 router = APIRouter(prefix="/api/v1", tags=["Archive"])
 
@@ -85,7 +85,7 @@ async def list_archived_files(runtime: Here, user: Reader, wanted: Wanted) -> Pa
         select(*File.__table__.columns, Release.version, *MOD_REFERENCE)
         .join_from(File, Mod, Mod.id == File.mod_id)
         .join(Release, Release.id == File.release_id)
-        .where(File.archived_at.is_not(None), File.place != Place.PURGED, ~Mod.archived)
+        .where(File.archived_at.is_not(None), File.store != Store.PURGED, ~Mod.archived)
     )
     found = await _page(runtime, user, wanted, query.order_by(File.archived_at.desc(), File.id))
     return Page[ArchivedFile].model_validate(found)

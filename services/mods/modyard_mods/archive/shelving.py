@@ -14,7 +14,7 @@ from modyard_chassis.database import Transaction
 from modyard_chassis.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_mods.settings import ModsSettings
-from modyard_mods.tables import File, Mod, Place
+from modyard_mods.tables import File, Mod, Store
 
 _ARCHIVED = or_(File.archived_at.is_not(None), Mod.archived)
 _FILES = select(File).join(Mod, Mod.id == File.mod_id)
@@ -25,8 +25,8 @@ def archive_of(runtime: Runtime) -> Blobs:
 
 
 async def shelve(runtime: Runtime) -> None:
-    to_shelve = _ARCHIVED & File.place.in_([Place.LIVE, Place.BOTH])
-    to_clear = ~_ARCHIVED & (File.place == Place.BOTH)
+    to_shelve = _ARCHIVED & File.store.in_([Store.LIVE, Store.BOTH])
+    to_clear = ~_ARCHIVED & (File.store == Store.BOTH)
     async with runtime.db.read() as session:
         due = (await session.execute(_FILES.add_columns(_ARCHIVED).where(to_shelve | to_clear))).all()
     live, archive = runtime.blobs, archive_of(runtime)
@@ -40,28 +40,28 @@ async def shelve(runtime: Runtime) -> None:
         async with runtime.db.write() as transaction:
             if await _still(transaction, file, to_shelve if archived else to_clear) and await target.has(file.blob):
                 await source.delete(file.blob)
-                await _note(transaction, [file.id], Place.ARCHIVE if archived else Place.LIVE)
-            elif await _still(transaction, file, File.place == Place.PURGED, or_gone=True):
+                await _note(transaction, [file.id], Store.ARCHIVE if archived else Store.LIVE)
+            elif await _still(transaction, file, File.store == Store.PURGED, or_gone=True):
                 await target.delete(file.blob)
 
 
 async def fetch_back(runtime: Runtime, mod_id: UUID, which: ColumnElement[bool]) -> None:
     """Ahead of a restore, so that its transaction has no copying left to do."""
-    shelved = File.mod_id == mod_id, File.place == Place.ARCHIVE, which
+    shelved = File.mod_id == mod_id, File.store == Store.ARCHIVE, which
     async with runtime.db.read() as session:
         files = (await session.scalars(select(File).where(*shelved))).all()
     for file in files:
         await _copy(file.blob, archive_of(runtime), runtime.blobs)
     if files:
         async with runtime.db.write() as transaction:
-            await _note(transaction, [file.id for file in files], Place.BOTH)
+            await _note(transaction, [file.id for file in files], Store.BOTH)
 
 
 async def bring_back(runtime: Runtime, files: Iterable[File]) -> None:
     """In the restore's transaction, with the mod locked."""
     for file in files:
-        if await _copy(file.blob, archive_of(runtime), runtime.blobs) or file.place == Place.ARCHIVE:
-            file.place = Place.BOTH
+        if await _copy(file.blob, archive_of(runtime), runtime.blobs) or file.store == Store.ARCHIVE:
+            file.store = Store.BOTH
 
 
 async def _copy(key: str, source: Blobs, target: Blobs) -> bool:
@@ -80,5 +80,5 @@ async def _still(
     return or_gone if holds is None else bool(holds)
 
 
-async def _note(transaction: Transaction, files: list[UUID], place: Place) -> None:
-    await transaction.execute(update(File).where(File.id.in_(files), File.place != Place.PURGED).values(place=place))
+async def _note(transaction: Transaction, files: list[UUID], store: Store) -> None:
+    await transaction.execute(update(File).where(File.id.in_(files), File.store != Store.PURGED).values(store=store))

@@ -13,7 +13,7 @@ from modyard_mods.editing.diff import MAX_IMAGES, MAX_ZIPS, Addition, FileChange
 from modyard_mods.names import base_name, file_name, unused
 from modyard_mods.releases.rules import is_frozen, release_called
 from modyard_mods.releases.versions import REPLACEABLE, UNVERSIONED
-from modyard_mods.tables import File, Mod, Place, Release, Review
+from modyard_mods.tables import File, Mod, Release, Review, Store
 
 
 @dataclass
@@ -68,7 +68,7 @@ class FileEdit:
 
     def _own(self, file_id: UUID, where: str, *, archived: bool = False) -> File:
         for file in self.mod.files:
-            if file.id == file_id and (file.archived_at is not None) == archived and file.place != Place.PURGED:
+            if file.id == file_id and (file.archived_at is not None) == archived and file.store != Store.PURGED:
                 return file
         missing = "The mod's archive has no such file." if archived else "The mod has no such file, or no longer."
         raise Invalid("file_not_found", f"{missing} Reload the mod.", field=where)

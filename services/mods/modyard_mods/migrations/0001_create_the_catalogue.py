@@ -224,7 +224,7 @@ def upgrade() -> None:
         sa.Column("claimed_until", sa.DateTime(timezone=True), nullable=True),
         sa.Column("archived_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("archived_by_admin", sa.Boolean(), nullable=False),
-        sa.Column("place", sa.Text(), nullable=False),
+        sa.Column("store", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_files_mod_id"), ondelete="CASCADE"),
         sa.ForeignKeyConstraint(["release_id"], ["releases.id"], name=op.f("fk_files_release_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_files")),

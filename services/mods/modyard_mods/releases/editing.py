@@ -6,7 +6,7 @@ from modyard_chassis.problems import Invalid
 from modyard_mods.editing.diff import Diff
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.releases.rules import newest_first
-from modyard_mods.tables import Mod, Place, Release
+from modyard_mods.tables import Mod, Release, Store
 
 
 def archive_or_restore(edit: FileEdit, diff: Diff) -> None:
@@ -15,7 +15,7 @@ def archive_or_restore(edit: FileEdit, diff: Diff) -> None:
         if change.archived is None:
             continue
         where = f"releases.{version}.archived"
-        files = [f for f in edit.mod.files if f.release and f.release.version == version and f.place != Place.PURGED]
+        files = [f for f in edit.mod.files if f.release and f.release.version == version and f.store != Store.PURGED]
         if not files:
             raise _no_such(version, where)
         live = [file for file in files if file.archived_at is None]
