@@ -17,22 +17,23 @@ from modyard_chassis.bus.transport import Message
 from modyard_chassis.outbox import row_for
 from modyard_chassis.settings import Settings, load
 from modyard_cli.stack.ports import LOOPBACK
-from modyard_contracts.downloads import FileDownloaded, Transfer, TransfersLogged
+from modyard_contracts.downloads import FileDownloaded
 from modyard_downloads.node.spool import SEGMENT_SECONDS, Record
 from tests.harness import Portal, eventually
+from tests.harness.transfers import Sent, logged
 
 MIN_RATE = 10_000
 MODS = 300
 FILES_EACH = 3
 BATCH = 2000
-"""What a node puts in a message at that rate."""
+"""A quarter of what one node puts in a message at that rate: so it comes from four."""
 
 
 def from_the_broker(portal: Portal) -> Figure:
     """Until the totals are in mods, and the broker has confirmed the last FileDownloaded."""
     transfers = _transfers(portal, 120_000)
     batches = [transfers[first : first + BATCH] for first in range(0, len(transfers), BATCH)]
-    rows = [row_for("node", TransfersLogged(batch_id=uuid4(), node="bench", transfers=tuple(b))) for b in batches]
+    rows = [row_for("node", logged(b, "bench")) for b in batches]
     messages = [Message(row["type"], row["content_type"], row["body"]) for row in rows]
     published = _published(portal) + len(messages)
 
@@ -58,24 +59,24 @@ def from_the_spool(portal: Portal) -> Figure:
     return Figure("embedded: the one process, from the spool", f"{rate:,.0f} downloads/s")
 
 
-def _transfers(portal: Portal, count: int) -> list[Transfer]:
+def _transfers(portal: Portal, count: int) -> list[Sent]:
     admin, chance, moment = portal.admin(), random.Random(1), datetime.now(UTC)
     mods = [UUID(admin.create_mod()["id"]) for _ in range(MODS)]
     files = [(mod, uuid4()) for mod in mods for _ in range(FILES_EACH)]
     return [
-        Transfer(
+        Sent(
             client=chance.randbytes(12).hex(), mod_id=mod, file_id=file, version="1", size=9, start=0, end=9, at=moment
         )
         for mod, file in chance.choices(files, k=count)
     ]
 
 
-def _record(number: int, transfer: Transfer) -> Record:
+def _record(number: int, transfer: Sent) -> Record:
     label, address = f"{transfer.mod_id}/{transfer.file_id}/9/1", str(IPv4Address("198.18.0.1") + number)
     return Record(at=time.time(), label=label, status=200, range="", sent=9, address=address, agent="curl/8")
 
 
-def _rate(portal: Portal, transfers: Sequence[Transfer], work: Callable[[], object]) -> float:
+def _rate(portal: Portal, transfers: Sequence[Sent], work: Callable[[], object]) -> float:
     admin, expected = portal.admin(), Counter(transfer.mod_id for transfer in transfers)
     last = {transfer.mod_id for transfer in transfers[-5:]}
     began = time.monotonic()

@@ -5,19 +5,19 @@ from uuid import UUID
 
 from modyard_contracts.base import Contract, Event
 
+Transfer = tuple[str, int, int, datetime]
+"""One response: client, start, end, time. The bytes from start up to, and without, end were handed to the network.
 
-class Transfer(Contract):
-    """One response: the bytes from `start` up to, and without, `end` were handed to the network."""
+The client is a keyed hash, from which the address cannot be read. A tuple, as there are thousands to a message.
+"""
 
-    client: str
-    """A keyed hash, from which the address cannot be read."""
+
+class FileSent(Contract):
     mod_id: UUID
     file_id: UUID
     version: str
     size: int
-    start: int
-    end: int
-    at: datetime
+    transfers: tuple[Transfer, ...]
 
 
 class TransfersLogged(Event):
@@ -27,7 +27,7 @@ class TransfersLogged(Event):
 
     batch_id: UUID
     node: str
-    transfers: tuple[Transfer, ...]
+    files: tuple[FileSent, ...]
 
 
 class FileDownloaded(Event):

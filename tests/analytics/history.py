@@ -3,21 +3,20 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
-from uuid import uuid4
 
 from modyard_chassis.columns import now
 from modyard_chassis.settings import Settings, load
 from modyard_cli.hosting import opened_bus
-from modyard_contracts.downloads import Transfer, TransfersLogged
 from tests.harness import eventually
 from tests.harness.in_process import message_of
+from tests.harness.transfers import Sent, logged
 
 
 def report_downloads(portal, mod, downloads):
     """Each is (days ago, version, client). The report is sent twice, as a bus may."""
     about = {"mod_id": mod["id"], "file_id": mod["files"][0]["id"], "size": 9, "start": 0, "end": 9}
-    transfers = [Transfer(client=c, version=v, at=now() - timedelta(ago), **about) for ago, v, c in downloads]
-    message = message_of(TransfersLogged(batch_id=uuid4(), node="past", transfers=transfers))
+    transfers = [Sent(client=c, version=v, at=now() - timedelta(ago), **about) for ago, v, c in downloads]
+    message = message_of(logged(transfers, "past"))
 
     async def publish():
         async with opened_bus(load(Settings, data=portal.data, broker_url=portal.env.get("MODYARD_BROKER_URL"))) as bus:

@@ -15,7 +15,7 @@ from modyard_chassis.columns import now
 from modyard_chassis.outbox import OUTBOX, row_for
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import Settings, load
-from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, Transfer, TransfersLogged
+from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
 from modyard_contracts.envelope import Envelope
 from modyard_contracts.mods import ModPurged, ModState
 from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
@@ -23,6 +23,7 @@ from modyard_downloads.counter.coverage import MAX_STEPS, Coverage
 from modyard_downloads.counter.purging import forget_mod
 from modyard_downloads.counter.tables import batches, daily_clients, mod_totals, unfinished
 from modyard_downloads.service import counter
+from tests.harness.transfers import Sent, logged
 
 MOD, FILE, SIZE = uuid4(), uuid4(), 1000
 
@@ -37,13 +38,11 @@ async def counters(tmp_path, database_url):
 
 
 def sent(start=0, end=SIZE, *, client="one", mod=MOD, file=FILE, at=None):
-    return Transfer(
-        client=client, mod_id=mod, file_id=file, version="1", size=SIZE, start=start, end=end, at=at or now()
-    )
+    return Sent(client=client, mod_id=mod, file_id=file, version="1", size=SIZE, start=start, end=end, at=at or now())
 
 
 def batch(*transfers, node="a"):
-    return TransfersLogged(batch_id=uuid4(), node=node, transfers=transfers)
+    return logged(transfers, node)
 
 
 async def emitted(runtime, kind):

@@ -90,7 +90,9 @@ class Remote:
     async def stretches(self):
         """Each recorded transfer as its node, its start and its end."""
         batches = [json.loads(body)["data"] for body in await self.shipped()]
-        return [(batch["node"], each["start"], each["end"]) for batch in batches for each in batch["transfers"]]
+        return [
+            (b["node"], start, end) for b in batches for file in b["files"] for _, start, end, _ in file["transfers"]
+        ]
 
 
 @pytest.fixture
@@ -206,9 +208,9 @@ async def test_the_spool_is_shipped_once_through_torn_lines_rotation_and_a_resta
     await remote.shipped()
     messages = await remote.shipped()
 
-    transfers = [each for body in messages for each in json.loads(body)["data"]["transfers"]]
-    assert len(transfers) == 4003
-    assert {each["version"] for each in transfers} == {"1.0 beta"}
+    files = [each for body in messages for each in json.loads(body)["data"]["files"]]
+    assert sum(len(file["transfers"]) for file in files) == 4003
+    assert {file["version"] for file in files} == {"1.0 beta"}
     assert "192.0.2.7" not in "".join(messages)
     assert (old.exists(), current.exists()) == (False, True)
 

@@ -116,7 +116,7 @@ def test_purging_a_mod_reaches_every_service(embedded):
     assert admin.post(f"{address}/purge").json()["code"] == "not_archived"
     succeeded(author.delete(address))
     assert [user.post(f"{address}/purge").status_code for user in (author, admin, admin)] == [403, 204, 404]
-    eventually(lambda: not traces())
+    eventually(lambda: traces() == set())
     assert admin.post(f"{address}/restore").status_code == 404
     assert author.get("/api/v1/archive/mods").json()["total"] == 0
     assert author.create_mod(mod["title"])["slug"] != mod["slug"]

@@ -1,31 +1,38 @@
 """Adding a batch of downloads to the daily counts, in the counter's transaction and two statements."""
 
-from collections import Counter
-from collections.abc import Sequence
-from datetime import UTC
+from collections.abc import Callable, Sequence
+from datetime import date
 from random import randrange
-from typing import Any
-
-from sqlalchemy import Table
+from typing import Any, NamedTuple
+from uuid import UUID
 
 from modyard_chassis.database import Transaction
-from modyard_contracts.downloads import FileDownloaded
 from modyard_downloads.analytics.tables import portal_days, release_days
 from modyard_downloads.counter.bulk import add_counts
 
 _LANES = 16
 
 
-async def add_to_days(transaction: Transaction, downloads: Sequence[FileDownloaded]) -> None:
+class DayCount(NamedTuple):
+    mod_id: UUID
+    file_id: UUID
+    version: str
+    day: date
+    downloads: int
+    unique: int
+
+
+async def add_to_days(transaction: Transaction, counts: Sequence[DayCount]) -> None:
     lane = randrange(_LANES)
-    days = [download.at.astimezone(UTC).date() for download in downloads]
-    unique = [download.unique for download in downloads]
-    releases = [(download.mod_id, day, download.version) for download, day in zip(downloads, days, strict=True)]
-    await _add(transaction, release_days, releases, unique)
-    await _add(transaction, portal_days, [(day, lane) for day in days], unique)
+    await add_counts(transaction, release_days, summed(counts, lambda count: (count.mod_id, count.day, count.version)))
+    await add_counts(transaction, portal_days, summed(counts, lambda count: (count.day, lane)))
 
 
-async def _add(transaction: Transaction, table: Table, keys: Sequence[tuple[Any, ...]], unique: Sequence[bool]) -> None:
-    """One download for each key. Rows are taken in order, so that two counters cannot deadlock."""
-    firsts = Counter(key for key, first in zip(keys, unique, strict=True) if first)
-    await add_counts(transaction, table, [(*key, n, firsts[key]) for key, n in sorted(Counter(keys).items())])
+def summed(counts: Sequence[DayCount], key: Callable[[DayCount], tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    """A row for each key, ending in downloads and unique ones. In order, so that two counters cannot deadlock."""
+    sums: dict[tuple[Any, ...], list[int]] = {}
+    for count in counts:
+        total = sums.setdefault(key(count), [0, 0])
+        total[0] += count.downloads
+        total[1] += count.unique
+    return [(*each, *total) for each, total in sorted(sums.items())]

@@ -11,18 +11,22 @@ from sqlalchemy import delete, select
 
 from modyard_chassis.logs import log
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.downloads import Transfer, TransfersLogged
+from modyard_contracts.downloads import FileSent, Transfer, TransfersLogged
 from modyard_downloads.node.clients import client_of, is_crawler
 from modyard_downloads.node.identity import NodeIdentity
 from modyard_downloads.node.spool import UNCOUNTED, Record, Segment, Spool, is_settled, read_label
 from modyard_downloads.node.tables import positions
 
-_BATCH_BYTES = 512 << 10
-"""About 2,000 records."""
+_BATCH_BYTES = 2 << 20
+"""About 8,000 records."""
+_BUSY_BYTES = 64 << 10
+_PAUSE_WHEN_BUSY = 0.6
+"""A batch has a fixed cost in every service on its way, so a busy node sends fewer and larger ones."""
 
 _sent_bytes = Counter("modyard_node_sent_bytes", "Bytes of files handed to the network")
 _unreadable = Counter("modyard_node_unreadable_records", "Lines of the spool that were skipped")
 _backlog = Gauge("modyard_node_spool_backlog_bytes", "Bytes of the spool that are not yet shipped")
+_parse = Record.__pydantic_validator__.validate_json
 _read_label = lru_cache(maxsize=4096)(read_label)
 
 
@@ -52,7 +56,7 @@ class Shipper:
                 await transaction.execute(delete(positions).where(positions.c.segment.in_(removed)))
 
     async def _ship_batch(self, segment: Segment, position: int) -> int:
-        taken, transfers = await asyncio.to_thread(self._read_batch, segment, position)
+        taken, by_node = await asyncio.to_thread(self._read_batch, segment, position)
         if not taken:
             return 0
         async with self._db.write() as transaction:
@@ -67,44 +71,43 @@ class Shipper:
             )
             if await transaction.scalar(advance.returning(positions.c.shipped)) is None:
                 return 0  # shipped by another process on this folder, as when a restart overlaps
-            for node, its_transfers in transfers.items():
-                transaction.emit(TransfersLogged(batch_id=uuid4(), node=node, transfers=tuple(its_transfers)))
+            for node, files in by_node.items():
+                transaction.emit(TransfersLogged(batch_id=uuid4(), node=node, files=tuple(files)))
         return taken
 
-    def _read_batch(self, segment: Segment, position: int) -> tuple[int, dict[str, list[Transfer]]]:
+    def _read_batch(self, segment: Segment, position: int) -> tuple[int, dict[str, list[FileSent]]]:
         lines = self._spool.read(segment, position, _BATCH_BYTES)
-        transfers = defaultdict(list)
+        found: dict[tuple[str, str], list[Transfer]] = defaultdict(list)
         sent = 0
-        for line in lines.splitlines():
+        for line in lines.decode(errors="replace").split("\n"):  # nginx logs headers as they came
             try:
-                record = Record.model_validate_json(line.decode(errors="replace"))  # nginx logs headers as they came
-                sent += record.sent
-                if record.label == UNCOUNTED or record.status not in (200, 206) or not record.sent:
-                    continue
-                if not is_crawler(record.agent):
-                    transfer = self._transfer(record)
-                    transfers[record.via or self._node].append(transfer)
+                if line:
+                    record = _parse(line)
+                    sent += record.sent
+                    if transfer := self._transfer(record):
+                        found[record.via or self._node, record.label].append(transfer)
             except ValueError:  # torn by a full disk or a power cut
                 _unreadable.inc()
                 log.warning("unreadable record skipped", segment=segment.path.name)
         _sent_bytes.inc(sent)
         self.sent_bytes += sent
-        return len(lines), transfers
+        by_node = defaultdict(list)
+        for (node, label), transfers in found.items():
+            mod_id, file_id, size, version = _read_label(label)
+            file = FileSent(mod_id=mod_id, file_id=file_id, version=version, size=size, transfers=tuple(transfers))
+            by_node[node].append(file)
+        return len(lines), by_node
 
-    def _transfer(self, record: Record) -> Transfer:
-        mod_id, file_id, size, version = _read_label(record.label)
+    def _transfer(self, record: Record) -> Transfer | None:
+        if record.label == UNCOUNTED or record.status not in (200, 206) or not record.sent or is_crawler(record.agent):
+            return None
         start = int(record.range.removeprefix("bytes ").partition("-")[0]) if record.status == 206 else 0
-        return Transfer(
-            client=client_of(self._key, record.address),
-            mod_id=mod_id,
-            file_id=file_id,
-            version=version,
-            size=size,
-            start=start,
-            end=min(start + record.sent, size),
-            at=datetime.fromtimestamp(record.at, UTC),
-        )
+        end = min(start + record.sent, _read_label(record.label)[2])
+        return client_of(self._key, record.address), start, end, datetime.fromtimestamp(record.at, UTC)
 
 
 async def ship_transfers(runtime: Runtime) -> None:
-    await runtime.get(Shipper).ship()
+    shipper = runtime.get(Shipper)
+    await shipper.ship()
+    if _BUSY_BYTES < shipper.backlog_bytes < 4 * _BATCH_BYTES:
+        await asyncio.sleep(_PAUSE_WHEN_BUSY)
