@@ -12,11 +12,11 @@ from modyard_contracts.base import Event
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged, UploadsAttached
-from modyard_contracts.uploads import UploadReceived
+from modyard_contracts.uploads import REGISTRY_EVENTS, UploadReceived
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 
 QUEUES: Mapping[str, tuple[type[Event], ...]] = {
-    "uploads": (ImagePrepared, ImageRefused, UploadsAttached),
+    "uploads": (ImagePrepared, ImageRefused, ModPurged, UploadsAttached),
     "mods": (AccountClosed, ActionTaken, DownloadTotalsChanged, VoteTotalsChanged),
     # Two queues, so that a pile of images to recode never delays the withdrawal of one.
     "media.uploads": (UploadReceived,),
@@ -31,6 +31,11 @@ INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, 
 ANALYTICS: tuple[type[Event], ...] = (FileDownloaded, VoteCast)
 """Published for consumers outside the portal."""
 
+NOTICES: tuple[type[Event], ...] = REGISTRY_EVENTS
+"""Published to the exchange for whoever binds a queue. No service needs them, and nothing keeps them."""
+
 EVENTS: Mapping[str, type[Event]] = {
-    event.type: event for events in (*QUEUES.values(), *INSTANCE_QUEUES.values(), ANALYTICS) for event in events
+    event.type: event
+    for events in (*QUEUES.values(), *INSTANCE_QUEUES.values(), ANALYTICS, NOTICES)
+    for event in events
 }

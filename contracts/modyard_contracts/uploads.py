@@ -14,7 +14,7 @@ class Purpose(StrEnum):
 
 
 class UploadReceived(Event):
-    """The last byte of an upload has arrived."""
+    """An upload has arrived whole, is within the limit for its real type, and the scanner has nothing against it."""
 
     type = "modyard.upload.received"
 
@@ -25,6 +25,48 @@ class UploadReceived(Event):
     prepared_blob: str | None
     """For an image: where media is to put the PNG. Both blobs go when the slot does."""
 
+
+class UploadConstraint(Contract):
+    media_type: str
+    """Exact, or `image/*`, or `*/*`."""
+    max_size: int
+
+
+class UploadTypeState(Contract):
+    id: int
+    revision: int
+    name: str
+    description: str
+    active: bool
+    constraints: tuple[UploadConstraint, ...]
+
+
+class UploadTypeRegistered(Event):
+    """The registry has a new type."""
+
+    type = "modyard.upload-type.registered"
+
+    upload_type: UploadTypeState
+
+
+class UploadTypeUpdated(Event):
+    """A type was edited, activated or deactivated."""
+
+    type = "modyard.upload-type.updated"
+
+    upload_type: UploadTypeState
+
+
+class UploadConstraintsUpdated(Event):
+    """A type's constraint for `media_type` was added, changed or removed."""
+
+    type = "modyard.upload-type.constraints-updated"
+
+    upload_type: UploadTypeState
+    media_type: str
+
+
+REGISTRY_EVENTS = (UploadTypeRegistered, UploadTypeUpdated, UploadConstraintsUpdated)
 
 Scan = Literal["clean", "not-scanned"]
 """A file in which the scanner found something is refused, and never gets this far."""

@@ -27,6 +27,7 @@ def listed(tmp_path):
         ("cp852", "Przykładowe części.txt"),
         ("cp866", "Прочти меня.txt"),
         ("cp1251", "Установка.txt"),
+        ("koi8-r", "привет.txt"),
         ("cp932", "表/はじめに.txt"),
         ("gbk", "使用说明.txt"),
         ("cp949", "읽어보세요.txt"),

@@ -31,10 +31,10 @@ def _standing(slot_id: UUID, slot: Slot | None) -> ReadyUpload | UnreadyUpload:
     if slot.state is State.RECEIVING:
         reason = f"Only {slot.received:,} of this file's {slot.size:,} bytes have arrived. Finish the upload first."
         return UnreadyUpload(state="incomplete", id=slot_id, reason=reason)
-    if slot.reason is not None:
-        return UnreadyUpload(state="refused", id=slot_id, reason=slot.reason)
-    if slot.sha256 is None or slot.ready_size is None:
-        reason = "This file is still being checked. Try again in a moment."
+    if slot.state is State.REFUSED:
+        return UnreadyUpload(state="refused", id=slot_id, reason=slot.reason or "")
+    if slot.state is State.CHECKING or slot.sha256 is None or slot.ready_size is None:
+        reason = slot.reason or "This file is still being checked. Try again in a moment."
         return UnreadyUpload(state="checking", id=slot_id, reason=reason)
     return ReadyUpload(
         id=slot_id,
@@ -48,4 +48,5 @@ def _standing(slot_id: UUID, slot: Slot | None) -> ReadyUpload | UnreadyUpload:
         listing=slot.listing_blob if slot.purpose is Purpose.RESOURCE else None,
         entries=slot.entries,
         executables=slot.executables,
+        scan=slot.scan or "not-scanned",
     )

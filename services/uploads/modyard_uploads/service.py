@@ -1,22 +1,39 @@
 """What the uploads service is."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+
+from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
+from modyard_chassis.waiting import patiently
 from modyard_contracts.media import ImagePrepared, ImageRefused
-from modyard_contracts.mods import UploadsAttached
+from modyard_contracts.mods import ModPurged, UploadsAttached
 from modyard_contracts.uploads import CLAIM_UPLOADS
 from modyard_uploads import routes, subscribers
+from modyard_uploads.checker import check_uploads, checker
 from modyard_uploads.claims import answer_claim
 from modyard_uploads.freeing import sweep_expired_slots, sweep_stray_folders
-from modyard_uploads.inspection.checker import check_resources, checker
+from modyard_uploads.quotas import routes as quota_routes
+from modyard_uploads.registry import routes as registry_routes
+from modyard_uploads.registry.changes import seed
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.tables import SCHEMA
 from modyard_uploads.tus import routes as tus_routes
+
+
+@asynccontextmanager
+async def _parts(runtime: Runtime) -> AsyncIterator[None]:
+    await patiently(partial(seed, runtime))
+    async with checker(runtime):
+        yield
+
 
 service = Service(
     "uploads",
     settings=UploadSettings,
     schema=SCHEMA,
-    routers=(tus_routes.router, routes.router),
+    routers=(tus_routes.router, routes.router, registry_routes.router, quota_routes.router),
     calls={CLAIM_UPLOADS: answer_claim},
     consumers=(
         Consumer(
@@ -24,16 +41,17 @@ service = Service(
             {
                 ImagePrepared: subscribers.accept_image,
                 ImageRefused: subscribers.refuse_image,
+                ModPurged: subscribers.free_purged,
                 UploadsAttached: subscribers.free_attached,
             },
             concurrency=4,
         ),
     ),
     jobs=(
-        Job(check_resources, every=5, each_replica=True),
+        Job(check_uploads, every=5, each_replica=True),
         Job(sweep_expired_slots, every=5),
         Job(sweep_stray_folders, every=3600),
     ),
-    parts=checker,
+    parts=_parts,
     streamed_paths=("/api/v1/uploads/",),
 )

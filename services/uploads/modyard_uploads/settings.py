@@ -1,31 +1,35 @@
 """The limits on uploads."""
 
+import re
 from datetime import datetime, timedelta
 from typing import Annotated
 
-from pydantic import ByteSize, Field, PositiveInt
+from pydantic import ByteSize, Field, PositiveInt, field_validator
 
 from modyard_chassis.columns import now
 from modyard_chassis.settings import Settings
-from modyard_contracts.uploads import Purpose
 
 Bytes = Annotated[ByteSize, Field(gt=0)]
 Seconds = Annotated[float, Field(gt=0, le=365 * 86_400)]
 
 
 class UploadSettings(Settings):
-    upload_max_size: Bytes = ByteSize(10 << 30)
-    upload_max_image_size: Bytes = ByteSize(100 << 20)
+    storage_quota: Bytes = ByteSize(100 << 30)
     upload_max_slots: PositiveInt = 200
     upload_expiry_seconds: Seconds = 86_400
     zip_max_unpacked_size: Bytes = ByteSize(40 << 30)
     zip_max_entries: PositiveInt = 100_000
     zip_check_seconds: Seconds = 1800
+    clamd: str = ""
+    clamd_seconds: Seconds = 300
 
-    def max_size(self, purpose: Purpose) -> int:
-        if purpose is Purpose.RESOURCE:
-            return self.upload_max_size
-        return min(self.upload_max_size, self.upload_max_image_size)
+    @field_validator("clamd")
+    @classmethod
+    def _is_an_address(cls, given: str) -> str:
+        host_and_port = re.fullmatch(r"[^/\s]+:([0-9]{1,5})", given)
+        if given and not given.startswith("/") and not (host_and_port and 0 < int(host_and_port[1]) < 65_536):
+            raise ValueError("give the absolute path of clamd's socket, or host:port")
+        return given
 
     def next_expiry(self) -> datetime:
         return now() + timedelta(seconds=self.upload_expiry_seconds)

@@ -9,16 +9,19 @@ from sqlalchemy import ColumnElement, func, select, update
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
-from modyard_chassis.problems import Conflict, Forbidden, NotFound, TooLarge
+from modyard_chassis.problems import Conflict, Forbidden, NotFound, Problem
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import is_in_charge, may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.base import SnapshotRequest
 from modyard_contracts.mods import MOD_SNAPSHOT
-from modyard_contracts.uploads import Purpose, UploadReceived
+from modyard_contracts.uploads import Purpose, Scan, UploadReceived
 from modyard_uploads.disk import SlotFolder, minding_room
+from modyard_uploads.locks import wait_for_sole_use
+from modyard_uploads.quotas.usage import Tally
+from modyard_uploads.registry import media_types
+from modyard_uploads.registry.limits import limit_for
 from modyard_uploads.settings import UploadSettings
-from modyard_uploads.sizes import in_words
 from modyard_uploads.tables import Slot, State
 
 
@@ -34,6 +37,7 @@ class Announcement:
     filename: str
     size: int
     tus_metadata: str
+    filetype: str
 
 
 def unexpired() -> ColumnElement[bool]:
@@ -64,9 +68,9 @@ async def change(transaction: Transaction, slot_id: UUID, *only_if: ColumnElemen
 
 async def open_slot(runtime: Runtime, user: Identity, file: Announcement) -> Slot:
     settings = runtime.get(UploadSettings)
-    if file.size > (limit := settings.max_size(file.purpose)):
-        detail = f"This file has {in_words(file.size)}, over the limit of {in_words(limit)}. Upload a smaller one."
-        raise TooLarge("upload_too_large", detail, headers={"Tus-Max-Size": str(limit)})
+    limit = await limit_for(runtime, media_types.declared(file.filetype, file.filename, file.purpose))
+    if refusal := limit.refusal(file.size):
+        raise refusal
     slot = Slot(
         id=uuid4(),
         owner_id=user.id,
@@ -81,12 +85,15 @@ async def open_slot(runtime: Runtime, user: Identity, file: Announcement) -> Slo
         expires_at=settings.next_expiry(),
     )
     folder = SlotFolder(runtime, slot.id)
-    await asyncio.to_thread(folder.create, slot.size)
+    tally = await Tally.begin(runtime, user.id)
     try:
         async with runtime.db.write() as transaction:
+            await wait_for_sole_use(runtime, transaction, f"slots of {user.id}")
             await _keep_within_slot_limit(runtime, transaction, user)
+            (await tally.finish(transaction)).make_sure_of_room(slot.size)
+            await asyncio.to_thread(folder.create, slot.size)
             transaction.add(slot)
-    except Conflict:
+    except Problem:
         await asyncio.to_thread(folder.remove)
         raise
     return slot
@@ -110,8 +117,27 @@ async def hand_over(runtime: Runtime, slot: Slot) -> None:
         await runtime.blobs.put(slot.incoming_blob, part)
     expires_at = runtime.get(UploadSettings).next_expiry()
     async with runtime.db.write() as transaction:
-        if wanted := await change(
-            transaction, slot.id, received=slot.size, state=State.CHECKING, expires_at=expires_at
+        wanted = await change(transaction, slot.id, received=slot.size, state=State.CHECKING, expires_at=expires_at)
+    await asyncio.to_thread(part.unlink, missing_ok=True)
+    if not wanted:
+        await runtime.blobs.delete(slot.incoming_blob)
+        raise NoSuchUpload
+    slot.received, slot.state, slot.expires_at = slot.size, State.CHECKING, expires_at
+
+
+async def hold(runtime: Runtime, slot: Slot, reason: str) -> None:
+    if reason != slot.reason:
+        async with runtime.db.write() as transaction:
+            await change(transaction, slot.id, Slot.state == State.CHECKING, reason=reason)
+
+
+async def clear(runtime: Runtime, slot: Slot, scan: Scan) -> None:
+    """The file has passed this service's checks. An image has media's still to come."""
+    state = State.CHECKING if slot.prepared_blob else State.READY
+    afresh = {"expires_at": runtime.get(UploadSettings).next_expiry()} if slot.reason else {}
+    async with runtime.db.write() as transaction:
+        if await change(
+            transaction, slot.id, Slot.state == State.CHECKING, scan=scan, state=state, reason=None, **afresh
         ):
             transaction.emit(
                 UploadReceived(
@@ -122,11 +148,6 @@ async def hand_over(runtime: Runtime, slot: Slot) -> None:
                     prepared_blob=slot.prepared_blob,
                 )
             )
-    await asyncio.to_thread(part.unlink, missing_ok=True)
-    if not wanted:
-        await runtime.blobs.delete(slot.incoming_blob)
-        raise NoSuchUpload
-    slot.received, slot.state, slot.expires_at = slot.size, State.CHECKING, expires_at
 
 
 async def accept(runtime: Runtime, slot_id: UUID, **facts: Any) -> bool:
@@ -141,6 +162,7 @@ async def refuse(runtime: Runtime, slot_id: UUID, reason: str) -> None:
         await change(transaction, slot_id, Slot.state == State.CHECKING, state=State.REFUSED, reason=reason)
     if slot := await find(runtime, Slot.id == slot_id, Slot.state == State.REFUSED):
         await runtime.blobs.delete(slot.incoming_blob)
+        await runtime.blobs.delete(slot.listing_blob)
 
 
 async def _editable_mod(runtime: Runtime, user: Identity, reference: str) -> UUID:
@@ -153,8 +175,6 @@ async def _editable_mod(runtime: Runtime, user: Identity, reference: str) -> UUI
 
 
 async def _keep_within_slot_limit(runtime: Runtime, transaction: Transaction, user: Identity) -> None:
-    if not runtime.db.is_sqlite:  # or requests side by side would each count the same slots
-        await transaction.execute(select(func.pg_advisory_xact_lock(runtime.db.lock_key(f"slots of {user.id}"))))
     held = select(func.count()).where(Slot.owner_id == user.id, Slot.state != State.REFUSED, unexpired())
     if (await transaction.execute(held)).scalar_one() >= (limit := runtime.get(UploadSettings).upload_max_slots):
         detail = f"You have {limit} uploads that no mod uses yet. Save or cancel some of them, then try again."

@@ -2,7 +2,7 @@
 
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.media import ImagePrepared, ImageRefused
-from modyard_contracts.mods import UploadsAttached
+from modyard_contracts.mods import ModPurged, UploadsAttached
 from modyard_uploads import slots
 from modyard_uploads.freeing import free
 from modyard_uploads.tables import Slot
@@ -20,3 +20,7 @@ async def refuse_image(runtime: Runtime, image: ImageRefused) -> None:
 
 async def free_attached(runtime: Runtime, attached: UploadsAttached) -> None:
     await free(runtime, Slot.id.in_(attached.uploads), Slot.mod_id == attached.mod_id)
+
+
+async def free_purged(runtime: Runtime, purged: ModPurged) -> None:
+    await free(runtime, Slot.mod_id == purged.mod.id)

@@ -1,17 +1,17 @@
-"""A slot: one file, from the moment it is announced until a mod has taken it or it is abandoned."""
+"""Slots, the registry of upload types, and quotas."""
 
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from uuid import UUID
 
-from sqlalchemy import Enum
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy import Enum, ForeignKey, Text
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-from modyard_chassis.columns import COLUMN_TYPES, named_metadata
+from modyard_chassis.columns import COLUMN_TYPES, SERIAL, named_metadata
 from modyard_chassis.database import Schema
 from modyard_chassis.outbox import outbox_table
-from modyard_contracts.uploads import Purpose
+from modyard_contracts.uploads import Purpose, Scan
 
 
 class State(StrEnum):
@@ -32,6 +32,8 @@ class Base(DeclarativeBase):
 
 
 class Slot(Base):
+    """One file, from the moment it is announced until a mod has taken it or it is abandoned."""
+
     __tablename__ = "slots"
 
     id: Mapped[UUID] = mapped_column(primary_key=True)
@@ -46,6 +48,9 @@ class Slot(Base):
     """Bytes that are safely on disk. Whatever the file holds beyond them does not count."""
     state: Mapped[State] = mapped_column(_word_from(State), index=True)
     reason: Mapped[str | None]
+    """Why it is refused or, while it is being checked, held back."""
+    scan: Mapped[Scan | None] = mapped_column(Text)
+    """Set once the file has passed all of this service's checks."""
     ready_size: Mapped[int | None]
     sha256: Mapped[str | None]
     """Like `ready_size`, of `ready_blob`."""
@@ -71,6 +76,37 @@ class Slot(Base):
     @property
     def ready_blob(self) -> str:
         return self.prepared_blob or self.incoming_blob
+
+
+class Constraint(Base):
+    __tablename__ = "upload_constraints"
+
+    media_type: Mapped[str] = mapped_column(primary_key=True)
+    type_id: Mapped[int] = mapped_column(ForeignKey("upload_types.id"), primary_key=True)
+    max_size: Mapped[int]
+
+
+class UploadType(Base):
+    __tablename__ = "upload_types"
+
+    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
+    name: Mapped[str]
+    description: Mapped[str]
+    active: Mapped[bool]
+    revision: Mapped[int]
+    constraints: Mapped[list[Constraint]] = relationship(
+        lazy="selectin", cascade="all, delete-orphan", order_by=Constraint.media_type
+    )
+
+
+class Quota(Base):
+    """For a user who is not on the default."""
+
+    __tablename__ = "quotas"
+
+    user_id: Mapped[UUID] = mapped_column(primary_key=True)
+    username: Mapped[str]
+    size: Mapped[int]
 
 
 outbox_table(Base.metadata)

@@ -31,7 +31,7 @@ async def send(runtime: Runtime, user: Identity, mod: str, upload: str, file_typ
     else:
         headers |= {"Content-Type": "image/png"}
         slot = await _once_judged(runtime, user, slot)
-    if slot.reason is not None:
+    if slot.state is State.REFUSED and slot.reason:
         raise Invalid("upload_refused", slot.reason)
     return _BlobResponse(runtime.blobs, slot.ready_blob, headers)
 
@@ -39,8 +39,8 @@ async def send(runtime: Runtime, user: Identity, mod: str, upload: str, file_typ
 async def _once_judged(runtime: Runtime, user: Identity, slot: Slot) -> Slot:
     deadline = monotonic() + _PATIENCE
     while slot.state is State.CHECKING:
-        if monotonic() > deadline:
-            detail = "This image is still being prepared. Try again in a moment."
+        if slot.reason or monotonic() > deadline:
+            detail = slot.reason or "This image is still being prepared. Try again in a moment."
             raise Problem("upload_checking", detail, status=503, headers={"Retry-After": "2"})
         await asyncio.sleep(0.1)  # the news may reach another replica, so only the database can tell
         slot = await own_slot(runtime, user, slot.id)

@@ -120,7 +120,7 @@ async def _ready(runtime: Runtime, claim: Claim) -> list[ReadyUpload]:
             first = next(iter(hopeless.values()))
             raise Invalid(f"upload_{first.state}", first.reason, errors=_errors(hopeless))
         if monotonic() >= deadline:
-            detail = "An upload is still being checked. Nothing is lost: save again in a moment."
+            detail = f"Nothing is saved yet, and nothing is lost. {next(iter(unready.values())).reason}"
             raise Conflict("upload_checking", detail, errors=_errors(unready))
         await asyncio.sleep(pause)
         pause = min(pause * 1.3, 0.5)

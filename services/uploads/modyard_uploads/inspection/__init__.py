@@ -1,4 +1,4 @@
 """Whether a resource is a sound zip.
 
-`checker` runs in the service. The rest runs in a child process, and imports nothing that is slow to load.
+`inspector` and `child` run in the service. The rest runs in a child process, and imports nothing that is slow to load.
 """

@@ -1,4 +1,4 @@
-"""Why a zip is refused, in sentences for its author."""
+"""Why a file is refused, in sentences for its author."""
 
 _MAX_NAME = 120
 

@@ -55,7 +55,8 @@ def announcement(headers: Mapping[str, str]) -> Announcement:
     purpose = _text(metadata, "purpose")
     if purpose not in list(Purpose):
         raise _bad_metadata(f"must give as the purpose one of: {', '.join(Purpose)}")
-    return Announcement(_text(metadata, "mod"), Purpose(purpose), _text(metadata, "filename"), size, header)
+    filetype = metadata.get("filetype", b"").decode(errors="replace")
+    return Announcement(_text(metadata, "mod"), Purpose(purpose), _text(metadata, "filename"), size, header, filetype)
 
 
 def progress(slot: Slot) -> dict[str, str]:

@@ -8,11 +8,11 @@ from fastapi.routing import APIRoute
 
 from modyard_chassis.problems import Conflict, Problem
 from modyard_chassis.web.dependencies import Here
+from modyard_uploads.checker import check_uploads
 from modyard_uploads.disk import SlotFolder
 from modyard_uploads.freeing import free
-from modyard_uploads.inspection.checker import check_resources
+from modyard_uploads.registry.limits import largest_allowed
 from modyard_uploads.routes import Uploader
-from modyard_uploads.settings import UploadSettings
 from modyard_uploads.slots import hand_over, open_slot, own_slot
 from modyard_uploads.tables import Slot, State
 from modyard_uploads.tus import headers
@@ -55,7 +55,7 @@ async def describe_uploads(runtime: Here) -> Response:
         "Tus-Version": headers.VERSION,
         "Tus-Extension": "creation,termination,checksum,expiration",
         "Tus-Checksum-Algorithm": ",".join(headers.ALGORITHMS),
-        "Tus-Max-Size": str(int(runtime.get(UploadSettings).upload_max_size)),
+        "Tus-Max-Size": str(await largest_allowed(runtime)),
     }
     return Response(status_code=204, headers=abilities)
 
@@ -63,11 +63,11 @@ async def describe_uploads(runtime: Here) -> Response:
 @router.post("", status_code=201)
 @router.post("/", include_in_schema=False)
 async def create_upload(runtime: Here, user: Uploader, request: Request) -> Response:
-    """Open a slot for a file of `Upload-Length` bytes. `Upload-Metadata` gives its filename, mod and purpose."""
+    """Open a slot for a file of `Upload-Length` bytes. `Upload-Metadata` gives filename, mod, purpose and filetype."""
     slot = await open_slot(runtime, user, headers.announcement(request.headers))
     if slot.size == 0:
         await hand_over(runtime, slot)
-        runtime.wake(check_resources)
+        runtime.wake(check_uploads)
     return Response(status_code=201, headers={"Location": f"{router.prefix}/{slot.id}", **headers.progress(slot)})
 
 
@@ -104,7 +104,7 @@ async def append_to_upload(runtime: Here, user: Uploader, upload: str, request: 
                 await receive_body(runtime, slot, request.receive, checksum)
             finally:  # a connection may break with its last byte already here
                 if slot.received == slot.size:
-                    runtime.wake(check_resources)
+                    runtime.wake(check_uploads)
         elif (await request.receive()).get("body"):
             raise PastTheEnd(slot)
     return Response(status_code=204, headers=headers.progress(slot))

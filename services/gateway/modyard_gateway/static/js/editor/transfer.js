@@ -1,5 +1,6 @@
 // One upload's way to the portal's verdict, through whatever breaks on it.
 
+import { objectionTo } from "./constraints.js";
 import { fingerprint, forgetFile, keptFile } from "./file-store.js";
 import { describeSlot, freeSlot, openSlot, sendRest } from "./tus.js";
 
@@ -23,7 +24,7 @@ export async function transfer(upload, mod, signal, tell) {
         report({ slot: null, sent: 0 });
       } else if (error.status === 401) {
         return report({ state: "paused", reason: SIGNED_OUT });
-      } else if (error.status === 507 || error.code === "too_many_uploads") {
+      } else if (error.status === 507 || ["too_many_uploads", "quota_exceeded"].includes(error.code)) {
         return report({ state: "paused", reason: error.message });
       } else if (PASSING.includes(error.status) || error.status >= 500 || (error.status === 409 && upload.slot)) {
         if (upload.sent > sentBefore) failures = 0;
@@ -45,7 +46,10 @@ async function attempt(upload, mod, signal, report) {
       return { state: "missing", file: null, sent: slot?.offset ?? 0 };
     }
     if (!slot) {
-      const opened = await openSlot(upload.size, { filename: upload.name, mod, purpose: upload.purpose });
+      const described = { filename: upload.name, filetype: upload.file.type, purpose: upload.purpose };
+      const reason = await objectionTo(described, upload.size, signal);
+      if (reason) return { state: "refused", reason };
+      const opened = await openSlot(upload.size, { ...described, mod });
       if (signal.aborted) return void freeSlot(opened);
       upload.slot = opened;
     }
@@ -54,7 +58,7 @@ async function attempt(upload, mod, signal, report) {
     slot = await describeSlot(upload.slot, signal);
   }
   for (let pause = 150; slot.state === "checking"; pause = Math.min(pause * 1.5, 3000)) {
-    report({ state: "checking" });
+    report({ state: "checking", reason: slot.reason });
     await rest(pause, signal);
     slot = await describeSlot(upload.slot, signal);
   }

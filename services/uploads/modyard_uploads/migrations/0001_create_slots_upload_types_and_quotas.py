@@ -1,4 +1,4 @@
-"""Create the slots."""
+"""Create slots, upload types and quotas."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -17,6 +17,13 @@ def upgrade() -> None:
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_outbox")),
         sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "quotas",
+        sa.Column("user_id", sa.Uuid(), nullable=False),
+        sa.Column("username", sa.Text(), nullable=False),
+        sa.Column("size", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("user_id", name=op.f("pk_quotas")),
     )
     op.create_table(
         "slots",
@@ -38,6 +45,7 @@ def upgrade() -> None:
             nullable=False,
         ),
         sa.Column("reason", sa.Text(), nullable=True),
+        sa.Column("scan", sa.Text(), nullable=True),
         sa.Column("ready_size", sa.BigInteger(), nullable=True),
         sa.Column("sha256", sa.Text(), nullable=True),
         sa.Column("width", sa.BigInteger(), nullable=True),
@@ -52,3 +60,21 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_slots_expires_at"), ["expires_at"], unique=False)
         batch_op.create_index(batch_op.f("ix_slots_owner_id"), ["owner_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_slots_state"), ["state"], unique=False)
+
+    op.create_table(
+        "upload_types",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("active", sa.Boolean(), nullable=False),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_upload_types")),
+    )
+    op.create_table(
+        "upload_constraints",
+        sa.Column("media_type", sa.Text(), nullable=False),
+        sa.Column("type_id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("max_size", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(["type_id"], ["upload_types.id"], name=op.f("fk_upload_constraints_type_id")),
+        sa.PrimaryKeyConstraint("media_type", "type_id", name=op.f("pk_upload_constraints")),
+    )

@@ -1,0 +1,125 @@
+"""The checks on a file that has arrived. The slots are the queue, so a restart loses nothing and needs no broker."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from datetime import timedelta
+from pathlib import Path
+from uuid import UUID
+
+from sqlalchemy import select, update
+
+from modyard_chassis.columns import now
+from modyard_chassis.logs import log
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.waiting import cancel
+from modyard_contracts.uploads import Purpose
+from modyard_uploads import slots
+from modyard_uploads.disk import SlotFolder
+from modyard_uploads.inspection.child import Sound
+from modyard_uploads.inspection.inspector import Inspector
+from modyard_uploads.inspection.refusals import Refusal
+from modyard_uploads.registry import media_types
+from modyard_uploads.registry.limits import limit_for
+from modyard_uploads.scanning.scanner import Held, Scanner
+from modyard_uploads.settings import UploadSettings
+from modyard_uploads.tables import Slot, State
+
+_UNCHECKED = Slot.state == State.CHECKING, Slot.scan.is_(None)
+_REPRIEVE = timedelta(hours=1)
+
+
+class Checker:
+    """The real type first, then a zip's soundness, then the scan. Only then does media get to decode an image."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._inspector = Inspector(runtime)
+        self._scanner = Scanner(runtime.get(UploadSettings), runtime.blobs)
+        self._checks: dict[UUID, asyncio.Task[None]] = {}
+
+    def attend_to(self, waiting: list[Slot]) -> None:
+        for unwanted in self._checks.keys() - {slot.id for slot in waiting}:
+            if not self._checks[unwanted].cancelling():
+                self._checks[unwanted].cancel()
+        for slot in waiting:
+            if slot.id not in self._checks:
+                self._start(slot)
+
+    async def stop(self) -> None:
+        await cancel(self._checks.values())
+
+    def _start(self, slot: Slot) -> None:
+        def forget(task: asyncio.Task[None]) -> None:
+            del self._checks[slot.id]
+            if not task.cancelled() and task.exception():
+                log.error("check failed and will be repeated", upload=str(slot.id), exc_info=task.exception())
+
+        self._checks[slot.id] = asyncio.create_task(self._check(slot))
+        self._checks[slot.id].add_done_callback(forget)
+
+    async def _check(self, waiting: Slot) -> None:
+        lock = await asyncio.to_thread(SlotFolder(self._runtime, waiting.id).try_lock, "checking")
+        if lock is None:  # another replica is at it
+            return
+        try:
+            if slot := await slots.find(self._runtime, Slot.id == waiting.id, *_UNCHECKED):
+                await self._put_through(slot)
+        except Refusal as refusal:
+            await asyncio.shield(slots.refuse(self._runtime, waiting.id, str(refusal)))
+        finally:
+            lock.release()
+
+    async def _put_through(self, slot: Slot) -> None:
+        await self._check_real_type(slot)
+        if slot.purpose is Purpose.RESOURCE and slot.sha256 is None:
+            await asyncio.shield(self._keep(slot, await self._inspector.inspect(slot)))
+        verdict = await self._scanner.scan(slot.incoming_blob, slot.size, is_zip=slot.purpose is Purpose.RESOURCE)
+        if isinstance(verdict, Held):
+            await asyncio.shield(slots.hold(self._runtime, slot, verdict.reason))
+        else:
+            await asyncio.shield(slots.clear(self._runtime, slot, verdict))
+
+    async def _check_real_type(self, slot: Slot) -> None:
+        try:
+            async with self._runtime.blobs.as_file(slot.incoming_blob) as path:
+                media_type = media_types.real(await asyncio.to_thread(_start_of, path), slot.purpose)
+        except FileNotFoundError:
+            raise Refusal("The portal has lost this file. Upload it again; if that fails, tell the operator.") from None
+        if refusal := (await limit_for(self._runtime, media_type)).refusal(slot.size):
+            raise Refusal(f"A file's type is read from its contents. {refusal.detail}")
+
+    async def _keep(self, slot: Slot, findings: Sound) -> None:
+        """So that a zip which waits for the scanner is inspected once."""
+        await self._runtime.blobs.put(slot.listing_blob, SlotFolder(self._runtime, slot.id).listing)
+        async with self._runtime.db.write() as transaction:
+            wanted = await slots.change(transaction, slot.id, ready_size=slot.size, **findings.model_dump())
+        if not wanted:
+            await self._runtime.blobs.delete(slot.listing_blob)
+
+
+def _start_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(media_types.TELLING_BYTES)
+
+
+@asynccontextmanager
+async def checker(runtime: Runtime) -> AsyncIterator[None]:
+    runtime.provide(part := Checker(runtime))
+    try:
+        yield
+    finally:
+        await part.stop()
+
+
+async def check_uploads(runtime: Runtime) -> None:
+    async with runtime.db.read() as session:
+        waiting = list(
+            await session.scalars(select(Slot).where(*_UNCHECKED, slots.unexpired()).order_by(Slot.created_at))
+        )
+    runtime.get(Checker).attend_to(waiting)
+    soon = now() + _REPRIEVE
+    if runtime.get(UploadSettings).clamd and any(slot.expires_at < soon for slot in waiting):
+        async with runtime.db.write() as transaction:  # the wait for a scanner is not the author's doing
+            expiring = update(Slot).where(*_UNCHECKED, slots.unexpired(), Slot.expires_at < soon)
+            await transaction.execute(expiring.values(expires_at=soon + _REPRIEVE))

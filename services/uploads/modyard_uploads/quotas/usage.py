@@ -1,0 +1,69 @@
+"""What a user stores: the files in their mods, and their open slots at full length."""
+
+from dataclasses import dataclass
+from uuid import UUID
+
+from pydantic import BaseModel
+from sqlalchemy import func, select
+from sqlalchemy.ext.asyncio import AsyncSession
+
+from modyard_chassis.columns import now
+from modyard_chassis.problems import TooLarge
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.mods import STORED_BY, Owner
+from modyard_uploads.settings import UploadSettings
+from modyard_uploads.sizes import in_words
+from modyard_uploads.tables import Quota, Slot, State
+
+
+class StorageUsage(BaseModel):
+    quota: int
+    overridden: bool
+    stored: int
+    uploading: int
+    free: int
+
+    def make_sure_of_room(self, size: int) -> None:
+        if size > self.free:
+            detail = (
+                f"This file has {in_words(size)}, and {in_words(self.free)} of your {in_words(self.quota)} of storage "
+                f"is free: your mods take {in_words(self.stored)} and unsaved uploads {in_words(self.uploading)}. "
+                "Delete old files, cancel uploads, or ask an admin for more room."
+            )
+            raise TooLarge("quota_exceeded", detail)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Slots are read both before and after mods is asked, so a file that moves to a mod meanwhile is not missed."""
+
+    user_id: UUID
+    earlier_slots: dict[UUID, int]
+    stored: int
+    default_quota: int
+
+    @classmethod
+    async def begin(cls, runtime: Runtime, user_id: UUID) -> "Tally":
+        async with runtime.db.read() as session:
+            slots = await _open_slots(session, user_id)
+        stored = await runtime.peers.call(STORED_BY, Owner(user_id=user_id))
+        return cls(user_id, slots, stored.size, runtime.get(UploadSettings).storage_quota)
+
+    async def finish(self, session: AsyncSession) -> StorageUsage:
+        uploading = sum((self.earlier_slots | await _open_slots(session, self.user_id)).values())
+        own = await session.get(Quota, self.user_id)
+        quota = own.size if own else self.default_quota
+        free = max(0, quota - self.stored - uploading)
+        return StorageUsage(quota=quota, overridden=bool(own), stored=self.stored, uploading=uploading, free=free)
+
+
+async def usage_of(runtime: Runtime, user_id: UUID) -> StorageUsage:
+    tally = await Tally.begin(runtime, user_id)
+    async with runtime.db.read() as session:
+        return await tally.finish(session)
+
+
+async def _open_slots(session: AsyncSession, user_id: UUID) -> dict[UUID, int]:
+    theirs = Slot.owner_id == user_id, Slot.state != State.REFUSED, Slot.expires_at > now()
+    sizes = await session.execute(select(Slot.id, func.coalesce(Slot.ready_size, Slot.size)).where(*theirs))
+    return {row[0]: row[1] for row in sizes}

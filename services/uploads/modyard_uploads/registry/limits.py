@@ -1,0 +1,55 @@
+"""Which constraint a file falls under."""
+
+from pydantic import BaseModel
+from sqlalchemy import func, select
+
+from modyard_chassis.problems import Problem, TooLarge
+from modyard_chassis.runtime import Runtime
+from modyard_uploads.sizes import in_words
+from modyard_uploads.tables import Constraint, UploadType
+
+
+class UploadLimit(BaseModel):
+    media_type: str
+    accepted: bool = False
+    max_size: int = 0
+    matched: str | None = None
+    """The media type of the constraint that applies, which may have wildcards."""
+    type_id: int | None = None
+
+    def refusal(self, size: int) -> Problem | None:
+        if not self.accepted:
+            detail = f"This portal takes no {self.media_type} files at present. Use another format, or ask an admin."
+            return Problem("upload_type_refused", detail, status=415)
+        if size > self.max_size:
+            has, limit = in_words(size), in_words(self.max_size)
+            if has == limit:
+                has, limit = f"{size:,} bytes", f"{self.max_size:,} bytes"
+            detail = f"This file has {has}, over the limit of {limit} for {self.media_type}. Upload a smaller one."
+            return TooLarge("upload_too_large", detail, headers={"Tus-Max-Size": str(self.max_size)})
+        return None
+
+
+async def limit_for(runtime: Runtime, media_type: str) -> UploadLimit:
+    """The narrowest pattern that has any constraint decides. Nothing is more restrictive than an inactive type."""
+    patterns = [media_type, f"{media_type.partition('/')[0]}/*", "*/*"]
+    matching = select(Constraint, UploadType.active).join(UploadType).where(Constraint.media_type.in_(patterns))
+    async with runtime.db.read() as session:
+        matches = (await session.execute(matching.order_by(UploadType.active, Constraint.max_size))).all()
+    if not matches:
+        return UploadLimit(media_type=media_type)
+    constraint, active = min(matches, key=lambda match: patterns.index(match[0].media_type))
+    return UploadLimit(
+        media_type=media_type,
+        accepted=active,
+        max_size=constraint.max_size if active else 0,
+        matched=constraint.media_type,
+        type_id=constraint.type_id,
+    )
+
+
+async def largest_allowed(runtime: Runtime) -> int:
+    async with runtime.db.read() as session:
+        return (
+            await session.scalar(select(func.max(Constraint.max_size)).join(UploadType).where(UploadType.active)) or 0
+        )

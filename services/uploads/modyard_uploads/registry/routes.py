@@ -1,0 +1,135 @@
+"""Anyone reads the registry; admins change it."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Path, Query, Response
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from sqlalchemy import func, select
+
+from modyard_chassis.text import Line
+from modyard_chassis.web.dependencies import Admin, Here
+from modyard_chassis.web.paging import Page, Paging
+from modyard_contracts.uploads import Purpose, UploadTypeState
+from modyard_uploads.registry import media_types
+from modyard_uploads.registry.changes import NoSuchType, changing, state_of
+from modyard_uploads.registry.limits import UploadLimit, limit_for
+from modyard_uploads.size_fields import SizeLimit
+from modyard_uploads.tables import UploadType
+
+
+async def _always_fresh(response: Response) -> None:
+    response.headers["Cache-Control"] = "no-cache"
+
+
+router = APIRouter(prefix="/api/v1/upload-types", tags=["upload types"], dependencies=[Depends(_always_fresh)])
+
+TypeId = Annotated[int, Path(ge=0, lt=1 << 63)]
+Pattern = Annotated[str, BeforeValidator(media_types.pattern)]
+
+
+class UploadTypeFields(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    name: Annotated[Line, Field(min_length=1, max_length=100)]
+    description: Annotated[Line, Field(max_length=500)] = ""
+    active: bool | None = None
+    """Left out, a new type is active and an old one stays as it is."""
+
+
+class ConstraintSize(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    max_size: SizeLimit
+
+
+class NewConstraint(ConstraintSize):
+    media_type: Pattern
+
+
+class IntendedUpload(BaseModel):
+    filetype: Annotated[str, Field(max_length=500)] = ""
+    filename: Annotated[str, Field(max_length=500)] = ""
+    purpose: Purpose = Purpose.RESOURCE
+    size: Annotated[int, Field(ge=0, lt=1 << 63)] = 0
+
+
+class UploadOutlook(UploadLimit):
+    reason: str | None
+    """Why a file of this size would be refused."""
+
+
+@router.get("")
+async def list_upload_types(runtime: Here, paging: Annotated[Paging, Query()]) -> Page[UploadTypeState]:
+    """The types with their constraints, oldest first."""
+    page = select(UploadType).order_by(UploadType.id).offset(paging.offset).limit(paging.per_page)
+    async with runtime.db.read() as session:
+        total = await session.scalar(select(func.count(UploadType.id))) or 0
+        return Page(items=[state_of(kind) for kind in await session.scalars(page)], total=total)
+
+
+@router.get("/limit")
+async def get_upload_limit(runtime: Here, file: Annotated[IntendedUpload, Query()]) -> UploadOutlook:
+    """The constraint that a file would fall under, to be asked before it is sent."""
+    limit = await limit_for(runtime, media_types.declared(file.filetype, file.filename, file.purpose))
+    refusal = limit.refusal(file.size)
+    return UploadOutlook(**limit.model_dump(), reason=refusal.detail if refusal else None)
+
+
+@router.get("/{type_id}")
+async def get_upload_type(runtime: Here, type_id: TypeId) -> UploadTypeState:
+    """One type with its constraints."""
+    async with runtime.db.read() as session:
+        if kind := await session.get(UploadType, type_id):
+            return state_of(kind)
+    raise NoSuchType
+
+
+@router.post("", status_code=201)
+async def register_upload_type(runtime: Here, admin: Admin, fields: UploadTypeFields) -> UploadTypeState:
+    """Add a type. It covers no file until it has a constraint. For admins."""
+    async with changing(runtime, admin) as registry:
+        return await registry.register(fields.name, fields.description, fields.active is not False)
+
+
+@router.put("/{type_id}")
+async def update_upload_type(runtime: Here, admin: Admin, type_id: TypeId, fields: UploadTypeFields) -> UploadTypeState:
+    """Replace a type's name and description. For admins."""
+    async with changing(runtime, admin) as registry:
+        return await registry.update(type_id, fields.name, fields.description, fields.active)
+
+
+@router.post("/{type_id}/activate")
+async def activate_upload_type(runtime: Here, admin: Admin, type_id: TypeId) -> UploadTypeState:
+    """Take uploads of this type. For admins."""
+    async with changing(runtime, admin) as registry:
+        return await registry.set_active(type_id, True)
+
+
+@router.post("/{type_id}/deactivate")
+async def deactivate_upload_type(runtime: Here, admin: Admin, type_id: TypeId) -> UploadTypeState:
+    """Take no more uploads of this type. Files that mods have already are untouched. For admins."""
+    async with changing(runtime, admin) as registry:
+        return await registry.set_active(type_id, False)
+
+
+@router.post("/{type_id}/constraints", status_code=201)
+async def add_upload_constraint(runtime: Here, admin: Admin, type_id: TypeId, new: NewConstraint) -> UploadTypeState:
+    """Let the type cover a media type, up to a size. For admins."""
+    async with changing(runtime, admin) as registry:
+        return await registry.add_constraint(type_id, new.media_type, new.max_size)
+
+
+@router.put("/{type_id}/constraints/{media_type:path}")
+async def update_upload_constraint(
+    runtime: Here, admin: Admin, type_id: TypeId, media_type: Pattern, new: ConstraintSize
+) -> UploadTypeState:
+    """Change a constraint's size. For admins."""
+    async with changing(runtime, admin) as registry:
+        return await registry.update_constraint(type_id, media_type, new.max_size)
+
+
+@router.delete("/{type_id}/constraints/{media_type:path}", status_code=204)
+async def remove_upload_constraint(runtime: Here, admin: Admin, type_id: TypeId, media_type: Pattern) -> None:
+    """Remove a constraint. That there is none is no error. For admins."""
+    async with changing(runtime, admin) as registry:
+        await registry.remove_constraint(type_id, media_type)

@@ -1,0 +1,1 @@
+"""Looking for malware, where the operator has a ClamAV daemon."""

@@ -1,0 +1,106 @@
+import lzma
+import signal
+import tempfile
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pytest
+
+from modyard_chassis.blobs import Blobs
+from modyard_chassis.settings import load
+from modyard_uploads.inspection.refusals import Refusal
+from modyard_uploads.scanning.scanner import Held, Scanner
+from modyard_uploads.settings import UploadSettings
+from tests.harness import eventually, make_image, make_zip
+from tests.harness.portal import free_port
+from tests.harness.user import succeeded
+from tests.uploads.clamd import MARK, SIGNATURE, Clamd
+from tests.uploads.tus import judged, status
+from tests.uploads.zips import Entry, pack
+
+
+@pytest.fixture
+def clamd(request):
+    with tempfile.TemporaryDirectory() as folder:  # pytest's own are too long for a socket's path
+        daemon = Clamd(Path(folder), free_port() if getattr(request, "param", "") == "tcp" else None)
+        yield daemon
+        daemon.stop()
+
+
+@pytest.fixture
+def scan(clamd, tmp_path):
+    scanner = Scanner(load(UploadSettings, data=tmp_path, clamd=clamd.address, clamd_seconds=2), Blobs(tmp_path))
+
+    async def verdict(content):
+        (tmp_path / "file").write_bytes(content)
+        try:
+            return await scanner.scan("file", len(content), is_zip=content.startswith(b"PK"))
+        except Refusal as refusal:
+            return str(refusal)
+
+    return verdict
+
+
+@pytest.mark.parametrize("clamd", ["unix", "tcp"], indirect=True)
+async def test_the_scanner_tells_clean_from_infected_from_too_long(clamd, scan):
+    clamd.start(StreamMaxLength="1M")
+    assert await scan(make_zip()) == "clean"
+    assert SIGNATURE in await scan(make_zip({"a.dll": MARK}))
+    assert SIGNATURE in await scan(
+        pack(Entry(b"a", MARK * 9, 95, lzma.compress(MARK * 9, preset=0)), Entry(b"b", bytes(999)))
+    )
+    assert "more than" in await scan(bytes(20 << 20))
+
+
+@pytest.mark.parametrize("limit", ["MaxFileSize", "MaxScanSize"])
+async def test_what_lies_past_a_limit_of_the_scanner_is_never_clean(clamd, scan, limit):
+    clamd.start(**{limit: "1M"})
+    for content in (bytes(2 << 20) + MARK, make_zip({"a": bytes(2 << 20) + MARK}), make_zip({"a": MARK}, size=2 << 20)):
+        verdict = await scan(content)
+        assert "more than" in verdict or SIGNATURE in verdict
+
+
+async def test_equal_limits_catch_an_oversized_entry_of_a_zip_in_the_zip(clamd, scan):
+    clamd.start(MaxFileSize="1M", MaxScanSize="1M")
+    assert "more than" in await scan(make_zip({"inner.zip": make_zip({"a": bytes(2 << 20) + MARK})}))
+
+
+async def test_a_scanner_that_would_keep_quiet_about_its_limits_is_not_believed(clamd, scan):
+    clamd.start(AlertExceedsMax="no", MaxFileSize="1M")
+    assert "AlertExceedsMax" in (await scan(bytes(2 << 20) + MARK)).reason
+
+
+async def test_a_scanner_that_hangs_holds_the_file_back(clamd, scan):
+    clamd.start()
+    assert await scan(make_zip()) == "clean"
+    clamd.process.send_signal(signal.SIGSTOP)
+    assert isinstance(await scan(make_zip(size=2 << 20)), Held)
+
+
+def test_files_wait_for_a_scanner_that_is_down_and_go_on_when_it_is_back(start_portal, clamd):
+    settings = {"MODYARD_UPLOAD_EXPIRY_SECONDS": 60, "MODYARD_UPLOAD_WAIT": 0.1}
+    portal = start_portal("embedded", MODYARD_CLAMD=clamd.address, MODYARD_REVIEW="all", **settings)
+    author = portal.member()
+    mod = author.create_mod()
+    clean = [author.upload(mod, "a.zip", make_zip()), author.upload(mod, "a.png", make_image(), "image")]
+    marked = [
+        author.upload(mod, "b.zip", make_zip({"a": MARK})),
+        author.upload(mod, "b.png", make_image() + MARK, "image"),
+    ]
+    for upload in clean + marked:
+        slot = eventually(lambda upload=upload: (slot := status(author, upload))["reason"] and slot)
+        assert slot["state"] == "checking"
+        assert datetime.fromisoformat(slot["expires_at"]) > datetime.now(UTC) + timedelta(minutes=30)
+    diff = {"add": [{"upload": upload} for upload in clean]}
+    waiting = author.edit(mod, files=diff)
+    assert waiting.status_code == 409
+    assert "virus scanner is not answering" in waiting.json()["detail"]
+
+    clamd.start()
+    for upload in marked:
+        assert SIGNATURE in judged(author, upload)["reason"]
+    assert [(judged(author, upload)["state"], status(author, upload)["reason"]) for upload in clean] == [
+        ("ready", None)
+    ] * 2
+    succeeded(author.edit(mod, files=diff, published=True))
+    assert [each["scan"] for each in portal.admin().get("/api/v1/submissions").json()["items"]] == ["clean"]
