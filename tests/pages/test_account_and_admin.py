@@ -3,29 +3,9 @@ import secrets
 import pytest
 from playwright.sync_api import expect
 
-from tests.harness.accessibility import assert_accessible
+from tests.harness.forms import MARKUP, follow, shows, submit
 
-MARKUP = "<i id=typed>\"'&amp;</i>"
 NEW = f"{MARKUP} phrase"
-
-
-def submit(page, button, **fields):
-    for name, value in fields.items():
-        page.locator(f"main [name={name}]").fill(value)
-    with page.expect_navigation():
-        page.locator("main").get_by_role("button", name=button).click()
-
-
-def follow(page, name):
-    with page.expect_navigation():
-        page.locator("main").get_by_role("link", name=name, exact=True).click()
-
-
-def shows(page, text, *, audit=True):
-    expect(page.locator("main")).to_contain_text(text)
-    assert page.locator("#typed").count() == 0
-    if audit:
-        assert_accessible(page)
 
 
 def enter(page, portal, user, path):

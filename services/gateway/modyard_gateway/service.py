@@ -13,6 +13,8 @@ from modyard_gateway.branding.routes import router as branding
 from modyard_gateway.browse.routes import router as browse
 from modyard_gateway.editor.routes import router as editor
 from modyard_gateway.home.routes import router as home
+from modyard_gateway.mod_page.contents import router as file_contents
+from modyard_gateway.mod_page.moderation import router as moderation
 from modyard_gateway.mod_page.routes import router as mod_page
 from modyard_gateway.my_mods.archive import router as own_archive
 from modyard_gateway.my_mods.routes import router as my_mods
@@ -20,6 +22,7 @@ from modyard_gateway.pages import assets
 from modyard_gateway.pages.errors import show_problem
 from modyard_gateway.pages.templates import Templates
 from modyard_gateway.readiness import other_services
+from modyard_gateway.review.routes import router as review
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.signing_in.resets import router as resets
 from modyard_gateway.signing_in.routes import router as signing_in
@@ -53,6 +56,9 @@ service = Service(
         own_archive,
         editor,
         analytics,
+        file_contents,
+        moderation,
+        review,
     ),
     parts=parts,
     checks=other_services,

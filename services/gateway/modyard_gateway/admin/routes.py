@@ -3,7 +3,7 @@
 from fastapi import Depends, Response
 
 from modyard_chassis.problems import Forbidden
-from modyard_gateway.admin import nodes, upload_types, users, vocabularies
+from modyard_gateway.admin import archive, log, nodes, upload_types, users, vocabularies
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import SignedInVisit
 
@@ -17,6 +17,8 @@ router = PageRouter()
 
 for section in (
     users.router,
+    archive.router,
+    log.router,
     nodes.router,
     upload_types.router,
     vocabularies.pages_for(vocabularies.TAGS),

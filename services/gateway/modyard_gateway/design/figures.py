@@ -25,8 +25,13 @@ def file_size(size: int) -> str:
 
 
 def day(timestamp: str) -> str:
-    moment = datetime.fromisoformat(timestamp)
-    return f"{moment.day} {moment:%b %Y}"
+    parsed = datetime.fromisoformat(timestamp)
+    return f"{parsed.day} {parsed:%b %Y}"
+
+
+def moment(timestamp: str) -> str:
+    """The server does not know the reader's time zone, so it names its own."""
+    return f"{day(timestamp)}, {datetime.fromisoformat(timestamp):%H:%M} UTC"
 
 
 def ago(timestamp: str) -> str:

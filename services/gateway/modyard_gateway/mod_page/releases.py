@@ -14,3 +14,16 @@ def releases_of(mod: dict[str, Any]) -> list[Any]:
         {**release, "files": files[release["version"]]} for release in mod["releases"] if release["version"] in files
     ]
     return sorted(releases, key=lambda release: release["version"] != mod["default_version"])
+
+
+def main_file(mod: dict[str, Any], releases: list[Any]) -> Any:
+    """What the big button gives. On a public mod that is what players get, whoever is looking."""
+    files = (file for release in releases for file in release["files"])
+    return next((file for file in files if file["review"] == "approved" or mod["status"] != "public"), None)
+
+
+def file_called(mod: dict[str, Any], name: str, version: str, file_id: str) -> Any:
+    """A file that waits can share name and version with the one it is to replace. Only its id then picks it."""
+    files = (file for release in releases_of(mod) if version in ("", release["version"]) for file in release["files"])
+    named = (file for file in files if file["name"] == name)
+    return min(named, key=lambda file: (file["id"] != file_id, file["review"] != "approved"), default=None)

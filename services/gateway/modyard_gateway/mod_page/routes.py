@@ -5,7 +5,7 @@ from math import ceil
 from fastapi import Response
 
 from modyard_chassis.problems import NotFound, Problem
-from modyard_gateway.mod_page.releases import ON_MOD_PAGE, releases_of
+from modyard_gateway.mod_page.releases import ON_MOD_PAGE, file_called, main_file, releases_of
 from modyard_gateway.pages.forms import Posted
 from modyard_gateway.pages.links import link, page_number, segment
 from modyard_gateway.pages.router import PageRouter
@@ -37,14 +37,13 @@ async def releases_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
 
 
 @router.page("/mods/{slug}/download/{name}")
-async def download_page(visit: AnyVisit, slug: str, name: str, version: str = "") -> Response:
+async def download_page(visit: AnyVisit, slug: str, name: str, version: str = "", file: str = "") -> Response:
     """It only sends the browser on to the file, whose bytes are what is counted."""
     mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
-    files = (file for release in releases_of(mod) if version in ("", release["version"]) for file in release["files"])
-    file = next((file for file in files if file["name"] == name), None)
-    if file is None:
+    wanted = file_called(mod, name, version, file)
+    if wanted is None:
         raise NotFound("file_not_found", "There is no such file.")
-    return visit.show("mod_page/download.html", mod=mod, file=file, return_to=f"/mods/{mod['slug']}")
+    return visit.show("mod_page/download.html", mod=mod, file=wanted, return_to=f"/mods/{mod['slug']}")
 
 
 @router.post("/mods/{slug}/vote")
@@ -67,8 +66,8 @@ async def vote_from_page(visit: AnyVisit, form: Posted, slug: str) -> Response:
 async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Response:
     mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
     own = visit.viewer is not None and str(visit.viewer.id) == mod["author"]["id"]
-    ballot = None
-    if visit.viewer and mod["published"] and not own:
+    releases, ballot = releases_of(mod), None
+    if visit.viewer and mod["status"] == "public" and not own:
         # Its totals are newer than the mod's copy of them, so a voter sees their own vote counted.
         ballot = await visit.get_if_up(f"/api/v1/mods/{mod['id']}/vote")
     return visit.show(
@@ -78,7 +77,8 @@ async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Resp
         own=own,
         rating=ballot or mod,
         my_vote=ballot["value"] if ballot else None,
-        releases=releases_of(mod),
+        releases=releases,
+        main=main_file(mod, releases),
         shown=ON_MOD_PAGE,
         refusal=refusal,
     )

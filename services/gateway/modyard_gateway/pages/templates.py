@@ -50,6 +50,7 @@ class Templates:
             counted=figures.counted,
             file_size=figures.file_size,
             day=figures.day,
+            moment=figures.moment,
             ago=figures.ago,
             at_width=pictures.at_width,
             webp=pictures.webp,

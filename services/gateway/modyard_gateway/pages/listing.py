@@ -1,0 +1,19 @@
+"""One page of one of the API's lists."""
+
+from collections.abc import Mapping
+from math import ceil
+from typing import Any
+
+from modyard_gateway.pages.links import page_number
+from modyard_gateway.pages.visit import Visit
+
+
+async def page_of(
+    visit: Visit, path: str, query: Mapping[str, object], page: str, per_page: int = 50
+) -> dict[str, Any]:
+    """The answer, with its `page` and `per_page`. A list that has shrunk since the link was made shows its end."""
+    number = page_number(page)
+    found = await visit.get(path, {**query, "page": number, "per_page": per_page})
+    if number > (last := ceil(found["total"] / per_page) or 1):
+        return await page_of(visit, path, query, str(last), per_page)
+    return {**found, "page": number, "per_page": per_page}

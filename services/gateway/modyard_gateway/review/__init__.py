@@ -1,0 +1,1 @@
+"""The reviewers' pages: the queue, one submission, and players' reports."""

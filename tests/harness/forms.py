@@ -1,0 +1,28 @@
+"""Filling in the portal's plain forms, in a browser."""
+
+from playwright.sync_api import expect
+
+from tests.harness.accessibility import assert_accessible
+
+MARKUP = "<i id=typed>\"'&amp;</i>"
+
+
+def submit(page, button, within=None, **fields):
+    within = within or page.locator("main")
+    for name, value in fields.items():
+        within.locator(f"[name={name}]").fill(value)
+    with page.expect_navigation():
+        within.get_by_role("button", name=button).click()
+
+
+def follow(page, name, within=None):
+    with page.expect_navigation():
+        (within or page.locator("main")).get_by_role("link", name=name, exact=True).click()
+
+
+def shows(page, text, *, audit=True):
+    """The page has `text`, and no MARKUP has become an element. The audit needs JavaScript."""
+    expect(page.locator("main")).to_contain_text(text)
+    assert page.locator("#typed").count() == 0
+    if audit:
+        assert_accessible(page)
