@@ -12,7 +12,7 @@ from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database import Schema
 from modyard_chassis.outbox import outbox_table
 from modyard_contracts.uploads import Purpose
-from modyard_mods.releases.versions import sort_key
+from modyard_mods.releases.versions import UNVERSIONED, sort_key
 
 BYTEWISE = Text().with_variant(Text(collation="C"), "postgresql")
 """Ordered as SQLite orders all text, whatever the server's locale: a prefix is then a range."""
@@ -187,7 +187,9 @@ class File(Base):
 
     @property
     def label(self) -> str:
-        return f"{self.name}.zip, version {self.release.version}" if self.release else f"{self.name}.png"
+        if self.release is None:
+            return f"{self.name}.png"
+        return f"{self.name}.zip" + ("" if self.release.version == UNVERSIONED else f", version {self.release.version}")
 
 
 def blob_key(mod_id: UUID, purpose: str, file_id: UUID) -> str:
