@@ -33,13 +33,15 @@ def test_a_mod_is_unseen_until_its_corrected_file_is_approved(reviewed):
     waiting = author.edit(mod, published=True).json()
     [item] = queue_for(reviewer, mod)
     assert (waiting["status"], waiting["files"][0]["place"]) == ("waiting", item["place"])
+    assert author.get("/api/v1/mods?mine=true").json()["items"][0]["withheld"][0]["place"] == item["place"]
+    succeeded(act(reviewer, item, "rename", name="renamed"))
     assert act(reviewer, item, "refuse", reason=" ").status_code == 422
     assert act(reviewer, item, "refuse", reason="It <b>crashes</b>.").json()["state"] == "refused"
     refused = author.mod(mod)
     assert (refused["status"], refused["files"][0]["refusal"]) == ("refused", "It <b>crashes</b>.")
     assert act(reviewer, item, "approve").status_code == 404
 
-    second = send(author, mod, "1.0", make_zip(seed=2))
+    second = send(author, mod, "1.0", make_zip(seed=2), "renamed.zip")
     assert [file["id"] for file in author.mod(mod)["files"]] == [second["id"]]
     assert player.get("/api/v1/mods", params={"q": mod["title"]}).json()["total"] == 0
     assert act(reviewer, second, "rename", name="Better name.zip").json()["name"] == "Better-name"
@@ -51,7 +53,7 @@ def test_a_mod_is_unseen_until_its_corrected_file_is_approved(reviewed):
     assert eventually(lambda: player.mod(mod)["downloads"]) == 1, "the reviewer's download is not counted"
     entries = reviewed.admin().get("/api/v1/log", params={"mod": mod["slug"], "action": "submission"}).json()["items"]
     assert [(entry["actor"], entry["action"].partition(".")[2]) for entry in entries] == [
-        (reviewer.username, verb) for verb in ("approved", "renamed", "refused")
+        (reviewer.username, verb) for verb in ("approved", "renamed", "refused", "renamed")
     ]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.my_mods.ownership import mod_address, whole_mods
+from modyard_gateway.my_mods.ownership import mod_address
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import link, page_number
 from modyard_gateway.pages.router import PageRouter
@@ -57,17 +57,14 @@ async def restore_from_own_archive(visit: SignedInVisit, form: Posted) -> Respon
 async def _show(visit: Visit, form: Form, *, page: int = 1, done: str = "") -> Response:
     query = {"page": page, "per_page": PER_PAGE}
     mods, files = await asyncio.gather(*(visit.get(f"/api/v1/archive/{kind}", query) for kind in ("mods", "files")))
-    context = {"deleted": mods["items"], "removed": await _by_release(visit, files["items"])}
+    context = {"deleted": mods["items"], "removed": _by_release(files["items"])}
     paging = {**query, "total": max(mods["total"], files["total"])}
     return visit.show("my_mods/archive.html", status=form.status, form=form, done=done, **context, **paging)
 
 
-async def _by_release(visit: Visit, files: list[Any]) -> list[Removed]:
-    mods = await whole_mods(visit, {file["mod"]["id"] for file in files})
-    live = {(mod_id, release["version"]) for mod_id, mod in mods.items() for release in mod["releases"]}
+def _by_release(files: list[Any]) -> list[Removed]:
     releases: dict[tuple[str, str], Removed] = {}
     for file in files:
         key = file["mod"]["id"], file["version"]
-        whole = key[0] in mods and key not in live
-        releases.setdefault(key, Removed(file["mod"], file["version"], whole)).files.append(file)
+        releases.setdefault(key, Removed(file["mod"], file["version"], file["release_archived"])).files.append(file)
     return list(releases.values())

@@ -1,10 +1,8 @@
 """Which mods a visitor gets the author's pages for."""
 
-from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
-from modyard_chassis.problems import NotFound, Problem
+from modyard_chassis.problems import NotFound
 from modyard_gateway.pages.links import segment
 from modyard_gateway.pages.visit import Visit
 
@@ -18,12 +16,3 @@ async def editable_mod(visit: Visit, mod_id: str) -> Any:
     if not (visit.viewer and (visit.viewer.is_admin or str(visit.viewer.id) == mod["author"]["id"])):
         raise NotFound("not_found", "You have no such mod.")
     return mod
-
-
-async def whole_mods(visit: Visit, mod_ids: Iterable[str]) -> dict[str, Any]:
-    """By id, for one page of a list. One that cannot be had, as when it was deleted just now, is left out."""
-    found = {}
-    for mod_id in mod_ids:
-        with suppress(Problem):
-            found[mod_id] = await visit.get(mod_address(mod_id))
-    return found

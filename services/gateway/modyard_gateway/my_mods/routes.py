@@ -3,7 +3,7 @@
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.my_mods.ownership import editable_mod, mod_address, whole_mods
+from modyard_gateway.my_mods.ownership import editable_mod, mod_address
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import link, page_number
 from modyard_gateway.pages.router import PageRouter
@@ -64,8 +64,6 @@ def _back_to_list(visit: Visit, done: str, mod_id: str | None = None) -> Respons
 
 async def _show(visit: Visit, form: Form, *, page: int = 1, done: str = "", done_to: str = "") -> Response:
     found = await visit.get("/api/v1/mods", {"mine": "true", "sort": "updated", "page": page, "per_page": PER_PAGE})
-    # Only the whole mod tells of places in the queue, refusals and the reason for a takedown.
-    whole = await whole_mods(visit, {card["id"] for card in found["items"] if card["status"] != "draft"})
-    found["items"] = [whole.get(card["id"], card) for card in found["items"]]
+    found["items"] = [card | {"files": card["withheld"]} for card in found["items"]]  # as a whole mod has them
     context = {"found": found, "page": page, "per_page": PER_PAGE, "done": done, "done_to": done_to}
     return visit.show("my_mods/list.html", status=form.status, form=form, **context)

@@ -4,7 +4,8 @@ from uuid import UUID
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
-from sqlalchemy import Select, select
+from sqlalchemy import Select, exists, select
+from sqlalchemy.orm import aliased
 
 from modyard_chassis.problems import Forbidden
 from modyard_chassis.runtime import Runtime
@@ -41,6 +42,7 @@ class ArchivedFile(ArchivedMod):
     version: str
     size: int
     sha256: str
+    release_archived: bool = Field(description="Its release has no other file left.")
 
 
 Wanted = Annotated[ArchiveFilters, Query()]
@@ -81,8 +83,10 @@ async def list_archived_mods(runtime: Here, user: Reader, wanted: Wanted) -> Pag
 @router.get("/archive/files")
 async def list_archived_files(runtime: Here, user: Reader, wanted: Wanted) -> Page[ArchivedFile]:
     """Removed and replaced zips, the latest first. A diff restores them, with `files.restore`."""
+    other = aliased(File)
+    gone = ~exists().where(other.release_id == File.release_id, other.archived_at.is_(None))
     query = (
-        select(*File.__table__.columns, Release.version, *MOD_REFERENCE)
+        select(*File.__table__.columns, Release.version, gone.label("release_archived"), *MOD_REFERENCE)
         .join_from(File, Mod, Mod.id == File.mod_id)
         .join(Release, Release.id == File.release_id)
         .where(File.archived_at.is_not(None), File.store != Store.PURGED, ~Mod.archived)

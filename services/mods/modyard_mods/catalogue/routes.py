@@ -11,7 +11,7 @@ from modyard_mods.catalogue.listing import listed
 from modyard_mods.catalogue.showing import mod_json, page_json
 from modyard_mods.catalogue.views import ModPage, ModView
 from modyard_mods.catalogue.wanted import Wanted
-from modyard_mods.review.queue import places_of
+from modyard_mods.review.queue import places_of, standing_of
 from modyard_mods.settings import ModsSettings
 
 router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
@@ -24,8 +24,9 @@ async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> Res
     owner = await user_of(request, Scope.READ) if wanted.mine else None
     async with runtime.db.connect() as connection:
         found = await listed(connection, wanted, owner)
+        own = await standing_of(connection, [row.id for row in found.rows]) if owner else {}
     sizes = runtime.get(ModsSettings).image_sizes
-    page = page_json(found.rows, sizes, total=found.total, corrected=found.corrected)
+    page = page_json(found.rows, sizes, own, total=found.total, corrected=found.corrected)
     return Response(page, media_type="application/json")
 
 

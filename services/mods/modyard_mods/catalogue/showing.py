@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from uuid import UUID
 
 from pydantic_core import from_json, to_json
 from sqlalchemy import Row
@@ -18,9 +19,19 @@ VIEW_COLUMNS = CARD_COLUMNS + [column for column in Mod.__table__.columns if col
 _VIEW_NAMES = [column.name for column in VIEW_COLUMNS]
 
 
-def page_json(rows: Sequence[Row[Any]], sizes: tuple[Size, ...], *, total: int, corrected: bool) -> bytes:
+def page_json(
+    rows: Sequence[Row[Any]],
+    sizes: tuple[Size, ...],
+    own: Mapping[UUID, dict[str, Any]],
+    *,
+    total: int,
+    corrected: bool,
+) -> bytes:
     """The rows start with CARD_COLUMNS."""
-    return to_json({"items": [_card(_CARD_NAMES, row, sizes) for row in rows], "total": total, "corrected": corrected})
+    cards = [_card(_CARD_NAMES, row, sizes) for row in rows]
+    if own:
+        cards = [card | own[card["id"]] for card in cards]
+    return to_json({"items": cards, "total": total, "corrected": corrected})
 
 
 def mod_json(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, int] | None) -> bytes:

@@ -125,5 +125,20 @@ class ModView(Contents, ModCard):
     background_url: str
 
 
-class ModPage(Page[ModCard]):
+class WithheldFile(BaseModel):
+    name: str
+    version: str
+    review: Review
+    refusal: str | None
+    place: int | None
+
+
+class OwnCard(ModCard):
+    """In a list of the caller's own mods."""
+
+    takedown_reason: str | None
+    withheld: list[WithheldFile] = Field(description="Its files that wait or were refused.")
+
+
+class ModPage(Page[OwnCard | ModCard]):
     corrected: bool = Field(description="Nothing matched `q` as it was typed, and these match a near spelling.")

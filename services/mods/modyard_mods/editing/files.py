@@ -122,7 +122,7 @@ class FileEdit:
     def _make_way(self, file: File, release: Release, where: str) -> str | None:
         """The same file name, sent again for the same version, means a replacement. Returns the name that it takes."""
         in_release = [old for old in self.mod.files if old.release is release]
-        same = [old for old in in_release if old.original_name == file.original_name and old not in self.added]
+        same = [old for old in in_release if _goes_by(old, file.original_name) and old not in self.added]
         if frozen := [old for old in same if is_frozen(old)]:
             twin = next((old for old in frozen if old.sha256 == file.sha256), None)
             if twin is None:
@@ -156,6 +156,11 @@ class FileEdit:
                 raise Invalid("file_not_found", detail, field=f"files.order.{index}")
         for position, file in enumerate(dict.fromkeys([*(known[each] for each in order), *live]), start=1):
             file.position = position
+
+
+def _goes_by(file: File, sent_as: str) -> bool:
+    """A reviewer may have renamed a file that was then refused, and its author sees only the new name."""
+    return sent_as == file.original_name or (file.review != Review.APPROVED and sent_as == f"{file.name}.zip")
 
 
 def names_in(release: Release | None, files: Iterable[File]) -> list[str]:

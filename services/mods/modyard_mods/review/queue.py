@@ -5,7 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from pydantic import BaseModel, Field
-from sqlalchemy import ColumnElement, Row, func, or_, select
+from sqlalchemy import ColumnElement, Row, and_, func, or_, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_chassis.columns import now
@@ -13,7 +13,7 @@ from modyard_chassis.problems import NotFound
 from modyard_contracts.accounts import Identity
 from modyard_contracts.addresses import file_url
 from modyard_contracts.uploads import Scan
-from modyard_mods.catalogue.views import MOD_REFERENCE, ModReference
+from modyard_mods.catalogue.views import MOD_REFERENCE, ModReference, WithheldFile
 from modyard_mods.tables import File, Mod, Release, Review
 
 _PLACES = (
@@ -70,3 +70,22 @@ def free_for(reviewer: Identity) -> ColumnElement[bool]:
 async def places_of(connection: AsyncConnection, mod_id: UUID) -> dict[str, int]:
     own = select(_PLACES).join(File, File.id == _PLACES.c.id).where(File.mod_id == mod_id)
     return {str(row.id): row.place for row in await connection.execute(own)}
+
+
+async def standing_of(connection: AsyncConnection, mod_ids: list[UUID]) -> dict[UUID, dict[str, Any]]:
+    """What an OwnCard adds to a card, for all of these mods at once."""
+    withheld = and_(File.mod_id == Mod.id, File.review != Review.APPROVED, File.archived_at.is_(None))
+    query = (
+        select(Mod.id, Mod.takedown_reason, File.name, Release.version, File.review, File.refusal, _PLACES.c.place)
+        .outerjoin_from(Mod, File, withheld)
+        .outerjoin(Release, Release.id == File.release_id)
+        .outerjoin(_PLACES, _PLACES.c.id == File.id)
+        .where(Mod.id.in_(mod_ids))
+        .order_by(File.position)
+    )
+    found: dict[UUID, dict[str, Any]] = {}
+    for row in await connection.execute(query):
+        standing = found.setdefault(row.id, {"takedown_reason": row.takedown_reason, "withheld": []})
+        if row.name is not None:
+            standing["withheld"].append(WithheldFile.model_validate(row, from_attributes=True))
+    return found
