@@ -1,4 +1,5 @@
 import contextlib
+import secrets
 
 import pytest
 
@@ -99,6 +100,14 @@ def distributed(tmp_path_factory, shared, postgres, rabbitmq):
 def reviewed(tmp_path_factory):
     """An embedded portal on which every member's file waits for a reviewer."""
     with opened(EmbeddedPortal(tmp_path_factory.mktemp("reviewed"), MODYARD_REVIEW="all")) as portal:
+        yield portal
+
+
+@pytest.fixture(scope="session")
+def shop(tmp_path_factory):
+    """An embedded portal whose store is on."""
+    settings = {"MODYARD_STORE": "on", "MODYARD_STORE_TOP_UP_SECRET": secrets.token_hex(32)}
+    with opened(EmbeddedPortal(tmp_path_factory.mktemp("shop"), **settings)) as portal:
         yield portal
 
 

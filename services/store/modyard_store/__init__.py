@@ -1,0 +1,1 @@
+"""Credits, and the releases that they buy."""
