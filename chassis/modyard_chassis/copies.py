@@ -24,6 +24,7 @@ def copies_table(metadata: MetaData) -> Table:
         metadata,
         Column("id", Uuid, primary_key=True),
         Column("slug", Text, nullable=False, index=True),
+        Column("alias", Text, index=True),
         Column("revision", BigInteger, nullable=False),
         Column("state", Text, nullable=False),
     )
@@ -62,12 +63,15 @@ class Copies(Generic[S]):
         """Store those that are newer than what we have."""
         if not states:
             return
-        rows = [{"id": s.id, "slug": s.slug, "revision": s.revision, "state": s.model_dump_json()} for s in states]
+        rows = [
+            {"id": s.id, "slug": s.slug, "alias": s.alias, "revision": s.revision, "state": s.model_dump_json()}
+            for s in states
+        ]
         async with self._runtime.db.write() as transaction:
             insert = transaction.upsert(_COPIES)
             newer = insert.on_conflict_do_update(
                 index_elements=["id"],
-                set_={name: insert.excluded[name] for name in ("slug", "revision", "state")},
+                set_={name: insert.excluded[name] for name in ("slug", "alias", "revision", "state")},
                 where=insert.excluded.revision > _COPIES.c.revision,
             )
             await transaction.execute(newer, rows)
@@ -76,19 +80,21 @@ class Copies(Generic[S]):
                 await self._after_keeping(state.id)
         self._kept.update((state.id, state.revision) for state in states)
 
-    async def get(self, reference: UUID | str) -> S | None:
-        """By id, or by slug."""
-        column = _COPIES.c.id if isinstance(reference, UUID) else _COPIES.c.slug
+    async def get(self, reference: UUID | str, *, or_alias: bool = False) -> S | None:
+        """By id, or by slug. An alias counts only when asked for, so that no address gets a second spelling."""
+        known = (_COPIES.c.id if isinstance(reference, UUID) else _COPIES.c.slug) == reference
+        if or_alias and isinstance(reference, str):
+            known |= _COPIES.c.alias == reference
         async with self._runtime.db.connect() as connection:
-            state = await connection.scalar(select(_COPIES.c.state).where(column == reference))
+            state = await connection.scalar(select(_COPIES.c.state).where(known))
         return self._kind.model_validate_json(state) if state else None
 
-    async def find(self, reference: UUID | str, *, enough: Callable[[S], bool]) -> S | None:
+    async def find(self, reference: UUID | str, *, enough: Callable[[S], bool], or_alias: bool = False) -> S | None:
         """Our copy if it is `enough`, else the source's, since its event may still be on the way.
 
         So nobody is refused a thing that they have just been told is there. While the source is away, our copy stands.
         """
-        ours = await self.get(reference)
+        ours = await self.get(reference, or_alias=or_alias)
         if (ours and enough(ours)) or len(str(reference)) > _MAX_REFERENCE:
             return ours
         try:
@@ -97,7 +103,7 @@ class Copies(Generic[S]):
             return ours
         newer = [state for state in snapshot.items if ours is None or state.revision > ours.revision]
         await self.keep(*newer)
-        return await self.get(reference) if newer else ours
+        return await self.get(reference, or_alias=or_alias) if newer else ours
 
     async def catch_up(self) -> None:
         """Take a snapshot of everything the first time, and from then on of what has changed."""

@@ -26,8 +26,12 @@ def may_see_withheld(mod: Guarded, viewer: Identity | None) -> bool:
     """The mod when it is not public, and its files that are not approved."""
     if mod.archived or viewer is None:
         return False
-    in_charge = is_in_charge(mod, viewer) and not viewer.scopes.isdisjoint(_SEEING_SCOPES)
-    return in_charge or (mod.in_review and viewer.is_reviewer)
+    return need_not_buy(mod, viewer) or (mod.in_review and viewer.is_reviewer)
+
+
+def need_not_buy(mod: Guarded, user: Identity) -> bool:
+    """Its author and admins. A reviewer gets the files that wait, and pays for the others like anyone."""
+    return is_in_charge(mod, user) and not user.scopes.isdisjoint(_SEEING_SCOPES)
 
 
 def is_in_charge(mod: Guarded, user: Identity) -> bool:

@@ -46,6 +46,11 @@ class State(Contract):
     slug: str
     revision: int
 
+    @property
+    def alias(self) -> str | None:
+        """A second name by which a copy can be looked up."""
+        return None
+
 
 S = TypeVar("S", bound=State)
 
@@ -56,7 +61,7 @@ class SnapshotRequest(Contract):
     after: UUID | None = None
     changed_since: datetime | None = None
     only: str | None = None
-    """An id or a slug."""
+    """An id, a slug or an alias."""
 
 
 class Snapshot(Contract, Generic[S]):

@@ -17,6 +17,16 @@ class FileState(Contract):
     blob: str
     replaceable: bool
     """Whether this name and version may come to stand for other bytes."""
+    release_id: UUID | None = None
+    price: int = 0
+    """Of its whole release, in credits."""
+    earlier_versions: tuple[str, ...] = ()
+    """What its release was called before each change of price, oldest first."""
+    rank: int = 0
+    """Its release's place in the order of `ModState.files`, counting the paid releases too."""
+
+    def goes_by(self, version: str) -> bool:
+        return version == self.version or version in self.earlier_versions
 
 
 class ImageState(Contract):
@@ -34,6 +44,7 @@ class ImageState(Contract):
 class ModState(State):
     owner_id: UUID
     title: str
+    element_id: str = ""
     public: bool
     in_review: bool = False
     """Whether it has a file in the reviewers' queue."""
@@ -42,10 +53,21 @@ class ModState(State):
     """Then it is archived too, and nothing is left of it but its id and its slug."""
     files: tuple[FileState, ...]
     """Those of the default release first, then newest first: an address without a version means the first match."""
+    paid: tuple[FileState, ...] = ()
+    """Approved files with a price. They are not in `files`, so code that knows nothing of prices cannot serve them."""
     withheld: tuple[FileState, ...] = ()
     """Those that wait or were refused. One may have the name and version of the file that it is to replace."""
     images: tuple[ImageState, ...]
     background: ImageState | None
+
+    @property
+    def alias(self) -> str | None:
+        return self.element_id or None
+
+    @property
+    def approved(self) -> tuple[FileState, ...]:
+        """`files` and `paid` together, in the order of `files`."""
+        return tuple(sorted(self.files + self.paid, key=lambda file: file.rank)) if self.paid else self.files
 
 
 class ModEvent(Event):

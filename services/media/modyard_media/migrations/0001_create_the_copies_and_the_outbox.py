@@ -12,11 +12,13 @@ def upgrade() -> None:
         "copies",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("slug", sa.Text(), nullable=False),
+        sa.Column("alias", sa.Text(), nullable=True),
         sa.Column("revision", sa.BigInteger(), nullable=False),
         sa.Column("state", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_copies")),
     )
     with op.batch_alter_table("copies", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_copies_alias"), ["alias"], unique=False)
         batch_op.create_index(batch_op.f("ix_copies_slug"), ["slug"], unique=False)
 
     op.create_table(
