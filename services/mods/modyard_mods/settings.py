@@ -15,6 +15,8 @@ class ModsSettings(Settings):
     """Seconds that a diff waits for an upload that is still being checked."""
     review: ReviewPolicy = "new-authors"
     review_lease_seconds: Annotated[float, Field(gt=0, le=7 * 86400)] = 1800
+    store: bool = False
+    """Whether releases can be given a price."""
     archive_dir: Path | None = None
 
     @property

@@ -141,6 +141,17 @@ class Release(Base):
     requirements: Mapped[str]
     created_at: Mapped[datetime]
     released_at: Mapped[datetime]
+    price: Mapped[int] = mapped_column(default=0)
+    earlier_versions: Mapped[list[str]] = mapped_column(JSON, default=list)
+    """What it was called before each change of price, oldest first."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return *self.earlier_versions, self.version
+
+    @property
+    def content_version(self) -> str:
+        return self.names[0]
 
 
 class File(Base):

@@ -25,6 +25,9 @@ def contents_of(mod: Mod, zips: list[File]) -> Contents:
                 requirements=release.requirements,
                 released_at=release.released_at,
                 uploaded_at=release.created_at,
+                price=release.price,
+                content_version=release.content_version,
+                earlier_versions=release.earlier_versions,
                 frozen=release in frozen,
             )
             for release in newest_first(zips)
@@ -37,6 +40,7 @@ def state_of(mod: Mod, approved: list[File], withheld: list[File]) -> ModState:
         tuple(ImageState.model_validate(image, from_attributes=True) for image in mod.live(purpose))
         for purpose in (Purpose.IMAGE, Purpose.BACKGROUND)
     )
+    files = _file_states(mod, approved)
     return ModState(
         id=mod.id,
         slug=mod.slug,
@@ -47,7 +51,8 @@ def state_of(mod: Mod, approved: list[File], withheld: list[File]) -> ModState:
         in_review=mod.in_review,
         archived=mod.archived,
         purged=bool(mod.purged),
-        files=_file_states(mod, approved),
+        files=tuple(file for file in files if not file.price),
+        paid=tuple(file for file in files if file.price),
         withheld=_file_states(mod, withheld),
         images=images,
         background=backgrounds[0] if backgrounds else None,
@@ -65,6 +70,7 @@ def _file_view(mod: Mod, file: File, release: Release) -> FileView:
         url=file_url(mod.slug, file.name, release.version, file.sha256, replaceable=stamped),
         size=file.size,
         sha256=file.sha256,
+        price=release.price,
         entries=file.entries,
         added_at=file.added_at,
         frozen=is_frozen(file),
@@ -75,7 +81,8 @@ def _file_view(mod: Mod, file: File, release: Release) -> FileView:
 
 def _file_states(mod: Mod, zips: list[File]) -> tuple[FileState, ...]:
     default = default_release(zips, mod.chosen_version)
-    rank = {release: (release is not default, place) for place, release in enumerate(newest_first(zips))}
+    in_order = sorted(newest_first(zips), key=lambda release: release is not default)
+    rank = {release: place for place, release in enumerate(in_order)}
     pairs = sorted(((file, file.release) for file in zips if file.release), key=lambda pair: rank[pair[1]])
     return tuple(
         FileState(
@@ -86,6 +93,10 @@ def _file_states(mod: Mod, zips: list[File]) -> tuple[FileState, ...]:
             sha256=file.sha256,
             blob=file.blob,
             replaceable=release.version in REPLACEABLE,
+            release_id=release.id,
+            price=release.price,
+            earlier_versions=tuple(release.earlier_versions),
+            rank=rank[release],
         )
         for file, release in pairs
     )

@@ -46,6 +46,7 @@ class FileView(BaseModel):
     url: str
     size: int
     sha256: str
+    price: int = Field(description="Of its release, in credits.")
     entries: int = Field(description="How many files it holds.")
     added_at: datetime
     frozen: bool = Field(description="It has been public, so it cannot be replaced or moved to another version.")
@@ -79,6 +80,9 @@ class ReleaseView(BaseModel):
     requirements: str
     released_at: datetime
     uploaded_at: datetime
+    price: int = Field(description="In credits, for all its files. 0 is free.")
+    content_version: str = Field(description="Its first version, before any change of price gave it a letter.")
+    earlier_versions: list[str] = Field(description="They go on meaning this release, at its present price.")
     frozen: bool
 
 

@@ -14,6 +14,8 @@ from modyard_mods.labels.rules import LabelName
 MAX_ZIPS = 5000
 MAX_IMAGES = 200
 MAX_ADDED = 500
+MAX_VERSION = 100
+MAX_PRICE = 1_000_000
 
 
 def _on_the_web(address: str) -> str:
@@ -41,7 +43,7 @@ Summary = Annotated[Line, Field(max_length=2000)]
 Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
 Changelog = Annotated[Paragraphs, Field(max_length=50_000)]
 Caption = Annotated[Line, Field(max_length=1000)]
-Version = Annotated[Line, Field(max_length=100)]
+Version = Annotated[Line, Field(max_length=MAX_VERSION)]
 Tags = Annotated[list[LabelName], Field(max_length=50)]
 FileIds = Annotated[list[UUID], Field(max_length=MAX_ZIPS + MAX_IMAGES + 1)]
 
@@ -91,6 +93,9 @@ class ReleaseChange(Strict):
     game_versions: Annotated[list[LabelName], Field(max_length=1000)] | None = None
     requirements: Annotated[Paragraphs, Field(max_length=5000)] | None = None
     released_at: ReleaseDate | None = Field(None, description="A day or a moment; without a zone, in UTC.")
+    price: Annotated[int, Field(ge=0, le=MAX_PRICE, strict=True)] | None = Field(
+        None, description="In whole credits. A public release gets the next lettered version with it."
+    )
     archived: bool | None = Field(None, description="True removes all its files, and false restores them.")
 
 

@@ -21,6 +21,7 @@ from modyard_mods.markdown import as_html
 from modyard_mods.moderation.log import note
 from modyard_mods.names import slug_for, unused
 from modyard_mods.releases.editing import archive_or_restore, describe
+from modyard_mods.releases.pricing import set_prices
 from modyard_mods.review.policy import passes
 from modyard_mods.revisions import record
 from modyard_mods.settings import ModsSettings
@@ -60,6 +61,7 @@ async def apply(runtime: Runtime, user: Identity, reference: str, diff: Diff, if
         archive_or_restore(edit, diff)
         edit.apply(diff.files, arrivals)
         describe(mod, diff, html, game_versions)
+        set_prices(mod, diff, store_is_on=runtime.get(ModsSettings).store)
         await bring_back(runtime, edit.restored)
         for image in (file for file in edit.removed if file.purpose != Purpose.RESOURCE):
             let_go(transaction, image)

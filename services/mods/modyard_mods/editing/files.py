@@ -77,7 +77,7 @@ class FileEdit:
         file = self._own(change.id, f"{where}.id")
         if change.description is not None:
             file.description = change.description
-        if change.version is None or file.release is None or (change.version or UNVERSIONED) == file.release.version:
+        if change.version is None or file.release is None or (change.version or UNVERSIONED) in file.release.names:
             return
         if is_frozen(file):
             detail = f"Version {file.release.version} is public, so its files stay in it. Upload this as a new version."

@@ -162,6 +162,8 @@ def upgrade() -> None:
         sa.Column("requirements", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("released_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("price", sa.BigInteger(), nullable=False),
+        sa.Column("earlier_versions", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_releases_mod_id"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_releases")),
         sa.UniqueConstraint("mod_id", "version", name=op.f("uq_releases_mod_id_version")),

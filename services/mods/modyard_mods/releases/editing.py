@@ -30,7 +30,7 @@ def archive_or_restore(edit: FileEdit, diff: Diff) -> None:
 
 def describe(mod: Mod, diff: Diff, html: Mapping[str, str], game_versions: Mapping[str, list[str]]) -> None:
     """All of this can change when a release is frozen."""
-    releases = {release.version: release for release in newest_first(mod.live())}
+    releases = {name: release for release in newest_first(mod.live()) for name in release.names}
 
     def named(version: str, where: str) -> Release:
         if version not in releases:

@@ -38,7 +38,7 @@ async def entries_of(runtime: Runtime, file_id: UUID, skip: int = 0) -> AsyncGen
 async def list_zip_entries(
     runtime: Here, viewer: Viewer, mod: str, file_id: UUID, paging: Annotated[EntryPaging, Query()]
 ) -> Page[ZipEntry]:
-    """The files in a zip, by name. Whoever may download it may see them."""
+    """The files in a zip, by name. Those of a paid zip are public too, so that a buyer knows what they get."""
     async with runtime.db.connect() as connection:
         holder = await seen_by(connection, mod, viewer)
         which = File.id == file_id, File.mod_id == holder.id, File.purpose == Purpose.RESOURCE

@@ -34,7 +34,7 @@ def is_frozen(file: File) -> bool:
 def release_called(mod: Mod, version: str) -> Release:
     """Made if the mod has none."""
     for release in mod.releases:
-        if release.version == version:
+        if version in release.names:
             return release
     release = Release(
         id=uuid4(),
@@ -46,6 +46,8 @@ def release_called(mod: Mod, version: str) -> Release:
         requirements="",
         created_at=now(),
         released_at=now(),
+        price=0,
+        earlier_versions=[],
     )
     mod.releases.append(release)
     return release
