@@ -17,6 +17,7 @@ from modyard_downloads.counter.purging import forget_mod
 from modyard_downloads.fleet.orders import Ranking, answer_report
 from modyard_downloads.fleet.routes import router as fleet
 from modyard_downloads.node import tables as node_tables
+from modyard_downloads.node.bundles.routes import router as bundles
 from modyard_downloads.node.cache import trim_cache
 from modyard_downloads.node.catalogue import catch_up, drop_purged, keep_mod
 from modyard_downloads.node.identity import NodeIdentity
@@ -33,7 +34,7 @@ node = Service(
     "node",
     settings=NodeSettings,
     schema=node_tables.SCHEMA,
-    routers=[router],
+    routers=[router, bundles],
     consumers=[
         Consumer(
             "node",
@@ -55,7 +56,8 @@ node = Service(
 
 
 def added_node(outpost: Outpost) -> Service:
-    return replace(node, parts=partial(node_parts, outpost=outpost))
+    """It makes no bundles: it knows nothing of users, and so cannot tell who has bought what."""
+    return replace(node, routers=[router], parts=partial(node_parts, outpost=outpost))
 
 
 @asynccontextmanager

@@ -25,6 +25,7 @@ PRIVATE = f"(?:{'|'.join(PRIVATE_PATHS)})(?:/|$)"
 # The first that matches wins. What none matches is the gateway's.
 ROUTES = (
     Route("/mod-resource/", "node", page_for_404=True),
+    Route("/api/v1/bundles$", "node"),
     Route("/mod-image/", "media"),
     Route("/mod-file-management/", "uploads", streamed=True),
     Route("/api/v1/uploads(?:/|$)", "uploads", streamed=True),

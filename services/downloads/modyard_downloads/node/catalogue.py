@@ -2,19 +2,20 @@
 
 import re
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, quote, urlencode
 
 from modyard_chassis.copies import Copies
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import may_see, may_see_withheld
-from modyard_contracts.accounts import Identity
+from modyard_contracts.access import may_see, may_see_withheld, need_not_buy
 from modyard_contracts.addresses import stamp
 from modyard_contracts.mods import MOD_SNAPSHOT, FilesPurged, FileState, ModEvent, ModState
+from modyard_downloads.node.bundles.containers import Containers
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.grants import Grants
+from modyard_downloads.node.paywall import Asker, customer_for
 from modyard_downloads.node.touch import Touch
 
 _PATH = re.compile(r"/mod-resource/([^/]+)/([A-Za-z0-9._-]+)\.zip")
@@ -39,7 +40,11 @@ class Address:
     def withheld_in(self, mod: ModState) -> FileState | None:
         """One that is to replace an approved file has the same name and version, and is meant only by its stamp."""
         file = self.file_in(mod.withheld)
-        return file if file and (self.stamp == stamp(file.sha256) or self.file_in(mod.files) is None) else None
+        return file if file and (self.stamp == stamp(file.sha256) or self.file_in(mod.approved) is None) else None
+
+    def on_sale_in(self, mod: ModState) -> FileState | None:
+        file = self.file_in(mod.approved) if mod.paid and may_see(mod, None) else None
+        return file if file and file.price else None
 
     def file_in(self, files: Sequence[FileState]) -> FileState | None:
         named = [file for file in files if file.name == self.name]
@@ -47,7 +52,7 @@ class Address:
             return next(iter(named), None)
         # People type `1.0+build` as it is written, and in a query that reads as `1.0 build`.
         versions = self.version, self.version.replace(" ", "+")
-        return next((file for version in versions for file in named if file.version == version), None)
+        return next((file for version in versions for file in named if file.goes_by(version)), None)
 
 
 @dataclass(frozen=True)
@@ -60,10 +65,11 @@ class Offer:
     """None unless the visitor named one."""
     grant: str | None = None
     """For a file that is not for everyone."""
+    bought: bool = False
 
     @property
     def counted(self) -> bool:
-        return self.grant is None
+        return self.grant is None or self.bought
 
     @property
     def target(self) -> str:
@@ -81,19 +87,20 @@ class Offer:
         lifetime = _PINNED if self.version and not self.file.replaceable else "no-cache"
         return {
             "ETag": self.etag,
-            "Cache-Control": lifetime if self.counted else "private, no-store",
+            "Cache-Control": lifetime if self.grant is None else "private, no-store",
             "Content-Disposition": f'attachment; filename="{self.file.name}.zip"',
         }
 
 
 class Catalogue:
     def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
         self.copies = Copies(runtime, ModState, MOD_SNAPSHOT)
         self._grants = runtime.get(Grants)
         self._touch = runtime.get(Touch)
 
-    async def offer(self, address: Address, viewer: Callable[[], Awaitable[Identity | None]] | None) -> Offer | None:
-        """`viewer` is not asked about a public mod, so its files need no accounts service.
+    async def offer(self, address: Address, viewer: Asker | None) -> Offer | None:
+        """`viewer` is not asked about a free, public file, which so needs no accounts service.
 
         It is asked about an unknown mod as about a hidden one, so that not even its failure tells the two apart.
         """
@@ -102,32 +109,48 @@ class Catalogue:
 
         def answers(mod: ModState) -> bool:
             offer = self._without_viewer(address, mod)
-            return offer is not None and address.stamp in (None, stamp(offer.file.sha256))
+            file = offer.file if offer else address.on_sale_in(mod)
+            return file is not None and address.stamp in (None, stamp(file.sha256))
 
         mod = await self.copies.find(address.slug, enough=answers)
         offer = self._without_viewer(address, mod) if mod else None
         withheld = address.withheld_in(mod) if mod else None
-        if mod and ((offer and offer.grant) or (may_see(mod, None) and not withheld)):
+        on_sale = address.on_sale_in(mod) if mod else None
+        if mod and ((offer and offer.grant) or (may_see(mod, None) and not withheld and not on_sale)):
             return offer
         if viewer is None:  # the answer depends on who is asking, so nginx must not give one by itself
             return None
-        identity = await viewer()
-        if mod and may_see_withheld(mod, identity) and (file := withheld or address.file_in(mod.files)):
-            return Offer(mod, file, address.version, self._grants.make(file.id))
+        if withheld or not on_sale:
+            identity = await viewer()
+            if mod and identity and (file := withheld or address.file_in(mod.approved)):
+                # A reviewer gets what waits for review, and no approved file that others pay for.
+                allowed = need_not_buy if file.price and not withheld else may_see_withheld
+                if allowed(mod, identity):
+                    return Offer(mod, file, address.version, self._grants.make(file.id))
+        if mod and on_sale:
+            bought = not need_not_buy(mod, await customer_for(self._runtime, viewer, [(mod, on_sale)]))
+            return Offer(mod, on_sale, address.version, self._grants.make(on_sale.id, bought=bought), bought)
         return offer
 
     def _without_viewer(self, address: Address, mod: ModState) -> Offer | None:
         if mod.archived:
             return None
-        approved = address.file_in(mod.files)
+        approved = address.file_in(mod.approved)
         for file in (address.withheld_in(mod), approved):
             if file and self._grants.admits(address.grant, file.id):
                 return Offer(mod, file, address.version, address.grant)
-        return Offer(mod, approved, address.version) if approved and may_see(mod, None) else None
+        if approved is None or not may_see(mod, None):
+            return None
+        if not approved.price:
+            return Offer(mod, approved, address.version)
+        if self._grants.admits(address.grant, approved.id, bought=True):
+            return Offer(mod, approved, address.version, address.grant, bought=True)
+        return None
 
 
 async def drop_purged(runtime: Runtime, purged: FilesPurged) -> None:
     await runtime.get(BlobCache).drop(purged.files.values())
+    await runtime.get(Containers).drop_holding(purged.files)
 
 
 async def keep_mod(runtime: Runtime, event: ModEvent) -> None:

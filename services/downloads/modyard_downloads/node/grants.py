@@ -1,4 +1,4 @@
-"""A grant lets its bearer fetch one hidden file for a few minutes, from a node that knows nothing of users."""
+"""A grant lets its bearer fetch one hidden or paid file for a few minutes, from a node that knows nothing of users."""
 
 import hmac
 import re
@@ -14,14 +14,16 @@ class Grants:
     def __init__(self, key: bytes) -> None:
         self._key = key
 
-    def make(self, file_id: UUID, lifetime: int = LIFETIME) -> str:
-        return self._signed(file_id, int(time.time()) + lifetime)
+    def make(self, file_id: UUID, lifetime: int = LIFETIME, *, bought: bool = False) -> str:
+        """A buyer's grant is good only while the file is on sale, and what it fetches is counted."""
+        return self._signed(file_id, int(time.time()) + lifetime, bought)
 
-    def admits(self, grant: str | None, file_id: UUID) -> bool:
+    def admits(self, grant: str | None, file_id: UUID, *, bought: bool = False) -> bool:
         match = _GRANT.fullmatch(grant or "")
         if match is None or int(match[1]) <= time.time():
             return False
-        return hmac.compare_digest(match[0], self._signed(file_id, int(match[1])))
+        return hmac.compare_digest(match[0], self._signed(file_id, int(match[1]), bought))
 
-    def _signed(self, file_id: UUID, expiry: int) -> str:
-        return f"{expiry}.{hmac.digest(self._key, f'{file_id}/{expiry}'.encode(), 'sha256')[:16].hex()}"
+    def _signed(self, file_id: UUID, expiry: int, bought: bool) -> str:
+        subject = f"{file_id}/{expiry}{'/bought' if bought else ''}"
+        return f"{expiry}.{hmac.digest(self._key, subject.encode(), 'sha256')[:16].hex()}"

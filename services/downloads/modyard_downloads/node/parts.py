@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import aclosing, asynccontextmanager
 
 from modyard_chassis.runtime import Runtime
+from modyard_downloads.node.bundles.containers import Containers
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.catalogue import Catalogue
 from modyard_downloads.node.grants import Grants
@@ -34,9 +35,9 @@ async def node_parts(runtime: Runtime, outpost: Outpost | None = None) -> AsyncI
     runtime.provide(Spool(settings.spool_directory))
     runtime.provide(Connections(settings))
     runtime.provide(Roster())
-    for part in (BlobCache, Catalogue, Shipper, Warmer, Relay, Reporter):
+    for part in (BlobCache, Containers, Catalogue, Shipper, Warmer, Relay, Reporter):
         runtime.provide(part(runtime))
-    async with aclosing(runtime.get(BlobCache)), aclosing(runtime.get(Relay)):
+    async with aclosing(runtime.get(BlobCache)), aclosing(runtime.get(Containers)), aclosing(runtime.get(Relay)):
         yield
 
 

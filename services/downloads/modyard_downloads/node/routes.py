@@ -31,9 +31,11 @@ async def download_file(
     name: str,
     version: Annotated[str | None, Query(description="Without it: the default release, else the newest")] = None,
     v: Annotated[str | None, Query(description="The stamp that links to a replaceable file carry")] = None,
-    grant: Annotated[str | None, Query(description="Added by the portal when it redirects for a hidden file")] = None,
+    grant: Annotated[str | None, Query(description="Added to a redirect for a hidden or paid file")] = None,
 ) -> Response:
     """Download a mod's file, whole or one range of it. A draft's files are for its author and admins.
+
+    A paid file is for them and for its buyers: anyone else gets a 401 or a 402.
 
     Follow redirects: the file may be sent by a node with a host name of its own.
     """

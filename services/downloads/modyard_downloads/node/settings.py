@@ -10,6 +10,8 @@ from modyard_chassis.settings import Settings
 
 class NodeSettings(Settings):
     node_cache_size: ByteSize = ByteSize(20 << 30)
+    bundle_size: ByteSize = ByteSize(4 << 30)
+    bundle_cache_size: ByteSize = ByteSize(10 << 30)
     node_max_silence: Annotated[float, Field(ge=10)] | None = None
     download_connections: Annotated[int, Field(ge=1, le=10_000)] = 32
     download_rate: Annotated[ByteSize, Field(ge=16 << 10)] = ByteSize(25 << 20)
@@ -22,6 +24,10 @@ class NodeSettings(Settings):
     @property
     def cache_directory(self) -> Path:
         return self.data / "node" / "cache"
+
+    @property
+    def bundles_directory(self) -> Path:
+        return self.data / "node" / "bundles"
 
     @property
     def spool_directory(self) -> Path:
