@@ -122,10 +122,10 @@ class Catalogue:
             return None
         if withheld or not on_sale:
             identity = await viewer()
-            if mod and identity and (file := withheld or address.file_in(mod.approved)):
+            if mod and identity and may_see_withheld(mod, identity):
+                file = withheld or address.file_in(mod.approved)
                 # A reviewer gets what waits for review, and no approved file that others pay for.
-                allowed = need_not_buy if file.price and not withheld else may_see_withheld
-                if allowed(mod, identity):
+                if file and (withheld or not file.price or need_not_buy(mod, identity)):
                     return Offer(mod, file, address.version, self._grants.make(file.id))
         if mod and on_sale:
             bought = not need_not_buy(mod, await customer_for(self._runtime, viewer, [(mod, on_sale)]))

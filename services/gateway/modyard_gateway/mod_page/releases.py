@@ -24,6 +24,7 @@ def main_file(mod: dict[str, Any], releases: list[Any]) -> Any:
 
 def file_called(mod: dict[str, Any], name: str, version: str, file_id: str) -> Any:
     """A file that waits can share name and version with the one it is to replace. Only its id then picks it."""
-    files = (file for release in releases_of(mod) if version in ("", release["version"]) for file in release["files"])
+    meant = (each for each in releases_of(mod) if version in ("", each["version"], *each["earlier_versions"]))
+    files = (file for release in meant for file in release["files"])
     named = (file for file in files if file["name"] == name)
     return min(named, key=lambda file: (file["id"] != file_id, file["review"] != "approved"), default=None)
