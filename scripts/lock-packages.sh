@@ -16,4 +16,4 @@ compile() {
 }
 
 compile --output-file requirements.txt "$@"
-compile --output-file requirements-dev.txt --extra dev --constraint requirements.txt "$@"
+compile client/pyproject.toml --output-file requirements-dev.txt --extra dev --constraint requirements.txt "$@"

@@ -1,0 +1,1 @@
+"""mody, the client of a Modyard portal. It speaks HTTP, and imports nothing of the server."""

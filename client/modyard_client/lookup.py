@@ -1,0 +1,171 @@
+"""Where definitions come from: the game's folder, the local libraries, the cache, and last the portal."""
+
+import json
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from modyard_client import local
+from modyard_client.definitions import Definition
+from modyard_client.requirements import parse
+from modyard_client.versions import sort_key
+
+BATCH = 500  # the portal's limit
+
+Fetch = Callable[[list[str]], Mapping[str, Any]]
+"""Posts the names to `/api/v1/definitions`, and returns the answer's JSON."""
+
+
+class Unreachable(Exception):
+    """For `fetch` to raise when the portal does not answer: the look-up goes on with what this machine has."""
+
+
+class CredentialsRequired(Exception):
+    """For `fetch` to raise on E_CREDENTIALS_REQUIRED. `resolve` raises it again if it cannot do without the paid mod."""
+
+
+class Lookup:
+    """Lives for one command, and asks the portal about a name once at most. A cache file serves one portal."""
+
+    def __init__(
+        self,
+        game: Path | None,
+        libraries: Sequence[Path],
+        cache_file: Path | None,
+        fetch: Fetch | None,
+        *,
+        folders: Mapping[str, Path] | None = None,
+    ) -> None:
+        """`folders` holds the types that are not installed under `elements/<type>`. Without `fetch` it is offline."""
+        self.requests = 0
+        self.warnings: list[str] = []
+        self.unreachable: Unreachable | None = None
+        self.withheld: dict[str, CredentialsRequired] = {}
+        self.in_game = {found.id: found for found in local.in_game(game, folders or {}, self.warnings)} if game else {}
+        self._fetch, self._cache_file = fetch, cache_file
+        self._asked: set[str] = set()
+        self._published: dict[str, Definition] = {}
+        self._in_libraries: dict[str, list[Definition]] = defaultdict(list)
+        self._answering: dict[str, dict[str, None]] = defaultdict(dict)
+        for found in self.in_game.values():
+            self._index(found)
+        for library in libraries:
+            for found in local.in_library(library, self.warnings):
+                self._in_libraries[found.id].append(found)
+                self._index(found)
+        for found in self._read_cache():
+            self._published[found.id] = found
+            self._index(found)
+
+    @property
+    def is_offline(self) -> bool:
+        return self._fetch is None or self.unreachable is not None
+
+    def gather(self, names: Iterable[str], *, fresh: Iterable[str] = ()) -> bool:
+        """Asks, in one batch, about the `names` that this machine does not know and about `fresh`. True if it asked."""
+        names = list(names)
+        missing = [name for name in [*(n for n in names if not self.elements(n)), *fresh] if name not in self._asked]
+        if not missing or self.is_offline:
+            return False
+        # A request is going out anyway, so what the cache expects to be needed next is brought up to date with it.
+        batch = [name for name in self._with_cached_needs([*missing, *names]) if name not in self._asked]
+        try:
+            for start in range(0, len(batch), BATCH):
+                self._ask(batch[start : start + BATCH])
+        except Unreachable as error:
+            self.unreachable = error
+        self._write_cache()
+        return True
+
+    def find(self, name: str, *, fresh: bool = False) -> Definition | None:
+        """The element with this id or slug."""
+        self.gather([name], fresh=[name] if fresh else [])
+        if name in self.withheld:
+            raise self.withheld[name]
+        return next((found for found in self.known(name) if name in (found.id, found.slug)), None)
+
+    def elements(self, name: str) -> list[str]:
+        """The ids of the elements known so far that have this id or slug, or have at some time provided it."""
+        answering = self._answering.get(name, ())
+        return [e for e in answering if e in self._published or e in self._in_libraries or e in self.in_game]
+
+    def known(self, name: str) -> list[Definition]:
+        return [self._merged(element) for element in self.elements(name)]
+
+    def was_asked(self, name: str) -> bool:
+        return name in self._asked
+
+    def _merged(self, element: str) -> Definition:
+        here = [*self._in_libraries.get(element, ()), *filter(None, [self.in_game.get(element)])]
+        here.sort(key=lambda found: sort_key(found.releases[0].version), reverse=True)
+        merged = self._published.get(element) or here[0]
+        for (ours,) in (found.releases for found in here):
+            same = merged.release(ours.version) or merged.release(ours.content_version)
+            if same is None:
+                merged = replace(merged, releases=(*merged.releases, ours))
+            elif ours.location and not same.location:
+                located = replace(same, location=ours.location)
+                merged = replace(merged, releases=tuple(located if r is same else r for r in merged.releases))
+        return merged
+
+    def _index(self, found: Definition) -> None:
+        for name in (found.id, found.slug, *(name for release in found.releases for name in release.provides)):
+            self._answering[name][found.id] = None
+
+    def _with_cached_needs(self, names: list[str]) -> list[str]:
+        queue, seen = list(dict.fromkeys(names)), set(names)
+        for name in queue:
+            for cached in filter(None, map(self._published.get, self.elements(name))):
+                release = cached.release(cached.default_version)
+                needs = {n for text in (release.dependencies if release else ()) for n in parse(text).names}
+                queue += sorted(needs - seen)
+                seen |= needs
+        return queue
+
+    def _ask(self, names: list[str]) -> None:
+        assert self._fetch
+        self.requests += 1
+        try:
+            answer = self._fetch(names)
+        except CredentialsRequired as error:
+            # One paid alternative refuses the whole batch, and must not keep a player from the free ones.
+            if len(names) > 1:
+                self._ask(names[: len(names) // 2])
+                self._ask(names[len(names) // 2 :])
+                return
+            self.withheld[names[0]] = error
+            answer = {"items": []}
+        for element in {element for name in names for element in self.elements(name)} - self._asked:
+            self._published.pop(element, None)  # If the answer does not bring it back, it was deleted or hidden.
+        self._asked.update(names)
+        for found in map(Definition.from_json, answer["items"]):
+            self._published[found.id] = found
+            self._asked.add(found.id)
+            self._index(found)
+
+    def _read_cache(self) -> list[Definition]:
+        try:
+            items = json.loads(self._cache_file.read_bytes())["items"] if self._cache_file else []
+            return [Definition.from_json(item) for item in items]
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            return []  # The portal can tell it all again.
+
+    def _write_cache(self) -> None:
+        if self._cache_file is None:
+            return
+        items = [found.to_json() for found in self._published.values()]
+        for release in (release for item in items for release in item["releases"]):
+            release.pop("is_bought", None)  # The next command may be another user's.
+        draft = self._cache_file.with_name(f"{self._cache_file.name}.{os.getpid()}")
+        try:
+            draft.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_text(json.dumps({"items": items}), encoding="utf-8")
+            draft.replace(self._cache_file)
+        except OSError as error:
+            self.warnings.append(f"The cache of definitions could not be written: {error}")
+            with suppress(OSError):
+                draft.unlink()

@@ -1,0 +1,151 @@
+"""Puts a graph to resolvelib, which knows only of names that must each be given one candidate.
+
+A requirement that several elements can meet becomes a name whose candidates are those elements. A conflict
+becomes a name with two candidates, the two sides, each of which demands itself.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from resolvelib import AbstractProvider, BaseReporter, Resolver
+from resolvelib.structs import RequirementInformation
+
+from modyard_client.graph import Candidate, Graph
+from modyard_client.requirements import Requirement, parse
+
+MAX_ROUNDS = 5000
+
+
+class Unexplored(Exception):
+    """The search has turned to a release whose dependencies the narrow graph did not gather."""
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    name: str
+    allowed: tuple["Choice", ...]
+    by: Candidate | None  # None for the player
+    requirement: Requirement | None  # None for an element that is only to stay installed
+    is_conflict: bool = False
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One way to meet a demand that has several, or one side of a conflict."""
+
+    name: str
+    element: str
+    demands: tuple[Demand, ...] = ()
+
+
+Choice = Candidate | Branch
+Cause = RequirementInformation[Demand, Choice]
+
+
+class Solver(AbstractProvider[Demand, Choice, str]):
+    def __init__(self, graph: Graph, held: Iterable[Candidate] = ()) -> None:
+        """The `held` releases stay as they are."""
+        self.graph = graph
+        self.held = {candidate.id: candidate.release.version for candidate in held}
+        self.hopeless: dict[Candidate, Requirement] = {}
+        self._branches: dict[Requirement, tuple[Branch, ...]] = {}
+        self._conflicts: dict[Candidate, list[Demand]] = defaultdict(list)
+        graph.excuse_old_faults()
+        elements = sorted({element for name in graph.names for element in graph.elements(name)})
+        everything = [candidate for element in elements for candidate in graph.candidates(element)]
+        self._rule_out(everything)
+        self._pair_conflicts(everything)
+
+    def solve(self) -> dict[str, Candidate]:
+        roots = [self._demand(need, None) for need in self.graph.wanted]
+        for element in sorted({*self.graph.installed, *self.held}):
+            roots.append(Demand(element, tuple(self._viable(self.graph.candidates(element))), None, None))
+        reporter: BaseReporter[Demand, Choice, str] = BaseReporter()
+        result = Resolver(self, reporter).resolve(roots, max_rounds=MAX_ROUNDS + 4 * len(roots))
+        return {name: choice for name, choice in result.mapping.items() if isinstance(choice, Candidate)}
+
+    def identify(self, requirement_or_candidate: Demand | Choice) -> str:
+        subject = requirement_or_candidate
+        return subject.id if isinstance(subject, Candidate) else subject.name
+
+    def get_preference(
+        self,
+        identifier: str,
+        resolutions: Mapping[str, Choice],
+        candidates: Mapping[str, Iterator[Choice]],
+        information: Mapping[str, Iterator[Cause]],
+        backtrack_causes: Sequence[Cause],
+    ) -> tuple[bool, bool, int, str]:
+        is_cause = any(cause.requirement.name == identifier for cause in backtrack_causes)
+        return not is_cause, identifier.startswith("any "), self.graph.depths.get(identifier, 1000), identifier
+
+    def find_matches(
+        self,
+        identifier: str,
+        requirements: Mapping[str, Iterator[Demand]],
+        incompatibilities: Mapping[str, Iterator[Choice]],
+    ) -> list[Choice]:
+        first, *others = requirements[identifier]
+        left = set(first.allowed).intersection(*(other.allowed for other in others))
+        left.difference_update(incompatibilities[identifier])
+        return [choice for choice in first.allowed if choice in left]
+
+    def is_satisfied_by(self, requirement: Demand, candidate: Choice) -> bool:
+        return candidate in requirement.allowed
+
+    def get_dependencies(self, candidate: Choice) -> list[Demand]:
+        if isinstance(candidate, Branch):
+            return list(candidate.demands)
+        if not all(map(self._is_explored, candidate.needs)):
+            raise Unexplored
+        return [*(self._demand(need, candidate) for need in candidate.needs), *self._conflicts[candidate]]
+
+    def _is_explored(self, need: Requirement) -> bool:
+        return self.graph.names.issuperset(need.names)
+
+    def _viable(self, candidates: Iterable[Candidate]) -> list[Candidate]:
+        return [c for c in candidates if c not in self.hopeless and self.held.get(c.id) in (None, c.release.version)]
+
+    def _demand(self, need: Requirement, by: Candidate | None) -> Demand:
+        options = self._viable(self.graph.options(need))
+        present = {option.id for option in options if option.is_installed or option.id in self.held}
+        elements = list(dict.fromkeys(option.id for option in options))
+        if len(elements) == 1:
+            return Demand(elements[0], tuple(options), by, need)
+        if need not in self._branches:
+            elements.sort(key=lambda element: (element not in present, element not in self.graph.certain))
+            self._branches[need] = tuple(
+                Branch(
+                    f"any {need}", element, (Demand(element, tuple(o for o in options if o.id == element), by, need),)
+                )
+                for element in elements
+            )
+        return Demand(f"any {need}", self._branches[need], by, need)
+
+    def _rule_out(self, everything: list[Candidate]) -> None:
+        """Releases that need what cannot be had are struck first: it spares the search, and keeps the reason."""
+        count = -1
+        while count != len(self.hopeless):
+            count = len(self.hopeless)
+            needs = {need for candidate in everything for need in candidate.needs if self._is_explored(need)}
+            unmet = {need for need in needs if all(option in self.hopeless for option in self.graph.options(need))}
+            for candidate in everything:
+                if need := next((need for need in candidate.needs if need in unmet), None):
+                    self.hopeless.setdefault(candidate, need)
+
+    def _pair_conflicts(self, everything: list[Candidate]) -> None:
+        objectors: dict[tuple[str, Requirement, bool], list[Candidate]] = defaultdict(list)
+        for candidate in everything:
+            for conflict in map(parse, candidate.release.conflicts):
+                objectors[candidate.id, conflict, candidate.is_installed].append(candidate)
+        for (element, conflict, is_installed), releases in objectors.items():
+            # Two that are installed together already are the player's own affair.
+            rivals = [
+                c for c in self.graph.options(conflict) if c.id != element and not (is_installed and c.is_installed)
+            ]
+            name = f"{element} against {conflict} {is_installed}"
+            for side, candidates in (("objector", releases), ("rival", rivals)) if rivals else ():
+                for candidate in candidates:
+                    demand = Demand(name, (Branch(name, side),), candidate, conflict, is_conflict=True)
+                    self._conflicts[candidate].append(demand)
