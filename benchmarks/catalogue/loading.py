@@ -17,6 +17,7 @@ from modyard_chassis.database import Database, Transaction
 from modyard_chassis.outbox import OUTBOX
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Purpose, ReadyUpload
+from modyard_mods.dependencies.elements import default_element_id
 from modyard_mods.editing.arrivals import Arrival
 from modyard_mods.editing.diff import Addition, FilesDiff, NewMod
 from modyard_mods.editing.files import FileEdit
@@ -73,7 +74,9 @@ async def _add(
     owner_id, owner = chance.choice(_AUTHORS)
     downloads, age = int(20 * chance.paretovariate(0.8)), timedelta(days=chance.uniform(1, 3000))
     mod = Mod(
-        **texts.model_dump(exclude={"tags"}),
+        **texts.model_dump(exclude={"tags", "element_id"}),
+        element_id=default_element_id(slug),
+        element_key=default_element_id(slug),
         id=uuid4(),
         slug=slug,
         owner_id=owner_id,

@@ -83,6 +83,16 @@ class ZipEntry(Contract):
     """A program or a script, by its name or its first bytes."""
 
 
+class Meta(Contract):
+    """What a zip's meta.yml says. A list is in the notation of `requirements`, and None if it is not there."""
+
+    version: str | None = None
+    dependencies: tuple[str, ...] | None = None
+    optional: tuple[str, ...] | None = None
+    conflicts: tuple[str, ...] | None = None
+    provides: tuple[str, ...] | None = None
+
+
 class Claim(Contract):
     """Claiming takes nothing away and can be repeated, so a diff that is refused later loses no upload."""
 
@@ -109,6 +119,7 @@ class ReadyUpload(Contract):
     entries: int = 0
     executables: int = 0
     scan: Scan = "not-scanned"
+    meta: Meta = Meta()
 
 
 class UnreadyUpload(Contract):

@@ -35,7 +35,7 @@ ROUTES = (
     Route("/api/v1/statistics$", "mods"),
     Route("/api/v1/nodes(?:/|$)", "downloads"),
     Route("/api/v1/mods/[^/]+/vote$", "votes"),
-    Route("/api/v1/(?:mods|tags|game-versions|markdown|submissions|reports|archive|log)(?:/|$)", "mods"),
+    Route("/api/v1/(?:mods|definitions|tags|game-versions|markdown|submissions|reports|archive|log)(?:/|$)", "mods"),
 )
 
 _private = re.compile(PRIVATE)

@@ -12,9 +12,10 @@ from modyard_chassis.problems import Forbidden, NotFound, Problem
 from modyard_contracts.access import is_in_charge, may_see
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.showing import VIEW_COLUMNS
+from modyard_mods.dependencies.links import NEIGHBOUR_COLUMNS
 from modyard_mods.tables import Mod
 
-_SHOWN = select(*VIEW_COLUMNS, *Mod.__table__.c["public", "in_review", "archived"])
+_SHOWN = select(*VIEW_COLUMNS, *NEIGHBOUR_COLUMNS, *Mod.__table__.c["public", "in_review", "archived"])
 _BY_ID: Select[Any] = _SHOWN.where(Mod.__table__.c.id == bindparam("reference"))
 _BY_SLUG: Select[Any] = _SHOWN.where(Mod.__table__.c.slug == bindparam("reference"))
 

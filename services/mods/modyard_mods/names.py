@@ -29,6 +29,10 @@ def slug_for(title: str) -> str:
     return slug
 
 
+def is_device(name: str) -> bool:
+    return _DEVICE.match(name) is not None
+
+
 def base_name(filename: str) -> str:
     """Without the folders that some browsers send, like `C:\\fakepath\\`."""
     return re.split(r"[/\\]", filename.strip())[-1]

@@ -6,6 +6,9 @@ from modyard_contracts.mods import ModEvent, ModPublished, ModState, ModUnpublis
 from modyard_contracts.uploads import Purpose
 from modyard_mods.catalogue.contents import contents_of, state_of
 from modyard_mods.catalogue.facets import file_under
+from modyard_mods.dependencies.definitions import definition_of
+from modyard_mods.dependencies.links import link
+from modyard_mods.dependencies.lists import settle
 from modyard_mods.releases.rules import default_release
 from modyard_mods.search.indexing import index
 from modyard_mods.tables import File, Mod, Review, Status
@@ -21,10 +24,11 @@ async def record(transaction: Transaction, mod: Mod, happened: type[ModEvent] | 
     mod.status = _status(mod, approved, withheld)
     mod.public = mod.status is Status.PUBLIC
     _keep_places_in_queue(mod)
+    settle(mod, approved)
     if mod.public:
         mod.published_at = mod.published_at or now()
         for file in approved:
-            file.was_public = True
+            file.was_public = mod.element_frozen = True
 
     contents = contents_of(mod, approved)
     state = state_of(mod, approved, withheld)
@@ -34,6 +38,8 @@ async def record(transaction: Transaction, mod: Mod, happened: type[ModEvent] | 
     mod.contents = contents.model_dump_json()
     mod.whole_contents = contents_of(mod, zips).model_dump_json() if withheld else None
     mod.state = state.model_dump_json()
+    mod.definition = definition_of(mod, contents)
+    await link(transaction, mod, contents.releases)
     await index(transaction, mod)
     await file_under(transaction, mod, {name for release in contents.releases for name in release.game_versions})
 

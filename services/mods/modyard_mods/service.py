@@ -12,6 +12,7 @@ from modyard_mods.archive.deleting import archive_mods_of
 from modyard_mods.archive.shelving import shelve
 from modyard_mods.catalogue import routes as catalogue
 from modyard_mods.catalogue import snapshot, statistics
+from modyard_mods.dependencies import routes as dependencies
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.arrivals import sweep_loose_blobs
 from modyard_mods.labels import routes as labels
@@ -31,6 +32,7 @@ service = Service(
             catalogue,
             editing,
             entries,
+            dependencies,
             labels,
             review,
             archive,

@@ -62,6 +62,9 @@ class Mod(Base):
 
     id: Mapped[UUID] = mapped_column(primary_key=True)
     slug: Mapped[str] = mapped_column(unique=True)
+    element_id: Mapped[str]
+    element_key: Mapped[str] = mapped_column(BYTEWISE, unique=True)
+    """In lower case: it is a folder's name, and case sets none apart on most players' disks."""
     owner_id: Mapped[UUID] = mapped_column(index=True)
     owner_name: Mapped[str]
     owner_key: Mapped[str] = mapped_column(index=True)
@@ -106,6 +109,8 @@ class Mod(Base):
     whole_contents: Mapped[str | None]
     """With the files that are not approved, where there are any."""
     state: Mapped[str] = mapped_column(default="")
+    definition: Mapped[str] = mapped_column(default="")
+    element_frozen: Mapped[bool] = mapped_column(default=False)
 
     # Copies of other services' totals, each with the revision that it came with.
     downloads: Mapped[int] = mapped_column(default=0)
@@ -139,6 +144,9 @@ class Release(Base):
     changelog_html: Mapped[str]
     game_versions: Mapped[list[str]] = mapped_column(JSON)
     requirements: Mapped[str]
+    typed_lists: Mapped[dict[str, Any]]
+    lists: Mapped[dict[str, Any]]
+    """Its dependencies and the rest, as players are told them. See `dependencies.lists`."""
     created_at: Mapped[datetime]
     released_at: Mapped[datetime]
     price: Mapped[int] = mapped_column(default=0)
@@ -175,6 +183,8 @@ class File(Base):
     entries: Mapped[int]
     executables: Mapped[int]
     scan: Mapped[str]
+    lists: Mapped[dict[str, Any]]
+    """From its meta.yml."""
     added_at: Mapped[datetime]
     was_public: Mapped[bool]
     """Ever, in its present release."""
@@ -242,6 +252,16 @@ facets = Table(
     Column("facet", BYTEWISE, primary_key=True),
     Column("public", Boolean, nullable=False),
     Index(None, "facet", "public", "mod_id"),
+)
+links = Table(
+    "links",
+    Base.metadata,
+    Column("mod_id", ForeignKey("mods.id", ondelete="CASCADE"), primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("name", BYTEWISE, primary_key=True),
+    Column("public", Boolean, nullable=False),
+    Column("slug", Text, nullable=False),
+    Index(None, "name", "kind", "public", "slug"),
 )
 tallies = Table(
     "tallies",

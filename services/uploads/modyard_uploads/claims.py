@@ -7,7 +7,7 @@ from sqlalchemy import select, update
 
 from modyard_chassis.columns import now
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.uploads import Claim, Claimed, Purpose, ReadyUpload, UnreadyUpload
+from modyard_contracts.uploads import Claim, Claimed, Meta, Purpose, ReadyUpload, UnreadyUpload
 from modyard_uploads.slots import unexpired
 from modyard_uploads.tables import Slot, State
 
@@ -49,4 +49,5 @@ def _standing(slot_id: UUID, slot: Slot | None) -> ReadyUpload | UnreadyUpload:
         entries=slot.entries,
         executables=slot.executables,
         scan=slot.scan or "not-scanned",
+        meta=Meta.model_validate(slot.meta or {}),
     )

@@ -11,7 +11,7 @@ from sqlalchemy import func, select
 from modyard_chassis.web.dependencies import Here, signed_in
 from modyard_chassis.web.paging import Page, Paging
 from modyard_contracts.accounts import Identity, Scope
-from modyard_contracts.uploads import Purpose
+from modyard_contracts.uploads import Meta, Purpose
 from modyard_uploads import temporary_files
 from modyard_uploads.slots import own_slot, unexpired
 from modyard_uploads.tables import Slot, State
@@ -34,6 +34,7 @@ class Upload(BaseModel):
     url: str
     width: int | None
     height: int | None
+    meta: Meta | None
     expires_at: datetime
 
     @classmethod
@@ -50,6 +51,7 @@ class Upload(BaseModel):
             url=_TEMPORARY_FILE.format(mod=slot.mod_id, upload=slot.id, file_type=slot.purpose),
             width=slot.width,
             height=slot.height,
+            meta=Meta.model_validate(slot.meta) if slot.meta else None,
             expires_at=slot.expires_at,
         )
 

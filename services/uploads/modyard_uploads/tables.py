@@ -3,6 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 from sqlalchemy import Enum, ForeignKey, Text
@@ -58,6 +59,7 @@ class Slot(Base):
     height: Mapped[int | None]
     entries: Mapped[int] = mapped_column(default=0)
     executables: Mapped[int] = mapped_column(default=0)
+    meta: Mapped[dict[str, Any] | None]
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime] = mapped_column(index=True)
 

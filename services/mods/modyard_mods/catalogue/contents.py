@@ -4,6 +4,7 @@ from modyard_contracts.addresses import background_url, file_url
 from modyard_contracts.mods import FileState, ImageState, ModState
 from modyard_contracts.uploads import Purpose
 from modyard_mods.catalogue.views import BackgroundView, Contents, FileView, ImageView, ReleaseView
+from modyard_mods.dependencies.lists import lists_by_release
 from modyard_mods.releases.rules import default_release, is_frozen, newest_first
 from modyard_mods.releases.versions import REPLACEABLE
 from modyard_mods.tables import File, Mod, Release, Review
@@ -12,6 +13,7 @@ from modyard_mods.tables import File, Mod, Release, Review
 def contents_of(mod: Mod, zips: list[File]) -> Contents:
     frozen = {file.release for file in mod.files if is_frozen(file)}
     backgrounds = mod.live(Purpose.BACKGROUND)
+    lists = lists_by_release(mod, zips)
     return Contents(
         files=[_file_view(mod, file, file.release) for file in zips if file.release],
         images=[ImageView.model_validate(image, from_attributes=True) for image in mod.live(Purpose.IMAGE)],
@@ -29,6 +31,7 @@ def contents_of(mod: Mod, zips: list[File]) -> Contents:
                 content_version=release.content_version,
                 earlier_versions=release.earlier_versions,
                 frozen=release in frozen,
+                **lists[release],
             )
             for release in newest_first(zips)
         ],
@@ -47,6 +50,7 @@ def state_of(mod: Mod, approved: list[File], withheld: list[File]) -> ModState:
         revision=mod.revision,
         owner_id=mod.owner_id,
         title=mod.title,
+        element_id=mod.element_id,
         public=mod.public,
         in_review=mod.in_review,
         archived=mod.archived,

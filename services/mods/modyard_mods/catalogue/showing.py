@@ -9,6 +9,7 @@ from sqlalchemy import Row
 
 from modyard_contracts.addresses import Size, background_url, image_urls, whole_image_url
 from modyard_mods.catalogue.views import ModCard, ModView
+from modyard_mods.dependencies.links import neighbours
 from modyard_mods.tables import Mod
 
 _AUTHOR = ("owner_id", "owner_name")
@@ -36,7 +37,7 @@ def page_json(
 
 def mod_json(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, int] | None) -> bytes:
     """The row starts with VIEW_COLUMNS. With `places` in the queue, the files that are not approved are shown too."""
-    mod = _card(_VIEW_NAMES, row, sizes)
+    mod = _card(_VIEW_NAMES, row, sizes) | neighbours(row)
     approved, whole = mod.pop("contents"), mod.pop("whole_contents")
     mod |= from_json(approved if places is None else whole)
     counts = mod.pop("file_downloads")

@@ -72,7 +72,14 @@ class BackgroundView(BaseModel):
     url: str
 
 
-class ReleaseView(BaseModel):
+class Requirements(BaseModel):
+    dependencies: list[str] = Field(description="Like `mod.lib`, `mod.lib@1.0`, `mod.lib@>=1,<2` or `mod.a | mod.b`.")
+    optional: list[str]
+    conflicts: list[str]
+    provides: list[str]
+
+
+class ReleaseView(Requirements):
     version: str
     changelog: str
     changelog_html: str
@@ -98,6 +105,7 @@ class Contents(BaseModel):
 class ModCard(BaseModel):
     id: UUID
     slug: str
+    element_id: str = Field(description="The name by which it is required and installed.")
     title: str
     summary: str
     published: bool = Field(description="The author's wish. Everyone can see the mod when `status` is `public`.")
@@ -115,6 +123,12 @@ class ModCard(BaseModel):
     published_at: datetime | None
 
 
+class Neighbour(BaseModel):
+    element_id: str
+    slug: str
+    title: str
+
+
 class ModView(Contents, ModCard):
     description: str = Field(description="Markdown, as the author typed it.")
     description_html: str
@@ -127,6 +141,9 @@ class ModView(Contents, ModCard):
     revision: int = Field(description="Counts the edits. In quotes it is the ETag, for If-Match.")
     chosen_version: str | None = Field(description="The default release, where the author has picked one.")
     background_url: str
+    element_frozen: bool = Field(description="A release has been public, so `element_id` cannot change.")
+    named_mods: list[Neighbour] = Field(description="The public mods in its default release's lists.")
+    needed_by: Page[Neighbour] = Field(description="The first few public mods that require it, by slug.")
 
 
 class WithheldFile(BaseModel):

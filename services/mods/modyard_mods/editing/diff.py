@@ -1,6 +1,7 @@
 """What an author sends. A field that is left out stays as it is."""
 
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Annotated
 from urllib.parse import urlsplit
 from uuid import UUID
@@ -9,6 +10,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from modyard_chassis.columns import now
 from modyard_chassis.text import Line, Paragraphs
+from modyard_contracts import requirements
+from modyard_mods.dependencies.elements import well_formed
 from modyard_mods.labels.rules import LabelName
 
 MAX_ZIPS = 5000
@@ -46,6 +49,11 @@ Caption = Annotated[Line, Field(max_length=1000)]
 Version = Annotated[Line, Field(max_length=MAX_VERSION)]
 Tags = Annotated[list[LabelName], Field(max_length=50)]
 FileIds = Annotated[list[UUID], Field(max_length=MAX_ZIPS + MAX_IMAGES + 1)]
+ElementId = Annotated[Line, Field(max_length=requirements.MAX_NAME), AfterValidator(well_formed)]
+Requirement = Annotated[Line, AfterValidator(partial(requirements.check, "dependencies"))]
+RequirementList = Annotated[list[Requirement], Field(max_length=requirements.MAX_IN_LIST)]
+Provided = Annotated[Line, AfterValidator(partial(requirements.check, "provides"))]
+ProvidedList = Annotated[list[Provided], Field(max_length=requirements.MAX_IN_LIST)]
 
 
 class Strict(BaseModel):
@@ -57,6 +65,7 @@ class Texts(Strict):
     summary: Summary | None = None
     description: Markdown | None = None
     tags: Tags | None = None
+    element_id: ElementId | None = Field(None, description="Until a release has been public.")
     license: Detail | None = Field(None, description="An SPDX identifier, or any words.")
     credits: Detail | None = Field(None, description="Who made it, as a line of text.")
     website: WebAddress | None = None
@@ -70,7 +79,7 @@ class NewMod(Texts):
 
 class Addition(Strict):
     upload: UUID = Field(description="A slot. Its purpose makes it a zip, a gallery image or the background.")
-    version: Version | None = Field(None, description="For a zip. Empty or left out, it is `none`.")
+    version: Version | None = Field(None, description="For a zip. Empty or left out, it is meta.yml's, or `none`.")
     description: Caption | None = None
 
 
@@ -92,6 +101,10 @@ class ReleaseChange(Strict):
     changelog: Changelog | None = None
     game_versions: Annotated[list[LabelName], Field(max_length=1000)] | None = None
     requirements: Annotated[Paragraphs, Field(max_length=5000)] | None = None
+    dependencies: RequirementList | None = Field(None, description="Like `mod.lib@>=1.0,<2` or `mod.a | mod.b`.")
+    optional: RequirementList | None = None
+    conflicts: RequirementList | None = None
+    provides: ProvidedList | None = None
     released_at: ReleaseDate | None = Field(None, description="A day or a moment; without a zone, in UTC.")
     price: Annotated[int, Field(ge=0, le=MAX_PRICE, strict=True)] | None = Field(
         None, description="In whole credits. A public release gets the next lettered version with it."

@@ -13,6 +13,8 @@ from modyard_contracts.mods import UploadsAttached
 from modyard_contracts.uploads import Claim, Purpose
 from modyard_mods.access import check_revision, edited_by, locked_for
 from modyard_mods.archive.shelving import bring_back, fetch_back, shelve
+from modyard_mods.dependencies.elements import free_element_id, rename_element
+from modyard_mods.dependencies.lists import declare
 from modyard_mods.editing.arrivals import arriving, keep, let_go, refuse_repeats
 from modyard_mods.editing.diff import Diff, NewMod
 from modyard_mods.editing.files import FileEdit
@@ -33,6 +35,7 @@ async def create(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
     async with runtime.db.write() as transaction:
         tags = await _tags(transaction, new)
         mod = await transaction.get_one(Mod, await _insert_with_free_slug(transaction, author, new.title))
+        await rename_element(transaction, mod, new.element_id)
         _apply_texts(mod, new, html, tags)
         await record(transaction, mod)
     return mod.id
@@ -57,9 +60,11 @@ async def apply(runtime: Runtime, user: Identity, reference: str, diff: Diff, if
             transaction.emit(UploadsAttached(mod_id=mod.id, uploads=uploads))
         approved = await passes(transaction, runtime.get(ModsSettings).review, user)
         edit = FileEdit(mod, approved, by_admin=user.id != mod.owner_id, as_admin=user.is_admin)
+        await rename_element(transaction, mod, diff.element_id)
         _apply_texts(mod, diff, html, tags)
         archive_or_restore(edit, diff)
         edit.apply(diff.files, arrivals)
+        declare(mod, diff, edit.added)
         describe(mod, diff, html, game_versions)
         set_prices(mod, diff, store_is_on=runtime.get(ModsSettings).store)
         await bring_back(runtime, edit.restored)
@@ -88,8 +93,10 @@ async def _insert_with_free_slug(transaction: Transaction, author: Identity, tit
     mod_id = uuid4()
     while True:
         owner = {"owner_id": author.id, "owner_name": author.username, "owner_key": author.username.lower()}
-        row = {"id": mod_id, "title": title, **owner}
-        insert = transaction.upsert(Mod).values(slug=unused(wanted, taken), **row).on_conflict_do_nothing()
+        slug = unused(wanted, taken)
+        element = dict.fromkeys(("element_id", "element_key"), await free_element_id(transaction, slug))
+        row = {"id": mod_id, "title": title, **owner, **element}
+        insert = transaction.upsert(Mod).values(slug=slug, **row).on_conflict_do_nothing()
         if await transaction.scalar(insert.returning(Mod.id)):
             return mod_id
         taken = list(await transaction.scalars(select(Mod.slug).where(Mod.slug.startswith(wanted))))

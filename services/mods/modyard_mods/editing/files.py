@@ -100,12 +100,13 @@ class FileEdit:
             position=max((each.position for each in mod.files), default=0) + 1,
             added_at=now(),
             review=Review.APPROVED if self.approved or upload.purpose is not Purpose.RESOURCE else Review.WAITING,
+            lists=upload.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True),
             was_public=False,
             release=None,
         )
         name = file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
         if upload.purpose is Purpose.RESOURCE:
-            release = release_called(mod, addition.version or UNVERSIONED)
+            release = release_called(mod, addition.version or upload.meta.version or UNVERSIONED)
             file.name = self._make_way(file, release, where) or unused(name, names_in(release, mod.files))
             file.release = release
             if release.version in REPLACEABLE and self.approved:

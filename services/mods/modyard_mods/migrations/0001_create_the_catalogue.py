@@ -51,6 +51,8 @@ def upgrade() -> None:
         "mods",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("slug", sa.Text(), nullable=False),
+        sa.Column("element_id", sa.Text(), nullable=False),
+        sa.Column("element_key", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
         sa.Column("owner_id", sa.Uuid(), nullable=False),
         sa.Column("owner_name", sa.Text(), nullable=False),
         sa.Column("owner_key", sa.Text(), nullable=False),
@@ -87,6 +89,8 @@ def upgrade() -> None:
         sa.Column("contents", sa.Text(), nullable=False),
         sa.Column("whole_contents", sa.Text(), nullable=True),
         sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("definition", sa.Text(), nullable=False),
+        sa.Column("element_frozen", sa.Boolean(), nullable=False),
         sa.Column("downloads", sa.BigInteger(), nullable=False),
         sa.Column("unique_downloads", sa.BigInteger(), nullable=False),
         sa.Column("file_downloads", sa.JSON(), nullable=False),
@@ -96,6 +100,7 @@ def upgrade() -> None:
         sa.Column("rating_score", sa.Double(), nullable=False),
         sa.Column("votes_revision", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_mods")),
+        sa.UniqueConstraint("element_key", name=op.f("uq_mods_element_key")),
         sa.UniqueConstraint("slug", name=op.f("uq_mods_slug")),
     )
     with op.batch_alter_table("mods", schema=None) as batch_op:
@@ -151,6 +156,21 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_facets_facet_public_mod_id"), ["facet", "public", "mod_id"], unique=False)
 
     op.create_table(
+        "links",
+        sa.Column("mod_id", sa.Uuid(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
+        sa.Column("public", sa.Boolean(), nullable=False),
+        sa.Column("slug", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["mod_id"], ["mods.id"], name=op.f("fk_links_mod_id"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("mod_id", "kind", "name", name=op.f("pk_links")),
+    )
+    with op.batch_alter_table("links", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_links_name_kind_public_slug"), ["name", "kind", "public", "slug"], unique=False
+        )
+
+    op.create_table(
         "releases",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("mod_id", sa.Uuid(), nullable=False),
@@ -160,6 +180,8 @@ def upgrade() -> None:
         sa.Column("changelog_html", sa.Text(), nullable=False),
         sa.Column("game_versions", sa.JSON(), nullable=False),
         sa.Column("requirements", sa.Text(), nullable=False),
+        sa.Column("typed_lists", sa.JSON(), nullable=False),
+        sa.Column("lists", sa.JSON(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("released_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("price", sa.BigInteger(), nullable=False),
@@ -217,6 +239,7 @@ def upgrade() -> None:
         sa.Column("entries", sa.BigInteger(), nullable=False),
         sa.Column("executables", sa.BigInteger(), nullable=False),
         sa.Column("scan", sa.Text(), nullable=False),
+        sa.Column("lists", sa.JSON(), nullable=False),
         sa.Column("added_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("was_public", sa.Boolean(), nullable=False),
         sa.Column("review", sa.Text(), nullable=False),

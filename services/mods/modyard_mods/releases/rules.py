@@ -44,6 +44,8 @@ def release_called(mod: Mod, version: str) -> Release:
         changelog_html="",
         game_versions=[],
         requirements="",
+        typed_lists={},
+        lists={},
         created_at=now(),
         released_at=now(),
         price=0,

@@ -7,6 +7,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from modyard_uploads.inspection.bundle import meta_in
 from modyard_uploads.inspection.listing import write_listing
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.inspection.soundness import check_zip
@@ -21,9 +22,10 @@ def main(path: Path, listing: Path, max_entries: int, max_unpacked: int) -> None
     hashing = ThreadPoolExecutor(1).submit(_sha256, path)
     try:
         files = check_zip(path, max_entries=max_entries, max_unpacked=max_unpacked)
+        meta = meta_in(path, files, max_entries)
         write_listing(files, listing)
         executables = sum(file.executable for file in files)
-        findings = {"sha256": hashing.result(), "entries": len(files), "executables": executables}
+        findings = {"sha256": hashing.result(), "entries": len(files), "executables": executables, "meta": meta}
     except Refusal as refusal:
         findings = {"reason": str(refusal)}
     print(json.dumps(findings), flush=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, TypeAdapter
 
+from modyard_contracts.uploads import Meta
 from modyard_uploads.settings import UploadSettings
 
 
@@ -15,6 +16,7 @@ class Sound(BaseModel):
     sha256: str
     entries: int
     executables: int
+    meta: Meta | None
 
 
 class Unsound(BaseModel):

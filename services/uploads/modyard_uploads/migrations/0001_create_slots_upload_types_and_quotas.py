@@ -52,6 +52,7 @@ def upgrade() -> None:
         sa.Column("height", sa.BigInteger(), nullable=True),
         sa.Column("entries", sa.BigInteger(), nullable=False),
         sa.Column("executables", sa.BigInteger(), nullable=False),
+        sa.Column("meta", sa.JSON(), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_slots")),
