@@ -84,7 +84,7 @@ class Copies(Generic[S]):
         """By id, or by slug. An alias counts only when asked for, so that no address gets a second spelling."""
         known = (_COPIES.c.id if isinstance(reference, UUID) else _COPIES.c.slug) == reference
         if or_alias and isinstance(reference, str):
-            known |= _COPIES.c.alias == reference
+            known |= _COPIES.c.alias == reference.lower()
         async with self._runtime.db.connect() as connection:
             state = await connection.scalar(select(_COPIES.c.state).where(known))
         return self._kind.model_validate_json(state) if state else None

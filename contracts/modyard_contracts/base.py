@@ -48,7 +48,7 @@ class State(Contract):
 
     @property
     def alias(self) -> str | None:
-        """A second name by which a copy can be looked up."""
+        """A second name by which a copy can be looked up, in lower case."""
         return None
 
 

@@ -62,7 +62,7 @@ class ModState(State):
 
     @property
     def alias(self) -> str | None:
-        return self.element_id or None
+        return self.element_id.lower() or None
 
     @property
     def approved(self) -> tuple[FileState, ...]:

@@ -28,7 +28,7 @@ async def snapshot(runtime: Runtime, request: SnapshotRequest) -> Snapshot[ModSt
     if request.changed_since:
         query = query.where(Mod.revised_at >= request.changed_since)
     if request.only is not None:
-        query = query.where(known_as(request.only))
+        query = query.where(known_as(request.only) | (Mod.element_key == request.only.lower()))
     async with runtime.db.connect() as connection:
         states = (await connection.scalars(query)).all()
     items = tuple(ModState.model_validate_json(state) for state in states[:_PAGE])
