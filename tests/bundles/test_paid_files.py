@@ -1,7 +1,6 @@
 """Who gets a paid file, by every way there is to ask for one."""
 
 from types import SimpleNamespace
-from uuid import uuid4
 
 import pytest
 
@@ -22,7 +21,7 @@ def on_sale(portal):
     for address in (f"{file}?version=1.0", both):
         assert PAID in anonymous.get(address, follow_redirects=True, headers={"User-Agent": "a bot"}).content
     succeeded(author.edit(mod, releases={"1.0": {"price": 4}}))
-    succeeded(admin.post("/api/v1/grants", json={"username": buyer.username, "amount": 10, "reason": str(uuid4())}))
+    succeeded(admin.post("/api/v1/grants", json={"username": buyer.username, "amount": 10}))
     purchase = succeeded(buyer.post("/api/v1/purchases", json={"elements": [f"{slug}@1.0b"]})).json()
     assert buyer.get(purchase["url"]).status_code == 303
     succeeded(author.edit(mod, releases={"1.0": {"price": 6}}))
