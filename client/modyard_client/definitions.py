@@ -41,6 +41,9 @@ class Release:
     files: tuple[File, ...] = ()
     location: Path | None = None  # a local library's folder or zip that holds this release
 
+    def does_provide(self, name: str) -> bool:
+        return name.lower() in map(str.lower, self.provides)
+
     def is_called(self, version: str) -> bool:
         return version in (self.version, self.content_version) or version in self.earlier_versions
 
@@ -77,6 +80,10 @@ class Definition:
     summary: str = ""
     default_version: str | None = None
     releases: tuple[Release, ...] = ()  # newest first
+
+    def is_called(self, name: str) -> bool:
+        """By id or slug, in any letter case, as on the portal."""
+        return name.lower() in (self.id.lower(), self.slug)
 
     def release(self, version: str | None) -> Release | None:
         """The release that is, or once was, called `version`."""

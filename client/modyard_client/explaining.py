@@ -52,8 +52,9 @@ class Explanation:
                 sides[demand.allowed == (Branch(demand.name, "objector"),)][demand.by.id].append(demand.by)
         conflict = demands[0].requirement
         for objectors in sides[True].values():
-            for rival, rivals in sides[False].items():
-                how = f", which provides {_words(conflict)}" if conflict and rival not in conflict.names else ""
+            for rivals in sides[False].values():
+                is_named = conflict is None or any(map(rivals[0].definition.is_called, conflict.names))
+                how = "" if is_named else f", which provides {conflict}"
                 yield f"{self._who(objectors)} conflicts with {self._who(rivals)}{how}."
                 yield from self._route(objectors)
                 yield from self._route(rivals)
@@ -80,7 +81,7 @@ class Explanation:
 
     def _absence(self, name: str) -> str:
         lookup, elements = self._graph.lookup, self._graph.elements(name)
-        own = [c for e in elements for c in self._graph.candidates(e) if name in (c.id, c.definition.slug)]
+        own = [c for e in elements for c in self._graph.candidates(e) if c.definition.is_called(name)]
         if name in lookup.withheld:
             self._unknown.append(name)
             return f"{name} is a paid mod, which the portal describes only after `mody login`"

@@ -7,7 +7,7 @@ from functools import cached_property
 from modyard_client.definitions import Definition, Release
 from modyard_client.lookup import Lookup
 from modyard_client.plans import DeadEnd
-from modyard_client.requirements import Requirement, parse
+from modyard_client.requirements import Requirement, Term, parse
 from modyard_client.versions import sort_key
 
 MAX_LEVELS = 200
@@ -27,7 +27,7 @@ class Candidate:
     @cached_property
     def _declared(self) -> list[Requirement]:
         needs = map(parse, self.release.dependencies)
-        return [need for need in needs if self.id not in need.names and not self.meets(need)]
+        return [need for need in needs if not (self.meets(need) or any(map(self.definition.is_called, need.names)))]
 
     @property
     def needs(self) -> list[Requirement]:
@@ -38,6 +38,11 @@ class Candidate:
 
     def __str__(self) -> str:
         return f"{self.id} {self.release.version}"
+
+
+def _any_release(element: str) -> Requirement:
+    """Not parsed, since a folder that the player made may have any name."""
+    return Requirement((Term(element),))
 
 
 class Graph:
@@ -61,9 +66,9 @@ class Graph:
         self._candidates: dict[str, list[Candidate]] = {}
         self._options: dict[Requirement, list[Candidate]] = {}
         self._bare = {t.name for need in wanted for t in need.terms if not t.bounds and not self._is_installed(t.name)}
-        self._walk([*wanted, *map(parse, upgrade)], fresh=[*sorted(self._bare), *upgrade])
+        self._walk([*wanted, *map(_any_release, upgrade)], fresh=[*sorted(self._bare), *upgrade])
         self._concerned = set(self.depths)
-        self._walk([parse(element) for element in installed if is_wide and element not in self._concerned])
+        self._walk([_any_release(element) for element in installed if is_wide and element not in self._concerned])
         self.names.update(installed)
 
     def candidates(self, element: str) -> list[Candidate]:
@@ -100,14 +105,16 @@ class Graph:
     def _is_installed(self, name: str) -> bool:
         return any(element in self.installed for element in self.elements(name))
 
-    def _standing(self, name: str, element: str) -> tuple[bool, bool, bool, str]:
-        best = next(iter(self.candidates(element)), None)
-        if best is None:
-            return True, True, True, element
+    def _standing(self, name: str, element: str) -> tuple[bool, bool, bool, bool, int, str]:
+        if not (candidates := self.candidates(element)):
+            return True, True, True, True, 0, element
+        definition, release = candidates[0].definition, candidates[0].release
         return (
-            name not in (element, best.definition.slug),
-            name not in best.release.provides,
-            best.release.price > 0,
+            not definition.is_called(name),
+            release.location is None,
+            not release.does_provide(name),
+            release.price > 0 and not release.is_bought,
+            self.lookup.popularity(name, element),
             element,
         )
 
@@ -144,7 +151,7 @@ class Graph:
         # What is newer than the default is a preview: taken only when nothing else will do.
         ranked = releases[start:] + releases[:start][::-1]
         ranked.sort(key=lambda release: release.replaceable and release is not default)
-        if definition.id not in self.upgrade and self._bare.isdisjoint((definition.id, definition.slug)):
+        if definition.id not in self.upgrade and not any(map(definition.is_called, self._bare)):
             ranked.sort(key=lambda release: release.location is None)
         if present and (definition.id not in self.upgrade or self._is_ahead(present, default, releases)):
             ranked.sort(key=lambda release: release is not present)

@@ -25,7 +25,7 @@ class Unreachable(Exception):
 
 
 class CredentialsRequired(Exception):
-    """For `fetch` to raise on E_CREDENTIALS_REQUIRED. `resolve` raises it again if it cannot do without the paid mod."""
+    """For `fetch` to raise on E_CREDENTIALS_REQUIRED. `resolve` raises it again if it needs the paid mod."""
 
 
 class Lookup:
@@ -48,6 +48,8 @@ class Lookup:
         self.in_game = {found.id: found for found in local.in_game(game, folders or {}, self.warnings)} if game else {}
         self._fetch, self._cache_file = fetch, cache_file
         self._asked: set[str] = set()
+        self._answered: set[str] = set()
+        self._providers: dict[str, list[str]] = {}  # by provided name, the most downloaded first
         self._published: dict[str, Definition] = {}
         self._in_libraries: dict[str, list[Definition]] = defaultdict(list)
         self._answering: dict[str, dict[str, None]] = defaultdict(dict)
@@ -68,11 +70,11 @@ class Lookup:
     def gather(self, names: Iterable[str], *, fresh: Iterable[str] = ()) -> bool:
         """Asks, in one batch, about the `names` that this machine does not know and about `fresh`. True if it asked."""
         names = list(names)
-        missing = [name for name in [*(n for n in names if not self.elements(n)), *fresh] if name not in self._asked]
+        missing = [name for name in [*(n for n in names if not self._knows(n)), *fresh] if not self.was_asked(name)]
         if not missing or self.is_offline:
             return False
         # A request is going out anyway, so what the cache expects to be needed next is brought up to date with it.
-        batch = [name for name in self._with_cached_needs([*missing, *names]) if name not in self._asked]
+        batch = [name for name in self._with_cached_needs([*missing, *names]) if not self.was_asked(name)]
         try:
             for start in range(0, len(batch), BATCH):
                 self._ask(batch[start : start + BATCH])
@@ -86,18 +88,33 @@ class Lookup:
         self.gather([name], fresh=[name] if fresh else [])
         if name in self.withheld:
             raise self.withheld[name]
-        return next((found for found in self.known(name) if name in (found.id, found.slug)), None)
+        return next((found for found in self.known(name) if found.is_called(name)), None)
 
     def elements(self, name: str) -> list[str]:
         """The ids of the elements known so far that have this id or slug, or have at some time provided it."""
-        answering = self._answering.get(name, ())
+        answering = self._answering.get(name.lower(), ())
         return [e for e in answering if e in self._published or e in self._in_libraries or e in self.in_game]
 
     def known(self, name: str) -> list[Definition]:
         return [self._merged(element) for element in self.elements(name)]
 
     def was_asked(self, name: str) -> bool:
-        return name in self._asked
+        return name.lower() in self._asked
+
+    def popularity(self, name: str, element: str) -> int:
+        """The element's place among the providers of the name: the lower, the more downloaded."""
+        providers = self._providers.get(name.lower(), [])
+        return providers.index(element) if element in providers else len(providers)
+
+    def _knows(self, name: str) -> bool:
+        """A provider that happens to be in the cache says nothing of who else has the name, or provides it better."""
+        return any(
+            found.is_called(name)
+            or name.lower() in self._providers
+            or found.id in self.in_game
+            or found.id in self._in_libraries
+            for found in self.known(name)
+        )
 
     def _merged(self, element: str) -> Definition:
         here = [*self._in_libraries.get(element, ()), *filter(None, [self.in_game.get(element)])]
@@ -114,7 +131,7 @@ class Lookup:
 
     def _index(self, found: Definition) -> None:
         for name in (found.id, found.slug, *(name for release in found.releases for name in release.provides)):
-            self._answering[name][found.id] = None
+            self._answering[name.lower()][found.id] = None
 
     def _with_cached_needs(self, names: list[str]) -> list[str]:
         queue, seen = list(dict.fromkeys(names)), set(names)
@@ -139,18 +156,21 @@ class Lookup:
                 return
             self.withheld[names[0]] = error
             answer = {"items": []}
-        for element in {element for name in names for element in self.elements(name)} - self._asked:
+        for element in {element for name in names for element in self.elements(name)} - self._answered:
             self._published.pop(element, None)  # If the answer does not bring it back, it was deleted or hidden.
-        self._asked.update(names)
+        self._asked.update(map(str.lower, names))
+        self._providers |= {name.lower(): ids for name, ids in answer.get("providers", {}).items()}
         for found in map(Definition.from_json, answer["items"]):
             self._published[found.id] = found
-            self._asked.add(found.id)
+            self._answered.add(found.id)
+            self._asked.add(found.id.lower())
             self._index(found)
 
     def _read_cache(self) -> list[Definition]:
         try:
-            items = json.loads(self._cache_file.read_bytes())["items"] if self._cache_file else []
-            return [Definition.from_json(item) for item in items]
+            cached = json.loads(self._cache_file.read_bytes()) if self._cache_file else {}
+            self._providers = {name: list(ids) for name, ids in cached["providers"].items()}
+            return [Definition.from_json(item) for item in cached["items"]]
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return []  # The portal can tell it all again.
 
@@ -163,7 +183,7 @@ class Lookup:
         draft = self._cache_file.with_name(f"{self._cache_file.name}.{os.getpid()}")
         try:
             draft.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_text(json.dumps({"items": items}), encoding="utf-8")
+            draft.write_text(json.dumps({"items": items, "providers": self._providers}), encoding="utf-8")
             draft.replace(self._cache_file)
         except OSError as error:
             self.warnings.append(f"The cache of definitions could not be written: {error}")

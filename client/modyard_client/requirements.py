@@ -41,10 +41,10 @@ class Term:
     bounds: tuple[Bound, ...] = ()
 
     def matches(self, definition: Definition, release: Release) -> bool:
-        if self.name in (definition.id, definition.slug):
+        if definition.is_called(self.name):
             return all(bound.admits(release) for bound in self.bounds)
         # A provided name has no version, and its provider's numbers mean something else.
-        return not self.bounds and self.name in release.provides
+        return not self.bounds and release.does_provide(self.name)
 
     def __str__(self) -> str:
         return f"{self.name}@{','.join(map(str, self.bounds))}" if self.bounds else self.name

@@ -86,7 +86,9 @@ class Solver(AbstractProvider[Demand, Choice, str]):
         requirements: Mapping[str, Iterator[Demand]],
         incompatibilities: Mapping[str, Iterator[Choice]],
     ) -> list[Choice]:
-        first, *others = requirements[identifier]
+        if not (demands := list(requirements[identifier])):
+            return [Branch(identifier, "nothing")]  # What needed it has been backtracked out of the plan.
+        first, *others = demands
         left = set(first.allowed).intersection(*(other.allowed for other in others))
         left.difference_update(incompatibilities[identifier])
         return [choice for choice in first.allowed if choice in left]
