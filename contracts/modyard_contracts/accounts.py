@@ -23,6 +23,8 @@ class Scope(StrEnum):
     PUBLISH = "publish"
     """Upload files; create, edit and delete the user's mods."""
     VOTE = "vote"
+    BUY = "buy"
+    """Spend the user's credits, and redeem vouchers."""
     ACCOUNT = "account"
     """Change the account itself and its tokens."""
     ADMIN = "admin"

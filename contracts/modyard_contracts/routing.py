@@ -23,6 +23,7 @@ QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "media.mods": (*MOD_EVENTS, FilesPurged),
     "downloads": (TransfersLogged, ModPurged),
     "votes": MOD_EVENTS,
+    "store": MOD_EVENTS,
 }
 
 INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, FilesPurged)}

@@ -27,6 +27,7 @@ from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.signing_in.resets import router as resets
 from modyard_gateway.signing_in.routes import router as signing_in
 from modyard_gateway.sitemap.routes import router as sitemap
+from modyard_gateway.store.routes import router as store
 
 
 @asynccontextmanager
@@ -59,6 +60,7 @@ service = Service(
         file_contents,
         moderation,
         review,
+        store,
     ),
     parts=parts,
     checks=other_services,

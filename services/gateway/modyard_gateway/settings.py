@@ -20,4 +20,5 @@ def _as_hex(colour: str) -> str:
 class GatewaySettings(Settings):
     portal_name: Annotated[str, Field(min_length=1, max_length=60)] = "Modyard"
     logo: Path | None = None
+    store: bool = False
     accent_color: Annotated[str, AfterValidator(_as_hex)] = "#e8650f"

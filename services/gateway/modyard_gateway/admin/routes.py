@@ -3,9 +3,10 @@
 from fastapi import Depends, Response
 
 from modyard_chassis.problems import Forbidden
-from modyard_gateway.admin import archive, log, nodes, upload_types, users, vocabularies
+from modyard_gateway.admin import archive, credits, log, nodes, upload_types, users, vocabularies
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import SignedInVisit
+from modyard_gateway.store.selling import STORE_IS_ON
 
 
 async def _admins_only(visit: SignedInVisit) -> None:
@@ -25,6 +26,7 @@ for section in (
     vocabularies.pages_for(vocabularies.GAME_VERSIONS),
 ):
     router.include_router(section, dependencies=[Depends(_admins_only)])
+router.include_router(credits.router, dependencies=[STORE_IS_ON, Depends(_admins_only)])
 
 
 @router.page("/admin")

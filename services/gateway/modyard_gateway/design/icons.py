@@ -55,6 +55,7 @@ _STROKES = {
     "trash": "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13M10 11v5M14 11v5",
     "undo": "M8 4 4 8l4 4M4 8h10a6 6 0 0 1 0 12H9",
     "upload": "M12 16V5M7 9.5l5-5 5 5M4 17v3h16v-3",
+    "wallet": "M20 9V6H4v13h16v-3M21 9h-6a3.5 3.5 0 0 0 0 7h6zM15.5 12.5v.1",
     "user": "M8 8a4 4 0 1 0 8 0 4 4 0 1 0-8 0M4 21q1-6 8-6t8 6",
 }
 _ICONS = {

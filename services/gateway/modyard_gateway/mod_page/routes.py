@@ -10,6 +10,7 @@ from modyard_gateway.pages.forms import Posted
 from modyard_gateway.pages.links import link, page_number, segment
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import AnyVisit, Visit
+from modyard_gateway.store.selling import offer_for
 
 RELEASES_PER_PAGE = 25
 
@@ -43,7 +44,8 @@ async def download_page(visit: AnyVisit, slug: str, name: str, version: str = ""
     wanted = file_called(mod, name, version, file)
     if wanted is None:
         raise NotFound("file_not_found", "There is no such file.")
-    return visit.show("mod_page/download.html", mod=mod, file=wanted, return_to=f"/mods/{mod['slug']}")
+    offer = await offer_for(visit, mod, wanted)
+    return visit.show("mod_page/download.html", mod=mod, file=wanted, offer=offer, return_to=f"/mods/{mod['slug']}")
 
 
 @router.post("/mods/{slug}/vote")
@@ -70,6 +72,7 @@ async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Resp
     if visit.viewer and mod["status"] == "public" and not own:
         # Its totals are newer than the mod's copy of them, so a voter sees their own vote counted.
         ballot = await visit.get_if_up(f"/api/v1/mods/{mod['id']}/vote")
+    main = main_file(mod, releases)
     return visit.show(
         "mod_page/mod.html",
         status=refusal.status if refusal else 200,
@@ -78,7 +81,8 @@ async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Resp
         rating=ballot or mod,
         my_vote=ballot["value"] if ballot else None,
         releases=releases,
-        main=main_file(mod, releases),
+        main=main,
+        offer=await offer_for(visit, mod, main),
         shown=ON_MOD_PAGE,
         refusal=refusal,
     )

@@ -38,6 +38,7 @@ class Templates:
         environment.globals.update(
             portal_name=settings.portal_name,
             public_url=settings.public_url,
+            has_store=settings.store,
             logo=assets.url(logo_name(settings)),
             static=assets.url,
             icon=icon,

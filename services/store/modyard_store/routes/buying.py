@@ -1,0 +1,69 @@
+"""Quotes, purchases and the library."""
+
+from typing import Annotated
+from uuid import UUID
+
+from fastapi import Query, Response
+from pydantic import BaseModel, ConfigDict, Field
+
+from modyard_chassis.text import Line
+from modyard_chassis.web.dependencies import Here
+from modyard_chassis.web.paging import Page, Paging
+from modyard_contracts.elements import MAX_ELEMENT_LENGTH, MAX_ELEMENTS
+from modyard_store import library, purchases, quotes
+from modyard_store.catalogue import Catalogue
+from modyard_store.library import BoughtRelease
+from modyard_store.purchases import DownloadUrl
+from modyard_store.quotes import Quote
+from modyard_store.routes.access import Buyer, Customer, store_router
+
+router = store_router()
+
+_Element = Annotated[Line, Field(min_length=1, max_length=MAX_ELEMENT_LENGTH)]
+_NOT_KEPT = {"Cache-Control": "no-store"}
+
+
+class Basket(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    elements: Annotated[list[_Element], Field(min_length=1, max_length=MAX_ELEMENTS)]
+
+
+class Order(Basket):
+    max_price: Annotated[int, Field(ge=0)] | None = None
+
+
+@router.post("/quotes")
+async def get_quote(basket: Basket, customer: Customer, runtime: Here) -> Quote:
+    """What these releases (`name` or `name@version`) would cost the caller. Nothing is charged."""
+    wares = await runtime.get(Catalogue).wares(basket.elements)
+    async with runtime.db.connect() as connection:
+        return await quotes.quote(connection, customer, wares)
+
+
+@router.post("/purchases", status_code=201)
+async def start_purchase(order: Order, buyer: Buyer, runtime: Here) -> DownloadUrl:
+    """A URL that buys these releases when it is called. Send the quote's total as `max_price`."""
+    wares = await runtime.get(Catalogue).wares(order.elements)
+    async with runtime.db.write() as transaction:
+        return await purchases.offer(transaction, buyer, wares, order.max_price)
+
+
+@router.get("/purchases/{purchase_id}", status_code=303)
+async def complete_purchase(purchase_id: UUID, buyer: Buyer, runtime: Here) -> Response:
+    """Pay, once and for all of it or none, and be sent on to the download. Only the buyer can."""
+    return Response(None, 303, {"Location": await purchases.complete(runtime, buyer, purchase_id), **_NOT_KEPT})
+
+
+@router.head("/purchases/{purchase_id}")
+async def check_purchase(purchase_id: UUID, buyer: Buyer, runtime: Here) -> Response:
+    """Whether the URL is neither used nor expired. Nothing is charged."""
+    async with runtime.db.read() as session:
+        await purchases.waiting(session, buyer, purchase_id)
+    return Response(headers=_NOT_KEPT)
+
+
+@router.get("/library")
+async def list_library(paging: Annotated[Paging, Query()], customer: Customer, runtime: Here) -> Page[BoughtRelease]:
+    """What the caller has bought, newest first."""
+    return await library.listed(runtime, customer.id, paging)

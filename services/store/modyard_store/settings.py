@@ -1,0 +1,12 @@
+"""Whether there is a store, and how a payment provider proves itself."""
+
+from typing import Annotated
+
+from pydantic import Field, SecretStr
+
+from modyard_chassis.settings import Settings
+
+
+class StoreSettings(Settings):
+    store: bool = False
+    store_top_up_secret: Annotated[SecretStr, Field(min_length=32)] | None = None

@@ -1,0 +1,25 @@
+"""Events in, and what is done from time to time."""
+
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.mods import ModEvent
+from modyard_store import purchases, vouchers
+from modyard_store.catalogue import Catalogue
+from modyard_store.settings import StoreSettings
+
+
+async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
+    """A purge empties the copy. The ledger and the holdings stay, as the record of what was paid."""
+    if runtime.get(StoreSettings).store or event.mod.purged:
+        await runtime.get(Catalogue).keep(event.mod)
+
+
+async def catch_up(runtime: Runtime) -> None:
+    """Learn what the events have not brought, and all that happened while the store was off."""
+    if runtime.get(StoreSettings).store:
+        await runtime.get(Catalogue).catch_up()
+
+
+async def sweep(runtime: Runtime) -> None:
+    async with runtime.db.write() as transaction:
+        await purchases.forget_old(transaction)
+        await vouchers.forget_misses(transaction)
