@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from uuid import UUID
 
 from pydantic import ByteSize
 
@@ -32,7 +33,7 @@ class Bundle:
 async def bundle_of(runtime: Runtime, elements: Sequence[str], viewer: Asker) -> Bundle:
     if runtime.get(Touch).lost:
         raise Unavailable("mods service")
-    members = {}
+    members: dict[UUID, Member] = {}
     for element in dict.fromkeys(map(Element.parse, elements)):
         members |= {member.file.id: member for member in await _members_of(runtime, element)}
     _check_size(runtime.get(NodeSettings), list(members.values()))
