@@ -1,0 +1,3 @@
+from modyard_client.main import main
+
+main()

@@ -1,0 +1,44 @@
+"""The `mody` command."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from modyard_client.commands import info, install, listing, login, outdated, publish, remove, search, sync, update
+from modyard_client.session import DryRun, Json, Options, Yes
+
+# A traceback with locals would show the token.
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(search.search)
+app.command()(info.info)
+app.command()(install.install)
+app.command()(remove.remove)
+app.command("list")(listing.list_installed)
+app.command()(outdated.outdated)
+app.command()(update.update)
+app.command()(sync.sync)
+app.command()(login.login)
+app.command()(publish.publish)
+
+
+@app.callback()
+def mody(
+    context: typer.Context,
+    portal: Annotated[str | None, typer.Option(envvar="MODY_PORTAL", metavar="URL", help="The portal.")] = None,
+    game: Annotated[Path, typer.Option(metavar="DIR", help="The game's folder, if it is not this one.")] = Path(),
+    yes: Yes = False,
+    dry_run: DryRun = False,
+    as_json: Json = False,
+) -> None:
+    """Install mods from a Modyard portal with all that they need, and publish your own."""
+    context.obj = Options(portal, game, as_json, yes, dry_run)
+
+
+def main() -> None:
+    # A title can have letters that a pipe on Windows lacks.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="mody")

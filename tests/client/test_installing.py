@@ -1,0 +1,209 @@
+import errno
+import os
+import shutil
+from itertools import count
+
+import pytest
+from filelock import FileLock
+
+from modyard_client import changes, downloads
+from modyard_client.failures import Exit
+from modyard_client.meta import read_meta
+from tests.client.player import Player, serving
+from tests.harness import make_zip
+
+
+@pytest.fixture
+def shelf():
+    with serving() as shelf:
+        yield shelf
+
+
+@pytest.fixture
+def player(tmp_path, shelf, monkeypatch):
+    monkeypatch.setattr(downloads, "_PAUSES", (0,))
+    return Player(tmp_path / "home", shelf.url, "secret")
+
+
+def test_an_element_can_lie_inside_another_and_outlive_it(shelf, player):
+    shelf.offer("mod.a", "1.10", {"a.cfg": "a", "META.YML": "version: 0\nauthor: Ж"})
+    shelf.offer("mod.a.b", "1", {"b.cfg": "b"})
+    shelf.offer("mod.a.c", "1", {"c.cfg": "c"})
+    player.run("install", "mod.a", "mod.a.b", "--yes")
+    meta = player.files()["elements/mod/a/meta.yml"]
+    assert read_meta(meta).version == "1.10"
+    assert "author: Ж" in meta.decode()
+    shelf.offer("mod.a", "2", {"a.cfg": "a", "b/B.cfg": "mine"})
+    assert "both bring" in player.run("update", "--yes", exits=Exit.CONFLICT).stderr
+    assert player.json("remove", "mod.a", "--yes")["notes"] == []
+    assert player.files("elements/mod").keys() == {"a/b/b.cfg", "a/b/meta.yml"}
+
+
+def test_the_players_files_are_kept_or_set_aside_and_named(shelf, player):
+    shelf.offer("mod.a", "1", {"same": "1", "moving": "1", "gone": "1"})
+    player.run("install", "mod.a", "--yes")
+    for name in ("same", "moving", "save", "new"):
+        (player.game / "elements/mod/a" / name).write_text(f"my {name}")
+    shelf.offer("mod.a", "2", {"same": "1", "moving": "2", "new/part": "2"})
+    notes = player.json("update", "--yes")["notes"]
+    files = player.files("elements/mod/a")
+    del files["meta.yml"]
+    assert files == {"same": b"my same", "moving": b"2", "save": b"my save", "new/part": b"2"}
+    notes += player.json("remove", "mod.a", "--yes")["notes"]
+    assert player.files("elements") == {"mod/a/save": b"my save"}
+    aside = {path: content for path, content in player.files().items() if "set-aside" in path}
+    assert sorted(aside.values()) == [b"my moving", b"my new", b"my same"]
+    assert all(path in " ".join(notes) for path in [*aside, "elements/mod/a/save"])
+
+
+class Killed(Exception):
+    pass
+
+
+@pytest.mark.parametrize("fault", [Killed(), OSError(errno.ENOSPC, "No space left on device")], ids=["kill", "full"])
+def test_an_update_that_dies_at_any_step_leaves_the_old_set(shelf, player, monkeypatch, fault):
+    shelf.offer("mod.a", "1", {"changed": "1", "to-folder": "1", "to-file/x": "1"})
+    player.run("install", "mod.a", "--yes")
+    (player.game / "elements/mod/a/changed").write_text("mine")
+    shelf.offer("mod.a", "2", {"changed": "2", "to-folder/x": "2", "to-file": "2"})
+    before = player.files()
+
+    def failing(real, step, calls):
+        def call(*arguments, **options):
+            if str(player.game) in str(arguments[0]) and next(calls) == step:
+                raise fault
+            return real(*arguments, **options)
+
+        return call
+
+    for step in count():
+        with monkeypatch.context() as patch:
+            calls = count()
+            for name in ("rename", "replace", "unlink"):
+                patch.setattr(os, name, failing(getattr(os, name), step, calls))
+            if isinstance(fault, Killed):  # a dead process tidies nothing
+                patch.setattr(changes, "recover", lambda _: [])
+            try:
+                player.run("update", "--yes", exits=Exit.DISK)
+            except Killed:
+                pass
+            except AssertionError:
+                break
+        if isinstance(fault, Killed):
+            assert player.versions() == {"mod.a": "1"}
+        assert player.files() == before, f"at step {step}"
+    assert step > 15
+    assert player.versions() == {"mod.a": "2"}
+    assert player.files("elements/mod/a").keys() == {"changed", "to-folder/x", "to-file", "meta.yml"}
+
+
+def test_one_bad_zip_stops_the_whole_install(shelf, player):
+    shelf.offer("mod.lib", "1", {"lib": "1"})
+    shelf.offer("mod.a", "1", {"../../../escaped": "1"}, dependencies=["mod.lib"])
+    assert len(player.run("install", "mod.a", "--yes", exits=Exit.BAD_BUNDLE).stderr.splitlines()) == 1
+    assert player.files() == {}
+
+
+def test_nothing_is_written_through_a_link_in_the_game(shelf, player):
+    shelf.offer("mod.a", "1", {"a": "1"})
+    (player.game / "elements/mod").mkdir(parents=True)
+    (player.home / "elsewhere").mkdir()
+    (player.game / "elements/mod/a").symlink_to(player.home / "elsewhere")
+    player.run("install", "mod.a", "--yes", exits=Exit.CONFLICT)
+    assert not any((player.home / "elsewhere").iterdir())
+
+
+def test_nothing_changes_on_a_dry_run_without_consent_or_beside_another_mody(shelf, player):
+    shelf.offer("mod.a", "1", {"a": "1"})
+    assert player.json("install", "mod.a", "--dry-run")["changes"][0]["action"] == "install"
+    assert not any(player.game.iterdir())
+    player.run("install", "mod.a", exits=Exit.DECLINED)
+    with FileLock(player.game / ".mody/busy"):
+        player.run("install", "mod.a", "--yes", exits=Exit.BUSY)
+    assert player.json("install", "mod.nobody", "--yes", exits=Exit.NOT_FOUND)["error"]["code"] == "not_found"
+    assert (player.files(), shelf.transfers) == ({}, [])
+
+
+def test_a_download_resumes_from_a_node_that_never_sees_the_token(shelf, player):
+    shelf.offer("mod.a", "1", make_zip(size=2500))
+    with serving() as shelf.node:
+        shelf.node.zips, shelf.node.cut_after = shelf.zips, 1000
+        player.run("install", "mod.a", "--yes", exits=Exit.NETWORK)
+        player.run("install", "mod.a", "--yes")
+    assert [headers["Range"] for headers in shelf.node.transfers] == [None, "bytes=1000-", "bytes=2000-"]
+    assert {headers["Authorization"] for headers in shelf.transfers} == {"Bearer secret"}
+    assert {headers["Authorization"] for headers in shelf.node.transfers} == {None}
+
+
+def test_a_download_with_another_hash_is_not_installed(shelf, player):
+    shelf.offer("mod.a", "1", {"a": "1"})
+    shelf.zips = dict.fromkeys(shelf.zips, make_zip({"a": "2"}))
+    assert "SHA-256" in player.run("install", "mod.a", "--yes", exits=Exit.BAD_BUNDLE).stderr
+    assert player.files() == {}
+
+
+def test_sync_reproduces_the_locked_set_offline(tmp_path):
+    with serving() as shelf:
+        player = Player(tmp_path, shelf.url)
+        shelf.offer("mod.lib", "1", {"lib": "1"})
+        shelf.offer("mod.a", "1", {"a": "1"}, dependencies=["mod.lib"])
+        shelf.offer("mod.extra", "1", {"extra": "1"})
+        player.run("install", "mod.a", "--yes")
+        before = player.files()
+        player.run("install", "mod.extra", "--yes")
+    (player.game / "mody.lock").write_bytes(before["mody.lock"])
+    (player.game / "elements/mod/a/a").unlink()
+    shutil.rmtree(player.game / "elements/mod/lib")
+    player.run("sync", "--yes")
+    assert player.files() == before
+    player.run("outdated", exits=Exit.NETWORK)
+
+
+def test_a_portal_that_only_the_lock_file_names_does_not_get_mody_token(shelf, player):
+    shelf.offer("mod.a", "1", {"a": "1"})
+    player.run("install", "mod.a", "--yes")
+    shelf.offer("mod.a", "2", {"a": "2"})
+    player.env["MODY_PORTAL"] = ""
+    player.run("update", "--yes")
+    assert [headers["Authorization"] for headers in shelf.transfers] == ["Bearer secret", None]
+
+
+def test_a_replaced_dev_release_is_an_update(shelf, player):
+    shelf.offer("mod.a", "dev", {"a": "1"}, replaceable=True)
+    player.run("install", "mod.a", "--yes")
+    assert player.json("outdated")["total"] == 0
+    shelf.offer("mod.a", "dev", {"a": "2"}, replaceable=True)
+    assert player.json("outdated")["total"] == 1
+    player.run("update", "--yes")
+    assert player.files()["elements/mod/a/a"] == b"2"
+
+
+def test_a_library_serves_before_the_portal_into_the_configured_folder(shelf, player):
+    (player.home / "stock/mod/lib").mkdir(parents=True)
+    (player.home / "stock/mod/lib/meta.yml").write_text("version: 1")
+    (player.home / "stock/mod/lib/lib.cfg").write_text("local")
+    player.configure("libraries: [stock]\nfolders:\n  mod: Game\\Data")
+    shelf.offer("mod.a", "1", {"a": "1"}, dependencies=["mod.lib@1"])
+    player.run("install", "mod.a", "--yes")
+    assert player.files("Game/Data")["lib/lib.cfg"] == b"local"
+    player.configure("libraries: [stock]")
+    shutil.rmtree(player.home / "cache")
+    player.run("sync", "--yes")
+    assert player.files("elements/mod")["lib/lib.cfg"] == b"local"
+    assert player.files("Game") == {}
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("libaries: a", "libraries"),
+        ("folders: {mod: ../up}", "inside the game"),
+        ('libraries: "D:\\temp"', "single quotes"),
+        ("portal: ftp://a", "address"),
+    ],
+)
+def test_a_fault_in_client_yml_is_named(player, line, advice):
+    player.configure(line)
+    message = player.run("list", exits=Exit.USAGE).stderr
+    assert "client.yml" in message
+    assert advice in message
