@@ -56,7 +56,8 @@ def add_zip(session: Session, mod: Any, zip_file: Path, name: str, sha256: str, 
     key = hashlib.sha256(f"{session.address} {mod['id']} {name} {sha256}".encode()).hexdigest()
     memo = session.configuration.cache / "uploads" / key
     if file := file_in(mod, sha256, version):
-        diff = {**diff, "releases": {file["version"]: change for change in diff["releases"].values()}}
+        if change := diff["releases"].get(version):  # which may have been lettered since
+            diff = {**diff, "releases": {file["version"]: change}}
     else:
         with session.terminal.progress(name, zip_file.stat().st_size) as progress:
             slot = upload(session.portal, mod["id"], zip_file, name, memo, progress)

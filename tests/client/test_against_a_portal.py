@@ -95,7 +95,7 @@ def test_a_player_drops_an_optional_item_pays_once_and_never_by_yes_alone(shop, 
     assert (
         "E_INSUFFICIENT_BALANCE" in player.run("install", ship, "--yes", "--max-price", 30, exits=Exit.PAYMENT).stderr
     )
-    succeeded(admin.post("/api/v1/store/grants", json={"username": buyer.username, "amount": 100}))
+    succeeded(admin.post("/api/v1/grants", json={"username": buyer.username, "amount": 100}))
     assert player.json("install", ship, "--with-optional", "--dry-run")["total_price"] == 50
     assert player.json("install", ship, "--with-optional", "--without", paint, "--dry-run")["total_price"] == 30
     player.run("install", ship, "--yes", exits=Exit.PAYMENT)

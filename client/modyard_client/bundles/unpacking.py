@@ -87,7 +87,8 @@ def _unicode_name(entry: ZipInfo) -> str | None:
 
 def _without_links(archive: BinaryIO, entries: dict[str, ZipInfo]) -> dict[str, ZipInfo]:
     """A link becomes a copy of what it leads to: Windows lets few users make links, and a copy cannot lead out."""
-    files, links = {}, {}
+    files: dict[str, ZipInfo] = {}
+    links: dict[str, str] = {}
     for path, entry in entries.items():
         if not stat.S_ISLNK(entry.external_attr >> 16):
             files[path] = entry
