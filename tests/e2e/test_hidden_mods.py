@@ -7,7 +7,10 @@ from tests.harness import eventually, make_image
 READS = (
     "/api/v1/mods/{id}",
     "/api/v1/mods/{slug}",
+    "/api/v1/mods/{slug}/closure",
+    "/api/v1/mods/{slug}/dependents",
     "/mods/{slug}",
+    "/mods/{slug}/with-dependencies",
     "/mods/{slug}/download/mod?version=1.0",
     "/mod-resource/{slug}/mod.zip",
     "/mod-resource/{slug}/mod.zip?version=1.0",

@@ -14,6 +14,7 @@ from modyard_gateway.browse.routes import router as browse
 from modyard_gateway.editor.routes import router as editor
 from modyard_gateway.home.routes import router as home
 from modyard_gateway.mod_page.contents import router as file_contents
+from modyard_gateway.mod_page.dependencies import router as dependencies
 from modyard_gateway.mod_page.moderation import router as moderation
 from modyard_gateway.mod_page.routes import router as mod_page
 from modyard_gateway.my_mods.archive import router as own_archive
@@ -58,6 +59,7 @@ service = Service(
         editor,
         analytics,
         file_contents,
+        dependencies,
         moderation,
         review,
         store,

@@ -14,8 +14,9 @@ from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import segment
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import SignedInVisit, Visit
+from modyard_gateway.settings import GatewaySettings
 
-_TEXTS = ("title", "summary", "description", "license", "credits", "website", "contact", "alternate_url")
+_TEXTS = ("title", "summary", "description", "license", "credits", "website", "contact", "alternate_url", "element_id")
 _LICENSES = (
     *("MIT", "Apache-2.0", "BSD-3-Clause", "MPL-2.0", "LGPL-3.0-or-later", "GPL-2.0-or-later", "GPL-3.0-or-later"),
     *("CC0-1.0", "CC-BY-4.0", "CC-BY-SA-4.0", "CC-BY-NC-4.0", "CC-BY-NC-SA-4.0", "CC-BY-NC-ND-4.0", "Unlicense"),
@@ -37,6 +38,7 @@ async def editor_page(visit: SignedInVisit, mod_id: str) -> Response:
 @router.post("/mod-management/edit-mod/{mod_id}")
 async def save_from_page(visit: SignedInVisit, form: Posted, mod_id: str) -> Response:
     diff = {**form.pick(*_TEXTS), "tags": form.values("tags"), "published": bool(form.value("published"))}
+    diff["element_id"] = form.value("element_id") or None
     mod = await editable_mod(visit, mod_id)
     revision = str(mod["revision"]) if form.value("seen") == _fingerprint(mod) else form.value("revision")
     try:
@@ -80,4 +82,5 @@ async def _show(visit: Visit, mod: Any, form: Form) -> Response:
     for name in sorted(group_of, key=str.casefold):
         groups.setdefault(group_of[name], []).append(name)
     context = {"tags": sorted(groups.items()), "game_versions": [game["name"] for game in games["items"]]}
-    return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, licenses=_LICENSES, **context)
+    offers = {"licenses": _LICENSES, "selling": visit.runtime.get(GatewaySettings).store}
+    return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, **offers, **context)

@@ -5,6 +5,7 @@ from math import ceil
 from fastapi import Response
 
 from modyard_chassis.problems import NotFound, Problem
+from modyard_gateway.mod_page.dependencies import lists_of
 from modyard_gateway.mod_page.releases import ON_MOD_PAGE, file_called, main_file, releases_of
 from modyard_gateway.pages.forms import Posted
 from modyard_gateway.pages.links import link, page_number, segment
@@ -83,6 +84,7 @@ async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Resp
         releases=releases,
         main=main,
         offer=await offer_for(visit, mod, main),
+        lists=lists_of(mod),
         shown=ON_MOD_PAGE,
         refusal=refusal,
     )

@@ -70,6 +70,9 @@ class Found:
     def called(self, name: str) -> Any:
         return self.by_id.get(name.lower()) or self.by_slug.get(name.lower())
 
+    def meant_by(self, name: str) -> list[Any]:
+        return [*filter(None, [self.called(name)]), *self.providers.get(name.lower(), ())]
+
     async def look_up(self, connection: AsyncConnection, names: Collection[str]) -> None:
         """Two queries, however many names."""
         keys = list({name.lower() for name in names})

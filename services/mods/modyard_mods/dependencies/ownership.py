@@ -1,12 +1,15 @@
-"""What the store says that the asker has bought."""
+"""Which paid releases the asker can have."""
 
 from collections.abc import Sequence
 from typing import Any
+
+from sqlalchemy import select
 
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity
 from modyard_contracts.store import BOUGHT, Ownership
+from modyard_mods.tables import Mod
 
 _SECONDS = 2
 
@@ -24,3 +27,13 @@ async def mark_bought(runtime: Runtime, viewer: Identity | None, releases: Seque
             return
     for release in releases:
         release["is_bought"] = release["id"] in owned
+
+
+async def in_charge_of(runtime: Runtime, viewer: Identity | None, slugs: Sequence[str]) -> set[str]:
+    """Authors and admins need not buy."""
+    if viewer is None or not slugs:
+        return set()
+    if viewer.is_admin:
+        return set(slugs)
+    async with runtime.db.connect() as connection:
+        return set(await connection.scalars(select(Mod.slug).where(Mod.slug.in_(slugs), Mod.owner_id == viewer.id)))

@@ -11,9 +11,9 @@ export function diffOf(draft, unordered = new Set()) {
   let count = 0;
   const edited = (scope, owner, path) => {
     const changes = {};
-    for (const name of Object.keys(FIELDS[scope])) {
+    for (const [name, { send = (value) => value }] of Object.entries(FIELDS[scope])) {
       const key = keyOf(scope, name, owner);
-      if (draft.edits.has(key)) changes[name] = draft.get(key);
+      if (draft.edits.has(key)) changes[name] = send(draft.get(key));
       if (draft.edits.has(key) || scope === "file") keys.set(path + name, key);
     }
     return changes;

@@ -1,6 +1,6 @@
 // The saved mod, and what the author has changed in it. Nothing here knows the page or the network.
 
-import { FIELDS, UNVERSIONED, keyOf, partsOf, same, storedFiles, valuesOf } from "./fields.js";
+import { FIELDS, LISTS, UNVERSIONED, keyOf, partsOf, same, storedFiles, valuesOf } from "./fields.js";
 
 export class Draft extends EventTarget {
   /** key → {value, was}. `was` is the saved value that the author started from. */
@@ -22,7 +22,7 @@ export class Draft extends EventTarget {
   saved(key) {
     const { scope, name } = partsOf(key);
     if (scope === "order") return this.#unordered(name).map((file) => file.id);
-    return this.#values.get(key) ?? FIELDS[scope]?.[name]?.empty ?? false;
+    return this.#packed(key) ?? this.#values.get(key) ?? FIELDS[scope]?.[name]?.empty ?? false;
   }
 
   get(key) {
@@ -46,7 +46,8 @@ export class Draft extends EventTarget {
 
   /** Whether somebody else has saved another value since the author began to change this one. */
   clashes(key) {
-    return this.edits.has(key) && partsOf(key).scope in FIELDS && !same(this.edits.get(key).was, this.saved(key));
+    if (!this.edits.has(key) || this.#packed(key) !== undefined) return false;
+    return partsOf(key).scope in FIELDS && !same(this.edits.get(key).was, this.saved(key));
   }
 
   /** Saved files and uploads, in the author's order. Those marked for removal are among them. */
@@ -71,7 +72,8 @@ export class Draft extends EventTarget {
 
   /** As the portal will spell it. */
   versionOf(id) {
-    return this.get(keyOf("file", "version", id)).normalize("NFC").trim() || UNVERSIONED;
+    const typed = this.get(keyOf("file", "version", id)).normalize("NFC").trim();
+    return typed || this.uploads.find((upload) => upload.id === id)?.meta?.version || UNVERSIONED;
   }
 
   /** The releases that the mod will have once saved, newest first. */
@@ -88,7 +90,7 @@ export class Draft extends EventTarget {
     const before = this.#values;
     this.#load(mod);
     for (const [key, value] of before) {
-      if (!this.edits.has(key) && this.#values.has(key) && !same(value, this.saved(key))) this.overtaken.set(key, value);
+      if (!this.edits.has(key) && this.#values.has(key) && !same(value, this.#values.get(key))) this.overtaken.set(key, value);
     }
     return this.prune();
   }
@@ -117,6 +119,15 @@ export class Draft extends EventTarget {
     this.#stored = storedFiles(mod);
   }
 
+  /** A list as the new zips' meta.yml have it, which is what the portal takes when the diff gives none. */
+  #packed(key) {
+    const { scope, name, owner } = partsOf(key);
+    if (scope !== "release" || !LISTS.includes(name)) return undefined;
+    if (this.mod.releases.some(({ version, frozen }) => frozen && version === owner)) return undefined;
+    const lists = this.uploads.filter(({ id, meta }) => meta?.[name] && this.versionOf(id) === owner).map(({ meta }) => meta[name]);
+    return lists.length ? [...new Set(lists.flat())].join("\n") : undefined;
+  }
+
   #unordered(purpose) {
     return [...this.#stored, ...this.uploads].filter((file) => file.purpose === purpose);
   }
@@ -134,7 +145,8 @@ export class Draft extends EventTarget {
     }
     for (const [index, key] of keys(from).entries()) {
       const [target, value] = [keys(to)[index], this.get(key)];
-      if (!same(value, this.saved(target))) this.edits.set(target, { value, was: this.saved(target) });
+      const fromZip = !this.edits.has(key) && this.#packed(target) !== undefined;
+      if (!fromZip && !same(value, this.saved(target))) this.edits.set(target, { value, was: this.saved(target) });
       this.edits.delete(key);
     }
   }

@@ -2,8 +2,20 @@
 //   kind: how its control is read and written (controls.js)
 //   empty: its value where the portal has none yet
 //   read: where the API's JSON has it, if not under the same name
+//   send: what the diff takes for it, if not the value itself
 
 export const UNVERSIONED = "none";
+export const LISTS = ["dependencies", "optional", "conflicts", "provides"];
+
+const list = (name) => ({
+  kind: "text",
+  empty: "",
+  read: (release) => release[name].join("\n"),
+  send: (text) => text.split("\n").map((line) => line.trim()).filter(Boolean),
+});
+
+/** What is no whole number goes as it was typed, and the portal says what is wrong with it. */
+const credits = (text) => (/^\s*\d*\s*$/.test(text) ? Number(text) : text);
 
 export const FIELDS = {
   mod: {
@@ -15,6 +27,7 @@ export const FIELDS = {
     website: { kind: "text", empty: "" },
     contact: { kind: "text", empty: "" },
     alternate_url: { kind: "text", empty: "" },
+    element_id: { kind: "text", empty: "" },
     tags: { kind: "choices", empty: [], read: (mod) => mod.tags.toSorted() },
     published: { kind: "switch", empty: false },
     default_version: { kind: "text", empty: "", read: (mod) => mod.chosen_version },
@@ -26,6 +39,8 @@ export const FIELDS = {
   release: {
     changelog: { kind: "text", empty: "" },
     requirements: { kind: "text", empty: "" },
+    ...Object.fromEntries(LISTS.map((name) => [name, list(name)])),
+    price: { kind: "text", empty: "", read: (release) => String(release.price || ""), send: credits },
     released_at: { kind: "text", empty: "", read: (release) => release.released_at.slice(0, 10) },
     game_versions: { kind: "choices", empty: [], read: (release) => release.game_versions.toSorted() },
   },

@@ -86,6 +86,9 @@ export class Queue extends EventTarget {
   }
 
   #update(upload, news) {
+    // First, so that what the author has typed for the release meanwhile moves to its new name.
+    const version = keyOf("file", "version", upload.id);
+    if (news.meta?.version && !this.#draft.get(version)) this.#draft.set(version, news.meta.version);
     Object.assign(upload, news);
     if (Object.keys(news).join() === "sent") return void this.dispatchEvent(new CustomEvent("progress", { detail: upload }));
     if (upload.state === "saved") return void this.cancel(upload);

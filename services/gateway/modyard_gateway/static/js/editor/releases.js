@@ -53,12 +53,18 @@ function showCard(card, draft, release, zips) {
   card.classList.toggle("leaving", leaving);
   say(part(card, "size"), counted(kept.length || zips.length, "file"));
   say(part(card, "uploaded"), release ? `Uploaded on ${DAY.format(new Date(release.uploaded_at))}` : "Without a date, it is released when you save.");
+  for (const list of card.querySelectorAll(".requirement-lists textarea")) {
+    list.readOnly = Boolean(release?.frozen);
+    list.placeholder = list.readOnly ? "None" : list.dataset.example;
+  }
   const visible = {
     new: !release,
     default: !leaving && card.dataset.id === draft.get(keyOf("mod", "default_version")),
     leaving,
     farewell: leaving,
     fields: !leaving,
+    "lists-open": !release?.frozen,
+    "lists-frozen": Boolean(release?.frozen),
     remove: removable,
     keep: Boolean(release) && !removable && kept.length < zips.length,
   };

@@ -63,7 +63,7 @@ async function attempt(upload, mod, signal, report) {
     slot = await describeSlot(upload.slot, signal);
   }
   forgetFile(upload.id);
-  return { state: slot.state, reason: slot.reason, url: slot.url };
+  return { state: slot.state, reason: slot.reason, url: slot.url, meta: slot.meta };
 }
 
 /** Ends early when the connection is back. */

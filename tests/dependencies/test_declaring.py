@@ -1,0 +1,136 @@
+"""From an author's zip or diff to what players are told."""
+
+import html
+import io
+import re
+import zipfile
+
+from playwright.sync_api import expect
+
+from tests.harness import eventually, make_zip
+from tests.harness.accessibility import assert_accessible
+from tests.harness.editor import Editor, sign_in, watch_console
+from tests.harness.user import succeeded
+
+
+def packed(meta):
+    return make_zip({"meta.yml": meta})
+
+
+def add(author, mod, meta, **diff):
+    return author.edit(mod, files={"add": [{"upload": author.upload(mod, "mod.zip", packed(meta))}]}, **diff)
+
+
+def definitions(user, *names):
+    return user.post("/api/v1/definitions", json={"elements": names})
+
+
+def refusal(response):
+    return response.status_code, response.json()["code"], response.json()["errors"][0]["field"]
+
+
+def test_meta_yml_gives_what_the_diff_does_not_and_a_public_release_keeps_it(embedded):
+    author = embedded.member()
+    mod = author.create_mod()
+    assert "meta.yml, line 2" in add(author, mod, "version: 1\noptional: [a b]").json()["detail"]
+    meta = "version: 1.10\ndependencies: [mod.a@1]\noptional: [mod.b]"
+    [release] = succeeded(add(author, mod, meta, releases={"1.10": {"optional": []}})).json()["releases"]
+    assert (release["version"], release["dependencies"], release["optional"]) == ("1.10", ["mod.a@1"], [])
+
+    wrong = author.edit(mod, releases={"1.10": {"conflicts": ["mod.a", "mod.b@"]}})
+    assert refusal(wrong) == (422, "invalid_input", "releases.1.10.conflicts.1")
+    for element_id in ("plain", "mod.a-b", "mod..a", "mod.aux"):
+        assert refusal(author.edit(mod, element_id=element_id)) == (422, "invalid_input", "element_id")
+
+    succeeded(author.edit(mod, releases={"1.10": {"dependencies": ["mod.c", "mod.d"]}}, published=True))
+    succeeded(author.edit(mod, releases={"1.10": {"dependencies": ["mod.d", "mod.c"]}}))
+    late = author.edit(mod, releases={"1.10": {"dependencies": []}})
+    assert refusal(late) == (409, "release_frozen", "releases.1.10.dependencies")
+    extra = author.upload(mod, "extra.zip", packed("version: 1.10\ndependencies: [mod.e]"))
+    assert "cannot add mod.e" in author.edit(mod, files={"add": [{"upload": extra}]}).json()["detail"]
+
+    answer = definitions(embedded.anonymous(), mod["slug"], mod["element_id"].upper(), "mod.nobody").json()
+    assert (answer["total"], answer["unknown"]) == (1, ["mod.nobody"])
+    [release] = answer["items"][0]["releases"]
+    assert release["dependencies"] == ["mod.c", "mod.d"]
+    assert release["files"][0]["size"] == len(packed(meta))
+    assert "is_bought" not in release
+
+
+def test_a_waiting_zip_changes_nothing_that_players_are_told(reviewed):
+    author = reviewed.member()
+    mod = author.create_mod()
+
+    def approve():
+        [waiting] = [file for file in author.mod(mod)["files"] if file["review"] == "waiting"]
+        succeeded(reviewed.reviewer().post(f"/api/v1/submissions/{waiting['id']}/approve"))
+
+    def told():
+        [defined] = definitions(reviewed.anonymous(), mod["slug"]).json()["items"]
+        return [each["releases"][0]["dependencies"] for each in (defined, reviewed.anonymous().mod(mod))]
+
+    succeeded(add(author, mod, "version: dev", releases={"dev": {"dependencies": ["mod.old"]}}, published=True))
+    approve()
+    own = succeeded(add(author, mod, "version: dev\ndependencies: [mod.new]")).json()
+    assert own["releases"][0]["dependencies"] == ["mod.new"]
+    assert told() == [["mod.old"]] * 2
+    approve()
+    assert told() == [["mod.new"]] * 2
+
+
+def test_the_page_leads_to_one_download_of_all_that_is_free_and_names_the_rest(shop):
+    author, player, visitor = shop.member(), shop.member(), shop.anonymous()
+    lib, paid = author.publish_mod(version="1,5"), author.create_mod()
+    succeeded(add(author, paid, "version: 2", releases={"2": {"price": 30}}, published=True))
+    needs = f"dependencies: [{lib['element_id']}@1%2C5, {paid['element_id']}, mod.absent@<b>]"
+    app = author.publish_mod({"app.zip": packed(needs)})
+
+    page = visitor.get(f"/mods/{app['slug']}").text
+    assert f'href="/mods/{lib["slug"]}"' in page
+    assert f"install {app['element_id']}<" in page
+    assert "before b&gt;" in page
+    for path in ("", "/dependents"):
+        assert app["title"] in visitor.get(f"/mods/{lib['slug']}{path}").text
+
+    page = visitor.get(re.search(r'href="([^"]+)"[^>]*>Download with dependencies', page)[1]).text
+    assert "needs mod.absent@&lt;b&gt;, which is not on this portal" in page
+    assert "costs 30 credits" in page
+    address = html.unescape(re.search(r'href="(/api/v1/bundles[^"]+)"', page)[1])
+    container = zipfile.ZipFile(io.BytesIO(eventually(lambda: succeeded(visitor.get(address))).content))
+    inside = {name.partition("@")[0] for name in container.namelist()}
+    assert inside == {app["element_id"], lib["element_id"], "manifest.json"}
+    assert paid["element_id"] in author.get(f"/api/v1/mods/{app['id']}/closure").json()["url"]
+
+    assert definitions(visitor, paid["slug"]).json()["code"] == "E_CREDENTIALS_REQUIRED"
+    assert definitions(player, paid["slug"]).json()["items"][0]["releases"][0]["is_bought"] is False
+    player.use_token("revoked")
+    assert definitions(player, lib["slug"]).json()["code"] == "E_AUTH"
+
+
+def test_the_editor_fills_in_meta_yml_and_saves_lists_id_and_price(shop, page):
+    author, faults = shop.member(), watch_console(page)
+    sign_in(page, shop, author)
+    editor = Editor(page, shop, author)
+    editor.open(author.create_mod())
+    editor.choose({"mod.zip": packed("version: 1.10\ndependencies: [mod.a, mod.b]\noptional: [mod.c]")})
+    editor.uploaded("mod.zip")
+    expect(editor.field("Version")).to_have_value("1.10")
+    editor.field("Version").fill("1.11")
+    expect(editor.field("Needs", editor.group("Release 1.11"))).to_have_value("mod.a\nmod.b")
+    editor.field("Works with").fill("")
+    editor.field("Conflicts with").fill("mod.d\n\nmod.e 2")
+    editor.field("Price").fill("25")
+    editor.field("Element id").fill(element_id := f"map.{editor.mod['id'][:8]}")
+    editor.field("Published").check()
+    editor.button("Save").click()
+    expect(page.locator("[data-field=conflicts]")).to_contain_text("“mod.e 2” is not a name")
+    editor.field("Conflicts with").fill("mod.d\n\nmod.e@2\n")
+
+    mod = editor.save()
+    saved = {"version": "1.11", "dependencies": ["mod.a", "mod.b"], "optional": [], "conflicts": ["mod.d", "mod.e@2"]}
+    assert mod["releases"][0].items() >= {**saved, "price": 25}.items()
+    assert mod["element_id"] == element_id
+    assert_accessible(page)
+    editor.open(mod)
+    expect(editor.field("Needs")).not_to_be_editable()
+    assert faults == []
