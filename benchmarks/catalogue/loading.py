@@ -45,8 +45,18 @@ def game_versions(version: Entry) -> list[str]:
     return Kind.GAME_VERSION.in_order({".".join(str(end).split(".")[:2]) for end in ends if end})
 
 
+def slugs_for(entries: Sequence[Entry]) -> list[str]:
+    slugs: list[str] = []
+    for wanted in (slug_for(entry["name"]) for entry in entries):
+        slugs.append(unused(wanted, [slug for slug in slugs if slug.startswith(wanted)]))
+    return slugs
+
+
 async def load(runtime: Runtime, entries: Sequence[Entry]) -> list[str]:
-    """Returns the slugs. Every version gets a small zip, and every mod a gallery and a seeded share of downloads."""
+    """Returns the slugs. Every version gets a small zip, and every mod a gallery and a seeded share of downloads.
+
+    A version that has `lists` declares them as its dependencies, conflicts and provided names.
+    """
     stand_ins = {Purpose.RESOURCE: make_zip(), Purpose.IMAGE: make_image()}
     async with runtime.db.write() as transaction:
         for tag in {tag for entry in entries for tag in entry["tags"]}:
@@ -54,13 +64,11 @@ async def load(runtime: Runtime, entries: Sequence[Entry]) -> list[str]:
         for name in {name for entry in entries for version in entry["versions"] for name in game_versions(version)}:
             await rules.add(transaction, Kind.GAME_VERSION, name)
     chance = random.Random(1)
-    slugs: list[str] = []
+    slugs = slugs_for(entries)
     for start in range(0, len(entries), 50):
         async with runtime.db.write() as transaction:
-            for entry in entries[start : start + 50]:
-                wanted = slug_for(entry["name"])
-                slugs.append(unused(wanted, [slug for slug in slugs if slug.startswith(wanted)]))
-                mod = await _add(transaction, entry, slugs[-1], stand_ins, chance)
+            for entry, slug in zip(entries[start : start + 50], slugs[start:], strict=False):
+                mod = await _add(transaction, entry, slug, stand_ins, chance)
                 _store_blobs(runtime.settings.data / "blobs", mod, stand_ins)
     async with runtime.db.write() as transaction:
         await transaction.execute(delete(OUTBOX))  # the others ask for a mod when they first need it
@@ -107,6 +115,7 @@ async def _add(
     FileEdit(mod, approved=True).apply(FilesDiff(add=additions), arrivals)
     for release, version in zip(mod.releases, entry["versions"], strict=False):
         release.game_versions = game_versions(version)
+        release.typed_lists = version.get("lists", {})
     mod.file_downloads = {str(file.id): downloads // len(mod.releases) for file in mod.live(Purpose.RESOURCE)}
     transaction.add(mod)
     await record(transaction, mod)

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from modyard_client.graph import Candidate
 from modyard_client.plans import DeadEnd
 from modyard_client.requirements import Requirement
-from modyard_client.solving import Branch, Demand, Solver
+from modyard_client.solving import Demand, Solver
 
 MAX_LINES = 12
 MAX_VERSIONS = 5
@@ -44,20 +45,20 @@ class Explanation:
                 yield from self._route(releases)
             if len(askers) > 1 and not demands[0].name.startswith("any "):
                 yield f"No usable release of {demands[0].name} suits them all, and a game holds only one."
+            elif not demands[0].name.startswith("any "):
+                yield f"No such release of {demands[0].name} goes with the rest."
 
     def _conflict(self, demands: list[Demand]) -> Iterator[str]:
-        sides: dict[bool, dict[str, list[Candidate]]] = {True: defaultdict(list), False: defaultdict(list)}
-        for demand in demands:
-            if demand.by:
-                sides[demand.allowed == (Branch(demand.name, "objector"),)][demand.by.id].append(demand.by)
-        conflict = demands[0].requirement
-        for objectors in sides[True].values():
-            for rivals in sides[False].values():
-                is_named = conflict is None or any(map(rivals[0].definition.is_called, conflict.names))
-                how = "" if is_named else f", which provides {conflict}"
-                yield f"{self._who(objectors)} conflicts with {self._who(rivals)}{how}."
-                yield from self._route(objectors)
-                yield from self._route(rivals)
+        conflict, met = demands[0].requirement, {demand.by for demand in demands}
+        # resolvelib forgets a side that it has swapped out: then all of that side is named.
+        objectors, rivals = ([c for c in side if c in met] or side for side in self._solver.sides[demands[0].name])
+        for _, group in groupby(rivals, key=lambda candidate: candidate.id):
+            rival = list(group)
+            is_named = conflict is None or any(map(rival[0].definition.is_called, conflict.names))
+            how = "" if is_named else f", which provides {conflict}"
+            yield f"{self._who(objectors)} conflicts with {self._who(rival)}{how}."
+            yield from self._route(objectors)
+            yield from self._route(rival)
 
     def _stuck(self, element: str) -> Iterator[str]:
         for candidate in self._graph.candidates(element)[:1]:

@@ -133,7 +133,7 @@ def write_meta(meta: Meta) -> bytes:
 def _text(name: str, value: object) -> str:
     if not isinstance(value, str | None):
         raise BadYaml(f"`{name}` must be {'a list of plain lines' if name in _LISTS else 'one plain value'}.")
-    return (value or "").strip()
+    return (value or "").replace("\xa0", " ").strip()
 
 
 def _rejoined(entries: tuple[str, ...]) -> list[str]:

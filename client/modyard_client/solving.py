@@ -8,13 +8,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from resolvelib import AbstractProvider, BaseReporter, Resolver
+from resolvelib import AbstractProvider, BaseReporter, ResolutionImpossible, ResolutionTooDeep, Resolver
 from resolvelib.structs import RequirementInformation
 
 from modyard_client.graph import Candidate, Graph
 from modyard_client.requirements import Requirement, parse
 
 MAX_ROUNDS = 5000
+_SWAPPING_ROUNDS = 300
 
 
 class Unexplored(Exception):
@@ -49,6 +50,8 @@ class Solver(AbstractProvider[Demand, Choice, str]):
         self.graph = graph
         self.held = {candidate.id: candidate.release.version for candidate in held}
         self.hopeless: dict[Candidate, Requirement] = {}
+        self.sides: dict[str, tuple[list[Candidate], list[Candidate]]] = {}  # of each conflict
+        self._are_pins_firm = False
         self._branches: dict[Requirement, tuple[Branch, ...]] = {}
         self._conflicts: dict[Candidate, list[Demand]] = defaultdict(list)
         graph.excuse_old_faults()
@@ -62,7 +65,17 @@ class Solver(AbstractProvider[Demand, Choice, str]):
         for element in sorted({*self.graph.installed, *self.held}):
             roots.append(Demand(element, tuple(self._viable(self.graph.candidates(element))), None, None))
         reporter: BaseReporter[Demand, Choice, str] = BaseReporter()
-        result = Resolver(self, reporter).resolve(roots, max_rounds=MAX_ROUNDS + 4 * len(roots))
+        resolver, least = Resolver(self, reporter), 4 * (len(roots) + len(self.graph.names))
+        try:
+            result = resolver.resolve(roots, max_rounds=least + _SWAPPING_ROUNDS)
+        except (ResolutionImpossible, ResolutionTooDeep) as failure:
+            # resolvelib swaps a release that a later demand rules out. That keeps the others new, but can go in circles
+            # or lose a solution. So before giving up, search again with choices that only backtracking undoes.
+            self._are_pins_firm = True
+            try:
+                result = resolver.resolve(roots, max_rounds=least + MAX_ROUNDS)
+            except (ResolutionImpossible, ResolutionTooDeep) as second:
+                raise (failure if isinstance(failure, ResolutionImpossible) else second) from None
         return {name: choice for name, choice in result.mapping.items() if isinstance(choice, Candidate)}
 
     def identify(self, requirement_or_candidate: Demand | Choice) -> str:
@@ -97,11 +110,12 @@ class Solver(AbstractProvider[Demand, Choice, str]):
         return candidate in requirement.allowed
 
     def get_dependencies(self, candidate: Choice) -> list[Demand]:
+        pin = [Demand(self.identify(candidate), (candidate,), None, None)] if self._are_pins_firm else []
         if isinstance(candidate, Branch):
-            return list(candidate.demands)
+            return [*candidate.demands, *pin]
         if not all(map(self._is_explored, candidate.needs)):
             raise Unexplored
-        return [*(self._demand(need, candidate) for need in candidate.needs), *self._conflicts[candidate]]
+        return [*(self._demand(need, candidate) for need in candidate.needs), *self._conflicts[candidate], *pin]
 
     def _is_explored(self, need: Requirement) -> bool:
         return self.graph.names.issuperset(need.names)
@@ -147,6 +161,7 @@ class Solver(AbstractProvider[Demand, Choice, str]):
                 c for c in self.graph.options(conflict) if c.id != element and not (is_installed and c.is_installed)
             ]
             name = f"{element} against {conflict} {is_installed}"
+            self.sides[name] = releases, rivals
             for side, candidates in (("objector", releases), ("rival", rivals)) if rivals else ():
                 for candidate in candidates:
                     demand = Demand(name, (Branch(name, side),), candidate, conflict, is_conflict=True)

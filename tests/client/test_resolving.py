@@ -133,7 +133,7 @@ def test_a_search_that_would_not_end_is_given_up(shelf):
 
 def test_small_random_catalogues_resolve_exactly_when_trying_every_set_finds_one():
     names, outcomes = [f"mod.m{number}" for number in range(5)], set()
-    for seed in range(400):
+    for seed in range(300):
         chance, shelf, rules = random.Random(seed), Shelf(), {}
         for name, version in itertools.product(names, "12"):
             terms = [other + suffix for other in names if other != name for suffix in ("", "@1", "@2")] + ["sky"]

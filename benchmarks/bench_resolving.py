@@ -1,0 +1,96 @@
+"""Every mod of a real catalogue, resolved by the client against a running portal, each time with an empty cache."""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import httpx
+
+from benchmarks.catalogue import loading
+from benchmarks.catalogue.loading import Entry
+from benchmarks.report import Figure
+from benchmarks.resolving import checking, relations
+from modyard_client.lookup import Fetch, Lookup
+from modyard_client.resolving import DeadEnd, resolve
+from modyard_mods.service import service
+from tests.harness import running_portal
+from tests.harness.in_process import opened_service
+
+DEFAULT = "confirmed, with the default release"
+OLDER = "confirmed, with another release"
+MISSING = "explained, and the checker agrees that a need is missing"
+CLASH = "explained by a clash"
+GIVEN_UP = "given up at the bound on rounds"
+WRONG = "refused by the checker, or not explained"
+
+
+def main(data: Path | None) -> list[Figure]:
+    if data is None:
+        raise RuntimeError("This benchmark needs DATA, a folder with catalogue/ckan-mods.jsonl.gz.")
+    entries = loading.read(data)
+    ids = relations.element_ids(entries)
+    with running_portal("embedded") as portal, httpx.Client(base_url=portal.url, timeout=30) as http:
+        asyncio.run(_load(portal, relations.with_lists(entries, ids)))
+        return measure(
+            entries,
+            ids,
+            lambda names: http.post("/api/v1/definitions", json={"elements": names}).raise_for_status().json(),
+        )
+
+
+def measure(entries: Sequence[Entry], ids: Mapping[str, str], fetch: Fetch) -> list[Figure]:
+    records = {
+        (ids[entry["identifier"]], _spaced(version["version"])): (entry["identifier"], version)
+        for entry in entries
+        for version in entry["versions"]
+    }
+    beyond_help = checking.beyond_help(entries)
+    outcomes: Counter[str] = Counter()
+    seconds, requests = [], []
+    for identifier, element in ids.items():
+        started, lookup = time.perf_counter(), Lookup(None, [], None, fetch)
+        try:
+            picks = resolve([element], lookup).picks
+        except DeadEnd as end:
+            seconds.append(time.perf_counter() - started)
+            outcomes[_kind(end.explanation, element, identifier in beyond_help)] += 1
+        else:
+            seconds.append(time.perf_counter() - started)
+            chosen = dict(records[pick.id, _spaced(pick.release.version)] for pick in picks)
+            is_default = any(p.id == element and p.release.version == p.definition.default_version for p in picks)
+            outcomes[(DEFAULT if is_default else OLDER) if checking.is_sound(identifier, chosen) else WRONG] += 1
+        requests.append(lookup.requests)
+    shares = {kind: f"{outcomes[kind]:,} ({outcomes[kind] / len(ids):.1%})" for kind in outcomes}
+    p99 = _percentile(seconds, 99)
+    return [
+        *(Figure(kind, shares.get(kind, "0"), f"{len(ids):,} mods") for kind in (DEFAULT, OLDER, MISSING, CLASH)),
+        *(Figure(kind, shares.get(kind, "0"), target="0", met=not outcomes[kind]) for kind in (GIVEN_UP, WRONG)),
+        Figure("requests: median, p99, most", ", ".join(f"{_percentile(requests, p):.0f}" for p in (50, 99, 100))),
+        Figure("requests in all", f"{sum(requests):,}"),
+        Figure("time: median, longest", f"{_percentile(seconds, 50) * 1000:.0f} ms, {max(seconds) * 1000:.0f} ms"),
+        Figure("time: p99", f"{p99 * 1000:.0f} ms", target="under 1 s", met=p99 < 1),
+    ]
+
+
+def _kind(explanation: str, element: str, is_beyond_help: bool) -> str:
+    if explanation.startswith("No fitting set"):
+        return GIVEN_UP
+    if element not in explanation:
+        return WRONG
+    return MISSING if is_beyond_help else CLASH
+
+
+def _spaced(version: str) -> str:
+    return " ".join(version.split())
+
+
+def _percentile(values: Sequence[float], percent: int) -> float:
+    return sorted(values)[(len(values) - 1) * percent // 100]
+
+
+async def _load(portal: Any, entries: Sequence[Entry]) -> None:
+    async with opened_service(service, portal.data) as runtime:
+        await loading.load(runtime, entries)
