@@ -117,7 +117,12 @@ class Database:
                 if transaction.messages:
                     await connection.execute(insert(OUTBOX), transaction.messages)
                 await transaction.commit()
-            await connection.commit()
+            try:
+                await connection.commit()
+            except DBAPIError:
+                # SQLite stays in a transaction whose COMMIT it refused, and would shut out every later writer.
+                await connection.invalidate()
+                raise
         if transaction.messages:
             self.emitted.set()
 
