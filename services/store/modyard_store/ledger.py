@@ -53,7 +53,7 @@ async def balance_of(connection: AsyncConnection, user_id: UUID) -> int:
 
 def movements() -> Select[Any]:
     """Those of every wallet, newest first."""
-    columns = Transfer.at, Transfer.kind, Transfer.username, Transfer.reference, Entry.amount, Entry.note
+    columns: list[Any] = [Transfer.at, Transfer.kind, Transfer.username, Transfer.reference, Entry.amount, Entry.note]
     return select(*columns).join_from(Entry, Transfer).where(Entry.user_id.is_not(None)).order_by(Entry.id.desc())
 
 

@@ -106,7 +106,7 @@ async def _charge(transaction: Transaction, buyer: Identity, purchase: Purchase,
     # What the buyer owns is read under their wallet's lock, so two URLs for one release charge once between them.
     await ledger.lock(transaction, [buyer.id, *(ware.mod.owner_id for ware in wares if ware.price)])
     due = await quotes.dues(await transaction.connection(), buyer, wares)
-    postings = []
+    postings: list[Posting] = []
     for item, ware in zip(_items(purchase), wares, strict=True):
         price = due[ware.release_id]
         if price > item.due:
