@@ -114,7 +114,7 @@ def _understood(file: Path, document: dict[str, Any]) -> Configuration:
 
 def _text(key: str, value: Any) -> str:
     if not isinstance(value, str) or not value.strip():
-        raise ValueError(f"`{key}` needs a line of text, not {value!r}.")
+        raise ValueError(f"`{key}` has an entry that is empty, or is not one line of text.")
     if re.search(r"[\x00-\x1f]", value.strip()):
         raise ValueError(f"`{key}` has a control character in {value!r}. Put a Windows path in single quotes.")
     return value.strip()
@@ -123,5 +123,5 @@ def _text(key: str, value: Any) -> str:
 def _inside_game(path: str) -> str:
     try:
         return "/".join(steps_of(path)) or "."
-    except Failure:
-        raise ValueError(f"“{path}” in `folders` must be a path inside the game's folder, like GameData.") from None
+    except Failure as failure:
+        raise ValueError(f"in `folders`, {failure} Give a path inside the game's folder.") from None

@@ -78,7 +78,7 @@ def session_of(context: typer.Context, as_json: bool, yes: bool = False, dry_run
         yield session
     except BrokenPipeError:
         raise
-    except (Failure, DeadEnd, BadRequirement, CredentialsRequired, OSError, KeyboardInterrupt) as error:
+    except (Failure, DeadEnd, BadRequirement, CredentialsRequired, OSError, UnicodeError, KeyboardInterrupt) as error:
         failure = _as_failure(error)
         # A dead end is explained in several lines; any other failure is one.
         for line in f"mody: {failure}".splitlines() if isinstance(error, DeadEnd) else [f"mody: {failure}"]:
@@ -96,6 +96,8 @@ def _as_failure(error: BaseException) -> Failure:
         return Failure(Exit.USAGE, str(error))
     if isinstance(error, CredentialsRequired):
         return Failure(Exit.CREDENTIALS, str(error), "E_CREDENTIALS_REQUIRED")
+    if isinstance(error, UnicodeError):
+        return Failure(Exit.DISK, f"A name does not fit this system's encoding ({error}). Set PYTHONUTF8=1.")
     if not isinstance(error, OSError):
         return Failure(Exit.INTERRUPTED, "Interrupted. Run it again to go on from here.")
     if error.errno == errno.ENOSPC:

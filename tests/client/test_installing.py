@@ -97,6 +97,28 @@ def test_an_update_that_dies_at_any_step_leaves_the_old_set(shelf, player, monke
     assert player.files("elements/mod/a").keys() == {"changed", "to-folder/x", "to-file", "meta.yml"}
 
 
+def test_what_the_player_wrote_after_a_kill_survives_the_recovery(shelf, player, monkeypatch):
+    shelf.offer("mod.a", "1", {"first": "1", "second": "1"})
+    player.run("install", "mod.a", "--yes")
+    shelf.offer("mod.a", "2", {"first": "2", "second": "2"})
+    before, rename = player.files("elements"), os.rename
+
+    def die_at_the_second(source, target):
+        if str(target).endswith("second"):
+            raise Killed
+        rename(source, target)
+
+    with monkeypatch.context() as patch, pytest.raises(Killed):
+        patch.setattr(os, "rename", die_at_the_second)
+        patch.setattr(changes, "recover", lambda _: [])
+        player.run("update", "--yes")
+    for name in ("first", "second"):
+        (player.game / "elements/mod/a" / name).write_text(f"my {name}")
+    assert player.run("list").stderr.count("set-aside") == 2
+    assert player.files("elements") == before
+    assert sorted(player.files(".mody/set-aside").values()) == [b"my first", b"my second"]
+
+
 def test_one_bad_zip_stops_the_whole_install(shelf, player):
     shelf.offer("mod.lib", "1", {"lib": "1"})
     shelf.offer("mod.a", "1", {"../../../escaped": "1"}, dependencies=["mod.lib"])
