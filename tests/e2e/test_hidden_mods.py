@@ -7,10 +7,8 @@ from tests.harness import eventually, make_image
 READS = (
     "/api/v1/mods/{id}",
     "/api/v1/mods/{slug}",
-    "/api/v1/mods/{slug}/closure",
     "/api/v1/mods/{slug}/dependents",
     "/mods/{slug}",
-    "/mods/{slug}/with-dependencies",
     "/mods/{slug}/download/mod?version=1.0",
     "/mod-resource/{slug}/mod.zip",
     "/mod-resource/{slug}/mod.zip?version=1.0",
@@ -31,6 +29,8 @@ def everything_said(user, mod):
         user.get(f"/api/v1/mods/{mod['slug']}/downloads"),
         user.get(f"/api/v1/mods/{mod['id']}/downloads.csv"),
         user.get(f"/mod-management/downloads/{mod['id']}"),
+        user.get(f"/api/v1/mods/{mod['id']}/closure"),
+        user.get(f"/mods/{mod['slug']}/with-dependencies"),
         user.open_slot(mod, "a.zip", 10),
         user.get(f"/mod-management/edit-mod/{mod['id']}"),
     ]

@@ -60,7 +60,8 @@ def _documents(text: str) -> list[yaml.Node]:
         for event in yaml.parse(text, yaml.BaseLoader):
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             if depth > _MAX_DEPTH:
-                raise _Broken(event.start_mark.line, f"it is nested more than {_MAX_DEPTH} levels deep")
+                line = event.start_mark.line if event.start_mark else 0
+                raise _Broken(line, f"it is nested more than {_MAX_DEPTH} levels deep")
         return list(yaml.compose_all(text, yaml.BaseLoader))
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
@@ -102,7 +103,7 @@ def _entries(name: str, node: yaml.Node) -> list[str]:
         try:
             if entries and entry.startswith(("<", ">", "!=")):  # in [mod.lib@>=1,<2], YAML takes the comma
                 entry = f"{entries.pop()},{entry}"
-            if item.start_mark.line != item.end_mark.line and item.style is None:
+            if item.start_mark.line != item.end_mark.line and not getattr(item, "style", None):
                 raise ValueError("this entry runs on into the next line; begin each with “- ”, indented alike")
             if entry:
                 entries.append(requirements.check(name, entry))
