@@ -29,20 +29,32 @@ async def shelve(runtime: Runtime) -> None:
     to_clear = ~_ARCHIVED & (File.store == Store.BOTH)
     async with runtime.db.read() as session:
         due = (await session.execute(_FILES.add_columns(_ARCHIVED).where(to_shelve | to_clear))).all()
-    live, archive = runtime.blobs, archive_of(runtime)
     for file, archived in due:
-        source, target = (live, archive) if archived else (archive, live)
         try:
-            await _copy(file.blob, source, target)
+            await _copy(file.blob, *_from_and_to(runtime, archived))
         except FileNotFoundError:  # purged meanwhile, or lost; the others must not wait behind it
             log.warning("file not shelved", blob=file.blob)
-            continue
-        async with runtime.db.write() as transaction:
-            if await _still(transaction, file, to_shelve if archived else to_clear) and await target.has(file.blob):
-                await source.delete(file.blob)
-                await _note(transaction, [file.id], Store.ARCHIVE if archived else Store.LIVE)
-            elif await _still(transaction, file, File.store == Store.PURGED, or_gone=True):
-                await target.delete(file.blob)
+        else:
+            await _keep_one_copy(runtime, file)
+
+
+async def _keep_one_copy(runtime: Runtime, file: File) -> None:
+    """By the file's state as it is now, which may have changed while it was being copied."""
+    async with runtime.db.write() as transaction:
+        await transaction.execute(select(Mod.id).where(Mod.id == file.mod_id).with_for_update())
+        present = select(_ARCHIVED).join_from(File, Mod).where(File.id == file.id, File.store != Store.PURGED)
+        archived = await transaction.scalar(present)
+        source, target = _from_and_to(runtime, bool(archived))
+        if archived is None:
+            await source.delete(file.blob)
+            await target.delete(file.blob)
+        elif await target.has(file.blob):
+            await source.delete(file.blob)
+            await _note(transaction, [file.id], Store.ARCHIVE if archived else Store.LIVE)
+
+
+def _from_and_to(runtime: Runtime, archived: bool) -> tuple[Blobs, Blobs]:
+    return (runtime.blobs, archive_of(runtime)) if archived else (archive_of(runtime), runtime.blobs)
 
 
 async def fetch_back(runtime: Runtime, mod_id: UUID, which: ColumnElement[bool]) -> None:
@@ -70,14 +82,6 @@ async def _copy(key: str, source: Blobs, target: Blobs) -> bool:
     async with source.as_file(key) as path:
         await target.put(key, path)
     return True
-
-
-async def _still(
-    transaction: Transaction, file: File, condition: ColumnElement[bool], *, or_gone: bool = False
-) -> bool:
-    await transaction.execute(select(Mod.id).where(Mod.id == file.mod_id).with_for_update())
-    holds = await transaction.scalar(select(condition).join_from(File, Mod).where(File.id == file.id))
-    return or_gone if holds is None else bool(holds)
 
 
 async def _note(transaction: Transaction, files: list[UUID], store: Store) -> None:
