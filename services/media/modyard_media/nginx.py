@@ -26,6 +26,7 @@ location ~ "^(?<modyard_image_folder>/mod-image/[\\w.-]+/)(?<modyard_image_file>
     alias "{settings.public_root}$modyard_image_folder$modyard_image_stamp$modyard_image_file";
     log_not_found off;
     error_page 403 404 = @media;
+    recursive_error_pages on;  # so that a service that is down still gets the portal's 503
     types {{ image/png png; image/webp webp; }}
     add_header Cache-Control $modyard_image_caching;
     add_header X-Content-Type-Options nosniff;
