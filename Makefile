@@ -35,7 +35,7 @@ lint: dev-packages
 	$(BIN)/lint-imports
 
 test: dev-packages system-packages
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(ARGS)
 
 bench: dev-packages
 	@sh scripts/install-system-packages.sh wrk

@@ -13,11 +13,13 @@ LOG_LINES_SHOWN = 25
 
 
 def pytest_itemcollected(item):
-    """With two workers, one starts PostgreSQL, RabbitMQ and the distributed portal, and the other needs none."""
+    """Of three workers, one starts PostgreSQL, RabbitMQ and the distributed portal, and one the browser."""
     parameters = getattr(item, "callspec", None) and item.callspec.params.values()
     named = {*item.fixturenames, *(value for value in parameters or () if isinstance(value, str))}
     needs_servers = named & {"distributed", "postgres", "postgresql", "rabbitmq"}
-    item.add_marker(pytest.mark.xdist_group("servers" if needs_servers else "embedded"))
+    item.add_marker(
+        pytest.mark.xdist_group("servers" if needs_servers else "browser" if "browser" in named else "embedded")
+    )
 
 
 @pytest.hookimpl(trylast=True)

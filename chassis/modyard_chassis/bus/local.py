@@ -67,7 +67,7 @@ class LocalBus:
                     in_hand.create_task(deliver(row))
                     place = row.id
                 if not rows:
-                    await until(self._arrived[queue], at_most=2)  # another process may replay dead letters
+                    await until(self._arrived[queue], at_most=5)  # another process may replay dead letters
 
     async def _waiting(self, queue: str, after: int) -> Sequence[Row[Any]]:
         waiting = deliveries.c.queue == queue, deliveries.c.id > after, deliveries.c.failure.is_(None)

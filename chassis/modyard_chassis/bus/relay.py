@@ -17,7 +17,7 @@ _AT_ONCE = 100
 async def relay(database: Database, bus: Bus) -> None:
     while True:
         if not await patiently(partial(_publish_some, database, bus)):
-            await until(database.emitted, at_most=1)  # a command or a replica that died may have left rows too
+            await until(database.emitted, at_most=5)  # a command or a replica that died may have left rows too
 
 
 async def _publish_some(database: Database, bus: Bus) -> bool:

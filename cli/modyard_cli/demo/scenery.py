@@ -5,7 +5,7 @@ import random
 
 from PIL import Image, ImageColor, ImageDraw, ImageFilter, ImageOps
 
-_WIDTH, _HEIGHT = 1920, 1080
+_WIDTH, _HEIGHT = 1600, 900
 _RIDGES = 5
 
 
@@ -14,10 +14,10 @@ def landscape(seed: str, sky: tuple[str, str], land: str) -> bytes:
     chance = random.Random(seed)
     picture = ImageOps.colorize(Image.linear_gradient("L").resize((_WIDTH, _HEIGHT)), *sky, whitepoint=170)
     sun = chance.uniform(0.2, 0.8) * _WIDTH, chance.uniform(0.25, 0.4) * _HEIGHT
-    for radius, blur, strength in ((230, 110, 130), (75, 2, 245)):
-        glow = Image.new("L", picture.size)
-        ImageDraw.Draw(glow).circle(sun, radius, strength)
-        picture.paste("#fffaf0", mask=glow.filter(ImageFilter.GaussianBlur(blur)))
+    glow = Image.new("L", (_WIDTH // 10, _HEIGHT // 10))  # a blur has no detail to lose, and is slow at full size
+    ImageDraw.Draw(glow).circle((sun[0] / 10, sun[1] / 10), 19, 130)
+    picture.paste("#fffaf0", mask=glow.filter(ImageFilter.GaussianBlur(9)).resize(picture.size))
+    ImageDraw.Draw(picture).circle(sun, 62, "#fffaf0")
     haze, ground = ImageColor.getrgb(sky[1]), ImageColor.getrgb(land)
     for ridge in range(1, _RIDGES + 1):
         near = ridge / _RIDGES

@@ -35,11 +35,15 @@ class Shipper:
         self.sent_bytes = self.backlog_bytes = 0
         self._node = runtime.get(NodeIdentity).name
         self._db = runtime.db
+        self._last_seen: list[tuple[Segment, bool]] | None = None
         self._spool = runtime.get(Spool)
         self._key = runtime.key_for("download-clients")
 
     async def ship(self) -> None:
         segments = await asyncio.to_thread(self._spool.segments)
+        seen = [(segment, is_settled(segment.key)) for segment in segments]
+        if seen == self._last_seen and not self.backlog_bytes:  # as it mostly is, five times a second
+            return
         async with self._db.connect() as connection:
             shipped = {row.segment: row.shipped for row in await connection.execute(select(positions))}
         self.backlog_bytes = sum(max(segment.size - shipped.get(segment.key, 0), 0) for segment in segments)
@@ -54,6 +58,7 @@ class Shipper:
         if removed := set(filter(is_settled, shipped)) - {segment.key for segment in segments}:
             async with self._db.write() as transaction:
                 await transaction.execute(delete(positions).where(positions.c.segment.in_(removed)))
+        self._last_seen = seen
 
     async def _ship_batch(self, segment: Segment, position: int) -> int:
         taken, by_node = await asyncio.to_thread(self._read_batch, segment, position)
