@@ -46,8 +46,15 @@ class Market:
         content = {"name": "mod", "size": 1, "sha256": "0" * 64, "blob": "b", "replaceable": False}
         files = (FileState(id=uuid4(), release_id=uuid4(), version="1.0", price=price, **content),)
         self.mods[f"mod.{slug}"] = ModState(
-            id=uuid4(), slug=slug, element_id=f"mod.{slug}", title=slug.upper(), revision=1,
-            public=True, archived=False, images=(), background=None,
+            id=uuid4(),
+            slug=slug,
+            element_id=f"mod.{slug}",
+            title=slug.upper(),
+            revision=1,
+            public=True,
+            archived=False,
+            images=(),
+            background=None,
             owner_id=(author or self.author).id,
             files=() if price else files,
             paid=files if price else (),
