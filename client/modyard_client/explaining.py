@@ -45,8 +45,6 @@ class Explanation:
                 yield from self._route(releases)
             if len(askers) > 1 and not demands[0].name.startswith("any "):
                 yield f"No usable release of {demands[0].name} suits them all, and a game holds only one."
-            elif not demands[0].name.startswith("any "):
-                yield f"No such release of {demands[0].name} goes with the rest."
 
     def _conflict(self, demands: list[Demand]) -> Iterator[str]:
         conflict, met = demands[0].requirement, {demand.by for demand in demands}

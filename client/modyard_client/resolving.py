@@ -8,9 +8,10 @@ from resolvelib import ResolutionImpossible, ResolutionTooDeep
 from modyard_client.explaining import Explanation
 from modyard_client.graph import Candidate, Graph
 from modyard_client.lookup import Lookup
+from modyard_client.narrowing import MAX_ROUNDS
 from modyard_client.plans import DeadEnd, Offer, Pick, Plan
 from modyard_client.requirements import Requirement, parse
-from modyard_client.solving import MAX_ROUNDS, Solver, Unexplored
+from modyard_client.solving import Solver, Unexplored
 
 __all__ = ["DeadEnd", "Offer", "Pick", "Plan", "resolve"]
 

@@ -9,13 +9,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from resolvelib import AbstractProvider, BaseReporter, ResolutionImpossible, ResolutionTooDeep, Resolver
+from resolvelib.resolvers import Criterion
 from resolvelib.structs import RequirementInformation
 
 from modyard_client.graph import Candidate, Graph
+from modyard_client.narrowing import Narrowing
 from modyard_client.requirements import Requirement, parse
 
-MAX_ROUNDS = 5000
-_SWAPPING_ROUNDS = 300
+_MAX_REJECTIONS = 60
 
 
 class Unexplored(Exception):
@@ -44,6 +45,24 @@ Choice = Candidate | Branch
 Cause = RequirementInformation[Demand, Choice]
 
 
+class _Thrashing(Exception):
+    pass
+
+
+class _FirstClash(BaseReporter[Demand, Choice, str]):
+    """The first clash is among the best releases, so it is the one worth explaining."""
+
+    def __init__(self) -> None:
+        self.causes: list[Cause] = []
+        self._rejections = 0
+
+    def rejecting_candidate(self, criterion: Criterion[Demand, Choice], candidate: Choice) -> None:
+        self.causes = self.causes or list(criterion.information)
+        self._rejections += 1
+        if self._rejections > _MAX_REJECTIONS:
+            raise _Thrashing
+
+
 class Solver(AbstractProvider[Demand, Choice, str]):
     def __init__(self, graph: Graph, held: Iterable[Candidate] = ()) -> None:
         """The `held` releases stay as they are."""
@@ -51,31 +70,26 @@ class Solver(AbstractProvider[Demand, Choice, str]):
         self.held = {candidate.id: candidate.release.version for candidate in held}
         self.hopeless: dict[Candidate, Requirement] = {}
         self.sides: dict[str, tuple[list[Candidate], list[Candidate]]] = {}  # of each conflict
-        self._are_pins_firm = False
         self._branches: dict[Requirement, tuple[Branch, ...]] = {}
         self._conflicts: dict[Candidate, list[Demand]] = defaultdict(list)
         graph.excuse_old_faults()
         elements = sorted({element for name in graph.names for element in graph.elements(name)})
-        everything = [candidate for element in elements for candidate in graph.candidates(element)]
-        self._rule_out(everything)
-        self._pair_conflicts(everything)
+        self._everything = [candidate for element in elements for candidate in graph.candidates(element)]
+        self._rule_out(self._everything)
+        self._pair_conflicts(self._everything)
 
     def solve(self) -> dict[str, Candidate]:
         roots = [self._demand(need, None) for need in self.graph.wanted]
         for element in sorted({*self.graph.installed, *self.held}):
             roots.append(Demand(element, tuple(self._viable(self.graph.candidates(element))), None, None))
-        reporter: BaseReporter[Demand, Choice, str] = BaseReporter()
-        resolver, least = Resolver(self, reporter), 4 * (len(roots) + len(self.graph.names))
+        reporter, rounds = _FirstClash(), 4 * (len(roots) + len(self.graph.names)) + 100
         try:
-            result = resolver.resolve(roots, max_rounds=least + _SWAPPING_ROUNDS)
-        except (ResolutionImpossible, ResolutionTooDeep) as failure:
-            # resolvelib swaps a release that a later demand rules out. That keeps the others new, but can go in circles
-            # or lose a solution. So before giving up, search again with choices that only backtracking undoes.
-            self._are_pins_firm = True
-            try:
-                result = resolver.resolve(roots, max_rounds=least + MAX_ROUNDS)
-            except (ResolutionImpossible, ResolutionTooDeep) as second:
-                raise (failure if isinstance(failure, ResolutionImpossible) else second) from None
+            result = Resolver(self, reporter).resolve(roots, max_rounds=rounds)
+        except (ResolutionImpossible, ResolutionTooDeep, _Thrashing) as failure:
+            causes = reporter.causes or getattr(failure, "causes", [])
+            if self.graph.is_wide and (found := self._narrow(roots)) is not None:
+                return {candidate.id: candidate for candidate in found}
+            raise ResolutionImpossible(causes) if causes else ResolutionTooDeep(rounds) from None
         return {name: choice for name, choice in result.mapping.items() if isinstance(choice, Candidate)}
 
     def identify(self, requirement_or_candidate: Demand | Choice) -> str:
@@ -110,12 +124,23 @@ class Solver(AbstractProvider[Demand, Choice, str]):
         return candidate in requirement.allowed
 
     def get_dependencies(self, candidate: Choice) -> list[Demand]:
-        pin = [Demand(self.identify(candidate), (candidate,), None, None)] if self._are_pins_firm else []
         if isinstance(candidate, Branch):
-            return [*candidate.demands, *pin]
+            return list(candidate.demands)
         if not all(map(self._is_explored, candidate.needs)):
             raise Unexplored
-        return [*(self._demand(need, candidate) for need in candidate.needs), *self._conflicts[candidate], *pin]
+        return [*(self._demand(need, candidate) for need in candidate.needs), *self._conflicts[candidate]]
+
+    def _narrow(self, roots: list[Demand]) -> list[Candidate] | None:
+        usable = [c for c in self._viable(self._everything) if all(map(self._is_explored, c.needs))]
+        known = set(usable)
+
+        def releases(demand: Demand) -> list[Candidate]:
+            nested = (releases(c.demands[0]) if isinstance(c, Branch) else [c] for c in demand.allowed)
+            return [candidate for several in nested for candidate in several if candidate in known]
+
+        options = {need: releases(self._demand(need, None)) for need in {need for c in usable for need in c.needs}}
+        needs = {candidate: [options[need] for need in candidate.needs] for candidate in usable}
+        return Narrowing(needs, (sides for sides in self.sides.values() if sides[1])).search(list(map(releases, roots)))
 
     def _is_explored(self, need: Requirement) -> bool:
         return self.graph.names.issuperset(need.names)
