@@ -52,7 +52,7 @@ def _meets(relation: Record, mod: str, version: Record) -> bool:
         return any(_meets(each, mod, version) for each in relation["any_of"])
     if relation["name"] != mod:
         return relation.keys() == {"name"} and relation["name"] in version.get("provides", ())
-    number = version["version"]
+    number: str = version["version"]
     return bool(
         relation.get("exact", number) == number
         and compare(number, relation.get("min", number)) >= 0
