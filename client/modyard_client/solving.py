@@ -79,7 +79,7 @@ class Solver(AbstractProvider[Demand, Choice, str]):
         self._pair_conflicts(self._everything)
 
     def solve(self) -> dict[str, Candidate]:
-        roots = [self._demand(need, None) for need in self.graph.wanted]
+        roots = [self._wish(need) for need in self.graph.wanted]
         for element in sorted({*self.graph.installed, *self.held}):
             roots.append(Demand(element, tuple(self._viable(self.graph.candidates(element))), None, None))
         reporter, rounds = _FirstClash(), 4 * (len(roots) + len(self.graph.names)) + 100
@@ -147,6 +147,13 @@ class Solver(AbstractProvider[Demand, Choice, str]):
 
     def _viable(self, candidates: Iterable[Candidate]) -> list[Candidate]:
         return [c for c in candidates if c not in self.hopeless and self.held.get(c.id) in (None, c.release.version)]
+
+    def _wish(self, need: Requirement) -> Demand:
+        """A player who names a mod wants that mod, and not another that provides its name."""
+        own = [option for option in self.graph.options(need) if option.definition.is_called(need.names[0])]
+        if own and len(need.terms) == 1:
+            return Demand(own[0].id, tuple(c for c in self._viable(own) if c.id == own[0].id), None, need)
+        return self._demand(need, None)
 
     def _demand(self, need: Requirement, by: Candidate | None) -> Demand:
         options = self._viable(self.graph.options(need))

@@ -65,6 +65,11 @@ def test_of_several_ways_the_one_that_is_installed_or_coming_anyway_is_taken(she
     assert shelf.changes("mod.a", "mod.y", installed={"mod.obscure": "1"}).keys() == {"mod.a", "mod.y"}
 
 
+def test_a_mod_asked_for_by_name_is_never_swapped_for_one_that_provides_it(shelf):
+    shelf.add("mod.a", "1", "mod.gone").add("mod.fork", provides=["mod.a"])
+    assert "mod.a 1 needs mod.gone" in explanation(shelf, "mod.a")
+
+
 def test_nothing_installed_moves_unless_asked_or_required(shelf):
     shelf.add("mod.lib").add("mod.lib", "2").add("mod.a", "1", "mod.lib").add("mod.b", "1", "mod.lib@>=2")
     installed = {"mod.lib": "1"}
