@@ -171,6 +171,13 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     for field in page.locator("#editor :is(input[type=text], textarea)").all():
         field.fill(f"https://example.org/{MARKUP}" if field.get_attribute("inputmode") == "url" else MARKUP)
     editor.reload()
+    # These take names of elements, so they are refused; and what is said of them is text too.
+    editor.button("Save").click()
+    for name in ("element_id", "dependencies", "optional", "conflicts", "provides"):
+        field = page.locator(f"#editor [data-field='{name}']")
+        expect(field.locator("[data-part=error]")).to_be_visible()
+        expect(page.locator("[onerror]")).to_have_count(0)
+        field.locator("input, textarea").fill("mod.marked_up" if name == "element_id" else "")
     mod = editor.save()
     file, image, release = mod["files"][0], mod["images"][0], mod["releases"][0]
     saved = [mod["title"], mod["summary"], mod["description"], release["version"], release["changelog"]]
