@@ -6,12 +6,12 @@ from playwright.sync_api import Page
 GRAVE = {"serious", "critical"}
 
 # A colour caught halfway from one scheme to the other would fail the contrast rule by chance.
-AUDIT = """async () => {
+AUDIT = """async (only) => {
     document.body.getBoundingClientRect();
     for (const animation of document.getAnimations()) {
         if (animation.effect.getComputedTiming().endTime !== Infinity) animation.finish();
     }
-    return (await axe.run({resultTypes: ["violations"], preload: false})).violations;
+    return (await axe.run({resultTypes: ["violations"], preload: false, ...only})).violations;
 }"""
 
 
@@ -22,9 +22,11 @@ def assert_accessible(page: Page) -> None:
         page.evaluate(f"() => {{ {AXE_SCRIPT}\n }}")
     was_dark = page.evaluate("matchMedia('(prefers-color-scheme: dark)').matches")
     findings = []
-    for scheme in ("light", "dark") if was_dark else ("dark", "light"):
+    # The two schemes have the same markup, so the second needs only the rules on colour.
+    schemes = ("light", "dark") if was_dark else ("dark", "light")
+    for scheme, only in zip(schemes, ({}, {"runOnly": ["color-contrast", "link-in-text-block"]}), strict=True):
         page.emulate_media(color_scheme=scheme)
-        findings += [_describe(scheme, found) for found in page.evaluate(AUDIT) if found["impact"] in GRAVE]
+        findings += [_describe(scheme, found) for found in page.evaluate(AUDIT, only) if found["impact"] in GRAVE]
     if findings:
         raise AssertionError("\n\n".join([f"{page.url} is not accessible:", *findings]))
 

@@ -9,6 +9,7 @@ from playwright.sync_api import sync_playwright
 FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",

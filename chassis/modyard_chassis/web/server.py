@@ -55,7 +55,6 @@ async def serving(app: ASGIApp, listener: socket.socket, settings: Settings) -> 
     # What is loaded by now lives as long as the process. Walking it at each full collection took a third of the
     # counter's time.
     gc.freeze()
-    gc.set_threshold(20_000, 20, 20)  # a batch of events is thousands of objects, none of them garbage yet
     running = asyncio.create_task(server.serve([listener]))
     try:
         yield
