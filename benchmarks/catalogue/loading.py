@@ -139,7 +139,7 @@ async def multiply(database: Database, times: int) -> None:
                 f"md5({column}::text || n)::uuid"
                 if column in remapped
                 else f"{column} || '-copy' || n"
-                if column in ("slug", "owner_name", "owner_key")
+                if column in ("slug", "element_id", "element_key", "owner_name", "owner_key")
                 else column
                 for column in columns
             ]
