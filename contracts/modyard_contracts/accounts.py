@@ -23,6 +23,8 @@ class Scope(StrEnum):
     PUBLISH = "publish"
     """Upload files; create, edit and delete the user's mods."""
     VOTE = "vote"
+    FOLDERS = "folders"
+    """Use team folders, and form groups."""
     BUY = "buy"
     """Spend the user's credits, and redeem vouchers."""
     ACCOUNT = "account"
@@ -45,6 +47,10 @@ class Identity(Contract):
     def is_reviewer(self) -> bool:
         """Admins review too."""
         return self.role is not Role.MEMBER and Scope.ADMIN in self.scopes
+
+
+class Owner(Contract):
+    user_id: UUID
 
 
 class Credential(Contract):

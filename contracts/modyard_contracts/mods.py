@@ -2,6 +2,7 @@
 
 from uuid import UUID
 
+from modyard_contracts.accounts import Owner
 from modyard_contracts.base import Call, Contract, Event, Snapshot, SnapshotRequest, State
 
 
@@ -141,16 +142,12 @@ class UploadsAttached(Event):
     uploads: tuple[UUID, ...]
 
 
-class Owner(Contract):
-    user_id: UUID
-
-
 class Stored(Contract):
     size: int
-    """Bytes of the zips and images in the user's mods, without what is archived."""
 
 
 STORED_BY = Call("mods", "stored-by", Owner, Stored)
+"""The bytes of the zips and images in a user's mods, without what is archived."""
 
 MOD_SNAPSHOT = Call("mods", "snapshot", SnapshotRequest, Snapshot[ModState])
 

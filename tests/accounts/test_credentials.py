@@ -44,7 +44,10 @@ def test_a_session_is_no_token_and_a_token_no_session(portal):
 def test_tokens_are_listed_with_their_last_use_and_without_their_secrets(portal):
     browser, _ = browser_of(portal, portal.member())
     minted = mint(browser, name="Ж <ci>").json()
-    assert (minted["scopes"], minted["last_used_at"]) == (["account", "admin", "buy", "publish", "read", "vote"], None)
+    assert (minted["scopes"], minted["last_used_at"]) == (
+        ["account", "admin", "buy", "folders", "publish", "read", "vote"],
+        None,
+    )
     holder_of(portal, minted).get("/api/v1/account")
     listed = browser.get("/api/v1/tokens", params={"per_page": 1})
     [newest] = listed.json()["items"]

@@ -10,8 +10,9 @@ from modyard_chassis.columns import now
 from modyard_chassis.problems import NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import PEERS_ONLY, Here
+from modyard_contracts.accounts import Owner
 from modyard_contracts.base import Snapshot, SnapshotRequest
-from modyard_contracts.mods import BLOB_PATH, ModState, Owner, Stored
+from modyard_contracts.mods import BLOB_PATH, ModState, Stored
 from modyard_mods.access import known_as
 from modyard_mods.tables import File, Mod
 

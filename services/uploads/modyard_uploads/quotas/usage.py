@@ -10,7 +10,8 @@ from sqlalchemy.ext.asyncio import AsyncSession
 from modyard_chassis.columns import now
 from modyard_chassis.problems import TooLarge
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.mods import STORED_BY, Owner
+from modyard_contracts.accounts import Owner
+from modyard_contracts.mods import STORED_BY
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.sizes import in_words
 from modyard_uploads.tables import Quota, Slot, State
