@@ -3,6 +3,7 @@
 from sqlalchemy import delete
 
 from modyard_accounts import credentials, standing, users
+from modyard_accounts.groups import membership
 from modyard_accounts.tables import ResetKey, Session, User
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
@@ -32,4 +33,5 @@ async def close(transaction: Transaction, checked: User) -> None:
     user.closed_at, user.role = now(), Role.MEMBER.value
     user.password_hash = user.email = user.folded_email = None
     await credentials.revoke_all(transaction, user.id)
+    await membership.leave_all(transaction, user)
     transaction.emit(AccountClosed(user_id=user.id))

@@ -4,6 +4,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from modyard_accounts import credentials, first_admin, resets, sessions, throttle
+from modyard_accounts.groups import routes as group_routes
+from modyard_accounts.groups.calls import find_parties, groups_of
 from modyard_accounts.passwords import Passwords
 from modyard_accounts.routes import account as account_routes
 from modyard_accounts.routes import admin as admin_routes
@@ -16,6 +18,7 @@ from modyard_accounts.tables import SCHEMA
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Job, Service
 from modyard_contracts.accounts import WHO_HOLDS
+from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF
 
 
 @asynccontextmanager
@@ -37,8 +40,9 @@ service = Service(
         account_routes.router,
         reset_routes.router,
         admin_routes.router,
+        group_routes.router,
     ],
-    calls={WHO_HOLDS: credentials.who_holds},
+    calls={WHO_HOLDS: credentials.who_holds, GROUPS_OF: groups_of, FIND_PARTIES: find_parties},
     jobs=[
         Job(sessions.prune_sessions, every=3600),
         Job(resets.prune_reset_keys, every=3600),

@@ -30,7 +30,7 @@ ROUTES = (
     Route("/mod-file-management/", "uploads", streamed=True),
     Route("/api/v1/uploads(?:/|$)", "uploads", streamed=True),
     Route("/api/v1/(?:upload-types|quotas?)(?:/|$)", "uploads"),
-    Route("/api/v1/(?:users|tokens|sessions|account|setup|password-resets)(?:/|$)", "accounts"),
+    Route("/api/v1/(?:users|tokens|sessions|account|setup|password-resets|groups)(?:/|$)", "accounts"),
     Route("/api/v1/(?:mods/[^/]+/downloads(?:[.]csv)?|statistics/downloads)$", "downloads"),
     Route("/api/v1/statistics$", "mods"),
     Route("/api/v1/nodes(?:/|$)", "downloads"),
