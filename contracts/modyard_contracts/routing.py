@@ -10,6 +10,7 @@ from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.base import Event
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
+from modyard_contracts.groups import GroupDisbanded
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged, UploadsAttached
 from modyard_contracts.uploads import REGISTRY_EVENTS, UploadReceived
@@ -32,7 +33,7 @@ INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, 
 ANALYTICS: tuple[type[Event], ...] = (FileDownloaded, VoteCast)
 """Published for consumers outside the portal."""
 
-NOTICES: tuple[type[Event], ...] = REGISTRY_EVENTS
+NOTICES: tuple[type[Event], ...] = (*REGISTRY_EVENTS, GroupDisbanded)
 """Published to the exchange for whoever binds a queue. No service needs them, and nothing keeps them."""
 
 EVENTS: Mapping[str, type[Event]] = {
