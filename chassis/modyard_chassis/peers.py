@@ -10,11 +10,13 @@ from pydantic_core import from_json
 from yarl import URL
 
 from modyard_chassis.logs import CORRELATION_HEADER, correlation_id
-from modyard_chassis.problems import Unavailable
+from modyard_chassis.problems import Problem, ProblemDocument, Unavailable
 from modyard_chassis.settings import SettingError
 from modyard_contracts.base import Answer, Call, Question
 
 SECRET_HEADER = "x-modyard-secret"
+REFUSAL_HEADER = "x-modyard-refusal"
+"""Tells a handler's refusal from a failure to reach the handler."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,9 @@ class Peers:
         headers = {SECRET_HEADER: self._secret, "content-type": "application/json"}
         body = question.model_dump_json().encode()
         reply = await self.request(call.service, "POST", call.path, headers=headers, body=body, timeout=timeout)
+        if REFUSAL_HEADER in reply.headers:
+            refusal = ProblemDocument.model_validate_json(reply.body)
+            raise Problem(refusal.code, refusal.detail, status=refusal.status, errors=refusal.errors)
         if reply.status != 200:
             raise Unavailable(f"{call.service} service") from RuntimeError(f"{call.path} answered {reply.status}")
         return call.answer.model_validate_json(reply.body)

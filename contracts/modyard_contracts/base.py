@@ -33,6 +33,8 @@ class Call(Generic[Question, Answer]):
     name: str
     question: type[Question]
     answer: type[Answer]
+    may_refuse: bool = False
+    """It is asked on a user's behalf, and a Problem that its handler raises is raised again in the caller."""
 
     @property
     def path(self) -> str:

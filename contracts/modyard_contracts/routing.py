@@ -10,6 +10,7 @@ from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.base import Event
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
+from modyard_contracts.folders import UploadFiled
 from modyard_contracts.groups import GroupDisbanded
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged, UploadsAttached
@@ -17,7 +18,7 @@ from modyard_contracts.uploads import REGISTRY_EVENTS, UploadReceived
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 
 QUEUES: Mapping[str, tuple[type[Event], ...]] = {
-    "uploads": (ImagePrepared, ImageRefused, ModPurged, UploadsAttached),
+    "uploads": (ImagePrepared, ImageRefused, ModPurged, UploadFiled, UploadsAttached),
     "mods": (AccountClosed, ActionTaken, DownloadTotalsChanged, VoteTotalsChanged),
     # Two queues, so that a pile of images to recode never delays the withdrawal of one.
     "media.uploads": (UploadReceived,),

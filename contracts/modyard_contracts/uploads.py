@@ -1,9 +1,10 @@
-"""Uploads: the news that one has arrived, and the call by which a mod takes it over."""
+"""Uploads: the news that one has arrived, and the calls by which other services take one over or bring one."""
 
 from enum import StrEnum
 from typing import Literal
 from uuid import UUID
 
+from modyard_contracts.accounts import Identity
 from modyard_contracts.base import Call, Contract, Event
 
 
@@ -11,6 +12,15 @@ class Purpose(StrEnum):
     RESOURCE = "resource"
     IMAGE = "image"
     BACKGROUND = "background"
+    FOLDER = "folder"
+    """Any file, for a team folder. It belongs to no mod, and is kept bit for bit."""
+
+
+class Origin(StrEnum):
+    """How an upload's bytes came."""
+
+    TUS = "tus"
+    FOLDER = "folder"
 
 
 class UploadReceived(Event):
@@ -98,7 +108,8 @@ class Claim(Contract):
 
     uploads: tuple[UUID, ...]
     user_id: UUID
-    mod_id: UUID
+    mod_id: UUID | None
+    """None claims the user's uploads for folders, and no others."""
 
 
 class ReadyUpload(Contract):
@@ -112,6 +123,8 @@ class ReadyUpload(Contract):
     blob: str
     size: int
     sha256: str
+    media_type: str = "application/octet-stream"
+    """Of `blob`: by its first bytes, else by `filename`."""
     width: int | None = None
     height: int | None = None
     listing: str | None = None
@@ -123,7 +136,7 @@ class ReadyUpload(Contract):
 
 
 class UnreadyUpload(Contract):
-    """Another user's upload, or one made for another mod, is `unknown`."""
+    """Another user's upload, or one made for another mod or for folders, is `unknown`."""
 
     state: Literal["unknown", "incomplete", "checking", "refused"]
     id: UUID
@@ -137,3 +150,26 @@ class Claimed(Contract):
 
 
 CLAIM_UPLOADS = Call("uploads", "claim", Claim, Claimed)
+
+
+class Offer(Contract):
+    """A zip for a mod's editor. `blob` is copied, and the caller may delete it once it has the answer."""
+
+    user: Identity
+    mod: str
+    """Its id or slug."""
+    filename: str
+    blob: str
+    size: int
+    origin: Origin = Origin.FOLDER
+
+
+class Offered(Contract):
+    """The upload is being checked, and waits in the mod's editor."""
+
+    upload_id: UUID
+    mod_id: UUID
+
+
+OFFER_UPLOAD = Call("uploads", "offer", Offer, Offered, may_refuse=True)
+"""Refused as the opening of a slot is: for scope, ownership, size, type and quota."""

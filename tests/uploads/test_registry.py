@@ -58,7 +58,7 @@ async def test_the_narrowest_pattern_decides_and_in_it_the_strictest_constraint(
         await seed(runtime)
         assert await limits() == [0, 0, 0]
         async with runtime.db.connect() as connection:
-            rows = (await connection.execute(select(OUTBOX).order_by(OUTBOX.c.id))).all()[4:]
+            rows = (await connection.execute(select(OUTBOX).order_by(OUTBOX.c.id))).all()[-5:]
     events = [EVENTS[row.type].model_validate(json.loads(row.body)["data"]) for row in rows]
     assert [(type(event).__name__, event.upload_type.revision) for event in events] == [
         ("UploadTypeRegistered", 1),

@@ -8,7 +8,8 @@ from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from starlette.exceptions import HTTPException
 
-from modyard_chassis.problems import Problem
+from modyard_chassis.peers import REFUSAL_HEADER
+from modyard_chassis.problems import Problem, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Handler
 from modyard_chassis.web.dependencies import PEERS_ONLY, Here, runtime_of
@@ -56,7 +57,12 @@ def application(runtime: Runtime) -> FastAPI:
 
 def _answering(call: Call[Any, Any], handler: Handler) -> Any:
     async def answer(request: Request) -> Response:
-        reply = await handler(runtime_of(request), call.question.model_validate_json(await request.body()))
+        try:
+            reply = await handler(runtime_of(request), call.question.model_validate_json(await request.body()))
+        except Problem as problem:
+            if not call.may_refuse or isinstance(problem, Unavailable):
+                raise
+            return JSONResponse(problem.document().model_dump(), problem.status, {REFUSAL_HEADER: "1"})
         return Response(reply.model_dump_json(), media_type="application/json")
 
     return answer

@@ -1,1 +1,1 @@
-"""Resumable uploads, and the checks that a file passes before a mod may use it."""
+"""Resumable uploads, and the checks that a file passes before a mod or a folder may use it."""

@@ -1,6 +1,7 @@
 """The checks on a file that has arrived. The slots are the queue, so a restart loses nothing and needs no broker."""
 
 import asyncio
+import hashlib
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from datetime import timedelta
@@ -71,7 +72,9 @@ class Checker:
             lock.release()
 
     async def _put_through(self, slot: Slot) -> None:
-        await self._check_real_type(slot)
+        media_type = await self._check_real_type(slot)
+        if slot.purpose is Purpose.FOLDER and slot.sha256 is None:
+            await asyncio.shield(self._describe(slot, media_type, await self._sha256(slot)))
         if slot.purpose is Purpose.RESOURCE and slot.sha256 is None:
             await asyncio.shield(self._keep(slot, await self._inspector.inspect(slot)))
         verdict = await self._scanner.scan(slot.incoming_blob, slot.size, is_zip=slot.purpose is Purpose.RESOURCE)
@@ -80,14 +83,31 @@ class Checker:
         else:
             await asyncio.shield(slots.clear(self._runtime, slot, verdict))
 
-    async def _check_real_type(self, slot: Slot) -> None:
+    async def _check_real_type(self, slot: Slot) -> str:
         try:
             async with self._runtime.blobs.as_file(slot.incoming_blob) as path:
-                media_type = media_types.real(await asyncio.to_thread(_start_of, path), slot.purpose)
+                start = await asyncio.to_thread(_start_of, path)
         except FileNotFoundError:
             raise Refusal("The portal has lost this file. Upload it again; if that fails, tell the operator.") from None
-        if refusal := (await limit_for(self._runtime, media_type)).refusal(slot.size):
-            raise Refusal(f"A file's type is read from its contents. {refusal.detail}")
+        if slot.purpose is Purpose.FOLDER:
+            types = media_types.of_working_file(start, slot.filename)
+        else:
+            types = [media_types.real(start, slot.purpose)]
+        for media_type in types:
+            if refusal := (await limit_for(self._runtime, media_type)).refusal(slot.size):
+                raise Refusal(f"A file's type is read from its contents. {refusal.detail}")
+        return types[0]
+
+    async def _sha256(self, slot: Slot) -> str:
+        """Piece by piece, so that a cancelled upload stops being read, and a huge one keeps no thread to itself."""
+        digest = hashlib.sha256()
+        async for piece in self._runtime.blobs.stream(slot.incoming_blob):
+            await asyncio.to_thread(digest.update, piece)
+        return digest.hexdigest()
+
+    async def _describe(self, slot: Slot, media_type: str, sha256: str) -> None:
+        async with self._runtime.db.write() as transaction:
+            await slots.change(transaction, slot.id, ready_size=slot.size, sha256=sha256, media_type=media_type)
 
     async def _keep(self, slot: Slot, findings: Sound) -> None:
         """So that a zip which waits for the scanner is inspected once."""

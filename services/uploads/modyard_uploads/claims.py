@@ -1,4 +1,4 @@
-"""What mods is told about the uploads that a diff names."""
+"""What mods and folders are told about the uploads that a request names."""
 
 from datetime import timedelta
 from uuid import UUID
@@ -21,12 +21,13 @@ async def answer_claim(runtime: Runtime, claim: Claim) -> Claimed:
         soon_over = Slot.expires_at < now() + _PROMISED
         await transaction.execute(update(Slot).where(*theirs, soon_over).values(expires_at=now() + 2 * _PROMISED))
         slots = {slot.id: slot for slot in await transaction.scalars(select(Slot).where(*theirs))}
-    return Claimed(uploads=tuple(_standing(each, slots.get(each)) for each in claim.uploads))
+    place = "this mod" if claim.mod_id else "a folder"
+    return Claimed(uploads=tuple(_standing(each, slots.get(each), place) for each in claim.uploads))
 
 
-def _standing(slot_id: UUID, slot: Slot | None) -> ReadyUpload | UnreadyUpload:
+def _standing(slot_id: UUID, slot: Slot | None, place: str) -> ReadyUpload | UnreadyUpload:
     if slot is None:
-        reason = "You have no such upload for this mod. It may have expired or been used: upload the file again."
+        reason = f"You have no such upload for {place}. It may have expired or been used: upload the file again."
         return UnreadyUpload(state="unknown", id=slot_id, reason=reason)
     if slot.state is State.RECEIVING:
         reason = f"Only {slot.received:,} of this file's {slot.size:,} bytes have arrived. Finish the upload first."
@@ -43,6 +44,7 @@ def _standing(slot_id: UUID, slot: Slot | None) -> ReadyUpload | UnreadyUpload:
         blob=slot.ready_blob,
         size=slot.ready_size,
         sha256=slot.sha256,
+        media_type=slot.media_type or ("image/png" if slot.prepared_blob else "application/zip"),
         width=slot.width,
         height=slot.height,
         listing=slot.listing_blob if slot.purpose is Purpose.RESOURCE else None,

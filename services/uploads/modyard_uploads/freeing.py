@@ -1,4 +1,4 @@
-"""The end of a slot: cancelled, taken by a mod, or abandoned."""
+"""The end of a slot: cancelled, taken by a mod or a folder, or abandoned."""
 
 import asyncio
 import time

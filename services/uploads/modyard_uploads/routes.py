@@ -4,28 +4,37 @@ from datetime import datetime
 from typing import Annotated, Self
 from uuid import UUID
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel
 from sqlalchemy import func, select
 
-from modyard_chassis.web.dependencies import Here, signed_in
+from modyard_chassis.web.dependencies import Here, user_of
 from modyard_chassis.web.paging import Page, Paging
 from modyard_contracts.accounts import Identity, Scope
-from modyard_contracts.uploads import Meta, Purpose
+from modyard_contracts.uploads import Meta, Origin, Purpose
 from modyard_uploads import temporary_files
-from modyard_uploads.slots import own_slot, unexpired
+from modyard_uploads.slots import own_slot, scope_for, unexpired
 from modyard_uploads.tables import Slot, State
 
 router = APIRouter(tags=["uploads"])
-Uploader = Annotated[Identity, signed_in(Scope.PUBLISH)]
+
+
+async def _uploader(request: Request) -> Identity:
+    """Either scope opens the door. Which one an upload needs depends on its purpose."""
+    user = await user_of(request)
+    return user if Scope.FOLDERS in user.scopes else await user_of(request, Scope.PUBLISH)
+
+
+Uploader = Annotated[Identity, Depends(_uploader)]
 
 _TEMPORARY_FILE = "/mod-file-management/temporary-file/{mod}/{upload}/{file_type}/"
 
 
 class Upload(BaseModel):
     id: UUID
-    mod: UUID
+    mod: UUID | None
     purpose: Purpose
+    origin: Origin
     filename: str
     size: int
     offset: int
@@ -43,12 +52,13 @@ class Upload(BaseModel):
             id=slot.id,
             mod=slot.mod_id,
             purpose=slot.purpose,
+            origin=slot.origin,
             filename=slot.filename,
             size=slot.size,
             offset=slot.received,
             state=slot.state,
             reason=slot.reason,
-            url=_TEMPORARY_FILE.format(mod=slot.mod_id, upload=slot.id, file_type=slot.purpose),
+            url=_TEMPORARY_FILE.format(mod=temporary_files.place_of(slot), upload=slot.id, file_type=slot.purpose),
             width=slot.width,
             height=slot.height,
             meta=Meta.model_validate(slot.meta) if slot.meta else None,
@@ -64,8 +74,9 @@ class UploadQuery(Paging):
 async def list_uploads(
     runtime: Here, user: Uploader, query: Annotated[UploadQuery, Query()], response: Response
 ) -> Page[Upload]:
-    """Your uploads that no mod has taken yet, oldest first."""
-    which = [Slot.owner_id == user.id, unexpired(), *([Slot.mod_id == query.mod] if query.mod else [])]
+    """Your uploads that no mod or folder has taken yet, oldest first."""
+    in_scope = Slot.purpose.in_([purpose for purpose in Purpose if scope_for(purpose) in user.scopes])
+    which = [Slot.owner_id == user.id, in_scope, unexpired(), *([Slot.mod_id == query.mod] if query.mod else [])]
     page = select(Slot).where(*which).order_by(Slot.created_at, Slot.id).offset(query.offset).limit(query.per_page)
     response.headers["Cache-Control"] = "no-store"
     async with runtime.db.read() as session:
@@ -84,5 +95,5 @@ async def get_upload(runtime: Here, user: Uploader, upload: str, response: Respo
 @router.head(_TEMPORARY_FILE, include_in_schema=False)
 @router.api_route(_TEMPORARY_FILE.rstrip("/"), methods=["GET", "HEAD"], include_in_schema=False)
 async def get_temporary_file(runtime: Here, user: Uploader, mod: str, upload: str, file_type: str) -> Response:
-    """One of your uploads, before a mod has taken it: the zip, or an image's PNG."""
+    """One of your uploads, before it is taken: the file as an attachment, or an image's PNG."""
     return await temporary_files.send(runtime, user, mod, upload, file_type)

@@ -7,13 +7,15 @@ from functools import partial
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_chassis.waiting import patiently
+from modyard_contracts.folders import UploadFiled
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModPurged, UploadsAttached
-from modyard_contracts.uploads import CLAIM_UPLOADS
+from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD
 from modyard_uploads import routes, subscribers
 from modyard_uploads.checker import check_uploads, checker
 from modyard_uploads.claims import answer_claim
 from modyard_uploads.freeing import sweep_expired_slots, sweep_stray_folders
+from modyard_uploads.offers import take_offer
 from modyard_uploads.quotas import routes as quota_routes
 from modyard_uploads.registry import routes as registry_routes
 from modyard_uploads.registry.changes import seed
@@ -34,7 +36,7 @@ service = Service(
     settings=UploadSettings,
     schema=SCHEMA,
     routers=(tus_routes.router, routes.router, registry_routes.router, quota_routes.router),
-    calls={CLAIM_UPLOADS: answer_claim},
+    calls={CLAIM_UPLOADS: answer_claim, OFFER_UPLOAD: take_offer},
     consumers=(
         Consumer(
             "uploads",
@@ -42,6 +44,7 @@ service = Service(
                 ImagePrepared: subscribers.accept_image,
                 ImageRefused: subscribers.refuse_image,
                 ModPurged: subscribers.free_purged,
+                UploadFiled: subscribers.free_filed,
                 UploadsAttached: subscribers.free_attached,
             },
             concurrency=4,

@@ -12,10 +12,10 @@ from modyard_chassis.database import Transaction
 from modyard_chassis.problems import Conflict, Forbidden, NotFound, Problem
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import is_in_charge, may_see
-from modyard_contracts.accounts import Identity
+from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
 from modyard_contracts.mods import MOD_SNAPSHOT
-from modyard_contracts.uploads import Purpose, Scan, UploadReceived
+from modyard_contracts.uploads import Origin, Purpose, Scan, UploadReceived
 from modyard_uploads.disk import SlotFolder, minding_room
 from modyard_uploads.locks import wait_for_sole_use
 from modyard_uploads.quotas.usage import Tally
@@ -32,12 +32,23 @@ class NoSuchUpload(NotFound):
 
 @dataclass(frozen=True)
 class Announcement:
-    mod: str
+    mod: str | None
+    """None for a folder's."""
     purpose: Purpose
     filename: str
     size: int
-    tus_metadata: str
-    filetype: str
+    tus_metadata: str = ""
+    filetype: str = ""
+    origin: Origin = Origin.TUS
+
+
+def scope_for(purpose: Purpose) -> Scope:
+    return Scope.FOLDERS if purpose is Purpose.FOLDER else Scope.PUBLISH
+
+
+def _require_scope(user: Identity, purpose: Purpose) -> None:
+    if (scope := scope_for(purpose)) not in user.scopes:
+        raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
 
 
 def unexpired() -> ColumnElement[bool]:
@@ -57,6 +68,7 @@ async def own_slot(runtime: Runtime, user: Identity, slot_id: str | UUID) -> Slo
     except ValueError:
         raise NoSuchUpload from None
     if slot := await find(runtime, Slot.id == wanted, Slot.owner_id == user.id):
+        _require_scope(user, slot.purpose)
         return slot
     raise NoSuchUpload
 
@@ -67,6 +79,7 @@ async def change(transaction: Transaction, slot_id: UUID, *only_if: ColumnElemen
 
 
 async def open_slot(runtime: Runtime, user: Identity, file: Announcement) -> Slot:
+    _require_scope(user, file.purpose)
     settings = runtime.get(UploadSettings)
     limit = await limit_for(runtime, media_types.declared(file.filetype, file.filename, file.purpose))
     if refusal := limit.refusal(file.size):
@@ -74,7 +87,8 @@ async def open_slot(runtime: Runtime, user: Identity, file: Announcement) -> Slo
     slot = Slot(
         id=uuid4(),
         owner_id=user.id,
-        mod_id=await _editable_mod(runtime, user, file.mod),
+        mod_id=None if file.mod is None else await _editable_mod(runtime, user, file.mod),
+        origin=file.origin,
         purpose=file.purpose,
         filename=file.filename,
         tus_metadata=file.tus_metadata,
@@ -115,10 +129,15 @@ async def hand_over(runtime: Runtime, slot: Slot) -> None:
     part = SlotFolder(runtime, slot.id).part
     with minding_room():
         await runtime.blobs.put(slot.incoming_blob, part)
+    await mark_full(runtime, slot)
+
+
+async def mark_full(runtime: Runtime, slot: Slot) -> None:
+    """Its bytes are in `incoming_blob`, and the checks can begin."""
     expires_at = runtime.get(UploadSettings).next_expiry()
     async with runtime.db.write() as transaction:
         wanted = await change(transaction, slot.id, received=slot.size, state=State.CHECKING, expires_at=expires_at)
-    await asyncio.to_thread(part.unlink, missing_ok=True)
+    await asyncio.to_thread(SlotFolder(runtime, slot.id).part.unlink, missing_ok=True)
     if not wanted:
         await runtime.blobs.delete(slot.incoming_blob)
         raise NoSuchUpload
@@ -177,5 +196,7 @@ async def _editable_mod(runtime: Runtime, user: Identity, reference: str) -> UUI
 async def _keep_within_slot_limit(runtime: Runtime, transaction: Transaction, user: Identity) -> None:
     held = select(func.count()).where(Slot.owner_id == user.id, Slot.state != State.REFUSED, unexpired())
     if (await transaction.execute(held)).scalar_one() >= (limit := runtime.get(UploadSettings).upload_max_slots):
-        detail = f"You have {limit} uploads that no mod uses yet. Save or cancel some of them, then try again."
+        detail = (
+            f"You have {limit} uploads that no mod or folder uses yet. Save or cancel some of them, then try again."
+        )
         raise Conflict("too_many_uploads", detail)

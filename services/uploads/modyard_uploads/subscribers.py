@@ -1,6 +1,7 @@
 """Events in."""
 
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.folders import UploadFiled
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModPurged, UploadsAttached
 from modyard_uploads import slots
@@ -20,6 +21,10 @@ async def refuse_image(runtime: Runtime, image: ImageRefused) -> None:
 
 async def free_attached(runtime: Runtime, attached: UploadsAttached) -> None:
     await free(runtime, Slot.id.in_(attached.uploads), Slot.mod_id == attached.mod_id)
+
+
+async def free_filed(runtime: Runtime, filed: UploadFiled) -> None:
+    await free(runtime, Slot.id == filed.upload_id, Slot.mod_id.is_(None))
 
 
 async def free_purged(runtime: Runtime, purged: ModPurged) -> None:

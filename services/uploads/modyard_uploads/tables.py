@@ -12,7 +12,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 from modyard_chassis.columns import COLUMN_TYPES, SERIAL, named_metadata
 from modyard_chassis.database import Schema
 from modyard_chassis.outbox import outbox_table
-from modyard_contracts.uploads import Purpose, Scan
+from modyard_contracts.uploads import Origin, Purpose, Scan
 
 
 class State(StrEnum):
@@ -33,13 +33,15 @@ class Base(DeclarativeBase):
 
 
 class Slot(Base):
-    """One file, from the moment it is announced until a mod has taken it or it is abandoned."""
+    """One file, from the moment it is announced until a mod or a folder has taken it or it is abandoned."""
 
     __tablename__ = "slots"
 
     id: Mapped[UUID] = mapped_column(primary_key=True)
     owner_id: Mapped[UUID] = mapped_column(index=True)
-    mod_id: Mapped[UUID]
+    mod_id: Mapped[UUID | None]
+    """None for a folder's."""
+    origin: Mapped[Origin] = mapped_column(_word_from(Origin), default=Origin.TUS)
     purpose: Mapped[Purpose] = mapped_column(_word_from(Purpose))
     filename: Mapped[str]
     tus_metadata: Mapped[str]
@@ -55,6 +57,8 @@ class Slot(Base):
     ready_size: Mapped[int | None]
     sha256: Mapped[str | None]
     """Like `ready_size`, of `ready_blob`."""
+    media_type: Mapped[str | None]
+    """Of a file for a folder."""
     width: Mapped[int | None]
     height: Mapped[int | None]
     entries: Mapped[int] = mapped_column(default=0)
@@ -69,7 +73,7 @@ class Slot(Base):
 
     @property
     def prepared_blob(self) -> str | None:
-        return None if self.purpose is Purpose.RESOURCE else f"incoming/{self.id}.png"
+        return f"incoming/{self.id}.png" if self.purpose in (Purpose.IMAGE, Purpose.BACKGROUND) else None
 
     @property
     def listing_blob(self) -> str:

@@ -19,15 +19,26 @@ _PATIENCE = 15
 """Seconds to wait for an image's PNG: an editor shows the preview the moment the last byte is sent."""
 
 
+def place_of(slot: Slot) -> str:
+    """What stands for the mod in a temporary URL."""
+    return str(slot.mod_id or "folders")
+
+
 async def send(runtime: Runtime, user: Identity, mod: str, upload: str, file_type: str) -> Response:
     slot = await own_slot(runtime, user, upload)
-    if mod.lower() != str(slot.mod_id) or file_type != slot.purpose:
+    if mod.lower() != place_of(slot) or file_type != slot.purpose:
         raise NoSuchUpload
     if slot.state is State.RECEIVING:
         raise Conflict("upload_incomplete", "Not all of this file has arrived. Finish the upload first.")
     headers = {"Cache-Control": "private, no-cache", "Content-Security-Policy": "default-src 'none'; sandbox"}
     if slot.purpose is Purpose.RESOURCE:
         headers |= {"Content-Type": "application/zip", "Content-Disposition": f'attachment; filename="{slot.id}.zip"'}
+    elif slot.purpose is Purpose.FOLDER:  # it may be a page or a script, so no browser is told its type
+        headers |= {
+            "Content-Type": "application/octet-stream",
+            "Content-Disposition": f'attachment; filename="{slot.id}"',
+            "X-Content-Type-Options": "nosniff",
+        }
     else:
         headers |= {"Content-Type": "image/png"}
         slot = await _once_judged(runtime, user, slot)

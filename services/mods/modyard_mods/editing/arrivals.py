@@ -4,21 +4,20 @@ The blob store has no transactions, so the database speaks for it. A blob is not
 the transaction that gives it a file row strikes the note out. Whatever is still loose when it falls due is deleted.
 """
 
-import asyncio
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
-from time import monotonic
 from uuid import UUID, uuid4
 
 from sqlalchemy import delete, select, update
 
+from modyard_chassis.claiming import claim_when_ready
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
-from modyard_chassis.problems import Conflict, FieldError, Invalid, Unavailable
+from modyard_chassis.problems import Conflict, Invalid, Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.uploads import CLAIM_UPLOADS, Claim, Purpose, ReadyUpload, UnreadyUpload
+from modyard_contracts.uploads import Claim, Purpose, ReadyUpload
 from modyard_mods.archive.shelving import archive_of
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, LooseBlob, blob_key, listing_key
@@ -41,18 +40,21 @@ class Arrival:
 
 
 @asynccontextmanager
-async def arriving(runtime: Runtime, claim: Claim) -> AsyncIterator[Sequence[Arrival]]:
+async def arriving(
+    runtime: Runtime, user_id: UUID, mod_id: UUID, uploads: tuple[UUID, ...]
+) -> AsyncIterator[Sequence[Arrival]]:
     """The block is to call `keep` in its transaction. The uploads themselves stay, whatever becomes of the diff."""
-    if not claim.uploads:
+    if not uploads:
         yield ()
         return
     async with runtime.db.read() as session:
-        attached = set(await session.scalars(select(File.upload_id).where(File.mod_id == claim.mod_id)))
-    refuse_repeats(claim.uploads, attached)
+        attached = set(await session.scalars(select(File.upload_id).where(File.mod_id == mod_id)))
+    refuse_repeats(uploads, attached)
     arrivals = []
-    for upload in await _ready(runtime, claim):
+    claim, wait = Claim(uploads=uploads, user_id=user_id, mod_id=mod_id), runtime.get(ModsSettings).upload_wait
+    for upload in await claim_when_ready(runtime, claim, wait=wait, field="files.add.{index}.upload"):
         file_id = uuid4()
-        arrivals.append(Arrival(upload, file_id, blob_key(claim.mod_id, upload.purpose, file_id)))
+        arrivals.append(Arrival(upload, file_id, blob_key(mod_id, upload.purpose, file_id)))
     async with runtime.db.write() as transaction:
         transaction.add_all(LooseBlob(key=key, due_at=now() + _TO_ATTACH) for key in _keys(arrivals))
     try:
@@ -106,25 +108,3 @@ async def sweep_loose_blobs(runtime: Runtime) -> None:
 
 def _keys(arrivals: Sequence[Arrival]) -> list[str]:
     return [key for arrival in arrivals for key in arrival.copies]
-
-
-async def _ready(runtime: Runtime, claim: Claim) -> list[ReadyUpload]:
-    deadline = monotonic() + runtime.get(ModsSettings).upload_wait
-    pause = 0.02
-    while True:
-        uploads = (await runtime.peers.call(CLAIM_UPLOADS, claim)).uploads
-        unready = {index: upload for index, upload in enumerate(uploads) if isinstance(upload, UnreadyUpload)}
-        if not unready:
-            return [upload for upload in uploads if isinstance(upload, ReadyUpload)]
-        if hopeless := {index: upload for index, upload in unready.items() if upload.state != "checking"}:
-            first = next(iter(hopeless.values()))
-            raise Invalid(f"upload_{first.state}", first.reason, errors=_errors(hopeless))
-        if monotonic() >= deadline:
-            detail = f"Nothing is saved yet, and nothing is lost. {next(iter(unready.values())).reason}"
-            raise Conflict("upload_checking", detail, errors=_errors(unready))
-        await asyncio.sleep(pause)
-        pause = min(pause * 1.3, 0.5)
-
-
-def _errors(uploads: dict[int, UnreadyUpload]) -> list[FieldError]:
-    return [FieldError(field=f"files.add.{index}.upload", detail=upload.reason) for index, upload in uploads.items()]

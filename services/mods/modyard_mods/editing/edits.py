@@ -10,7 +10,7 @@ from modyard_chassis.database import Transaction
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import UploadsAttached
-from modyard_contracts.uploads import Claim, Purpose
+from modyard_contracts.uploads import Purpose
 from modyard_mods.access import check_revision, edited_by, locked_for
 from modyard_mods.archive.shelving import bring_back, fetch_back, shelve
 from modyard_mods.dependencies.elements import free_element_id, rename_element
@@ -49,8 +49,7 @@ async def apply(runtime: Runtime, user: Identity, reference: str, diff: Diff, if
     html = await _rendered(diff.description, *(change.changelog for change in diff.releases.values()))
     await _fetch_what_is_restored(runtime, current.id, diff)
     uploads = tuple(addition.upload for addition in diff.files.add)
-    claim = Claim(uploads=uploads, user_id=user.id, mod_id=current.id)
-    async with arriving(runtime, claim) as arrivals, runtime.db.write() as transaction:
+    async with arriving(runtime, user.id, current.id, uploads) as arrivals, runtime.db.write() as transaction:
         tags, game_versions = await _tags(transaction, diff), await _game_versions(transaction, diff)
         mod = await locked_for(transaction, str(current.id), user)
         check_revision(mod.revision, if_match)

@@ -13,14 +13,16 @@ from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.uploads import UploadConstraintsUpdated, UploadTypeRegistered, UploadTypeState, UploadTypeUpdated
 from modyard_uploads.locks import wait_for_sole_use
+from modyard_uploads.registry.working_files import SOURCE_ART
 from modyard_uploads.sizes import in_words
 from modyard_uploads.tables import Constraint, UploadType
 
 MAX_TYPES = 100
 MAX_CONSTRAINTS = 100
 _DEFAULTS = (
-    ("Files", "Mods' zips, and whatever no other type covers.", "*/*", 10 << 30),
-    ("Images", "Gallery images and backgrounds.", "image/*", 100 << 20),
+    ("Files", "Mods' zips, and whatever no other type covers.", ["*/*"], 10 << 30),
+    ("Images", "Gallery images and backgrounds.", ["image/*"], 100 << 20),
+    ("Source art", "Layered images and textures in team folders.", SOURCE_ART, 10 << 30),
 )
 
 
@@ -136,6 +138,7 @@ async def seed(runtime: Runtime) -> None:
     """Types are never deleted, so only a fresh portal has none."""
     async with changing(runtime, None) as registry:
         if not await registry.count():
-            for name, description, media_type, max_size in _DEFAULTS:
+            for name, description, media_types, max_size in _DEFAULTS:
                 kind = await registry.register(name, description, active=True)
-                await registry.add_constraint(kind.id, media_type, max_size)
+                for media_type in media_types:
+                    await registry.add_constraint(kind.id, media_type, max_size)

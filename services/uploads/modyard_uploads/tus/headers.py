@@ -56,7 +56,8 @@ def announcement(headers: Mapping[str, str]) -> Announcement:
     if purpose not in list(Purpose):
         raise _bad_metadata(f"must give as the purpose one of: {', '.join(Purpose)}")
     filetype = metadata.get("filetype", b"").decode(errors="replace")
-    return Announcement(_text(metadata, "mod"), Purpose(purpose), _text(metadata, "filename"), size, header, filetype)
+    mod = None if purpose == Purpose.FOLDER else _text(metadata, "mod")
+    return Announcement(mod, Purpose(purpose), _text(metadata, "filename"), size, header, filetype)
 
 
 def progress(slot: Slot) -> dict[str, str]:
@@ -81,7 +82,7 @@ def _text(metadata: Mapping[str, bytes], key: str) -> str:
     except ValueError:
         raise _bad_metadata(f"must give the {key} as text, in UTF-8") from None
     if not text:
-        raise _bad_metadata(f"lacks the {key}. It needs filename, mod and purpose")
+        raise _bad_metadata(f"lacks the {key}. It needs filename, purpose and, unless that is folder, mod")
     if len(text) > _MAX_TEXT:
         raise _bad_metadata(f"can have a {key} of at most {_MAX_TEXT} characters")
     return text

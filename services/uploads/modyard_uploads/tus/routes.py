@@ -63,7 +63,10 @@ async def describe_uploads(runtime: Here) -> Response:
 @router.post("", status_code=201)
 @router.post("/", include_in_schema=False)
 async def create_upload(runtime: Here, user: Uploader, request: Request) -> Response:
-    """Open a slot for a file of `Upload-Length` bytes. `Upload-Metadata` gives filename, mod, purpose and filetype."""
+    """Open a slot for a file of `Upload-Length` bytes. `Upload-Metadata` gives filename, mod, purpose and filetype.
+
+    With the purpose `folder` it takes no mod, and needs the scope `folders` in place of `publish`.
+    """
     slot = await open_slot(runtime, user, headers.announcement(request.headers))
     if slot.size == 0:
         await hand_over(runtime, slot)
