@@ -4,6 +4,9 @@ from urllib.parse import urljoin
 
 import pytest
 
+from modyard_gateway.pages.assets import Assets, collect
+from modyard_gateway.pages.templates import Templates
+from modyard_gateway.settings import GatewaySettings
 from tests.harness.waiting import eventually
 
 
@@ -117,3 +120,9 @@ def test_a_mod_page_renders_while_votes_the_counter_and_accounts_are_down(distri
     eventually(lambda: "cannot be checked" in player.get(path).text)
     assert "mod.zip" in player.get(path).text
     assert "Back in a moment" in player.get("/mod-management").text
+
+
+def test_every_template_compiles():
+    settings = GatewaySettings()
+    environment = Templates(settings, Assets(collect(settings))).environment
+    assert len([environment.get_template(name) for name in environment.list_templates(["html", "xml"])]) > 50

@@ -1,5 +1,6 @@
-"""The templates of every feature, compiled at the start. `browse/templates/list.html` is `browse/list.html`."""
+"""The templates of every feature, compiled when first used. `browse/templates/list.html` is `browse/list.html`."""
 
+from collections.abc import MutableMapping
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +23,15 @@ class _JsonEnvironment(Environment):
             return obj[attribute]
         return super().getattr(obj, attribute)
 
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """Jinja would chain a template's globals to the environment's, and walk the chain anew for every page."""
+        return {**self.globals, **(d or {})}
+
 
 class Templates:
     def __init__(self, settings: GatewaySettings, assets: Assets) -> None:
         folders = {folder.parent.name: FileSystemLoader(folder) for folder in _PACKAGE.glob("*/templates")}
-        environment = _JsonEnvironment(
+        self.environment = environment = _JsonEnvironment(
             loader=PrefixLoader(folders),
             autoescape=True,
             undefined=StrictUndefined,
@@ -59,10 +64,6 @@ class Templates:
             segment=segment,
             srcset=pictures.srcset,
         )
-        self._compiled = {name: environment.get_template(name) for name in environment.list_templates(["html", "xml"])}
-        for template in self._compiled.values():
-            # Jinja chains a template's globals to the environment's, and walks the chain anew for every page.
-            template.globals = dict(template.globals)
 
     def render(self, template: str, /, **context: object) -> str:
-        return self._compiled[template].render(context)
+        return self.environment.get_template(template).render(context)
