@@ -4,8 +4,10 @@ from tests.harness.samples import make_image, make_zip
 from tests.harness.waiting import eventually
 
 
-def choose(page, label, name, content):
-    page.get_by_label(label).set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+def choose(page, label, path, content):
+    """From disk: a buffer of megabytes takes Playwright many seconds to hand to the page."""
+    path.write_bytes(content)
+    page.get_by_label(label).set_input_files(path)
 
 
 def sign_up(page, username):
@@ -14,7 +16,7 @@ def sign_up(page, username):
     page.get_by_role("button", name="Create account").click()
 
 
-def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, page):
+def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, page, tmp_path):
     complaints, chunks = [], []
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on("console", lambda line: "Content Security Policy" in line.text and complaints.append(line.text))
@@ -31,9 +33,9 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.wait_for_url("**/edit-mod/*")
     page.wait_for_selector("#editor.live")
     page.get_by_label("Description").fill("Keeps the **lamp** lit.")
-    choose(page, "Add zip files", "lighthouse.zip", archive)
-    choose(page, "Add images", "lamp.jpg", make_image(format="JPEG"))
-    choose(page, "Choose a background", "sea.png", make_image())
+    choose(page, "Add zip files", tmp_path / "lighthouse.zip", archive)
+    choose(page, "Add images", tmp_path / "lamp.jpg", make_image(format="JPEG"))
+    choose(page, "Choose a background", tmp_path / "sea.png", make_image())
     expect(page.get_by_text("Uploaded ·")).to_have_count(3, timeout=15_000)
     assert len(chunks) == 4, "two for the zip, and one for each picture"
     page.get_by_label("Version", exact=True).fill("1.10")
