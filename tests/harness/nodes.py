@@ -5,7 +5,6 @@ import os
 import signal
 
 from modyard_cli.stack.ports import LOOPBACK, accepts_connections, free_port
-from modyard_cli.stack.service import ServiceProcess
 from tests.harness.waiting import eventually
 
 
@@ -25,7 +24,7 @@ class Node:
         }
         command = ["node", "run", "--data", str(directory), "--name", name, *map(str, arguments)]
         command += ["--url", self.url] if own_host else []
-        self.process = ServiceProcess(name, directory / "logs" / "node.log", command, self.port, env)
+        self.process = portal.process(name, directory / "logs" / "node.log", command, self.port, env)
 
     def log(self):
         return self.process.log.read_text(errors="replace")

@@ -3,13 +3,13 @@
 import contextlib
 import os
 import secrets
-import subprocess
 import tempfile
 from pathlib import Path
 
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
-from modyard_cli.stack.service import MODYARD, ServiceProcess
+from modyard_cli.stack.service import ServiceProcess
 from modyard_cli.stack.stack import Stack
+from tests.harness.forking import ForkedService
 from tests.harness.servers import running_postgres, running_rabbitmq
 from tests.harness.user import User, succeeded
 from tests.harness.waiting import eventually
@@ -18,7 +18,8 @@ from tests.harness.waiting import eventually
 class Portal:
     """What the profiles share. A `part` is a service's name, `broker`, `database` or `nginx`."""
 
-    def __init__(self, data, port, env, parts):
+    def __init__(self, data, port, env, parts, process):
+        self.process = process
         self.data = data
         self.port = port
         self.url = f"http://{LOOPBACK}:{port}"
@@ -64,8 +65,7 @@ class Portal:
 
     def command(self, *arguments, stdin=None, check=True):
         """Run `modyard ARGUMENTS` with this portal's settings and return the CompletedProcess."""
-        command = [*MODYARD, *map(str, arguments)]
-        result = subprocess.run(command, input=stdin or "", env=self.env, capture_output=True, text=True, timeout=120)
+        result = self.process.run([*map(str, arguments)], self.env, stdin or "")
         assert not check or result.returncode == 0, f"modyard {arguments} failed:\n{result.stdout}{result.stderr}"
         return result
 
@@ -80,7 +80,7 @@ class Portal:
         return user
 
     def staff(self, role):
-        """A new user with this role, made through the command line, which takes a second or two."""
+        """A new user with this role, made through the command line."""
         user = User(self.url, f"{role}{secrets.token_hex(5)}", secrets.token_urlsafe(16))
         arguments = ("user", "add", user.username, "--role", role, "--password-stdin", "--data", self.data)
         self.command(*arguments, stdin=f"{user.password}\n")
@@ -115,12 +115,12 @@ class Portal:
 class EmbeddedPortal(Portal):
     profile = "embedded"
 
-    def __init__(self, data, **settings):
+    def __init__(self, data, process=ForkedService, **settings):
         port, self._internal_port = free_port(), free_port()
         env = _environment({"MODYARD_DATA": data, "MODYARD_PUBLIC_URL": f"http://{LOOPBACK}:{port}", **settings})
         arguments = ["run", "--data", str(data), "--internal-port", str(self._internal_port)]
-        process = ServiceProcess("portal", data / "logs" / "portal.log", arguments, port, env)
-        super().__init__(data, port, env, {"portal": process})
+        part = process("portal", data / "logs" / "portal.log", arguments, port, env)
+        super().__init__(data, port, env, {"portal": part}, process)
 
     def service_url(self, name):
         return f"http://{LOOPBACK}:{self._internal_port}/{name}"
@@ -140,11 +140,12 @@ class DistributedPortal(Portal):
 
     profile = "distributed"
 
-    def __init__(self, data, postgres, rabbitmq, **settings):
+    def __init__(self, data, postgres, rabbitmq, process=ForkedService, **settings):
         port = free_port()
         urls = {"database_url": postgres.fresh_url(), "broker_url": rabbitmq.fresh_url()}
-        self._stack = Stack(data, port, env=_environment(settings), **urls)
-        super().__init__(data, port, self._stack.env, {"database": postgres, "broker": rabbitmq, **self._stack.parts})
+        self._stack = Stack(data, port, env=_environment(settings), process=process, **urls)
+        parts = {"database": postgres, "broker": rabbitmq, **self._stack.parts}
+        super().__init__(data, port, self._stack.env, parts, process)
 
     def service_url(self, name):
         return self._stack.peers[name]
@@ -171,11 +172,11 @@ def running_portal(profile, **settings):
     with contextlib.ExitStack() as stack:
         root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="modyard-")))
         if profile == "embedded":
-            portal = EmbeddedPortal(root / "data", **settings)
+            portal = EmbeddedPortal(root / "data", ServiceProcess, **settings)
         else:
             postgres = stack.enter_context(running_postgres(root / "postgresql"))
             rabbitmq = stack.enter_context(running_rabbitmq(root / "rabbitmq"))
-            portal = DistributedPortal(root / "data", postgres, rabbitmq, **settings)
+            portal = DistributedPortal(root / "data", postgres, rabbitmq, ServiceProcess, **settings)
         yield stack.enter_context(opened(portal))
 
 

@@ -7,7 +7,6 @@ import psutil
 import pytest
 
 from modyard_cli.stack.ports import free_port
-from modyard_cli.stack.service import ServiceProcess
 from tests.harness import EmbeddedPortal, User, eventually, make_image, make_zip
 from tests.harness.portal import opened
 from tests.harness.user import TUS
@@ -67,7 +66,7 @@ def test_of_two_patches_at_one_offset_one_wins_whole(author, mod):
 def test_a_replica_leaves_a_live_patch_alone_and_takes_over_from_a_dead_one(distributed, tmp_path):
     author, port = distributed.member(), free_port()
     upload = new_slot(author, author.create_mod(), len(ZIP))
-    replica = ServiceProcess("uploads", tmp_path / "replica.log", ["serve", "uploads"], port, distributed.env)
+    replica = distributed.process("uploads", tmp_path / "replica.log", ["serve", "uploads"], port, distributed.env)
     replica.start()
     try:
         elsewhere = User(f"http://127.0.0.1:{port}")

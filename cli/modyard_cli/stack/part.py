@@ -94,11 +94,7 @@ class Part(ABC):
         self._reap()
         self._asked_to_stop = False
         self.log.parent.mkdir(parents=True, exist_ok=True)
-        with self.log.open("ab") as log:
-            # In a session of its own, so that Ctrl-C reaches only us and the parts stop in order.
-            self._process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True, **options
-            )
+        self._process = self._open(command, **options)
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", _GUARD, "modyard-guard", str(self.pid), self.stop_signal.name.removeprefix("SIG")],
             stdin=subprocess.PIPE,
@@ -106,6 +102,13 @@ class Part(ABC):
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
+
+    def _open(self, command: Command, **options: Any) -> subprocess.Popen[bytes]:
+        with self.log.open("ab") as log:
+            # In a session of its own, so that Ctrl-C reaches only us and the parts stop in order.
+            return subprocess.Popen(
+                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True, **options
+            )
 
     def _reap(self) -> None:
         if self._process is not None:

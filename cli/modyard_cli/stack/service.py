@@ -1,5 +1,6 @@
 """A `modyard` command that serves HTTP, as a child process."""
 
+import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,6 +17,11 @@ class ServiceProcess(Part):
         self._command = [*MODYARD, *arguments, "--port", str(port)]
         self._env = env
         self.port = port
+
+    @classmethod
+    def run(cls, arguments: Sequence[str], env: Mapping[str, str], stdin: str = "") -> subprocess.CompletedProcess[str]:
+        """A `modyard` command that comes to an end."""
+        return subprocess.run([*MODYARD, *arguments], input=stdin, env=env, capture_output=True, text=True, timeout=120)
 
     def launch(self) -> None:
         self._spawn(self._command, env={**self._env, "PYTHONUNBUFFERED": "1"})

@@ -6,14 +6,14 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from modyard_cli.failure import Failure
 from modyard_cli.running import only_portal_on
 from modyard_cli.stack.nginx import Nginx
 from modyard_cli.stack.part import Part
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port, require_free
 from modyard_cli.stack.postgres import Postgres
-from modyard_cli.stack.programs import output_of
 from modyard_cli.stack.rabbitmq import RabbitMQ
-from modyard_cli.stack.service import MODYARD, ServiceProcess
+from modyard_cli.stack.service import ServiceProcess
 from modyard_contracts.services import SERVICES
 
 
@@ -28,12 +28,14 @@ class Stack:
         database_url: str | None = None,
         broker_url: str | None = None,
         env: Mapping[str, str] = os.environ,
+        process: type[ServiceProcess] = ServiceProcess,
     ) -> None:
         require_free(port)
         self.data = data.resolve()
         self.data.mkdir(parents=True, exist_ok=True)
         self.url = f"http://{LOOPBACK}:{port}"
         self._claim = ExitStack()
+        self._process = process
 
         self._servers: list[Part] = []
         if broker_url is None:
@@ -54,7 +56,7 @@ class Stack:
             "MODYARD_PEERS": ",".join(f"{name}={url}" for name, url in self.peers.items()),
         }
         self._services: list[Part] = [
-            ServiceProcess(name, self._log(name), ["serve", name], number, self.env) for name, number in ports.items()
+            process(name, self._log(name), ["serve", name], number, self.env) for name, number in ports.items()
         ]
         self._nginx = Nginx(self.data / "nginx", self._log("nginx"), port, self._nginx_configuration)
         self.parts = {part.name: part for part in (*self._servers, *self._services, self._nginx)}
@@ -98,7 +100,10 @@ class Stack:
 
     def _nginx_configuration(self) -> str:
         arguments = ["--port", str(self._nginx.port), "--directory", str(self.data / "nginx")]
-        return output_of([*MODYARD, "nginx-config", *arguments], env=self.env)
+        result = self._process.run(["nginx-config", *arguments], self.env)
+        if result.returncode != 0:
+            raise Failure(result.stderr.strip())
+        return result.stdout
 
     def _log(self, part: str) -> Path:
         return self.data / "logs" / f"{part}.log"
