@@ -153,7 +153,7 @@ function facts({ purpose, size, downloads, width, height }) {
 
 const share = ({ sent, size }) => `${fileSize(sent)} of ${fileSize(size)}`;
 
-function fileSize(size) {
+export function fileSize(size) {
   const [unit, bytes] = [["GiB", 2 ** 30], ["MiB", 2 ** 20], ["KiB", 2 ** 10]].find(([, each]) => size >= each) ?? [];
   return unit ? `${(size / bytes).toFixed(1)} ${unit}` : counted(size, "byte");
 }

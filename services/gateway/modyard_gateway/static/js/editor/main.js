@@ -11,6 +11,7 @@ import { offerPreviews } from "./preview.js";
 import { Queue } from "./queue.js";
 import { showReleases, watchReleases } from "./releases.js";
 import { runSaveBar, showNotice } from "./save-bar.js";
+import { offerWaitingFiles } from "./waiting-files.js";
 
 const form = document.querySelector("#editor");
 const draft = new Draft(JSON.parse(form.dataset.mod));
@@ -51,6 +52,7 @@ if (restored) {
   showNotice({ tone: "info", heading: "Your unsaved work is back", lines });
 }
 queue.recheck();
+offerWaitingFiles(form, draft, queue);
 redraw();
 form.noValidate = true; // the portal's own words are shown beside the fields
 form.classList.add("live");

@@ -27,17 +27,19 @@ export class Queue extends EventTarget {
   async add(file, purpose) {
     const print = await fingerprint(file);
     const { uploads } = this.#draft;
-    const twin = uploads.find((each) => each.purpose === purpose && each.name === file.name && each.fingerprint === print);
+    const twin = uploads.find((each) => !each.origin && each.purpose === purpose && each.name === file.name && each.fingerprint === print);
     if (twin?.state === "missing") return this.supply(twin, file);
     if (twin && twin.state !== "refused") return;
     const replaced = purpose === "background" ? uploads.find((each) => each.purpose === purpose) : twin;
     if (replaced) this.cancel(replaced);
-    const id = `upload-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
-    const upload = { id, purpose, file, name: file.name, size: file.size, fingerprint: print, slot: null, sent: 0 };
-    this.#draft.uploads.push(upload);
-    if (purpose === "resource") this.#draft.set(keyOf("file", "version", id), versionCorrectedBy(file.name, this.#draft.mod));
-    if (print) keepFile(id, file);
+    const upload = this.#enlist({ purpose, file, name: file.name, size: file.size, fingerprint: print, slot: null, sent: 0 });
+    if (print) keepFile(upload.id, file);
     this.#update(upload, print ? { state: "waiting" } : { state: "refused", reason: UNREADABLE });
+  }
+
+  /** A slot that was filled from elsewhere. Such an upload has an `origin`, and no file in this browser. */
+  adopt({ id, purpose, filename, size, offset, origin }) {
+    this.#update(this.#enlist({ purpose, name: filename, size, slot: id, sent: offset, origin }), { state: "waiting" });
   }
 
   async supply(upload, file) {
@@ -62,7 +64,8 @@ export class Queue extends EventTarget {
     this.#draft.uploads = this.#draft.uploads.filter((each) => each !== upload);
     this.#draft.prune();
     this.#startNext();
-    return Promise.all([forgetFile(upload.id), upload.slot && freeSlot(upload.slot)]);
+    // One from elsewhere goes back among the waiting files.
+    return Promise.all([forgetFile(upload.id), upload.slot && !upload.origin && freeSlot(upload.slot)]);
   }
 
   cancelAll() {
@@ -78,6 +81,14 @@ export class Queue extends EventTarget {
     }
     this.#startNext();
     this.#draft.changed();
+  }
+
+  #enlist(facts) {
+    const id = `upload-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
+    const upload = { id, ...facts };
+    this.#draft.uploads.push(upload);
+    if (upload.purpose === "resource") this.#draft.set(keyOf("file", "version", id), versionCorrectedBy(upload.name, this.#draft.mod));
+    return upload;
   }
 
   #stop(upload) {

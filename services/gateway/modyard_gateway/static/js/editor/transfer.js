@@ -6,6 +6,7 @@ import { describeSlot, freeSlot, openSlot, sendRest } from "./tus.js";
 
 const RETRY_SECONDS = [1, 2, 4, 8, 15];
 export const SIGNED_OUT = "Resume to sign in again.";
+const GONE = "The portal no longer holds this file. Take it off the list, and send it here again.";
 const PASSING = [0, 408, 423, 429];
 
 /** Runs until the upload is ready, refused or in need of the author, or `signal` ends it. `tell` gets each change. */
@@ -21,6 +22,7 @@ export async function transfer(upload, mod, signal, tell) {
       if (error.status === 404 && upload.slot) {
         // A save whose answer never came has taken the slot, or else it has expired.
         if (upload.offered) return report({ state: "saved" });
+        if (upload.origin) return report({ state: "refused", reason: GONE });
         report({ slot: null, sent: 0 });
       } else if (error.status === 401) {
         return report({ state: "paused", reason: SIGNED_OUT });
@@ -39,7 +41,7 @@ export async function transfer(upload, mod, signal, tell) {
 
 async function attempt(upload, mod, signal, report) {
   let slot = upload.slot && (await describeSlot(upload.slot, signal));
-  if (!slot || slot.state === "receiving") {
+  if (!upload.origin && (!slot || slot.state === "receiving")) {
     upload.file ??= await keptFile(upload.id);
     // A file that was changed or moved since it was chosen must not be joined to its older beginning.
     if (!upload.file || (await fingerprint(upload.file)) !== upload.fingerprint) {
@@ -57,7 +59,8 @@ async function attempt(upload, mod, signal, report) {
     await sendRest(upload.slot, upload.file, signal, (sent) => report({ sent }));
     slot = await describeSlot(upload.slot, signal);
   }
-  for (let pause = 150; slot.state === "checking"; pause = Math.min(pause * 1.5, 3000)) {
+  const undecided = upload.origin ? ["receiving", "checking"] : ["checking"];
+  for (let pause = 150; undecided.includes(slot.state); pause = Math.min(pause * 1.5, 3000)) {
     report({ state: "checking", reason: slot.reason });
     await rest(pause, signal);
     slot = await describeSlot(upload.slot, signal);

@@ -20,6 +20,10 @@ export const describeSlot = async (slot, signal) => (await request("GET", `${SLO
 export const freeSlot = (slot) =>
   fetch(`${SLOTS}/${slot}`, { method: "DELETE", headers: TUS, keepalive: true }).catch(() => {});
 
+/** Rejects if the slot may still be there. */
+export const discardSlot = (slot) =>
+  request("DELETE", `${SLOTS}/${slot}`, { headers: TUS }).catch((error) => error.status === 404 || Promise.reject(error));
+
 /** Sends what the slot does not have yet. `onProgress` gets the number of bytes sent in all. */
 export async function sendRest(slot, file, signal, onProgress) {
   const url = `${SLOTS}/${slot}`;
