@@ -7,10 +7,10 @@ from urllib.parse import unquote
 from fastapi import APIRouter, Query, Request, Response
 
 from modyard_chassis.problems import NotFound, Unavailable
+from modyard_chassis.web.conditions import is_unchanged, requested_range, require_match
 from modyard_chassis.web.dependencies import runtime_of, viewer_of
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.catalogue import Address, Catalogue
-from modyard_downloads.node.conditions import is_unchanged, requested_range, require_match
 from modyard_downloads.node.delivery import Delivery
 from modyard_downloads.node.identity import NodeIdentity
 from modyard_downloads.node.relay import Relay

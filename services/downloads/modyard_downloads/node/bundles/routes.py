@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from modyard_chassis.problems import Invalid
 from modyard_chassis.text import Line
+from modyard_chassis.web.conditions import is_unchanged, requested_range, require_match
 from modyard_chassis.web.dependencies import client_address, runtime_of, viewer_of
 from modyard_contracts.addresses import file_url
 from modyard_contracts.elements import BUNDLES_PATH, MAX_ELEMENT_LENGTH, MAX_ELEMENTS, bundle_url
@@ -16,7 +17,6 @@ from modyard_downloads.node.bundles.choosing import Bundle, bundle_of
 from modyard_downloads.node.bundles.containers import Container, Containers
 from modyard_downloads.node.bundles.packing import Member
 from modyard_downloads.node.catalogue import Offer
-from modyard_downloads.node.conditions import is_unchanged, requested_range, require_match
 from modyard_downloads.node.limits import Connections, paced
 from modyard_downloads.node.sending import Sending
 from modyard_downloads.node.settings import NodeSettings
