@@ -26,6 +26,7 @@ QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "downloads": (TransfersLogged, ModPurged),
     "votes": MOD_EVENTS,
     "store": MOD_EVENTS,
+    "folders": (AccountClosed, GroupDisbanded),
 }
 
 INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, FilesPurged)}
@@ -34,7 +35,7 @@ INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, 
 ANALYTICS: tuple[type[Event], ...] = (FileDownloaded, VoteCast)
 """Published for consumers outside the portal."""
 
-NOTICES: tuple[type[Event], ...] = (*REGISTRY_EVENTS, GroupDisbanded)
+NOTICES: tuple[type[Event], ...] = REGISTRY_EVENTS
 """Published to the exchange for whoever binds a queue. No service needs them, and nothing keeps them."""
 
 EVENTS: Mapping[str, type[Event]] = {

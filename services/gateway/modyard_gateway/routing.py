@@ -37,6 +37,8 @@ ROUTES = (
     Route("/api/v1/mods/[^/]+/vote$", "votes"),
     Route("/api/v1/(?:mods|definitions|tags|game-versions|markdown|submissions|reports|archive|log)(?:/|$)", "mods"),
     Route("/api/v1/(?:wallet|library|quotes|purchases|top-ups|grants|vouchers)(?:/|$)", "store"),
+    Route("/api/v1/(?:folders|files)(?:/|$)", "folders"),
+    Route("/folder-file/", "folders", streamed=True, page_for_404=True),
 )
 
 _private = re.compile(PRIVATE)

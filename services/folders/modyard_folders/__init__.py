@@ -1,0 +1,1 @@
+"""Team folders: versioned working files, under read, write, delete and admin."""

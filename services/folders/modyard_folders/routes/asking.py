@@ -1,0 +1,36 @@
+"""Who is asking, and the fields that several requests have."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+from pydantic import BaseModel, ConfigDict, Field
+
+from modyard_chassis.text import Line, Paragraphs
+from modyard_chassis.web.dependencies import runtime_of, user_of, viewer_of
+from modyard_contracts.accounts import Owner, Scope
+from modyard_contracts.groups import GROUPS_OF
+from modyard_folders.names import MAX_NAME
+from modyard_folders.rights import Member, Visitor
+
+Name = Annotated[Line, Field(min_length=1, max_length=MAX_NAME)]
+Notes = Annotated[Paragraphs, Field(max_length=10_000)]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+async def _member(request: Request, response: Response) -> Member:
+    response.headers["Cache-Control"] = "no-store"
+    user = await user_of(request, Scope.FOLDERS)
+    memberships = await runtime_of(request).peers.call(GROUPS_OF, Owner(user_id=user.id))
+    return Member(user=user, groups=memberships.groups)
+
+
+async def _visitor(request: Request, response: Response) -> Visitor:
+    response.headers["Cache-Control"] = "no-store"
+    return await _member(request, response) if await viewer_of(request) else Visitor()
+
+
+SignedIn = Annotated[Member, Depends(_member)]
+Anyone = Annotated[Visitor, Depends(_visitor)]

@@ -1,0 +1,69 @@
+"""Sending a version, bit for bit, in such a way that no browser runs it."""
+
+import re
+from collections.abc import AsyncIterator
+from urllib.parse import quote
+from uuid import UUID
+
+from anyascii import anyascii
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import StreamingResponse
+
+from modyard_chassis.web.conditions import is_unchanged, requested_range, require_match
+from modyard_chassis.web.dependencies import Here
+from modyard_folders import contents
+from modyard_folders.access import NoSuchItem, reach_content
+from modyard_folders.routes.asking import Anyone
+
+router = APIRouter(prefix="/folder-file/{file:uuid}/{version:uuid}", tags=["folders"])
+
+# Never the version's own type: with that, another page could load it as a script or a style, attachment or not.
+_INERT = {
+    "Content-Type": "application/octet-stream",
+    "Content-Security-Policy": "default-src 'none'; sandbox",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Accept-Ranges": "bytes",
+}
+
+
+@router.head("/{name}", include_in_schema=False)
+@router.get("/{name}", response_class=Response)
+async def download_file_version(
+    file: UUID, version: UUID, name: str, visitor: Anyone, request: Request, runtime: Here
+) -> Response:
+    """A version's bytes, as an attachment. Ranges and conditional requests are honoured."""
+    async with runtime.db.read() as session:
+        item, _, content = await reach_content(session, visitor, file, version)
+    if name != item.name:
+        raise NoSuchItem("version")
+    etag = f'"{content.sha256}"'
+    headers = {"ETag": etag, "Cache-Control": "private, no-cache, no-transform"}
+    require_match(request.headers, etag)
+    if is_unchanged(request.headers, etag):
+        return Response(status_code=304, headers=headers)
+    part = requested_range(request.headers, etag, content.size)
+    start, end = part or (0, content.size)
+    headers |= {**_INERT, "Content-Disposition": _attachment(item.name), "Content-Length": str(end - start)}
+    if part:
+        headers["Content-Range"] = f"bytes {start}-{end - 1}/{content.size}"
+    status = 206 if part else 200
+    if request.method == "HEAD":
+        return Response(status_code=status, headers=headers)
+    pieces = contents.read(runtime, content, start, end)
+    try:
+        first = await anext(pieces, b"")  # before the status, which can then still be a 404
+    except FileNotFoundError:
+        raise NoSuchItem("version") from None
+    return StreamingResponse(_joined(first, pieces), status, headers)
+
+
+async def _joined(first: bytes, rest: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    yield first
+    async for piece in rest:
+        yield piece
+
+
+def _attachment(name: str) -> str:
+    """RFC 6266: the name itself, and a plain one for clients that know no better."""
+    plain = re.sub(r"[^A-Za-z0-9 ._()+,=@-]", "_", anyascii(name))[:255]
+    return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"

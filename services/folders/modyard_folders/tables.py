@@ -1,0 +1,121 @@
+"""What folders stores."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+from uuid import UUID
+
+from sqlalchemy import ForeignKey, LargeBinary, Text, UniqueConstraint
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
+from modyard_chassis.database import Schema
+from modyard_chassis.outbox import outbox_table
+from modyard_folders.settings import Storage
+
+Kind = Literal["folder", "file", "version"]
+OwnerKind = Literal["user", "group"]
+PartyKind = Literal["user", "group", "everyone"]
+
+EVERYONE = UUID(int=0)
+
+
+class Base(DeclarativeBase):
+    metadata = named_metadata()
+    type_annotation_map = COLUMN_TYPES
+
+
+class Item(Base):
+    """A folder, a file or a version. They form one tree, so that grants and inheritance are written once."""
+
+    __tablename__ = "items"
+    __table_args__ = (UniqueConstraint("parent_id", "kind", "key"),)
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)
+    parent_id: Mapped[UUID | None] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"))
+    owner_id: Mapped[UUID] = mapped_column(index=True)
+    """The user or group whose root this is under."""
+    kind: Mapped[Kind] = mapped_column(Text)
+    name: Mapped[str]
+    """For a version, its original file name."""
+    key: Mapped[str]
+    """What no two siblings share: the folded name, or a version's number."""
+    inherits: Mapped[bool] = mapped_column(default=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    live_id: Mapped[UUID | None]
+    """Of a file, as are the next two."""
+    live_is_chosen: Mapped[bool] = mapped_column(default=False)
+    last_number: Mapped[int] = mapped_column(default=0)
+
+
+class Root(Base):
+    __tablename__ = "roots"
+
+    owner_id: Mapped[UUID] = mapped_column(primary_key=True)
+    owner_kind: Mapped[OwnerKind] = mapped_column(Text)
+    folder_id: Mapped[UUID] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"), unique=True)
+
+
+class Content(Base):
+    """Bytes, which the copies of a version share. Two uploads never do, however alike they are."""
+
+    __tablename__ = "contents"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)
+    storage: Mapped[Storage] = mapped_column(Text)
+    size: Mapped[int]
+    sha256: Mapped[str]
+    upload_id: Mapped[UUID | None] = mapped_column(index=True)
+    due_at: Mapped[datetime | None] = mapped_column(index=True)
+    """Set while no version uses these bytes: when they are to be deleted."""
+
+    @property
+    def blob(self) -> str:
+        return f"folders/{self.id.hex[:2]}/{self.id}"
+
+
+class Chunk(Base):
+    __tablename__ = "chunks"
+
+    content_id: Mapped[UUID] = mapped_column(ForeignKey("contents.id"), primary_key=True)
+    start: Mapped[int] = mapped_column(primary_key=True)
+    data: Mapped[bytes] = mapped_column(LargeBinary)
+
+
+class Version(Base):
+    __tablename__ = "versions"
+
+    id: Mapped[UUID] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"), primary_key=True)
+    number: Mapped[int]
+    content_id: Mapped[UUID] = mapped_column(ForeignKey("contents.id"), index=True)
+    media_type: Mapped[str]
+    type_name: Mapped[str]
+    notes: Mapped[str]
+    author_id: Mapped[UUID] = mapped_column(index=True)
+    author: Mapped[str | None]
+    """None once the account is closed."""
+    filed_by: Mapped[UUID] = mapped_column(index=True)
+    """Whose quota it counts against: the author, or who made this copy."""
+
+
+class Grant(Base):
+    __tablename__ = "grants"
+
+    item_id: Mapped[UUID] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"), primary_key=True)
+    party_id: Mapped[UUID] = mapped_column(primary_key=True, index=True)
+    party_kind: Mapped[PartyKind] = mapped_column(Text)
+    rights: Mapped[int]
+    """The bits of `Right`."""
+
+
+class Departed(Base):
+    """A closed account or a disbanded group. A request that was under way must not give it a new root or grant."""
+
+    __tablename__ = "departed"
+
+    party_id: Mapped[UUID] = mapped_column(primary_key=True)
+
+
+outbox_table(Base.metadata)
+
+SCHEMA = Schema("folders", Base.metadata, Path(__file__).with_name("migrations"))
