@@ -12,7 +12,7 @@ have() {
 
 missing=
 have nginx || missing="$missing nginx"
-have chromium chromium-browser google-chrome || missing="$missing chromium"
+have chromium-headless-shell chromium chromium-browser google-chrome || missing="$missing chromium-headless-shell"
 have curl || missing="$missing curl"
 have wget || missing="$missing wget"
 have aria2c || missing="$missing aria2"

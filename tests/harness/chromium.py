@@ -5,6 +5,8 @@ import shutil
 
 from playwright.sync_api import sync_playwright
 
+# The headless shell is Chromium without its own user interface, and opens a page for a third of the work.
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # A test browser has no business with anything but the portal.
 FLAGS = [
     "--disable-background-networking",
@@ -18,8 +20,8 @@ FLAGS = [
 
 @contextlib.contextmanager
 def running_chromium():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    assert program, "Chromium is not installed. Install it (on Debian: sudo apt install chromium) and try again."
+    program = next(filter(None, map(shutil.which, PROGRAMS)), None)
+    assert program, "Chromium is not installed. Install it (on Debian: sudo apt install chromium-headless-shell)."
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
         try:

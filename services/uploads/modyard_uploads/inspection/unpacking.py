@@ -12,8 +12,6 @@ from itertools import chain
 from typing import BinaryIO
 from zipfile import ZipInfo
 
-import inflate64
-
 from modyard_uploads.inspection.refusals import Refusal, damaged, quoted
 
 Pieces = Iterator[bytes]
@@ -83,6 +81,8 @@ def _deflate(packed: Pieces, _entry: ZipInfo) -> Pieces:
 
 
 def _deflate64(packed: Pieces, _entry: ZipInfo) -> Pieces:
+    import inflate64  # loading it takes a third of a small zip's inspection, and few zips need it
+
     inflater = inflate64.Inflater()
     # Its output cannot be capped, so its input is: 512 bytes make 15 MB at the most.
     # And it never lets go of an object that it was given, so it gets the same one again and again.
