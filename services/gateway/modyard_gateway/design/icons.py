@@ -57,6 +57,7 @@ _STROKES = {
     "upload": "M12 16V5M7 9.5l5-5 5 5M4 17v3h16v-3",
     "wallet": "M20 9V6H4v13h16v-3M21 9h-6a3.5 3.5 0 0 0 0 7h6zM15.5 12.5v.1",
     "user": "M8 8a4 4 0 1 0 8 0 4 4 0 1 0-8 0M4 21q1-6 8-6t8 6",
+    "users": "M6 8a3 3 0 1 0 6 0 3 3 0 1 0-6 0M2 20q1-5 7-5t7 5M16 5a3 3 0 0 1 0 6M18 15q3 1 4 5",
 }
 _ICONS = {
     name: Markup('<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d="{}"/></svg>').format(strokes)

@@ -1,0 +1,1 @@
+"""The pages on which users form groups and manage their members."""
