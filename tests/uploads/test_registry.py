@@ -142,7 +142,7 @@ def test_a_quota_counts_saved_files_and_open_slots_even_when_they_are_opened_at_
     with ThreadPoolExecutor(8) as pool:
         answers = list(pool.map(lambda _: author.open_slot(mod, "a.zip", 1000), range(8)))
     assert [refusal(each) for each in answers if not each.is_success] == [(413, "quota_exceeded")] * 5
-    usage = {"quota": stored + 3000, "overridden": True, "stored": stored, "uploading": 3000, "free": 0}
+    usage = {"quota": stored + 3000, "overridden": True, "stored": stored, "filed": 0, "uploading": 3000, "free": 0}
     assert author.get("/api/v1/quota").json() == admin.get(quota).json() == usage
     succeeded(author.delete(next(each for each in answers if each.is_success).headers["Location"], headers=TUS))
     succeeded(author.open_slot(mod, "a.zip", 1000))

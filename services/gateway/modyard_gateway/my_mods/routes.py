@@ -1,5 +1,7 @@
 """The list of an author's mods, and what can be done to a mod as a whole."""
 
+import asyncio
+
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
@@ -63,7 +65,10 @@ def _back_to_list(visit: Visit, done: str, mod_id: str | None = None) -> Respons
 
 
 async def _show(visit: Visit, form: Form, *, page: int = 1, done: str = "", done_to: str = "") -> Response:
-    found = await visit.get("/api/v1/mods", {"mine": "true", "sort": "updated", "page": page, "per_page": PER_PAGE})
+    found, storage = await asyncio.gather(
+        visit.get("/api/v1/mods", {"mine": "true", "sort": "updated", "page": page, "per_page": PER_PAGE}),
+        visit.get_if_up("/api/v1/quota"),
+    )
     found["items"] = [card | {"files": card["withheld"]} for card in found["items"]]  # as a whole mod has them
     context = {"found": found, "page": page, "per_page": PER_PAGE, "done": done, "done_to": done_to}
-    return visit.show("my_mods/list.html", status=form.status, form=form, **context)
+    return visit.show("my_mods/list.html", status=form.status, form=form, storage=storage, **context)
