@@ -84,6 +84,7 @@ def test_any_file_is_kept_bit_for_bit_for_folders_alone_and_never_runs_as_a_page
         assert refusal(limited.open_slot(mod, "a.zip", 1, purpose)) == (403, "scope_missing")
 
 
+@pytest.mark.parametrize("portal", ["embedded"], indirect=True)
 def test_source_art_may_be_large_and_a_renamed_file_does_not_escape_its_limit(portal, author):
     succeeded(
         author.delete(succeeded(author.open_slot("", "hull.psd", 101 << 20, "folder")).headers["Location"], headers=TUS)

@@ -86,6 +86,7 @@ def test_files_wait_for_a_scanner_that_is_down_and_go_on_when_it_is_back(start_p
     marked = [
         author.upload(mod, "b.zip", make_zip({"a": MARK})),
         author.upload(mod, "b.png", make_image() + MARK, "image"),
+        author.upload("", "b.txt", MARK, "folder"),
     ]
     for upload in clean + marked:
         slot = eventually(lambda upload=upload: (slot := status(author, upload))["reason"] and slot)
