@@ -1,0 +1,139 @@
+"""The folders service in the test's own process, with stand-ins for accounts and uploads."""
+
+import contextlib
+import hashlib
+from uuid import uuid4
+
+import httpx
+from aiohttp import web
+from aiohttp.test_utils import TestServer
+from sqlalchemy import func, select
+
+from modyard_chassis.web.app import application
+from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
+from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF, Membership, Memberships, Parties, Party
+from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, Claimed, Offered, ReadyUpload
+from modyard_folders.contents import sweep
+from modyard_folders.service import service
+from modyard_folders.tables import Chunk, Content, Grant, Item, Root, Version
+from tests.harness.in_process import opened_service
+from tests.harness.user import succeeded
+
+
+def refusal(response):
+    return response.status_code, response.json()["code"]
+
+
+class Office:
+    def __init__(self, data):
+        self.data = data
+        self.users, self.groups, self.uploads, self.offered = {}, {}, {}, []
+        self.runtime = self.http = None
+
+    def user(self, role="member", scopes=Scope):
+        user = Identity(id=uuid4(), username=f"user{len(self.users)}", role=role, scopes=frozenset(scopes))
+        self.users[user.username] = user
+        return user
+
+    def group(self, manager, *members):
+        group = Party(kind="group", id=uuid4(), name=f"group{len(self.groups)}")
+        self.groups[group] = {manager.id: True, **{member.id: False for member in members}}
+        return group
+
+    def memberships(self, user_id):
+        theirs = ((group, members[user_id]) for group, members in self.groups.items() if user_id in members)
+        return tuple(Membership(group_id=group.id, name=group.name, manages=manages) for group, manages in theirs)
+
+    def upload(self, content=b"words", filename="plan.txt"):
+        upload_id = str(uuid4())
+        path = self.data / "blobs" / "uploads" / upload_id
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+        facts = {"size": len(content), "sha256": hashlib.sha256(content).hexdigest(), "blob": f"uploads/{upload_id}"}
+        self.uploads[upload_id] = ReadyUpload(id=upload_id, purpose="folder", filename=filename, **facts)
+        return upload_id
+
+    async def call(self, user, method, path, headers=None, **body):
+        headers = {**(headers or {}), **({"Authorization": f"Bearer {user.username}"} if user else {})}
+        url = path if path[0] == "/" else f"/api/v1/{path}"
+        return await self.http.request(method, url, headers=headers, json=body or None)
+
+    async def done(self, user, method, path, **body):
+        response = succeeded(await self.call(user, method, path, **body))
+        return response.json() if response.content else None
+
+    async def get(self, user, path):
+        return await self.done(user, "GET", path)
+
+    async def names(self, user, path):
+        return [item["name"] for item in (await self.get(user, path))["items"]]
+
+    async def root(self, user):
+        return (await self.get(user, "folders"))["items"][0]["id"]
+
+    async def folder(self, user, name, parent=None):
+        return (await self.done(user, "POST", "folders", name=name, parent=parent))["id"]
+
+    async def file(self, user, folder, title, content=b"words", filename="plan.txt"):
+        upload = self.upload(content, filename)
+        return await self.done(user, "POST", f"folders/{folder}/files", upload=upload, title=title)
+
+    async def version(self, user, file, content=b"more words", filename="plan.txt"):
+        return await self.done(user, "POST", f"files/{file['id']}/versions", upload=self.upload(content, filename))
+
+    async def granting(self, user, item, party, *privileges):
+        """`party` is a user, a group, or None for everyone."""
+        to = {"kind": getattr(party, "kind", "user"), "id": str(party.id)} if party else {"kind": "everyone"}
+        return await self.call(user, "PUT", f"folders/sharing/{item}/grants", privileges=privileges, **to)
+
+    async def grant(self, *arguments):
+        succeeded(await self.granting(*arguments))
+
+    async def cut_off(self, user, item):
+        await self.done(user, "PATCH", f"folders/sharing/{item}", inherits=False)
+
+    async def left(self):
+        """What is stored after a sweep: the rows of each table that has any, and the blobs."""
+        await sweep(self.runtime)
+        async with self.runtime.db.connect() as connection:
+            counts = {
+                table.__tablename__: await connection.scalar(select(func.count()).select_from(table))
+                for table in (Item, Root, Version, Grant, Content, Chunk)
+            }
+        counts["blobs"] = len(list((self.data / "blobs" / "folders").glob("*/*")))
+        return {name: count for name, count in counts.items() if count}
+
+    def peers(self):
+        def find_parties(wanted):
+            users = (Party(kind="user", id=user.id, name=user.username) for user in self.users.values())
+            names = wanted.usernames + wanted.group_names
+            return Parties(parties=[p for p in (*users, *self.groups) if p.id in wanted.ids or p.name in names])
+
+        def take_offer(offer):
+            self.offered.append((self.data / "blobs" / offer.blob).read_bytes())
+            return Offered(upload_id=uuid4(), mod_id=uuid4())
+
+        app = web.Application()
+        for call, answer in {
+            WHO_HOLDS: lambda credential: Holder(identity=self.users.get(credential.secret)),
+            GROUPS_OF: lambda owner: Memberships(groups=self.memberships(owner.user_id)),
+            FIND_PARTIES: find_parties,
+            CLAIM_UPLOADS: lambda claim: Claimed(uploads=[self.uploads[str(each)] for each in claim.uploads]),
+            OFFER_UPLOAD: take_offer,
+        }.items():
+
+            async def handle(request, call=call, answer=answer):
+                reply = answer(call.question.model_validate_json(await request.read()))
+                return web.json_response(text=reply.model_dump_json())
+
+            app.router.add_post(call.path, handle)
+        return app
+
+    @contextlib.asynccontextmanager
+    async def opened(self, database_url=None, **settings):
+        async with TestServer(self.peers(), host="127.0.0.1") as server:
+            peers = dict.fromkeys(("accounts", "uploads"), f"http://127.0.0.1:{server.port}")
+            async with opened_service(service, self.data, database_url, peers=peers, **settings) as self.runtime:
+                transport = httpx.ASGITransport(application(self.runtime))
+                async with httpx.AsyncClient(transport=transport, base_url="http://folders") as self.http:
+                    yield self
