@@ -12,6 +12,7 @@ from modyard_gateway.authors.routes import router as authors
 from modyard_gateway.branding.routes import router as branding
 from modyard_gateway.browse.routes import router as browse
 from modyard_gateway.editor.routes import router as editor
+from modyard_gateway.folders.routes import router as folders
 from modyard_gateway.groups.routes import router as groups
 from modyard_gateway.home.routes import router as home
 from modyard_gateway.mod_page.contents import router as file_contents
@@ -65,6 +66,7 @@ service = Service(
         moderation,
         review,
         store,
+        folders,
     ),
     parts=parts,
     checks=other_services,

@@ -20,6 +20,8 @@ _CLOSED = (
     "/sign-",
     "/admin",
     "/account",
+    "/folder",
+    "/files/",
 )
 _HEADERS = {"Cache-Control": "public, max-age=3600"}
 _MAX_PARTS = 50_000

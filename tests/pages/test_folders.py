@@ -1,0 +1,153 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.harness.accessibility import assert_accessible
+from tests.harness.editor import sign_in, watch_console
+from tests.harness.forms import MARKUP, follow, shows, submit
+from tests.harness.samples import make_zip
+from tests.harness.user import succeeded
+
+
+@pytest.fixture
+def scriptless(browser):
+    context = browser.new_context(java_script_enabled=False)
+    context.set_default_timeout(15_000)
+    yield context.new_page()
+    context.close()
+
+
+def choose_action(page, subject, action):
+    page.get_by_label(f"Actions for {subject}", exact=True).click()
+    page.locator("details[open]").get_by_role("link", name=action).click()
+
+
+def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, page, scriptless, tmp_path):
+    """The owner has JavaScript, and the guest does without."""
+    owner, guest, other = embedded.member(), embedded.member(), scriptless
+    mod, faults = owner.create_mod(), watch_console(page)
+    sign_in(page, embedded, owner)
+    sign_in(other, embedded, guest)
+    build, plan, sheet = tmp_path / "build.zip", tmp_path / "план 1+1.txt", page.get_by_role("dialog")
+    build.write_bytes(make_zip(seed=1))
+    plan.write_text("Tanks first.")
+
+    page.goto(f"{embedded.url}/folders")
+    follow(page, "My folder")
+    page.get_by_role("link", name="New folder").click()
+    submit(page, "Create folder", sheet, name=MARKUP)
+    follow(page, MARKUP)
+    folder = page.url
+    page.get_by_label("Drop files here").set_input_files([build, plan])
+    expect(page.get_by_role("row").filter(has_text=plan.name)).to_contain_text("12 bytes", timeout=20_000)
+    expect(page.get_by_role("row").filter(has_text="build.zip")).to_contain_text("Zip archive", timeout=20_000)
+    build.write_bytes(make_zip(seed=2))
+    page.get_by_label("Drop files here").set_input_files(build)
+    expect(page.get_by_role("button", name="Add as new version")).to_be_visible(timeout=20_000)
+    shows(page, "A file with this title is here already.")
+    with page.expect_response("**/versions"):
+        page.get_by_role("button", name="Add as new version").click()
+    expect(page.get_by_role("list", name="Uploads")).not_to_contain_text("Saving")
+
+    assert other.goto(folder).status == 404
+    page.get_by_role("link", name="Share", exact=True).click()
+    sheet.get_by_label("Name of the user").fill("nobody-at-all")
+    sheet.get_by_role("button", name="Save grant").click()
+    expect(sheet).to_contain_text("There is no such user")
+    expect(sheet.get_by_label("Name of the user")).to_have_value("nobody-at-all")
+    sheet.get_by_label("Name of the user").fill(guest.username)
+    sheet.get_by_role("button", name="Save grant").click()
+    expect(sheet.get_by_role("listitem").filter(has_text=guest.username)).to_contain_text("Granted on this folder")
+    assert_accessible(page)
+    sheet.get_by_role("link", name="Done").click()
+
+    other.goto(f"{embedded.url}/folders")
+    follow(other, MARKUP)
+    expect(other.get_by_role("navigation", name="Breadcrumbs")).not_to_contain_text(owner.username)
+    assert other.locator("main a[data-sheet]").all_text_contents() == ["Copy"] * 3
+    assert other.locator(".uploader").count() == 0
+    assert other.request.post(f"{folder}/delete", form={}).status == 403
+    choose_action(other, plan.name, "Copy")
+    follow(other, "All folders")
+    follow(other, "My folder")
+    submit(other, "Copy here", title="Mine")
+    shows(other, "Mine", audit=False)
+
+    follow(page, "build.zip")
+    file = page.url
+    build.write_bytes(make_zip(seed=3))
+    page.get_by_label("Drop a file here").set_input_files(build)
+    page.get_by_label("Notes").fill(MARKUP)
+    page.get_by_role("button", name="Upload version").click()
+    expect(page.get_by_role("listitem", name="Version 3")).to_contain_text(MARKUP, timeout=20_000)
+    submit(page, "Make live: version 2")
+    shows(page, "That version is live")
+    other.goto(file)
+    with other.expect_download() as download:
+        other.get_by_role("link", name="Download", exact=True).click()
+    assert download.value.path().read_bytes() == make_zip(seed=2)
+
+    choose_action(page, "this file", "Rename")
+    sheet.get_by_label("Title").fill(plan.name)
+    sheet.get_by_role("button", name="Rename").click()
+    expect(sheet).to_contain_text("already has a file called")
+    submit(page, "Rename", sheet, title="Test build")
+    page.get_by_role("link", name="Share", exact=True).click()
+    expect(sheet.get_by_role("listitem").filter(has_text=guest.username)).to_contain_text(f"Inherited from {MARKUP}")
+    sheet.get_by_role("button", name="Stop inheriting").click()
+    expect(sheet).to_contain_text("Inheritance is off")
+    assert other.goto(file).status == 404
+    assert other.goto(folder).status == 200
+    page.goto(f"{folder}/sharing")
+    submit(page, f"Remove {guest.username}")
+    assert other.goto(folder).status == 404
+
+    page.goto(file)
+    choose_action(page, "version 3", "Send to a mod")
+    sheet.get_by_role("button", name="Send to the editor").click()
+    page.wait_for_url(f"**/edit-mod/{mod['id']}*")
+    expect(page.get_by_role("group", name="build.zip", exact=True)).to_contain_text("Uploaded", timeout=20_000)
+    assert faults == []
+
+
+def test_the_plain_forms_move_share_and_delete_and_keep_what_they_refuse(portal):
+    owner, guest, visitor = portal.member(), portal.member(), portal.anonymous()
+
+    def made(path, **fields):
+        return succeeded(owner.post(f"/api/v1{path}", json=fields)).json()
+
+    def posted(path, **fields):
+        answer = owner.post(path, data=fields)
+        assert answer.status_code == 303, answer.text
+        return succeeded(owner.get(answer.headers["location"])).text
+
+    art, old = (made("/folders", name=name)["id"] for name in ("Art", "Old"))
+    uploads = [owner.upload("", "map.txt", content, "folder") for content in (b"first", b"second")]
+    filed = made(f"/folders/{art}/files", upload=uploads[0], title="Harbour map")
+    file = f"/files/{filed['id']}"
+    version = f"{file}/versions/{filed['version_id']}"
+    made(f"{file}/versions", upload=uploads[1])
+
+    refused = owner.post(f"/folders/{art}/move", data={"parent": art, "name": "Typed"})
+    assert "cannot be moved into itself" in refused.text
+    assert 'value="Typed"' in refused.text
+    assert "Harbour map" in posted(f"{file}/move", parent=old)
+    assert "1 result" in owner.get("/folders?q=harbour&sort=nonsense&page=9").text
+    assert owner.get("/folders", params={"q": "x" * 300}).status_code == 422
+    assert "My folder" in owner.get(f"{file}/move?to=shared").text
+
+    posted(f"{version}/sharing", kind="user", name=guest.username, privileges="read")
+    assert f'href="{version}"' in guest.get("/folders").text
+    assert "Harbour map" not in succeeded(guest.get(version)).text
+    assert guest.get(f"{version}/sharing").status_code == 403
+
+    slip = {"kind": "everyone", "name": guest.username, "privileges": "read"}
+    assert "leave the name empty" in owner.post(f"/folders/{old}/sharing", data=slip).text
+    assert visitor.get(file).headers["location"].startswith("/sign-in")
+    posted(f"/folders/{old}/sharing", kind="everyone", privileges="read")
+    assert "Harbour map" in succeeded(visitor.get(f"/folders/{old}")).text
+    assert "data-sheet" not in succeeded(visitor.get(file)).text
+
+    assert "cannot be undone" in owner.get(f"{version}/delete").text
+    assert "1 version<" in posted(f"{version}/delete")
+    assert ">Old<" not in posted(f"/folders/{old}/delete?back=//elsewhere.test")
+    assert owner.get(file).status_code == 404
