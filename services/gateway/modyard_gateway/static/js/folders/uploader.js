@@ -40,6 +40,7 @@ function show(upload) {
   const row = rows.get(upload);
   const button = (action) => row.querySelector(`[data-action=${action}]`);
   const bar = row.querySelector("progress");
+  row.ariaLabel = name;
   say(part(row, "name"), name);
   say(part(row, "status"), STATUS[state](upload));
   say(part(row, "problem"), reason);
