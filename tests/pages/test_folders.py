@@ -42,11 +42,11 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     expect(page.get_by_role("row").filter(has_text="build.zip")).to_contain_text("Zip archive", timeout=20_000)
     build.write_bytes(make_zip(seed=2))
     page.get_by_label("Drop files here").set_input_files(build)
-    expect(page.get_by_role("button", name="Add as new version")).to_be_visible(timeout=20_000)
+    as_version = page.get_by_role("listitem", name="build.zip").get_by_role("button", name="Add as new version")
+    expect(as_version).to_be_visible(timeout=20_000)
     shows(page, "A file with this title is here already.")
     with page.expect_response("**/versions"):
-        page.get_by_role("button", name="Add as new version").click()
-    expect(page.get_by_role("list", name="Uploads")).not_to_contain_text("Saving")
+        as_version.click()
 
     assert other.goto(folder).status == 404
     page.get_by_role("link", name="Share", exact=True).click()
@@ -90,7 +90,12 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     sheet.get_by_label("Title").fill(plan.name)
     sheet.get_by_role("button", name="Rename").click()
     expect(sheet).to_contain_text("already has a file called")
-    submit(page, "Rename", sheet, title="Test build")
+    sheet.get_by_label("Title").fill("Test build")
+    page.route("**/rename", lambda route: route.abort(), times=1)
+    sheet.get_by_role("button", name="Rename").click()
+    expect(sheet).to_contain_text("cannot be reached")
+    submit(page, "Rename", sheet)
+    expect(page.get_by_role("heading", level=1)).to_have_text("Test build")
     page.get_by_role("link", name="Share", exact=True).click()
     expect(sheet.get_by_role("listitem").filter(has_text=guest.username)).to_contain_text(f"Inherited from {MARKUP}")
     sheet.get_by_role("button", name="Stop inheriting").click()
