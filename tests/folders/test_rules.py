@@ -207,3 +207,36 @@ async def test_bytes_that_a_crash_left_without_a_version_are_swept(office, monke
     monkeypatch.setattr(contents, "now", lambda: now() + timedelta(hours=4))
     assert await office.left() == {}
     await arriving.__aexit__(None, None, None)
+
+
+async def test_a_taken_name_leads_to_its_bearer_only_for_those_who_may_read_it(office):
+    owner, guest = office.user(), office.user()
+    folder = await office.folder(owner, "drop box")
+    file = await office.file(owner, folder, "plan.txt")
+    await office.grant(owner, folder, guest, "write")
+    for user, existing in ((owner, file["id"]), (guest, None)):
+        taken = await office.call(user, "POST", f"folders/{folder}/files", upload=office.upload())
+        assert (refusal(taken), taken.json()["errors"][0]["existing"]) == ((409, "name_taken"), existing)
+    await office.grant(owner, file["version_id"], guest, "read")
+    assert [entry["file_id"] for entry in (await office.get(guest, "folders/shared"))["items"]] == [file["id"]]
+
+
+async def test_names_sort_naturally_and_shared_bytes_count_once_on_either_database(tmp_path, database_url):
+    async with Office(tmp_path).opened(database_url) as office:
+        owner, copier = office.user(), office.user()
+        folder = await office.folder(owner, "maps")
+        names = ["02", "2", "10", "_old", "Éclair", "map 9.png", "Map 10.png", "zebra", "Ж-3", "ж-20"]
+        made = [await office.folder(owner, name, folder) for name in ("0", *names[-2::-1])]
+        await office.done(owner, "PATCH", f"folders/{made[0]}", name=names[-1])
+        await office.file(owner, folder, "1", b"seven b")
+        await office.grant(owner, folder, copier, "read")
+        twin = await office.done(copier, "POST", f"folders/{folder}/copies", parent=await office.root(copier))
+        assert await office.names(owner, f"folders/{folder}/items") == [*names, "1"]
+        assert await office.names(copier, f"folders/{twin['id']}/items?sort=type&order=desc") == [*names[::-1], "1"]
+
+        async def charged():
+            return [(await contents.filed_by(office.runtime, Owner(user_id=user.id))).size for user in (owner, copier)]
+
+        assert await charged() == [7, 0]
+        await office.done(owner, "DELETE", f"folders/{folder}")
+        assert await charged() == [0, 7]

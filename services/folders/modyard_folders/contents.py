@@ -13,6 +13,7 @@ from pathlib import Path
 from uuid import UUID, uuid4
 
 from sqlalchemy import delete, func, insert, select, update
+from sqlalchemy.orm import aliased
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
@@ -22,7 +23,7 @@ from modyard_contracts.accounts import Owner
 from modyard_contracts.mods import Stored
 from modyard_contracts.uploads import ReadyUpload
 from modyard_folders.settings import FoldersSettings
-from modyard_folders.tables import Chunk, Content, Version
+from modyard_folders.tables import Chunk, Content, Item, Version
 
 _TO_WRITE = timedelta(hours=3)
 _CHUNKS_DELETED_AT_ONCE = 16
@@ -101,7 +102,22 @@ async def sweep(runtime: Runtime) -> None:
 
 
 async def filed_by(runtime: Runtime, owner: Owner) -> Stored:
-    theirs = Content.id.in_(select(Version.content_id).where(Version.filed_by == owner.user_id))
+    """Shared bytes count against whoever filed them in the oldest file that still has them.
+
+    So making a copy costs nothing, yet no bytes go uncounted, and nobody pays for what only others keep.
+    """
+    file = aliased(Item)
+    turn = func.row_number().over(partition_by=Version.content_id, order_by=(file.created_at, file.id))
+    holders = (
+        select(Version.content_id, Version.filed_by, turn.label("turn"))
+        .join_from(Version, Item, Item.id == Version.id)
+        .join(file, file.id == Item.parent_id)
+        .where(Version.content_id.in_(select(Version.content_id).where(Version.filed_by == owner.user_id)))
+        .subquery()
+    )
+    theirs = Content.id.in_(
+        select(holders.c.content_id).where(holders.c.turn == 1, holders.c.filed_by == owner.user_id)
+    )
     async with runtime.db.connect() as connection:
         return Stored(size=int(await connection.scalar(select(func.sum(Content.size)).where(theirs)) or 0))
 

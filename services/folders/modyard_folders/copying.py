@@ -25,7 +25,7 @@ _CARRIED = ("number", "content_id", "media_type", "type_name", "notes", "author_
 async def copy(transaction: Transaction, member: Member, source: Item, destination: Place, name: str | None) -> Copied:
     folder = destination.item
     name = name or await name_for_copy(transaction, folder.id, source)
-    await require_free(transaction, folder.id, source.kind, name)
+    await require_free(transaction, member, folder.id, source.kind, name)
     originals = await _readable(transaction, member, source)
     require_depth(destination.depth + max((row.level + 1 for row in originals if row.kind == "folder"), default=0))
     items, versions = await asyncio.to_thread(_duplicates, originals, folder, member.user.id)

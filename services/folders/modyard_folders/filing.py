@@ -21,10 +21,10 @@ from modyard_folders.settings import FoldersSettings
 from modyard_folders.tables import Content, Item, Kind, Version
 
 
-async def make_folder(transaction: Transaction, parent: Place, name: str) -> Item:
+async def make_folder(transaction: Transaction, member: Member, parent: Place, name: str) -> Item:
     require_depth(parent.depth + 1)
     await require_room(transaction, parent.item.owner_id, 1)
-    return await _add(transaction, parent.item, "folder", name)
+    return await _add(transaction, member, parent.item, "folder", name)
 
 
 async def add_file(
@@ -36,11 +36,11 @@ async def add_file(
     upload = await _claimed(runtime, member, upload_id)
     title = title or original_name(upload.filename)
     async with runtime.db.read() as session:  # before the bytes are stored, which may take minutes
-        await require_free(session, folder_id, "file", title)
+        await require_free(session, member, folder_id, "file", title)
     async with contents.arriving(runtime, upload) as content, changing(runtime) as transaction:
         folder = (await reach(transaction, member, folder_id, "folder", Right.WRITE)).item
         await require_room(transaction, folder.owner_id, 2)
-        file = await _add(transaction, folder, "file", title)
+        file = await _add(transaction, member, folder, "file", title)
         return await _add_version(transaction, member, file, upload, content, notes)
 
 
@@ -68,8 +68,8 @@ async def newest_version(session: AsyncSession, file_id: UUID) -> UUID | None:
     return await session.scalar(versions.order_by(Version.number.desc()).limit(1))
 
 
-async def _add(transaction: Transaction, folder: Item, kind: Kind, name: str) -> Item:
-    await require_free(transaction, folder.id, kind, name)
+async def _add(transaction: Transaction, member: Member, folder: Item, kind: Kind, name: str) -> Item:
+    await require_free(transaction, member, folder.id, kind, name)
     item = Item(id=uuid4(), parent_id=folder.id, owner_id=folder.owner_id, kind=kind, name=name, key=folded(name))
     transaction.add(item)
     await transaction.flush()

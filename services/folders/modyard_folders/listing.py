@@ -57,15 +57,18 @@ def _readable_by(parties: list[UUID]) -> Select[Any]:
 async def _page(session: AsyncSession, visitor: Visitor, sorting: Sorting, *wanted: ColumnElement[bool]) -> Page[Entry]:
     query = select(Item.id).where(*wanted)
     total = await session.scalar(select(func.count()).select_from(query.subquery())) or 0
-    keys: list[Any] = [Item.key, Item.id]
+    keys: list[Any] = [Item.sort_key, Item.id]
     if sorting.sort != "name":
         # A live version that the visitor may not read must not give itself away by where its file is sorted.
         live = aliased(Item)
         shown = and_(live.id == func.coalesce(Item.live_id, Item.id), keeps(visitor, Right.READ, live))
         query = query.outerjoin(live, shown).outerjoin(Version, Version.id == live.id).outerjoin(Content)
+        type_name: ColumnElement[str] = func.coalesce(Version.type_name, Item.kind)
+        if session.get_bind().dialect.name == "postgresql":
+            type_name = type_name.collate("C")  # as SQLite compares
         by = {
             "size": func.coalesce(Content.size, -1),
-            "type": func.lower(func.coalesce(Version.type_name, Item.kind)),
+            "type": func.lower(type_name),
             "date": func.coalesce(live.created_at, Item.created_at),
         }
         keys.insert(0, by[sorting.sort])

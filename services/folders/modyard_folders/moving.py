@@ -30,7 +30,7 @@ async def rearrange(
         destination = await reach(transaction, member, parent_id, "folder", Right.WRITE)
         await _check_rights(transaction, member, place, destination)
         await _carry(transaction, item, destination)
-    await require_free(transaction, parent_id, item.kind, name, but_for=item.id)
+    await require_free(transaction, member, parent_id, item.kind, name, but_for=item.id)
     item.parent_id, item.name, item.key = parent_id, name, folded(name)
 
 

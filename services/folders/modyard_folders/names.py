@@ -9,7 +9,9 @@ from uuid import UUID
 from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_chassis.problems import Conflict
+from modyard_chassis.problems import Conflict, FieldError, ProblemDocument
+from modyard_folders.access import places
+from modyard_folders.rights import Right, Visitor
 from modyard_folders.tables import Item, Kind
 
 MAX_NAME = 255
@@ -31,13 +33,33 @@ def original_name(sent: str) -> str:
     return name if name.strip(".") else "file"
 
 
-async def require_free(
-    session: AsyncSession, folder_id: UUID, kind: Kind, name: str, *, but_for: UUID | None = None
-) -> None:
-    if await _bearer(session, folder_id, kind, name) not in (None, but_for):
+class Clash(FieldError):
+    existing: UUID | None
+    """The item that has the name, if the caller may read it."""
+
+
+class ClashDocument(ProblemDocument):
+    errors: list[Clash]  # type: ignore[assignment]
+
+
+class NameTaken(Conflict):
+    def __init__(self, kind: Kind, name: str, existing: UUID | None) -> None:
         advice = "Choose another name." if kind == "folder" else "Choose another title, or add a version to that file."
         detail = f"The folder already has a {kind} called '{name}'. {advice}"
-        raise Conflict("name_taken", detail, field="name" if kind == "folder" else "title")
+        clash = Clash(field="name" if kind == "folder" else "title", detail=detail, existing=existing)
+        super().__init__("name_taken", detail, errors=[clash])
+
+    def document(self) -> ProblemDocument:
+        return ClashDocument(**dict(super().document()))
+
+
+async def require_free(
+    session: AsyncSession, visitor: Visitor, folder_id: UUID, kind: Kind, name: str, *, but_for: UUID | None = None
+) -> None:
+    bearer = await _bearer(session, folder_id, kind, name)
+    if bearer and bearer != but_for:
+        place = (await places(session, visitor, [bearer])).get(bearer)
+        raise NameTaken(kind, name, bearer if place and place.may(Right.READ) else None)
 
 
 async def name_for_copy(session: AsyncSession, folder_id: UUID, original: Item) -> str:

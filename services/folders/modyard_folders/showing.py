@@ -32,6 +32,7 @@ async def entries(session: AsyncSession, visitor: Visitor, ids: Sequence[UUID]) 
             type=item.kind.capitalize(),
             date=item.created_at,
             parent=_crumb(visitor, parent) if parent and parent.may(Right.READ) else None,
+            file_id=item.parent_id if item.kind == "version" else None,
             root=parent is None,
             owned=place.owned,
             may=privileges_in(place.rights, item.kind),

@@ -6,11 +6,13 @@ from typing import Literal
 from uuid import UUID
 
 from sqlalchemy import ForeignKey, LargeBinary, Text, UniqueConstraint
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy.engine.default import DefaultExecutionContext
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, validates
 
 from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database import Schema
 from modyard_chassis.outbox import outbox_table
+from modyard_folders.ordering import sort_key
 from modyard_folders.settings import Storage
 
 Kind = Literal["folder", "file", "version"]
@@ -23,6 +25,11 @@ EVERYONE = UUID(int=0)
 class Base(DeclarativeBase):
     metadata = named_metadata()
     type_annotation_map = COLUMN_TYPES
+
+
+def _sort_key_of_row(context: DefaultExecutionContext) -> bytes:
+    """For rows that are inserted in bulk, which no validator sees."""
+    return sort_key(context.get_current_parameters()["name"])  # type: ignore[no-untyped-call]
 
 
 class Item(Base):
@@ -40,12 +47,18 @@ class Item(Base):
     """For a version, its original file name."""
     key: Mapped[str]
     """What no two siblings share: the folded name, or a version's number."""
+    sort_key: Mapped[bytes] = mapped_column(LargeBinary, default=_sort_key_of_row)
     inherits: Mapped[bool] = mapped_column(default=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
     live_id: Mapped[UUID | None]
     """Of a file, as are the next two."""
     live_is_chosen: Mapped[bool] = mapped_column(default=False)
     last_number: Mapped[int] = mapped_column(default=0)
+
+    @validates("name")
+    def _keep_in_order(self, _: str, name: str) -> str:
+        self.sort_key = sort_key(name)
+        return name
 
 
 class Root(Base):
@@ -95,7 +108,7 @@ class Version(Base):
     author: Mapped[str | None]
     """None once the account is closed."""
     filed_by: Mapped[UUID] = mapped_column(index=True)
-    """Whose quota it counts against: the author, or who made this copy."""
+    """The author, or who made this copy."""
 
 
 class Grant(Base):

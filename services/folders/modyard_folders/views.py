@@ -44,6 +44,7 @@ class Entry(BaseModel):
     size: int | None = Field(None, description="Null for a folder, and if the caller may not read the live version.")
     url: str | None = Field(None, description="Downloads the live version.")
     children: int | None = Field(None, description="How many folders and files the caller can see in a folder.")
+    file_id: UUID | None = Field(None, description="Of a version: the file in its address.")
     parent: Crumb | None = Field(description="Null for a root, and if the caller may not read it.")
     root: bool
     owned: bool = Field(description="Whether the caller is the owner of the root above, or a manager of that group.")

@@ -79,7 +79,7 @@ async def create_folder(new: NewFolder, member: SignedIn, runtime: Here) -> Crea
     parent_id = new.parent or await roots.root_of(runtime, member, member.user.id)
     async with changing(runtime) as transaction:
         parent = await reach(transaction, member, parent_id, "folder", Right.WRITE)
-        folder = await filing.make_folder(transaction, parent, new.name)
+        folder = await filing.make_folder(transaction, member, parent, new.name)
     return Created(id=folder.id, name=folder.name)
 
 

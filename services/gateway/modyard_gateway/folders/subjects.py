@@ -54,8 +54,7 @@ def with_address(entry: dict[str, Any]) -> dict[str, Any]:
     """An entry of a list, with the address of its page."""
     if entry["kind"] != "version":
         return {**entry, "address": f"/{entry['kind']}s/{entry['id']}"}
-    # A version that is shared alone names its file only in its download URL.
-    return {**entry, "address": f"/files/{entry['url'].split('/')[2]}/versions/{entry['id']}"}
+    return {**entry, "address": f"/files/{entry['file_id']}/versions/{entry['id']}"}
 
 
 def as_entry(version: dict[str, Any]) -> dict[str, Any]:

@@ -12,15 +12,15 @@ const CHANGED = "This file has changed since it was chosen. Choose it again.";
 
 export const isUnfinished = ({ state }) => !["filed", "refused"].includes(state);
 
+const isWritable = (file) => request("GET", `/api/v1/files/${file}`).then(({ json }) => json.may.includes("write"), () => false);
+
 export class Filing {
   uploads = [];
   #running = new Map();
-  #folder;
   #tell;
 
-  /** `tell` gets each upload that changes. `folder` is where a title may be taken. */
-  constructor(folder, tell) {
-    this.#folder = folder;
+  /** `tell` gets each upload that changes. */
+  constructor(tell) {
     this.#tell = tell;
   }
 
@@ -82,21 +82,10 @@ export class Filing {
       return { state: "filed" };
     } catch (error) {
       if (error.code === "upload_filed") return { state: "filed" }; // by a try whose answer never came
-      const [{ field, detail = error.message } = {}] = error.errors;
+      const [{ field, existing, detail = error.message } = {}] = error.errors;
       if (error.code !== "name_taken" && field !== "title") return { state: "paused", reason: detail };
-      const namesake = upload.namesake ?? (await this.#namesake(upload.name).catch(() => null));
-      return { state: "taken", namesake, reason: upload.fields.title === undefined ? null : detail };
-    }
-  }
-
-  /** The id of the folder's file with this title, if the member may add a version to it. */
-  async #namesake(title) {
-    const folded = (name) => name.trim().toUpperCase().toLowerCase().normalize();
-    const isIt = ({ kind, name, parent }) => kind === "file" && parent?.id === this.#folder && folded(name) === folded(title);
-    for (let page = 1; ; page += 1) {
-      const { json } = await request("GET", `/api/v1/folders/search?${new URLSearchParams({ q: title, page, per_page: 100 })}`);
-      const found = json.items.find(isIt);
-      if (found || page * 100 >= json.total) return found?.may.includes("write") ? found.id : null;
+      if (upload.fields.title !== undefined) return { state: "taken", reason: detail };
+      return { state: "taken", namesake: existing && (await isWritable(existing)) ? existing : null, reason: null };
     }
   }
 }

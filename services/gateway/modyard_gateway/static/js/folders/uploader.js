@@ -21,9 +21,9 @@ const FILED_SHOWN_MS = 6000;
 
 const form = document.querySelector(".uploader");
 const picker = form.querySelector("[type=file]");
-const { target, folder } = form.dataset;
+const { target } = form.dataset;
 const { notes } = form.elements;
-const filing = new Filing(folder, show);
+const filing = new Filing(show);
 const rows = new Map();
 const uploadOf = (element) => filing.uploads.find((upload) => rows.get(upload).contains(element));
 const offersVersion = ({ state, namesake }) => state === "taken" && Boolean(namesake);
