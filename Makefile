@@ -5,13 +5,14 @@ BIN := .venv/bin
 # Tests start Python hundreds of times, and each start would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run demo stack lint test bench chaos corpus lock runtime-packages dev-packages system-packages
+.PHONY: help run demo stack lint test interop bench chaos corpus lock runtime-packages dev-packages system-packages
 
 help:
 	@echo "make run     start the portal (PORT=8000 DATA_DIR=data)"
 	@echo "make demo    add a few sample mods to it"
 	@echo "make stack   start the distributed profile on this machine"
 	@echo "make test    run the tests (ARGS='-k embedded' goes to pytest)"
+	@echo "make interop test against MediaWiki and outside clients"
 	@echo "make lint    check style, types and imports"
 	@echo "make bench   run the benchmarks (ONLY=name DATA=folder)"
 	@echo "make chaos   kill parts of a portal under load, and audit the result (ONLY=name)"
@@ -36,6 +37,9 @@ lint: dev-packages
 
 test: dev-packages system-packages
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(ARGS)
+
+interop: dev-packages system-packages
+	$(BIN)/pytest tests/interop $(ARGS)
 
 bench: dev-packages
 	@sh scripts/install-system-packages.sh wrk
