@@ -39,6 +39,7 @@ test: dev-packages system-packages
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(ARGS)
 
 interop: dev-packages system-packages
+	@test -d /usr/share/mediawiki && php -m 2>/dev/null | grep -q pdo_sqlite || sh scripts/install-system-packages.sh php-cli php-sqlite3 mediawiki
 	$(BIN)/pytest tests/interop $(ARGS)
 
 bench: dev-packages
