@@ -10,7 +10,7 @@ from typing import Any
 
 import asyncpg
 from pydantic_core import from_json
-from sqlalchemy import URL, MetaData, event, func, insert, make_url, select
+from sqlalchemy import MetaData, func, insert, make_url, select
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
@@ -19,6 +19,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, AsyncSession, c
 from modyard_chassis.outbox import OUTBOX, row_for
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.settings import Settings
+from modyard_chassis.sqlite import sqlite_engine
 from modyard_contracts.base import Event
 
 # SQLSTATE classes: connection, rolled back by a deadlock, out of resources, shutting down, I/O.
@@ -67,7 +68,7 @@ class Database:
             self._engine = _postgres_engine(settings.database_url, schema.name)
             self._writer = nullcontext()
         else:
-            self._engine = _sqlite_engine(settings.data / schema.name / f"{schema.name}.sqlite3")
+            self._engine = sqlite_engine(settings.data / schema.name / f"{schema.name}.sqlite3")
             # SQLite has one writer at a time. Queueing here is fairer and quicker than its busy handler's sleeps.
             self._writer = asyncio.Lock()
 
@@ -174,26 +175,3 @@ def _postgres_engine(url: str, schema: str) -> AsyncEngine:
             "server_settings": {"search_path": schema, "jit": "off", "application_name": f"modyard-{schema}"},
         },
     )
-
-
-def _sqlite_engine(path: Path) -> AsyncEngine:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.touch(mode=0o600)
-    engine = create_async_engine(
-        URL.create("sqlite+aiosqlite", database=str(path)),
-        pool_size=8,
-        max_overflow=0,
-        pool_timeout=15,
-        hide_parameters=True,
-        json_deserializer=from_json,
-        connect_args={"timeout": 15, "isolation_level": None},  # the driver begins no transaction; `write` does
-    )
-
-    @event.listens_for(engine.sync_engine, "connect")
-    def configure(connection: Any, _record: object) -> None:
-        cursor = connection.cursor()
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-            cursor.execute(f"PRAGMA {pragma}")
-        cursor.close()
-
-    return engine
