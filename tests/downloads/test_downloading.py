@@ -21,7 +21,10 @@ MARK = make_zip(seed=99)
 
 @pytest.fixture(scope="module")
 def author(portal):
-    return portal.member()
+    author = portal.member()
+    # A node's first answer for some bytes comes from Python, and a marker has to take the way through nginx.
+    succeeded(author.get(author.publish_mod({"mark.zip": MARK})["files"][0]["url"]))
+    return author
 
 
 @pytest.fixture(scope="module")
