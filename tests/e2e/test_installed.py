@@ -3,28 +3,37 @@
 import os
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
-
-import pytest
 
 from modyard_cli.stack.ports import answers_ok, free_port
 from tests.e2e.main_job import do_the_main_job
 from tests.harness import eventually
 
 ROOT = Path(__file__).parents[2]
+SHARED = ("contracts", "chassis", "cli")
 
 
 def uv(*arguments):
     subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True, timeout=170)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_portal_does_the_main_job(tmp_path, source):
-    if source == "wheel":
-        uv("build", "--wheel", "--out-dir", tmp_path, ROOT)
-        [package] = tmp_path.glob("*.whl")
-    else:
-        package = f"git+{ROOT.as_uri()}"
+def test_the_wheel_holds_every_file_of_every_package(tmp_path):
+    uv("build", "--wheel", "--out-dir", tmp_path, ROOT)
+    [wheel] = tmp_path.glob("*.whl")
+    packages = [*ROOT.glob("services/*/modyard_*"), *(ROOT / name / f"modyard_{name}" for name in SHARED)]
+    files = {
+        file.relative_to(package.parent).as_posix()
+        for package in packages
+        for file in package.rglob("*.*")
+        if file.suffix != ".pyc"
+    }
+    with zipfile.ZipFile(wheel) as archive:
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == files
+
+
+def test_a_portal_installed_from_git_does_the_main_job(tmp_path):
+    package = f"git+{ROOT.as_uri()}"
     uv("venv", "--python", sys.executable, tmp_path / "venv")
     uv("pip", "install", "--python", tmp_path / "venv", "--constraints", ROOT / "requirements.txt", package)
 

@@ -4,10 +4,14 @@ import gc
 
 import sqlalchemy.dialects.sqlite.aiosqlite  # noqa: F401
 import uvloop  # noqa: F401
+from argon2 import PasswordHasher
 
 import modyard_cli.main  # noqa: F401
 import tests.harness.forking  # noqa: F401
+from modyard_accounts import passwords
 from modyard_cli.catalog import all_services
 
 all_services()
+# The tests sign up a thousand users, whose passwords need not be dear to guess.
+passwords._ARGON2 = PasswordHasher(time_cost=1, memory_cost=256, parallelism=1)
 gc.freeze()
