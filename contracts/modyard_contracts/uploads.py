@@ -123,6 +123,9 @@ class ReadyUpload(Contract):
     blob: str
     size: int
     sha256: str
+    sha1: str | None = None
+    """Like `sha512`, only for a mod's zip."""
+    sha512: str | None = None
     media_type: str = "application/octet-stream"
     """Of `blob`: by its first bytes, else by `filename`."""
     width: int | None = None

@@ -177,7 +177,10 @@ class File(Base):
     description: Mapped[str]
     position: Mapped[int]
     size: Mapped[int]
-    sha256: Mapped[str]
+    sha256: Mapped[str] = mapped_column(index=True)
+    sha1: Mapped[str | None] = mapped_column(index=True)
+    """Like `sha512`, only for a zip."""
+    sha512: Mapped[str | None] = mapped_column(index=True)
     width: Mapped[int | None]
     height: Mapped[int | None]
     entries: Mapped[int]

@@ -44,6 +44,8 @@ def _standing(slot_id: UUID, slot: Slot | None, place: str) -> ReadyUpload | Unr
         blob=slot.ready_blob,
         size=slot.ready_size,
         sha256=slot.sha256,
+        sha1=slot.sha1,
+        sha512=slot.sha512,
         media_type=slot.media_type or ("image/png" if slot.prepared_blob else "application/zip"),
         width=slot.width,
         height=slot.height,

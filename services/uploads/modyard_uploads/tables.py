@@ -57,6 +57,8 @@ class Slot(Base):
     ready_size: Mapped[int | None]
     sha256: Mapped[str | None]
     """Like `ready_size`, of `ready_blob`."""
+    sha1: Mapped[str | None]
+    sha512: Mapped[str | None]
     media_type: Mapped[str | None]
     """Of a file for a folder."""
     width: Mapped[int | None]

@@ -92,6 +92,8 @@ class FileEdit:
             **upload.model_dump(
                 include={"purpose", "size", "sha256", "width", "height", "entries", "executables", "scan"}
             ),
+            sha1=upload.sha1,
+            sha512=upload.sha512,
             id=arrival.file_id,
             mod_id=mod.id,
             upload_id=upload.id,

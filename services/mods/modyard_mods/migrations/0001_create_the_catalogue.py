@@ -234,6 +234,8 @@ def upgrade() -> None:
         sa.Column("position", sa.BigInteger(), nullable=False),
         sa.Column("size", sa.BigInteger(), nullable=False),
         sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("sha1", sa.Text(), nullable=True),
+        sa.Column("sha512", sa.Text(), nullable=True),
         sa.Column("width", sa.BigInteger(), nullable=True),
         sa.Column("height", sa.BigInteger(), nullable=True),
         sa.Column("entries", sa.BigInteger(), nullable=False),
@@ -258,4 +260,7 @@ def upgrade() -> None:
     with op.batch_alter_table("files", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_files_mod_id"), ["mod_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_files_release_id"), ["release_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_files_sha1"), ["sha1"], unique=False)
+        batch_op.create_index(batch_op.f("ix_files_sha256"), ["sha256"], unique=False)
+        batch_op.create_index(batch_op.f("ix_files_sha512"), ["sha512"], unique=False)
         batch_op.create_index(batch_op.f("ix_files_submitted_at"), ["submitted_at"], unique=False)

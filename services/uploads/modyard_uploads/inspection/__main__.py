@@ -13,23 +13,28 @@ from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.inspection.soundness import check_zip
 
 
-def _sha256(path: Path) -> str:
+def _hashes(path: Path) -> dict[str, str]:
+    """SHA-256 is the one that the portal trusts. Tools for Modrinth know a file by the other two."""
+    digests = [hashlib.new(name, usedforsecurity=False) for name in ("sha1", "sha256", "sha512")]
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        while piece := file.read(1 << 20):
+            for digest in digests:
+                digest.update(piece)
+    return {digest.name: digest.hexdigest() for digest in digests}
 
 
 def main(path: Path, listing: Path, max_entries: int, max_unpacked: int) -> None:
-    hashing = ThreadPoolExecutor(1).submit(_sha256, path)
+    hashing = ThreadPoolExecutor(1).submit(_hashes, path)
     try:
         files = check_zip(path, max_entries=max_entries, max_unpacked=max_unpacked)
         meta = meta_in(path, files, max_entries)
         write_listing(files, listing)
         executables = sum(file.executable for file in files)
-        findings = {"sha256": hashing.result(), "entries": len(files), "executables": executables, "meta": meta}
+        findings = {**hashing.result(), "entries": len(files), "executables": executables, "meta": meta}
     except Refusal as refusal:
         findings = {"reason": str(refusal)}
     print(json.dumps(findings), flush=True)
-    os._exit(0)  # a refusal does not wait for the hash
+    os._exit(0)  # a refusal does not wait for the hashes
 
 
 if __name__ == "__main__":

@@ -13,7 +13,9 @@ from modyard_uploads.settings import UploadSettings
 
 
 class Sound(BaseModel):
+    sha1: str
     sha256: str
+    sha512: str
     entries: int
     executables: int
     meta: Meta | None

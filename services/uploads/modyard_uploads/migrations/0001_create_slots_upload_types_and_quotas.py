@@ -49,6 +49,8 @@ def upgrade() -> None:
         sa.Column("scan", sa.Text(), nullable=True),
         sa.Column("ready_size", sa.BigInteger(), nullable=True),
         sa.Column("sha256", sa.Text(), nullable=True),
+        sa.Column("sha1", sa.Text(), nullable=True),
+        sa.Column("sha512", sa.Text(), nullable=True),
         sa.Column("media_type", sa.Text(), nullable=True),
         sa.Column("width", sa.BigInteger(), nullable=True),
         sa.Column("height", sa.BigInteger(), nullable=True),
