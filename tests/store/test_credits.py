@@ -72,5 +72,5 @@ async def test_guessing_is_throttled_for_an_address_whichever_account_it_uses(ma
     answers = [await market.post(market.user(), "wallet/vouchers", code=typed) for typed in ("a", "b", "c", code)]
     assert [answer.status_code for answer in answers] == [422, 422, 422, 429]
     assert 0 < int(answers[-1].headers["retry-after"]) <= 901
-    monkeypatch.setattr(vouchers, "now", lambda: now() + timedelta(minutes=16))
+    monkeypatch.setattr("modyard_chassis.allowances.now", lambda: now() + timedelta(minutes=16))
     assert (await market.post(market.user(), "wallet/vouchers", code=code)).status_code == 200

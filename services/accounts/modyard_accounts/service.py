@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from modyard_accounts import credentials, first_admin, resets, sessions, throttle
+from modyard_accounts import credentials, first_admin, resets, sessions
 from modyard_accounts.groups import routes as group_routes
 from modyard_accounts.groups.calls import find_parties, groups_of
 from modyard_accounts.passwords import Passwords
@@ -15,6 +15,7 @@ from modyard_accounts.routes import tokens as token_routes
 from modyard_accounts.routes import users as user_routes
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import SCHEMA
+from modyard_chassis.allowances import prune_attempts
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Job, Service
 from modyard_contracts.accounts import WHO_HOLDS
@@ -46,7 +47,7 @@ service = Service(
     jobs=[
         Job(sessions.prune_sessions, every=3600),
         Job(resets.prune_reset_keys, every=3600),
-        Job(throttle.prune_attempts, every=3600),
+        Job(prune_attempts, every=3600),
         Job(first_admin.remove_spent_link, every=10, each_replica=True),
     ],
     parts=parts,

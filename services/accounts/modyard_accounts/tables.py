@@ -7,6 +7,7 @@ from uuid import UUID, uuid4
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
+from modyard_chassis.allowances import attempts_table
 from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database import Schema
 from modyard_chassis.outbox import outbox_table
@@ -89,14 +90,6 @@ class Member(Base):
     user: Mapped[User] = relationship(lazy="joined", innerjoin=True)
 
 
-class Attempts(Base):
-    __tablename__ = "attempts"
-
-    key: Mapped[str] = mapped_column(primary_key=True)
-    used: Mapped[int]
-    resets_at: Mapped[datetime] = mapped_column(index=True)
-
-
 class Setup(Base):
     """One row, for as long as the portal has no admin."""
 
@@ -106,6 +99,7 @@ class Setup(Base):
     nonce: Mapped[str]
 
 
+attempts_table(Base.metadata)
 outbox_table(Base.metadata)
 
 SCHEMA = Schema("accounts", Base.metadata, Path(__file__).with_name("migrations"))

@@ -8,6 +8,7 @@ from uuid import UUID, uuid4
 from sqlalchemy import JSON, CheckConstraint, ForeignKey, Index, Text, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
+from modyard_chassis.allowances import attempts_table
 from modyard_chassis.columns import COLUMN_TYPES, SERIAL, named_metadata, now
 from modyard_chassis.copies import copies_table
 from modyard_chassis.database import Schema
@@ -101,16 +102,7 @@ class Voucher(Base):
     revoked: Mapped[bool] = mapped_column(default=False)
 
 
-class Miss(Base):
-    """A code that was tried, and was no voucher's."""
-
-    __tablename__ = "misses"
-
-    id: Mapped[int] = mapped_column(SERIAL, primary_key=True)
-    guesser: Mapped[str] = mapped_column(index=True)
-    at: Mapped[datetime] = mapped_column(default=now)
-
-
+attempts_table(Base.metadata)
 copies_table(Base.metadata)
 outbox_table(Base.metadata)
 

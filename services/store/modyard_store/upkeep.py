@@ -1,8 +1,9 @@
 """Events in, and what is done from time to time."""
 
+from modyard_chassis.allowances import prune_attempts
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import ModEvent
-from modyard_store import purchases, vouchers
+from modyard_store import purchases
 from modyard_store.catalogue import Catalogue
 from modyard_store.settings import StoreSettings
 
@@ -22,4 +23,4 @@ async def catch_up(runtime: Runtime) -> None:
 async def sweep(runtime: Runtime) -> None:
     async with runtime.db.write() as transaction:
         await purchases.forget_old(transaction)
-        await vouchers.forget_misses(transaction)
+    await prune_attempts(runtime)

@@ -4,20 +4,20 @@ import hashlib
 import re
 import secrets
 import unicodedata
-from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any, Literal
 from uuid import UUID, uuid4
 
 from pydantic import BaseModel
-from sqlalchemy import delete, func, select
+from sqlalchemy import select
 
+from modyard_chassis.allowances import Allowance
 from modyard_chassis.columns import now
 from modyard_chassis.database import Database, Transaction
-from modyard_chassis.problems import Conflict, Invalid, NotFound, Throttled
+from modyard_chassis.problems import Conflict, Invalid, NotFound
 from modyard_contracts.accounts import Identity
 from modyard_store import ledger
-from modyard_store.tables import Miss, Voucher
+from modyard_store.tables import Voucher
 
 MISSES_BY_USER = 10
 MISSES_BY_ADDRESS = 50
@@ -88,9 +88,11 @@ async def revoke(transaction: Transaction, voucher_id: UUID) -> Voucher | None:
 async def redeem(database: Database, user: Identity, code: str, address: str | None) -> Redeemed:
     """`address` stands for where the user is. Misses count against it too, since new accounts cost nothing."""
     limits = {str(user.id): MISSES_BY_USER, **({address: MISSES_BY_ADDRESS} if address else {})}
+    allowances = [Allowance(key, limit, _WINDOW, "wrong codes", "too_many_guesses") for key, limit in limits.items()]
     async with database.write() as transaction:
-        await ledger.lock(transaction, [user.id])  # so that guesses sent together are counted one by one
-        await _refuse_guessers(transaction, limits)
+        await ledger.lock(transaction, [user.id])
+        for allowance in allowances:
+            await allowance.spend(transaction)
         voucher = await transaction.scalar(select(Voucher).where(Voucher.digest == _digest(code)).with_for_update())
         if voucher:
             if (standing := _standing(voucher)) != "open":
@@ -101,23 +103,10 @@ async def redeem(database: Database, user: Identity, code: str, address: str | N
             balance = await ledger.issue(
                 transaction, "voucher", str(voucher.id), user.username, user.id, voucher.amount, note
             )
+            for allowance in allowances:
+                await allowance.give_back(transaction)
             return Redeemed(amount=voucher.amount, balance=balance)
-        transaction.add_all(Miss(guesser=guesser) for guesser in limits)
     raise Invalid("voucher_unknown", "No voucher has this code. Check it, and try again.", field="code")
-
-
-async def forget_misses(transaction: Transaction) -> None:
-    await transaction.execute(delete(Miss).where(Miss.at < now() - _WINDOW))
-
-
-async def _refuse_guessers(transaction: Transaction, limits: Mapping[str, int]) -> None:
-    for guesser, limit in limits.items():
-        recent = select(func.count(), func.min(Miss.at)).where(Miss.guesser == guesser, Miss.at > now() - _WINDOW)
-        misses, first = (await transaction.execute(recent)).one()
-        if misses >= limit:
-            wait = int((first + _WINDOW - now()).total_seconds()) + 1
-            detail = f"Too many wrong codes. Try again in {wait // 60 + 1} minutes."
-            raise Throttled("too_many_guesses", detail, retry_after=wait)
 
 
 def _standing(voucher: Any) -> Standing:

@@ -33,14 +33,14 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("user_id", "release_id", name=op.f("pk_holdings")),
     )
     op.create_table(
-        "misses",
-        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
-        sa.Column("guesser", sa.Text(), nullable=False),
-        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_misses")),
+        "attempts",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("used", sa.BigInteger(), nullable=False),
+        sa.Column("resets_at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_attempts")),
     )
-    with op.batch_alter_table("misses", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_misses_guesser"), ["guesser"], unique=False)
+    with op.batch_alter_table("attempts", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_attempts_resets_at"), ["resets_at"], unique=False)
 
     op.create_table(
         "outbox",
