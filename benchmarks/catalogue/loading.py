@@ -14,6 +14,7 @@ from sqlalchemy import delete, insert, select, text
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Database, Transaction
+from modyard_chassis.markdown import as_html
 from modyard_chassis.outbox import OUTBOX
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Purpose, ReadyUpload
@@ -22,7 +23,6 @@ from modyard_mods.editing.arrivals import Arrival
 from modyard_mods.editing.diff import Addition, FilesDiff, NewMod
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.labels import rules
-from modyard_mods.markdown import as_html
 from modyard_mods.names import slug_for, unused
 from modyard_mods.revisions import record
 from modyard_mods.tables import SCHEMA, Kind, Mod, blob_key

@@ -15,11 +15,11 @@ from modyard_contracts.groups import GroupDisbanded
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged, UploadsAttached
 from modyard_contracts.uploads import REGISTRY_EVENTS, UploadReceived
-from modyard_contracts.votes import VoteCast, VoteTotalsChanged
+from modyard_contracts.votes import DiscussionTotalsChanged, VoteCast, VoteTotalsChanged
 
 QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "uploads": (ImagePrepared, ImageRefused, ModPurged, UploadFiled, UploadsAttached),
-    "mods": (AccountClosed, ActionTaken, DownloadTotalsChanged, VoteTotalsChanged),
+    "mods": (AccountClosed, ActionTaken, DiscussionTotalsChanged, DownloadTotalsChanged, VoteTotalsChanged),
     # Two queues, so that a pile of images to recode never delays the withdrawal of one.
     "media.uploads": (UploadReceived,),
     "media.mods": (*MOD_EVENTS, FilesPurged),

@@ -28,3 +28,18 @@ class VoteTotalsChanged(Event):
     revision: int
     up: int
     down: int
+
+
+class DiscussionTotalsChanged(Event):
+    """How many comments and reviews a mod has, and its stars."""
+
+    type = "modyard.discussion.totals-changed"
+
+    mod_id: UUID
+    revision: int
+    comments: int
+    """With replies, without what is deleted."""
+    comments_enabled: bool
+    reviews: int
+    stars: float
+    """From 0 to 5. It is 3 while there is no review."""

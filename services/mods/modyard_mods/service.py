@@ -5,7 +5,7 @@ from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.mods import MOD_SNAPSHOT, STORED_BY
-from modyard_contracts.votes import VoteTotalsChanged
+from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods import subscribers
 from modyard_mods.archive import routes as archive
 from modyard_mods.archive.deleting import archive_mods_of
@@ -50,6 +50,7 @@ service = Service(
             {
                 AccountClosed: archive_mods_of,
                 ActionTaken: log.keep_action,
+                DiscussionTotalsChanged: subscribers.copy_discussion_totals,
                 DownloadTotalsChanged: subscribers.copy_download_totals,
                 VoteTotalsChanged: subscribers.copy_vote_totals,
             },

@@ -6,7 +6,7 @@ from sqlalchemy import bindparam, update
 
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import DownloadTotalsChanged
-from modyard_contracts.votes import VoteTotalsChanged
+from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods.catalogue.rating import rating_score
 from modyard_mods.tables import Mod
 
@@ -39,3 +39,10 @@ async def copy_vote_totals(runtime: Runtime, totals: VoteTotalsChanged) -> None:
                 votes_revision=totals.revision,
             )
         )
+
+
+async def copy_discussion_totals(runtime: Runtime, totals: DiscussionTotalsChanged) -> None:
+    if_newer = update(Mod).where(Mod.id == totals.mod_id, Mod.discussion_revision < totals.revision)
+    copied = totals.model_dump(include={"comments", "comments_enabled", "reviews", "stars"})
+    async with runtime.db.write() as transaction:
+        await transaction.execute(if_newer.values(**copied, discussion_revision=totals.revision))

@@ -121,6 +121,11 @@ class Mod(Base):
     rating_down: Mapped[int] = mapped_column(default=0)
     rating_score: Mapped[float] = mapped_column(default=0)
     votes_revision: Mapped[int] = mapped_column(default=0)
+    comments: Mapped[int] = mapped_column(default=0)
+    comments_enabled: Mapped[bool] = mapped_column(default=True)
+    reviews: Mapped[int] = mapped_column(default=0)
+    stars: Mapped[float] = mapped_column(default=3)
+    discussion_revision: Mapped[int] = mapped_column(default=0)
 
     releases: Mapped[list["Release"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
     files: Mapped[list["File"]] = relationship(lazy="selectin", cascade="all, delete-orphan")

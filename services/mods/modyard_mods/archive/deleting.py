@@ -64,7 +64,7 @@ async def purge(runtime: Runtime, admin: Identity, reference: str) -> None:
         mod.files, mod.releases, mod.tags, mod.file_downloads = [], [], [], {}
         for text in ("title", "summary", "description", "description_html", *Mod.DETAILS):
             setattr(mod, text, "")
-        mod.downloads = mod.unique_downloads = mod.rating_up = mod.rating_down = 0
+        mod.downloads = mod.unique_downloads = mod.rating_up = mod.rating_down = mod.comments = mod.reviews = 0
         mod.purged = True
         await record(transaction, mod, ModPurged)
     runtime.wake(sweep_loose_blobs)

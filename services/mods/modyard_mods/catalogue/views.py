@@ -118,6 +118,10 @@ class ModCard(BaseModel):
     unique_downloads: int
     rating_up: int
     rating_down: int
+    comments: int
+    comments_enabled: bool
+    reviews: int
+    stars: float = Field(description="The reviews' average, from 0 to 5. It starts at 3.")
     created_at: datetime
     updated_at: datetime
     published_at: datetime | None

@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
+from modyard_chassis.markdown import as_html
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import UploadsAttached
@@ -19,7 +20,6 @@ from modyard_mods.editing.arrivals import arriving, keep, let_go, refuse_repeats
 from modyard_mods.editing.diff import Diff, NewMod
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.labels.rules import from_the_list
-from modyard_mods.markdown import as_html
 from modyard_mods.moderation.log import note
 from modyard_mods.names import slug_for, unused
 from modyard_mods.releases.editing import archive_or_restore, describe

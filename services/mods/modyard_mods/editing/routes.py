@@ -3,13 +3,13 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Response
 from pydantic import BaseModel
 
+from modyard_chassis.markdown import as_html
 from modyard_chassis.web.dependencies import Here, signed_in
 from modyard_contracts.accounts import Identity, Scope
 from modyard_mods.catalogue.routes import shown
 from modyard_mods.catalogue.views import ModView
 from modyard_mods.editing import edits
 from modyard_mods.editing.diff import Diff, Markdown, NewMod, Strict
-from modyard_mods.markdown import as_html
 
 router = APIRouter(prefix="/api/v1", tags=["Mods"])
 
