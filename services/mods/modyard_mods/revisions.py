@@ -26,9 +26,10 @@ async def record(transaction: Transaction, mod: Mod, happened: type[ModEvent] | 
     _keep_places_in_queue(mod)
     settle(mod, approved)
     if mod.public:
-        mod.published_at = mod.published_at or now()
+        mod.published_at = mod.published_at or mod.revised_at
         for file in approved:
-            file.was_public = mod.element_frozen = True
+            file.published_at = file.published_at or mod.revised_at
+            mod.element_frozen = True
 
     contents = contents_of(mod, approved)
     state = state_of(mod, approved, withheld)

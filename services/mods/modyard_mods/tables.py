@@ -194,8 +194,8 @@ class File(Base):
     lists: Mapped[dict[str, Any]]
     """From its meta.yml."""
     added_at: Mapped[datetime]
-    was_public: Mapped[bool]
-    """Ever, in its present release."""
+    published_at: Mapped[datetime | None]
+    """When it first became public, in its present release."""
 
     review: Mapped[str]
     refusal: Mapped[str | None]
@@ -209,6 +209,10 @@ class File(Base):
     store: Mapped[str] = mapped_column(default=Store.LIVE)
 
     release: Mapped[Release | None] = relationship(lazy="selectin")
+
+    @property
+    def was_public(self) -> bool:
+        return self.published_at is not None
 
     @property
     def blob(self) -> str:

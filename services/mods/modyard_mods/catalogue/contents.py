@@ -77,6 +77,7 @@ def _file_view(mod: Mod, file: File, release: Release) -> FileView:
         price=release.price,
         entries=file.entries,
         added_at=file.added_at,
+        published_at=file.published_at,
         frozen=is_frozen(file),
         review=Review(file.review),
         refusal=file.refusal,

@@ -49,6 +49,7 @@ class FileView(BaseModel):
     price: int = Field(description="Of its release, in credits.")
     entries: int = Field(description="How many files it holds.")
     added_at: datetime
+    published_at: datetime | None = Field(description="When players could first get it.")
     frozen: bool = Field(description="It has been public, so it cannot be replaced or moved to another version.")
     review: Review = Field(description="Only the author, admins and reviewers see a file that is not approved.")
     refusal: str | None = Field(description="The reviewer's reason.")

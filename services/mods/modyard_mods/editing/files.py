@@ -84,7 +84,7 @@ class FileEdit:
             raise Conflict("release_frozen", detail, field=f"{where}.version")
         release = release_called(self.mod, change.version or UNVERSIONED)
         file.name = unused(file.name, names_in(release, self.mod.files))
-        file.release, file.was_public = release, False
+        file.release, file.published_at = release, None
 
     def _add(self, addition: Addition, arrival: Arrival, where: str) -> None:
         mod, upload = self.mod, arrival.upload
@@ -103,7 +103,7 @@ class FileEdit:
             added_at=now(),
             review=Review.APPROVED if self.approved or upload.purpose is not Purpose.RESOURCE else Review.WAITING,
             lists=upload.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True),
-            was_public=False,
+            published_at=None,
             release=None,
         )
         name = file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
