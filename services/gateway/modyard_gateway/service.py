@@ -12,9 +12,11 @@ from modyard_gateway.authors.routes import router as authors
 from modyard_gateway.branding.routes import router as branding
 from modyard_gateway.browse.routes import router as browse
 from modyard_gateway.editor.routes import router as editor
+from modyard_gateway.feeds.routes import router as feeds
 from modyard_gateway.folders.routes import router as folders
 from modyard_gateway.groups.routes import router as groups
 from modyard_gateway.home.routes import router as home
+from modyard_gateway.lasting_links.routes import router as lasting_links
 from modyard_gateway.mod_page.contents import router as file_contents
 from modyard_gateway.mod_page.dependencies import router as dependencies
 from modyard_gateway.mod_page.moderation import router as moderation
@@ -50,6 +52,8 @@ service = Service(
         home,
         authors,
         sitemap,
+        feeds,
+        lasting_links,
         branding,
         assets.router,
         signing_in,

@@ -50,6 +50,12 @@ class Choices:
     def filters(self) -> list[tuple[str, str]]:
         return [(name, value) for name, value in self.fields() if name in _FILTERS]
 
+    @property
+    def feed(self) -> str:
+        """The address of the feed of new mods that pass the filters. The order of choosing them makes no other."""
+        chosen = {name: sorted(value for each, value in self.filters if each == name) for name in _FILTERS}
+        return link("/feeds/mods.atom", chosen)
+
     def fields(self, *without: str) -> list[tuple[str, str]]:
         """What a form must carry along, so that it changes only its own fields."""
         kept = ((name, value) for name, value in self.query.items() if value and name not in without)

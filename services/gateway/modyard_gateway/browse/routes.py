@@ -7,6 +7,7 @@ from fastapi import Response
 
 from modyard_chassis.problems import Problem
 from modyard_gateway.browse.choices import Choices
+from modyard_gateway.pages.listing import whole_list
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import AnyVisit, Visit
 
@@ -19,7 +20,7 @@ router = PageRouter()
 async def list_page(visit: AnyVisit) -> Response:
     choices = Choices(visit.request.query_params)
     (found, refusal), tags, game_versions = await asyncio.gather(
-        _search(visit, choices), _whole_list(visit, "/api/v1/tags"), _whole_list(visit, "/api/v1/game-versions")
+        _search(visit, choices), whole_list(visit, "/api/v1/tags"), whole_list(visit, "/api/v1/game-versions")
     )
     return visit.show(
         "browse/list.html",
@@ -40,17 +41,6 @@ async def _search(visit: Visit, choices: Choices) -> tuple[Any, str | None]:
         if problem.status != 422:
             raise
         return {"items": [], "total": 0}, problem.errors[0].detail if problem.errors else problem.detail
-
-
-async def _whole_list(visit: Visit, path: str) -> list[Any]:
-    items: list[Any] = []
-    page = 0
-    while True:
-        page += 1
-        found = await visit.get_public(path, {"page": page, "per_page": 1000})
-        items += found["items"]
-        if not found["items"] or len(items) >= found["total"]:
-            return items
 
 
 def _by_group(tags: list[Any], choices: Choices) -> list[tuple[str, list[Any]]]:

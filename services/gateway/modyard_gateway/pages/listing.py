@@ -1,4 +1,4 @@
-"""One page of one of the API's lists."""
+"""The API's lists, by the page or whole."""
 
 from collections.abc import Mapping
 from math import ceil
@@ -17,3 +17,14 @@ async def page_of(
     if number > (last := ceil(found["total"] / per_page) or 1):
         return await page_of(visit, path, query, str(last), per_page)
     return {**found, "page": number, "per_page": per_page}
+
+
+async def whole_list(visit: Visit, path: str) -> list[Any]:
+    items: list[Any] = []
+    page = 0
+    while True:
+        page += 1
+        found = await visit.get_public(path, {"page": page, "per_page": 1000})
+        items += found["items"]
+        if not found["items"] or len(items) >= found["total"]:
+            return items

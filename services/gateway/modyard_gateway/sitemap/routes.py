@@ -13,7 +13,7 @@ from modyard_gateway.sitemap.documents import sitemap, sitemap_part
 _CLOSED = (
     "/api/",
     "/mods?",
-    "/mods/*/download/",
+    "/mods/*/download",
     "/mod-resource/",
     "/mod-management",
     "/mod-file-management/",

@@ -1,0 +1,56 @@
+"""What the feeds say of mods and releases."""
+
+from datetime import datetime
+from typing import Any
+from uuid import UUID, uuid5
+
+from modyard_gateway.feeds.atom import Entry
+from modyard_gateway.mod_page.releases import releases_of
+from modyard_gateway.pages.links import segment
+from modyard_gateway.pages.templates import Templates
+
+MAX_RELEASES = 25
+
+
+def mod_entry(mod: dict[str, Any], templates: Templates) -> Entry:
+    """The news is that it exists, so an edit does not bring it to the top of a reader again."""
+    published = datetime.fromisoformat(mod["published_at"])
+    return Entry(
+        id=UUID(mod["id"]),
+        title=mod["title"],
+        page=f"/mods/{mod['slug']}",
+        author=mod["author"]["username"],
+        published=published,
+        updated=published,
+        html=templates.render("feeds/mod.html", mod=mod),
+        summary=mod["summary"],
+        categories=mod["tags"],
+    )
+
+
+def release_entries(mod: dict[str, Any], templates: Templates) -> list[Entry]:
+    """The sort is stable, so releases that became public together keep the order of the mod's page."""
+    newest = sorted(releases_of(mod), key=lambda release: _dates(release)[0], reverse=True)
+    return [_release_entry(mod, release, templates) for release in newest[:MAX_RELEASES]]
+
+
+def _release_entry(mod: dict[str, Any], release: dict[str, Any], templates: Templates) -> Entry:
+    published, updated = _dates(release)
+    version = release["content_version"]
+    identity = f"release {version}" if release["frozen"] else f"build {version} {published.isoformat()}"
+    return Entry(
+        id=uuid5(UUID(mod["id"]), identity),
+        title=mod["title"] if release["version"] == "none" else f"{mod['title']} {release['version']}",
+        page=f"/mods/{mod['slug']}/releases#release-{segment(version)}",
+        author=mod["author"]["username"],
+        published=published,
+        updated=updated,
+        html=templates.render("feeds/release.html", mod=mod, release=release),
+        categories=release["game_versions"],
+    )
+
+
+def _dates(release: dict[str, Any]) -> tuple[datetime, datetime]:
+    """Published and updated. A release whose files can be replaced comes out anew with each of them."""
+    moments = [datetime.fromisoformat(file["published_at"]) for file in release["files"]]
+    return min(moments) if release["frozen"] else max(moments), max(moments)

@@ -1,0 +1,1 @@
+"""Download links for wikis and forums, which name no file and so outlast every rename."""
