@@ -32,8 +32,8 @@ async def new_mods_feed(request: Request) -> Response:
     settings, templates = visit.runtime.get(GatewaySettings), visit.runtime.get(Templates)
     query = {name: choices.query[name] for name in _FILTER_WORDS} | {"sort": "new"}
     mods = (await visit.get("/api/v1/mods", {**query, "per_page": MAX_MODS}))["items"]
-    if query["tag"] and not mods:
-        await _require_tags(visit, query["tag"])
+    if choices.query["tag"] and not mods:
+        await _require_tags(visit, choices.query["tag"])
     title = f"New mods on {settings.portal_name}"
     filters = ", ".join(_FILTER_WORDS[name].format(value) for name, value in choices.filters)
     feed = Feed(
