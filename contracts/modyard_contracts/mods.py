@@ -149,6 +149,14 @@ class Stored(Contract):
 STORED_BY = Call("mods", "stored-by", Owner, Stored)
 """The bytes of the zips and images in a user's mods, without what is archived."""
 
+
+class OwnedMods(Contract):
+    by_slug: dict[str, UUID]
+
+
+OWNED_BY = Call("mods", "owned-by", Owner, OwnedMods)
+"""A user's mods, drafts too, without those that are archived."""
+
 MOD_SNAPSHOT = Call("mods", "snapshot", SnapshotRequest, Snapshot[ModState])
 
 BLOB_PATH = "/internal/blobs/"

@@ -20,6 +20,7 @@ class Origin(StrEnum):
     """How an upload's bytes came."""
 
     TUS = "tus"
+    FTPS = "ftps"
     FOLDER = "folder"
 
 

@@ -4,7 +4,7 @@ from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
-from modyard_contracts.mods import MOD_SNAPSHOT, STORED_BY
+from modyard_contracts.mods import MOD_SNAPSHOT, OWNED_BY, STORED_BY
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods import subscribers
 from modyard_mods.archive import routes as archive
@@ -43,7 +43,7 @@ service = Service(
             snapshot,
         )
     ],
-    calls={MOD_SNAPSHOT: snapshot.snapshot, STORED_BY: snapshot.stored_by},
+    calls={MOD_SNAPSHOT: snapshot.snapshot, OWNED_BY: snapshot.owned_by, STORED_BY: snapshot.stored_by},
     consumers=[
         Consumer(
             "mods",

@@ -12,7 +12,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import PEERS_ONLY, Here
 from modyard_contracts.accounts import Owner
 from modyard_contracts.base import Snapshot, SnapshotRequest
-from modyard_contracts.mods import BLOB_PATH, ModState, Stored
+from modyard_contracts.mods import BLOB_PATH, ModState, OwnedMods, Stored
 from modyard_mods.access import known_as
 from modyard_mods.tables import File, Mod
 
@@ -42,6 +42,12 @@ async def stored_by(runtime: Runtime, owner: Owner) -> Stored:
         return Stored(
             size=await connection.scalar(select(func.sum(File.size)).join_from(File, Mod).where(*theirs)) or 0
         )
+
+
+async def owned_by(runtime: Runtime, owner: Owner) -> OwnedMods:
+    async with runtime.db.connect() as connection:
+        rows = await connection.execute(select(Mod.slug, Mod.id).where(Mod.owner_id == owner.user_id, ~Mod.archived))
+    return OwnedMods(by_slug={row.slug: row.id for row in rows})
 
 
 @router.get(BLOB_PATH + "{key:path}")
