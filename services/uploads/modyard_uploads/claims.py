@@ -7,7 +7,7 @@ from sqlalchemy import select, update
 
 from modyard_chassis.columns import now
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.uploads import Claim, Claimed, Meta, Purpose, ReadyUpload, UnreadyUpload
+from modyard_contracts.uploads import Claim, Claimed, Meta, Origin, Purpose, ReadyUpload, UnreadyUpload
 from modyard_uploads.slots import unexpired
 from modyard_uploads.tables import Slot, State
 
@@ -31,6 +31,8 @@ def _standing(slot_id: UUID, slot: Slot | None, place: str) -> ReadyUpload | Unr
         return UnreadyUpload(state="unknown", id=slot_id, reason=reason)
     if slot.state is State.RECEIVING:
         reason = f"Only {slot.received:,} of this file's {slot.size:,} bytes have arrived. Finish the upload first."
+        if slot.origin is Origin.FTPS:
+            reason = f"Only {slot.received:,} bytes of this file have arrived. Finish it with your FTP client first."
         return UnreadyUpload(state="incomplete", id=slot_id, reason=reason)
     if slot.state is State.REFUSED:
         return UnreadyUpload(state="refused", id=slot_id, reason=slot.reason or "")

@@ -1,7 +1,7 @@
 """What the uploads service is."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
 from functools import partial
 
 from modyard_chassis.runtime import Runtime
@@ -15,6 +15,7 @@ from modyard_uploads import routes, subscribers
 from modyard_uploads.checker import check_uploads, checker
 from modyard_uploads.claims import answer_claim
 from modyard_uploads.freeing import sweep_expired_slots, sweep_stray_folders
+from modyard_uploads.ftps import routes as ftps_routes
 from modyard_uploads.offers import take_offer
 from modyard_uploads.quotas import routes as quota_routes
 from modyard_uploads.registry import routes as registry_routes
@@ -24,10 +25,18 @@ from modyard_uploads.tables import SCHEMA
 from modyard_uploads.tus import routes as tus_routes
 
 
+def _ftps(runtime: Runtime) -> AbstractAsyncContextManager[None]:
+    if not runtime.get(UploadSettings).ftps_port:
+        return nullcontext()
+    from modyard_uploads.ftps.server import serving_ftps  # pyftpdlib and OpenSSL would slow every other start
+
+    return serving_ftps(runtime)
+
+
 @asynccontextmanager
 async def _parts(runtime: Runtime) -> AsyncIterator[None]:
     await patiently(partial(seed, runtime))
-    async with checker(runtime):
+    async with checker(runtime), _ftps(runtime):
         yield
 
 
@@ -35,7 +44,7 @@ service = Service(
     "uploads",
     settings=UploadSettings,
     schema=SCHEMA,
-    routers=(tus_routes.router, routes.router, registry_routes.router, quota_routes.router),
+    routers=(tus_routes.router, routes.router, registry_routes.router, quota_routes.router, ftps_routes.router),
     calls={CLAIM_UPLOADS: answer_claim, OFFER_UPLOAD: take_offer},
     consumers=(
         Consumer(

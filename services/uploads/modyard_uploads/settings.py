@@ -7,13 +7,13 @@ from typing import Annotated
 from pydantic import ByteSize, Field, PositiveInt, field_validator
 
 from modyard_chassis.columns import now
-from modyard_chassis.settings import Settings
+from modyard_uploads.ftps.settings import FtpsSettings
 
 Bytes = Annotated[ByteSize, Field(gt=0)]
 Seconds = Annotated[float, Field(gt=0, le=365 * 86_400)]
 
 
-class UploadSettings(Settings):
+class UploadSettings(FtpsSettings):
     storage_quota: Bytes = ByteSize(100 << 30)
     upload_max_slots: PositiveInt = 200
     upload_expiry_seconds: Seconds = 86_400

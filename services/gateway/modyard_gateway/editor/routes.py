@@ -75,7 +75,9 @@ def _show_theirs(form: Form, mod: Any) -> None:
 
 
 async def _show(visit: Visit, mod: Any, form: Form) -> Response:
-    tags, games = await asyncio.gather(visit.get("/api/v1/tags"), visit.get("/api/v1/game-versions"))
+    tags, games, ftps = await asyncio.gather(
+        visit.get("/api/v1/tags"), visit.get("/api/v1/game-versions"), visit.get_if_up("/api/v1/ftps")
+    )
     # A tag that had no box would be dropped by the next save.
     group_of = dict.fromkeys(mod["tags"], "") | {tag["name"]: tag["group"] or "" for tag in tags["items"]}
     groups: dict[str, list[str]] = {}
@@ -83,4 +85,4 @@ async def _show(visit: Visit, mod: Any, form: Form) -> Response:
         groups.setdefault(group_of[name], []).append(name)
     context = {"tags": sorted(groups.items()), "game_versions": [game["name"] for game in games["items"]]}
     offers = {"licenses": _LICENSES, "selling": visit.runtime.get(GatewaySettings).store}
-    return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, **offers, **context)
+    return visit.show("editor/edit.html", status=form.status, mod=mod, form=form, ftps=ftps, **offers, **context)

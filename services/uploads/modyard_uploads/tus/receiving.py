@@ -11,6 +11,7 @@ from starlette.types import Receive
 
 from modyard_chassis.problems import Conflict, Problem, TooLarge
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.uploads import Origin
 from modyard_uploads.disk import DiskFull, SlotFolder, minding_room
 from modyard_uploads.freeing import free
 from modyard_uploads.slots import NoSuchUpload, hand_over, record_progress
@@ -33,6 +34,8 @@ class PastTheEnd(TooLarge):
 
 async def receive_body(runtime: Runtime, slot: Slot, receive: Receive, checksum: Checksum | None) -> None:
     """The caller holds the turn to write."""
+    if slot.origin is Origin.FTPS:  # its size is not its length, so filling it up would not make it whole
+        raise Conflict("upload_not_tus", "This file is coming over FTPS. Resume it with your FTP client.")
     folder = SlotFolder(runtime, slot.id)
     try:
         with minding_room():

@@ -6,7 +6,7 @@ import { fileSize } from "./file-lists.js";
 import { showNotice } from "./save-bar.js";
 import { discardSlot } from "./tus.js";
 
-const ORIGINS = { folder: "From a team folder" };
+const ORIGINS = { folder: "From a team folder", ftps: "Sent over FTPS" };
 const STATES = { receiving: "Arriving…", checking: "Checking…", ready: "Ready", refused: "Refused" };
 const TONES = { ready: "success", refused: "danger" };
 const POLL_MS = 1500;
@@ -90,6 +90,7 @@ export function offerWaitingFiles(form, draft, queue) {
   });
   // Files are sent from another tab.
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
+  if (document.getElementById("ftps")) window.addEventListener("focus", refresh); // or from another program
   refresh();
 }
 
@@ -102,14 +103,15 @@ async function fromElsewhere(mod, signal) {
   }
 }
 
-function showRow(row, { filename, size, origin, state, reason }, problem) {
+function showRow(row, { filename, size, offset, origin, state, reason }, problem) {
+  const unfinished = origin === "ftps" && state === "receiving"; // its length is not known yet
   row.dataset.state = state;
   part(row, "group").ariaLabel = `Waiting: ${filename}`;
   say(part(row, "name"), filename);
-  say(part(row, "check"), STATES[state]);
+  say(part(row, "check"), unfinished && reason ? "Interrupted" : STATES[state]);
   part(row, "check").className = `badge ${TONES[state] ?? "info"}`;
-  say(part(row, "status"), `${ORIGINS[origin] ?? "From elsewhere"} · ${fileSize(size)}`);
+  say(part(row, "status"), `${ORIGINS[origin] ?? "From elsewhere"} · ${fileSize(unfinished ? offset : size)}`);
   say(part(row, "why"), [reason, problem].filter(Boolean).join(" "));
-  row.querySelector("[data-action=add-waiting]").hidden = state === "refused";
+  row.querySelector("[data-action=add-waiting]").hidden = unfinished || state === "refused";
   for (const button of row.querySelectorAll("[data-verb]")) button.ariaLabel = `${button.dataset.verb} ${filename}`;
 }

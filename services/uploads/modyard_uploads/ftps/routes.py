@@ -1,0 +1,29 @@
+"""Where authors connect."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Response
+from pydantic import BaseModel
+
+from modyard_chassis.web.dependencies import Here, signed_in
+from modyard_contracts.accounts import Identity
+from modyard_uploads.settings import UploadSettings
+
+router = APIRouter(tags=["uploads"])
+
+
+class FtpsAccess(BaseModel):
+    enabled: bool
+    host: str | None = None
+    port: int | None = None
+    username: str | None = None
+
+
+@router.get("/api/v1/ftps")
+async def get_ftps_access(runtime: Here, user: Annotated[Identity, signed_in()], response: Response) -> FtpsAccess:
+    """Whether this portal takes uploads over FTPS, and where."""
+    response.headers["Cache-Control"] = "no-store"
+    settings = runtime.get(UploadSettings)
+    if not settings.ftps_port:
+        return FtpsAccess(enabled=False)
+    return FtpsAccess(enabled=True, host=settings.ftps_address, port=settings.ftps_port, username=user.username)
