@@ -23,6 +23,7 @@ class Scope(StrEnum):
     PUBLISH = "publish"
     """Upload files; create, edit and delete the user's mods."""
     VOTE = "vote"
+    """Vote, comment, review and report."""
     FOLDERS = "folders"
     """Use team folders, and form groups."""
     BUY = "buy"

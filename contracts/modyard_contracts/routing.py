@@ -24,7 +24,7 @@ QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "media.uploads": (UploadReceived,),
     "media.mods": (*MOD_EVENTS, FilesPurged),
     "downloads": (TransfersLogged, ModPurged),
-    "votes": MOD_EVENTS,
+    "votes": (*MOD_EVENTS, AccountClosed),
     "store": MOD_EVENTS,
     "folders": (AccountClosed, GroupDisbanded),
 }

@@ -11,6 +11,9 @@ from modyard_gateway.analytics.routes import router as analytics
 from modyard_gateway.authors.routes import router as authors
 from modyard_gateway.branding.routes import router as branding
 from modyard_gateway.browse.routes import router as browse
+from modyard_gateway.comments.queue import router as reported_posts
+from modyard_gateway.comments.reading import router as comments
+from modyard_gateway.comments.writing import router as commenting
 from modyard_gateway.editor.routes import router as editor
 from modyard_gateway.feeds.routes import router as feeds
 from modyard_gateway.folders.routes import router as folders
@@ -68,6 +71,9 @@ service = Service(
         file_contents,
         dependencies,
         moderation,
+        comments,
+        commenting,
+        reported_posts,
         review,
         store,
         folders,

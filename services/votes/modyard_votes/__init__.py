@@ -1,1 +1,1 @@
-"""Up and down votes on mods."""
+"""Up and down votes on mods, and their comments and reviews."""

@@ -3,11 +3,16 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
+from modyard_chassis.allowances import prune_attempts
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
+from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.mods import MOD_EVENTS, ModPurged
 from modyard_votes import routes, subscribers
+from modyard_votes.discussion import comment_routes, moderation_routes, review_routes
+from modyard_votes.discussion.deleting import forget_writer
 from modyard_votes.known_mods import KnownMods
+from modyard_votes.settings import VotesSettings
 from modyard_votes.tables import SCHEMA
 
 
@@ -19,11 +24,19 @@ async def parts(runtime: Runtime) -> AsyncIterator[None]:
 
 service = Service(
     "votes",
+    settings=VotesSettings,
     schema=SCHEMA,
-    routers=[routes.router],
+    routers=[routes.router, comment_routes.router, review_routes.router, moderation_routes.router],
     consumers=[
-        Consumer("votes", {**dict.fromkeys(MOD_EVENTS, subscribers.keep_mod), ModPurged: subscribers.forget_mod})
+        Consumer(
+            "votes",
+            {
+                **dict.fromkeys(MOD_EVENTS, subscribers.keep_mod),
+                ModPurged: subscribers.forget_mod,
+                AccountClosed: forget_writer,
+            },
+        )
     ],
-    jobs=[Job(subscribers.catch_up, every=10)],
+    jobs=[Job(subscribers.catch_up, every=10), Job(prune_attempts, every=3600)],
     parts=parts,
 )

@@ -5,7 +5,7 @@ from sqlalchemy import delete
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import ModEvent, ModPurged
 from modyard_votes.known_mods import KnownMods
-from modyard_votes.tables import Tally
+from modyard_votes.tables import Discussion, Tally
 
 
 async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
@@ -16,6 +16,7 @@ async def forget_mod(runtime: Runtime, purged: ModPurged) -> None:
     await keep_mod(runtime, purged)
     async with runtime.db.write() as transaction:
         await transaction.execute(delete(Tally).where(Tally.mod_id == purged.mod.id))  # and with it the ballots
+        await transaction.execute(delete(Discussion).where(Discussion.mod_id == purged.mod.id))  # posts and reports
 
 
 async def catch_up(runtime: Runtime) -> None:

@@ -3,17 +3,20 @@
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
-from uuid import UUID
+from uuid import UUID, uuid4
 
-from sqlalchemy import ForeignKey, Text
+from sqlalchemy import ForeignKey, Index, Text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-from modyard_chassis.columns import COLUMN_TYPES, named_metadata
+from modyard_chassis.allowances import attempts_table
+from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.copies import copies_table
 from modyard_chassis.database import Schema
 from modyard_chassis.outbox import outbox_table
 
 Value = Literal["up", "down"]
+Kind = Literal["comment", "review"]
+Gone = Literal["deleted", "removed"]
 
 
 class Base(DeclarativeBase):
@@ -41,6 +44,72 @@ class Ballot(Base):
     cast_at: Mapped[datetime]
 
 
+class Discussion(Base):
+    """The sums of a mod's posts, and its author's choices. Whoever changes a post or a report holds this row's lock."""
+
+    __tablename__ = "discussions"
+
+    mod_id: Mapped[UUID] = mapped_column(primary_key=True)
+    comments_enabled: Mapped[bool] = mapped_column(default=True)
+    pinned: Mapped[UUID | None]
+    comments: Mapped[int] = mapped_column(default=0)
+    reviews: Mapped[int] = mapped_column(default=0)
+    star_sum: Mapped[int] = mapped_column(default=0)
+    revision: Mapped[int] = mapped_column(default=0)
+
+    @property
+    def stars(self) -> float:
+        """As if a first review had given 3, so that one opinion cannot make a mod perfect or worthless."""
+        return round((3 + self.star_sum) / (1 + self.reviews), 2)
+
+
+class Post(Base):
+    """A comment or a review."""
+
+    __tablename__ = "posts"
+    __table_args__ = (
+        Index(None, "mod_id", "kind", "thread", "created_at"),
+        Index(None, "thread", "created_at"),
+        Index(None, "author_id", "mod_id"),
+    )
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    mod_id: Mapped[UUID] = mapped_column(ForeignKey("discussions.mod_id", ondelete="CASCADE"))
+    kind: Mapped[Kind] = mapped_column(Text)
+    thread: Mapped[UUID | None]
+    parent: Mapped[UUID | None] = mapped_column(index=True)
+    author_id: Mapped[UUID | None]
+    author: Mapped[str]
+    text: Mapped[str]
+    text_html: Mapped[str]
+    stars: Mapped[int | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    edited_at: Mapped[datetime | None]
+    gone: Mapped[Gone | None] = mapped_column(Text)
+
+
+class Report(Base):
+    """An open one. What became of the others is in the admins' log."""
+
+    __tablename__ = "reports"
+
+    post_id: Mapped[UUID] = mapped_column(ForeignKey("posts.id", ondelete="CASCADE"), primary_key=True)
+    reporter_id: Mapped[UUID] = mapped_column(primary_key=True)
+    reporter: Mapped[str]
+    category: Mapped[str]
+    reason: Mapped[str]
+    reported_text: Mapped[str]
+    """So that an edit hides nothing from the reviewers."""
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class ClosedAccount(Base):
+    __tablename__ = "closed_accounts"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)
+
+
+attempts_table(Base.metadata)
 copies_table(Base.metadata)
 outbox_table(Base.metadata)
 

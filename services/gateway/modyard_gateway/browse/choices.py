@@ -10,7 +10,7 @@ SORTS = {
     "relevance": "Best match",
     "popular": "Popular",
     "downloads": "Most downloaded",
-    "rating": "Best rated",
+    "rating": "Top rated",
     "new": "New",
     "updated": "Recently updated",
     "title": "Title",

@@ -1,0 +1,1 @@
+"""Comments and reviews. A post is either: they are written, edited, deleted and reported alike."""

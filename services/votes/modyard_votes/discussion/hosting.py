@@ -1,0 +1,30 @@
+"""What a mod's author decides about its comments: whether there are new ones, and which stands first."""
+
+from modyard_chassis.problems import Forbidden, Invalid
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.access import is_in_charge
+from modyard_contracts.accounts import Identity
+from modyard_contracts.audit import ActionTaken
+from modyard_contracts.mods import ModState
+from modyard_votes.discussion.reading import post_on
+from modyard_votes.discussion.shapes import DiscussionEdit, DiscussionView
+from modyard_votes.discussion.totals import changing
+
+
+async def arrange(runtime: Runtime, mod: ModState, user: Identity, edit: DiscussionEdit) -> DiscussionView:
+    if not is_in_charge(mod, user):
+        raise Forbidden("not_yours", "Only the mod's author or an admin can pin a comment or switch comments off.")
+    async with changing(runtime.db, mod.id) as (transaction, discussion):
+        if "pinned" in edit.model_fields_set and edit.pinned != discussion.pinned:
+            if edit.pinned and (await post_on(transaction, mod, "comment", edit.pinned)).parent:
+                detail = "A reply cannot be pinned. Pin the comment that starts its thread."
+                raise Invalid("reply_not_pinnable", detail, field="pinned")
+            discussion.pinned = edit.pinned
+            if user.id != mod.owner_id:
+                action = "comment.pinned" if edit.pinned else "comment.unpinned"
+                transaction.emit(ActionTaken.by(user, action, mod.title, mod_id=mod.id))
+        if edit.comments_enabled is not None and edit.comments_enabled != discussion.comments_enabled:
+            discussion.comments_enabled = edit.comments_enabled
+            action = "comments.enabled" if edit.comments_enabled else "comments.disabled"
+            transaction.emit(ActionTaken.by(user, action, mod.title, mod_id=mod.id))
+        return DiscussionView.model_validate(discussion)
