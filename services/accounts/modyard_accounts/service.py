@@ -9,6 +9,7 @@ from modyard_accounts.groups.calls import find_parties, groups_of
 from modyard_accounts.passwords import Passwords
 from modyard_accounts.routes import account as account_routes
 from modyard_accounts.routes import admin as admin_routes
+from modyard_accounts.routes import lookups as lookup_routes
 from modyard_accounts.routes import resets as reset_routes
 from modyard_accounts.routes import sessions as session_routes
 from modyard_accounts.routes import tokens as token_routes
@@ -36,6 +37,7 @@ service = Service(
     schema=SCHEMA,
     routers=[
         user_routes.router,
+        lookup_routes.router,
         session_routes.router,
         token_routes.router,
         account_routes.router,

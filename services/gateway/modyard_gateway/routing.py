@@ -32,6 +32,8 @@ ROUTES = (
     Route("/api/v1/(?:upload-types|quotas?|ftps)(?:/|$)", "uploads"),
     Route("/api/v1/(?:users|tokens|sessions|account|setup|password-resets|groups)(?:/|$)", "accounts"),
     Route("/api/v1/(?:mods/[^/]+/downloads(?:[.]csv)?|statistics/downloads)$", "downloads"),
+    Route("/api/v1/lookups/users$", "accounts"),
+    Route("/api/v1/lookups/", "mods"),
     Route("/api/v1/statistics$", "mods"),
     Route("/api/v1/nodes(?:/|$)", "downloads"),
     Route("/api/v1/mods/[^/]+/(?:vote|discussion)$", "votes"),
@@ -40,6 +42,7 @@ ROUTES = (
     Route("/api/v1/(?:wallet|library|quotes|purchases|top-ups|grants|vouchers)(?:/|$)", "store"),
     Route("/api/v1/(?:folders|files)(?:/|$)", "folders"),
     Route("/folder-file/", "folders", streamed=True, page_for_404=True),
+    Route("/v2(?:/|$)", "gateway", streamed=True),  # so that too large a body is refused in Modrinth's words
 )
 
 _private = re.compile(PRIVATE)

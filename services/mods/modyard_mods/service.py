@@ -16,6 +16,7 @@ from modyard_mods.dependencies import routes as dependencies
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.arrivals import sweep_loose_blobs
 from modyard_mods.labels import routes as labels
+from modyard_mods.lookups import routes as lookups
 from modyard_mods.moderation import log, reports, takedowns
 from modyard_mods.releases import entries
 from modyard_mods.review import routes as review
@@ -34,6 +35,7 @@ service = Service(
             entries,
             dependencies,
             labels,
+            lookups,
             review,
             archive,
             takedowns,

@@ -29,7 +29,7 @@ def page_json(
     corrected: bool,
 ) -> bytes:
     """The rows start with CARD_COLUMNS."""
-    cards = [_card(_CARD_NAMES, row, sizes) for row in rows]
+    cards = [card_of(_CARD_NAMES, row, sizes) for row in rows]
     if own:
         cards = [card | own[card["id"]] for card in cards]
     return to_json({"items": cards, "total": total, "corrected": corrected})
@@ -37,7 +37,7 @@ def page_json(
 
 def mod_json(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, int] | None) -> bytes:
     """The row starts with VIEW_COLUMNS. With `places` in the queue, the files that are not approved are shown too."""
-    mod = _card(_VIEW_NAMES, row, sizes) | neighbours(row)
+    mod = card_of(_VIEW_NAMES, row, sizes) | neighbours(row)
     approved, whole = mod.pop("contents"), mod.pop("whole_contents")
     mod |= from_json(approved if places is None else whole)
     counts = mod.pop("file_downloads")
@@ -46,20 +46,20 @@ def mod_json(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, int] |
         if places:
             file["place"] = places.get(file["id"])
     for image in mod["images"]:
-        _add_links(image, mod["slug"], sizes)
+        add_links(image, mod["slug"], sizes)
     mod["background_url"] = mod["background"]["url"] if mod["background"] else background_url(mod["slug"], None)
     return to_json(mod)
 
 
-def _card(names: list[str], row: Row[Any], sizes: tuple[Size, ...]) -> dict[str, Any]:
+def card_of(names: list[str], row: Row[Any], sizes: tuple[Size, ...]) -> dict[str, Any]:
     card: dict[str, Any] = dict(zip(names, row, strict=False))
     card["author"] = {"id": card.pop("owner_id"), "username": card.pop("owner_name")}
     if card["cover"]:
         card["cover"] = from_json(card["cover"])
-        _add_links(card["cover"], card["slug"], sizes)
+        add_links(card["cover"], card["slug"], sizes)
     return card
 
 
-def _add_links(image: dict[str, Any], slug: str, sizes: tuple[Size, ...]) -> None:
+def add_links(image: dict[str, Any], slug: str, sizes: tuple[Size, ...]) -> None:
     image["urls"] = image_urls(slug, image["name"], image["sha256"], sizes)
     image["whole_url"] = whole_image_url(slug, image["name"], image["sha256"])

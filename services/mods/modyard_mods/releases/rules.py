@@ -15,8 +15,11 @@ def newest_first(files: Iterable[File]) -> list[Release]:
 
 
 def default_release(files: Iterable[File], chosen_version: str | None) -> Release | None:
-    """The author's choice; else the latest released, unless it is plainly a backport. `dev` comes last."""
-    releases = newest_first(files)
+    return default_among(newest_first(files), chosen_version)
+
+
+def default_among(releases: list[Release], chosen_version: str | None) -> Release | None:
+    """Given newest first. The author's choice; else the latest, unless it is plainly a backport. `dev` comes last."""
     if chosen := next((release for release in releases if release.version == chosen_version), None):
         return chosen
     default = None

@@ -1,0 +1,21 @@
+"""Many public profiles in one request."""
+
+from fastapi import APIRouter
+from sqlalchemy import select
+
+from modyard_accounts.routes.shapes import UserProfile
+from modyard_accounts.tables import User
+from modyard_chassis.references import References, referred_to
+from modyard_chassis.web.dependencies import Here
+
+router = APIRouter(prefix="/api/v1/lookups", tags=["Look-ups"])
+
+_OPEN = select(User.id, User.username, User.folded_name, User.role, User.created_at).where(User.closed_at.is_(None))
+
+
+@router.post("/users")
+async def look_up_users(runtime: Here, wanted: References) -> list[UserProfile]:
+    """What anyone may know of these users, by UUID, short id or name."""
+    async with runtime.db.connect() as connection:
+        rows = await referred_to(connection, _OPEN, wanted.references, User.id, User.folded_name)
+    return [UserProfile.model_validate(row) for row in rows]
