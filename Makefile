@@ -40,6 +40,7 @@ test: dev-packages system-packages
 
 interop: dev-packages system-packages
 	@test -d /usr/share/mediawiki && php -m 2>/dev/null | grep -q pdo_sqlite || sh scripts/install-system-packages.sh php-cli php-sqlite3 mediawiki
+	@command -v npm >/dev/null || sh scripts/install-system-packages.sh nodejs npm
 	$(BIN)/pytest tests/interop $(ARGS)
 
 bench: dev-packages

@@ -64,6 +64,8 @@ class Service:
     """What must be up, besides the database, for the service to be ready."""
     streamed_paths: tuple[str, ...] = ()
     """Prefixes under which the service reads request bodies as streams, and limits them itself."""
+    open_paths: tuple[str, ...] = ()
+    """Prefixes that a page on any site may call. Routes under them must change nothing and heed no credential."""
     show_problem: Callable[[Request, Problem], Awaitable[Response]] | None = None
     """For a service that answers errors with something other than a problem document."""
     nginx: Callable[[Any], NginxPart] | None = None

@@ -3,7 +3,7 @@
 from time import perf_counter
 from urllib.parse import urlsplit
 
-from fastapi import Request
+from fastapi import Request, Response
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -17,6 +17,12 @@ from modyard_chassis.web.errors import answer_error
 MAX_BODY = 2 << 20
 _SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
 _METHODS = _SAFE_METHODS | {"POST", "PUT", "PATCH", "DELETE"}
+_ANY_ORIGIN = (b"access-control-allow-origin", b"*"), (b"access-control-expose-headers", b"*")
+_PREFLIGHT = {
+    "Access-Control-Allow-Methods": "GET, HEAD, POST",
+    "Access-Control-Allow-Headers": "*, Authorization",  # the star does not cover that one
+    "Access-Control-Max-Age": "86400",
+}
 
 
 class Edge:
@@ -27,6 +33,7 @@ class Edge:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         _replace_nul(scope)
         request = Request(scope)
+        is_open = f"{scope['path']}/".startswith(self._service.open_paths)
         status = 0
         started = perf_counter()
 
@@ -35,16 +42,17 @@ class Edge:
             if message["type"] == "http.response.start":
                 status = message["status"]
                 marks = (CORRELATION_HEADER.encode(), correlation.encode()), (b"x-content-type-options", b"nosniff")
-                message["headers"] = [*message.get("headers", ()), *marks]
+                message["headers"] = [*message.get("headers", ()), *marks, *(_ANY_ORIGIN if is_open else ())]
             await send(message)
 
         with correlated(self._service.name, request.headers.get(CORRELATION_HEADER)) as correlation:
             try:
-                if request.method not in _SAFE_METHODS:
+                if request.method not in _SAFE_METHODS and not is_open:
                     _refuse_other_sites(request)
                 if not scope["path"].startswith(self._service.streamed_paths):
                     receive = _limited(request, receive)
-                await self._app(scope, receive, send_marked)
+                preflight = is_open and request.method == "OPTIONS"
+                await (Response(None, 204, _PREFLIGHT) if preflight else self._app)(scope, receive, send_marked)
             except ClientDisconnect:
                 status = status or 499
             except Exception as error:

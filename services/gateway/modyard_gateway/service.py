@@ -24,10 +24,11 @@ from modyard_gateway.mod_page.contents import router as file_contents
 from modyard_gateway.mod_page.dependencies import router as dependencies
 from modyard_gateway.mod_page.moderation import router as moderation
 from modyard_gateway.mod_page.routes import router as mod_page
+from modyard_gateway.modrinth.errors import PREFIX, show_problem_by_path
+from modyard_gateway.modrinth.routes import router as modrinth
 from modyard_gateway.my_mods.archive import router as own_archive
 from modyard_gateway.my_mods.routes import router as my_mods
 from modyard_gateway.pages import assets
-from modyard_gateway.pages.errors import show_problem
 from modyard_gateway.pages.templates import Templates
 from modyard_gateway.readiness import other_services
 from modyard_gateway.review.routes import router as review
@@ -77,8 +78,10 @@ service = Service(
         review,
         store,
         folders,
+        modrinth,
     ),
     parts=parts,
     checks=other_services,
-    show_problem=show_problem,
+    open_paths=(f"{PREFIX}/",),
+    show_problem=show_problem_by_path,
 )

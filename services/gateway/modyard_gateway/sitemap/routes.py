@@ -12,6 +12,7 @@ from modyard_gateway.sitemap.documents import sitemap, sitemap_part
 # Filters combine without end, and files are large. The sitemap leads to every mod without them.
 _CLOSED = (
     "/api/",
+    "/v2/",
     "/mods?",
     "/mods/*/download",
     "/mod-resource/",

@@ -1,0 +1,51 @@
+"""Users and teams. A project's team is its author alone, and has the project's id."""
+
+from typing import Any
+
+from modyard_chassis.references import Reference
+from modyard_gateway.modrinth.catalogue import Catalogue, Public
+from modyard_gateway.modrinth.parameters import listed
+from modyard_gateway.modrinth.shapes import Json, owner, user
+from modyard_gateway.pages.router import PageRouter
+
+_MODS_AT_ONCE = 500
+
+router = PageRouter()
+
+
+@router.page("/user/{name}")
+async def get_modrinth_user(catalogue: Public, name: Reference) -> Json:
+    return user(await catalogue.one("users", name))
+
+
+@router.page("/users")
+async def get_modrinth_users(catalogue: Public, ids: str) -> list[Json]:
+    return [user(profile) for profile in await catalogue.many("users", listed("ids", ids))]
+
+
+@router.page("/user/{name}/projects")
+async def list_user_projects(catalogue: Public, name: Reference) -> list[Json]:
+    by_author = {"field": "author", "value": (await catalogue.one("users", name))["username"]}
+    wanted = {"filters": [[by_author]], "sort": "published_at", "limit": _MODS_AT_ONCE}
+    mods: list[Any] = []
+    while True:
+        page = await catalogue.ask("search", wanted | {"offset": len(mods)})
+        mods += page["items"]
+        if len(page["items"]) < _MODS_AT_ONCE:
+            return list(map((await catalogue.shapes()).project, mods))
+
+
+@router.page("/project/{project}/members")
+@router.page("/team/{project}/members")
+async def list_team_members(catalogue: Public, project: Reference) -> list[Json]:
+    return (await _teams(catalogue, [await catalogue.one("mods", project)]))[0]
+
+
+@router.page("/teams")
+async def get_teams(catalogue: Public, ids: str) -> list[list[Json]]:
+    return await _teams(catalogue, await catalogue.many("mods", listed("ids", ids)))
+
+
+async def _teams(catalogue: Catalogue, mods: list[Any]) -> list[list[Json]]:
+    authors = {each["id"]: each for each in await catalogue.many("users", [mod["author"]["id"] for mod in mods])}
+    return [[owner(mod, author)] if (author := authors.get(mod["author"]["id"])) else [] for mod in mods]

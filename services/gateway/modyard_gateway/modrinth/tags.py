@@ -1,0 +1,51 @@
+"""The tag lists."""
+
+from modyard_gateway.modrinth.catalogue import Public
+from modyard_gateway.modrinth.shapes import LOADER_GROUP, PROJECT_TYPE, Json, channel_of
+from modyard_gateway.pages.router import PageRouter
+
+_NO_ICON = '<svg xmlns="http://www.w3.org/2000/svg"></svg>'
+_NO_DATE = "1970-01-01T00:00:00Z"
+
+router = PageRouter()
+
+
+@router.page("/tag/category")
+async def list_categories(catalogue: Public) -> list[Json]:
+    return [
+        {"icon": _NO_ICON, "name": tag["name"], "project_type": PROJECT_TYPE, "header": tag["group"] or "categories"}
+        for tag in await catalogue.labels("tags")
+        if (tag["group"] or "").casefold() != LOADER_GROUP
+    ]
+
+
+@router.page("/tag/loader")
+async def list_loaders(catalogue: Public) -> list[Json]:
+    names = await catalogue.loaders()
+    return [{"icon": _NO_ICON, "name": name, "supported_project_types": [PROJECT_TYPE]} for name in names]
+
+
+@router.page("/tag/game_version")
+async def list_modrinth_game_versions(catalogue: Public) -> list[Json]:
+    return [
+        {"version": each["name"], "version_type": channel_of(each["name"]), "date": _NO_DATE, "major": False}
+        for each in await catalogue.labels("game-versions")
+    ]
+
+
+@router.page("/tag/project_type")
+async def list_project_types() -> list[str]:
+    return [PROJECT_TYPE]
+
+
+@router.page("/tag/side_type")
+async def list_side_types() -> list[str]:
+    return ["required", "optional", "unsupported", "unknown"]
+
+
+@router.page("/tag/license")
+@router.page("/tag/donation_platform")
+@router.page("/tag/report_type")
+async def list_without_counterpart() -> list[Json]:
+    """A licence is free text, there are no donations, and nothing can be reported here. Launchers still ask."""
+    return []
