@@ -1,10 +1,10 @@
-"""What users change about their own account. `checked` is the user as read when their password was confirmed."""
+"""What users change about their own account. `checked` is the user as read when they showed that it is they."""
 
 from sqlalchemy import delete
 
 from modyard_accounts import credentials, standing, users
 from modyard_accounts.groups import membership
-from modyard_accounts.tables import ResetKey, Session, User
+from modyard_accounts.tables import Link, ResetKey, Session, User
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
 from modyard_contracts.accounts import AccountClosed, Role
@@ -31,7 +31,8 @@ async def close(transaction: Transaction, checked: User) -> None:
     user = await users.unchanged(transaction, checked)
     standing.spare_last_admin(admins, user)
     user.closed_at, user.role = now(), Role.MEMBER.value
-    user.password_hash = user.email = user.folded_email = None
+    user.password_hash = user.email = user.folded_email = user.own_role = None
+    await transaction.execute(delete(Link).where(Link.user_id == user.id))
     await credentials.revoke_all(transaction, user.id)
     await membership.leave_all(transaction, user)
     transaction.emit(AccountClosed(user_id=user.id))

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from sqlalchemy import ColumnElement, and_, delete, func, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_accounts import credentials, mail, users
+from modyard_accounts import credentials, mail, standing, users
+from modyard_accounts.outside import links
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import ResetKey, User
 from modyard_chassis.columns import now
@@ -67,13 +68,15 @@ async def owner_of(session: AsyncSession, key: str) -> User:
 
 
 async def redeem(transaction: Transaction, username: str, key: str, password_hash: str) -> None:
-    """Whoever knew the old password may have made tokens, so those end too."""
+    """Whoever knew the old password may have made tokens and linked identities, so those end too."""
+    admins = await standing.locked_admins(transaction)
     user = await users.find(transaction, username, lock=True)
     taken = await transaction.scalar(delete(ResetKey).where(_live(key)).returning(ResetKey.user_id))
     if user is None or taken != user.id:
         raise _spent()
     user.password_hash = password_hash
     await credentials.revoke_all(transaction, user.id)
+    await links.remove_added(transaction, admins, user)
 
 
 async def prune_reset_keys(runtime: Runtime) -> None:

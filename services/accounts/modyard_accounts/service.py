@@ -2,10 +2,13 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from importlib import import_module
 
 from modyard_accounts import credentials, first_admin, resets, sessions
 from modyard_accounts.groups import routes as group_routes
 from modyard_accounts.groups.calls import find_parties, groups_of
+from modyard_accounts.outside import newcomers
+from modyard_accounts.outside import routes as outside_routes
 from modyard_accounts.passwords import Passwords
 from modyard_accounts.routes import account as account_routes
 from modyard_accounts.routes import admin as admin_routes
@@ -27,6 +30,8 @@ from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF
 async def parts(runtime: Runtime) -> AsyncIterator[None]:
     runtime.provide(Passwords(runtime.get(AccountSettings).password_workers))
     runtime.holders = credentials.OwnHolders(runtime.db)
+    if runtime.get(AccountSettings).oidc_issuer:  # now, or the first sign-in would hold up every other request
+        import_module("modyard_accounts.outside.oidc")
     await first_admin.offer_link(runtime)
     yield
 
@@ -44,10 +49,12 @@ service = Service(
         reset_routes.router,
         admin_routes.router,
         group_routes.router,
+        outside_routes.router,
     ],
     calls={WHO_HOLDS: credentials.who_holds, GROUPS_OF: groups_of, FIND_PARTIES: find_parties},
     jobs=[
         Job(sessions.prune_sessions, every=3600),
+        Job(newcomers.prune_tickets, every=3600),
         Job(resets.prune_reset_keys, every=3600),
         Job(prune_attempts, every=3600),
         Job(first_admin.remove_spent_link, every=10, each_replica=True),

@@ -3,7 +3,7 @@
 from datetime import timedelta
 from uuid import UUID
 
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 
 from modyard_accounts import throttle, users
 from modyard_accounts.credentials import digest_of, new_secret
@@ -13,6 +13,9 @@ from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
 from modyard_chassis.problems import Forbidden, NotSignedIn
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Credential
+
+_RECENT = timedelta(minutes=15)
 
 
 async def check_password(runtime: Runtime, username: str, password: str, address: str) -> User:
@@ -28,9 +31,29 @@ async def check_password(runtime: Runtime, username: str, password: str, address
             detail = "The username or the password is wrong. Check both and try again."
             raise NotSignedIn("wrong_credentials", detail, headers={"WWW-Authenticate": "Bearer"})
         await guess.forgive()
-    if user.suspended_at:  # only now, so that the reason reaches none but the owner
+    refuse_suspended(user)  # only now, so that the reason reaches none but the owner
+    return user
+
+
+def refuse_suspended(user: User) -> None:
+    if user.suspended_at:
         detail = f"This account is suspended. Only an admin can lift that. The reason given: {user.suspension_reason}"
         raise Forbidden("account_suspended", detail)
+
+
+async def recent_holder(runtime: Runtime, credential: Credential | None) -> User | None:
+    """Whose session this is, if it began a short while ago."""
+    if credential is None or credential.kind != "session":
+        return None
+    young = (Session.digest == digest_of(credential.secret), Session.began_at > now() - _RECENT)
+    async with runtime.db.read() as session:
+        return await session.scalar(select(User).join(Session).where(*young))
+
+
+async def recent(runtime: Runtime, credential: Credential | None) -> User:
+    user = await recent_holder(runtime, credential)
+    if user is None:
+        raise Forbidden("sign_in_again", "This needs a sign-in from the last 15 minutes. Sign in again, and repeat it.")
     return user
 
 

@@ -55,7 +55,7 @@ async def change_role(transaction: Transaction, username: str, role: Role) -> Us
     user = await users.named(transaction, username, lock=True)
     if role is not Role.ADMIN:
         spare_last_admin(admins, user, "role")
-    user.role = role.value
+    user.role, user.own_role = role.value, None
     return user
 
 

@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 from uuid import UUID, uuid4
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from modyard_chassis.allowances import attempts_table
@@ -25,8 +25,10 @@ class User(Base):
     username: Mapped[str]
     folded_name: Mapped[str] = mapped_column(unique=True)
     password_hash: Mapped[str | None]
-    """None once the account is closed."""
+    """None for a user who signs in only through a provider, and once the account is closed."""
     role: Mapped[str] = mapped_column(index=True)
+    own_role: Mapped[str | None]
+    """While `role` comes from the wiki: the one to fall back to."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     email: Mapped[str | None]
     folded_email: Mapped[str | None] = mapped_column(index=True)
@@ -43,6 +45,37 @@ class Session(Base):
     digest: Mapped[str] = mapped_column(primary_key=True)
     user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
     expires_at: Mapped[datetime] = mapped_column(index=True)
+    began_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Link(Base):
+    """An outside identity that opens an account."""
+
+    __tablename__ = "links"
+    __table_args__ = (UniqueConstraint("issuer", "subject"),)
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    issuer: Mapped[str]
+    subject: Mapped[str]
+    name: Mapped[str]
+    founding: Mapped[bool]
+    """The account was made for it."""
+    gives_role: Mapped[bool]
+    linked_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Ticket(Base):
+    """What a provider said of a newcomer, until they have chosen a username."""
+
+    __tablename__ = "tickets"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    issuer: Mapped[str]
+    subject: Mapped[str] = mapped_column(index=True)
+    name: Mapped[str]
+    role: Mapped[str | None]
+    expires_at: Mapped[datetime]
 
 
 class Token(Base):

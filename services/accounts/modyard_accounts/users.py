@@ -28,17 +28,18 @@ def _fit_for_a_url(username: str) -> str:
     return username
 
 
+NewUsername = Annotated[Line, Field(min_length=1, max_length=MAX_USERNAME), AfterValidator(_fit_for_a_url)]
 NewPassword = Annotated[str, Field(min_length=8, max_length=MAX_PASSWORD, repr=False)]
 
 
 class NewUser(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    username: Annotated[Line, Field(min_length=1, max_length=MAX_USERNAME), AfterValidator(_fit_for_a_url)]
+    username: NewUsername
     password: NewPassword
 
 
-async def register(transaction: Transaction, username: str, password_hash: str, role: Role) -> User:
+async def register(transaction: Transaction, username: str, password_hash: str | None, role: Role) -> User:
     user = User(username=username, folded_name=username.lower(), password_hash=password_hash, role=role.value)
     transaction.add(user)
     try:

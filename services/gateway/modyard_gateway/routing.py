@@ -30,7 +30,7 @@ ROUTES = (
     Route("/mod-file-management/", "uploads", streamed=True),
     Route("/api/v1/uploads(?:/|$)", "uploads", streamed=True),
     Route("/api/v1/(?:upload-types|quotas?|ftps)(?:/|$)", "uploads"),
-    Route("/api/v1/(?:users|tokens|sessions|account|setup|password-resets|groups)(?:/|$)", "accounts"),
+    Route("/api/v1/(?:users|tokens|sessions|sign-in|account|setup|password-resets|groups)(?:/|$)", "accounts"),
     Route("/api/v1/(?:mods/[^/]+/downloads(?:[.]csv)?|statistics/downloads)$", "downloads"),
     Route("/api/v1/lookups/users$", "accounts"),
     Route("/api/v1/lookups/", "mods"),

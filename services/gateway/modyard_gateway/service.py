@@ -33,6 +33,7 @@ from modyard_gateway.pages.templates import Templates
 from modyard_gateway.readiness import other_services
 from modyard_gateway.review.routes import router as review
 from modyard_gateway.settings import GatewaySettings
+from modyard_gateway.signing_in.outside import router as outside_sign_in
 from modyard_gateway.signing_in.resets import router as resets
 from modyard_gateway.signing_in.routes import router as signing_in
 from modyard_gateway.sitemap.routes import router as sitemap
@@ -61,6 +62,7 @@ service = Service(
         branding,
         assets.router,
         signing_in,
+        outside_sign_in,
         resets,
         account,
         groups,

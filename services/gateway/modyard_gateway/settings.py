@@ -21,4 +21,5 @@ class GatewaySettings(Settings):
     portal_name: Annotated[str, Field(min_length=1, max_length=60)] = "Modyard"
     logo: Path | None = None
     store: bool = False
+    sign_up: bool = True
     accent_color: Annotated[str, AfterValidator(_as_hex)] = "#e8650f"

@@ -9,27 +9,37 @@ from modyard_accounts.passwords import Passwords
 from modyard_accounts.routes.sessions import drop_cookie
 from modyard_accounts.routes.shapes import Account, Confirmation, EmailChange, PasswordChange, UserProfile
 from modyard_accounts.routes.tokens import AccountHolder
-from modyard_chassis.web.dependencies import Here, client_address, signed_in
+from modyard_accounts.tables import User
+from modyard_chassis.problems import Invalid
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.dependencies import Here, client_address, credential_of, signed_in
 from modyard_contracts.accounts import SESSION_COOKIE, Identity, Scope
 
 router = APIRouter(prefix="/api/v1/account", tags=["accounts"])
 
 
 @router.get("")
-async def get_account(caller: Annotated[Identity, signed_in()], response: Response, runtime: Here) -> Account:
+async def get_account(
+    caller: Annotated[Identity, signed_in()], request: Request, response: Response, runtime: Here
+) -> Account:
     """Whose session or token this is, and what it may do."""
     response.headers["Cache-Control"] = "no-store"
     async with runtime.db.read() as session:
         user = await users.named(session, caller.username)
     email = user.email if Scope.ACCOUNT in caller.scopes else None
-    return Account(**UserProfile.model_validate(user).model_dump(), scopes=sorted(caller.scopes), email=email)
+    return Account(
+        **UserProfile.model_validate(user).model_dump(),
+        scopes=sorted(caller.scopes),
+        email=email,
+        has_password=user.password_hash is not None,
+        signed_in_recently=await sessions.recent_holder(runtime, credential_of(request)) is not None,
+    )
 
 
 @router.put("/password", status_code=204)
 async def change_password(change: PasswordChange, caller: AccountHolder, request: Request, runtime: Here) -> None:
-    """Change the password. Every other session ends; tokens stay."""
-    address = client_address(request)
-    user = await sessions.confirm(runtime, caller.username, change.current_password, address, field="current_password")
+    """Change the password, or set a first one. Every other session ends; tokens stay."""
+    user = await _confirmed(runtime, caller, request, change.current_password, "current_password")
     password_hash = await runtime.get(Passwords).hash(change.new_password)
     async with runtime.db.write() as transaction:
         await account.change_password(
@@ -40,7 +50,7 @@ async def change_password(change: PasswordChange, caller: AccountHolder, request
 @router.put("/email", status_code=204)
 async def change_email(change: EmailChange, caller: AccountHolder, request: Request, runtime: Here) -> None:
     """Set the address to which reset links go, or remove it with null."""
-    user = await sessions.confirm(runtime, caller.username, change.password, client_address(request))
+    user = await _confirmed(runtime, caller, request, change.password)
     async with runtime.db.write() as transaction:
         await account.change_email(transaction, user, change.email)
 
@@ -50,7 +60,21 @@ async def close_account(
     typed: Confirmation, caller: AccountHolder, request: Request, response: Response, runtime: Here
 ) -> None:
     """Close the account for good. Its mods are archived, and its name stays reserved."""
-    user = await sessions.confirm(runtime, caller.username, typed.password, client_address(request))
+    user = await _confirmed(runtime, caller, request, typed.password)
     async with runtime.db.write() as transaction:
         await account.close(transaction, user)
     drop_cookie(runtime, response)
+
+
+async def _confirmed(
+    runtime: Runtime, caller: Identity, request: Request, password: str | None, field: str = "password"
+) -> User:
+    """By the password. A user who has none shows that it is they by having just signed in."""
+    if password is not None:
+        return await sessions.confirm(runtime, caller.username, password, client_address(request), field=field)
+    async with runtime.db.read() as session:
+        user = await users.named(session, caller.username)
+    if user.password_hash is not None:
+        raise Invalid("invalid_input", "Type your current password.", field=field)
+    await sessions.recent(runtime, credential_of(request))
+    return user

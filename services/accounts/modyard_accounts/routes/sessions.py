@@ -20,7 +20,7 @@ router = APIRouter(prefix="/api/v1", tags=["accounts"])
 async def sign_in(typed: SignIn, request: Request, response: Response, runtime: Here) -> UserProfile:
     """Sign in, and get the session cookie."""
     user = await sessions.check_password(runtime, typed.username, typed.password, client_address(request))
-    return await _admit(runtime, user, request, response)
+    return await admit(runtime, user, request, response)
 
 
 @router.delete("/sessions/current", status_code=204)
@@ -35,10 +35,10 @@ async def sign_out(request: Request, response: Response, runtime: Here) -> None:
 @router.post("/setup", status_code=201)
 async def create_first_admin(new: FirstAdmin, request: Request, response: Response, runtime: Here) -> UserProfile:
     """Create the first admin with the key of the one-time link, and sign them in."""
-    return await _admit(runtime, await first_admin.claim(runtime, new.key, new), request, response)
+    return await admit(runtime, await first_admin.claim(runtime, new.key, new), request, response)
 
 
-async def _admit(runtime: Runtime, user: User, request: Request, response: Response) -> UserProfile:
+async def admit(runtime: Runtime, user: User, request: Request, response: Response) -> UserProfile:
     lifetime = timedelta(days=runtime.get(AccountSettings).session_days)
     async with runtime.db.write() as transaction:
         await users.unchanged(transaction, user)

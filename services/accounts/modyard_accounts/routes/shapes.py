@@ -16,6 +16,7 @@ from modyard_contracts.accounts import Role, Scope
 # Looser than at sign-up: what could be nobody's name or password is simply a wrong one.
 TypedName = Annotated[Line, Field(min_length=1, max_length=320)]
 TypedPassword = Annotated[str, Field(min_length=1, max_length=4 * MAX_PASSWORD)]
+_Proof = Annotated[TypedPassword | None, Field(description="A user who has none needs a recent sign-in instead.")]
 
 
 class _Input(BaseModel):
@@ -43,11 +44,11 @@ class NewToken(_Input):
 
 
 class Confirmation(_Input):
-    password: TypedPassword
+    password: _Proof = None
 
 
 class PasswordChange(_Input):
-    current_password: TypedPassword
+    current_password: _Proof = None
     new_password: NewPassword
 
 
@@ -97,6 +98,8 @@ class UserProfile(BaseModel):
 
 class Account(UserProfile):
     scopes: list[Scope]
+    has_password: bool
+    signed_in_recently: bool
     email: str | None
     """Null also for a token that lacks the `account` scope."""
 

@@ -5,6 +5,8 @@ from fastapi import APIRouter, Request
 from modyard_accounts import throttle, users
 from modyard_accounts.passwords import Passwords
 from modyard_accounts.routes.shapes import UserProfile
+from modyard_accounts.settings import AccountSettings
+from modyard_chassis.problems import Forbidden
 from modyard_chassis.web.dependencies import Here, client_address
 from modyard_contracts.accounts import Role
 
@@ -14,6 +16,8 @@ router = APIRouter(prefix="/api/v1", tags=["accounts"])
 @router.post("/users", status_code=201)
 async def sign_up(new: users.NewUser, request: Request, runtime: Here) -> UserProfile:
     """Create an account. A name is unique whatever its letter case."""
+    if not runtime.get(AccountSettings).sign_up:
+        raise Forbidden("sign_up_off", "Sign-up with a password is off here. Sign in another way, or ask an admin.")
     await throttle.count_sign_up(runtime, client_address(request))
     password_hash = await runtime.get(Passwords).hash(new.password)
     async with runtime.db.write() as transaction:

@@ -2,6 +2,7 @@
 
 from fastapi import Response
 
+from modyard_contracts.accounts import Scope
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import page_number, segment
 from modyard_gateway.pages.router import PageRouter
@@ -15,31 +16,35 @@ router = PageRouter()
 
 @router.page("/account")
 async def account_page(visit: SignedInVisit) -> Response:
-    account = await visit.get("/api/v1/account")
-    return await _show_account(visit, Form({"email": account["email"] or ""}), account)
+    return await _show_account(visit)
 
 
 @router.post("/account")
-async def change_email_from_page(visit: SignedInVisit, form: Posted) -> Response:
+async def change_account_from_page(visit: SignedInVisit, form: Posted) -> Response:
+    if identity_id := form.value("unlink"):
+        with refusals_on(form):
+            await visit.send("DELETE", f"/api/v1/account/identities/{segment(identity_id)}")
+            return visit.redirect("/account?done=unlinked")
+        return await _show_account(visit, unlinking=form)
     email = form.value("email").strip() or None
     with refusals_on(form, "email", "password"):
-        await visit.send("PUT", "/api/v1/account/email", {"email": email, **form.pick("password")})
+        await visit.send("PUT", "/api/v1/account/email", {"email": email, **_proof(form)})
         return visit.redirect(f"/account?done={'saved' if email else 'removed'}")
-    return await _show_account(visit, form, await visit.get("/api/v1/account"))
+    return await _show_account(visit, form)
 
 
 @router.page("/account/password")
 async def password_page(visit: SignedInVisit) -> Response:
-    return visit.show("account/password.html", form=Form())
+    return await _show(visit, "password.html", Form())
 
 
 @router.post("/account/password")
 async def change_password_from_page(visit: SignedInVisit, form: Posted) -> Response:
-    fields = ("current_password", "new_password")
-    with refusals_on(form, *fields):
-        await visit.send("PUT", "/api/v1/account/password", form.pick(*fields))
+    change = {**_proof(form, "current_password"), **form.pick("new_password")}
+    with refusals_on(form, "current_password", "new_password"):
+        await visit.send("PUT", "/api/v1/account/password", change)
         return visit.redirect("/account/password?done=changed")
-    return visit.show("account/password.html", status=form.status, form=form)
+    return await _show(visit, "password.html", form)
 
 
 @router.page("/account/tokens")
@@ -63,15 +68,15 @@ async def change_tokens_from_page(visit: SignedInVisit, form: Posted) -> Respons
 
 @router.page("/account/close")
 async def close_account_page(visit: SignedInVisit) -> Response:
-    return visit.show("account/close.html", form=Form())
+    return await _show(visit, "close.html", Form())
 
 
 @router.post("/account/close")
 async def close_account_from_page(visit: SignedInVisit, form: Posted) -> Response:
     with refusals_on(form, "password"):
-        await visit.send("POST", "/api/v1/account/closure", form.pick("password"))
+        await visit.send("POST", "/api/v1/account/closure", _proof(form))
         return visit.redirect("/account/closed")
-    return visit.show("account/close.html", status=form.status, form=form)
+    return await _show(visit, "close.html", form)
 
 
 @router.page("/account/closed")
@@ -83,9 +88,27 @@ def _new_token_form() -> Form:
     return Form([("scopes", "read"), ("scopes", "publish")])
 
 
-async def _show_account(visit: Visit, form: Form, account: object) -> Response:
-    by_email = (await visit.get("/api/v1/password-resets"))["by_email"]
-    return visit.show("account/profile.html", status=form.status, form=form, account=account, by_email=by_email)
+def _proof(form: Form, name: str = "password") -> dict[str, str | None]:
+    """The form of a user who has no password asks for none."""
+    return {name: form.value(name) or None}
+
+
+async def _show(visit: Visit, template: str, form: Form) -> Response:
+    return visit.show(f"account/{template}", status=form.status, form=form, account=await visit.get("/api/v1/account"))
+
+
+async def _show_account(visit: Visit, form: Form | None = None, unlinking: Form | None = None) -> Response:
+    account = await visit.get("/api/v1/account")
+    return visit.show(
+        "account/profile.html",
+        status=(form or unlinking or Form()).status,
+        form=form or Form({"email": account["email"] or ""}),
+        unlinking=unlinking or Form(),
+        account=account,
+        by_email=(await visit.get("/api/v1/password-resets"))["by_email"],
+        providers=(await visit.get("/api/v1/sign-in"))["providers"],
+        identities=await visit.get("/api/v1/account/identities") if Scope.ACCOUNT in account["scopes"] else [],
+    )
 
 
 async def _show_tokens(visit: Visit, form: Form, page: int, minted: object = None) -> Response:

@@ -44,6 +44,7 @@ class Templates:
             portal_name=settings.portal_name,
             public_url=settings.public_url,
             has_store=settings.store,
+            has_sign_up=settings.sign_up,
             logo=assets.url(logo_name(settings)),
             static=assets.url,
             icon=icon,

@@ -6,7 +6,8 @@ from modyard_chassis.problems import Problem, Unavailable
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import local
 from modyard_gateway.pages.router import PageRouter
-from modyard_gateway.pages.visit import AnyVisit, Visit
+from modyard_gateway.pages.visit import AnyVisit
+from modyard_gateway.signing_in.options import show_form
 
 _FIELDS = ("username", "password")
 
@@ -15,7 +16,7 @@ router = PageRouter()
 
 @router.page("/sign-in")
 async def sign_in_page(visit: AnyVisit, next: str = "") -> Response:
-    return visit.show("signing_in/sign_in.html", form=Form({"next": local(next, "")}))
+    return await show_form(visit, "sign_in.html", Form({"next": local(next, "")}))
 
 
 @router.post("/sign-in")
@@ -23,13 +24,13 @@ async def sign_in_from_page(visit: AnyVisit, form: Posted) -> Response:
     try:
         await visit.send("POST", "/api/v1/sessions", form.pick(*_FIELDS))
     except Problem as problem:
-        return _refuse(visit, "signing_in/sign_in.html", form, problem)
+        return await show_form(visit, "sign_in.html", form, problem)
     return visit.redirect(local(form.value("next")))
 
 
 @router.page("/sign-up")
 async def sign_up_page(visit: AnyVisit, next: str = "") -> Response:
-    return visit.show("signing_in/sign_up.html", form=Form({"next": local(next, "")}))
+    return await show_form(visit, "sign_up.html", Form({"next": local(next, "")}))
 
 
 @router.post("/sign-up")
@@ -37,7 +38,7 @@ async def sign_up_from_page(visit: AnyVisit, form: Posted) -> Response:
     try:
         await visit.send("POST", "/api/v1/users", form.pick(*_FIELDS))
     except Problem as problem:
-        return _refuse(visit, "signing_in/sign_up.html", form, problem)
+        return await show_form(visit, "sign_up.html", form, problem)
     return await sign_in_from_page(visit, form)
 
 
@@ -51,7 +52,7 @@ async def set_up_from_page(visit: AnyVisit, form: Posted) -> Response:
     try:
         await visit.send("POST", "/api/v1/setup", form.pick("key", *_FIELDS))
     except Problem as problem:
-        return _refuse(visit, "signing_in/setup.html", form, problem)
+        return await show_form(visit, "setup.html", form, problem)
     return visit.redirect("/mod-management")
 
 
@@ -62,10 +63,3 @@ async def sign_out_from_page(visit: AnyVisit) -> Response:
     if visit.viewer:
         await visit.send("DELETE", "/api/v1/sessions/current")
     return visit.redirect("/")
-
-
-def _refuse(visit: Visit, template: str, form: Form, problem: Problem) -> Response:
-    form.refuse(problem, beside=_FIELDS)
-    response = visit.show(template, status=form.status, form=form)
-    response.headers.update(problem.headers)
-    return response

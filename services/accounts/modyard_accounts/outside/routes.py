@@ -1,0 +1,127 @@
+"""Signing in through a provider, and linking its identities to an account."""
+
+from typing import TYPE_CHECKING
+from uuid import UUID
+
+from fastapi import APIRouter, Depends, Request, Response
+
+from modyard_accounts import sessions, throttle, users
+from modyard_accounts.outside import links, mediawiki, newcomers, providers, shapes
+from modyard_accounts.outside.flows import Flow, stale
+from modyard_accounts.routes.sessions import admit
+from modyard_accounts.routes.shapes import UserProfile
+from modyard_accounts.routes.tokens import AccountHolder
+from modyard_accounts.settings import AccountSettings
+from modyard_accounts.tables import User
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.dependencies import Here, client_address, credential_of, user_of
+from modyard_contracts.accounts import Scope
+
+if TYPE_CHECKING:
+    from modyard_accounts.outside.oidc import OpenIdClient
+
+
+async def _never_cached(response: Response) -> None:
+    response.headers["Cache-Control"] = "no-store"
+
+
+router = APIRouter(prefix="/api/v1", tags=["accounts"], dependencies=[Depends(_never_cached)])
+
+
+@router.get("/sign-in")
+async def get_sign_in_options(runtime: Here) -> shapes.SignInOptions:
+    """The ways into this portal besides a password."""
+    settings = runtime.get(AccountSettings)
+    offered = [shapes.OfferedProvider(kind=each.kind, name=each.name) for each in providers.configured(settings)]
+    return shapes.SignInOptions(sign_up=settings.sign_up, providers=offered)
+
+
+@router.post("/sign-in/oidc")
+async def begin_oidc_sign_in(asked: shapes.OidcStart, request: Request, runtime: Here) -> shapes.OidcDeparture:
+    """Set out for the OpenID provider, which sends the browser back to `/sign-in/oidc/callback`."""
+    flow = Flow.begun(runtime, (await _just_signed_in(runtime, request)).id if asked.link else None)
+    return shapes.OidcDeparture(url=await _openid_client(runtime).way_there(flow), flow=flow.key)
+
+
+@router.post("/sign-in/oidc/callback")
+async def finish_oidc_sign_in(
+    back: shapes.OidcReturn, request: Request, response: Response, runtime: Here
+) -> shapes.Arrival:
+    """Hand in what the provider sent back. A known user gets the session cookie, and a newcomer a ticket."""
+    flow, owner = Flow.resumed(runtime, back.flow, back.state), None
+    if flow.linking:
+        caller = await user_of(request, Scope.ACCOUNT)
+        if caller.id != flow.linking:
+            raise stale()
+        async with runtime.db.read() as session:
+            owner = await users.named(session, caller.username)
+    return await _arrive(runtime, await _openid_client(runtime).vouch(flow, back.code), owner, request, response)
+
+
+@router.post("/sign-in/mediawiki")
+async def sign_in_with_wiki(
+    typed: shapes.WikiSignIn, request: Request, response: Response, runtime: Here
+) -> shapes.Arrival:
+    """Sign in with the wiki's username and password. A known user gets the session cookie, and a newcomer a ticket."""
+    owner = await _just_signed_in(runtime, request) if typed.link else None
+    vouched = await mediawiki.vouch(runtime, typed.username, typed.password, client_address(request))
+    return await _arrive(runtime, vouched, owner, request, response)
+
+
+@router.post("/sign-in/newcomers", status_code=201)
+async def settle_newcomer(
+    chosen: shapes.ChosenName, request: Request, response: Response, runtime: Here
+) -> UserProfile:
+    """Create a newcomer's account under the name they chose, and sign them in."""
+    await throttle.count_sign_up(runtime, client_address(request))
+    async with runtime.db.write() as transaction:
+        user = await newcomers.settle(transaction, chosen.ticket, chosen.username)
+    return await admit(runtime, user, request, response)
+
+
+@router.get("/account/identities")
+async def list_linked_identities(caller: AccountHolder, runtime: Here) -> list[shapes.LinkedIdentity]:
+    """The outside identities that open the caller's account: at most one for each provider."""
+    kinds = {each.issuer: each.kind for each in providers.configured(runtime.get(AccountSettings))}
+    async with runtime.db.read() as session:
+        return [
+            shapes.LinkedIdentity(id=link.id, kind=kinds.get(link.issuer), name=link.name, linked_at=link.linked_at)
+            for link in await links.of_user(session, caller.id)
+        ]
+
+
+@router.delete("/account/identities/{identity_id}", status_code=204)
+async def unlink_identity(identity_id: UUID, request: Request, runtime: Here) -> None:
+    """Unlink an identity, unless it is the last way in. A role that it brought goes with it."""
+    user = await _just_signed_in(runtime, request)
+    issuers = {each.issuer for each in providers.configured(runtime.get(AccountSettings))}
+    async with runtime.db.write() as transaction:
+        await links.remove(transaction, user, identity_id, issuers)
+
+
+async def _arrive(
+    runtime: Runtime, vouched: providers.Vouched, owner: User | None, request: Request, response: Response
+) -> shapes.Arrival:
+    async with runtime.db.write() as transaction:
+        if owner:
+            return shapes.Arrival(user=UserProfile.model_validate(await links.add(transaction, owner, vouched)))
+        user = await links.recognise(transaction, vouched)
+        if user is None:
+            ticket = await newcomers.issue_ticket(transaction, vouched)
+            suggested = await newcomers.suggest_username(transaction, vouched.name)
+            return shapes.Arrival(newcomer=shapes.Newcomer(ticket=ticket, suggested_username=suggested))
+    return shapes.Arrival(user=await admit(runtime, user, request, response))
+
+
+async def _just_signed_in(runtime: Runtime, request: Request) -> User:
+    """A link is a lasting way in, so neither a token nor a browser left open may make one."""
+    await user_of(request, Scope.ACCOUNT)
+    return await sessions.recent(runtime, credential_of(request))
+
+
+def _openid_client(runtime: Runtime) -> "OpenIdClient":
+    settings = runtime.get(AccountSettings)
+    providers.provider_of(settings, providers.Kind.OIDC)  # refuses before the import
+    from modyard_accounts.outside.oidc import OpenIdClient
+
+    return OpenIdClient(settings)
