@@ -25,7 +25,7 @@ def attempts_table(metadata: MetaData) -> Table:
 
 
 _ATTEMPTS = attempts_table(MetaData())
-_KEY, _USED, _RESETS_AT = _ATTEMPTS.c
+_row = _ATTEMPTS.c
 
 
 @dataclass(frozen=True)
@@ -42,29 +42,29 @@ class Allowance:
     async def spend(self, transaction: Transaction) -> None:
         """A refusal rolls the transaction back, so trying while shut out costs nothing more."""
         insert = transaction.upsert(_ATTEMPTS).values(key=self.key, used=1, resets_at=now() + self.window)
-        over = now() >= _RESETS_AT
+        over = _row.resets_at <= now()
         counted = insert.on_conflict_do_update(
             index_elements=["key"],
             set_={
-                "used": case((over, 1), else_=_USED + 1),
-                "resets_at": case((over, insert.excluded.resets_at), else_=_RESETS_AT),
+                "used": case((over, 1), else_=_row.used + 1),
+                "resets_at": case((over, insert.excluded.resets_at), else_=_row.resets_at),
             },
         )
-        used, resets_at = (await transaction.execute(counted.returning(_USED, _RESETS_AT))).one()
+        used, resets_at = (await transaction.execute(counted.returning(_row.used, _row.resets_at))).one()
         if used > self.limit:
             raise self._refusal(resets_at)
 
     async def refuse_if_spent(self, connection: AsyncConnection) -> None:
         """Counts nothing."""
-        spent = select(_RESETS_AT).where(self.key == _KEY, self.limit <= _USED, now() < _RESETS_AT)
+        spent = select(_row.resets_at).where(_row.key == self.key, _row.used >= self.limit, _row.resets_at > now())
         if resets_at := await connection.scalar(spent):
             raise self._refusal(resets_at)
 
     async def give_back(self, transaction: Transaction) -> None:
-        await transaction.execute(update(_ATTEMPTS).where(self.key == _KEY).values(used=_USED - 1))
+        await transaction.execute(update(_ATTEMPTS).where(_row.key == self.key).values(used=_row.used - 1))
 
     async def reset(self, transaction: Transaction) -> None:
-        await transaction.execute(delete(_ATTEMPTS).where(self.key == _KEY))
+        await transaction.execute(delete(_ATTEMPTS).where(_row.key == self.key))
 
     def _refusal(self, resets_at: datetime) -> Throttled:
         seconds = max(1, ceil((resets_at - now()).total_seconds()))
@@ -75,4 +75,4 @@ class Allowance:
 
 async def prune_attempts(runtime: Runtime) -> None:
     async with runtime.db.write() as transaction:
-        await transaction.execute(delete(_ATTEMPTS).where(now() >= _RESETS_AT))
+        await transaction.execute(delete(_ATTEMPTS).where(_row.resets_at <= now()))
