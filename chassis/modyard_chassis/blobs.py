@@ -6,11 +6,20 @@ import re
 import shutil
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from uuid import uuid4
 
 _KEY = re.compile(r"[A-Za-z0-9_-][A-Za-z0-9._-]*(/[A-Za-z0-9_-][A-Za-z0-9._-]*)*")
 _CHUNK = 1 << 20
+
+
+@dataclass(frozen=True)
+class BlobInfo:
+    key: str
+    size: int
+    stored_at: datetime
 
 
 class Blobs:
@@ -35,6 +44,15 @@ class Blobs:
     async def size(self, key: str) -> int:
         return (await asyncio.to_thread(self._path(key).stat)).st_size
 
+    async def keys(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
+        """Every blob in the folder `prefix`, or below it, in no order."""
+        folders = [self._path(prefix.rstrip("/")) if prefix else self._root]
+        while folders:
+            found, below = await asyncio.to_thread(self._list, folders.pop())
+            folders += below
+            for blob in found:
+                yield blob
+
     async def stream(self, key: str, start: int = 0) -> AsyncIterator[bytes]:
         with await asyncio.to_thread(self._path(key).open, "rb") as file:
             file.seek(start)
@@ -46,6 +64,18 @@ class Blobs:
         """The blob as a file on this machine, to be read and not changed, for as long as the block lasts."""
         await self.size(key)
         yield self._path(key)
+
+    def _list(self, folder: Path) -> tuple[list[BlobInfo], list[Path]]:
+        found, below = [], []
+        for path in folder.glob("[!.]*"):
+            with suppress(FileNotFoundError):
+                if path.is_dir():
+                    below.append(path)
+                else:
+                    # Not the time of writing: a blob may be a new link to an old file.
+                    facts, key = path.stat(), path.relative_to(self._root).as_posix()
+                    found.append(BlobInfo(key, facts.st_size, datetime.fromtimestamp(facts.st_ctime, UTC)))
+        return found, below
 
     def _path(self, key: str) -> Path:
         if not _KEY.fullmatch(key):
