@@ -3,14 +3,15 @@
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
-from typing import Generic
+from typing import Any, Generic
 from uuid import UUID
 
-from sqlalchemy import BigInteger, Column, MetaData, Table, Text, Uuid, select
+from sqlalchemy import BigInteger, Column, MetaData, Table, Text, Uuid, delete, select, update
 
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.base import Call, S, Snapshot, SnapshotRequest
+from modyard_contracts.base import Call, S, Snapshot, SnapshotRequest, State
+from modyard_contracts.rebuilding import Mending
 
 _OVERLAP = timedelta(seconds=60)
 """A change is stamped before it is committed, so each catching-up looks a little further back than the last reached."""
@@ -41,6 +42,11 @@ def id_or_slug(reference: str) -> UUID | str:
     return reference
 
 
+def _row(state: State) -> dict[str, Any]:
+    names = {"id": state.id, "slug": state.slug, "alias": state.alias}
+    return {**names, "revision": state.revision, "state": state.model_dump_json()}
+
+
 class Copies(Generic[S]):
     def __init__(
         self,
@@ -63,10 +69,7 @@ class Copies(Generic[S]):
         """Store those that are newer than what we have."""
         if not states:
             return
-        rows = [
-            {"id": s.id, "slug": s.slug, "alias": s.alias, "revision": s.revision, "state": s.model_dump_json()}
-            for s in states
-        ]
+        rows = [_row(state) for state in states]
         async with self._runtime.db.write() as transaction:
             insert = transaction.upsert(_COPIES)
             newer = insert.on_conflict_do_update(
@@ -119,3 +122,50 @@ class Copies(Generic[S]):
                 return started
             request = SnapshotRequest(changed_since=since, after=page.items[-1].id)
             page = await self._runtime.peers.call(self._source, request, timeout=30)
+
+    async def rebuild(self) -> Mending:
+        """Make every copy what the source has, whatever revision it claims, while requests and events go on."""
+        checked = mended = 0
+        after = None
+        while True:
+            page = await self._runtime.peers.call(self._source, SnapshotRequest(after=after), timeout=30)
+            last = page.items[-1].id if page.more else None
+            ours = await self._ours_between(after, last)
+            if ours != {state.id: _row(state) for state in page.items}:
+                mended += await self._mend(ours, after, last)
+            checked += len(page.items)
+            if last is None:
+                return Mending(what=f"copies of {self._source.service}", checked=checked, mended=mended)
+            after = last
+
+    async def _mend(self, ours: dict[UUID, dict[str, Any]], after: UUID | None, last: UUID | None) -> int:
+        # Asked after ours were read, so a row that is ahead of the source is damaged, and not merely newer.
+        theirs = {state.id: _row(state) for state in await self._theirs_between(after, last)}
+        wrong = {key for key in ours.keys() | theirs.keys() if ours.get(key) != theirs.get(key)}
+        async with self._runtime.db.write() as transaction:
+            for key in sorted(wrong & ours.keys()):
+                change = update(_COPIES).values(theirs[key]) if key in theirs else delete(_COPIES)
+                # A row that an event has replaced since is whole again, and may be newer than what we were told.
+                await transaction.execute(
+                    change.where(_COPIES.c.id == key, _COPIES.c.revision == ours[key]["revision"])
+                )
+                self._kept.pop(key, None)
+        # Adds what was missing, and makes up for an event that a false revision turned away a moment ago.
+        await self.keep(*(state for state in await self._theirs_between(after, last) if state.id in wrong))
+        return len(wrong)
+
+    async def _ours_between(self, after: UUID | None, last: UUID | None) -> dict[UUID, dict[str, Any]]:
+        query = select(_COPIES)
+        query = query.where(_COPIES.c.id > after) if after else query
+        query = query.where(_COPIES.c.id <= last) if last else query
+        async with self._runtime.db.connect() as connection:
+            return {row["id"]: dict(row) for row in (await connection.execute(query)).mappings()}
+
+    async def _theirs_between(self, after: UUID | None, last: UUID | None) -> list[S]:
+        states: list[S] = []
+        while True:
+            page = await self._runtime.peers.call(self._source, SnapshotRequest(after=after), timeout=30)
+            states += (state for state in page.items if last is None or state.id <= last)
+            if not page.more or (last and page.items[-1].id >= last):
+                return states
+            after = page.items[-1].id

@@ -12,6 +12,7 @@ from modyard_cli import dead_letters, distributed, events, hosting, nodes, users
 from modyard_cli.embedded import run_embedded
 from modyard_cli.failure import Failure
 from modyard_cli.options import DEFAULT_DATA, LOOPBACK, Data, Host, Port
+from modyard_cli.rebuilding import rebuild
 from modyard_contracts.services import SERVICES
 
 app = typer.Typer(
@@ -24,6 +25,7 @@ app.add_typer(users.app, name="user")
 app.add_typer(nodes.app, name="node")
 app.add_typer(events.app, name="events")
 app.add_typer(dead_letters.app, name="dead-letters")
+app.command()(rebuild)
 
 
 @app.command()

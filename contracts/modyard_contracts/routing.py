@@ -14,6 +14,7 @@ from modyard_contracts.folders import UploadFiled
 from modyard_contracts.groups import GroupDisbanded
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged, UploadsAttached
+from modyard_contracts.rebuilding import NodeRebuilt
 from modyard_contracts.uploads import REGISTRY_EVENTS, UploadReceived
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteCast, VoteTotalsChanged
 
@@ -29,7 +30,7 @@ QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "folders": (AccountClosed, GroupDisbanded),
 }
 
-INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, FilesPurged)}
+INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, FilesPurged, NodeRebuilt)}
 """Each running instance has a queue of its own, and catches up on what came before it from a snapshot."""
 
 ANALYTICS: tuple[type[Event], ...] = (FileDownloaded, VoteCast)

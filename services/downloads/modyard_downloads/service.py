@@ -10,16 +10,18 @@ from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.downloads import TransfersLogged
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged
 from modyard_contracts.nodes import REPORT_NODE
+from modyard_contracts.rebuilding import DOWNLOAD_TOTALS, REBUILD, NodeRebuilt
 from modyard_downloads.analytics.routes import router as analytics
 from modyard_downloads.counter import tables as counter_tables
 from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
 from modyard_downloads.counter.purging import forget_mod
+from modyard_downloads.counter.totals import download_totals
 from modyard_downloads.fleet.orders import Ranking, answer_report
 from modyard_downloads.fleet.routes import router as fleet
 from modyard_downloads.node import tables as node_tables
 from modyard_downloads.node.bundles.routes import router as bundles
 from modyard_downloads.node.cache import trim_cache
-from modyard_downloads.node.catalogue import catch_up, drop_purged, keep_mod
+from modyard_downloads.node.catalogue import catch_up, drop_purged, keep_mod, rebuild, rebuild_too
 from modyard_downloads.node.identity import NodeIdentity
 from modyard_downloads.node.nginx import nginx_part
 from modyard_downloads.node.outpost import Outpost
@@ -35,10 +37,11 @@ node = Service(
     settings=NodeSettings,
     schema=node_tables.SCHEMA,
     routers=[router, bundles],
+    calls={REBUILD["node"]: rebuild},
     consumers=[
         Consumer(
             "node",
-            {**dict.fromkeys(MOD_EVENTS, keep_mod), FilesPurged: drop_purged},
+            {**dict.fromkeys(MOD_EVENTS, keep_mod), FilesPurged: drop_purged, NodeRebuilt: rebuild_too},
             instance=lambda here: here.get(NodeIdentity).instance,
         )
     ],
@@ -70,7 +73,7 @@ counter = Service(
     "downloads",
     schema=counter_tables.SCHEMA,
     routers=[analytics, fleet],
-    calls={REPORT_NODE: answer_report},
+    calls={REPORT_NODE: answer_report, DOWNLOAD_TOTALS: download_totals},
     parts=_counter_parts,
     consumers=[Consumer("downloads", {TransfersLogged: count_transfers, ModPurged: forget_mod})],
     jobs=[Job(prune_bookkeeping, every=3600)],

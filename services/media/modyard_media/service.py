@@ -7,6 +7,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_chassis.settings import SettingError
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged
+from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.uploads import UploadReceived
 from modyard_media import routes, subscribers, upkeep
 from modyard_media.backgrounds import default_background
@@ -49,6 +50,7 @@ service = Service(
     settings=MediaSettings,
     schema=SCHEMA,
     routers=[routes.router],
+    calls={REBUILD["media"]: upkeep.rebuild},
     consumers=[
         Consumer("media.uploads", {UploadReceived: subscribers.prepare_image}, concurrency=8),
         Consumer(

@@ -3,6 +3,7 @@
 import asyncio
 
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.rebuilding import Rebuild, Rebuilt
 from modyard_media.public_cache import PublicCache
 from modyard_media.settings import MediaSettings
 from modyard_media.studio import Studio
@@ -16,6 +17,12 @@ async def catch_up(runtime: Runtime) -> None:
 
 async def review_public_cache(runtime: Runtime) -> None:
     await runtime.get(PublicCache).review()
+
+
+async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
+    mending = await runtime.get(PublicCache).mods.rebuild()
+    await review_public_cache(runtime)  # a false copy may have let in what is not public
+    return Rebuilt(copies=(mending,))
 
 
 async def trim_caches(runtime: Runtime) -> None:

@@ -5,6 +5,7 @@ from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.mods import MOD_SNAPSHOT, OWNED_BY, STORED_BY
+from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods import subscribers
 from modyard_mods.archive import routes as archive
@@ -18,6 +19,7 @@ from modyard_mods.editing.arrivals import sweep_loose_blobs
 from modyard_mods.labels import routes as labels
 from modyard_mods.lookups import routes as lookups
 from modyard_mods.moderation import log, reports, takedowns
+from modyard_mods.rebuilding import rebuild
 from modyard_mods.releases import entries
 from modyard_mods.review import routes as review
 from modyard_mods.settings import ModsSettings
@@ -45,16 +47,21 @@ service = Service(
             snapshot,
         )
     ],
-    calls={MOD_SNAPSHOT: snapshot.snapshot, OWNED_BY: snapshot.owned_by, STORED_BY: snapshot.stored_by},
+    calls={
+        MOD_SNAPSHOT: snapshot.snapshot,
+        OWNED_BY: snapshot.owned_by,
+        STORED_BY: snapshot.stored_by,
+        REBUILD["mods"]: rebuild,
+    },
     consumers=[
         Consumer(
             "mods",
             {
                 AccountClosed: archive_mods_of,
                 ActionTaken: log.keep_action,
-                DiscussionTotalsChanged: subscribers.copy_discussion_totals,
-                DownloadTotalsChanged: subscribers.copy_download_totals,
-                VoteTotalsChanged: subscribers.copy_vote_totals,
+                DiscussionTotalsChanged: subscribers.DISCUSSIONS.keep_one,
+                DownloadTotalsChanged: subscribers.DOWNLOADS.keep,
+                VoteTotalsChanged: subscribers.VOTES.keep_one,
             },
             batched=[DownloadTotalsChanged],
         )

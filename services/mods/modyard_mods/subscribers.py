@@ -1,48 +1,83 @@
 """Copies of the totals, so that a list or a page costs one call and stays up when their owners are down."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+from uuid import UUID
 
 from sqlalchemy import bindparam, update
 
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.base import Call
 from modyard_contracts.downloads import DownloadTotalsChanged
+from modyard_contracts.rebuilding import DISCUSSION_TOTALS, DOWNLOAD_TOTALS, VOTE_TOTALS, Totals, TotalsRequest
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods.catalogue.rating import rating_score
 from modyard_mods.tables import Mod
 
-
-async def copy_download_totals(runtime: Runtime, batch: Sequence[DownloadTotalsChanged]) -> None:
-    if_newer = update(Mod).where(Mod.id == bindparam("mod"), Mod.downloads_revision < bindparam("counted"))
-    rows = [
-        {
-            "mod": totals.mod_id,
-            "counted": totals.revision,
-            "downloads": totals.downloads,
-            "unique_downloads": totals.unique_downloads,
-            "file_downloads": {str(file_id): count for file_id, count in totals.files.items()},
-            "downloads_revision": totals.revision,
-        }
-        for totals in sorted(batch, key=lambda each: each.mod_id)  # in order, so that two replicas cannot deadlock
-    ]
-    async with runtime.db.write() as transaction:
-        await (await transaction.connection()).execute(if_newer, rows)
+T = TypeVar("T", DownloadTotalsChanged, VoteTotalsChanged, DiscussionTotalsChanged)
 
 
-async def copy_vote_totals(runtime: Runtime, totals: VoteTotalsChanged) -> None:
-    if_newer = update(Mod).where(Mod.id == totals.mod_id, Mod.votes_revision < totals.revision)
-    async with runtime.db.write() as transaction:
-        await transaction.execute(
-            if_newer.values(
-                rating_up=totals.up,
-                rating_down=totals.down,
-                rating_score=rating_score(totals.up, totals.down),
-                votes_revision=totals.revision,
-            )
-        )
+@dataclass(frozen=True)
+class CopiedTotals(Generic[T]):
+    what: str
+    source: Call[TotalsRequest, Totals[T]]
+    revision: str
+    """The column that says how new the others are."""
+    values: Callable[[T], Mapping[str, Any]]
+    untouched: Mapping[str, Any]
+    """The values of a mod for which nothing was ever counted."""
+
+    def columns(self, totals: T | None) -> dict[str, Any]:
+        if totals is None:
+            return {**self.untouched, self.revision: 0}
+        return {**self.values(totals), self.revision: totals.revision}
+
+    async def ask(self, runtime: Runtime, mods: Sequence[UUID]) -> dict[UUID, T]:
+        answer = await runtime.peers.call(self.source, TotalsRequest(mods=tuple(mods)), timeout=30)
+        return {totals.mod_id: totals for totals in answer.items}
+
+    async def keep(self, runtime: Runtime, batch: Sequence[T]) -> None:
+        if_newer = update(Mod).where(Mod.id == bindparam("mod"), getattr(Mod, self.revision) < bindparam("counted"))
+        rows = [
+            {"mod": totals.mod_id, "counted": totals.revision, **self.columns(totals)}
+            for totals in sorted(batch, key=lambda each: each.mod_id)  # in order, so that two replicas cannot deadlock
+        ]
+        if rows:
+            async with runtime.db.write() as transaction:
+                await (await transaction.connection()).execute(if_newer, rows)
+
+    async def keep_one(self, runtime: Runtime, totals: T) -> None:
+        await self.keep(runtime, [totals])
 
 
-async def copy_discussion_totals(runtime: Runtime, totals: DiscussionTotalsChanged) -> None:
-    if_newer = update(Mod).where(Mod.id == totals.mod_id, Mod.discussion_revision < totals.revision)
-    copied = totals.model_dump(include={"comments", "comments_enabled", "reviews", "stars"})
-    async with runtime.db.write() as transaction:
-        await transaction.execute(if_newer.values(**copied, discussion_revision=totals.revision))
+def _of_downloads(totals: DownloadTotalsChanged) -> dict[str, Any]:
+    files = {str(file_id): count for file_id, count in totals.files.items()}
+    return {"downloads": totals.downloads, "unique_downloads": totals.unique_downloads, "file_downloads": files}
+
+
+def _of_votes(totals: VoteTotalsChanged) -> dict[str, Any]:
+    return {"rating_up": totals.up, "rating_down": totals.down, "rating_score": rating_score(totals.up, totals.down)}
+
+
+def _of_discussion(totals: DiscussionTotalsChanged) -> dict[str, Any]:
+    return totals.model_dump(include={"comments", "comments_enabled", "reviews", "stars"})
+
+
+DOWNLOADS = CopiedTotals(
+    "download totals",
+    DOWNLOAD_TOTALS,
+    "downloads_revision",
+    _of_downloads,
+    {"downloads": 0, "unique_downloads": 0, "file_downloads": {}},
+)
+VOTES = CopiedTotals(
+    "vote totals", VOTE_TOTALS, "votes_revision", _of_votes, {"rating_up": 0, "rating_down": 0, "rating_score": 0}
+)
+DISCUSSIONS = CopiedTotals(
+    "discussion totals",
+    DISCUSSION_TOTALS,
+    "discussion_revision",
+    _of_discussion,
+    {"comments": 0, "comments_enabled": True, "reviews": 0, "stars": 3},
+)

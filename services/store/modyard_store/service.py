@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.mods import MOD_EVENTS
+from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.store import BOUGHT
 from modyard_store import library, upkeep
 from modyard_store.catalogue import Catalogue
@@ -25,7 +26,7 @@ service = Service(
     settings=StoreSettings,
     schema=SCHEMA,
     routers=[buying.router, wallet.router, admin.router],
-    calls={BOUGHT: library.bought},
+    calls={BOUGHT: library.bought, REBUILD["store"]: upkeep.rebuild},
     consumers=[Consumer("store", dict.fromkeys(MOD_EVENTS, upkeep.keep_mod))],
     jobs=[Job(upkeep.catch_up, every=60), Job(upkeep.sweep, every=3600)],
     parts=parts,

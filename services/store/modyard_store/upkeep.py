@@ -3,6 +3,7 @@
 from modyard_chassis.allowances import prune_attempts
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import ModEvent
+from modyard_contracts.rebuilding import Rebuild, Rebuilt
 from modyard_store import purchases
 from modyard_store.catalogue import Catalogue
 from modyard_store.settings import StoreSettings
@@ -18,6 +19,10 @@ async def catch_up(runtime: Runtime) -> None:
     """Learn what the events have not brought, and all that happened while the store was off."""
     if runtime.get(StoreSettings).store:
         await runtime.get(Catalogue).catch_up()
+
+
+async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
+    return Rebuilt(copies=(await runtime.get(Catalogue).rebuild(),) if runtime.get(StoreSettings).store else ())
 
 
 async def sweep(runtime: Runtime) -> None:

@@ -8,7 +8,8 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.mods import MOD_EVENTS, ModPurged
-from modyard_votes import routes, subscribers
+from modyard_contracts.rebuilding import DISCUSSION_TOTALS, REBUILD, VOTE_TOTALS
+from modyard_votes import calls, routes, subscribers
 from modyard_votes.discussion import comment_routes, moderation_routes, review_routes
 from modyard_votes.discussion.deleting import forget_writer
 from modyard_votes.known_mods import KnownMods
@@ -27,6 +28,7 @@ service = Service(
     settings=VotesSettings,
     schema=SCHEMA,
     routers=[routes.router, comment_routes.router, review_routes.router, moderation_routes.router],
+    calls={VOTE_TOTALS: calls.vote_totals, DISCUSSION_TOTALS: calls.discussion_totals, REBUILD["votes"]: calls.rebuild},
     consumers=[
         Consumer(
             "votes",

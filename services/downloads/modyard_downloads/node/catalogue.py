@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from urllib.parse import parse_qsl, quote, urlencode
 
 from modyard_chassis.copies import Copies
+from modyard_chassis.logs import log
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_see, may_see_withheld, need_not_buy
 from modyard_contracts.addresses import stamp
 from modyard_contracts.mods import MOD_SNAPSHOT, FilesPurged, FileState, ModEvent, ModState
+from modyard_contracts.rebuilding import NodeRebuilt, Rebuild, Rebuilt
 from modyard_downloads.node.bundles.containers import Containers
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.grants import Grants
+from modyard_downloads.node.identity import NodeIdentity
 from modyard_downloads.node.paywall import Asker, customer_for
 from modyard_downloads.node.touch import Touch
 
@@ -161,3 +164,17 @@ async def catch_up(runtime: Runtime) -> None:
     asked_at = time.time()
     await runtime.get(Catalogue).copies.catch_up()
     await runtime.get(Touch).renew(asked_at)
+
+
+async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
+    """Each node has a database of its own, and an added one takes no calls, so the others are told by an event."""
+    mending = await runtime.get(Catalogue).copies.rebuild()
+    async with runtime.db.write() as transaction:
+        transaction.emit(NodeRebuilt(instance=runtime.get(NodeIdentity).instance))
+    return Rebuilt(copies=(mending,))
+
+
+async def rebuild_too(runtime: Runtime, other: NodeRebuilt) -> None:
+    if other.instance != runtime.get(NodeIdentity).instance:
+        mending = await runtime.get(Catalogue).copies.rebuild()
+        log.info("copies rebuilt", checked=mending.checked, mended=mending.mended)

@@ -1,0 +1,51 @@
+"""How a service is told to check its local copies against their owners, and how mods asks for the totals."""
+
+from typing import Annotated, Generic, TypeVar
+from uuid import UUID
+
+from pydantic import Field
+
+from modyard_contracts.base import Call, Contract, Event
+from modyard_contracts.downloads import DownloadTotalsChanged
+from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
+
+T = TypeVar("T", bound=Event)
+
+
+class Rebuild(Contract):
+    """Asks for all of a service's copies."""
+
+
+class Mending(Contract):
+    what: str
+    checked: int
+    mended: int
+
+
+class Rebuilt(Contract):
+    copies: tuple[Mending, ...]
+
+
+REBUILD = {name: Call(name, "rebuild", Rebuild, Rebuilt) for name in ("mods", "media", "votes", "store", "node")}
+
+
+class NodeRebuilt(Event):
+    """A node rebuilt its copies at the operator's command. Every other node then does the same."""
+
+    type = "modyard.node.rebuilt"
+
+    instance: str
+
+
+class TotalsRequest(Contract):
+    mods: Annotated[tuple[UUID, ...], Field(max_length=1000)]
+
+
+class Totals(Contract, Generic[T]):
+    items: tuple[T, ...]
+    """As the latest event about each mod has them. A mod for which nothing was ever counted is left out."""
+
+
+DOWNLOAD_TOTALS = Call("downloads", "download-totals", TotalsRequest, Totals[DownloadTotalsChanged])
+VOTE_TOTALS = Call("votes", "vote-totals", TotalsRequest, Totals[VoteTotalsChanged])
+DISCUSSION_TOTALS = Call("votes", "discussion-totals", TotalsRequest, Totals[DiscussionTotalsChanged])

@@ -1,0 +1,29 @@
+"""The totals as they stand, for mods to check its copies against."""
+
+from collections import defaultdict
+from uuid import UUID
+
+from sqlalchemy import select
+
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.downloads import DownloadTotalsChanged
+from modyard_contracts.rebuilding import Totals, TotalsRequest
+from modyard_downloads.counter.tables import file_totals, mod_totals
+
+
+async def download_totals(runtime: Runtime, request: TotalsRequest) -> Totals[DownloadTotalsChanged]:
+    # One statement, so that the files' counts are those of the mod's revision.
+    query = (
+        select(mod_totals, file_totals.c.file_id, file_totals.c.downloads.label("of_file"))
+        .outerjoin(file_totals, file_totals.c.mod_id == mod_totals.c.mod_id)
+        .where(mod_totals.c.mod_id.in_(request.mods))
+    )
+    async with runtime.db.connect() as connection:
+        rows = (await connection.execute(query)).mappings().all()
+    files: dict[UUID, dict[UUID, int]] = defaultdict(dict)
+    for row in rows:
+        if row["file_id"]:
+            files[row["mod_id"]][row["file_id"]] = row["of_file"]
+    mods = {row["mod_id"]: row for row in rows}
+    items = tuple(DownloadTotalsChanged(**row, files=files[mod]) for mod, row in mods.items())
+    return Totals[DownloadTotalsChanged](items=items)

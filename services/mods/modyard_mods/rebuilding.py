@@ -1,0 +1,50 @@
+"""Checks the copied totals and the search index a few mods at a time, and writes only what is wrong."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import select, update
+
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.rebuilding import Mending, Rebuild, Rebuilt
+from modyard_mods.search.indexing import mend_index
+from modyard_mods.subscribers import DISCUSSIONS, DOWNLOADS, VOTES, CopiedTotals
+from modyard_mods.tables import Mod
+
+_AT_ONCE = 200
+
+
+async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
+    copied: tuple[CopiedTotals[Any], ...] = DOWNLOADS, VOTES, DISCUSSIONS
+    menders = {totals.what: partial(_mend_totals, runtime, totals) for totals in copied}
+    menders["search index"] = partial(mend_index, runtime.db)
+    checked, mended = 0, dict.fromkeys(menders, 0)
+    query = first = select(Mod.id).where(~Mod.purged).order_by(Mod.id).limit(_AT_ONCE)
+    while True:
+        async with runtime.db.connect() as connection:
+            mods = (await connection.scalars(query)).all()
+        if not mods:
+            return Rebuilt(copies=tuple(Mending(what=what, checked=checked, mended=n) for what, n in mended.items()))
+        for what, mend in menders.items():
+            mended[what] += await mend(mods)
+        checked += len(mods)
+        query = first.where(Mod.id > mods[-1])
+
+
+async def _mend_totals(runtime: Runtime, copied: CopiedTotals[Any], mods: Sequence[UUID]) -> int:
+    """In the same steps as `Copies.rebuild`, and for the same reasons."""
+    columns = [getattr(Mod, name) for name in copied.columns(None)]
+    async with runtime.db.connect() as connection:
+        rows = await connection.execute(select(Mod.id, *columns).where(Mod.id.in_(mods)).order_by(Mod.id))
+    ours = {row["id"]: dict(row) for row in rows.mappings()}
+    theirs = await copied.ask(runtime, mods)
+    wrong = [mod for mod, row in ours.items() if row != {"id": mod, **copied.columns(theirs.get(mod))}]
+    if wrong:
+        async with runtime.db.write() as transaction:
+            for mod in wrong:
+                unchanged = Mod.id == mod, getattr(Mod, copied.revision) == ours[mod][copied.revision]
+                await transaction.execute(update(Mod).where(*unchanged).values(copied.columns(theirs.get(mod))))
+        await copied.keep(runtime, list((await copied.ask(runtime, wrong)).values()))
+    return len(wrong)

@@ -1,0 +1,106 @@
+import asyncio
+from uuid import UUID, uuid4
+
+from aiohttp import web
+from aiohttp.test_utils import TestServer as Server
+from sqlalchemy import delete, select, update
+
+from modyard_chassis.columns import now
+from modyard_chassis.copies import Copies
+from modyard_chassis.settings import Settings, load
+from modyard_cli.catalog import service_named
+from modyard_cli.hosting import opened_database
+from modyard_contracts.mods import MOD_SNAPSHOT, ModState, ModUpdated
+from modyard_contracts.rebuilding import NodeRebuilt
+from tests.harness.in_process import deliver, opened_service
+from tests.harness.user import succeeded
+from tests.harness.waiting import eventually
+
+
+def in_database(portal, service, statement):
+    """`statement` makes one from the service's tables."""
+
+    async def work():
+        settings = load(Settings, data=portal.data, database_url=portal.env.get("MODYARD_DATABASE_URL"))
+        async with opened_database(service, settings) as database, database.write() as transaction:
+            result = await (await transaction.connection()).execute(statement(database.schema.metadata.tables))
+            return result.all() if result.returns_rows else None
+
+    return asyncio.run(work())
+
+
+def test_rebuild_mends_copies_totals_and_the_search_index_of_a_running_portal(portal):
+    author, player, word = portal.member(), portal.member(), f"zq{uuid4().hex[:10]}"
+    mod = author.publish_mod(title=f"Rebuilt {word}")
+    key, path = UUID(mod["id"]), f"/api/v1/mods/{mod['id']}"
+    succeeded(player.put(f"{path}/vote", json={"value": "up"}))
+    succeeded(player.post(f"{path}/comments", json={"text": "Good."}))
+    succeeded(player.get(mod["files"][0]["url"]))
+
+    def totals():
+        shown = player.mod(mod)
+        return shown["downloads"], shown["rating_up"], shown["comments"]
+
+    def found():
+        return [each["id"] for each in player.get("/api/v1/mods", params={"q": word}).json()["items"]]
+
+    def copy_in(service):
+        return in_database(portal, service, lambda t: select(t["copies"]).where(t["copies"].c.id == key))
+
+    eventually(lambda: totals() == (1, 1, 1))
+    sound = copy_in("node")
+    false = {"downloads": 70, "downloads_revision": 99, "rating_up": 70, "comments": 70}
+    in_database(portal, "mods", lambda t: update(t["mods"]).where(t["mods"].c.id == key).values(false))
+    in_database(portal, "mods", lambda t: delete(t["terms"]).where(t["terms"].c.mod_id == key))
+    for service in ("media", "votes", "node"):
+        damage = {"state": "torn", "revision": 99}
+        in_database(portal, service, lambda t, to=damage: update(t["copies"]).where(t["copies"].c.id == key).values(to))
+    assert (totals(), found()) == ((70, 70, 70), [])
+
+    said = portal.command("rebuild", "--data", portal.data).stdout
+
+    assert (totals(), found()) == ((1, 1, 1), [mod["id"]])
+    assert [copy_in(service) for service in ("media", "votes", "node")] == [sound] * 3
+    assert "mods: search index:" in said and " 0 mended" not in said
+
+
+def test_rebuild_says_what_to_do_about_a_wrong_name_or_a_portal_that_is_not_running(embedded, tmp_path):
+    assert "Choose one of: mods" in embedded.command("rebuild", "accounts", check=False).stderr
+    assert "No portal is running" in embedded.command("rebuild", "--data", tmp_path, check=False).stderr
+
+
+def state(number, revision):
+    rest = {"owner_id": UUID(int=1), "files": (), "images": (), "public": True, "archived": False, "background": None}
+    return ModState(id=UUID(int=number), slug=f"mod-{number}", title=f"At {revision}", revision=revision, **rest)
+
+
+async def test_an_event_that_arrives_at_any_step_of_another_nodes_rebuild_is_not_lost(tmp_path):
+    owned, asked = {}, 0
+
+    async def snapshot(request):
+        nonlocal asked
+        after = MOD_SNAPSHOT.question.model_validate_json(await request.read()).after
+        rest = [each for _, each in sorted(owned.items()) if after is None or each.id > after]
+        page = MOD_SNAPSHOT.answer(items=rest[:2], more=len(rest) > 2, taken_at=now())
+        asked += 1
+        if asked == step:  # the answer is out of date before it is read
+            owned.update({number: state(number, 6) for number in (2, 4, 5, 8)})
+            await deliver(node, *(ModUpdated(mod=each) for each in owned.values()))
+        return web.json_response(text=page.model_dump_json())
+
+    app = web.Application()
+    app.router.add_post(MOD_SNAPSHOT.path, snapshot)
+    async with (
+        Server(app, host="127.0.0.1") as mods,
+        opened_service(service_named("node"), tmp_path, peers=f"mods=http://127.0.0.1:{mods.port}") as node,
+    ):
+        copies = Copies(node, ModState, MOD_SNAPSHOT)
+        for step in (1, 2, 4, 5):
+            owned, asked = {number: state(number, 5) for number in (2, 4, 6, 8)}, 0
+            async with node.db.write() as transaction:
+                await transaction.execute(delete(node.db.schema.metadata.tables["copies"]))
+            ahead, altered = state(2, 99), state(4, 5).model_copy(update={"title": "False"})
+            await copies.keep(ahead, altered, state(3, 1), state(8, 99), state(9, 1))
+            await deliver(node, NodeRebuilt(instance="another"))
+            assert asked >= step
+            assert [await copies.get(UUID(int=n)) for n in range(1, 10)] == [owned.get(n) for n in range(1, 10)]
