@@ -4,15 +4,18 @@ import asyncio
 import os
 import re
 import shutil
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager, suppress
+from abc import ABC, abstractmethod
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from uuid import uuid4
 
+from modyard_chassis.settings import Settings
+
 _KEY = re.compile(r"[A-Za-z0-9_-][A-Za-z0-9._-]*(/[A-Za-z0-9_-][A-Za-z0-9._-]*)*")
-_CHUNK = 1 << 20
+CHUNK = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -22,30 +25,95 @@ class BlobInfo:
     stored_at: datetime
 
 
-class Blobs:
-    """Reading a key that is not there raises FileNotFoundError."""
+class Blobs(ABC):
+    """Reading a key that is not there raises FileNotFoundError. A store that is away raises Unavailable."""
 
+    @abstractmethod
+    async def prepare(self) -> None:
+        """For the start of a service. Raises SettingError if the store cannot work as it is set up."""
+
+    @abstractmethod
+    async def put(self, key: str, source: Path) -> None:
+        """Store the file, which the caller may then delete but must not change."""
+
+    @abstractmethod
+    async def delete(self, key: str) -> None:
+        """A blob that is gone already is no error."""
+
+    @abstractmethod
+    async def size(self, key: str) -> int: ...
+
+    @abstractmethod
+    def keys(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
+        """Every blob in the folder `prefix`, or below it, in no order."""
+
+    @abstractmethod
+    def stream(self, key: str, start: int = 0, end: int | None = None) -> AsyncGenerator[bytes, None]:
+        """The bytes from `start` up to `end`, or as many of them as there are."""
+
+    @abstractmethod
+    def as_file(self, key: str) -> AbstractAsyncContextManager[Path]:
+        """The blob as a file on this machine, to be read and not changed, for as long as the block lasts.
+
+        From S3 that is a whole download, so `stream` what need not be a file.
+        """
+
+    async def copy(self, source: str, key: str, *, out_of: "Blobs | None" = None) -> None:
+        async with (out_of or self).as_file(source) as path:
+            await self.put(key, path)
+
+    async def has(self, key: str) -> bool:
+        try:
+            await self.size(key)
+        except FileNotFoundError:
+            return False
+        return True
+
+
+def blobs_of(settings: Settings) -> Blobs:
+    if settings.blob_url:
+        return _in_s3(f"{settings.blob_url}/blobs", settings, "MODYARD_BLOB_URL")
+    return DirectoryBlobs(settings.data / "blobs")
+
+
+def archive_of(settings: Settings) -> Blobs:
+    """For bytes that are seldom read. Unless it is given a place of its own, it lies beside the other store."""
+    if settings.archive_url:
+        return _in_s3(f"{settings.archive_url}/archive", settings, "MODYARD_ARCHIVE_URL")
+    if settings.blob_url and not settings.archive_dir:
+        return _in_s3(f"{settings.blob_url}/archive", settings, "MODYARD_BLOB_URL")
+    return DirectoryBlobs(settings.archive_dir.expanduser() if settings.archive_dir else settings.data / "archive")
+
+
+def _in_s3(url: str, settings: Settings, named_by: str) -> Blobs:
+    from modyard_chassis.s3 import S3Blobs
+
+    return S3Blobs(url, settings, named_by=named_by)
+
+
+def valid_key(key: str) -> str:
+    if not _KEY.fullmatch(key):
+        raise FileNotFoundError(key)
+    return key
+
+
+class DirectoryBlobs(Blobs):
     def __init__(self, root: Path) -> None:
         self._root = root
 
-    async def put(self, key: str, source: Path) -> None:
-        """Store the file, which the caller may then delete but must not change."""
-        await asyncio.to_thread(_store, source, self._path(key))
+    async def prepare(self) -> None:
+        """Folders are made as they are needed."""
 
-    async def copy(self, source: str, key: str) -> None:
-        await self.put(key, self._path(source))
+    async def put(self, key: str, source: Path) -> None:
+        await asyncio.to_thread(_store, source, self._path(key))
 
     async def delete(self, key: str) -> None:
         await asyncio.to_thread(self._path(key).unlink, missing_ok=True)
-
-    async def has(self, key: str) -> bool:
-        return await asyncio.to_thread(self._path(key).exists)
 
     async def size(self, key: str) -> int:
         return (await asyncio.to_thread(self._path(key).stat)).st_size
 
     async def keys(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
-        """Every blob in the folder `prefix`, or below it, in no order."""
         folders = [self._path(prefix.rstrip("/")) if prefix else self._root]
         while folders:
             found, below = await asyncio.to_thread(self._list, folders.pop())
@@ -53,15 +121,14 @@ class Blobs:
             for blob in found:
                 yield blob
 
-    async def stream(self, key: str, start: int = 0) -> AsyncIterator[bytes]:
+    async def stream(self, key: str, start: int = 0, end: int | None = None) -> AsyncGenerator[bytes, None]:
         with await asyncio.to_thread(self._path(key).open, "rb") as file:
             file.seek(start)
-            while chunk := await asyncio.to_thread(file.read, _CHUNK):
+            while chunk := await asyncio.to_thread(file.read, CHUNK if end is None else min(CHUNK, end - file.tell())):
                 yield chunk
 
     @asynccontextmanager
     async def as_file(self, key: str) -> AsyncIterator[Path]:
-        """The blob as a file on this machine, to be read and not changed, for as long as the block lasts."""
         await self.size(key)
         yield self._path(key)
 
@@ -78,9 +145,7 @@ class Blobs:
         return found, below
 
     def _path(self, key: str) -> Path:
-        if not _KEY.fullmatch(key):
-            raise FileNotFoundError(key)
-        return self._root / key
+        return self._root / valid_key(key)
 
 
 @contextmanager

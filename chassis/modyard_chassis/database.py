@@ -64,8 +64,11 @@ class Database:
         self.emitted = asyncio.Event()
         """Set when a transaction has left something in the outbox."""
         self._writer: AbstractAsyncContextManager[Any]
+        # Eight services, alone or in pairs, then need 80 of the 100 that PostgreSQL allows by default.
+        connections = settings.database_connections or (5 if len(settings.peers.get(schema.name, ())) > 1 else 10)
+        self._job_turns = asyncio.Semaphore(connections // 2)
         if settings.database_url and not schema.local:
-            self._engine = _postgres_engine(settings.database_url, schema.name)
+            self._engine = _postgres_engine(settings.database_url, schema.name, connections)
             self._writer = nullcontext()
         else:
             self._engine = sqlite_engine(settings.data / schema.name / f"{schema.name}.sqlite3")
@@ -136,6 +139,12 @@ class Database:
         async with self.write() as transaction:
             yield bool(await transaction.scalar(select(func.pg_try_advisory_xact_lock(self.lock_key(task)))))
 
+    @asynccontextmanager
+    async def job_turn(self, job: str) -> AsyncIterator[bool]:
+        """A turn holds a connection and its job needs another, so jobs that all began at once could starve."""
+        async with nullcontext() if self.is_sqlite else self._job_turns, self.turn(job) as ours:
+            yield ours
+
     def lock_key(self, task: str) -> int:
         return zlib.crc32(f"{self.schema.name}.{task}".encode())
 
@@ -157,7 +166,7 @@ def _outages() -> Iterator[None]:
         raise Unavailable("database") from error
 
 
-def _postgres_engine(url: str, schema: str) -> AsyncEngine:
+def _postgres_engine(url: str, schema: str, connections: int) -> AsyncEngine:
     address = make_url(url).set(drivername="postgresql+asyncpg")
     if mode := address.query.get("sslmode"):  # libpq's name for it, which is the one in providers' URLs
         address = address.difference_update_query(["sslmode"]).update_query_dict({"ssl": str(mode)})
@@ -165,7 +174,7 @@ def _postgres_engine(url: str, schema: str) -> AsyncEngine:
     return create_async_engine(
         address,
         isolation_level="AUTOCOMMIT",
-        pool_size=10,
+        pool_size=connections,
         max_overflow=0,
         pool_timeout=15,
         hide_parameters=True,

@@ -1,8 +1,11 @@
 """HTTP from one service to another."""
 
-from collections.abc import AsyncIterator, Mapping
+from collections import defaultdict
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from itertools import count
+from time import monotonic
 from typing import Any
 
 import aiohttp
@@ -18,6 +21,11 @@ SECRET_HEADER = "x-modyard-secret"
 REFUSAL_HEADER = "x-modyard-refusal"
 """Tells a handler's refusal from a failure to reach the handler."""
 
+_NOT_CONNECTED = aiohttp.ClientConnectorError, aiohttp.ConnectionTimeoutError
+_SECONDS_TO_CONNECT = 2
+"""While there is another replica to try."""
+_PASSED_OVER_FOR = 5
+
 
 @dataclass(frozen=True)
 class Reply:
@@ -30,16 +38,22 @@ class Reply:
 
 
 class Peers:
-    """A peer that cannot be reached, or does not answer in time, raises Unavailable."""
+    """A peer that cannot be reached, or does not answer in time, raises Unavailable.
 
-    def __init__(self, addresses: Mapping[str, str], secret: str) -> None:
+    Replicas take turns. A request goes on to the next only if no connection came about, and so nothing was done.
+    """
+
+    def __init__(self, addresses: Mapping[str, Sequence[str]], secret: str) -> None:
         self._addresses = addresses
         self._secret = secret
+        self._turns: defaultdict[str, count[int]] = defaultdict(count)
+        self._passed_over_until: dict[str, float] = {}
         self._http = aiohttp.ClientSession(
             # Idle connections are dropped before the server would drop them, so that no request meets a closing one.
             connector=aiohttp.TCPConnector(limit=0, keepalive_timeout=30),
             cookie_jar=aiohttp.DummyCookieJar(),
             skip_auto_headers=("Accept-Encoding", "User-Agent"),
+            middlewares=(_change_only_once,),
         )
 
     async def call(self, call: Call[Question, Answer], question: Question, *, timeout: float = 10) -> Answer:
@@ -64,7 +78,7 @@ class Peers:
         timeout: float = 10,
     ) -> Reply:
         """A request to a peer's public API, with no more rights than `headers` give. `target` is already escaped."""
-        async with self._send(service, method, target, headers, body, aiohttp.ClientTimeout(timeout)) as response:
+        async with self._send(service, method, target, headers, body, total=timeout) as response:
             return Reply(response.status, response.headers, await response.read())
 
     @asynccontextmanager
@@ -72,9 +86,8 @@ class Peers:
         self, service: str, target: str, headers: Mapping[str, str] | None = None
     ) -> AsyncIterator[aiohttp.ClientResponse]:
         """GET an internal path whose answer may be of any length."""
-        timeout = aiohttp.ClientTimeout(sock_connect=5, sock_read=30)
         trusted = {**(headers or {}), SECRET_HEADER: self._secret}
-        async with self._send(service, "GET", target, trusted, None, timeout) as response:
+        async with self._send(service, "GET", target, trusted, None, between_reads=30) as response:
             yield response
 
     @asynccontextmanager
@@ -85,19 +98,51 @@ class Peers:
         target: str,
         headers: Mapping[str, str] | None,
         body: bytes | None,
-        timeout: aiohttp.ClientTimeout,
+        *,
+        total: float | None = None,
+        between_reads: float | None = None,
     ) -> AsyncIterator[aiohttp.ClientResponse]:
-        if service not in self._addresses:
-            raise SettingError(f"MODYARD_PEERS has no address for {service}")
-        url = URL(self._addresses[service] + target, encoded=True)
         headers = {CORRELATION_HEADER: correlation_id(), **(headers or {})}
-        try:
-            async with self._http.request(
+
+        async def ask(address: str, to_connect: float) -> aiohttp.ClientResponse:
+            url = URL(address + target, encoded=True)
+            timeout = aiohttp.ClientTimeout(total, sock_connect=to_connect, sock_read=between_reads)
+            return await self._http.request(
                 method, url, headers=headers, data=body, timeout=timeout, allow_redirects=False
-            ) as response:
+            )
+
+        *others, last = self._in_turn(service)
+        try:
+            for address in others:
+                try:
+                    response = await ask(address, _SECONDS_TO_CONNECT)
+                    break
+                except _NOT_CONNECTED:
+                    self._passed_over_until[address] = monotonic() + _PASSED_OVER_FOR
+            else:
+                response = await ask(last, total or 5)
+            async with response:
                 yield response
         except (aiohttp.ClientError, TimeoutError) as error:
             raise Unavailable(f"{service} service") from error
 
+    def _in_turn(self, service: str) -> list[str]:
+        """Every replica, with those that lately could not be reached at the end."""
+        if not (addresses := self._addresses.get(service)):
+            raise SettingError(f"MODYARD_PEERS has no address for {service}")
+        first, now = next(self._turns[service]) % len(addresses), monotonic()
+        rotated = *addresses[first:], *addresses[:first]
+        return sorted(rotated, key=lambda address: self._passed_over_until.get(address, 0) > now)
+
     async def close(self) -> None:
         await self._http.close()
+
+
+async def _change_only_once(request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
+    """aiohttp would send a PUT or a DELETE again after a lost connection, perhaps to another address of the host."""
+    try:
+        return await send(request)
+    except (aiohttp.ClientOSError, aiohttp.ServerDisconnectedError) as error:
+        if request.method in ("GET", "HEAD") or isinstance(error, _NOT_CONNECTED):
+            raise
+        raise aiohttp.ClientConnectionError("the connection was lost before the answer") from error

@@ -5,14 +5,14 @@ import hashlib
 import hmac
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from contextlib import AsyncExitStack, asynccontextmanager, nullcontext
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from sqlalchemy import select
 
 from modyard_chassis import metrics
-from modyard_chassis.blobs import Blobs
+from modyard_chassis.blobs import Blobs, archive_of, blobs_of
 from modyard_chassis.bus.inbox import Inbox
 from modyard_chassis.bus.relay import relay
 from modyard_chassis.bus.transport import Bus, types_for
@@ -28,6 +28,8 @@ from modyard_chassis.waiting import cancel, patiently, until
 
 T = TypeVar("T")
 
+_NEXT_TRY = 2
+
 
 class Runtime:
     """What a route, a handler or a job works with. Nothing in it tells which profile it runs in."""
@@ -39,7 +41,6 @@ class Runtime:
         self.service = service
         self.settings = settings
         self.secret = shared_secret(settings)
-        self.blobs = Blobs(settings.data / "blobs")
         self.peers = Peers(settings.peers, self.secret)
         self.holders = Holders(self.peers)
         if service.schema:
@@ -47,6 +48,14 @@ class Runtime:
         self._bus = bus
         self._parts: dict[type, object] = {type(settings): settings}
         self._alarms: dict[object, asyncio.Event] = {job.run: asyncio.Event() for job in service.jobs}
+
+    @cached_property
+    def blobs(self) -> Blobs:
+        return blobs_of(self.settings)
+
+    @cached_property
+    def archive(self) -> Blobs:
+        return archive_of(self.settings)
 
     @property
     def directory(self) -> Path:
@@ -87,6 +96,8 @@ class Runtime:
             if self.service.schema:
                 stack.push_async_callback(self.db.close)
                 await patiently(partial(migrate, self.db))
+            if self.service.keeps_blobs:
+                await patiently(self.blobs.prepare)
             if self.service.parts:
                 await stack.enter_async_context(self.service.parts(self))
             yield self
@@ -130,16 +141,20 @@ class Runtime:
     async def _repeat(self, job: Job) -> None:
         name = job.run.__name__
 
-        async def take_turn() -> None:
-            async with nullcontext(True) if job.each_replica else self.db.turn(name) as ours:
+        async def take_turn() -> bool:
+            async with nullcontext(True) if job.each_replica else self.db.job_turn(name) as ours:
                 if ours:
                     await job.run(self)
+                return ours
 
         while True:
+            pause = job.every
             with correlated(self.service.name):
                 try:
-                    await patiently(take_turn)
+                    if not await patiently(take_turn):
+                        # The replica that is at it may have begun before the work that we were woken for.
+                        pause = min(pause, _NEXT_TRY)
                 except Exception:
                     metrics.job_failures.labels(self.service.name, name).inc()
                     log.exception("job failed", job=name)
-            await until(self._alarms[job.run], at_most=job.every)
+            await until(self._alarms[job.run], at_most=pause)

@@ -62,6 +62,8 @@ class Service:
     """Builds what lives as long as the service, hands it to `Runtime.provide`, and takes it down again."""
     checks: Callable[["Runtime"], Awaitable[Mapping[str, bool]]] | None = None
     """What must be up, besides the database, for the service to be ready."""
+    keeps_blobs: bool = False
+    """Whether it needs the blob store, which is then tried at its start."""
     streamed_paths: tuple[str, ...] = ()
     """Prefixes under which the service reads request bodies as streams, and limits them itself."""
     open_paths: tuple[str, ...] = ()

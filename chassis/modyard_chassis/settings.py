@@ -1,12 +1,13 @@
 """Settings come from `MODYARD_*` environment variables. Each service adds its own to the ones here."""
 
 import os
+import re
 import secrets
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 from filelock import FileLock
-from pydantic import BeforeValidator, ByteSize, Field, SecretStr, ValidationError, field_validator
+from pydantic import BeforeValidator, ByteSize, Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from modyard_contracts.services import SERVICES
@@ -29,7 +30,13 @@ class Settings(BaseSettings):
     data: Path = Path("data")
     database_url: Annotated[str, Field(pattern=r"^postgres(ql)?://")] | None = None
     broker_url: Annotated[str, Field(pattern=r"^amqps?://")] | None = None
-    peers: dict[str, str] = {}
+    database_connections: Annotated[int, Field(ge=4, le=1000)] | None = None
+    blob_url: str | None = None
+    archive_dir: Path | None = None
+    archive_url: str | None = None
+    s3_endpoint: Annotated[str, Field(pattern=r"^https?://[A-Za-z0-9.:\[\]-]+/?$")] | None = None
+    peers: dict[str, tuple[str, ...]] = {}
+    """The addresses of each service's replicas."""
     secret: Annotated[SecretStr, Field(min_length=32)] | None = None
     public_url: Annotated[str, Field(pattern=r"^https?://[^/\s]+/?$")] = "http://127.0.0.1:8000"
     trusted_proxies: Words = ("127.0.0.1", "::1")
@@ -50,18 +57,33 @@ class Settings(BaseSettings):
     def _drop_slash(cls, url: str) -> str:
         return url.rstrip("/")
 
+    @field_validator("blob_url", "archive_url")
+    @classmethod
+    def _name_a_bucket(cls, url: str | None, others: ValidationInfo) -> str | None:
+        if url and not re.fullmatch(r"s3://[a-z0-9][a-z0-9.-]{1,61}[a-z0-9](/[A-Za-z0-9_-][A-Za-z0-9._-]*)*/?", url):
+            raise ValueError("give a bucket and perhaps a prefix, like s3://studio-files/modyard")
+        if url and others.field_name == "archive_url" and others.data.get("archive_dir"):
+            raise ValueError("MODYARD_ARCHIVE_DIR is set too, and the archive has one place")
+        return url and url.rstrip("/")
+
     @field_validator("peers", mode="before")
     @classmethod
     def _parse_peers(cls, value: object) -> object:
+        if isinstance(value, dict):
+            return {name: _split(urls) for name, urls in value.items()}
         if not isinstance(value, str):
             return value
-        peers = {}
+        peers: dict[str, list[str]] = {}
         for pair in value.replace(",", " ").split():
             name, _, url = pair.partition("=")
             if name not in SERVICES or not url.startswith(("http://", "https://")):
                 raise ValueError(f"'{pair}' is not a service and its address, like mods=http://127.0.0.1:8003")
-            peers[name] = url.rstrip("/")
-        return peers
+            peers.setdefault(name, []).append(url.rstrip("/"))
+        return {name: tuple(dict.fromkeys(urls)) for name, urls in peers.items()}
+
+    def peers_setting(self, *services: str) -> str:
+        """The value of MODYARD_PEERS for these services."""
+        return ",".join(f"{name}={url}" for name in services for url in self.peers[name])
 
 
 AnySettings = TypeVar("AnySettings", bound=Settings)

@@ -40,7 +40,7 @@ async def portal(data: Path, host: str, port: int, internal_port: int = 0, **giv
         settings = load(Settings, **given)
         logs.configure(settings)
         configured = [(service, load(service.settings, **given)) for service in all_services()]
-        peers = ",".join(f"{name}={url}" for name, url in settings.peers.items())
+        peers = settings.peers_setting(*SERVICES)
         stack.enter_context(
             only_portal_on(settings.data, public_url=_url(public), broker_url=settings.broker_url, peers=peers)
         )

@@ -51,11 +51,15 @@ def demo(data: Data = DEFAULT_DATA) -> None:
 
 
 @app.command()
-def stack(data: Data = Path("data-stack"), port: Port = 8000) -> None:
+def stack(
+    data: Data = Path("data-stack"),
+    port: Port = 8000,
+    replicas: Annotated[int, typer.Option(min=1, max=6, metavar="N", help="Processes for each service.")] = 1,
+) -> None:
     """Run the distributed portal on this machine, with its own RabbitMQ, PostgreSQL and nginx."""
     from modyard_cli.stack.command import run_stack  # needs POSIX, which `run` does not
 
-    run_stack(data, port)
+    run_stack(data, port, replicas)
 
 
 @app.command()

@@ -73,7 +73,7 @@ def print_settings(data: Data = DEFAULT_DATA) -> None:
     settings = settings_of(data)
     if not (settings.broker_url and {"mods", "downloads"} <= settings.peers.keys()):
         raise Failure(f"No portal with RabbitMQ is running on {settings.data}. Start one, as with `modyard stack`.")
-    peers = ",".join(f"{name}={settings.peers[name]}" for name in ("mods", "downloads"))
+    peers = settings.peers_setting("mods", "downloads")
     for name, value in (("SECRET", shared_secret(settings)), ("BROKER_URL", settings.broker_url), ("PEERS", peers)):
         print(f"export MODYARD_{name}={shlex.quote(value)}")
     if LOOPBACK in peers + settings.broker_url:

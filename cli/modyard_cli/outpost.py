@@ -45,7 +45,7 @@ async def run_node(
 ) -> None:
     settings = _settings(data)
     logs.configure(settings)
-    ours = _address_towards(settings.peers["downloads"])
+    ours = _address_towards(settings.peers["downloads"][0])
     host = host or (ours if ip_address(ours).is_loopback else "::" if ":" in ours else "0.0.0.0")
     async with AsyncExitStack() as stack:
         stack.enter_context(only_portal_on(settings.data))

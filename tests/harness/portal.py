@@ -140,10 +140,12 @@ class DistributedPortal(Portal):
 
     profile = "distributed"
 
-    def __init__(self, data, postgres, rabbitmq, process=ForkedService, **settings):
+    def __init__(self, data, postgres, rabbitmq, process=ForkedService, replicas=1, own_env=None, **settings):
         port = free_port()
         urls = {"database_url": postgres.fresh_url(), "broker_url": rabbitmq.fresh_url()}
-        self._stack = Stack(data, port, env=_environment(settings), process=process, **urls)
+        self._stack = Stack(
+            data, port, env=_environment(settings), process=process, replicas=replicas, own_env=own_env, **urls
+        )
         parts = {"database": postgres, "broker": rabbitmq, **self._stack.parts}
         super().__init__(data, port, self._stack.env, parts, process)
 

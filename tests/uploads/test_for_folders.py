@@ -128,7 +128,7 @@ async def test_a_mods_upload_goes_on_while_folders_is_down_within_what_can_be_co
 
 
 async def test_an_offered_zip_is_an_upload_like_any_and_its_refusals_reach_the_caller(portal, author, mod):
-    addresses, content = {"uploads": portal.service_url("uploads")}, make_zip()
+    addresses, content = {"uploads": [portal.service_url("uploads")]}, make_zip()
     peers, stranger = Peers(addresses, (portal.data / "secret").read_text()), Peers(addresses, "guess")
     offer = offer_of(portal, author, mod, "rover.zip", content)
     try:

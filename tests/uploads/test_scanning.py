@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from modyard_chassis.blobs import Blobs
+from modyard_chassis.blobs import DirectoryBlobs
 from modyard_chassis.settings import load
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.scanning.scanner import Held, Scanner
@@ -29,7 +29,9 @@ def clamd(request):
 
 @pytest.fixture
 def scan(clamd, tmp_path):
-    scanner = Scanner(load(UploadSettings, data=tmp_path, clamd=clamd.address, clamd_seconds=2), Blobs(tmp_path))
+    scanner = Scanner(
+        load(UploadSettings, data=tmp_path, clamd=clamd.address, clamd_seconds=2), DirectoryBlobs(tmp_path)
+    )
 
     async def verdict(content):
         (tmp_path / "file").write_bytes(content)

@@ -15,8 +15,8 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _CHECK_INTERVAL = 2.0
 
 
-def run_stack(data: Path, port: int) -> None:
-    stack = Stack(data, port)
+def run_stack(data: Path, port: int, replicas: int) -> None:
+    stack = Stack(data, port, replicas=replicas)
     previous = {number: signal.signal(number, _interrupt) for number in _STOP_SIGNALS}
     try:
         with contextlib.suppress(KeyboardInterrupt):

@@ -18,7 +18,10 @@ from modyard_contracts.services import SERVICES
 
 
 class Stack:
-    """`parts` holds each service by its name, `nginx`, and, unless their URLs are given, `database` and `broker`."""
+    """`parts` holds each service by its name, `nginx`, and, unless their URLs are given, `database` and `broker`.
+
+    A service's further replicas are `mods-2`, `mods-3` and so on. `peers` has their addresses by the same names.
+    """
 
     def __init__(
         self,
@@ -29,7 +32,10 @@ class Stack:
         broker_url: str | None = None,
         env: Mapping[str, str] = os.environ,
         process: type[ServiceProcess] = ServiceProcess,
+        replicas: int = 1,
+        own_env: Mapping[str, Mapping[str, str]] | None = None,
     ) -> None:
+        """`own_env` has settings for single replicas, by their names."""
         require_free(port)
         self.data = data.resolve()
         self.data.mkdir(parents=True, exist_ok=True)
@@ -45,7 +51,8 @@ class Stack:
             self._servers.append(postgres := Postgres(self.data / "postgresql", self._log("database")))
             database_url = postgres.url()
 
-        ports: dict[str, int] = {name: free_port() for name in SERVICES}
+        service_of = {f"{name}-{n}" if n > 1 else name: name for n in range(1, replicas + 1) for name in SERVICES}
+        ports = {name: free_port() for name in service_of}
         self.peers = {name: f"http://{LOOPBACK}:{number}" for name, number in ports.items()}
         self.env = {
             "MODYARD_PUBLIC_URL": self.url,
@@ -53,11 +60,13 @@ class Stack:
             "MODYARD_DATA": str(self.data),
             "MODYARD_DATABASE_URL": database_url,
             "MODYARD_BROKER_URL": broker_url,
-            "MODYARD_PEERS": ",".join(f"{name}={url}" for name, url in self.peers.items()),
+            "MODYARD_PEERS": ",".join(f"{service_of[name]}={url}" for name, url in self.peers.items()),
         }
-        self._services: list[Part] = [
-            process(name, self._log(name), ["serve", name], number, self.env) for name, number in ports.items()
-        ]
+        self._services: list[Part] = []
+        for name, service in service_of.items():
+            first = {} if name == service else {"MODYARD_FTPS_PORT": ""}  # only one can listen there
+            its_env = {**self.env, **first, **(own_env or {}).get(name, {})}
+            self._services.append(process(name, self._log(name), ["serve", service], ports[name], its_env))
         self._nginx = Nginx(self.data / "nginx", self._log("nginx"), port, self._nginx_configuration)
         self.parts = {part.name: part for part in (*self._servers, *self._services, self._nginx)}
 

@@ -13,6 +13,7 @@ service = Service(
     "folders",
     settings=FoldersSettings,
     schema=SCHEMA,
+    keeps_blobs=True,
     routers=[folders.router, files.router, sharing.router, downloads.router],
     calls={FILED_BY: contents.filed_by},
     consumers=[Consumer("folders", {AccountClosed: roots.forget_account, GroupDisbanded: roots.forget_group})],

@@ -21,7 +21,7 @@ def configuration(settings: Settings, parts: Mapping[str, NginxPart], *, listen:
         raise SettingError(f"MODYARD_PEERS has no address for {', '.join(missing)}")
     template = Template(Path(__file__).with_name("nginx.conf.j2").read_text(), trim_blocks=True, lstrip_blocks=True)
     rendered: str = template.render(
-        upstreams={name: urlsplit(url).netloc for name, url in settings.peers.items()},
+        upstreams={name: [urlsplit(url).netloc for url in urls] for name, urls in settings.peers.items()},
         routes=[route for route in ROUTES if route.service not in parts],
         parts=parts.values(),
         private=PRIVATE,

@@ -49,6 +49,7 @@ service = Service(
     "media",
     settings=MediaSettings,
     schema=SCHEMA,
+    keeps_blobs=True,
     routers=[routes.router],
     calls={REBUILD["media"]: upkeep.rebuild},
     consumers=[

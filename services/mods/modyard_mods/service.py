@@ -29,6 +29,7 @@ service = Service(
     "mods",
     settings=ModsSettings,
     schema=SCHEMA,
+    keeps_blobs=True,
     routers=[
         part.router
         for part in (

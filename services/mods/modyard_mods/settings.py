@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -17,8 +16,3 @@ class ModsSettings(Settings):
     review_lease_seconds: Annotated[float, Field(gt=0, le=7 * 86400)] = 1800
     store: bool = False
     """Whether releases can be given a price."""
-    archive_dir: Path | None = None
-
-    @property
-    def archive_directory(self) -> Path:
-        return self.archive_dir.expanduser() if self.archive_dir else self.data / "archive"

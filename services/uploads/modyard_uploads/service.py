@@ -44,6 +44,7 @@ service = Service(
     "uploads",
     settings=UploadSettings,
     schema=SCHEMA,
+    keeps_blobs=True,
     routers=(tus_routes.router, routes.router, registry_routes.router, quota_routes.router, ftps_routes.router),
     calls={CLAIM_UPLOADS: answer_claim, OFFER_UPLOAD: take_offer},
     consumers=(

@@ -91,6 +91,8 @@ class Arrival:
         raise Unavailable("file store")
 
     async def _link(self) -> bool:
+        if self._runtime.settings.blob_url:  # from mods, it can be read while it comes, and a node needs no S3 key
+            return False
         try:
             async with self._runtime.blobs.as_file(self._file.blob) as blob:
                 await asyncio.to_thread(os.link, blob, self._draft)

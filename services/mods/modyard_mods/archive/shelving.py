@@ -13,15 +13,10 @@ from modyard_chassis.blobs import Blobs
 from modyard_chassis.database import Transaction
 from modyard_chassis.logs import log
 from modyard_chassis.runtime import Runtime
-from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, Mod, Store
 
 _ARCHIVED = or_(File.archived_at.is_not(None), Mod.archived)
 _FILES = select(File).join(Mod, Mod.id == File.mod_id)
-
-
-def archive_of(runtime: Runtime) -> Blobs:
-    return Blobs(runtime.get(ModsSettings).archive_directory)
 
 
 async def shelve(runtime: Runtime) -> None:
@@ -54,7 +49,7 @@ async def _keep_one_copy(runtime: Runtime, file: File) -> None:
 
 
 def _from_and_to(runtime: Runtime, archived: bool) -> tuple[Blobs, Blobs]:
-    return (runtime.blobs, archive_of(runtime)) if archived else (archive_of(runtime), runtime.blobs)
+    return (runtime.blobs, runtime.archive) if archived else (runtime.archive, runtime.blobs)
 
 
 async def fetch_back(runtime: Runtime, mod_id: UUID, which: ColumnElement[bool]) -> None:
@@ -63,7 +58,7 @@ async def fetch_back(runtime: Runtime, mod_id: UUID, which: ColumnElement[bool])
     async with runtime.db.read() as session:
         files = (await session.scalars(select(File).where(*shelved))).all()
     for file in files:
-        await _copy(file.blob, archive_of(runtime), runtime.blobs)
+        await _copy(file.blob, runtime.archive, runtime.blobs)
     if files:
         async with runtime.db.write() as transaction:
             await _note(transaction, [file.id for file in files], Store.BOTH)
@@ -72,15 +67,14 @@ async def fetch_back(runtime: Runtime, mod_id: UUID, which: ColumnElement[bool])
 async def bring_back(runtime: Runtime, files: Iterable[File]) -> None:
     """In the restore's transaction, with the mod locked."""
     for file in files:
-        if await _copy(file.blob, archive_of(runtime), runtime.blobs) or file.store == Store.ARCHIVE:
+        if await _copy(file.blob, runtime.archive, runtime.blobs) or file.store == Store.ARCHIVE:
             file.store = Store.BOTH
 
 
 async def _copy(key: str, source: Blobs, target: Blobs) -> bool:
     if await target.has(key):
         return False
-    async with source.as_file(key) as path:
-        await target.put(key, path)
+    await target.copy(key, key, out_of=source)
     return True
 
 

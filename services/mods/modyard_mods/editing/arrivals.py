@@ -18,7 +18,6 @@ from modyard_chassis.database import Transaction
 from modyard_chassis.problems import Conflict, Invalid, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Claim, Purpose, ReadyUpload
-from modyard_mods.archive.shelving import archive_of
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, LooseBlob, blob_key, listing_key
 
@@ -101,7 +100,7 @@ async def sweep_loose_blobs(runtime: Runtime) -> None:
         due = (await session.scalars(select(LooseBlob.key).where(LooseBlob.due_at <= now()))).all()
     for key in due:
         await runtime.blobs.delete(key)
-        await archive_of(runtime).delete(key)
+        await runtime.archive.delete(key)
         async with runtime.db.write() as transaction:
             await transaction.execute(delete(LooseBlob).where(LooseBlob.key == key))
 
