@@ -35,6 +35,9 @@ class Schema:
     local: bool = False
     """Stay in a SQLite file even where there is a PostgreSQL server."""
 
+    def file_in(self, data: Path) -> Path:
+        return data / self.name / f"{self.name}.sqlite3"
+
 
 class Transaction(AsyncSession):
     """A session whose events are committed with its changes, or not at all."""
@@ -71,7 +74,7 @@ class Database:
             self._engine = _postgres_engine(settings.database_url, schema.name, connections)
             self._writer = nullcontext()
         else:
-            self._engine = sqlite_engine(settings.data / schema.name / f"{schema.name}.sqlite3")
+            self._engine = sqlite_engine(schema.file_in(settings.data))
             # SQLite has one writer at a time. Queueing here is fairer and quicker than its busy handler's sleeps.
             self._writer = asyncio.Lock()
 

@@ -7,6 +7,7 @@ from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 from filelock import AsyncFileLock
 from sqlalchemy import Connection, func, select, text
@@ -48,6 +49,17 @@ async def _migrate_sqlite(database: Database) -> None:
         finally:
             await connection.rollback()
             await connection.exec_driver_sql("PRAGMA foreign_keys = ON")
+
+
+async def revisions(database: Database) -> tuple[str | None, str | None]:
+    """The last migration that the database has had, and the last that there is."""
+
+    def read(connection: Connection) -> tuple[str | None, str | None]:
+        scripts = ScriptDirectory.from_config(_config(connection, database.schema))
+        return MigrationContext.configure(connection).get_current_revision(), scripts.get_current_head()
+
+    async with database.connect() as connection:
+        return await connection.run_sync(read)
 
 
 async def differences(database: Database) -> list[Any]:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from fastapi import APIRouter, Request, Response
 
-from modyard_chassis.database import Schema
+from modyard_chassis.database import Database, Schema
+from modyard_chassis.inventory import Inventory
 from modyard_chassis.problems import Problem
 from modyard_chassis.settings import Settings
 from modyard_contracts.base import Call, Event
@@ -64,6 +65,8 @@ class Service:
     """What must be up, besides the database, for the service to be ready."""
     keeps_blobs: bool = False
     """Whether it needs the blob store, which is then tried at its start."""
+    inventory: Callable[[Database], Awaitable[Inventory]] | None = None
+    """What `modyard check` is to find. It only reads, whether or not the service runs."""
     streamed_paths: tuple[str, ...] = ()
     """Prefixes under which the service reads request bodies as streams, and limits them itself."""
     open_paths: tuple[str, ...] = ()

@@ -51,6 +51,23 @@ def demo(data: Data = DEFAULT_DATA) -> None:
 
 
 @app.command()
+def check(
+    data: Data = DEFAULT_DATA,
+    quick: Annotated[bool, typer.Option("--quick", help="Compare sizes, and hash nothing.")] = False,
+    remove_orphans: Annotated[bool, typer.Option("--remove-orphans", help="Delete what belongs to nothing.")] = False,
+    recount: Annotated[bool, typer.Option("--recount", help="Count wrong votes, posts and wallets again.")] = False,
+    wait: Annotated[
+        int, typer.Option(min=1, max=3600, metavar="SECONDS", help="How long work in flight has to explain a finding.")
+    ] = 5,
+) -> None:
+    """Find missing, damaged and orphaned blobs, and totals that disagree. Exits with 1 if there are any."""
+    from modyard_cli.check.command import check_portal
+
+    if not hosting.run(check_portal(data, quick=quick, wait=wait, remove_orphans=remove_orphans, recount=recount)):
+        raise typer.Exit(1)
+
+
+@app.command()
 def stack(
     data: Data = Path("data-stack"),
     port: Port = 8000,

@@ -5,7 +5,7 @@ from collections.abc import AsyncGenerator, Sequence
 from functools import partial
 from typing import Any
 
-from sqlalchemy import Row, delete, insert, select, update
+from sqlalchemy import Row, delete, func, insert, select, update
 
 from modyard_chassis.bus.journal import append, read_journal
 from modyard_chassis.bus.tables import SCHEMA, deliveries
@@ -82,6 +82,11 @@ class LocalBus:
 
     def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
         return read_journal(self._database, start, follow=follow)
+
+    async def waiting(self, queue: str) -> int:
+        alive = select(func.count()).where(deliveries.c.queue == queue, deliveries.c.failure.is_(None))
+        async with self._database.connect() as connection:
+            return await connection.scalar(alive) or 0
 
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
         dead = select(deliveries).where(deliveries.c.queue == queue, deliveries.c.failure.is_not(None))

@@ -97,6 +97,10 @@ class RabbitBus:
             finally:
                 await _hang_up(connection)
 
+    async def waiting(self, queue: str) -> int:
+        async with self._channel() as channel:
+            return (await channel.declare_queue(queue_name(queue), passive=True)).declaration_result.message_count or 0
+
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
         letters = []
         async with self._channel() as channel:  # unacknowledged, they go back when it closes

@@ -52,6 +52,9 @@ class Bus(Protocol):
     def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
         """The analytics stream in order: up to its present end, or with `follow` for ever."""
 
+    async def waiting(self, queue: str) -> int:
+        """How many messages a queue holds. RabbitMQ leaves out those that a consumer has in hand."""
+
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]: ...
 
     async def replay(self, queue: str) -> int:

@@ -14,6 +14,7 @@ from modyard_contracts.rebuilding import DOWNLOAD_TOTALS, REBUILD, NodeRebuilt
 from modyard_downloads.analytics.routes import router as analytics
 from modyard_downloads.counter import tables as counter_tables
 from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
+from modyard_downloads.counter.inventory import take_inventory
 from modyard_downloads.counter.purging import forget_mod
 from modyard_downloads.counter.totals import download_totals
 from modyard_downloads.fleet.orders import Ranking, answer_report
@@ -72,6 +73,7 @@ async def _counter_parts(runtime: Runtime) -> AsyncIterator[None]:
 counter = Service(
     "downloads",
     schema=counter_tables.SCHEMA,
+    inventory=take_inventory,
     routers=[analytics, fleet],
     calls={REPORT_NODE: answer_report, DOWNLOAD_TOTALS: download_totals},
     parts=_counter_parts,

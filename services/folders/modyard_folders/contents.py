@@ -16,7 +16,7 @@ from sqlalchemy import delete, func, insert, select, update
 from sqlalchemy.orm import aliased
 
 from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database import Database, Transaction
 from modyard_chassis.problems import Invalid, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Owner
@@ -57,7 +57,7 @@ async def read(runtime: Runtime, content: Content, start: int, end: int) -> Asyn
     if start >= end:
         return
     pieces = runtime.blobs.stream(content.blob, start) if content.storage == "blobs" else None
-    async for piece in pieces or _read_chunks(runtime, content.id, start):
+    async for piece in pieces or read_chunks(runtime.db, content.id, start):
         yield piece[: end - start]
         start += len(piece)
         if start >= end:
@@ -151,11 +151,11 @@ async def _write_chunks(runtime: Runtime, content_id: UUID, pieces: AsyncIterato
         start += len(piece)
 
 
-async def _read_chunks(runtime: Runtime, content_id: UUID, start: int) -> AsyncIterator[bytes]:
+async def read_chunks(database: Database, content_id: UUID, start: int) -> AsyncIterator[bytes]:
     """No connection is held while a slow client takes a chunk."""
     while True:
         holding = select(Chunk.start, Chunk.data).where(Chunk.content_id == content_id, Chunk.start <= start)
-        async with runtime.db.connect() as connection:
+        async with database.connect() as connection:
             chunk = (await connection.execute(holding.order_by(Chunk.start.desc()).limit(1))).first()
         if chunk is None or not (piece := chunk.data[start - chunk.start :]):
             return

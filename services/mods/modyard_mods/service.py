@@ -16,6 +16,7 @@ from modyard_mods.catalogue import snapshot, statistics
 from modyard_mods.dependencies import routes as dependencies
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.arrivals import sweep_loose_blobs
+from modyard_mods.inventory import take_inventory
 from modyard_mods.labels import routes as labels
 from modyard_mods.lookups import routes as lookups
 from modyard_mods.moderation import log, reports, takedowns
@@ -30,6 +31,7 @@ service = Service(
     settings=ModsSettings,
     schema=SCHEMA,
     keeps_blobs=True,
+    inventory=take_inventory,
     routers=[
         part.router
         for part in (

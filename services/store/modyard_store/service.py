@@ -10,6 +10,7 @@ from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.store import BOUGHT
 from modyard_store import library, upkeep
 from modyard_store.catalogue import Catalogue
+from modyard_store.inventory import take_inventory
 from modyard_store.routes import admin, buying, wallet
 from modyard_store.settings import StoreSettings
 from modyard_store.tables import SCHEMA
@@ -25,6 +26,7 @@ service = Service(
     "store",
     settings=StoreSettings,
     schema=SCHEMA,
+    inventory=take_inventory,
     routers=[buying.router, wallet.router, admin.router],
     calls={BOUGHT: library.bought, REBUILD["store"]: upkeep.rebuild},
     consumers=[Consumer("store", dict.fromkeys(MOD_EVENTS, upkeep.keep_mod))],

@@ -16,6 +16,7 @@ from modyard_uploads.checker import check_uploads, checker
 from modyard_uploads.claims import answer_claim
 from modyard_uploads.freeing import sweep_expired_slots, sweep_stray_folders
 from modyard_uploads.ftps import routes as ftps_routes
+from modyard_uploads.inventory import take_inventory
 from modyard_uploads.offers import take_offer
 from modyard_uploads.quotas import routes as quota_routes
 from modyard_uploads.registry import routes as registry_routes
@@ -45,6 +46,7 @@ service = Service(
     settings=UploadSettings,
     schema=SCHEMA,
     keeps_blobs=True,
+    inventory=take_inventory,
     routers=(tus_routes.router, routes.router, registry_routes.router, quota_routes.router, ftps_routes.router),
     calls={CLAIM_UPLOADS: answer_claim, OFFER_UPLOAD: take_offer},
     consumers=(

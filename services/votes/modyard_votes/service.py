@@ -12,6 +12,7 @@ from modyard_contracts.rebuilding import DISCUSSION_TOTALS, REBUILD, VOTE_TOTALS
 from modyard_votes import calls, routes, subscribers
 from modyard_votes.discussion import comment_routes, moderation_routes, review_routes
 from modyard_votes.discussion.deleting import forget_writer
+from modyard_votes.inventory import take_inventory
 from modyard_votes.known_mods import KnownMods
 from modyard_votes.settings import VotesSettings
 from modyard_votes.tables import SCHEMA
@@ -27,6 +28,7 @@ service = Service(
     "votes",
     settings=VotesSettings,
     schema=SCHEMA,
+    inventory=take_inventory,
     routers=[routes.router, comment_routes.router, review_routes.router, moderation_routes.router],
     calls={VOTE_TOTALS: calls.vote_totals, DISCUSSION_TOTALS: calls.discussion_totals, REBUILD["votes"]: calls.rebuild},
     consumers=[

@@ -1,0 +1,1 @@
+"""`modyard check`: whether the stores and the databases agree."""
