@@ -16,6 +16,7 @@ have chromium-headless-shell chromium chromium-browser google-chrome || missing=
 have curl || missing="$missing curl"
 have wget || missing="$missing wget"
 have aria2c || missing="$missing aria2"
+have promtool || missing="$missing prometheus"
 have clamd || missing="$missing clamav-daemon"
 for extra in "$@"; do have "$extra" || missing="$missing $extra"; done
 if ! .venv/bin/python -c 'import docker; docker.from_env(timeout=5).ping()' 2>/dev/null; then

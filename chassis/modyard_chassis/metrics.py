@@ -6,5 +6,5 @@ requests = Counter("modyard_http_requests", "HTTP requests answered", ["service"
 request_seconds = Histogram("modyard_http_request_seconds", "Time to answer an HTTP request", ["service", "route"])
 published = Counter("modyard_messages_published", "Messages that the bus has confirmed", ["service", "type"])
 handled = Counter("modyard_messages_handled", "Attempts at a message, by outcome", ["queue", "outcome"])
-outbox_age = Gauge("modyard_outbox_age_seconds", "Age of the oldest message not yet published", ["service"])
-job_failures = Counter("modyard_job_failures", "Runs of a background job that failed", ["service", "job"])
+lag = Gauge("modyard_consumer_lag_seconds", "Age of the oldest event that a consumer has in hand", ["queue"])
+job_failures = Counter("modyard_job_failures", "Runs of a background job that failed", ["service", "task"])

@@ -17,6 +17,7 @@ from modyard_chassis.bus.inbox import Inbox
 from modyard_chassis.bus.relay import relay
 from modyard_chassis.bus.transport import Bus, types_for
 from modyard_chassis.database import Database
+from modyard_chassis.gauges import measured
 from modyard_chassis.holders import Holders
 from modyard_chassis.logs import correlated, log
 from modyard_chassis.migrating import migrate
@@ -113,7 +114,8 @@ class Runtime:
             loops.append(partial(relay, self.db, self._bus))
         tasks = [asyncio.create_task(self._keep_alive(loop)) for loop in loops]
         try:
-            yield
+            with measured(self, self._bus):
+                yield
         finally:
             await cancel(tasks)
 
@@ -140,6 +142,7 @@ class Runtime:
 
     async def _repeat(self, job: Job) -> None:
         name = job.run.__name__
+        failures = metrics.job_failures.labels(self.service.name, name)
 
         async def take_turn() -> bool:
             async with nullcontext(True) if job.each_replica else self.db.job_turn(name) as ours:
@@ -155,6 +158,6 @@ class Runtime:
                         # The replica that is at it may have begun before the work that we were woken for.
                         pause = min(pause, _NEXT_TRY)
                 except Exception:
-                    metrics.job_failures.labels(self.service.name, name).inc()
+                    failures.inc()
                     log.exception("job failed", job=name)
             await until(self._alarms[job.run], at_most=pause)

@@ -14,6 +14,7 @@ from modyard_chassis.settings import Settings
 from modyard_contracts.base import Call, Event
 
 if TYPE_CHECKING:
+    from modyard_chassis.gauges import Readings
     from modyard_chassis.runtime import Runtime
 
 Handler = Callable[["Runtime", Any], Awaitable[Any]]
@@ -67,6 +68,8 @@ class Service:
     """Whether it needs the blob store, which is then tried at its start."""
     inventory: Callable[[Database], Awaitable[Inventory]] | None = None
     """What `modyard check` is to find. It only reads, whether or not the service runs."""
+    gauges: Callable[["Runtime", "Readings"], Awaitable[None]] | None = None
+    """Notes gauges of its own at each scrape."""
     streamed_paths: tuple[str, ...] = ()
     """Prefixes under which the service reads request bodies as streams, and limits them itself."""
     open_paths: tuple[str, ...] = ()

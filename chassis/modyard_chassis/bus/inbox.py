@@ -2,7 +2,9 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
+from datetime import datetime
 from functools import partial
+from time import time
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -38,6 +40,13 @@ class Inbox:
         self._batched = {kind.type for kind in batched}
         self._running = asyncio.Semaphore(concurrency)
         self._retry_delays = retry_delays
+        self._in_hand: list[datetime] = []
+        metrics.lag.labels(queue).set_function(self._lag)
+        for outcome in ("done", "retried", "dead"):  # Prometheus sees no increase in a series that starts at 1
+            metrics.handled.labels(queue, outcome)
+
+    def _lag(self) -> float:
+        return max([0, *(time() - emitted.timestamp() for emitted in self._in_hand)])
 
     async def receive(self, message: Message) -> str | None:
         if message.type not in self._handlers:
@@ -51,9 +60,13 @@ class Inbox:
         if envelopes and message.type in self._batched:
             work = [(envelopes[0], [each.data for each in envelopes])]
         for envelope, events in work:
-            with correlated(self._service, envelope.correlationid):
-                if failure := await self._handle(message.type, envelope, events):
-                    return self._give_up(message, failure)
+            self._in_hand.append(envelope.time)
+            try:
+                with correlated(self._service, envelope.correlationid):
+                    if failure := await self._handle(message.type, envelope, events):
+                        return self._give_up(message, failure)
+            finally:
+                self._in_hand.remove(envelope.time)
         metrics.handled.labels(self._queue, "done").inc()
         return None
 

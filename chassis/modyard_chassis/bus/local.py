@@ -1,7 +1,7 @@
 """The embedded profile's bus: queues as rows in a SQLite file, so that they outlive a crash."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Sequence
+from collections.abc import AsyncGenerator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,17 @@ from sqlalchemy import Row, delete, func, insert, select, update
 
 from modyard_chassis.bus.journal import append, read_journal
 from modyard_chassis.bus.tables import SCHEMA, deliveries
-from modyard_chassis.bus.transport import IN_FLIGHT, STREAMED, DeadLetter, Entry, Message, Receiver, Start, types_for
+from modyard_chassis.bus.transport import (
+    IN_FLIGHT,
+    STREAMED,
+    Backlog,
+    DeadLetter,
+    Entry,
+    Message,
+    Receiver,
+    Start,
+    types_for,
+)
 from modyard_chassis.database import Database
 from modyard_chassis.migrating import migrate
 from modyard_chassis.settings import Settings
@@ -102,6 +112,17 @@ class LocalBus:
             count = len((await transaction.execute(delete(deliveries).where(*dead).returning(deliveries.c.id))).all())
         self._arrived[queue].set()
         return count
+
+    async def discard(self, queue: str) -> int:
+        dead = delete(deliveries).where(deliveries.c.queue == queue, deliveries.c.failure.is_not(None))
+        async with self._database.write() as transaction:
+            return len((await transaction.execute(dead.returning(deliveries.c.id))).all())
+
+    async def backlogs(self, queues: Mapping[str, str | None]) -> dict[str, Backlog]:
+        counts = select(deliveries.c.queue, func.count(), func.count(deliveries.c.failure)).group_by(deliveries.c.queue)
+        async with self._database.connect() as connection:
+            found = {queue: Backlog(rows - dead, dead) for queue, rows, dead in await connection.execute(counts)}
+        return {queue: found.get(queue, Backlog(0, 0)) for queue in queues}
 
     async def close(self) -> None:
         await self._database.close()

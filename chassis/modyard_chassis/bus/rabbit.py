@@ -1,7 +1,7 @@
 """The distributed profile's bus: RabbitMQ."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import partial
 
@@ -9,9 +9,20 @@ import aio_pika
 from aio_pika.abc import AbstractChannel, AbstractConnection, AbstractIncomingMessage, AbstractQueue
 from aio_pika.exceptions import AMQPError, ChannelInvalidStateError
 
+from modyard_chassis.bus.depths import backlogs_on
 from modyard_chassis.bus.stream import declare_stream, read_stream
 from modyard_chassis.bus.topology import dead_queue_name, declare_all, declare_queue, queue_name
-from modyard_chassis.bus.transport import IN_FLIGHT, STREAMED, DeadLetter, Entry, Message, Receiver, Start, types_for
+from modyard_chassis.bus.transport import (
+    IN_FLIGHT,
+    STREAMED,
+    Backlog,
+    DeadLetter,
+    Entry,
+    Message,
+    Receiver,
+    Start,
+    types_for,
+)
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.settings import Settings
 from modyard_chassis.waiting import cancel, patiently
@@ -34,6 +45,8 @@ class RabbitBus:
         self._url = url
         self._publisher: tuple[AbstractConnection, AbstractChannel] | None = None
         self._connecting = asyncio.Lock()
+        self._watcher: tuple[AbstractConnection, AbstractChannel] | None = None
+        self._watching = asyncio.Lock()
         self._consuming: dict[str, bool] = {}
 
     @property
@@ -125,7 +138,34 @@ class RabbitBus:
                 count += 1
         return count
 
+    async def discard(self, queue: str) -> int:
+        async with self._channel() as channel:
+            dead = await channel.declare_queue(dead_queue_name(queue), passive=True)
+            return (await dead.purge()).message_count or 0
+
+    async def backlogs(self, queues: Mapping[str, str | None]) -> dict[str, Backlog]:
+        """On a connection of its own: a question that is given up on closes its channel."""
+        async with self._watching:
+            with _outages():
+                if self._watcher is None or self._watcher[1].is_closed:
+                    await self._close_watcher()
+                    self._watcher = await self._connect()
+                try:
+                    return await backlogs_on(self._watcher[1], queues)
+                except BaseException:
+                    await self._close_watcher()
+                    raise
+
     async def close(self) -> None:
+        await self._close_watcher()
+        await self._close_publisher()
+
+    async def _close_watcher(self) -> None:
+        if self._watcher:
+            (connection, _), self._watcher = self._watcher, None
+            await _hang_up(connection)
+
+    async def _close_publisher(self) -> None:
         if self._publisher:
             (connection, _), self._publisher = self._publisher, None
             await _hang_up(connection)
@@ -140,13 +180,13 @@ class RabbitBus:
             with _outages():
                 async with self._connecting:
                     if self._publisher is None or self._publisher[1].is_closed:
-                        await self.close()
+                        await self._close_publisher()
                         self._publisher = await self._connect()
                     channel = self._publisher[1]
                 async with asyncio.timeout(3 * _TIMEOUT):
                     yield channel
         except Unavailable:
-            await self.close()
+            await self._close_publisher()
             raise
 
     @asynccontextmanager

@@ -6,7 +6,6 @@ from sqlalchemy import delete, select
 
 from modyard_chassis import metrics
 from modyard_chassis.bus.transport import Bus, Message
-from modyard_chassis.columns import now
 from modyard_chassis.database import Database
 from modyard_chassis.outbox import OUTBOX
 from modyard_chassis.waiting import patiently, until
@@ -23,9 +22,8 @@ async def relay(database: Database, bus: Bus) -> None:
 async def _publish_some(database: Database, bus: Bus) -> bool:
     service = database.schema.name
     async with database.connect() as connection:
-        oldest = await connection.scalar(select(OUTBOX.c.created_at).order_by(OUTBOX.c.id).limit(1))
-    metrics.outbox_age.labels(service).set((now() - oldest).total_seconds() if oldest else 0)
-    if oldest is None:
+        waiting = await connection.scalar(select(OUTBOX.c.id).limit(1))
+    if waiting is None:
         return False
     async with database.turn("relay") as ours:
         if not ours:

@@ -1,6 +1,6 @@
 """What the two buses have in common."""
 
-from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
+from collections.abc import AsyncGenerator, Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, Protocol
@@ -35,6 +35,12 @@ class DeadLetter:
     reason: str
 
 
+@dataclass(frozen=True)
+class Backlog:
+    waiting: int
+    dead: int
+
+
 Receiver = Callable[[Message], Awaitable[str | None]]
 """Returns None when the message is dealt with, else the reason why it goes to the dead letters."""
 
@@ -59,6 +65,12 @@ class Bus(Protocol):
 
     async def replay(self, queue: str) -> int:
         """Put the dead letters back in their queue, and say how many they were."""
+
+    async def discard(self, queue: str) -> int:
+        """Delete the dead letters, and say how many they were."""
+
+    async def backlogs(self, queues: Mapping[str, str | None]) -> dict[str, Backlog]:
+        """`queues` gives the instance for each queue that has them."""
 
     async def close(self) -> None: ...
 

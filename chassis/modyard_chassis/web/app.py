@@ -5,9 +5,10 @@ from typing import Any
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
-from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.exceptions import HTTPException
 
+from modyard_chassis.gauges import scrape
 from modyard_chassis.peers import REFUSAL_HEADER
 from modyard_chassis.problems import Problem, Unavailable
 from modyard_chassis.runtime import Runtime
@@ -38,7 +39,7 @@ async def ready(runtime: Here) -> Response:
 
 @probes.get("/metrics")
 async def metrics() -> Response:
-    return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
+    return Response(await scrape(), media_type=CONTENT_TYPE_LATEST)
 
 
 def application(runtime: Runtime) -> FastAPI:

@@ -17,6 +17,7 @@ from modyard_downloads.counter.counting import count_transfers, prune_bookkeepin
 from modyard_downloads.counter.inventory import take_inventory
 from modyard_downloads.counter.purging import forget_mod
 from modyard_downloads.counter.totals import download_totals
+from modyard_downloads.fleet.gauges import read_fleet
 from modyard_downloads.fleet.orders import Ranking, answer_report
 from modyard_downloads.fleet.routes import router as fleet
 from modyard_downloads.node import tables as node_tables
@@ -77,6 +78,7 @@ counter = Service(
     routers=[analytics, fleet],
     calls={REPORT_NODE: answer_report, DOWNLOAD_TOTALS: download_totals},
     parts=_counter_parts,
+    gauges=read_fleet,
     consumers=[Consumer("downloads", {TransfersLogged: count_transfers, ModPurged: forget_mod})],
     jobs=[Job(prune_bookkeeping, every=3600)],
 )

@@ -45,7 +45,7 @@ async def get_mod_image(request: Request, slug: str, filename: str, v: str = "")
         return await no_image()
     mod, rendition = found
     try:
-        file = await runtime.get(Studio).file_of(rendition)
+        file = await runtime.get(Studio).file_for_visitor(rendition)
     except FileNotFoundError:  # removed a moment ago, and the event is on its way
         return await no_image()
     if not may_see(mod, None):

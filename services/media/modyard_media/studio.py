@@ -20,6 +20,8 @@ from modyard_media.settings import MediaSettings
 from modyard_media.workers import Recoders, Renderers
 
 renders = Counter("modyard_image_renders", "Sizes of images rendered", ["format"])
+_reads = Counter("modyard_image_cache_reads", "Images asked of media, by whether they were ready", ["outcome"])
+_hits, _misses = _reads.labels("hit"), _reads.labels("miss")
 
 
 class Studio:
@@ -36,6 +38,19 @@ class Studio:
 
     async def file_of(self, rendition: Rendition) -> Path:
         return await self._once(rendition.key, partial(self._render, rendition))
+
+    async def file_for_visitor(self, rendition: Rendition) -> Path:
+        """Counted: of those who ask at once for what is not there, the first is the miss."""
+        outcome = _hits
+
+        async def render(draft: Path) -> None:
+            nonlocal outcome
+            outcome = _misses
+            await self._render(rendition, draft)
+
+        file = await self._once(rendition.key, render)
+        outcome.inc()
+        return file
 
     async def prepare(self, master: Master) -> Path:
         """The working copy."""

@@ -5,7 +5,7 @@ import time
 from collections.abc import AsyncGenerator, Iterable
 from contextlib import aclosing
 
-from prometheus_client import Gauge
+from prometheus_client import Counter, Gauge
 
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
@@ -18,6 +18,8 @@ _IDLE_FOR = 30 * 24 * 3600
 """Seconds after which a file that nobody asks for goes, room or no room: it may have been withdrawn."""
 
 _cached_bytes = Gauge("modyard_node_cache_bytes", "Size of the files in the node's cache")
+_reads = Counter("modyard_node_cache_reads", "Files and ranges read, by whether the cache had them", ["outcome"])
+hits, _misses = _reads.labels("hit"), _reads.labels("miss")
 
 
 class BlobCache:
@@ -45,10 +47,12 @@ class BlobCache:
         try:
             opened = await asyncio.to_thread((self._directory / file.sha256).open, "rb")
         except FileNotFoundError:
+            _misses.inc()
             async with aclosing(self._arrival_of(file).read(start, end)) as chunks:
                 async for chunk in chunks:
                     yield chunk
             return
+        hits.inc()
         with opened:
             opened.seek(start)
             while start < end:

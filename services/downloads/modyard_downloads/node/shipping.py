@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import defaultdict
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import lru_cache
 from uuid import uuid4
@@ -12,6 +13,7 @@ from sqlalchemy import delete, select
 from modyard_chassis.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import FileSent, Transfer, TransfersLogged
+from modyard_downloads.node.cache import hits
 from modyard_downloads.node.clients import client_of, is_crawler
 from modyard_downloads.node.identity import NodeIdentity
 from modyard_downloads.node.spool import UNCOUNTED, Record, Segment, Spool, is_settled, read_label
@@ -26,8 +28,18 @@ _PAUSE_WHEN_BUSY = 0.6
 _sent_bytes = Counter("modyard_node_sent_bytes", "Bytes of files handed to the network")
 _unreadable = Counter("modyard_node_unreadable_records", "Lines of the spool that were skipped")
 _backlog = Gauge("modyard_node_spool_backlog_bytes", "Bytes of the spool that are not yet shipped")
+_by_nginx = Counter("modyard_node_nginx_responses", "Downloads that nginx answered itself", ["status"])
 _parse = Record.__pydantic_validator__.validate_json
 _read_label = lru_cache(maxsize=4096)(read_label)
+
+
+@dataclass
+class _Traffic:
+    """What a batch adds to the metrics, once it is committed: one that fails is read again."""
+
+    sent: int = 0
+    from_cache: int = 0
+    statuses: dict[int, int] = field(default_factory=lambda: defaultdict(int))
 
 
 class Shipper:
@@ -61,7 +73,7 @@ class Shipper:
         self._last_seen = seen
 
     async def _ship_batch(self, segment: Segment, position: int) -> int:
-        taken, by_node = await asyncio.to_thread(self._read_batch, segment, position)
+        taken, by_node, traffic = await asyncio.to_thread(self._read_batch, segment, position)
         if not taken:
             return 0
         async with self._db.write() as transaction:
@@ -78,30 +90,36 @@ class Shipper:
                 return 0  # shipped by another process on this folder, as when a restart overlaps
             for node, files in by_node.items():
                 transaction.emit(TransfersLogged(batch_id=uuid4(), node=node, files=tuple(files)))
+        self.sent_bytes += traffic.sent
+        _sent_bytes.inc(traffic.sent)
+        if segment.by_nginx:  # the application counts its own responses as it makes them
+            hits.inc(traffic.from_cache)
+            for status, count in traffic.statuses.items():
+                _by_nginx.labels(status).inc(count)
         return taken
 
-    def _read_batch(self, segment: Segment, position: int) -> tuple[int, dict[str, list[FileSent]]]:
+    def _read_batch(self, segment: Segment, position: int) -> tuple[int, dict[str, list[FileSent]], _Traffic]:
         lines = self._spool.read(segment, position, _BATCH_BYTES)
         found: dict[tuple[str, str], list[Transfer]] = defaultdict(list)
-        sent = 0
+        traffic = _Traffic()
         for line in lines.decode(errors="replace").split("\n"):  # nginx logs headers as they came
             try:
                 if line:
                     record = _parse(line)
-                    sent += record.sent
+                    traffic.sent += record.sent
+                    traffic.statuses[record.status] += 1
+                    traffic.from_cache += record.sent > 0 and record.status in (200, 206) and not record.via
                     if transfer := self._transfer(record):
                         found[record.via or self._node, record.label].append(transfer)
             except ValueError:  # torn by a full disk or a power cut
                 _unreadable.inc()
                 log.warning("unreadable record skipped", segment=segment.path.name)
-        _sent_bytes.inc(sent)
-        self.sent_bytes += sent
         by_node = defaultdict(list)
         for (node, label), transfers in found.items():
             mod_id, file_id, size, version = _read_label(label)
             file = FileSent(mod_id=mod_id, file_id=file_id, version=version, size=size, transfers=tuple(transfers))
             by_node[node].append(file)
-        return len(lines), by_node
+        return len(lines), by_node, traffic
 
     def _transfer(self, record: Record) -> Transfer | None:
         if record.label == UNCOUNTED or record.status not in (200, 206) or not record.sent or is_crawler(record.agent):

@@ -47,6 +47,10 @@ class Segment:
     path: Path
     size: int
 
+    @property
+    def by_nginx(self) -> bool:
+        return self.key.split(".")[1] == "nginx"
+
 
 def label_of(offer: Offer) -> str:
     """All that the counter needs to know of a file, so that a record outlives the file's removal."""

@@ -3,7 +3,6 @@
 import asyncio
 import hashlib
 from collections.abc import Sequence
-from typing import Any
 from uuid import UUID
 
 from sqlalchemy import Row, delete, insert, select
@@ -54,7 +53,7 @@ async def _is_sound(database: Database, mod_id: UUID) -> bool:
     return has_spellings and has_terms and bool(mod.search_name == squashed(mod.title))
 
 
-def _terms_of(mod: Mod | Row[Any]) -> set[tuple[str, str]]:
+def _terms_of(mod: Mod | Row[str, str, str, str, str]) -> set[tuple[str, str]]:
     found_by = {NAME: name_terms(mod.title, mod.slug), TEXT: text_terms(mod.summary, mod.description)}
     return {(field, term) for field, words in found_by.items() for term in words}
 

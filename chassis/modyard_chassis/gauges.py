@@ -1,0 +1,112 @@
+"""Gauges that are read from their source at each scrape, so that none depends on a loop that may be the one stuck.
+
+What cannot be read in time is left out of the scrape: an old value would say that all is well.
+"""
+
+import asyncio
+import shutil
+from collections.abc import Awaitable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from prometheus_client import REGISTRY, CollectorRegistry, Gauge, generate_latest
+from sqlalchemy import select
+
+from modyard_chassis.bus.transport import Bus
+from modyard_chassis.columns import now
+from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.problems import Unavailable
+from modyard_contracts.routing import QUEUES
+
+if TYPE_CHECKING:
+    from modyard_chassis.runtime import Runtime
+
+_PATIENCE = 4
+"""Seconds. Prometheus gives a scrape 10."""
+
+_working: dict["Runtime", Bus] = {}
+"""All in this process, since they share its counters too: one scrape covers a whole embedded portal."""
+
+
+class Readings:
+    """The gauges of one scrape."""
+
+    def __init__(self) -> None:
+        self.registry = CollectorRegistry()
+        self._gauges: dict[str, Gauge] = {}
+
+    def note(self, name: str, meaning: str, value: float, **labels: str) -> None:
+        if name not in self._gauges:
+            self._gauges[name] = Gauge(name, meaning, list(labels), registry=self.registry)
+        self._gauges[name].labels(**labels).set(value)
+
+
+@contextmanager
+def measured(runtime: "Runtime", bus: Bus) -> Iterator[None]:
+    _working[runtime] = bus
+    try:
+        yield
+    finally:
+        del _working[runtime]
+
+
+async def scrape() -> bytes:
+    readings = Readings()
+    queues: dict[Bus, dict[str, str | None]] = {}
+    async with asyncio.TaskGroup() as group:
+        for runtime, bus in _working.items():
+            service = runtime.service
+            readings.note("modyard_service_running", "1 for each service in this process", 1, service=service.name)
+            for read in filter(None, (_database, _disks, service.gauges)):
+                group.create_task(_in_time(read(runtime, readings)))
+            if service.consumers:
+                _note_dependency(readings, service.name, "broker", up=bus.connected)
+            for consumer in service.consumers:
+                # Not only its own, since a queue matters most while its consumer is down and says nothing.
+                seen = {consumer.queue: consumer.instance(runtime)} if consumer.instance else dict.fromkeys(QUEUES)
+                queues.setdefault(bus, {}).update(seen)
+        for bus, seen in queues.items():
+            group.create_task(_in_time(_queues(bus, seen, readings)))
+    return generate_latest(REGISTRY) + generate_latest(readings.registry)
+
+
+async def _in_time(reading: Awaitable[None]) -> None:
+    with suppress(Unavailable, OSError):  # a time-out is an OSError
+        await asyncio.wait_for(reading, _PATIENCE)
+
+
+def _note_dependency(readings: Readings, service: str, dependency: str, *, up: bool) -> None:
+    readings.note("modyard_dependency_up", "Whether a service reaches it", up, service=service, dependency=dependency)
+
+
+async def _database(runtime: "Runtime", readings: Readings) -> None:
+    service, schema = runtime.service.name, runtime.service.schema
+    if schema is None:
+        return
+    _note_dependency(readings, service, "database", up=False)
+    async with runtime.db.connect() as connection:
+        if "outbox" in schema.metadata.tables:
+            oldest = await connection.scalar(select(OUTBOX.c.created_at).order_by(OUTBOX.c.id).limit(1))
+            age = (now() - oldest).total_seconds() if oldest else 0
+            readings.note("modyard_outbox_age_seconds", "Age of the oldest unpublished message", age, service=service)
+        else:
+            await connection.scalar(select(1))
+    _note_dependency(readings, service, "database", up=True)
+
+
+async def _queues(bus: Bus, queues: Mapping[str, str | None], readings: Readings) -> None:
+    for queue, backlog in (await bus.backlogs(queues)).items():
+        readings.note("modyard_queue_messages", "Messages that wait for a consumer", backlog.waiting, queue=queue)
+        readings.note("modyard_dead_letters", "Dead letters that wait for the operator", backlog.dead, queue=queue)
+
+
+async def _disks(runtime: "Runtime", readings: Readings) -> None:
+    """Of each folder that a setting names, and of the service's own, since any may be a volume apart."""
+    named = {value for _, value in runtime.settings if isinstance(value, Path)}
+    usages = await asyncio.to_thread(
+        lambda: {folder: shutil.disk_usage(folder) for folder in {*named, runtime.directory} if folder.is_dir()}
+    )
+    for folder, usage in usages.items():
+        readings.note("modyard_disk_free_bytes", "Room left on a folder's disk", usage.free, folder=str(folder))
+        readings.note("modyard_disk_size_bytes", "Size of a folder's disk", usage.total, folder=str(folder))
