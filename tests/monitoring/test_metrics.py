@@ -75,6 +75,8 @@ def test_dead_letters_are_counted_listed_replayed_and_discarded(portal):
 
     before = given_up()
     asyncio.run(publish())
+    if portal.profile == "embedded":  # it looks for another process's messages only now and then, or with its own
+        succeeded(portal.admin().put(f"/api/v1/mods/{portal.member().publish_mod()['id']}/vote", json={"value": "up"}))
     eventually(lambda: waiting() == 2, interval=0.2)
     listed = letters("list", "mods", "--limit", "1")
     assert json.loads(listed.stdout)["reason"].startswith("Unreadable")
