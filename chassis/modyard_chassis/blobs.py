@@ -1,6 +1,7 @@
 """The blob store: files under keys. A blob appears whole or not at all, and is never written to again."""
 
 import asyncio
+import math
 import os
 import re
 import shutil
@@ -124,7 +125,9 @@ class DirectoryBlobs(Blobs):
     async def stream(self, key: str, start: int = 0, end: int | None = None) -> AsyncGenerator[bytes, None]:
         with await asyncio.to_thread(self._path(key).open, "rb") as file:
             file.seek(start)
-            while chunk := await asyncio.to_thread(file.read, CHUNK if end is None else min(CHUNK, end - file.tell())):
+            left = math.inf if end is None else end - start
+            while left > 0 and (chunk := await asyncio.to_thread(file.read, int(min(CHUNK, left)))):
+                left -= len(chunk)
                 yield chunk
 
     @asynccontextmanager
@@ -149,10 +152,13 @@ class DirectoryBlobs(Blobs):
 
 
 @contextmanager
-def appearing(target: Path) -> Iterator[Path]:
-    """A path to write, which becomes `target` in one step when the block ends without an error."""
+def appearing(target: Path, *, mark: str = "") -> Iterator[Path]:
+    """A path to write, which becomes `target` in one step when the block ends without an error.
+
+    Its name begins with a dot and `mark`, and ends in `.part`.
+    """
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{uuid4().hex}.part")
+    draft = target.with_name(f".{mark}{uuid4().hex}.part")
     try:
         yield draft
         draft.replace(target)

@@ -16,6 +16,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, AsyncSession, create_async_engine
 
+from modyard_chassis.file_locks import locked_if_free
 from modyard_chassis.outbox import OUTBOX, row_for
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.settings import Settings
@@ -137,7 +138,10 @@ class Database:
     async def turn(self, task: str) -> AsyncIterator[bool]:
         """Whether this replica is the one to do `task` now. The turn ends with the block, or with the process."""
         if self.is_sqlite:
-            yield True
+            # Only a local database is ever shared by replicas.
+            lock = Path(f"{self._engine.url.database}.{task}.lock")
+            async with locked_if_free(lock) if self.schema.local else nullcontext(True) as ours:
+                yield ours
             return
         async with self.write() as transaction:
             yield bool(await transaction.scalar(select(func.pg_try_advisory_xact_lock(self.lock_key(task)))))

@@ -48,11 +48,11 @@ node = Service(
         )
     ],
     jobs=[
-        Job(catch_up, every=5),
+        Job(catch_up, every=5, each_replica=True),
         Job(ship_transfers, every=0.2),
-        Job(report_to_register, every=1),
-        Job(warm_cache, every=300),
-        Job(trim_cache, every=600),
+        Job(report_to_register, every=1, each_replica=True),
+        Job(warm_cache, every=300, each_replica=True),
+        Job(trim_cache, every=600, each_replica=True),
     ],
     parts=node_parts,
     checks=node_checks,

@@ -56,7 +56,7 @@ async def read(runtime: Runtime, content: Content, start: int, end: int) -> Asyn
     """Raises FileNotFoundError if the bytes are deleted meanwhile."""
     if start >= end:
         return
-    pieces = runtime.blobs.stream(content.blob, start) if content.storage == "blobs" else None
+    pieces = runtime.blobs.stream(content.blob, start, end) if content.storage == "blobs" else None
     async for piece in pieces or read_chunks(runtime.db, content.id, start):
         yield piece[: end - start]
         start += len(piece)

@@ -26,11 +26,10 @@ async def render_cards(runtime: Runtime) -> None:
 
 async def _render_card(runtime: Runtime, mod_id: UUID) -> None:
     cache, offer = runtime.get(PublicCache), runtime.get(Offer)
-    read_at = cache.changes
     mod = await cache.mods.get(mod_id)
     if mod is None or not mod.public:
         return
     for filename in offer.card_files(mod):
         if rendition := offer.rendition(mod, filename):
             file = await runtime.get(Studio).file_of(rendition)
-            await cache.admit(mod, filename, rendition, file, read_at=read_at)
+            await cache.admit(mod.slug, filename, rendition, file)

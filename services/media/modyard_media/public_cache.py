@@ -5,12 +5,14 @@ to a replacement can never find the file that it replaced, however late the even
 """
 
 import asyncio
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from uuid import UUID
 
 from modyard_chassis.blobs import appearing, link_or_copy
 from modyard_chassis.copies import Copies
+from modyard_chassis.file_locks import locked
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_see
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState
@@ -23,18 +25,17 @@ class PublicCache:
         self.mods = Copies(runtime, ModState, MOD_SNAPSHOT, after_keeping=self._follow)
         self.directory = runtime.get(MediaSettings).public_root / "mod-image"
         self._offer = runtime.get(Offer)
-        # Held from reading a mod's state to acting on it, so that a render which ends after a withdrawal adds nothing.
-        self._changing = asyncio.Lock()
-        self.changes = 0
-        """Counts the states kept. A state that was read at the present count needs no second reading."""
+        self._in_process = asyncio.Lock()
+        self._among_replicas = runtime.directory / "public.lock"
 
-    async def admit(self, mod: ModState, filename: str, rendition: Rendition, file: Path, *, read_at: int) -> None:
-        """Add the file, if it is still what everyone may see there. `read_at` is `changes` before `mod` was read."""
-        folder = self.directory / mod.slug
-        async with self._changing:
-            current = mod if read_at == self.changes else await self.mods.get(mod.slug)
-            if self._public_stamp(current, filename) == rendition.stamp:
-                await asyncio.to_thread(_link, file, folder / f"{rendition.stamp}@{filename}", folder / filename)
+    async def admit(self, slug: str, filename: str, rendition: Rendition, file: Path) -> None:
+        """Add the file, if it is still what everyone may see there."""
+        names = self.directory / slug / f"{rendition.stamp}@{filename}", self.directory / slug / filename
+        if await asyncio.to_thread(all, map(Path.exists, names)):
+            return
+        async with self._changing():
+            if self._public_stamp(await self.mods.get(slug), filename) == rendition.stamp:
+                await asyncio.to_thread(_link, file, *names)
 
     async def review(self) -> None:
         """Check every file: the settings may have changed, or the process died between an event and its effect."""
@@ -42,12 +43,17 @@ class PublicCache:
             await self._review(folder.name)
 
     async def _follow(self, mod_id: UUID) -> None:
-        self.changes += 1
         if mod := await self.mods.get(mod_id):
             await self._review(mod.slug)
 
+    @asynccontextmanager
+    async def _changing(self) -> AsyncIterator[None]:
+        """Held from reading a mod's state to acting on it, so a render that ends after a withdrawal adds nothing."""
+        async with self._in_process, locked(self._among_replicas):
+            yield
+
     async def _review(self, slug: str) -> None:
-        async with self._changing:
+        async with self._changing():
             await asyncio.to_thread(self._remove_outdated, self.directory / slug, await self.mods.get(slug))
 
     def _remove_outdated(self, folder: Path, mod: ModState | None) -> None:

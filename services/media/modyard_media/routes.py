@@ -39,7 +39,6 @@ async def get_mod_image(request: Request, slug: str, filename: str, v: str = "")
     `v` is the stamp in the links that the API gives. With the current one, the answer may be cached for good.
     """
     runtime = runtime_of(request)
-    read_at = runtime.get(PublicCache).changes
     found = await _visible_rendition(request, slug, filename, v)
     if found is None:
         return await no_image()
@@ -51,7 +50,7 @@ async def get_mod_image(request: Request, slug: str, filename: str, v: str = "")
     if not may_see(mod, None):
         return await _send(request, file, "private, no-cache")
     try:
-        await runtime.get(PublicCache).admit(mod, filename, rendition, file, read_at=read_at)
+        await runtime.get(PublicCache).admit(mod.slug, filename, rendition, file)
     except OSError as error:  # the visitor can have the image all the same
         log.warning("image not cached", cause=repr(error))
     return await _send(request, file, FOR_GOOD if v == rendition.stamp else ASK_AGAIN)

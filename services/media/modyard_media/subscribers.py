@@ -35,7 +35,7 @@ async def prepare_image(runtime: Runtime, upload: UploadReceived) -> None:
     try:
         outcome = await _make_master(runtime, upload, upload.prepared_blob)
     except FileNotFoundError:
-        if await _is_there(runtime, upload.blob):  # it was a working file that went missing, so try again
+        if await runtime.blobs.has(upload.blob):  # it was a working file that went missing, so try again
             raise
         await runtime.blobs.delete(upload.prepared_blob)  # the slot is gone, and nobody waits for an answer
         return
@@ -74,11 +74,3 @@ async def _recode(runtime: Runtime, source: Path, target: Path) -> Any:
         cause = "This image crashed the decoder."
     log.warning("decoder lost", cause=cause)
     raise Refused(f"{cause} Save it again as a PNG, smaller if it is very large, and upload that.")
-
-
-async def _is_there(runtime: Runtime, blob: str) -> bool:
-    try:
-        await runtime.blobs.size(blob)
-    except FileNotFoundError:
-        return False
-    return True

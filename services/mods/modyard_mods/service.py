@@ -1,6 +1,11 @@
 """What the mods service is."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
+from modyard_chassis.waiting import patiently
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
@@ -25,6 +30,14 @@ from modyard_mods.releases import entries
 from modyard_mods.review import routes as review
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
+
+
+@asynccontextmanager
+async def _parts(runtime: Runtime) -> AsyncIterator[None]:
+    await patiently(runtime.archive.prepare)
+    async with statistics.census_part(runtime):
+        yield
+
 
 service = Service(
     "mods",
@@ -69,6 +82,6 @@ service = Service(
             batched=[DownloadTotalsChanged],
         )
     ],
-    parts=statistics.census_part,
+    parts=_parts,
     jobs=[Job(sweep_loose_blobs, every=60), Job(shelve, every=600)],
 )

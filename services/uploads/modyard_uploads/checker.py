@@ -5,7 +5,6 @@ import hashlib
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from datetime import timedelta
-from pathlib import Path
 from uuid import UUID
 
 from sqlalchemy import select, update
@@ -85,8 +84,8 @@ class Checker:
 
     async def _check_real_type(self, slot: Slot) -> str:
         try:
-            async with self._runtime.blobs.as_file(slot.incoming_blob) as path:
-                start = await asyncio.to_thread(_start_of, path)
+            pieces = self._runtime.blobs.stream(slot.incoming_blob, 0, media_types.TELLING_BYTES)
+            start = b"".join([piece async for piece in pieces])
         except FileNotFoundError:
             raise Refusal("The portal has lost this file. Upload it again; if that fails, tell the operator.") from None
         if slot.purpose is Purpose.FOLDER:
@@ -116,11 +115,6 @@ class Checker:
             wanted = await slots.change(transaction, slot.id, ready_size=slot.size, **findings.model_dump())
         if not wanted:
             await self._runtime.blobs.delete(slot.listing_blob)
-
-
-def _start_of(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(media_types.TELLING_BYTES)
 
 
 @asynccontextmanager

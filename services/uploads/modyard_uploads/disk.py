@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import UUID
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import BaseFileLock
 
+from modyard_chassis.file_locks import try_lock
 from modyard_chassis.logs import log
 from modyard_chassis.problems import Problem
 from modyard_chassis.runtime import Runtime
@@ -56,13 +57,7 @@ class SlotFolder:
             self.part.touch()
 
     def try_lock(self, name: str) -> BaseFileLock | None:
-        """The operating system's lock, which ends with the process that holds it."""
-        lock = FileLock(self._path / f"{name}.lock", thread_local=False)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            return None
-        return lock
+        return try_lock(self._path / f"{name}.lock")
 
     def remove(self) -> None:
         shutil.rmtree(self._path, ignore_errors=True)

@@ -94,6 +94,8 @@ async def get_upload(runtime: Here, user: Uploader, upload: str, response: Respo
 @router.get(_TEMPORARY_FILE, response_class=Response)
 @router.head(_TEMPORARY_FILE, include_in_schema=False)
 @router.api_route(_TEMPORARY_FILE.rstrip("/"), methods=["GET", "HEAD"], include_in_schema=False)
-async def get_temporary_file(runtime: Here, user: Uploader, mod: str, upload: str, file_type: str) -> Response:
+async def get_temporary_file(
+    runtime: Here, request: Request, user: Uploader, mod: str, upload: str, file_type: str
+) -> Response:
     """One of your uploads, before it is taken: the file as an attachment, or an image's PNG."""
-    return await temporary_files.send(runtime, user, mod, upload, file_type)
+    return await temporary_files.send(runtime, request, user, mod, upload, file_type)

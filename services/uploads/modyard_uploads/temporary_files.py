@@ -1,15 +1,14 @@
 """Showing an upload to its owner during an edit."""
 
 import asyncio
-from dataclasses import dataclass
 from time import monotonic
 
-from starlette.responses import FileResponse, Response
-from starlette.types import Receive, Scope, Send
+from fastapi import Request, Response
 
-from modyard_chassis.blobs import Blobs
 from modyard_chassis.problems import Conflict, Invalid, Problem
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.conditions import requested_range
+from modyard_chassis.web.streaming import started_response
 from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Purpose
 from modyard_uploads.slots import NoSuchUpload, own_slot
@@ -24,7 +23,7 @@ def place_of(slot: Slot) -> str:
     return str(slot.mod_id or "folders")
 
 
-async def send(runtime: Runtime, user: Identity, mod: str, upload: str, file_type: str) -> Response:
+async def send(runtime: Runtime, request: Request, user: Identity, mod: str, upload: str, file_type: str) -> Response:
     slot = await own_slot(runtime, user, upload)
     if mod.lower() != place_of(slot) or file_type != slot.purpose:
         raise NoSuchUpload
@@ -44,7 +43,7 @@ async def send(runtime: Runtime, user: Identity, mod: str, upload: str, file_typ
         slot = await _once_judged(runtime, user, slot)
     if slot.state is State.REFUSED and slot.reason:
         raise Invalid("upload_refused", slot.reason)
-    return _BlobResponse(runtime.blobs, slot.ready_blob, headers)
+    return await _bytes_of(runtime, slot, request, headers)
 
 
 async def _once_judged(runtime: Runtime, user: Identity, slot: Slot) -> Slot:
@@ -58,21 +57,22 @@ async def _once_judged(runtime: Runtime, user: Identity, slot: Slot) -> Slot:
     return slot
 
 
-@dataclass
-class _BlobResponse(Response):
-    """Keeps the blob at hand for as long as it is being sent."""
-
-    blobs: Blobs
-    key: str
-    file_headers: dict[str, str]
-    background = None
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        try:
-            async with self.blobs.as_file(self.key) as path:
-                stat = await asyncio.to_thread(path.stat)
-                response = FileResponse(path, headers=self.file_headers, stat_result=stat)
-                response.chunk_size = 1 << 20
-                await response(scope, receive, send)
-        except FileNotFoundError:
-            raise NoSuchUpload from None
+async def _bytes_of(runtime: Runtime, slot: Slot, request: Request, headers: dict[str, str]) -> Response:
+    etag = f'"{slot.id}"'  # a slot's bytes never change
+    try:
+        size = await runtime.blobs.size(slot.ready_blob)
+    except FileNotFoundError:
+        raise NoSuchUpload from None
+    part = requested_range(request.headers, etag, size)
+    start, end = part or (0, size)
+    headers |= {"ETag": etag, "Accept-Ranges": "bytes", "Content-Length": str(end - start)}
+    if part:
+        headers["Content-Range"] = f"bytes {start}-{end - 1}/{size}"
+    status = 206 if part else 200
+    if request.method == "HEAD":
+        return Response(status_code=status, headers=headers)
+    pieces = runtime.blobs.stream(slot.ready_blob, start, end)
+    try:
+        return await started_response(pieces, status, headers)
+    except FileNotFoundError:
+        raise NoSuchUpload from None

@@ -31,9 +31,9 @@ class Arrival:
         self._sound: bool | None = None
         self._progress = asyncio.Event()
 
-    async def run(self) -> None:
+    async def run(self, mark: str) -> None:
         try:
-            with appearing(self._target) as self._draft:
+            with appearing(self._target, mark=mark) as self._draft:
                 await (self._hash_linked() if await self._link() else self._fetch())
                 if self._digest.hexdigest() != self._file.sha256:
                     raise OSError("its bytes do not match its SHA-256")

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncGenerator, Iterable
-from contextlib import aclosing
+from contextlib import aclosing, suppress
 
 from prometheus_client import Counter, Gauge
 
@@ -12,10 +12,13 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.waiting import cancel
 from modyard_contracts.mods import FileState
 from modyard_downloads.node.arrival import CHUNK, Arrival
+from modyard_downloads.node.berth import Berth
 from modyard_downloads.node.settings import NodeSettings
 
 _IDLE_FOR = 30 * 24 * 3600
 """Seconds after which a file that nobody asks for goes, room or no room: it may have been withdrawn."""
+_ABANDONED_AFTER = 24 * 3600
+"""For the draft of a replica that crashed and never came back."""
 
 _cached_bytes = Gauge("modyard_node_cache_bytes", "Size of the files in the node's cache")
 _reads = Counter("modyard_node_cache_reads", "Files and ranges read, by whether the cache had them", ["outcome"])
@@ -34,7 +37,8 @@ class BlobCache:
         # Not in the files' own times, which a hard link shares with the blob store.
         self._used_at: dict[str, float] = {}
         self._directory.mkdir(parents=True, exist_ok=True)
-        for abandoned in self._directory.glob(".*.part"):
+        self._mark = f"{runtime.get(Berth).number}-"  # the other drafts are other replicas', and still being written
+        for abandoned in self._directory.glob(f".{self._mark}*.part"):
             abandoned.unlink()
 
     async def holds(self, file: FileState) -> bool:
@@ -81,7 +85,7 @@ class BlobCache:
 
     async def _take_in(self, file: FileState, arrival: Arrival) -> None:
         try:
-            await arrival.run()
+            await arrival.run(self._mark)
         finally:
             del self._arrivals[file.sha256]
         self._runtime.wake(trim_cache)
@@ -92,9 +96,13 @@ class BlobCache:
         A transfer under way has its file open, and loses nothing.
         """
         files = []
-        for path in self._directory.glob("[0-9a-f]*"):
-            status = path.stat()
-            files.append((self._used_at.get(path.name, status.st_ctime), status.st_size, path))
+        for path in self._directory.glob("*"):
+            with suppress(FileNotFoundError):  # another replica may be trimming too
+                status = path.stat()
+                if path.suffix != ".part":
+                    files.append((self._used_at.get(path.name, status.st_ctime), status.st_size, path))
+                elif status.st_ctime < time.time() - _ABANDONED_AFTER:
+                    path.unlink()
         files.sort()
         total = sum(size for _, size, _ in files)
         for used_at, size, path in files:

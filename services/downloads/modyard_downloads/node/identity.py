@@ -8,10 +8,10 @@ from modyard_downloads.node.outpost import Outpost
 
 
 class NodeIdentity:
-    def __init__(self, directory: Path, outpost: Outpost | None) -> None:
+    def __init__(self, note: Path, outpost: Outpost | None) -> None:
         self.outpost = outpost
         """None for the portal's own node."""
-        self.instance = _instance(directory / "instance")
+        self.instance = _instance(note)
         self.name = (outpost.name or f"node-{self.instance[:6]}") if outpost else f"portal-{self.instance[:6]}"
 
 

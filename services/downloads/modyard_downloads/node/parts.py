@@ -1,9 +1,10 @@
 """What a node is made of."""
 
 from collections.abc import AsyncIterator
-from contextlib import aclosing, asynccontextmanager
+from contextlib import aclosing, asynccontextmanager, closing
 
 from modyard_chassis.runtime import Runtime
+from modyard_downloads.node.berth import Berth
 from modyard_downloads.node.bundles.containers import Containers
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.catalogue import Catalogue
@@ -29,7 +30,8 @@ _OWN_NODES_SILENCE = 24 * 3600
 async def node_parts(runtime: Runtime, outpost: Outpost | None = None) -> AsyncIterator[None]:
     settings = runtime.get(NodeSettings)
     max_silence = settings.node_max_silence or (_ADDED_NODES_SILENCE if outpost else _OWN_NODES_SILENCE)
-    runtime.provide(NodeIdentity(runtime.directory, outpost))
+    runtime.provide(berth := Berth(runtime.directory))
+    runtime.provide(NodeIdentity(berth.own(runtime.directory / "instance"), outpost))
     runtime.provide(Touch(runtime.directory / "caught-up", max_silence))
     runtime.provide(Grants(runtime.key_for("download-grants")))
     runtime.provide(Spool(settings.spool_directory))
@@ -37,8 +39,9 @@ async def node_parts(runtime: Runtime, outpost: Outpost | None = None) -> AsyncI
     runtime.provide(Roster())
     for part in (BlobCache, Containers, Catalogue, Shipper, Warmer, Relay, Reporter):
         runtime.provide(part(runtime))
-    async with aclosing(runtime.get(BlobCache)), aclosing(runtime.get(Containers)), aclosing(runtime.get(Relay)):
-        yield
+    with closing(berth):
+        async with aclosing(runtime.get(BlobCache)), aclosing(runtime.get(Containers)), aclosing(runtime.get(Relay)):
+            yield
 
 
 async def node_checks(runtime: Runtime) -> dict[str, bool]:

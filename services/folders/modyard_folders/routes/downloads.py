@@ -1,16 +1,15 @@
 """Sending a version, bit for bit, in such a way that no browser runs it."""
 
 import re
-from collections.abc import AsyncIterator
 from urllib.parse import quote
 from uuid import UUID
 
 from anyascii import anyascii
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import StreamingResponse
 
 from modyard_chassis.web.conditions import is_unchanged, requested_range, require_match
 from modyard_chassis.web.dependencies import Here
+from modyard_chassis.web.streaming import started_response
 from modyard_folders import contents
 from modyard_folders.access import NoSuchItem, reach_content
 from modyard_folders.routes.asking import Anyone
@@ -49,18 +48,10 @@ async def download_file_version(
     status = 206 if part else 200
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
-    pieces = contents.read(runtime, content, start, end)
     try:
-        first = await anext(pieces, b"")  # before the status, which can then still be a 404
+        return await started_response(contents.read(runtime, content, start, end), status, headers)
     except FileNotFoundError:
         raise NoSuchItem("version") from None
-    return StreamingResponse(_joined(first, pieces), status, headers)
-
-
-async def _joined(first: bytes, rest: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
-    yield first
-    async for piece in rest:
-        yield piece
 
 
 def _attachment(name: str) -> str:

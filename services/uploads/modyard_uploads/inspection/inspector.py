@@ -2,7 +2,7 @@
 
 import asyncio
 from contextlib import suppress
-from pathlib import Path
+from functools import partial
 
 from prometheus_client import Counter
 
@@ -42,21 +42,22 @@ class Inspector:
         for attempt in range(_ATTEMPTS):
             await asyncio.sleep(attempt)
             try:
-                async with self._runtime.blobs.as_file(slot.incoming_blob) as path:
-                    return await self._inspect_in_turn(path, slot)
+                return await self._inspect_in_turn(slot)
             except TimeoutError:
                 return Unsound(reason="The zip takes too long to unpack. Pack it with Deflate, or split it in several.")
             except (InspectionCrashed, FileNotFoundError):
                 log.exception("inspection failed", upload=str(slot.id))
         return Unsound(reason="The portal could not check this zip. Upload it again; if that fails, tell the operator.")
 
-    async def _inspect_in_turn(self, path: Path, slot: Slot) -> Sound | Unsound:
+    async def _inspect_in_turn(self, slot: Slot) -> Sound | Unsound:
         seconds = self._settings.zip_check_seconds
         listing = SlotFolder(self._runtime, slot.id).listing
         await asyncio.to_thread(listing.unlink, missing_ok=True)  # after a crash, it may be linked to a blob
+        # Fetched only in a lane, so that the zips which wait take no room on this machine.
+        fetched = partial(self._runtime.blobs.as_file, slot.incoming_blob)
         if slot.size <= _QUICK_SIZE:
             with suppress(TimeoutError):
-                async with self._quick_lane:
+                async with self._quick_lane, fetched() as path:
                     return await inspect(path, listing, self._settings, seconds=min(seconds, _QUICK_SECONDS))
-        async with self._slow_lane:
+        async with self._slow_lane, fetched() as path:
             return await inspect(path, listing, self._settings, seconds=seconds)

@@ -13,6 +13,7 @@ from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.waiting import cancel
 from modyard_downloads.node.arrival import CHUNK
+from modyard_downloads.node.berth import Berth
 from modyard_downloads.node.bundles.packing import Packing
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.settings import NodeSettings
@@ -47,7 +48,7 @@ class Containers:
     def __init__(self, runtime: Runtime) -> None:
         settings = runtime.get(NodeSettings)
         self._blobs = runtime.get(BlobCache)
-        self._directory = settings.bundles_directory
+        self._directory = runtime.get(Berth).own(settings.bundles_directory)
         self._capacity = settings.bundle_cache_size
         self._kept: dict[str, Container] = {}
         """The least recently used first."""
