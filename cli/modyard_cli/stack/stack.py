@@ -64,8 +64,7 @@ class Stack:
         }
         self._services: list[Part] = []
         for name, service in service_of.items():
-            first = {} if name == service else {"MODYARD_FTPS_PORT": ""}  # only one can listen there
-            its_env = {**self.env, **first, **(own_env or {}).get(name, {})}
+            its_env = {**self.env, **_ftps_port_for(name, env), **(own_env or {}).get(name, {})}
             self._services.append(process(name, self._log(name), ["serve", service], ports[name], its_env))
         self._nginx = Nginx(self.data / "nginx", self._log("nginx"), port, self._nginx_configuration)
         self.parts = {part.name: part for part in (*self._servers, *self._services, self._nginx)}
@@ -116,3 +115,9 @@ class Stack:
 
     def _log(self, part: str) -> Path:
         return self.data / "logs" / f"{part}.log"
+
+
+def _ftps_port_for(replica: str, env: Mapping[str, str]) -> dict[str, str]:
+    """Only one can listen on a port, so further replicas take the next ones."""
+    port, number = env.get("MODYARD_FTPS_PORT", ""), replica.partition("uploads-")[2]
+    return {"MODYARD_FTPS_PORT": str(int(port) + int(number) - 1)} if port.isdecimal() and number else {}
