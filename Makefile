@@ -41,6 +41,9 @@ test: dev-packages system-packages
 interop: dev-packages system-packages
 	@test -d /usr/share/mediawiki && php -m 2>/dev/null | grep -q pdo_sqlite || sh scripts/install-system-packages.sh php-cli php-sqlite3 mediawiki
 	@command -v npm >/dev/null || sh scripts/install-system-packages.sh nodejs npm
+	@sh scripts/install-system-packages.sh docker-compose
+	@command -v systemd-analyze >/dev/null || sh scripts/install-system-packages.sh systemd
+	@ls /usr/lib/*/libnss_wrapper.so >/dev/null 2>&1 || sh scripts/install-system-packages.sh libnss-wrapper
 	$(BIN)/pytest tests/interop $(ARGS)
 
 bench: dev-packages

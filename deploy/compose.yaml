@@ -101,9 +101,11 @@ services:
     <<: *service
     command: modyard serve downloads --host 0.0.0.0 --port 8000
 
-  node:  # the portal's own, whose cache and spool nginx shares; for more, see added-node
+  node:  # the portal's own: its replicas share one cache and spool with nginx
     <<: *service
     command: modyard serve node --host 0.0.0.0 --port 8000
+    deploy:
+      replicas: ${NODE_REPLICAS:-1}
 
   votes:
     <<: *service
@@ -124,7 +126,7 @@ services:
       context: ..
       dockerfile: deploy/Dockerfile
 
-  added-node:
+  added-node:  # each with a cache and an nginx of its own
     <<: *service
     command: modyard-added-node --port 8000
     environment: *settings

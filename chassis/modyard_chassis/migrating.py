@@ -11,10 +11,13 @@ from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 from filelock import AsyncFileLock
 from sqlalchemy import Connection, func, select, text
+from sqlalchemy.exc import DBAPIError
 from sqlalchemy.schema import CreateSchema
 
 from modyard_chassis.columns import Moment
 from modyard_chassis.database import Database, Schema
+from modyard_chassis.problems import Unavailable
+from modyard_chassis.refusals import stop_if_database_refused
 from modyard_chassis.settings import SettingError
 
 
@@ -26,6 +29,9 @@ async def migrate(database: Database) -> None:
         raise SettingError(
             f"The {database.schema.name} database was written by a newer Modyard ({error}). Upgrade this one."
         ) from None
+    except (Unavailable, DBAPIError) as error:
+        stop_if_database_refused(error)
+        raise
 
 
 async def _migrate_postgres(database: Database) -> None:

@@ -7,9 +7,19 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
 from filelock import FileLock
-from pydantic import BeforeValidator, ByteSize, Field, SecretStr, ValidationError, ValidationInfo, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ByteSize,
+    Field,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from modyard_chassis import setting_rules
 from modyard_contracts.services import SERVICES
 
 
@@ -21,15 +31,15 @@ def _split(value: object) -> object:
     return value.replace(",", " ").split() if isinstance(value, str) else value
 
 
-Words = Annotated[tuple[str, ...], BeforeValidator(_split)]
+Networks = Annotated[tuple[Annotated[str, AfterValidator(setting_rules.network)], ...], BeforeValidator(_split)]
 
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="MODYARD_", env_ignore_empty=True, enable_decoding=False, frozen=True)
 
     data: Path = Path("data")
-    database_url: Annotated[str, Field(pattern=r"^postgres(ql)?://")] | None = None
-    broker_url: Annotated[str, Field(pattern=r"^amqps?://")] | None = None
+    database_url: Annotated[str, AfterValidator(setting_rules.database_url)] | None = None
+    broker_url: Annotated[str, AfterValidator(setting_rules.broker_url)] | None = None
     database_connections: Annotated[int, Field(ge=4, le=1000)] | None = None
     blob_url: str | None = None
     archive_dir: Path | None = None
@@ -38,8 +48,8 @@ class Settings(BaseSettings):
     peers: dict[str, tuple[str, ...]] = {}
     """The addresses of each service's replicas."""
     secret: Annotated[SecretStr, Field(min_length=32)] | None = None
-    public_url: Annotated[str, Field(pattern=r"^https?://[^/\s]+/?$")] = "http://127.0.0.1:8000"
-    trusted_proxies: Words = ("127.0.0.1", "::1")
+    public_url: Annotated[str, AfterValidator(setting_rules.web_address)] = "http://127.0.0.1:8000"
+    trusted_proxies: Networks = ("127.0.0.1", "::1")
     rate_limits: bool = True
     retry_delays: Annotated[tuple[float, ...], BeforeValidator(_split)] = (0.5, 2, 8, 30)
     stream_days: Annotated[int, Field(ge=1, le=36_500)] = 30
@@ -47,15 +57,15 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"
 
+    @field_validator("*")
+    @classmethod
+    def _is_usable(cls, value: object) -> object:
+        return setting_rules.any_setting(value)
+
     @field_validator("data")
     @classmethod
     def _make_absolute(cls, data: Path) -> Path:
-        return data.expanduser().resolve()
-
-    @field_validator("public_url")
-    @classmethod
-    def _drop_slash(cls, url: str) -> str:
-        return url.rstrip("/")
+        return data.resolve()
 
     @field_validator("blob_url", "archive_url")
     @classmethod
@@ -77,7 +87,9 @@ class Settings(BaseSettings):
         for pair in value.replace(",", " ").split():
             name, _, url = pair.partition("=")
             if name not in SERVICES or not url.startswith(("http://", "https://")):
-                raise ValueError(f"'{pair}' is not a service and its address, like mods=http://127.0.0.1:8003")
+                which = "an entry" if "@" in pair else repr(pair)
+                raise ValueError(f"{which} is not a service and its address, like mods=http://127.0.0.1:8003")
+            setting_rules.web_address(url, may_have_path=True)
             peers.setdefault(name, []).append(url.rstrip("/"))
         return {name: tuple(dict.fromkeys(urls)) for name, urls in peers.items()}
 
@@ -96,7 +108,8 @@ def load(kind: type[AnySettings], **given: Any) -> AnySettings:
     except ValidationError as error:
         first = error.errors()[0]
         name = f"MODYARD_{str(first['loc'][0]).upper()}" if first["loc"] else "A setting"
-        raise SettingError(f"{name} is wrong: {first['msg'].removeprefix('Value error, ')}") from None
+        reason = " ".join(first["msg"].removeprefix("Value error, ").split())
+        raise SettingError(f"{name} is wrong: {reason}") from None
 
 
 def shared_secret(settings: Settings) -> str:

@@ -13,12 +13,14 @@ T = TypeVar("T")
 
 async def patiently(attempt: Callable[[], Awaitable[T]]) -> T:
     """Repeat `attempt` for as long as something that it needs is away."""
-    delay = 0.1
+    delay, said = 0.1, set[type]()
     while True:
         try:
             return await attempt()
         except Unavailable as outage:
-            if delay == 0.8:  # said once, and not for the moment that services take to start side by side
+            # Once for each kind of cause, and not for the moment that services take to start side by side.
+            if delay >= 0.8 and type(outage.__cause__) not in said:
+                said.add(type(outage.__cause__))
                 log.warning("waiting", reason=outage.detail, cause=repr(outage.__cause__))
             await asyncio.sleep(delay)
             delay = min(delay * 2, 1)

@@ -6,9 +6,12 @@ from pathlib import Path
 from modyard_chassis import logs
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import SettingError, Settings, load
+from modyard_chassis.tls import Tls, quotable
 from modyard_chassis.web.server import serving
 from modyard_cli.catalog import all_services, service_named
-from modyard_cli.hosting import application_for, opened_bus, take_port
+from modyard_cli.failure import Failure
+from modyard_cli.hosting import application_for, host_and_port, opened_bus, take_port
+from modyard_cli.preflight import check_folders, check_surroundings
 from modyard_contracts.services import SERVICES
 from modyard_gateway.nginx import configuration
 
@@ -23,6 +26,7 @@ async def serve(name: str, host: str, port: int) -> None:
     if missing := [peer for peer in SERVICES if peer not in settings.peers]:
         raise SettingError(f"MODYARD_PEERS has no address for {', '.join(missing)}")
     logs.configure(settings)
+    await check_surroundings(settings, [name])
     with take_port(host, port) as listener:
         async with (
             opened_bus(settings) as bus,
@@ -34,6 +38,23 @@ async def serve(name: str, host: str, port: int) -> None:
             await asyncio.Future()
 
 
-def nginx_configuration(host: str, port: int, directory: Path) -> str:
+def nginx_configuration(host: str, port: int, directory: Path, tls: Tls | None, redirect_port: int | None) -> str:
+    settings = load(Settings)
+    if tls and not settings.public_url.startswith("https://"):
+        raise SettingError("MODYARD_PUBLIC_URL is wrong: with --certificate, it must begin with https://")
+    if redirect_port and (not tls or redirect_port == port):
+        raise Failure("--redirect-port needs --certificate and --key, and must differ from --port.")
+    if tls and tls.acme_directory and not redirect_port:
+        raise Failure("--acme-directory needs --redirect-port, on which it is served.")
+    quotable("MODYARD_DATA", settings.data)
+    check_folders(settings, ["node"])
+    hosts = ("0.0.0.0", "::") if host == "::" else (host,)  # nginx's IPv6 sockets take no IPv4
     parts = {service.name: service.nginx(load(service.settings)) for service in all_services() if service.nginx}
-    return configuration(load(Settings), parts, listen=f"{host}:{port}", directory=directory.resolve())
+    return configuration(
+        settings,
+        parts,
+        listen=[host_and_port(each, port) for each in hosts],
+        redirect=[host_and_port(each, redirect_port) for each in hosts] if redirect_port else [],
+        tls=tls,
+        directory=quotable("--directory", directory.resolve()),
+    )

@@ -15,6 +15,7 @@ from modyard_chassis.settings import Settings, load
 from modyard_chassis.web.server import serving
 from modyard_cli.catalog import all_services
 from modyard_cli.hosting import application_for, opened_bus, take_port
+from modyard_cli.preflight import check_surroundings
 from modyard_cli.running import only_portal_on
 from modyard_contracts.services import SERVICES
 from modyard_gateway.front_door import FrontDoor
@@ -40,6 +41,7 @@ async def portal(data: Path, host: str, port: int, internal_port: int = 0, **giv
         settings = load(Settings, **given)
         logs.configure(settings)
         configured = [(service, load(service.settings, **given)) for service in all_services()]
+        await check_surroundings(settings, SERVICES)
         peers = settings.peers_setting(*SERVICES)
         stack.enter_context(
             only_portal_on(settings.data, public_url=_url(public), broker_url=settings.broker_url, peers=peers)

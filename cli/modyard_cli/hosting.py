@@ -65,6 +65,10 @@ def take_port(host: str, port: int) -> socket.socket:
         raise Failure(f"Cannot listen on {host}:{port}: {error.strerror}.") from None
 
 
+def host_and_port(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
 @asynccontextmanager
 async def opened_bus(settings: Settings) -> AsyncIterator[Bus]:
     bus = RabbitBus(settings.broker_url, settings) if settings.broker_url else await LocalBus.open(settings)

@@ -8,10 +8,11 @@ import typer
 
 from modyard_chassis.problems import Problem
 from modyard_chassis.settings import SettingError
-from modyard_cli import dead_letters, distributed, events, hosting, nodes, users
+from modyard_chassis.tls import Tls
+from modyard_cli import dead_letters, distributed, events, hosting, nodes, preflight, users
 from modyard_cli.embedded import run_embedded
 from modyard_cli.failure import Failure
-from modyard_cli.options import DEFAULT_DATA, LOOPBACK, Data, Host, Port
+from modyard_cli.options import DEFAULT_DATA, LOOPBACK, AcmeDirectory, Certificate, Data, Host, Key, Port
 from modyard_cli.rebuilding import rebuild
 from modyard_contracts.services import SERVICES
 
@@ -90,13 +91,25 @@ def nginx_config(
     directory: Annotated[Path, typer.Option(metavar="DIR", help="For nginx's pid file, logs and temporary files.")],
     port: Port = 8000,
     host: Host = LOOPBACK,
+    certificate: Certificate = None,
+    key: Key = None,
+    redirect_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, metavar="N", help="A plain HTTP port that leads to HTTPS.")
+    ] = None,
+    acme_directory: AcmeDirectory = None,
 ) -> None:
     """Print the nginx.conf for a distributed portal with the present settings."""
-    print(distributed.nginx_configuration(host, port, directory))
+    tls = Tls.given(certificate, key, acme_directory)
+    print(distributed.nginx_configuration(host, port, directory, tls, redirect_port))
 
 
 def main() -> None:
     try:
+        preflight.check_names()
         app(prog_name="modyard")
     except (Failure, SettingError, Problem) as error:
         sys.exit(str(error))
+    except (PermissionError, FileExistsError, IsADirectoryError, NotADirectoryError) as error:
+        if error.filename is None:
+            raise
+        sys.exit(f"Cannot use {error.filename}: {error.strerror}. This user must own all that is in MODYARD_DATA.")

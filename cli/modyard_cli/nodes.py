@@ -12,9 +12,10 @@ from pydantic import ByteSize
 
 from modyard_chassis.database import Database
 from modyard_chassis.settings import shared_secret
+from modyard_chassis.tls import Tls
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import opened_database, run, run_until_stopped
-from modyard_cli.options import DEFAULT_DATA, LOOPBACK, Data, Port
+from modyard_cli.options import DEFAULT_DATA, LOOPBACK, AcmeDirectory, Certificate, Data, Key, Port
 from modyard_cli.running import settings_of
 from modyard_contracts.nodes import MAX_WARM, NODE_NAME, NODE_URL
 from modyard_downloads.fleet import register
@@ -43,6 +44,10 @@ def run_one(
         int, typer.Option(min=0, max=65535, metavar="N", help="A fixed loopback port for /metrics.")
     ] = 0,
     nginx: Annotated[bool, typer.Option(help="Have a private nginx send the bytes, if it is installed.")] = True,
+    certificate: Certificate = None,
+    key: Key = None,
+    tls_port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port for HTTPS.")] = 443,
+    acme_directory: AcmeDirectory = None,
 ) -> None:
     """Run a download node, and join the portal that the settings name."""
     from modyard_cli.outpost import run_node  # needs POSIX, which `modyard run` does not
@@ -52,6 +57,9 @@ def run_one(
         raise Failure("--name takes up to 40 small letters, digits and hyphens, like eu-1.")
     if url and not re.fullmatch(NODE_URL, url):
         raise Failure("--url takes a scheme and a host with no path, like https://eu.files.example.org.")
+    tls = Tls.given(certificate, key, acme_directory)
+    if tls and not (nginx and url and url.startswith("https://")):
+        raise Failure("--certificate needs nginx, and a --url that begins with https://.")
     run_until_stopped(
         run_node(
             data,
@@ -63,6 +71,8 @@ def run_one(
             warm=warm,
             internal_port=internal_port,
             use_nginx=nginx,
+            tls=tls,
+            tls_port=tls_port,
         )
     )
 

@@ -15,11 +15,13 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from modyard_chassis import logs
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import SettingError, load
+from modyard_chassis.tls import Tls, quotable
 from modyard_chassis.web.app import PRIVATE_PATHS
 from modyard_chassis.web.server import serving
 from modyard_cli.failure import Failure
-from modyard_cli.hosting import application_for, opened_bus, take_port
+from modyard_cli.hosting import application_for, host_and_port, opened_bus, take_port
 from modyard_cli.options import LOOPBACK
+from modyard_cli.preflight import check_surroundings
 from modyard_cli.running import only_portal_on
 from modyard_cli.stack.nginx import Nginx
 from modyard_cli.stack.ports import free_port
@@ -42,9 +44,13 @@ async def run_node(
     warm: int,
     internal_port: int,
     use_nginx: bool,
+    tls: Tls | None,
+    tls_port: int,
 ) -> None:
     settings = _settings(data)
     logs.configure(settings)
+    quotable("--data", settings.data)
+    await check_surroundings(settings, ["node"])
     ours = _address_towards(settings.peers["downloads"][0])
     host = host or (ours if ip_address(ours).is_loopback else "::" if ":" in ours else "0.0.0.0")
     async with AsyncExitStack() as stack:
@@ -52,18 +58,32 @@ async def run_node(
         public = stack.enter_context(take_port(host, port))
         internal = stack.enter_context(take_port(LOOPBACK, internal_port))
         host, port = public.getsockname()[:2]
-        listen = _joined(host, port)
-        reached_at = _resolved(address) if address else _joined(ours if ip_address(host).is_unspecified else host, port)
+        listen = host_and_port(host, port)
+        if tls:
+            take_port(host, tls_port).close()
+        reached_at = (
+            _resolved(address) if address else host_and_port(ours if ip_address(host).is_unspecified else host, port)
+        )
 
         def configuration() -> str:
             ports = {"node_port": internal.getsockname()[1], "status_port": status_port}
-            return whole_configuration(settings, relay_key(runtime), listen=listen, directory=directory, **ports)
+            return whole_configuration(
+                settings,
+                relay_key(runtime),
+                listen=listen,
+                directory=directory,
+                tls=tls,
+                tls_listen=host_and_port(host, tls_port),
+                **ports,
+            )
 
         directory, status_port, nginx = settings.data / "nginx", free_port(), None
         try:
             if use_nginx:
                 nginx = Nginx(directory, settings.data / "logs" / "nginx.log", status_port, configuration)
         except Failure:
+            if tls:
+                raise
             print("nginx is not installed, so this node sends the bytes itself, which is much slower.", flush=True)
 
         outpost = Outpost(name, url, f"http://{reached_at}", warm, status_port if nginx else None)
@@ -127,11 +147,7 @@ def _resolved(address: str) -> str:
     try:
         parts = urlsplit(f"//{address}")
         if parts.hostname and parts.port:
-            return _joined(str(socket.getaddrinfo(parts.hostname, None)[0][4][0]), parts.port)
+            return host_and_port(str(socket.getaddrinfo(parts.hostname, None)[0][4][0]), parts.port)
     except (OSError, ValueError):
         pass
     raise Failure(f"--address must be a known host and a port, like 10.0.0.7:8100, and '{address}' is not.")
-
-
-def _joined(host: str, port: int) -> str:
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

@@ -7,8 +7,12 @@ import time
 from pathlib import Path
 from types import FrameType
 
+from modyard_chassis.settings import Settings, load
+from modyard_cli.catalog import all_services
 from modyard_cli.failure import Failure
+from modyard_cli.preflight import check_folders
 from modyard_cli.stack.stack import Stack
+from modyard_contracts.services import SERVICES
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # Also the pause before a restart, which keeps a part that cannot start from spinning.
@@ -16,6 +20,9 @@ _CHECK_INTERVAL = 2.0
 
 
 def run_stack(data: Path, port: int, replicas: int) -> None:
+    for service in all_services():  # now, and not half a minute later in one service's log
+        load(service.settings, data=data)
+    check_folders(load(Settings, data=data), SERVICES)
     stack = Stack(data, port, replicas=replicas)
     previous = {number: signal.signal(number, _interrupt) for number in _STOP_SIGNALS}
     try:

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
+from modyard_chassis.setting_rules import web_address
 from modyard_chassis.settings import SettingError, Settings
 from modyard_contracts.accounts import Role
 
@@ -52,12 +53,7 @@ class AccountSettings(Settings):
     @field_validator("oidc_issuer", "mediawiki_api_url")
     @classmethod
     def _is_a_plain_address(cls, url: str | None) -> str | None:
-        if url is None:
-            return None
-        parts = urlsplit(url)
-        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0 or set(url) & set("@?# "):
-            raise ValueError("write it like https://host.example/path, with no user and no query")
-        return url.rstrip("/")
+        return url and web_address(url, may_have_path=True)
 
     @field_validator("mediawiki_roles", mode="before")
     @classmethod

@@ -1,6 +1,6 @@
 """The route table as a configuration for nginx."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -8,6 +8,7 @@ from jinja2 import Template
 
 from modyard_chassis.service import NginxPart
 from modyard_chassis.settings import SettingError, Settings, load
+from modyard_chassis.tls import Tls
 from modyard_chassis.web.edge import MAX_BODY
 from modyard_contracts.services import SERVICES
 from modyard_gateway.design.outage import outage_page
@@ -15,7 +16,15 @@ from modyard_gateway.routing import NOT_FOUND_PAGE, PRIVATE, ROUTES
 from modyard_gateway.settings import GatewaySettings
 
 
-def configuration(settings: Settings, parts: Mapping[str, NginxPart], *, listen: str, directory: Path) -> str:
+def configuration(
+    settings: Settings,
+    parts: Mapping[str, NginxPart],
+    *,
+    listen: Sequence[str],
+    redirect: Sequence[str],
+    tls: Tls | None,
+    directory: Path,
+) -> str:
     """A whole nginx.conf. `directory` takes its pid file, its logs and its temporary files."""
     if missing := [name for name in SERVICES if name not in settings.peers]:
         raise SettingError(f"MODYARD_PEERS has no address for {', '.join(missing)}")
@@ -30,6 +39,9 @@ def configuration(settings: Settings, parts: Mapping[str, NginxPart], *, listen:
         trusted_proxies=settings.trusted_proxies,
         max_body=MAX_BODY,
         listen=listen,
+        redirect=redirect,
+        tls=tls,
+        public_url=settings.public_url,
         directory=directory,
     )
     return rendered

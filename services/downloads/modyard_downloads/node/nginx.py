@@ -5,6 +5,7 @@ from pathlib import Path
 from jinja2 import Template
 
 from modyard_chassis.service import NginxPart
+from modyard_chassis.tls import Tls
 from modyard_downloads.node.settings import NodeSettings
 
 
@@ -17,7 +18,15 @@ def nginx_part(settings: NodeSettings, relay_key: str | None = None) -> NginxPar
 
 
 def whole_configuration(
-    settings: NodeSettings, relay_key: str, *, listen: str, node_port: int, status_port: int, directory: Path
+    settings: NodeSettings,
+    relay_key: str,
+    *,
+    listen: str,
+    node_port: int,
+    status_port: int,
+    directory: Path,
+    tls: Tls | None,
+    tls_listen: str,
 ) -> str:
     """The nginx.conf of an added node, whose nginx serves nothing else."""
     return _render(
@@ -25,6 +34,8 @@ def whole_configuration(
         part=nginx_part(settings, relay_key),
         trusted_proxies=settings.trusted_proxies,
         listen=listen,
+        tls=tls,
+        tls_listen=tls_listen,
         node_port=node_port,
         status_port=status_port,
         directory=directory,
