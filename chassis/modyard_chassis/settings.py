@@ -103,6 +103,12 @@ AnySettings = TypeVar("AnySettings", bound=Settings)
 
 def load(kind: type[AnySettings], **given: Any) -> AnySettings:
     """Read the environment; what is `given` wins over it."""
+    for name, value in os.environ.items():
+        if name.startswith("MODYARD_") and name.removeprefix("MODYARD_").lower() in kind.model_fields:
+            try:
+                value.encode()
+            except UnicodeEncodeError:
+                raise SettingError(f"{name} is wrong: it is not UTF-8") from None
     try:
         return kind(**given)
     except ValidationError as error:

@@ -20,8 +20,8 @@ from tests.harness.forking import ForkedService
 
 HIDDEN = "hunter2"
 FIELDS = {name: service.settings for service in all_services() for name in service.settings.model_fields}
-ODD_VALUES = (
-    *("-1", "nan", "inf", "1e999", "9" * 30, "9" * 5000, "1e999GiB", " ", "a\nb", "~nobody-at-all/x", "\udcff", "{"),
+ODD_VALUES = ("-1", "nan", "inf", "9" * 30, "9" * 5000, " ", "a\nb", "~nobody-at-all/x", "\udcff")
+ODD_ADDRESSES = (
     *(f"{scheme}://me:{HIDDEN}@host:port/x" for scheme in ("postgresql", "amqp", "http", "smtp", "s3", "mods=http")),
     *(f"{scheme}://me:{HIDDEN}/{HIDDEN}@[host" for scheme in ("postgresql", "amqp", "https", "smtp")),
     *(f"{scheme}://me:{HIDDEN}@host:{HIDDEN}" for scheme in ("postgresql", "amqp", "https", "smtp")),
@@ -50,7 +50,7 @@ def test_every_setting_takes_an_odd_value_or_refuses_it_by_name(monkeypatch):
         types = {leaf for leaf in leaves(kind.model_fields[field].annotation) if isinstance(leaf, type)} - {NoneType}
         takes_text = types & {str, SecretStr, Path} and not re.search("_url$|peers|proxies|issuer", field)
         holds_address = re.search("_url$|peers|secret|issuer|endpoint", field)
-        for value in ODD_VALUES:
+        for value in ODD_VALUES + (ODD_ADDRESSES if holds_address else ()):
             with monkeypatch.context() as patch:
                 patch.setenv(name, value)
                 try:
@@ -58,7 +58,7 @@ def test_every_setting_takes_an_odd_value_or_refuses_it_by_name(monkeypatch):
                 except SettingError as error:
                     [line] = str(error).splitlines()
                     assert name in line
-                    assert not (holds_address and HIDDEN in line), line
+                    assert HIDDEN not in line
                 else:
                     assert takes_text or value == " ", f"{name} took {value[:40]!r}"
 

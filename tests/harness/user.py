@@ -28,9 +28,9 @@ def mod_id(mod):
 
 
 class User(httpx.Client):
-    def __init__(self, url, username=None, password=None):
+    def __init__(self, url, username=None, password=None, transport=None):
         # Tests make users freely and close none, so a user's connections are closed when it is dropped.
-        transport = httpx.HTTPTransport(verify=_TLS)
+        transport = transport or httpx.HTTPTransport(verify=_TLS)
         weakref.finalize(self, transport.close)
         super().__init__(base_url=url, timeout=60, trust_env=False, transport=transport)
         self.username = username
