@@ -16,6 +16,7 @@ from modyard_contracts.services import SERVICES
 _PREFIX = "MODYARD_"
 # What Kubernetes and Docker's links say about a neighbour called modyard or modyard-something.
 _FROM_THE_PLATFORM = re.compile(r"(?:^|_)(?:SERVICE_HOST$|SERVICE_PORT|PORT_[0-9]+_(?:TCP|UDP|SCTP)|ENV_)")
+_FOR_BACKUPS = {f"{service.upper()}_DATABASE_URL" for service in SERVICES}
 _KEEP_BLOBS = {"uploads", "mods", "media", "folders"}
 
 
@@ -29,7 +30,7 @@ def setting_names() -> set[str]:
 
 def check_names(environment: Mapping[str, str] = os.environ) -> None:
     """A name that is like none of ours may be a script's own, or a later version's, and is only remarked on."""
-    known = setting_names()
+    known = setting_names() | _FOR_BACKUPS
     for variable, value in sorted(environment.items()):
         name = variable.upper().removeprefix(_PREFIX)
         if not variable.upper().startswith(_PREFIX) or name in known or not value:

@@ -86,6 +86,7 @@ def test_a_misspelt_name_is_told_from_what_a_platform_or_a_script_adds(capsys):
             "MODYARD_BROKER_SERVICE_HOST": "10.0.0.1",
             "MODYARD_DATABASE_SERVICE_PORT_SQL": "5432",
             "MODYARD_PORTAL_1_NAME": "/wiki/modyard_portal_1",
+            "MODYARD_VOTES_DATABASE_URL": "postgresql:///votes",
             "modyard_review": "off",
             "MODYARD_MY_TOKEN": HIDDEN,
         }
