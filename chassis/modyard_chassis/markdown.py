@@ -7,6 +7,8 @@ import nh3
 from markdown_it import MarkdownIt
 from markdown_it.common.utils import escapeHtml
 
+from modyard_chassis.markdown_limits import bounded, check_html
+
 _TAGS = nh3.ALLOWED_TAGS - {"area", "map", "article", "aside", "header", "footer", "nav", "hgroup"}
 
 
@@ -27,14 +29,18 @@ def _image_as_link(_renderer: Any, tokens: Any, index: int, *_: Any) -> str:
     return f'<a href="{address}">{escapeHtml(tokens[index].content) or address}</a>'
 
 
-_parser, _document_cleaner = MarkdownIt("gfm-like"), _cleaner(_TAGS)
-_message_parser = MarkdownIt("gfm-like", {"html": False, "breaks": True})
+_parser, _document_cleaner = bounded(MarkdownIt("gfm-like")), _cleaner(_TAGS)
+_message_parser = bounded(MarkdownIt("gfm-like", {"html": False, "breaks": True}))
 _message_parser.add_render_rule("image", _image_as_link)
 _message_cleaner = _cleaner(_TAGS - {"img"})
 
 
+def _render(parser: MarkdownIt, cleaner: nh3.Cleaner, markdown: str) -> str:
+    return cleaner.clean(check_html(parser.render(markdown)))
+
+
 async def as_html(markdown: str) -> str:
-    return await asyncio.to_thread(lambda: _document_cleaner.clean(_parser.render(markdown))) if markdown else ""
+    return await asyncio.to_thread(_render, _parser, _document_cleaner, markdown) if markdown else ""
 
 
 async def message_as_html(markdown: str) -> str:
@@ -43,4 +49,4 @@ async def message_as_html(markdown: str) -> str:
     An image becomes a link, or its host would learn who reads the page. Line breaks are kept and HTML is shown as
     typed, since people paste logs and XML.
     """
-    return await asyncio.to_thread(lambda: _message_cleaner.clean(_message_parser.render(markdown))) if markdown else ""
+    return await asyncio.to_thread(_render, _message_parser, _message_cleaner, markdown) if markdown else ""

@@ -72,6 +72,10 @@ class Service:
     """Notes gauges of its own at each scrape."""
     streamed_paths: tuple[str, ...] = ()
     """Prefixes under which the service reads request bodies as streams, and limits them itself."""
+    dear_reads: str = ""
+    """A pattern for "METHOD /path" of the requests that change nothing but cost much. They have a rate limit."""
+    rationed: bool = True
+    """False for a service that passes its work on to others, whose rate limits then hold."""
     open_paths: tuple[str, ...] = ()
     """Prefixes that a page on any site may call. Routes under them must change nothing and heed no credential."""
     show_problem: Callable[[Request, Problem], Awaitable[Response]] | None = None

@@ -51,6 +51,8 @@ class Settings(BaseSettings):
     public_url: Annotated[str, AfterValidator(setting_rules.web_address)] = "http://127.0.0.1:8000"
     trusted_proxies: Networks = ("127.0.0.1", "::1")
     rate_limits: bool = True
+    writes_per_minute: Annotated[int, Field(ge=1, le=1_000_000_000)] = 1200
+    searches_per_minute: Annotated[int, Field(ge=1, le=1_000_000_000)] = 3000
     retry_delays: Annotated[tuple[float, ...], BeforeValidator(_split)] = (0.5, 2, 8, 30)
     stream_days: Annotated[int, Field(ge=1, le=36_500)] = 30
     stream_size: Annotated[ByteSize, Field(ge=1 << 20, le=1 << 60)] = ByteSize(2 << 30)

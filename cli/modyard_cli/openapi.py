@@ -7,26 +7,52 @@ from fastapi import FastAPI
 from modyard_chassis.problems import ProblemDocument
 from modyard_cli.catalog import all_services
 from modyard_contracts.accounts import SESSION_COOKIE
+from modyard_gateway.modrinth.errors import PREFIX, ModrinthError
+
+_RETRY_AFTER = {"description": "The seconds to wait, with every 429.", "schema": {"type": "integer"}}
 
 
 def document() -> dict[str, Any]:
-    app = FastAPI(title="Modyard", version="1", generate_unique_id_function=lambda route: route.name)
+    app = FastAPI(title="Modyard", version="1", generate_unique_id_function=_operation_id)
     for service in all_services():
         for router in service.routers:
-            app.include_router(router, responses={"default": {"model": ProblemDocument, "description": "A problem"}})
+            app.include_router(router, responses={"default": {"model": ProblemDocument}})
     whole = app.openapi()
-    for operations in whole["paths"].values():
+    for path, operations in whole["paths"].items():
         for operation in operations.values():
-            # FastAPI's own account of a 422, and its media type for every other error, are not ours.
-            operation["responses"].pop("422", None)
-            problem = {"schema": {"$ref": "#/components/schemas/ProblemDocument"}}
-            operation["responses"]["default"]["content"] = {"application/problem+json": problem}
-    components = whole.setdefault("components", {})
+            _complete(operation, modrinth=path.startswith(f"{PREFIX}/"))
+    components = whole["components"]
     for unused in ("HTTPValidationError", "ValidationError"):
-        components.get("schemas", {}).pop(unused, None)
+        components["schemas"].pop(unused, None)
+    components["schemas"]["ModrinthError"] = ModrinthError.model_json_schema()
+    components["responses"] = {
+        "Problem": _refusal("A problem document (RFC 9457).", "application/problem+json", "ProblemDocument"),
+        "ModrinthProblem": _refusal("An error, as Modrinth words it.", "application/json", "ModrinthError"),
+    }
     components["securitySchemes"] = {
-        "token": {"type": "http", "scheme": "bearer"},
+        "token": {"type": "http", "scheme": "bearer", "description": "An operation names the scope that it needs."},
         "session": {"type": "apiKey", "in": "cookie", "name": SESSION_COOKIE},
     }
     whole["security"] = [{"token": []}, {"session": []}, {}]
     return whole
+
+
+def _operation_id(route: Any) -> str:
+    is_modrinths = route.path.startswith(f"{PREFIX}/") and "modrinth" not in route.name
+    return f"modrinth_{route.name}" if is_modrinths else str(route.name)
+
+
+def _complete(operation: dict[str, Any], *, modrinth: bool) -> None:
+    # FastAPI's own account of a 422, and its media type for every other error, are not ours.
+    operation["responses"].pop("422", None)
+    operation["responses"]["default"] = {"$ref": f"#/components/responses/{'Modrinth' if modrinth else ''}Problem"}
+    if modrinth:
+        operation["security"] = []
+    elif "security" in operation:
+        scopes = sorted({scope for needed in operation["security"] for scope in needed["token"]})
+        operation["security"] = [{"token": scopes}, {"session": []}]
+
+
+def _refusal(description: str, media_type: str, schema: str) -> dict[str, Any]:
+    content = {media_type: {"schema": {"$ref": f"#/components/schemas/{schema}"}}}
+    return {"description": description, "headers": {"Retry-After": _RETRY_AFTER}, "content": content}

@@ -15,6 +15,8 @@ from modyard_client.versions import REPLACEABLE, UNVERSIONED
 
 META = "meta.yml"
 MAX_BYTES = 256 * 1024
+_MAX_DEPTH = 20
+_MAX_VALUES = 20_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,19 +52,48 @@ def load_yaml(data: bytes) -> dict[str, Any]:
     """A mapping whose leaves are all text, or None where nothing was written. An empty file is an empty mapping."""
     if len(data) > MAX_BYTES:
         raise BadYaml(f"The file is larger than {MAX_BYTES // 1024} KiB.")
+    text = _decode(data)
     try:
-        documents = [found for found in yaml.load_all(_decode(data), _TextLoader) if found is not None] or [{}]
+        _check_extent(text)
+        documents = [found for found in yaml.load_all(text, _TextLoader) if found is not None] or [{}]
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise BadYaml(
             f"Line {line} is not valid YAML: {error.problem}. "
             "Indent with spaces, and put 'single quotes' round a value with backslashes or punctuation."
         ) from error
-    except (yaml.YAMLError, RecursionError) as error:
-        raise BadYaml("The file holds control characters, or is nested too deeply. Save it as plain text.") from error
+    except BadYaml:
+        raise
+    except (yaml.YAMLError, ValueError, OverflowError) as error:  # the last two: an escape that is no character
+        raise BadYaml("The file holds control characters. Save it as plain text.") from error
     if len(documents) > 1 or not isinstance(documents[0], dict):
         raise BadYaml("The file must be one set of `key: value` lines, with a space after each colon.")
     return documents[0]
+
+
+def _check_extent(text: str) -> None:
+    """Before anything is built. An alias counts as all that it stands for, so a few lines cannot become millions."""
+    size = 0
+    anchored: dict[str | None, int] = {}
+    begun: list[tuple[str | None, int]] = []
+    for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
+        if isinstance(event, yaml.CollectionStartEvent):
+            begun.append((event.anchor, size))
+            size += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, size_before = begun.pop()
+            anchored[anchor] = size - size_before
+        elif isinstance(event, yaml.ScalarEvent):
+            anchored[event.anchor] = len(event.value) + 1
+            size += len(event.value) + 1
+        elif isinstance(event, yaml.AliasEvent):
+            size += anchored.get(event.anchor, 0)
+        if len(begun) > _MAX_DEPTH:
+            raise BadYaml(f"The file is nested too deeply: more than {_MAX_DEPTH} levels.")
+        if count > _MAX_VALUES:
+            raise BadYaml(f"The file has more than {_MAX_VALUES:,} values. Shorten it.")
+        if size > 2 * MAX_BYTES:
+            raise BadYaml("The file's aliases (*name) stand for too much. Write the values out.")
 
 
 def _decode(data: bytes) -> str:
@@ -73,7 +104,11 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise BadYaml(f"Line {line} is not {encoding.upper()}. Save the file as UTF-8.") from error
-    text = re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\0"))
+    text = re.sub(
+        r"\r+\n?",
+        lambda ends: "\n" if "\n" in ends[0] else "\n" * len(ends[0]),
+        text.replace("\ufeff", "").rstrip("\x1a\0"),
+    )
     # Text pasted from a web page is spaced with no-break spaces, which YAML would take for part of a key.
     text = re.sub(r"(?m)^[ \xa0-]+|:\xa0", lambda found: found[0].replace("\xa0", " "), text)
     return re.sub(r"(?m)(?<![ \t\xa0])[ \t\xa0]+$", "", text).replace(":\t", ": ")

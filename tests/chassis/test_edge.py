@@ -50,7 +50,7 @@ def test_a_request_s_correlation_id_shows_in_the_log_of_the_service_that_hears_i
         (b'{"title": "a\\u0000b"}', 422, "invalid_input"),
         (b'{"title": "\\ud800"}', 422, "invalid_input"),
         (b'{"title": "x", "titel": "y"}', 422, "invalid_input"),
-        (b"[" * 100_000, 400, "bad_request"),
+        (b"[" * 100_000, 400, "json_too_deep"),
         (b" " * (3 << 20), 413, "body_too_large"),
     ],
     ids=["broken", "no object", "NUL", "surrogate", "misspelt", "deep", "huge"],

@@ -16,6 +16,7 @@ from modyard_chassis.service import Handler
 from modyard_chassis.web.dependencies import PEERS_ONLY, Here, runtime_of
 from modyard_chassis.web.edge import Edge
 from modyard_chassis.web.errors import answer_error
+from modyard_chassis.web.rations import Rations
 from modyard_contracts.base import Call
 
 PRIVATE_PATHS = ("/healthz", "/metrics", "/internal")
@@ -52,7 +53,7 @@ def application(runtime: Runtime) -> FastAPI:
         app.add_api_route(call.path, _answering(call, handler), methods=["POST"], dependencies=[PEERS_ONLY])
     for kind in (Problem, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, answer_error)
-    app.add_middleware(Edge, service=service)
+    app.add_middleware(Edge, service=service, rations=Rations(runtime))
     return app
 
 

@@ -1,15 +1,20 @@
 """What a route can ask for: its service's runtime and parts, and who is asking."""
 
 import hmac
+from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
 
-from fastapi import Depends, Request
+from fastapi import Depends, Request, Security
+from fastapi.openapi.models import HTTPBearer
+from fastapi.security.base import SecurityBase
 from starlette.requests import HTTPConnection
 
 from modyard_chassis.peers import SECRET_HEADER
 from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import SESSION_COOKIE, Credential, Identity, Scope
+
+_Admit = Callable[[Request, Scope | None], Awaitable[Identity]]
 
 _MAX_CREDENTIAL = 200
 _CHALLENGE = {"WWW-Authenticate": "Bearer"}
@@ -75,13 +80,22 @@ async def user_of(request: Request, scope: Scope | None = None) -> Identity:
     return identity
 
 
-def signed_in(scope: Scope | None = None) -> Any:
-    """For `Annotated[Identity, signed_in(Scope.VOTE)]`."""
+class _SignedIn(SecurityBase):
+    """A security scheme to FastAPI, so that the OpenAPI document tells which routes need a credential."""
 
-    async def user(request: Request) -> Identity:
-        return await user_of(request, scope)
+    model = HTTPBearer()
+    scheme_name = "token"
 
-    return Depends(user)
+    def __init__(self, scope: Scope | None, admit: _Admit) -> None:
+        self._scope, self._admit = scope, admit
+
+    async def __call__(self, request: Request) -> Identity:
+        return await self._admit(request, self._scope)
+
+
+def signed_in(scope: Scope | None = None, admit: _Admit = user_of) -> Any:
+    """For `Annotated[Identity, signed_in(Scope.VOTE)]`. `admit` is for refusing in other words."""
+    return Security(_SignedIn(scope, admit), scopes=[scope.value] if scope else [])
 
 
 async def _admin(user: Annotated[Identity, signed_in(Scope.ADMIN)]) -> Identity:

@@ -9,14 +9,14 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from modyard_chassis import metrics
 from modyard_chassis.logs import CORRELATION_HEADER, correlated, log
-from modyard_chassis.problems import Forbidden, TooLarge
+from modyard_chassis.problems import Forbidden
 from modyard_chassis.service import Service
+from modyard_chassis.web.bodies import limited
 from modyard_chassis.web.dependencies import runtime_of
 from modyard_chassis.web.errors import answer_error
+from modyard_chassis.web.rations import SAFE_METHODS, Rations
 
-MAX_BODY = 2 << 20
-_SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS"})
-_METHODS = _SAFE_METHODS | {"POST", "PUT", "PATCH", "DELETE"}
+_METHODS = SAFE_METHODS | {"POST", "PUT", "PATCH", "DELETE"}
 _ANY_ORIGIN = (b"access-control-allow-origin", b"*"), (b"access-control-expose-headers", b"*")
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, HEAD, POST",
@@ -26,9 +26,10 @@ _PREFLIGHT = {
 
 
 class Edge:
-    def __init__(self, app: ASGIApp, service: Service) -> None:
+    def __init__(self, app: ASGIApp, service: Service, rations: Rations) -> None:
         self._app = app
         self._service = service
+        self._rations = rations
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         _replace_nul(scope)
@@ -47,10 +48,11 @@ class Edge:
 
         with correlated(self._service.name, request.headers.get(CORRELATION_HEADER)) as correlation:
             try:
-                if request.method not in _SAFE_METHODS and not is_open:
+                if request.method not in SAFE_METHODS and not is_open:
                     _refuse_other_sites(request)
+                await self._rations.admit(request)
                 if not scope["path"].startswith(self._service.streamed_paths):
-                    receive = _limited(request, receive)
+                    receive = limited(request, receive)
                 preflight = is_open and request.method == "OPTIONS"
                 await (Response(None, 204, _PREFLIGHT) if preflight else self._app)(scope, receive, send_marked)
             except ClientDisconnect:
@@ -68,7 +70,7 @@ class Edge:
         method = scope["method"] if scope["method"] in _METHODS else "other"
         metrics.requests.labels(self._service.name, method, route, status).inc()
         metrics.request_seconds.labels(self._service.name, route).observe(seconds)
-        routine = method in _SAFE_METHODS or route.startswith("/internal/")
+        routine = method in SAFE_METHODS or route.startswith("/internal/")
         write = log.debug if routine else log.info
         write("request", method=method, route=route, status=status, ms=round(seconds * 1000, 1))
 
@@ -97,20 +99,3 @@ def _host_of(origin: str) -> str | None:
         return urlsplit(origin).netloc or None
     except ValueError:
         return None
-
-
-def _limited(request: Request, receive: Receive) -> Receive:
-    declared = request.headers.get("content-length", "")
-    received = 0
-
-    async def receive_limited() -> Message:
-        nonlocal received
-        if not (declared.isdecimal() and int(declared) > MAX_BODY):
-            message = await receive()
-            received += len(message.get("body", b""))
-            if received <= MAX_BODY:
-                return message
-        detail = f"A request can have at most {MAX_BODY >> 20} MiB. Send files through /api/v1/uploads."
-        raise TooLarge("body_too_large", detail)
-
-    return receive_limited

@@ -40,6 +40,7 @@ service = Service(
     "accounts",
     settings=AccountSettings,
     schema=SCHEMA,
+    dear_reads="POST /api/v1/lookups/",
     routers=[
         user_routes.router,
         lookup_routes.router,

@@ -5,10 +5,10 @@ Every limit is tied to the visitor's address. One on the account alone would let
 
 import hmac
 from datetime import timedelta
-from ipaddress import IPv6Address, ip_address, ip_network
 
 from modyard_accounts.settings import AccountSettings
 from modyard_chassis.allowances import Allowance
+from modyard_chassis.networks import network_of
 from modyard_chassis.runtime import Runtime
 
 _SIGN_IN_WINDOW = timedelta(minutes=15)
@@ -20,7 +20,7 @@ class Guess:
     """One try at a password. It counts as a failure until it is forgiven."""
 
     def __init__(self, runtime: Runtime, username: str, address: str) -> None:
-        settings, network = runtime.get(AccountSettings), _network_of(address)
+        settings, network = runtime.get(AccountSettings), network_of(address).hex()
         self._db = runtime.db
         self._limited = settings.rate_limits
         self._at_account, self._at_any = (
@@ -55,7 +55,7 @@ class Guess:
 async def count_sign_up(runtime: Runtime, address: str) -> None:
     settings = runtime.get(AccountSettings)
     if settings.rate_limits:
-        key = _key(runtime, f"sign-up {_network_of(address)}")
+        key = _key(runtime, f"sign-up {network_of(address).hex()}")
         async with runtime.db.write() as transaction:
             what = "sign-ups from your address"
             await Allowance(key, settings.sign_ups_per_address, _SIGN_UP_WINDOW, what).spend(transaction)
@@ -64,7 +64,7 @@ async def count_sign_up(runtime: Runtime, address: str) -> None:
 async def count_reset_request(runtime: Runtime, address: str) -> None:
     settings = runtime.get(AccountSettings)
     if settings.rate_limits:
-        key, limit = _key(runtime, f"reset {_network_of(address)}"), settings.reset_requests_per_address
+        key, limit = _key(runtime, f"reset {network_of(address).hex()}"), settings.reset_requests_per_address
         async with runtime.db.write() as transaction:
             what = "requests for a reset link from your address"
             await Allowance(key, limit, _RESET_WINDOW, what).spend(transaction)
@@ -73,14 +73,3 @@ async def count_reset_request(runtime: Runtime, address: str) -> None:
 def _key(runtime: Runtime, subject: str) -> str:
     """Keyed, so that the table holds no address, nor a password that was typed into the wrong field."""
     return hmac.new(runtime.key_for("attempts"), subject.encode(), "sha256").hexdigest()
-
-
-def _network_of(address: str) -> str:
-    """One IPv6 subscriber has a whole /64 to choose addresses from."""
-    try:
-        parsed = ip_address(address)
-    except ValueError:
-        return address
-    if isinstance(parsed, IPv6Address):
-        return str(parsed.ipv4_mapped or ip_network((parsed.packed, 64), strict=False))
-    return str(parsed)

@@ -38,6 +38,7 @@ node = Service(
     "node",
     settings=NodeSettings,
     schema=node_tables.SCHEMA,
+    dear_reads="POST /api/v1/bundles$",
     routers=[router, bundles],
     calls={REBUILD["node"]: rebuild},
     consumers=[
@@ -75,6 +76,7 @@ counter = Service(
     "downloads",
     schema=counter_tables.SCHEMA,
     inventory=take_inventory,
+    dear_reads="GET /api/v1/(mods/[^/]+|statistics)/downloads",
     routers=[analytics, fleet],
     calls={REPORT_NODE: answer_report, DOWNLOAD_TOTALS: download_totals},
     parts=_counter_parts,

@@ -16,6 +16,7 @@ service = Service(
     schema=SCHEMA,
     keeps_blobs=True,
     inventory=take_inventory,
+    dear_reads="GET /api/v1/folders/search$",
     routers=[folders.router, files.router, sharing.router, downloads.router],
     calls={FILED_BY: contents.filed_by},
     consumers=[Consumer("folders", {AccountClosed: roots.forget_account, GroupDisbanded: roots.forget_group})],

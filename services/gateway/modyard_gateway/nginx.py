@@ -9,7 +9,7 @@ from jinja2 import Template
 from modyard_chassis.service import NginxPart
 from modyard_chassis.settings import SettingError, Settings, load
 from modyard_chassis.tls import Tls
-from modyard_chassis.web.edge import MAX_BODY
+from modyard_chassis.web.bodies import MAX_BODY
 from modyard_contracts.services import SERVICES
 from modyard_gateway.design.outage import outage_page
 from modyard_gateway.routing import NOT_FOUND_PAGE, PRIVATE, ROUTES

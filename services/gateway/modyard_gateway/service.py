@@ -84,6 +84,7 @@ service = Service(
     ),
     parts=parts,
     checks=other_services,
+    rationed=False,  # a form that the API refuses is shown again with what was typed
     open_paths=(f"{PREFIX}/",),
     show_problem=show_problem_by_path,
 )

@@ -45,6 +45,7 @@ service = Service(
     schema=SCHEMA,
     keeps_blobs=True,
     inventory=take_inventory,
+    dear_reads="GET /api/v1/mods(/[^/]+/closure)?$|POST /api/v1/(lookups/|definitions$)",
     routers=[
         part.router
         for part in (

@@ -27,6 +27,7 @@ service = Service(
     settings=StoreSettings,
     schema=SCHEMA,
     inventory=take_inventory,
+    dear_reads="POST /api/v1/quotes$",
     routers=[buying.router, wallet.router, admin.router],
     calls={BOUGHT: library.bought, REBUILD["store"]: upkeep.rebuild},
     consumers=[Consumer("store", dict.fromkeys(MOD_EVENTS, upkeep.keep_mod))],

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel
 from sqlalchemy import func, select
 
-from modyard_chassis.web.dependencies import Here, user_of
+from modyard_chassis.web.dependencies import Here, signed_in, user_of
 from modyard_chassis.web.paging import Page, Paging
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.uploads import Meta, Origin, Purpose
@@ -19,9 +19,8 @@ from modyard_uploads.tables import Slot, State
 router = APIRouter(tags=["uploads"])
 
 
-async def _uploader(request: Request) -> Identity:
+async def _uploader(request: Request, user: Annotated[Identity, signed_in()]) -> Identity:
     """Either scope opens the door. Which one an upload needs depends on its purpose."""
-    user = await user_of(request)
     return user if Scope.FOLDERS in user.scopes else await user_of(request, Scope.PUBLISH)
 
 

@@ -14,7 +14,7 @@ from modyard_accounts.routes.tokens import AccountHolder
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import User
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Here, client_address, credential_of, user_of
+from modyard_chassis.web.dependencies import Here, client_address, credential_of, signed_in, user_of
 from modyard_contracts.accounts import Scope
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ async def list_linked_identities(caller: AccountHolder, runtime: Here) -> list[s
         ]
 
 
-@router.delete("/account/identities/{identity_id}", status_code=204)
+@router.delete("/account/identities/{identity_id}", dependencies=[signed_in(Scope.ACCOUNT)], status_code=204)
 async def unlink_identity(identity_id: UUID, request: Request, runtime: Here) -> None:
     """Unlink an identity, unless it is the last way in. A role that it brought goes with it."""
     user = await _just_signed_in(runtime, request)

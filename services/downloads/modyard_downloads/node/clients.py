@@ -3,7 +3,8 @@
 import hmac
 import re
 from functools import lru_cache
-from ipaddress import IPv6Address, ip_address
+
+from modyard_chassis.networks import network_of
 
 _CRAWLER = re.compile(
     r"(?<!cu)bot(?:[/;)-]|$)|\bbot\b|crawler|spider|slurp|scrapy|\+https?://[^ ]*(?:bot|crawl)"
@@ -28,13 +29,3 @@ def _names_crawler(agent: str) -> bool:
 def client_of(key: bytes, address: str) -> str:
     """The address alone decides: anyone can change their User-Agent, and so make a mod look popular."""
     return hmac.digest(key, network_of(address), "sha256")[:12].hex()
-
-
-def network_of(address: str) -> bytes:
-    try:
-        parsed = ip_address(address)
-    except ValueError:
-        return address.encode()
-    if isinstance(parsed, IPv6Address):  # a household has a /64, and its devices keep changing the rest
-        return parsed.ipv4_mapped.packed if parsed.ipv4_mapped else parsed.packed[:8]
-    return parsed.packed

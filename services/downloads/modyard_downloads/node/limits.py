@@ -6,8 +6,8 @@ from collections.abc import AsyncGenerator, Iterator
 from contextlib import aclosing, contextmanager
 from time import monotonic
 
+from modyard_chassis.networks import network_of
 from modyard_chassis.problems import Throttled
-from modyard_downloads.node.clients import network_of
 from modyard_downloads.node.settings import NodeSettings
 
 _STEPS_A_SECOND = 8

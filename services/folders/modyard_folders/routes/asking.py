@@ -6,8 +6,8 @@ from fastapi import Depends, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from modyard_chassis.text import Line, Paragraphs
-from modyard_chassis.web.dependencies import runtime_of, user_of, viewer_of
-from modyard_contracts.accounts import Owner, Scope
+from modyard_chassis.web.dependencies import runtime_of, signed_in, user_of, viewer_of
+from modyard_contracts.accounts import Identity, Owner, Scope
 from modyard_contracts.groups import GROUPS_OF
 from modyard_folders.names import MAX_NAME
 from modyard_folders.rights import Member, Visitor
@@ -20,16 +20,17 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-async def _member(request: Request, response: Response) -> Member:
+async def _member(request: Request, response: Response, user: Annotated[Identity, signed_in(Scope.FOLDERS)]) -> Member:
     response.headers["Cache-Control"] = "no-store"
-    user = await user_of(request, Scope.FOLDERS)
     memberships = await runtime_of(request).peers.call(GROUPS_OF, Owner(user_id=user.id))
     return Member(user=user, groups=memberships.groups)
 
 
 async def _visitor(request: Request, response: Response) -> Visitor:
     response.headers["Cache-Control"] = "no-store"
-    return await _member(request, response) if await viewer_of(request) else Visitor()
+    if await viewer_of(request) is None:
+        return Visitor()
+    return await _member(request, response, await user_of(request, Scope.FOLDERS))
 
 
 SignedIn = Annotated[Member, Depends(_member)]

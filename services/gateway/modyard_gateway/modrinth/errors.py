@@ -2,6 +2,7 @@
 
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
+from pydantic import BaseModel
 
 from modyard_chassis.problems import Problem
 from modyard_gateway.pages.errors import show_problem
@@ -11,6 +12,11 @@ PREFIX = "/v2"
 _NO_SUCH_ROUTE = "There is no such route. This portal has the read side of Modrinth's API, and no sign-in or writing."
 
 
+class ModrinthError(BaseModel):
+    error: str
+    description: str
+
+
 async def show_problem_by_path(request: Request, problem: Problem) -> Response:
     if not f"{request.scope['path']}/".startswith(f"{PREFIX}/"):
         return await show_problem(request, problem)
@@ -18,4 +24,4 @@ async def show_problem_by_path(request: Request, problem: Problem) -> Response:
     error = {400: "invalid_input", 404: "not_found", 429: "ratelimit_error"}.get(status, problem.code)
     unrouted = status == 405 or (status == 404 and "route" not in request.scope)
     description = _NO_SUCH_ROUTE if unrouted else problem.detail
-    return JSONResponse({"error": error, "description": description}, status, problem.headers)
+    return JSONResponse(ModrinthError(error=error, description=description).model_dump(), status, problem.headers)

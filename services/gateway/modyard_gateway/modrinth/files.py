@@ -8,61 +8,61 @@ from modyard_chassis.problems import NotFound
 from modyard_chassis.references import MAX_REFERENCES, Reference
 from modyard_gateway.modrinth.catalogue import Catalogue, Public
 from modyard_gateway.modrinth.parameters import MAX_LISTED
+from modyard_gateway.modrinth.router import ModrinthRouter
 from modyard_gateway.modrinth.shapes import Json, runs_on
-from modyard_gateway.pages.router import PageRouter
 
 Algorithm = Literal["sha1", "sha512"]
 Names = Annotated[list[Reference], Field(max_length=MAX_LISTED)]
 
 _SHA512_DIGITS = 128
 
-router = PageRouter()
+router = ModrinthRouter()
 
 
-class Hashes(BaseModel):
+class ModrinthHashes(BaseModel):
     hashes: list[Reference] = Field(max_length=MAX_REFERENCES)
     algorithm: Algorithm | None = None
 
 
-class Game(BaseModel):
+class ModrinthGame(BaseModel):
     loaders: Names | None = None
     game_versions: Names | None = None
 
 
-class Installed(Hashes, Game):
+class ModrinthInstalled(ModrinthHashes, ModrinthGame):
     pass
 
 
-@router.page("/version_file/{digest}")
+@router.read("/version_file/{digest}")
 async def get_version_of_file(catalogue: Public, digest: Reference, algorithm: Algorithm | None = None) -> Json:
-    found = await get_versions_of_files(catalogue, Hashes(hashes=[digest], algorithm=algorithm))
+    found = await get_versions_of_files(catalogue, ModrinthHashes(hashes=[digest], algorithm=algorithm))
     if digest not in found:
         raise NotFound("not_found", "No version has a file with this hash.")
     return found[digest]
 
 
 @router.post("/version_files")
-async def get_versions_of_files(catalogue: Public, wanted: Hashes) -> dict[str, Json]:
+async def get_versions_of_files(catalogue: Public, wanted: ModrinthHashes) -> dict[str, Json]:
     return await _versions(catalogue, "files", wanted)
 
 
 @router.post("/version_file/{digest}/update")
 async def get_update_of_file(
-    catalogue: Public, digest: Reference, game: Game, algorithm: Algorithm | None = None
+    catalogue: Public, digest: Reference, game: ModrinthGame, algorithm: Algorithm | None = None
 ) -> Json:
-    found = await get_updates_of_files(catalogue, Installed(hashes=[digest], algorithm=algorithm, **dict(game)))
+    found = await get_updates_of_files(catalogue, ModrinthInstalled(hashes=[digest], algorithm=algorithm, **dict(game)))
     if digest not in found:
         raise NotFound("not_found", "No project has this file and a version for these loaders and game versions.")
     return found[digest]
 
 
 @router.post("/version_files/update")
-async def get_updates_of_files(catalogue: Public, wanted: Installed) -> dict[str, Json]:
+async def get_updates_of_files(catalogue: Public, wanted: ModrinthInstalled) -> dict[str, Json]:
     found = await _versions(catalogue, "updates", wanted, game_versions=wanted.game_versions or [])
     return {digest: version for digest, version in found.items() if runs_on(version, wanted.loaders or [])}
 
 
-async def _versions(catalogue: Catalogue, lookup: str, wanted: Hashes, **more: object) -> dict[str, Json]:
+async def _versions(catalogue: Catalogue, lookup: str, wanted: ModrinthHashes, **more: object) -> dict[str, Json]:
     """By the hashes as the client wrote them."""
     by_length = "sha512" if any(len(digest) == _SHA512_DIGITS for digest in wanted.hashes) else "sha1"
     hashes = [digest.lower() for digest in wanted.hashes]

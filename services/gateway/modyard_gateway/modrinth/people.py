@@ -5,25 +5,25 @@ from typing import Any
 from modyard_chassis.references import Reference
 from modyard_gateway.modrinth.catalogue import Catalogue, Public
 from modyard_gateway.modrinth.parameters import listed
+from modyard_gateway.modrinth.router import ModrinthRouter
 from modyard_gateway.modrinth.shapes import Json, owner, user
-from modyard_gateway.pages.router import PageRouter
 
 _MODS_AT_ONCE = 500
 
-router = PageRouter()
+router = ModrinthRouter()
 
 
-@router.page("/user/{name}")
+@router.read("/user/{name}")
 async def get_modrinth_user(catalogue: Public, name: Reference) -> Json:
     return user(await catalogue.one("users", name))
 
 
-@router.page("/users")
+@router.read("/users")
 async def get_modrinth_users(catalogue: Public, ids: str) -> list[Json]:
     return [user(profile) for profile in await catalogue.many("users", listed("ids", ids))]
 
 
-@router.page("/user/{name}/projects")
+@router.read("/user/{name}/projects")
 async def list_user_projects(catalogue: Public, name: Reference) -> list[Json]:
     by_author = {"field": "author", "value": (await catalogue.one("users", name))["username"]}
     wanted = {"filters": [[by_author]], "sort": "published_at", "limit": _MODS_AT_ONCE}
@@ -35,13 +35,13 @@ async def list_user_projects(catalogue: Public, name: Reference) -> list[Json]:
             return list(map((await catalogue.shapes()).project, mods))
 
 
-@router.page("/project/{project}/members")
-@router.page("/team/{project}/members")
+@router.read("/project/{project}/members")
+@router.read("/team/{project}/members", "list_members_by_team")
 async def list_team_members(catalogue: Public, project: Reference) -> list[Json]:
     return (await _teams(catalogue, [await catalogue.one("mods", project)]))[0]
 
 
-@router.page("/teams")
+@router.read("/teams")
 async def get_teams(catalogue: Public, ids: str) -> list[list[Json]]:
     return await _teams(catalogue, await catalogue.many("mods", listed("ids", ids)))
 

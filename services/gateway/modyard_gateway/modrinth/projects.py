@@ -10,17 +10,17 @@ from modyard_contracts.short_ids import short_id
 from modyard_gateway.modrinth.catalogue import Public
 from modyard_gateway.modrinth.facets import filters_for
 from modyard_gateway.modrinth.parameters import listed
+from modyard_gateway.modrinth.router import ModrinthRouter
 from modyard_gateway.modrinth.shapes import Json
-from modyard_gateway.pages.router import PageRouter
 
 MAX_HITS = 100
 
 _SORTS = {"follows": "rating_up", "newest": "published_at", "updated": "updated_at"}
 
-router = PageRouter()
+router = ModrinthRouter()
 
 
-@router.page("/search")
+@router.read("/search")
 async def search_projects(
     catalogue: Public,
     query: Annotated[Line, Query(max_length=2000)] = "",
@@ -35,24 +35,24 @@ async def search_projects(
     return {"hits": [shapes.hit(mod) for mod in found["items"]], **page, "total_hits": found["total"]}
 
 
-@router.page("/project/{project}")
+@router.read("/project/{project}")
 async def get_project(catalogue: Public, project: Reference) -> Json:
     mod = await catalogue.one("mods", project)
     return (await catalogue.shapes()).project(mod)
 
 
-@router.page("/project/{project}/check")
+@router.read("/project/{project}/check")
 async def check_project(catalogue: Public, project: Reference) -> Json:
     return {"id": short_id((await catalogue.one("mods", project))["id"])}
 
 
-@router.page("/projects")
+@router.read("/projects")
 async def get_projects(catalogue: Public, ids: str) -> list[Json]:
     mods = await catalogue.many("mods", listed("ids", ids))
     return list(map((await catalogue.shapes()).project, mods))
 
 
-@router.page("/project/{project}/dependencies")
+@router.read("/project/{project}/dependencies")
 async def get_project_dependencies(catalogue: Public, project: Reference) -> Json:
     releases = await catalogue.releases_of(await catalogue.one("mods", project))
     relations = [relation for release in releases for relation in release["relations"]]

@@ -1,16 +1,16 @@
 """The tag lists."""
 
 from modyard_gateway.modrinth.catalogue import Public
+from modyard_gateway.modrinth.router import ModrinthRouter
 from modyard_gateway.modrinth.shapes import LOADER_GROUP, PROJECT_TYPE, Json, channel_of
-from modyard_gateway.pages.router import PageRouter
 
 _NO_ICON = '<svg xmlns="http://www.w3.org/2000/svg"></svg>'
 _NO_DATE = "1970-01-01T00:00:00Z"
 
-router = PageRouter()
+router = ModrinthRouter()
 
 
-@router.page("/tag/category")
+@router.read("/tag/category")
 async def list_categories(catalogue: Public) -> list[Json]:
     return [
         {"icon": _NO_ICON, "name": tag["name"], "project_type": PROJECT_TYPE, "header": tag["group"] or "categories"}
@@ -19,13 +19,13 @@ async def list_categories(catalogue: Public) -> list[Json]:
     ]
 
 
-@router.page("/tag/loader")
+@router.read("/tag/loader")
 async def list_loaders(catalogue: Public) -> list[Json]:
     names = await catalogue.loaders()
     return [{"icon": _NO_ICON, "name": name, "supported_project_types": [PROJECT_TYPE]} for name in names]
 
 
-@router.page("/tag/game_version")
+@router.read("/tag/game_version")
 async def list_modrinth_game_versions(catalogue: Public) -> list[Json]:
     return [
         {"version": each["name"], "version_type": channel_of(each["name"]), "date": _NO_DATE, "major": False}
@@ -33,19 +33,19 @@ async def list_modrinth_game_versions(catalogue: Public) -> list[Json]:
     ]
 
 
-@router.page("/tag/project_type")
+@router.read("/tag/project_type")
 async def list_project_types() -> list[str]:
     return [PROJECT_TYPE]
 
 
-@router.page("/tag/side_type")
+@router.read("/tag/side_type")
 async def list_side_types() -> list[str]:
     return ["required", "optional", "unsupported", "unknown"]
 
 
-@router.page("/tag/license")
-@router.page("/tag/donation_platform")
-@router.page("/tag/report_type")
+@router.read("/tag/license", "list_licenses")
+@router.read("/tag/donation_platform", "list_donation_platforms")
+@router.read("/tag/report_type", "list_report_types")
 async def list_without_counterpart() -> list[Json]:
     """A licence is free text, there are no donations, and nothing can be reported here. Launchers still ask."""
     return []

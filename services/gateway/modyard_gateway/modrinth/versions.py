@@ -5,13 +5,13 @@ from modyard_chassis.references import Reference
 from modyard_contracts.short_ids import short_id
 from modyard_gateway.modrinth.catalogue import Public
 from modyard_gateway.modrinth.parameters import listed
+from modyard_gateway.modrinth.router import ModrinthRouter
 from modyard_gateway.modrinth.shapes import Json, has_any, runs_on
-from modyard_gateway.pages.router import PageRouter
 
-router = PageRouter()
+router = ModrinthRouter()
 
 
-@router.page("/project/{project}/version")
+@router.read("/project/{project}/version")
 async def list_project_versions(
     catalogue: Public, project: Reference, loaders: str = "", game_versions: str = "", featured: bool | None = None
 ) -> list[Json]:
@@ -22,7 +22,7 @@ async def list_project_versions(
     return [each for each in versions if runs_on(each, wanted_loaders) and featured in (None, each["featured"])]
 
 
-@router.page("/project/{project}/version/{version:path}")
+@router.read("/project/{project}/version/{version:path}")
 async def get_project_version(catalogue: Public, project: Reference, version: Reference) -> Json:
     releases = (await catalogue.one("mods", project))["free_releases"]
     ids = {each["version"]: each["id"] for each in releases} | {short_id(each["id"]): each["id"] for each in releases}
@@ -31,13 +31,13 @@ async def get_project_version(catalogue: Public, project: Reference, version: Re
     return (await catalogue.shapes()).version(await catalogue.one("releases", ids[version]))
 
 
-@router.page("/version/{version}")
+@router.read("/version/{version}")
 async def get_version(catalogue: Public, version: Reference) -> Json:
     release = await catalogue.one("releases", version)
     return (await catalogue.shapes()).version(release)
 
 
-@router.page("/versions")
+@router.read("/versions")
 async def get_versions(catalogue: Public, ids: str) -> list[Json]:
     releases = await catalogue.many("releases", listed("ids", ids))
     return list(map((await catalogue.shapes()).version, releases))

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request, Response
 
 from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn
-from modyard_chassis.web.dependencies import Here, viewer_of
+from modyard_chassis.web.dependencies import Here, signed_in, viewer_of
 from modyard_contracts.accounts import Identity, Scope
 from modyard_store.settings import StoreSettings
 
@@ -20,7 +20,8 @@ def store_router() -> APIRouter:
     return APIRouter(prefix="/api/v1", tags=["store"], dependencies=[Depends(_open_for_business)])
 
 
-async def _holding(request: Request, *any_of: Scope) -> Identity:
+async def _holding(request: Request, scope: Scope | None) -> Identity:
+    """`buy` will do for everything here."""
     try:
         user = await viewer_of(request)
     except NotSignedIn as refusal:
@@ -28,20 +29,12 @@ async def _holding(request: Request, *any_of: Scope) -> Identity:
     if user is None:
         detail = "Sign in, or send an API token, and try again."
         raise NotSignedIn("E_CREDENTIALS_REQUIRED", detail, headers={"WWW-Authenticate": "Bearer"})
-    if user.scopes.isdisjoint(any_of):
-        raise Forbidden("scope_missing", f"This token lacks the '{any_of[0]}' scope. Create one that has it.")
+    if user.scopes.isdisjoint({Scope.BUY, scope}):
+        raise Forbidden("scope_missing", f"This token lacks the '{Scope.BUY}' scope. Create one that has it.")
     return user
 
 
-async def _customer(request: Request) -> Identity:
-    return await _holding(request, Scope.BUY, Scope.READ)
-
-
-async def _buyer(request: Request) -> Identity:
-    return await _holding(request, Scope.BUY)
-
-
-Customer = Annotated[Identity, Depends(_customer)]
+Customer = Annotated[Identity, signed_in(Scope.READ, _holding)]
 """May look."""
-Buyer = Annotated[Identity, Depends(_buyer)]
+Buyer = Annotated[Identity, signed_in(Scope.BUY, _holding)]
 """May spend."""

@@ -10,6 +10,7 @@ from modyard_uploads.inspection.refusals import Refusal, quoted
 
 MAX_SIZE = 256 << 10
 _MAX_DEPTH = 20
+_MAX_VALUES = 20_000
 _KEYS = ("version", *requirements.LISTS)
 _OUR_KEY = re.compile(rf"""^[ \t]*["']?(?:{"|".join(_KEYS)})["']?[ \t]*:""", re.MULTILINE | re.IGNORECASE)
 _NOTHING = ("", "~", "null", "Null", "NULL")
@@ -26,7 +27,7 @@ def read_meta(raw: bytes) -> Meta | None:
     """None for some other tool's file, sound or not. More than MAX_SIZE bytes need not be passed whole."""
     # What is not Unicode may stand in a title or a comment. In our own values it is refused.
     text = raw.decode(json.detect_encoding(raw), errors="replace").lstrip("\ufeff").rstrip("\x1a\x00")
-    text = re.sub(r"\r*\n|\r", "\n", text)
+    text = re.sub(r"\r+\n?", lambda ends: "\n" if "\n" in ends[0] else "\n" * len(ends[0]), text)
     # Text pasted from a web page is spaced with no-break spaces, and PyYAML takes no tab for a space.
     text = re.sub(r"(?m)^[ \xa0-]+|:[\xa0\t]", lambda found: re.sub(r"[\xa0\t]", " ", found[0]), text)
     text = "\n".join(line.rstrip(" \t\xa0") for line in text.split("\n"))
@@ -57,7 +58,9 @@ def _documents(text: str) -> list[yaml.Node]:
     """As nodes, of which nothing is built: an alias is then one more reference, however many it stands for."""
     try:
         depth = 0
-        for event in yaml.parse(text, yaml.BaseLoader):
+        for count, event in enumerate(yaml.parse(text, yaml.BaseLoader)):
+            if count > _MAX_VALUES:
+                raise Refusal(f"meta.yml has more than {_MAX_VALUES:,} values. Shorten it, and pack the zip again.")
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             if depth > _MAX_DEPTH:
                 line = event.start_mark.line if event.start_mark else 0

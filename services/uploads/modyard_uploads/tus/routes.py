@@ -43,6 +43,21 @@ class _TusRoute(APIRoute):
         return handle_versioned
 
 
+def _takes(*required: str, optional: str = "", body: bool = False) -> dict[str, Any]:
+    """For the OpenAPI document. `headers` reads them, since tus has its own statuses for a wrong one."""
+    schemas: dict[str, Any] = {
+        "Tus-Resumable": {"type": "string", "enum": [headers.VERSION]},
+        "Upload-Length": {"type": "integer", "minimum": 0},
+        "Upload-Offset": {"type": "integer", "minimum": 0},
+    }
+    parameters = [
+        {"name": name, "in": "header", "required": name != optional, "schema": schemas.get(name, {"type": "string"})}
+        for name in filter(None, ("Tus-Resumable", *required, optional))
+    ]
+    content = {headers.BODY_TYPE: {"schema": {"type": "string", "format": "binary"}}}
+    return {"parameters": parameters} | ({"requestBody": {"content": content}} if body else {})
+
+
 router = APIRouter(prefix="/api/v1/uploads", tags=["uploads"], route_class=_TusRoute, default_response_class=Response)
 
 
@@ -60,7 +75,7 @@ async def describe_uploads(runtime: Here) -> Response:
     return Response(status_code=204, headers=abilities)
 
 
-@router.post("", status_code=201)
+@router.post("", status_code=201, openapi_extra=_takes("Upload-Length", "Upload-Metadata"))
 @router.post("/", include_in_schema=False)
 async def create_upload(runtime: Here, user: Uploader, request: Request) -> Response:
     """Open a slot for a file of `Upload-Length` bytes. `Upload-Metadata` gives filename, mod, purpose and filetype.
@@ -74,7 +89,7 @@ async def create_upload(runtime: Here, user: Uploader, request: Request) -> Resp
     return Response(status_code=201, headers={"Location": f"{router.prefix}/{slot.id}", **headers.progress(slot)})
 
 
-@router.head("/{upload}")
+@router.head("/{upload}", openapi_extra=_takes())
 async def get_upload_offset(runtime: Here, user: Uploader, upload: str) -> Response:
     """`Upload-Offset` says where to go on."""
     slot = await own_slot(runtime, user, upload)
@@ -86,7 +101,9 @@ async def get_upload_offset(runtime: Here, user: Uploader, upload: str) -> Respo
     return Response(headers=announced | headers.progress(slot))
 
 
-@router.patch("/{upload}", status_code=204)
+@router.patch(
+    "/{upload}", status_code=204, openapi_extra=_takes("Upload-Offset", optional="Upload-Checksum", body=True)
+)
 async def append_to_upload(runtime: Here, user: Uploader, upload: str, request: Request) -> Response:
     """Add the body at `Upload-Offset`. With `Upload-Checksum`, it is kept whole or not at all."""
     slot = await own_slot(runtime, user, upload)
@@ -113,7 +130,7 @@ async def append_to_upload(runtime: Here, user: Uploader, upload: str, request: 
     return Response(status_code=204, headers=headers.progress(slot))
 
 
-@router.delete("/{upload}", status_code=204)
+@router.delete("/{upload}", status_code=204, openapi_extra=_takes())
 async def cancel_upload(runtime: Here, user: Uploader, upload: str) -> Response:
     """Remove the slot and its bytes."""
     await free(runtime, Slot.id == (await own_slot(runtime, user, upload)).id)
