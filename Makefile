@@ -5,7 +5,7 @@ BIN := .venv/bin
 # Tests start Python hundreds of times, and each start would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run demo stack lint test interop bench chaos corpus lock runtime-packages dev-packages system-packages
+.PHONY: help run demo stack lint test interop bench chaos corpus promise lock runtime-packages dev-packages system-packages
 
 help:
 	@echo "make run     start the portal (PORT=8000 DATA_DIR=data)"
@@ -17,6 +17,7 @@ help:
 	@echo "make bench   run the benchmarks (ONLY=name DATA=folder)"
 	@echo "make chaos   kill parts of a portal under load, and audit the result (ONLY=name)"
 	@echo "make corpus  put sample files through a portal (DATA=folder ONLY=name)"
+	@echo "make promise record additions to the API and the events as released"
 	@echo "make lock    rewrite the lock files from pyproject.toml"
 
 run: runtime-packages
@@ -57,6 +58,9 @@ corpus: dev-packages
 	@command -v magick >/dev/null || command -v convert-im6 >/dev/null || sh scripts/install-system-packages.sh imagemagick
 	@command -v heif-convert >/dev/null || sh scripts/install-system-packages.sh libheif-examples
 	$(BIN)/python -m corpus $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
+
+promise: runtime-packages
+	@$(BIN)/python -m modyard_cli.promise contracts/released
 
 lock:
 	@sh scripts/lock-packages.sh $(ARGS)

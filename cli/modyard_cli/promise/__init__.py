@@ -1,0 +1,1 @@
+"""The API and the events change only by addition: what has been promised, and what would break it."""
