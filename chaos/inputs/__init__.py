@@ -1,0 +1,1 @@
+"""Odd input for every operation and every page."""
