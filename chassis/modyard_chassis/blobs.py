@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from uuid import uuid4
 
@@ -17,6 +17,11 @@ from modyard_chassis.settings import Settings
 
 _KEY = re.compile(r"[A-Za-z0-9_-][A-Za-z0-9._-]*(/[A-Za-z0-9_-][A-Za-z0-9._-]*)*")
 CHUNK = 1 << 20
+
+# A backup's hold (see `blob_holds`) lies in the store itself, where every process on every machine sees it.
+_HOLDS = "holds/"
+LEASES, SET_ASIDE = f"{_HOLDS}leases", f"{_HOLDS}deleted"
+LEASE = timedelta(minutes=30)
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class BlobInfo:
 class Blobs(ABC):
     """Reading a key that is not there raises FileNotFoundError. A store that is away raises Unavailable."""
 
+    location: str
+
     @abstractmethod
     async def prepare(self) -> None:
         """For the start of a service. Raises SettingError if the store cannot work as it is set up."""
@@ -38,15 +45,15 @@ class Blobs(ABC):
         """Store the file, which the caller may then delete but must not change."""
 
     @abstractmethod
-    async def delete(self, key: str) -> None:
-        """A blob that is gone already is no error."""
+    async def erase(self, key: str) -> None:
+        """`delete`, with no regard for a backup."""
 
     @abstractmethod
     async def size(self, key: str) -> int: ...
 
     @abstractmethod
-    def keys(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
-        """Every blob in the folder `prefix`, or below it, in no order."""
+    def everything(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
+        """`keys`, and what belongs to backups."""
 
     @abstractmethod
     def stream(self, key: str, start: int = 0, end: int | None = None) -> AsyncGenerator[bytes, None]:
@@ -62,6 +69,33 @@ class Blobs(ABC):
     async def copy(self, source: str, key: str, *, out_of: "Blobs | None" = None) -> None:
         async with (out_of or self).as_file(source) as path:
             await self.put(key, path)
+
+    async def keys(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
+        """Every blob in the folder `prefix`, or below it, in no order."""
+        async for blob in self.everything(prefix):
+            if not blob.key.startswith(_HOLDS):
+                yield blob
+
+    async def delete(self, key: str) -> None:
+        """A blob that is gone already is no error."""
+        leases = await self._leases()
+        if any(leases.values()):
+            with suppress(FileNotFoundError):
+                await self.copy(key, f"{SET_ASIDE}/{key}")
+        elif leases:
+            await self.end_holds()
+        await self.erase(key)
+
+    async def end_holds(self, finished: str | None = None) -> None:
+        """End the lease `finished` and those that have lapsed. What was set aside goes with the last."""
+        set_aside = [blob.key async for blob in self.everything(SET_ASIDE)]  # first: a new hold needs none of these
+        leases = await self._leases()
+        over = [key for key, alive in leases.items() if key == finished or not alive]
+        for key in (set_aside if len(over) == len(leases) else []) + over:
+            await self.erase(key)
+
+    async def _leases(self) -> dict[str, bool]:
+        return {blob.key: datetime.now(UTC) - blob.stored_at < LEASE async for blob in self.everything(LEASES)}
 
     async def has(self, key: str) -> bool:
         try:
@@ -92,6 +126,11 @@ def _in_s3(url: str, settings: Settings, named_by: str) -> Blobs:
     return S3Blobs(url, settings, named_by=named_by)
 
 
+def is_key(key: str) -> bool:
+    """Whether a service could have given a blob this name."""
+    return bool(_KEY.fullmatch(key)) and not key.startswith(_HOLDS)
+
+
 def valid_key(key: str) -> str:
     if not _KEY.fullmatch(key):
         raise FileNotFoundError(key)
@@ -101,6 +140,7 @@ def valid_key(key: str) -> str:
 class DirectoryBlobs(Blobs):
     def __init__(self, root: Path) -> None:
         self._root = root
+        self.location = str(root.absolute())
 
     async def prepare(self) -> None:
         """Folders are made as they are needed."""
@@ -108,13 +148,13 @@ class DirectoryBlobs(Blobs):
     async def put(self, key: str, source: Path) -> None:
         await asyncio.to_thread(_store, source, self._path(key))
 
-    async def delete(self, key: str) -> None:
+    async def erase(self, key: str) -> None:
         await asyncio.to_thread(self._path(key).unlink, missing_ok=True)
 
     async def size(self, key: str) -> int:
         return (await asyncio.to_thread(self._path(key).stat)).st_size
 
-    async def keys(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
+    async def everything(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
         folders = [self._path(prefix.rstrip("/")) if prefix else self._root]
         while folders:
             found, below = await asyncio.to_thread(self._list, folders.pop())

@@ -65,6 +65,7 @@ class Transaction(AsyncSession):
 class Database:
     def __init__(self, schema: Schema, settings: Settings) -> None:
         self.schema = schema
+        self.data = settings.data
         self.emitted = asyncio.Event()
         """Set when a transaction has left something in the outbox."""
         self._writer: AbstractAsyncContextManager[Any]

@@ -15,6 +15,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.schema import CreateSchema
 
 from modyard_chassis.columns import Moment
+from modyard_chassis.data_format import adopt_database, adopt_folder
 from modyard_chassis.database import Database, Schema
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.refusals import stop_if_database_refused
@@ -22,9 +23,18 @@ from modyard_chassis.settings import SettingError
 
 
 async def migrate(database: Database) -> None:
+    """Bring it up to date, unless its format is a newer one or a restore has not finished with it."""
+    adopt_folder(database.data)
+    if not database.is_sqlite:
+        async with database.write() as transaction:
+            await adopt_database(await transaction.connection())
+    await migrate_to(database, "head")
+
+
+async def migrate_to(database: Database, revision: str) -> None:
     """All of it or nothing, in one transaction, and one replica at a time."""
     try:
-        await (_migrate_sqlite(database) if database.is_sqlite else _migrate_postgres(database))
+        await (_migrate_sqlite if database.is_sqlite else _migrate_postgres)(database, revision)
     except CommandError as error:
         raise SettingError(
             f"The {database.schema.name} database was written by a newer Modyard ({error}). Upgrade this one."
@@ -34,23 +44,23 @@ async def migrate(database: Database) -> None:
         raise
 
 
-async def _migrate_postgres(database: Database) -> None:
+async def _migrate_postgres(database: Database, revision: str) -> None:
     async with database.write() as transaction:
         await transaction.execute(select(func.pg_advisory_xact_lock(database.lock_key("migrate"))))
         # Better to fail than to queue behind a long query with every other request queueing behind us.
         await transaction.execute(text("SET LOCAL lock_timeout = '10s'"))
         await transaction.execute(CreateSchema(database.schema.name, if_not_exists=True))
-        await (await transaction.connection()).run_sync(_upgrade, database.schema)
+        await (await transaction.connection()).run_sync(_upgrade, database.schema, revision)
 
 
-async def _migrate_sqlite(database: Database) -> None:
+async def _migrate_sqlite(database: Database, revision: str) -> None:
     # The lock covers the switch to WAL too, for which SQLite does not wait when another process is at it.
     async with AsyncFileLock(f"{database.engine.url.database}.lock"), database.connect() as connection:
         # A table is altered by copying and dropping it, and the drop must not cascade to its children.
         await connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
         try:
             await connection.exec_driver_sql("BEGIN IMMEDIATE")
-            await connection.run_sync(_upgrade, database.schema)
+            await connection.run_sync(_upgrade, database.schema, revision)
             await connection.commit()
         finally:
             await connection.rollback()
@@ -66,6 +76,10 @@ async def revisions(database: Database) -> tuple[str | None, str | None]:
 
     async with database.connect() as connection:
         return await connection.run_sync(read)
+
+
+def known_revisions(schema: Schema) -> set[str]:
+    return {script.revision for script in ScriptDirectory.from_config(_config(None, schema)).walk_revisions()}
 
 
 async def differences(database: Database) -> list[Any]:
@@ -85,11 +99,11 @@ async def write_migration(database: Database, message: str) -> None:
         )
 
 
-def _upgrade(connection: Connection, schema: Schema) -> None:
-    command.upgrade(_config(connection, schema), "head")
+def _upgrade(connection: Connection, schema: Schema, revision: str) -> None:
+    command.upgrade(_config(connection, schema), revision)
 
 
-def _config(connection: Connection, schema: Schema) -> Config:
+def _config(connection: Connection | None, schema: Schema) -> Config:
     config = Config()
     config.set_main_option("script_location", str(Path(__file__).with_name("alembic_env")).replace("%", "%%"))
     config.set_main_option("path_separator", "newline")

@@ -52,6 +52,7 @@ class S3Blobs(Blobs):
         self._bucket, _, prefix = url.removeprefix("s3://").partition("/")
         self._prefix = f"{prefix}/"
         self._named_by = named_by
+        self.location = f"{url} at {settings.s3_endpoint}" if settings.s3_endpoint else url
         self._endpoint = settings.s3_endpoint
         self._scratch = settings.data / "scratch"
         # Threads of its own: long transfers, or an outage, must not use up the process's shared pool.
@@ -83,7 +84,7 @@ class S3Blobs(Blobs):
         original, name = {"Bucket": origin._bucket, "Key": origin._name(source)}, self._name(key)
         await self._ask(lambda s3: s3.copy(original, self._bucket, name, Config=_IN_PARTS))
 
-    async def delete(self, key: str) -> None:
+    async def erase(self, key: str) -> None:
         name = self._name(key)
         with suppress(FileNotFoundError):
             await self._ask(lambda s3: s3.delete_object(Bucket=self._bucket, Key=name))
@@ -92,7 +93,7 @@ class S3Blobs(Blobs):
         name = self._name(key)
         return int((await self._ask(lambda s3: s3.head_object(Bucket=self._bucket, Key=name)))["ContentLength"])
 
-    async def keys(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
+    async def everything(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
         asked = {"Bucket": self._bucket, "Prefix": f"{self._name(prefix.rstrip('/'))}/" if prefix else self._prefix}
         while True:
             page = await self._ask(lambda s3: s3.list_objects_v2(**asked))

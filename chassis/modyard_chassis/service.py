@@ -70,6 +70,8 @@ class Service:
     """What `modyard check` is to find. It only reads, whether or not the service runs."""
     gauges: Callable[["Runtime", "Readings"], Awaitable[None]] | None = None
     """Notes gauges of its own at each scrape."""
+    not_backed_up: Mapping[str, str] = field(default_factory=dict)
+    """By table, an SQL condition for the rows that are of no use without files which a backup leaves out."""
     streamed_paths: tuple[str, ...] = ()
     """Prefixes under which the service reads request bodies as streams, and limits them itself."""
     dear_reads: str = ""

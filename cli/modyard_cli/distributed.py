@@ -4,6 +4,7 @@ import asyncio
 from pathlib import Path
 
 from modyard_chassis import logs
+from modyard_chassis.data_format import check_folder
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings import SettingError, Settings, load
 from modyard_chassis.tls import Tls, quotable
@@ -19,6 +20,7 @@ from modyard_gateway.nginx import configuration
 async def serve(name: str, host: str, port: int) -> None:
     service = service_named(name)
     settings = load(service.settings)
+    check_folder(settings.data)
     if not settings.broker_url:
         raise SettingError(
             "MODYARD_BROKER_URL is not set. A service on its own needs RabbitMQ; `modyard run` does not."

@@ -69,6 +69,34 @@ def check(
 
 
 @app.command()
+def backup(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The backup to write, such as portal.zip.")],
+    data: Data = DEFAULT_DATA,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace FILE, once the new one is whole.")] = False,
+    wait: Annotated[
+        int, typer.Option(min=1, max=3600, metavar="SECONDS", help="How long events in flight have to be dealt with.")
+    ] = 60,
+) -> None:
+    """Write every database and file of a portal to one file, whether or not the portal is running."""
+    from modyard_cli.backups import commands
+
+    commands.back_up(file, data, replace=replace, patience=wait)
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A backup of either profile.")],
+    data: Data = DEFAULT_DATA,
+    stack: Annotated[bool, typer.Option("--stack", help="Make a folder for `modyard stack`.")] = False,
+    verify_only: Annotated[bool, typer.Option("--verify-only", help="Check FILE, and restore nothing.")] = False,
+) -> None:
+    """Verify a backup, and make a portal of it in an empty folder, database and bucket."""
+    from modyard_cli.backups import commands
+
+    commands.restore(file, data, stack=stack, verify_only=verify_only)
+
+
+@app.command()
 def stack(
     data: Data = Path("data-stack"),
     port: Port = 8000,

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from modyard_chassis.data_format import check_folder
 from modyard_chassis.settings import Settings, load
 from modyard_cli.failure import Failure
 
 
 @contextmanager
-def only_portal_on(data: Path, **settings: str | None) -> Iterator[None]:
-    """`settings` are those that a command could not know from its own environment."""
+def sole_use_of(data: Path) -> Iterator[None]:
     try:
         data.mkdir(parents=True, exist_ok=True)
         lock = FileLock(data / "portal.lock").acquire(timeout=0)
@@ -21,8 +21,16 @@ def only_portal_on(data: Path, **settings: str | None) -> Iterator[None]:
         raise Failure(f"A portal is already running on {data}. Stop it, or choose another folder.") from None
     except OSError as error:
         raise Failure(f"Cannot keep data in {data}: {error.strerror}. Choose another folder.") from None
-    note = data / "running.json"
     with lock:
+        yield
+
+
+@contextmanager
+def only_portal_on(data: Path, **settings: str | None) -> Iterator[None]:
+    """`settings` are those that a command could not know from its own environment."""
+    check_folder(data)
+    note = data / "running.json"
+    with sole_use_of(data):
         note.touch(mode=0o600)
         note.write_text(json.dumps(settings))
         try:
@@ -44,6 +52,7 @@ def is_running(data: Path) -> bool:
 def settings_of(data: Path) -> Settings:
     """For a command that works on the portal in `data`, of either profile."""
     settings = load(Settings, data=data)
+    check_folder(settings.data)
     if is_running(settings.data):
         return load(Settings, data=data, **json.loads((settings.data / "running.json").read_text()))
     if (settings.data / "postgresql").is_dir() and not settings.database_url:

@@ -1,7 +1,8 @@
 """The embedded profile's bus: queues as rows in a SQLite file, so that they outlive a crash."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Mapping, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Mapping, Sequence
+from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from modyard_chassis.bus.transport import (
     STREAMED,
     Backlog,
     DeadLetter,
+    Delivery,
     Entry,
     Message,
     Receiver,
@@ -123,6 +125,18 @@ class LocalBus:
         async with self._database.connect() as connection:
             found = {queue: Backlog(rows - dead, dead) for queue, rows, dead in await connection.execute(counts)}
         return {queue: found.get(queue, Backlog(0, 0)) for queue in queues}
+
+    @asynccontextmanager
+    async def undelivered(self, deadline: float) -> AsyncIterator[list[Delivery]]:
+        wanted = select(deliveries).where(deliveries.c.queue.in_(QUEUES) | deliveries.c.failure.is_not(None))
+        async with self._database.connect() as connection:
+            rows = await connection.execute(wanted.order_by(deliveries.c.id))
+        yield [Delivery(row.queue, _message(row), row.failure) for row in rows]
+
+    async def enqueue(self, given: Sequence[Delivery]) -> None:
+        rows = [{"queue": each.queue, "failure": each.failure, **vars(each.message)} for each in given]
+        async with self._database.write() as transaction:
+            await transaction.execute(insert(deliveries), rows)
 
     async def close(self) -> None:
         await self._database.close()

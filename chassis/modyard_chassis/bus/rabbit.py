@@ -4,12 +4,14 @@ import asyncio
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import partial
+from uuid import uuid4
 
 import aio_pika
 from aio_pika.abc import AbstractChannel, AbstractConnection, AbstractIncomingMessage, AbstractQueue
 from aio_pika.exceptions import AMQPError, ChannelInvalidStateError
 
 from modyard_chassis.bus.depths import backlogs_on
+from modyard_chassis.bus.draining import PROBE, answer_probe, borrow, census, drained
 from modyard_chassis.bus.stream import declare_stream, read_stream
 from modyard_chassis.bus.topology import dead_queue_name, declare_all, declare_queue, queue_name
 from modyard_chassis.bus.transport import (
@@ -17,20 +19,23 @@ from modyard_chassis.bus.transport import (
     STREAMED,
     Backlog,
     DeadLetter,
+    Delivery,
     Entry,
     Message,
     Receiver,
     Start,
+    Stuck,
     types_for,
 )
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.settings import Settings
 from modyard_chassis.waiting import cancel, patiently
 from modyard_contracts.envelope import EXCHANGE
-from modyard_contracts.routing import QUEUES
+from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
 _TIMEOUT = 10
 _FAILURE_HEADER = "x-modyard-failure"
+_ALL_QUEUES = (*map(queue_name, QUEUES), *map(dead_queue_name, (*QUEUES, *INSTANCE_QUEUES)))
 _AWAITED = STREAMED.union(*map(types_for, QUEUES))
 
 
@@ -71,7 +76,7 @@ class RabbitBus:
 
     async def _consume_until_cut_off(self, queue: str, receive: Receiver, instance: str | None) -> None:
         in_hand: set[asyncio.Task[None]] = set()
-        cut_off = asyncio.Event()
+        cut_off, name = asyncio.Event(), uuid4().hex
 
         async def deliver(incoming: AbstractIncomingMessage) -> None:
             message = _from_amqp(incoming)
@@ -81,8 +86,12 @@ class RabbitBus:
             with suppress(Unavailable), _outages():  # without the connection, the broker delivers it again
                 await incoming.ack()
 
+        async def answer(probe: AbstractIncomingMessage, earlier: set[asyncio.Task[None]]) -> None:
+            with suppress(Unavailable), _outages():
+                await answer_probe(channel, probe, name, earlier)
+
         async def take(incoming: AbstractIncomingMessage) -> None:
-            task = asyncio.create_task(deliver(incoming))
+            task = asyncio.create_task(answer(incoming, set(in_hand)) if incoming.type == PROBE else deliver(incoming))
             in_hand.add(task)
             task.add_done_callback(in_hand.discard)
 
@@ -119,8 +128,7 @@ class RabbitBus:
         async with self._channel() as channel:  # unacknowledged, they go back when it closes
             dead = await channel.declare_queue(dead_queue_name(queue), passive=True)
             async for incoming in _fetch(dead, limit):
-                reason = incoming.headers.get(_FAILURE_HEADER, "delivered too often without an answer")
-                letters.append(DeadLetter(_from_amqp(incoming), str(reason)))
+                letters.append(DeadLetter(_from_amqp(incoming), _failure_of(incoming)))
         return letters
 
     async def replay(self, queue: str) -> int:
@@ -155,6 +163,58 @@ class RabbitBus:
                 except BaseException:
                     await self._close_watcher()
                     raise
+
+    @asynccontextmanager
+    async def undelivered(self, deadline: float) -> AsyncIterator[list[Delivery]]:
+        found: list[Delivery] = []
+
+        async def borrow_dead_letters() -> None:
+            for queue in (*QUEUES, *INSTANCE_QUEUES):
+                async for incoming in borrow(channel, dead_queue_name(queue)):
+                    found.append(Delivery(queue, _from_amqp(incoming), _failure_of(incoming)))
+
+        async with self._channel() as channel:
+            await borrow_dead_letters()  # so that no replay puts one in a queue that has been drained
+            for queue in QUEUES:
+                try:
+                    async with asyncio.timeout_at(deadline):
+                        found += await self._left_in(channel, queue)
+                except TimeoutError:
+                    raise Stuck(queue) from None
+            await borrow_dead_letters()
+            yield found
+
+    async def _left_in(self, channel: AbstractChannel, queue: str) -> list[Delivery]:
+        """Nothing once its consumers have drained it, and all that it holds if it has none."""
+        while not await drained(channel, queue):
+            waiting, consumers = await census(channel, queue_name(queue))
+            if consumers:
+                continue
+            if not waiting:
+                break
+            async with self._channel() as own:  # RabbitMQ counts a borrower as a consumer until its channel closes
+                taken = [incoming async for incoming in borrow(own, queue_name(queue))]
+            if len(taken) >= waiting:  # or else a consumer has come, and has some
+                return [Delivery(queue, _from_amqp(incoming)) for incoming in taken if incoming.type != PROBE]
+        return []
+
+    async def enqueue(self, given: Sequence[Delivery]) -> None:
+        for each in given:
+            name = queue_name(each.queue) if each.failure is None else dead_queue_name(each.queue)
+            await self._send_to(name, each.message, each.failure)
+
+    async def queue_in_use(self) -> str | None:
+        """One that has messages or consumers, if there is any."""
+        async with self._channel() as channel:
+            for name in _ALL_QUEUES:
+                if any(await census(channel, name)):
+                    return name
+        return None
+
+    async def purge(self) -> None:
+        async with self._channel() as channel:
+            for name in _ALL_QUEUES:
+                await (await channel.get_queue(name)).purge()
 
     async def close(self) -> None:
         await self._close_watcher()
@@ -244,6 +304,10 @@ def _to_amqp(message: Message, failure: str | None = None) -> aio_pika.Message:
         delivery_mode=aio_pika.DeliveryMode.PERSISTENT,
         headers={_FAILURE_HEADER: failure} if failure else None,
     )
+
+
+def _failure_of(dead: AbstractIncomingMessage) -> str:
+    return str(dead.headers.get(_FAILURE_HEADER, "delivered too often without an answer"))
 
 
 def _from_amqp(incoming: AbstractIncomingMessage) -> Message:

@@ -1,7 +1,10 @@
 """From the outbox to the bus. A row goes only after the bus has confirmed it, so a crash repeats and never loses."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from functools import partial
 
+from filelock import FileLock, Timeout
 from sqlalchemy import delete, select
 
 from modyard_chassis import metrics
@@ -19,13 +22,29 @@ async def relay(database: Database, bus: Bus) -> None:
             await until(database.emitted, at_most=5)  # a command or a replica that died may have left rows too
 
 
+@asynccontextmanager
+async def relay_turn(database: Database) -> AsyncIterator[bool]:
+    """While a backup has the turn, events stay in the outbox. On SQLite too it must hold across processes."""
+    if not database.is_sqlite:
+        async with database.turn("relay") as ours:
+            yield ours
+        return
+    try:
+        lock = FileLock(f"{database.engine.url.database}.relay.lock").acquire(timeout=0)
+    except Timeout:
+        yield False
+    else:
+        with lock:
+            yield True
+
+
 async def _publish_some(database: Database, bus: Bus) -> bool:
     service = database.schema.name
     async with database.connect() as connection:
         waiting = await connection.scalar(select(OUTBOX.c.id).limit(1))
     if waiting is None:
         return False
-    async with database.turn("relay") as ours:
+    async with relay_turn(database) as ours:
         if not ours:
             return False
         async with database.connect() as connection:

@@ -1,6 +1,7 @@
 """What the two buses have in common."""
 
 from collections.abc import AsyncGenerator, Awaitable, Callable, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, Protocol
@@ -41,6 +42,19 @@ class Backlog:
     dead: int
 
 
+@dataclass(frozen=True)
+class Delivery:
+    """A message that is due to one queue, or with a `failure` is one of its dead letters."""
+
+    queue: str
+    message: Message
+    failure: str | None = None
+
+
+class Stuck(Exception):
+    """The consumers of the queue that it names did not finish their work in time."""
+
+
 Receiver = Callable[[Message], Awaitable[str | None]]
 """Returns None when the message is dealt with, else the reason why it goes to the dead letters."""
 
@@ -71,6 +85,15 @@ class Bus(Protocol):
 
     async def backlogs(self, queues: Mapping[str, str | None]) -> dict[str, Backlog]:
         """`queues` gives the instance for each queue that has them."""
+
+    def undelivered(self, deadline: float) -> AbstractAsyncContextManager[list[Delivery]]:
+        """With the relays stopped: at least all that has not been dealt with when the block begins. Takes nothing out.
+
+        An instance's own queue is left out, but for its dead letters. The deadline is by the event loop's clock.
+        """
+
+    async def enqueue(self, given: Sequence[Delivery]) -> None:
+        """Put back what `undelivered` gave, on this bus or another."""
 
     async def close(self) -> None: ...
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from modyard_chassis.blobs import archive_of, blobs_of
+from modyard_chassis.data_format import database_stamp, require_usable
 from modyard_chassis.database import Database
 from modyard_chassis.inventory import Finding, Kind
 from modyard_chassis.migrating import revisions
@@ -65,6 +66,9 @@ async def _databases(settings: Settings) -> AsyncIterator[dict[str, Database]]:
                 raise nothing
             databases[service.name] = database = Database(service.schema, settings)
             stack.push_async_callback(database.close)
+            if not database.is_sqlite:
+                async with database.connect() as connection:
+                    require_usable(await database_stamp(connection), "The PostgreSQL database")
             present, ours = await revisions(database)
             if present is None:
                 raise nothing

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 from types import FrameType
 
+from modyard_chassis.data_format import check_folder
 from modyard_chassis.settings import Settings, load
 from modyard_cli.catalog import all_services
 from modyard_cli.failure import Failure
@@ -20,6 +21,12 @@ _CHECK_INTERVAL = 2.0
 
 
 def run_stack(data: Path, port: int, replicas: int) -> None:
+    check_folder(data)
+    if (data / "bus").is_dir() and not (data / "postgresql").is_dir():
+        raise Failure(
+            f"{data} holds an embedded portal, which a stack would not see. "
+            "Move it to a new folder with `modyard backup` and `modyard restore --stack`."
+        )
     for service in all_services():  # now, and not half a minute later in one service's log
         load(service.settings, data=data)
     check_folders(load(Settings, data=data), SERVICES)

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from modyard_chassis.data_format import check_folder
 from modyard_cli.failure import Failure
 from modyard_cli.running import only_portal_on
 from modyard_cli.stack.nginx import Nginx
@@ -38,6 +39,7 @@ class Stack:
         """`own_env` has settings for single replicas, by their names."""
         require_free(port)
         self.data = data.resolve()
+        check_folder(self.data)
         self.data.mkdir(parents=True, exist_ok=True)
         self.url = f"http://{LOOPBACK}:{port}"
         self._claim = ExitStack()

@@ -57,6 +57,7 @@ node = Service(
     ],
     parts=node_parts,
     checks=node_checks,
+    not_backed_up={"copies": "true", "positions": "true"},
     nginx=nginx_part,
 )
 

@@ -68,5 +68,6 @@ service = Service(
         Job(sweep_stray_folders, every=3600),
     ),
     parts=_parts,
+    not_backed_up={"slots": "state = 'receiving'"},
     streamed_paths=("/api/v1/uploads/",),
 )

@@ -1,0 +1,1 @@
+"""`modyard backup` and `modyard restore`. Start reading at `saving.py` and `restoring.py`."""

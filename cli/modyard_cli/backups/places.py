@@ -1,0 +1,107 @@
+"""Everywhere that a portal keeps something."""
+
+import os
+import sys
+from collections.abc import AsyncIterator, Iterator
+from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from modyard_chassis.blobs import Blobs, archive_of, blobs_of
+from modyard_chassis.database import Database, Schema
+from modyard_chassis.service import Service
+from modyard_chassis.settings import SettingError, Settings, load
+from modyard_cli.catalog import all_services
+from modyard_cli.failure import Failure
+
+
+@dataclass(frozen=True, eq=False)
+class Home:
+    """A service's database."""
+
+    service: Service
+    schema: Schema
+    settings: Settings
+    _closing: AsyncExitStack
+
+    @property
+    def name(self) -> str:
+        return self.schema.name
+
+    @property
+    def url(self) -> str | None:
+        """None for a SQLite file."""
+        return self.settings.database_url
+
+    @property
+    def file(self) -> Path:
+        return self.schema.file_in(self.settings.data)
+
+    @cached_property
+    def database(self) -> Database:
+        """Asking for it makes the SQLite file."""
+        database = Database(self.schema, self.settings)
+        self._closing.push_async_callback(database.close)
+        return database
+
+
+@dataclass(frozen=True)
+class Places:
+    settings: Settings
+    homes: list[Home]
+    stores: dict[str, Blobs]
+    """By their folders in a backup."""
+
+    @property
+    def servers(self) -> dict[str, Database]:
+        """A way into each PostgreSQL database, by its URL."""
+        return {home.url: home.database for home in self.homes if home.url}
+
+
+@asynccontextmanager
+async def places_of(settings: Settings) -> AsyncIterator[Places]:
+    """Opens nothing and makes nothing, until a place is used."""
+    async with AsyncExitStack() as stack:
+        homes = []
+        for service in all_services():
+            if service.schema:
+                url = None if service.schema.local else _own_database(service.name) or settings.database_url
+                homes.append(Home(service, service.schema, settings.model_copy(update={"database_url": url}), stack))
+        yield Places(settings, homes, {"blobs": blobs_of(settings), "archive": archive_of(settings)})
+
+
+def own_database_setting(service: str) -> str:
+    return f"MODYARD_{service.upper()}_DATABASE_URL"
+
+
+def _own_database(service: str) -> str | None:
+    url = os.environ.get(setting := own_database_setting(service))
+    if url and not url.startswith(("postgres://", "postgresql://")):
+        raise SettingError(f"{setting} is wrong: it should begin with postgresql://")
+    return url
+
+
+@contextmanager
+def private_servers(data: Path) -> Iterator[Settings]:
+    """The PostgreSQL and RabbitMQ of `modyard stack`, without its services. The caller holds the folder's lock."""
+    from modyard_cli.stack.postgres import Postgres  # these need POSIX, which a backup does not
+    from modyard_cli.stack.rabbitmq import RabbitMQ
+
+    postgres = Postgres(data / "postgresql", data / "logs" / "database.log")
+    rabbitmq = RabbitMQ(data / "rabbitmq", data / "logs" / "broker.log")
+    with ExitStack() as stack:
+        for server in (rabbitmq, postgres):
+            stack.callback(server.stop)
+            server.launch()
+        for server in (rabbitmq, postgres):
+            server.start()
+        yield load(Settings, data=data, database_url=postgres.url(), broker_url=rabbitmq.url())
+
+
+def require_owner(data: Path) -> None:
+    if sys.platform != "win32" and os.geteuid() == 0 and data.is_dir() and (owner := data.stat().st_uid) != 0:
+        raise Failure(
+            f"{data} belongs to user {owner}, whose portal could not change what root leaves there. "
+            f"Run this as that user: sudo -u '#{owner}' modyard …"
+        )

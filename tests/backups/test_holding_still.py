@@ -1,0 +1,67 @@
+"""What keeps a backup whole while the portal goes on: the hold on blobs, and the draining of the bus."""
+
+import asyncio
+from datetime import timedelta
+
+import pytest
+
+from modyard_chassis import blobs
+from modyard_chassis.blob_holds import holding
+from modyard_chassis.bus.transport import Delivery, Message, Stuck, types_for
+from modyard_chassis.settings import Settings
+from modyard_chassis.waiting import cancel
+from modyard_cli.hosting import opened_bus
+
+
+async def test_a_blob_deleted_under_a_hold_is_there_for_the_backup_alone_until_the_hold_ends(tmp_path, monkeypatch):
+    store = blobs.blobs_of(Settings(data=tmp_path))
+    (source := tmp_path / "source").write_bytes(b"tanks")
+    for key in ("mods/a", "mods/b", "mods/c"):
+        await store.put(key, source)
+
+    async def stored():
+        return sorted([blob.key async for blob in store.everything()])
+
+    async with holding(store) as hold:
+        async with holding(store):
+            await store.delete("mods/a")
+        assert sorted([blob.key async for blob in store.keys("")]) == ["mods/b", "mods/c"]
+        assert await hold.listing() == {"mods/a": 5, "mods/b": 5, "mods/c": 5}
+        assert [piece async for piece in hold.stream("mods/a")] == [b"tanks"]
+    assert await stored() == ["mods/b", "mods/c"]
+
+    async with holding(store):
+        await store.delete("mods/b")
+        monkeypatch.setattr(blobs, "LEASE", timedelta(0))  # as if the backup had died long ago
+        await store.delete("mods/c")
+        assert await stored() == []
+
+
+async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp_path):
+    message = Message(min(types_for("store")), "application/cloudevents+json", "{}")
+    given = [Delivery("folders", message, "it failed"), Delivery("votes", message)]
+    taken, may_finish, finished = asyncio.Event(), asyncio.Event(), []
+
+    async def receive(message):
+        taken.set()
+        await may_finish.wait()
+        finished.append(message)
+
+    settings, clock = Settings(data=tmp_path, broker_url=rabbitmq.fresh_url()), asyncio.get_running_loop().time
+    async with opened_bus(settings) as first, opened_bus(settings) as second, opened_bus(settings) as backup:
+        replicas = [asyncio.create_task(bus.consume("store", receive)) for bus in (first, second)]
+        try:
+            await backup.enqueue([*given, Delivery("store", message)])
+            await taken.wait()
+            while not (first.connected and second.connected):
+                await asyncio.sleep(0.05)
+            with pytest.raises(Stuck):
+                async with backup.undelivered(clock() + 1.5):
+                    pass
+            while await backup.waiting("votes") == 0 or not await backup.dead_letters("folders", 1):
+                await asyncio.sleep(0.05)
+            asyncio.get_running_loop().call_later(0.3, may_finish.set)
+            async with backup.undelivered(clock() + 30) as left:
+                assert (finished, left) == ([message], given)
+        finally:
+            await cancel(replicas)

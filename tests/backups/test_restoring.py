@@ -1,0 +1,118 @@
+"""Backups of every released format open, and what cannot be restored is refused with nothing changed."""
+
+import hashlib
+import json
+import stat
+import zipfile
+
+import pytest
+
+from modyard_chassis.data_format import FORMAT
+from tests.backups.town import SAMPLES, SETTINGS, assert_same_town
+from tests.harness import EmbeddedPortal
+from tests.harness.portal import opened
+
+SAMPLE = SAMPLES / f"format-{FORMAT}.zip"
+
+
+@pytest.fixture
+def target(tmp_path):
+    return EmbeddedPortal(tmp_path / "data", **SETTINGS)
+
+
+def refusal(portal, *arguments):
+    result = portal.command(*arguments, check=False)
+    assert result.returncode == 1
+    assert len(result.stderr.splitlines()) == 1, result.stderr
+    return result.stderr
+
+
+def rewritten(path, members=(), change=lambda manifest: None):
+    """The sample with other members, and checksums that fit them."""
+    with zipfile.ZipFile(SAMPLE) as source:
+        contents = {name: source.read(name) for name in source.namelist()} | dict(members)
+    manifest = json.loads(contents.pop("manifest.json"))
+    manifest["members"] = {n: {"size": len(c), "sha256": hashlib.sha256(c).hexdigest()} for n, c in contents.items()}
+    change(manifest)
+    with zipfile.ZipFile(path, "w") as backup:
+        for name, content in {**contents, "manifest.json": (text := json.dumps(manifest).encode())}.items():
+            backup.writestr(name, content)
+        backup.comment = hashlib.sha256(text).hexdigest().encode()
+    return path
+
+
+def files_in(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_the_sample_of_each_format_is_restored_and_can_be_backed_up_again(target, tmp_path, version):
+    sample, copy = SAMPLES / f"format-{version}.zip", tmp_path / "copy.zip"
+    target.command("restore", sample)
+    before = files_in(target.data)
+    assert "is not empty" in refusal(target, "restore", sample)
+    assert files_in(target.data) == before
+
+    copy.write_text("mine")
+    assert "--replace" in refusal(target, "backup", copy)
+    assert copy.read_text() == "mine"
+    target.command("backup", copy, "--replace")
+    assert stat.S_IMODE(copy.stat().st_mode) == 0o600
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["copy.zip", "data"]
+    assert "is whole" in target.command("restore", copy, "--verify-only").stdout
+    with opened(target):
+        assert_same_town(target, json.loads(sample.with_suffix(".json").read_text()))
+
+
+def test_a_backup_that_is_damaged_or_too_new_is_refused_before_anything_is_made(target, tmp_path):
+    whole, bad = SAMPLE.read_bytes(), tmp_path / "bad.zip"
+    in_a_blob = whole.index(b"blobs" * 100) + 9
+    for content in (whole[:-200], whole[:in_a_blob] + b"?" + whole[in_a_blob + 1 :], b""):
+        bad.write_bytes(content)
+        assert "is damaged" in refusal(target, "restore", bad)
+    for members, change, said in [
+        ({}, lambda manifest: manifest["members"]["secret"].update(sha256="0" * 64), "does not match its checksum"),
+        ({"blobs/../../escaped": b"x"}, lambda _: None, "has no place in a portal"),
+        ({}, lambda manifest: manifest.update(format=FORMAT + 1, schemas=None), "newer Modyard"),
+        ({}, lambda manifest: manifest["schemas"]["mods"].update(revision="9999"), "newer Modyard"),
+    ]:
+        assert said in refusal(target, "restore", rewritten(bad, members, change))
+    assert "no portal" in refusal(target, "backup", tmp_path / "none.zip")
+    assert list(tmp_path.iterdir()) == [bad]
+
+
+def test_a_restore_that_fails_halfway_starts_no_portal_and_can_be_run_again(target, tmp_path, database_url, request):
+    if database_url:
+        broker_url = request.getfixturevalue("rabbitmq").fresh_url()
+        target.env |= {"MODYARD_DATABASE_URL": database_url, "MODYARD_BROKER_URL": broker_url}
+    bad = rewritten(tmp_path / "bad.zip", {"rows/votes/tallies.jsonl": b""})
+    assert "votes" in refusal(target, "restore", bad)
+    assert "unfinished restore" in refusal(target, "run", "--port", 0)
+    if database_url:
+        assert "unfinished restore" in refusal(target, "run", "--port", 0, "--data", tmp_path / "elsewhere")
+
+    (tmp_path / "others").mkdir()
+    (tmp_path / "others" / "precious").write_text("of another portal")
+    target.env["MODYARD_ARCHIVE_DIR"] = str(tmp_path / "others")
+    assert "holds precious" in refusal(target, "restore", SAMPLE)
+    del target.env["MODYARD_ARCHIVE_DIR"]
+    target.command("restore", SAMPLE)
+    assert "Clean" in target.command("check").stdout
+
+
+def test_no_command_touches_a_folder_of_a_newer_format(target, tmp_path):
+    target.data.mkdir()
+    (target.data / "format.json").write_text(json.dumps({"version": FORMAT + 1}))
+    for command in (
+        ("run", "--port", 0),
+        ("serve", "mods", "--port", 0),
+        ("stack", "--port", 0),
+        ("restore", SAMPLE),
+        ("backup", tmp_path / "backup.zip"),
+        ("check",),
+        ("demo",),
+        ("user", "reset-link", "author"),
+        ("dead-letters", "list"),
+    ):
+        assert "newer Modyard" in refusal(target, *command), command
+    assert [path.name for path in tmp_path.rglob("*")] == ["data", "format.json"]
