@@ -1,0 +1,1 @@
+"""The clients, the faults and the audit of `chaos_mixed`."""

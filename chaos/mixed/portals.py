@@ -1,0 +1,67 @@
+"""Portals whose servers sync their writes and can really be killed."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from modyard_cli.stack.service import ServiceProcess
+from tests.harness import DistributedPortal, EmbeddedPortal, Portal
+from tests.harness.portal import opened
+from tests.harness.servers import PrivatePostgres, PrivateRabbitMQ
+
+_SETTINGS = {
+    "MODYARD_STORE": "on",
+    "MODYARD_UPLOAD_WAIT": "2",  # so that a client whose image waits for media gets on with other work
+    "MODYARD_UPLOAD_MAX_SLOTS": "2000",
+    "MODYARD_RETRY_DELAYS": "0.1,0.2,0.4",  # so that a handler which takes an outage for a failure has time to show it
+}
+
+
+class KillablePostgres(PrivatePostgres):
+    kill_signal = signal.SIGKILL
+
+    def kill(self) -> None:
+        """The backends too. Each is in a session of its own, and would finish its transaction."""
+        if self.running:
+            os.kill(self.pid, signal.SIGSTOP)
+            for child in Path(f"/proc/{self.pid}/task/{self.pid}/children").read_text().split():
+                with suppress(ProcessLookupError):
+                    os.kill(int(child), signal.SIGKILL)
+        super().kill()
+
+
+@contextmanager
+def portal_in(root: Path, profile: str, process: type[ServiceProcess]) -> Iterator[Portal]:
+    """Its data and PostgreSQL's are under `root`.
+
+    The logs are not, so that a full disk can be read about. Nor is RabbitMQ, whose queues stay down after a write has
+    failed, until it is restarted.
+    """
+    with ExitStack() as stack:
+        apart = Path(stack.enter_context(TemporaryDirectory(prefix="modyard-chaos-")))
+        (logs := apart / "logs").mkdir()
+        stack.callback(_show_errors, logs)
+        (root / "data").mkdir()
+        (root / "data" / "logs").symlink_to(logs)
+        if profile == "embedded":
+            yield stack.enter_context(opened(EmbeddedPortal(root / "data", process, **_SETTINGS)))
+            return
+        rabbitmq = PrivateRabbitMQ(apart / "rabbitmq", logs / "broker.log")
+        postgres = KillablePostgres(root / "postgresql", logs / "database.log", fsync=True)
+        stack.callback(rabbitmq.kill)
+        stack.callback(postgres.stop)
+        rabbitmq.launch()
+        postgres.start()
+        rabbitmq.start()
+        yield stack.enter_context(opened(DistributedPortal(root / "data", postgres, rabbitmq, process, **_SETTINGS)))
+
+
+def _show_errors(logs: Path) -> None:
+    """The last of each service, as the logs go with the run."""
+    for log in sorted(logs.iterdir()):
+        for line in [line for line in log.read_text(errors="replace").splitlines() if '"exception":' in line][-3:]:
+            print(f"{log.stem}: {line[:120]} … {line[-600:]}", file=sys.stderr)
