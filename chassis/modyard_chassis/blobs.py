@@ -5,6 +5,7 @@ import math
 import os
 import re
 import shutil
+import time
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, contextmanager, suppress
@@ -17,6 +18,7 @@ from modyard_chassis.settings import Settings
 
 _KEY = re.compile(r"[A-Za-z0-9_-][A-Za-z0-9._-]*(/[A-Za-z0-9_-][A-Za-z0-9._-]*)*")
 CHUNK = 1 << 20
+_ABANDONED_AFTER = 24 * 3600
 
 # A backup's hold (see `blob_holds`) lies in the store itself, where every process on every machine sees it.
 _HOLDS = "holds/"
@@ -146,7 +148,7 @@ class DirectoryBlobs(Blobs):
         """Folders are made as they are needed."""
 
     async def put(self, key: str, source: Path) -> None:
-        await asyncio.to_thread(_store, source, self._path(key))
+        await asyncio.to_thread(_store, source, self._path(key), self._root)
 
     async def erase(self, key: str) -> None:
         await asyncio.to_thread(self._path(key).unlink, missing_ok=True)
@@ -192,13 +194,13 @@ class DirectoryBlobs(Blobs):
 
 
 @contextmanager
-def appearing(target: Path, *, mark: str = "") -> Iterator[Path]:
+def appearing(target: Path, *, mark: str = "", drafts: Path | None = None) -> Iterator[Path]:
     """A path to write, which becomes `target` in one step when the block ends without an error.
 
     Its name begins with a dot and `mark`, and ends in `.part`.
     """
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{mark}{uuid4().hex}.part")
+    draft = (drafts or target.parent) / f".{mark}{uuid4().hex}.part"
     try:
         yield draft
         draft.replace(target)
@@ -216,8 +218,14 @@ def link_or_copy(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
-def _store(source: Path, target: Path) -> None:
-    with appearing(target) as draft:
+def _store(source: Path, target: Path, root: Path) -> None:
+    # Drafts have one folder, where one that a crash left behind is found. No key names it, so nothing else would.
+    (drafts := root / ".drafts").mkdir(parents=True, exist_ok=True)
+    for other in drafts.iterdir():
+        with suppress(FileNotFoundError):
+            if other.stat().st_ctime < time.time() - _ABANDONED_AFTER:
+                other.unlink()
+    with appearing(target, drafts=drafts) as draft:
         link_or_copy(source, draft)
         _sync(draft, os.O_RDWR)
     with suppress(PermissionError):  # Windows cannot open a directory

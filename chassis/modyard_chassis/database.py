@@ -18,14 +18,15 @@ from sqlalchemy.ext.asyncio import AsyncConnection, AsyncEngine, AsyncSession, c
 
 from modyard_chassis.file_locks import locked_if_free
 from modyard_chassis.outbox import OUTBOX, row_for
-from modyard_chassis.problems import Unavailable
+from modyard_chassis.problems import DiskFull, Unavailable
 from modyard_chassis.settings import Settings
 from modyard_chassis.sqlite import sqlite_engine
 from modyard_contracts.base import Event
 
 # SQLSTATE classes: connection, rolled back by a deadlock, out of resources, shutting down, I/O.
 _POSTGRES_OUTAGES = ("08", "40", "53", "57", "58")
-_SQLITE_OUTAGES = ("SQLITE_BUSY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")
+_POSTGRES_DISK_FULL = "53100"
+_SQLITE_OUTAGES = ("SQLITE_BUSY", "SQLITE_IOERR", "SQLITE_CANTOPEN")
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,8 @@ def _outages() -> Iterator[None]:
     except DBAPIError as error:
         state = getattr(error.orig, "sqlstate", None) or ""
         name = getattr(error.orig, "sqlite_errorname", None) or ""
+        if state == _POSTGRES_DISK_FULL or name == "SQLITE_FULL":
+            raise DiskFull from error
         if error.connection_invalidated or state.startswith(_POSTGRES_OUTAGES) or name.startswith(_SQLITE_OUTAGES):
             raise Unavailable("database") from error
         raise

@@ -1,9 +1,12 @@
 """The one family of errors. `web.errors` turns them into RFC 9457 problem documents."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from http import HTTPStatus
 
 from pydantic import BaseModel
+
+from modyard_chassis.room import is_out_of_room
 
 
 class FieldError(BaseModel):
@@ -87,3 +90,23 @@ class Unavailable(Problem):
     def __init__(self, what: str) -> None:
         detail = f"The portal cannot reach its {what} just now. Try again in a moment."
         super().__init__("unavailable", detail, headers={"Retry-After": "2"})
+
+
+class DiskFull(Unavailable):
+    """An outage like any other: nothing is wrong with the request or the message, and it will work later."""
+
+    status = 507
+
+    def __init__(self) -> None:
+        detail = "The portal has no room on its disk. Tell its operator; once there is room, try again or resume."
+        Problem.__init__(self, "disk_full", detail)
+
+
+@contextmanager
+def minding_room() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if is_out_of_room(error):
+            raise DiskFull from error
+        raise

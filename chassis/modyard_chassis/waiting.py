@@ -6,17 +6,18 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from modyard_chassis.logs import log
-from modyard_chassis.problems import Unavailable
+from modyard_chassis.problems import Unavailable, minding_room
 
 T = TypeVar("T")
 
 
 async def patiently(attempt: Callable[[], Awaitable[T]]) -> T:
-    """Repeat `attempt` for as long as something that it needs is away."""
+    """Repeat `attempt` for as long as something that it needs is away, room on the disk included."""
     delay, said = 0.1, set[type]()
     while True:
         try:
-            return await attempt()
+            with minding_room():
+                return await attempt()
         except Unavailable as outage:
             # Once for each kind of cause, and not for the moment that services take to start side by side.
             if delay >= 0.8 and type(outage.__cause__) not in said:

@@ -62,7 +62,7 @@ def _answering(call: Call[Any, Any], handler: Handler) -> Any:
         try:
             reply = await handler(runtime_of(request), call.question.model_validate_json(await request.body()))
         except Problem as problem:
-            if not call.may_refuse or isinstance(problem, Unavailable):
+            if not call.may_refuse or problem.status == Unavailable.status:
                 raise
             return JSONResponse(problem.document().model_dump(), problem.status, {REFUSAL_HEADER: "1"})
         return Response(reply.model_dump_json(), media_type="application/json")

@@ -8,7 +8,8 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from modyard_chassis.logs import correlation_id, log
-from modyard_chassis.problems import FieldError, Invalid, Problem, Unavailable
+from modyard_chassis.problems import DiskFull, FieldError, Invalid, Problem, Unavailable
+from modyard_chassis.room import is_out_of_room
 from modyard_chassis.web.dependencies import runtime_of
 
 _MAX_FIELD_ERRORS = 50
@@ -31,6 +32,9 @@ def problem_response(problem: Problem) -> Response:
 
 
 def _as_problem(error: Exception) -> Problem:
+    if is_out_of_room(error):
+        log.warning("no room on the disk", cause=repr(error))
+        return DiskFull()
     if isinstance(error, Unavailable):
         log.warning("unavailable", reason=error.detail, cause=repr(error.__cause__))
     if isinstance(error, Problem):

@@ -9,7 +9,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import Any
 
-from modyard_chassis.problems import Unavailable
+from modyard_chassis.problems import DiskFull, Unavailable
 
 
 class Refused(Exception):
@@ -31,7 +31,7 @@ class Workers:
         self._idle: list[tuple[Process, float]] = []
 
     async def do(self, name: str, **arguments: object) -> Any:
-        """Carry out an order of `darkroom.__main__`. Raises Refused, Crashed or TimeoutError."""
+        """Carry out an order of `darkroom.__main__`. Raises Refused, Crashed, DiskFull or TimeoutError."""
         if self._orders >= self._most_orders:
             raise Unavailable("image renderer")
         order = json.dumps({"name": name, "arguments": arguments, "seconds": self._seconds}, default=str)
@@ -43,6 +43,8 @@ class Workers:
             self._orders -= 1
         if "refusal" in answer:
             raise Refused(answer["refusal"])
+        if "no_room" in answer:
+            raise DiskFull from OSError(answer["no_room"])
         if "failure" in answer:
             raise RuntimeError(answer["failure"])
         return answer["result"]

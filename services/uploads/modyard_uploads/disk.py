@@ -2,38 +2,14 @@
 
 import errno
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from uuid import UUID
 
 from filelock import BaseFileLock
 
 from modyard_chassis.file_locks import try_lock
-from modyard_chassis.logs import log
-from modyard_chassis.problems import Problem
+from modyard_chassis.problems import minding_room
 from modyard_chassis.runtime import Runtime
-
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-
-
-class DiskFull(Problem):
-    status = 507
-
-    def __init__(self) -> None:
-        detail = "The portal has no room for this file. Tell its operator; once there is room, the upload can go on."
-        super().__init__("disk_full", detail)
-
-
-@contextmanager
-def minding_room() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        if error.errno not in _NO_ROOM:
-            raise
-        log.error("no room for an upload", cause=error.strerror)
-        raise DiskFull from error
 
 
 def slot_folders(runtime: Runtime) -> Path:

@@ -1,10 +1,9 @@
 """A zip that another service holds becomes an upload to a mod, as if its user had sent it."""
 
-from modyard_chassis.problems import Conflict
+from modyard_chassis.problems import Conflict, minding_room
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Offer, Offered, Purpose
 from modyard_uploads.checker import check_uploads
-from modyard_uploads.disk import minding_room
 from modyard_uploads.freeing import free
 from modyard_uploads.slots import Announcement, mark_full, open_slot
 from modyard_uploads.tables import Slot

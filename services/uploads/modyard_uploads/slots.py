@@ -9,14 +9,14 @@ from sqlalchemy import ColumnElement, func, select, update
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
-from modyard_chassis.problems import Conflict, Forbidden, NotFound, Problem
+from modyard_chassis.problems import Conflict, Forbidden, NotFound, Problem, minding_room
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import is_in_charge, may_see
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
 from modyard_contracts.mods import MOD_SNAPSHOT
 from modyard_contracts.uploads import Origin, Purpose, Scan, UploadReceived
-from modyard_uploads.disk import SlotFolder, minding_room
+from modyard_uploads.disk import SlotFolder
 from modyard_uploads.locks import wait_for_sole_use
 from modyard_uploads.quotas.usage import Tally
 from modyard_uploads.registry import media_types

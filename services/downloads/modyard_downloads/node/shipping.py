@@ -52,6 +52,7 @@ class Shipper:
         self._key = runtime.key_for("download-clients")
 
     async def ship(self) -> None:
+        self._spool.write_held()
         segments = await asyncio.to_thread(self._spool.segments)
         seen = [(segment, is_settled(segment.key)) for segment in segments]
         if seen == self._last_seen and not self.backlog_bytes:  # as it mostly is, five times a second

@@ -8,6 +8,7 @@ its first line.
 import hashlib
 import re
 import time
+from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from uuid import UUID
 
 from pydantic import BaseModel
 
+from modyard_chassis.room import is_out_of_room
 from modyard_downloads.node.catalogue import Offer
 
 SEGMENT_SECONDS = 100
@@ -24,6 +26,8 @@ SEGMENT_SECONDS = 100
 _SETTLED_AFTER = 60
 """Seconds after its end by which even a stalled writer is done with a segment."""
 _SEGMENT = re.compile(r"([0-9]+\.[a-z]+)\.log(?:[.-][0-9]+)*")
+_MOST_HELD = 100_000
+"""Records that wait in memory for room on the disk: about 30 MB."""
 UNCOUNTED = "-"
 """The label of what adds to the node's load and to no count."""
 
@@ -65,12 +69,29 @@ def read_label(label: str) -> tuple[UUID, UUID, int, str]:
 class Spool:
     def __init__(self, directory: Path) -> None:
         self._directory = directory
+        self._held: deque[bytes] = deque(maxlen=_MOST_HELD)
+        self._torn = False
         directory.mkdir(parents=True, exist_ok=True)
 
     def append(self, record: Record) -> None:
         """One short write with no sync: quicker than the way to a thread, and no cancellation can lose it."""
-        with (self._directory / f"{int(time.time()) // SEGMENT_SECONDS}.app.log").open("ab", buffering=0) as segment:
-            segment.write(record.model_dump_json().encode() + b"\n")
+        self._held.append(record.model_dump_json().encode())
+        self.write_held()
+
+    def write_held(self) -> None:
+        """A full disk stops no download. Its records wait, and are written once there is room."""
+        try:
+            while self._held:
+                line = (b"\n" if self._torn else b"") + self._held[0] + b"\n"
+                with (self._directory / f"{int(time.time()) // SEGMENT_SECONDS}.app.log").open("ab", 0) as segment:
+                    written = segment.write(line)
+                self._torn = written < len(line)
+                if written < len(line) - 1:  # with only its line's end missing, it would be read twice
+                    return
+                self._held.popleft()
+        except OSError as error:
+            if not is_out_of_room(error):
+                raise
 
     def segments(self) -> list[Segment]:
         """Oldest first. A copy has the key of its original."""

@@ -10,6 +10,7 @@ from typing import Any
 
 import pyvips
 
+from modyard_chassis.room import speaks_of_no_room
 from modyard_media.darkroom import backdrop, decoding, recoding, rendering
 
 _ORDERS: dict[str, Callable[..., object]] = {
@@ -25,7 +26,9 @@ def _carry_out(order: dict[str, Any]) -> dict[str, object]:
         return {"result": _ORDERS[order["name"]](**order["arguments"])}
     except decoding.Unusable as refusal:
         return {"refusal": str(refusal)}
-    except Exception:
+    except Exception as error:
+        if speaks_of_no_room(str(error)):
+            return {"no_room": str(error)}
         return {"failure": traceback.format_exc()[-2000:]}
 
 

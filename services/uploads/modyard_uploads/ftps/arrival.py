@@ -10,12 +10,12 @@ from typing import Any
 
 from sqlalchemy import ColumnElement
 
-from modyard_chassis.problems import Conflict, Problem, TooLarge
+from modyard_chassis.problems import Conflict, Problem, TooLarge, minding_room
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Origin, Purpose
 from modyard_uploads import slots
 from modyard_uploads.checker import check_uploads
-from modyard_uploads.disk import SlotFolder, minding_room
+from modyard_uploads.disk import SlotFolder
 from modyard_uploads.freeing import free
 from modyard_uploads.locks import wait_for_sole_use
 from modyard_uploads.quotas.usage import Tally

@@ -7,6 +7,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from modyard_chassis.room import is_out_of_room
 from modyard_uploads.inspection.bundle import meta_in
 from modyard_uploads.inspection.listing import write_listing
 from modyard_uploads.inspection.refusals import Refusal
@@ -33,6 +34,10 @@ def main(path: Path, listing: Path, max_entries: int, max_unpacked: int) -> None
         findings = {**hashing.result(), "entries": len(files), "executables": executables, "meta": meta}
     except Refusal as refusal:
         findings = {"reason": str(refusal)}
+    except OSError as error:
+        if not is_out_of_room(error):
+            raise
+        findings = {"no_room": error.strerror}
     print(json.dumps(findings), flush=True)
     os._exit(0)  # a refusal does not wait for the hashes
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, TypeAdapter
 
+from modyard_chassis.problems import DiskFull
 from modyard_contracts.uploads import Meta
 from modyard_uploads.settings import UploadSettings
 
@@ -25,15 +26,19 @@ class Unsound(BaseModel):
     reason: str
 
 
+class _NoRoom(BaseModel):
+    no_room: str
+
+
 class InspectionCrashed(Exception):
     pass
 
 
-_findings = TypeAdapter[Sound | Unsound](Sound | Unsound)
+_findings = TypeAdapter[Sound | Unsound | _NoRoom](Sound | Unsound | _NoRoom)
 
 
 async def inspect(path: Path, listing: Path, settings: UploadSettings, *, seconds: float) -> Sound | Unsound:
-    """Raises TimeoutError when the time is up."""
+    """Raises TimeoutError when the time is up, and DiskFull when the listing does not fit."""
     limits = str(settings.zip_max_entries), str(int(settings.zip_max_unpacked_size))
     command = [sys.executable, "-P", "-m", "modyard_uploads.inspection", str(path), str(listing), *limits]
     # Not the event loop's subprocesses: uvloop's are a full fork, which is slow and unsafe beside libvips's threads.
@@ -47,4 +52,6 @@ async def inspect(path: Path, listing: Path, settings: UploadSettings, *, second
         thread.shutdown(wait=False)
     if child.returncode != 0:
         raise InspectionCrashed(f"exit status {child.returncode}: {errors.decode(errors='replace')[-2000:]}")
-    return _findings.validate_json(output)
+    if isinstance(findings := _findings.validate_json(output), _NoRoom):
+        raise DiskFull from OSError(findings.no_room)
+    return findings

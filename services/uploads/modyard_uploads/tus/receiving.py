@@ -9,10 +9,10 @@ from prometheus_client import Counter
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
-from modyard_chassis.problems import Conflict, Problem, TooLarge
+from modyard_chassis.problems import Conflict, DiskFull, Problem, TooLarge, minding_room
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Origin
-from modyard_uploads.disk import DiskFull, SlotFolder, minding_room
+from modyard_uploads.disk import SlotFolder
 from modyard_uploads.freeing import free
 from modyard_uploads.slots import NoSuchUpload, hand_over, record_progress
 from modyard_uploads.tables import Slot

@@ -9,7 +9,8 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
-from modyard_uploads.disk import SlotFolder, minding_room
+from modyard_chassis.problems import minding_room
+from modyard_uploads.disk import SlotFolder
 
 QUIET_SECONDS = 1
 _PATIENCE = 3

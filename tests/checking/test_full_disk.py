@@ -1,0 +1,106 @@
+"""A full disk is an outage: nothing is refused for good, dropped or dead-lettered. `/dev/full` stands in for it."""
+
+import os
+import resource
+import time
+from pathlib import Path
+
+import httpx
+import pytest
+from fastapi import APIRouter
+from sqlalchemy import insert, text
+
+from modyard_chassis.blobs import DirectoryBlobs
+from modyard_chassis.bus.inbox import Inbox
+from modyard_chassis.bus.tables import SCHEMA, deliveries
+from modyard_chassis.problems import DiskFull
+from modyard_chassis.service import Service
+from modyard_chassis.settings import load
+from modyard_chassis.web.app import application
+from modyard_chassis.web.dependencies import Here
+from modyard_contracts.votes import VoteTotalsChanged
+from modyard_downloads.node.spool import Record, Spool
+from modyard_media.workers import Recoders
+from modyard_uploads.inspection.child import inspect
+from modyard_uploads.settings import UploadSettings
+from tests.harness import make_image, make_zip
+from tests.harness.in_process import message_of, opened_service
+
+FULL = Path("/dev/full")
+
+
+async def test_a_request_gets_507_whether_a_file_or_the_database_has_no_room(tmp_path):
+    router = APIRouter()
+
+    @router.post("/file")
+    async def write_file():
+        FULL.write_bytes(b"x")
+
+    @router.post("/row")
+    async def write_row(runtime: Here):
+        async with runtime.db.write() as transaction:
+            await transaction.execute(text("PRAGMA max_page_count = 1"))
+            await transaction.execute(insert(deliveries).values(queue="", type="", content_type="", body="x" * 99_999))
+
+    async with opened_service(Service("votes", schema=SCHEMA, routers=[router]), tmp_path) as runtime:
+        transport = httpx.ASGITransport(application(runtime))
+        async with httpx.AsyncClient(transport=transport, base_url="http://votes") as http:
+            answers = [await http.post(path) for path in ("/file", "/row")]
+    assert [(each.status_code, each.json()["code"]) for each in answers] == [(507, "disk_full")] * 2
+
+
+async def test_a_handler_waits_for_room_and_uses_up_no_attempt(tmp_path):
+    targets = [FULL, FULL, tmp_path / "written"]
+
+    async def handle(_):
+        targets.pop(0).write_bytes(b"x")
+
+    inbox = Inbox("mods", "mods", {VoteTotalsChanged: handle}, concurrency=1, retry_delays=())
+    assert await inbox.receive(message_of(VoteTotalsChanged(mod_id="0" * 32, revision=1, up=1, down=0))) is None
+    assert (tmp_path / "written").exists()
+
+
+async def test_a_sound_zip_or_image_is_not_blamed_when_its_check_has_no_room(tmp_path):
+    (tmp_path / "mod.zip").write_bytes(make_zip())
+    (tmp_path / "shot.png").write_bytes(make_image())
+    (full := tmp_path / "full").symlink_to(FULL)
+    with pytest.raises(DiskFull):
+        await inspect(tmp_path / "mod.zip", full, load(UploadSettings), seconds=60)
+    recoders = Recoders(1, seconds=60, queue=1)
+    try:
+        with pytest.raises(DiskFull):
+            await recoders.do("recode", source=tmp_path / "shot.png", target=full, max_pixels=1 << 20)
+    finally:
+        await recoders.dismiss()
+
+
+@pytest.mark.parametrize("room", [0, 20, -1], ids=["none", "half a line", "all but the line's end"])
+def test_downloads_recorded_on_a_full_disk_are_each_written_once_when_there_is_room(tmp_path, monkeypatch, room):
+    monkeypatch.setattr(time, "time", lambda: 1000)
+    spool = Spool(tmp_path)
+    records = [Record(at=n, label="-", status=200, range="", sent=1, address="", agent="") for n in range(3)]
+    lines = [record.model_dump_json() for record in records]
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room % (len(lines[0]) + 1), before[1]))
+    try:
+        for record in records:
+            spool.append(record)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    spool.write_held()
+    [segment] = spool.segments()
+    assert [line for line in segment.path.read_text().splitlines() if line.endswith("}")] == lines
+
+
+async def test_a_draft_that_a_crash_left_in_a_store_goes_after_a_day(tmp_path, monkeypatch):
+    (source := tmp_path / "source").write_bytes(b"x")
+    blobs = DirectoryBlobs(tmp_path / "blobs")
+    await blobs.put("a/first", source)
+    os.link(source, abandoned := tmp_path / "blobs" / ".drafts" / ".abandoned.part")
+    await blobs.put("a/second", source)
+    assert abandoned.exists()
+    later = time.time() + 25 * 3600
+    monkeypatch.setattr(time, "time", lambda: later)
+    await blobs.put("a/third", source)
+    assert not abandoned.exists()
+    assert len([blob async for blob in blobs.keys("")]) == 3
