@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,7 +21,7 @@ EMBEDDED_KILLS = ("mods", "uploads", "store", "folders", "votes", "mods")
 
 
 def main(only: str | None = None, process: type[ServiceProcess] = ServiceProcess) -> Iterator[Figure]:
-    parts = {
+    parts: dict[str, Callable[[], Iterable[Figure]]] = {
         "embedded": lambda: _kill_embedded(process),
         "distributed": lambda: _kill_each_part(process),
         "embedded-disk": lambda: on_small_disk(fill_the_disk, "embedded", process),

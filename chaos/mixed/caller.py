@@ -60,7 +60,7 @@ class Caller:
         try:
             response = send()
         except httpx.TransportError as error:
-            self._records.failures["refused" if isinstance(error, httpx.ConnectError) else "cut off"] += 1
+            self._records.failures["refused" if isinstance(error, httpx.ConnectError) else f"{service} cut off"] += 1
             self.asking = None
             time.sleep(_AFTER_SILENCE)
             return None

@@ -4,7 +4,7 @@ import io
 import itertools
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from random import Random
 from typing import Any
 
@@ -72,6 +72,7 @@ class Client:
             yield from self._edit(kind, mark, [])
             return
         other = self._chance.choice([mod for mod in self._shelves.mods if mod is not self.mod])
+        acts: dict[str, Callable[[dict[str, Any], str], bool]]
         acts = {"vote": self._vote, "comment": self._comment, "download": self._download, "page": self._browse}
         self.records.acknowledged[kind] += acts.get(kind, self._sign_up)(other, mark)
 

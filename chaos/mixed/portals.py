@@ -21,7 +21,7 @@ _SETTINGS = {
 }
 
 
-class KillablePostgres(PrivatePostgres):
+class KillablePostgres(PrivatePostgres):  # type: ignore[misc]
     kill_signal = signal.SIGKILL
 
     def kill(self) -> None:
