@@ -95,6 +95,8 @@ class Client:
             add = [{"upload": adds[0].id, "version": mark}, *({"upload": image.id} for image in adds[1:])]
             body["files"] = {"add": add, "remove": [removed["id"]] if removed else []}
             body["releases"] = {mark: {"changelog": mark, "price": price}}
+        else:
+            body["description"] = f"{mark} " * 5000  # more than nginx holds in memory
         diff = Diff(mark, adds, removed["name"] if removed else None, price, body)
         while True:
             self.records.diffs.append(diff)

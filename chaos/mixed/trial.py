@@ -79,12 +79,11 @@ class Trial:
                 time.sleep(0.05)
         finally:
             disk.free()
-        if self._portal.profile == "distributed":  # nginx drops the log lines that it cannot write
-            self._blind.append((began - 0.5, time.monotonic() + 1))
+        if self._portal.profile == "distributed":  # nginx goes on sending until its permits run out, and cannot log
+            self._blind.append((began - 0.5, began + 2.5))
         failed = self._sum("failures") - before
-        self._faults.append(
-            Figure(f"with {room >> 10} KiB free", _told(failed), target="some 507", met="507" in failed)
-        )
+        clear = "507" in failed and failed.keys() <= {"507", "503"}
+        self._faults.append(Figure(f"with {room >> 10} KiB free", _told(failed), target="507, else 503", met=clear))
         self._let_work()
         if ended := [name for name, part in self._portal.parts.items() if not part.running]:
             self._faults.append(Figure("ended by the full disk", ", ".join(ended), target="none", met=False))

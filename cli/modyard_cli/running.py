@@ -31,8 +31,11 @@ def only_portal_on(data: Path, **settings: str | None) -> Iterator[None]:
     check_folder(data)
     note = data / "running.json"
     with sole_use_of(data):
-        note.touch(mode=0o600)
-        note.write_text(json.dumps(settings))
+        try:
+            note.touch(mode=0o600)
+            note.write_text(json.dumps(settings))
+        except OSError as error:
+            raise Failure(f"Cannot write to {data}: {error.strerror}. Mend that, and start again.") from None
         try:
             yield
         finally:

@@ -58,5 +58,9 @@ def test_two_replicas_of_every_service_work_on_s3_and_so_does_the_second_alone(s
     work_on(portal, listed)
 
     assert portal.anonymous().mod(first)["downloads"] == 1
+    succeeded(s3.http.put(f"/{bucket}/blobs/stray", content=b"x"))
+    checked = portal.command("check", "--wait", 2, "--remove-orphans").stdout
+    assert checked.startswith("removed: stray in the blob store")
+    assert (checked.count("removed"), "stray" in listed("blobs/")) == (1, False)
     assert not [*tmp_path.glob("*/blobs"), *tmp_path.glob("*/archive"), *portal.data.glob("blobs")]
     assert [part for name in SERVICES for part in (name, f"{name}-2") if "Traceback" in portal.log(part)] == []

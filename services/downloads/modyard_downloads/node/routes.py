@@ -16,7 +16,7 @@ from modyard_downloads.node.identity import NodeIdentity
 from modyard_downloads.node.relay import Relay
 from modyard_downloads.node.roster import Roster
 from modyard_downloads.node.settings import NodeSettings
-from modyard_downloads.node.spool import label_of
+from modyard_downloads.node.spool import Spool, label_of
 
 router = APIRouter(tags=["downloads"])
 
@@ -73,6 +73,9 @@ async def permit_nginx(request: Request) -> Response:
     address = Address.parse(unquote(path), query)
     # nginx would compare If-Match and If-None-Match with an ETag of its own making.
     if address is None or address.grant or asked.get("x-method") not in ("GET", "HEAD") or "if-match" in asked:
+        return Response(status_code=204)
+    # On a full disk nginx would lose its record, and drop the connection when it cannot keep this answer.
+    if not runtime.get(Spool).has_room():
         return Response(status_code=204)
     try:
         offer = await runtime.get(Catalogue).offer(address, None)

@@ -7,6 +7,7 @@ its first line.
 
 import hashlib
 import re
+import shutil
 import time
 from collections import deque
 from contextlib import suppress
@@ -26,6 +27,7 @@ SEGMENT_SECONDS = 100
 _SETTLED_AFTER = 60
 """Seconds after its end by which even a stalled writer is done with a segment."""
 _SEGMENT = re.compile(r"([0-9]+\.[a-z]+)\.log(?:[.-][0-9]+)*")
+_LEAST_ROOM = 4 << 20
 _MOST_HELD = 100_000
 """Records that wait in memory for room on the disk: about 30 MB."""
 UNCOUNTED = "-"
@@ -92,6 +94,9 @@ class Spool:
         except OSError as error:
             if not is_out_of_room(error):
                 raise
+
+    def has_room(self) -> bool:
+        return shutil.disk_usage(self._directory).free >= _LEAST_ROOM
 
     def segments(self) -> list[Segment]:
         """Oldest first. A copy has the key of its original."""
