@@ -33,8 +33,11 @@ def main() -> Iterator[Figure]:
             with running_portal("embedded", **SETTINGS, **settings) as portal:
                 for who, actor in (("a member", portal.member()), ("an admin", portal.admin())):
                     tally = _sent(whole, requests, Props(portal, actor))
-                    yield from _figures(f"API, {database}, {who}", "operations", tally, _LEAST_REACHED[who])
-                yield from _figures(f"pages, {database}", "pages and forms", _pages(portal), 0)
+                    yield _faults(f"API, {database}, {who}", tally)
+                    yield _reach(f"API, {database}, {who}: operations with a 2xx", tally, 300, _LEAST_REACHED[who])
+                tally = _pages(portal)
+                yield _faults(f"pages, {database}", tally)
+                yield _reach(f"pages, {database}: pages and forms with a 2xx or a redirect", tally, 400, 0.7)
                 for line in portal.log().splitlines():
                     if '"request failed"' in line:
                         print(line[-700:], file=sys.stderr)
@@ -61,12 +64,15 @@ def _pages(portal: Any) -> Any:
     return tally
 
 
-def _figures(run: str, what: str, tally: Any, least: float) -> Iterator[Figure]:
+def _faults(run: str, tally: Any) -> Figure:
     for name, fault in tally.faults.items():
         print(f"{run}: {name}: {fault}", file=sys.stderr)
     failed = sum(count for statuses in tally.answers.values() for status, count in statuses.items() if status >= 500)
-    yield Figure(f"{run}: 5xx", f"{failed} of {tally.requests:,} requests", target="0", met=not failed)
-    total = len(tally.answers)
-    reached = total - len(tally.unreached)
-    measured, target = f"{reached} of {total} ({reached / total:.0%})", f"≥ {least:.0%}" if least else ""
-    yield Figure(f"{run}: {what} with a 2xx", measured, target=target, met=reached >= least * total)
+    return Figure(f"{run}: 5xx", f"{failed} of {tally.requests:,} requests", target="0", met=not failed)
+
+
+def _reach(what: str, tally: Any, below: int, least: float) -> Figure:
+    """Without it, a run in which every request met a 401 or a 404 would pass."""
+    reached, total = sum(min(statuses) < below for statuses in tally.answers.values()), len(tally.answers)
+    measured = f"{reached} of {total} ({reached / total:.0%})"
+    return Figure(what, measured, target=f"≥ {least:.0%}", met=reached >= least * total)

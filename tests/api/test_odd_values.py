@@ -17,7 +17,6 @@ def test_nul_half_a_surrogate_huge_numbers_and_far_dates_get_no_5xx_anywhere(sta
         operation.send(props, operation.good(props), tally)
         for odd in operation.oddities():
             operation.send(props, odd(props), tally)
-    print(tally.requests, {name: dict(tally.answers[name]) for name in tally.unreached}, misdescribed)
     assert not tally.faults, "\n".join(f"{name}: {fault}" for name, fault in tally.faults.items())
     assert not misdescribed, "the document is wrong about whether these need a credential"
     assert len(tally.unreached) < len(tally.answers) / 5, f"teach tests/harness/props.py to reach {tally.unreached}"

@@ -117,6 +117,9 @@ class Operation:
         """Fields that a schema cannot require, since one of several will do."""
         needed = {
             "create_token": "username password",
+            "change_password": "current_password",
+            "change_email": "password",
+            "close_account": "password",
             "set_grant": "name",
             "top_up": "username",
             "edit_review": "stars",
