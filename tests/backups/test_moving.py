@@ -62,6 +62,8 @@ def test_a_busy_portal_grows_into_the_distributed_profile_and_shrinks_again(
 ):
     small = start_portal("embedded", **SETTINGS)
     town = found_town(small)
+    _, unfinished = do(users_of(small, town)["author"], "GET", "uploads")["items"]
+    (small.data / "blobs" / "incoming" / unfinished["id"]).write_bytes(b"its last byte came just after the moment")
     with bustle(small, "first") as first:
         assert small.command("backup", tmp_path / "small.zip").stderr == ""
     small.stop()

@@ -11,8 +11,9 @@ from pathlib import Path
 from sqlite3 import OperationalError, connect
 from typing import Any
 
-from sqlalchemy import Row, Select, inspect, select, text, tuple_
-from sqlalchemy.ext.asyncio import AsyncConnection
+from sqlalchemy import Row, Select, Table, TextClause, event, inspect, select, text, tuple_
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncSession
+from sqlalchemy.orm import ORMExecuteState
 
 from modyard_chassis.bus.relay import relay_turn
 from modyard_chassis.bus.transport import Bus, Delivery, Stuck
@@ -43,6 +44,22 @@ class Snapshot(Database):
             await self._connection.exec_driver_sql(f'SET LOCAL search_path = "{self.home.name}"')
         yield self._connection
 
+    @asynccontextmanager
+    async def read(self) -> AsyncIterator[AsyncSession]:
+        """Without the rows that the backup leaves out, whose blobs would be orphans in the restored portal."""
+
+        def leave_out(execution: ORMExecuteState) -> None:
+            if isinstance(query := execution.statement, Select):
+                tables = [each.name for each in query.get_final_froms() if isinstance(each, Table)]
+                execution.statement = query.where(*map(self._kept, tables))
+
+        async with super().read() as session:
+            event.listen(session.sync_session, "do_orm_execute", leave_out)
+            yield session
+
+    def _kept(self, table: str) -> TextClause:
+        return text(f"NOT ({self.home.service.not_backed_up.get(table, 'false')})")
+
     async def expected_blobs(self) -> list[ExpectedBlob] | None:
         """None if the service cannot say, because its tables are not those of this release."""
         if not self.home.service.inventory:
@@ -51,8 +68,7 @@ class Snapshot(Database):
         return (await self.home.service.inventory(self)).blobs if present == ours else None
 
     async def pages(self, shape: Shape) -> AsyncIterator[list[bytes]]:
-        left_out = self.home.service.not_backed_up.get(shape.name, "false")
-        wanted = shape.selection().where(text(f"NOT ({left_out})"))
+        wanted = shape.selection().where(self._kept(shape.name))
         (table,) = wanted.get_final_froms()
         key = [table.c[name] for name in shape.key]
         places = [list(shape.columns).index(name) for name in shape.key]
