@@ -47,6 +47,7 @@ def test_renaming_or_deleting_a_game_version_changes_the_releases_that_carry_it(
 
     refused = author.edit(mod, releases={"1.0": {"game_versions": [nine, "0.0"]}}).json()
     assert (refused["code"], refused["errors"][0]["field"]) == ("game_version_unknown", "releases.1.0.game_versions.1")
+    assert "/api/v1/game-versions, or ask an admin" in refused["detail"]
     author.edit(mod, releases={"1.0": {"game_versions": [nine, ten]}})
     assert (carried(), counts()) == ([ten, nine], [(ten, 1), (nine, 1)])
 

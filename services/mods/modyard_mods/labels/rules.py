@@ -16,13 +16,16 @@ from modyard_mods.tables import Kind, Label
 
 LabelName = Annotated[Line, Field(min_length=1, max_length=64)]
 
+_LISTED_AT = {Kind.TAG: "/api/v1/tags", Kind.GAME_VERSION: "/api/v1/game-versions"}
+
 
 async def from_the_list(transaction: Transaction, kind: Kind, names: Sequence[str], field: str) -> list[str]:
     """The labels as the list spells them. Call it before locking the mod: `rename` takes its locks in that order."""
     query = select(Label.facet, Label.name).where(Label.facet.in_([facets.facet(kind, name) for name in names]))
     known = {row.facet: row.name for row in await transaction.execute(query.with_for_update(read=True))}
+    advice = f"Choose one from {_LISTED_AT[kind]}, or ask an admin to add it there."
     if unknown := [
-        FieldError(field=f"{field}.{index}", detail=f"There is no {kind.words} '{name}'. Choose one from the list.")
+        FieldError(field=f"{field}.{index}", detail=f"There is no {kind.words} '{name}'. {advice}")
         for index, name in enumerate(names)
         if facets.facet(kind, name) not in known
     ]:
