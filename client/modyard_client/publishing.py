@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from modyard_client.bundles import paths
 from modyard_client.bundles.contents import contents
 from modyard_client.bundles.unpacking import Bundle
 from modyard_client.failures import Exit, Failure
@@ -18,10 +19,15 @@ _CHECK_SECONDS = 660
 """The portal holds an edit for up to ten minutes while it checks the zip."""
 
 
-def inspect(zip_file: Path, max_size: int) -> Meta:
+def inspect(session: Session, zip_file: Path) -> Meta:
     """What no player could install is refused before it is sent."""
     with zip_file.open("rb") as archive:
-        bundle = Bundle.read(archive, max_size)
+        bundle = Bundle.read(archive, session.configuration.max_unpacked_gib << 30)
+        try:
+            paths.check_for_windows([*bundle.files, *bundle.folders])
+            paths.check_distinct(bundle.files, ignoring_case=True)
+        except Failure as failure:
+            session.terminal.warn(f"Not every player will be able to install this. {failure}")
         entry = next((entry for name, entry in bundle.files.items() if name.lower() == META), None)
         if entry and entry.file_size > MAX_BYTES:
             raise Failure(Exit.BAD_BUNDLE, f"{META} is larger than {MAX_BYTES >> 10} KiB.")

@@ -8,6 +8,7 @@ from filelock import FileLock
 
 from modyard_client import changes, downloads
 from modyard_client.failures import Exit
+from modyard_client.game import placing
 from modyard_client.meta import read_meta
 from tests.client.player import Player, serving
 from tests.harness import make_zip
@@ -54,6 +55,21 @@ def test_the_players_files_are_kept_or_set_aside_and_named(shelf, player):
     aside = {path: content for path, content in player.files().items() if "set-aside" in path}
     assert sorted(aside.values()) == [b"my moving", b"my new", b"my same"]
     assert all(path in " ".join(notes) for path in [*aside, "elements/mod/a/save"])
+
+
+def test_odd_names_are_refused_only_where_they_cannot_be_written(shelf, player, monkeypatch):
+    names = ("aux.cfg", "why?/Act 1: Dawn.", "part", "PART", "Part/b")
+    shelf.offer("mod.a", "1", {name: name for name in names})
+    with monkeypatch.context() as patch:
+        patch.setattr(placing, "_ON_WINDOWS", True)
+        assert "device on Windows" in player.run("install", "mod.a", "--yes", exits=Exit.BAD_BUNDLE).stderr
+    (player.game / ".MODY").touch()  # as a disk that ignores case would answer
+    assert "ignores case" in player.run("install", "mod.a", "--yes", exits=Exit.BAD_BUNDLE).stderr
+    (player.game / ".MODY").unlink()
+    player.run("install", "mod.a", "--yes")
+    shelf.offer("mod.a", "2", {name: f"{name} 2" for name in names})
+    assert player.json("update", "--yes")["notes"] == []
+    assert player.files("elements/mod/a").items() > {(name, f"{name} 2".encode()) for name in names}
 
 
 class Killed(Exception):

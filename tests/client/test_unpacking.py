@@ -9,7 +9,7 @@ import pytest
 
 from modyard_client.bundles import code_pages
 from modyard_client.bundles.packing import pack as pack_folder
-from modyard_client.bundles.paths import steps_of
+from modyard_client.bundles.paths import check_for_windows, steps_of
 from modyard_client.bundles.unpacking import Bundle
 from modyard_client.failures import Exit, Failure
 from modyard_uploads.inspection import code_pages as portal_code_pages
@@ -33,13 +33,21 @@ def unpacked(tmp_path):
 @pytest.mark.parametrize(
     "name",
     [
-        *("../a", "a\\..\\..\\b", "/etc/a", "\\a", "C:\\a", "c:a", "\\\\host\\share\\a", "\\\\?\\C:\\a", "a/.. /b"),
-        *("NUL", "a/con.txt", "Com1 .cfg", "LPT¹", "a.txt:stream", "a.", "a /b", "a?", "a\x00b", "a" * 256),
+        *("../a", "a\\..\\..\\b", "/etc/a", "\\a", "C:\\a", "c:a", "\\\\host\\share\\a", "\\\\?\\C:\\a"),
+        *("a\x00b", "a" * 256),
     ],
 )
-def test_a_name_that_leaves_or_that_windows_cannot_hold_is_refused(name):
+def test_a_name_that_leaves_or_that_no_system_can_hold_is_refused(name):
     with pytest.raises(Failure):
         steps_of(name)
+
+
+def test_names_that_only_windows_cannot_hold_are_refused_for_it_alone():
+    for name in ("a/.. /b", "NUL", "a/con.txt", "Com1 .cfg", "LPT¹", "a.txt:stream", "a.", "a /b", "a?", "Icon\r"):
+        assert "/".join(steps_of(name)) == name
+        with pytest.raises(Failure, match="on Windows"):
+            check_for_windows([name])
+    check_for_windows(["console/com10.txt/..a"])
 
 
 def test_names_that_only_look_odd_are_allowed():
@@ -86,8 +94,7 @@ def test_links_within_the_zip_become_copies(unpacked):
     [
         ([Entry(b"Mod/a", b"../other", mode=LINK)], "link that leaves"),
         ([Entry(b"a", b"C:\\Windows", mode=LINK)], "link that leaves"),
-        ([Entry(b"a.cfg"), Entry(b"A.CFG")], "one file on Windows"),
-        ([Entry(b"a"), Entry(b"A/b")], "both a file and a folder"),
+        ([Entry(b"a"), Entry(b"a/b")], "both a file and a folder"),
         ([Entry(b"a", size=2 << 20)], "max_unpacked_gib"),
         ([Entry(b"a", TEXT, 8, zlib.compress(TEXT, wbits=-15), size=10)], "checksum"),
         ([Entry(b"a", method=12)], "damaged"),

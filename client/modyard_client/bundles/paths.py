@@ -1,4 +1,4 @@
-"""Which names may be written. The rules are Windows's on every system, so that a lock file works on all of them."""
+"""Which names may be written: anywhere, on Windows, and on a disk that ignores letter case."""
 
 import re
 import unicodedata
@@ -21,12 +21,18 @@ def steps_of(name: str) -> list[str]:
         raise unsafe(name, "would land outside its folder")
     if len(name) > 4096 or any(len(step) > 255 for step in steps):
         raise unsafe(name, "is too long for a file's name")
-    for step in steps:
-        if _DEVICE.fullmatch(step):
-            raise unsafe(name, "is the name of a device on Windows")
-        if _FORBIDDEN.search(step):
-            raise unsafe(name, 'is no file name on Windows, where < > : " | ? * and a final dot or space are barred')
+    if "\0" in name:
+        raise unsafe(name, "has a NUL character, which no file's name can")
     return steps
+
+
+def check_for_windows(paths: Iterable[str]) -> None:
+    for path in paths:
+        for step in path.split("/"):
+            if _DEVICE.fullmatch(step):
+                raise unsafe(path, "is the name of a device on Windows")
+            if _FORBIDDEN.search(step):
+                raise unsafe(path, 'is no file name on Windows, which bars < > : " | ? * and a final dot or space')
 
 
 def link_target(link: str, target: str) -> str:
@@ -50,13 +56,14 @@ def parents_of(path: str) -> list[str]:
     return [path[:at] for at, letter in enumerate(path) if letter == "/"]
 
 
-def check_distinct(files: Iterable[str]) -> None:
+def check_distinct(files: Iterable[str], *, ignoring_case: bool) -> None:
+    key = folded if ignoring_case else str
     seen: dict[str, str] = {}
     for path in files:
-        if (other := seen.setdefault(folded(path), path)) != path:
-            raise unsafe(path, f"and “{other}” would be one file on Windows and macOS")
+        if (other := seen.setdefault(key(path), path)) != path:
+            raise unsafe(path, f"and “{other}” would be one file on a disk that ignores case, as on Windows and macOS")
     for path in seen.values():
-        for parent in parents_of(folded(path)):
+        for parent in parents_of(key(path)):
             if parent in seen:
                 raise unsafe(seen[parent], "is both a file and a folder")
 

@@ -42,7 +42,7 @@ class Bundle:
                 files[path] = entry
         wrapper = paths.wrapper_of(files)
         files = _without_links(archive, {path.removeprefix(wrapper): entry for path, entry in files.items()})
-        paths.check_distinct(files)
+        paths.check_distinct(files, ignoring_case=False)
         if sum(entry.file_size for entry in files.values()) > max_size:
             raise Failure(Exit.BAD_BUNDLE, f"It unpacks to more than {max_size >> 30} GiB (max_unpacked_gib).")
         return cls(archive, files, [path.removeprefix(wrapper) for path in folders if path.startswith(wrapper)])

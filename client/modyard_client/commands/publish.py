@@ -34,7 +34,7 @@ def publish(
         zip_file = Path(scratch, "packed.zip") if path.is_dir() else path
         if path.is_dir():
             pack(path, zip_file)
-        meta, sha256 = inspect(zip_file, session.configuration.max_unpacked_gib << 30), sha256_of(zip_file)
+        meta, sha256 = inspect(session, zip_file), sha256_of(zip_file)
         version = (version or "").strip() or meta.version or UNVERSIONED
         if not (name := mod or meta.id or meta.slug or title or meta.title):
             raise Failure(Exit.USAGE, "Name the mod with --mod, or with `id:` in meta.yml.")

@@ -6,13 +6,15 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from modyard_client.bundles.paths import folded, parents_of
+from modyard_client.bundles.paths import check_distinct, check_for_windows, folded, parents_of
 from modyard_client.bundles.unpacking import Bundle
 from modyard_client.disk import sha256_of, write_whole
 from modyard_client.failures import Exit, Failure
 from modyard_client.game.receipts import RECEIPTS, Receipt, written
 from modyard_client.game.transaction import STATE, Transaction
 from modyard_client.meta import MAX_BYTES, META
+
+_ON_WINDOWS = os.name == "nt"
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Placing:
         self._transaction, self._game = transaction, transaction.game
         self._receipts, self._max_size = receipts, max_size
         self._staged: dict[str, Path] = {}
-        self._gone: dict[str, str] = {}
+        self._gone: dict[str, list[str]] = {}
         self.notes: list[str] = []
 
     def replace(self, arrivals: Iterable[Arrival], removed: Collection[str]) -> None:
@@ -76,6 +78,7 @@ class Placing:
                             self._staged[path] = staged
                         else:
                             self.notes.append(f"{path} differs between the release's zips; the first one's is used.")
+            self._check_names([*files, f"{arrival.folder}/{META}"], folders)
         except Failure as failure:
             raise Failure(failure.exit_code, f"{arrival.id} cannot be installed. {failure}") from None
         path, staged = f"{arrival.folder}/{META}", self._transaction.scratch()
@@ -83,6 +86,12 @@ class Placing:
         files[path], self._staged[path] = sha256_of(staged), staged
         hashes = sorted(zip_file.stem for zip_file in arrival.zips)
         return Receipt(arrival.folder, arrival.content_version, hashes, files, sorted(folders))
+
+    def _check_names(self, files: list[str], folders: set[str]) -> None:
+        if _ON_WINDOWS:
+            check_for_windows([*files, *sorted(folders)])
+        # The disk is asked, since Linux mounts disks that ignore case and macOS ones that do not.
+        check_distinct(files, ignoring_case=(self._game / STATE.upper()).exists())
 
     def _check_room(self, size: int) -> None:
         if size > (free := shutil.disk_usage(self._game).free):
@@ -106,7 +115,7 @@ class Placing:
             if not untouched:
                 self.notes.append(f"You changed {path}; it stays as you left it.")
             return
-        self._gone[folded(path)] = path
+        self._gone.setdefault(folded(path), []).append(path)
         if untouched:
             self._transaction.delete(path)
         else:
@@ -118,7 +127,7 @@ class Placing:
             if not os.path.lexists(place) or self._is_leaving(obstacle):
                 return
             if obstacle == path or not place.is_dir():
-                self._gone[folded(obstacle)] = obstacle
+                self._gone.setdefault(folded(obstacle), []).append(obstacle)
                 if obstacle == path and (self._holds(path, sha256) or self._is_emptied(place)):
                     self._transaction.delete(path)
                 else:
@@ -131,8 +140,8 @@ class Placing:
         return place.is_dir() and not place.is_symlink() and all(map(self._is_leaving, paths))
 
     def _is_leaving(self, path: str) -> bool:
-        other = self._gone.get(folded(path))
-        return other is not None and os.path.samestat((self._game / other).lstat(), (self._game / path).lstat())
+        alike = (self._game / other for other in self._gone.get(folded(path), ()))
+        return any(os.path.samestat(other.lstat(), (self._game / path).lstat()) for other in alike)
 
     def _holds(self, path: str, sha256: str) -> bool:
         place = self._game / path
@@ -146,13 +155,14 @@ class Placing:
 
 
 def _check_no_overlap(receipts: dict[str, Receipt]) -> None:
+    """Between elements case never counts, so that a set that goes together here does so on every system."""
     owners = {STATE: ("mody", STATE)}
     for id_, receipt in receipts.items():
         for path in receipt.files:
-            if (owner := owners.setdefault(folded(path), (id_, path))) != (id_, path):
+            if (owner := owners.setdefault(folded(path), (id_, path)))[0] != id_:
                 raise Failure(Exit.CONFLICT, f"{owner[0]} and {id_} both bring {path}, so only one can be installed.")
     for id_, path in owners.values():
         for parent in parents_of(folded(path)):
-            if parent in owners:
+            if parent in owners and owners[parent][0] != id_:
                 other, file = owners[parent]
                 raise Failure(Exit.CONFLICT, f"{id_} needs {file} to be a folder, but it belongs to {other}.")
