@@ -48,4 +48,8 @@ def agree(session: Session, quote: Quote, max_price: int | None) -> None:
 def pay(portal: Portal, quote: Quote) -> None:
     order = portal.call("POST", "purchases", json={"elements": quote.to_buy, "max_price": quote.total})
     # Calling the URL pays. Its redirect to a container is not followed: single files resume, and are cached apart.
-    portal.send("GET", urlsplit(order["url"])._replace(scheme="", netloc="").geturl())
+    try:
+        portal.send("GET", urlsplit(order["url"])._replace(scheme="", netloc="").geturl())
+    except Failure as failure:
+        if failure.code != "purchase_used":  # by a first try that was charged, and yet answered 503
+            raise

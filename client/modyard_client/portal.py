@@ -1,7 +1,7 @@
 """The portal's HTTP API, with its refusals turned into failures."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,13 +12,15 @@ from modyard_client.failures import Exit, Failure
 _EXITS = {401: Exit.CREDENTIALS, 402: Exit.PAYMENT, 403: Exit.CREDENTIALS, 404: Exit.NOT_FOUND, 429: Exit.NETWORK}
 LOGIN_HINT = " (`mody login` gets a token; add --publish or --buy for those rights.)"
 _LONGEST_WAIT = 60
-_WAITS = 5
+_TRIES = 5
+_BUSY = (429, 503)
 
 
 class Portal:
-    def __init__(self, address: str, token: str | None) -> None:
+    def __init__(self, address: str, token: str | None, warn: Callable[[str], None]) -> None:
         self.address = address
         self.token = token
+        self._warn = warn
         self._http = httpx.Client(timeout=httpx.Timeout(60, connect=10), headers={"User-Agent": "mody"})
 
     def close(self) -> None:
@@ -51,12 +53,13 @@ class Portal:
         if self.token and (target.scheme, target.netloc) == (home.scheme, home.netloc):
             headers["Authorization"] = f"Bearer {self.token}"
         try:
-            for waits_left in reversed(range(_WAITS)):
+            for waits_left in reversed(range(_TRIES)):
                 with self._http.stream(method, target, headers=headers, follow_redirects=follow, **options) as response:
-                    wait = response.headers.get("Retry-After", "") if response.status_code == 429 else ""
+                    wait = response.headers.get("Retry-After", "") if response.status_code in _BUSY else ""
                     if not (waits_left and wait.isdecimal() and int(wait) <= _LONGEST_WAIT):
                         yield response
                         return
+                self._warn(f"{response.url.host} is busy. Trying again in {int(wait)} s.")
                 time.sleep(int(wait))
         except httpx.RequestError as error:
             cause = str(error).rstrip(".") or type(error).__name__
@@ -72,7 +75,8 @@ def refusal(response: httpx.Response) -> Failure:
         problem = response.json()
         code, detail = str(problem["code"]), str(problem["detail"])
     except (ValueError, KeyError, TypeError):
-        return Failure(exit_code, f"{response.url.host} answered {status} {response.reason_phrase}. Check the address.")
+        advice = "Try again later." if exit_code is Exit.NETWORK else "Check the address."
+        return Failure(exit_code, f"{response.url.host} answered {status} {response.reason_phrase}. {advice}")
     if code.startswith("E_"):
         detail = f"{code}: {detail}"
     if exit_code is Exit.CREDENTIALS:

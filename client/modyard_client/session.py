@@ -59,7 +59,8 @@ class Session:
         if self._portal is None:
             # A lock file can come from anyone, so the portal that it names does not get MODY_TOKEN.
             chosen = bool(self.named_portal) or self.address == self.configuration.portal
-            self._portal = Portal(self.address, self.configuration.token(self.address, from_environment=chosen))
+            token = self.configuration.token(self.address, from_environment=chosen)
+            self._portal = Portal(self.address, token, self.terminal.warn)
         return self._portal
 
     def close(self) -> None:

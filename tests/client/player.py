@@ -58,6 +58,7 @@ class Shelf(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.mods, self.zips, self.transfers = {}, {}, []
         self.node = self.cut_after = None
+        self.refusals = []  # a status and a Retry-After for each of the next requests
 
     def offer(self, element, version, entries, **lists):
         content = entries if isinstance(entries, bytes) else make_zip(entries)
@@ -78,15 +79,17 @@ class _Answer(BaseHTTPRequestHandler):
         shelf = self.server
         shelf.transfers.append(self.headers)
         if shelf.node:
-            return self._send(302, b"", location=shelf.node.url + self.path)
+            return self._send(302, b"", Location=shelf.node.url + self.path)
         start = int(self.headers.get("Range", "0").removeprefix("bytes=").rstrip("-"))
         return self._send(206 if start else 200, shelf.zips[self.path][start:], shelf.cut_after)
 
-    def _send(self, status, body, cut_after=None, location=None):
+    def _send(self, status, body, cut_after=None, **headers):
+        if self.server.refusals:
+            (status, headers["Retry-After"]), body = self.server.refusals.pop(0), b""
         self.send_response(status)
         self.send_header("Content-Length", str(len(body)))
-        if location:
-            self.send_header("Location", location)
+        for name, value in headers.items():
+            self.send_header(name, value)
         self.end_headers()
         self.wfile.write(body[:cut_after])
 

@@ -76,7 +76,7 @@ def test_an_interrupted_upload_resumes_and_says_that_it_waits_for_review(reviewe
     assert offsets == ["0", "1000", "1000", "2000"]
 
 
-def test_a_player_drops_an_optional_item_pays_once_and_never_by_yes_alone(shop, tmp_path):
+def test_a_player_drops_an_optional_item_pays_once_and_never_by_yes_alone(shop, tmp_path, monkeypatch):
     admin, buyer = shop.admin(), shop.member()
     author = Player(tmp_path / "author", shop.url, admin.token)
     ship, paint = (f"mod.{name}{secrets.token_hex(4)}" for name in ("ship", "paint"))
@@ -112,5 +112,13 @@ def test_a_player_drops_an_optional_item_pays_once_and_never_by_yes_alone(shop, 
     assert player.json("update", "--yes")["changes"] == []
     elsewhere = Player(tmp_path / "elsewhere", shop.url, buyer.token)
     elsewhere.run("install", ship, "--yes")
+    send = Portal.send
+
+    def paying_twice(portal, method, url, **options):
+        if "/purchases/" in url:  # as after a 503 that came once the charge was made
+            send(portal, method, url, **options)
+        return send(portal, method, url, **options)
+
+    monkeypatch.setattr(Portal, "send", paying_twice)
     elsewhere.run("install", paint, "--yes", "--max-price", 20)
     assert (elsewhere.versions(), balance()) == ({ship: "1.45.2b", paint: "1.45.2"}, 50)

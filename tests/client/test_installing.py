@@ -1,6 +1,7 @@
 import errno
 import os
 import shutil
+import time
 from itertools import count
 
 import pytest
@@ -70,6 +71,16 @@ def test_odd_names_are_refused_only_where_they_cannot_be_written(shelf, player, 
     shelf.offer("mod.a", "2", {name: f"{name} 2" for name in names})
     assert player.json("update", "--yes")["notes"] == []
     assert player.files("elements/mod/a").items() > {(name, f"{name} 2".encode()) for name in names}
+
+
+def test_a_busy_portal_is_waited_for_as_it_asks_but_not_for_ever(shelf, player, monkeypatch):
+    monkeypatch.setattr(time, "sleep", (waits := []).append)
+    shelf.offer("mod.a", "1", {"a": "1"})
+    shelf.refusals = [(429, "900"), *[(503, "2")] * 5, (429, "7"), (503, "3")]
+    for _ in range(2):
+        assert "Try again later" in player.run("install", "mod.a", "--yes", exits=Exit.NETWORK).stderr
+    assert "Trying again in 7 s" in player.run("install", "mod.a", "--yes").stderr
+    assert waits == [2, 2, 2, 2, 7, 3]
 
 
 class Killed(Exception):
