@@ -14,7 +14,8 @@ from benchmarks.catalogue.loading import Entry
 from benchmarks.report import Figure
 from benchmarks.resolving import checking, relations
 from modyard_client.lookup import Fetch, Lookup
-from modyard_client.resolving import DeadEnd, resolve
+from modyard_client.plans import DeadEnd
+from modyard_client.resolving import resolve
 from modyard_mods.service import service
 from tests.harness import running_portal
 from tests.harness.in_process import opened_service
@@ -56,7 +57,7 @@ def measure(entries: Sequence[Entry], ids: Mapping[str, str], fetch: Fetch) -> l
             picks = resolve([element], lookup).picks
         except DeadEnd as end:
             seconds.append(time.perf_counter() - started)
-            outcomes[_kind(end.explanation, element, identifier in beyond_help)] += 1
+            outcomes[_kind(str(end), element, identifier in beyond_help)] += 1
         else:
             seconds.append(time.perf_counter() - started)
             chosen = dict(records[pick.id, _spaced(pick.release.version)] for pick in picks)

@@ -18,6 +18,7 @@ from modyard_client.meta import load_yaml
 from modyard_client.requirements import NAME
 
 _KEYS = ("portal", "libraries", "folders", "cache", "max_unpacked_gib")
+_MAX_UNPACKED_GIB = 40
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Configuration:
     libraries: tuple[Path, ...] = ()
     folders: dict[str, str] = field(default_factory=dict)
     """By element type, inside the game's folder."""
-    max_unpacked_gib: int = 40
+    max_unpacked_gib: int = _MAX_UNPACKED_GIB
 
     def token(self, portal: str, *, from_environment: bool) -> str | None:
         token = (from_environment and os.environ.get("MODY_TOKEN", "").strip()) or self._tokens().get(portal)
@@ -95,7 +96,7 @@ def _understood(file: Path, document: dict[str, Any]) -> Configuration:
     libraries, folders = given.get("libraries") or [], given.get("folders") or {}
     if not isinstance(folders, dict):
         raise ValueError("`folders` takes one indented line for each type, like `mod: GameData`.")
-    limit = str(given.get("max_unpacked_gib") or 40).strip()
+    limit = str(given.get("max_unpacked_gib") or _MAX_UNPACKED_GIB).strip()
     if not limit.isdecimal():
         raise ValueError(f"`max_unpacked_gib` must be a whole number, not “{limit}”.")
 

@@ -1,16 +1,15 @@
 """Where definitions come from: the game's folder, the local libraries, the cache, and last the portal."""
 
 import json
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from modyard_client import local
 from modyard_client.definitions import Definition
+from modyard_client.disk import write_whole
 from modyard_client.requirements import parse
 from modyard_client.versions import sort_key
 
@@ -180,12 +179,7 @@ class Lookup:
         items = [found.to_json() for found in self._published.values()]
         for release in (release for item in items for release in item["releases"]):
             release.pop("is_bought", None)  # The next command may be another user's.
-        draft = self._cache_file.with_name(f"{self._cache_file.name}.{os.getpid()}")
         try:
-            draft.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_text(json.dumps({"items": items, "providers": self._providers}), encoding="utf-8")
-            draft.replace(self._cache_file)
+            write_whole(self._cache_file, json.dumps({"items": items, "providers": self._providers}).encode())
         except OSError as error:
             self.warnings.append(f"The cache of definitions could not be written: {error}")
-            with suppress(OSError):
-                draft.unlink()

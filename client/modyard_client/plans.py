@@ -10,7 +10,6 @@ class DeadEnd(Exception):
 
     def __init__(self, explanation: str, unknown: tuple[str, ...] = ()) -> None:
         super().__init__(explanation)
-        self.explanation = explanation
         self.unknown = unknown  # the names in the way that nobody has heard of
 
 
@@ -21,7 +20,6 @@ class Pick:
     previous: str | None  # the version that is installed now
     is_wanted: bool  # it answers one of the requirements that the player gave
     is_optional: bool  # it is here only for an offer that was taken
-    needed_by: tuple[str, ...]
 
     @property
     def id(self) -> str:

@@ -13,8 +13,6 @@ from modyard_client.plans import DeadEnd, Offer, Pick, Plan
 from modyard_client.requirements import Requirement, parse
 from modyard_client.solving import Solver, Unexplored
 
-__all__ = ["DeadEnd", "Offer", "Pick", "Plan", "resolve"]
-
 Chosen = dict[str, Candidate]
 
 
@@ -125,7 +123,7 @@ def _take(
                 chosen = with_offers([*taken, offer])
                 taken.append(offer)
             except DeadEnd as end:
-                outcomes[offer] = replace(offer, obstacle=end.explanation)
+                outcomes[offer] = replace(offer, obstacle=str(end))
     outcomes |= {offer: replace(offer, element=_meeting(needs[offer], chosen)[0]) for offer in taken}
     return chosen, [outcomes.get(offer, offer) for offer in offers]
 
@@ -152,5 +150,4 @@ def _picks(request: _Request, chosen: Chosen, required: Chosen) -> Iterable[Pick
             previous=request.installed.get(element),
             is_wanted=any(map(candidate.meets, request.wanted)),
             is_optional=element not in required,
-            needed_by=tuple(other for other in needs if other != element and element in needs[other]),
         )

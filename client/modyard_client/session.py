@@ -92,7 +92,7 @@ def _as_failure(error: BaseException) -> Failure:
     if isinstance(error, Failure):
         return error
     if isinstance(error, DeadEnd):
-        return Failure(Exit.NOT_FOUND if error.unknown else Exit.CONFLICT, error.explanation)
+        return Failure(Exit.NOT_FOUND if error.unknown else Exit.CONFLICT, str(error))
     if isinstance(error, BadRequirement):
         return Failure(Exit.USAGE, str(error))
     if isinstance(error, CredentialsRequired):

@@ -3,7 +3,7 @@ import zipfile
 import pytest
 
 from modyard_client.lookup import Lookup
-from modyard_client.resolving import DeadEnd
+from modyard_client.plans import DeadEnd
 from tests.client.shelf import Shelf
 
 

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from modyard_client.lookup import CredentialsRequired
-from modyard_client.resolving import DeadEnd
+from modyard_client.plans import DeadEnd
 from tests.client.shelf import Shelf
 
 
@@ -23,11 +23,11 @@ def test_a_mod_comes_after_what_it_needs_with_one_request_for_each_level(shelf):
     shelf.add("mod.a", "1", "mod.b", "mod.c@1").add("mod.b", "1", "mod.d@>=1.2,<2").add("mod.c").add("mod.c", "2")
     shelf.add("mod.d", "1.9").add("mod.d", "1.10").add("mod.d", "2.0")
     picks = shelf.plan("a").picks
-    assert [(pick.id, pick.release.version, pick.needed_by, pick.is_wanted) for pick in picks] == [
-        ("mod.d", "1.10", ("mod.b",), False),
-        ("mod.b", "1", ("mod.a",), False),
-        ("mod.c", "1", ("mod.a",), False),
-        ("mod.a", "1", (), True),
+    assert [(pick.id, pick.release.version, pick.is_wanted) for pick in picks] == [
+        ("mod.d", "1.10", False),
+        ("mod.b", "1", False),
+        ("mod.c", "1", False),
+        ("mod.a", "1", True),
     ]
     assert shelf.batches == [["a"], ["mod.b", "mod.c"], ["mod.d"]]
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
+from pathlib import PurePath
 
 from modyard_client.failures import Exit, Failure
 
@@ -45,6 +46,11 @@ def link_target(link: str, target: str) -> str:
         elif step not in ("", "."):
             steps.append(step)
     return "/".join(steps)
+
+
+def leads_out(path: str) -> bool:
+    """For the paths in mody's own records, which come with a game's folder that anyone may have made."""
+    return bool(PurePath(path).anchor) or ".." in PurePath(path).parts
 
 
 def folded(path: str) -> str:

@@ -4,6 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from modyard_client.bundles.paths import leads_out
 from modyard_client.disk import as_json
 from modyard_client.failures import Exit, Failure
 from modyard_client.game.transaction import STATE
@@ -25,8 +26,7 @@ class Receipt:
 def read_receipts(game: Path) -> dict[str, Receipt]:
     try:
         receipts = {id_: Receipt(**fields) for id_, fields in json.loads((game / RECEIPTS).read_bytes()).items()}
-        paths = (Path(path) for one in receipts.values() for path in (one.folder, *one.files, *one.folders))
-        if any(path.anchor or ".." in path.parts for path in paths):
+        if any(leads_out(path) for one in receipts.values() for path in (one.folder, *one.files, *one.folders)):
             raise ValueError
     except FileNotFoundError:
         return {}

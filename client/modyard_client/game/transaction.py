@@ -15,7 +15,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
-from modyard_client.bundles.paths import parents_of
+from modyard_client.bundles.paths import leads_out, parents_of
 from modyard_client.disk import write_whole
 from modyard_client.failures import Exit, Failure
 
@@ -88,7 +88,7 @@ def recover(game: Path) -> list[str]:
     if (game / _JOURNAL).exists():
         try:
             journal = Journal(**json.loads((game / _JOURNAL).read_bytes()))
-            if any(Path(path).anchor or ".." in Path(path).parts for path in _paths(journal)):
+            if any(map(leads_out, _paths(journal))):
                 raise ValueError
         except (ValueError, TypeError, AttributeError):
             raise Failure(Exit.DISK, f"{game / _JOURNAL} is damaged. Delete it and run `mody sync`.") from None

@@ -12,7 +12,7 @@ from datetime import timedelta
 from pathlib import Path
 from uuid import UUID, uuid4
 
-from sqlalchemy import delete, func, insert, select, update
+from sqlalchemy import delete, exists, func, insert, select, update
 from sqlalchemy.orm import aliased
 
 from modyard_chassis.columns import now
@@ -25,6 +25,7 @@ from modyard_contracts.uploads import ReadyUpload
 from modyard_folders.settings import FoldersSettings
 from modyard_folders.tables import Chunk, Content, Item, Version
 
+UNUSED = ~exists().where(Version.content_id == Content.id)
 _TO_WRITE = timedelta(hours=3)
 _CHUNKS_DELETED_AT_ONCE = 16
 

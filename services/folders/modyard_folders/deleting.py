@@ -2,12 +2,13 @@
 
 from uuid import UUID
 
-from sqlalchemy import delete, exists, select, update
+from sqlalchemy import delete, select, update
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_folders.access import Place, holds_throughout, subtree
+from modyard_folders.contents import UNUSED
 from modyard_folders.filing import newest_version
 from modyard_folders.rights import Right, Visitor
 from modyard_folders.tables import Content, Item, Version
@@ -32,7 +33,6 @@ async def destroy(transaction: Transaction, item_id: UUID) -> None:
     used = select(Version.content_id).where(Version.id.in_(select(subtree(item_id).c.id)))
     released = (await transaction.scalars(used.distinct())).all()
     await transaction.execute(delete(Item).where(Item.id == item_id))  # the foreign keys take the rest
-    unused = ~exists().where(Version.content_id == Content.id)
     for first in range(0, len(released), 5000):  # a statement takes only so many parameters
-        due = update(Content).where(Content.id.in_(released[first : first + 5000]), unused).values(due_at=now())
+        due = update(Content).where(Content.id.in_(released[first : first + 5000]), UNUSED).values(due_at=now())
         await transaction.execute(due.execution_options(synchronize_session=False))

@@ -4,16 +4,14 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import Row, exists, func, select, update
+from sqlalchemy import Row, func, select, update
 from sqlalchemy.orm import aliased
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Database
 from modyard_chassis.inventory import ExpectedBlob, Finding, Inventory
-from modyard_folders.contents import read_chunks
+from modyard_folders.contents import UNUSED, read_chunks
 from modyard_folders.tables import Chunk, Content, Item, Version
-
-_UNUSED = ~exists().where(Version.content_id == Content.id)
 
 
 async def take_inventory(database: Database) -> Inventory:
@@ -56,4 +54,4 @@ def _enter(found: Inventory, database: Database, content: Content, row: Row[*tup
 async def _let_go(database: Database, content_id: UUID) -> None:
     """The sweep does the rest."""
     async with database.write() as transaction:
-        await transaction.execute(update(Content).where(Content.id == content_id, _UNUSED).values(due_at=now()))
+        await transaction.execute(update(Content).where(Content.id == content_id, UNUSED).values(due_at=now()))
