@@ -75,4 +75,7 @@ def with_real_ids(values: Values, operation: Any, props: Any, chance: Random) ->
     found = {place: mixed(given, _SHARE_REAL[place]) for place, given in values.items()}
     if missing := operation.places["path"]["properties"].keys() - found["path"].keys():
         found["path"] |= dict.fromkeys(missing, "x")
+    # A small number would name one of the portal's own upload types, which the later requests need.
+    if len(str(found["path"].get("type_id", "none"))) < 3:
+        found["path"]["type_id"] = props.upload_type["id"]
     return found

@@ -138,6 +138,7 @@ def test_nginx_limits_a_clients_connections_and_a_killed_process_loses_nothing_i
     with under_way(fleet.near.port, url, "2001:db8::1"), under_way(fleet.near.port, url, "2001:db8::2"):
         refused = player.head(url, headers={"X-Forwarded-For": "2001:db8::3"})
         assert (refused.status_code, refused.headers["retry-after"]) == (429, "5")
+        assert player.get(url, headers={"X-Forwarded-For": "2001:db8::3"}).json()["code"] == "too_many_downloads"
         assert player.head(url, headers={"X-Forwarded-For": "2001:db8:1::1"}).status_code == 200
         fleet.near.kill(nginx=False)
     fleet.near.start()
