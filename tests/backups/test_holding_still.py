@@ -58,7 +58,9 @@ async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp
             with pytest.raises(Stuck):
                 async with backup.undelivered(clock() + 1.5):
                     pass
-            while await backup.waiting("votes") == 0 or not await backup.dead_letters("folders", 1):
+            while not (await backup.backlogs({"votes": None}))["votes"].waiting or not await backup.dead_letters(
+                "folders", 1
+            ):
                 await asyncio.sleep(0.05)
             asyncio.get_running_loop().call_later(0.3, may_finish.set)
             async with backup.undelivered(clock() + 30) as left:

@@ -1,19 +1,25 @@
-"""What RabbitMQ holds of a portal, taken out for a backup and put back by a restore.
+"""What RabbitMQ holds of a portal, read out for a backup.
 
 AMQP tells how many messages wait in a queue, but not how many its consumers have in hand. So they are asked: a consumer
 answers a probe, which queues like any message, when it is done with all that it was given before.
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Collection
+from collections.abc import AsyncIterator, Callable, Collection
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from uuid import uuid4
 
 import aio_pika
 from aio_pika.abc import AbstractChannel, AbstractIncomingMessage
 
-from modyard_chassis.bus.topology import queue_name
+from modyard_chassis.bus.amqp import borrow, census, failure_of, from_amqp
+from modyard_chassis.bus.topology import dead_queue_name, queue_name
+from modyard_chassis.bus.transport import Delivery, Stuck
+from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
 PROBE = "modyard.probe"
+
+NewChannel = Callable[[], AbstractAsyncContextManager[AbstractChannel]]
 
 
 async def answer_probe(
@@ -26,7 +32,43 @@ async def answer_probe(
     await probe.ack()
 
 
-async def drained(channel: AbstractChannel, queue: str) -> bool:
+@asynccontextmanager
+async def borrowing_undelivered(new_channel: NewChannel, deadline: float) -> AsyncIterator[list[Delivery]]:
+    found: list[Delivery] = []
+
+    async def borrow_dead_letters() -> None:
+        for queue in (*QUEUES, *INSTANCE_QUEUES):
+            async for incoming in borrow(channel, dead_queue_name(queue)):
+                found.append(Delivery(queue, from_amqp(incoming), failure_of(incoming)))
+
+    async with new_channel() as channel:
+        await borrow_dead_letters()  # so that no replay puts one in a queue that has been drained
+        for queue in QUEUES:
+            try:
+                async with asyncio.timeout_at(deadline):
+                    found += await _left_in(channel, queue, new_channel)
+            except TimeoutError:
+                raise Stuck(queue) from None
+        await borrow_dead_letters()
+        yield found
+
+
+async def _left_in(channel: AbstractChannel, queue: str, new_channel: NewChannel) -> list[Delivery]:
+    """Nothing once its consumers have drained it, and all that it holds if it has none."""
+    while not await _drained(channel, queue):
+        waiting, consumers = await census(channel, queue_name(queue))
+        if consumers:
+            continue
+        if not waiting:
+            break
+        async with new_channel() as own:  # RabbitMQ counts a borrower as a consumer until its channel closes
+            taken = [incoming async for incoming in borrow(own, queue_name(queue))]
+        if len(taken) >= waiting:  # or else a consumer has come, and has some
+            return [Delivery(queue, from_amqp(incoming)) for incoming in taken if incoming.type != PROBE]
+    return []
+
+
+async def _drained(channel: AbstractChannel, queue: str) -> bool:
     """Wait until all that is in the queue now has been dealt with. False if there is no consumer to do that."""
     # A consumer that is cut off leaves its messages to the others, who may have answered already. Hence two rounds.
     before: set[bytes] | None = None
@@ -51,18 +93,3 @@ async def _hear_everyone(channel: AbstractChannel, queue: str) -> set[bytes]:
             sent += 1
         await asyncio.sleep(0.02)
     return set(answers) if consumers else set()
-
-
-async def census(channel: AbstractChannel, name: str) -> tuple[int, int]:
-    """How many messages wait in the queue, and how many consumers it has."""
-    found = await (await channel.get_underlay_channel()).queue_declare(name, passive=True)
-    return found.message_count or 0, found.consumer_count or 0
-
-
-async def borrow(channel: AbstractChannel, name: str) -> AsyncIterator[AbstractIncomingMessage]:
-    """What waits in the queue. Nobody else gets these messages until the channel closes and they go back."""
-    source = await channel.get_queue(name, ensure=False)
-    for _ in range((await census(channel, name))[0]):
-        if (incoming := await source.get(fail=False)) is None:
-            return
-        yield incoming

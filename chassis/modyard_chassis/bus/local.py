@@ -95,11 +95,6 @@ class LocalBus:
     def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
         return read_journal(self._database, start, follow=follow)
 
-    async def waiting(self, queue: str) -> int:
-        alive = select(func.count()).where(deliveries.c.queue == queue, deliveries.c.failure.is_(None))
-        async with self._database.connect() as connection:
-            return await connection.scalar(alive) or 0
-
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
         dead = select(deliveries).where(deliveries.c.queue == queue, deliveries.c.failure.is_not(None))
         async with self._database.connect() as connection:

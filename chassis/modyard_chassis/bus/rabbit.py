@@ -1,17 +1,16 @@
 """The distributed profile's bus: RabbitMQ."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Mapping, Sequence
-from contextlib import asynccontextmanager, contextmanager, suppress
+from collections.abc import AsyncGenerator, AsyncIterator, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from functools import partial
 from uuid import uuid4
 
 import aio_pika
-from aio_pika.abc import AbstractChannel, AbstractConnection, AbstractIncomingMessage, AbstractQueue
-from aio_pika.exceptions import AMQPError, ChannelInvalidStateError
+from aio_pika.abc import AbstractChannel, AbstractConnection, AbstractIncomingMessage
 
-from modyard_chassis.bus.depths import backlogs_on
-from modyard_chassis.bus.draining import PROBE, answer_probe, borrow, census, drained
+from modyard_chassis.bus.amqp import borrow, census, failure_of, from_amqp, hang_up, outages, to_amqp
+from modyard_chassis.bus.draining import PROBE, answer_probe, borrowing_undelivered
 from modyard_chassis.bus.stream import declare_stream, read_stream
 from modyard_chassis.bus.topology import dead_queue_name, declare_all, declare_queue, queue_name
 from modyard_chassis.bus.transport import (
@@ -24,7 +23,6 @@ from modyard_chassis.bus.transport import (
     Message,
     Receiver,
     Start,
-    Stuck,
     types_for,
 )
 from modyard_chassis.problems import Unavailable
@@ -34,7 +32,6 @@ from modyard_contracts.envelope import EXCHANGE
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
 _TIMEOUT = 10
-_FAILURE_HEADER = "x-modyard-failure"
 _ALL_QUEUES = (*map(queue_name, QUEUES), *map(dead_queue_name, (*QUEUES, *INSTANCE_QUEUES)))
 _AWAITED = STREAMED.union(*map(types_for, QUEUES))
 
@@ -62,7 +59,7 @@ class RabbitBus:
         async with self._publishing() as channel:
             exchange = await channel.get_exchange(EXCHANGE, ensure=False)
             # A message must reach a queue or the stream, unless it is only for instances, of which none may run.
-            sending = [exchange.publish(_to_amqp(m), m.type, mandatory=m.type in _AWAITED) for m in messages]
+            sending = [exchange.publish(to_amqp(m), m.type, mandatory=m.type in _AWAITED) for m in messages]
             for outcome in await asyncio.gather(*sending, return_exceptions=True):
                 if isinstance(outcome, BaseException):
                     raise Unavailable("broker") from outcome
@@ -79,15 +76,15 @@ class RabbitBus:
         cut_off, name = asyncio.Event(), uuid4().hex
 
         async def deliver(incoming: AbstractIncomingMessage) -> None:
-            message = _from_amqp(incoming)
+            message = from_amqp(incoming)
             failure = await receive(message)
             if failure is not None:
                 await patiently(partial(self._send_to, dead_queue_name(queue), message, failure))
-            with suppress(Unavailable), _outages():  # without the connection, the broker delivers it again
+            with suppress(Unavailable), outages():  # without the connection, the broker delivers it again
                 await incoming.ack()
 
         async def answer(probe: AbstractIncomingMessage, earlier: set[asyncio.Task[None]]) -> None:
-            with suppress(Unavailable), _outages():
+            with suppress(Unavailable), outages():
                 await answer_probe(channel, probe, name, earlier)
 
         async def take(incoming: AbstractIncomingMessage) -> None:
@@ -111,33 +108,27 @@ class RabbitBus:
         raise Unavailable("broker")
 
     async def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
-        with _outages():
+        with outages():
             connection = await aio_pika.connect(self._url, timeout=_TIMEOUT)  # a reader may not declare anything
             try:
                 async for offset, incoming in read_stream(await connection.channel(), start, follow=follow):
-                    yield Entry(offset, _from_amqp(incoming))
+                    yield Entry(offset, from_amqp(incoming))
             finally:
-                await _hang_up(connection)
-
-    async def waiting(self, queue: str) -> int:
-        async with self._channel() as channel:
-            return (await channel.declare_queue(queue_name(queue), passive=True)).declaration_result.message_count or 0
+                await hang_up(connection)
 
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
         letters = []
         async with self._channel() as channel:  # unacknowledged, they go back when it closes
-            dead = await channel.declare_queue(dead_queue_name(queue), passive=True)
-            async for incoming in _fetch(dead, limit):
-                letters.append(DeadLetter(_from_amqp(incoming), _failure_of(incoming)))
+            async for incoming in borrow(channel, dead_queue_name(queue), limit):
+                letters.append(DeadLetter(from_amqp(incoming), failure_of(incoming)))
         return letters
 
     async def replay(self, queue: str) -> int:
         count = 0
         async with self._channel() as channel:
-            dead = await channel.declare_queue(dead_queue_name(queue), passive=True)
             # Only those that are there now: one that fails again comes back to this queue.
-            async for incoming in _fetch(dead, dead.declaration_result.message_count or 0):
-                message = _from_amqp(incoming)
+            async for incoming in borrow(channel, dead_queue_name(queue)):
+                message = from_amqp(incoming)
                 if queue in QUEUES:
                     await self._send_to(queue_name(queue), message)
                 else:  # it is not known which instance failed, and the others drop what they have seen
@@ -154,49 +145,23 @@ class RabbitBus:
     async def backlogs(self, queues: Mapping[str, str | None]) -> dict[str, Backlog]:
         """On a connection of its own: a question that is given up on closes its channel."""
         async with self._watching:
-            with _outages():
+            with outages():
                 if self._watcher is None or self._watcher[1].is_closed:
                     await self._close_watcher()
                     self._watcher = await self._connect()
                 try:
-                    return await backlogs_on(self._watcher[1], queues)
+                    channel, found = self._watcher[1], {}
+                    for queue, instance in queues.items():
+                        waiting, _ = await census(channel, queue_name(queue, instance))
+                        dead, _ = await census(channel, dead_queue_name(queue))
+                        found[queue] = Backlog(waiting, dead)
+                    return found
                 except BaseException:
                     await self._close_watcher()
                     raise
 
-    @asynccontextmanager
-    async def undelivered(self, deadline: float) -> AsyncIterator[list[Delivery]]:
-        found: list[Delivery] = []
-
-        async def borrow_dead_letters() -> None:
-            for queue in (*QUEUES, *INSTANCE_QUEUES):
-                async for incoming in borrow(channel, dead_queue_name(queue)):
-                    found.append(Delivery(queue, _from_amqp(incoming), _failure_of(incoming)))
-
-        async with self._channel() as channel:
-            await borrow_dead_letters()  # so that no replay puts one in a queue that has been drained
-            for queue in QUEUES:
-                try:
-                    async with asyncio.timeout_at(deadline):
-                        found += await self._left_in(channel, queue)
-                except TimeoutError:
-                    raise Stuck(queue) from None
-            await borrow_dead_letters()
-            yield found
-
-    async def _left_in(self, channel: AbstractChannel, queue: str) -> list[Delivery]:
-        """Nothing once its consumers have drained it, and all that it holds if it has none."""
-        while not await drained(channel, queue):
-            waiting, consumers = await census(channel, queue_name(queue))
-            if consumers:
-                continue
-            if not waiting:
-                break
-            async with self._channel() as own:  # RabbitMQ counts a borrower as a consumer until its channel closes
-                taken = [incoming async for incoming in borrow(own, queue_name(queue))]
-            if len(taken) >= waiting:  # or else a consumer has come, and has some
-                return [Delivery(queue, _from_amqp(incoming)) for incoming in taken if incoming.type != PROBE]
-        return []
+    def undelivered(self, deadline: float) -> AbstractAsyncContextManager[list[Delivery]]:
+        return borrowing_undelivered(self._channel, deadline)
 
     async def enqueue(self, given: Sequence[Delivery]) -> None:
         for each in given:
@@ -223,21 +188,21 @@ class RabbitBus:
     async def _close_watcher(self) -> None:
         if self._watcher:
             (connection, _), self._watcher = self._watcher, None
-            await _hang_up(connection)
+            await hang_up(connection)
 
     async def _close_publisher(self) -> None:
         if self._publisher:
             (connection, _), self._publisher = self._publisher, None
-            await _hang_up(connection)
+            await hang_up(connection)
 
     async def _send_to(self, queue: str, message: Message, failure: str | None = None) -> None:
         async with self._publishing() as channel:
-            await channel.default_exchange.publish(_to_amqp(message, failure), queue)
+            await channel.default_exchange.publish(to_amqp(message, failure), queue)
 
     @asynccontextmanager
     async def _publishing(self) -> AsyncIterator[AbstractChannel]:
         try:
-            with _outages():
+            with outages():
                 async with self._connecting:
                     if self._publisher is None or self._publisher[1].is_closed:
                         await self._close_publisher()
@@ -251,12 +216,12 @@ class RabbitBus:
 
     @asynccontextmanager
     async def _channel(self) -> AsyncIterator[AbstractChannel]:
-        with _outages():
+        with outages():
             connection, channel = await self._connect()
             try:
                 yield channel
             finally:
-                await _hang_up(connection)
+                await hang_up(connection)
 
     async def _connect(self) -> tuple[AbstractConnection, AbstractChannel]:
         connection = await aio_pika.connect(self._url, timeout=_TIMEOUT)
@@ -266,50 +231,6 @@ class RabbitBus:
                 await declare_all(channel)
                 await declare_stream(connection, self._settings)
         except BaseException:
-            await _hang_up(connection)
+            await hang_up(connection)
             raise
         return connection, channel
-
-
-@contextmanager
-def _outages() -> Iterator[None]:
-    try:
-        yield
-    except (AMQPError, ChannelInvalidStateError, OSError) as error:
-        raise Unavailable("broker") from error
-    except asyncio.CancelledError as error:
-        task = asyncio.current_task()
-        if task and task.cancelling():
-            raise
-        raise Unavailable("broker") from error  # the library cancels what waits on a connection that it has lost
-
-
-async def _hang_up(connection: AbstractConnection) -> None:
-    with suppress(Unavailable), _outages():
-        await asyncio.wait_for(connection.close(), 2)
-
-
-async def _fetch(queue: AbstractQueue, limit: int) -> AsyncIterator[AbstractIncomingMessage]:
-    for _ in range(limit):
-        if (incoming := await queue.get(fail=False)) is None:
-            return
-        yield incoming
-
-
-def _to_amqp(message: Message, failure: str | None = None) -> aio_pika.Message:
-    return aio_pika.Message(
-        message.body.encode(),
-        type=message.type,
-        content_type=message.content_type,
-        delivery_mode=aio_pika.DeliveryMode.PERSISTENT,
-        headers={_FAILURE_HEADER: failure} if failure else None,
-    )
-
-
-def _failure_of(dead: AbstractIncomingMessage) -> str:
-    return str(dead.headers.get(_FAILURE_HEADER, "delivered too often without an answer"))
-
-
-def _from_amqp(incoming: AbstractIncomingMessage) -> Message:
-    kind = incoming.type or incoming.routing_key or ""
-    return Message(kind, incoming.content_type or "", incoming.body.decode(errors="replace"))

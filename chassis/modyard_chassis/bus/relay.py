@@ -1,15 +1,15 @@
 """From the outbox to the bus. A row goes only after the bus has confirmed it, so a crash repeats and never loses."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager
 from functools import partial
+from pathlib import Path
 
-from filelock import FileLock, Timeout
 from sqlalchemy import delete, select
 
 from modyard_chassis import metrics
 from modyard_chassis.bus.transport import Bus, Message
 from modyard_chassis.database import Database
+from modyard_chassis.file_locks import locked_if_free
 from modyard_chassis.outbox import OUTBOX
 from modyard_chassis.waiting import patiently, until
 
@@ -22,20 +22,11 @@ async def relay(database: Database, bus: Bus) -> None:
             await until(database.emitted, at_most=5)  # a command or a replica that died may have left rows too
 
 
-@asynccontextmanager
-async def relay_turn(database: Database) -> AsyncIterator[bool]:
+def relay_turn(database: Database) -> AbstractAsyncContextManager[bool]:
     """While a backup has the turn, events stay in the outbox. On SQLite too it must hold across processes."""
-    if not database.is_sqlite:
-        async with database.turn("relay") as ours:
-            yield ours
-        return
-    try:
-        lock = FileLock(f"{database.engine.url.database}.relay.lock").acquire(timeout=0)
-    except Timeout:
-        yield False
-    else:
-        with lock:
-            yield True
+    if database.is_sqlite:
+        return locked_if_free(Path(f"{database.engine.url.database}.relay.lock"))
+    return database.turn("relay")
 
 
 async def _publish_some(database: Database, bus: Bus) -> bool:

@@ -72,9 +72,6 @@ class Bus(Protocol):
     def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
         """The analytics stream in order: up to its present end, or with `follow` for ever."""
 
-    async def waiting(self, queue: str) -> int:
-        """How many messages a queue holds. RabbitMQ leaves out those that a consumer has in hand."""
-
     async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]: ...
 
     async def replay(self, queue: str) -> int:
@@ -84,7 +81,7 @@ class Bus(Protocol):
         """Delete the dead letters, and say how many they were."""
 
     async def backlogs(self, queues: Mapping[str, str | None]) -> dict[str, Backlog]:
-        """`queues` gives the instance for each queue that has them."""
+        """`queues` gives the instance for each queue that has them. RabbitMQ leaves out what consumers have in hand."""
 
     def undelivered(self, deadline: float) -> AbstractAsyncContextManager[list[Delivery]]:
         """With the relays stopped: at least all that has not been dealt with when the block begins. Takes nothing out.

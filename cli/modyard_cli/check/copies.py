@@ -64,7 +64,7 @@ class Backlog:
 
     async def _queued(self, queue: str) -> bool:
         try:
-            return await self._bus.waiting(queue) > 0
+            return (await self._bus.backlogs({queue: None}))[queue].waiting > 0
         except Unavailable:  # it may hold anything
             return True
 
