@@ -8,7 +8,7 @@ import random
 import shutil
 import time
 from collections import Counter
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, aclosing
 from uuid import uuid4
 
 import httpx
@@ -26,7 +26,7 @@ from modyard_chassis.web.app import application
 from modyard_chassis.web.server import listen, serving
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FileState, ModPublished, ModState
 from modyard_contracts.nodes import Sender
-from modyard_downloads.node.cache import trim_cache
+from modyard_downloads.node.cache import BlobCache, trim_cache
 from modyard_downloads.node.catalogue import catch_up, keep_mod
 from modyard_downloads.node.clients import client_of, is_crawler
 from modyard_downloads.node.grants import Grants
@@ -190,6 +190,41 @@ async def test_a_full_cache_drops_what_was_used_least_recently(remote):
         await remote.client.get(files[index][0])
     await trim_cache(remote.runtime)
     assert remote.cached() == {hashlib.sha256(files[index][1]).hexdigest() for index in (0, 2)}
+
+
+async def test_replicas_on_one_folder_agree_on_the_caches_size_and_on_what_was_used(start_node):
+    first, second = [await start_node(node_cache_size="2500KiB") for _ in range(2)]
+    second.blobs, second.mods = first.blobs, first.mods
+    files = [await first.publish(MIB) for _ in range(3)]
+    hashes = [hashlib.sha256(content).hexdigest() for _, content in files]
+
+    async def sizes():
+        for replica in (second, first):
+            await trim_cache(replica.runtime)
+        return {replica.runtime.get(BlobCache).size for replica in (first, second)}
+
+    assert await sizes() == {0}
+    for replica, index in ((first, 0), (first, 1), (second, 0)):
+        assert (await replica.client.get(files[index][0])).content == files[index][1]
+    assert await sizes() == {2 * MIB}
+    await first.client.get(files[2][0])
+    await trim_cache(first.runtime)
+    assert first.cached() == {hashes[0], hashes[2]}
+    await first.runtime.get(BlobCache).drop(hashes[:1])
+    assert await sizes() == {MIB}
+
+
+async def test_a_file_that_is_purged_while_it_comes_is_not_kept(remote):
+    await remote.publish(3 * MIB)
+    file, cache = next(iter(remote.mods.values())).files[0], remote.runtime.get(BlobCache)
+    remote.may_finish.clear()
+    fetching = asyncio.create_task(cache.fetch(file))
+    async with aclosing(cache.read(file, 0, 1)) as pieces:
+        await anext(pieces)
+    await cache.drop([file.sha256])
+    remote.may_finish.set()
+    await fetching
+    assert not remote.cached()
 
 
 async def test_the_spool_is_shipped_once_through_torn_lines_rotation_and_a_restart(remote):

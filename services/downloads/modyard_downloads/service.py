@@ -53,7 +53,7 @@ node = Service(
         Job(ship_transfers, every=0.2),
         Job(report_to_register, every=1, each_replica=True),
         Job(warm_cache, every=300, each_replica=True),
-        Job(trim_cache, every=600, each_replica=True),
+        Job(trim_cache, every=2, each_replica=True),
     ],
     parts=node_parts,
     checks=node_checks,

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse
 
 from modyard_chassis.logs import log
+from modyard_chassis.web.conditions import is_unchanged
 from modyard_chassis.web.dependencies import runtime_of, viewer_of
 from modyard_contracts.access import may_see
 from modyard_contracts.accounts import Identity
@@ -86,7 +87,7 @@ async def _send(request: Request, file: Path, caching: str) -> Response:
     status, content = await asyncio.to_thread(_read_if_small, file)
     etag = f'"{int(status.st_mtime):x}-{status.st_size:x}"'  # as nginx writes it for the same file
     headers = {"Cache-Control": caching, "ETag": etag}
-    if etag in request.headers.get("if-none-match", ""):
+    if is_unchanged(request.headers, etag):
         return Response(status_code=304, headers=headers)
     media_type = f"image/{file.suffix[1:]}"
     if content is not None:

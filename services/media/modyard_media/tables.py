@@ -1,4 +1,4 @@
-"""Media keeps nothing of its own but events on their way out."""
+"""Media keeps only its copies of the mods, and events on their way out."""
 
 from pathlib import Path
 

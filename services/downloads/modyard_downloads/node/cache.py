@@ -1,6 +1,7 @@
 """The node's own copies of files, named by their SHA-256. Only a whole, checked file ever has such a name."""
 
 import asyncio
+import os
 import time
 from collections.abc import AsyncGenerator, Iterable
 from contextlib import aclosing, suppress
@@ -14,11 +15,16 @@ from modyard_contracts.mods import FileState
 from modyard_downloads.node.arrival import CHUNK, Arrival
 from modyard_downloads.node.berth import Berth
 from modyard_downloads.node.settings import NodeSettings
+from modyard_downloads.node.uses import Uses
 
 _IDLE_FOR = 30 * 24 * 3600
 """Seconds after which a file that nobody asks for goes, room or no room: it may have been withdrawn."""
 _ABANDONED_AFTER = 24 * 3600
 """For the draft of a replica that crashed and never came back."""
+_TRIMMED_EVERY = 600
+"""Seconds, while no file comes or goes."""
+_CLOCK_STEP = 2
+"""Seconds within which a file system may give two changes the same time."""
 
 _cached_bytes = Gauge("modyard_node_cache_bytes", "Size of the files in the node's cache")
 _reads = Counter("modyard_node_cache_reads", "Files and ranges read, by whether the cache had them", ["outcome"])
@@ -32,22 +38,23 @@ class BlobCache:
         self._directory = settings.cache_directory
         self._capacity = settings.node_cache_size
         self.size = 0
-        """As of the last trim, which follows every arrival."""
+        """Of the whole folder, whichever replica filled it, as of the last trim."""
+        self._trimmed_at = 0.0
         self._arrivals: dict[str, tuple[Arrival, asyncio.Task[None]]] = {}
-        # Not in the files' own times, which a hard link shares with the blob store.
-        self._used_at: dict[str, float] = {}
+        self._purged_on_arrival: set[str] = set()
+        self._uses = Uses(runtime.directory, runtime.get(Berth))
         self._directory.mkdir(parents=True, exist_ok=True)
         self._mark = f"{runtime.get(Berth).number}-"  # the other drafts are other replicas', and still being written
         for abandoned in self._directory.glob(f".{self._mark}*.part"):
             abandoned.unlink()
 
     async def holds(self, file: FileState) -> bool:
-        self._used_at[file.sha256] = time.time()
+        self._uses.add(file.sha256)
         return await asyncio.to_thread((self._directory / file.sha256).is_file)
 
     async def read(self, file: FileState, start: int, end: int) -> AsyncGenerator[bytes, None]:
         """The bytes from `start` up to `end`. A file that is not here is fetched once, however many ask for it."""
-        self._used_at[file.sha256] = time.time()
+        self._uses.add(file.sha256)
         try:
             opened = await asyncio.to_thread((self._directory / file.sha256).open, "rb")
         except FileNotFoundError:
@@ -75,6 +82,8 @@ class BlobCache:
     async def drop(self, hashes: Iterable[str]) -> None:
         """Another mod's file with the same bytes is fetched again when it is next asked for."""
         for sha256 in hashes:
+            if sha256 in self._arrivals:
+                self._purged_on_arrival.add(sha256)
             await asyncio.to_thread((self._directory / sha256).unlink, missing_ok=True)
 
     def _arrival_of(self, file: FileState) -> Arrival:
@@ -88,6 +97,9 @@ class BlobCache:
             await arrival.run(self._mark)
         finally:
             del self._arrivals[file.sha256]
+        if file.sha256 in self._purged_on_arrival:
+            self._purged_on_arrival.remove(file.sha256)
+            await self.drop([file.sha256])
         self._runtime.wake(trim_cache)
 
     def trim(self) -> None:
@@ -95,23 +107,39 @@ class BlobCache:
 
         A transfer under way has its file open, and loses nothing.
         """
-        files = []
+        moment = time.time()
+        if not self._needs_trim(moment):
+            return
+        found = self._survey()
+        uses = self._uses.pool(found.keys() | self._arrivals.copy().keys())
+        files = sorted((uses.get(name, status.st_ctime), status.st_size, name) for name, status in found.items())
+        total = sum(size for _, size, _ in files)
+        for used_at, size, name in files:
+            if (total > self._capacity and name != files[-1][2]) or used_at < moment - _IDLE_FOR:
+                (self._directory / name).unlink(missing_ok=True)
+                total -= size
+        self.size, self._trimmed_at = total, moment
+        _cached_bytes.set(total)
+
+    def _needs_trim(self, moment: float) -> bool:
+        """The folder's own time tells of every file that came or went, by whatever hand, at the cost of one call."""
+        try:
+            changed_at = self._directory.stat().st_mtime
+        except FileNotFoundError:  # the operator has deleted it, and the next arrival makes it again
+            return True
+        return changed_at > self._trimmed_at - _CLOCK_STEP or abs(moment - self._trimmed_at) > _TRIMMED_EVERY
+
+    def _survey(self) -> dict[str, os.stat_result]:
+        """The whole files. Abandoned drafts are cleared away."""
+        found = {}
         for path in self._directory.glob("*"):
             with suppress(FileNotFoundError):  # another replica may be trimming too
                 status = path.stat()
                 if path.suffix != ".part":
-                    files.append((self._used_at.get(path.name, status.st_ctime), status.st_size, path))
+                    found[path.name] = status
                 elif status.st_ctime < time.time() - _ABANDONED_AFTER:
                     path.unlink()
-        files.sort()
-        total = sum(size for _, size, _ in files)
-        for used_at, size, path in files:
-            if (total > self._capacity and path != files[-1][2]) or used_at < time.time() - _IDLE_FOR:
-                path.unlink(missing_ok=True)
-                self._used_at.pop(path.name, None)
-                total -= size
-        self.size = total
-        _cached_bytes.set(total)
+        return found
 
     async def aclose(self) -> None:
         await cancel(task for _, task in self._arrivals.values())

@@ -7,8 +7,9 @@ from urllib.parse import unquote
 from fastapi import APIRouter, Query, Request, Response
 
 from modyard_chassis.problems import NotFound, Unavailable
-from modyard_chassis.web.conditions import is_unchanged, requested_range, require_match
+from modyard_chassis.web.conditions import is_unchanged, require_match
 from modyard_chassis.web.dependencies import runtime_of, viewer_of
+from modyard_chassis.web.portions import requested_portion
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.catalogue import Address, Catalogue
 from modyard_downloads.node.delivery import Delivery
@@ -48,12 +49,8 @@ async def download_file(
     require_match(request.headers, offer.etag)
     if is_unchanged(request.headers, offer.etag):
         return Response(status_code=304, headers=offer.headers)
-    size = offer.file.size
-    part = requested_range(request.headers, offer.etag, size)
-    start, end = part or (0, size)
-    headers = offer.headers | {"Content-Type": "application/zip", "Content-Length": str(end - start)}
-    headers |= {"Content-Range": f"bytes {start}-{end - 1}/{size}"} if part else {"Accept-Ranges": "bytes"}
-    status = 206 if part else 200
+    status, start, end, extent = requested_portion(request.headers, offer.etag, offer.file.size)
+    headers = offer.headers | {"Content-Type": "application/zip"} | extent
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     sender = runtime.get(Roster).choose()

@@ -9,8 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from modyard_chassis.problems import Invalid
 from modyard_chassis.text import Line
-from modyard_chassis.web.conditions import is_unchanged, requested_range, require_match
+from modyard_chassis.web.conditions import is_unchanged, require_match
 from modyard_chassis.web.dependencies import client_address, runtime_of, viewer_of
+from modyard_chassis.web.portions import requested_portion
 from modyard_contracts.addresses import file_url
 from modyard_contracts.elements import BUNDLES_PATH, MAX_ELEMENT_LENGTH, MAX_ELEMENTS, bundle_url
 from modyard_downloads.node.bundles.choosing import Bundle, bundle_of
@@ -68,11 +69,8 @@ async def download_bundle(
         return Response(status_code=304, headers=headers)
     with runtime.get(Connections).one_for(address):  # building is work for this client too
         container = await runtime.get(Containers).of(bundle.packing)
-    part = requested_range(request.headers, etag, container.size)
-    start, end = part or (0, container.size)
-    headers |= {"Content-Type": "application/zip", "Content-Length": str(end - start)}
-    headers |= {"Content-Range": f"bytes {start}-{end - 1}/{container.size}"} if part else {"Accept-Ranges": "bytes"}
-    status = 206 if part else 200
+    status, start, end, extent = requested_portion(request.headers, etag, container.size)
+    headers |= {"Content-Type": "application/zip"} | extent
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     chunks = container.read(start, end)
