@@ -82,6 +82,7 @@ async def runtime(tmp_path, database_url):
 async def image_being_prepared(runtime):
     slot = Slot(id=uuid4(), owner_id=uuid4(), mod_id=uuid4(), purpose=Purpose.IMAGE, state=State.CHECKING)
     slot.filename, slot.tus_metadata, slot.size, slot.received = "a.jpg", "", 9, 9
+    slot.type_id = 2
     slot.created_at, slot.expires_at = now(), now() + timedelta(minutes=1)
     async with runtime.db.write() as transaction:
         transaction.add(slot)

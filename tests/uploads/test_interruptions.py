@@ -2,6 +2,7 @@ import resource
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
+from datetime import UTC, datetime, timedelta
 
 import psutil
 import pytest
@@ -149,13 +150,17 @@ def test_zips_are_checked_while_the_broker_is_down(distributed):
 
 
 def test_slots_are_limited_and_abandoned_ones_expire_with_their_bytes(start_portal):
-    portal = start_portal("embedded", MODYARD_UPLOAD_MAX_SLOTS=3, MODYARD_UPLOAD_EXPIRY_SECONDS=3)
+    portal = start_portal("embedded", MODYARD_UPLOAD_MAX_SLOTS=3, MODYARD_UPLOAD_EXPIRY_SECONDS=600)
     author = portal.member()
     mod = author.create_mod()
     uploads = [author.upload(mod, "a.png", make_image(), "image"), author.upload(mod, "a.zip", ZIP)]
     uploads.append(new_slot(author, mod, 10))
     assert refusal(author.open_slot(mod, "a.zip", 10)) == (409, "too_many_uploads")
     assert all(files_of(portal, upload) for upload in uploads)
+    assert datetime.fromisoformat(status(author, uploads[2])["expires_at"]) <= datetime.now(UTC) + timedelta(minutes=10)
+    assert [judged(author, upload)["state"] for upload in uploads[:2]] == ["ready"] * 2
+    with closing(sqlite3.connect(portal.data / "uploads" / "uploads.sqlite3", timeout=30)) as database, database:
+        database.execute("UPDATE slots SET expires_at = created_at")
 
     eventually(lambda: not any(files_of(portal, upload) for upload in uploads))
     assert [author.head(at(upload), headers=TUS).status_code for upload in uploads] == [404] * 3

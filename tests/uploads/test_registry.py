@@ -123,7 +123,9 @@ def test_the_declared_type_is_checked_at_once_and_the_real_one_on_arrival(admin,
     assert author.post("/api/v1/uploads", headers={**TUS, **declared, "Upload-Length": "1001"}).status_code == 413
     disguised = judged(author, author.upload(mod, "a.png", make_image(format="TIFF"), "image"))
     assert "1000 bytes for image/tiff" in disguised["reason"]
-    assert judged(author, author.upload(mod, "a.tif", make_image(4, 4, format="TIFF"), "image"))["state"] == "ready"
+    passed = judged(author, author.upload(mod, "a.png", make_image(4, 4, format="TIFF"), "image"))
+    assert (passed["state"], f"{TYPES}/{passed['type_id']}") == ("ready", kind)
+    assert admin.get(f"{TYPES}/{disguised['type_id']}").json()["name"] == "Images"
 
     succeeded(admin.post(f"{kind}/constraints", json={"media_type": "application/zip", "max_size": 1000}))
     succeeded(admin.post(f"{kind}/deactivate"))

@@ -73,7 +73,8 @@ class Checker:
     async def _put_through(self, slot: Slot) -> None:
         media_type = await self._check_real_type(slot)
         if slot.purpose is Purpose.FOLDER and slot.sha256 is None:
-            await asyncio.shield(self._describe(slot, media_type, await self._sha256(slot)))
+            sha256 = await self._sha256(slot)
+            await asyncio.shield(self._record(slot, ready_size=slot.size, sha256=sha256, media_type=media_type))
         if slot.purpose is Purpose.RESOURCE and slot.sha256 is None:
             await asyncio.shield(self._keep(slot, await self._inspector.inspect(slot)))
         verdict = await self._scanner.scan(slot.incoming_blob, slot.size, is_zip=slot.purpose is Purpose.RESOURCE)
@@ -92,9 +93,12 @@ class Checker:
             types = media_types.of_working_file(start, slot.filename)
         else:
             types = [media_types.real(start, slot.purpose)]
-        for media_type in types:
-            if refusal := (await limit_for(self._runtime, media_type)).refusal(slot.size):
+        limits = [await limit_for(self._runtime, media_type) for media_type in types]
+        for limit in limits:
+            if refusal := limit.refusal(slot.size):
                 raise Refusal(f"A file's type is read from its contents. {refusal.detail}")
+        if limits[0].type_id != slot.type_id:
+            await asyncio.shield(self._record(slot, type_id=limits[0].type_id))
         return types[0]
 
     async def _sha256(self, slot: Slot) -> str:
@@ -104,16 +108,15 @@ class Checker:
             await asyncio.to_thread(digest.update, piece)
         return digest.hexdigest()
 
-    async def _describe(self, slot: Slot, media_type: str, sha256: str) -> None:
+    async def _record(self, slot: Slot, **facts: object) -> bool:
+        """Whether the slot is still there."""
         async with self._runtime.db.write() as transaction:
-            await slots.change(transaction, slot.id, ready_size=slot.size, sha256=sha256, media_type=media_type)
+            return await slots.change(transaction, slot.id, **facts)
 
     async def _keep(self, slot: Slot, findings: Sound) -> None:
         """So that a zip which waits for the scanner is inspected once."""
         await self._runtime.blobs.put(slot.listing_blob, SlotFolder(self._runtime, slot.id).listing)
-        async with self._runtime.db.write() as transaction:
-            wanted = await slots.change(transaction, slot.id, ready_size=slot.size, **findings.model_dump())
-        if not wanted:
+        if not await self._record(slot, ready_size=slot.size, **findings.model_dump()):
             await self._runtime.blobs.delete(slot.listing_blob)
 
 

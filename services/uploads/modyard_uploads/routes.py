@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from uuid import UUID
 
 from fastapi import APIRouter, Depends, Query, Request, Response
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from sqlalchemy import func, select
 
 from modyard_chassis.web.dependencies import Here, signed_in, user_of
@@ -33,6 +33,7 @@ class Upload(BaseModel):
     id: UUID
     mod: UUID | None
     purpose: Purpose
+    type_id: int = Field(description="The upload type that it passed under: as declared, then by its contents.")
     origin: Origin
     filename: str
     size: int
@@ -51,6 +52,7 @@ class Upload(BaseModel):
             id=slot.id,
             mod=slot.mod_id,
             purpose=slot.purpose,
+            type_id=slot.type_id,
             origin=slot.origin,
             filename=slot.filename,
             size=slot.size,

@@ -90,6 +90,7 @@ async def open_slot(runtime: Runtime, user: Identity, file: Announcement) -> Slo
         mod_id=None if file.mod is None else await _editable_mod(runtime, user, file.mod),
         origin=file.origin,
         purpose=file.purpose,
+        type_id=limit.type_id,
         filename=file.filename,
         tus_metadata=file.tus_metadata,
         size=file.size,

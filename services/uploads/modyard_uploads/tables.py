@@ -43,6 +43,8 @@ class Slot(Base):
     """None for a folder's."""
     origin: Mapped[Origin] = mapped_column(_word_from(Origin), default=Origin.TUS)
     purpose: Mapped[Purpose] = mapped_column(_word_from(Purpose))
+    type_id: Mapped[int] = mapped_column(ForeignKey("upload_types.id"))
+    """The upload type that it passed under: by what its sender said, until its first bytes have passed too."""
     filename: Mapped[str]
     tus_metadata: Mapped[str]
     """The header as it came: tus has it repeated in the answer to HEAD."""

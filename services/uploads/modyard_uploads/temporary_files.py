@@ -7,7 +7,7 @@ from fastapi import Request, Response
 
 from modyard_chassis.problems import Conflict, Invalid, Problem
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.conditions import requested_range
+from modyard_chassis.web.portions import requested_portion
 from modyard_chassis.web.streaming import started_response
 from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Purpose
@@ -63,12 +63,8 @@ async def _bytes_of(runtime: Runtime, slot: Slot, request: Request, headers: dic
         size = await runtime.blobs.size(slot.ready_blob)
     except FileNotFoundError:
         raise NoSuchUpload from None
-    part = requested_range(request.headers, etag, size)
-    start, end = part or (0, size)
-    headers |= {"ETag": etag, "Accept-Ranges": "bytes", "Content-Length": str(end - start)}
-    if part:
-        headers["Content-Range"] = f"bytes {start}-{end - 1}/{size}"
-    status = 206 if part else 200
+    status, start, end, extent = requested_portion(request.headers, etag, size)
+    headers |= {"ETag": etag} | extent
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     pieces = runtime.blobs.stream(slot.ready_blob, start, end)

@@ -2,8 +2,9 @@
 
 import threading
 from collections import Counter, deque
-from ipaddress import IPv6Address, ip_address, ip_network
 from time import monotonic
+
+from modyard_chassis.networks import network_of
 
 MAX_FAILURES = 10
 _REMEMBERED_SECONDS = 600
@@ -14,38 +15,30 @@ class Admission:
     def __init__(self, in_all: int, per_address: int) -> None:
         self._in_all, self._per_address = in_all, per_address
         self._lock = threading.Lock()
-        self._present: Counter[str] = Counter()
-        self._failures: deque[tuple[float, str]] = deque(maxlen=10_000)
+        self._present: Counter[bytes] = Counter()
+        self._failures: deque[tuple[float, bytes]] = deque(maxlen=10_000)
 
     def enter(self, address: str) -> str | None:
         """Why not, if not."""
         if self.is_shut_out(address):
             return SHUT_OUT
         with self._lock:
-            if self._present[_network(address)] >= self._per_address:
+            if self._present[network_of(address)] >= self._per_address:
                 return f"Your address has {self._per_address} connections already. Close one first."
             if self._present.total() >= self._in_all:
                 return "The portal has all the connections that it takes. Try again in a moment."
-            self._present[_network(address)] += 1
+            self._present[network_of(address)] += 1
         return None
 
     def leave(self, address: str) -> None:
         with self._lock:
-            self._present -= Counter([_network(address)])
+            self._present -= Counter([network_of(address)])
 
     def note_failure(self, address: str) -> None:
         with self._lock:
-            self._failures.append((monotonic(), _network(address)))
+            self._failures.append((monotonic(), network_of(address)))
 
     def is_shut_out(self, address: str) -> bool:
-        network, since = _network(address), monotonic() - _REMEMBERED_SECONDS
+        network, since = network_of(address), monotonic() - _REMEMBERED_SECONDS
         with self._lock:
             return sum(at > since and who == network for at, who in self._failures) >= MAX_FAILURES
-
-
-def _network(address: str) -> str:
-    """One IPv6 customer has a whole /64."""
-    parsed = ip_address(address.partition("%")[0])
-    if isinstance(parsed, IPv6Address):
-        return str(parsed.ipv4_mapped or ip_network((parsed, 64), strict=False))
-    return address

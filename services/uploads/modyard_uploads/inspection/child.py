@@ -1,6 +1,7 @@
 """Inspecting in a process of its own, which can be stopped at once and whose crash takes nothing with it."""
 
 import asyncio
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -41,8 +42,12 @@ async def inspect(path: Path, listing: Path, settings: UploadSettings, *, second
     """Raises TimeoutError when the time is up, and DiskFull when the listing does not fit."""
     limits = str(settings.zip_max_entries), str(int(settings.zip_max_unpacked_size))
     command = [sys.executable, "-P", "-m", "modyard_uploads.inspection", str(path), str(listing), *limits]
-    # Not the event loop's subprocesses: uvloop's are a full fork, which is slow and unsafe beside libvips's threads.
-    child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    # Code that reads strangers' bytes has no use for the portal's secrets.
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("MODYARD_")}
+    # Not the event loop's subprocesses: uvloop's are a full fork, which is slow in a large process.
+    child = subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment
+    )
     thread = ThreadPoolExecutor(1, "inspection")
     talking = asyncio.wrap_future(thread.submit(child.communicate))
     try:

@@ -26,16 +26,28 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("user_id", name=op.f("pk_quotas")),
     )
     op.create_table(
+        "upload_types",
+        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("active", sa.Boolean(), nullable=False),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_upload_types")),
+    )
+    op.create_table(
         "slots",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("owner_id", sa.Uuid(), nullable=False),
         sa.Column("mod_id", sa.Uuid(), nullable=True),
-        sa.Column("origin", sa.Enum("tus", "folder", name="origin", native_enum=False, length=20), nullable=False),
+        sa.Column(
+            "origin", sa.Enum("tus", "ftps", "folder", name="origin", native_enum=False, length=20), nullable=False
+        ),
         sa.Column(
             "purpose",
             sa.Enum("resource", "image", "background", "folder", name="purpose", native_enum=False, length=20),
             nullable=False,
         ),
+        sa.Column("type_id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.Column("filename", sa.Text(), nullable=False),
         sa.Column("tus_metadata", sa.Text(), nullable=False),
         sa.Column("size", sa.BigInteger(), nullable=False),
@@ -59,6 +71,7 @@ def upgrade() -> None:
         sa.Column("meta", sa.JSON(), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(["type_id"], ["upload_types.id"], name=op.f("fk_slots_type_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_slots")),
     )
     with op.batch_alter_table("slots", schema=None) as batch_op:
@@ -66,15 +79,6 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_slots_owner_id"), ["owner_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_slots_state"), ["state"], unique=False)
 
-    op.create_table(
-        "upload_types",
-        sa.Column("id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
-        sa.Column("name", sa.Text(), nullable=False),
-        sa.Column("description", sa.Text(), nullable=False),
-        sa.Column("active", sa.Boolean(), nullable=False),
-        sa.Column("revision", sa.BigInteger(), nullable=False),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_upload_types")),
-    )
     op.create_table(
         "upload_constraints",
         sa.Column("media_type", sa.Text(), nullable=False),

@@ -34,8 +34,9 @@ async def limit_for(runtime: Runtime, media_type: str) -> UploadLimit:
     """The narrowest pattern that has any constraint decides. Nothing is more restrictive than an inactive type."""
     patterns = [media_type, f"{media_type.partition('/')[0]}/*", "*/*"]
     matching = select(Constraint, UploadType.active).join(UploadType).where(Constraint.media_type.in_(patterns))
+    strictest_first = matching.order_by(UploadType.active, Constraint.max_size, UploadType.id)
     async with runtime.db.read() as session:
-        matches = (await session.execute(matching.order_by(UploadType.active, Constraint.max_size))).all()
+        matches = (await session.execute(strictest_first)).all()
     if not matches:
         return UploadLimit(media_type=media_type)
     constraint, active = min(matches, key=lambda match: patterns.index(match[0].media_type))
