@@ -1,4 +1,4 @@
-"""Every sample image through upload, recoding and resizing, against an independent decode. See docs/images.md."""
+"""Every sample image through upload, recoding and resizing, against an independent decode."""
 
 import io
 import subprocess

@@ -1,4 +1,4 @@
-# The distributed portal on one machine. Settings are in .env; see docs/deploying.md.
+# The distributed portal on one machine. Settings are in .env; see docs/reference/deploying.md.
 
 x-settings: &settings
   MODYARD_PUBLIC_URL: ${MODYARD_PUBLIC_URL:?set it in .env to what people type, like https://mods.example.org}

@@ -21,7 +21,7 @@ tests:
           - exp_labels: {severity: critical, service: votes}
             exp_annotations:
               summary: No replica of votes is running.
-              runbook: docs/monitoring.md#servicedown
+              runbook: docs/reference/monitoring.md#servicedown
 
   - name: ServiceDown stays quiet
     interval: 1m
@@ -52,7 +52,7 @@ tests:
           - exp_labels: {severity: warning, job: modyard, instance: a}
             exp_annotations:
               summary: a does not answer.
-              runbook: docs/monitoring.md#replicadown
+              runbook: docs/reference/monitoring.md#replicadown
 
   - name: ReplicaDown stays quiet
     interval: 1m
@@ -75,7 +75,7 @@ tests:
           - exp_labels: {severity: critical, dependency: broker}
             exp_annotations:
               summary: A service cannot reach its broker.
-              runbook: docs/monitoring.md#dependencydown
+              runbook: docs/reference/monitoring.md#dependencydown
 
   - name: DependencyDown stays quiet
     interval: 1m
@@ -99,7 +99,7 @@ tests:
           - exp_labels: {severity: critical, service: mods}
             exp_annotations:
               summary: mods fails more than 2% of its requests.
-              runbook: docs/monitoring.md#manyerrors
+              runbook: docs/reference/monitoring.md#manyerrors
 
   - name: ManyErrors stays quiet
     interval: 1m
@@ -126,7 +126,7 @@ tests:
           - exp_labels: {severity: warning}
             exp_annotations:
               summary: One page in 20 takes more than a second.
-              runbook: docs/monitoring.md#slowpages
+              runbook: docs/reference/monitoring.md#slowpages
 
   - name: SlowPages stays quiet
     interval: 1m
@@ -151,7 +151,7 @@ tests:
           - exp_labels: {severity: critical, service: votes}
             exp_annotations:
               summary: The events of votes are not being published.
-              runbook: docs/monitoring.md#outboxstuck
+              runbook: docs/reference/monitoring.md#outboxstuck
 
   - name: OutboxStuck stays quiet
     interval: 1m
@@ -177,11 +177,11 @@ tests:
           - exp_labels: {severity: warning, queue: mods}
             exp_annotations:
               summary: The consumer of mods is behind.
-              runbook: docs/monitoring.md#consumerbehind
+              runbook: docs/reference/monitoring.md#consumerbehind
           - exp_labels: {severity: warning, queue: votes}
             exp_annotations:
               summary: The consumer of votes is behind.
-              runbook: docs/monitoring.md#consumerbehind
+              runbook: docs/reference/monitoring.md#consumerbehind
 
   - name: ConsumerBehind stays quiet
     interval: 1m
@@ -207,7 +207,7 @@ tests:
           - exp_labels: {severity: warning, queue: mods}
             exp_annotations:
               summary: mods has dead letters.
-              runbook: docs/monitoring.md#deadletters
+              runbook: docs/reference/monitoring.md#deadletters
 
   - name: DeadLetters stays quiet
     interval: 1m
@@ -231,7 +231,7 @@ tests:
           - exp_labels: {severity: warning, service: mods, task: shelve}
             exp_annotations:
               summary: shelve has failed in mods.
-              runbook: docs/monitoring.md#jobfailing
+              runbook: docs/reference/monitoring.md#jobfailing
 
   - name: JobFailing stays quiet
     interval: 1m
@@ -257,11 +257,11 @@ tests:
           - exp_labels: {severity: warning, node: eu, state: silent}
             exp_annotations:
               summary: The node eu is silent.
-              runbook: docs/monitoring.md#nodeunwell
+              runbook: docs/reference/monitoring.md#nodeunwell
           - exp_labels: {severity: warning, node: portal-1, state: unhealthy}
             exp_annotations:
               summary: The node portal-1 is unhealthy.
-              runbook: docs/monitoring.md#nodeunwell
+              runbook: docs/reference/monitoring.md#nodeunwell
 
   - name: NodeUnwell stays quiet
     interval: 1m
@@ -289,7 +289,7 @@ tests:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations:
               summary: A disk of a is more than 90% full.
-              runbook: docs/monitoring.md#diskfilling
+              runbook: docs/reference/monitoring.md#diskfilling
 
   - name: DiskFilling stays quiet
     interval: 1m
@@ -313,7 +313,7 @@ tests:
           - exp_labels: {severity: critical, instance: a}
             exp_annotations:
               summary: A disk of a is more than 98% full.
-              runbook: docs/monitoring.md#diskfull
+              runbook: docs/reference/monitoring.md#diskfull
 
   - name: DiskFull stays quiet
     interval: 1m

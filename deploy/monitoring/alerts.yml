@@ -18,7 +18,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "No replica of {{ $labels.service }} is running."
-          runbook: docs/monitoring.md#servicedown
+          runbook: docs/reference/monitoring.md#servicedown
 
       - alert: ModyardReplicaDown
         expr: up{job="modyard"} == 0
@@ -26,7 +26,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} does not answer."
-          runbook: docs/monitoring.md#replicadown
+          runbook: docs/reference/monitoring.md#replicadown
 
       - alert: ModyardDependencyDown
         expr: min by (dependency) (modyard_dependency_up) == 0
@@ -34,7 +34,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "A service cannot reach its {{ $labels.dependency }}."
-          runbook: docs/monitoring.md#dependencydown
+          runbook: docs/reference/monitoring.md#dependencydown
 
       - alert: ModyardManyErrors
         expr: |
@@ -45,7 +45,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.service }} fails more than 2% of its requests."
-          runbook: docs/monitoring.md#manyerrors
+          runbook: docs/reference/monitoring.md#manyerrors
 
       - alert: ModyardSlowPages
         expr: histogram_quantile(0.95, sum by (le) (rate(modyard_http_request_seconds_bucket{service="gateway", route!~"/internal/.*|/healthz|/readyz|/metrics"}[5m]))) > 1
@@ -53,7 +53,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "One page in 20 takes more than a second."
-          runbook: docs/monitoring.md#slowpages
+          runbook: docs/reference/monitoring.md#slowpages
 
       - alert: ModyardOutboxStuck
         expr: max by (service) (modyard_outbox_age_seconds) > 60
@@ -61,7 +61,7 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The events of {{ $labels.service }} are not being published."
-          runbook: docs/monitoring.md#outboxstuck
+          runbook: docs/reference/monitoring.md#outboxstuck
 
       - alert: ModyardConsumerBehind
         expr: |
@@ -71,7 +71,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The consumer of {{ $labels.queue }} is behind."
-          runbook: docs/monitoring.md#consumerbehind
+          runbook: docs/reference/monitoring.md#consumerbehind
 
       - alert: ModyardDeadLetters
         expr: max by (queue) (modyard_dead_letters) > 0
@@ -79,14 +79,14 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.queue }} has dead letters."
-          runbook: docs/monitoring.md#deadletters
+          runbook: docs/reference/monitoring.md#deadletters
 
       - alert: ModyardJobFailing
         expr: sum by (service, task) (increase(modyard_job_failures_total[15m])) > 0
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.task }} has failed in {{ $labels.service }}."
-          runbook: docs/monitoring.md#jobfailing
+          runbook: docs/reference/monitoring.md#jobfailing
 
       - alert: ModyardNodeUnwell
         expr: |
@@ -97,7 +97,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The node {{ $labels.node }} is {{ $labels.state }}."
-          runbook: docs/monitoring.md#nodeunwell
+          runbook: docs/reference/monitoring.md#nodeunwell
 
       - alert: ModyardDiskFilling
         expr: min by (instance) (modyard_disk_free_bytes / modyard_disk_size_bytes) < 0.1
@@ -105,7 +105,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "A disk of {{ $labels.instance }} is more than 90% full."
-          runbook: docs/monitoring.md#diskfilling
+          runbook: docs/reference/monitoring.md#diskfilling
 
       - alert: ModyardDiskFull
         expr: min by (instance) (modyard_disk_free_bytes / modyard_disk_size_bytes) < 0.02
@@ -113,4 +113,4 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "A disk of {{ $labels.instance }} is more than 98% full."
-          runbook: docs/monitoring.md#diskfull
+          runbook: docs/reference/monitoring.md#diskfull

@@ -66,7 +66,7 @@ def test_every_setting_takes_an_odd_value_or_refuses_it_by_name(monkeypatch):
 def test_every_setting_is_known_by_name_and_is_in_the_manual():
     assert setting_names() == {field.upper() for field in FIELDS}
     documented = set()
-    for page in (Path(__file__).parents[2] / "docs").glob("*.md"):
+    for page in (Path(__file__).parents[2] / "docs").rglob("*.md"):
         text = page.read_text()
         # A table may give the start of its names once, in its head.
         for start in {"", *re.findall(r"`MODYARD_([A-Z_]*)…`", text)}:

@@ -13,7 +13,7 @@ from modyard_contracts.services import SERVICES
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 FILES = [
-    *(DEPLOY / name for name in ("Dockerfile", "compose.yaml", "env.example", "../docs/deploying.md")),
+    *(DEPLOY / name for name in ("Dockerfile", "compose.yaml", "env.example", "../docs/reference/deploying.md")),
     *(path for folder in ("docker", "systemd") for path in (DEPLOY / folder).rglob("*") if path.is_file()),
 ]
 
