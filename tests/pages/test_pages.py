@@ -59,6 +59,10 @@ def test_a_draft_looks_like_a_mod_that_does_not_exist(portal, author):
     assert "This is a draft" in author.get(f"/mods/{draft['slug']}").text
 
 
+def test_a_list_that_ends_before_the_page_asked_for_shows_its_end(author, mod):
+    assert f'href="/mods/{mod["slug"]}"' in author.get("/mod-management?page=9").text
+
+
 def test_an_unknown_api_address_gets_a_problem_document(portal):
     assert portal.anonymous().get("/api/v1/nothing").json()["code"] == "not_found"
 

@@ -103,6 +103,15 @@ def test_an_expired_sign_in_is_renewed_in_place_and_the_save_goes_on(editor, pag
     mod = editor.saved()
     assert (mod["summary"], mod["files"][0]["name"]) == ("Kept too", "kept")
 
+    editor.open(mod)
+    editor.field("Summary").fill("By way of another tab")
+    page.context.clear_cookies()
+    editor.button("Save").click()
+    editor.button("I have signed in").click()
+    expect(page.locator("#again-error")).to_contain_text("not signed in yet")
+    sign_in(page, editor.portal, editor.author)
+    assert editor.save("I have signed in")["summary"] == "By way of another tab"
+
 
 def test_a_conflict_shows_the_other_edit_and_saving_again_keeps_both(editor, page):
     mod = editor.author.create_mod(summary="First")

@@ -4,12 +4,11 @@ from fastapi import Response
 
 from modyard_contracts.accounts import Scope
 from modyard_gateway.pages.forms import Form, Posted
-from modyard_gateway.pages.links import page_number, segment
+from modyard_gateway.pages.links import segment
+from modyard_gateway.pages.listing import page_of
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import AnyVisit, SignedInVisit, Visit
-
-PER_PAGE = 50
 
 router = PageRouter()
 
@@ -49,7 +48,7 @@ async def change_password_from_page(visit: SignedInVisit, form: Posted) -> Respo
 
 @router.page("/account/tokens")
 async def tokens_page(visit: SignedInVisit, page: str = "") -> Response:
-    return await _show_tokens(visit, _new_token_form(), page_number(page))
+    return await _show_tokens(visit, _new_token_form(), page)
 
 
 @router.post("/account/tokens")
@@ -63,7 +62,7 @@ async def change_tokens_from_page(visit: SignedInVisit, form: Posted) -> Respons
         minted = await visit.send("POST", "/api/v1/tokens", {**form.pick("name"), "scopes": form.values("scopes")})
     if "scopes" in form.errors and not form.values("scopes"):
         form.errors["scopes"] = "Choose at least one."
-    return await _show_tokens(visit, _new_token_form() if minted else form, 1, minted)
+    return await _show_tokens(visit, _new_token_form() if minted else form, "", minted)
 
 
 @router.page("/account/close")
@@ -111,8 +110,6 @@ async def _show_account(visit: Visit, form: Form | None = None, unlinking: Form 
     )
 
 
-async def _show_tokens(visit: Visit, form: Form, page: int, minted: object = None) -> Response:
-    found = await visit.get("/api/v1/tokens", {"page": page, "per_page": PER_PAGE})
-    return visit.show(
-        "account/tokens.html", status=form.status, form=form, found=found, minted=minted, page=page, per_page=PER_PAGE
-    )
+async def _show_tokens(visit: Visit, form: Form, page: str, minted: object = None) -> Response:
+    found = await page_of(visit, "/api/v1/tokens", {}, page)
+    return visit.show("account/tokens.html", status=form.status, form=form, found=found, minted=minted)

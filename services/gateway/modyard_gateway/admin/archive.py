@@ -6,15 +6,13 @@ from typing import Any
 from fastapi import Response
 
 from modyard_chassis.problems import Invalid, NotFound
+from modyard_gateway.my_mods.archive import RESTORE_SECONDS
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import link, segment
 from modyard_gateway.pages.listing import page_of
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import SignedInVisit, Visit
-
-_RESTORE_SECONDS = 600
-"""The bytes may have to be copied back from another disk."""
 
 router = PageRouter()
 
@@ -31,9 +29,9 @@ async def restore_from_archive(
     holder, file = f"/api/v1/mods/{segment(form.value('mod_id'))}", form.value("file_id")
     with refusals_on(form):
         if file:
-            await visit.send("PATCH", holder, {"files": {"restore": [file]}}, timeout=_RESTORE_SECONDS)
+            await visit.send("PATCH", holder, {"files": {"restore": [file]}}, timeout=RESTORE_SECONDS)
         else:
-            await visit.send("POST", f"{holder}/restore", timeout=_RESTORE_SECONDS)
+            await visit.send("POST", f"{holder}/restore", timeout=RESTORE_SECONDS)
         return visit.redirect(link("/admin/archive", kind=kind, mod=mod, page=page, done="restore"))
     return await _show(visit, kind, mod, page, form)
 

@@ -2,14 +2,14 @@
 
 from fastapi import Response
 
-from modyard_chassis.problems import Invalid
 from modyard_gateway.pages.forms import Form, Posted
-from modyard_gateway.pages.links import page_number, segment
+from modyard_gateway.pages.links import segment
+from modyard_gateway.pages.listing import page_of
+from modyard_gateway.pages.refusals import no_such_button
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import SignedInVisit, Visit
 
-PER_PAGE = 50
 _ACTIONS = {"drain": ("PUT", "/drain"), "undrain": ("DELETE", "/drain"), "forget": ("DELETE", "")}
 
 router = PageRouter()
@@ -17,20 +17,20 @@ router = PageRouter()
 
 @router.page("/admin/nodes")
 async def nodes_page(visit: SignedInVisit, page: str = "") -> Response:
-    return await _show(visit, Form(), page_number(page))
+    return await _show(visit, Form(), page)
 
 
 @router.post("/admin/nodes/{name}")
 async def change_node_from_page(visit: SignedInVisit, name: str, form: Posted) -> Response:
     with refusals_on(form):
         if (action := form.value("action")) not in _ACTIONS:
-            raise Invalid("invalid_input", "Use one of the buttons on this page.")
+            raise no_such_button()
         method, rest = _ACTIONS[action]
         await visit.send(method, f"/api/v1/nodes/{segment(name)}{rest}")
         return visit.redirect(f"/admin/nodes?done={action}")
-    return await _show(visit, form, 1)
+    return await _show(visit, form, "")
 
 
-async def _show(visit: Visit, form: Form, page: int) -> Response:
-    found = await visit.get("/api/v1/nodes", {"page": page, "per_page": PER_PAGE})
-    return visit.show("admin/nodes.html", status=form.status, form=form, found=found, page=page, per_page=PER_PAGE)
+async def _show(visit: Visit, form: Form, page: str) -> Response:
+    found = await page_of(visit, "/api/v1/nodes", {}, page)
+    return visit.show("admin/nodes.html", status=form.status, form=form, found=found)

@@ -4,12 +4,13 @@ from fastapi import Response
 
 from modyard_chassis.problems import Invalid
 from modyard_gateway.pages.forms import Form, Posted
-from modyard_gateway.pages.links import page_number, segment
+from modyard_gateway.pages.links import segment
+from modyard_gateway.pages.listing import page_of
+from modyard_gateway.pages.refusals import no_such_button
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import SignedInVisit, Visit
 
-PER_PAGE = 50
 _HERE, _TYPES = "/admin/upload-types", "/api/v1/upload-types"
 
 router = PageRouter()
@@ -17,7 +18,7 @@ router = PageRouter()
 
 @router.page(_HERE)
 async def upload_types_page(visit: SignedInVisit, page: str = "") -> Response:
-    return await _show_all(visit, Form(), page_number(page))
+    return await _show_all(visit, Form(), page)
 
 
 @router.post(_HERE)
@@ -35,9 +36,9 @@ async def change_upload_limits_from_page(visit: SignedInVisit, form: Posted) -> 
             case "reset":
                 await visit.send("DELETE", f"/api/v1/quotas/{segment(username)}")
             case _:
-                raise Invalid("invalid_input", "Use one of the buttons on this page.")
+                raise no_such_button()
         return visit.redirect(f"{_HERE}?done={action}")
-    return await _show_all(visit, form, 1)
+    return await _show_all(visit, form, "")
 
 
 @router.page(_HERE + "/{type_id:int}")
@@ -62,16 +63,15 @@ async def change_upload_type_from_page(visit: SignedInVisit, type_id: int, form:
             case "remove":
                 await visit.send("DELETE", constraint)
             case _:
-                raise Invalid("invalid_input", "Use one of the buttons on this page.")
+                raise no_such_button()
         return visit.redirect(f"{_HERE}/{type_id}?done={action}")
     return await _show_one(visit, type_id, form)
 
 
-async def _show_all(visit: Visit, form: Form, page: int) -> Response:
+async def _show_all(visit: Visit, form: Form, page: str) -> Response:
     types = await visit.get(_TYPES, {"per_page": 100})  # as many as there can be
-    quotas = await visit.get("/api/v1/quotas", {"page": page, "per_page": PER_PAGE})
-    context = {"types": types, "quotas": quotas, "page": page, "per_page": PER_PAGE}
-    return visit.show("admin/upload_types.html", status=form.status, form=form, **context)
+    quotas = await page_of(visit, "/api/v1/quotas", {}, page)
+    return visit.show("admin/upload_types.html", status=form.status, form=form, types=types, quotas=quotas)
 
 
 async def _show_one(visit: Visit, type_id: int, posted: Form) -> Response:

@@ -2,27 +2,24 @@
 
 from fastapi import Response
 
-from modyard_chassis.problems import Invalid
 from modyard_gateway.pages.forms import Form, Posted
-from modyard_gateway.pages.links import page_number, segment
+from modyard_gateway.pages.links import segment
+from modyard_gateway.pages.listing import page_of
+from modyard_gateway.pages.refusals import no_such_button
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import SignedInVisit, Visit
-
-PER_PAGE = 50
 
 router = PageRouter()
 
 
 @router.page("/admin/users")
 async def users_page(visit: SignedInVisit, q: str = "", role: str = "", standing: str = "", page: str = "") -> Response:
-    query, number = {"q": q, "role": role, "standing": standing}, page_number(page)
-    form, found = Form(query), {"items": [], "total": 0}
+    query = {"q": q, "role": role, "standing": standing}
+    form, found = Form(query), {"items": [], "total": 0, "page": 1, "per_page": 1}
     with refusals_on(form, *query):
-        found = await visit.get("/api/v1/users", {**query, "page": number, "per_page": PER_PAGE})
-    return visit.show(
-        "admin/users.html", status=form.status, form=form, found=found, query=query, page=number, per_page=PER_PAGE
-    )
+        found = await page_of(visit, "/api/v1/users", query, page)
+    return visit.show("admin/users.html", status=form.status, form=form, found=found, query=query)
 
 
 @router.page("/admin/users/{username}")
@@ -46,7 +43,7 @@ async def change_user_from_page(visit: SignedInVisit, username: str, form: Poste
             case "reset":
                 return await _show(visit, username, form, await visit.send("POST", f"{user}/reset-link"))
             case _:
-                raise Invalid("invalid_input", "Use one of the buttons on this page.")
+                raise no_such_button()
         return visit.redirect(f"/admin/users/{segment(username)}?done={action}")
     return await _show(visit, username, form)
 

@@ -1,13 +1,13 @@
 """The lists from which authors choose: tags and game versions. A name may hold slashes, so it travels in the query."""
 
 from dataclasses import dataclass
-from itertools import count
 
 from fastapi import Response
 
 from modyard_chassis.problems import NotFound
 from modyard_gateway.pages.forms import Form, Posted
-from modyard_gateway.pages.links import page_number, segment
+from modyard_gateway.pages.links import segment
+from modyard_gateway.pages.listing import page_of, whole_list
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import SignedInVisit, Visit
@@ -45,14 +45,14 @@ def pages_for(kind: Vocabulary) -> PageRouter:
 
     @router.page(kind.path)
     async def terms_page(visit: SignedInVisit, page: str = "") -> Response:
-        return await _show_list(visit, kind, Form(), page_number(page))
+        return await _show_list(visit, kind, Form(), page)
 
     @router.post(kind.path)
     async def add_term_from_page(visit: SignedInVisit, form: Posted) -> Response:
         with refusals_on(form, *kind.fields):
             await visit.send("POST", kind.api, form.pick(*kind.fields))
             return visit.redirect(f"{kind.path}?done=added")
-        return await _show_list(visit, kind, form, 1)
+        return await _show_list(visit, kind, form, "")
 
     @router.page(f"{kind.path}/edit")
     async def term_page(visit: SignedInVisit, name: str = "") -> Response:
@@ -81,19 +81,13 @@ def pages_for(kind: Vocabulary) -> PageRouter:
     return router
 
 
-async def _show_list(visit: Visit, kind: Vocabulary, form: Form, page: int) -> Response:
-    found = await visit.get(kind.api, {"page": page, "per_page": PER_PAGE})
-    return visit.show(
-        "admin/terms.html", status=form.status, kind=kind, form=form, found=found, page=page, per_page=PER_PAGE
-    )
+async def _show_list(visit: Visit, kind: Vocabulary, form: Form, page: str) -> Response:
+    found = await page_of(visit, kind.api, {}, page, PER_PAGE)
+    return visit.show("admin/terms.html", status=form.status, kind=kind, form=form, found=found)
 
 
 async def _find(visit: Visit, kind: Vocabulary, name: str) -> dict[str, object]:
-    for page in count(1):
-        found = await visit.get(kind.api, {"page": page, "per_page": PER_PAGE})
-        for term in found["items"]:
-            if term["name"] == name:
-                return dict(term)
-        if page * PER_PAGE >= found["total"]:
-            break
+    for term in await whole_list(visit, kind.api):
+        if term["name"] == name:
+            return dict(term)
     raise NotFound("not_found", f"There is no such {kind.noun}.")

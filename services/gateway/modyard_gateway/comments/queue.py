@@ -2,11 +2,11 @@
 
 from fastapi import Response
 
-from modyard_chassis.problems import NotFound
 from modyard_gateway.comments.writing import CATEGORIES
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import link, segment
 from modyard_gateway.pages.listing import page_of
+from modyard_gateway.pages.refusals import no_such_page
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import SignedInVisit, Visit
@@ -25,7 +25,7 @@ async def reported_posts_page(visit: SignedInVisit, page: str = "") -> Response:
 async def judge_post_from_page(visit: SignedInVisit, form: Posted, page: str = "") -> Response:
     kind, verdict = form.value("kind"), form.value("verdict")
     if kind not in ("comment", "review") or verdict not in ("remove", "dismiss"):
-        raise NotFound("not_found", "There is nothing at this address.")
+        raise no_such_page()
     post = f"/api/v1/mods/{segment(form.value('mod'))}/{kind}s/{segment(form.value('post'))}"
     with refusals_on(form, "note"):
         await visit.send("POST", f"{post}/{verdict}", form.pick("note"))

@@ -4,10 +4,11 @@ from typing import Any
 
 from fastapi import Response
 
-from modyard_chassis.problems import NotFound, Problem
+from modyard_chassis.problems import Problem
 from modyard_gateway.pages.forms import Form
 from modyard_gateway.pages.links import segment
 from modyard_gateway.pages.listing import page_of
+from modyard_gateway.pages.refusals import no_such_page
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import AnyVisit, Visit
 
@@ -52,7 +53,7 @@ async def post_at(visit: Visit, path: str) -> Any:
         return await visit.get(path)
     except Problem as problem:
         if problem.status == 422:  # a link that was cut short
-            raise NotFound("not_found", "There is nothing at this address.") from None
+            raise no_such_page() from None
         raise
 
 

@@ -4,10 +4,11 @@ from typing import Any
 
 from fastapi import Response
 
-from modyard_chassis.problems import Invalid, NotFound, Problem, Unavailable
+from modyard_chassis.problems import Invalid, Problem, Unavailable
 from modyard_gateway.comments.reading import post_at
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import link, segment
+from modyard_gateway.pages.refusals import no_such_page
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import AnyVisit, SignedInVisit, Visit
 
@@ -49,7 +50,7 @@ async def _act_page(visit: Visit, slug: str, kind: str, post_id: str, act: str) 
     _refuse_unknown(kind, act)
     post = await post_at(visit, f"/api/v1/mods/{segment(slug)}/{kind}s/{segment(post_id)}")
     if post["gone"]:
-        raise NotFound("not_found", "There is nothing at this address.")
+        raise no_such_page()
     form = Form({"text": post["text"], "stars": str(post["stars"])} if act == "edit" else {})
     return _form_page(visit, form, slug, kind, act, post)
 
@@ -120,7 +121,7 @@ def _request(form: Form, kind: str, post_id: str, act: str) -> tuple[str, str, d
 
 def _refuse_unknown(kind: str, act: str) -> None:
     if act not in _ACTS[kind]:
-        raise NotFound("not_found", "There is nothing at this address.")
+        raise no_such_page()
 
 
 def _form_page(visit: Visit, form: Form, slug: str, kind: str, act: str, post: Any) -> Response:

@@ -4,10 +4,11 @@ from uuid import UUID
 
 from fastapi import Response
 
-from modyard_chassis.problems import Invalid, Problem
+from modyard_chassis.problems import Problem
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.links import link, page_number, segment
 from modyard_gateway.pages.listing import page_of
+from modyard_gateway.pages.refusals import no_such_button
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import SignedInVisit, Visit
@@ -50,7 +51,7 @@ async def change_group_from_page(visit: SignedInVisit, group_id: UUID, form: Pos
             case "remove" if form.value("member"):
                 await visit.send("DELETE", member)
             case _:
-                raise Invalid("invalid_input", "Use one of the buttons on this page.")
+                raise no_such_button()
         number = page_number(page)
         return visit.redirect(link(f"/groups/{group_id}", done=action, page=number if number > 1 else None))
     return await _show_group(visit, group_id, form, page)

@@ -32,9 +32,7 @@ async def releases_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
         "mod_page/releases.html",
         mod=mod,
         releases=releases[(number - 1) * RELEASES_PER_PAGE : number * RELEASES_PER_PAGE],
-        total=len(releases),
-        page=number,
-        per_page=RELEASES_PER_PAGE,
+        paging={"page": number, "per_page": RELEASES_PER_PAGE, "total": len(releases)},
     )
 
 

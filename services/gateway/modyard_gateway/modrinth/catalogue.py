@@ -8,9 +8,9 @@ from fastapi import Depends, Request
 from modyard_chassis.problems import NotFound
 from modyard_chassis.references import MAX_REFERENCES
 from modyard_gateway.modrinth.shapes import LOADER_GROUP, Shapes
+from modyard_gateway.pages.listing import whole_list
 from modyard_gateway.pages.visit import Visit
 
-_LABELS_AT_ONCE = 1000
 _MISSING = {"mods": "project", "releases": "version", "users": "user"}
 
 
@@ -36,13 +36,7 @@ class Catalogue:
         return await self.many("releases", [release["id"] for release in mod["free_releases"]])
 
     async def labels(self, kind: str) -> list[Any]:
-        labels: list[Any] = []
-        while True:
-            query = {"page": len(labels) // _LABELS_AT_ONCE + 1, "per_page": _LABELS_AT_ONCE}
-            page = await self._visit.get(f"/api/v1/{kind}", query)
-            labels += page["items"]
-            if len(page["items"]) < _LABELS_AT_ONCE:
-                return labels
+        return await whole_list(self._visit, f"/api/v1/{kind}")
 
     async def loaders(self) -> list[str]:
         return [tag["name"] for tag in await self.labels("tags") if (tag["group"] or "").casefold() == LOADER_GROUP]

@@ -15,6 +15,8 @@ from modyard_gateway.pages.visit import SignedInVisit, Visit
 
 ADDRESS = "/mod-management/archive"
 PER_PAGE = 50
+RESTORE_SECONDS = 600
+"""The bytes may have to be copied back from another disk."""
 
 router = PageRouter()
 
@@ -31,8 +33,8 @@ class Removed:
 
 
 @router.page(ADDRESS)
-async def own_archive_page(visit: SignedInVisit, page: str = "", done: str = "") -> Response:
-    return await _show(visit, Form(), page=page_number(page), done=done)
+async def own_archive_page(visit: SignedInVisit, page: str = "") -> Response:
+    return await _show(visit, Form(), page=page_number(page))
 
 
 @router.post(ADDRESS)
@@ -41,25 +43,25 @@ async def restore_from_own_archive(visit: SignedInVisit, form: Posted) -> Respon
     try:
         if file := form.value("file"):
             done = "file"
-            await visit.send("PATCH", address, {"files": {"restore": [file]}})
+            await visit.send("PATCH", address, {"files": {"restore": [file]}}, timeout=RESTORE_SECONDS)
         elif version := form.value("version"):
             done = "release"
-            await visit.send("PATCH", address, {"releases": {version: {"archived": False}}})
+            await visit.send("PATCH", address, {"releases": {version: {"archived": False}}}, timeout=RESTORE_SECONDS)
         else:
             done = "mod"
-            await visit.send("POST", f"{address}/restore")
+            await visit.send("POST", f"{address}/restore", timeout=RESTORE_SECONDS)
     except Problem as problem:
         form.refuse(problem)
         return await _show(visit, form)
     return visit.redirect(link(ADDRESS, done=done))
 
 
-async def _show(visit: Visit, form: Form, *, page: int = 1, done: str = "") -> Response:
+async def _show(visit: Visit, form: Form, *, page: int = 1) -> Response:
     query = {"page": page, "per_page": PER_PAGE}
     mods, files = await asyncio.gather(*(visit.get(f"/api/v1/archive/{kind}", query) for kind in ("mods", "files")))
     context = {"deleted": mods["items"], "removed": _by_release(files["items"])}
     paging = {**query, "total": max(mods["total"], files["total"])}
-    return visit.show("my_mods/archive.html", status=form.status, form=form, done=done, **context, **paging)
+    return visit.show("my_mods/archive.html", status=form.status, form=form, paging=paging, **context)
 
 
 def _by_release(files: list[Any]) -> list[Removed]:

@@ -5,20 +5,20 @@ import asyncio
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
+from modyard_gateway.my_mods.archive import RESTORE_SECONDS
 from modyard_gateway.my_mods.ownership import editable_mod, mod_address
 from modyard_gateway.pages.forms import Form, Posted
-from modyard_gateway.pages.links import link, page_number
+from modyard_gateway.pages.links import link
+from modyard_gateway.pages.listing import page_of
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.visit import SignedInVisit, Visit
-
-PER_PAGE = 50
 
 router = PageRouter()
 
 
 @router.page("/mod-management")
 async def my_mods_page(visit: SignedInVisit, page: str = "", done: str = "", mod: str = "") -> Response:
-    return await _show(visit, Form(), page=page_number(page), done=done, done_to=mod)
+    return await _show(visit, Form(), page=page, done=done, done_to=mod)
 
 
 @router.post("/mod-management")
@@ -56,7 +56,7 @@ async def delete_from_page(visit: SignedInVisit, mod_id: str) -> Response:
 
 @router.post("/mod-management/restore-mod")
 async def restore_from_page(visit: SignedInVisit, form: Posted) -> Response:
-    await visit.send("POST", f"{mod_address(form.value('mod'))}/restore")
+    await visit.send("POST", f"{mod_address(form.value('mod'))}/restore", timeout=RESTORE_SECONDS)
     return _back_to_list(visit, "restored")
 
 
@@ -64,11 +64,11 @@ def _back_to_list(visit: Visit, done: str, mod_id: str | None = None) -> Respons
     return visit.redirect(link("/mod-management", done=done, mod=mod_id))
 
 
-async def _show(visit: Visit, form: Form, *, page: int = 1, done: str = "", done_to: str = "") -> Response:
+async def _show(visit: Visit, form: Form, *, page: str = "", done: str = "", done_to: str = "") -> Response:
     found, storage = await asyncio.gather(
-        visit.get("/api/v1/mods", {"mine": "true", "sort": "updated", "page": page, "per_page": PER_PAGE}),
+        page_of(visit, "/api/v1/mods", {"mine": "true", "sort": "updated"}, page),
         visit.get_if_up("/api/v1/quota"),
     )
     found["items"] = [card | {"files": card["withheld"]} for card in found["items"]]  # as a whole mod has them
-    context = {"found": found, "page": page, "per_page": PER_PAGE, "done": done, "done_to": done_to}
+    context = {"found": found, "done": done, "done_to": done_to}
     return visit.show("my_mods/list.html", status=form.status, form=form, storage=storage, **context)

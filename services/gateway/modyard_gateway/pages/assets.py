@@ -6,11 +6,11 @@ from pathlib import Path, PurePosixPath
 
 from fastapi import Request, Response
 
-from modyard_chassis.problems import NotFound
 from modyard_chassis.web.dependencies import runtime_of
 from modyard_gateway.branding import palette
 from modyard_gateway.branding.logo import logo_name, read_logo
 from modyard_gateway.design.covers import drawn_covers
+from modyard_gateway.pages.refusals import no_such_page
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.settings import GatewaySettings
 
@@ -58,7 +58,7 @@ def collect(settings: GatewaySettings) -> dict[str, bytes]:
 async def static_file(request: Request, stamp: str, name: str) -> Response:
     assets = runtime_of(request).get(Assets)
     if name not in assets.files:
-        raise NotFound("not_found", "There is nothing at this address.")
+        raise no_such_page()
     # During an upgrade a page may name another version. It gets this one, which must not be kept under that name.
     caching = "public, max-age=31536000, immutable" if stamp == assets.stamp else "no-store"
     media_type = _MEDIA_TYPES[PurePosixPath(name).suffix]

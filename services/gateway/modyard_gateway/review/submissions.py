@@ -4,10 +4,11 @@ from uuid import UUID
 
 from fastapi import Response
 
-from modyard_chassis.problems import Invalid, Problem
+from modyard_chassis.problems import Problem
 from modyard_gateway.mod_page.contents import entries_of
 from modyard_gateway.pages.forms import Form, Posted
 from modyard_gateway.pages.listing import page_of
+from modyard_gateway.pages.refusals import no_such_button
 from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.pages.submitting import refusals_on
 from modyard_gateway.pages.visit import SignedInVisit, Visit
@@ -47,7 +48,7 @@ async def decide_from_page(visit: SignedInVisit, submission: UUID, form: Posted,
             case "rename":
                 pass
             case _:
-                raise Invalid("invalid_input", "Use one of the buttons on this page.")
+                raise no_such_button()
         if not (form.value("reason") or new_name):
             return visit.redirect(visit.address)
     return await _show(visit, submission, form, page)

@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 from fastapi import Depends
 
-from modyard_chassis.problems import NotFound, Problem
+from modyard_chassis.problems import Problem
 from modyard_chassis.web.dependencies import Here
 from modyard_contracts.elements import Element
 from modyard_gateway.pages.links import link
+from modyard_gateway.pages.refusals import no_such_page
 from modyard_gateway.pages.visit import Visit
 from modyard_gateway.settings import GatewaySettings
 
@@ -19,7 +20,7 @@ class Offer(NamedTuple):
 
 async def _store_is_on(runtime: Here) -> None:
     if not runtime.get(GatewaySettings).store:
-        raise NotFound("not_found", "There is nothing at this address.")
+        raise no_such_page()
 
 
 STORE_IS_ON = Depends(_store_is_on)

@@ -151,7 +151,7 @@ function facts({ purpose, size, downloads, width, height }) {
   return purpose === "image" ? `${width} × ${height}` : "Saved";
 }
 
-const share = ({ sent, size }) => `${fileSize(sent)} of ${fileSize(size)}`;
+export const share = ({ sent, size }) => `${fileSize(sent)} of ${fileSize(size)}`;
 
 export function fileSize(size) {
   const [unit, bytes] = [["GiB", 2 ** 30], ["MiB", 2 ** 20], ["KiB", 2 ** 10]].find(([, each]) => size >= each) ?? [];

@@ -1,6 +1,7 @@
 // Files that are picked, dropped or pasted, and the list that each belongs in.
 
 import { announce, counted } from "./dom.js";
+import { acceptDrops } from "./dropping.js";
 
 const PICTURE = /\.(png|jpe?g|gif|webp|avif|bmp|tga|dds|tiff?|heic|heif)$/i;
 
@@ -31,25 +32,11 @@ export function acceptFiles(form, queue) {
     take([...files], document.activeElement);
   });
 
-  let fading;
   const light = (target) => {
     const forBackground = Boolean(target?.closest?.("[data-purpose=background]"));
     for (const zone of form.querySelectorAll(".dropzone")) {
       zone.classList.toggle("active", Boolean(target) && forBackground === Boolean(zone.closest("[data-purpose=background]")));
     }
-    document.body.classList.toggle("receiving", Boolean(target));
   };
-  document.addEventListener("dragover", (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return;
-    event.preventDefault();
-    light(event.target);
-    clearTimeout(fading); // no event reliably says that a drag has left the window
-    fading = setTimeout(light, 400);
-  });
-  document.addEventListener("drop", (event) => {
-    if (!event.dataTransfer.files.length) return;
-    event.preventDefault();
-    light(null);
-    take([...event.dataTransfer.files], event.target);
-  });
+  acceptDrops(light, (files, target) => take([...files], target));
 }

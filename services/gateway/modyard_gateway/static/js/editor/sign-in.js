@@ -24,6 +24,16 @@ function ask() {
       form.elements.password.select();
     }
   };
+  dialog.querySelector("[data-action=signed-in]").onclick = async () => {
+    const { value: username } = form.elements.username;
+    try {
+      // Another account would be told that these uploads do not exist.
+      if ((await requestOnce("GET", "/api/v1/account")).json.username === username) dialog.close("signed-in");
+      else complaint.textContent = `That is another account. Sign in as ${username}.`;
+    } catch (error) {
+      complaint.textContent = error.status === 401 ? "You are not signed in yet." : error.message;
+    }
+  };
   dialog.querySelector("[data-action=dismiss]").onclick = () => dialog.close();
   dialog.returnValue = complaint.textContent = "";
   dialog.showModal();

@@ -1,11 +1,11 @@
 // The upload form of a folder, which sends files as they are chosen, and that of a file, which waits for the notes.
 
 import { announce, copyOf, onAction, part, say } from "../editor/dom.js";
-import { fileSize } from "../editor/file-lists.js";
+import { acceptDrops } from "../editor/dropping.js";
+import { fileSize, share } from "../editor/file-lists.js";
 import { Filing, isUnfinished } from "./filing.js";
 import { refreshSoon } from "./refresh.js";
 
-const share = ({ sent, size }) => `${fileSize(sent)} of ${fileSize(size)}`;
 const STATUS = {
   waiting: () => "Waiting its turn",
   sending: share,
@@ -101,26 +101,13 @@ form.addEventListener("submit", (event) => {
   take([]);
 });
 
-let fading;
-function light(on) {
-  picker.parentElement.classList.toggle("active", on);
-  document.body.classList.toggle("receiving", on);
-}
-document.addEventListener("dragover", (event) => {
-  if (!event.dataTransfer.types.includes("Files")) return;
-  event.preventDefault();
-  light(true);
-  clearTimeout(fading); // no event reliably says that a drag has left the window
-  fading = setTimeout(light, 400, false);
-});
-document.addEventListener("drop", (event) => {
-  const { files } = event.dataTransfer;
-  if (!files.length) return;
-  event.preventDefault();
-  light(false);
-  if (notes) picker.files = files;
-  take([...files]);
-});
+acceptDrops(
+  (over) => picker.parentElement.classList.toggle("active", Boolean(over)),
+  (files) => {
+    if (notes) picker.files = files;
+    take([...files]);
+  },
+);
 
 addEventListener("beforeunload", (event) => filing.uploads.some(isUnfinished) && event.preventDefault());
 // Nothing would file these later, and their slots would count against the quota until they expired.
