@@ -7,8 +7,9 @@ from uuid import UUID
 from anyascii import anyascii
 from fastapi import APIRouter, Request, Response
 
-from modyard_chassis.web.conditions import is_unchanged, requested_range, require_match
+from modyard_chassis.web.conditions import is_unchanged, require_match
 from modyard_chassis.web.dependencies import Here
+from modyard_chassis.web.portions import requested_portion
 from modyard_chassis.web.streaming import started_response
 from modyard_folders import contents
 from modyard_folders.access import NoSuchItem, reach_content
@@ -21,7 +22,6 @@ _INERT = {
     "Content-Type": "application/octet-stream",
     "Content-Security-Policy": "default-src 'none'; sandbox",
     "Cross-Origin-Resource-Policy": "same-origin",
-    "Accept-Ranges": "bytes",
 }
 
 
@@ -40,12 +40,8 @@ async def download_file_version(
     require_match(request.headers, etag)
     if is_unchanged(request.headers, etag):
         return Response(status_code=304, headers=headers)
-    part = requested_range(request.headers, etag, content.size)
-    start, end = part or (0, content.size)
-    headers |= {**_INERT, "Content-Disposition": _attachment(item.name), "Content-Length": str(end - start)}
-    if part:
-        headers["Content-Range"] = f"bytes {start}-{end - 1}/{content.size}"
-    status = 206 if part else 200
+    status, start, end, announced = requested_portion(request.headers, etag, content.size)
+    headers |= {**_INERT, **announced, "Content-Disposition": _attachment(item.name)}
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     try:
