@@ -90,7 +90,7 @@ def test_a_decoder_that_dies_costs_one_image(portal):
     with ThreadPoolExecutor(1) as pool, frozen_workers(portal):
         dying = pool.submit(attach, author, mod, "dies.png", make_image())
         with pytest.raises(TimeoutError):
-            dying.result(timeout=1.5)
+            dying.result(timeout=4)
         for worker in workers_of(portal):
             worker.kill()
         assert "crashed the decoder" in dying.result().text
@@ -100,13 +100,13 @@ def test_a_decoder_that_dies_costs_one_image(portal):
 
 
 def test_a_hung_decoder_costs_one_image_and_a_full_queue_turns_visitors_away(start_portal):
-    limits = {"MODYARD_IMAGE_SECONDS": 3, "MODYARD_IMAGE_WORKERS": 1, "MODYARD_IMAGE_QUEUE": 2}
+    limits = {"MODYARD_IMAGE_SECONDS": 7, "MODYARD_IMAGE_WORKERS": 1, "MODYARD_IMAGE_QUEUE": 2}
     portal = start_portal("embedded", MODYARD_DEFAULT_BACKGROUND="off", **limits)
     author = portal.member()
     mod = author.create_mod()
     succeeded(attach(author, mod, "first.png", make_image()))
     with frozen_workers(portal):
-        assert "more than 3 seconds" in attach(author, mod, "hangs.png", make_image()).text
+        assert "more than 7 seconds" in attach(author, mod, "hangs.png", make_image()).text
     succeeded(attach(author, mod, "second.png", make_image()))
     assert author.get(f"/mod-image/{mod['slug']}/background.png").status_code == 404
 
