@@ -42,6 +42,8 @@ def test_renaming_or_deleting_a_game_version_changes_the_releases_that_carry_it(
 
     def carried():
         stored = author.mod(mod)["releases"][0]["game_versions"]
+        [defined] = author.post("/api/v1/definitions", json={"elements": [mod["slug"]]}).json()["items"]
+        assert defined["releases"][0]["game_versions"] == stored
         assert author.edit(mod, summary="Derived again").json()["releases"][0]["game_versions"] == stored
         return stored
 

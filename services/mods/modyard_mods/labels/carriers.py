@@ -4,11 +4,11 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+from pydantic_core import from_json, to_json
 from sqlalchemy import ColumnElement, Text, cast, select, update
 from sqlalchemy.orm import InstrumentedAttribute
 
 from modyard_chassis.database import Transaction
-from modyard_mods.catalogue.views import Contents
 from modyard_mods.tables import Kind, Mod, Release
 
 
@@ -18,13 +18,11 @@ async def replace_on_mods(transaction: Transaction, kind: Kind, old: str, new: s
     def replaced(names: list[str]) -> list[str]:
         return kind.in_order(filter(None, (new if name == old else name for name in names)))
 
-    def with_replaced(stored: str | None) -> str | None:
-        if stored is None:
-            return None
-        contents = Contents.model_validate_json(stored)
-        for release in contents.releases:
-            release.game_versions = replaced(release.game_versions)
-        return contents.model_dump_json()
+    def with_replaced(stored: str) -> str:
+        document = from_json(stored)
+        for release in document["releases"]:
+            release["game_versions"] = replaced(release["game_versions"])
+        return to_json(document).decode()
 
     # The name in its quotes, within the JSON. That may find a few too many, to which nothing happens.
     column = Mod.tags if kind is Kind.TAG else Release.game_versions
@@ -32,7 +30,7 @@ async def replace_on_mods(transaction: Transaction, kind: Kind, old: str, new: s
     if kind is Kind.TAG:
         await _rewrite(transaction, may_carry, Mod.tags, replaced)
         return
-    for stored in (Mod.contents, Mod.whole_contents):
+    for stored in (Mod.contents, Mod.whole_contents, Mod.definition):
         carrying = Mod.id.in_(select(Release.mod_id).where(may_carry)) & stored.is_not(None)
         await _rewrite(transaction, carrying, stored, with_replaced)
     for release in await transaction.scalars(select(Release).where(may_carry)):
