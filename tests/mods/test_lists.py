@@ -3,18 +3,19 @@
 from uuid import uuid4
 
 import pytest
-from sqlalchemy import event
+from sqlalchemy import delete, event, update
 
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.votes import VoteTotalsChanged
 from modyard_mods.archive import deleting
+from modyard_mods.catalogue.facets import mend_facets, mend_tallies
 from modyard_mods.catalogue.listing import listed
 from modyard_mods.catalogue.wanted import Wanted
 from modyard_mods.editing import edits
 from modyard_mods.editing.diff import Diff, NewMod
 from modyard_mods.labels import rules
 from modyard_mods.service import service
-from modyard_mods.tables import Kind
+from modyard_mods.tables import Kind, facets, tallies
 from tests.harness.in_process import deliver, opened_service
 
 ADA, BOB = (Identity(id=uuid4(), username=name, role="member", scopes=set(Scope)) for name in ("Ada", "Bob"))
@@ -117,6 +118,14 @@ async def test_filters_sorts_and_totals_agree_as_mods_come_and_go(catalogue):
 
     await catalogue.edit(a, tags=["Audio"])
     await deleting.archive(catalogue.runtime, ADA, str(b), None)
+    assert (await titles(), await titles(tag=["Maps"]), await titles(tag=["Audio"])) == ("ac", "", "ac")
+
+    database = catalogue.runtime.db
+    assert (await mend_facets(database, [a, b]), await mend_tallies(database)) == (0, (3, 0))
+    async with database.write() as transaction:
+        await transaction.execute(delete(facets).where(facets.c.mod_id == a))
+        await transaction.execute(update(tallies).values(mods=70))
+    assert (await mend_facets(database, [a, b]), await mend_tallies(database)) == (1, (3, 3))
     assert (await titles(), await titles(tag=["Maps"]), await titles(tag=["Audio"])) == ("ac", "", "ac")
 
 

@@ -29,9 +29,10 @@ def in_database(portal, service, statement):
     return asyncio.run(work())
 
 
-def test_rebuild_mends_copies_totals_and_the_search_index_of_a_running_portal(portal):
+def test_rebuild_mends_copies_totals_filters_and_the_search_index_of_a_running_portal(portal):
     author, player, word = portal.member(), portal.member(), f"zq{uuid4().hex[:10]}"
-    mod = author.publish_mod(title=f"Rebuilt {word}")
+    succeeded(portal.admin().post("/api/v1/tags", json={"name": word}))
+    mod = author.publish_mod(title=f"Rebuilt {word}", tags=[word])
     key, path = UUID(mod["id"]), f"/api/v1/mods/{mod['id']}"
     succeeded(player.put(f"{path}/vote", json={"value": "up"}))
     succeeded(player.post(f"{path}/comments", json={"text": "Good."}))
@@ -44,6 +45,10 @@ def test_rebuild_mends_copies_totals_and_the_search_index_of_a_running_portal(po
     def found():
         return [each["id"] for each in player.get("/api/v1/mods", params={"q": word}).json()["items"]]
 
+    def tagged():
+        listed = player.get("/api/v1/mods", params={"tag": word}).json()
+        return [each["id"] for each in listed["items"]], listed["total"]
+
     def copy_in(service):
         return in_database(portal, service, lambda t: select(t["copies"]).where(t["copies"].c.id == key))
 
@@ -52,14 +57,15 @@ def test_rebuild_mends_copies_totals_and_the_search_index_of_a_running_portal(po
     false = {"downloads": 70, "downloads_revision": 99, "rating_up": 70, "comments": 70}
     in_database(portal, "mods", lambda t: update(t["mods"]).where(t["mods"].c.id == key).values(false))
     in_database(portal, "mods", lambda t: delete(t["terms"]).where(t["terms"].c.mod_id == key))
+    in_database(portal, "mods", lambda t: delete(t["facets"]).where(t["facets"].c.mod_id == key))
     for service in ("media", "votes", "node"):
         damage = {"state": "torn", "revision": 99}
         in_database(portal, service, lambda t, to=damage: update(t["copies"]).where(t["copies"].c.id == key).values(to))
-    assert (totals(), found()) == ((70, 70, 70), [])
+    assert (totals(), found(), tagged()) == ((70, 70, 70), [], ([], 0))
 
     said = portal.command("rebuild", "--data", portal.data).stdout
 
-    assert (totals(), found()) == ((1, 1, 1), [mod["id"]])
+    assert (totals(), found(), tagged()) == ((1, 1, 1), [mod["id"]], ([mod["id"]], 1))
     assert [copy_in(service) for service in ("media", "votes", "node")] == [sound] * 3
     assert "mods: search index:" in said and " 0 mended" not in said
 

@@ -1,4 +1,4 @@
-"""Checks the copied totals and the search index a few mods at a time, and writes only what is wrong."""
+"""Checks the copied totals, the search index and the filters a few mods at a time, and writes only what is wrong."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,6 +9,7 @@ from sqlalchemy import select, update
 
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.rebuilding import Mending, Rebuild, Rebuilt
+from modyard_mods.catalogue.facets import mend_facets, mend_tallies
 from modyard_mods.search.indexing import mend_index
 from modyard_mods.subscribers import DISCUSSIONS, DOWNLOADS, VOTES, CopiedTotals
 from modyard_mods.tables import Mod
@@ -20,17 +21,21 @@ async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
     copied: tuple[CopiedTotals[Any], ...] = DOWNLOADS, VOTES, DISCUSSIONS
     menders = {totals.what: partial(_mend_totals, runtime, totals) for totals in copied}
     menders["search index"] = partial(mend_index, runtime.db)
+    menders["tag and game-version filters"] = partial(mend_facets, runtime.db)
     checked, mended = 0, dict.fromkeys(menders, 0)
     query = first = select(Mod.id).where(~Mod.purged).order_by(Mod.id).limit(_AT_ONCE)
     while True:
         async with runtime.db.connect() as connection:
             mods = (await connection.scalars(query)).all()
         if not mods:
-            return Rebuilt(copies=tuple(Mending(what=what, checked=checked, mended=n) for what, n in mended.items()))
+            break
         for what, mend in menders.items():
             mended[what] += await mend(mods)
         checked += len(mods)
         query = first.where(Mod.id > mods[-1])
+    counts, miscounted = await mend_tallies(runtime.db)
+    of_mods = (Mending(what=what, checked=checked, mended=n) for what, n in mended.items())
+    return Rebuilt(copies=(*of_mods, Mending(what="counts of public mods", checked=counts, mended=miscounted)))
 
 
 async def _mend_totals(runtime: Runtime, copied: CopiedTotals[Any], mods: Sequence[UUID]) -> int:
