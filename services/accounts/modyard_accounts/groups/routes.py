@@ -3,20 +3,16 @@
 from typing import Annotated
 from uuid import UUID
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Query
 
 from modyard_accounts.groups import access, lifecycle, listing, membership
 from modyard_accounts.groups.shapes import GroupMember, GroupNaming, GroupSummary, MemberChange, NewMember
+from modyard_accounts.routes.caching import NEVER_CACHED
 from modyard_chassis.web.dependencies import Here, signed_in
 from modyard_chassis.web.paging import Page, Paging
 from modyard_contracts.accounts import Identity, Scope
 
-
-async def _never_cached(response: Response) -> None:
-    response.headers["Cache-Control"] = "no-store"
-
-
-router = APIRouter(prefix="/api/v1/groups", tags=["groups"], dependencies=[Depends(_never_cached)])
+router = APIRouter(prefix="/api/v1/groups", tags=["groups"], dependencies=[NEVER_CACHED])
 
 Caller = Annotated[Identity, signed_in(Scope.FOLDERS)]
 

@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING
 from uuid import UUID
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Request, Response
 
 from modyard_accounts import sessions, throttle, users
 from modyard_accounts.outside import links, mediawiki, newcomers, providers, shapes
 from modyard_accounts.outside.flows import Flow, stale
+from modyard_accounts.routes.caching import NEVER_CACHED
 from modyard_accounts.routes.sessions import admit
 from modyard_accounts.routes.shapes import UserProfile
 from modyard_accounts.routes.tokens import AccountHolder
@@ -20,12 +21,7 @@ from modyard_contracts.accounts import Scope
 if TYPE_CHECKING:
     from modyard_accounts.outside.oidc import OpenIdClient
 
-
-async def _never_cached(response: Response) -> None:
-    response.headers["Cache-Control"] = "no-store"
-
-
-router = APIRouter(prefix="/api/v1", tags=["accounts"], dependencies=[Depends(_never_cached)])
+router = APIRouter(prefix="/api/v1", tags=["accounts"], dependencies=[NEVER_CACHED])
 
 
 @router.get("/sign-in")

@@ -2,21 +2,17 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Query
 
 from modyard_accounts import resets, standing, users
+from modyard_accounts.routes.caching import NEVER_CACHED
 from modyard_accounts.routes.shapes import ResetLink, Suspension, UserChange, UserProfile, UserRecord, UserSearch
 from modyard_chassis.web.dependencies import Admin, Here, signed_in
 from modyard_chassis.web.paging import Page
 from modyard_contracts.accounts import Scope
 from modyard_contracts.audit import ActionTaken
 
-
-async def _not_kept(response: Response) -> None:
-    response.headers["Cache-Control"] = "no-store"
-
-
-router = APIRouter(prefix="/api/v1/users", tags=["accounts"], dependencies=[Depends(_not_kept)])
+router = APIRouter(prefix="/api/v1/users", tags=["accounts"], dependencies=[NEVER_CACHED])
 
 
 @router.get("")

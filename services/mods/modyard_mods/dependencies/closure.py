@@ -16,6 +16,7 @@ from modyard_contracts.elements import MAX_ELEMENTS
 from modyard_contracts.requirements import Alternative, parse
 from modyard_mods.dependencies.definitions import Found
 from modyard_mods.dependencies.matching import Candidate, candidates_in
+from modyard_mods.releases.versions import UNVERSIONED
 
 _MAX_SECOND_THOUGHTS = 50
 _BATCH = 5000
@@ -122,4 +123,4 @@ async def closure_of(db: Database, root: Candidate) -> Walk:
 
 def _label(candidate: Candidate) -> str:
     version = candidate.release["version"]
-    return str(candidate.mod["title"]) + ("" if version == "none" else f" {version}")
+    return str(candidate.mod["title"]) + ("" if version == UNVERSIONED else f" {version}")

@@ -17,7 +17,6 @@ from modyard_mods.labels.rules import LabelName
 MAX_ZIPS = 5000
 MAX_IMAGES = 200
 MAX_ADDED = 500
-MAX_VERSION = 100
 MAX_PRICE = 1_000_000
 
 
@@ -46,7 +45,7 @@ Summary = Annotated[Line, Field(max_length=2000)]
 Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
 Changelog = Annotated[Paragraphs, Field(max_length=50_000)]
 Caption = Annotated[Line, Field(max_length=1000)]
-Version = Annotated[Line, Field(max_length=MAX_VERSION)]
+Version = Annotated[Line, Field(max_length=requirements.MAX_VERSION)]
 Tags = Annotated[list[LabelName], Field(max_length=50)]
 FileIds = Annotated[list[UUID], Field(max_length=MAX_ZIPS + MAX_IMAGES + 1)]
 ElementId = Annotated[Line, Field(max_length=requirements.MAX_NAME), AfterValidator(well_formed)]

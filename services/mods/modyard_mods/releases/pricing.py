@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from string import ascii_lowercase
 
 from modyard_chassis.problems import Conflict, Invalid
-from modyard_mods.editing.diff import MAX_VERSION, Diff
+from modyard_contracts.requirements import MAX_VERSION
+from modyard_mods.editing.diff import Diff
 from modyard_mods.releases.rules import is_frozen, release_called
 from modyard_mods.releases.versions import REPLACEABLE
 from modyard_mods.tables import Mod, Release
