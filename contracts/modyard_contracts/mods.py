@@ -25,6 +25,8 @@ class FileState(Contract):
     """What its release was called before each change of price, oldest first."""
     rank: int = 0
     """Its release's place in the order of `ModState.files`, counting the paid releases too."""
+    earlier_names: tuple[str, ...] = ()
+    """What it was called while public, before a reviewer renamed it. Addresses with these go on meaning it."""
 
     def goes_by(self, version: str) -> bool:
         return version == self.version or version in self.earlier_versions

@@ -85,9 +85,38 @@ def test_a_replacement_for_a_dev_file_takes_over_only_when_it_is_approved(review
     new = send(author, mod, "dev", make_zip(seed=2))
     assert player.get(new["url"]).content == make_zip(seed=1)
     assert reviewer.get(new["url"]).content == make_zip(seed=2)
+    succeeded(reviewer.post(f"/api/v1/mods/{mod['id']}/files/{mod['files'][0]['id']}/rename", json={"name": "daily"}))
     succeeded(act(reviewer, new, "approve"))
     [file] = player.mod(mod)["files"]
-    assert (file["name"], player.get(file["url"]).content) == ("mod", make_zip(seed=2))
+    assert (file["name"], file["earlier_names"]) == ("daily", ["mod"]), "the replacement follows a rename"
+    assert player.get(file["url"]).content == make_zip(seed=2)
+
+
+def test_a_public_file_is_renamed_and_keeps_its_bytes_its_count_and_its_links(reviewed):
+    author, reviewer, player = reviewed.member(), reviewed.reviewer(), reviewed.anonymous()
+    mod = approved_mod(reviewed, author, make_zip(seed=1), "1.0")
+    [file] = mod["files"]
+
+    def rename(user, which, name):
+        return user.post(f"/api/v1/mods/{mod['id']}/files/{which['id']}/rename", json={"name": name})
+
+    succeeded(player.get(file["url"]))
+    eventually(lambda: player.mod(mod)["downloads"])
+    assert [rename(user, file, "...").status_code for user in (player, author, reviewer)] == [401, 403, 422]
+    [renamed] = succeeded(rename(reviewer, file, "Better name.zip")).json()["files"]
+    assert (renamed["name"], renamed["earlier_names"], renamed["downloads"]) == ("Better-name", ["mod"], 1)
+    for url in (renamed["url"], file["url"]):
+        got = player.get(url)
+        assert (got.content, "Better-name.zip" in got.headers["content-disposition"]) == (make_zip(seed=1), True)
+    succeeded(player.get(f"/mods/{mod['slug']}/download/mod"))
+    [entry] = reviewed.admin().get("/api/v1/log", params={"mod": mod["id"], "action": "file.renamed"}).json()["items"]
+    assert (entry["actor"], entry["detail"]) == (reviewer.username, "To Better-name.zip")
+
+    other = send(author, mod, "1.0", make_zip(seed=2), "other.zip")
+    assert rename(reviewer, other, "MOD").json()["code"] == "name_taken", "a pinned link never means other bytes"
+    assert rename(reviewer, file, "mod").json()["files"][0]["earlier_names"] == ["Better-name"]
+    succeeded(author.edit(mod, published=False))
+    assert rename(reviewer, file, "hidden").json()["code"] == "mod_not_found"
 
 
 def test_one_reviewer_gets_a_claim_and_keeps_it_until_the_lease_ends(start_portal, database_url):

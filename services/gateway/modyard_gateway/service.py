@@ -23,6 +23,7 @@ from modyard_gateway.lasting_links.routes import router as lasting_links
 from modyard_gateway.mod_page.contents import router as file_contents
 from modyard_gateway.mod_page.dependencies import router as dependencies
 from modyard_gateway.mod_page.moderation import router as moderation
+from modyard_gateway.mod_page.renaming import router as file_renaming
 from modyard_gateway.mod_page.routes import router as mod_page
 from modyard_gateway.modrinth.errors import PREFIX, show_problem_by_path
 from modyard_gateway.modrinth.routes import router as modrinth
@@ -72,6 +73,7 @@ service = Service(
         editor,
         analytics,
         file_contents,
+        file_renaming,
         dependencies,
         moderation,
         comments,

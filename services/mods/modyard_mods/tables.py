@@ -178,6 +178,8 @@ class File(Base):
     upload_id: Mapped[UUID] = mapped_column(unique=True)
     purpose: Mapped[str]
     name: Mapped[str]
+    earlier_names: Mapped[list[str]] = mapped_column(JSON, default=list)
+    """What players knew it as before a reviewer renamed it. Their links go on working."""
     original_name: Mapped[str]
     description: Mapped[str]
     position: Mapped[int]
@@ -209,6 +211,10 @@ class File(Base):
     store: Mapped[str] = mapped_column(default=Store.LIVE)
 
     release: Mapped[Release | None] = relationship(lazy="selectin")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return *self.earlier_names, self.name
 
     @property
     def was_public(self) -> bool:

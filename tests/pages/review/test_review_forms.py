@@ -57,6 +57,17 @@ def test_a_file_is_not_approved_under_a_name_that_was_refused(reviewed, author):
     assert (answer.status_code, author.mod(mod)["status"]) == (422, "waiting")
 
 
+def test_a_reviewer_renames_a_public_file_from_its_page(reviewed, author):
+    mod, reviewer = approved_mod(reviewed, author), reviewed.reviewer()
+    page = f"/mods/{mod['slug']}/files/{mod['files'][0]['id']}"
+    assert [f'href="{page}/rename"' in user.get(page).text for user in (reviewer, author)] == [True, False]
+    assert [user.get(f"{page}/rename").status_code for user in (reviewer, author)] == [200, 403]
+    refused = reviewer.post(f"{page}/rename", data={"name": "???"})
+    assert (refused.status_code, 'value="???"' in refused.text) == (422, True)
+    assert reviewer.post(f"{page}/rename", data={"name": "better"}).headers["location"] == page
+    assert author.mod(mod)["files"][0]["name"] == "better"
+
+
 def test_the_big_button_of_a_public_mod_never_gives_the_replacement_that_waits(reviewed, author):
     mod = approved_mod(reviewed, author, version="dev")
     upload = author.upload(mod, "mod.zip", make_zip(seed=2))

@@ -50,7 +50,7 @@ class Address:
         return file if file and file.price else None
 
     def file_in(self, files: Sequence[FileState]) -> FileState | None:
-        named = [file for file in files if file.name == self.name]
+        named = [file for file in files if self.name == file.name or self.name in file.earlier_names]
         if self.version is None:
             return next(iter(named), None)
         # People type `1.0+build` as it is written, and in a query that reads as `1.0 build`.

@@ -26,5 +26,5 @@ def file_called(mod: dict[str, Any], name: str, version: str, file_id: str) -> A
     """A file that waits can share name and version with the one it is to replace. Only its id then picks it."""
     meant = (each for each in releases_of(mod) if version in ("", each["version"], *each["earlier_versions"]))
     files = (file for release in meant for file in release["files"])
-    named = (file for file in files if file["name"] == name)
+    named = (file for file in files if name in (file["name"], *file["earlier_names"]))
     return min(named, key=lambda file: (file["id"] != file_id, file["review"] != "approved"), default=None)

@@ -69,6 +69,7 @@ def _file_view(mod: Mod, file: File, release: Release) -> FileView:
     return FileView(
         id=file.id,
         name=file.name,
+        earlier_names=file.earlier_names,
         version=release.version,
         description=file.description,
         url=file_url(mod.slug, file.name, release.version, file.sha256, replaceable=stamped),
@@ -102,6 +103,7 @@ def _file_states(mod: Mod, zips: list[File]) -> tuple[FileState, ...]:
             price=release.price,
             earlier_versions=tuple(release.earlier_versions),
             rank=rank[release],
+            earlier_names=tuple(file.earlier_names),
         )
         for file, release in pairs
     )

@@ -41,6 +41,7 @@ class ModReference(BaseModel):
 class FileView(BaseModel):
     id: UUID
     name: str = Field(description="Without `.zip`.")
+    earlier_names: list[str] = Field(description="From before a reviewer renamed it. Links with these still work.")
     version: str = Field(description="`none` when the author gave none.")
     description: str
     url: str

@@ -60,8 +60,9 @@ class FileEdit:
         if file.archived_by_admin and not self.as_admin:
             detail = "An admin removed this file, so only an admin can restore it."
             raise Forbidden("deleted_by_admin", detail, field=where)
-        live = [each.name for each in self.mod.live() if each.release is file.release]
-        if file.name.lower() in map(str.lower, live) or not is_frozen(file):
+        live = {name.lower() for each in self.mod.live() if each.release is file.release for name in each.names}
+        file.earlier_names = [name for name in file.earlier_names if name.lower() not in live]
+        if file.name.lower() in live or not is_frozen(file):
             file.name = unused(file.name, names_in(file.release, self.mod.files))
         file.archived_at, file.archived_by_admin = None, False
         self.restored.append(file)
@@ -84,7 +85,7 @@ class FileEdit:
             raise Conflict("release_frozen", detail, field=f"{where}.version")
         release = release_called(self.mod, change.version or UNVERSIONED)
         file.name = unused(file.name, names_in(release, self.mod.files))
-        file.release, file.published_at = release, None
+        file.release, file.published_at, file.earlier_names = release, None, []
 
     def _add(self, addition: Addition, arrival: Arrival, where: str) -> None:
         mod, upload = self.mod, arrival.upload
@@ -97,6 +98,7 @@ class FileEdit:
             id=arrival.file_id,
             mod_id=mod.id,
             upload_id=upload.id,
+            earlier_names=[],
             original_name=base_name(upload.filename),
             description=addition.description or "",
             position=max((each.position for each in mod.files), default=0) + 1,
@@ -135,9 +137,9 @@ class FileEdit:
                 raise Conflict("release_frozen", detail, field=f"{where}.version")
             if twin.archived_by_admin and not self.as_admin:
                 raise Forbidden("deleted_by_admin", "An admin removed this very file.", field=f"{where}.upload")
-            name = twin.name
+            name, file.earlier_names = twin.name, twin.earlier_names
         elif live := [old for old in same if old.archived_at is None]:
-            name = live[0].name
+            name, file.earlier_names = live[0].name, live[0].earlier_names
         else:
             return None
         for old in in_release:
@@ -162,13 +164,17 @@ class FileEdit:
 
 
 def _goes_by(file: File, sent_as: str) -> bool:
-    """A reviewer may have renamed a file that was then refused, and its author sees only the new name."""
-    return sent_as == file.original_name or (file.review != Review.APPROVED and sent_as == f"{file.name}.zip")
+    """A reviewer may have renamed it, in the queue or in public, and its author sees only the new name."""
+    if sent_as == file.original_name:
+        return True
+    may_be_renamed = file.review != Review.APPROVED or bool(file.earlier_names)
+    return may_be_renamed and sent_as in (f"{name}.zip" for name in file.names)
 
 
 def names_in(release: Release | None, files: Iterable[File]) -> list[str]:
-    """The name of a frozen file stays taken when it is archived."""
-    return [file.name for file in files if file.release is release and (file.archived_at is None or is_frozen(file))]
+    """The names of a frozen file stay taken when it is archived."""
+    holders = (file for file in files if file.release is release and (file.archived_at is None or is_frozen(file)))
+    return [name for file in holders for name in file.names]
 
 
 def superseded_by(file: File, mod: Mod) -> list[File]:

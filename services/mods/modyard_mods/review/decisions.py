@@ -8,12 +8,11 @@ from sqlalchemy import select
 
 from modyard_chassis.columns import now
 from modyard_chassis.database import Transaction
-from modyard_chassis.problems import Conflict, Invalid
+from modyard_chassis.problems import Conflict
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import SubmissionDecided
-from modyard_mods.editing.files import names_in, superseded_by
+from modyard_mods.editing.files import superseded_by
 from modyard_mods.moderation.log import note
-from modyard_mods.names import file_name
 from modyard_mods.review.queue import no_such_submission
 from modyard_mods.revisions import record
 from modyard_mods.tables import File, Mod, Review
@@ -52,18 +51,6 @@ def claim(item: InHand, lease: timedelta) -> None:
 
 def give_back(item: InHand) -> None:
     item.file.claimed_by = item.file.claimed_until = None
-
-
-async def rename(item: InHand, typed: str) -> None:
-    name = file_name(typed, fallback="")
-    if not name:
-        raise Invalid("name_unusable", "A name needs a letter or a digit.", field="name")
-    others = [each for each in item.mod.files if each is not item.file]
-    if name != item.file.name and name.lower() in (taken.lower() for taken in names_in(item.file.release, others)):
-        raise Conflict("name_taken", f"This release has a file {name}.zip already. Choose another name.", field="name")
-    item.note("submission.renamed", f"To {name}.zip")
-    item.file.name = name
-    await record(item.transaction, item.mod)
 
 
 async def approve(item: InHand) -> None:

@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Annotated
 from uuid import UUID
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from modyard_chassis.runtime import Runtime
@@ -12,15 +12,17 @@ from modyard_chassis.text import Line
 from modyard_chassis.web.dependencies import Here, Reviewer
 from modyard_chassis.web.paging import Filters, Page, paged
 from modyard_contracts.accounts import Identity
+from modyard_mods.catalogue.routes import shown
+from modyard_mods.catalogue.views import ModView
 from modyard_mods.moderation.takedowns import Reason
 from modyard_mods.releases.entries import entries_of
-from modyard_mods.review import decisions, queue
+from modyard_mods.review import decisions, queue, renaming
 from modyard_mods.review.changes import Changes, Names, changes_in
 from modyard_mods.review.queue import Submission
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File
 
-router = APIRouter(prefix="/api/v1/submissions", tags=["Review"])
+router = APIRouter(prefix="/api/v1", tags=["Review"])
 
 
 class QueueFilters(Filters):
@@ -39,7 +41,7 @@ class NewName(BaseModel, extra="forbid"):
     name: Annotated[Line, Field(min_length=1, max_length=255, description="Cleaned as an uploaded file's name is.")]
 
 
-@router.get("")
+@router.get("/submissions")
 async def list_submissions(
     runtime: Here, reviewer: Reviewer, wanted: Annotated[QueueFilters, Query()]
 ) -> Page[Submission]:
@@ -50,7 +52,7 @@ async def list_submissions(
     return Page[Submission](items=[Submission.of(row) for row in rows], total=total)
 
 
-@router.get("/{submission}")
+@router.get("/submissions/{submission}")
 async def get_submission(runtime: Here, _: Reviewer, submission: UUID) -> Dossier:
     """All that a reviewer needs in order to decide."""
     async with runtime.db.connect() as connection:
@@ -64,7 +66,7 @@ async def get_submission(runtime: Here, _: Reviewer, submission: UUID) -> Dossie
     )
 
 
-@router.post("/{submission}/claim")
+@router.post("/submissions/{submission}/claim")
 async def claim_submission(runtime: Here, reviewer: Reviewer, submission: UUID) -> Submission:
     """Keep it from the other reviewers until the lease ends. Claiming again renews the lease."""
     async with _in_hand(runtime, reviewer, submission) as item:
@@ -72,7 +74,7 @@ async def claim_submission(runtime: Here, reviewer: Reviewer, submission: UUID) 
     return await _now(runtime, submission)
 
 
-@router.delete("/{submission}/claim")
+@router.delete("/submissions/{submission}/claim")
 async def unclaim_submission(runtime: Here, reviewer: Reviewer, submission: UUID) -> Submission:
     """Give it back to the queue, in its old place."""
     async with _in_hand(runtime, reviewer, submission) as item:
@@ -80,15 +82,15 @@ async def unclaim_submission(runtime: Here, reviewer: Reviewer, submission: UUID
     return await _now(runtime, submission)
 
 
-@router.post("/{submission}/rename")
+@router.post("/submissions/{submission}/rename")
 async def rename_submission(runtime: Here, reviewer: Reviewer, submission: UUID, new: NewName) -> Submission:
     """Choose the name under which players get the file."""
     async with _in_hand(runtime, reviewer, submission) as item:
-        await decisions.rename(item, new.name)
+        await renaming.rename(item, new.name)
     return await _now(runtime, submission)
 
 
-@router.post("/{submission}/approve")
+@router.post("/submissions/{submission}/approve")
 async def approve_submission(runtime: Here, reviewer: Reviewer, submission: UUID) -> Submission:
     """Make the file public, and with it a mod that had nothing approved."""
     async with _in_hand(runtime, reviewer, submission) as item:
@@ -96,12 +98,20 @@ async def approve_submission(runtime: Here, reviewer: Reviewer, submission: UUID
     return await _now(runtime, submission)
 
 
-@router.post("/{submission}/refuse")
+@router.post("/submissions/{submission}/refuse")
 async def refuse_submission(runtime: Here, reviewer: Reviewer, submission: UUID, given: Reason) -> Submission:
     """The author sees the reason, and can send a corrected file."""
     async with _in_hand(runtime, reviewer, submission) as item:
         await decisions.refuse(item, given.reason)
     return await _now(runtime, submission)
+
+
+@router.post("/mods/{mod}/files/{file_id}/rename", response_model=ModView)
+async def rename_mod_file(runtime: Here, reviewer: Reviewer, mod: str, file_id: UUID, new: NewName) -> Response:
+    """Rename a zip, public or not. Its bytes and counts stay, and links with a name that was public go on working."""
+    async with runtime.db.write() as transaction:
+        await renaming.rename(await renaming.take_zip(transaction, reviewer, mod, file_id), new.name)
+    return await shown(runtime, mod, reviewer)
 
 
 @asynccontextmanager
