@@ -19,7 +19,7 @@ from modyard_media.public_cache import PublicCache
 from modyard_media.renditions import Offer, Rendition
 from modyard_media.studio import Studio
 
-router = APIRouter(tags=["images"])
+router = APIRouter(tags=["Images"])
 
 _SLUG = re.compile(r"[\w-][\w.-]{0,199}")
 _SENT_AT_ONCE = 512 << 10

@@ -16,7 +16,7 @@ from modyard_uploads import temporary_files
 from modyard_uploads.slots import own_slot, scope_for, unexpired
 from modyard_uploads.tables import Slot, State
 
-router = APIRouter(tags=["uploads"])
+router = APIRouter(tags=["Uploads"])
 
 
 async def _uploader(request: Request, user: Annotated[Identity, signed_in()]) -> Identity:

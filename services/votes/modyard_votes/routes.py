@@ -12,7 +12,7 @@ from modyard_votes.ballots import Standing
 from modyard_votes.known_mods import KnownMods
 from modyard_votes.tables import Value
 
-router = APIRouter(prefix="/api/v1/mods/{mod}/vote", tags=["votes"])
+router = APIRouter(prefix="/api/v1/mods/{mod}/vote", tags=["Votes"])
 
 Voter = Annotated[Identity, signed_in(Scope.VOTE)]
 Mods = Annotated[KnownMods, provided(KnownMods)]

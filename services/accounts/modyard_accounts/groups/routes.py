@@ -12,7 +12,7 @@ from modyard_chassis.web.dependencies import Here, signed_in
 from modyard_chassis.web.paging import Page, Paging
 from modyard_contracts.accounts import Identity, Scope
 
-router = APIRouter(prefix="/api/v1/groups", tags=["groups"], dependencies=[NEVER_CACHED])
+router = APIRouter(prefix="/api/v1/groups", tags=["Groups"], dependencies=[NEVER_CACHED])
 
 Caller = Annotated[Identity, signed_in(Scope.FOLDERS)]
 

@@ -21,7 +21,7 @@ from modyard_contracts.accounts import Scope
 if TYPE_CHECKING:
     from modyard_accounts.outside.oidc import OpenIdClient
 
-router = APIRouter(prefix="/api/v1", tags=["accounts"], dependencies=[NEVER_CACHED])
+router = APIRouter(prefix="/api/v1", tags=["Accounts"], dependencies=[NEVER_CACHED])
 
 
 @router.get("/sign-in")

@@ -15,7 +15,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import Here, client_address, credential_of, signed_in
 from modyard_contracts.accounts import SESSION_COOKIE, Identity, Scope
 
-router = APIRouter(prefix="/api/v1/account", tags=["accounts"])
+router = APIRouter(prefix="/api/v1/account", tags=["Accounts"])
 
 
 @router.get("")

@@ -12,7 +12,7 @@ from modyard_chassis.web.paging import Page
 from modyard_contracts.accounts import Scope
 from modyard_contracts.audit import ActionTaken
 
-router = APIRouter(prefix="/api/v1/users", tags=["accounts"], dependencies=[NEVER_CACHED])
+router = APIRouter(prefix="/api/v1/users", tags=["Accounts"], dependencies=[NEVER_CACHED])
 
 
 @router.get("")

@@ -9,7 +9,7 @@ from modyard_accounts.settings import AccountSettings
 from modyard_chassis.problems import Conflict
 from modyard_chassis.web.dependencies import Here, client_address
 
-router = APIRouter(prefix="/api/v1/password-resets", tags=["accounts"])
+router = APIRouter(prefix="/api/v1/password-resets", tags=["Accounts"])
 
 
 @router.get("")

@@ -13,7 +13,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import Here, client_address
 from modyard_contracts.accounts import SESSION_COOKIE
 
-router = APIRouter(prefix="/api/v1", tags=["accounts"])
+router = APIRouter(prefix="/api/v1", tags=["Accounts"])
 
 
 @router.post("/sessions", status_code=201)

@@ -14,7 +14,7 @@ from modyard_chassis.web.dependencies import Here, client_address, signed_in
 from modyard_chassis.web.paging import Page, Paging
 from modyard_contracts.accounts import Identity, Scope
 
-router = APIRouter(prefix="/api/v1/tokens", tags=["accounts"])
+router = APIRouter(prefix="/api/v1/tokens", tags=["Accounts"])
 
 _ACCOUNT_HOLDER = signed_in(Scope.ACCOUNT)
 AccountHolder = Annotated[Identity, _ACCOUNT_HOLDER]

@@ -10,7 +10,7 @@ from modyard_chassis.problems import Forbidden
 from modyard_chassis.web.dependencies import Here, client_address
 from modyard_contracts.accounts import Role
 
-router = APIRouter(prefix="/api/v1", tags=["accounts"])
+router = APIRouter(prefix="/api/v1", tags=["Accounts"])
 
 
 @router.post("/users", status_code=201)

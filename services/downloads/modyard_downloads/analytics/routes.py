@@ -18,7 +18,7 @@ from modyard_downloads.analytics.periods import AskedPeriod, Period
 from modyard_downloads.analytics.reports import ModDownloads, PortalDownloads, mod_report, portal_report, spreadsheet
 from modyard_downloads.analytics.tables import portal_days, release_days
 
-router = APIRouter(prefix="/api/v1", tags=["analytics"])
+router = APIRouter(prefix="/api/v1", tags=["Analytics"])
 
 _PRIVATE = {"Cache-Control": "private, no-store"}
 

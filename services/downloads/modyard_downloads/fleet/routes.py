@@ -8,7 +8,7 @@ from modyard_chassis.web.dependencies import Admin, Here
 from modyard_chassis.web.paging import Page, Paging
 from modyard_downloads.fleet.register import Node, all_nodes, forget, set_drained
 
-router = APIRouter(prefix="/api/v1/nodes", tags=["nodes"])
+router = APIRouter(prefix="/api/v1/nodes", tags=["Nodes"])
 
 
 @router.get("")

@@ -19,7 +19,7 @@ from modyard_downloads.node.roster import Roster
 from modyard_downloads.node.settings import NodeSettings
 from modyard_downloads.node.spool import Spool, label_of
 
-router = APIRouter(tags=["downloads"])
+router = APIRouter(tags=["Downloads"])
 
 _FILE = "/mod-resource/{slug}/{name}.zip"
 

@@ -15,7 +15,7 @@ from modyard_folders import contents
 from modyard_folders.access import NoSuchItem, reach_content
 from modyard_folders.routes.asking import Anyone
 
-router = APIRouter(prefix="/folder-file/{file:uuid}/{version:uuid}", tags=["folders"])
+router = APIRouter(prefix="/folder-file/{file:uuid}/{version:uuid}", tags=["Folders"])
 
 # Never the version's own type: with that, another page could load it as a script or a style, attachment or not.
 _INERT = {

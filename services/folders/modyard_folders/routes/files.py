@@ -16,7 +16,7 @@ from modyard_folders.rights import Right
 from modyard_folders.routes.asking import Anyone, Body, Name, Notes, SignedIn
 from modyard_folders.views import Copied, Filed, FileView, VersionView, download_url
 
-router = APIRouter(prefix="/api/v1", tags=["folders"])
+router = APIRouter(prefix="/api/v1", tags=["Folders"])
 
 
 class NewVersion(Body):

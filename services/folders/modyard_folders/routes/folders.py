@@ -16,7 +16,7 @@ from modyard_folders.rights import Right
 from modyard_folders.routes.asking import Anyone, Body, Name, SignedIn
 from modyard_folders.views import Copied, Created, Entry, FolderView, RootView
 
-router = APIRouter(prefix="/api/v1/folders", tags=["folders"])
+router = APIRouter(prefix="/api/v1/folders", tags=["Folders"])
 
 
 class NewFolder(Body):

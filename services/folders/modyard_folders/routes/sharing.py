@@ -13,7 +13,7 @@ from modyard_folders.routes.asking import Body, Name, SignedIn
 from modyard_folders.tables import PartyKind
 from modyard_folders.views import Sharing
 
-router = APIRouter(prefix="/api/v1/folders/sharing/{item:uuid}", tags=["folders"])
+router = APIRouter(prefix="/api/v1/folders/sharing/{item:uuid}", tags=["Folders"])
 
 
 class Inheritance(Body):

@@ -33,7 +33,7 @@ _OF_FILES = (
     .where(Mod.public, File.archived_at.is_(None), File.review == Review.APPROVED)
 )
 
-router = APIRouter(prefix="/api/v1", tags=["analytics"])
+router = APIRouter(prefix="/api/v1", tags=["Analytics"])
 
 
 class PortalTotals(BaseModel):

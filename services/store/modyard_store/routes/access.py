@@ -17,7 +17,7 @@ async def _open_for_business(runtime: Here, response: Response) -> None:
 
 
 def store_router() -> APIRouter:
-    return APIRouter(prefix="/api/v1", tags=["store"], dependencies=[Depends(_open_for_business)])
+    return APIRouter(prefix="/api/v1", tags=["Store"], dependencies=[Depends(_open_for_business)])
 
 
 async def _holding(request: Request, scope: Scope | None) -> Identity:

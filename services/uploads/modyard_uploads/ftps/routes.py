@@ -9,7 +9,7 @@ from modyard_chassis.web.dependencies import Here, signed_in
 from modyard_contracts.accounts import Identity
 from modyard_uploads.settings import UploadSettings
 
-router = APIRouter(tags=["uploads"])
+router = APIRouter(tags=["Uploads"])
 
 
 class FtpsAccess(BaseModel):

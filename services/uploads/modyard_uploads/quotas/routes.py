@@ -25,7 +25,7 @@ async def _private(response: Response) -> None:
     response.headers["Cache-Control"] = "no-store"
 
 
-router = APIRouter(prefix="/api/v1", tags=["quotas"], dependencies=[Depends(_private)])
+router = APIRouter(prefix="/api/v1", tags=["Quotas"], dependencies=[Depends(_private)])
 Username = Annotated[str, Path(max_length=200, pattern=r"^[^\x00]+$")]
 
 

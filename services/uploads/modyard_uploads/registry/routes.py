@@ -21,7 +21,7 @@ async def _always_fresh(response: Response) -> None:
     response.headers["Cache-Control"] = "no-cache"
 
 
-router = APIRouter(prefix="/api/v1/upload-types", tags=["upload types"], dependencies=[Depends(_always_fresh)])
+router = APIRouter(prefix="/api/v1/upload-types", tags=["Upload types"], dependencies=[Depends(_always_fresh)])
 
 TypeId = Annotated[int, Path(ge=0, lt=1 << 63)]
 Pattern = Annotated[str, BeforeValidator(media_types.pattern)]

@@ -58,7 +58,7 @@ def _takes(*required: str, optional: str = "", body: bool = False) -> dict[str, 
     return {"parameters": parameters} | ({"requestBody": {"content": content}} if body else {})
 
 
-router = APIRouter(prefix="/api/v1/uploads", tags=["uploads"], route_class=_TusRoute, default_response_class=Response)
+router = APIRouter(prefix="/api/v1/uploads", tags=["Uploads"], route_class=_TusRoute, default_response_class=Response)
 
 
 @router.options("", status_code=204)

@@ -23,7 +23,7 @@ from modyard_downloads.node.sending import Sending
 from modyard_downloads.node.settings import NodeSettings
 from modyard_downloads.node.spool import UNCOUNTED, Record, Spool, label_of
 
-router = APIRouter(tags=["downloads"])
+router = APIRouter(tags=["Downloads"])
 
 _MAX_ADDRESS = 32_000
 Named = Annotated[Line, Field(min_length=1, max_length=MAX_ELEMENT_LENGTH)]
