@@ -32,6 +32,8 @@ from modyard_contracts.envelope import EXCHANGE
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
 _TIMEOUT = 10
+_ROLL_CALL_EVERY = 2.0
+_ROLL_CALLS_MISSED = 3
 _ALL_QUEUES = (*map(queue_name, QUEUES), *map(dead_queue_name, (*QUEUES, *INSTANCE_QUEUES)))
 _AWAITED = STREAMED.union(*map(types_for, QUEUES))
 
@@ -101,7 +103,7 @@ class RabbitBus:
                 (await channel.get_underlay_channel()).on_consumer_cancel_callbacks.add(lambda _: cut_off.set())
                 await source.consume(take)
                 self._consuming[queue] = True
-                await cut_off.wait()
+                await _watch(channel, source.name, cut_off)
             finally:
                 self._consuming[queue] = False
                 await cancel(in_hand)
@@ -234,3 +236,19 @@ class RabbitBus:
             await hang_up(connection)
             raise
         return connection, channel
+
+
+async def _watch(channel: AbstractChannel, queue: str, cut_off: asyncio.Event) -> None:
+    """Return once the consumer is cut off, or its queue no longer counts it.
+
+    The broker tells nobody that a quorum queue is down, and answers for it that it has no consumers. It says the same
+    for one that is slow, so once is not enough.
+    """
+    missed = 0
+    while missed < _ROLL_CALLS_MISSED:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(cut_off.wait(), _ROLL_CALL_EVERY)
+            return
+        async with asyncio.timeout(3 * _TIMEOUT):
+            _, consumers = await census(channel, queue)
+        missed = 0 if consumers else missed + 1
