@@ -71,6 +71,8 @@ services:
       RABBITMQ_DEFAULT_USER: modyard
       RABBITMQ_DEFAULT_PASS: ${BROKER_PASSWORD:?set it in .env}
       RABBITMQ_DEFAULT_VHOST: modyard
+      # Publishers wait below 1 GiB free. The default, 50 MB, leaves no room to copy out a Raft log of 512 MiB.
+      RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: -rabbit disk_free_limit 1073741824
     volumes:
       - broker:/var/lib/rabbitmq
     stop_grace_period: 60s

@@ -2,7 +2,6 @@
 
 import contextlib
 import signal
-import sys
 import time
 from pathlib import Path
 from types import FrameType
@@ -13,11 +12,10 @@ from modyard_cli.catalog import all_services
 from modyard_cli.failure import Failure
 from modyard_cli.preflight import check_folders
 from modyard_cli.stack.stack import Stack
+from modyard_cli.stack.supervisor import CHECK_INTERVAL, Supervisor
 from modyard_contracts.services import SERVICES
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
-# Also the pause before a restart, which keeps a part that cannot start from spinning.
-_CHECK_INTERVAL = 2.0
 
 
 def run_stack(data: Path, port: int, replicas: int) -> None:
@@ -37,9 +35,10 @@ def run_stack(data: Path, port: int, replicas: int) -> None:
             print(f"Starting PostgreSQL, RabbitMQ, nginx and the services. Logs: {stack.data / 'logs'}", flush=True)
             stack.start()
             _announce(stack)
+            supervisor = Supervisor(stack.parts.values())
             while True:
-                time.sleep(_CHECK_INTERVAL)
-                _restart_the_dead(stack)
+                time.sleep(CHECK_INTERVAL)
+                supervisor.restart_the_dead()
     finally:
         stack.stop()
         for number, handler in previous.items():
@@ -58,13 +57,3 @@ def _announce(stack: Stack) -> None:
     setup_link = stack.data / "accounts" / "setup-link"
     if setup_link.exists():
         print(f"Create the first admin at {setup_link.read_text().strip()}", flush=True)
-
-
-def _restart_the_dead(stack: Stack) -> None:
-    for part in stack.parts.values():
-        if not part.running:
-            print(f"{part.name} has stopped; starting it again. See {part.log}.", file=sys.stderr)
-            try:
-                part.launch()
-            except Failure as failure:
-                print(failure, file=sys.stderr)

@@ -1,15 +1,22 @@
 """A private RabbitMQ node, which shares nothing with one that the system may run."""
 
 import os
+import shutil
 from pathlib import Path
 from urllib.parse import quote
 
+from modyard_cli.failure import Failure
 from modyard_cli.stack.part import Part
 from modyard_cli.stack.password import kept_password
 from modyard_cli.stack.ports import LOOPBACK, accepts_connections, free_port
 from modyard_cli.stack.programs import Command, find_program, output_of
+from modyard_cli.stack.rabbitmq_startup import HALT_WHEN_FULL, REVIVE_STREAMS
 
 USER = "modyard"
+
+_RAFT_LOG_SIZE = 64 << 20
+# The Raft log is copied into the queues' own files when it is full and at each start. There must be room for that.
+_LEAST_FREE = 2 * _RAFT_LOG_SIZE
 
 # The scripts on PATH in Debian and Fedora are wrappers that insist on the system's account and directories.
 _REAL_SCRIPTS = [Path("/usr/lib/rabbitmq/bin")]
@@ -55,19 +62,27 @@ class RabbitMQ(Part):
         return output_of(command, env=self._environment(), cwd=self._directory)
 
     def launch(self) -> None:
+        if shutil.disk_usage(self._directory).free < _LEAST_FREE:
+            raise Failure(f"RabbitMQ needs {_LEAST_FREE >> 20} MiB free on the disk of {self._directory}. Make room.")
         settings = {
             "listeners.tcp.1": f"{LOOPBACK}:{self.port}",
             "distribution.listener.interface": LOOPBACK,
             "default_user": USER,
             "default_pass": self._password,
+            "disk_free_limit.absolute": _LEAST_FREE,
+            "raft.wal_max_size_bytes": _RAFT_LOG_SIZE,
             "log.console": "true",
             "log.console.use_colors": "off",
             "log.file": "false",
         }
         (self._directory / "rabbitmq.conf").write_text("".join(f"{k} = {v}\n" for k, v in settings.items()))
         (self._directory / "enabled_plugins").write_text("[].\n")
+        (self._directory / "before_boot.erl").write_text(HALT_WHEN_FULL)
+        (self._directory / "after_boot.erl").write_text(REVIVE_STREAMS)
         self._port_mapper.start()
-        self._spawn([self._server], env=self._environment(), cwd=self._directory)
+        # These flags come first on Erlang's command line, and the disk may fill while the node boots.
+        first = {"ERL_AFLAGS": "-eval file:eval(\\'before_boot.erl\\')"}
+        self._spawn([self._server], env=self._environment() | first, cwd=self._directory)
 
     def is_ready(self) -> bool:
         # The listener opens as the last step of the boot.
@@ -104,6 +119,6 @@ class RabbitMQ(Part):
             "RABBITMQ_SCHEDULER_BIND_TYPE": "u",
             # Makes the script exec Erlang instead of forking it, so that signals reach the server itself.
             "RABBITMQ_ALLOW_INPUT": "true",
-            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": f"-noinput {_ERLANG_FLAGS}",
+            "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": f"-noinput {_ERLANG_FLAGS} -eval file:eval('after_boot.erl')",
             "RABBITMQ_CTL_ERL_ARGS": _ERLANG_FLAGS,
         }

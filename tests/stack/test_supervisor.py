@@ -1,0 +1,49 @@
+"""Starting parts again while the disk is full. `make chaos` does it on one that really is."""
+
+import shutil
+
+import pytest
+
+from modyard_cli.failure import Failure
+from modyard_cli.stack.part import Part
+from modyard_cli.stack.rabbitmq import RabbitMQ
+from modyard_cli.stack.supervisor import Supervisor
+
+
+class Sleeper(Part):
+    def launch(self):
+        self.log.with_suffix(".conf").write_text("settings")
+        self._spawn(["sleep", "60"])
+
+    def is_ready(self):
+        return True
+
+
+def test_a_part_that_cannot_write_its_configuration_is_reported_once_and_tried_until_it_can(tmp_path, capsys):
+    part = Sleeper("sleeper", tmp_path / "sleeper.log")
+    (tmp_path / "sleeper.conf").symlink_to("/dev/full")
+    supervisor = Supervisor([part])
+    try:
+        for _ in range(3):
+            supervisor.restart_the_dead()
+        assert not part.running
+        stopped, waiting = capsys.readouterr().err.splitlines()
+        assert "sleeper has stopped" in stopped
+        assert "No space left" in waiting
+
+        (tmp_path / "sleeper.conf").unlink()
+        supervisor.restart_the_dead()
+        assert part.running
+    finally:
+        part.stop()
+
+
+def test_rabbitmq_is_not_started_without_room_to_replay_its_log(tmp_path, monkeypatch):
+    nearly_full = shutil.disk_usage(tmp_path)._replace(free=100 << 20)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
+    broker = RabbitMQ(tmp_path / "rabbitmq", tmp_path / "broker.log")
+    try:
+        with pytest.raises(Failure, match="needs 128 MiB free"):
+            broker.launch()
+    finally:
+        broker.kill()
