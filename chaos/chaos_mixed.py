@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.report import Figure
 from chaos.mixed.planting import plant
-from chaos.mixed.portals import portal_in
+from chaos.mixed.portals import broker_supervised, portal_in
 from chaos.mixed.small_disk import SmallDisk, on_small_disk
 from chaos.mixed.trial import Trial
 from modyard_cli.stack.service import ServiceProcess
@@ -59,7 +59,7 @@ def _kill_each_part(process: type[ServiceProcess]) -> Iterator[Figure]:
 
 
 def fill_the_disk(disk: SmallDisk, profile: str, process: type[ServiceProcess]) -> Iterator[Figure]:
-    with portal_in(disk.path, profile, process) as portal:
+    with portal_in(disk.path, profile, process) as portal, broker_supervised(portal):
         trial = Trial(portal, SEED)
         with trial.under_load():
             # With a little room, writes fail half way. With none, they cannot begin.

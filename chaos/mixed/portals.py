@@ -3,12 +3,15 @@
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from modyard_cli.stack.service import ServiceProcess
+from modyard_cli.stack.supervisor import CHECK_INTERVAL, Supervisor
 from tests.harness import DistributedPortal, EmbeddedPortal, Portal
 from tests.harness.portal import opened
 from tests.harness.servers import PrivatePostgres, PrivateRabbitMQ
@@ -36,11 +39,7 @@ class KillablePostgres(PrivatePostgres):  # type: ignore[misc]
 
 @contextmanager
 def portal_in(root: Path, profile: str, process: type[ServiceProcess]) -> Iterator[Portal]:
-    """Its data and PostgreSQL's are under `root`.
-
-    The logs are not, so that a full disk can be read about. Nor is RabbitMQ, whose queues stay down after a write has
-    failed, until it is restarted.
-    """
+    """Its data and its servers' are under `root`. The logs are not, so that a full disk can be read about."""
     with ExitStack() as stack:
         apart = Path(stack.enter_context(TemporaryDirectory(prefix="modyard-chaos-")))
         (logs := apart / "logs").mkdir()
@@ -50,7 +49,7 @@ def portal_in(root: Path, profile: str, process: type[ServiceProcess]) -> Iterat
         if profile == "embedded":
             yield stack.enter_context(opened(EmbeddedPortal(root / "data", process, **_SETTINGS)))
             return
-        rabbitmq = PrivateRabbitMQ(apart / "rabbitmq", logs / "broker.log")
+        rabbitmq = PrivateRabbitMQ(root / "rabbitmq", logs / "broker.log")
         postgres = KillablePostgres(root / "postgresql", logs / "database.log", fsync=True)
         stack.callback(rabbitmq.kill)
         stack.callback(postgres.stop)
@@ -58,6 +57,25 @@ def portal_in(root: Path, profile: str, process: type[ServiceProcess]) -> Iterat
         postgres.start()
         rabbitmq.start()
         yield stack.enter_context(opened(DistributedPortal(root / "data", postgres, rabbitmq, process, **_SETTINGS)))
+
+
+@contextmanager
+def broker_supervised(portal: Portal) -> Iterator[None]:
+    """As in `modyard stack`. Only the broker, which ends itself on a full disk: any other part that ends has failed."""
+    supervisor = Supervisor(part for name, part in portal.parts.items() if name == "broker")
+    over = threading.Event()
+
+    def supervise() -> None:
+        while not over.wait(CHECK_INTERVAL):
+            supervisor.restart_the_dead()
+
+    with ThreadPoolExecutor(1) as pool:
+        supervising = pool.submit(supervise)
+        try:
+            yield
+        finally:
+            over.set()
+        supervising.result()
 
 
 def _show_errors(logs: Path) -> None:

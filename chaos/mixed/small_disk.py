@@ -3,6 +3,7 @@
 import errno
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
@@ -12,6 +13,8 @@ from tempfile import TemporaryDirectory
 from benchmarks.report import Figure
 
 SIZE = 512 << 20
+_STEP = 4 << 20
+"""An allocation that fails is undone whole: one for all the room would leave the disk empty again."""
 _MOUNT = f'mount -t tmpfs -o size={SIZE},mode=755 modyard-chaos "$0" && exec "$@"'
 _CHILD = "import sys; from chaos.mixed.small_disk import carry_out; carry_out(sys.argv[1])"
 
@@ -26,13 +29,12 @@ class SmallDisk:
 
     def fill(self, room: int) -> None:
         """Take all that is free but `room`."""
-        facts = os.statvfs(self.path)
-        if (spare := facts.f_bavail * facts.f_frsize - room) > 0:
+        while (spare := shutil.disk_usage(self.path).free - room) > 0:
             with self._ballast.open("ab") as ballast:
                 try:
-                    os.posix_fallocate(ballast.fileno(), ballast.tell(), spare)
+                    os.posix_fallocate(ballast.fileno(), ballast.tell(), min(spare, _STEP))
                 except OSError as error:
-                    if error.errno != errno.ENOSPC:  # the portal took some meanwhile; the next call gets the rest
+                    if error.errno != errno.ENOSPC:  # the portal took some meanwhile; the next turn gets the rest
                         raise
 
     def free(self) -> None:

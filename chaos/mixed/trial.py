@@ -15,6 +15,7 @@ from chaos.mixed import audit
 from chaos.mixed.client import KINDS, Client
 from chaos.mixed.records import Shelves
 from chaos.mixed.small_disk import SmallDisk
+from modyard_cli.stack.ports import answers_ok
 from tests.harness import Portal, eventually
 
 CLIENTS = 4
@@ -77,6 +78,7 @@ class Trial:
             while time.monotonic() < began + _FULL_FOR:
                 disk.fill(room)
                 time.sleep(0.05)
+            self._ask_if_ready()
         finally:
             disk.free()
         if self._portal.profile == "distributed":  # nginx goes on sending until its permits run out, and cannot log
@@ -84,6 +86,7 @@ class Trial:
         failed = self._sum("failures") - before
         clear = "507" in failed and failed.keys() <= {"507", "503"}
         self._faults.append(Figure(f"with {room >> 10} KiB free", _told(failed), target="507, else 503", met=clear))
+        self._portal.wait_until_ready()  # so that the next fault meets a broker at work
         self._let_work()
         if ended := [name for name, part in self._portal.parts.items() if not part.running]:
             self._faults.append(Figure("ended by the full disk", ", ".join(ended), target="none", met=False))
@@ -108,6 +111,14 @@ class Trial:
         checked = self._portal.command("check", *data, check=False)
         said = (checked.stdout + checked.stderr).strip()
         yield Figure("modyard check", said, target="clean", met=checked.returncode == 0 and said.startswith("Clean"))
+
+    def _ask_if_ready(self) -> None:
+        if (broker := self._portal.parts.get("broker")) and not broker.running:
+            ready = answers_ok(self._portal.port, "/readyz")
+            said = "ready" if ready else "not ready"
+            self._faults.append(
+                Figure("/readyz while the broker waits for room", said, target="not ready", met=not ready)
+            )
 
     def _audit(self) -> list[str]:
         audits = (audit.diffs, audit.team_files, audit.uploads, audit.votes, audit.comments, audit.credits)
