@@ -11,14 +11,12 @@ from alembic.script import ScriptDirectory
 from alembic.util import CommandError
 from filelock import AsyncFileLock
 from sqlalchemy import Connection, func, select, text
-from sqlalchemy.exc import DBAPIError
 from sqlalchemy.schema import CreateSchema
 
 from modyard_chassis.columns import Moment
 from modyard_chassis.data_format import adopt_database, adopt_folder
 from modyard_chassis.database import Database, Schema
-from modyard_chassis.problems import Unavailable
-from modyard_chassis.refusals import stop_if_database_refused
+from modyard_chassis.refusals import stopping_if_database_refuses
 from modyard_chassis.settings import SettingError
 
 
@@ -26,22 +24,21 @@ async def migrate(database: Database) -> None:
     """Bring it up to date, unless its format is a newer one or a restore has not finished with it."""
     adopt_folder(database.data)
     if not database.is_sqlite:
-        async with database.write() as transaction:
-            await adopt_database(await transaction.connection())
+        with stopping_if_database_refuses():
+            async with database.write() as transaction:
+                await adopt_database(await transaction.connection())
     await migrate_to(database, "head")
 
 
 async def migrate_to(database: Database, revision: str) -> None:
     """All of it or nothing, in one transaction, and one replica at a time."""
     try:
-        await (_migrate_sqlite if database.is_sqlite else _migrate_postgres)(database, revision)
+        with stopping_if_database_refuses():
+            await (_migrate_sqlite if database.is_sqlite else _migrate_postgres)(database, revision)
     except CommandError as error:
         raise SettingError(
             f"The {database.schema.name} database was written by a newer Modyard ({error}). Upgrade this one."
         ) from None
-    except (Unavailable, DBAPIError) as error:
-        stop_if_database_refused(error)
-        raise
 
 
 async def _migrate_postgres(database: Database, revision: str) -> None:

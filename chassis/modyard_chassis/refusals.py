@@ -2,14 +2,18 @@
 
 import asyncio
 import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import aio_pika
 import asyncpg
 from aio_pika.exceptions import AMQPError, AuthenticationError, ChannelInvalidStateError, ProbableAuthenticationError
 from aiormq.exceptions import ChannelAccessRefused
+from sqlalchemy.exc import DBAPIError
 
 from modyard_chassis.bus.topology import declare_all
 from modyard_chassis.logs import log
+from modyard_chassis.problems import Unavailable
 from modyard_chassis.settings import SettingError
 
 # By SQLSTATE. The servers' own words are not passed on, as they quote parts of the address.
@@ -22,7 +26,16 @@ _POSTGRES_REFUSALS = {
 }
 
 
-def stop_if_database_refused(error: BaseException | None) -> None:
+@contextmanager
+def stopping_if_database_refuses() -> Iterator[None]:
+    try:
+        yield
+    except (Unavailable, DBAPIError) as error:
+        _stop_if_refused(error)
+        raise
+
+
+def _stop_if_refused(error: BaseException | None) -> None:
     while error is not None:
         reason = _POSTGRES_REFUSALS.get(getattr(error, "sqlstate", ""))
         if isinstance(error, ssl.SSLCertVerificationError):
@@ -37,9 +50,12 @@ def stop_if_database_refused(error: BaseException | None) -> None:
 
 
 async def stop_if_broker_refuses(url: str) -> None:
-    """One attempt. A service starts without the broker, since its events wait in the outbox."""
+    """One attempt. A service starts without the broker, since its events wait in the outbox.
+
+    RabbitMQ takes three seconds to refuse a password, and a busy one takes longer.
+    """
     try:
-        async with asyncio.timeout(5), await aio_pika.connect(url) as connection:
+        async with asyncio.timeout(15), await aio_pika.connect(url) as connection:
             await declare_all(await connection.channel())
     except (AMQPError, ChannelInvalidStateError, OSError, EOFError) as error:
         if reason := _broker_refusal(error):
