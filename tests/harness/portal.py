@@ -32,6 +32,10 @@ class Portal:
         file = self._part(part).log
         return file.read_text(errors="replace") if file.exists() else ""
 
+    def file_names(self, folder="."):
+        """Of all files and folders in the data folder. Unlike `rglob`, it bears a folder that goes meanwhile."""
+        return [name for _, folders, files in os.walk(self.data / folder) for name in (*folders, *files)]
+
     def pid(self, part="portal"):
         return self._part(part).pid
 

@@ -77,7 +77,7 @@ def test_a_purged_file_leaves_every_store_and_its_name_stays_taken(portal):
     assert (portal.data / "node/cache" / file["sha256"]).exists()
     assert [user.post(purge).status_code for user in (author, admin, admin)] == [403, 204, 404]
 
-    eventually(lambda: not [*portal.data.rglob(f"*{file['id']}*"), *portal.data.rglob(file["sha256"])])
+    eventually(lambda: not any(file["id"] in name or name == file["sha256"] for name in portal.file_names()))
     assert author.edit(mod, files={"restore": [file["id"]]}).status_code == 422
     add = [{"upload": author.upload(mod, "mod.zip", make_zip(seed="other")), "version": "1.0"}]
     assert author.edit(mod, files={"add": add}).json()["code"] == "release_frozen"
@@ -109,7 +109,7 @@ def test_purging_a_mod_reaches_every_service(embedded):
             "rendered": image["sha256"],
             "slot": slot,
         }
-        names = [path.name for path in embedded.data.rglob("*")]
+        names = embedded.file_names()
         return found | {what for what, mark in marks.items() if any(mark in name for name in names)}
 
     assert len(traces()) == 13
