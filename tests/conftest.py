@@ -10,16 +10,18 @@ from tests.harness.portal import DistributedPortal, EmbeddedPortal, Portal, open
 from tests.harness.servers import running_postgres, running_rabbitmq  # noqa: E402
 
 LOG_LINES_SHOWN = 25
+# Each group is one worker's, so that what is dear to start is started once. The first that fits is taken.
+GROUPS = {
+    "broker": {"distributed", "rabbitmq"},
+    "browser": {"browser"},
+    "embedded": {"embedded", "reviewed", "shop"},
+}
 
 
 def pytest_itemcollected(item):
-    """Of three workers, one starts PostgreSQL, RabbitMQ and the distributed portal, and one the browser."""
     parameters = getattr(item, "callspec", None) and item.callspec.params.values()
     named = {*item.fixturenames, *(value for value in parameters or () if isinstance(value, str))}
-    needs_servers = named & {"distributed", "postgres", "postgresql", "rabbitmq"}
-    item.add_marker(
-        pytest.mark.xdist_group("servers" if needs_servers else "browser" if "browser" in named else "embedded")
-    )
+    item.add_marker(pytest.mark.xdist_group(next((name for name, needs in GROUPS.items() if named & needs), "rest")))
 
 
 @pytest.hookimpl(trylast=True)

@@ -2,6 +2,8 @@
 
 import secrets
 
+import pytest
+
 from modyard_contracts.services import SERVICES
 from tests.e2e.main_job import do_the_main_job
 from tests.harness import eventually, make_image, make_zip
@@ -38,6 +40,7 @@ def work_on(portal, listed):
     return counted
 
 
+@pytest.mark.usefixtures("rabbitmq")
 def test_two_replicas_of_every_service_work_on_s3_and_so_does_the_second_alone(start_portal, s3, tmp_path):
     # Only media and the node, which are left out here, see nginx's folder.
     apart = {
