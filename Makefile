@@ -37,7 +37,7 @@ lint: dev-packages
 	$(BIN)/lint-imports
 
 test: dev-packages system-packages
-	$(BIN)/pytest --numprocesses 4 --dist loadgroup $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup $(ARGS)
 
 interop: dev-packages system-packages
 	@test -d /usr/share/mediawiki && php -m 2>/dev/null | grep -q pdo_sqlite || sh scripts/install-system-packages.sh php-cli php-sqlite3 mediawiki

@@ -13,12 +13,13 @@ LOG_LINES_SHOWN = 25
 # Each group is one worker's, so that what is dear to start is started once. The first that fits is taken.
 GROUPS = {
     "broker": {"distributed", "rabbitmq"},
-    "browser": {"browser"},
-    "embedded": {"embedded", "reviewed", "shop"},
+    "embedded": {"embedded", "reviewed", "shop", "browser"},
 }
 
 
 def pytest_itemcollected(item):
+    if item.get_closest_marker("xdist_group"):
+        return
     parameters = getattr(item, "callspec", None) and item.callspec.params.values()
     named = {*item.fixturenames, *(value for value in parameters or () if isinstance(value, str))}
     item.add_marker(pytest.mark.xdist_group(next((name for name, needs in GROUPS.items() if named & needs), "rest")))

@@ -81,6 +81,9 @@ def test_a_backup_that_is_damaged_or_too_new_is_refused_before_anything_is_made(
     assert list(tmp_path.iterdir()) == [bad]
 
 
+@pytest.mark.parametrize(
+    "database_url", ["sqlite", pytest.param("postgresql", marks=pytest.mark.xdist_group("broker"))], indirect=True
+)
 def test_a_restore_that_fails_halfway_starts_no_portal_and_can_be_run_again(target, tmp_path, database_url, request):
     if database_url:
         broker_url = request.getfixturevalue("rabbitmq").fresh_url()
