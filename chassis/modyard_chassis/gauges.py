@@ -73,7 +73,8 @@ async def scrape() -> bytes:
 
 async def _in_time(reading: Awaitable[None]) -> None:
     with suppress(Unavailable, OSError):  # a time-out is an OSError
-        await asyncio.wait_for(reading, _PATIENCE)
+        async with asyncio.timeout(_PATIENCE):
+            await reading
 
 
 def _note_dependency(readings: Readings, service: str, dependency: str, *, up: bool) -> None:

@@ -1,8 +1,8 @@
 """Waiting, for loops that run as long as the service does."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterable
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from modyard_chassis.logs import log
@@ -10,13 +10,34 @@ from modyard_chassis.problems import Unavailable, minding_room
 
 T = TypeVar("T")
 
+_TIME_TO_CLEAN_UP = 5.0
+
+
+@contextmanager
+def cancellable() -> Iterator[None]:
+    """A task that is cancelled during the block leaves it cancelled, whatever the block returns or raises.
+
+    Libraries lose a cancellation that comes at the same moment as their answer, or put their own error in its place.
+    """
+    task = asyncio.current_task()
+    assert task
+    before = task.cancelling()
+    try:
+        yield
+    except Exception as error:
+        if task.cancelling() > before:
+            raise asyncio.CancelledError from error
+        raise
+    if task.cancelling() > before:
+        raise asyncio.CancelledError
+
 
 async def patiently(attempt: Callable[[], Awaitable[T]]) -> T:
     """Repeat `attempt` for as long as something that it needs is away, room on the disk included."""
     delay, said = 0.1, set[type]()
     while True:
         try:
-            with minding_room():
+            with cancellable(), minding_room():
                 return await attempt()
         except Unavailable as outage:
             # Once for each kind of cause, and not for the moment that services take to start side by side.
@@ -36,7 +57,10 @@ async def until(signal: asyncio.Event, *, at_most: float) -> None:
 
 
 async def cancel(tasks: Iterable[asyncio.Task[Any]]) -> None:
-    running = list(tasks)
-    for task in running:
-        task.cancel()
-    await asyncio.gather(*running, return_exceptions=True)
+    """End the tasks. One that runs on is asked again, since a library may have lost the first request."""
+    given = running = set(tasks)
+    while running:
+        for task in running:
+            task.cancel()
+        _, running = await asyncio.wait(running, timeout=_TIME_TO_CLEAN_UP)
+    await asyncio.gather(*given, return_exceptions=True)  # so that no failure is logged as never retrieved

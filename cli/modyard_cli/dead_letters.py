@@ -31,7 +31,7 @@ def show(
             for name in _chosen(queue):
                 letters = await bus.dead_letters(name, limit + 1)
                 for letter in letters[:limit]:
-                    print(json.dumps({"queue": name, "reason": letter.reason, **vars(letter.message)}))
+                    print(json.dumps({"queue": name, "reason": letter.failure, **vars(letter.message)}))
                 if len(letters) > limit:
                     print(f"{name} has more than these {limit}. Raise --limit to see them.", file=sys.stderr)
                 found |= bool(letters)

@@ -70,7 +70,8 @@ async def outbox_is_empty(runtime):
 
 
 async def next_of(queue):
-    return await asyncio.wait_for(queue.get(), 40)
+    async with asyncio.timeout(40):
+        return await queue.get()
 
 
 async def test_an_event_arrives_with_its_correlation_id_unless_its_transaction_is_rolled_back(settings):
@@ -123,7 +124,7 @@ async def test_a_failing_event_is_retried_then_set_aside_without_holding_up_othe
         assert await next_of(heard) == good
         [letter] = await soon(lambda: bus.dead_letters("mods", 10))
         assert attempts == [bad] * 3
-        assert "unlucky" in letter.reason
+        assert "unlucky" in letter.failure
         assert letter.message.content_type == SINGLE
         envelope = json.loads(letter.message.body)
         assert (envelope["specversion"], envelope["source"], envelope["type"]) == ("1.0", "/votes", bad.type)
@@ -141,7 +142,7 @@ async def test_an_unreadable_message_goes_straight_to_the_dead_letters(settings)
     async with running(settings, receiver(hear)) as (bus, _):
         await bus.publish([Message(VoteTotalsChanged.type, BATCH, "{not json")])
         [letter] = await soon(lambda: bus.dead_letters("mods", 10))
-        assert letter.reason.startswith("Unreadable")
+        assert letter.failure.startswith("Unreadable")
 
 
 @pytest.mark.parametrize("settings", ["rabbitmq"], indirect=True)

@@ -83,5 +83,6 @@ async def test_more_jobs_than_connections_all_run_on_both_replicas_but_never_at_
         opening = (opened_service(busy, tmp_path / name, url, database_connections=4) for name in "12")
         for runtime in [await stack.enter_async_context(one) for one in opening]:
             await stack.enter_async_context(runtime.working())
-        await asyncio.wait_for(all_done.wait(), 60)
+        async with asyncio.timeout(60):
+            await all_done.wait()
     assert overlaps == []

@@ -13,6 +13,7 @@ from modyard_chassis.bus.transport import Message
 from modyard_chassis.problems import Unavailable
 
 _FAILURE_HEADER = "x-modyard-failure"
+_DIAL_TIMEOUT = 10
 
 
 @contextmanager
@@ -28,9 +29,15 @@ def outages() -> Iterator[None]:
         raise Unavailable("broker") from error  # the library cancels what waits on a connection that it has lost
 
 
+async def dial(url: str) -> AbstractConnection:
+    async with asyncio.timeout(_DIAL_TIMEOUT):  # the library's own time-out can lose a cancellation
+        return await aio_pika.connect(url)
+
+
 async def hang_up(connection: AbstractConnection) -> None:
     with suppress(Unavailable), outages():
-        await asyncio.wait_for(connection.close(), 2)
+        async with asyncio.timeout(2):
+            await connection.close()
 
 
 def to_amqp(message: Message, failure: str | None = None) -> aio_pika.Message:

@@ -14,7 +14,6 @@ from modyard_chassis.bus.transport import (
     IN_FLIGHT,
     STREAMED,
     Backlog,
-    DeadLetter,
     Delivery,
     Entry,
     Message,
@@ -95,11 +94,11 @@ class LocalBus:
     def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
         return read_journal(self._database, start, follow=follow)
 
-    async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
+    async def dead_letters(self, queue: str, limit: int) -> list[Delivery]:
         dead = select(deliveries).where(deliveries.c.queue == queue, deliveries.c.failure.is_not(None))
         async with self._database.connect() as connection:
             rows = await connection.execute(dead.order_by(deliveries.c.id).limit(limit))
-        return [DeadLetter(_message(row), row.failure) for row in rows]
+        return [Delivery(queue, _message(row), row.failure) for row in rows]
 
     async def replay(self, queue: str) -> int:
         dead = deliveries.c.queue == queue, deliveries.c.failure.is_not(None)

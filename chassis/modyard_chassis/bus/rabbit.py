@@ -6,10 +6,9 @@ from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppres
 from functools import partial
 from uuid import uuid4
 
-import aio_pika
 from aio_pika.abc import AbstractChannel, AbstractConnection, AbstractIncomingMessage
 
-from modyard_chassis.bus.amqp import borrow, census, failure_of, from_amqp, hang_up, outages, to_amqp
+from modyard_chassis.bus.amqp import borrow, census, dial, failure_of, from_amqp, hang_up, outages, to_amqp
 from modyard_chassis.bus.draining import PROBE, answer_probe, borrowing_undelivered
 from modyard_chassis.bus.stream import declare_stream, read_stream
 from modyard_chassis.bus.topology import dead_queue_name, declare_all, declare_queue, queue_name
@@ -17,7 +16,6 @@ from modyard_chassis.bus.transport import (
     IN_FLIGHT,
     STREAMED,
     Backlog,
-    DeadLetter,
     Delivery,
     Entry,
     Message,
@@ -27,11 +25,11 @@ from modyard_chassis.bus.transport import (
 )
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.settings import Settings
-from modyard_chassis.waiting import cancel, patiently
+from modyard_chassis.waiting import cancel, cancellable, patiently
 from modyard_contracts.envelope import EXCHANGE
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
-_TIMEOUT = 10
+_TIMEOUT = 30
 _ROLL_CALL_EVERY = 2.0
 _ROLL_CALLS_MISSED = 3
 _ALL_QUEUES = (*map(queue_name, QUEUES), *map(dead_queue_name, (*QUEUES, *INSTANCE_QUEUES)))
@@ -111,18 +109,18 @@ class RabbitBus:
 
     async def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
         with outages():
-            connection = await aio_pika.connect(self._url, timeout=_TIMEOUT)  # a reader may not declare anything
+            connection = await dial(self._url)  # a reader may not declare anything
             try:
                 async for offset, incoming in read_stream(await connection.channel(), start, follow=follow):
                     yield Entry(offset, from_amqp(incoming))
             finally:
                 await hang_up(connection)
 
-    async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]:
+    async def dead_letters(self, queue: str, limit: int) -> list[Delivery]:
         letters = []
         async with self._channel() as channel:  # unacknowledged, they go back when it closes
             async for incoming in borrow(channel, dead_queue_name(queue), limit):
-                letters.append(DeadLetter(from_amqp(incoming), failure_of(incoming)))
+                letters.append(Delivery(queue, from_amqp(incoming), failure_of(incoming)))
         return letters
 
     async def replay(self, queue: str) -> int:
@@ -210,7 +208,7 @@ class RabbitBus:
                         await self._close_publisher()
                         self._publisher = await self._connect()
                     channel = self._publisher[1]
-                async with asyncio.timeout(3 * _TIMEOUT):
+                async with asyncio.timeout(_TIMEOUT):
                     yield channel
         except Unavailable:
             await self._close_publisher()
@@ -226,12 +224,13 @@ class RabbitBus:
                 await hang_up(connection)
 
     async def _connect(self) -> tuple[AbstractConnection, AbstractChannel]:
-        connection = await aio_pika.connect(self._url, timeout=_TIMEOUT)
+        connection = await dial(self._url)
         try:
-            async with asyncio.timeout(3 * _TIMEOUT):
-                channel = await connection.channel(publisher_confirms=True, on_return_raises=True)
-                await declare_all(channel)
-                await declare_stream(connection, self._settings)
+            async with asyncio.timeout(_TIMEOUT):
+                with cancellable():
+                    channel = await connection.channel(publisher_confirms=True, on_return_raises=True)
+                    await declare_all(channel)
+                    await declare_stream(connection, self._settings)
         except BaseException:
             await hang_up(connection)
             raise
@@ -247,8 +246,9 @@ async def _watch(channel: AbstractChannel, queue: str, cut_off: asyncio.Event) -
     missed = 0
     while missed < _ROLL_CALLS_MISSED:
         with suppress(TimeoutError):
-            await asyncio.wait_for(cut_off.wait(), _ROLL_CALL_EVERY)
+            async with asyncio.timeout(_ROLL_CALL_EVERY):
+                await cut_off.wait()
             return
-        async with asyncio.timeout(3 * _TIMEOUT):
+        async with asyncio.timeout(_TIMEOUT):
             _, consumers = await census(channel, queue)
         missed = 0 if consumers else missed + 1

@@ -61,7 +61,8 @@ async def read_stream(
     await stream.consume(arrived.put, arguments={OFFSET: start})
     while True:
         try:
-            incoming = await asyncio.wait_for(arrived.get(), None if follow else _QUIET)
+            async with asyncio.timeout(None if follow else _QUIET):
+                incoming = await arrived.get()
         except TimeoutError:
             return
         if incoming is None:

@@ -31,12 +31,6 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class DeadLetter:
-    message: Message
-    reason: str
-
-
-@dataclass(frozen=True)
 class Backlog:
     waiting: int
     dead: int
@@ -72,7 +66,7 @@ class Bus(Protocol):
     def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
         """The analytics stream in order: up to its present end, or with `follow` for ever."""
 
-    async def dead_letters(self, queue: str, limit: int) -> list[DeadLetter]: ...
+    async def dead_letters(self, queue: str, limit: int) -> list[Delivery]: ...
 
     async def replay(self, queue: str) -> int:
         """Put the dead letters back in their queue, and say how many they were."""

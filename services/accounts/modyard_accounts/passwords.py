@@ -39,7 +39,8 @@ class Passwords:
     @asynccontextmanager
     async def turn(self) -> AsyncIterator[Hasher]:
         try:
-            await asyncio.wait_for(self._free.acquire(), _LONGEST_WAIT)
+            async with asyncio.timeout(_LONGEST_WAIT):
+                await self._free.acquire()
         except TimeoutError:
             detail = "Too many people are signing in just now. Try again in a moment."
             raise Problem("busy", detail, status=503, headers={"Retry-After": "5"}) from None

@@ -51,7 +51,8 @@ async def inspect(path: Path, listing: Path, settings: UploadSettings, *, second
     thread = ThreadPoolExecutor(1, "inspection")
     talking = asyncio.wrap_future(thread.submit(child.communicate))
     try:
-        output, errors = await asyncio.wait_for(asyncio.shield(talking), seconds)
+        async with asyncio.timeout(seconds):
+            output, errors = await asyncio.shield(talking)
     finally:
         child.kill()
         thread.shutdown(wait=False)

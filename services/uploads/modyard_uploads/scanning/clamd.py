@@ -15,7 +15,8 @@ async def instream(address: str, chunks: AsyncIterable[bytes], *, seconds: float
     with await asyncio.to_thread(_connect, address) as connection:
 
         async def send(data: bytes) -> None:
-            await asyncio.wait_for(loop.sock_sendall(connection, data), seconds)
+            async with asyncio.timeout(seconds):
+                await loop.sock_sendall(connection, data)
 
         # At its size limit clamd answers and hangs up. A bare socket still yields the answer; streams do not.
         with suppress(ConnectionError):
