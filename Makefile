@@ -63,7 +63,7 @@ promise: runtime-packages
 	@$(BIN)/python -m modyard_cli.promise contracts/released
 
 lock:
-	@sh scripts/lock-packages.sh $(ARGS)
+	@sh scripts/pin-packages.sh $(ARGS)
 
 runtime-packages:
 	@sh scripts/install-python-packages.sh requirements.txt

@@ -140,9 +140,7 @@ class Database:
     async def turn(self, task: str) -> AsyncIterator[bool]:
         """Whether this replica is the one to do `task` now. The turn ends with the block, or with the process."""
         if self.is_sqlite:
-            # Only a local database is ever shared by replicas.
-            lock = Path(f"{self._engine.url.database}.{task}.lock")
-            async with locked_if_free(lock) if self.schema.local else nullcontext(True) as ours:
+            async with locked_if_free(Path(f"{self._engine.url.database}.{task}.lock")) as ours:
                 yield ours
             return
         async with self.write() as transaction:
@@ -150,7 +148,10 @@ class Database:
 
     @asynccontextmanager
     async def job_turn(self, job: str) -> AsyncIterator[bool]:
-        """A turn holds a connection and its job needs another, so jobs that all began at once could starve."""
+        if self.is_sqlite and not self.schema.local:  # the embedded profile has no replicas
+            yield True
+            return
+        # A turn holds a connection and its job needs another, so jobs that all began at once could starve.
         async with nullcontext() if self.is_sqlite else self._job_turns, self.turn(job) as ours:
             yield ours
 

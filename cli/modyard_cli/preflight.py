@@ -11,13 +11,13 @@ from pathlib import Path
 
 from modyard_chassis.refusals import stop_if_broker_refuses
 from modyard_chassis.settings import SettingError, Settings
+from modyard_cli.catalog import service_named
 from modyard_contracts.services import SERVICES
 
 _PREFIX = "MODYARD_"
 # What Kubernetes and Docker's links say about a neighbour called modyard or modyard-something.
 _FROM_THE_PLATFORM = re.compile(r"(?:^|_)(?:SERVICE_HOST$|SERVICE_PORT|PORT_[0-9]+_(?:TCP|UDP|SCTP)|ENV_)")
 _FOR_BACKUPS = {f"{service.upper()}_DATABASE_URL" for service in SERVICES}
-_KEEP_BLOBS = {"uploads", "mods", "media", "folders"}
 
 
 def setting_names() -> set[str]:
@@ -51,7 +51,8 @@ async def check_surroundings(settings: Settings, services: Collection[str]) -> N
 
 def check_folders(settings: Settings, services: Collection[str]) -> None:
     """Some are first written to long after the start."""
-    for folder in (".", *services, *(["blobs"] if _KEEP_BLOBS.intersection(services) else [])):
+    keeps_blobs = any(service_named(name).keeps_blobs for name in services)
+    for folder in (".", *services, *(["blobs"] if keeps_blobs else [])):
         _require_writable("MODYARD_DATA (--data)", settings.data / folder)
     if "mods" in services and settings.archive_dir:
         _require_writable("MODYARD_ARCHIVE_DIR", settings.archive_dir)

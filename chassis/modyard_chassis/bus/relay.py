@@ -1,18 +1,17 @@
 """From the outbox to the bus. A row goes only after the bus has confirmed it, so a crash repeats and never loses."""
 
-from contextlib import AbstractAsyncContextManager
 from functools import partial
-from pathlib import Path
 
 from sqlalchemy import delete, select
 
 from modyard_chassis import metrics
 from modyard_chassis.bus.transport import Bus, Message
 from modyard_chassis.database import Database
-from modyard_chassis.file_locks import locked_if_free
 from modyard_chassis.outbox import OUTBOX
 from modyard_chassis.waiting import patiently, until
 
+RELAY = "relay"
+"""While a backup has this turn, events stay in the outbox."""
 _AT_ONCE = 100
 
 
@@ -22,20 +21,13 @@ async def relay(database: Database, bus: Bus) -> None:
             await until(database.emitted, at_most=5)  # a command or a replica that died may have left rows too
 
 
-def relay_turn(database: Database) -> AbstractAsyncContextManager[bool]:
-    """While a backup has the turn, events stay in the outbox. On SQLite too it must hold across processes."""
-    if database.is_sqlite:
-        return locked_if_free(Path(f"{database.engine.url.database}.relay.lock"))
-    return database.turn("relay")
-
-
 async def _publish_some(database: Database, bus: Bus) -> bool:
     service = database.schema.name
     async with database.connect() as connection:
         waiting = await connection.scalar(select(OUTBOX.c.id).limit(1))
     if waiting is None:
         return False
-    async with relay_turn(database) as ours:
+    async with database.turn(RELAY) as ours:
         if not ours:
             return False
         async with database.connect() as connection:

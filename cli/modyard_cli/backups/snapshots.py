@@ -15,7 +15,7 @@ from sqlalchemy import Row, Select, Table, TextClause, event, inspect, select, t
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncSession
 from sqlalchemy.orm import ORMExecuteState
 
-from modyard_chassis.bus.relay import relay_turn
+from modyard_chassis.bus.relay import RELAY
 from modyard_chassis.bus.transport import Bus, Delivery, Stuck
 from modyard_chassis.data_format import database_stamp, require_usable
 from modyard_chassis.database import Database
@@ -155,7 +155,7 @@ async def _in_time(deadline: float, obstacle: str) -> AsyncIterator[None]:
 async def _stop_relay(home: Home, until: AsyncExitStack) -> None:
     while True:
         async with AsyncExitStack() as attempt:
-            if await attempt.enter_async_context(relay_turn(home.database)):
+            if await attempt.enter_async_context(home.database.turn(RELAY)):
                 until.push_async_exit(attempt.pop_all())
                 return
         await asyncio.sleep(0.005)
