@@ -1,4 +1,6 @@
 import contextlib
+import gc
+import os
 import secrets
 
 import pytest
@@ -7,6 +9,7 @@ pytest.register_assert_rewrite("tests.harness")
 
 from tests.harness.chromium import running_chromium  # noqa: E402
 from tests.harness.portal import DistributedPortal, EmbeddedPortal, Portal, opened  # noqa: E402
+from tests.harness.scratch import MEMORY, fits_in_memory  # noqa: E402
 from tests.harness.servers import running_postgres, running_rabbitmq  # noqa: E402
 
 LOG_LINES_SHOWN = 25
@@ -15,6 +18,11 @@ GROUPS = {
     "broker": {"distributed", "rabbitmq"},
     "embedded": {"embedded", "reviewed", "shop", "browser"},
 }
+
+
+def pytest_configure():
+    if fits_in_memory():
+        os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY))
 
 
 def pytest_itemcollected(item):
@@ -29,6 +37,10 @@ def pytest_itemcollected(item):
 def pytest_collection_modifyitems(items):
     # Playwright keeps an event loop running in the main thread, after which no async test can start its own.
     items.sort(key=lambda item: "browser" in item.fixturenames)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks through all that was imported
 
 
 @pytest.hookimpl(wrapper=True)
