@@ -163,6 +163,6 @@ def browser():
 def page(browser):
     """A page with its own cookies."""
     context = browser.new_context()
-    context.set_default_timeout(15_000)
+    context.set_default_timeout(30_000)
     yield context.new_page()
     context.close()

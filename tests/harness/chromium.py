@@ -3,7 +3,7 @@
 import contextlib
 import shutil
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 # The headless shell is Chromium without its own user interface, and opens a page for a third of the work.
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
@@ -22,6 +22,7 @@ FLAGS = [
 def running_chromium():
     program = next(filter(None, map(shutil.which, PROGRAMS)), None)
     assert program, "Chromium is not installed. Install it (on Debian: sudo apt install chromium-headless-shell)."
+    expect.set_options(timeout=30_000)  # on a busy machine, the default of 5 s fails what is only slow
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
         try:

@@ -60,7 +60,7 @@ class Editor:
 
     def uploaded(self, *names):
         for name in names:
-            expect(self.group(name)).to_contain_text("Uploaded", timeout=20_000)
+            expect(self.group(name)).to_contain_text("Uploaded")
 
     def hold_chunks(self, *, beyond=-1):
         """Keeps back each chunk that begins past an offset. Returns the list of them."""

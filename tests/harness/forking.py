@@ -10,10 +10,15 @@ import sys
 import tempfile
 from pathlib import Path
 
+from modyard_cli.stack import ports
 from modyard_cli.stack.service import MODYARD, ServiceProcess
 
 _forks = multiprocessing.get_context("forkserver")
 _forks.set_forkserver_preload(["tests.harness.preloaded"])
+
+# A stopped part's port looks free to the other workers. So each has ports of its own, and so have its forks.
+if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+    ports._PRIVATE_PORTS = ports._PRIVATE_PORTS[int(worker[2:]) :: int(os.environ["PYTEST_XDIST_WORKER_COUNT"])]
 
 
 class Forked:

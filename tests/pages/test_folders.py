@@ -11,7 +11,7 @@ from tests.harness.user import succeeded
 @pytest.fixture
 def scriptless(browser):
     context = browser.new_context(java_script_enabled=False)
-    context.set_default_timeout(15_000)
+    context.set_default_timeout(30_000)
     yield context.new_page()
     context.close()
 
@@ -38,12 +38,12 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     follow(page, MARKUP)
     folder = page.url
     page.get_by_label("Drop files here").set_input_files([build, plan])
-    expect(page.get_by_role("row").filter(has_text=plan.name)).to_contain_text("12 bytes", timeout=20_000)
-    expect(page.get_by_role("row").filter(has_text="build.zip")).to_contain_text("Zip archive", timeout=20_000)
+    expect(page.get_by_role("row").filter(has_text=plan.name)).to_contain_text("12 bytes")
+    expect(page.get_by_role("row").filter(has_text="build.zip")).to_contain_text("Zip archive")
     build.write_bytes(make_zip(seed=2))
     page.get_by_label("Drop files here").set_input_files(build)
     as_version = page.get_by_role("listitem", name="build.zip").get_by_role("button", name="Add as new version")
-    expect(as_version).to_be_visible(timeout=20_000)
+    expect(as_version).to_be_visible()
     shows(page, "A file with this title is here already.")
     with page.expect_response("**/versions"):
         as_version.click()
@@ -78,7 +78,7 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     page.get_by_label("Drop a file here").set_input_files(build)
     page.get_by_label("Notes").fill(MARKUP)
     page.get_by_role("button", name="Upload version").click()
-    expect(page.get_by_role("listitem", name="Version 3")).to_contain_text(MARKUP, timeout=20_000)
+    expect(page.get_by_role("listitem", name="Version 3")).to_contain_text(MARKUP)
     submit(page, "Make live: version 2")
     shows(page, "That version is live")
     other.goto(file)
@@ -110,7 +110,7 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     choose_action(page, "version 3", "Send to a mod")
     sheet.get_by_role("button", name="Send to the editor").click()
     page.wait_for_url(f"**/edit-mod/{mod['id']}*")
-    expect(page.get_by_role("group", name="build.zip", exact=True)).to_contain_text("Uploaded", timeout=20_000)
+    expect(page.get_by_role("group", name="build.zip", exact=True)).to_contain_text("Uploaded")
     assert faults == []
 
 

@@ -36,7 +36,7 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     choose(page, "Add zip files", tmp_path / "lighthouse.zip", archive)
     choose(page, "Add images", tmp_path / "lamp.jpg", make_image(format="JPEG"))
     choose(page, "Choose a background", tmp_path / "sea.png", make_image())
-    expect(page.get_by_text("Uploaded ·")).to_have_count(3, timeout=15_000)
+    expect(page.get_by_text("Uploaded ·")).to_have_count(3)
     assert len(chunks) == 4, "two for the zip, and one for each picture"
     page.get_by_label("Version", exact=True).fill("1.10")
     page.get_by_label("Published").check()

@@ -155,7 +155,7 @@ def test_files_are_reordered_by_keyboard_mouse_and_touch(editor, page):
         page.keyboard.press("ArrowDown")
         expect(page.locator("[data-part=announcer]")).to_have_text(f"a.zip is now {place} of 3.")
     editor.choose({"b.zip": make_zip(seed=9)})  # it replaces one that the order names
-    expect(page.get_by_text("Uploaded ·")).to_be_visible(timeout=20_000)
+    expect(page.get_by_text("Uploaded ·")).to_be_visible()
 
     editor.button("Move z").drag_to(editor.group("x"))
     touches = page.context.new_cdp_session(page)

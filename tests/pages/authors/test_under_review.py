@@ -45,7 +45,7 @@ def test_an_author_is_told_of_the_wait_and_the_refusal_and_sends_a_correction(ed
     expect(row).to_contain_text("send it again under the same name, as version 1.0")
     assert_accessible(page)
     editor.choose({"My first.zip": make_zip(seed=8)})
-    expect(page.get_by_text("Uploaded ·")).to_be_visible(timeout=20_000)
+    expect(page.get_by_text("Uploaded ·")).to_be_visible()
     [corrected] = editor.save()["files"]
     assert (corrected["version"], corrected["review"]) == ("1.0", "waiting")
 

@@ -18,8 +18,8 @@ def test_files_from_elsewhere_wait_until_they_are_added_and_saved_or_discarded(e
     address = f"{portal.url}/mod-management/edit-mod/{mod['id']}"
 
     editor.open(mod)
-    expect(editor.group("Waiting: rover.zip")).to_contain_text("Ready", timeout=20_000)
-    expect(editor.group(f"Waiting: {MARKUP}")).to_contain_text("not a zip", timeout=20_000)
+    expect(editor.group("Waiting: rover.zip")).to_contain_text("Ready")
+    expect(editor.group(f"Waiting: {MARKUP}")).to_contain_text("not a zip")
     expect(page.get_by_text("from-another-tab.zip")).to_have_count(0)
     expect(page.get_by_text("No changes yet")).to_be_visible()
     assert_accessible(page)

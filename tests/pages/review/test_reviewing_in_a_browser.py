@@ -46,7 +46,7 @@ def test_an_upload_is_refused_corrected_approved_and_downloaded(reviewed, browse
     shows(editor.page, f"Leave out the installer. {MARKUP}")
     editor.open(mod)
     editor.choose({"tides.zip": corrected})
-    expect(editor.page.get_by_text("Uploaded ·")).to_be_visible(timeout=20_000)
+    expect(editor.page.get_by_text("Uploaded ·")).to_be_visible()
     assert editor.save()["status"] == "waiting"
 
     open_from_queue(reviewer, mod["title"])
