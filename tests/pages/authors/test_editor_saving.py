@@ -204,7 +204,7 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     assert "alert" not in editor.warnings
 
 
-def test_the_texts_can_be_edited_without_javascript(browser, embedded, mod_author):
+def test_the_texts_can_be_edited_without_javascript_even_if_the_sign_in_ends(browser, embedded, mod_author):
     mod = mod_author.create_mod()
     with browser.new_context(java_script_enabled=False) as context:
         page = context.new_page()
@@ -216,7 +216,11 @@ def test_the_texts_can_be_edited_without_javascript(browser, embedded, mod_autho
         page.get_by_role("button", name="Save").click()
         expect(page.get_by_label("Website")).to_have_accessible_description(NOT_AN_ADDRESS)
         page.get_by_label("Website").fill("https://example.org")
+        context.clear_cookies()
         page.get_by_role("button", name="Save").click()
+        expect(page.get_by_role("heading", name="You are signed out")).to_be_visible()
+        sign_in(page, embedded, mod_author)
+        page.get_by_role("button", name="Send again").click()
         page.wait_for_url(f"**/mods/{mod['slug']}")
     saved = mod_author.mod(mod)
     assert (saved["description"], saved["license"], saved["website"]) == ("Two\nlines", MARKUP, "https://example.org")

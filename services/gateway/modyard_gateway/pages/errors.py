@@ -4,6 +4,7 @@ from fastapi import Request, Response
 
 from modyard_chassis.problems import Problem
 from modyard_chassis.web.errors import problem_response
+from modyard_gateway.pages.forms import to_send_again
 from modyard_gateway.pages.links import link
 from modyard_gateway.pages.visit import visit_of
 
@@ -23,6 +24,8 @@ async def show_problem(request: Request, problem: Problem) -> Response:
         return problem_response(problem)
     visit = await visit_of(request)
     if problem.status == 401:
+        if form := to_send_again(request):
+            return visit.show("design/signed_out.html", status=403, form=form)  # a 401 would need a challenge
         return visit.redirect(link("/sign-in", next=visit.address))
     response = visit.show(
         "design/problem.html",

@@ -8,6 +8,7 @@ from fastapi import Depends, Request
 from modyard_chassis.problems import Problem
 
 _MAX_FIELDS = 5000
+_KEPT = "modyard.posted"
 
 
 class Form:
@@ -30,6 +31,9 @@ class Form:
     def pick(self, *names: str) -> dict[str, str]:
         return {name: self.value(name) for name in names}
 
+    def fields(self) -> list[tuple[str, str]]:
+        return [(name, value) for name, values in self._values.items() for value in values]
+
     def replace(self, name: str, value: str) -> None:
         self._values[name] = [value]
 
@@ -47,10 +51,18 @@ class Form:
             self.complaints.append(problem.detail)
 
 
-async def _posted(request: Request) -> Form:
-    async with request.form(max_files=0, max_fields=_MAX_FIELDS) as fields:
-        # Browsers send every line break as CRLF, which would count twice against a limit.
-        return Form((name, str(value).replace("\r\n", "\n")) for name, value in fields.multi_items())
+async def posted(request: Request) -> Form:
+    if _KEPT not in request.scope:
+        async with request.form(max_files=0, max_fields=_MAX_FIELDS) as fields:
+            # Browsers send every line break as CRLF, which would count twice against a limit.
+            request.scope[_KEPT] = [(name, str(value).replace("\r\n", "\n")) for name, value in fields.multi_items()]
+    return Form(request.scope[_KEPT])
 
 
-Posted = Annotated[Form, Depends(_posted)]
+def to_send_again(request: Request) -> Form | None:
+    """What was posted, for an error page, which cannot read the request any more. No page repeats a password."""
+    fields = request.scope.get(_KEPT)
+    return None if fields is None or any("password" in name for name, _ in fields) else Form(fields)
+
+
+Posted = Annotated[Form, Depends(posted)]

@@ -9,7 +9,7 @@ from modyard_gateway.pages.forms import Form
 
 @contextmanager
 def refusals_on(form: Form, *beside: str) -> Iterator[None]:
-    """A refusal ends the block and marks the form. A sign-in that has ended still leads to the sign-in page."""
+    """A refusal ends the block and marks the form. A sign-in that has ended is left to the error page."""
     try:
         yield
     except Problem as problem:

@@ -12,6 +12,7 @@ from modyard_chassis.peers import Reply
 from modyard_chassis.problems import NotSignedIn, Problem, ProblemDocument, Unavailable
 from modyard_chassis.web.dependencies import client_address, credential_of, runtime_of, viewer_of
 from modyard_contracts.accounts import SESSION_COOKIE, Identity
+from modyard_gateway.pages.forms import posted
 from modyard_gateway.pages.links import link
 from modyard_gateway.pages.templates import Templates
 from modyard_gateway.routing import route_for
@@ -151,6 +152,8 @@ async def _signed_in_visit(request: Request) -> Visit:
     if visit.accounts_down:
         raise Unavailable("accounts service")
     if visit.viewer is None:
+        if request.method == "POST":
+            await posted(request)  # so that the error page can keep it
         raise NotSignedIn("not_signed_in", "Sign in, and try again.")
     return visit
 

@@ -1,0 +1,54 @@
+"""A form that is sent after its sign-in has ended."""
+
+import re
+from html import unescape
+from uuid import uuid4
+
+from fastapi.routing import iter_route_contexts
+
+from modyard_gateway.pages.router import PageRouter
+from modyard_gateway.service import service
+from tests.harness.editor import sign_in
+from tests.harness.forms import MARKUP, shows, submit
+
+TYPED = f"Two\nlines {MARKUP}"
+# These need no sign-in, or have no text. A thread has its own answer, which its own tests see to.
+OTHERS = r"/(sign-|setup|theme|(forgot|reset)-password|mods/{slug}/(vote|discussion|comments|reviews))"
+
+
+def addresses_of_forms():
+    routes = iter_route_contexts([r for each in service.routers if isinstance(each, PageRouter) for r in each.routes])
+    paths = {route.path for route in routes if "POST" in route.methods and not re.match(OTHERS, route.path)}
+    return sorted(re.sub(r"{.*?}", str(uuid4()), re.sub(r"{\w+:int}", "1", path)) for path in paths)
+
+
+def test_every_form_keeps_what_was_typed_but_never_a_password(shop):
+    visitor, addresses = shop.anonymous(), addresses_of_forms()
+    assert len(addresses) > 40
+    for address in addresses:
+        answer = visitor.post(address, data={"text": TYPED, "tags": ["a", "b"]})
+        kept = re.findall(r'<input type="hidden" name="(text|tags)" value="([^"<]*)">', answer.text)
+        assert [unescape(value) for _, value in kept] == [TYPED, "a", "b"], address
+        assert answer.headers["cache-control"] == "no-store"
+    answer = visitor.post("/account/password", data={"password": "old secret", "new_password": "new secret"})
+    assert answer.headers["location"].startswith("/sign-in")
+
+
+def test_another_site_cannot_prepare_a_form_to_be_sent_again(embedded):
+    answer = embedded.anonymous().post("/groups", data={"name": "planted"}, headers={"Sec-Fetch-Site": "cross-site"})
+    assert answer.status_code == 403
+    assert "planted" not in answer.text
+
+
+def test_a_form_is_sent_again_after_signing_in_in_another_tab(embedded, page):
+    author = embedded.member()
+    sign_in(page, embedded, author)
+    page.goto(f"{embedded.url}/mod-management")
+    page.context.clear_cookies()
+    submit(page, "Create", title=MARKUP)
+    shows(page, "You are signed out")
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="Sign in in another tab").click()
+    submit(opened.value, "Sign in", username=author.username, password=author.password)
+    submit(page, "Send again")
+    assert page.get_by_label("Title").input_value() == MARKUP
