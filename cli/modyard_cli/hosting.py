@@ -24,6 +24,7 @@ from modyard_chassis.web.server import listen
 from modyard_cli import openapi
 from modyard_cli.catalog import service_named
 from modyard_cli.failure import Failure
+from modyard_cli.own_databases import with_database_of
 from modyard_contracts import asyncapi
 
 T = TypeVar("T")
@@ -84,7 +85,7 @@ async def opened_database(service: str, settings: Settings) -> AsyncIterator[Dat
     schema = service_named(service).schema
     if schema is None:
         raise Failure(f"The {service} service has no database.")
-    database = Database(schema, settings)
+    database = Database(schema, with_database_of(service, settings))
     try:
         await migrate(database)
         yield database

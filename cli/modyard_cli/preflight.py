@@ -12,12 +12,12 @@ from pathlib import Path
 from modyard_chassis.refusals import stop_if_broker_refuses
 from modyard_chassis.settings import SettingError, Settings
 from modyard_cli.catalog import service_named
+from modyard_cli.own_databases import own_database_setting
 from modyard_contracts.services import SERVICES
 
 _PREFIX = "MODYARD_"
 # What Kubernetes and Docker's links say about a neighbour called modyard or modyard-something.
 _FROM_THE_PLATFORM = re.compile(r"(?:^|_)(?:SERVICE_HOST$|SERVICE_PORT|PORT_[0-9]+_(?:TCP|UDP|SCTP)|ENV_)")
-_FOR_BACKUPS = {f"{service.upper()}_DATABASE_URL" for service in SERVICES}
 
 
 def setting_names() -> set[str]:
@@ -30,7 +30,7 @@ def setting_names() -> set[str]:
 
 def check_names(environment: Mapping[str, str] = os.environ) -> None:
     """A name that is like none of ours may be a script's own, or a later version's, and is only remarked on."""
-    known = setting_names() | _FOR_BACKUPS
+    known = setting_names() | {own_database_setting(service).removeprefix(_PREFIX) for service in SERVICES}
     for variable, value in sorted(environment.items()):
         name = variable.upper().removeprefix(_PREFIX)
         if not variable.upper().startswith(_PREFIX) or name in known or not value:

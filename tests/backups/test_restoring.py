@@ -103,6 +103,19 @@ def test_a_restore_that_fails_halfway_starts_no_portal_and_can_be_run_again(targ
     assert "Clean" in target.command("check").stdout
 
 
+def test_commands_find_a_service_that_has_a_database_of_its_own(target, tmp_path, postgres, rabbitmq):
+    target.env |= {"MODYARD_DATABASE_URL": postgres.fresh_url(), "MODYARD_BROKER_URL": rabbitmq.fresh_url()}
+    own = {f"MODYARD_{service}_DATABASE_URL": postgres.fresh_url() for service in ("ACCOUNTS", "VOTES")}
+    target.env |= own
+    target.command("restore", SAMPLE)
+    assert "Clean" in target.command("check").stdout
+    assert "/reset-password" in target.command("user", "reset-link", "author").stdout
+    assert target.command("backup", tmp_path / "again.zip").stderr == ""
+    del target.env["MODYARD_VOTES_DATABASE_URL"]
+    for command in (("check",), ("backup", tmp_path / "partial.zip")):
+        assert "name it in MODYARD_VOTES_DATABASE_URL" in refusal(target, *command)
+
+
 def test_no_command_touches_a_folder_of_a_newer_format(target, tmp_path):
     target.data.mkdir()
     (target.data / "format.json").write_text(json.dumps({"version": FORMAT + 1}))

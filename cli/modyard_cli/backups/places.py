@@ -11,9 +11,10 @@ from pathlib import Path
 from modyard_chassis.blobs import Blobs, archive_of, blobs_of
 from modyard_chassis.database import Database, Schema
 from modyard_chassis.service import Service
-from modyard_chassis.settings import SettingError, Settings, load
+from modyard_chassis.settings import Settings, load
 from modyard_cli.catalog import all_services
 from modyard_cli.failure import Failure
+from modyard_cli.own_databases import with_database_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,20 +67,9 @@ async def places_of(settings: Settings) -> AsyncIterator[Places]:
         homes = []
         for service in all_services():
             if service.schema:
-                url = None if service.schema.local else _own_database(service.name) or settings.database_url
+                url = None if service.schema.local else with_database_of(service.name, settings).database_url
                 homes.append(Home(service, service.schema, settings.model_copy(update={"database_url": url}), stack))
         yield Places(settings, homes, {"blobs": blobs_of(settings), "archive": archive_of(settings)})
-
-
-def own_database_setting(service: str) -> str:
-    return f"MODYARD_{service.upper()}_DATABASE_URL"
-
-
-def _own_database(service: str) -> str | None:
-    url = os.environ.get(setting := own_database_setting(service))
-    if url and not url.startswith(("postgres://", "postgresql://")):
-        raise SettingError(f"{setting} is wrong: it should begin with postgresql://")
-    return url
 
 
 @contextmanager

@@ -21,9 +21,10 @@ from modyard_chassis.data_format import database_stamp, require_usable
 from modyard_chassis.database import Database
 from modyard_chassis.inventory import ExpectedBlob
 from modyard_chassis.migrating import revisions
-from modyard_cli.backups.places import Home, Places, own_database_setting
+from modyard_cli.backups.places import Home, Places
 from modyard_cli.backups.rows import Shape, line_of
 from modyard_cli.failure import Failure
+from modyard_cli.own_databases import own_database_setting
 
 _PAGE_BYTES = 4 << 20
 _PAGE_ROWS = 2000

@@ -17,6 +17,7 @@ from modyard_cli.check.stores import Stores
 from modyard_cli.check.survey import Survey
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import opened_bus
+from modyard_cli.own_databases import own_database_setting, with_database_of
 from modyard_cli.running import is_running, settings_of
 
 _ADVICE: dict[tuple[Kind, bool], str] = {
@@ -60,11 +61,12 @@ async def _databases(settings: Settings) -> AsyncIterator[dict[str, Database]]:
                 continue
             nothing = Failure(
                 f"There is no portal in {settings.data}: it has no {service.name} database. "
-                "Name its folder with --data, and for a distributed one set MODYARD_DATABASE_URL."
+                "Name its folder with --data, and for a distributed one set MODYARD_DATABASE_URL. "
+                f"If that service has a database of its own, name it in {own_database_setting(service.name)}."
             )
             if not settings.database_url and not service.schema.file_in(settings.data).is_file():
                 raise nothing
-            databases[service.name] = database = Database(service.schema, settings)
+            databases[service.name] = database = Database(service.schema, with_database_of(service.name, settings))
             stack.push_async_callback(database.close)
             if not database.is_sqlite:
                 async with database.connect() as connection:
