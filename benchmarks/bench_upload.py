@@ -94,7 +94,9 @@ def _send(portal: Portal, author: User, location: str, source: Path) -> None:
 
 
 def _wait_until_ready(author: User, location: str) -> None:
-    slot = eventually(lambda: (slot := author.get(location).json())["state"] != "checking" and slot, timeout=300)
+    slot = eventually(
+        lambda: (slot := author.get(location).json())["state"] != "checking" and slot, timeout=300, interval=0.05
+    )
     assert slot["state"] == "ready", slot["reason"]
 
 

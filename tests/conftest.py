@@ -4,6 +4,7 @@ import os
 import secrets
 
 import pytest
+from hypothesis.internal.conjecture import providers
 
 pytest.register_assert_rewrite("tests.harness")
 
@@ -21,22 +22,29 @@ GROUPS = {
 
 
 def pytest_configure():
+    # Hypothesis would parse all our source for constants to try, so that any edit changed what a seed draws.
+    providers._get_local_constants = lambda: providers._local_constants
     if fits_in_memory():
         os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", str(MEMORY))
+
+
+def _needs(item):
+    parameters = getattr(item, "callspec", None) and item.callspec.params.values()
+    return {*item.fixturenames, *(value for value in parameters or () if isinstance(value, str))}
 
 
 def pytest_itemcollected(item):
     if item.get_closest_marker("xdist_group"):
         return
-    parameters = getattr(item, "callspec", None) and item.callspec.params.values()
-    named = {*item.fixturenames, *(value for value in parameters or () if isinstance(value, str))}
+    named = _needs(item)
     item.add_marker(pytest.mark.xdist_group(next((name for name, needs in GROUPS.items() if named & needs), "rest")))
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
     # Playwright keeps an event loop running in the main thread, after which no async test can start its own.
-    items.sort(key=lambda item: "browser" in item.fixturenames)
+    # An idle portal costs too, so those that few tests need are started late.
+    items.sort(key=lambda item: ("browser" in item.fixturenames, bool({"reviewed", "shop"} & _needs(item))))
 
 
 def pytest_collection_finish():

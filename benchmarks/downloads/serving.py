@@ -100,7 +100,7 @@ def _page_shows(author: User, mod: Any, total: int) -> bool:
 
 def _seconds_until_shown(author: User, mod: Any, total: int) -> float:
     began = time.monotonic()
-    eventually(lambda: author.mod(mod)["downloads"] >= total, timeout=60)
+    eventually(lambda: author.mod(mod)["downloads"] >= total, timeout=60, interval=0.05)
     return time.monotonic() - began
 
 

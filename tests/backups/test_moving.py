@@ -30,11 +30,12 @@ def bustle(portal, name):
             if n % 2:
                 do(admin, "POST", f"mods/{mod['id']}/files/{old['id']}/purge")
             going.set()
+            over.wait(0.3)  # or the backup would get little of the processor
 
     def vote():
         for fan, value in zip(itertools.cycle(fans), itertools.cycle(("up", "up", "down"))):
             do(fan, "PUT", f"mods/{mod['id']}/vote", value=value)
-            if over.wait(0.02):
+            if over.wait(0.1):
                 return
 
     with ThreadPoolExecutor() as pool:

@@ -15,6 +15,7 @@ FLAGS = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
+    "--disable-site-isolation-trials",  # or every page keeps a spare process ready
 ]
 
 
