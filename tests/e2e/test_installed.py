@@ -15,7 +15,8 @@ SHARED = ("contracts", "chassis", "cli")
 
 
 def uv(*arguments):
-    subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True, timeout=170)
+    options = "--quiet", "--system-certs"  # a machine behind a mirror has that mirror's authority there
+    subprocess.run([sys.executable, "-m", "uv", *options, *map(str, arguments)], check=True, timeout=170)
 
 
 def test_the_wheel_holds_every_file_of_every_package(tmp_path):
