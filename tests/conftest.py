@@ -171,6 +171,5 @@ def browser():
 def page(browser):
     """A page with its own cookies."""
     context = browser.new_context()
-    context.set_default_timeout(30_000)
     yield context.new_page()
     context.close()

@@ -11,7 +11,6 @@ from tests.harness.user import succeeded
 @pytest.fixture
 def scriptless(browser):
     context = browser.new_context(java_script_enabled=False)
-    context.set_default_timeout(30_000)
     yield context.new_page()
     context.close()
 

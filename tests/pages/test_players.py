@@ -40,7 +40,6 @@ def shelf(embedded):
 @pytest.fixture
 def scriptless_phone(browser):
     with browser.new_context(java_script_enabled=False, viewport=PHONE) as context:
-        context.set_default_timeout(30_000)
         yield context.new_page()
 
 

@@ -10,7 +10,6 @@ def browse(browser, reviewed):
 
     def opened(user, path, *, script=True):
         contexts.append(browser.new_context(java_script_enabled=script, base_url=reviewed.url))
-        contexts[-1].set_default_timeout(30_000)
         page = contexts[-1].new_page()
         if user:
             sign_in(page, reviewed, user)
