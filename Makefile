@@ -52,12 +52,12 @@ bench: dev-packages
 	$(BIN)/python -m benchmarks $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
 
 chaos: dev-packages system-packages
-	$(BIN)/python -m chaos $(if $(ONLY),"ONLY=$(ONLY)")
+	$(BIN)/python -m tests.chaos $(if $(ONLY),"ONLY=$(ONLY)")
 
 corpus: dev-packages
 	@command -v magick >/dev/null || command -v convert-im6 >/dev/null || sh scripts/install-system-packages.sh imagemagick
 	@command -v heif-convert >/dev/null || sh scripts/install-system-packages.sh libheif-examples
-	$(BIN)/python -m corpus $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
+	$(BIN)/python -m tests.corpus $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
 
 promise: runtime-packages
 	@$(BIN)/python -m modyard_cli.promise contracts/released

@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks.runner import data_folder, discover, options, run
+from tests.harness.runner import data_folder, discover, options, run
 
 if __name__ == "__main__":
     given = options("ONLY", "DATA", usage="Usage: python -m benchmarks [ONLY=name] [DATA=dir]")

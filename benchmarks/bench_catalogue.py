@@ -12,14 +12,14 @@ from typing import Any
 from benchmarks import wrk
 from benchmarks.catalogue import asking, loading
 from benchmarks.catalogue.loading import Entry
-from benchmarks.report import Figure
-from modyard_chassis.database import Database
+from modyard_chassis.database.engine import Database
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
 from modyard_mods.catalogue.listing import listed
 from modyard_mods.catalogue.wanted import Wanted
 from modyard_mods.service import service
 from tests.harness import eventually, running_portal
 from tests.harness.in_process import opened_service
+from tests.harness.report import Figure
 
 SHARES = {"mod JSON": 0.6, "mod page": 0.3, "browse": 0.3, "search": 0.3}
 _ROUNDS, _SECONDS = 3, 2

@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.downloads import intake
 from benchmarks.downloads.serving import bare_nginx, beside_nginx, time_to_the_page
-from benchmarks.report import Figure
 from tests.harness import running_portal
+from tests.harness.report import Figure
 
 LIMITS = {"MODYARD_RATE_LIMITS": "on", "MODYARD_DOWNLOAD_CONNECTIONS": 1000}
 """Checked for each request, but too high for wrk to reach."""

@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.images import first_requests, hits, memory, thumbor
 from benchmarks.images.gallery import Gallery
-from benchmarks.report import Figure
 from tests.harness import make_screenshot, running_portal
+from tests.harness.report import Figure
 
 
 def main(data: Path | None) -> Iterator[Figure]:

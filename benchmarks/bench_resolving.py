@@ -11,7 +11,6 @@ import httpx
 
 from benchmarks.catalogue import loading
 from benchmarks.catalogue.loading import Entry
-from benchmarks.report import Figure
 from benchmarks.resolving import checking, relations
 from modyard_client.lookup import Fetch, Lookup
 from modyard_client.plans import DeadEnd
@@ -19,6 +18,7 @@ from modyard_client.resolving import resolve
 from modyard_mods.service import service
 from tests.harness import running_portal
 from tests.harness.in_process import opened_service
+from tests.harness.report import Figure
 
 DEFAULT = "confirmed, with the default release"
 OLDER = "confirmed, with another release"

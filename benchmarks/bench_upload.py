@@ -14,8 +14,8 @@ from time import perf_counter
 
 import psutil
 
-from benchmarks.report import Figure
 from tests.harness import Portal, User, eventually, make_zip, running_portal
+from tests.harness.report import Figure
 from tests.harness.user import TUS, succeeded
 
 SIZE = 2 << 30

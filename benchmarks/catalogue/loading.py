@@ -12,11 +12,11 @@ from uuid import uuid4
 
 from sqlalchemy import delete, insert, select, text
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Database, Transaction
-from modyard_chassis.markdown import as_html
-from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Database, Transaction
+from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.text.markdown import render_document
 from modyard_contracts.uploads import Purpose, ReadyUpload
 from modyard_mods.dependencies.elements import default_element_id
 from modyard_mods.editing.arrivals import Arrival
@@ -99,7 +99,7 @@ async def _add(
         unique_downloads=downloads * 2 // 3,
         published_at=now() - age,
         updated_at=now() - age * chance.random(),
-        description_html=await as_html(entry["abstract"]),
+        description_html=await render_document(entry["abstract"]),
     )
     files = [(Purpose.RESOURCE, f"{entry['identifier']}.zip", version["version"]) for version in entry["versions"]]
     files += [(Purpose.IMAGE, f"screenshot-{number}.png", None) for number in range(_IMAGES)]

@@ -11,15 +11,15 @@ from uuid import UUID, uuid4
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from benchmarks.report import Figure
 from modyard_chassis.bus.rabbit import RabbitBus
 from modyard_chassis.bus.transport import Message
-from modyard_chassis.outbox import row_for
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.database.outbox import outbox_row
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.stack.ports import LOOPBACK
 from modyard_contracts.downloads import FileDownloaded
 from modyard_downloads.node.spool import SEGMENT_SECONDS, Record
 from tests.harness import Portal, eventually
+from tests.harness.report import Figure
 from tests.harness.transfers import Sent, logged
 
 MIN_RATE = 10_000
@@ -33,7 +33,7 @@ def from_the_broker(portal: Portal) -> Figure:
     """Until the totals are in mods, and the broker has confirmed the last FileDownloaded."""
     transfers = _transfers(portal, 120_000)
     batches = [transfers[first : first + BATCH] for first in range(0, len(transfers), BATCH)]
-    rows = [row_for("node", logged(b, "bench")) for b in batches]
+    rows = [outbox_row("node", logged(b, "bench")) for b in batches]
     messages = [Message(row["type"], row["content_type"], row["body"]) for row in rows]
     published = _published(portal) + len(messages)
 

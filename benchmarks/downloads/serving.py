@@ -9,10 +9,10 @@ from statistics import median
 from typing import Any
 
 from benchmarks import wrk
-from benchmarks.report import Figure
 from modyard_cli.stack.nginx import Nginx
 from modyard_cli.stack.ports import LOOPBACK, free_port
 from tests.harness import User, eventually, make_zip
+from tests.harness.report import Figure
 
 ROUNDS = 3
 CONNECTIONS = 16

@@ -10,9 +10,9 @@ from time import perf_counter
 from PIL import Image
 
 from benchmarks.images.gallery import Gallery, timed_get
-from benchmarks.report import Figure
 from modyard_media.renditions import SCREEN
 from modyard_media.workers import Renderers
+from tests.harness.report import Figure
 
 SPEED_UPS = {"320x180": 4, "640x360": 3}
 MAX_GROWTH = 1.15

@@ -7,9 +7,9 @@ from statistics import median
 
 from benchmarks import wrk
 from benchmarks.images.gallery import Gallery, timed_get
-from benchmarks.report import Figure
 from modyard_cli.stack.ports import answers_ok
 from tests.harness import eventually
+from tests.harness.report import Figure
 
 MIN_SHARE = 0.95
 ROUNDS = 9

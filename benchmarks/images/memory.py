@@ -6,7 +6,7 @@ from functools import partial
 import psutil
 
 from benchmarks.images.gallery import Gallery, timed_get
-from benchmarks.report import Figure
+from tests.harness.report import Figure
 
 WARM_UP = 200
 RENDERS = 2000

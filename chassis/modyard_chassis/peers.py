@@ -12,9 +12,9 @@ import aiohttp
 from pydantic_core import from_json
 from yarl import URL
 
-from modyard_chassis.logs import CORRELATION_HEADER, correlation_id
+from modyard_chassis.observability.logs import CORRELATION_HEADER, correlation_id
 from modyard_chassis.problems import Problem, ProblemDocument, Unavailable
-from modyard_chassis.settings import SettingError
+from modyard_chassis.settings.base import SettingError
 from modyard_contracts.base import Answer, Call, Question
 
 SECRET_HEADER = "x-modyard-secret"

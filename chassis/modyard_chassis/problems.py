@@ -6,7 +6,7 @@ from http import HTTPStatus
 
 from pydantic import BaseModel
 
-from modyard_chassis.room import is_out_of_room
+from modyard_chassis.disk_full import is_disk_full
 
 
 class FieldError(BaseModel):
@@ -103,10 +103,10 @@ class DiskFull(Unavailable):
 
 
 @contextmanager
-def minding_room() -> Iterator[None]:
+def translate_disk_full() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if is_out_of_room(error):
+        if is_disk_full(error):
             raise DiskFull from error
         raise

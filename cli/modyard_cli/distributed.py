@@ -3,12 +3,12 @@
 import asyncio
 from pathlib import Path
 
-from modyard_chassis import logs
-from modyard_chassis.data_format import check_folder
-from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import SettingError, Settings, load
-from modyard_chassis.tls import Tls, quotable
-from modyard_chassis.web.server import serving
+from modyard_chassis.database.data_format import check_folder
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.observability import logs
+from modyard_chassis.settings.base import SettingError, Settings, load
+from modyard_chassis.settings.tls import Tls, nginx_safe_path
+from modyard_chassis.web.server import run_server
 from modyard_cli.catalog import all_services, service_named
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import application_for, host_and_port, opened_bus, take_port
@@ -32,9 +32,9 @@ async def serve(name: str, host: str, port: int) -> None:
     with take_port(host, port) as listener:
         async with (
             opened_bus(settings) as bus,
-            Runtime(service, settings, bus).opened() as runtime,
-            runtime.working(),
-            serving(application_for(runtime), listener, settings),
+            ServiceRuntime(service, settings, bus).opened() as runtime,
+            runtime.running(),
+            run_server(application_for(runtime), listener, settings),
         ):
             logs.log.info("listening", service=name, host=host, port=port)
             await asyncio.Future()
@@ -48,7 +48,7 @@ def nginx_configuration(host: str, port: int, directory: Path, tls: Tls | None, 
         raise Failure("--redirect-port needs --certificate and --key, and must differ from --port.")
     if tls and tls.acme_directory and not redirect_port:
         raise Failure("--acme-directory needs --redirect-port, on which it is served.")
-    quotable("MODYARD_DATA", settings.data)
+    nginx_safe_path("MODYARD_DATA", settings.data)
     check_folders(settings, ["node"])
     hosts = ("0.0.0.0", "::") if host == "::" else (host,)  # nginx's IPv6 sockets take no IPv4
     parts = {service.name: service.nginx(load(service.settings)) for service in all_services() if service.nginx}
@@ -58,5 +58,5 @@ def nginx_configuration(host: str, port: int, directory: Path, tls: Tls | None, 
         listen=[host_and_port(each, port) for each in hosts],
         redirect=[host_and_port(each, redirect_port) for each in hosts] if redirect_port else [],
         tls=tls,
-        directory=quotable("--directory", directory.resolve()),
+        directory=nginx_safe_path("--directory", directory.resolve()),
     )

@@ -5,9 +5,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from modyard_chassis.bus import tables as bus_tables
-from modyard_chassis.database import Database
-from modyard_chassis.migrating import migrate, write_migration
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.migrations import migrate, write_migration
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.catalog import service_named
 from modyard_cli.hosting import run
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from modyard_chassis import logs
-from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import Settings, load
-from modyard_chassis.web.server import serving
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.observability import logs
+from modyard_chassis.settings.base import Settings, load
+from modyard_chassis.web.server import run_server
 from modyard_cli.catalog import all_services
 from modyard_cli.hosting import application_for, opened_bus, take_port
 from modyard_cli.preflight import check_surroundings
@@ -48,13 +48,13 @@ async def portal(data: Path, host: str, port: int, internal_port: int = 0, **giv
         )
 
         bus = await stack.enter_async_context(opened_bus(settings))
-        runtimes = [await stack.enter_async_context(Runtime(*each, bus).opened()) for each in configured]
+        runtimes = [await stack.enter_async_context(ServiceRuntime(*each, bus).opened()) for each in configured]
         apps = {runtime.service.name: application_for(runtime) for runtime in runtimes}
-        await stack.enter_async_context(serving(_ByFirstSegment(apps), internal, settings))
+        await stack.enter_async_context(run_server(_ByFirstSegment(apps), internal, settings))
         for runtime in runtimes:
-            await stack.enter_async_context(runtime.working())
+            await stack.enter_async_context(runtime.running())
         # Last to start and first to stop: a request in flight finds everything else still there.
-        await stack.enter_async_context(serving(FrontDoor(apps), public, settings))
+        await stack.enter_async_context(run_server(FrontDoor(apps), public, settings))
         yield settings
 
 

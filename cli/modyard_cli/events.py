@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from modyard_chassis.bus.transport import STREAMED, Entry, Start
+from modyard_chassis.bus.transport import STREAMED, StreamEntry, StreamStart
 from modyard_chassis.problems import Unavailable
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import opened_bus, run_until_stopped
@@ -54,14 +54,14 @@ def tail(
     run_until_stopped(work())
 
 
-def _print(entry: Entry) -> None:
+def _print(entry: StreamEntry) -> None:
     body = json.loads(entry.message.body)
     events = body if entry.message.content_type == BATCH else [body]
     sys.stdout.writelines(json.dumps({"offset": entry.offset, **event}) + "\n" for event in events)
     sys.stdout.flush()
 
 
-def _start(text: str) -> Start:
+def _start(text: str) -> StreamStart:
     if text == "first":
         return "first"
     if text == "next":

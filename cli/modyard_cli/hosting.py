@@ -15,11 +15,11 @@ from fastapi import FastAPI
 from modyard_chassis.bus.local import LocalBus
 from modyard_chassis.bus.rabbit import RabbitBus
 from modyard_chassis.bus.transport import Bus
-from modyard_chassis.database import Database
-from modyard_chassis.migrating import migrate
-from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import Settings
-from modyard_chassis.web.app import application
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.migrations import migrate
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.settings.base import Settings
+from modyard_chassis.web.app import create_app
 from modyard_chassis.web.server import listen
 from modyard_cli import openapi
 from modyard_cli.catalog import service_named
@@ -93,8 +93,8 @@ async def opened_database(service: str, settings: Settings) -> AsyncIterator[Dat
         await database.close()
 
 
-def application_for(runtime: Runtime) -> FastAPI:
-    app = application(runtime)
+def application_for(runtime: ServiceRuntime) -> FastAPI:
+    app = create_app(runtime)
     if runtime.service.name == "gateway":  # it serves what only this package can put together
         app.add_api_route("/api/v1/openapi.json", _openapi, response_model=None)
         app.add_api_route("/api/v1/asyncapi.json", _asyncapi, response_model=None)

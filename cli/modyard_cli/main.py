@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from modyard_chassis.problems import Problem
-from modyard_chassis.settings import SettingError
-from modyard_chassis.tls import Tls
+from modyard_chassis.settings.base import SettingError
+from modyard_chassis.settings.tls import Tls
 from modyard_cli import dead_letters, distributed, events, hosting, nodes, preflight, users
 from modyard_cli.embedded import run_embedded
 from modyard_cli.failure import Failure

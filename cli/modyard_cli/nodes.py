@@ -10,9 +10,9 @@ from typing import Annotated, TypeVar
 import typer
 from pydantic import ByteSize
 
-from modyard_chassis.database import Database
-from modyard_chassis.settings import shared_secret
-from modyard_chassis.tls import Tls
+from modyard_chassis.database.engine import Database
+from modyard_chassis.settings.base import shared_secret
+from modyard_chassis.settings.tls import Tls
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import opened_database, run, run_until_stopped
 from modyard_cli.options import DEFAULT_DATA, LOOPBACK, AcmeDirectory, Certificate, Data, Key, Port

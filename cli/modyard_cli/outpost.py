@@ -12,12 +12,12 @@ from urllib.parse import urlsplit
 from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from modyard_chassis import logs
-from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import SettingError, load
-from modyard_chassis.tls import Tls, quotable
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.observability import logs
+from modyard_chassis.settings.base import SettingError, load
+from modyard_chassis.settings.tls import Tls, nginx_safe_path
 from modyard_chassis.web.app import PRIVATE_PATHS
-from modyard_chassis.web.server import serving
+from modyard_chassis.web.server import run_server
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import application_for, host_and_port, opened_bus, take_port
 from modyard_cli.options import LOOPBACK
@@ -49,7 +49,7 @@ async def run_node(
 ) -> None:
     settings = _settings(data)
     logs.configure(settings)
-    quotable("--data", settings.data)
+    nginx_safe_path("--data", settings.data)
     await check_surroundings(settings, ["node"])
     ours = _address_towards(settings.peers["downloads"][0])
     host = host or (ours if ip_address(ours).is_loopback else "::" if ":" in ours else "0.0.0.0")
@@ -88,16 +88,16 @@ async def run_node(
 
         outpost = Outpost(name, url, f"http://{reached_at}", warm, status_port if nginx else None)
         bus = await stack.enter_async_context(opened_bus(settings))
-        runtime = await stack.enter_async_context(Runtime(added_node(outpost), settings, bus).opened())
+        runtime = await stack.enter_async_context(ServiceRuntime(added_node(outpost), settings, bus).opened())
         app = application_for(runtime)
         behind_our_nginx = settings.model_copy(update={"trusted_proxies": (LOOPBACK,)})
-        await stack.enter_async_context(serving(app, internal, behind_our_nginx))
-        await stack.enter_async_context(runtime.working())
+        await stack.enter_async_context(run_server(app, internal, behind_our_nginx))
+        await stack.enter_async_context(runtime.running())
         if nginx:
             public.close()
             await stack.enter_async_context(_running(nginx))
         else:
-            await stack.enter_async_context(serving(partial(_public_part, app), public, settings))
+            await stack.enter_async_context(run_server(partial(_public_part, app), public, settings))
         stack.push_async_callback(runtime.get(Reporter).leave)
         print(f"The node is listening on {listen}  (data in {settings.data})", flush=True)
         while True:

@@ -2,7 +2,7 @@
 
 import os
 
-from modyard_chassis.settings import SettingError, Settings
+from modyard_chassis.settings.base import SettingError, Settings
 
 
 def own_database_setting(service: str) -> str:

@@ -9,8 +9,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
-from modyard_chassis.refusals import stop_if_broker_refuses
-from modyard_chassis.settings import SettingError, Settings
+from modyard_chassis.settings.base import SettingError, Settings
+from modyard_chassis.settings.connection_checks import check_broker_settings
 from modyard_cli.catalog import service_named
 from modyard_cli.own_databases import own_database_setting
 from modyard_contracts.services import SERVICES
@@ -46,7 +46,7 @@ def check_names(environment: Mapping[str, str] = os.environ) -> None:
 async def check_surroundings(settings: Settings, services: Collection[str]) -> None:
     check_folders(settings, services)
     if settings.broker_url:
-        await stop_if_broker_refuses(settings.broker_url)
+        await check_broker_settings(settings.broker_url)
 
 
 def check_folders(settings: Settings, services: Collection[str]) -> None:

@@ -7,7 +7,7 @@ import typer
 
 from modyard_chassis.peers import Peers
 from modyard_chassis.problems import Unavailable
-from modyard_chassis.settings import Settings, shared_secret
+from modyard_chassis.settings.base import Settings, shared_secret
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import run
 from modyard_cli.options import DEFAULT_DATA, Data

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from modyard_chassis.data_format import check_folder
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.database.data_format import check_folder
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.failure import Failure
 
 

@@ -10,7 +10,7 @@ from modyard_accounts.first_admin import link_file
 from modyard_accounts.passwords import Hasher
 from modyard_accounts.resets import hand_out
 from modyard_accounts.users import MAX_PASSWORD, NewUser, register
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 from modyard_cli.failure import Failure
 from modyard_cli.hosting import opened_database, run
 from modyard_cli.options import DEFAULT_DATA, Data

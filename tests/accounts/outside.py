@@ -9,7 +9,7 @@ from hashlib import sha256
 import httpx
 
 from modyard_accounts.service import service
-from modyard_chassis.web.app import application
+from modyard_chassis.web.app import create_app
 from tests.harness.in_process import opened_service
 from tests.harness.user import User, succeeded
 
@@ -111,7 +111,7 @@ class Visitor(httpx.AsyncClient):
 class Accounts:
     def __init__(self, runtime):
         self.runtime = runtime
-        self._transport = httpx.ASGITransport(application(runtime))
+        self._transport = httpx.ASGITransport(create_app(runtime))
 
     def visitor(self):
         return Visitor(transport=self._transport, base_url="http://accounts.test")

@@ -12,7 +12,7 @@ from modyard_accounts.groups import lifecycle, membership
 from modyard_accounts.groups.limits import MAX_GROUPS, MAX_MEMBERS
 from modyard_accounts.service import service
 from modyard_accounts.tables import Group, Member, User
-from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.problems import Problem
 from modyard_contracts.accounts import Owner, Role
 from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF, GroupDisbanded, Wanted

@@ -9,8 +9,8 @@ from sqlalchemy import update
 
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import Session
-from modyard_chassis.columns import now
-from modyard_chassis.settings import SettingError, load
+from modyard_chassis.database.columns import now
+from modyard_chassis.settings.base import SettingError, load
 from tests.accounts.outside import PASSWORD, Provider, opened_accounts, refusal
 from tests.harness.user import succeeded
 

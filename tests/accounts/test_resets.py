@@ -12,9 +12,9 @@ from modyard_accounts import account, resets, users
 from modyard_accounts.service import service
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import ResetKey
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Forbidden
-from modyard_chassis.settings import SettingError, load
+from modyard_chassis.settings.base import SettingError, load
 from modyard_cli.stack.ports import free_port
 from modyard_contracts.accounts import Role
 from tests.harness import eventually

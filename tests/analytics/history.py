@@ -4,8 +4,8 @@ import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
-from modyard_chassis.columns import now
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.database.columns import now
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.hosting import opened_bus
 from tests.harness import eventually
 from tests.harness.in_process import message_of

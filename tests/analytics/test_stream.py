@@ -12,9 +12,9 @@ from uuid import uuid4
 
 import pytest
 
-from modyard_chassis.bus import journal
-from modyard_chassis.columns import now
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.bus import local_stream
+from modyard_chassis.database.columns import now
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.hosting import opened_bus
 from modyard_contracts.downloads import FileDownloaded
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged
@@ -75,7 +75,7 @@ async def test_the_oldest_events_go_when_the_stream_is_full(settings):
 async def test_the_journal_drops_what_is_too_old_and_never_reuses_an_offset(tmp_path, monkeypatch):
     async with opened_bus(load(Settings, data=tmp_path, stream_days=3)) as bus:
         for days, kept in ((0, [0]), (2, [0, 1]), (4, [1, 2]), (40, [3])):
-            monkeypatch.setattr(journal, "now", lambda days=days: now() + timedelta(days))
+            monkeypatch.setattr(local_stream, "now", lambda days=days: now() + timedelta(days))
             await bus.publish([vote()])
             assert [offset for offset, _ in await read(bus)] == kept
 

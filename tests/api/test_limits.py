@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from modyard_chassis.markdown import as_html, message_as_html
 from modyard_chassis.problems import Invalid
-from modyard_chassis.web.bodies import is_too_deep
-from modyard_chassis.web.rations import Ration
+from modyard_chassis.text.markdown import render_document, render_message
+from modyard_chassis.web.body_limits import is_too_deep
+from modyard_chassis.web.rate_limit import TokenBuckets
 from modyard_client.meta import BadYaml, load_yaml
 from modyard_uploads.inspection.meta import read_meta
 from modyard_uploads.inspection.refusals import Refusal
@@ -50,7 +50,7 @@ def test_writes_and_searches_are_rationed_for_each_address_and_then_each_user(st
 
 
 def test_a_ration_fills_evenly_and_a_refusal_takes_nothing():
-    ration = Ration(2, "changes")
+    ration = TokenBuckets(2, "changes")
     assert [ration.take("a", now) for now in (0, 0, 0, 15, 30, 30)] == [0, 0, 30, 15, 0, 30]
     assert [ration.take("a", 9000) for _ in range(3)] == [0, 0, 30]
 
@@ -77,14 +77,14 @@ MARKDOWN = {
 @pytest.mark.parametrize("kind", MARKDOWN)
 async def test_markdown_that_would_take_long_or_grow_huge_is_refused(kind):
     with pytest.raises(Invalid, match="too much to format"):
-        await as_html(MARKDOWN[kind])
+        await render_document(MARKDOWN[kind])
 
 
 async def test_the_longest_ordinary_text_is_formatted_and_deep_nesting_stays_small():
     part = "<center><b>New</center>\n\nSome **bold**, a [link](https://example.org) and `code`."
     part += "\n\n- one\n\n|a|b|\n|-|-|\n|1|2|\n\n"
-    assert (await as_html(part * (100_000 // len(part)))).count("<table") == 100_000 // len(part)
-    assert len(await message_as_html(">" * 10_000)) < 1000
+    assert (await render_document(part * (100_000 // len(part)))).count("<table") == 100_000 // len(part)
+    assert len(await render_message(">" * 10_000)) < 1000
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """No value that the OpenAPI document has a place for makes the portal fail."""
 
+from tests.harness.factories import SETTINGS, Props
 from tests.harness.operations import Tally, operations
-from tests.harness.props import SETTINGS, Props
 
 
 def test_nul_half_a_surrogate_huge_numbers_and_far_dates_get_no_5xx_anywhere(start_portal, database_url):
@@ -19,4 +19,4 @@ def test_nul_half_a_surrogate_huge_numbers_and_far_dates_get_no_5xx_anywhere(sta
             operation.send(props, odd(props), tally)
     assert not tally.faults, "\n".join(f"{name}: {fault}" for name, fault in tally.faults.items())
     assert not misdescribed, "the document is wrong about whether these need a credential"
-    assert len(tally.unreached) < len(tally.answers) / 5, f"teach tests/harness/props.py to reach {tally.unreached}"
+    assert len(tally.unreached) < len(tally.answers) / 5, f"teach tests/harness/factories.py to reach {tally.unreached}"

@@ -2,7 +2,7 @@ import pytest
 
 from tests.harness.s3 import running_s3
 
-pytest.register_assert_rewrite("tests.backups.town")
+pytest.register_assert_rewrite("tests.backups.sample_portal")
 
 
 @pytest.fixture

@@ -5,34 +5,36 @@ from datetime import timedelta
 
 import pytest
 
-from modyard_chassis import blobs
-from modyard_chassis.blob_holds import holding
-from modyard_chassis.bus.transport import Delivery, Message, Stuck, types_for
-from modyard_chassis.settings import Settings
-from modyard_chassis.waiting import cancel
+from modyard_chassis.blobs.backup_lease import backup_lease
+from modyard_chassis.blobs.factory import open_blob_store
+from modyard_chassis.bus.transport import Delivery, Message, QueueStuck, types_for
+from modyard_chassis.settings.base import Settings
+from modyard_chassis.tasks import cancel_tasks
 from modyard_cli.hosting import opened_bus
 
 
 async def test_a_blob_deleted_under_a_hold_is_there_for_the_backup_alone_until_the_hold_ends(tmp_path, monkeypatch):
-    store = blobs.blobs_of(Settings(data=tmp_path))
+    store = open_blob_store(Settings(data=tmp_path))
     (source := tmp_path / "source").write_bytes(b"tanks")
     for key in ("mods/a", "mods/b", "mods/c"):
         await store.put(key, source)
 
     async def stored():
-        return sorted([blob.key async for blob in store.everything()])
+        return sorted([blob.key async for blob in store.list_all()])
 
-    async with holding(store) as hold:
-        async with holding(store):
+    async with backup_lease(store) as hold:
+        async with backup_lease(store):
             await store.delete("mods/a")
         assert sorted([blob.key async for blob in store.keys("")]) == ["mods/b", "mods/c"]
         assert await hold.listing() == {"mods/a": 5, "mods/b": 5, "mods/c": 5}
         assert [piece async for piece in hold.stream("mods/a")] == [b"tanks"]
     assert await stored() == ["mods/b", "mods/c"]
 
-    async with holding(store):
+    async with backup_lease(store):
         await store.delete("mods/b")
-        monkeypatch.setattr(blobs, "LEASE", timedelta(0))  # as if the backup had died long ago
+        monkeypatch.setattr(
+            "modyard_chassis.blobs.store.LEASE_DURATION", timedelta(0)
+        )  # as if the backup had died long ago
         await store.delete("mods/c")
         assert await stored() == []
 
@@ -55,7 +57,7 @@ async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp
             await taken.wait()
             while not (first.connected and second.connected):
                 await asyncio.sleep(0.05)
-            with pytest.raises(Stuck):
+            with pytest.raises(QueueStuck):
                 async with backup.undelivered(clock() + 1.5):
                     pass
             while not (await backup.backlogs({"votes": None}))["votes"].waiting or not await backup.dead_letters(
@@ -66,4 +68,4 @@ async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp
             async with backup.undelivered(clock() + 30) as left:
                 assert (finished, left) == ([message], given)
         finally:
-            await cancel(replicas)
+            await cancel_tasks(replicas)

@@ -7,7 +7,7 @@ import threading
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.backups.town import SETTINGS, assert_same_town, do, found_town, users_of
+from tests.backups.sample_portal import SETTINGS, assert_same_town, do, found_town, users_of
 from tests.harness import DistributedPortal, EmbeddedPortal, eventually, make_zip
 from tests.harness.portal import opened
 from tests.harness.s3 import AWS_SETTINGS

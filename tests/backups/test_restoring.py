@@ -7,8 +7,8 @@ import zipfile
 
 import pytest
 
-from modyard_chassis.data_format import FORMAT
-from tests.backups.town import SAMPLES, SETTINGS, assert_same_town
+from modyard_chassis.database.data_format import FORMAT
+from tests.backups.sample_portal import SAMPLES, SETTINGS, assert_same_town
 from tests.harness import EmbeddedPortal
 from tests.harness.portal import opened
 

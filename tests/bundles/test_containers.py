@@ -15,10 +15,10 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer as Server
 from sqlalchemy import select
 
-from modyard_chassis.columns import now
-from modyard_chassis.outbox import OUTBOX
-from modyard_chassis.web.app import application
-from modyard_chassis.web.server import listen, serving
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.outbox import OUTBOX
+from modyard_chassis.web.app import create_app
+from modyard_chassis.web.server import listen, run_server
 from modyard_contracts.accounts import WHO_HOLDS
 from modyard_contracts.elements import Element, bundle_url
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FilesPurged, FileState, ModState, ModUpdated
@@ -57,7 +57,7 @@ class Surroundings:
         runtime = await enter(opened_service(service, data, peers=peers, secret="s" * 32, **settings))
         self.runtimes.append(runtime)
         listener = self.stack.enter_context(listen("127.0.0.1", 0))
-        await enter(serving(application(runtime), listener, runtime.settings))
+        await enter(run_server(create_app(runtime), listener, runtime.settings))
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         return await enter(httpx.AsyncClient(base_url=url, trust_env=False, timeout=20, verify=False))
 

@@ -9,11 +9,11 @@ import pytest
 from sqlalchemy import func, select
 
 from modyard_chassis.bus.transport import Message
-from modyard_chassis.logs import correlated, correlation_id
-from modyard_chassis.outbox import OUTBOX
-from modyard_chassis.runtime import Runtime
+from modyard_chassis.database.outbox import OUTBOX
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.observability.logs import correlation_id, log_context
 from modyard_chassis.service import Consumer, Service
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.catalog import service_named
 from modyard_cli.hosting import opened_bus
 from modyard_contracts.envelope import BATCH, SINGLE
@@ -45,9 +45,9 @@ def totals(revision=1):
 @contextlib.asynccontextmanager
 async def running(settings, *services):
     async with opened_bus(settings) as bus, contextlib.AsyncExitStack() as stack:
-        runtimes = [await stack.enter_async_context(Runtime(each, settings, bus).opened()) for each in services]
+        runtimes = [await stack.enter_async_context(ServiceRuntime(each, settings, bus).opened()) for each in services]
         for runtime in runtimes:
-            await stack.enter_async_context(runtime.working())
+            await stack.enter_async_context(runtime.running())
         yield bus, *runtimes
 
 
@@ -85,7 +85,7 @@ async def test_an_event_arrives_with_its_correlation_id_unless_its_transaction_i
             async with sender.db.write() as transaction:
                 transaction.emit(totals(1))
                 raise ZeroDivisionError
-        with correlated("votes", "from-the-request"):
+        with log_context("votes", "from-the-request"):
             await emit(sender, kept := totals(2))
         assert await next_of(heard) == (kept, "from-the-request")
 

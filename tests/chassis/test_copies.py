@@ -3,7 +3,7 @@ from uuid import uuid4
 
 import pytest
 
-from modyard_chassis.copies import Copies
+from modyard_chassis.read_models import ReadModel
 from modyard_cli.catalog import service_named
 from modyard_contracts.mods import MOD_EVENTS, MOD_SNAPSHOT, ModState
 from tests.harness.in_process import deliver, opened_service
@@ -22,4 +22,4 @@ async def test_a_mods_events_delivered_twice_and_out_of_order_leave_its_newest_s
                 kind(mod=state, file_id=uuid4(), approved=True) for kind, state in zip(MOD_EVENTS, states, strict=True)
             ]
             await deliver(runtime, *random.Random(seed).sample(events * 2, 2 * len(events)))
-            assert await Copies(runtime, ModState, MOD_SNAPSHOT).get(same["slug"]) == states[-1]
+            assert await ReadModel(runtime, ModState, MOD_SNAPSHOT).get(same["slug"]) == states[-1]

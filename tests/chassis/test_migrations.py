@@ -4,9 +4,9 @@ import pytest
 from sqlalchemy import text
 
 from modyard_chassis.bus import tables as bus_tables
-from modyard_chassis.database import Database
-from modyard_chassis.migrating import differences, migrate
-from modyard_chassis.settings import SettingError, Settings, load
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.migrations import differences, migrate
+from modyard_chassis.settings.base import SettingError, Settings, load
 from modyard_cli.catalog import all_services, service_named
 
 

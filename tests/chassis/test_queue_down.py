@@ -3,8 +3,8 @@
 import asyncio
 
 from modyard_chassis.bus import rabbit
-from modyard_chassis.settings import Settings
-from modyard_chassis.waiting import cancel
+from modyard_chassis.settings.base import Settings
+from modyard_chassis.tasks import cancel_tasks
 
 
 async def test_the_bus_does_not_call_itself_connected_while_its_queue_is_down(rabbitmq, tmp_path, monkeypatch):
@@ -31,5 +31,5 @@ async def test_the_bus_does_not_call_itself_connected_while_its_queue_is_down(ra
         await asyncio.sleep(0.2)
         assert not bus.connected
     finally:
-        await cancel([consuming])
+        await cancel_tasks([consuming])
         await bus.close()

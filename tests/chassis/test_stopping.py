@@ -5,17 +5,17 @@ import random
 
 import pytest
 
-from modyard_chassis import waiting
+from modyard_chassis import tasks
 from modyard_chassis.bus.rabbit import RabbitBus
 from modyard_chassis.problems import Unavailable
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 
 
 async def stops_when_asked_once(task):
     task.cancel()
     await asyncio.wait([task], timeout=20)
     stopped = task.cancelled()
-    await waiting.cancel([task])
+    await tasks.cancel_tasks([task])
     return stopped
 
 
@@ -33,7 +33,7 @@ async def test_patience_ends_with_a_cancellation_that_the_attempt_hides(instead)
             if instead:
                 raise instead from None
 
-    task = asyncio.create_task(waiting.patiently(attempt))
+    task = asyncio.create_task(tasks.retry_while_unavailable(attempt))
     await asyncio.sleep(0)
     assert await stops_when_asked_once(task)
     assert hidden
@@ -51,16 +51,16 @@ async def test_a_task_that_is_cleaning_up_can_still_wait_patiently():
         try:
             await asyncio.Future()
         finally:
-            cleaned.append(await waiting.patiently(clean_up))
+            cleaned.append(await tasks.retry_while_unavailable(clean_up))
 
     task = asyncio.create_task(work())
     await asyncio.sleep(0)
-    await waiting.cancel([task])
+    await tasks.cancel_tasks([task])
     assert cleaned == ["cleaned"]
 
 
 async def test_a_task_that_misses_a_cancellation_is_asked_again(monkeypatch):
-    monkeypatch.setattr(waiting, "_TIME_TO_CLEAN_UP", 0.01)
+    monkeypatch.setattr(tasks, "_TIME_TO_CLEAN_UP", 0.01)
 
     async def deaf_once():
         try:
@@ -70,7 +70,7 @@ async def test_a_task_that_misses_a_cancellation_is_asked_again(monkeypatch):
 
     task = asyncio.create_task(deaf_once())
     await asyncio.sleep(0)
-    await waiting.cancel([task])
+    await tasks.cancel_tasks([task])
     assert task.cancelled()
 
 

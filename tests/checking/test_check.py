@@ -7,7 +7,7 @@ from uuid import UUID
 import pytest
 from sqlalchemy import text
 
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.hosting import opened_database
 from tests.harness import eventually, make_image, make_zip
 from tests.harness.user import succeeded

@@ -10,14 +10,14 @@ import pytest
 from fastapi import APIRouter
 from sqlalchemy import insert, text
 
-from modyard_chassis.blobs import DirectoryBlobs
+from modyard_chassis.blobs.directory import DirectoryBlobStore
 from modyard_chassis.bus.inbox import Inbox
 from modyard_chassis.bus.tables import SCHEMA, deliveries
 from modyard_chassis.problems import DiskFull
 from modyard_chassis.service import Service
-from modyard_chassis.settings import load
-from modyard_chassis.web.app import application
-from modyard_chassis.web.dependencies import Here
+from modyard_chassis.settings.base import load
+from modyard_chassis.web.app import create_app
+from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_contracts.votes import VoteTotalsChanged
 from modyard_downloads.node.spool import Record, Spool
 from modyard_media.workers import Recoders
@@ -37,13 +37,13 @@ async def test_a_request_gets_507_whether_a_file_or_the_database_has_no_room(tmp
         FULL.write_bytes(b"x")
 
     @router.post("/row")
-    async def write_row(runtime: Here):
+    async def write_row(runtime: RuntimeDep):
         async with runtime.db.write() as transaction:
             await transaction.execute(text("PRAGMA max_page_count = 1"))
             await transaction.execute(insert(deliveries).values(queue="", type="", content_type="", body="x" * 99_999))
 
     async with opened_service(Service("votes", schema=SCHEMA, routers=[router]), tmp_path) as runtime:
-        transport = httpx.ASGITransport(application(runtime))
+        transport = httpx.ASGITransport(create_app(runtime))
         async with httpx.AsyncClient(transport=transport, base_url="http://votes") as http:
             answers = [await http.post(path) for path in ("/file", "/row")]
     assert [(each.status_code, each.json()["code"]) for each in answers] == [(507, "disk_full")] * 2
@@ -94,7 +94,7 @@ def test_downloads_recorded_on_a_full_disk_are_each_written_once_when_there_is_r
 
 async def test_a_draft_that_a_crash_left_in_a_store_goes_after_a_day(tmp_path, monkeypatch):
     (source := tmp_path / "source").write_bytes(b"x")
-    blobs = DirectoryBlobs(tmp_path / "blobs")
+    blobs = DirectoryBlobStore(tmp_path / "blobs")
     await blobs.put("a/first", source)
     os.link(source, abandoned := tmp_path / "blobs" / ".drafts" / ".abandoned.part")
     await blobs.put("a/second", source)

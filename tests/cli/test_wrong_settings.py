@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import pytest
 from pydantic import SecretStr
 
-from modyard_chassis.settings import SettingError, Settings, load
+from modyard_chassis.settings.base import SettingError, Settings, load
 from modyard_cli.catalog import all_services
 from modyard_cli.preflight import check_names, setting_names
 from modyard_cli.stack.ports import free_port

@@ -6,7 +6,7 @@ from pathlib import Path
 import typer.main
 import yaml
 
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.main import app
 from modyard_cli.preflight import setting_names
 from modyard_contracts.services import SERVICES

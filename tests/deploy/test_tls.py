@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from modyard_chassis.settings import SettingError
-from modyard_chassis.tls import Tls
+from modyard_chassis.settings.base import SettingError
+from modyard_chassis.settings.tls import Tls
 from modyard_cli.stack.nginx import Nginx
 from modyard_cli.stack.ports import free_port
 from tests.harness.https import assert_leads_to_https, publish_and_download, self_signed, visitor

@@ -2,8 +2,8 @@
 
 import pytest
 
-from chaos.downloads.audit import Kill, Verdict, judge
-from chaos.downloads.plan import Attempt, Download, File
+from tests.chaos.downloads.audit import Kill, Verdict, judge
+from tests.chaos.downloads.plan import Attempt, Download, File
 
 KILL = Kill("a", began=100, ended=101)
 WHOLE, CUT = {"received": 10, "finished": True}, {"received": 3}

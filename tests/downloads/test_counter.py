@@ -11,10 +11,10 @@ import pytest
 from sqlalchemy import func, select, update
 
 from modyard_chassis.bus.local import LocalBus
-from modyard_chassis.columns import now
-from modyard_chassis.outbox import OUTBOX, row_for
-from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.outbox import OUTBOX, outbox_row
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.settings.base import Settings, load
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
 from modyard_contracts.envelope import Envelope
 from modyard_contracts.mods import ModPurged, ModState
@@ -34,7 +34,7 @@ async def counters(tmp_path, database_url):
     async with AsyncExitStack() as stack:
         bus = await LocalBus.open(settings)
         stack.push_async_callback(bus.close)
-        yield [await stack.enter_async_context(Runtime(counter, settings, bus).opened()) for _ in range(2)]
+        yield [await stack.enter_async_context(ServiceRuntime(counter, settings, bus).opened()) for _ in range(2)]
 
 
 def sent(start=0, end=SIZE, *, client="one", mod=MOD, file=FILE, at=None):
@@ -121,7 +121,7 @@ async def test_who_downloaded_what_is_forgotten_after_a_week_and_the_totals_stay
 
 def test_each_event_of_a_batch_has_an_envelope_and_an_id_of_its_own():
     events = [batch(node=f'100%b "{number}"') for number in range(300)]
-    rows = [row_for("100%", events) for _ in range(2)]
+    rows = [outbox_row("100%", events) for _ in range(2)]
     envelopes = [Envelope[TransfersLogged](**each) for row in rows for each in json.loads(row["body"])]
     assert [each.data for each in envelopes] == events * 2
     assert {(each.source, each.type) for each in envelopes} == {("/100%", TransfersLogged.type)}

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from modyard_chassis.logs import CORRELATION_HEADER
+from modyard_chassis.observability.logs import CORRELATION_HEADER
 from modyard_downloads.node.spool import SEGMENT_SECONDS, Record
 from tests.harness import eventually, make_zip
 from tests.harness.user import succeeded

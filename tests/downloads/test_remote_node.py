@@ -18,12 +18,12 @@ from aiohttp.test_utils import TestServer as Server
 from sqlalchemy import select
 
 from modyard_chassis.bus.local import LocalBus
-from modyard_chassis.columns import now
-from modyard_chassis.outbox import OUTBOX
-from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import load
-from modyard_chassis.web.app import application
-from modyard_chassis.web.server import listen, serving
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.outbox import OUTBOX
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.settings.base import load
+from modyard_chassis.web.app import create_app
+from modyard_chassis.web.server import listen, run_server
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FileState, ModPublished, ModState
 from modyard_contracts.nodes import Sender
 from modyard_downloads.node.cache import BlobCache, trim_cache
@@ -109,9 +109,9 @@ async def start_node(tmp_path):
             bus = await LocalBus.open(remote.settings)
             stack.push_async_callback(bus.close)
             service = added_node(outpost) if outpost else node
-            remote.runtime = await stack.enter_async_context(Runtime(service, remote.settings, bus).opened())
+            remote.runtime = await stack.enter_async_context(ServiceRuntime(service, remote.settings, bus).opened())
             listener = stack.enter_context(listen("127.0.0.1", 0))
-            await stack.enter_async_context(serving(application(remote.runtime), listener, remote.settings))
+            await stack.enter_async_context(run_server(create_app(remote.runtime), listener, remote.settings))
             remote.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
             client = httpx.AsyncClient(base_url=remote.url, trust_env=False, timeout=20, verify=False)
             remote.client = await stack.enter_async_context(client)

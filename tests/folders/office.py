@@ -9,7 +9,7 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer
 from sqlalchemy import func, select
 
-from modyard_chassis.web.app import application
+from modyard_chassis.web.app import create_app
 from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
 from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF, Membership, Memberships, Parties, Party
 from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, Claimed, Offered, ReadyUpload
@@ -134,6 +134,6 @@ class Office:
         async with TestServer(self.peers(), host="127.0.0.1") as server:
             peers = dict.fromkeys(("accounts", "uploads"), f"http://127.0.0.1:{server.port}")
             async with opened_service(service, self.data, database_url, peers=peers, **settings) as self.runtime:
-                transport = httpx.ASGITransport(application(self.runtime))
+                transport = httpx.ASGITransport(create_app(self.runtime))
                 async with httpx.AsyncClient(transport=transport, base_url="http://folders") as self.http:
                     yield self

@@ -4,7 +4,7 @@ import random
 from datetime import timedelta
 from uuid import uuid4
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_contracts.accounts import AccountClosed, Owner, Scope
 from modyard_folders import contents
 from tests.folders.office import Office, refusal

@@ -13,8 +13,8 @@ import httpx
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
-from modyard_chassis.columns import now
-from modyard_chassis.web.app import application
+from modyard_chassis.database.columns import now
+from modyard_chassis.web.app import create_app
 from modyard_cli.stack.ports import LOOPBACK, free_port
 from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
 from modyard_contracts.base import Snapshot
@@ -92,9 +92,7 @@ class Dock:
             peers = dict.fromkeys(("accounts", "mods", "folders"), f"http://{LOOPBACK}:{server.port}")
             opened = opened_service(service, self.data, database_url, peers=peers, **self.settings | settings)
             self.runtime = await stack.enter_async_context(opened)
-            http = httpx.AsyncClient(
-                transport=httpx.ASGITransport(application(self.runtime)), base_url="http://uploads"
-            )
+            http = httpx.AsyncClient(transport=httpx.ASGITransport(create_app(self.runtime)), base_url="http://uploads")
             self._http = await stack.enter_async_context(http)
             await asyncio.to_thread(scenario)
 

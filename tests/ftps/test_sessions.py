@@ -3,7 +3,7 @@ import socket
 
 import pytest
 
-from modyard_chassis.settings import SettingError
+from modyard_chassis.settings.base import SettingError
 from tests.ftps.dock import Client, Dock, ftps_settings
 from tests.harness.samples import make_zip
 from tests.harness.waiting import eventually

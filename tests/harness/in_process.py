@@ -4,18 +4,18 @@ import contextlib
 
 from modyard_chassis.bus.local import LocalBus
 from modyard_chassis.bus.transport import Message
-from modyard_chassis.outbox import row_for
-from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import load
+from modyard_chassis.database.outbox import outbox_row
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.settings.base import load
 
 
 @contextlib.asynccontextmanager
 async def opened_service(service, data, database_url=None, **settings):
-    """Its Runtime, migrated, with nothing running in the background."""
+    """Its ServiceRuntime, migrated, with nothing running in the background."""
     configured = load(service.settings, data=data, database_url=database_url, retry_delays=(), **settings)
     bus = await LocalBus.open(configured)
     try:
-        async with Runtime(service, configured, bus).opened() as runtime:
+        async with ServiceRuntime(service, configured, bus).opened() as runtime:
             yield runtime
     finally:
         await bus.close()
@@ -23,7 +23,7 @@ async def opened_service(service, data, database_url=None, **settings):
 
 def message_of(events):
     """An event, or a batch of them, as it travels."""
-    row = row_for("test", events)
+    row = outbox_row("test", events)
     return Message(row["type"], row["content_type"], row["body"])
 
 

@@ -8,7 +8,7 @@ import uvloop  # noqa: F401
 from argon2 import PasswordHasher
 from sqlalchemy.orm import configure_mappers
 
-import modyard_chassis.s3  # noqa: F401
+import modyard_chassis.blobs.s3  # noqa: F401
 import modyard_cli.main  # noqa: F401
 import tests.harness.forking  # noqa: F401
 from modyard_accounts import passwords

@@ -7,10 +7,10 @@ from uuid import uuid4
 from prometheus_client.parser import text_string_to_metric_families
 
 from modyard_chassis.bus.transport import Message
-from modyard_chassis.gauges import scrape
-from modyard_chassis.runtime import Runtime
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.observability.scrape import scrape
 from modyard_chassis.service import Consumer, Service
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.catalog import service_named
 from modyard_cli.hosting import opened_bus
 from modyard_contracts.envelope import SINGLE
@@ -108,7 +108,11 @@ async def test_the_outbox_age_rises_while_the_relay_waits_for_a_broker_that_neve
     async with await asyncio.start_server(lambda _, writer: connections.append(writer), "127.0.0.1") as mute:
         settings = load(Settings, data=tmp_path, broker_url=f"amqp://127.0.0.1:{mute.sockets[0].getsockname()[1]}/")
         sender = Service("votes", schema=service_named("votes").schema)
-        async with opened_bus(settings) as bus, Runtime(sender, settings, bus).opened() as votes, votes.working():
+        async with (
+            opened_bus(settings) as bus,
+            ServiceRuntime(sender, settings, bus).opened() as votes,
+            votes.running(),
+        ):
             assert await gauge("modyard_outbox_age_seconds", service="votes") == 0
             async with votes.db.write() as transaction:
                 transaction.emit(VoteTotalsChanged(mod_id=uuid4(), revision=1, up=1, down=0))
@@ -123,7 +127,7 @@ async def test_the_lag_rises_while_a_handler_hangs(tmp_path):
 
     settings = load(Settings, data=tmp_path)
     stuck = Service("mods", consumers=[Consumer("mods", dict.fromkeys(QUEUES["mods"], hang))])
-    async with opened_bus(settings) as bus, Runtime(stuck, settings, bus).opened() as mods, mods.working():
+    async with opened_bus(settings) as bus, ServiceRuntime(stuck, settings, bus).opened() as mods, mods.running():
         await bus.publish([message_of(VoteTotalsChanged(mod_id=uuid4(), revision=1, up=1, down=0))])
         assert await rises("modyard_consumer_lag_seconds", queue="mods")
         assert await gauge("modyard_queue_messages", queue="mods") == 1

@@ -5,9 +5,9 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer as Server
 from sqlalchemy import delete, select, update
 
-from modyard_chassis.columns import now
-from modyard_chassis.copies import Copies
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.database.columns import now
+from modyard_chassis.read_models import ReadModel
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.catalog import service_named
 from modyard_cli.hosting import opened_database
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState, ModUpdated
@@ -100,13 +100,13 @@ async def test_an_event_that_arrives_at_any_step_of_another_nodes_rebuild_is_not
         Server(app, host="127.0.0.1") as mods,
         opened_service(service_named("node"), tmp_path, peers=f"mods=http://127.0.0.1:{mods.port}") as node,
     ):
-        copies = Copies(node, ModState, MOD_SNAPSHOT)
+        copies = ReadModel(node, ModState, MOD_SNAPSHOT)
         for step in (1, 2, 4, 5):
             owned, asked = {number: state(number, 5) for number in (2, 4, 6, 8)}, 0
             async with node.db.write() as transaction:
                 await transaction.execute(delete(node.db.schema.metadata.tables["copies"]))
             ahead, altered = state(2, 99), state(4, 5).model_copy(update={"title": "False"})
-            await copies.keep(ahead, altered, state(3, 1), state(8, 99), state(9, 1))
+            await copies.upsert(ahead, altered, state(3, 1), state(8, 99), state(9, 1))
             await deliver(node, NodeRebuilt(instance="another"))
             assert asked >= step
             assert [await copies.get(UUID(int=n)) for n in range(1, 10)] == [owned.get(n) for n in range(1, 10)]

@@ -4,7 +4,7 @@ import re
 import pytest
 from PIL import ImageColor
 
-from modyard_chassis.settings import SettingError, load
+from modyard_chassis.settings.base import SettingError, load
 from modyard_gateway.branding.palette import style_sheet
 from modyard_gateway.design.pictures import srcset
 from modyard_gateway.pages.assets import collect

@@ -8,11 +8,11 @@ from datetime import timedelta
 import boto3
 import pytest
 
-from modyard_chassis.blobs import archive_of, blobs_of
-from modyard_chassis.columns import now
+from modyard_chassis.blobs.factory import open_archive_store, open_blob_store
+from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.service import Service
-from modyard_chassis.settings import SettingError, Settings, load
+from modyard_chassis.settings.base import SettingError, Settings, load
 from modyard_cli.stack.ports import LOOPBACK, free_port
 from tests.harness.in_process import opened_service
 
@@ -51,7 +51,7 @@ async def keys(blobs, prefix=""):
 
 
 async def test_a_blob_is_read_whole_in_part_and_as_a_file(settings, put):
-    blobs, size = blobs_of(settings), len(CONTENT)
+    blobs, size = open_blob_store(settings), len(CONTENT)
     await blobs.prepare()
     await put(blobs, "a/one.zip", CONTENT)
     await put(blobs, "empty", b"")
@@ -67,7 +67,7 @@ async def test_a_blob_is_read_whole_in_part_and_as_a_file(settings, put):
 
 @pytest.mark.parametrize("key", ["never/stored", "../secret"])
 async def test_what_is_not_there_is_not_found(settings, key):
-    blobs = blobs_of(settings)
+    blobs = open_blob_store(settings)
     for attempt in (blobs.size(key), read(blobs, key), read(blobs, key, 5), blobs.copy(key, "copy")):
         with pytest.raises(FileNotFoundError):
             await attempt
@@ -81,14 +81,18 @@ async def test_what_is_not_there_is_not_found(settings, key):
 
 
 async def test_copies_outlive_their_source_and_each_store_lists_its_own(settings, put, tmp_path):
-    blobs, archive, disk = blobs_of(settings), archive_of(settings), blobs_of(load(Settings, data=tmp_path / "other"))
+    blobs, archive, disk = (
+        open_blob_store(settings),
+        open_archive_store(settings),
+        open_blob_store(load(Settings, data=tmp_path / "other")),
+    )
     await put(blobs, "first", b"bytes")
     names = ["m/1", "m/2", "m/deep/3", "m/deep/4", "m2/5"]
     for name in names:
         await blobs.copy("first", name)
-    await disk.copy("first", "away", out_of=blobs)
-    await archive.copy("first", "kept", out_of=blobs)
-    await archive.copy("away", "back", out_of=disk)
+    await disk.copy("first", "away", source_store=blobs)
+    await archive.copy("first", "kept", source_store=blobs)
+    await archive.copy("away", "back", source_store=disk)
     await blobs.delete("first")
 
     assert (await keys(blobs), await keys(archive), await keys(blobs, "none")) == (names, ["back", "kept"], [])
@@ -100,9 +104,9 @@ async def test_copies_outlive_their_source_and_each_store_lists_its_own(settings
 
 async def test_a_large_blob_is_stored_and_copied_in_parts(s3, tmp_path, put):
     settings, content = in_s3(s3, tmp_path), CONTENT * 11
-    blobs, archive = blobs_of(settings), archive_of(settings)
+    blobs, archive = open_blob_store(settings), open_archive_store(settings)
     await put(blobs, "large", content)
-    await archive.copy("large", "large", out_of=blobs)
+    await archive.copy("large", "large", source_store=blobs)
     assert await read(archive, "large", 31 * MIB) == content[31 * MIB :]
     stored = boto3.Session().client("s3", endpoint_url=s3.url).list_objects_v2(Bucket=settings.blob_url.split("/")[2])
     parts = {found["Key"]: found["ETag"].strip('"').partition("-")[2] for found in stored["Contents"]}
@@ -127,7 +131,7 @@ async def test_an_outage_is_waited_out_and_a_broken_read_goes_on(s3, tmp_path, p
         await asyncio.gather(pass_on(reader, their_writer, 99 * MIB), pass_on(their_reader, writer, 1.5 * MIB))
 
     settings = in_s3(s3, tmp_path, s3_endpoint=f"http://{LOOPBACK}:{port}")
-    blobs = blobs_of(settings)
+    blobs = open_blob_store(settings)
 
     async def start():
         async with opened_service(KEEPER, tmp_path, blob_url=settings.blob_url, s3_endpoint=settings.s3_endpoint):

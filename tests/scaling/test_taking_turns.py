@@ -53,9 +53,9 @@ async def test_nodes_on_one_folder_have_their_own_names_and_leave_each_others_wo
         async with opened_service(node, tmp_path) as second:
             names = [runtime.get(NodeIdentity).name for runtime in (first, second)]
             assert (len(set(names)), [path.exists() for path in unfinished]) == (2, [True, True])
-            async with first.db.turn("relay") as ours, second.db.turn("relay") as theirs:
+            async with first.db.try_lock("relay") as ours, second.db.turn("relay") as theirs:
                 assert (ours, theirs) == (True, False)
-            async with second.db.turn("relay") as theirs:
+            async with second.db.try_lock("relay") as theirs:
                 assert theirs
     async with opened_service(node, tmp_path) as again:
         assert (again.get(NodeIdentity).name, [path.exists() for path in unfinished]) == (names[0], [False, False])
@@ -82,7 +82,7 @@ async def test_more_jobs_than_connections_all_run_on_both_replicas_but_never_at_
     async with AsyncExitStack() as stack:
         opening = (opened_service(busy, tmp_path / name, url, database_connections=4) for name in "12")
         for runtime in [await stack.enter_async_context(one) for one in opening]:
-            await stack.enter_async_context(runtime.working())
+            await stack.enter_async_context(runtime.running())
         async with asyncio.timeout(60):
             await all_done.wait()
     assert overlaps == []

@@ -13,8 +13,8 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer
 from sqlalchemy import func, select
 
-from modyard_chassis.columns import now
-from modyard_chassis.web.app import application
+from modyard_chassis.database.columns import now
+from modyard_chassis.web.app import create_app
 from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
 from modyard_contracts.base import Snapshot
 from modyard_contracts.mods import MOD_SNAPSHOT, FileState, ModState
@@ -141,6 +141,6 @@ async def market(tmp_path, database):
         peers = dict.fromkeys(("accounts", "mods"), f"http://127.0.0.1:{server.port}")
         settings = {"peers": peers, "store": True, "store_top_up_secret": market.secret}
         async with opened_service(service, tmp_path, database, **settings) as market.runtime:
-            transport = httpx.ASGITransport(application(market.runtime))
+            transport = httpx.ASGITransport(create_app(market.runtime))
             async with httpx.AsyncClient(transport=transport, base_url="http://store") as market.http:
                 yield market

@@ -3,8 +3,8 @@ from datetime import timedelta
 
 from sqlalchemy import select
 
-from modyard_chassis.columns import now
-from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.outbox import OUTBOX
 from modyard_store import vouchers
 from modyard_store.tables import Voucher
 
@@ -72,5 +72,5 @@ async def test_guessing_is_throttled_for_an_address_whichever_account_it_uses(ma
     answers = [await market.post(market.user(), "wallet/vouchers", code=typed) for typed in ("a", "b", "c", code)]
     assert [answer.status_code for answer in answers] == [422, 422, 422, 429]
     assert 0 < int(answers[-1].headers["retry-after"]) <= 901
-    monkeypatch.setattr("modyard_chassis.allowances.now", lambda: now() + timedelta(minutes=16))
+    monkeypatch.setattr("modyard_chassis.web.db_rate_limit.now", lambda: now() + timedelta(minutes=16))
     assert (await market.post(market.user(), "wallet/vouchers", code=code)).status_code == 200

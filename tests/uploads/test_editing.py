@@ -9,8 +9,8 @@ from uuid import uuid4
 import pytest
 from PIL import Image
 
-from modyard_chassis.columns import now
-from modyard_chassis.runtime import Runtime
+from modyard_chassis.database.columns import now
+from modyard_chassis.lifecycle import ServiceRuntime
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import UploadsAttached
 from modyard_contracts.uploads import CLAIM_UPLOADS, Claim, Purpose
@@ -75,7 +75,9 @@ def test_attaching_frees_the_slots_and_the_mod_keeps_the_bytes(portal, author, m
 @pytest.fixture
 async def runtime(tmp_path, database_url):
     """The service alone, so that a test decides which events reach it and when."""
-    async with Runtime(service, UploadSettings(data=tmp_path, database_url=database_url), None).opened() as runtime:
+    async with ServiceRuntime(
+        service, UploadSettings(data=tmp_path, database_url=database_url), None
+    ).opened() as runtime:
         yield runtime
 
 

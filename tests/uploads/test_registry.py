@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import select
 
-from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.database.outbox import OUTBOX
 from modyard_contracts.routing import EVENTS
 from modyard_contracts.uploads import Purpose
 from modyard_uploads.registry import media_types

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from modyard_chassis.blobs import DirectoryBlobs
-from modyard_chassis.settings import load
+from modyard_chassis.blobs.directory import DirectoryBlobStore
+from modyard_chassis.settings.base import load
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.scanning.scanner import Held, Scanner
 from modyard_uploads.settings import UploadSettings
@@ -30,7 +30,7 @@ def clamd(request):
 @pytest.fixture
 def scan(clamd, tmp_path):
     scanner = Scanner(
-        load(UploadSettings, data=tmp_path, clamd=clamd.address, clamd_seconds=2), DirectoryBlobs(tmp_path)
+        load(UploadSettings, data=tmp_path, clamd=clamd.address, clamd_seconds=2), DirectoryBlobStore(tmp_path)
     )
 
     async def verdict(content):

@@ -8,7 +8,7 @@ import httpx
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
-from modyard_chassis.web.app import application
+from modyard_chassis.web.app import create_app
 from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
 from modyard_contracts.base import Snapshot
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState, ModUpdated
@@ -71,7 +71,7 @@ class Forum:
         async with TestServer(app, host="127.0.0.1") as server:
             peers = dict.fromkeys(("accounts", "mods"), f"http://127.0.0.1:{server.port}")
             async with opened_service(service, data, database_url, peers=peers, **settings) as self.runtime:
-                transport = httpx.ASGITransport(application(self.runtime))
+                transport = httpx.ASGITransport(create_app(self.runtime))
                 async with httpx.AsyncClient(transport=transport, base_url="http://votes") as self.http:
                     await self.change_mod()
                     yield self

@@ -5,8 +5,8 @@ from uuid import uuid4
 import pytest
 from sqlalchemy import select
 
-from modyard_chassis.columns import now
-from modyard_chassis.markdown import message_as_html
+from modyard_chassis.database.columns import now
+from modyard_chassis.text.markdown import render_message
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.mods import ModPurged
 from modyard_votes.tables import Post, Report
@@ -26,7 +26,7 @@ async def stored(forum, column):
 
 
 async def test_a_post_loads_no_picture_runs_nothing_and_keeps_pasted_markup():
-    html = await message_as_html("**a**\n<Ship id=1> <img src=x> ![shot](https://example.org/a.png) [b](javascript:x)")
+    html = await render_message("**a**\n<Ship id=1> <img src=x> ![shot](https://example.org/a.png) [b](javascript:x)")
     assert "<strong>a</strong><br>" in html and "&lt;Ship id=1&gt;" in html
     assert '<a href="https://example.org/a.png" rel="nofollow ugc noopener noreferrer">shot</a>' in html
     assert "<img" not in html and html.count("<a") == 1
@@ -95,7 +95,7 @@ async def test_reviews_and_limits_are_exact_when_requests_come_at_once(tmp_path,
         waits = [int(answer.headers["retry-after"]) for answer in answers if answer.status_code == 429]
         assert len(waits) == 3 and all(0 < wait <= 600 for wait in waits)
         await forum.say(bob, "another's allowance")
-        monkeypatch.setattr("modyard_chassis.allowances.now", lambda: now() + timedelta(minutes=11))
+        monkeypatch.setattr("modyard_chassis.web.db_rate_limit.now", lambda: now() + timedelta(minutes=11))
         await forum.say(ann, "later")
         assert (await forum.get("discussion"))["comments"] == 4
 

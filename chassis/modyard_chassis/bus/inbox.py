@@ -9,10 +9,10 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from modyard_chassis import metrics
 from modyard_chassis.bus.transport import Message
-from modyard_chassis.logs import correlated, log
-from modyard_chassis.waiting import patiently
+from modyard_chassis.observability import metrics
+from modyard_chassis.observability.logs import log, log_context
+from modyard_chassis.tasks import retry_while_unavailable
 from modyard_contracts.base import Event
 from modyard_contracts.envelope import BATCH, Envelope
 
@@ -62,7 +62,7 @@ class Inbox:
         for envelope, events in work:
             self._in_hand.append(envelope.time)
             try:
-                with correlated(self._service, envelope.correlationid):
+                with log_context(self._service, envelope.correlationid):
                     if failure := await self._handle(message.type, envelope, events):
                         return self._give_up(message, failure)
             finally:
@@ -75,7 +75,7 @@ class Inbox:
         while True:
             try:
                 # An outage is not the message's fault, so it uses up none of the attempts.
-                await patiently(partial(self._attempt, kind, events))
+                await retry_while_unavailable(partial(self._attempt, kind, events))
             except Exception as error:
                 log.exception("handler failed", queue=self._queue, type=kind, id=str(envelope.id))
                 if (delay := next(delays, None)) is None:

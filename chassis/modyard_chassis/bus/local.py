@@ -8,23 +8,23 @@ from typing import Any
 
 from sqlalchemy import Row, delete, func, insert, select, update
 
-from modyard_chassis.bus.journal import append, read_journal
+from modyard_chassis.bus.local_stream import append, read_journal
 from modyard_chassis.bus.tables import SCHEMA, deliveries
 from modyard_chassis.bus.transport import (
-    IN_FLIGHT,
+    PREFETCH,
     STREAMED,
     Backlog,
     Delivery,
-    Entry,
     Message,
     Receiver,
-    Start,
+    StreamEntry,
+    StreamStart,
     types_for,
 )
-from modyard_chassis.database import Database
-from modyard_chassis.migrating import migrate
-from modyard_chassis.settings import Settings
-from modyard_chassis.waiting import patiently, until
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.migrations import migrate
+from modyard_chassis.settings.base import Settings
+from modyard_chassis.tasks import retry_while_unavailable, wait_for_event
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
 
@@ -60,30 +60,30 @@ class LocalBus:
             self._arrived[row["queue"]].set()
 
     async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
-        room = asyncio.Semaphore(IN_FLIGHT)
+        room = asyncio.Semaphore(PREFETCH)
         place = 0
 
         async def deliver(row: Row[Any]) -> None:
             try:
                 failure = await receive(_message(row))
-                await patiently(partial(self._settle, row.id, failure))
+                await retry_while_unavailable(partial(self._settle, row.id, failure))
             finally:
                 room.release()
 
         async with asyncio.TaskGroup() as in_hand:
             while True:
-                rows = await patiently(partial(self._waiting, queue, place))
+                rows = await retry_while_unavailable(partial(self._waiting, queue, place))
                 for row in rows:
                     await room.acquire()
                     in_hand.create_task(deliver(row))
                     place = row.id
                 if not rows:
-                    await until(self._arrived[queue], at_most=5)  # another process may replay dead letters
+                    await wait_for_event(self._arrived[queue], timeout=5)  # another process may replay dead letters
 
     async def _waiting(self, queue: str, after: int) -> Sequence[Row[Any]]:
         waiting = deliveries.c.queue == queue, deliveries.c.id > after, deliveries.c.failure.is_(None)
         async with self._database.connect() as connection:
-            query = select(deliveries).where(*waiting).order_by(deliveries.c.id).limit(IN_FLIGHT)
+            query = select(deliveries).where(*waiting).order_by(deliveries.c.id).limit(PREFETCH)
             return (await connection.execute(query)).all()
 
     async def _settle(self, delivery: int, failure: str | None) -> None:
@@ -91,7 +91,7 @@ class LocalBus:
         async with self._database.write() as transaction:
             await transaction.execute(change.where(deliveries.c.id == delivery))
 
-    def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
+    def read(self, start: StreamStart, *, follow: bool) -> AsyncGenerator[StreamEntry, None]:
         return read_journal(self._database, start, follow=follow)
 
     async def dead_letters(self, queue: str, limit: int) -> list[Delivery]:

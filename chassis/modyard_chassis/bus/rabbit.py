@@ -9,23 +9,23 @@ from uuid import uuid4
 from aio_pika.abc import AbstractChannel, AbstractConnection, AbstractIncomingMessage
 
 from modyard_chassis.bus.amqp import borrow, census, dial, failure_of, from_amqp, hang_up, outages, to_amqp
-from modyard_chassis.bus.draining import PROBE, answer_probe, borrowing_undelivered
-from modyard_chassis.bus.stream import declare_stream, read_stream
+from modyard_chassis.bus.backup import PROBE, answer_probe, borrowing_undelivered
+from modyard_chassis.bus.rabbit_stream import declare_stream, read_stream
 from modyard_chassis.bus.topology import dead_queue_name, declare_all, declare_queue, queue_name
 from modyard_chassis.bus.transport import (
-    IN_FLIGHT,
+    PREFETCH,
     STREAMED,
     Backlog,
     Delivery,
-    Entry,
     Message,
     Receiver,
-    Start,
+    StreamEntry,
+    StreamStart,
     types_for,
 )
 from modyard_chassis.problems import Unavailable
-from modyard_chassis.settings import Settings
-from modyard_chassis.waiting import cancel, cancellable, patiently
+from modyard_chassis.settings.base import Settings
+from modyard_chassis.tasks import cancel_tasks, preserve_cancellation, retry_while_unavailable
 from modyard_contracts.envelope import EXCHANGE
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
@@ -67,7 +67,7 @@ class RabbitBus:
     async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
         self._consuming[queue] = False
         try:
-            await patiently(partial(self._consume_until_cut_off, queue, receive, instance))
+            await retry_while_unavailable(partial(self._consume_until_cut_off, queue, receive, instance))
         finally:
             del self._consuming[queue]
 
@@ -79,7 +79,7 @@ class RabbitBus:
             message = from_amqp(incoming)
             failure = await receive(message)
             if failure is not None:
-                await patiently(partial(self._send_to, dead_queue_name(queue), message, failure))
+                await retry_while_unavailable(partial(self._send_to, dead_queue_name(queue), message, failure))
             with suppress(Unavailable), outages():  # without the connection, the broker delivers it again
                 await incoming.ack()
 
@@ -94,7 +94,7 @@ class RabbitBus:
 
         async with self._channel() as channel:
             try:
-                await channel.set_qos(prefetch_count=IN_FLIGHT)
+                await channel.set_qos(prefetch_count=PREFETCH)
                 source = await declare_queue(channel, queue, instance)
                 channel.close_callbacks.add(lambda *_: cut_off.set())
                 # The broker cancels a consumer whose queue was deleted, and leaves the channel open.
@@ -104,15 +104,15 @@ class RabbitBus:
                 await _watch(channel, source.name, cut_off)
             finally:
                 self._consuming[queue] = False
-                await cancel(in_hand)
+                await cancel_tasks(in_hand)
         raise Unavailable("broker")
 
-    async def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
+    async def read(self, start: StreamStart, *, follow: bool) -> AsyncGenerator[StreamEntry, None]:
         with outages():
             connection = await dial(self._url)  # a reader may not declare anything
             try:
                 async for offset, incoming in read_stream(await connection.channel(), start, follow=follow):
-                    yield Entry(offset, from_amqp(incoming))
+                    yield StreamEntry(offset, from_amqp(incoming))
             finally:
                 await hang_up(connection)
 
@@ -227,7 +227,7 @@ class RabbitBus:
         connection = await dial(self._url)
         try:
             async with asyncio.timeout(_TIMEOUT):
-                with cancellable():
+                with preserve_cancellation():
                     channel = await connection.channel(publisher_confirms=True, on_return_raises=True)
                     await declare_all(channel)
                     await declare_stream(connection, self._settings)

@@ -4,21 +4,21 @@ from functools import partial
 
 from sqlalchemy import delete, select
 
-from modyard_chassis import metrics
 from modyard_chassis.bus.transport import Bus, Message
-from modyard_chassis.database import Database
-from modyard_chassis.outbox import OUTBOX
-from modyard_chassis.waiting import patiently, until
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.outbox import OUTBOX
+from modyard_chassis.observability import metrics
+from modyard_chassis.tasks import retry_while_unavailable, wait_for_event
 
-RELAY = "relay"
+RELAY_LOCK = "relay"
 """While a backup has this turn, events stay in the outbox."""
 _AT_ONCE = 100
 
 
 async def relay(database: Database, bus: Bus) -> None:
     while True:
-        if not await patiently(partial(_publish_some, database, bus)):
-            await until(database.emitted, at_most=5)  # a command or a replica that died may have left rows too
+        if not await retry_while_unavailable(partial(_publish_some, database, bus)):
+            await wait_for_event(database.emitted, timeout=5)  # a command or a replica that died may have left rows too
 
 
 async def _publish_some(database: Database, bus: Bus) -> bool:
@@ -27,7 +27,7 @@ async def _publish_some(database: Database, bus: Bus) -> bool:
         waiting = await connection.scalar(select(OUTBOX.c.id).limit(1))
     if waiting is None:
         return False
-    async with database.turn(RELAY) as ours:
+    async with database.try_lock(RELAY_LOCK) as ours:
         if not ours:
             return False
         async with database.connect() as connection:

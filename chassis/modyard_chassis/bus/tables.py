@@ -4,8 +4,8 @@ from pathlib import Path
 
 from sqlalchemy import BigInteger, Column, Index, Table, Text
 
-from modyard_chassis.columns import SERIAL, Moment, named_metadata
-from modyard_chassis.database import Schema
+from modyard_chassis.database.columns import SERIAL, UtcDateTime, named_metadata
+from modyard_chassis.database.engine import Schema
 
 SCHEMA = Schema("bus", named_metadata(), Path(__file__).with_name("migrations"), local=True)
 
@@ -26,7 +26,7 @@ journal = Table(
     "journal",
     SCHEMA.metadata,
     Column("offset", SERIAL, primary_key=True),
-    Column("stored_at", Moment, nullable=False, index=True),
+    Column("stored_at", UtcDateTime, nullable=False, index=True),
     Column("bytes_so_far", BigInteger, nullable=False),
     Column("type", Text, nullable=False),
     Column("content_type", Text, nullable=False),

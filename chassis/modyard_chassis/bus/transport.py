@@ -8,12 +8,12 @@ from typing import Literal, Protocol
 
 from modyard_contracts.routing import ANALYTICS, INSTANCE_QUEUES, QUEUES
 
-IN_FLIGHT = 32
+PREFETCH = 32
 """Messages that one consumer holds at a time, counting those that wait for their next attempt."""
 
 STREAMED = frozenset(event.type for event in ANALYTICS)
 
-Start = Literal["first", "next"] | int | datetime
+StreamStart = Literal["first", "next"] | int | datetime
 """Where to begin in the stream. An offset or a time outside of what is kept means the nearer end."""
 
 
@@ -25,7 +25,7 @@ class Message:
 
 
 @dataclass(frozen=True)
-class Entry:
+class StreamEntry:
     offset: int
     message: Message
 
@@ -45,7 +45,7 @@ class Delivery:
     failure: str | None = None
 
 
-class Stuck(Exception):
+class QueueStuck(Exception):
     """The consumers of the queue that it names did not finish their work in time."""
 
 
@@ -63,7 +63,7 @@ class Bus(Protocol):
     async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
         """Run until cancelled. A message that is in hand at that moment is delivered again later."""
 
-    def read(self, start: Start, *, follow: bool) -> AsyncGenerator[Entry, None]:
+    def read(self, start: StreamStart, *, follow: bool) -> AsyncGenerator[StreamEntry, None]:
         """The analytics stream in order: up to its present end, or with `follow` for ever."""
 
     async def dead_letters(self, queue: str, limit: int) -> list[Delivery]: ...

@@ -8,15 +8,15 @@ from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.exceptions import HTTPException
 
-from modyard_chassis.gauges import scrape
+from modyard_chassis.lifecycle import ServiceRuntime
+from modyard_chassis.observability.scrape import scrape
 from modyard_chassis.peers import REFUSAL_HEADER
 from modyard_chassis.problems import Problem, Unavailable
-from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Handler
-from modyard_chassis.web.dependencies import PEERS_ONLY, Here, runtime_of
-from modyard_chassis.web.edge import Edge
-from modyard_chassis.web.errors import answer_error
-from modyard_chassis.web.rations import Rations
+from modyard_chassis.web.dependencies import PEERS_ONLY, get_runtime
+from modyard_chassis.web.errors import handle_error
+from modyard_chassis.web.middleware import RequestMiddleware
+from modyard_chassis.web.rate_limit import RateLimiter
 from modyard_contracts.base import Call
 
 PRIVATE_PATHS = ("/healthz", "/metrics", "/internal")
@@ -31,8 +31,8 @@ async def alive() -> dict[str, bool]:
 
 
 @probes.api_route("/readyz", methods=["GET", "HEAD"])
-async def ready(runtime: Here) -> Response:
-    found = await runtime.readiness()
+async def ready(request: Request) -> Response:
+    found = await get_runtime(request).readiness()
     # Without the broker a service still does its work, and its events wait in the outbox.
     able = all(up for part, up in found.items() if part != "broker")
     return JSONResponse(found, 200 if able else 503, {"Cache-Control": "no-store"})
@@ -43,7 +43,7 @@ async def metrics() -> Response:
     return Response(await scrape(), media_type=CONTENT_TYPE_LATEST)
 
 
-def application(runtime: Runtime) -> FastAPI:
+def create_app(runtime: ServiceRuntime) -> FastAPI:
     service = runtime.service
     app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.state.runtime = runtime
@@ -52,15 +52,15 @@ def application(runtime: Runtime) -> FastAPI:
     for call, handler in service.calls.items():
         app.add_api_route(call.path, _answering(call, handler), methods=["POST"], dependencies=[PEERS_ONLY])
     for kind in (Problem, RequestValidationError, HTTPException):
-        app.add_exception_handler(kind, answer_error)
-    app.add_middleware(Edge, service=service, rations=Rations(runtime))
+        app.add_exception_handler(kind, handle_error)
+    app.add_middleware(RequestMiddleware, service=service, rations=RateLimiter(runtime))
     return app
 
 
 def _answering(call: Call[Any, Any], handler: Handler) -> Any:
     async def answer(request: Request) -> Response:
         try:
-            reply = await handler(runtime_of(request), call.question.model_validate_json(await request.body()))
+            reply = await handler(get_runtime(request), call.question.model_validate_json(await request.body()))
         except Problem as problem:
             if not call.may_refuse or problem.status == Unavailable.status:
                 raise

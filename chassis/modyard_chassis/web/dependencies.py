@@ -9,6 +9,7 @@ from fastapi.openapi.models import HTTPBearer
 from fastapi.security.base import SecurityBase
 from starlette.requests import HTTPConnection
 
+from modyard_chassis.lifecycle import ServiceRuntime
 from modyard_chassis.peers import SECRET_HEADER
 from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn, Unavailable
 from modyard_chassis.runtime import Runtime
@@ -20,28 +21,28 @@ _MAX_CREDENTIAL = 200
 _CHALLENGE = {"WWW-Authenticate": "Bearer"}
 
 
-def runtime_of(request: HTTPConnection) -> Runtime:
-    runtime: Runtime = request.app.state.runtime
+def get_runtime(request: HTTPConnection) -> ServiceRuntime:
+    runtime: ServiceRuntime = request.app.state.runtime
     return runtime
 
 
 async def _runtime(request: Request) -> Runtime:
-    return runtime_of(request)
+    return get_runtime(request)
 
 
-Here = Annotated[Runtime, Depends(_runtime)]
+RuntimeDep = Annotated[Runtime, Depends(_runtime)]
 
 
-def provided(kind: type) -> Any:
+def inject(kind: type) -> Any:
     """For `Annotated[Part, provided(Part)]`."""
 
     async def part(request: Request) -> Any:
-        return runtime_of(request).get(kind)
+        return get_runtime(request).get(kind)
 
     return Depends(part)
 
 
-def credential_of(request: HTTPConnection) -> Credential | None:
+def get_credential(request: HTTPConnection) -> Credential | None:
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer":
         return Credential(kind="token", secret=token.strip()[:_MAX_CREDENTIAL])
@@ -49,30 +50,30 @@ def credential_of(request: HTTPConnection) -> Credential | None:
     return Credential(kind="session", secret=session[:_MAX_CREDENTIAL]) if session else None
 
 
-async def viewer_of(request: Request) -> Identity | None:
+async def get_viewer(request: Request) -> Identity | None:
     """A stale cookie makes a visitor anonymous. A bad token is an error, since a program should hear of it."""
-    credential = credential_of(request)
+    credential = get_credential(request)
     if credential is None:
         return None
-    identity = await runtime_of(request).holders.of(credential)
+    identity = await get_runtime(request).identities.get(credential)
     if identity is None and credential.kind == "token":
         raise NotSignedIn("invalid_token", "This token is unknown or revoked. Create a new one.", headers=_CHALLENGE)
     return identity
 
 
-Viewer = Annotated[Identity | None, Depends(viewer_of)]
+Viewer = Annotated[Identity | None, Depends(get_viewer)]
 
 
-async def viewer_if_known(request: Request) -> Identity | None:
+async def get_viewer_if_available(request: Request) -> Identity | None:
     """For what is mostly public, and should stay up for those who are signed in while accounts is down."""
     try:
-        return await viewer_of(request)
+        return await get_viewer(request)
     except Unavailable:
         return None
 
 
-async def user_of(request: Request, scope: Scope | None = None) -> Identity:
-    identity = await viewer_of(request)
+async def require_user(request: Request, scope: Scope | None = None) -> Identity:
+    identity = await get_viewer(request)
     if identity is None:
         raise NotSignedIn("not_signed_in", "Sign in, or send an API token, and try again.", headers=_CHALLENGE)
     if scope and scope not in identity.scopes:
@@ -93,7 +94,7 @@ class _SignedIn(SecurityBase):
         return await self._admit(request, self._scope)
 
 
-def signed_in(scope: Scope | None = None, admit: _Admit = user_of) -> Any:
+def signed_in(scope: Scope | None = None, admit: _Admit = require_user) -> Any:
     """For `Annotated[Identity, signed_in(Scope.VOTE)]`. `admit` is for refusing in other words."""
     return Security(_SignedIn(scope, admit), scopes=[scope.value] if scope else [])
 
@@ -117,7 +118,7 @@ Reviewer = Annotated[Identity, Depends(_reviewer)]
 
 
 async def _from_peer(request: Request) -> None:
-    if not hmac.compare_digest(request.headers.get(SECRET_HEADER, "").encode(), runtime_of(request).secret.encode()):
+    if not hmac.compare_digest(request.headers.get(SECRET_HEADER, "").encode(), get_runtime(request).secret.encode()):
         raise NotFound("not_found", "There is nothing at this address.")
 
 

@@ -7,10 +7,10 @@ from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from modyard_chassis.logs import correlation_id, log
+from modyard_chassis.disk_full import is_disk_full
+from modyard_chassis.observability.logs import correlation_id, log
 from modyard_chassis.problems import DiskFull, FieldError, Invalid, Problem, Unavailable
-from modyard_chassis.room import is_out_of_room
-from modyard_chassis.web.dependencies import runtime_of
+from modyard_chassis.web.dependencies import get_runtime
 
 _MAX_FIELD_ERRORS = 50
 _BY_STATUS = {
@@ -19,9 +19,9 @@ _BY_STATUS = {
 }
 
 
-async def answer_error(request: Request, error: Exception) -> Response:
+async def handle_error(request: Request, error: Exception) -> Response:
     problem = _as_problem(error)
-    if show := runtime_of(request).service.show_problem:
+    if show := get_runtime(request).service.show_problem:
         return await show(request, problem)
     return problem_response(problem)
 
@@ -32,7 +32,7 @@ def problem_response(problem: Problem) -> Response:
 
 
 def _as_problem(error: Exception) -> Problem:
-    if is_out_of_room(error):
+    if is_disk_full(error):
         log.warning("no room on the disk", cause=repr(error))
         return DiskFull()
     if isinstance(error, Unavailable):

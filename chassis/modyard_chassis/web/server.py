@@ -10,7 +10,7 @@ from contextlib import asynccontextmanager, contextmanager
 import uvicorn
 from starlette.types import ASGIApp
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 
 _GRACE = 10
 """Seconds that requests in flight get to finish when the process is told to stop."""
@@ -38,7 +38,7 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(app: ASGIApp, listener: socket.socket, settings: Settings) -> AsyncIterator[None]:
+async def run_server(app: ASGIApp, listener: socket.socket, settings: Settings) -> AsyncIterator[None]:
     config = uvicorn.Config(
         app,
         interface="asgi3",

@@ -5,7 +5,9 @@ from collections.abc import AsyncIterator, Mapping
 from fastapi.responses import StreamingResponse
 
 
-async def started_response(pieces: AsyncIterator[bytes], status: int, headers: Mapping[str, str]) -> StreamingResponse:
+async def prefetched_streaming_response(
+    pieces: AsyncIterator[bytes], status: int, headers: Mapping[str, str]
+) -> StreamingResponse:
     """The first piece is read before the status is sent, which can then still be a 404 or a 503."""
     first = await anext(pieces, b"")
 

@@ -3,14 +3,16 @@
 import sys
 from collections.abc import AsyncIterator, Iterable, Mapping
 
-from modyard_chassis.blob_holds import Hold
-from modyard_chassis.blobs import is_key
-from modyard_chassis.inventory import ExpectedBlob
+from modyard_chassis.blobs.backup_lease import BackupLease
+from modyard_chassis.blobs.store import is_key
 from modyard_cli.backups.container import Writer
 from modyard_cli.backups.progress import Step, stage
+from modyard_contracts.inventory import ExpectedBlob
 
 
-async def save_blobs(writer: Writer, holds: Mapping[str, Hold], by_service: list[list[ExpectedBlob] | None]) -> None:
+async def save_blobs(
+    writer: Writer, holds: Mapping[str, BackupLease], by_service: list[list[ExpectedBlob] | None]
+) -> None:
     """If one of the services cannot say what it expects, everything goes along."""
     sizes = {(store, key): size for store, hold in holds.items() for key, size in (await hold.listing()).items()}
     expected = [blob for blobs in by_service for blob in blobs or () if not blob.read]

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from rich.filesize import decimal
 
-from modyard_chassis.data_format import check_folder, folder_stamp, refuse_newer
+from modyard_chassis.database.data_format import check_folder, read_folder_marker, refuse_newer
 from modyard_chassis.problems import Unavailable
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.backups import restoring
 from modyard_cli.backups.container import Reader, writing
 from modyard_cli.backups.manifest import Manifest
@@ -56,7 +56,7 @@ def restore(file: Path, data: Path, *, stack: bool, verify_only: bool) -> None:
 def _look_ahead(file: Path, settings: Settings, *, stack: bool) -> None:
     """The refusals that need not wait until a large backup has been read."""
     require_owner(settings.data)
-    if stamp := folder_stamp(settings.data):
+    if stamp := read_folder_marker(settings.data):
         refuse_newer(stamp.version, settings.data)
     if not stack and settings.database_url and not settings.broker_url:
         raise Failure("MODYARD_BROKER_URL is not set. The backup's undelivered events go to the portal's RabbitMQ.")

@@ -14,7 +14,7 @@ from typing import IO
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
-from modyard_chassis.data_format import refuse_newer
+from modyard_chassis.database.data_format import refuse_newer
 from modyard_cli.backups.manifest import MANIFEST, Manifest, Member, Versioned
 from modyard_cli.backups.progress import Step
 from modyard_cli.failure import Failure

@@ -8,8 +8,8 @@ from sqlalchemy import Connection, delete, exists, func, insert, inspect, select
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_chassis.database import Database
-from modyard_chassis.migrating import migrate_to
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.migrations import migrate_to
 from modyard_cli.backups.container import Reader
 from modyard_cli.backups.manifest import Columns, rows_member
 from modyard_cli.backups.progress import Step

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from modyard_chassis.blobs import Blobs, archive_of, blobs_of
-from modyard_chassis.database import Database, Schema
+from modyard_chassis.blobs.factory import open_archive_store, open_blob_store
+from modyard_chassis.blobs.store import BlobStore
+from modyard_chassis.database.engine import Database, Schema
 from modyard_chassis.service import Service
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.catalog import all_services
 from modyard_cli.failure import Failure
 from modyard_cli.own_databases import with_database_of
@@ -51,7 +52,7 @@ class Home:
 class Places:
     settings: Settings
     homes: list[Home]
-    stores: dict[str, Blobs]
+    stores: dict[str, BlobStore]
     """By their folders in a backup."""
 
     @property
@@ -69,7 +70,7 @@ async def places_of(settings: Settings) -> AsyncIterator[Places]:
             if service.schema:
                 url = None if service.schema.local else with_database_of(service.name, settings).database_url
                 homes.append(Home(service, service.schema, settings.model_copy(update={"database_url": url}), stack))
-        yield Places(settings, homes, {"blobs": blobs_of(settings), "archive": archive_of(settings)})
+        yield Places(settings, homes, {"blobs": open_blob_store(settings), "archive": open_archive_store(settings)})
 
 
 @contextmanager

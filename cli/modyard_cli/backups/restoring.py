@@ -7,14 +7,14 @@ from itertools import islice
 
 from pydantic import TypeAdapter, ValidationError
 
-from modyard_chassis.blobs import is_key
+from modyard_chassis.blobs.store import is_key
 from modyard_chassis.bus.local import LocalBus
 from modyard_chassis.bus.rabbit import RabbitBus
 from modyard_chassis.bus.tables import SCHEMA as BUS_SCHEMA
 from modyard_chassis.bus.transport import Bus, Delivery
-from modyard_chassis.database import Database
-from modyard_chassis.migrating import known_revisions, migrate_to
-from modyard_chassis.settings import Settings
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.migrations import known_revisions, migrate_to
+from modyard_chassis.settings.base import Settings
 from modyard_cli.backups.container import Reader
 from modyard_cli.backups.loading import load_schema
 from modyard_cli.backups.manifest import DELIVERIES, SECRET, rows_member

@@ -15,7 +15,7 @@ import sqlalchemy as sa
 from pydantic_core import from_json, to_json
 from sqlalchemy.types import TypeEngine
 
-from modyard_chassis.columns import Moment
+from modyard_chassis.database.columns import UtcDateTime
 from modyard_cli.backups.manifest import Columns, Kind
 from modyard_cli.failure import Failure
 
@@ -39,7 +39,7 @@ _FORMS: dict[Kind, _Form] = {
     "integer": _Form(sa.BigInteger()),
     # It travels as text, which keeps JSON's null apart from SQL's.
     "json": _Form(sa.JSON(none_as_null=True), read=lambda text: sa.JSON.NULL if text == "null" else json.loads(text)),
-    "moment": _Form(Moment(), datetime.isoformat, datetime.fromisoformat),
+    "moment": _Form(UtcDateTime(), datetime.isoformat, datetime.fromisoformat),
     "text": _Form(sa.Text()),
     "uuid": _Form(sa.Uuid(), str, UUID),
 }

@@ -7,11 +7,11 @@ from importlib.metadata import version
 from pydantic import TypeAdapter
 from sqlalchemy import text
 
-from modyard_chassis.blob_holds import holding
+from modyard_chassis.blobs.backup_lease import backup_lease
 from modyard_chassis.bus.transport import Delivery
-from modyard_chassis.columns import now
-from modyard_chassis.data_format import FORMAT
-from modyard_chassis.settings import Settings
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.data_format import FORMAT
+from modyard_chassis.settings.base import Settings
 from modyard_cli.backups.blobs import save_blobs
 from modyard_cli.backups.container import Writer
 from modyard_cli.backups.manifest import DELIVERIES, SECRET, Manifest, SavedSchema, SavedTable, rows_member
@@ -32,7 +32,7 @@ async def save(settings: Settings, writer: Writer, patience: float) -> Manifest:
             await store.prepare()
         bus = await stack.enter_async_context(opened_bus(settings))
         # Before the snapshots, so that every blob which they name is still to be had afterwards.
-        holds = {name: await stack.enter_async_context(holding(store)) for name, store in places.stores.items()}
+        holds = {name: await stack.enter_async_context(backup_lease(store)) for name, store in places.stores.items()}
         async with one_moment(homes, bus, patience) as (snapshots, deliveries):
             taken_at = now()
             expected = [await snapshot.expected_blobs() for snapshot in snapshots]
@@ -46,7 +46,7 @@ async def save(settings: Settings, writer: Writer, patience: float) -> Manifest:
         if not settings.secret and (secret := settings.data / "secret").exists():
             await writer.add(SECRET, _each([secret.read_bytes()]), compress=False)
         await save_blobs(writer, holds, expected)
-        if not all(hold.unbroken for hold in holds.values()):
+        if not all(hold.is_valid for hold in holds.values()):
             raise Failure("No backup was made: it stood still for so long that files may have been deleted. Try again.")
     manifest = Manifest(
         format=FORMAT, release=version("modyard"), taken_at=taken_at, schemas=schemas, members=writer.members

@@ -15,16 +15,16 @@ from sqlalchemy import Row, Select, Table, TextClause, event, inspect, select, t
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncSession
 from sqlalchemy.orm import ORMExecuteState
 
-from modyard_chassis.bus.relay import RELAY
-from modyard_chassis.bus.transport import Bus, Delivery, Stuck
-from modyard_chassis.data_format import database_stamp, require_usable
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import ExpectedBlob
-from modyard_chassis.migrating import revisions
+from modyard_chassis.bus.relay import RELAY_LOCK
+from modyard_chassis.bus.transport import Bus, Delivery, QueueStuck
+from modyard_chassis.database.data_format import read_database_marker, require_usable
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.migrations import revisions
 from modyard_cli.backups.places import Home, Places
 from modyard_cli.backups.rows import Shape, line_of
 from modyard_cli.failure import Failure
 from modyard_cli.own_databases import own_database_setting
+from modyard_contracts.inventory import ExpectedBlob
 
 _PAGE_BYTES = 4 << 20
 _PAGE_ROWS = 2000
@@ -90,7 +90,7 @@ async def filled_homes(places: Places) -> list[Home]:
     """Those that have tables. A service that has never run on SQLite has none, and nothing to lose."""
     for database in places.servers.values():
         async with database.connect() as connection:
-            require_usable(await database_stamp(connection), "The PostgreSQL database")
+            require_usable(await read_database_marker(connection), "The PostgreSQL database")
     homes = [home for home in places.homes if await _has_tables(home)]
     if not homes:
         raise Failure(f"There is no portal in {places.settings.data}. Name its folder with --data.")
@@ -132,7 +132,7 @@ async def one_moment(
                     await _stop_relay(home, stillness)
             try:
                 deliveries = await stillness.enter_async_context(bus.undelivered(deadline))
-            except Stuck as queue:
+            except QueueStuck as queue:
                 raise Failure(
                     f"No backup was made: the events in the queue '{queue}' were not dealt with in {patience:g} s. "
                     "See what that service's log says it waits for, stop it, or give it longer with --wait."
@@ -156,7 +156,7 @@ async def _in_time(deadline: float, obstacle: str) -> AsyncIterator[None]:
 async def _stop_relay(home: Home, until: AsyncExitStack) -> None:
     while True:
         async with AsyncExitStack() as attempt:
-            if await attempt.enter_async_context(home.database.turn(RELAY)):
+            if await attempt.enter_async_context(home.database.try_lock(RELAY_LOCK)):
                 until.push_async_exit(attempt.pop_all())
                 return
         await asyncio.sleep(0.005)

@@ -13,22 +13,22 @@ from sqlalchemy import make_url, text
 from sqlalchemy.schema import DropSchema
 
 from modyard_chassis.bus.rabbit import RabbitBus
-from modyard_chassis.data_format import (
+from modyard_chassis.database.data_format import (
     FORMAT,
-    STAMP_FILE,
-    Stamp,
-    database_stamp,
-    folder_stamp,
+    MARKER_FILE,
+    FormatMarker,
+    read_database_marker,
+    read_folder_marker,
     refuse_newer,
-    stamp_database,
-    stamp_folder,
+    write_database_marker,
+    write_folder_marker,
 )
-from modyard_chassis.database import Database
+from modyard_chassis.database.engine import Database
 from modyard_cli.backups.places import Places
 from modyard_cli.failure import Failure
 
 DRAFTS = "restoring"
-_NO_DATA = {"logs", "lost+found", "portal.lock", "running.json", STAMP_FILE}
+_NO_DATA = {"logs", "lost+found", "portal.lock", "running.json", MARKER_FILE}
 _OF_A_STACK = {"postgresql", "rabbitmq"}
 _A_TABLE = text("""
     SELECT c.oid::regclass::text FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -53,7 +53,7 @@ class Target:
             async with database.connect() as connection:
                 if self._server(url) not in begun and (table := await connection.scalar(_A_TABLE)):
                     raise occupied(f"The database {make_url(url).database}", f"the table {table}")
-        begun |= set(stamp.restoring if (stamp := folder_stamp(self._data)) else ())
+        begun |= set(stamp.restoring if (stamp := read_folder_marker(self._data)) else ())
         if self._folder not in begun:
             require_empty_folder(self._data, self._backup, stack=self._private)
         for store in self._places.stores.values():
@@ -66,24 +66,24 @@ class Target:
 
         ours = [self._folder, *map(self._server, filter(None, [*self._places.servers, broker_url]))]
         ours += [self._store(store.location) for store in self._places.stores.values()]
-        stamp = Stamp(version=FORMAT, restoring=tuple(ours))
+        stamp = FormatMarker(version=FORMAT, restoring=tuple(ours))
         for database in self._places.servers.values():
             await _stamp(database, stamp)
-        stamp_folder(self._data, stamp)
+        write_folder_marker(self._data, stamp)
         await self._clear()
 
     async def release(self) -> None:
         """The databases come last, since their stamps speak for the folder too, but not the other way round."""
         shutil.rmtree(self._data / DRAFTS, ignore_errors=True)
-        stamp_folder(self._data, Stamp(version=FORMAT))
+        write_folder_marker(self._data, FormatMarker(version=FORMAT))
         for database in self._places.servers.values():
-            await _stamp(database, Stamp(version=FORMAT))
+            await _stamp(database, FormatMarker(version=FORMAT))
 
     async def _begun_on_servers(self) -> set[str]:
         begun: set[str] = set()
         for database in self._places.servers.values():
             async with database.connect() as connection:
-                if stamp := await database_stamp(connection):
+                if stamp := await read_database_marker(connection):
                     refuse_newer(stamp.version, "The PostgreSQL database")
                     begun.update(stamp.restoring)
         return begun
@@ -136,9 +136,9 @@ def _files_in(path: Path, backup: Path) -> Iterator[Path]:
         yield path
 
 
-async def _stamp(database: Database, stamp: Stamp) -> None:
+async def _stamp(database: Database, stamp: FormatMarker) -> None:
     async with database.write() as transaction:
-        await stamp_database(await transaction.connection(), stamp)
+        await write_database_marker(await transaction.connection(), stamp)
 
 
 def _fingerprint(*facts: object) -> str:

@@ -5,12 +5,11 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 from typing import get_args
 
-from modyard_chassis.blobs import archive_of, blobs_of
-from modyard_chassis.data_format import database_stamp, require_usable
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import Finding, Kind
-from modyard_chassis.migrating import revisions
-from modyard_chassis.settings import Settings
+from modyard_chassis.blobs.factory import open_archive_store, open_blob_store
+from modyard_chassis.database.data_format import read_database_marker, require_usable
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.migrations import revisions
+from modyard_chassis.settings.base import Settings
 from modyard_cli.catalog import all_services
 from modyard_cli.check.copies import Backlog
 from modyard_cli.check.stores import Stores
@@ -19,6 +18,7 @@ from modyard_cli.failure import Failure
 from modyard_cli.hosting import opened_bus
 from modyard_cli.own_databases import own_database_setting, with_database_of
 from modyard_cli.running import is_running, settings_of
+from modyard_contracts.inventory import Finding, Kind
 
 _ADVICE: dict[tuple[Kind, bool], str] = {
     ("missing", False): "Put each back from a backup, or have its author remove the file and upload it again.",
@@ -37,7 +37,7 @@ async def check_portal(data: Path, *, quick: bool, wait: float, remove_orphans: 
     may_be_at_work = is_running(settings.data) or settings.database_url
     if settings.archive_dir and settings.archive_dir.expanduser().resolve().is_relative_to(settings.data / "blobs"):
         raise Failure("MODYARD_ARCHIVE_DIR is inside the blob store, where its files would pass for orphans. Move it.")
-    stores = Stores({"blobs": blobs_of(settings), "archive": archive_of(settings)}, hashing=not quick)
+    stores = Stores({"blobs": open_blob_store(settings), "archive": open_archive_store(settings)}, hashing=not quick)
     async with _databases(settings) as databases, opened_bus(settings) as bus:
         survey = Survey(databases, stores, Backlog(databases, bus))
         left = []
@@ -70,7 +70,7 @@ async def _databases(settings: Settings) -> AsyncIterator[dict[str, Database]]:
             stack.push_async_callback(database.close)
             if not database.is_sqlite:
                 async with database.connect() as connection:
-                    require_usable(await database_stamp(connection), "The PostgreSQL database")
+                    require_usable(await read_database_marker(connection), "The PostgreSQL database")
             present, ours = await revisions(database)
             if present is None:
                 raise nothing

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from sqlalchemy import select
 
 from modyard_chassis.bus.transport import Bus
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import Finding, Inventory, Totals
-from modyard_chassis.outbox import OUTBOX
+from modyard_chassis.database.engine import Database
+from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.problems import Unavailable
+from modyard_contracts.inventory import Finding, Inventory, Totals
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,15 @@ from collections.abc import AsyncIterator, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from modyard_chassis.blobs import Blobs
-from modyard_chassis.inventory import ExpectedBlob, Finding, StoreName
+from modyard_chassis.blobs.store import BlobStore
+from modyard_contracts.inventory import ExpectedBlob, Finding, StoreName
 
 _TITLES = {"blobs": "the blob store", "archive": "the archive store"}
 
 
 @dataclass
 class Stores:
-    stores: Mapping[StoreName, Blobs]
+    stores: Mapping[StoreName, BlobStore]
     hashing: bool
     blobs_seen: int = 0
     bytes_hashed: int = 0

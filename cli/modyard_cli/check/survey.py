@@ -9,11 +9,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from uuid import UUID
 
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import Finding
+from modyard_chassis.database.engine import Database
 from modyard_cli.catalog import service_named
 from modyard_cli.check.copies import Backlog, differences
 from modyard_cli.check.stores import Stores
+from modyard_contracts.inventory import Finding
 
 _BETWEEN_LOOKS = 1.0
 

@@ -13,8 +13,8 @@ from sqlalchemy import select, update
 from modyard_accounts.passwords import Hasher
 from modyard_accounts.tables import User
 from modyard_accounts.users import register
-from modyard_chassis.database import Transaction
-from modyard_chassis.settings import Settings
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.settings.base import Settings
 from modyard_cli.demo.samples import CHANGELOGS, GAME_VERSIONS, SAMPLES, TAGS, Sample
 from modyard_cli.demo.scenery import landscape
 from modyard_cli.embedded import portal

@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 from types import FrameType
 
-from modyard_chassis.data_format import check_folder
-from modyard_chassis.settings import Settings, load
+from modyard_chassis.database.data_format import check_folder
+from modyard_chassis.settings.base import Settings, load
 from modyard_cli.catalog import all_services
 from modyard_cli.failure import Failure
 from modyard_cli.preflight import check_folders

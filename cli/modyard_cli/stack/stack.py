@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from modyard_chassis.data_format import check_folder
+from modyard_chassis.database.data_format import check_folder
 from modyard_cli.failure import Failure
 from modyard_cli.running import only_portal_on
 from modyard_cli.stack.nginx import Nginx

@@ -5,8 +5,8 @@ from sqlalchemy import delete
 from modyard_accounts import credentials, standing, users
 from modyard_accounts.groups import membership
 from modyard_accounts.tables import Link, ResetKey, Session, User
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_contracts.accounts import AccountClosed, Role
 
 

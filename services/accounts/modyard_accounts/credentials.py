@@ -8,9 +8,9 @@ from uuid import UUID
 from sqlalchemy import delete, select, update
 
 from modyard_accounts.tables import ResetKey, Session, Token, User
-from modyard_chassis.columns import now
-from modyard_chassis.database import Database, Transaction
-from modyard_chassis.holders import Holders
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Database, Transaction
+from modyard_chassis.identity_cache import IdentityCache
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Credential, Holder, Identity, Scope
 
@@ -34,13 +34,13 @@ async def revoke_all(transaction: Transaction, user_id: UUID) -> None:
         await transaction.execute(delete(table).where(table.user_id == user_id))
 
 
-class OwnHolders(Holders):
+class OwnHolders(IdentityCache):
     """Remembers nothing, so that a credential just revoked cannot mint another, nor an admin undo their demotion."""
 
     def __init__(self, db: Database) -> None:
         self._db = db
 
-    async def of(self, credential: Credential) -> Identity | None:
+    async def get(self, credential: Credential) -> Identity | None:
         look_up = self._of_session if credential.kind == "session" else self._of_token
         return await look_up(digest_of(credential.secret))
 
@@ -63,4 +63,4 @@ class OwnHolders(Holders):
 
 
 async def who_holds(runtime: Runtime, credential: Credential) -> Holder:
-    return Holder(identity=await runtime.holders.of(credential))
+    return Holder(identity=await runtime.identities.get(credential))

@@ -11,10 +11,10 @@ from modyard_accounts import users
 from modyard_accounts.credentials import new_secret
 from modyard_accounts.passwords import Passwords
 from modyard_accounts.tables import Setup, User
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 from modyard_contracts.accounts import Role
 
 

@@ -11,9 +11,9 @@ import aiosmtplib
 from pydantic import AfterValidator, Field
 
 from modyard_accounts.settings import AccountSettings
-from modyard_chassis.columns import now
-from modyard_chassis.logs import log
-from modyard_chassis.text import Line
+from modyard_chassis.database.columns import now
+from modyard_chassis.observability.logs import log
+from modyard_chassis.text.fields import Line
 
 _TIMEOUT = 30
 # One bare mailbox: nothing that a header could read as a second address, a comment or an encoded word.

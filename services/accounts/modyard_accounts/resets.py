@@ -9,8 +9,8 @@ from modyard_accounts import credentials, mail, standing, users
 from modyard_accounts.outside import links
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import ResetKey, User
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_chassis.runtime import Runtime
 

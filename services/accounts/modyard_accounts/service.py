@@ -19,9 +19,9 @@ from modyard_accounts.routes import tokens as token_routes
 from modyard_accounts.routes import users as user_routes
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import SCHEMA
-from modyard_chassis.allowances import prune_attempts
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Job, Service
+from modyard_chassis.web.db_rate_limit import prune_attempts
 from modyard_contracts.accounts import WHO_HOLDS
 from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF
 
@@ -29,7 +29,7 @@ from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF
 @asynccontextmanager
 async def parts(runtime: Runtime) -> AsyncIterator[None]:
     runtime.provide(Passwords(runtime.get(AccountSettings).password_workers))
-    runtime.holders = credentials.OwnHolders(runtime.db)
+    runtime.identities = credentials.OwnHolders(runtime.db)
     if runtime.get(AccountSettings).oidc_issuer:  # now, or the first sign-in would hold up every other request
         import_module("modyard_accounts.outside.oidc")
     await first_admin.offer_link(runtime)
@@ -40,7 +40,7 @@ service = Service(
     "accounts",
     settings=AccountSettings,
     schema=SCHEMA,
-    dear_reads="POST /api/v1/lookups/",
+    expensive_routes="POST /api/v1/lookups/",
     routers=[
         user_routes.router,
         lookup_routes.router,
@@ -60,5 +60,5 @@ service = Service(
         Job(prune_attempts, every=3600),
         Job(first_admin.remove_spent_link, every=10, each_replica=True),
     ],
-    parts=parts,
+    lifespan=parts,
 )

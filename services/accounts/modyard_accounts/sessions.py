@@ -9,8 +9,8 @@ from modyard_accounts import throttle, users
 from modyard_accounts.credentials import digest_of, new_secret
 from modyard_accounts.passwords import Passwords
 from modyard_accounts.tables import Session, User
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, NotSignedIn
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Credential
@@ -20,7 +20,7 @@ _RECENT = timedelta(minutes=15)
 
 async def check_password(runtime: Runtime, username: str, password: str, address: str) -> User:
     guess = throttle.Guess(runtime, username, address)
-    await guess.refuse_if_spent()  # before the queue, so that a guesser who is shut out delays nobody
+    await guess.check()  # before the queue, so that a guesser who is shut out delays nobody
     async with runtime.get(Passwords).turn() as hasher:
         # Counted before it is checked, so that guesses sent together cannot pass the limit; and within the turn, so
         # that right passwords waiting in the queue are not taken for failures.

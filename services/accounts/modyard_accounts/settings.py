@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
-from modyard_chassis.setting_rules import web_address
-from modyard_chassis.settings import SettingError, Settings
+from modyard_chassis.settings.base import SettingError, Settings
+from modyard_chassis.settings.validators import web_address
 from modyard_contracts.accounts import Role
 
 _NEEDS = {

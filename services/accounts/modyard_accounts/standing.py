@@ -8,10 +8,10 @@ from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_accounts import credentials, users
 from modyard_accounts.tables import User
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
-from modyard_chassis.web.paging import Paging
+from modyard_chassis.web.pagination import Pagination
 from modyard_contracts.accounts import Identity, Role
 
 
@@ -21,7 +21,7 @@ class Standing(StrEnum):
 
 
 async def search(
-    session: AsyncSession, text: str, role: Role | None, standing: Standing | None, paging: Paging
+    session: AsyncSession, text: str, role: Role | None, standing: Standing | None, paging: Pagination
 ) -> tuple[list[User], int]:
     """One page, newest first after an exact match, and how many there are."""
     folded = text.lower()

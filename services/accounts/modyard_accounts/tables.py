@@ -7,10 +7,10 @@ from uuid import UUID, uuid4
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-from modyard_chassis.allowances import attempts_table
-from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
-from modyard_chassis.database import Schema
-from modyard_chassis.outbox import outbox_table
+from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
+from modyard_chassis.database.engine import Schema
+from modyard_chassis.database.outbox import outbox_table
+from modyard_chassis.web.db_rate_limit import attempts_table
 
 
 class Base(DeclarativeBase):

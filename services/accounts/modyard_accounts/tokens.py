@@ -8,9 +8,9 @@ from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_accounts.credentials import digest_of, new_secret
 from modyard_accounts.tables import Token, User
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden, NotFound
-from modyard_chassis.web.paging import Paging
+from modyard_chassis.web.pagination import Pagination
 from modyard_contracts.accounts import Scope
 
 _MAX_TOKENS = 1000
@@ -40,7 +40,7 @@ async def count(session: AsyncSession, user_id: UUID) -> int:
     return await session.scalar(select(func.count()).where(Token.user_id == user_id)) or 0
 
 
-async def newest_first(session: AsyncSession, user_id: UUID, paging: Paging) -> list[Token]:
+async def newest_first(session: AsyncSession, user_id: UUID, paging: Pagination) -> list[Token]:
     query = select(Token).where(Token.user_id == user_id).order_by(Token.created_at.desc(), Token.id)
     return list(await session.scalars(query.offset(paging.offset).limit(paging.per_page)))
 

@@ -9,9 +9,9 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_accounts.tables import User
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, NotFound, NotSignedIn
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 from modyard_contracts.accounts import Role
 
 MAX_USERNAME = 64

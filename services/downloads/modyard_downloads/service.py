@@ -38,7 +38,7 @@ node = Service(
     "node",
     settings=NodeSettings,
     schema=node_tables.SCHEMA,
-    dear_reads="POST /api/v1/bundles$",
+    expensive_routes="POST /api/v1/bundles$",
     routers=[router, bundles],
     calls={REBUILD["node"]: rebuild},
     consumers=[
@@ -55,7 +55,7 @@ node = Service(
         Job(warm_cache, every=300, each_replica=True),
         Job(trim_cache, every=2, each_replica=True),
     ],
-    parts=node_parts,
+    lifespan=node_parts,
     checks=node_checks,
     not_backed_up={"copies": "true", "positions": "true"},
     nginx=nginx_part,
@@ -64,7 +64,7 @@ node = Service(
 
 def added_node(outpost: Outpost) -> Service:
     """It makes no bundles: it knows nothing of users, and so cannot tell who has bought what."""
-    return replace(node, routers=[router], parts=partial(node_parts, outpost=outpost))
+    return replace(node, routers=[router], lifespan=partial(node_parts, outpost=outpost))
 
 
 @asynccontextmanager
@@ -77,10 +77,10 @@ counter = Service(
     "downloads",
     schema=counter_tables.SCHEMA,
     inventory=take_inventory,
-    dear_reads="GET /api/v1/(mods/[^/]+|statistics)/downloads",
+    expensive_routes="GET /api/v1/(mods/[^/]+|statistics)/downloads",
     routers=[analytics, fleet],
     calls={REPORT_NODE: answer_report, DOWNLOAD_TOTALS: download_totals},
-    parts=_counter_parts,
+    lifespan=_counter_parts,
     gauges=read_fleet,
     consumers=[Consumer("downloads", {TransfersLogged: count_transfers, ModPurged: forget_mod})],
     jobs=[Job(prune_bookkeeping, every=3600)],

@@ -11,7 +11,7 @@ from sqlalchemy import CTE, ColumnElement, Integer, and_, exists, func, literal_
 from sqlalchemy.ext.asyncio import AsyncSession
 from sqlalchemy.orm import aliased
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_folders.rights import Right, Visitor, privileges_in

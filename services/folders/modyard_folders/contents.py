@@ -15,8 +15,8 @@ from uuid import UUID, uuid4
 from sqlalchemy import delete, exists, func, insert, select, update
 from sqlalchemy.orm import aliased
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Database, Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Database, Transaction
 from modyard_chassis.problems import Invalid, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Owner

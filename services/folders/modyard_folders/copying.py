@@ -7,8 +7,8 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import Row, insert, select
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Invalid
 from modyard_folders.access import Place, keeps, subtree
 from modyard_folders.limits import MAX_COPIED, require_depth, require_room

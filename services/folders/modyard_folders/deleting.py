@@ -4,8 +4,8 @@ from uuid import UUID
 
 from sqlalchemy import delete, select, update
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_folders.access import Place, holds_throughout, subtree
 from modyard_folders.contents import UNUSED

@@ -6,7 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.claiming import claim_when_ready
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.folders import UploadFiled

@@ -7,9 +7,9 @@ from uuid import UUID
 from sqlalchemy import Row, func, select, update
 from sqlalchemy.orm import aliased
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import ExpectedBlob, Finding, Inventory
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Database
+from modyard_contracts.inventory import ExpectedBlob, Finding, Inventory
 from modyard_folders.contents import UNUSED, read_chunks
 from modyard_folders.tables import Chunk, Content, Item, Version
 

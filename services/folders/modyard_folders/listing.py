@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Select, and_, func, or_, select
 from sqlalchemy.ext.asyncio import AsyncSession
 from sqlalchemy.orm import aliased
 
-from modyard_chassis.web.paging import Filters, Page, Paging, paged
+from modyard_chassis.web.pagination import Filters, Page, Pagination, paginate
 from modyard_folders import showing
 from modyard_folders.access import keeps, reach
 from modyard_folders.names import folded
@@ -26,11 +26,11 @@ async def children(session: AsyncSession, visitor: Visitor, folder_id: UUID, sor
     return await _page(session, visitor, sorting, Item.parent_id == folder_id, keeps(visitor, Right.READ))
 
 
-async def history(session: AsyncSession, visitor: Visitor, file_id: UUID, paging: Paging) -> Page[VersionView]:
+async def history(session: AsyncSession, visitor: Visitor, file_id: UUID, paging: Pagination) -> Page[VersionView]:
     await reach(session, visitor, file_id, "file", Right.READ)
     query = select(Item.id).join(Version, Version.id == Item.id).order_by(Version.number.desc())
     query = query.where(Item.parent_id == file_id, keeps(visitor, Right.READ))
-    rows, total = await paged(await session.connection(), query, paging)
+    rows, total = await paginate(await session.connection(), query, paging)
     return Page(items=await showing.versions(session, visitor, [row.id for row in rows]), total=total)
 
 

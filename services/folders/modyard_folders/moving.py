@@ -4,7 +4,7 @@ from uuid import UUID
 
 from sqlalchemy import case, func, select, update
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, Invalid
 from modyard_folders.access import Place, holds_throughout, reach, subtree
 from modyard_folders.limits import require_depth, require_room

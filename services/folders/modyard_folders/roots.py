@@ -6,7 +6,7 @@ from uuid import UUID, uuid4
 from sqlalchemy import delete, select, update
 from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.groups import GroupDisbanded, Party

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 
 Storage = Literal["blobs", "database"]
 

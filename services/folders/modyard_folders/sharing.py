@@ -4,7 +4,7 @@ from uuid import UUID
 
 from sqlalchemy import delete, func, select
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.groups import FIND_PARTIES, Wanted

@@ -9,9 +9,9 @@ from sqlalchemy import ForeignKey, LargeBinary, Text, UniqueConstraint
 from sqlalchemy.engine.default import DefaultExecutionContext
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, validates
 
-from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
-from modyard_chassis.database import Schema
-from modyard_chassis.outbox import outbox_table
+from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
+from modyard_chassis.database.engine import Schema
+from modyard_chassis.database.outbox import outbox_table
 from modyard_folders.ordering import sort_key
 from modyard_folders.settings import Storage
 

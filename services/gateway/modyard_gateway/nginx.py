@@ -6,10 +6,10 @@ from urllib.parse import urlsplit
 
 from jinja2 import Template
 
-from modyard_chassis.service import NginxPart
-from modyard_chassis.settings import SettingError, Settings, load
-from modyard_chassis.tls import Tls
-from modyard_chassis.web.bodies import MAX_BODY
+from modyard_chassis.service import NginxSnippets
+from modyard_chassis.settings.base import SettingError, Settings, load
+from modyard_chassis.settings.tls import Tls
+from modyard_chassis.web.body_limits import MAX_BODY
 from modyard_contracts.services import SERVICES
 from modyard_gateway.design.outage import outage_page
 from modyard_gateway.routing import NOT_FOUND_PAGE, PRIVATE, ROUTES
@@ -18,7 +18,7 @@ from modyard_gateway.settings import GatewaySettings
 
 def configuration(
     settings: Settings,
-    parts: Mapping[str, NginxPart],
+    parts: Mapping[str, NginxSnippets],
     *,
     listen: Sequence[str],
     redirect: Sequence[str],

@@ -84,9 +84,9 @@ service = Service(
         folders,
         modrinth,
     ),
-    parts=parts,
+    lifespan=parts,
     checks=other_services,
-    rationed=False,  # a form that the API refuses is shown again with what was typed
+    rate_limited=False,  # a form that the API refuses is shown again with what was typed
     open_paths=(f"{PREFIX}/",),
     show_problem=show_problem_by_path,
 )

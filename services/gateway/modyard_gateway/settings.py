@@ -6,7 +6,7 @@ from typing import Annotated
 from PIL import ImageColor
 from pydantic import AfterValidator, Field
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 
 
 def _as_hex(colour: str) -> str:

@@ -4,7 +4,7 @@ import asyncio
 import hashlib
 from pathlib import Path
 
-from modyard_chassis.settings import SettingError
+from modyard_chassis.settings.base import SettingError
 from modyard_media.renditions import Master
 from modyard_media.settings import MediaSettings
 

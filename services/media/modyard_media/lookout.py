@@ -3,8 +3,8 @@
 import asyncio
 from datetime import UTC, datetime, timedelta
 
-from modyard_chassis.blobs import appearing
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
+from modyard_chassis.files import atomic_write
 from modyard_chassis.runtime import Runtime
 from modyard_media.public_cache import PublicCache
 
@@ -24,7 +24,7 @@ class Lookout:
 
     async def look(self) -> None:
         since = self._reached or await asyncio.to_thread(self._read_note)
-        self._reached = await self._mods.keep_changes(since - _OVERLAP)
+        self._reached = await self._mods.apply_changes(since - _OVERLAP)
         if abs(self._reached - self._noted) > _NOTE_EVERY:
             self._noted = self._reached
             await asyncio.to_thread(self._write_note)
@@ -36,7 +36,7 @@ class Lookout:
             return now()
 
     def _write_note(self) -> None:
-        with appearing(self._note) as draft:
+        with atomic_write(self._note) as draft:
             draft.write_text(self._noted.isoformat())
 
 

@@ -1,13 +1,13 @@
 """How nginx sends what is in the public cache, and asks this service for the rest."""
 
-from modyard_chassis.service import NginxPart
+from modyard_chassis.service import NginxSnippets
 from modyard_media.settings import MediaSettings
 
 FOR_GOOD = "public, max-age=31536000, immutable"
 ASK_AGAIN = "no-cache"
 
 
-def nginx_part(settings: MediaSettings) -> NginxPart:
+def nginx_part(settings: MediaSettings) -> NginxSnippets:
     http = f"""
 # No file is named with "unknown@", so what is not a stamp goes to the service.
 map $arg_v $modyard_image_stamp {{
@@ -41,4 +41,4 @@ location @media {{
     proxy_pass http://modyard_media;
 }}
 """
-    return NginxPart(http, server)
+    return NginxSnippets(http, server)

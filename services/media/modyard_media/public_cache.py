@@ -10,9 +10,8 @@ from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from uuid import UUID
 
-from modyard_chassis.blobs import appearing, link_or_copy
-from modyard_chassis.copies import Copies
-from modyard_chassis.file_locks import locked
+from modyard_chassis.files import atomic_write, link_or_copy, locked
+from modyard_chassis.read_models import ReadModel
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_see
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState
@@ -22,7 +21,7 @@ from modyard_media.settings import MediaSettings
 
 class PublicCache:
     def __init__(self, runtime: Runtime) -> None:
-        self.mods = Copies(runtime, ModState, MOD_SNAPSHOT, after_keeping=self._follow)
+        self.mods = ReadModel(runtime, ModState, MOD_SNAPSHOT, after_upsert=self._follow)
         self.directory = runtime.get(MediaSettings).public_root / "mod-image"
         self._offer = runtime.get(Offer)
         self._in_process = asyncio.Lock()
@@ -73,7 +72,7 @@ class PublicCache:
 def _link(file: Path, stamped: Path, plain: Path) -> None:
     if not (stamped.exists() and plain.exists()):
         for name in (stamped, plain):
-            with appearing(name) as draft:
+            with atomic_write(name) as draft:
                 link_or_copy(file, draft)
 
 

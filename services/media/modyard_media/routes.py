@@ -8,9 +8,9 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse
 
-from modyard_chassis.logs import log
-from modyard_chassis.web.conditions import is_unchanged
-from modyard_chassis.web.dependencies import runtime_of, viewer_of
+from modyard_chassis.observability.logs import log
+from modyard_chassis.web.conditional_requests import is_unchanged
+from modyard_chassis.web.dependencies import get_runtime, get_viewer
 from modyard_contracts.access import may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
@@ -39,7 +39,7 @@ async def get_mod_image(request: Request, slug: str, filename: str, v: str = "")
 
     `v` is the stamp in the links that the API gives. With the current one, the answer may be cached for good.
     """
-    runtime = runtime_of(request)
+    runtime = get_runtime(request)
     found = await _visible_rendition(request, slug, filename, v)
     if found is None:
         return await no_image()
@@ -63,7 +63,7 @@ async def no_image() -> Response:
 
 
 async def _visible_rendition(request: Request, slug: str, filename: str, v: str) -> tuple[ModState, Rendition] | None:
-    runtime = runtime_of(request)
+    runtime = get_runtime(request)
     offer, mods = runtime.get(Offer), runtime.get(PublicCache).mods
     if not _SLUG.fullmatch(slug) or not offer.could_have(filename):
         return None
@@ -77,7 +77,7 @@ async def _visible_rendition(request: Request, slug: str, filename: str, v: str)
     mod = await mods.get(slug)
     if mod is None or not answers_the_link(mod):
         if mod is None or not may_see(mod, None):  # so public images do not depend on accounts being up
-            viewer = await viewer_of(request)
+            viewer = await get_viewer(request)
         mod = await mods.find(slug, enough=answers_the_link)
     rendition = offer.rendition(mod, filename) if mod and may_see(mod, viewer) else None
     return (mod, rendition) if mod and rendition else None

@@ -5,7 +5,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
-from modyard_chassis.settings import SettingError
+from modyard_chassis.settings.base import SettingError
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged
 from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.uploads import UploadReceived
@@ -66,6 +66,6 @@ service = Service(
         Job(upkeep.trim_caches, every=60, each_replica=True),
         Job(upkeep.dismiss_idle_workers, every=30, each_replica=True),
     ],
-    parts=_parts,
+    lifespan=_parts,
     nginx=nginx_part,
 )

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import ByteSize, Field, PositiveFloat, PositiveInt
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 from modyard_contracts.addresses import DEFAULT_IMAGE_SIZES, ImageSizes
 
 

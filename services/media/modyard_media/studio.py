@@ -13,7 +13,7 @@ from uuid import uuid4
 from prometheus_client import Counter
 
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.waiting import cancel
+from modyard_chassis.tasks import cancel_tasks
 from modyard_contracts.addresses import Size
 from modyard_media.renditions import SCREEN, Master, Rendition
 from modyard_media.settings import MediaSettings
@@ -73,7 +73,7 @@ class Studio:
                 path.unlink(missing_ok=True)
 
     async def close(self) -> None:
-        await cancel(self._making.values())
+        await cancel_tasks(self._making.values())
 
     async def _render(self, rendition: Rendition, draft: Path) -> None:
         if rendition.size is None:

@@ -4,7 +4,7 @@ import asyncio
 from pathlib import Path
 from typing import Any
 
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import FilesPurged, ModEvent
@@ -18,7 +18,7 @@ from modyard_media.workers import Crashed, Recoders, Refused
 
 
 async def follow_mod(runtime: Runtime, event: ModEvent) -> None:
-    await runtime.get(PublicCache).mods.keep(event.mod)
+    await runtime.get(PublicCache).mods.upsert(event.mod)
     if event.mod.public:
         runtime.get(Cards).waiting.add(event.mod.id)
         runtime.wake(render_cards)

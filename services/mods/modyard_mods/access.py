@@ -6,9 +6,9 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, Row, Select, bindparam, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_chassis.copies import id_or_slug
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, NotFound, Problem
+from modyard_chassis.read_models import id_or_slug
 from modyard_contracts.access import is_in_charge, may_see
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.showing import VIEW_COLUMNS

@@ -5,9 +5,9 @@ from typing import Any
 
 from sqlalchemy import Row, select
 
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import ExpectedBlob, Inventory, StoreName, Totals
+from modyard_chassis.database.engine import Database
 from modyard_contracts.downloads import DownloadTotalsChanged
+from modyard_contracts.inventory import ExpectedBlob, Inventory, StoreName, Totals
 from modyard_contracts.uploads import Purpose
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods.tables import File, LooseBlob, Mod, Release, Store, blob_key, listing_key

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from anyascii import anyascii
 
-from modyard_chassis.copies import id_or_slug
+from modyard_chassis.read_models import id_or_slug
 
 _MAX_SLUG = 64
 _MAX_NAME = 120

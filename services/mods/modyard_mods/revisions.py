@@ -1,7 +1,7 @@
 """Every change to a mod ends here: what is derived from it is derived again, and the others are told."""
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_contracts.mods import ModEvent, ModPublished, ModState, ModUnpublished, ModUpdated
 from modyard_contracts.uploads import Purpose
 from modyard_mods.catalogue.contents import contents_of, state_of

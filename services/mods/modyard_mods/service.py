@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
-from modyard_chassis.waiting import patiently
+from modyard_chassis.tasks import retry_while_unavailable
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
@@ -34,7 +34,7 @@ from modyard_mods.tables import SCHEMA
 
 @asynccontextmanager
 async def _parts(runtime: Runtime) -> AsyncIterator[None]:
-    await patiently(runtime.archive.prepare)
+    await retry_while_unavailable(runtime.archive.prepare)
     async with statistics.census_part(runtime):
         yield
 
@@ -45,7 +45,7 @@ service = Service(
     schema=SCHEMA,
     keeps_blobs=True,
     inventory=take_inventory,
-    dear_reads="GET /api/v1/mods(/[^/]+/closure)?$|POST /api/v1/(lookups/|definitions$)",
+    expensive_routes="GET /api/v1/mods(/[^/]+/closure)?$|POST /api/v1/(lookups/|definitions$)",
     routers=[
         part.router
         for part in (
@@ -83,6 +83,6 @@ service = Service(
             batched=[DownloadTotalsChanged],
         )
     ],
-    parts=_parts,
+    lifespan=_parts,
     jobs=[Job(sweep_loose_blobs, every=60), Job(shelve, every=600)],
 )

@@ -2,7 +2,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 from modyard_contracts.addresses import DEFAULT_IMAGE_SIZES, ImageSizes
 
 ReviewPolicy = Literal["all", "new-authors", "off"]

@@ -8,9 +8,9 @@ from uuid import UUID, uuid4
 from sqlalchemy import JSON, BigInteger, Boolean, Column, ForeignKey, Index, Table, Text, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
-from modyard_chassis.database import Schema
-from modyard_chassis.outbox import outbox_table
+from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
+from modyard_chassis.database.engine import Schema
+from modyard_chassis.database.outbox import outbox_table
 from modyard_contracts.uploads import Purpose
 from modyard_mods.releases.versions import UNVERSIONED, sort_key
 

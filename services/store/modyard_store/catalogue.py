@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
-from modyard_chassis.copies import Copies, id_or_slug
 from modyard_chassis.problems import NotFound
+from modyard_chassis.read_models import ReadModel, id_or_slug
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_see, need_not_buy
 from modyard_contracts.accounts import Identity
@@ -41,7 +41,7 @@ class Ware:
         return self.mod.owner_id == user.id or need_not_buy(self.mod, user)
 
 
-class Catalogue(Copies[ModState]):
+class Catalogue(ReadModel[ModState]):
     def __init__(self, runtime: Runtime) -> None:
         super().__init__(runtime, ModState, MOD_SNAPSHOT)
 

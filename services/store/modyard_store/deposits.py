@@ -7,10 +7,10 @@ from uuid import UUID
 from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy.exc import IntegrityError
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.peers import Peers
 from modyard_chassis.problems import Conflict, Invalid, Unavailable
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 from modyard_store import ledger
 from modyard_store.tables import Entry, Kind, Transfer
 

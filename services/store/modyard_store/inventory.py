@@ -5,8 +5,8 @@ from uuid import UUID
 
 from sqlalchemy import func, select, union_all, update
 
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import Finding, Inventory
+from modyard_chassis.database.engine import Database
+from modyard_contracts.inventory import Finding, Inventory
 from modyard_store import ledger
 from modyard_store.tables import Entry, Wallet
 

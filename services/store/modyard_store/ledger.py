@@ -10,8 +10,8 @@ from pydantic import BaseModel
 from sqlalchemy import Select, insert, select, update
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Problem
 from modyard_store.tables import Entry, Kind, Transfer, Wallet
 

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.paging import Page, Paging, paged
+from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_contracts.elements import bundle_url
 from modyard_contracts.store import Owned, Ownership
 from modyard_store.catalogue import Catalogue, Ware
@@ -44,10 +44,10 @@ async def bought(runtime: Runtime, question: Ownership) -> Owned:
         return Owned(releases=tuple(await owned(connection, question.user_id, question.releases)))
 
 
-async def listed(runtime: Runtime, user_id: UUID, paging: Paging) -> Page[BoughtRelease]:
+async def listed(runtime: Runtime, user_id: UUID, paging: Pagination) -> Page[BoughtRelease]:
     query = select(Holding).where(Holding.user_id == user_id).order_by(Holding.bought_at.desc(), Holding.release_id)
     async with runtime.db.connect() as connection:
-        rows, total = await paged(connection, query, paging)
+        rows, total = await paginate(connection, query, paging)
     mods = {mod_id: await runtime.get(Catalogue).get(mod_id) for mod_id in {row.mod_id for row in rows}}
     items = []
     for row in rows:

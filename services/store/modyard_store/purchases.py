@@ -9,8 +9,8 @@ from pydantic import BaseModel
 from sqlalchemy import delete, func, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid, NotFound, Problem, Throttled
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity

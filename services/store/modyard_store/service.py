@@ -27,10 +27,10 @@ service = Service(
     settings=StoreSettings,
     schema=SCHEMA,
     inventory=take_inventory,
-    dear_reads="POST /api/v1/quotes$",
+    expensive_routes="POST /api/v1/quotes$",
     routers=[buying.router, wallet.router, admin.router],
     calls={BOUGHT: library.bought, REBUILD["store"]: upkeep.rebuild},
     consumers=[Consumer("store", dict.fromkeys(MOD_EVENTS, upkeep.keep_mod))],
     jobs=[Job(upkeep.catch_up, every=60), Job(upkeep.sweep, every=3600)],
-    parts=parts,
+    lifespan=parts,
 )

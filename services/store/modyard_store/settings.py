@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, SecretStr
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 
 
 class StoreSettings(Settings):

@@ -1,7 +1,7 @@
 """Events in, and what is done from time to time."""
 
-from modyard_chassis.allowances import prune_attempts
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.db_rate_limit import prune_attempts
 from modyard_contracts.mods import ModEvent
 from modyard_contracts.rebuilding import Rebuild, Rebuilt
 from modyard_store import purchases
@@ -12,7 +12,7 @@ from modyard_store.settings import StoreSettings
 async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
     """A purge empties the copy. The ledger and the holdings stay, as the record of what was paid."""
     if runtime.get(StoreSettings).store or event.mod.purged:
-        await runtime.get(Catalogue).keep(event.mod)
+        await runtime.get(Catalogue).upsert(event.mod)
 
 
 async def catch_up(runtime: Runtime) -> None:

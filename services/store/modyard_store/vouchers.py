@@ -11,10 +11,10 @@ from uuid import UUID, uuid4
 from pydantic import BaseModel
 from sqlalchemy import select
 
-from modyard_chassis.allowances import Allowance
-from modyard_chassis.columns import now
-from modyard_chassis.database import Database, Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Database, Transaction
 from modyard_chassis.problems import Conflict, Invalid, NotFound
+from modyard_chassis.web.db_rate_limit import DbRateLimit
 from modyard_contracts.accounts import Identity
 from modyard_store import ledger
 from modyard_store.tables import Voucher
@@ -88,11 +88,11 @@ async def revoke(transaction: Transaction, voucher_id: UUID) -> Voucher | None:
 async def redeem(database: Database, user: Identity, code: str, address: str | None) -> Redeemed:
     """`address` stands for where the user is. Misses count against it too, since new accounts cost nothing."""
     limits = {str(user.id): MISSES_BY_USER, **({address: MISSES_BY_ADDRESS} if address else {})}
-    allowances = [Allowance(key, limit, _WINDOW, "wrong codes", "too_many_guesses") for key, limit in limits.items()]
+    allowances = [DbRateLimit(key, limit, _WINDOW, "wrong codes", "too_many_guesses") for key, limit in limits.items()]
     async with database.write() as transaction:
         await ledger.lock(transaction, [user.id])
         for allowance in allowances:
-            await allowance.spend(transaction)
+            await allowance.hit(transaction)
         voucher = await transaction.scalar(select(Voucher).where(Voucher.digest == _digest(code)).with_for_update())
         if voucher:
             if (standing := _standing(voucher)) != "open":
@@ -104,7 +104,7 @@ async def redeem(database: Database, user: Identity, code: str, address: str | N
                 transaction, "voucher", str(voucher.id), user.username, user.id, voucher.amount, note
             )
             for allowance in allowances:
-                await allowance.give_back(transaction)
+                await allowance.refund(transaction)
             return Redeemed(amount=voucher.amount, balance=balance)
     raise Invalid("voucher_unknown", "No voucher has this code. Check it, and try again.", field="code")
 

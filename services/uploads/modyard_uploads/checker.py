@@ -9,10 +9,10 @@ from uuid import UUID
 
 from sqlalchemy import select, update
 
-from modyard_chassis.columns import now
-from modyard_chassis.logs import log
+from modyard_chassis.database.columns import now
+from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.waiting import cancel
+from modyard_chassis.tasks import cancel_tasks
 from modyard_contracts.uploads import Purpose
 from modyard_uploads import slots
 from modyard_uploads.disk import SlotFolder
@@ -47,7 +47,7 @@ class Checker:
                 self._start(slot)
 
     async def stop(self) -> None:
-        await cancel(self._checks.values())
+        await cancel_tasks(self._checks.values())
 
     def _start(self, slot: Slot) -> None:
         def forget(task: asyncio.Task[None]) -> None:

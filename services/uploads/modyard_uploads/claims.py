@@ -5,7 +5,7 @@ from uuid import UUID
 
 from sqlalchemy import select, update
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Claim, Claimed, Meta, Origin, Purpose, ReadyUpload, UnreadyUpload
 from modyard_uploads.slots import unexpired

@@ -7,8 +7,8 @@ from uuid import UUID
 
 from filelock import BaseFileLock
 
-from modyard_chassis.file_locks import try_lock
-from modyard_chassis.problems import minding_room
+from modyard_chassis.files import try_lock
+from modyard_chassis.problems import translate_disk_full
 from modyard_chassis.runtime import Runtime
 
 
@@ -25,7 +25,7 @@ class SlotFolder:
         """Touched by a request that waits for the one that is writing."""
 
     def create(self, size: int) -> None:
-        with minding_room():
+        with translate_disk_full():
             self._path.parent.mkdir(parents=True, exist_ok=True)
             if shutil.disk_usage(self._path.parent).free < size:
                 raise OSError(errno.ENOSPC, f"less than {size} bytes are free")

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from sqlalchemy import select
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import ExpectedBlob, Inventory
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Database
+from modyard_contracts.inventory import ExpectedBlob, Inventory
 from modyard_contracts.uploads import Purpose
 from modyard_uploads.tables import Slot, State
 

@@ -2,7 +2,7 @@
 
 from sqlalchemy import func, select
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
 
 

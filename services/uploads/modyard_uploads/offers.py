@@ -1,6 +1,6 @@
 """A zip that another service holds becomes an upload to a mod, as if its user had sent it."""
 
-from modyard_chassis.problems import Conflict, minding_room
+from modyard_chassis.problems import Conflict, translate_disk_full
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Offer, Offered, Purpose
 from modyard_uploads.checker import check_uploads
@@ -23,7 +23,7 @@ async def take_offer(runtime: Runtime, offer: Offer) -> Offered:
 
 async def _fill(runtime: Runtime, slot: Slot, blob: str) -> None:
     try:
-        with minding_room():
+        with translate_disk_full():
             await runtime.blobs.copy(blob, slot.incoming_blob)
         whole = await runtime.blobs.size(slot.incoming_blob) == slot.size  # the limits were checked by that size
     except FileNotFoundError:

@@ -8,8 +8,8 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 from sqlalchemy import func, select
 
-from modyard_chassis.web.dependencies import Here, signed_in, user_of
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.web.dependencies import RuntimeDep, require_user, signed_in
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.uploads import Meta, Origin, Purpose
 from modyard_uploads import temporary_files
@@ -21,7 +21,7 @@ router = APIRouter(tags=["Uploads"])
 
 async def _uploader(request: Request, user: Annotated[Identity, signed_in()]) -> Identity:
     """Either scope opens the door. Which one an upload needs depends on its purpose."""
-    return user if Scope.FOLDERS in user.scopes else await user_of(request, Scope.PUBLISH)
+    return user if Scope.FOLDERS in user.scopes else await require_user(request, Scope.PUBLISH)
 
 
 Uploader = Annotated[Identity, Depends(_uploader)]
@@ -67,13 +67,13 @@ class Upload(BaseModel):
         )
 
 
-class UploadQuery(Paging):
+class UploadQuery(Pagination):
     mod: UUID | None = None
 
 
 @router.get("/api/v1/uploads")
 async def list_uploads(
-    runtime: Here, user: Uploader, query: Annotated[UploadQuery, Query()], response: Response
+    runtime: RuntimeDep, user: Uploader, query: Annotated[UploadQuery, Query()], response: Response
 ) -> Page[Upload]:
     """Your uploads that no mod or folder has taken yet, oldest first."""
     in_scope = Slot.purpose.in_([purpose for purpose in Purpose if scope_for(purpose) in user.scopes])
@@ -86,7 +86,7 @@ async def list_uploads(
 
 
 @router.get("/api/v1/uploads/{upload}")
-async def get_upload(runtime: Here, user: Uploader, upload: str, response: Response) -> Upload:
+async def get_upload(runtime: RuntimeDep, user: Uploader, upload: str, response: Response) -> Upload:
     """How far one of your uploads has come, and what its checks found."""
     response.headers["Cache-Control"] = "no-store"
     return Upload.of(await own_slot(runtime, user, upload))
@@ -96,7 +96,7 @@ async def get_upload(runtime: Here, user: Uploader, upload: str, response: Respo
 @router.head(_TEMPORARY_FILE, include_in_schema=False)
 @router.api_route(_TEMPORARY_FILE.rstrip("/"), methods=["GET", "HEAD"], include_in_schema=False)
 async def get_temporary_file(
-    runtime: Here, request: Request, user: Uploader, mod: str, upload: str, file_type: str
+    runtime: RuntimeDep, request: Request, user: Uploader, mod: str, upload: str, file_type: str
 ) -> Response:
     """One of your uploads, before it is taken: the file as an attachment, or an image's PNG."""
     return await temporary_files.send(runtime, request, user, mod, upload, file_type)

@@ -6,7 +6,7 @@ from functools import partial
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
-from modyard_chassis.waiting import patiently
+from modyard_chassis.tasks import retry_while_unavailable
 from modyard_contracts.folders import UploadFiled
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModPurged, UploadsAttached
@@ -36,7 +36,7 @@ def _ftps(runtime: Runtime) -> AbstractAsyncContextManager[None]:
 
 @asynccontextmanager
 async def _parts(runtime: Runtime) -> AsyncIterator[None]:
-    await patiently(partial(seed, runtime))
+    await retry_while_unavailable(partial(seed, runtime))
     async with checker(runtime), _ftps(runtime):
         yield
 
@@ -67,7 +67,7 @@ service = Service(
         Job(sweep_expired_slots, every=5),
         Job(sweep_stray_folders, every=3600),
     ),
-    parts=_parts,
+    lifespan=_parts,
     not_backed_up={"slots": "state = 'receiving'"},
     streamed_paths=("/api/v1/uploads/",),
 )

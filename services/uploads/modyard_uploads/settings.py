@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import ByteSize, Field, PositiveInt, field_validator
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_uploads.ftps.settings import FtpsSettings
 
 Bytes = Annotated[ByteSize, Field(gt=0)]

@@ -7,9 +7,9 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import ColumnElement, func, select, update
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
-from modyard_chassis.problems import Conflict, Forbidden, NotFound, Problem, minding_room
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.problems import Conflict, Forbidden, NotFound, Problem, translate_disk_full
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import is_in_charge, may_see
 from modyard_contracts.accounts import Identity, Scope
@@ -128,7 +128,7 @@ async def hand_over(runtime: Runtime, slot: Slot) -> None:
     Until the commit nobody knows of the blob, and a client that resumes sends the tail again.
     """
     part = SlotFolder(runtime, slot.id).part
-    with minding_room():
+    with translate_disk_full():
         await runtime.blobs.put(slot.incoming_blob, part)
     await mark_full(runtime, slot)
 

@@ -9,9 +9,9 @@ from uuid import UUID
 from sqlalchemy import Enum, ForeignKey, Text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-from modyard_chassis.columns import COLUMN_TYPES, SERIAL, named_metadata
-from modyard_chassis.database import Schema
-from modyard_chassis.outbox import outbox_table
+from modyard_chassis.database.columns import COLUMN_TYPES, SERIAL, named_metadata
+from modyard_chassis.database.engine import Schema
+from modyard_chassis.database.outbox import outbox_table
 from modyard_contracts.uploads import Origin, Purpose, Scan
 
 

@@ -7,8 +7,8 @@ from fastapi import Request, Response
 
 from modyard_chassis.problems import Conflict, Invalid, Problem
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.portions import requested_portion
-from modyard_chassis.web.streaming import started_response
+from modyard_chassis.web.byte_ranges import byte_range_for
+from modyard_chassis.web.streaming import prefetched_streaming_response
 from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Purpose
 from modyard_uploads.slots import NoSuchUpload, own_slot
@@ -63,12 +63,12 @@ async def _bytes_of(runtime: Runtime, slot: Slot, request: Request, headers: dic
         size = await runtime.blobs.size(slot.ready_blob)
     except FileNotFoundError:
         raise NoSuchUpload from None
-    status, start, end, extent = requested_portion(request.headers, etag, size)
+    status, start, end, extent = byte_range_for(request.headers, etag, size)
     headers |= {"ETag": etag} | extent
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     pieces = runtime.blobs.stream(slot.ready_blob, start, end)
     try:
-        return await started_response(pieces, status, headers)
+        return await prefetched_streaming_response(pieces, status, headers)
     except FileNotFoundError:
         raise NoSuchUpload from None

@@ -6,8 +6,8 @@ from pydantic import BaseModel
 from sqlalchemy import and_, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_contracts.mods import ModState
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged

@@ -6,8 +6,8 @@ from uuid import UUID
 
 from sqlalchemy import ColumnElement, ScalarSelect, func, select
 
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import Finding, Inventory, Totals
+from modyard_chassis.database.engine import Database
+from modyard_contracts.inventory import Finding, Inventory, Totals
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_votes.discussion.totals import changing
 from modyard_votes.tables import Ballot, Discussion, Post, Tally

@@ -1,14 +1,14 @@
 """The copy of the catalogue that lets voting go on while mods is down."""
 
-from modyard_chassis.copies import Copies, id_or_slug
 from modyard_chassis.problems import NotFound
+from modyard_chassis.read_models import ReadModel, id_or_slug
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState
 
 
-class KnownMods(Copies[ModState]):
+class KnownMods(ReadModel[ModState]):
     def __init__(self, runtime: Runtime) -> None:
         super().__init__(runtime, ModState, MOD_SNAPSHOT)
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, ConfigDict
 
-from modyard_chassis.web.dependencies import Here, Viewer, provided, signed_in
+from modyard_chassis.web.dependencies import RuntimeDep, Viewer, inject, signed_in
 from modyard_contracts.accounts import Identity, Scope
 from modyard_votes import ballots
 from modyard_votes.ballots import Standing
@@ -15,7 +15,7 @@ from modyard_votes.tables import Value
 router = APIRouter(prefix="/api/v1/mods/{mod}/vote", tags=["Votes"])
 
 Voter = Annotated[Identity, signed_in(Scope.VOTE)]
-Mods = Annotated[KnownMods, provided(KnownMods)]
+Mods = Annotated[KnownMods, inject(KnownMods)]
 
 
 class Vote(BaseModel):
@@ -25,7 +25,7 @@ class Vote(BaseModel):
 
 
 @router.get("")
-async def get_vote(mod: str, viewer: Viewer, mods: Mods, response: Response, runtime: Here) -> Standing:
+async def get_vote(mod: str, viewer: Viewer, mods: Mods, response: Response, runtime: RuntimeDep) -> Standing:
     """The caller's vote, or null, and the mod's totals."""
     seen = await mods.seen_by(viewer, mod)
     response.headers["Cache-Control"] = "no-store"
@@ -34,7 +34,7 @@ async def get_vote(mod: str, viewer: Viewer, mods: Mods, response: Response, run
 
 
 @router.put("")
-async def cast_vote(mod: str, vote: Vote, voter: Voter, mods: Mods, runtime: Here) -> Standing:
+async def cast_vote(mod: str, vote: Vote, voter: Voter, mods: Mods, runtime: RuntimeDep) -> Standing:
     """Vote on someone else's mod, or change the vote. Each user has one."""
     seen = await mods.seen_by(voter, mod)
     async with runtime.db.write() as transaction:
@@ -42,7 +42,7 @@ async def cast_vote(mod: str, vote: Vote, voter: Voter, mods: Mods, runtime: Her
 
 
 @router.delete("")
-async def withdraw_vote(mod: str, voter: Voter, mods: Mods, runtime: Here) -> Standing:
+async def withdraw_vote(mod: str, voter: Voter, mods: Mods, runtime: RuntimeDep) -> Standing:
     """Take the vote back. Having none is no error."""
     seen = await mods.seen_by(voter, mod)
     async with runtime.db.write() as transaction:

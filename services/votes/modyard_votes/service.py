@@ -3,9 +3,9 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from modyard_chassis.allowances import prune_attempts
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
+from modyard_chassis.web.db_rate_limit import prune_attempts
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.mods import MOD_EVENTS, ModPurged
 from modyard_contracts.rebuilding import DISCUSSION_TOTALS, REBUILD, VOTE_TOTALS
@@ -42,5 +42,5 @@ service = Service(
         )
     ],
     jobs=[Job(subscribers.catch_up, every=10), Job(prune_attempts, every=3600)],
-    parts=parts,
+    lifespan=parts,
 )

@@ -2,7 +2,7 @@
 
 from pydantic import PositiveInt
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 
 
 class VotesSettings(Settings):

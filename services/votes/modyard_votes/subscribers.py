@@ -9,7 +9,7 @@ from modyard_votes.tables import Discussion, Tally
 
 
 async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
-    await runtime.get(KnownMods).keep(event.mod)
+    await runtime.get(KnownMods).upsert(event.mod)
 
 
 async def forget_mod(runtime: Runtime, purged: ModPurged) -> None:

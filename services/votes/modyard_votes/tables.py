@@ -8,11 +8,11 @@ from uuid import UUID, uuid4
 from sqlalchemy import ForeignKey, Index, Text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-from modyard_chassis.allowances import attempts_table
-from modyard_chassis.columns import COLUMN_TYPES, named_metadata, now
-from modyard_chassis.copies import copies_table
-from modyard_chassis.database import Schema
-from modyard_chassis.outbox import outbox_table
+from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
+from modyard_chassis.database.engine import Schema
+from modyard_chassis.database.outbox import outbox_table
+from modyard_chassis.read_models import read_model_table
+from modyard_chassis.web.db_rate_limit import attempts_table
 
 Value = Literal["up", "down"]
 Kind = Literal["comment", "review"]
@@ -110,7 +110,7 @@ class ClosedAccount(Base):
 
 
 attempts_table(Base.metadata)
-copies_table(Base.metadata)
+read_model_table(Base.metadata)
 outbox_table(Base.metadata)
 
 SCHEMA = Schema("votes", Base.metadata, Path(__file__).with_name("migrations"))

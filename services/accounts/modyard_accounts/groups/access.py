@@ -6,7 +6,7 @@ Whoever changes a group or its members holds the lock on its row. Users' rows ar
 from uuid import UUID
 
 from modyard_accounts.tables import Group, Member
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, NotFound
 
 

@@ -6,7 +6,7 @@ from modyard_accounts import users
 from modyard_accounts.groups.limits import check_room_for_group
 from modyard_accounts.groups.names import folded
 from modyard_accounts.tables import Group, Member
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
 from modyard_contracts.groups import GroupDisbanded
 

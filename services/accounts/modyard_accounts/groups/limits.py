@@ -3,7 +3,7 @@
 from sqlalchemy import func, select
 
 from modyard_accounts.tables import Group, Member, User
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
 
 MAX_GROUPS = 200

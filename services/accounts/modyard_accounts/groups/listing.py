@@ -10,11 +10,11 @@ from sqlalchemy.orm import aliased
 from modyard_accounts.groups.access import no_such_group
 from modyard_accounts.groups.shapes import GroupMember, GroupSummary
 from modyard_accounts.tables import Group, Member, User
-from modyard_chassis.web.paging import Page, Paging, paged
+from modyard_chassis.web.pagination import Page, Pagination, paginate
 
 
-async def groups(session: AsyncSession, user_id: UUID, paging: Paging) -> Page[GroupSummary]:
-    rows, total = await paged(await session.connection(), _seen_by(user_id).order_by(Group.folded_name), paging)
+async def groups(session: AsyncSession, user_id: UUID, paging: Pagination) -> Page[GroupSummary]:
+    rows, total = await paginate(await session.connection(), _seen_by(user_id).order_by(Group.folded_name), paging)
     return Page(items=[GroupSummary.model_validate(row) for row in rows], total=total)
 
 
@@ -25,7 +25,7 @@ async def group(session: AsyncSession, group_id: UUID, user_id: UUID) -> GroupSu
     return GroupSummary.model_validate(row)
 
 
-async def members(session: AsyncSession, group_id: UUID, user_id: UUID, paging: Paging) -> Page[GroupMember]:
+async def members(session: AsyncSession, group_id: UUID, user_id: UUID, paging: Pagination) -> Page[GroupMember]:
     total = (await group(session, group_id, user_id)).member_count
     query = select(Member).join(User).where(Member.group_id == group_id)
     ordered = query.order_by(Member.manages.desc(), User.folded_name)

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from modyard_accounts import users
 from modyard_accounts.groups import access, lifecycle, limits
 from modyard_accounts.tables import Group, Member, User
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid, NotFound
 from modyard_contracts.accounts import Identity
 

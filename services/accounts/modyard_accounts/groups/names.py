@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 
 MAX_NAME = 100
 _UNSEEN = ("Cc", "Cf", "Cs")

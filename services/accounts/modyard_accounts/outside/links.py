@@ -10,7 +10,7 @@ from modyard_accounts import sessions, standing, users
 from modyard_accounts.outside import roles
 from modyard_accounts.outside.providers import Vouched
 from modyard_accounts.tables import Link, User
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, NotFound
 from modyard_contracts.accounts import Role
 

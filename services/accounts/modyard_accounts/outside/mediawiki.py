@@ -10,7 +10,7 @@ from modyard_accounts.outside.providers import BadAnswer, Conversation, Kind, Pr
 from modyard_accounts.settings import AccountSettings
 from modyard_chassis.problems import Forbidden, NotSignedIn, Problem, Throttled
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 
 _WRONG = ("wrongpassword", "nosuchuser", "nosuchusershort", "noname", "authmanager-authn-no-primary")
 
@@ -58,7 +58,7 @@ async def vouch(runtime: Runtime, username: str, password: str, address: str) ->
     provider = provider_of(settings, Kind.MEDIAWIKI)
     # To a wiki, an underscore is a space. No local name has a colon, so the two never share a count.
     guess = throttle.Guess(runtime, "wiki:" + " ".join(username.replace("_", " ").split()), address)
-    await guess.refuse_if_spent()
+    await guess.check()
     async with talking_to(provider) as wiki:
         api = _Api(wiki, str(settings.mediawiki_api_url), address)
         token = _Tokens.model_validate((await api.do("query", meta="tokens", type="login")).get("tokens")).logintoken

@@ -13,8 +13,8 @@ from modyard_accounts.outside import links
 from modyard_accounts.outside.flows import stale
 from modyard_accounts.outside.providers import Vouched
 from modyard_accounts.tables import Ticket, User
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Role
 

@@ -20,7 +20,7 @@ from pydantic import BaseModel, Field
 from modyard_accounts.outside.flows import Flow, stale
 from modyard_accounts.outside.providers import BadAnswer, Conversation, Kind, Vouched, provider_of, talking_to
 from modyard_accounts.settings import AccountSettings
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 
 # Public keys only: never "none", nor a MAC whose key could be taken from what the provider publishes.
 _ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA", "Ed25519"]

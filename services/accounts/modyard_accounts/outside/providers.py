@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 
 from modyard_accounts.settings import AccountSettings
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import NotFound, Problem
 from modyard_contracts.accounts import Role
 

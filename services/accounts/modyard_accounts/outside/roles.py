@@ -3,7 +3,7 @@
 from uuid import UUID
 
 from modyard_accounts.tables import User
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_contracts.accounts import Role
 from modyard_contracts.audit import ActionTaken
 

@@ -15,7 +15,7 @@ from modyard_accounts.routes.tokens import AccountHolder
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import User
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Here, client_address, credential_of, signed_in, user_of
+from modyard_chassis.web.dependencies import RuntimeDep, client_address, get_credential, require_user, signed_in
 from modyard_contracts.accounts import Scope
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ router = APIRouter(prefix="/api/v1", tags=["Accounts"], dependencies=[NEVER_CACH
 
 
 @router.get("/sign-in")
-async def get_sign_in_options(runtime: Here) -> shapes.SignInOptions:
+async def get_sign_in_options(runtime: RuntimeDep) -> shapes.SignInOptions:
     """The ways into this portal besides a password."""
     settings = runtime.get(AccountSettings)
     offered = [shapes.OfferedProvider(kind=each.kind, name=each.name) for each in providers.configured(settings)]
@@ -33,7 +33,7 @@ async def get_sign_in_options(runtime: Here) -> shapes.SignInOptions:
 
 
 @router.post("/sign-in/oidc")
-async def begin_oidc_sign_in(asked: shapes.OidcStart, request: Request, runtime: Here) -> shapes.OidcDeparture:
+async def begin_oidc_sign_in(asked: shapes.OidcStart, request: Request, runtime: RuntimeDep) -> shapes.OidcDeparture:
     """Set out for the OpenID provider, which sends the browser back to `/sign-in/oidc/callback`."""
     flow = Flow.begun(runtime, (await _just_signed_in(runtime, request)).id if asked.link else None)
     return shapes.OidcDeparture(url=await _openid_client(runtime).way_there(flow), flow=flow.key)
@@ -41,12 +41,12 @@ async def begin_oidc_sign_in(asked: shapes.OidcStart, request: Request, runtime:
 
 @router.post("/sign-in/oidc/callback")
 async def finish_oidc_sign_in(
-    back: shapes.OidcReturn, request: Request, response: Response, runtime: Here
+    back: shapes.OidcReturn, request: Request, response: Response, runtime: RuntimeDep
 ) -> shapes.Arrival:
     """Hand in what the provider sent back. A known user gets the session cookie, and a newcomer a ticket."""
     flow, owner = Flow.resumed(runtime, back.flow, back.state), None
     if flow.linking:
-        caller = await user_of(request, Scope.ACCOUNT)
+        caller = await require_user(request, Scope.ACCOUNT)
         if caller.id != flow.linking:
             raise stale()
         async with runtime.db.read() as session:
@@ -56,7 +56,7 @@ async def finish_oidc_sign_in(
 
 @router.post("/sign-in/mediawiki")
 async def sign_in_with_wiki(
-    typed: shapes.WikiSignIn, request: Request, response: Response, runtime: Here
+    typed: shapes.WikiSignIn, request: Request, response: Response, runtime: RuntimeDep
 ) -> shapes.Arrival:
     """Sign in with the wiki's username and password. A known user gets the session cookie, and a newcomer a ticket."""
     owner = await _just_signed_in(runtime, request) if typed.link else None
@@ -66,7 +66,7 @@ async def sign_in_with_wiki(
 
 @router.post("/sign-in/newcomers", status_code=201)
 async def settle_newcomer(
-    chosen: shapes.ChosenName, request: Request, response: Response, runtime: Here
+    chosen: shapes.ChosenName, request: Request, response: Response, runtime: RuntimeDep
 ) -> UserProfile:
     """Create a newcomer's account under the name they chose, and sign them in."""
     await throttle.count_sign_up(runtime, client_address(request))
@@ -76,7 +76,7 @@ async def settle_newcomer(
 
 
 @router.get("/account/identities")
-async def list_linked_identities(caller: AccountHolder, runtime: Here) -> list[shapes.LinkedIdentity]:
+async def list_linked_identities(caller: AccountHolder, runtime: RuntimeDep) -> list[shapes.LinkedIdentity]:
     """The outside identities that open the caller's account: at most one for each provider."""
     kinds = {each.issuer: each.kind for each in providers.configured(runtime.get(AccountSettings))}
     async with runtime.db.read() as session:
@@ -87,7 +87,7 @@ async def list_linked_identities(caller: AccountHolder, runtime: Here) -> list[s
 
 
 @router.delete("/account/identities/{identity_id}", dependencies=[signed_in(Scope.ACCOUNT)], status_code=204)
-async def unlink_identity(identity_id: UUID, request: Request, runtime: Here) -> None:
+async def unlink_identity(identity_id: UUID, request: Request, runtime: RuntimeDep) -> None:
     """Unlink an identity, unless it is the last way in. A role that it brought goes with it."""
     user = await _just_signed_in(runtime, request)
     issuers = {each.issuer for each in providers.configured(runtime.get(AccountSettings))}
@@ -111,8 +111,8 @@ async def _arrive(
 
 async def _just_signed_in(runtime: Runtime, request: Request) -> User:
     """A link is a lasting way in, so neither a token nor a browser left open may make one."""
-    await user_of(request, Scope.ACCOUNT)
-    return await sessions.recent(runtime, credential_of(request))
+    await require_user(request, Scope.ACCOUNT)
+    return await sessions.recent(runtime, get_credential(request))
 
 
 def _openid_client(runtime: Runtime) -> "OpenIdClient":

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from modyard_accounts.outside.providers import Kind
 from modyard_accounts.routes.shapes import SignIn, UserProfile
 from modyard_accounts.users import NewUsername
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 
 _Key = Annotated[Line, Field(max_length=200)]
 _Linking = Annotated[bool, Field(description="Link the identity to the caller's account, in place of signing in.")]

@@ -12,7 +12,7 @@ from modyard_accounts.routes.tokens import AccountHolder
 from modyard_accounts.tables import User
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Here, client_address, credential_of, signed_in
+from modyard_chassis.web.dependencies import RuntimeDep, client_address, get_credential, signed_in
 from modyard_contracts.accounts import SESSION_COOKIE, Identity, Scope
 
 router = APIRouter(prefix="/api/v1/account", tags=["Accounts"])
@@ -20,7 +20,7 @@ router = APIRouter(prefix="/api/v1/account", tags=["Accounts"])
 
 @router.get("")
 async def get_account(
-    caller: Annotated[Identity, signed_in()], request: Request, response: Response, runtime: Here
+    caller: Annotated[Identity, signed_in()], request: Request, response: Response, runtime: RuntimeDep
 ) -> Account:
     """Whose session or token this is, and what it may do."""
     response.headers["Cache-Control"] = "no-store"
@@ -32,12 +32,12 @@ async def get_account(
         scopes=sorted(caller.scopes),
         email=email,
         has_password=user.password_hash is not None,
-        signed_in_recently=await sessions.recent_holder(runtime, credential_of(request)) is not None,
+        signed_in_recently=await sessions.recent_holder(runtime, get_credential(request)) is not None,
     )
 
 
 @router.put("/password", status_code=204)
-async def change_password(change: PasswordChange, caller: AccountHolder, request: Request, runtime: Here) -> None:
+async def change_password(change: PasswordChange, caller: AccountHolder, request: Request, runtime: RuntimeDep) -> None:
     """Change the password, or set a first one. Every other session ends; tokens stay."""
     user = await _confirmed(runtime, caller, request, change.current_password, "current_password")
     password_hash = await runtime.get(Passwords).hash(change.new_password)
@@ -48,7 +48,7 @@ async def change_password(change: PasswordChange, caller: AccountHolder, request
 
 
 @router.put("/email", status_code=204)
-async def change_email(change: EmailChange, caller: AccountHolder, request: Request, runtime: Here) -> None:
+async def change_email(change: EmailChange, caller: AccountHolder, request: Request, runtime: RuntimeDep) -> None:
     """Set the address to which reset links go, or remove it with null."""
     user = await _confirmed(runtime, caller, request, change.password)
     async with runtime.db.write() as transaction:
@@ -57,7 +57,7 @@ async def change_email(change: EmailChange, caller: AccountHolder, request: Requ
 
 @router.post("/closure", status_code=204)
 async def close_account(
-    typed: Confirmation, caller: AccountHolder, request: Request, response: Response, runtime: Here
+    typed: Confirmation, caller: AccountHolder, request: Request, response: Response, runtime: RuntimeDep
 ) -> None:
     """Close the account for good. Its mods are archived, and its name stays reserved."""
     user = await _confirmed(runtime, caller, request, typed.password)
@@ -76,5 +76,5 @@ async def _confirmed(
         user = await users.named(session, caller.username)
     if user.password_hash is not None:
         raise Invalid("invalid_input", "Type your current password.", field=field)
-    await sessions.recent(runtime, credential_of(request))
+    await sessions.recent(runtime, get_credential(request))
     return user

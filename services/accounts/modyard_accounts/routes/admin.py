@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query
 from modyard_accounts import resets, standing, users
 from modyard_accounts.routes.caching import NEVER_CACHED
 from modyard_accounts.routes.shapes import ResetLink, Suspension, UserChange, UserProfile, UserRecord, UserSearch
-from modyard_chassis.web.dependencies import Admin, Here, signed_in
-from modyard_chassis.web.paging import Page
+from modyard_chassis.web.dependencies import Admin, RuntimeDep, signed_in
+from modyard_chassis.web.pagination import Page
 from modyard_contracts.accounts import Scope
 from modyard_contracts.audit import ActionTaken
 
@@ -16,7 +16,7 @@ router = APIRouter(prefix="/api/v1/users", tags=["Accounts"], dependencies=[NEVE
 
 
 @router.get("")
-async def list_users(asked: Annotated[UserSearch, Query()], _: Admin, runtime: Here) -> Page[UserRecord]:
+async def list_users(asked: Annotated[UserSearch, Query()], _: Admin, runtime: RuntimeDep) -> Page[UserRecord]:
     """Users, newest first. For admins."""
     async with runtime.db.read() as session:
         found, total = await standing.search(session, asked.q, asked.role, asked.standing, asked)
@@ -24,14 +24,14 @@ async def list_users(asked: Annotated[UserSearch, Query()], _: Admin, runtime: H
 
 
 @router.get("/{username}/record")
-async def get_user_record(username: str, _: Admin, runtime: Here) -> UserRecord:
+async def get_user_record(username: str, _: Admin, runtime: RuntimeDep) -> UserRecord:
     """A user's profile, e-mail address and suspension. For admins."""
     async with runtime.db.read() as session:
         return UserRecord.model_validate(await users.named(session, username))
 
 
 @router.patch("/{username}")
-async def change_user(username: str, change: UserChange, admin: Admin, runtime: Here) -> UserProfile:
+async def change_user(username: str, change: UserChange, admin: Admin, runtime: RuntimeDep) -> UserProfile:
     """Give a user another role. For admins; the last admin cannot step down."""
     async with runtime.db.write() as transaction:
         user = await standing.change_role(transaction, username, change.role)
@@ -40,7 +40,7 @@ async def change_user(username: str, change: UserChange, admin: Admin, runtime: 
 
 
 @router.put("/{username}/suspension")
-async def suspend_user(username: str, suspension: Suspension, admin: Admin, runtime: Here) -> UserRecord:
+async def suspend_user(username: str, suspension: Suspension, admin: Admin, runtime: RuntimeDep) -> UserRecord:
     """End a user's sessions and tokens, and refuse their sign-ins with this reason. For admins."""
     async with runtime.db.write() as transaction:
         user = await standing.suspend(transaction, username, suspension.reason, admin)
@@ -49,7 +49,7 @@ async def suspend_user(username: str, suspension: Suspension, admin: Admin, runt
 
 
 @router.delete("/{username}/suspension", status_code=204)
-async def lift_suspension(username: str, admin: Admin, runtime: Here) -> None:
+async def lift_suspension(username: str, admin: Admin, runtime: RuntimeDep) -> None:
     """Let a user sign in again. Their old sessions and tokens stay ended. For admins."""
     async with runtime.db.write() as transaction:
         user = await standing.lift_suspension(transaction, username)
@@ -57,7 +57,7 @@ async def lift_suspension(username: str, admin: Admin, runtime: Here) -> None:
 
 
 @router.post("/{username}/reset-link", status_code=201, dependencies=[signed_in(Scope.ACCOUNT)])
-async def create_reset_link(username: str, admin: Admin, runtime: Here) -> ResetLink:
+async def create_reset_link(username: str, admin: Admin, runtime: RuntimeDep) -> ResetLink:
     """A link that sets the user's password once. For admins; a token needs the `account` scope too."""
     async with runtime.db.write() as transaction:
         url, expires_at = await resets.hand_out(transaction, username, runtime.settings.public_url)

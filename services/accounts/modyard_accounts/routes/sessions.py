@@ -10,21 +10,21 @@ from modyard_accounts.routes.shapes import FirstAdmin, SignIn, UserProfile
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import User
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Here, client_address
+from modyard_chassis.web.dependencies import RuntimeDep, client_address
 from modyard_contracts.accounts import SESSION_COOKIE
 
 router = APIRouter(prefix="/api/v1", tags=["Accounts"])
 
 
 @router.post("/sessions", status_code=201)
-async def sign_in(typed: SignIn, request: Request, response: Response, runtime: Here) -> UserProfile:
+async def sign_in(typed: SignIn, request: Request, response: Response, runtime: RuntimeDep) -> UserProfile:
     """Sign in, and get the session cookie."""
     user = await sessions.check_password(runtime, typed.username, typed.password, client_address(request))
     return await admit(runtime, user, request, response)
 
 
 @router.delete("/sessions/current", status_code=204)
-async def sign_out(request: Request, response: Response, runtime: Here) -> None:
+async def sign_out(request: Request, response: Response, runtime: RuntimeDep) -> None:
     """End the session in the cookie. Signing out twice is no error."""
     if secret := request.cookies.get(SESSION_COOKIE):
         async with runtime.db.write() as transaction:
@@ -33,7 +33,7 @@ async def sign_out(request: Request, response: Response, runtime: Here) -> None:
 
 
 @router.post("/setup", status_code=201)
-async def create_first_admin(new: FirstAdmin, request: Request, response: Response, runtime: Here) -> UserProfile:
+async def create_first_admin(new: FirstAdmin, request: Request, response: Response, runtime: RuntimeDep) -> UserProfile:
     """Create the first admin with the key of the one-time link, and sign them in."""
     return await admit(runtime, await first_admin.claim(runtime, new.key, new), request, response)
 

@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from modyard_accounts.mail import EmailAddress
 from modyard_accounts.standing import Standing
 from modyard_accounts.users import MAX_PASSWORD, NewPassword, NewUser
-from modyard_chassis.text import Line
-from modyard_chassis.web.paging import Paging
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.pagination import Pagination
 from modyard_contracts.accounts import Role, Scope
 
 # Looser than at sign-up: what could be nobody's name or password is simply a wrong one.
@@ -72,7 +72,7 @@ class Suspension(_Input):
     reason: Annotated[Line, Field(min_length=1, max_length=1000)]
 
 
-class UserSearch(Paging):
+class UserSearch(Pagination):
     q: Annotated[Line, Field(max_length=320, description="Part of a username, or a whole e-mail address.")] = ""
     role: Role | None = None
     standing: Standing | None = None

@@ -10,8 +10,8 @@ from modyard_accounts.routes.shapes import MintedToken, NewToken, TokenSummary
 from modyard_accounts.tables import User
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Here, client_address, signed_in
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.web.dependencies import RuntimeDep, client_address, signed_in
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity, Scope
 
 router = APIRouter(prefix="/api/v1/tokens", tags=["Accounts"])
@@ -21,7 +21,7 @@ AccountHolder = Annotated[Identity, _ACCOUNT_HOLDER]
 
 
 @router.post("", status_code=201)
-async def create_token(new: NewToken, request: Request, response: Response, runtime: Here) -> MintedToken:
+async def create_token(new: NewToken, request: Request, response: Response, runtime: RuntimeDep) -> MintedToken:
     """Create a token, with a username and password or as the signed-in user. It is shown this once.
 
     Without `scopes` it gets all that the caller holds, and it can never get more.
@@ -37,7 +37,7 @@ async def create_token(new: NewToken, request: Request, response: Response, runt
 
 @router.get("")
 async def list_tokens(
-    paging: Annotated[Paging, Query()], caller: AccountHolder, response: Response, runtime: Here
+    paging: Annotated[Pagination, Query()], caller: AccountHolder, response: Response, runtime: RuntimeDep
 ) -> Page[TokenSummary]:
     """The caller's tokens, newest first, without their secrets."""
     response.headers["Cache-Control"] = "no-store"
@@ -47,7 +47,7 @@ async def list_tokens(
 
 
 @router.delete("/{token_id}", status_code=204)
-async def revoke_token(token_id: UUID, caller: AccountHolder, runtime: Here) -> None:
+async def revoke_token(token_id: UUID, caller: AccountHolder, runtime: RuntimeDep) -> None:
     """Revoke one of the caller's tokens. Every service refuses it within two seconds."""
     async with runtime.db.write() as transaction:
         await tokens.revoke(transaction, caller.id, token_id)

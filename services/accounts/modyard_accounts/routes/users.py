@@ -7,14 +7,14 @@ from modyard_accounts.passwords import Passwords
 from modyard_accounts.routes.shapes import UserProfile
 from modyard_accounts.settings import AccountSettings
 from modyard_chassis.problems import Forbidden
-from modyard_chassis.web.dependencies import Here, client_address
+from modyard_chassis.web.dependencies import RuntimeDep, client_address
 from modyard_contracts.accounts import Role
 
 router = APIRouter(prefix="/api/v1", tags=["Accounts"])
 
 
 @router.post("/users", status_code=201)
-async def sign_up(new: users.NewUser, request: Request, runtime: Here) -> UserProfile:
+async def sign_up(new: users.NewUser, request: Request, runtime: RuntimeDep) -> UserProfile:
     """Create an account. A name is unique whatever its letter case."""
     if not runtime.get(AccountSettings).sign_up:
         raise Forbidden("sign_up_off", "Sign-up with a password is off here. Sign in another way, or ask an admin.")
@@ -26,7 +26,7 @@ async def sign_up(new: users.NewUser, request: Request, runtime: Here) -> UserPr
 
 
 @router.get("/users/{username}")
-async def get_user(username: str, runtime: Here) -> UserProfile:
+async def get_user(username: str, runtime: RuntimeDep) -> UserProfile:
     """What anyone may know of a user."""
     async with runtime.db.read() as session:
         return UserProfile.model_validate(await users.named(session, username))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import Depends, Query
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Invalid
 
 DEFAULT_DAYS = 30

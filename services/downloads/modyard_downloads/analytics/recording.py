@@ -6,7 +6,7 @@ from random import randrange
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_downloads.analytics.tables import portal_days, release_days
 from modyard_downloads.counter.bulk import add_counts
 

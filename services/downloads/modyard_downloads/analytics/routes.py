@@ -9,7 +9,7 @@ from sqlalchemy import Row, select
 
 from modyard_chassis.problems import Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Here, signed_in
+from modyard_chassis.web.dependencies import RuntimeDep, signed_in
 from modyard_contracts.access import is_in_charge, may_see
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
@@ -23,7 +23,7 @@ router = APIRouter(prefix="/api/v1", tags=["Analytics"])
 _PRIVATE = {"Cache-Control": "private, no-store"}
 
 
-async def _own_mod(runtime: Here, user: Annotated[Identity, signed_in(Scope.READ)], mod: str) -> ModState:
+async def _own_mod(runtime: RuntimeDep, user: Annotated[Identity, signed_in(Scope.READ)], mod: str) -> ModState:
     found = (await runtime.peers.call(MOD_SNAPSHOT, SnapshotRequest(only=mod))).items
     if not found or not may_see(found[0], user):
         raise NotFound("mod_not_found", "There is no such mod.")
@@ -36,14 +36,14 @@ OwnMod = Annotated[ModState, Depends(_own_mod)]
 
 
 @router.get("/mods/{mod}/downloads")
-async def get_mod_downloads(runtime: Here, own: OwnMod, period: AskedPeriod, response: Response) -> ModDownloads:
+async def get_mod_downloads(runtime: RuntimeDep, own: OwnMod, period: AskedPeriod, response: Response) -> ModDownloads:
     """A mod's downloads by day and by release, for its author and the admins."""
     response.headers.update(_PRIVATE)
     return await to_thread(mod_report, period, await _counts(runtime, own, period))
 
 
 @router.get("/mods/{mod}/downloads.csv", response_class=Response, responses={200: {"content": {"text/csv": {}}}})
-async def export_mod_downloads(runtime: Here, own: OwnMod, period: AskedPeriod) -> Response:
+async def export_mod_downloads(runtime: RuntimeDep, own: OwnMod, period: AskedPeriod) -> Response:
     """A line for each release and day with downloads. An apostrophe before each version keeps it text."""
     name = f"{own.slug}-downloads-{period.first}-to-{period.last}.csv"
     headers = {**_PRIVATE, "Content-Disposition": f'attachment; filename="{name}"'}
@@ -52,7 +52,7 @@ async def export_mod_downloads(runtime: Here, own: OwnMod, period: AskedPeriod) 
 
 
 @router.get("/statistics/downloads")
-async def get_portal_downloads(runtime: Here, period: AskedPeriod) -> PortalDownloads:
+async def get_portal_downloads(runtime: RuntimeDep, period: AskedPeriod) -> PortalDownloads:
     """The whole portal's downloads by day."""
     query = select(portal_days).where(portal_days.c.day.between(period.first, period.last))
     async with runtime.db.connect() as connection:

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ARRAY, Table, bindparam, false, func, select
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 
 
 async def add_counts(transaction: Transaction, table: Table, rows: Sequence[tuple[Any, ...]]) -> None:

@@ -8,8 +8,8 @@ from uuid import UUID
 import prometheus_client
 from sqlalchemy import JSON, Date, delete, func, insert, literal, select, true
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, FileSent, Transfer, TransfersLogged
 from modyard_downloads.analytics.recording import DayCount, add_to_days, summed

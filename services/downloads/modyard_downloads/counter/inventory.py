@@ -6,9 +6,9 @@ from uuid import UUID
 
 from sqlalchemy import Column, ScalarSelect, func, select
 
-from modyard_chassis.database import Database
-from modyard_chassis.inventory import Finding, Inventory, Totals
+from modyard_chassis.database.engine import Database
 from modyard_contracts.downloads import DownloadTotalsChanged
+from modyard_contracts.inventory import Finding, Inventory, Totals
 from modyard_downloads.analytics.tables import release_days
 from modyard_downloads.counter.tables import file_totals, mod_totals
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from sqlalchemy import JSON, BigInteger, Column, Date, Table, Text, Uuid
 
-from modyard_chassis.columns import Moment, named_metadata
-from modyard_chassis.database import Schema
-from modyard_chassis.outbox import outbox_table
+from modyard_chassis.database.columns import UtcDateTime, named_metadata
+from modyard_chassis.database.engine import Schema
+from modyard_chassis.database.outbox import outbox_table
 
 metadata = named_metadata()
 outbox_table(metadata)
@@ -35,7 +35,7 @@ batches = Table(
     "batches",
     metadata,
     Column("id", Uuid, primary_key=True),
-    Column("taken_at", Moment, nullable=False, index=True),
+    Column("taken_at", UtcDateTime, nullable=False, index=True),
 )
 """Those already taken in."""
 
@@ -44,7 +44,7 @@ unfinished = Table(
     metadata,
     Column("key", Text, primary_key=True),
     Column("coverage", JSON, nullable=False),
-    Column("touched_at", Moment, nullable=False, index=True),
+    Column("touched_at", UtcDateTime, nullable=False, index=True),
 )
 """The parts of a file that a client has, short of the whole. The key names the two."""
 

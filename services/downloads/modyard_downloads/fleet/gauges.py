@@ -2,17 +2,17 @@
 
 from typing import get_args
 
-from modyard_chassis.gauges import Readings
+from modyard_chassis.observability.metrics import Gauges
 from modyard_chassis.runtime import Runtime
 from modyard_downloads.fleet.register import Standing, all_nodes
 
 
-async def read_fleet(runtime: Runtime, readings: Readings) -> None:
+async def read_fleet(runtime: Runtime, readings: Gauges) -> None:
     for node in await all_nodes(runtime.db):
         kind = "added" if node.address else "own"
         for state in get_args(Standing):
             labels = {"node": node.name, "kind": kind, "state": state}
-            readings.note("modyard_fleet_state", "1 for the state that a node is in", node.state == state, **labels)
+            readings.set("modyard_fleet_state", "1 for the state that a node is in", node.state == state, **labels)
         if node.state != "silent":
             for name, meaning, value in (
                 ("modyard_fleet_transfers", "Responses under way", node.transfers),
@@ -20,4 +20,4 @@ async def read_fleet(runtime: Runtime, readings: Readings) -> None:
                 ("modyard_fleet_cache_bytes", "Size of a node's cache", node.cache_bytes),
                 ("modyard_fleet_backlog_bytes", "Records of downloads that a node has not read", node.backlog_bytes),
             ):
-                readings.note(name, meaning, value, node=node.name)
+                readings.set(name, meaning, value, node=node.name)

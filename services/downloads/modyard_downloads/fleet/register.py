@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field
 from sqlalchemy import Row, delete, select, update
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Database, Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Database, Transaction
 from modyard_chassis.problems import Conflict, NotFound
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken

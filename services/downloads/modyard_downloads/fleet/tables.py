@@ -2,7 +2,7 @@
 
 from sqlalchemy import JSON, Boolean, Column, Table, Text
 
-from modyard_chassis.columns import Moment
+from modyard_chassis.database.columns import UtcDateTime
 from modyard_downloads.counter.tables import metadata
 
 nodes = Table(
@@ -12,6 +12,6 @@ nodes = Table(
     Column("instance", Text, nullable=False),
     Column("drained", Boolean, nullable=False),
     Column("report", JSON, nullable=False),
-    Column("seen_at", Moment, nullable=False),
+    Column("seen_at", UtcDateTime, nullable=False),
 )
 """Each node's last report."""

@@ -8,8 +8,8 @@ from contextlib import aclosing
 from pathlib import Path
 from typing import BinaryIO
 
-from modyard_chassis.blobs import appearing
-from modyard_chassis.logs import log
+from modyard_chassis.files import atomic_write
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import BLOB_PATH, FileState
@@ -33,7 +33,7 @@ class Arrival:
 
     async def run(self, mark: str) -> None:
         try:
-            with appearing(self._target, mark=mark) as self._draft:
+            with atomic_write(self._target, mark=mark) as self._draft:
                 await (self._hash_linked() if await self._link() else self._fetch())
                 if self._digest.hexdigest() != self._file.sha256:
                     raise OSError("its bytes do not match its SHA-256")

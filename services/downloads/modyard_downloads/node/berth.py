@@ -3,7 +3,7 @@
 from itertools import count
 from pathlib import Path
 
-from modyard_chassis.file_locks import try_lock
+from modyard_chassis.files import try_lock
 
 
 class Berth:

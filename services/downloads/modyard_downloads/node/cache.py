@@ -10,7 +10,7 @@ from prometheus_client import Counter, Gauge
 
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.waiting import cancel
+from modyard_chassis.tasks import cancel_tasks
 from modyard_contracts.mods import FileState
 from modyard_downloads.node.arrival import CHUNK, Arrival
 from modyard_downloads.node.berth import Berth
@@ -142,7 +142,7 @@ class BlobCache:
         return found
 
     async def aclose(self) -> None:
-        await cancel(task for _, task in self._arrivals.values())
+        await cancel_tasks(task for _, task in self._arrivals.values())
 
 
 async def trim_cache(runtime: Runtime) -> None:

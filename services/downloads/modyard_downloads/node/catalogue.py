@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, quote, urlencode
 
-from modyard_chassis.copies import Copies
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
+from modyard_chassis.read_models import ReadModel
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_see, may_see_withheld, need_not_buy
 from modyard_contracts.addresses import stamp
@@ -98,7 +98,7 @@ class Offer:
 class Catalogue:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
-        self.copies = Copies(runtime, ModState, MOD_SNAPSHOT)
+        self.copies = ReadModel(runtime, ModState, MOD_SNAPSHOT)
         self._grants = runtime.get(Grants)
         self._touch = runtime.get(Touch)
 
@@ -157,7 +157,7 @@ async def drop_purged(runtime: Runtime, purged: FilesPurged) -> None:
 
 
 async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
-    await runtime.get(Catalogue).copies.keep(event.mod)
+    await runtime.get(Catalogue).copies.upsert(event.mod)
 
 
 async def catch_up(runtime: Runtime) -> None:

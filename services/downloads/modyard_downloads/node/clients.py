@@ -4,7 +4,7 @@ import hmac
 import re
 from functools import lru_cache
 
-from modyard_chassis.networks import network_of
+from modyard_chassis.web.networks import client_network
 
 _CRAWLER = re.compile(
     r"(?<!cu)bot(?:[/;)-]|$)|\bbot\b|crawler|spider|slurp|scrapy|\+https?://[^ ]*(?:bot|crawl)"
@@ -28,4 +28,4 @@ def _names_crawler(agent: str) -> bool:
 @lru_cache(maxsize=4096)
 def client_of(key: bytes, address: str) -> str:
     """The address alone decides: anyone can change their User-Agent, and so make a mod look popular."""
-    return hmac.digest(key, network_of(address), "sha256")[:12].hex()
+    return hmac.digest(key, client_network(address), "sha256")[:12].hex()

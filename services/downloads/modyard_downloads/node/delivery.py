@@ -6,7 +6,7 @@ from contextlib import aclosing
 
 from fastapi import Request, Response
 
-from modyard_chassis.web.dependencies import client_address, runtime_of
+from modyard_chassis.web.dependencies import client_address, get_runtime
 from modyard_contracts.nodes import Sender
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.catalogue import Offer
@@ -19,7 +19,7 @@ from modyard_downloads.node.spool import UNCOUNTED, Record, Spool, label_of
 
 class Delivery:
     def __init__(self, request: Request, offer: Offer, start: int, end: int) -> None:
-        self._runtime = runtime_of(request)
+        self._runtime = get_runtime(request)
         self._offer, self._start, self._end = offer, start, end
         self._address, self._agent = client_address(request), request.headers.get("user-agent", "")
         self._for_portal = self._runtime.get(Relay).is_asking(request.headers)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from uuid import uuid4
 
-from modyard_chassis.blobs import appearing
+from modyard_chassis.files import atomic_write
 from modyard_downloads.node.outpost import Outpost
 
 
@@ -18,6 +18,6 @@ class NodeIdentity:
 def _instance(path: Path) -> str:
     """Made at the first start and kept with the node's data, as its queue is named after it."""
     if not path.exists() or not path.read_text().strip():
-        with appearing(path) as draft:
+        with atomic_write(path) as draft:
             draft.write_text(uuid4().hex[:12])
     return path.read_text().strip()

@@ -6,8 +6,8 @@ from collections.abc import AsyncGenerator, Iterator
 from contextlib import aclosing, contextmanager
 from time import monotonic
 
-from modyard_chassis.networks import network_of
 from modyard_chassis.problems import Throttled
+from modyard_chassis.web.networks import client_network
 from modyard_downloads.node.settings import NodeSettings
 
 _STEPS_A_SECOND = 8
@@ -27,7 +27,7 @@ class Connections:
     @contextmanager
     def one_for(self, address: str | None) -> Iterator[None]:
         """With no address, for the portal, which has applied the limit itself."""
-        client = None if address is None else network_of(address)
+        client = None if address is None else client_network(address)
         if client is not None and self._most and self._open[client] >= self._most:
             detail = f"You can have {self._most} downloads or parts of one under way. Wait for one to finish."
             raise Throttled("too_many_downloads", detail, retry_after=5)

@@ -4,17 +4,17 @@ from pathlib import Path
 
 from jinja2 import Template
 
-from modyard_chassis.service import NginxPart
-from modyard_chassis.tls import Tls
+from modyard_chassis.service import NginxSnippets
+from modyard_chassis.settings.tls import Tls
 from modyard_downloads.node.settings import NodeSettings
 
 
-def nginx_part(settings: NodeSettings, relay_key: str | None = None) -> NginxPart:
+def nginx_part(settings: NodeSettings, relay_key: str | None = None) -> NginxSnippets:
     """`relay_key` is for an added node, which knows the portal's requests by it."""
     # nginx may start before the node, and makes no more than the last folder of a path.
     settings.permits_directory.mkdir(parents=True, exist_ok=True)
     http, server = (_render(f"nginx.{at}.conf.j2", settings=settings, relay_key=relay_key) for at in ("http", "server"))
-    return NginxPart(http, server)
+    return NginxSnippets(http, server)
 
 
 def whole_configuration(

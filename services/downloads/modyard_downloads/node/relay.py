@@ -10,7 +10,7 @@ from contextlib import aclosing
 import aiohttp
 from yarl import URL
 
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.nodes import Sender
 from modyard_downloads.node.arrival import CHUNK

@@ -6,7 +6,7 @@ from collections import deque
 from contextlib import closing, suppress
 from time import monotonic
 
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.nodes import REPORT_NODE, NodeOrders, NodeReport

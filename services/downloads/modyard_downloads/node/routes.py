@@ -7,9 +7,9 @@ from urllib.parse import unquote
 from fastapi import APIRouter, Query, Request, Response
 
 from modyard_chassis.problems import NotFound, Unavailable
-from modyard_chassis.web.conditions import is_unchanged, require_match
-from modyard_chassis.web.dependencies import runtime_of, viewer_of
-from modyard_chassis.web.portions import requested_portion
+from modyard_chassis.web.byte_ranges import byte_range_for
+from modyard_chassis.web.conditional_requests import is_unchanged, require_match
+from modyard_chassis.web.dependencies import get_runtime, get_viewer
 from modyard_downloads.node.cache import BlobCache
 from modyard_downloads.node.catalogue import Address, Catalogue
 from modyard_downloads.node.delivery import Delivery
@@ -40,16 +40,16 @@ async def download_file(
 
     Follow redirects: the file may be sent by a node with a host name of its own.
     """
-    runtime = runtime_of(request)
+    runtime = get_runtime(request)
     address = Address(slug, name, version or None, v or None, grant)
-    viewer = None if runtime.get(NodeIdentity).outpost else partial(viewer_of, request)
+    viewer = None if runtime.get(NodeIdentity).outpost else partial(get_viewer, request)
     offer = await runtime.get(Catalogue).offer(address, viewer)
     if offer is None:
         raise NotFound("file_not_found", "There is no such file. Look for it on the mod's page.")
     require_match(request.headers, offer.etag)
     if is_unchanged(request.headers, offer.etag):
         return Response(status_code=304, headers=offer.headers)
-    status, start, end, extent = requested_portion(request.headers, offer.etag, offer.file.size)
+    status, start, end, extent = byte_range_for(request.headers, offer.etag, offer.file.size)
     headers = offer.headers | {"Content-Type": "application/zip"} | extent
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
@@ -65,7 +65,7 @@ async def permit_nginx(request: Request) -> Response:
 
     nginx sends no credential with this question, so what it remembers of the answer can never be one user's alone.
     """
-    runtime, asked = runtime_of(request), request.headers
+    runtime, asked = get_runtime(request), request.headers
     path, _, query = asked.get("x-target", "").partition("?")
     address = Address.parse(unquote(path), query)
     # nginx would compare If-Match and If-None-Match with an ETag of its own making.

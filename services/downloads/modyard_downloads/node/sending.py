@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, aclosing
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
 
 _RECORDED_AHEAD = 1 << 20

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import ByteSize, Field
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 
 
 class NodeSettings(Settings):

@@ -10,7 +10,7 @@ from uuid import uuid4
 from prometheus_client import Counter, Gauge
 from sqlalchemy import delete, select
 
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import FileSent, Transfer, TransfersLogged
 from modyard_downloads.node.cache import hits

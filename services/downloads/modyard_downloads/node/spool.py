@@ -19,7 +19,7 @@ from uuid import UUID
 
 from pydantic import BaseModel
 
-from modyard_chassis.room import is_out_of_room
+from modyard_chassis.disk_full import is_disk_full
 from modyard_downloads.node.catalogue import Offer
 
 SEGMENT_SECONDS = 100
@@ -92,7 +92,7 @@ class Spool:
                     return
                 self._held.popleft()
         except OSError as error:
-            if not is_out_of_room(error):
+            if not is_disk_full(error):
                 raise
 
     def has_room(self) -> bool:

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from sqlalchemy import BigInteger, Column, Table, Text
 
-from modyard_chassis.columns import named_metadata
-from modyard_chassis.copies import copies_table
-from modyard_chassis.database import Schema
-from modyard_chassis.outbox import outbox_table
+from modyard_chassis.database.columns import named_metadata
+from modyard_chassis.database.engine import Schema
+from modyard_chassis.database.outbox import outbox_table
+from modyard_chassis.read_models import read_model_table
 
 metadata = named_metadata()
-copies_table(metadata)
+read_model_table(metadata)
 outbox_table(metadata)
 
 positions = Table(

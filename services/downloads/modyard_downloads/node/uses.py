@@ -9,7 +9,7 @@ from collections.abc import Set
 from contextlib import suppress
 from pathlib import Path
 
-from modyard_chassis.blobs import appearing
+from modyard_chassis.files import atomic_write
 from modyard_downloads.node.berth import Berth
 
 _NOTE = "cache-uses"
@@ -34,6 +34,6 @@ class Uses:
                 for sha256, at in json.loads(note.read_bytes()).items():
                     known[sha256] = max(at, known.get(sha256, 0))
         pooled = {sha256: at for sha256, at in known.items() if sha256 in of}
-        with suppress(OSError), appearing(self._note) as draft:  # a full disk must not keep the cache from shrinking
+        with suppress(OSError), atomic_write(self._note) as draft:  # a full disk must not keep the cache from shrinking
             draft.write_text(json.dumps(pooled))
         return pooled

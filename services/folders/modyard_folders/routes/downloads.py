@@ -7,10 +7,10 @@ from uuid import UUID
 from anyascii import anyascii
 from fastapi import APIRouter, Request, Response
 
-from modyard_chassis.web.conditions import is_unchanged, require_match
-from modyard_chassis.web.dependencies import Here
-from modyard_chassis.web.portions import requested_portion
-from modyard_chassis.web.streaming import started_response
+from modyard_chassis.web.byte_ranges import byte_range_for
+from modyard_chassis.web.conditional_requests import is_unchanged, require_match
+from modyard_chassis.web.dependencies import RuntimeDep
+from modyard_chassis.web.streaming import prefetched_streaming_response
 from modyard_folders import contents
 from modyard_folders.access import NoSuchItem, reach_content
 from modyard_folders.routes.asking import Anyone
@@ -28,7 +28,7 @@ _INERT = {
 @router.head("/{name}", include_in_schema=False)
 @router.get("/{name}", response_class=Response)
 async def download_file_version(
-    file: UUID, version: UUID, name: str, visitor: Anyone, request: Request, runtime: Here
+    file: UUID, version: UUID, name: str, visitor: Anyone, request: Request, runtime: RuntimeDep
 ) -> Response:
     """A version's bytes, as an attachment. Ranges and conditional requests are honoured."""
     async with runtime.db.read() as session:
@@ -40,12 +40,12 @@ async def download_file_version(
     require_match(request.headers, etag)
     if is_unchanged(request.headers, etag):
         return Response(status_code=304, headers=headers)
-    status, start, end, announced = requested_portion(request.headers, etag, content.size)
+    status, start, end, announced = byte_range_for(request.headers, etag, content.size)
     headers |= {**_INERT, **announced, "Content-Disposition": _attachment(item.name)}
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     try:
-        return await started_response(contents.read(runtime, content, start, end), status, headers)
+        return await prefetched_streaming_response(contents.read(runtime, content, start, end), status, headers)
     except FileNotFoundError:
         raise NoSuchItem("version") from None
 

@@ -6,8 +6,8 @@ from uuid import UUID
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from modyard_chassis.web.dependencies import Here
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.web.dependencies import RuntimeDep
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.uploads import Offered
 from modyard_folders import copying, deleting, filing, listing, moving, offering, showing
 from modyard_folders.access import NoSuchItem, changing, reach, reach_version
@@ -44,21 +44,21 @@ class VersionOffer(Body):
 
 
 @router.post("/folders/{folder:uuid}/files", status_code=201)
-async def add_folder_file(folder: UUID, new: NewFile, member: SignedIn, runtime: Here) -> Filed:
+async def add_folder_file(folder: UUID, new: NewFile, member: SignedIn, runtime: RuntimeDep) -> Filed:
     """Make a file of an upload. Waits for one that is still being checked."""
     version = await filing.add_file(runtime, member, folder, new.upload, new.title, new.notes)
     return Filed(id=version.parent_id, version_id=version.id, url=download_url(version))
 
 
 @router.get("/files/{file:uuid}")
-async def get_folder_file(file: UUID, visitor: Anyone, runtime: Here) -> FileView:
+async def get_folder_file(file: UUID, visitor: Anyone, runtime: RuntimeDep) -> FileView:
     """A file, with its breadcrumbs and its live version."""
     async with runtime.db.read() as session:
         return await showing.file_view(session, visitor, file)
 
 
 @router.patch("/files/{file:uuid}", status_code=204)
-async def change_folder_file(file: UUID, change: FolderFileChange, member: SignedIn, runtime: Here) -> None:
+async def change_folder_file(file: UUID, change: FolderFileChange, member: SignedIn, runtime: RuntimeDep) -> None:
     """Rename a file, move it, or choose its live version: all that is asked for, or none of it."""
     async with changing(runtime) as transaction:
         place = await reach(transaction, member, file, "file", Right.READ)
@@ -68,7 +68,7 @@ async def change_folder_file(file: UUID, change: FolderFileChange, member: Signe
 
 
 @router.post("/files/{file:uuid}/copies", status_code=201)
-async def copy_folder_file(file: UUID, wanted: FileCopy, member: SignedIn, runtime: Here) -> Copied:
+async def copy_folder_file(file: UUID, wanted: FileCopy, member: SignedIn, runtime: RuntimeDep) -> Copied:
     """Copy a file with the versions that the caller may read. The copy has the destination's permissions."""
     async with changing(runtime) as transaction:
         source = await reach(transaction, member, file, "file", Right.READ)
@@ -77,7 +77,7 @@ async def copy_folder_file(file: UUID, wanted: FileCopy, member: SignedIn, runti
 
 
 @router.delete("/files/{file:uuid}", status_code=204)
-async def delete_folder_file(file: UUID, member: SignedIn, runtime: Here) -> None:
+async def delete_folder_file(file: UUID, member: SignedIn, runtime: RuntimeDep) -> None:
     """Delete a file for good. Needs delete on it and on every version."""
     async with changing(runtime) as transaction:
         await deleting.remove(transaction, member, await reach(transaction, member, file, "file", Right.DELETE))
@@ -86,7 +86,7 @@ async def delete_folder_file(file: UUID, member: SignedIn, runtime: Here) -> Non
 
 @router.get("/files/{file:uuid}/versions")
 async def list_file_versions(
-    file: UUID, paging: Annotated[Paging, Query()], visitor: Anyone, runtime: Here
+    file: UUID, paging: Annotated[Pagination, Query()], visitor: Anyone, runtime: RuntimeDep
 ) -> Page[VersionView]:
     """The versions that the caller may read, newest first."""
     async with runtime.db.read() as session:
@@ -94,14 +94,14 @@ async def list_file_versions(
 
 
 @router.post("/files/{file:uuid}/versions", status_code=201)
-async def add_file_version(file: UUID, new: NewVersion, member: SignedIn, runtime: Here) -> Filed:
+async def add_file_version(file: UUID, new: NewVersion, member: SignedIn, runtime: RuntimeDep) -> Filed:
     """Add a version, which is live unless another has been chosen."""
     version = await filing.add_version(runtime, member, file, new.upload, new.notes)
     return Filed(id=file, version_id=version.id, url=download_url(version))
 
 
 @router.get("/files/{file:uuid}/versions/{version:uuid}")
-async def get_file_version(file: UUID, version: UUID, visitor: Anyone, runtime: Here) -> VersionView:
+async def get_file_version(file: UUID, version: UUID, visitor: Anyone, runtime: RuntimeDep) -> VersionView:
     """One version. It needs no access to its file."""
     async with runtime.db.read() as session:
         for found in await showing.versions(session, visitor, [version]):
@@ -111,7 +111,7 @@ async def get_file_version(file: UUID, version: UUID, visitor: Anyone, runtime: 
 
 
 @router.delete("/files/{file:uuid}/versions/{version:uuid}", status_code=204)
-async def delete_file_version(file: UUID, version: UUID, member: SignedIn, runtime: Here) -> None:
+async def delete_file_version(file: UUID, version: UUID, member: SignedIn, runtime: RuntimeDep) -> None:
     """Delete a version for good, unless it is the only one. If it was live, the newest becomes so."""
     async with changing(runtime) as transaction:
         place = await reach_version(transaction, member, file, version, Right.DELETE)
@@ -121,7 +121,7 @@ async def delete_file_version(file: UUID, version: UUID, member: SignedIn, runti
 
 @router.post("/files/{file:uuid}/versions/{version:uuid}/offers", status_code=201)
 async def offer_file_version(
-    file: UUID, version: UUID, offer: VersionOffer, member: SignedIn, runtime: Here
+    file: UUID, version: UUID, offer: VersionOffer, member: SignedIn, runtime: RuntimeDep
 ) -> Offered:
     """Send a zip to the editor of one of the caller's mods, where it waits like any upload."""
     return await offering.offer(runtime, member, file, version, offer.mod)

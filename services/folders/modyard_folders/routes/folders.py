@@ -6,8 +6,8 @@ from uuid import UUID
 from fastapi import APIRouter, Query
 from pydantic import Field
 
-from modyard_chassis.web.dependencies import Here
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.web.dependencies import RuntimeDep
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_folders import copying, deleting, filing, listing, moving, roots, showing
 from modyard_folders.access import changing, reach
 from modyard_folders.contents import sweep
@@ -39,7 +39,9 @@ class FolderSearch(Sorting):
 
 
 @router.get("")
-async def list_root_folders(paging: Annotated[Paging, Query()], member: SignedIn, runtime: Here) -> Page[RootView]:
+async def list_root_folders(
+    paging: Annotated[Pagination, Query()], member: SignedIn, runtime: RuntimeDep
+) -> Page[RootView]:
     """The caller's own root, and then those of their groups."""
     owners = {owner.id: owner for owner in roots.owners_for(member)}
     found = await roots.roots_of(runtime, list(owners.values()))
@@ -52,21 +54,23 @@ async def list_root_folders(paging: Annotated[Paging, Query()], member: SignedIn
 
 
 @router.get("/shared")
-async def list_shared_items(sorting: Annotated[Sorting, Query()], member: SignedIn, runtime: Here) -> Page[Entry]:
+async def list_shared_items(sorting: Annotated[Sorting, Query()], member: SignedIn, runtime: RuntimeDep) -> Page[Entry]:
     """The folders, files and versions of others on which the caller, or a group of theirs, was granted read."""
     async with runtime.db.read() as session:
         return await listing.shared_with(session, member, sorting)
 
 
 @router.get("/search")
-async def search_folders(search: Annotated[FolderSearch, Query()], member: SignedIn, runtime: Here) -> Page[Entry]:
+async def search_folders(
+    search: Annotated[FolderSearch, Query()], member: SignedIn, runtime: RuntimeDep
+) -> Page[Entry]:
     """The folders and files that the caller may read, and whose names hold every word of `q`."""
     async with runtime.db.read() as session:
         return await listing.search(session, member, search.q, search)
 
 
 @router.get("/groups/{group:uuid}")
-async def get_group_folder(group: UUID, member: SignedIn, runtime: Here) -> FolderView:
+async def get_group_folder(group: UUID, member: SignedIn, runtime: RuntimeDep) -> FolderView:
     """The root of one of the caller's groups."""
     root = await roots.root_of(runtime, member, group)
     async with runtime.db.read() as session:
@@ -74,7 +78,7 @@ async def get_group_folder(group: UUID, member: SignedIn, runtime: Here) -> Fold
 
 
 @router.post("", status_code=201)
-async def create_folder(new: NewFolder, member: SignedIn, runtime: Here) -> Created:
+async def create_folder(new: NewFolder, member: SignedIn, runtime: RuntimeDep) -> Created:
     """Needs write on the parent."""
     parent_id = new.parent or await roots.root_of(runtime, member, member.user.id)
     async with changing(runtime) as transaction:
@@ -84,7 +88,7 @@ async def create_folder(new: NewFolder, member: SignedIn, runtime: Here) -> Crea
 
 
 @router.get("/{folder:uuid}")
-async def get_folder(folder: UUID, visitor: Anyone, runtime: Here) -> FolderView:
+async def get_folder(folder: UUID, visitor: Anyone, runtime: RuntimeDep) -> FolderView:
     """A folder, with its breadcrumbs."""
     async with runtime.db.read() as session:
         return await showing.folder_view(session, visitor, folder)
@@ -92,7 +96,7 @@ async def get_folder(folder: UUID, visitor: Anyone, runtime: Here) -> FolderView
 
 @router.get("/{folder:uuid}/items")
 async def list_folder(
-    folder: UUID, sorting: Annotated[Sorting, Query()], visitor: Anyone, runtime: Here
+    folder: UUID, sorting: Annotated[Sorting, Query()], visitor: Anyone, runtime: RuntimeDep
 ) -> Page[Entry]:
     """What the caller may read in a folder: its folders, and then its files."""
     async with runtime.db.read() as session:
@@ -100,7 +104,7 @@ async def list_folder(
 
 
 @router.patch("/{folder:uuid}", status_code=204)
-async def change_folder(folder: UUID, change: FolderChange, member: SignedIn, runtime: Here) -> None:
+async def change_folder(folder: UUID, change: FolderChange, member: SignedIn, runtime: RuntimeDep) -> None:
     """Rename a folder, move it, or both."""
     async with changing(runtime) as transaction:
         place = await reach(transaction, member, folder, "folder", Right.READ)
@@ -108,7 +112,7 @@ async def change_folder(folder: UUID, change: FolderChange, member: SignedIn, ru
 
 
 @router.post("/{folder:uuid}/copies", status_code=201)
-async def copy_folder(folder: UUID, wanted: FolderCopy, member: SignedIn, runtime: Here) -> Copied:
+async def copy_folder(folder: UUID, wanted: FolderCopy, member: SignedIn, runtime: RuntimeDep) -> Copied:
     """Copy what the caller may read of a folder. The copy has the destination's permissions."""
     async with changing(runtime) as transaction:
         source = await reach(transaction, member, folder, "folder", Right.READ)
@@ -117,7 +121,7 @@ async def copy_folder(folder: UUID, wanted: FolderCopy, member: SignedIn, runtim
 
 
 @router.delete("/{folder:uuid}", status_code=204)
-async def delete_folder(folder: UUID, member: SignedIn, runtime: Here) -> None:
+async def delete_folder(folder: UUID, member: SignedIn, runtime: RuntimeDep) -> None:
     """Delete a folder and all in it, for good. Needs delete on every part."""
     async with changing(runtime) as transaction:
         await deleting.remove(transaction, member, await reach(transaction, member, folder, "folder", Right.DELETE))

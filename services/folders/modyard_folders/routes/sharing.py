@@ -5,7 +5,7 @@ from uuid import UUID
 from fastapi import APIRouter
 from pydantic import Field
 
-from modyard_chassis.web.dependencies import Here
+from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_folders import sharing
 from modyard_folders.access import changing, reach
 from modyard_folders.rights import Privilege, Right
@@ -28,13 +28,13 @@ class FolderGrant(Body):
 
 
 @router.get("")
-async def get_sharing(item: UUID, member: SignedIn, runtime: Here) -> Sharing:
+async def get_sharing(item: UUID, member: SignedIn, runtime: RuntimeDep) -> Sharing:
     """Who has access, and why."""
     return await sharing.describe(runtime, member, item)
 
 
 @router.patch("", status_code=204)
-async def switch_inheritance(item: UUID, wanted: Inheritance, member: SignedIn, runtime: Here) -> None:
+async def switch_inheritance(item: UUID, wanted: Inheritance, member: SignedIn, runtime: RuntimeDep) -> None:
     """Switch inheritance on or off. A caller who was admin only by inheritance gets a grant, and stays admin."""
     async with changing(runtime) as transaction:
         place = await reach(transaction, member, item, None, Right.ADMIN)
@@ -42,7 +42,7 @@ async def switch_inheritance(item: UUID, wanted: Inheritance, member: SignedIn, 
 
 
 @router.put("/grants", status_code=204)
-async def set_grant(item: UUID, wanted: FolderGrant, member: SignedIn, runtime: Here) -> None:
+async def set_grant(item: UUID, wanted: FolderGrant, member: SignedIn, runtime: RuntimeDep) -> None:
     """Set what a user, a group or everyone is granted on this item."""
     async with runtime.db.read() as session:  # first, so that nobody else learns here which names exist
         await reach(session, member, item, None, Right.ADMIN)

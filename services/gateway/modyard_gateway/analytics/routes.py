@@ -6,7 +6,7 @@ from typing import Any
 
 from fastapi import Response
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Problem
 from modyard_gateway.analytics.chart import as_one, by_release, draw
 from modyard_gateway.my_mods.ownership import editable_mod

@@ -1,6 +1,6 @@
 """The picture beside the portal's name, which is also the browser's icon for it."""
 
-from modyard_chassis.settings import SettingError
+from modyard_chassis.settings.base import SettingError
 from modyard_gateway.branding.palette import shade
 from modyard_gateway.settings import GatewaySettings
 

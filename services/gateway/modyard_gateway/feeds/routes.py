@@ -8,7 +8,7 @@ from uuid import NAMESPACE_URL, UUID, uuid5
 from fastapi import Request, Response
 
 from modyard_chassis.problems import NotFound
-from modyard_chassis.web.conditions import is_unchanged
+from modyard_chassis.web.conditional_requests import is_unchanged
 from modyard_gateway.browse.choices import Choices
 from modyard_gateway.feeds.atom import MEDIA_TYPE, Feed, document
 from modyard_gateway.feeds.entries import mod_entry, release_entries

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request
 
+from modyard_chassis.database.batch_lookup import MAX_REFERENCES
 from modyard_chassis.problems import NotFound
-from modyard_chassis.references import MAX_REFERENCES
 from modyard_gateway.modrinth.shapes import LOADER_GROUP, Shapes
 from modyard_gateway.pages.listing import whole_list
 from modyard_gateway.pages.visit import Visit

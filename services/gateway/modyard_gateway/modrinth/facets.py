@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from pydantic import TypeAdapter, ValidationError
 
 from modyard_chassis.problems import Invalid
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 from modyard_gateway.modrinth.shapes import PROJECT_TYPE, Json
 
 _FACETS = TypeAdapter(list[list[Line] | Line] | None)

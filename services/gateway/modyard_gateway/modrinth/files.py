@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from modyard_chassis.database.batch_lookup import MAX_REFERENCES, Reference
 from modyard_chassis.problems import NotFound
-from modyard_chassis.references import MAX_REFERENCES, Reference
 from modyard_gateway.modrinth.catalogue import Catalogue, Public
 from modyard_gateway.modrinth.parameters import MAX_LISTED
 from modyard_gateway.modrinth.router import ModrinthRouter

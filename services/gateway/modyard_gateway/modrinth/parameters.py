@@ -2,8 +2,8 @@
 
 from pydantic import TypeAdapter, ValidationError
 
+from modyard_chassis.database.batch_lookup import Reference
 from modyard_chassis.problems import Invalid
-from modyard_chassis.references import Reference
 
 MAX_LISTED = 1000
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from modyard_chassis.references import Reference
+from modyard_chassis.database.batch_lookup import Reference
 from modyard_gateway.modrinth.catalogue import Catalogue, Public
 from modyard_gateway.modrinth.parameters import listed
 from modyard_gateway.modrinth.router import ModrinthRouter

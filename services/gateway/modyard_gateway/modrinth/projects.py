@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from fastapi import Query
 
-from modyard_chassis.references import Reference
-from modyard_chassis.text import Line
+from modyard_chassis.database.batch_lookup import Reference
+from modyard_chassis.text.fields import Line
 from modyard_contracts.short_ids import short_id
 from modyard_gateway.modrinth.catalogue import Public
 from modyard_gateway.modrinth.facets import filters_for

@@ -1,7 +1,7 @@
 """Versions, by project and by id."""
 
+from modyard_chassis.database.batch_lookup import Reference
 from modyard_chassis.problems import NotFound
-from modyard_chassis.references import Reference
 from modyard_contracts.short_ids import short_id
 from modyard_gateway.modrinth.catalogue import Public
 from modyard_gateway.modrinth.parameters import listed

@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from fastapi import Request, Response
 
-from modyard_chassis.web.dependencies import runtime_of
+from modyard_chassis.web.dependencies import get_runtime
 from modyard_gateway.branding import palette
 from modyard_gateway.branding.logo import logo_name, read_logo
 from modyard_gateway.design.covers import drawn_covers
@@ -56,7 +56,7 @@ def collect(settings: GatewaySettings) -> dict[str, bytes]:
 
 @router.page("/static/{stamp}/{name:path}")
 async def static_file(request: Request, stamp: str, name: str) -> Response:
-    assets = runtime_of(request).get(Assets)
+    assets = get_runtime(request).get(Assets)
     if name not in assets.files:
         raise no_such_page()
     # During an upgrade a page may name another version. It gets this one, which must not be kept under that name.

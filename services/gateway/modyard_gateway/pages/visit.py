@@ -10,7 +10,7 @@ from pydantic_core import to_json
 
 from modyard_chassis.peers import Reply
 from modyard_chassis.problems import NotSignedIn, Problem, ProblemDocument, Unavailable
-from modyard_chassis.web.dependencies import client_address, credential_of, runtime_of, viewer_of
+from modyard_chassis.web.dependencies import client_address, get_credential, get_runtime, get_viewer
 from modyard_contracts.accounts import SESSION_COOKIE, Identity
 from modyard_gateway.pages.forms import posted
 from modyard_gateway.pages.links import link
@@ -38,7 +38,7 @@ class Visit:
 
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.runtime = runtime_of(request)
+        self.runtime = get_runtime(request)
         self.viewer: Identity | None = None
         self.accounts_down = False
         """The visitor has a credential that cannot be checked, and is served as anonymous meanwhile."""
@@ -111,7 +111,7 @@ class Visit:
 
     def _on_behalf(self) -> dict[str, str]:
         headers = {"x-forwarded-for": client_address(self.request), "x-forwarded-proto": self.request.scope["scheme"]}
-        if self.viewer and (credential := credential_of(self.request)):
+        if self.viewer and (credential := get_credential(self.request)):
             if credential.kind == "token":
                 headers["authorization"] = f"Bearer {credential.secret}"
             else:
@@ -139,7 +139,7 @@ async def visit_of(request: Request) -> Visit:
     if visit is None:
         visit = request.scope["modyard.visit"] = Visit(request)
         try:
-            visit.viewer = await viewer_of(request)
+            visit.viewer = await get_viewer(request)
         except Unavailable:
             visit.accounts_down = True
         except NotSignedIn:  # a bearer token of someone else's, such as a proxy that guards the whole site

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from fastapi import Depends
 
 from modyard_chassis.problems import Problem
-from modyard_chassis.web.dependencies import Here
+from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_contracts.elements import Element
 from modyard_gateway.pages.links import link
 from modyard_gateway.pages.refusals import no_such_page
@@ -18,7 +18,7 @@ class Offer(NamedTuple):
     url: str
 
 
-async def _store_is_on(runtime: Here) -> None:
+async def _store_is_on(runtime: RuntimeDep) -> None:
     if not runtime.get(GatewaySettings).store:
         raise no_such_page()
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import pyvips
 
-from modyard_chassis.room import speaks_of_no_room
+from modyard_chassis.disk_full import mentions_disk_full
 from modyard_media.darkroom import backdrop, decoding, recoding, rendering
 
 _ORDERS: dict[str, Callable[..., object]] = {
@@ -27,7 +27,7 @@ def _carry_out(order: dict[str, Any]) -> dict[str, object]:
     except decoding.Unusable as refusal:
         return {"refusal": str(refusal)}
     except Exception as error:
-        if speaks_of_no_room(str(error)):
+        if mentions_disk_full(str(error)):
             return {"no_room": str(error)}
         return {"failure": traceback.format_exc()[-2000:]}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyvips
 
-from modyard_chassis.room import speaks_of_no_room
+from modyard_chassis.disk_full import mentions_disk_full
 from modyard_media.darkroom.decoding import Unusable, decode
 from modyard_media.darkroom.formats import ACCEPTED, format_of
 from modyard_media.darkroom.rendering import save_png
@@ -26,7 +26,7 @@ def recode(source: str, target: str, max_pixels: int) -> dict[str, int | str]:
     except Unusable:
         raise
     except Exception as error:  # decoders raise every kind there is
-        if speaks_of_no_room(str(error)):  # libvips unpacks a large image into a temporary file
+        if mentions_disk_full(str(error)):  # libvips unpacks a large image into a temporary file
             raise
         raise Unusable(
             f"This {kind} image is cut off, damaged, or of a variant that the portal cannot read. "

@@ -4,8 +4,8 @@ from uuid import UUID
 
 from sqlalchemy import delete, select
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import AccountClosed, Identity

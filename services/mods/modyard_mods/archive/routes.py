@@ -9,9 +9,9 @@ from sqlalchemy.orm import aliased
 
 from modyard_chassis.problems import Forbidden
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.text import Line
-from modyard_chassis.web.dependencies import Admin, Here, signed_in
-from modyard_chassis.web.paging import Filters, Page, paged
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.dependencies import Admin, RuntimeDep, signed_in
+from modyard_chassis.web.pagination import Filters, Page, paginate
 from modyard_contracts.accounts import Identity, Scope
 from modyard_mods.access import known_as
 from modyard_mods.archive import deleting
@@ -49,31 +49,31 @@ Wanted = Annotated[ArchiveFilters, Query()]
 
 
 @router.delete("/mods/{mod}", status_code=204)
-async def delete_mod(runtime: Here, author: Author, mod: str, if_match: IfMatch = None) -> None:
+async def delete_mod(runtime: RuntimeDep, author: Author, mod: str, if_match: IfMatch = None) -> None:
     """Move a mod to the archive. Its slug stays reserved."""
     await deleting.archive(runtime, author, mod, if_match)
 
 
 @router.post("/mods/{mod}/restore", response_model=ModView)
-async def restore_mod(runtime: Here, author: Author, mod: str) -> Response:
+async def restore_mod(runtime: RuntimeDep, author: Author, mod: str) -> Response:
     """Bring a mod back from the archive, with its files, images, counts and votes."""
     return await shown(runtime, str(await deleting.restore(runtime, author, mod)), author)
 
 
 @router.post("/mods/{mod}/purge", status_code=204)
-async def purge_mod(runtime: Here, admin: Admin, mod: str) -> None:
+async def purge_mod(runtime: RuntimeDep, admin: Admin, mod: str) -> None:
     """Destroy an archived mod, in every service. This cannot be undone."""
     await deleting.purge(runtime, admin, mod)
 
 
 @router.post("/mods/{mod}/files/{file_id}/purge", status_code=204)
-async def purge_file(runtime: Here, admin: Admin, mod: str, file_id: UUID) -> None:
+async def purge_file(runtime: RuntimeDep, admin: Admin, mod: str, file_id: UUID) -> None:
     """Destroy an archived file, on every node too. This cannot be undone."""
     await deleting.purge_file(runtime, admin, mod, file_id)
 
 
 @router.get("/archive/mods")
-async def list_archived_mods(runtime: Here, user: Reader, wanted: Wanted) -> Page[ArchivedMod]:
+async def list_archived_mods(runtime: RuntimeDep, user: Reader, wanted: Wanted) -> Page[ArchivedMod]:
     """Deleted mods, the latest first."""
     query = select(*MOD_REFERENCE, Mod.archived_at, Mod.archived_by_admin).where(Mod.archived, ~Mod.purged)
     found = await _page(runtime, user, wanted, query.order_by(Mod.archived_at.desc(), Mod.id))
@@ -81,7 +81,7 @@ async def list_archived_mods(runtime: Here, user: Reader, wanted: Wanted) -> Pag
 
 
 @router.get("/archive/files")
-async def list_archived_files(runtime: Here, user: Reader, wanted: Wanted) -> Page[ArchivedFile]:
+async def list_archived_files(runtime: RuntimeDep, user: Reader, wanted: Wanted) -> Page[ArchivedFile]:
     """Removed and replaced zips, the latest first. A diff restores them, with `files.restore`."""
     other = aliased(File)
     gone = ~exists().where(other.release_id == File.release_id, other.archived_at.is_(None))
@@ -103,5 +103,5 @@ async def _page(runtime: Runtime, user: Identity, wanted: ArchiveFilters, query:
     if wanted.mod:
         query = query.where(known_as(wanted.mod))
     async with runtime.db.connect() as connection:
-        rows, total = await paged(connection, query, wanted)
+        rows, total = await paginate(connection, query, wanted)
     return {"items": [{**row._mapping, "mod": ModReference.of(row)} for row in rows], "total": total}

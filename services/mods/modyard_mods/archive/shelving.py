@@ -9,9 +9,9 @@ from uuid import UUID
 
 from sqlalchemy import ColumnElement, or_, select, update
 
-from modyard_chassis.blobs import Blobs
-from modyard_chassis.database import Transaction
-from modyard_chassis.logs import log
+from modyard_chassis.blobs.store import BlobStore
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_mods.tables import File, Mod, Store
 
@@ -48,7 +48,7 @@ async def _keep_one_copy(runtime: Runtime, file: File) -> None:
             await _note(transaction, [file.id], Store.ARCHIVE if archived else Store.LIVE)
 
 
-def _from_and_to(runtime: Runtime, archived: bool) -> tuple[Blobs, Blobs]:
+def _from_and_to(runtime: Runtime, archived: bool) -> tuple[BlobStore, BlobStore]:
     return (runtime.blobs, runtime.archive) if archived else (runtime.archive, runtime.blobs)
 
 
@@ -71,10 +71,10 @@ async def bring_back(runtime: Runtime, files: Iterable[File]) -> None:
             file.store = Store.BOTH
 
 
-async def _copy(key: str, source: Blobs, target: Blobs) -> bool:
+async def _copy(key: str, source: BlobStore, target: BlobStore) -> bool:
     if await target.has(key):
         return False
-    await target.copy(key, key, out_of=source)
+    await target.copy(key, key, source_store=source)
     return True
 
 

@@ -7,7 +7,7 @@ from uuid import UUID
 from pydantic_core import from_json
 from sqlalchemy import delete, func, insert, select, true, update
 
-from modyard_chassis.database import Database, Transaction
+from modyard_chassis.database.engine import Database, Transaction
 from modyard_mods.tables import Kind, Mod, facets, tallies
 
 EVERY_MOD = "all"

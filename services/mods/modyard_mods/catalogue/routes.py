@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import runtime_of, user_of, viewer_if_known
+from modyard_chassis.web.dependencies import get_runtime, get_viewer_if_available, require_user
 from modyard_contracts.access import may_see_withheld
 from modyard_contracts.accounts import Identity, Scope
 from modyard_mods.access import seen_by
@@ -20,8 +20,8 @@ router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
 @router.get("", response_model=ModPage)
 async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> Response:
     """List and search the public mods."""
-    runtime = runtime_of(request)
-    owner = await user_of(request, Scope.READ) if wanted.mine else None
+    runtime = get_runtime(request)
+    owner = await require_user(request, Scope.READ) if wanted.mine else None
     async with runtime.db.connect() as connection:
         found = await listed(connection, wanted, owner)
         own = await standing_of(connection, [row.id for row in found.rows]) if owner else {}
@@ -33,7 +33,7 @@ async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> Res
 @router.get("/{mod}", response_model=ModView)
 async def get_mod(request: Request, mod: str) -> Response:
     """One mod, by its UUID or its slug."""
-    return await shown(runtime_of(request), mod, await viewer_if_known(request))
+    return await shown(get_runtime(request), mod, await get_viewer_if_available(request))
 
 
 async def shown(runtime: Runtime, reference: str, viewer: Identity | None) -> Response:

@@ -6,10 +6,10 @@ from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
 from sqlalchemy import func, select
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_chassis.problems import NotFound
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import PEERS_ONLY, Here
+from modyard_chassis.web.dependencies import PEERS_ONLY, RuntimeDep
 from modyard_contracts.accounts import Owner
 from modyard_contracts.base import Snapshot, SnapshotRequest
 from modyard_contracts.mods import BLOB_PATH, ModState, OwnedMods, Stored
@@ -51,7 +51,7 @@ async def owned_by(runtime: Runtime, owner: Owner) -> OwnedMods:
 
 
 @router.get(BLOB_PATH + "{key:path}")
-async def send_blob(runtime: Here, request: Request, key: str) -> StreamingResponse:
+async def send_blob(runtime: RuntimeDep, request: Request, key: str) -> StreamingResponse:
     try:
         size = await runtime.blobs.size(key)
     except FileNotFoundError:

@@ -10,9 +10,9 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 from sqlalchemy import func, select
 
-from modyard_chassis.database import Database
+from modyard_chassis.database.engine import Database
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import provided
+from modyard_chassis.web.dependencies import inject
 from modyard_mods.tables import File, Mod, Review
 
 _KEPT_FOR_COSTS = 100
@@ -70,6 +70,6 @@ async def census_part(runtime: Runtime) -> AsyncIterator[None]:
 
 
 @router.get("/statistics")
-async def get_portal_totals(census: Annotated[Census, provided(Census)]) -> PortalTotals:
+async def get_portal_totals(census: Annotated[Census, inject(Census)]) -> PortalTotals:
     """The totals of all public mods. On a large portal they can be up to five minutes old."""
     return await census.totals()

@@ -7,7 +7,7 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 from sqlalchemy import Row
 
-from modyard_chassis.web.paging import Page
+from modyard_chassis.web.pagination import Page
 from modyard_mods.tables import Mod, Review, Status
 
 

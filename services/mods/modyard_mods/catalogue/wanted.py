@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from modyard_chassis.text import Line
-from modyard_chassis.web.paging import Filters
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.pagination import Filters
 
 Sort = Literal["relevance", "popular", "downloads", "rating", "new", "updated", "title"]
 Name = Annotated[Line, Field(max_length=200)]

@@ -11,7 +11,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from modyard_chassis.database import Database
+from modyard_chassis.database.engine import Database
 from modyard_contracts.elements import MAX_ELEMENTS
 from modyard_contracts.requirements import Alternative, parse
 from modyard_mods.dependencies.definitions import Found

@@ -7,7 +7,7 @@ from itertools import count
 from sqlalchemy import select, update
 from sqlalchemy.exc import IntegrityError
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
 from modyard_mods.names import is_device
 from modyard_mods.tables import Mod

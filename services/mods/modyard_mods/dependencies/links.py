@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Row, delete, func, insert, literal_column, select, true
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_contracts.requirements import parse
 from modyard_mods.catalogue.views import ReleaseView
 from modyard_mods.tables import Mod, links

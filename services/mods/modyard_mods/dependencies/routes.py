@@ -6,9 +6,9 @@ from pydantic_core import to_json
 from sqlalchemy import select
 
 from modyard_chassis.problems import NotFound, NotSignedIn
-from modyard_chassis.text import Line
-from modyard_chassis.web.dependencies import Here, viewer_if_known, viewer_of
-from modyard_chassis.web.paging import Page, Paging, paged
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.dependencies import RuntimeDep, get_viewer, get_viewer_if_available
+from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_contracts.elements import Element, bundle_url
 from modyard_mods.access import seen_by
 from modyard_mods.catalogue.showing import CARD_COLUMNS, page_json
@@ -67,10 +67,10 @@ class Closure(Page[Member]):
 
 
 @router.post("/definitions", response_model=Definitions)
-async def get_definitions(request: Request, runtime: Here, asked: Asked) -> Response:
+async def get_definitions(request: Request, runtime: RuntimeDep, asked: Asked) -> Response:
     """The releases, direct dependencies, prices and files of many public mods, and of those that provide a name."""
     try:
-        viewer = await viewer_of(request)
+        viewer = await get_viewer(request)
     except NotSignedIn as refusal:
         raise NotSignedIn("E_AUTH", refusal.detail, headers=_CHALLENGE) from None
     names = {each: each.partition("@")[0].strip().lower() for each in asked.elements}
@@ -94,21 +94,25 @@ async def get_definitions(request: Request, runtime: Here, asked: Asked) -> Resp
 
 
 @router.get("/mods/{mod}/dependents", response_model=ModPage)
-async def list_dependents(request: Request, runtime: Here, mod: str, paging: Annotated[Paging, Query()]) -> Response:
+async def list_dependents(
+    request: Request, runtime: RuntimeDep, mod: str, paging: Annotated[Pagination, Query()]
+) -> Response:
     """The public mods whose default release requires this one by its element id, the most popular first."""
-    viewer = await viewer_if_known(request)
+    viewer = await get_viewer_if_available(request)
     async with runtime.db.connect() as connection:
         needed = await seen_by(connection, mod, viewer)
         query = select(*CARD_COLUMNS).join_from(links, Mod).where(*needing(needed.element_id.lower()))
-        rows, total = await paged(connection, query.order_by(Mod.unique_downloads.desc(), Mod.slug), paging)
+        rows, total = await paginate(connection, query.order_by(Mod.unique_downloads.desc(), Mod.slug), paging)
     page = page_json(rows, runtime.get(ModsSettings).image_sizes, {}, total=total, corrected=False)
     return Response(page, media_type="application/json")
 
 
 @router.get("/mods/{mod}/closure")
-async def get_closure(request: Request, runtime: Here, mod: str, version: Annotated[Version, Query()] = "") -> Closure:
+async def get_closure(
+    request: Request, runtime: RuntimeDep, mod: str, version: Annotated[Version, Query()] = ""
+) -> Closure:
     """A public release, by default the default one, and then all that it requires, directly or not."""
-    viewer, found = await viewer_if_known(request), Found()
+    viewer, found = await get_viewer_if_available(request), Found()
     async with runtime.db.connect() as connection:
         slug = (await seen_by(connection, mod, viewer)).slug
         await found.look_up(connection, [slug])

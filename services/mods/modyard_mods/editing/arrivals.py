@@ -13,8 +13,8 @@ from uuid import UUID, uuid4
 from sqlalchemy import delete, select, update
 
 from modyard_chassis.claiming import claim_when_ready
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Claim, Purpose, ReadyUpload

@@ -8,8 +8,8 @@ from uuid import UUID
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from modyard_chassis.columns import now
-from modyard_chassis.text import Line, Paragraphs
+from modyard_chassis.database.columns import now
+from modyard_chassis.text.fields import Line, Paragraphs
 from modyard_contracts import requirements
 from modyard_mods.dependencies.elements import well_formed
 from modyard_mods.labels.rules import LabelName

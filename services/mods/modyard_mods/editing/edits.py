@@ -5,10 +5,10 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import select
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
-from modyard_chassis.markdown import as_html
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.text.markdown import render_document
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import UploadsAttached
 from modyard_contracts.uploads import Purpose
@@ -102,7 +102,7 @@ async def _insert_with_free_slug(transaction: Transaction, author: Identity, tit
 
 
 async def _rendered(*texts: str | None) -> Mapping[str, str]:
-    return {text: await as_html(text) for text in texts if text is not None}
+    return {text: await render_document(text) for text in texts if text is not None}
 
 
 async def _tags(transaction: Transaction, given: NewMod | Diff) -> list[str] | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from uuid import UUID
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Conflict, Forbidden, Invalid
 from modyard_contracts.uploads import Purpose
 from modyard_mods.editing.arrivals import Arrival

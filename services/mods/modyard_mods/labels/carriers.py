@@ -8,7 +8,7 @@ from pydantic_core import from_json, to_json
 from sqlalchemy import ColumnElement, Text, cast, select, update
 from sqlalchemy.orm import InstrumentedAttribute
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_mods.tables import Kind, Mod, Release
 
 

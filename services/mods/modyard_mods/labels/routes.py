@@ -5,10 +5,10 @@ from pydantic import AfterValidator, BaseModel, Field
 from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_chassis.database import Transaction
-from modyard_chassis.text import Line
-from modyard_chassis.web.dependencies import Admin, Here
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.dependencies import Admin, RuntimeDep
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.audit import ActionTaken
 from modyard_mods.labels import rules
 from modyard_mods.moderation import log
@@ -58,7 +58,7 @@ class TagChange(BaseModel, extra="forbid"):
     group: Group | None = None
 
 
-class LabelPaging(Paging):
+class LabelPaging(Pagination):
     per_page: Annotated[int, Field(ge=1, le=1000)] = 1000
 
 
@@ -66,14 +66,14 @@ Paged = Annotated[LabelPaging, Query()]
 
 
 @router.get("/tags")
-async def list_tags(runtime: Here, paging: Paged) -> Page[TagView]:
+async def list_tags(runtime: RuntimeDep, paging: Paged) -> Page[TagView]:
     """The tags that a mod can carry."""
     async with runtime.db.connect() as connection:
         return Page[TagView].model_validate(await _page(connection, Kind.TAG, paging))
 
 
 @router.post("/tags", status_code=201)
-async def create_tag(runtime: Here, admin: Admin, new: NewTag) -> TagView:
+async def create_tag(runtime: RuntimeDep, admin: Admin, new: NewTag) -> TagView:
     """Add a tag to the list."""
     async with runtime.db.write() as transaction:
         tag = await rules.add(transaction, Kind.TAG, new.name, new.description, new.group or None)
@@ -82,7 +82,7 @@ async def create_tag(runtime: Here, admin: Admin, new: NewTag) -> TagView:
 
 
 @router.patch("/tags/{name:path}")
-async def edit_tag(runtime: Here, admin: Admin, name: str, change: TagChange) -> TagView:
+async def edit_tag(runtime: RuntimeDep, admin: Admin, name: str, change: TagChange) -> TagView:
     """Change a tag. A new name reaches every mod that carries it."""
     async with runtime.db.write() as transaction:
         tag = await rules.locked(transaction, Kind.TAG, name)
@@ -96,7 +96,7 @@ async def edit_tag(runtime: Here, admin: Admin, name: str, change: TagChange) ->
 
 
 @router.delete("/tags/{name:path}", status_code=204)
-async def delete_tag(runtime: Here, admin: Admin, name: str) -> None:
+async def delete_tag(runtime: RuntimeDep, admin: Admin, name: str) -> None:
     """Take a tag off the list, and off every mod that carries it."""
     async with runtime.db.write() as transaction:
         await rules.remove(transaction, await rules.locked(transaction, Kind.TAG, name))
@@ -104,14 +104,14 @@ async def delete_tag(runtime: Here, admin: Admin, name: str) -> None:
 
 
 @router.get("/game-versions")
-async def list_game_versions(runtime: Here, paging: Paged) -> Page[GameVersionView]:
+async def list_game_versions(runtime: RuntimeDep, paging: Paged) -> Page[GameVersionView]:
     """The versions of the game that a release can be for, newest first."""
     async with runtime.db.connect() as connection:
         return Page[GameVersionView].model_validate(await _page(connection, Kind.GAME_VERSION, paging))
 
 
 @router.post("/game-versions", status_code=201)
-async def create_game_version(runtime: Here, admin: Admin, new: GameVersionName) -> GameVersionView:
+async def create_game_version(runtime: RuntimeDep, admin: Admin, new: GameVersionName) -> GameVersionView:
     """Add a game version to the list."""
     async with runtime.db.write() as transaction:
         version = await rules.add(transaction, Kind.GAME_VERSION, new.name)
@@ -120,7 +120,7 @@ async def create_game_version(runtime: Here, admin: Admin, new: GameVersionName)
 
 
 @router.patch("/game-versions/{name:path}")
-async def rename_game_version(runtime: Here, admin: Admin, name: str, change: GameVersionName) -> GameVersionView:
+async def rename_game_version(runtime: RuntimeDep, admin: Admin, name: str, change: GameVersionName) -> GameVersionView:
     """The new name reaches every release that carries it."""
     async with runtime.db.write() as transaction:
         version = await rules.locked(transaction, Kind.GAME_VERSION, name)
@@ -131,7 +131,7 @@ async def rename_game_version(runtime: Here, admin: Admin, name: str, change: Ga
 
 
 @router.delete("/game-versions/{name:path}", status_code=204)
-async def delete_game_version(runtime: Here, admin: Admin, name: str) -> None:
+async def delete_game_version(runtime: RuntimeDep, admin: Admin, name: str) -> None:
     """Take a game version off the list, and off every release that carries it."""
     async with runtime.db.write() as transaction:
         await rules.remove(transaction, await rules.locked(transaction, Kind.GAME_VERSION, name))
@@ -142,7 +142,7 @@ def _renamed(label: Label, name: str | None) -> str:
     return "" if name in (None, label.name) else f"Renamed to {name}"
 
 
-async def _page(connection: AsyncConnection, kind: Kind, paging: Paging) -> dict[str, object]:
+async def _page(connection: AsyncConnection, kind: Kind, paging: Pagination) -> dict[str, object]:
     rows = {row.name: row for row in await connection.execute(_COUNTED.where(Label.kind == kind))}
     names = kind.in_order(rows)[paging.offset : paging.offset + paging.per_page]
     return {"items": [rows[name] for name in names], "total": len(rows)}

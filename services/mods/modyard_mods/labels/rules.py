@@ -7,9 +7,9 @@ from pydantic import Field
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, FieldError, Invalid, NotFound
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 from modyard_mods.catalogue import facets
 from modyard_mods.labels.carriers import replace_on_mods
 from modyard_mods.tables import Kind, Label

@@ -6,9 +6,9 @@ from pydantic import BaseModel, Field, StringConstraints
 from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_chassis.references import MAX_REFERENCES, Reference, References, referred_to
-from modyard_chassis.web.dependencies import Here
-from modyard_chassis.web.paging import Page
+from modyard_chassis.database.batch_lookup import MAX_REFERENCES, Reference, References, find_by_references
+from modyard_chassis.web.dependencies import RuntimeDep
+from modyard_chassis.web.pagination import Page
 from modyard_mods.lookups import offers
 from modyard_mods.lookups.describing import free_releases, public_mods
 from modyard_mods.lookups.searching import Search, search
@@ -31,7 +31,7 @@ class Installed(Hashes):
 
 
 @router.post("/search")
-async def search_with_filters(runtime: Here, wanted: Search) -> Page[PublicMod]:
+async def search_with_filters(runtime: RuntimeDep, wanted: Search) -> Page[PublicMod]:
     """Search the public mods, with filters that are an AND of ORs."""
     async with runtime.db.connect() as connection:
         ids, total = await search(connection, wanted)
@@ -39,23 +39,23 @@ async def search_with_filters(runtime: Here, wanted: Search) -> Page[PublicMod]:
 
 
 @router.post("/mods")
-async def look_up_mods(runtime: Here, wanted: References) -> list[PublicMod]:
+async def look_up_mods(runtime: RuntimeDep, wanted: References) -> list[PublicMod]:
     """Public mods by UUID, short id or slug."""
     async with runtime.db.connect() as connection:
-        rows = await referred_to(connection, _PUBLIC_MODS, wanted.references, Mod.id, Mod.slug)
+        rows = await find_by_references(connection, _PUBLIC_MODS, wanted.references, Mod.id, Mod.slug)
         return await public_mods(connection, [row.id for row in rows], runtime.get(ModsSettings).image_sizes)
 
 
 @router.post("/releases")
-async def look_up_releases(runtime: Here, wanted: References) -> list[FreeRelease]:
+async def look_up_releases(runtime: RuntimeDep, wanted: References) -> list[FreeRelease]:
     """Free releases by UUID or short id."""
     async with runtime.db.connect() as connection:
-        rows = await referred_to(connection, offers.FREE_RELEASES, wanted.references, Release.id)
+        rows = await find_by_references(connection, offers.FREE_RELEASES, wanted.references, Release.id)
         return await free_releases(connection, [row.id for row in rows])
 
 
 @router.post("/files")
-async def look_up_files(runtime: Here, wanted: Hashes) -> Matches:
+async def look_up_files(runtime: RuntimeDep, wanted: Hashes) -> Matches:
     """The free releases that have files with these hashes."""
     async with runtime.db.connect() as connection:
         found = await offers.holding(connection, wanted.algorithm, wanted.hashes)
@@ -63,7 +63,7 @@ async def look_up_files(runtime: Here, wanted: Hashes) -> Matches:
 
 
 @router.post("/updates")
-async def look_up_updates(runtime: Here, wanted: Installed) -> Matches:
+async def look_up_updates(runtime: RuntimeDep, wanted: Installed) -> Matches:
     """For each file, the free release of its mod that a player should have now. It may be the file's own."""
     async with runtime.db.connect() as connection:
         found = await offers.holding(connection, wanted.algorithm, wanted.hashes)

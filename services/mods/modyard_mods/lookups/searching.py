@@ -8,7 +8,7 @@ from pydantic import AwareDatetime, BaseModel, Field, field_validator
 from sqlalchemy import ColumnElement, false, func, or_, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 from modyard_contracts.short_ids import span_of
 from modyard_mods.catalogue.facets import facet
 from modyard_mods.search import matching

@@ -8,12 +8,12 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 from sqlalchemy import func, select
 
-from modyard_chassis.columns import start_of
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import start_of
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.text import Line
-from modyard_chassis.web.dependencies import Admin, Here
-from modyard_chassis.web.paging import Filters, Page, paged
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.dependencies import Admin, RuntimeDep
+from modyard_chassis.web.pagination import Filters, Page, paginate
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_mods.access import known_as
@@ -64,7 +64,7 @@ class LogPage(Page[LogEntryView]):
 
 
 @router.get("/log")
-async def list_log(runtime: Here, _: Admin, wanted: Annotated[LogFilters, Query()]) -> LogPage:
+async def list_log(runtime: RuntimeDep, _: Admin, wanted: Annotated[LogFilters, Query()]) -> LogPage:
     """Who did what, newest first."""
     query = select(LogEntry).order_by(LogEntry.at.desc(), LogEntry.id)
     if wanted.action:
@@ -79,6 +79,6 @@ async def list_log(runtime: Here, _: Admin, wanted: Annotated[LogFilters, Query(
     if wanted.last:
         query = query.where(LogEntry.at < start_of(wanted.last) + timedelta(days=1))
     async with runtime.db.connect() as connection:
-        rows, total = await paged(connection, query, wanted)
+        rows, total = await paginate(connection, query, wanted)
         actions = await connection.scalars(select(LogEntry.action).distinct())
     return LogPage(items=[LogEntryView.model_validate(row) for row in rows], total=total, actions=sorted(actions))

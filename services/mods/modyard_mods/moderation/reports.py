@@ -8,11 +8,11 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 from sqlalchemy import Row, func, select
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Conflict, NotFound
-from modyard_chassis.text import Paragraphs
-from modyard_chassis.web.dependencies import Here, Reviewer, signed_in
-from modyard_chassis.web.paging import Filters, Page, paged
+from modyard_chassis.text.fields import Paragraphs
+from modyard_chassis.web.dependencies import Reviewer, RuntimeDep, signed_in
+from modyard_chassis.web.pagination import Filters, Page, paginate
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.audit import ActionTaken
 from modyard_mods.access import seen_by
@@ -61,7 +61,7 @@ class ReportFilters(Filters):
 
 @router.post("/mods/{mod}/reports", status_code=201)
 async def report_mod(
-    runtime: Here, user: Annotated[Identity, signed_in(Scope.VOTE)], mod: str, new: NewReport
+    runtime: RuntimeDep, user: Annotated[Identity, signed_in(Scope.VOTE)], mod: str, new: NewReport
 ) -> ReportView:
     """Report a mod to the reviewers. A second report, while the first is open, takes its place."""
     async with runtime.db.write() as transaction:
@@ -81,20 +81,20 @@ async def report_mod(
 
 
 @router.get("/reports")
-async def list_reports(runtime: Here, _: Reviewer, wanted: Annotated[ReportFilters, Query()]) -> Page[ReportView]:
+async def list_reports(runtime: RuntimeDep, _: Reviewer, wanted: Annotated[ReportFilters, Query()]) -> Page[ReportView]:
     """Open reports, oldest first; or resolved ones, newest first."""
     if wanted.state == "open":
         query = _REPORTS.where(Report.resolved_at.is_(None)).order_by(Report.created_at, Report.id)
     else:
         query = _REPORTS.where(Report.resolved_at.is_not(None)).order_by(Report.resolved_at.desc(), Report.id)
     async with runtime.db.connect() as connection:
-        rows, total = await paged(connection, query, wanted)
+        rows, total = await paginate(connection, query, wanted)
     return Page[ReportView](items=[ReportView.of(row) for row in rows], total=total)
 
 
 @router.post("/reports/{report_id}/resolve")
 async def resolve_report(
-    runtime: Here, reviewer: Reviewer, report_id: UUID, resolution: Resolution | None = None
+    runtime: RuntimeDep, reviewer: Reviewer, report_id: UUID, resolution: Resolution | None = None
 ) -> ReportView:
     """Close a report. That does nothing to the mod: a takedown is an admin's own act."""
     async with runtime.db.write() as transaction:

@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
-from modyard_chassis.text import Paragraphs
-from modyard_chassis.web.dependencies import Admin, Here
+from modyard_chassis.text.fields import Paragraphs
+from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_mods.access import locked_for
 from modyard_mods.catalogue.routes import shown
 from modyard_mods.catalogue.views import ModView
@@ -21,7 +21,7 @@ class Reason(BaseModel, extra="forbid"):
 
 
 @router.put("", response_model=ModView)
-async def take_mod_down(runtime: Here, admin: Admin, mod: str, given: Reason) -> Response:
+async def take_mod_down(runtime: RuntimeDep, admin: Admin, mod: str, given: Reason) -> Response:
     """Hide a mod from everyone but its author, whatever the author does with it afterwards."""
     async with runtime.db.write() as transaction:
         target = await locked_for(transaction, mod, admin)
@@ -32,7 +32,7 @@ async def take_mod_down(runtime: Here, admin: Admin, mod: str, given: Reason) ->
 
 
 @router.delete("", response_model=ModView)
-async def lift_takedown(runtime: Here, admin: Admin, mod: str) -> Response:
+async def lift_takedown(runtime: RuntimeDep, admin: Admin, mod: str) -> Response:
     """Let a mod be public again, if its author has it published."""
     async with runtime.db.write() as transaction:
         target = await locked_for(transaction, mod, admin)

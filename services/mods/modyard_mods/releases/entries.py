@@ -11,8 +11,8 @@ from sqlalchemy import select
 
 from modyard_chassis.problems import NotFound
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Here, Viewer
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.web.dependencies import RuntimeDep, Viewer
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.access import may_see_withheld
 from modyard_contracts.uploads import Purpose, ZipEntry
 from modyard_mods.access import seen_by
@@ -21,7 +21,7 @@ from modyard_mods.tables import File, Review, listing_key
 router = APIRouter(prefix="/api/v1", tags=["Mods"])
 
 
-class EntryPaging(Paging):
+class EntryPaging(Pagination):
     per_page: Annotated[int, Field(ge=1, le=1000)] = 200
 
 
@@ -36,7 +36,7 @@ async def entries_of(runtime: Runtime, file_id: UUID, skip: int = 0) -> AsyncGen
 
 @router.get("/mods/{mod}/files/{file_id}/entries")
 async def list_zip_entries(
-    runtime: Here, viewer: Viewer, mod: str, file_id: UUID, paging: Annotated[EntryPaging, Query()]
+    runtime: RuntimeDep, viewer: Viewer, mod: str, file_id: UUID, paging: Annotated[EntryPaging, Query()]
 ) -> Page[ZipEntry]:
     """The files in a zip, by name. Those of a paid zip are public too, so that a buyer knows what they get."""
     async with runtime.db.connect() as connection:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from uuid import uuid4
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_mods.releases.versions import IN_DEVELOPMENT, REPLACEABLE, plainly_below
 from modyard_mods.tables import File, Mod, Release
 

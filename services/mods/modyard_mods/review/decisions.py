@@ -6,8 +6,8 @@ from uuid import UUID
 
 from sqlalchemy import select
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import SubmissionDecided

@@ -2,7 +2,7 @@
 
 from sqlalchemy import exists, select
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_contracts.accounts import Identity, Role
 from modyard_contracts.uploads import Purpose
 from modyard_mods.settings import ReviewPolicy

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from sqlalchemy import select
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid, NotFound
 from modyard_contracts.access import may_see, may_see_withheld
 from modyard_contracts.accounts import Identity

@@ -8,9 +8,9 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.text import Line
-from modyard_chassis.web.dependencies import Here, Reviewer
-from modyard_chassis.web.paging import Filters, Page, paged
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.dependencies import Reviewer, RuntimeDep
+from modyard_chassis.web.pagination import Filters, Page, paginate
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.routes import shown
 from modyard_mods.catalogue.views import ModView
@@ -43,17 +43,17 @@ class NewName(BaseModel, extra="forbid"):
 
 @router.get("/submissions")
 async def list_submissions(
-    runtime: Here, reviewer: Reviewer, wanted: Annotated[QueueFilters, Query()]
+    runtime: RuntimeDep, reviewer: Reviewer, wanted: Annotated[QueueFilters, Query()]
 ) -> Page[Submission]:
     """What waits for a reviewer, oldest first."""
     query = queue.QUEUE if wanted.claimed else queue.QUEUE.where(queue.free_for(reviewer))
     async with runtime.db.connect() as connection:
-        rows, total = await paged(connection, query, wanted)
+        rows, total = await paginate(connection, query, wanted)
     return Page[Submission](items=[Submission.of(row) for row in rows], total=total)
 
 
 @router.get("/submissions/{submission}")
-async def get_submission(runtime: Here, _: Reviewer, submission: UUID) -> Dossier:
+async def get_submission(runtime: RuntimeDep, _: Reviewer, submission: UUID) -> Dossier:
     """All that a reviewer needs in order to decide."""
     async with runtime.db.connect() as connection:
         row = (await connection.execute(queue.QUEUE.where(File.id == submission))).first()
@@ -67,7 +67,7 @@ async def get_submission(runtime: Here, _: Reviewer, submission: UUID) -> Dossie
 
 
 @router.post("/submissions/{submission}/claim")
-async def claim_submission(runtime: Here, reviewer: Reviewer, submission: UUID) -> Submission:
+async def claim_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID) -> Submission:
     """Keep it from the other reviewers until the lease ends. Claiming again renews the lease."""
     async with _in_hand(runtime, reviewer, submission) as item:
         decisions.claim(item, timedelta(seconds=runtime.get(ModsSettings).review_lease_seconds))
@@ -75,7 +75,7 @@ async def claim_submission(runtime: Here, reviewer: Reviewer, submission: UUID) 
 
 
 @router.delete("/submissions/{submission}/claim")
-async def unclaim_submission(runtime: Here, reviewer: Reviewer, submission: UUID) -> Submission:
+async def unclaim_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID) -> Submission:
     """Give it back to the queue, in its old place."""
     async with _in_hand(runtime, reviewer, submission) as item:
         decisions.give_back(item)
@@ -83,7 +83,7 @@ async def unclaim_submission(runtime: Here, reviewer: Reviewer, submission: UUID
 
 
 @router.post("/submissions/{submission}/rename")
-async def rename_submission(runtime: Here, reviewer: Reviewer, submission: UUID, new: NewName) -> Submission:
+async def rename_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID, new: NewName) -> Submission:
     """Choose the name under which players get the file."""
     async with _in_hand(runtime, reviewer, submission) as item:
         await renaming.rename(item, new.name)
@@ -91,7 +91,7 @@ async def rename_submission(runtime: Here, reviewer: Reviewer, submission: UUID,
 
 
 @router.post("/submissions/{submission}/approve")
-async def approve_submission(runtime: Here, reviewer: Reviewer, submission: UUID) -> Submission:
+async def approve_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID) -> Submission:
     """Make the file public, and with it a mod that had nothing approved."""
     async with _in_hand(runtime, reviewer, submission) as item:
         await decisions.approve(item)
@@ -99,7 +99,7 @@ async def approve_submission(runtime: Here, reviewer: Reviewer, submission: UUID
 
 
 @router.post("/submissions/{submission}/refuse")
-async def refuse_submission(runtime: Here, reviewer: Reviewer, submission: UUID, given: Reason) -> Submission:
+async def refuse_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID, given: Reason) -> Submission:
     """The author sees the reason, and can send a corrected file."""
     async with _in_hand(runtime, reviewer, submission) as item:
         await decisions.refuse(item, given.reason)
@@ -107,7 +107,7 @@ async def refuse_submission(runtime: Here, reviewer: Reviewer, submission: UUID,
 
 
 @router.post("/mods/{mod}/files/{file_id}/rename", response_model=ModView)
-async def rename_mod_file(runtime: Here, reviewer: Reviewer, mod: str, file_id: UUID, new: NewName) -> Response:
+async def rename_mod_file(runtime: RuntimeDep, reviewer: Reviewer, mod: str, file_id: UUID, new: NewName) -> Response:
     """Rename a zip, public or not. Its bytes and counts stay, and links with a name that was public go on working."""
     async with runtime.db.write() as transaction:
         await renaming.rename(await renaming.take_zip(transaction, reviewer, mod, file_id), new.name)

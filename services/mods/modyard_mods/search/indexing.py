@@ -7,7 +7,7 @@ from uuid import UUID
 
 from sqlalchemy import Row, delete, insert, select
 
-from modyard_chassis.database import Database, Transaction
+from modyard_chassis.database.engine import Database, Transaction
 from modyard_mods.search.words import name_terms, name_words, squashed, text_terms, variants
 from modyard_mods.tables import Mod, spellings, terms
 

@@ -5,12 +5,12 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request, Response
 
 from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn
-from modyard_chassis.web.dependencies import Here, signed_in, viewer_of
+from modyard_chassis.web.dependencies import RuntimeDep, get_viewer, signed_in
 from modyard_contracts.accounts import Identity, Scope
 from modyard_store.settings import StoreSettings
 
 
-async def _open_for_business(runtime: Here, response: Response) -> None:
+async def _open_for_business(runtime: RuntimeDep, response: Response) -> None:
     if not runtime.get(StoreSettings).store:
         raise NotFound("store_off", "This portal has no store.")
     response.headers["Cache-Control"] = "no-store"
@@ -23,7 +23,7 @@ def store_router() -> APIRouter:
 async def _holding(request: Request, scope: Scope | None) -> Identity:
     """`buy` will do for everything here."""
     try:
-        user = await viewer_of(request)
+        user = await get_viewer(request)
     except NotSignedIn as refusal:
         raise NotSignedIn("E_AUTH", refusal.detail, headers=refusal.headers) from None
     if user is None:

@@ -7,8 +7,8 @@ from fastapi import Query, Response
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from sqlalchemy import select
 
-from modyard_chassis.web.dependencies import Admin, Here
-from modyard_chassis.web.paging import Page, Paging, paged
+from modyard_chassis.web.dependencies import Admin, RuntimeDep
+from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_contracts.audit import ActionTaken
 from modyard_store import deposits, ledger, vouchers
 from modyard_store.deposits import Deposit, Note, Receipt, Reference
@@ -47,7 +47,7 @@ class NewVouchers(BaseModel):
 
 
 @router.post("/grants", status_code=201)
-async def grant_credits(grant: NewGrant, admin: Admin, response: Response, runtime: Here) -> Receipt:
+async def grant_credits(grant: NewGrant, admin: Admin, response: Response, runtime: RuntimeDep) -> Receipt:
     """Give a user credits, or take some back. For admins. With a `reference`, sending it again moves nothing."""
     user = await deposits.recipient_of(runtime.peers, grant)
     async with runtime.db.write() as transaction:
@@ -61,15 +61,17 @@ async def grant_credits(grant: NewGrant, admin: Admin, response: Response, runti
 
 
 @router.get("/grants")
-async def list_grants(paging: Annotated[Paging, Query()], _: Admin, runtime: Here) -> Page[CreditsGranted]:
+async def list_grants(paging: Annotated[Pagination, Query()], _: Admin, runtime: RuntimeDep) -> Page[CreditsGranted]:
     """Every grant and top-up, newest first. For admins."""
     async with runtime.db.connect() as connection:
-        rows, total = await paged(connection, ledger.movements().where(Transfer.kind.in_(("grant", "top_up"))), paging)
+        rows, total = await paginate(
+            connection, ledger.movements().where(Transfer.kind.in_(("grant", "top_up"))), paging
+        )
     return Page(items=[CreditsGranted.model_validate(row._asdict()) for row in rows], total=total)
 
 
 @router.post("/vouchers", status_code=201)
-async def create_vouchers(new: NewVouchers, admin: Admin, runtime: Here) -> Page[MintedVoucher]:
+async def create_vouchers(new: NewVouchers, admin: Admin, runtime: RuntimeDep) -> Page[MintedVoucher]:
     """Make codes that are each worth `amount` once, for `days` or for ever. For admins."""
     async with runtime.db.write() as transaction:
         minted = [vouchers.mint(transaction, new.amount, new.note, new.days) for _ in range(new.count)]
@@ -78,15 +80,17 @@ async def create_vouchers(new: NewVouchers, admin: Admin, runtime: Here) -> Page
 
 
 @router.get("/vouchers")
-async def list_vouchers(paging: Annotated[Paging, Query()], _: Admin, runtime: Here) -> Page[VoucherRecord]:
+async def list_vouchers(paging: Annotated[Pagination, Query()], _: Admin, runtime: RuntimeDep) -> Page[VoucherRecord]:
     """Every voucher, newest first and without its code. For admins."""
     async with runtime.db.connect() as connection:
-        rows, total = await paged(connection, select(Voucher).order_by(Voucher.created_at.desc(), Voucher.id), paging)
+        rows, total = await paginate(
+            connection, select(Voucher).order_by(Voucher.created_at.desc(), Voucher.id), paging
+        )
     return Page(items=[vouchers.record_of(row) for row in rows], total=total)
 
 
 @router.delete("/vouchers/{voucher_id}", status_code=204)
-async def revoke_voucher(voucher_id: UUID, admin: Admin, runtime: Here) -> None:
+async def revoke_voucher(voucher_id: UUID, admin: Admin, runtime: RuntimeDep) -> None:
     """Make a code worthless before it is redeemed. For admins."""
     async with runtime.db.write() as transaction:
         if voucher := await vouchers.revoke(transaction, voucher_id):

@@ -6,9 +6,9 @@ from uuid import UUID
 from fastapi import Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from modyard_chassis.text import Line
-from modyard_chassis.web.dependencies import Here
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.dependencies import RuntimeDep
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.elements import MAX_ELEMENT_LENGTH, MAX_ELEMENTS
 from modyard_store import library, purchases, quotes
 from modyard_store.catalogue import Catalogue
@@ -34,7 +34,7 @@ class Order(Basket):
 
 
 @router.post("/quotes")
-async def get_quote(basket: Basket, customer: Customer, runtime: Here) -> Quote:
+async def get_quote(basket: Basket, customer: Customer, runtime: RuntimeDep) -> Quote:
     """What these releases (`name` or `name@version`) would cost the caller. Nothing is charged."""
     wares = await runtime.get(Catalogue).wares(basket.elements)
     async with runtime.db.connect() as connection:
@@ -42,7 +42,7 @@ async def get_quote(basket: Basket, customer: Customer, runtime: Here) -> Quote:
 
 
 @router.post("/purchases", status_code=201)
-async def start_purchase(order: Order, buyer: Buyer, runtime: Here) -> DownloadUrl:
+async def start_purchase(order: Order, buyer: Buyer, runtime: RuntimeDep) -> DownloadUrl:
     """A URL that buys these releases when it is called. Send the quote's total as `max_price`."""
     wares = await runtime.get(Catalogue).wares(order.elements)
     async with runtime.db.write() as transaction:
@@ -50,13 +50,13 @@ async def start_purchase(order: Order, buyer: Buyer, runtime: Here) -> DownloadU
 
 
 @router.get("/purchases/{purchase_id}", status_code=303)
-async def complete_purchase(purchase_id: UUID, buyer: Buyer, runtime: Here) -> Response:
+async def complete_purchase(purchase_id: UUID, buyer: Buyer, runtime: RuntimeDep) -> Response:
     """Pay, once and for all of it or none, and be sent on to the download. Only the buyer can."""
     return Response(None, 303, {"Location": await purchases.complete(runtime, buyer, purchase_id), **_NOT_KEPT})
 
 
 @router.head("/purchases/{purchase_id}")
-async def check_purchase(purchase_id: UUID, buyer: Buyer, runtime: Here) -> Response:
+async def check_purchase(purchase_id: UUID, buyer: Buyer, runtime: RuntimeDep) -> Response:
     """Whether the URL is neither used nor expired. Nothing is charged."""
     async with runtime.db.read() as session:
         await purchases.waiting(session, buyer, purchase_id)
@@ -64,6 +64,8 @@ async def check_purchase(purchase_id: UUID, buyer: Buyer, runtime: Here) -> Resp
 
 
 @router.get("/library")
-async def list_library(paging: Annotated[Paging, Query()], customer: Customer, runtime: Here) -> Page[BoughtRelease]:
+async def list_library(
+    paging: Annotated[Pagination, Query()], customer: Customer, runtime: RuntimeDep
+) -> Page[BoughtRelease]:
     """What the caller has bought, newest first."""
     return await library.listed(runtime, customer.id, paging)

@@ -8,9 +8,9 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from modyard_chassis.problems import NotFound
-from modyard_chassis.text import Line
-from modyard_chassis.web.dependencies import Here, client_address
-from modyard_chassis.web.paging import Page, Paging, paged
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.dependencies import RuntimeDep, client_address
+from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_store import deposits, ledger, signatures, vouchers
 from modyard_store.deposits import Deposit, Receipt
 from modyard_store.ledger import MAX_AMOUNT, Movement
@@ -37,22 +37,24 @@ class TopUp(Deposit):
 
 
 @router.get("/wallet")
-async def get_wallet(customer: Customer, runtime: Here) -> Balance:
+async def get_wallet(customer: Customer, runtime: RuntimeDep) -> Balance:
     """The caller's credits."""
     async with runtime.db.connect() as connection:
         return Balance(balance=await ledger.balance_of(connection, customer.id))
 
 
 @router.get("/wallet/history")
-async def list_wallet_history(paging: Annotated[Paging, Query()], customer: Customer, runtime: Here) -> Page[Movement]:
+async def list_wallet_history(
+    paging: Annotated[Pagination, Query()], customer: Customer, runtime: RuntimeDep
+) -> Page[Movement]:
     """Every change to the caller's balance, newest first."""
     async with runtime.db.connect() as connection:
-        rows, total = await paged(connection, ledger.movements().where(Entry.user_id == customer.id), paging)
+        rows, total = await paginate(connection, ledger.movements().where(Entry.user_id == customer.id), paging)
     return Page(items=[Movement.model_validate(row._asdict()) for row in rows], total=total)
 
 
 @router.post("/wallet/vouchers")
-async def redeem_voucher(typed: VoucherCode, buyer: Buyer, request: Request, runtime: Here) -> Redeemed:
+async def redeem_voucher(typed: VoucherCode, buyer: Buyer, request: Request, runtime: RuntimeDep) -> Redeemed:
     """Turn a voucher's code into credits."""
     address = hmac.new(runtime.key_for("voucher guesses"), client_address(request).encode(), "sha256").hexdigest()
     return await vouchers.redeem(runtime.db, buyer, typed.code, address if runtime.settings.rate_limits else None)
@@ -68,7 +70,7 @@ async def redeem_voucher(typed: VoucherCode, buyer: Buyer, request: Request, run
 async def top_up(
     request: Request,
     response: Response,
-    runtime: Here,
+    runtime: RuntimeDep,
     modyard_timestamp: Annotated[str, Header()] = "",
     modyard_signature: Annotated[str, Header()] = "",
 ) -> Receipt:

@@ -4,7 +4,7 @@ import threading
 from collections import Counter, deque
 from time import monotonic
 
-from modyard_chassis.networks import network_of
+from modyard_chassis.web.networks import client_network
 
 MAX_FAILURES = 10
 _REMEMBERED_SECONDS = 600
@@ -23,22 +23,22 @@ class Admission:
         if self.is_shut_out(address):
             return SHUT_OUT
         with self._lock:
-            if self._present[network_of(address)] >= self._per_address:
+            if self._present[client_network(address)] >= self._per_address:
                 return f"Your address has {self._per_address} connections already. Close one first."
             if self._present.total() >= self._in_all:
                 return "The portal has all the connections that it takes. Try again in a moment."
-            self._present[network_of(address)] += 1
+            self._present[client_network(address)] += 1
         return None
 
     def leave(self, address: str) -> None:
         with self._lock:
-            self._present -= Counter([network_of(address)])
+            self._present -= Counter([client_network(address)])
 
     def note_failure(self, address: str) -> None:
         with self._lock:
-            self._failures.append((monotonic(), network_of(address)))
+            self._failures.append((monotonic(), client_network(address)))
 
     def is_shut_out(self, address: str) -> bool:
-        network, since = network_of(address), monotonic() - _REMEMBERED_SECONDS
+        network, since = client_network(address), monotonic() - _REMEMBERED_SECONDS
         with self._lock:
             return sum(at > since and who == network for at, who in self._failures) >= MAX_FAILURES

@@ -10,7 +10,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement
 
-from modyard_chassis.problems import Conflict, Problem, TooLarge, minding_room
+from modyard_chassis.problems import Conflict, Problem, TooLarge, translate_disk_full
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Origin, Purpose
 from modyard_uploads import slots
@@ -96,7 +96,7 @@ class Arrival:
             raise TooLarge("upload_too_large", f"{detail} Upload a smaller one.")
         if end > self.slot.size:
             await self._reserve(end)
-        with minding_room():
+        with translate_disk_full():
             await self._part.append(batch)
             received_bytes.inc(len(batch))
             if monotonic() - self._last_checkpoint > _CHECKPOINT_SECONDS:
@@ -106,7 +106,7 @@ class Arrival:
     async def finish(self) -> None:
         if not self._part.end:
             raise Problem("upload_type_refused", "This file is empty. Send a zip or an image.")
-        with minding_room():
+        with translate_disk_full():
             await self._part.flush()
             size = await self._part.sync()
         # Some clients close in good order when they are stopped half way. A zip shows it by having no directory.

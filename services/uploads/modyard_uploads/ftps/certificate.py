@@ -5,8 +5,8 @@ from pathlib import Path
 from cryptography.hazmat.primitives.serialization import load_pem_private_key
 from OpenSSL import SSL
 
-from modyard_chassis.logs import log
-from modyard_chassis.settings import SettingError
+from modyard_chassis.observability.logs import log
+from modyard_chassis.settings.base import SettingError
 
 
 class Certificate:

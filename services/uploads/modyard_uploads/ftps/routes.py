@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
-from modyard_chassis.web.dependencies import Here, signed_in
+from modyard_chassis.web.dependencies import RuntimeDep, signed_in
 from modyard_contracts.accounts import Identity
 from modyard_uploads.settings import UploadSettings
 
@@ -20,7 +20,9 @@ class FtpsAccess(BaseModel):
 
 
 @router.get("/api/v1/ftps")
-async def get_ftps_access(runtime: Here, user: Annotated[Identity, signed_in()], response: Response) -> FtpsAccess:
+async def get_ftps_access(
+    runtime: RuntimeDep, user: Annotated[Identity, signed_in()], response: Response
+) -> FtpsAccess:
     """Whether this portal takes uploads over FTPS, and where."""
     response.headers["Cache-Control"] = "no-store"
     settings = runtime.get(UploadSettings)

@@ -13,9 +13,9 @@ from typing import Any
 from pyftpdlib.ioloop import IOLoop
 from pyftpdlib.servers import FTPServer
 
-from modyard_chassis.logs import correlated, log
+from modyard_chassis.observability.logs import log, log_context
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.settings import SettingError
+from modyard_chassis.settings.base import SettingError
 from modyard_chassis.web.server import listen
 from modyard_uploads.ftps.admission import Admission
 from modyard_uploads.ftps.certificate import Certificate
@@ -66,7 +66,7 @@ class Server(FTPServer):  # type: ignore[misc]
 
     def _attend(self, connection: socket.socket, address: str) -> None:
         try:
-            with correlated("uploads"), connection, IOLoop() as ioloop:
+            with log_context("uploads"), connection, IOLoop() as ioloop:
                 session = Commands(connection, self, ioloop)
                 if session.connected:
                     session.handle()

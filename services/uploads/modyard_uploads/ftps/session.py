@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 from OpenSSL import SSL
 from pyftpdlib.handlers import TLS_FTPHandler
 
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import NotSignedIn, Problem
 from modyard_uploads.ftps.admission import SHUT_OUT
 from modyard_uploads.ftps.data_channel import DataChannel

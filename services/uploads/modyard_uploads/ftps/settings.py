@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field, PositiveInt, ValidationInfo, field_validator
 
-from modyard_chassis.settings import Settings
+from modyard_chassis.settings.base import Settings
 
 
 class FtpsSettings(Settings):

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from sqlalchemy import select
 
-from modyard_chassis.columns import now
+from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Conflict, NotFound, NotSignedIn, Problem
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import WHO_HOLDS, Credential, Identity, Owner, Scope

@@ -7,7 +7,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from modyard_chassis.room import is_out_of_room
+from modyard_chassis.disk_full import is_disk_full
 from modyard_uploads.inspection.bundle import meta_in
 from modyard_uploads.inspection.listing import write_listing
 from modyard_uploads.inspection.refusals import Refusal
@@ -35,7 +35,7 @@ def main(path: Path, listing: Path, max_entries: int, max_unpacked: int) -> None
     except Refusal as refusal:
         findings = {"reason": str(refusal)}
     except OSError as error:
-        if not is_out_of_room(error):
+        if not is_disk_full(error):
             raise
         findings = {"no_room": error.strerror}
     print(json.dumps(findings), flush=True)

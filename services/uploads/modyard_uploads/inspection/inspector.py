@@ -6,7 +6,7 @@ from functools import partial
 
 from prometheus_client import Counter
 
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_uploads.disk import SlotFolder
 from modyard_uploads.inspection.child import InspectionCrashed, Sound, Unsound, inspect

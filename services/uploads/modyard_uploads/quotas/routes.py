@@ -10,8 +10,8 @@ from sqlalchemy import delete, func, select
 
 from modyard_chassis.problems import NotFound, Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Admin, Here, signed_in
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.web.dependencies import Admin, RuntimeDep, signed_in
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_uploads.quotas.usage import StorageUsage, usage_of
@@ -48,13 +48,13 @@ class _Profile(BaseModel):
 
 
 @router.get("/quota")
-async def get_own_quota(runtime: Here, user: Annotated[Identity, signed_in()]) -> StorageUsage:
+async def get_own_quota(runtime: RuntimeDep, user: Annotated[Identity, signed_in()]) -> StorageUsage:
     """How many bytes you may store, and how many you do."""
     return await usage_of(runtime, user.id)
 
 
 @router.get("/quotas")
-async def list_quotas(runtime: Here, _: Admin, paging: Annotated[Paging, Query()]) -> Quotas:
+async def list_quotas(runtime: RuntimeDep, _: Admin, paging: Annotated[Pagination, Query()]) -> Quotas:
     """The default, and the users who have a quota of their own. For admins."""
     page = select(Quota).order_by(func.lower(Quota.username)).offset(paging.offset).limit(paging.per_page)
     async with runtime.db.read() as session:
@@ -64,13 +64,13 @@ async def list_quotas(runtime: Here, _: Admin, paging: Annotated[Paging, Query()
 
 
 @router.get("/quotas/{username}")
-async def get_quota(runtime: Here, _: Admin, username: Username) -> StorageUsage:
+async def get_quota(runtime: RuntimeDep, _: Admin, username: Username) -> StorageUsage:
     """A user's quota and usage. For admins."""
     return await usage_of(runtime, (await _user(runtime, username)).id)
 
 
 @router.put("/quotas/{username}")
-async def set_quota(runtime: Here, admin: Admin, username: Username, new: QuotaSize) -> UserQuota:
+async def set_quota(runtime: RuntimeDep, admin: Admin, username: Username, new: QuotaSize) -> UserQuota:
     """Give a user a quota of their own. One below their usage deletes nothing, and stops new uploads. For admins."""
     user = await _user(runtime, username)
     async with runtime.db.write() as transaction:
@@ -81,7 +81,7 @@ async def set_quota(runtime: Here, admin: Admin, username: Username, new: QuotaS
 
 
 @router.delete("/quotas/{username}", status_code=204)
-async def reset_quota(runtime: Here, admin: Admin, username: Username) -> None:
+async def reset_quota(runtime: RuntimeDep, admin: Admin, username: Username) -> None:
     """Put a user back on the default. For admins."""
     theirs = delete(Quota).where(func.lower(Quota.username) == username.lower())
     async with runtime.db.write() as transaction:

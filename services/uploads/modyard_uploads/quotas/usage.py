@@ -8,8 +8,8 @@ from pydantic import BaseModel
 from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_chassis.columns import now
-from modyard_chassis.logs import log
+from modyard_chassis.database.columns import now
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import TooLarge, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Owner

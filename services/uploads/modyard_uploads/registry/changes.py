@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import func, select
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity

@@ -6,9 +6,9 @@ from fastapi import APIRouter, Depends, Path, Query, Response
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from sqlalchemy import func, select
 
-from modyard_chassis.text import Line
-from modyard_chassis.web.dependencies import Admin, Here
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.dependencies import Admin, RuntimeDep
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.uploads import Purpose, UploadTypeState
 from modyard_uploads.registry import media_types
 from modyard_uploads.registry.changes import NoSuchType, changing, state_of
@@ -59,7 +59,7 @@ class UploadOutlook(UploadLimit):
 
 
 @router.get("")
-async def list_upload_types(runtime: Here, paging: Annotated[Paging, Query()]) -> Page[UploadTypeState]:
+async def list_upload_types(runtime: RuntimeDep, paging: Annotated[Pagination, Query()]) -> Page[UploadTypeState]:
     """The types with their constraints, oldest first."""
     page = select(UploadType).order_by(UploadType.id).offset(paging.offset).limit(paging.per_page)
     async with runtime.db.read() as session:
@@ -68,7 +68,7 @@ async def list_upload_types(runtime: Here, paging: Annotated[Paging, Query()]) -
 
 
 @router.get("/limit")
-async def get_upload_limit(runtime: Here, file: Annotated[IntendedUpload, Query()]) -> UploadOutlook:
+async def get_upload_limit(runtime: RuntimeDep, file: Annotated[IntendedUpload, Query()]) -> UploadOutlook:
     """The constraint that a file would fall under, to be asked before it is sent."""
     limit = await limit_for(runtime, media_types.declared(file.filetype, file.filename, file.purpose))
     refusal = limit.refusal(file.size)
@@ -76,7 +76,7 @@ async def get_upload_limit(runtime: Here, file: Annotated[IntendedUpload, Query(
 
 
 @router.get("/{type_id}")
-async def get_upload_type(runtime: Here, type_id: TypeId) -> UploadTypeState:
+async def get_upload_type(runtime: RuntimeDep, type_id: TypeId) -> UploadTypeState:
     """One type with its constraints."""
     async with runtime.db.read() as session:
         if kind := await session.get(UploadType, type_id):
@@ -85,35 +85,39 @@ async def get_upload_type(runtime: Here, type_id: TypeId) -> UploadTypeState:
 
 
 @router.post("", status_code=201)
-async def register_upload_type(runtime: Here, admin: Admin, fields: UploadTypeFields) -> UploadTypeState:
+async def register_upload_type(runtime: RuntimeDep, admin: Admin, fields: UploadTypeFields) -> UploadTypeState:
     """Add a type. It covers no file until it has a constraint. For admins."""
     async with changing(runtime, admin) as registry:
         return await registry.register(fields.name, fields.description, fields.active is not False)
 
 
 @router.put("/{type_id}")
-async def update_upload_type(runtime: Here, admin: Admin, type_id: TypeId, fields: UploadTypeFields) -> UploadTypeState:
+async def update_upload_type(
+    runtime: RuntimeDep, admin: Admin, type_id: TypeId, fields: UploadTypeFields
+) -> UploadTypeState:
     """Replace a type's name and description. For admins."""
     async with changing(runtime, admin) as registry:
         return await registry.update(type_id, fields.name, fields.description, fields.active)
 
 
 @router.post("/{type_id}/activate")
-async def activate_upload_type(runtime: Here, admin: Admin, type_id: TypeId) -> UploadTypeState:
+async def activate_upload_type(runtime: RuntimeDep, admin: Admin, type_id: TypeId) -> UploadTypeState:
     """Take uploads of this type. For admins."""
     async with changing(runtime, admin) as registry:
         return await registry.set_active(type_id, True)
 
 
 @router.post("/{type_id}/deactivate")
-async def deactivate_upload_type(runtime: Here, admin: Admin, type_id: TypeId) -> UploadTypeState:
+async def deactivate_upload_type(runtime: RuntimeDep, admin: Admin, type_id: TypeId) -> UploadTypeState:
     """Take no more uploads of this type. Files that mods have already are untouched. For admins."""
     async with changing(runtime, admin) as registry:
         return await registry.set_active(type_id, False)
 
 
 @router.post("/{type_id}/constraints", status_code=201)
-async def add_upload_constraint(runtime: Here, admin: Admin, type_id: TypeId, new: NewConstraint) -> UploadTypeState:
+async def add_upload_constraint(
+    runtime: RuntimeDep, admin: Admin, type_id: TypeId, new: NewConstraint
+) -> UploadTypeState:
     """Let the type cover a media type, up to a size. For admins."""
     async with changing(runtime, admin) as registry:
         return await registry.add_constraint(type_id, new.media_type, new.max_size)
@@ -121,7 +125,7 @@ async def add_upload_constraint(runtime: Here, admin: Admin, type_id: TypeId, ne
 
 @router.put("/{type_id}/constraints/{media_type:path}")
 async def update_upload_constraint(
-    runtime: Here, admin: Admin, type_id: TypeId, media_type: Pattern, new: ConstraintSize
+    runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: Pattern, new: ConstraintSize
 ) -> UploadTypeState:
     """Change a constraint's size. For admins."""
     async with changing(runtime, admin) as registry:
@@ -129,7 +133,7 @@ async def update_upload_constraint(
 
 
 @router.delete("/{type_id}/constraints/{media_type:path}", status_code=204)
-async def remove_upload_constraint(runtime: Here, admin: Admin, type_id: TypeId, media_type: Pattern) -> None:
+async def remove_upload_constraint(runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: Pattern) -> None:
     """Remove a constraint. That there is none is no error. For admins."""
     async with changing(runtime, admin) as registry:
         await registry.remove_constraint(type_id, media_type)

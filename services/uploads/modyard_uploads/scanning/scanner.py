@@ -10,8 +10,8 @@ from time import monotonic
 
 from prometheus_client import Counter
 
-from modyard_chassis.blobs import Blobs
-from modyard_chassis.logs import log
+from modyard_chassis.blobs.store import BlobStore
+from modyard_chassis.observability.logs import log
 from modyard_contracts.uploads import Scan
 from modyard_uploads.inspection.refusals import Refusal, quoted
 from modyard_uploads.scanning.blind_spots import blind_spots, unpacked
@@ -39,7 +39,7 @@ class Held:
 
 
 class Scanner:
-    def __init__(self, settings: UploadSettings, blobs: Blobs) -> None:
+    def __init__(self, settings: UploadSettings, blobs: BlobStore) -> None:
         self._address, self._seconds = settings.clamd, settings.clamd_seconds
         self._blobs = blobs
         self._max_entries = settings.zip_max_entries

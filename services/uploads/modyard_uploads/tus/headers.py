@@ -10,7 +10,7 @@ from email.utils import format_datetime
 from pydantic import TypeAdapter
 
 from modyard_chassis.problems import Problem
-from modyard_chassis.text import Line
+from modyard_chassis.text.fields import Line
 from modyard_contracts.uploads import Purpose
 from modyard_uploads.slots import Announcement
 from modyard_uploads.tables import Slot

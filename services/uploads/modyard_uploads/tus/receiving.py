@@ -9,7 +9,7 @@ from prometheus_client import Counter
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
-from modyard_chassis.problems import Conflict, DiskFull, Problem, TooLarge, minding_room
+from modyard_chassis.problems import Conflict, DiskFull, Problem, TooLarge, translate_disk_full
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Origin
 from modyard_uploads.disk import SlotFolder
@@ -38,7 +38,7 @@ async def receive_body(runtime: Runtime, slot: Slot, receive: Receive, checksum:
         raise Conflict("upload_not_tus", "This file is coming over FTPS. Resume it with your FTP client.")
     folder = SlotFolder(runtime, slot.id)
     try:
-        with minding_room():
+        with translate_disk_full():
             async with appending(folder.part, slot.received, checksum.algorithm if checksum else None) as part:
                 await _Reception(runtime, slot, part, checksum).run(receive)
     except FileNotFoundError:  # cancelled meanwhile, or its bytes were lost: either way the client must start anew

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
 
 from modyard_chassis.problems import Conflict, Problem
-from modyard_chassis.web.dependencies import Here
+from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_uploads.checker import check_uploads
 from modyard_uploads.disk import SlotFolder
 from modyard_uploads.freeing import free
@@ -64,7 +64,7 @@ router = APIRouter(prefix="/api/v1/uploads", tags=["Uploads"], route_class=_TusR
 @router.options("", status_code=204)
 @router.options("/", include_in_schema=False)
 @router.options("/{upload}", include_in_schema=False)
-async def describe_uploads(runtime: Here) -> Response:
+async def describe_uploads(runtime: RuntimeDep) -> Response:
     """The tus version, extensions and checksums that the portal knows, and the size of the largest file."""
     abilities = {
         "Tus-Version": headers.VERSION,
@@ -77,7 +77,7 @@ async def describe_uploads(runtime: Here) -> Response:
 
 @router.post("", status_code=201, openapi_extra=_takes("Upload-Length", "Upload-Metadata"))
 @router.post("/", include_in_schema=False)
-async def create_upload(runtime: Here, user: Uploader, request: Request) -> Response:
+async def create_upload(runtime: RuntimeDep, user: Uploader, request: Request) -> Response:
     """Open a slot for a file of `Upload-Length` bytes. `Upload-Metadata` gives filename, mod, purpose and filetype.
 
     With the purpose `folder` it takes no mod, and needs the scope `folders` in place of `publish`.
@@ -90,7 +90,7 @@ async def create_upload(runtime: Here, user: Uploader, request: Request) -> Resp
 
 
 @router.head("/{upload}", openapi_extra=_takes())
-async def get_upload_offset(runtime: Here, user: Uploader, upload: str) -> Response:
+async def get_upload_offset(runtime: RuntimeDep, user: Uploader, upload: str) -> Response:
     """`Upload-Offset` says where to go on."""
     slot = await own_slot(runtime, user, upload)
     if slot.state is State.RECEIVING:
@@ -104,7 +104,7 @@ async def get_upload_offset(runtime: Here, user: Uploader, upload: str) -> Respo
 @router.patch(
     "/{upload}", status_code=204, openapi_extra=_takes("Upload-Offset", optional="Upload-Checksum", body=True)
 )
-async def append_to_upload(runtime: Here, user: Uploader, upload: str, request: Request) -> Response:
+async def append_to_upload(runtime: RuntimeDep, user: Uploader, upload: str, request: Request) -> Response:
     """Add the body at `Upload-Offset`. With `Upload-Checksum`, it is kept whole or not at all."""
     slot = await own_slot(runtime, user, upload)
     if request.headers.get("Content-Type", "").partition(";")[0].strip().lower() != headers.BODY_TYPE:
@@ -131,14 +131,14 @@ async def append_to_upload(runtime: Here, user: Uploader, upload: str, request: 
 
 
 @router.delete("/{upload}", status_code=204, openapi_extra=_takes())
-async def cancel_upload(runtime: Here, user: Uploader, upload: str) -> Response:
+async def cancel_upload(runtime: RuntimeDep, user: Uploader, upload: str) -> Response:
     """Remove the slot and its bytes."""
     await free(runtime, Slot.id == (await own_slot(runtime, user, upload)).id)
     return Response(status_code=204)
 
 
 @router.post("/{upload}", include_in_schema=False)
-async def override_upload_method(runtime: Here, user: Uploader, upload: str, request: Request) -> Response:
+async def override_upload_method(runtime: RuntimeDep, user: Uploader, upload: str, request: Request) -> Response:
     """For clients, and networks, that have no PATCH or DELETE."""
     match request.headers.get("X-HTTP-Method-Override", "").upper():
         case "PATCH":

@@ -9,7 +9,7 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
-from modyard_chassis.problems import minding_room
+from modyard_chassis.problems import translate_disk_full
 from modyard_uploads.disk import SlotFolder
 
 QUIET_SECONDS = 1
@@ -20,7 +20,7 @@ _PATIENCE = 3
 async def turn_to_write(folder: SlotFolder) -> AsyncIterator[bool]:
     """Whether the turn came in time."""
     deadline = time.monotonic() + _PATIENCE
-    with minding_room():
+    with translate_disk_full():
         while not (lock := await asyncio.to_thread(folder.try_lock, "writing")) and time.monotonic() < deadline:
             await asyncio.to_thread(_knock, folder)
             await asyncio.sleep(0.05)

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from sqlalchemy import delete, exists, select
 
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import AccountClosed, Identity

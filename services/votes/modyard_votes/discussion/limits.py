@@ -3,9 +3,9 @@
 from datetime import timedelta
 from typing import Literal
 
-from modyard_chassis.allowances import Allowance
-from modyard_chassis.database import Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.db_rate_limit import DbRateLimit
 from modyard_contracts.accounts import Identity
 from modyard_votes.settings import VotesSettings
 
@@ -20,14 +20,14 @@ class Limit:
         }[act]
         self._db, self._on = runtime.db, settings.rate_limits
         window = timedelta(minutes=minutes)
-        self._allowance = Allowance(f"{act} {user.id}", limit, window, f"{act} from your account", f"too_many_{act}")
+        self._allowance = DbRateLimit(f"{act} {user.id}", limit, window, f"{act} from your account", f"too_many_{act}")
 
-    async def refuse_if_spent(self) -> None:
+    async def check(self) -> None:
         """Before work that should not be done for somebody who is shut out."""
         if self._on:
             async with self._db.connect() as connection:
-                await self._allowance.refuse_if_spent(connection)
+                await self._allowance.check(connection)
 
-    async def spend(self, transaction: Transaction) -> None:
+    async def hit(self, transaction: Transaction) -> None:
         if self._on:
-            await self._allowance.spend(transaction)
+            await self._allowance.hit(transaction)

@@ -7,7 +7,7 @@ from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.access import may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
@@ -30,7 +30,7 @@ async def report(
         post = await post_on(transaction, mod, kind, post_id)
         if post.author_id == user.id:
             raise Forbidden("own_post", f"This {kind} is yours. Edit or delete it instead.")
-        await Limit(runtime, user, "reports").spend(transaction)
+        await Limit(runtime, user, "reports").hit(transaction)
         made = await transaction.get(Report, (post.id, user.id))
         if made is None:
             made = Report(post_id=post.id, reporter_id=user.id, reporter=user.username, reported_text=post.text)
@@ -56,7 +56,7 @@ async def dismiss(runtime: Runtime, mod: ModState, reviewer: Identity, kind: Kin
         transaction.emit(_logged(reviewer, "reports-dismissed", mod, post, note))
 
 
-async def queue(runtime: Runtime, reviewer: Identity, paging: Paging) -> Page[ReportedPost]:
+async def queue(runtime: Runtime, reviewer: Identity, paging: Pagination) -> Page[ReportedPost]:
     async with runtime.db.connect() as connection:
         mod_ids = (await connection.scalars(select(Post.mod_id).join(Report).distinct())).all()
     copies = [await runtime.get(KnownMods).get(mod_id) for mod_id in mod_ids]

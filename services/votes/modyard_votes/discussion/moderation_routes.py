@@ -4,8 +4,8 @@ from uuid import UUID
 
 from fastapi import APIRouter
 
-from modyard_chassis.web.dependencies import Here, Reviewer
-from modyard_chassis.web.paging import Page
+from modyard_chassis.web.dependencies import Reviewer, RuntimeDep
+from modyard_chassis.web.pagination import Page
 from modyard_votes.discussion import moderation
 from modyard_votes.discussion.asking import Paged, Player, SeenMod
 from modyard_votes.discussion.shapes import NewPostReport, PostReportView, ReportedPost, Verdict
@@ -14,14 +14,14 @@ router = APIRouter(prefix="/api/v1", tags=["Moderation"])
 
 
 @router.get("/reported-posts")
-async def list_reported_posts(user: Reviewer, paging: Paged, runtime: Here) -> Page[ReportedPost]:
+async def list_reported_posts(user: Reviewer, paging: Paged, runtime: RuntimeDep) -> Page[ReportedPost]:
     """The reported comments and reviews that the caller may judge, longest waiting first."""
     return await moderation.queue(runtime, user, paging)
 
 
 @router.post("/mods/{mod}/comments/{post_id}/reports", status_code=201)
 async def report_comment(
-    user: Player, seen: SeenMod, post_id: UUID, new: NewPostReport, runtime: Here
+    user: Player, seen: SeenMod, post_id: UUID, new: NewPostReport, runtime: RuntimeDep
 ) -> PostReportView:
     """Report a comment to the reviewers. A second report, while the first is open, takes its place."""
     return await moderation.report(runtime, seen, user, "comment", post_id, new)
@@ -29,7 +29,7 @@ async def report_comment(
 
 @router.post("/mods/{mod}/comments/{post_id}/remove", status_code=204)
 async def remove_comment(
-    user: Reviewer, seen: SeenMod, post_id: UUID, runtime: Here, why: Verdict | None = None
+    user: Reviewer, seen: SeenMod, post_id: UUID, runtime: RuntimeDep, why: Verdict | None = None
 ) -> None:
     """Remove a comment for good, reported or not."""
     await moderation.remove(runtime, seen, user, "comment", post_id, why.note if why else "")
@@ -37,7 +37,7 @@ async def remove_comment(
 
 @router.post("/mods/{mod}/comments/{post_id}/dismiss", status_code=204)
 async def dismiss_comment_reports(
-    user: Reviewer, seen: SeenMod, post_id: UUID, runtime: Here, why: Verdict | None = None
+    user: Reviewer, seen: SeenMod, post_id: UUID, runtime: RuntimeDep, why: Verdict | None = None
 ) -> None:
     """Close all reports of a comment, and leave it up."""
     await moderation.dismiss(runtime, seen, user, "comment", post_id, why.note if why else "")
@@ -45,7 +45,7 @@ async def dismiss_comment_reports(
 
 @router.post("/mods/{mod}/reviews/{post_id}/reports", status_code=201)
 async def report_review(
-    user: Player, seen: SeenMod, post_id: UUID, new: NewPostReport, runtime: Here
+    user: Player, seen: SeenMod, post_id: UUID, new: NewPostReport, runtime: RuntimeDep
 ) -> PostReportView:
     """Report a review to the reviewers. A second report, while the first is open, takes its place."""
     return await moderation.report(runtime, seen, user, "review", post_id, new)
@@ -53,7 +53,7 @@ async def report_review(
 
 @router.post("/mods/{mod}/reviews/{post_id}/remove", status_code=204)
 async def remove_review(
-    user: Reviewer, seen: SeenMod, post_id: UUID, runtime: Here, why: Verdict | None = None
+    user: Reviewer, seen: SeenMod, post_id: UUID, runtime: RuntimeDep, why: Verdict | None = None
 ) -> None:
     """Remove a review for good, reported or not."""
     await moderation.remove(runtime, seen, user, "review", post_id, why.note if why else "")
@@ -61,7 +61,7 @@ async def remove_review(
 
 @router.post("/mods/{mod}/reviews/{post_id}/dismiss", status_code=204)
 async def dismiss_review_reports(
-    user: Reviewer, seen: SeenMod, post_id: UUID, runtime: Here, why: Verdict | None = None
+    user: Reviewer, seen: SeenMod, post_id: UUID, runtime: RuntimeDep, why: Verdict | None = None
 ) -> None:
     """Close all reports of a review, and leave it up."""
     await moderation.dismiss(runtime, seen, user, "review", post_id, why.note if why else "")

@@ -9,7 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncSession
 from sqlalchemy.orm import aliased
 
 from modyard_chassis.problems import NotFound
-from modyard_chassis.web.paging import Page, Paging
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
 from modyard_votes.discussion.shapes import PlacedComment, PostView, ReviewPage, Thread, ThreadPage
@@ -45,7 +45,7 @@ async def comment(session: AsyncSession, mod: ModState, post_id: UUID) -> Placed
     return PlacedComment(**dict(await view_of(session, mod, post)), position=position)
 
 
-async def threads(session: AsyncSession, mod: ModState, paging: Paging) -> ThreadPage:
+async def threads(session: AsyncSession, mod: ModState, paging: Pagination) -> ThreadPage:
     discussion = await discussion_of(session, mod.id)
     order = ((Post.id == discussion.pinned).desc(), *_NEWEST_FIRST) if discussion.pinned else _NEWEST_FIRST
     starts = await _page(session, mod, paging, order, Post.kind == "comment", Post.thread.is_(None))
@@ -64,12 +64,12 @@ async def threads(session: AsyncSession, mod: ModState, paging: Paging) -> Threa
     return ThreadPage(items=list(found.values()), total=starts.total, discussion=discussion)
 
 
-async def replies(session: AsyncSession, mod: ModState, post_id: UUID, paging: Paging) -> Page[PostView]:
+async def replies(session: AsyncSession, mod: ModState, post_id: UUID, paging: Pagination) -> Page[PostView]:
     post = await post_on(session, mod, "comment", post_id, or_stub=True)
     return await _page(session, mod, paging, _OLDEST_FIRST, Post.thread == (post.thread or post.id))
 
 
-async def reviews(session: AsyncSession, mod: ModState, viewer: Identity | None, paging: Paging) -> ReviewPage:
+async def reviews(session: AsyncSession, mod: ModState, viewer: Identity | None, paging: Pagination) -> ReviewPage:
     page = await _page(session, mod, paging, _NEWEST_FIRST, Post.kind == "review")
     counting = select(Post.stars, func.count()).where(Post.mod_id == mod.id, Post.kind == "review").group_by(Post.stars)
     counts = {row[0]: row[1] for row in await session.execute(counting)}
@@ -88,7 +88,7 @@ async def review_by(session: AsyncSession, mod: ModState, user: Identity) -> Pos
 
 
 async def _page(
-    session: AsyncSession, mod: ModState, paging: Paging, order: Sequence[Any], *wanted: ColumnElement[bool]
+    session: AsyncSession, mod: ModState, paging: Pagination, order: Sequence[Any], *wanted: ColumnElement[bool]
 ) -> Page[PostView]:
     wanted = (Post.mod_id == mod.id, *wanted)
     query = _WITH_PARENT_AUTHOR.where(*wanted).order_by(*order).offset(paging.offset).limit(paging.per_page)

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from fastapi import APIRouter
 
-from modyard_chassis.web.dependencies import Here, Viewer
+from modyard_chassis.web.dependencies import RuntimeDep, Viewer
 from modyard_votes.discussion import deleting, reading, writing
 from modyard_votes.discussion.asking import Paged, Player, SeenMod
 from modyard_votes.discussion.shapes import NewReview, PostView, ReviewEdit, ReviewPage
@@ -13,32 +13,32 @@ router = APIRouter(prefix="/api/v1/mods/{mod}/reviews", tags=["Reviews"])
 
 
 @router.get("")
-async def list_reviews(seen: SeenMod, viewer: Viewer, paging: Paged, runtime: Here) -> ReviewPage:
+async def list_reviews(seen: SeenMod, viewer: Viewer, paging: Paged, runtime: RuntimeDep) -> ReviewPage:
     """Newest first, with their average and the caller's own."""
     async with runtime.db.read() as session:
         return await reading.reviews(session, seen, viewer, paging)
 
 
 @router.post("", status_code=201)
-async def write_review(user: Player, seen: SeenMod, new: NewReview, runtime: Here) -> PostView:
+async def write_review(user: Player, seen: SeenMod, new: NewReview, runtime: RuntimeDep) -> PostView:
     """Give someone else's mod 0 to 5 stars. Each user has one review of a mod."""
     return await writing.review(runtime, seen, user, new)
 
 
 @router.get("/{post_id}")
-async def get_review(seen: SeenMod, post_id: UUID, runtime: Here) -> PostView:
+async def get_review(seen: SeenMod, post_id: UUID, runtime: RuntimeDep) -> PostView:
     """One review."""
     async with runtime.db.read() as session:
         return PostView.of(await reading.post_on(session, seen, "review", post_id), seen)
 
 
 @router.patch("/{post_id}")
-async def edit_review(user: Player, seen: SeenMod, post_id: UUID, edit: ReviewEdit, runtime: Here) -> PostView:
+async def edit_review(user: Player, seen: SeenMod, post_id: UUID, edit: ReviewEdit, runtime: RuntimeDep) -> PostView:
     """Change your review's stars, its text or both. It is marked as edited."""
     return await writing.edit(runtime, seen, user, "review", post_id, edit.text, edit.stars)
 
 
 @router.delete("/{post_id}", status_code=204)
-async def delete_review(user: Player, seen: SeenMod, post_id: UUID, runtime: Here) -> None:
+async def delete_review(user: Player, seen: SeenMod, post_id: UUID, runtime: RuntimeDep) -> None:
     """Delete your review for good. You may then write another."""
     await deleting.delete_own(runtime, seen, user, "review", post_id)

@@ -6,8 +6,8 @@ from uuid import UUID
 
 from pydantic import BaseModel, Field
 
-from modyard_chassis.text import Paragraphs
-from modyard_chassis.web.paging import Page
+from modyard_chassis.text.fields import Paragraphs
+from modyard_chassis.web.pagination import Page
 from modyard_contracts.mods import ModState
 from modyard_votes.tables import Gone, Kind, Post
 

@@ -5,11 +5,11 @@ from uuid import UUID
 
 from sqlalchemy import select
 
-from modyard_chassis.columns import now
-from modyard_chassis.database import Transaction
-from modyard_chassis.markdown import message_as_html
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden, Invalid
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.text.markdown import render_message
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
 from modyard_votes.discussion.limits import Limit
@@ -34,7 +34,7 @@ async def comment(runtime: Runtime, mod: ModState, user: Identity, new: NewComme
             select(Post).where(*same, Post.kind == "comment", Post.created_at > now() - _SENT_TWICE)
         )
         if post is None:
-            await limit.spend(transaction)
+            await limit.hit(transaction)
             thread = (parent.thread or parent.id) if parent else None
             post = Post(kind="comment", text=new.text, text_html=html, parent=new.parent, thread=thread)
             await _add(transaction, mod, user, post)
@@ -51,7 +51,7 @@ async def review(runtime: Runtime, mod: ModState, user: Identity, new: NewReview
         await _refuse_if_shut(transaction, discussion, mod, user, "review")
         if await review_by(transaction, mod, user):
             raise Conflict("already_reviewed", "You have reviewed this mod already. Edit that review instead.")
-        await limit.spend(transaction)
+        await limit.hit(transaction)
         post = Post(kind="review", text=new.text, text_html=html, stars=new.stars)
         await _add(transaction, mod, user, post)
         discussion.reviews += 1
@@ -70,7 +70,7 @@ async def edit(
         if post.author_id != user.id:
             raise Forbidden("not_yours", f"Only its writer can edit a {kind}.")
         await _refuse_if_shut(transaction, discussion, mod, user, kind)
-        await limit.spend(transaction)
+        await limit.hit(transaction)
         if text is not None and text != post.text:
             post.text, post.text_html, post.edited_at = text, html, now()
         if stars is not None and stars != post.stars:
@@ -80,8 +80,8 @@ async def edit(
 
 
 async def _rendered(limit: Limit, kind: Kind, text: str) -> str:
-    await limit.refuse_if_spent()
-    html = await message_as_html(text)
+    await limit.check()
+    html = await render_message(text)
     if kind == "comment" and not html:
         raise Invalid("empty_comment", "A comment needs some text. Write it, and try again.", field="text")
     if len(html) > _MAX_HTML:

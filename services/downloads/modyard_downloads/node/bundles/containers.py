@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from uuid import UUID, uuid4
 
-from modyard_chassis.logs import log
+from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.waiting import cancel
+from modyard_chassis.tasks import cancel_tasks
 from modyard_downloads.node.arrival import CHUNK
 from modyard_downloads.node.berth import Berth
 from modyard_downloads.node.bundles.packing import Packing
@@ -114,7 +114,7 @@ class Containers:
             await _delete(dropped.path)
 
     async def aclose(self) -> None:
-        await cancel(self._building.values())
+        await cancel_tasks(self._building.values())
 
 
 async def _delete(path: Path) -> None:

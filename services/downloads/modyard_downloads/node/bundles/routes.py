@@ -8,10 +8,10 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from modyard_chassis.problems import Invalid
-from modyard_chassis.text import Line
-from modyard_chassis.web.conditions import is_unchanged, require_match
-from modyard_chassis.web.dependencies import client_address, runtime_of, viewer_of
-from modyard_chassis.web.portions import requested_portion
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.byte_ranges import byte_range_for
+from modyard_chassis.web.conditional_requests import is_unchanged, require_match
+from modyard_chassis.web.dependencies import client_address, get_runtime, get_viewer
 from modyard_contracts.addresses import file_url
 from modyard_contracts.elements import BUNDLES_PATH, MAX_ELEMENT_LENGTH, MAX_ELEMENTS, bundle_url
 from modyard_downloads.node.bundles.choosing import Bundle, bundle_of
@@ -38,7 +38,7 @@ class WantedBundle(BaseModel):
 @router.post(BUNDLES_PATH, status_code=303, response_class=Response)
 async def request_bundle(request: Request, wanted: WantedBundle) -> Response:
     """Download many releases. It leads to the file itself if there is one, else to a container of them all."""
-    bundle = await bundle_of(runtime_of(request), wanted.elements, partial(viewer_of, request))
+    bundle = await bundle_of(get_runtime(request), wanted.elements, partial(get_viewer, request))
     members = bundle.packing.members
     if len(members) == 1:
         return _to_file(members[0])
@@ -54,8 +54,8 @@ async def download_bundle(
     request: Request, element: Annotated[list[Named], Query(min_length=1, max_length=MAX_ELEMENTS)]
 ) -> Response:
     """The container of these releases, whole or one range of it. A single file is a redirect to its own address."""
-    runtime, address = runtime_of(request), client_address(request)
-    bundle = await bundle_of(runtime, element, partial(viewer_of, request))
+    runtime, address = get_runtime(request), client_address(request)
+    bundle = await bundle_of(runtime, element, partial(get_viewer, request))
     if len(bundle.packing.members) == 1:
         return _to_file(bundle.packing.members[0])
     etag = f'"{bundle.packing.key}"'
@@ -69,7 +69,7 @@ async def download_bundle(
         return Response(status_code=304, headers=headers)
     with runtime.get(Connections).one_for(address):  # building is work for this client too
         container = await runtime.get(Containers).of(bundle.packing)
-    status, start, end, extent = requested_portion(request.headers, etag, container.size)
+    status, start, end, extent = byte_range_for(request.headers, etag, container.size)
     headers |= {"Content-Type": "application/zip"} | extent
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
@@ -94,7 +94,7 @@ def _record(request: Request, bundle: Bundle, container: Container, start: int, 
                 address=client_address(request),
                 agent=request.headers.get("user-agent", ""),
             )
-            runtime_of(request).get(Spool).append(record)
+            get_runtime(request).get(Spool).append(record)
 
 
 def _to_file(member: Member) -> Response:

@@ -1,0 +1,1 @@
+"""File storage by key, in a directory or in S3."""

@@ -1,0 +1,1 @@
+"""A service's own database: connections and transactions, migrations, the outbox and column types."""

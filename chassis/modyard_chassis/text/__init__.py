@@ -1,0 +1,1 @@
+"""Text that users type: validated fields and Markdown."""

@@ -1,0 +1,78 @@
+"""Rate limits. The counts are in the service's database, so replicas share them and a restart keeps them."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from math import ceil
+
+from sqlalchemy import BigInteger, Column, MetaData, Table, Text, case, delete, select, update
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from modyard_chassis.database.columns import UtcDateTime, now
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.problems import Throttled
+from modyard_chassis.runtime import Runtime
+
+
+def attempts_table(metadata: MetaData) -> Table:
+    """Call this in the `tables.py` of a service that has allowances, and make `prune_attempts` one of its jobs."""
+    return Table(
+        "attempts",
+        metadata,
+        Column("key", Text, primary_key=True),
+        Column("used", BigInteger, nullable=False),
+        Column("resets_at", UtcDateTime, nullable=False, index=True),
+    )
+
+
+_ATTEMPTS = attempts_table(MetaData())
+_row = _ATTEMPTS.c
+
+
+@dataclass(frozen=True)
+class DbRateLimit:
+    """`limit` attempts in a `window` that opens with the first of them."""
+
+    key: str
+    limit: int
+    window: timedelta
+    what: str
+    """Ends the sentence "There have been too many"."""
+    code: str = "too_many_attempts"
+
+    async def hit(self, transaction: Transaction) -> None:
+        """A refusal rolls the transaction back, so trying while shut out costs nothing more."""
+        insert = transaction.upsert(_ATTEMPTS).values(key=self.key, used=1, resets_at=now() + self.window)
+        over = _row.resets_at <= now()
+        counted = insert.on_conflict_do_update(
+            index_elements=["key"],
+            set_={
+                "used": case((over, 1), else_=_row.used + 1),
+                "resets_at": case((over, insert.excluded.resets_at), else_=_row.resets_at),
+            },
+        )
+        used, resets_at = (await transaction.execute(counted.returning(_row.used, _row.resets_at))).one()
+        if used > self.limit:
+            raise self._refusal(resets_at)
+
+    async def check(self, connection: AsyncConnection) -> None:
+        """Counts nothing."""
+        spent = select(_row.resets_at).where(_row.key == self.key, _row.used >= self.limit, _row.resets_at > now())
+        if resets_at := await connection.scalar(spent):
+            raise self._refusal(resets_at)
+
+    async def refund(self, transaction: Transaction) -> None:
+        await transaction.execute(update(_ATTEMPTS).where(_row.key == self.key).values(used=_row.used - 1))
+
+    async def reset(self, transaction: Transaction) -> None:
+        await transaction.execute(delete(_ATTEMPTS).where(_row.key == self.key))
+
+    def _refusal(self, resets_at: datetime) -> Throttled:
+        seconds = max(1, ceil((resets_at - now()).total_seconds()))
+        minutes = ceil(seconds / 60)
+        wait = "a minute" if minutes == 1 else f"{minutes} minutes" if minutes <= 120 else f"{ceil(minutes / 60)} hours"
+        return Throttled(self.code, f"There have been too many {self.what}. Try again in {wait}.", retry_after=seconds)
+
+
+async def prune_attempts(runtime: Runtime) -> None:
+    async with runtime.db.write() as transaction:
+        await transaction.execute(delete(_ATTEMPTS).where(_row.resets_at <= now()))
