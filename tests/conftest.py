@@ -34,9 +34,11 @@ def _needs(item):
 
 
 def pytest_itemcollected(item):
+    named = _needs(item)
+    if named & GROUPS["broker"] and not item.get_closest_marker("distributed_core"):
+        item.add_marker(pytest.mark.slow)
     if item.get_closest_marker("xdist_group"):
         return
-    named = _needs(item)
     item.add_marker(pytest.mark.xdist_group(next((name for name, needs in GROUPS.items() if named & needs), "rest")))
 
 

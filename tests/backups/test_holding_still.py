@@ -32,9 +32,8 @@ async def test_a_blob_deleted_under_a_hold_is_there_for_the_backup_alone_until_t
 
     async with backup_lease(store):
         await store.delete("mods/b")
-        monkeypatch.setattr(
-            "modyard_chassis.blobs.store.LEASE_DURATION", timedelta(0)
-        )  # as if the backup had died long ago
+        # As if the backup had died long ago.
+        monkeypatch.setattr("modyard_chassis.blobs.store.LEASE_DURATION", timedelta(0))
         await store.delete("mods/c")
         assert await stored() == []
 
