@@ -17,7 +17,7 @@ from modyard_chassis.database.outbox import outbox_row
 from modyard_chassis.settings.base import Settings, load
 from modyard_cli.stack.ports import LOOPBACK
 from modyard_contracts.downloads import FileDownloaded
-from modyard_downloads.node.spool import SEGMENT_SECONDS, Record
+from modyard_downloads.node.access_log.spool import SEGMENT_SECONDS, TransferRecord
 from tests.harness import Portal, eventually
 from tests.harness.report import Figure
 from tests.harness.transfers import Sent, logged
@@ -71,9 +71,9 @@ def _transfers(portal: Portal, count: int) -> list[Sent]:
     ]
 
 
-def _record(number: int, transfer: Sent) -> Record:
+def _record(number: int, transfer: Sent) -> TransferRecord:
     label, address = f"{transfer.mod_id}/{transfer.file_id}/9/1", str(IPv4Address("198.18.0.1") + number)
-    return Record(at=time.time(), label=label, status=200, range="", sent=9, address=address, agent="curl/8")
+    return TransferRecord(at=time.time(), label=label, status=200, range="", sent=9, address=address, agent="curl/8")
 
 
 def _rate(portal: Portal, transfers: Sequence[Sent], work: Callable[[], object]) -> float:

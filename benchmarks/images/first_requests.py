@@ -10,8 +10,8 @@ from time import perf_counter
 from PIL import Image
 
 from benchmarks.images.gallery import Gallery, timed_get
-from modyard_media.renditions import SCREEN
-from modyard_media.workers import Renderers
+from modyard_media.renditions import SCREEN_SIZE
+from modyard_media.worker_pool import RendererPool
 from tests.harness.report import Figure
 
 SPEED_UPS = {"320x180": 4, "640x360": 3}
@@ -61,12 +61,14 @@ def _round(gallery: Gallery, thumbor: int, size: str) -> list[tuple[float, float
 
 
 async def _time_working_copies(masters: list[Path]) -> float:
-    worker, times = Renderers(1, seconds=60, queue=1), []
+    worker, times = RendererPool(1, seconds=60, queue=1), []
     try:
         for master in (masters[0], *masters):
             started = perf_counter()
-            await worker.do("make_working_copy", master=master, target=master.with_suffix(".tif"), **SCREEN._asdict())
+            await worker.run(
+                "make_working_copy", master=master, target=master.with_suffix(".tif"), **SCREEN_SIZE._asdict()
+            )
             times.append(perf_counter() - started)
     finally:
-        await worker.dismiss()
+        await worker.stop_idle()
     return mean(times[1:]) * 1000  # the first started the worker

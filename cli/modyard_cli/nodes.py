@@ -18,7 +18,7 @@ from modyard_cli.hosting import opened_database, run, run_until_stopped
 from modyard_cli.options import DEFAULT_DATA, LOOPBACK, AcmeDirectory, Certificate, Data, Key, Port
 from modyard_cli.running import settings_of
 from modyard_contracts.nodes import MAX_WARM, NODE_NAME, NODE_URL
-from modyard_downloads.fleet import register
+from modyard_downloads.fleet import registry
 
 T = TypeVar("T")
 
@@ -94,7 +94,7 @@ def print_settings(data: Data = DEFAULT_DATA) -> None:
 def list_nodes(data: Data = DEFAULT_DATA) -> None:
     """Show each node's state and load."""
     rows = [("NAME", "STATE", "TRANSFERS", "SENDING", "CACHE", "ADDRESS", "")]
-    for node in _with_register(data, register.all_nodes):
+    for node in _with_register(data, registry.load_nodes):
         live = node.state != "silent"
         load = (str(node.transfers), f"{_size(node.bytes_per_second)}/s") if live else ("-", "-")
         note = (node.trouble or "") if live else f"Last heard from at {node.seen_at:%Y-%m-%d %H:%M:%S} UTC."
@@ -108,21 +108,21 @@ def list_nodes(data: Data = DEFAULT_DATA) -> None:
 @app.command()
 def drain(name: str, data: Data = DEFAULT_DATA) -> None:
     """Send a node no new downloads. Those under way finish."""
-    node = _with_register(data, lambda db: register.set_drained(db, name, True))
+    node = _with_register(data, lambda db: registry.set_drained(db, name, True))
     print(f"{name} is drained. Transfers under way: {node.transfers}.")
 
 
 @app.command()
 def undrain(name: str, data: Data = DEFAULT_DATA) -> None:
     """Put a drained node back into the rotation."""
-    node = _with_register(data, lambda db: register.set_drained(db, name, False))
+    node = _with_register(data, lambda db: registry.set_drained(db, name, False))
     print(f"{name} is no longer drained. It is {node.state}.")
 
 
 @app.command()
 def forget(name: str, data: Data = DEFAULT_DATA) -> None:
     """Take a silent node off the list."""
-    _with_register(data, lambda db: register.forget(db, name))
+    _with_register(data, lambda db: registry.forget(db, name))
     print(f"{name} is forgotten.")
 
 

@@ -25,12 +25,12 @@ from modyard_cli.preflight import check_surroundings
 from modyard_cli.running import only_portal_on
 from modyard_cli.stack.nginx import Nginx
 from modyard_cli.stack.ports import free_port
-from modyard_downloads.node.nginx import whole_configuration
-from modyard_downloads.node.outpost import Outpost
-from modyard_downloads.node.relay import relay_key
-from modyard_downloads.node.reporting import Reporter
+from modyard_downloads.node.cluster.heartbeat import Heartbeat
+from modyard_downloads.node.cluster.remote_node import RemoteNode
+from modyard_downloads.node.nginx.config import build_remote_node_config
+from modyard_downloads.node.serving.relay import derive_relay_key
 from modyard_downloads.node.settings import NodeSettings
-from modyard_downloads.service import added_node
+from modyard_downloads.service import build_remote_node_service
 
 
 async def run_node(
@@ -67,9 +67,9 @@ async def run_node(
 
         def configuration() -> str:
             ports = {"node_port": internal.getsockname()[1], "status_port": status_port}
-            return whole_configuration(
+            return build_remote_node_config(
                 settings,
-                relay_key(runtime),
+                derive_relay_key(runtime),
                 listen=listen,
                 directory=directory,
                 tls=tls,
@@ -86,9 +86,11 @@ async def run_node(
                 raise
             print("nginx is not installed, so this node sends the bytes itself, which is much slower.", flush=True)
 
-        outpost = Outpost(name, url, f"http://{reached_at}", warm, status_port if nginx else None)
+        outpost = RemoteNode(name, url, f"http://{reached_at}", warm, status_port if nginx else None)
         bus = await stack.enter_async_context(opened_bus(settings))
-        runtime = await stack.enter_async_context(ServiceRuntime(added_node(outpost), settings, bus).opened())
+        runtime = await stack.enter_async_context(
+            ServiceRuntime(build_remote_node_service(outpost), settings, bus).opened()
+        )
         app = application_for(runtime)
         behind_our_nginx = settings.model_copy(update={"trusted_proxies": (LOOPBACK,)})
         await stack.enter_async_context(run_server(app, internal, behind_our_nginx))
@@ -98,7 +100,7 @@ async def run_node(
             await stack.enter_async_context(_running(nginx))
         else:
             await stack.enter_async_context(run_server(partial(_public_part, app), public, settings))
-        stack.push_async_callback(runtime.get(Reporter).leave)
+        stack.push_async_callback(runtime.get(Heartbeat).leave)
         print(f"The node is listening on {listen}  (data in {settings.data})", flush=True)
         while True:
             await asyncio.sleep(2)

@@ -24,11 +24,11 @@ from modyard_contracts.elements import Element, bundle_url
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FilesPurged, FileState, ModState, ModUpdated
 from modyard_contracts.nodes import PopularFile, Sender
 from modyard_contracts.store import BOUGHT
-from modyard_downloads.node.outpost import Outpost
-from modyard_downloads.node.roster import Roster
-from modyard_downloads.node.shipping import ship_transfers
-from modyard_downloads.node.warming import Warmer
-from modyard_downloads.service import added_node, node
+from modyard_downloads.node.access_log.shipper import ship_transfers
+from modyard_downloads.node.cache.warmer import CacheWarmer
+from modyard_downloads.node.cluster.load_balancer import LoadBalancer
+from modyard_downloads.node.cluster.remote_node import RemoteNode
+from modyard_downloads.service import build_remote_node_service, node
 from tests.harness.in_process import deliver, opened_service
 
 BUYER = {"Authorization": "Bearer buyer"}
@@ -189,14 +189,14 @@ async def test_without_the_store_nothing_paid_is_sent_and_nginx_is_never_permitt
 
 async def test_an_added_node_sends_and_counts_a_paid_file_by_grant_alone(around):
     portal = await around.start()
-    added = await around.start(added_node(Outpost("near", None, "http://127.0.0.1", 0, None)))
+    added = await around.start(build_remote_node_service(RemoteNode("near", None, "http://127.0.0.1", 0, None)))
     (own, near), url = around.runtimes, str(added.base_url)
     mod = await around.publish("paid", price=3)
     await around.publish("other", price=3)
-    near.get(Warmer).wish_for([PopularFile(mod_id=mod.id, file_id=mod.paid[0].id)])
-    await near.get(Warmer).warm()
+    near.get(CacheWarmer).wish_for([PopularFile(mod_id=mod.id, file_id=mod.paid[0].id)])
+    await near.get(CacheWarmer).warm()
     assert not list(near.settings.cache_directory.iterdir())
-    own.get(Roster).replace([Sender(name="near", url=url, address=url, transfers=0)])
+    own.get(LoadBalancer).replace([Sender(name="near", url=url, address=url, transfers=0)])
     granted = (await portal.get("/mod-resource/paid/a.zip", headers=BUYER)).headers["Location"]
     assert (await added.get(granted)).content == around.blobs["paid"]
     assert await around.recorded(near) == {5000: [(0, 5000)]}

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from modyard_downloads.node.clients import client_of
+from modyard_downloads.node.access_log.clients import hash_client
 from tests.chaos.downloads.audit import Kill, Verdict, judge
 from tests.chaos.downloads.clients import Clients
 from tests.chaos.downloads.evidence import Logged, collect_events, keeping_spools, read_spools
@@ -102,7 +102,7 @@ def _settle(portal: Portal, author: User, files: Sequence[File]) -> tuple[Callab
         eventually(quiet, timeout=90, interval=1)
     key = hmac.digest((portal.data / "secret").read_bytes().strip(), b"download-clients", "sha256")
     by_client = Counter(events.values())
-    return lambda download: by_client[client_of(key, download.address)], seen[-1][1]
+    return lambda download: by_client[hash_client(key, download.address)], seen[-1][1]
 
 
 def _describe(downloads: Sequence[Download], nodes: Sequence[str], seconds: float) -> Iterator[Figure]:

@@ -19,8 +19,8 @@ from modyard_chassis.settings.base import load
 from modyard_chassis.web.app import create_app
 from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_contracts.votes import VoteTotalsChanged
-from modyard_downloads.node.spool import Record, Spool
-from modyard_media.workers import Recoders
+from modyard_downloads.node.access_log.spool import Spool, TransferRecord
+from modyard_media.worker_pool import RecoderPool
 from modyard_uploads.inspection.child import inspect
 from modyard_uploads.settings import UploadSettings
 from tests.harness import make_image, make_zip
@@ -66,19 +66,19 @@ async def test_a_sound_zip_or_image_is_not_blamed_when_its_check_has_no_room(tmp
     (full := tmp_path / "full").symlink_to(FULL)
     with pytest.raises(DiskFull):
         await inspect(tmp_path / "mod.zip", full, load(UploadSettings), seconds=60)
-    recoders = Recoders(1, seconds=60, queue=1)
+    recoders = RecoderPool(1, seconds=60, queue=1)
     try:
         with pytest.raises(DiskFull):
-            await recoders.do("recode", source=tmp_path / "shot.png", target=full, max_pixels=1 << 20)
+            await recoders.run("recode", source=tmp_path / "shot.png", target=full, max_pixels=1 << 20)
     finally:
-        await recoders.dismiss()
+        await recoders.stop_idle()
 
 
 @pytest.mark.parametrize("room", [0, 20, -1], ids=["none", "half a line", "all but the line's end"])
 def test_downloads_recorded_on_a_full_disk_are_each_written_once_when_there_is_room(tmp_path, monkeypatch, room):
     monkeypatch.setattr(time, "time", lambda: 1000)
     spool = Spool(tmp_path)
-    records = [Record(at=n, label="-", status=200, range="", sent=1, address="", agent="") for n in range(3)]
+    records = [TransferRecord(at=n, label="-", status=200, range="", sent=1, address="", agent="") for n in range(3)]
     lines = [record.model_dump_json() for record in records]
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (room % (len(lines[0]) + 1), before[1]))
@@ -87,7 +87,7 @@ def test_downloads_recorded_on_a_full_disk_are_each_written_once_when_there_is_r
             spool.append(record)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
-    spool.write_held()
+    spool.flush_pending()
     [segment] = spool.segments()
     assert [line for line in segment.path.read_text().splitlines() if line.endswith("}")] == lines
 

@@ -18,9 +18,9 @@ from modyard_chassis.settings.base import Settings, load
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
 from modyard_contracts.envelope import Envelope
 from modyard_contracts.mods import ModPurged, ModState
-from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
 from modyard_downloads.counter.coverage import MAX_STEPS, Coverage
 from modyard_downloads.counter.purging import forget_mod
+from modyard_downloads.counter.subscribers import count_transfers, prune_bookkeeping
 from modyard_downloads.counter.tables import batches, daily_clients, mod_totals, unfinished
 from modyard_downloads.service import counter
 from tests.harness.transfers import Sent, logged

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from modyard_chassis.observability.logs import CORRELATION_HEADER
-from modyard_downloads.node.spool import SEGMENT_SECONDS, Record
+from modyard_downloads.node.access_log.spool import SEGMENT_SECONDS, TransferRecord
 from tests.harness import eventually, make_zip
 from tests.harness.user import succeeded
 
@@ -170,7 +170,9 @@ def test_removing_a_release_does_not_lower_the_total(portal, author):
 def test_a_counter_killed_amid_a_backlog_loses_and_doubles_nothing(portal, author):
     mod, _ = publish(author)
     label, backlog = f"{mod['id']}/{mod['files'][0]['id']}/9/none", 20_000
-    record = Record(at=time.time(), label=label, status=200, range="", sent=9, address="192.0.2.5", agent="curl/8")
+    record = TransferRecord(
+        at=time.time(), label=label, status=200, range="", sent=9, address="192.0.2.5", agent="curl/8"
+    )
     segment = portal.data / "node" / "spool" / f"{int(time.time()) // SEGMENT_SECONDS}.backlog.log"
     segment.write_text(f"{record.model_dump_json()}\n" * backlog)
     eventually(lambda: author.mod(mod)["downloads"], interval=0.005)

@@ -26,18 +26,18 @@ from modyard_chassis.web.app import create_app
 from modyard_chassis.web.server import listen, run_server
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FileState, ModPublished, ModState
 from modyard_contracts.nodes import Sender
-from modyard_downloads.node.cache import BlobCache, trim_cache
-from modyard_downloads.node.catalogue import catch_up, keep_mod
-from modyard_downloads.node.clients import client_of, is_crawler
-from modyard_downloads.node.grants import Grants
-from modyard_downloads.node.outpost import Outpost
-from modyard_downloads.node.roster import Roster
+from modyard_downloads.node.access_log.clients import hash_client, is_crawler
+from modyard_downloads.node.access_log.shipper import Shipper, ship_transfers
+from modyard_downloads.node.cache.blob_cache import BlobCache, trim_cache
+from modyard_downloads.node.catalog.file_catalog import catch_up, keep_mod
+from modyard_downloads.node.catalog.grants import Grants
+from modyard_downloads.node.cluster.load_balancer import LoadBalancer
+from modyard_downloads.node.cluster.remote_node import RemoteNode
 from modyard_downloads.node.settings import NodeSettings
-from modyard_downloads.node.shipping import Shipper, ship_transfers
-from modyard_downloads.service import added_node, node
+from modyard_downloads.service import build_remote_node_service, node
 
 MIB = 1 << 20
-OUTPOST = Outpost("far", None, "http://127.0.0.1", 0, None)
+OUTPOST = RemoteNode("far", None, "http://127.0.0.1", 0, None)
 
 
 class Remote:
@@ -108,7 +108,7 @@ async def start_node(tmp_path):
             remote.settings = load(NodeSettings, data=tmp_path / folder, **settings)
             bus = await LocalBus.open(remote.settings)
             stack.push_async_callback(bus.close)
-            service = added_node(outpost) if outpost else node
+            service = build_remote_node_service(outpost) if outpost else node
             remote.runtime = await stack.enter_async_context(ServiceRuntime(service, remote.settings, bus).opened())
             listener = stack.enter_context(listen("127.0.0.1", 0))
             await stack.enter_async_context(run_server(create_app(remote.runtime), listener, remote.settings))
@@ -131,7 +131,7 @@ async def pair(start_node):
     """The portal's own node and an added one, which learns of the portal's mods only by asking."""
     own, added = await start_node("own"), await start_node("added", OUTPOST)
     added.blobs, added.mods = own.blobs, own.mods
-    own.runtime.get(Roster).replace([Sender(name="far", url=None, address=added.url, transfers=0)])
+    own.runtime.get(LoadBalancer).replace([Sender(name="far", url=None, address=added.url, transfers=0)])
     return own, added
 
 
@@ -295,7 +295,7 @@ async def test_the_portal_finishes_a_response_that_its_node_breaks_off(pair):
 
 async def test_the_portal_redirects_to_a_node_with_a_host_name(pair):
     own, added = pair
-    own.runtime.get(Roster).replace([Sender(name="far", url=added.url, address=added.url, transfers=0)])
+    own.runtime.get(LoadBalancer).replace([Sender(name="far", url=added.url, address=added.url, transfers=0)])
     url, content = await own.publish(1000)
     response = await own.client.get(url, follow_redirects=True)
     assert (response.content, response.history[0].headers["cache-control"]) == (content, "no-store")
@@ -351,7 +351,7 @@ async def test_short_ranges_of_a_large_file_come_no_faster_than_the_rate(start_n
 
 
 def test_a_busy_node_gets_a_smaller_share_of_each_answer():
-    roster = Roster()
+    roster = LoadBalancer()
     roster.replace([Sender(name=f"n{n}", url=None, address="http://127.0.0.1", transfers=n) for n in (0, 16)])
     shares = Counter({entry.split(",")[1]: entry.index("=") for entry in roster.lots().split()})
     assert shares == {"n0": 12, "n16": 4}
@@ -365,5 +365,5 @@ def test_download_tools_and_browsers_are_not_taken_for_crawlers():
 
 
 def test_one_ipv6_network_is_one_client():
-    assert client_of(b"k", "2001:db8::1") == client_of(b"k", "2001:db8::2") != client_of(b"k", "2001:db8:1::1")
-    assert client_of(b"k", "::ffff:192.0.2.1") == client_of(b"k", "192.0.2.1") != client_of(b"other", "192.0.2.1")
+    assert hash_client(b"k", "2001:db8::1") == hash_client(b"k", "2001:db8::2") != hash_client(b"k", "2001:db8:1::1")
+    assert hash_client(b"k", "::ffff:192.0.2.1") == hash_client(b"k", "192.0.2.1") != hash_client(b"other", "192.0.2.1")

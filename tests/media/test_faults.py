@@ -11,7 +11,7 @@ from tests.media.pictures import BLUE, GREEN, RED, attach, cached, fetched, link
 
 def workers_of(portal):
     children = psutil.Process(portal.pid("media")).children()
-    return [child for child in children if "modyard_media.darkroom" in child.cmdline()]
+    return [child for child in children if "modyard_media.image_worker" in child.cmdline()]
 
 
 def frozen_workers(portal):

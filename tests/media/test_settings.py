@@ -4,7 +4,7 @@ import time
 import pytest
 
 from modyard_cli.stack.ports import free_port
-from modyard_media.trimming import trim
+from modyard_media.caches.eviction import trim_directory
 from tests.harness import eventually, make_image
 from tests.media.pictures import GREEN, RED, cached, fetched, near
 
@@ -44,5 +44,5 @@ def test_a_full_cache_loses_what_was_read_longest_ago_under_both_its_names(tmp_p
         (tmp_path / name).write_bytes(bytes(100))
         os.utime(tmp_path / name, (time.time() - hours * 3600, 0))
         os.link(tmp_path / name, tmp_path / f"stamp@{name}")
-    trim(tmp_path, 250)
+    trim_directory(tmp_path, 250)
     assert {path.name for path in tmp_path.iterdir()} == {"new.png", "stamp@new.png", "middle.png", "stamp@middle.png"}

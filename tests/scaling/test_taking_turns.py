@@ -13,7 +13,7 @@ from modyard_chassis.peers import Peers
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.service import Job
 from modyard_cli.stack.ports import LOOPBACK, free_port
-from modyard_downloads.node.identity import NodeIdentity
+from modyard_downloads.node.cluster.identity import NodeIdentity
 from modyard_downloads.service import counter, node
 from tests.harness.in_process import opened_service
 

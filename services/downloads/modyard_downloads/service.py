@@ -13,26 +13,26 @@ from modyard_contracts.nodes import REPORT_NODE
 from modyard_contracts.rebuilding import DOWNLOAD_TOTALS, REBUILD, NodeRebuilt
 from modyard_downloads.analytics.routes import router as analytics
 from modyard_downloads.counter import tables as counter_tables
-from modyard_downloads.counter.counting import count_transfers, prune_bookkeeping
+from modyard_downloads.counter.calls import download_totals
 from modyard_downloads.counter.inventory import take_inventory
 from modyard_downloads.counter.purging import forget_mod
-from modyard_downloads.counter.totals import download_totals
+from modyard_downloads.counter.subscribers import count_transfers, prune_bookkeeping
+from modyard_downloads.fleet.calls import Ranking, answer_report
 from modyard_downloads.fleet.gauges import read_fleet
-from modyard_downloads.fleet.orders import Ranking, answer_report
 from modyard_downloads.fleet.routes import router as fleet
 from modyard_downloads.node import tables as node_tables
+from modyard_downloads.node.access_log.shipper import ship_transfers
 from modyard_downloads.node.bundles.routes import router as bundles
-from modyard_downloads.node.cache import trim_cache
-from modyard_downloads.node.catalogue import catch_up, drop_purged, keep_mod, rebuild, rebuild_too
-from modyard_downloads.node.identity import NodeIdentity
-from modyard_downloads.node.nginx import nginx_part
-from modyard_downloads.node.outpost import Outpost
-from modyard_downloads.node.parts import node_checks, node_parts
-from modyard_downloads.node.reporting import report_to_register
-from modyard_downloads.node.routes import router
+from modyard_downloads.node.cache.blob_cache import trim_cache
+from modyard_downloads.node.cache.warmer import warm_cache
+from modyard_downloads.node.catalog.file_catalog import catch_up, drop_purged, keep_mod, rebuild, rebuild_too
+from modyard_downloads.node.cluster.heartbeat import report_to_register
+from modyard_downloads.node.cluster.identity import NodeIdentity
+from modyard_downloads.node.cluster.remote_node import RemoteNode
+from modyard_downloads.node.lifespan import node_checks, node_parts
+from modyard_downloads.node.nginx.config import nginx_part
+from modyard_downloads.node.serving.routes import router
 from modyard_downloads.node.settings import NodeSettings
-from modyard_downloads.node.shipping import ship_transfers
-from modyard_downloads.node.warming import warm_cache
 
 node = Service(
     "node",
@@ -62,7 +62,7 @@ node = Service(
 )
 
 
-def added_node(outpost: Outpost) -> Service:
+def build_remote_node_service(outpost: RemoteNode) -> Service:
     """It makes no bundles: it knows nothing of users, and so cannot tell who has bought what."""
     return replace(node, routers=[router], lifespan=partial(node_parts, outpost=outpost))
 

@@ -8,7 +8,7 @@ from modyard_chassis.settings.base import SettingError
 from modyard_media.renditions import Master
 from modyard_media.settings import MediaSettings
 
-_PAINTER = Path(__file__).with_name("darkroom") / "backdrop.py"
+_PAINTER = Path(__file__).with_name("image_worker") / "backdrop.py"
 
 
 async def default_background(settings: MediaSettings) -> Master | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from modyard_contracts.addresses import Size, page_sizes, stamp
 from modyard_contracts.mods import ModState
 
-SCREEN = Size(2560, 1440)
+SCREEN_SIZE = Size(2560, 1440)
 """`background.webp`, and a gallery image that is shown whole, fit within this."""
 _CARD_WIDTHS = (320, 640)
 """What a browser looks for in a card's srcset, on an ordinary screen and on a dense one."""
@@ -56,13 +56,13 @@ class Offer:
         if _is_background(filename):
             master = Master(mod.background.sha256, mod.background.blob) if mod.background else self.default_background
             extension = filename.partition(".")[2]
-            return Rendition(master, extension, SCREEN if extension == "webp" else None) if master else None
+            return Rendition(master, extension, SCREEN_SIZE if extension == "webp" else None) if master else None
         match = _GALLERY.fullmatch(filename)
         if not match or not self.could_have(filename):
             return None
         size = Size(int(match[2]), int(match[3])) if match[2] else None
         image = next((image for image in mod.images if image.name == match[1]), None)
-        return Rendition(Master(image.sha256, image.blob), match[4], size or SCREEN, bool(size)) if image else None
+        return Rendition(Master(image.sha256, image.blob), match[4], size or SCREEN_SIZE, bool(size)) if image else None
 
     def card_files(self, mod: ModState) -> set[str]:
         """The file names that lists of mods ask for."""

@@ -14,10 +14,10 @@ from modyard_chassis.web.dependencies import get_runtime, get_viewer
 from modyard_contracts.access import may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
+from modyard_media.caches.public_cache import PublicCache
+from modyard_media.caches.rendition_cache import Studio
 from modyard_media.nginx import ASK_AGAIN, FOR_GOOD
-from modyard_media.public_cache import PublicCache
 from modyard_media.renditions import Offer, Rendition
-from modyard_media.studio import Studio
 
 router = APIRouter(tags=["Images"])
 

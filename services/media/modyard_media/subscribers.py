@@ -9,12 +9,12 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import FilesPurged, ModEvent
 from modyard_contracts.uploads import UploadReceived
-from modyard_media.cards import Cards, render_cards
-from modyard_media.public_cache import PublicCache
+from modyard_media.caches.covers import Cards, render_cards
+from modyard_media.caches.public_cache import PublicCache
+from modyard_media.caches.rendition_cache import Studio
 from modyard_media.renditions import Master
 from modyard_media.settings import MediaSettings
-from modyard_media.studio import Studio
-from modyard_media.workers import Crashed, Recoders, Refused
+from modyard_media.worker_pool import Crashed, RecoderPool, Refused
 
 
 async def follow_mod(runtime: Runtime, event: ModEvent) -> None:
@@ -65,7 +65,7 @@ async def _make_master(runtime: Runtime, upload: UploadReceived, key: str) -> Im
 async def _recode(runtime: Runtime, source: Path, target: Path) -> Any:
     settings = runtime.get(MediaSettings)
     try:
-        return await runtime.get(Recoders).do(
+        return await runtime.get(RecoderPool).run(
             "recode", source=source, target=target, max_pixels=settings.image_max_pixels
         )
     except TimeoutError:

@@ -5,7 +5,7 @@ from sqlalchemy import delete
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import ModPurged
 from modyard_downloads.analytics.tables import release_days
-from modyard_downloads.counter.counting import lock_mods
+from modyard_downloads.counter.subscribers import lock_mods
 from modyard_downloads.counter.tables import file_totals, mod_totals, purged_mods
 
 

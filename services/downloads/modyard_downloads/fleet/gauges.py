@@ -4,11 +4,11 @@ from typing import get_args
 
 from modyard_chassis.observability.metrics import Gauges
 from modyard_chassis.runtime import Runtime
-from modyard_downloads.fleet.register import Standing, all_nodes
+from modyard_downloads.fleet.registry import Standing, load_nodes
 
 
 async def read_fleet(runtime: Runtime, readings: Gauges) -> None:
-    for node in await all_nodes(runtime.db):
+    for node in await load_nodes(runtime.db):
         kind = "added" if node.address else "own"
         for state in get_args(Standing):
             labels = {"node": node.name, "kind": kind, "state": state}

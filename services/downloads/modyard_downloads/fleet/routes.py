@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query
 
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_chassis.web.pagination import Page, Pagination
-from modyard_downloads.fleet.register import Node, all_nodes, forget, set_drained
+from modyard_downloads.fleet.registry import Node, forget, load_nodes, set_drained
 
 router = APIRouter(prefix="/api/v1/nodes", tags=["Nodes"])
 
@@ -14,7 +14,7 @@ router = APIRouter(prefix="/api/v1/nodes", tags=["Nodes"])
 @router.get("")
 async def list_nodes(runtime: RuntimeDep, _: Admin, paging: Annotated[Pagination, Query()]) -> Page[Node]:
     """The download nodes with their health and load: the portal's own first, then by name."""
-    found = await all_nodes(runtime.db)
+    found = await load_nodes(runtime.db)
     return Page(items=found[paging.offset :][: paging.per_page], total=len(found))
 
 

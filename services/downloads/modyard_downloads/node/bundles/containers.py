@@ -12,10 +12,10 @@ from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.tasks import cancel_tasks
-from modyard_downloads.node.arrival import CHUNK
-from modyard_downloads.node.berth import Berth
-from modyard_downloads.node.bundles.packing import Packing
-from modyard_downloads.node.cache import BlobCache
+from modyard_downloads.node.bundles.zip_layout import Packing
+from modyard_downloads.node.cache.blob_cache import BlobCache
+from modyard_downloads.node.cache.fill import CHUNK
+from modyard_downloads.node.replica_slot import ReplicaSlot
 from modyard_downloads.node.settings import NodeSettings
 
 _BUILT_AT_ONCE = 2
@@ -48,7 +48,7 @@ class Containers:
     def __init__(self, runtime: Runtime) -> None:
         settings = runtime.get(NodeSettings)
         self._blobs = runtime.get(BlobCache)
-        self._directory = runtime.get(Berth).own(settings.bundles_directory)
+        self._directory = runtime.get(ReplicaSlot).own(settings.bundles_directory)
         self._capacity = settings.bundle_cache_size
         self._kept: dict[str, Container] = {}
         """The least recently used first."""

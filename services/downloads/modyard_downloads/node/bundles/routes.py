@@ -14,14 +14,14 @@ from modyard_chassis.web.conditional_requests import is_unchanged, require_match
 from modyard_chassis.web.dependencies import client_address, get_runtime, get_viewer
 from modyard_contracts.addresses import file_url
 from modyard_contracts.elements import BUNDLES_PATH, MAX_ELEMENT_LENGTH, MAX_ELEMENTS, bundle_url
-from modyard_downloads.node.bundles.choosing import Bundle, bundle_of
+from modyard_downloads.node.access_log.spool import UNCOUNTED, Spool, TransferRecord, label_of
 from modyard_downloads.node.bundles.containers import Container, Containers
-from modyard_downloads.node.bundles.packing import Member
-from modyard_downloads.node.catalogue import Offer
-from modyard_downloads.node.limits import Connections, paced
-from modyard_downloads.node.sending import Sending
+from modyard_downloads.node.bundles.selection import Bundle, bundle_of
+from modyard_downloads.node.bundles.zip_layout import Member
+from modyard_downloads.node.catalog.file_catalog import Offer
+from modyard_downloads.node.serving.limits import Connections, paced
+from modyard_downloads.node.serving.response import Sending
 from modyard_downloads.node.settings import NodeSettings
-from modyard_downloads.node.spool import UNCOUNTED, Record, Spool, label_of
 
 router = APIRouter(tags=["Downloads"])
 
@@ -85,7 +85,7 @@ def _record(request: Request, bundle: Bundle, container: Container, start: int, 
     for member, begins in zip(bundle.packing.members, container.offsets, strict=True):
         first, end = max(start + offset - begins, 0), min(start + offset + length - begins, member.file.size)
         if first < end:
-            record = Record(
+            record = TransferRecord(
                 at=time.time(),
                 label=label_of(Offer(member.mod, member.file, None)) if bundle.counts(member) else UNCOUNTED,
                 status=206,

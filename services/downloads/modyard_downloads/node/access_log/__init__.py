@@ -1,0 +1,1 @@
+"""The log of the bytes that the node sent, and its shipping to the counter."""

@@ -1,0 +1,1 @@
+"""The node's local copies of files: fetching, verifying, evicting and prefetching them."""

@@ -1,0 +1,1 @@
+"""Which file a URL refers to, and whether the caller may download it."""

@@ -1,0 +1,1 @@
+"""The nginx configuration with which nginx sends cached files and logs them."""

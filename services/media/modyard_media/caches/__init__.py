@@ -1,0 +1,1 @@
+"""The two directories of rendered images, and what fills them and keeps them current."""
