@@ -5,10 +5,10 @@ from uuid import UUID, uuid4
 from sqlalchemy import select
 from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_chassis.claiming import claim_when_ready
 from modyard_chassis.database.engine import Transaction
-from modyard_chassis.problems import Conflict
+from modyard_chassis.problems import Conflict, FieldError, Problem
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.claims import ClaimFailed, claim_when_ready
 from modyard_contracts.folders import UploadFiled
 from modyard_contracts.uploads import Claim, ReadyUpload
 from modyard_folders import contents
@@ -109,7 +109,11 @@ async def _claimed(runtime: Runtime, member: Member, upload_id: UUID) -> ReadyUp
     async with runtime.db.read() as session:
         await _refuse_repeat(session, upload_id)
     claim = Claim(uploads=(upload_id,), user_id=member.user.id, mod_id=None)
-    (upload,) = await claim_when_ready(runtime, claim, wait=runtime.get(FoldersSettings).upload_wait)
+    try:
+        (upload,) = await claim_when_ready(runtime.peers.call, claim, wait=runtime.get(FoldersSettings).upload_wait)
+    except ClaimFailed as failure:
+        errors = [FieldError(field="upload", detail=failure.reasons[0])]
+        raise Problem(failure.code, failure.detail, status=failure.status, errors=errors) from None
     return upload
 
 

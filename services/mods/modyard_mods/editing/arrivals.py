@@ -12,11 +12,11 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import delete, select, update
 
-from modyard_chassis.claiming import claim_when_ready
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
-from modyard_chassis.problems import Conflict, Invalid, Unavailable
+from modyard_chassis.problems import Conflict, FieldError, Invalid, Problem, Unavailable
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.claims import ClaimFailed, claim_when_ready
 from modyard_contracts.uploads import Claim, Purpose, ReadyUpload
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, LooseBlob, blob_key, listing_key
@@ -51,7 +51,12 @@ async def arriving(
     refuse_repeats(uploads, attached)
     arrivals = []
     claim, wait = Claim(uploads=uploads, user_id=user_id, mod_id=mod_id), runtime.get(ModsSettings).upload_wait
-    for upload in await claim_when_ready(runtime, claim, wait=wait, field="files.add.{index}.upload"):
+    try:
+        claimed = await claim_when_ready(runtime.peers.call, claim, wait=wait)
+    except ClaimFailed as failure:
+        errors = [FieldError(field=f"files.add.{index}.upload", detail=why) for index, why in failure.reasons.items()]
+        raise Problem(failure.code, failure.detail, status=failure.status, errors=errors) from None
+    for upload in claimed:
         file_id = uuid4()
         arrivals.append(Arrival(upload, file_id, blob_key(mod_id, upload.purpose, file_id)))
     async with runtime.db.write() as transaction:
