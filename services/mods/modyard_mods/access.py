@@ -9,7 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, NotFound, Problem
 from modyard_chassis.read_models import id_or_slug
-from modyard_contracts.access import is_in_charge, may_see
+from modyard_contracts.access import may_edit, may_see
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.showing import VIEW_COLUMNS
 from modyard_mods.dependencies.links import NEIGHBOUR_COLUMNS
@@ -39,7 +39,7 @@ async def seen_by(connection: AsyncConnection, reference: str, viewer: Identity 
 
 async def edited_by(connection: AsyncConnection, reference: str, user: Identity) -> Row[Any]:
     row = await seen_by(connection, reference, user)
-    if not is_in_charge(row, user):
+    if not may_edit(row, user):
         raise Forbidden("not_your_mod", "Only a mod's author can change it.")
     return row
 
@@ -47,7 +47,7 @@ async def edited_by(connection: AsyncConnection, reference: str, user: Identity)
 async def locked_for(transaction: Transaction, reference: str, user: Identity, *, archived: bool = False) -> Mod:
     """The whole mod, which nobody else can change until the transaction ends."""
     mod = await transaction.scalar(select(Mod).where(known_as(reference)).with_for_update())
-    if archived and mod and mod.archived and not mod.purged and is_in_charge(mod, user):
+    if archived and mod and mod.archived and not mod.purged and may_edit(mod, user):
         return mod
     await edited_by(await transaction.connection(), reference, user)
     if mod is None:  # created between the two queries

@@ -8,7 +8,7 @@ from uuid import UUID
 from modyard_chassis.problems import NotFound
 from modyard_chassis.read_models import ReadModel, id_or_slug
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import may_see, need_not_buy
+from modyard_contracts.access import is_exempt_from_payment, may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.elements import Element
 from modyard_contracts.mods import MOD_SNAPSHOT, FileState, ModState
@@ -38,7 +38,7 @@ class Ware:
         return cls.of(mod, (file for file in (mod.approved if mod else ()) if file.release_id == release_id))
 
     def comes_free_to(self, user: Identity) -> bool:
-        return self.mod.owner_id == user.id or need_not_buy(self.mod, user)
+        return is_exempt_from_payment(self.mod, user)
 
 
 class Catalogue(ReadModel[ModState]):

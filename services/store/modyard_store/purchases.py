@@ -13,6 +13,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid, NotFound, Problem, Throttled
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.access import get_payee_id
 from modyard_contracts.accounts import Identity
 from modyard_contracts.elements import bundle_url
 from modyard_store import ledger, quotes
@@ -104,7 +105,7 @@ async def forget_old(transaction: Transaction) -> None:
 
 async def _charge(transaction: Transaction, buyer: Identity, purchase: Purchase, wares: Sequence[Ware]) -> None:
     # What the buyer owns is read under their wallet's lock, so two URLs for one release charge once between them.
-    await ledger.lock(transaction, [buyer.id, *(ware.mod.owner_id for ware in wares if ware.price)])
+    await ledger.lock(transaction, [buyer.id, *(get_payee_id(ware.mod) for ware in wares if ware.price)])
     due = await quotes.dues(await transaction.connection(), buyer, wares)
     postings: list[Posting] = []
     for item, ware in zip(_items(purchase), wares, strict=True):
@@ -113,7 +114,7 @@ async def _charge(transaction: Transaction, buyer: Identity, purchase: Purchase,
             detail = f"{item.element} now costs {price:,}, not {item.due:,}. Nothing was charged. Ask for a new quote."
             raise Conflict("price_changed", detail)
         if price:
-            postings += Posting(buyer.id, -price, item.element), Posting(ware.mod.owner_id, price, item.element)
+            postings += Posting(buyer.id, -price, item.element), Posting(get_payee_id(ware.mod), price, item.element)
             names = {"mod_id": ware.mod.id, "element": ware.element.name, "version": ware.version}
             transaction.add(Holding(user_id=buyer.id, release_id=ware.release_id, price=price, **names))
     if postings:

@@ -11,7 +11,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden, NotFound, Problem, translate_disk_full
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import is_in_charge, may_see
+from modyard_contracts.access import may_edit, may_see
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
 from modyard_contracts.mods import MOD_SNAPSHOT
@@ -189,7 +189,7 @@ async def _editable_mod(runtime: Runtime, user: Identity, reference: str) -> UUI
     found = (await runtime.peers.call(MOD_SNAPSHOT, SnapshotRequest(only=reference))).items
     if not found or not may_see(found[0], user):
         raise NotFound("mod_not_found", "There is no such mod.")
-    if not is_in_charge(found[0], user):
+    if not may_edit(found[0], user):
         raise Forbidden("not_your_mod", "Only its author can upload files to this mod.")
     return found[0].id
 

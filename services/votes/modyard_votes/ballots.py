@@ -9,6 +9,8 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden
+from modyard_contracts.access import may_vote
+from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 from modyard_votes.tables import Ballot, Tally, Value
@@ -22,12 +24,12 @@ class Standing(BaseModel):
     rating_down: int
 
 
-async def cast(transaction: Transaction, mod: ModState, user_id: UUID, value: Value) -> Standing:
-    if mod.owner_id == user_id:
+async def cast(transaction: Transaction, mod: ModState, voter: Identity, value: Value) -> Standing:
+    if not may_vote(mod, voter):
         raise Forbidden("own_mod", "You cannot vote on your own mod.")
     if not mod.public:
         raise Conflict("mod_not_public", "This mod is not public. Vote on it once it is.")
-    return await _record(transaction, mod.id, user_id, value)
+    return await _record(transaction, mod.id, voter.id, value)
 
 
 async def withdraw(transaction: Transaction, mod: ModState, user_id: UUID) -> Standing:

@@ -38,7 +38,7 @@ async def cast_vote(mod: str, vote: Vote, voter: Voter, mods: Mods, runtime: Run
     """Vote on someone else's mod, or change the vote. Each user has one."""
     seen = await mods.seen_by(voter, mod)
     async with runtime.db.write() as transaction:
-        return await ballots.cast(transaction, seen, voter.id, vote.value)
+        return await ballots.cast(transaction, seen, voter, vote.value)
 
 
 @router.delete("")

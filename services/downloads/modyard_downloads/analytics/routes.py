@@ -10,7 +10,7 @@ from sqlalchemy import Row, select
 from modyard_chassis.problems import Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import RuntimeDep, signed_in
-from modyard_contracts.access import is_in_charge, may_see
+from modyard_contracts.access import may_see, may_see_analytics
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState
@@ -27,7 +27,7 @@ async def _own_mod(runtime: RuntimeDep, user: Annotated[Identity, signed_in(Scop
     found = (await runtime.peers.call(MOD_SNAPSHOT, SnapshotRequest(only=mod))).items
     if not found or not may_see(found[0], user):
         raise NotFound("mod_not_found", "There is no such mod.")
-    if not is_in_charge(found[0], user):
+    if not may_see_analytics(found[0], user):
         raise Forbidden("not_your_mod", "Only a mod's author can see its downloads by day.")
     return found[0]
 

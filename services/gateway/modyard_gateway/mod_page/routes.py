@@ -7,6 +7,7 @@ from fastapi import Response
 from modyard_chassis.problems import NotFound, Problem
 from modyard_gateway.mod_page.dependencies import lists_of
 from modyard_gateway.mod_page.releases import ON_MOD_PAGE, file_called, main_file, releases_of
+from modyard_gateway.pages import policy
 from modyard_gateway.pages.forms import Posted
 from modyard_gateway.pages.links import link, page_number, segment
 from modyard_gateway.pages.router import PageRouter
@@ -66,9 +67,8 @@ async def vote_from_page(visit: AnyVisit, form: Posted, slug: str) -> Response:
 
 async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Response:
     mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
-    own = visit.viewer is not None and str(visit.viewer.id) == mod["author"]["id"]
     releases, ballot = releases_of(mod), None
-    if visit.viewer and mod["status"] == "public" and not own:
+    if mod["status"] == "public" and policy.may_vote(mod, visit.viewer):
         # Its totals are newer than the mod's copy of them, so a voter sees their own vote counted.
         ballot = await visit.get_if_up(f"/api/v1/mods/{mod['id']}/vote")
     main = main_file(mod, releases)
@@ -76,7 +76,6 @@ async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Resp
         "mod_page/mod.html",
         status=refusal.status if refusal else 200,
         mod=mod,
-        own=own,
         rating=ballot or mod,
         my_vote=ballot["value"] if ballot else None,
         releases=releases,

@@ -3,6 +3,7 @@
 from typing import Any
 
 from modyard_chassis.problems import NotFound
+from modyard_gateway.pages import policy
 from modyard_gateway.pages.links import segment
 from modyard_gateway.pages.visit import Visit
 
@@ -13,6 +14,6 @@ def mod_address(mod_id: str) -> str:
 
 async def editable_mod(visit: Visit, mod_id: str) -> Any:
     mod = await visit.get(mod_address(mod_id))
-    if not (visit.viewer and (visit.viewer.is_admin or str(visit.viewer.id) == mod["author"]["id"])):
+    if not policy.may_edit(mod, visit.viewer):
         raise NotFound("not_found", "You have no such mod.")
     return mod

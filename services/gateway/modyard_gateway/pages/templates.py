@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, PrefixLoader, StrictUndefined
 from modyard_gateway.branding.logo import logo_name
 from modyard_gateway.design import covers, figures, pictures
 from modyard_gateway.design.icons import icon
+from modyard_gateway.pages import policy
 from modyard_gateway.pages.assets import Assets
 from modyard_gateway.pages.links import link, segment
 from modyard_gateway.settings import GatewaySettings
@@ -49,6 +50,7 @@ class Templates:
             static=assets.url,
             icon=icon,
             link=link,
+            policy=policy,
             cover_for=covers.cover_for,
             page_numbers=figures.page_numbers,
         )

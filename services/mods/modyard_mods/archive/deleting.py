@@ -8,12 +8,14 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.access import is_author
 from modyard_contracts.accounts import AccountClosed, Identity
 from modyard_contracts.mods import FilesPurged, ModArchived, ModPurged, ModRestored
 from modyard_mods.access import check_revision, locked_for
 from modyard_mods.archive.shelving import bring_back, fetch_back, shelve
 from modyard_mods.editing.arrivals import let_go, sweep_loose_blobs
 from modyard_mods.moderation.log import note
+from modyard_mods.policy import owned_by
 from modyard_mods.revisions import record
 from modyard_mods.tables import ClosedAccount, File, Mod, Report, Store
 
@@ -31,7 +33,7 @@ async def archive_mods_of(runtime: Runtime, closed: AccountClosed) -> None:
     async with runtime.db.write() as transaction:
         first = transaction.upsert(ClosedAccount).values(id=closed.user_id).on_conflict_do_nothing()
         if await transaction.scalar(first.returning(ClosedAccount.id)):
-            theirs = select(Mod).where(Mod.owner_id == closed.user_id, ~Mod.archived).order_by(Mod.id)
+            theirs = select(Mod).where(owned_by(closed.user_id), ~Mod.archived).order_by(Mod.id)
             for mod in (await transaction.scalars(theirs.with_for_update())).all():
                 await _archive(transaction, mod, None, "Its author closed their account.")
     runtime.wake(shelve)
@@ -86,7 +88,7 @@ async def purge_file(runtime: Runtime, admin: Identity, reference: str, file_id:
 
 
 async def _archive(transaction: Transaction, mod: Mod, user: Identity | None, why: str = "") -> None:
-    mod.archived, mod.archived_at, mod.archived_by_admin = True, now(), user is not None and user.id != mod.owner_id
+    mod.archived, mod.archived_at, mod.archived_by_admin = True, now(), user is not None and not is_author(mod, user)
     note(transaction, user, "mod.deleted", mod, detail=why)
     await record(transaction, mod, ModArchived)
 

@@ -18,6 +18,7 @@ from modyard_mods.archive import deleting
 from modyard_mods.catalogue.routes import shown
 from modyard_mods.catalogue.views import MOD_REFERENCE, ModReference, ModView
 from modyard_mods.editing.routes import Author, IfMatch
+from modyard_mods.policy import authored_by
 from modyard_mods.tables import File, Mod, Release, Store
 
 router = APIRouter(prefix="/api/v1", tags=["Archive"])
@@ -99,7 +100,7 @@ async def _page(runtime: Runtime, user: Identity, wanted: ArchiveFilters, query:
     if wanted.everyone and not user.is_admin:
         raise Forbidden("admins_only", "Only an admin can see everyone's archive.")
     if not wanted.everyone:
-        query = query.where(Mod.owner_id == user.id)
+        query = query.where(authored_by(user.id))
     if wanted.mod:
         query = query.where(known_as(wanted.mod))
     async with runtime.db.connect() as connection:

@@ -15,6 +15,7 @@ from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.facets import EVERY_MOD, facet
 from modyard_mods.catalogue.showing import CARD_COLUMNS
 from modyard_mods.catalogue.wanted import Sort, Wanted
+from modyard_mods.policy import authored_by
 from modyard_mods.search import matching
 from modyard_mods.search.words import Query
 from modyard_mods.tables import Kind, Mod, facets, tallies
@@ -90,7 +91,7 @@ async def listed(connection: AsyncConnection, wanted: Wanted, owner: Identity | 
 
 @lru_cache(maxsize=500)
 def _statement(shape: _Shape) -> Select[Any]:
-    conditions = [Mod.owner_id == bindparam("owner"), Mod.archived == false()] if shape.own else [Mod.public == true()]
+    conditions = [authored_by(bindparam("owner")), Mod.archived == false()] if shape.own else [Mod.public == true()]
     conditions += _filters(_mods.c.id, shape, first=0)
     if shape.by_author:
         conditions.append(Mod.owner_key == bindparam("author"))

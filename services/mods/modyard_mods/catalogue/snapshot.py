@@ -13,6 +13,7 @@ from modyard_chassis.web.dependencies import PEERS_ONLY, RuntimeDep
 from modyard_contracts.accounts import Owner
 from modyard_contracts.base import Snapshot, SnapshotRequest
 from modyard_contracts.mods import BLOB_PATH, ModState, OwnedMods, Stored
+from modyard_mods import policy
 from modyard_mods.access import known_as
 from modyard_mods.tables import File, Mod
 
@@ -37,7 +38,7 @@ async def snapshot(runtime: Runtime, request: SnapshotRequest) -> Snapshot[ModSt
 
 
 async def stored_by(runtime: Runtime, owner: Owner) -> Stored:
-    theirs = Mod.owner_id == owner.user_id, ~Mod.archived, File.archived_at.is_(None)
+    theirs = policy.owned_by(owner.user_id), ~Mod.archived, File.archived_at.is_(None)
     async with runtime.db.connect() as connection:
         return Stored(
             size=await connection.scalar(select(func.sum(File.size)).join_from(File, Mod).where(*theirs)) or 0
@@ -46,7 +47,9 @@ async def stored_by(runtime: Runtime, owner: Owner) -> Stored:
 
 async def owned_by(runtime: Runtime, owner: Owner) -> OwnedMods:
     async with runtime.db.connect() as connection:
-        rows = await connection.execute(select(Mod.slug, Mod.id).where(Mod.owner_id == owner.user_id, ~Mod.archived))
+        rows = await connection.execute(
+            select(Mod.slug, Mod.id).where(policy.authored_by(owner.user_id), ~Mod.archived)
+        )
     return OwnedMods(by_slug={row.slug: row.id for row in rows})
 
 

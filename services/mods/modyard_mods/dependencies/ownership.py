@@ -9,6 +9,7 @@ from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity
 from modyard_contracts.store import BOUGHT, Ownership
+from modyard_mods.policy import editable_by
 from modyard_mods.tables import Mod
 
 _SECONDS = 2
@@ -33,7 +34,5 @@ async def in_charge_of(runtime: Runtime, viewer: Identity | None, slugs: Sequenc
     """Authors and admins need not buy."""
     if viewer is None or not slugs:
         return set()
-    if viewer.is_admin:
-        return set(slugs)
     async with runtime.db.connect() as connection:
-        return set(await connection.scalars(select(Mod.slug).where(Mod.slug.in_(slugs), Mod.owner_id == viewer.id)))
+        return set(await connection.scalars(select(Mod.slug).where(Mod.slug.in_(slugs), editable_by(viewer))))

@@ -9,6 +9,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.text.markdown import render_document
+from modyard_contracts.access import is_author
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import UploadsAttached
 from modyard_contracts.uploads import Purpose
@@ -58,7 +59,7 @@ async def apply(runtime: Runtime, user: Identity, reference: str, diff: Diff, if
             await keep(transaction, arrivals)
             transaction.emit(UploadsAttached(mod_id=mod.id, uploads=uploads))
         approved = await passes(transaction, runtime.get(ModsSettings).review, user)
-        edit = FileEdit(mod, approved, by_admin=user.id != mod.owner_id, as_admin=user.is_admin)
+        edit = FileEdit(mod, approved, by_admin=not is_author(mod, user), as_admin=user.is_admin)
         await rename_element(transaction, mod, diff.element_id)
         _apply_texts(mod, diff, html, tags)
         archive_or_restore(edit, diff)

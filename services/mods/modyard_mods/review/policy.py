@@ -5,6 +5,7 @@ from sqlalchemy import exists, select
 from modyard_chassis.database.engine import Transaction
 from modyard_contracts.accounts import Identity, Role
 from modyard_contracts.uploads import Purpose
+from modyard_mods.policy import authored_by
 from modyard_mods.settings import ReviewPolicy
 from modyard_mods.tables import File, Mod, Review
 
@@ -15,7 +16,7 @@ async def passes(transaction: Transaction, policy: ReviewPolicy, user: Identity)
         return True
     if policy == "all":
         return False
-    own = Mod.owner_id == user.id
+    own = authored_by(user.id)
     approved = File.mod_id == Mod.id, File.purpose == Purpose.RESOURCE, File.review == Review.APPROVED
     taken_down = Mod.takedown_reason.is_not(None)
     return bool(await transaction.scalar(select(exists().where(own, *approved) & ~exists().where(own, taken_down))))

@@ -2,7 +2,7 @@
 
 from modyard_chassis.problems import Forbidden, Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import is_in_charge
+from modyard_contracts.access import is_author, may_manage_comments
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.mods import ModState
@@ -12,7 +12,7 @@ from modyard_votes.discussion.totals import changing
 
 
 async def arrange(runtime: Runtime, mod: ModState, user: Identity, edit: DiscussionEdit) -> DiscussionView:
-    if not is_in_charge(mod, user):
+    if not may_manage_comments(mod, user):
         raise Forbidden("not_yours", "Only the mod's author or an admin can pin a comment or switch comments off.")
     async with changing(runtime.db, mod.id) as (transaction, discussion):
         if "pinned" in edit.model_fields_set and edit.pinned != discussion.pinned:
@@ -20,7 +20,7 @@ async def arrange(runtime: Runtime, mod: ModState, user: Identity, edit: Discuss
                 detail = "A reply cannot be pinned. Pin the comment that starts its thread."
                 raise Invalid("reply_not_pinnable", detail, field="pinned")
             discussion.pinned = edit.pinned
-            if user.id != mod.owner_id:
+            if not is_author(mod, user):
                 action = "comment.pinned" if edit.pinned else "comment.unpinned"
                 transaction.emit(ActionTaken.by(user, action, mod.title, mod_id=mod.id))
         if edit.comments_enabled is not None and edit.comments_enabled != discussion.comments_enabled:

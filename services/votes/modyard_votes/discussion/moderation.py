@@ -8,7 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncSession
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.pagination import Page, Pagination
-from modyard_contracts.access import may_see
+from modyard_contracts.access import may_moderate_comments, may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.mods import ModState
@@ -60,11 +60,10 @@ async def queue(runtime: Runtime, reviewer: Identity, paging: Pagination) -> Pag
     async with runtime.db.connect() as connection:
         mod_ids = (await connection.scalars(select(Post.mod_id).join(Report).distinct())).all()
     copies = [await runtime.get(KnownMods).get(mod_id) for mod_id in mod_ids]
-    mods = {mod.id: mod for mod in copies if mod and may_see(mod, reviewer)}
+    mods = {mod.id: mod for mod in copies if mod and may_see(mod, reviewer) and may_moderate_comments(mod, reviewer)}
     reported = select(Post, func.count()).join(Report).where(Post.mod_id.in_(mods)).group_by(Post.id)
     if not reviewer.is_admin:
-        own = [mod.id for mod in mods.values() if mod.owner_id == reviewer.id]
-        reported = reported.where(Post.author_id != reviewer.id, Post.mod_id.not_in(own))
+        reported = reported.where(Post.author_id != reviewer.id)
     page = reported.order_by(func.min(Report.created_at), Post.id).offset(paging.offset).limit(paging.per_page)
     async with runtime.db.read() as session:
         items = [await _entry(session, mods[post.mod_id], post, n) for post, n in (await session.execute(page)).all()]
@@ -85,7 +84,7 @@ async def _entry(session: AsyncSession, mod: ModState, post: Post, total: int) -
 async def _judged(session: AsyncSession, mod: ModState, reviewer: Identity, kind: Kind, post_id: UUID) -> Post:
     """An admin is trusted with their own case, since a small portal has nobody else."""
     post = await post_on(session, mod, kind, post_id)
-    if reviewer.id in (mod.owner_id, post.author_id) and not reviewer.is_admin:
+    if not may_moderate_comments(mod, reviewer) or (post.author_id == reviewer.id and not reviewer.is_admin):
         raise Forbidden("own_case", f"This {kind} is yours, or is on your mod. Leave it to another reviewer.")
     return post
 

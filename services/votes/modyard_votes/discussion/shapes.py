@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from modyard_chassis.text.fields import Paragraphs
 from modyard_chassis.web.pagination import Page
+from modyard_contracts.access import is_author_id
 from modyard_contracts.mods import ModState
 from modyard_votes.tables import Gone, Kind, Post
 
@@ -85,7 +86,7 @@ class PostView(BaseModel):
             **{name: getattr(post, name) for name in stored},
             url=f"/mods/{mod.slug}/{post.kind}s/{post.id}",
             author=Writer(id=post.author_id, username=post.author) if post.author_id else None,
-            by_mod_author=post.author_id == mod.owner_id,
+            by_mod_author=is_author_id(mod, post.author_id),
             parent_author=parent_author or None,
         )
 

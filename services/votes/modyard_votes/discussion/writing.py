@@ -10,6 +10,7 @@ from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden, Invalid
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.text.markdown import render_message
+from modyard_contracts.access import may_write_review
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
 from modyard_votes.discussion.limits import Limit
@@ -43,7 +44,7 @@ async def comment(runtime: Runtime, mod: ModState, user: Identity, new: NewComme
 
 
 async def review(runtime: Runtime, mod: ModState, user: Identity, new: NewReview) -> PostView:
-    if mod.owner_id == user.id:
+    if not may_write_review(mod, user):
         raise Forbidden("own_mod", "You cannot review your own mod.")
     limit = Limit(runtime, user, "posts")
     html = await _rendered(limit, "review", new.text)

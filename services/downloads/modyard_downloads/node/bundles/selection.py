@@ -8,7 +8,7 @@ from pydantic import ByteSize
 
 from modyard_chassis.problems import Invalid, NotFound, Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import need_not_buy
+from modyard_contracts.access import may_download_without_buying
 from modyard_contracts.accounts import Identity
 from modyard_contracts.elements import Element
 from modyard_downloads.node.bundles.zip_layout import Member, Packing
@@ -27,7 +27,7 @@ class Bundle:
     """None when everything in it is free."""
 
     def counts(self, member: Member) -> bool:
-        return not (member.file.price and self.customer and need_not_buy(member.mod, self.customer))
+        return not (member.file.price and self.customer and may_download_without_buying(member.mod, self.customer))
 
 
 async def bundle_of(runtime: Runtime, elements: Sequence[str], viewer: Asker) -> Bundle:

@@ -10,7 +10,7 @@ from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.read_models import ReadModel
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import may_see, may_see_withheld, need_not_buy
+from modyard_contracts.access import may_download_without_buying, may_see, may_see_withheld
 from modyard_contracts.addresses import stamp
 from modyard_contracts.mods import MOD_SNAPSHOT, FilesPurged, FileState, ModEvent, ModState
 from modyard_contracts.rebuilding import NodeRebuilt, Rebuild, Rebuilt
@@ -128,10 +128,10 @@ class Catalogue:
             if mod and identity and may_see_withheld(mod, identity):
                 file = withheld or address.file_in(mod.approved)
                 # A reviewer gets what waits for review, and no approved file that others pay for.
-                if file and (withheld or not file.price or need_not_buy(mod, identity)):
+                if file and (withheld or not file.price or may_download_without_buying(mod, identity)):
                     return Offer(mod, file, address.version, self._grants.make(file.id))
         if mod and on_sale:
-            bought = not need_not_buy(mod, await customer_for(self._runtime, viewer, [(mod, on_sale)]))
+            bought = not may_download_without_buying(mod, await customer_for(self._runtime, viewer, [(mod, on_sale)]))
             return Offer(mod, on_sale, address.version, self._grants.make(on_sale.id, bought=bought), bought)
         return offer
 

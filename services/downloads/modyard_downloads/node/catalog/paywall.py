@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable, Sequence
 
 from modyard_chassis.problems import NotSignedIn, Problem
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import need_not_buy
+from modyard_contracts.access import may_download_without_buying
 from modyard_contracts.accounts import Identity
 from modyard_contracts.elements import Element
 from modyard_contracts.mods import FileState, ModState
@@ -23,7 +23,7 @@ async def customer_for(runtime: Runtime, viewer: Asker, paid: Sequence[tuple[Mod
     if user is None:
         detail = f"{Element.of(*paid[0])} has a price. Sign in, or send an API token, and try again."
         raise NotSignedIn("E_CREDENTIALS_REQUIRED", detail, headers=_CHALLENGE)
-    for_sale = [(mod, file) for mod, file in paid if not need_not_buy(mod, user)]
+    for_sale = [(mod, file) for mod, file in paid if not may_download_without_buying(mod, user)]
     if for_sale:
         releases = tuple({file.release_id for _, file in for_sale if file.release_id})
         owned = await runtime.peers.call(BOUGHT, Ownership(user_id=user.id, releases=releases), timeout=5)
