@@ -64,7 +64,7 @@ corpus: dev-packages
 	$(BIN)/python -m tests.corpus $(if $(ONLY),"ONLY=$(ONLY)") $(if $(DATA),"DATA=$(DATA)")
 
 promise: runtime-packages
-	@$(BIN)/python -m modyard_cli.promise contracts/released
+	@$(BIN)/python -m modyard_cli.devtools.api_compat contracts/released
 
 lock:
 	@sh scripts/pin-packages.sh $(ARGS)

@@ -1,30 +1,6 @@
-"""For developers: `python -m modyard_cli.drafting SERVICE "What changes"` drafts the service's next migration."""
+"""The former name of `modyard_cli.devtools.make_migration`, kept because a released manual shows it."""
 
-import sys
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
-from modyard_chassis.bus import tables as bus_tables
-from modyard_chassis.database.engine import Database
-from modyard_chassis.database.migrations import migrate, write_migration
-from modyard_chassis.settings.base import Settings, load
-from modyard_cli.catalog import service_named
-from modyard_cli.hosting import run
-
-
-async def draft(name: str, message: str) -> None:
-    schema = bus_tables.SCHEMA if name == "bus" else service_named(name).schema
-    if schema is None:
-        sys.exit(f"{name} has no database.")
-    schema.migrations.mkdir(exist_ok=True)
-    with TemporaryDirectory() as scratch:
-        database = Database(schema, load(Settings, data=Path(scratch), database_url=None))
-        try:
-            await migrate(database)
-            await write_migration(database, message)
-        finally:
-            await database.close()
-
+from modyard_cli.devtools.make_migration import main
 
 if __name__ == "__main__":
-    run(draft(*sys.argv[1:]))
+    main()

@@ -9,11 +9,14 @@ import typer
 from modyard_chassis.problems import Problem
 from modyard_chassis.settings.base import SettingError
 from modyard_chassis.settings.tls import Tls
-from modyard_cli import dead_letters, distributed, events, hosting, nodes, preflight, users
-from modyard_cli.embedded import run_embedded
-from modyard_cli.failure import Failure
-from modyard_cli.options import DEFAULT_DATA, LOOPBACK, AcmeDirectory, Certificate, Data, Host, Key, Port
-from modyard_cli.rebuilding import rebuild
+from modyard_cli.commands import dead_letters, events, node, user
+from modyard_cli.commands.options import DEFAULT_DATA, AcmeDirectory, Certificate, Data, Host, Key, Port
+from modyard_cli.commands.rebuild import rebuild
+from modyard_cli.errors import CommandError
+from modyard_cli.event_loop import run_async, run_until_stopped
+from modyard_cli.hosting import distributed, preflight
+from modyard_cli.hosting.embedded import run_embedded
+from modyard_cli.stack.ports import LOOPBACK
 from modyard_contracts.services import SERVICES
 
 app = typer.Typer(
@@ -22,8 +25,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.add_typer(users.app, name="user")
-app.add_typer(nodes.app, name="node")
+app.add_typer(user.app, name="user")
+app.add_typer(node.app, name="node")
 app.add_typer(events.app, name="events")
 app.add_typer(dead_letters.app, name="dead-letters")
 app.command()(rebuild)
@@ -39,15 +42,15 @@ def run(
     ] = 0,
 ) -> None:
     """Run the whole portal in this process, with nothing else to set up."""
-    hosting.run_until_stopped(run_embedded(data, host, port, internal_port))
+    run_until_stopped(run_embedded(data, host, port, internal_port))
 
 
 @app.command()
 def demo(data: Data = DEFAULT_DATA) -> None:
     """Add a few generated sample mods, whether or not the portal is running."""
-    from modyard_cli.demo.command import add_samples  # a service on its own should not load the others
+    from modyard_cli.demo.publisher import add_samples  # a service on its own should not load the others
 
-    added = hosting.run(add_samples(data))
+    added = run_async(add_samples(data))
     print(f"Added {added} sample mods." if added else "The sample mods are there already.")
 
 
@@ -62,9 +65,9 @@ def check(
     ] = 5,
 ) -> None:
     """Find missing, damaged and orphaned blobs, and totals that disagree. Exits with 1 if there are any."""
-    from modyard_cli.check.command import check_portal
+    from modyard_cli.check.portal import check_portal
 
-    if not hosting.run(check_portal(data, quick=quick, wait=wait, remove_orphans=remove_orphans, recount=recount)):
+    if not run_async(check_portal(data, quick=quick, wait=wait, remove_orphans=remove_orphans, recount=recount)):
         raise typer.Exit(1)
 
 
@@ -78,9 +81,9 @@ def backup(
     ] = 60,
 ) -> None:
     """Write every database and file of a portal to one file, whether or not the portal is running."""
-    from modyard_cli.backups import commands
+    from modyard_cli.backup import operations
 
-    commands.back_up(file, data, replace=replace, patience=wait)
+    operations.back_up(file, data, replace=replace, patience=wait)
 
 
 @app.command()
@@ -91,9 +94,9 @@ def restore(
     verify_only: Annotated[bool, typer.Option("--verify-only", help="Check FILE, and restore nothing.")] = False,
 ) -> None:
     """Verify a backup, and make a portal of it in an empty folder, database and bucket."""
-    from modyard_cli.backups import commands
+    from modyard_cli.backup import operations
 
-    commands.restore(file, data, stack=stack, verify_only=verify_only)
+    operations.run_restore(file, data, stack=stack, verify_only=verify_only)
 
 
 @app.command()
@@ -103,7 +106,7 @@ def stack(
     replicas: Annotated[int, typer.Option(min=1, max=6, metavar="N", help="Processes for each service.")] = 1,
 ) -> None:
     """Run the distributed portal on this machine, with its own RabbitMQ, PostgreSQL and nginx."""
-    from modyard_cli.stack.command import run_stack  # needs POSIX, which `run` does not
+    from modyard_cli.stack.runner import run_stack  # needs POSIX, which `run` does not
 
     run_stack(data, port, replicas)
 
@@ -111,7 +114,7 @@ def stack(
 @app.command()
 def serve(service: Annotated[str, typer.Argument(help=", ".join(SERVICES))], port: Port, host: Host = LOOPBACK) -> None:
     """Run one service of a distributed portal."""
-    hosting.run_until_stopped(distributed.serve(service, host, port))
+    run_until_stopped(distributed.serve(service, host, port))
 
 
 @app.command()
@@ -133,9 +136,9 @@ def nginx_config(
 
 def main() -> None:
     try:
-        preflight.check_names()
+        preflight.check_setting_names()
         app(prog_name="modyard")
-    except (Failure, SettingError, Problem) as error:
+    except (CommandError, SettingError, Problem) as error:
         sys.exit(str(error))
     except (PermissionError, FileExistsError, IsADirectoryError, NotADirectoryError) as error:
         if error.filename is None:

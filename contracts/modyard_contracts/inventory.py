@@ -1,4 +1,4 @@
-"""What a service's database says ought to be so, for `modyard check` to hold against the stores and other services."""
+"""What a service's database expects to exist. `modyard check` compares it with the blob stores and other services."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
@@ -6,25 +6,25 @@ from typing import Literal
 from uuid import UUID
 
 StoreName = Literal["blobs", "archive"]
-Kind = Literal["missing", "damaged", "orphaned", "miscounted", "stale"]
+FindingKind = Literal["missing", "damaged", "orphaned", "miscounted", "stale"]
 
 
 @dataclass(frozen=True, slots=True)
 class ExpectedBlob:
     key: str
-    about: str
+    description: str
     mod_id: UUID | None = None
     size: int | None = None
     sha256: str | None = None
     needed_in: tuple[StoreName, ...] = ("blobs",)
-    """Any one of them will do. Empty for a blob that is on its way in or out, and so may or may not be there."""
+    """The blob must be in at least one of these. Empty if it is being written or deleted, and so may be absent."""
     read: Callable[[], AsyncIterator[bytes]] | None = None
-    """For bytes that the service keeps in its database. `size` is then its own to check."""
+    """Set for bytes that the service keeps in its database. The service then checks `size` itself."""
 
 
 @dataclass(frozen=True, slots=True)
 class Totals:
-    """A mod's totals of one kind, as the event of type `event` carries them from their owner to a copy."""
+    """One kind of totals of a mod. Events of the type `event` carry them from their owner to a read model."""
 
     event: str
     mod_id: UUID
@@ -34,23 +34,24 @@ class Totals:
 
 @dataclass(frozen=True)
 class Finding:
-    """Two are equal if they are the same fault, even when it is told with other numbers."""
+    """A fault. Two findings of the same fault are equal, even if the numbers in their `text` differ."""
 
-    kind: Kind
+    kind: FindingKind
     key: str
     text: str = field(compare=False)
     mod_id: UUID | None = None
-    mend: Callable[[], Awaitable[object]] | None = field(default=None, compare=False)
-    """Removes the orphan, or counts again. It must be safe while the portal runs."""
+    repair: Callable[[], Awaitable[object]] | None = field(default=None, compare=False)
+    """Removes the orphan, or counts again. It must be safe to call while the portal runs."""
 
 
 @dataclass
 class Inventory:
     blobs: list[ExpectedBlob] = field(default_factory=list)
     totals: list[Totals] = field(default_factory=list)
+    """The totals that this service owns."""
     copies: list[Totals] = field(default_factory=list)
-    """Of other services' totals. They come through the queue that has the service's name."""
+    """This service's copies of other services' totals. They arrive through the queue that has the service's name."""
     findings: list[Finding] = field(default_factory=list)
-    """Where the database disagrees with itself. Each comes from one statement, which sees one moment."""
+    """Where the database disagrees with itself. Each comes from one SQL statement, which sees one snapshot."""
     names: dict[UUID, str] = field(default_factory=dict)
-    """Of mods."""
+    """Each mod's name by its id, for the report."""

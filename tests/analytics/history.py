@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.settings.base import Settings, load
-from modyard_cli.hosting import opened_bus
+from modyard_cli.connections import open_bus
 from tests.harness import eventually
 from tests.harness.in_process import message_of
 from tests.harness.transfers import Sent, logged
@@ -19,7 +19,7 @@ def report_downloads(portal, mod, downloads):
     message = message_of(logged(transfers, "past"))
 
     async def publish():
-        async with opened_bus(load(Settings, data=portal.data, broker_url=portal.env.get("MODYARD_BROKER_URL"))) as bus:
+        async with open_bus(load(Settings, data=portal.data, broker_url=portal.env.get("MODYARD_BROKER_URL"))) as bus:
             await bus.publish([message, message])
 
     with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop

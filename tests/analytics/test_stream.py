@@ -15,7 +15,7 @@ import pytest
 from modyard_chassis.bus import local_stream
 from modyard_chassis.database.columns import now
 from modyard_chassis.settings.base import Settings, load
-from modyard_cli.hosting import opened_bus
+from modyard_cli.connections import open_bus
 from modyard_contracts.downloads import FileDownloaded
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 from tests.harness import eventually
@@ -45,12 +45,12 @@ async def read(bus, start="first"):
 
 async def test_readers_replay_from_the_start_an_offset_or_a_time_after_the_retention_settings_changed(settings):
     sent = [downloads(3), vote(), downloads()]
-    async with opened_bus(settings) as bus:
+    async with open_bus(settings) as bus:
         await bus.publish([sent[0], message_of(VoteTotalsChanged(mod_id=uuid4(), revision=1, up=1, down=0))])
         await bus.publish([sent[1]])
     await asyncio.sleep(1.1)  # AMQP's times are whole seconds
     between = now()
-    async with opened_bus(settings.model_copy(update={"stream_days": 2, "stream_size": 1 << 20})) as bus:
+    async with open_bus(settings.model_copy(update={"stream_days": 2, "stream_size": 1 << 20})) as bus:
         await bus.publish([sent[2]])
         found = await asyncio.gather(*(read(bus, start) for start in ("first", 0, 1, between, "next", 10**12)))
         everything = list(enumerate(sent))
@@ -64,7 +64,7 @@ async def test_readers_replay_from_the_start_an_offset_or_a_time_after_the_reten
 
 async def test_the_oldest_events_go_when_the_stream_is_full(settings):
     batches = [downloads(300) for _ in range(30)]
-    async with opened_bus(settings.model_copy(update={"stream_size": 1 << 20})) as bus:
+    async with open_bus(settings.model_copy(update={"stream_size": 1 << 20})) as bus:
         for batch in batches:
             await bus.publish([batch])
         kept = [message for _, message in await read(bus)]
@@ -73,7 +73,7 @@ async def test_the_oldest_events_go_when_the_stream_is_full(settings):
 
 
 async def test_the_journal_drops_what_is_too_old_and_never_reuses_an_offset(tmp_path, monkeypatch):
-    async with opened_bus(load(Settings, data=tmp_path, stream_days=3)) as bus:
+    async with open_bus(load(Settings, data=tmp_path, stream_days=3)) as bus:
         for days, kept in ((0, [0]), (2, [0, 1]), (4, [1, 2]), (40, [3])):
             monkeypatch.setattr(local_stream, "now", lambda days=days: now() + timedelta(days))
             await bus.publish([vote()])
@@ -99,7 +99,7 @@ async def test_the_example_takes_each_download_once_and_resumes_as_a_user_who_ca
             assert db.execute("SELECT 1 FROM sqlite_master WHERE name = 'place'").fetchall()
             return db.execute(statement).fetchall()
 
-    async with opened_bus(load(Settings, data=tmp_path, broker_url=url)) as bus:
+    async with open_bus(load(Settings, data=tmp_path, broker_url=url)) as bus:
         await bus.publish([twice := downloads(3), vote(), twice])
         with example():
             eventually(lambda: ask("SELECT next_offset FROM place") == [(3,)])

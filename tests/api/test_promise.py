@@ -9,8 +9,8 @@ from fastapi.routing import iter_route_contexts
 from openapi_spec_validator import OpenAPIV31SpecValidator
 
 from modyard_cli.catalog import all_services
+from modyard_cli.devtools.api_compat.released import current_documents, find_breaking_changes, record_documents
 from modyard_cli.openapi import document
-from modyard_cli.promise.record import breaks, record, todays
 from modyard_gateway.routing import route_for
 
 RELEASED = Path(__file__).parents[2] / "contracts" / "released"
@@ -23,13 +23,13 @@ EVENT = "asyncapi.json|components|schemas|ModState"
 
 @pytest.fixture(scope="module")
 def today():
-    return todays()
+    return current_documents()
 
 
 @pytest.fixture(scope="module")
 def recorded(today, tmp_path_factory):
     folder = tmp_path_factory.mktemp("released")
-    assert record(folder, today) == []
+    assert record_documents(folder, today) == []
     return folder
 
 
@@ -50,7 +50,7 @@ def changed(documents, way, value):
 
 
 def test_nothing_that_was_released_has_changed_but_by_addition(today):
-    found = breaks(RELEASED, today)
+    found = find_breaking_changes(RELEASED, today)
     advice = "Keep the old form, and add the new one beside it. `make promise` records additions, and no break."
     assert not found, "\n".join([*found, advice])
 
@@ -108,7 +108,7 @@ BREAKS = [
 @pytest.mark.parametrize(("way", "value", "told"), BREAKS, ids=[told for *_, told in BREAKS])
 def test_a_break_is_named_and_is_not_recorded(today, recorded, way, value, told):
     before = [file.read_bytes() for file in sorted(recorded.iterdir())]
-    assert told in "\n".join(record(recorded, changed(today, way, value)))
+    assert told in "\n".join(record_documents(recorded, changed(today, way, value)))
     assert [file.read_bytes() for file in sorted(recorded.iterdir())] == before
 
 
@@ -127,6 +127,6 @@ def test_additions_pass_and_once_recorded_are_promised_too(today, tmp_path):
         (f"{EVENT}|properties|motto", TEXT),
     ]:
         grown = changed(grown, way, value)
-    assert record(tmp_path, today) == []
-    assert record(tmp_path, grown) == []
-    assert "PUT /api/v1/mods: the route is gone" in breaks(tmp_path, today)
+    assert record_documents(tmp_path, today) == []
+    assert record_documents(tmp_path, grown) == []
+    assert "PUT /api/v1/mods: the route is gone" in find_breaking_changes(tmp_path, today)

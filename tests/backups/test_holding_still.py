@@ -10,7 +10,7 @@ from modyard_chassis.blobs.factory import open_blob_store
 from modyard_chassis.bus.transport import Delivery, Message, QueueStuck, types_for
 from modyard_chassis.settings.base import Settings
 from modyard_chassis.tasks import cancel_tasks
-from modyard_cli.hosting import opened_bus
+from modyard_cli.connections import open_bus
 
 
 async def test_a_blob_deleted_under_a_hold_is_there_for_the_backup_alone_until_the_hold_ends(tmp_path, monkeypatch):
@@ -49,7 +49,7 @@ async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp
         finished.append(message)
 
     settings, clock = Settings(data=tmp_path, broker_url=rabbitmq.fresh_url()), asyncio.get_running_loop().time
-    async with opened_bus(settings) as first, opened_bus(settings) as second, opened_bus(settings) as backup:
+    async with open_bus(settings) as first, open_bus(settings) as second, open_bus(settings) as backup:
         replicas = [asyncio.create_task(bus.consume("store", receive)) for bus in (first, second)]
         try:
             await backup.enqueue([*given, Delivery("store", message)])

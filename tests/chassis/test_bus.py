@@ -14,14 +14,14 @@ from modyard_chassis.lifecycle import ServiceRuntime
 from modyard_chassis.observability.logs import correlation_id, log_context
 from modyard_chassis.service import Consumer, Service
 from modyard_chassis.settings.base import Settings, load
-from modyard_cli.catalog import service_named
-from modyard_cli.hosting import opened_bus
+from modyard_cli.catalog import get_service
+from modyard_cli.connections import open_bus
 from modyard_contracts.envelope import BATCH, SINGLE
 from modyard_contracts.routing import QUEUES
 from modyard_contracts.votes import VoteTotalsChanged
 from tests.harness.in_process import message_of
 
-SENDER = Service("votes", schema=service_named("votes").schema)
+SENDER = Service("votes", schema=get_service("votes").schema)
 
 
 @pytest.fixture(params=["local", "rabbitmq"])
@@ -35,7 +35,7 @@ def settings(request, tmp_path):
 
 def receiver(handler):
     consumer = Consumer("mods", dict.fromkeys(QUEUES["mods"], handler))
-    return Service("mods", schema=service_named("mods").schema, consumers=[consumer])
+    return Service("mods", schema=get_service("mods").schema, consumers=[consumer])
 
 
 def totals(revision=1):
@@ -44,7 +44,7 @@ def totals(revision=1):
 
 @contextlib.asynccontextmanager
 async def running(settings, *services):
-    async with opened_bus(settings) as bus, contextlib.AsyncExitStack() as stack:
+    async with open_bus(settings) as bus, contextlib.AsyncExitStack() as stack:
         runtimes = [await stack.enter_async_context(ServiceRuntime(each, settings, bus).opened()) for each in services]
         for runtime in runtimes:
             await stack.enter_async_context(runtime.running())

@@ -4,14 +4,14 @@ from uuid import uuid4
 import pytest
 
 from modyard_chassis.read_models import ReadModel
-from modyard_cli.catalog import service_named
+from modyard_cli.catalog import get_service
 from modyard_contracts.mods import MOD_EVENTS, MOD_SNAPSHOT, ModState
 from tests.harness.in_process import deliver, opened_service
 
 
 @pytest.mark.parametrize("name", ["votes", "media", "node"])
 async def test_a_mods_events_delivered_twice_and_out_of_order_leave_its_newest_state(tmp_path, database_url, name):
-    async with opened_service(service_named(name), tmp_path, database_url) as runtime:
+    async with opened_service(get_service(name), tmp_path, database_url) as runtime:
         for seed in range(3):
             same = {"id": uuid4(), "slug": f"mod-{seed}", "owner_id": uuid4(), "files": (), "images": ()}
             states = [

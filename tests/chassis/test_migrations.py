@@ -7,7 +7,7 @@ from modyard_chassis.bus import tables as bus_tables
 from modyard_chassis.database.engine import Database
 from modyard_chassis.database.migrations import differences, migrate
 from modyard_chassis.settings.base import SettingError, Settings, load
-from modyard_cli.catalog import all_services, service_named
+from modyard_cli.catalog import all_services, get_service
 
 
 async def test_every_service_migrates_to_the_tables_that_its_code_declares(tmp_path, database_url):
@@ -24,7 +24,7 @@ async def test_every_service_migrates_to_the_tables_that_its_code_declares(tmp_p
 
 async def test_replicas_migrate_side_by_side_and_a_newer_database_is_refused(tmp_path, database_url):
     settings = load(Settings, data=tmp_path, database_url=database_url)
-    replicas = [Database(service_named("mods").schema, settings) for _ in range(3)]
+    replicas = [Database(get_service("mods").schema, settings) for _ in range(3)]
     try:
         await asyncio.gather(*map(migrate, replicas))
         async with replicas[0].write() as transaction:

@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import text
 
 from modyard_chassis.settings.base import Settings, load
-from modyard_cli.hosting import opened_database
+from modyard_cli.connections import open_database
 from tests.harness import eventually, make_image, make_zip
 from tests.harness.user import succeeded
 
@@ -26,7 +26,7 @@ def findings(output):
 def alter(portal, service, *statements):
     async def work():
         settings = load(Settings, data=portal.data, database_url=portal.env.get("MODYARD_DATABASE_URL"))
-        async with opened_database(service, settings) as database, database.write() as transaction:
+        async with open_database(service, settings) as database, database.write() as transaction:
             for statement in statements:
                 await transaction.execute(text(statement))
 

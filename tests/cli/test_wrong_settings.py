@@ -12,7 +12,7 @@ from pydantic import SecretStr
 
 from modyard_chassis.settings.base import SettingError, Settings, load
 from modyard_cli.catalog import all_services
-from modyard_cli.preflight import check_names, setting_names
+from modyard_cli.hosting.preflight import check_setting_names, setting_names
 from modyard_cli.stack.ports import free_port
 from modyard_contracts.services import SERVICES
 from tests.harness import eventually
@@ -77,8 +77,8 @@ def test_every_setting_is_known_by_name_and_is_in_the_manual():
 def test_a_misspelt_name_is_told_from_what_a_platform_or_a_script_adds(capsys):
     for name in setting_names():
         with pytest.raises(SettingError, match=f"MODYARD_{name}X is not a setting. Did you mean MODYARD_{name}\\?"):
-            check_names({f"MODYARD_{name}X": "1"})
-    check_names(
+            check_setting_names({f"MODYARD_{name}X": "1"})
+    check_setting_names(
         {
             "MODYARD_PORT": "tcp://10.0.0.1:80",
             "MODYARD_STORE_PORT": "tcp://10.0.0.1:80",

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from modyard_cli.stack import ports
-from modyard_cli.stack.service import MODYARD, ServiceProcess
+from modyard_cli.stack.service import MODYARD_COMMAND, ServiceProcess
 
 _forks = multiprocessing.get_context("forkserver")
 _forks.set_forkserver_preload(["tests.harness.preloaded"])
@@ -45,7 +45,7 @@ class Forked:
 
 class ForkedService(ServiceProcess):
     def _open(self, command, *, env):
-        return Forked(command[len(MODYARD) :], env, os.devnull, self.log, self.log)
+        return Forked(command[len(MODYARD_COMMAND) :], env, os.devnull, self.log, self.log)
 
     @classmethod
     def run(cls, arguments, env, stdin=""):

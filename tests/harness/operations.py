@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from urllib.parse import quote, urlencode
 from uuid import uuid4
 
-from modyard_cli.promise.schemas import resolved
+from modyard_cli.devtools.api_compat.json_schema import resolve_ref
 
 ODD_TEXTS = ("a\x00b", "a\ud800b", "9" * 30)
 HUGE_NUMBERS = (2**63 - 1, 2**63, 10**400)
@@ -91,7 +91,7 @@ class Operation:
         return response
 
     def _kinds(self, schema):
-        schema = resolved(self.document, schema if isinstance(schema, dict) else {})
+        schema = resolve_ref(self.document, schema if isinstance(schema, dict) else {})
         alternatives = schema.get("anyOf") or schema.get("oneOf")
         if not alternatives:
             return [] if schema.get("type") == "null" else [schema]

@@ -7,8 +7,8 @@ import sys
 
 import httpx
 
-from modyard_cli.stack.part import Part
 from modyard_cli.stack.ports import LOOPBACK, accepts_connections, free_port
+from modyard_cli.stack.process import ChildProcess
 
 # With these, boto3 looks for no credentials of the developer's or the machine's.
 AWS_SETTINGS = {
@@ -22,7 +22,7 @@ AWS_SETTINGS = {
 }
 
 
-class S3(Part):
+class S3(ChildProcess):
     def __init__(self, directory):
         super().__init__("s3", directory / "s3.log")
         self.port = free_port()

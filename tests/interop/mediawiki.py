@@ -8,8 +8,8 @@ from pathlib import Path
 
 import httpx
 
-from modyard_cli.stack.part import Part
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
+from modyard_cli.stack.process import ChildProcess
 
 CODE = Path("/usr/share/mediawiki")
 ADMIN = "Admin"
@@ -28,7 +28,7 @@ require __DIR__ . '/AddedSettings.php';
 """
 
 
-class MediaWiki(Part):
+class MediaWiki(ChildProcess):
     def __init__(self, directory):
         super().__init__("MediaWiki", directory / "server.log")
         self.directory = directory

@@ -14,8 +14,8 @@ import httpx
 import pytest
 import yaml
 
-from modyard_cli.stack.part import Part
 from modyard_cli.stack.ports import free_port
+from modyard_cli.stack.process import ChildProcess
 from modyard_contracts.services import SERVICES
 from tests.harness import eventually
 from tests.harness.https import assert_leads_to_https, publish_and_download, self_signed, visitor
@@ -33,7 +33,7 @@ def compose_config(folder, settings):
     return subprocess.run(command, cwd=folder / "deploy", env=BASE, capture_output=True, text=True)
 
 
-class Container(Part):
+class Container(ChildProcess):
     """What compose would run in one, with an address of loopback for its own."""
 
     def __init__(self, name, folder, command, env):

@@ -11,8 +11,8 @@ from modyard_chassis.lifecycle import ServiceRuntime
 from modyard_chassis.observability.scrape import scrape
 from modyard_chassis.service import Consumer, Service
 from modyard_chassis.settings.base import Settings, load
-from modyard_cli.catalog import service_named
-from modyard_cli.hosting import opened_bus
+from modyard_cli.catalog import get_service
+from modyard_cli.connections import open_bus
 from modyard_contracts.envelope import SINGLE
 from modyard_contracts.routing import QUEUES
 from modyard_contracts.services import SERVICES
@@ -61,7 +61,7 @@ def test_a_portal_exports_every_metric_and_label_that_is_asked_for_and_counts_ca
 def test_dead_letters_are_counted_listed_replayed_and_discarded(portal):
     async def publish():
         settings = load(Settings, data=portal.data, broker_url=portal.env.get("MODYARD_BROKER_URL"))
-        async with opened_bus(settings) as bus:
+        async with open_bus(settings) as bus:
             await bus.publish([Message(VoteTotalsChanged.type, SINGLE, "{torn")] * 2)
 
     def waiting():  # as another service sees them
@@ -107,9 +107,9 @@ async def test_the_outbox_age_rises_while_the_relay_waits_for_a_broker_that_neve
     connections = []
     async with await asyncio.start_server(lambda _, writer: connections.append(writer), "127.0.0.1") as mute:
         settings = load(Settings, data=tmp_path, broker_url=f"amqp://127.0.0.1:{mute.sockets[0].getsockname()[1]}/")
-        sender = Service("votes", schema=service_named("votes").schema)
+        sender = Service("votes", schema=get_service("votes").schema)
         async with (
-            opened_bus(settings) as bus,
+            open_bus(settings) as bus,
             ServiceRuntime(sender, settings, bus).opened() as votes,
             votes.running(),
         ):
@@ -127,7 +127,7 @@ async def test_the_lag_rises_while_a_handler_hangs(tmp_path):
 
     settings = load(Settings, data=tmp_path)
     stuck = Service("mods", consumers=[Consumer("mods", dict.fromkeys(QUEUES["mods"], hang))])
-    async with opened_bus(settings) as bus, ServiceRuntime(stuck, settings, bus).opened() as mods, mods.running():
+    async with open_bus(settings) as bus, ServiceRuntime(stuck, settings, bus).opened() as mods, mods.running():
         await bus.publish([message_of(VoteTotalsChanged(mod_id=uuid4(), revision=1, up=1, down=0))])
         assert await rises("modyard_consumer_lag_seconds", queue="mods")
         assert await gauge("modyard_queue_messages", queue="mods") == 1

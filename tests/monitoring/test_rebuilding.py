@@ -8,8 +8,8 @@ from sqlalchemy import delete, select, update
 from modyard_chassis.database.columns import now
 from modyard_chassis.read_models import ReadModel
 from modyard_chassis.settings.base import Settings, load
-from modyard_cli.catalog import service_named
-from modyard_cli.hosting import opened_database
+from modyard_cli.catalog import get_service
+from modyard_cli.connections import open_database
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState, ModUpdated
 from modyard_contracts.rebuilding import NodeRebuilt
 from tests.harness.in_process import deliver, opened_service
@@ -22,7 +22,7 @@ def in_database(portal, service, statement):
 
     async def work():
         settings = load(Settings, data=portal.data, database_url=portal.env.get("MODYARD_DATABASE_URL"))
-        async with opened_database(service, settings) as database, database.write() as transaction:
+        async with open_database(service, settings) as database, database.write() as transaction:
             result = await (await transaction.connection()).execute(statement(database.schema.metadata.tables))
             return result.all() if result.returns_rows else None
 
@@ -98,7 +98,7 @@ async def test_an_event_that_arrives_at_any_step_of_another_nodes_rebuild_is_not
     app.router.add_post(MOD_SNAPSHOT.path, snapshot)
     async with (
         Server(app, host="127.0.0.1") as mods,
-        opened_service(service_named("node"), tmp_path, peers=f"mods=http://127.0.0.1:{mods.port}") as node,
+        opened_service(get_service("node"), tmp_path, peers=f"mods=http://127.0.0.1:{mods.port}") as node,
     ):
         copies = ReadModel(node, ModState, MOD_SNAPSHOT)
         for step in (1, 2, 4, 5):

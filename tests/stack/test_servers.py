@@ -9,10 +9,10 @@ import httpx
 import psutil
 import pytest
 
-from modyard_cli.failure import Failure
+from modyard_cli.errors import CommandError
 from modyard_cli.stack.nginx import Nginx
-from modyard_cli.stack.part import Part
 from modyard_cli.stack.ports import accepts_connections, free_port, require_free
+from modyard_cli.stack.process import ChildProcess
 from modyard_cli.stack.programs import find_program
 from tests.harness import eventually
 
@@ -89,7 +89,7 @@ async def test_rabbitmq_leaves_no_process_and_comes_back_with_its_messages(rabbi
 
 
 def test_the_private_servers_listen_on_loopback_only(postgres, rabbitmq, nginx):
-    private = [server for server in (postgres, rabbitmq, nginx) if isinstance(server, Part)]
+    private = [server for server in (postgres, rabbitmq, nginx) if isinstance(server, ChildProcess)]
     processes = [psutil.Process(server.pid) for server in private]
     processes += [child for child in psutil.Process().children() if child.name() == "epmd"]
     sockets = [found for process in processes for found in process.net_connections() if found.status == "LISTEN"]
@@ -128,16 +128,16 @@ def test_a_server_ends_when_the_process_that_started_it_is_killed(tmp_path):
 
 def test_a_server_that_cannot_start_says_why(tmp_path):
     server = Nginx(tmp_path, tmp_path / "nginx.log", free_port(), lambda: "nonsense;")
-    with pytest.raises(Failure, match='unknown directive "nonsense"'):
+    with pytest.raises(CommandError, match='unknown directive "nonsense"'):
         server.start()
     server.stop()
 
 
 def test_a_taken_port_is_named(nginx):
-    with pytest.raises(Failure, match=f"port {nginx.port}"):
+    with pytest.raises(CommandError, match=f"port {nginx.port}"):
         require_free(nginx.port)
 
 
 def test_a_missing_program_is_named_with_its_package():
-    with pytest.raises(Failure, match=r"no-such-server is not installed.*apt install its-package"):
+    with pytest.raises(CommandError, match=r"no-such-server is not installed.*apt install its-package"):
         find_program("no-such-server", package="its-package")

@@ -4,13 +4,13 @@ import shutil
 
 import pytest
 
-from modyard_cli.failure import Failure
-from modyard_cli.stack.part import Part
+from modyard_cli.errors import CommandError
+from modyard_cli.stack.process import ChildProcess
 from modyard_cli.stack.rabbitmq import RabbitMQ
 from modyard_cli.stack.supervisor import Supervisor
 
 
-class Sleeper(Part):
+class Sleeper(ChildProcess):
     def launch(self):
         self.log.with_suffix(".conf").write_text("settings")
         self._spawn(["sleep", "60"])
@@ -25,14 +25,14 @@ def test_a_part_that_cannot_write_its_configuration_is_reported_once_and_tried_u
     supervisor = Supervisor([part])
     try:
         for _ in range(3):
-            supervisor.restart_the_dead()
+            supervisor.restart_stopped()
         assert not part.running
         stopped, waiting = capsys.readouterr().err.splitlines()
         assert "sleeper has stopped" in stopped
         assert "No space left" in waiting
 
         (tmp_path / "sleeper.conf").unlink()
-        supervisor.restart_the_dead()
+        supervisor.restart_stopped()
         assert part.running
     finally:
         part.stop()
@@ -43,7 +43,7 @@ def test_rabbitmq_is_not_started_without_room_to_replay_its_log(tmp_path, monkey
     monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
     broker = RabbitMQ(tmp_path / "rabbitmq", tmp_path / "broker.log")
     try:
-        with pytest.raises(Failure, match="needs 128 MiB free"):
+        with pytest.raises(CommandError, match="needs 128 MiB free"):
             broker.launch()
     finally:
         broker.kill()

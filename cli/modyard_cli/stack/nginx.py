@@ -7,12 +7,12 @@ import signal
 from collections.abc import Callable
 from pathlib import Path
 
-from modyard_cli.stack.part import Part
 from modyard_cli.stack.ports import accepts_connections
+from modyard_cli.stack.process import ChildProcess
 from modyard_cli.stack.programs import find_program
 
 
-class Nginx(Part):
+class Nginx(ChildProcess):
     stop_signal = signal.SIGQUIT  # on SIGTERM it would leave without logging the responses under way
 
     def __init__(self, directory: Path, log: Path, port: int, configuration: Callable[[], str]) -> None:

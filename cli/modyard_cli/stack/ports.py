@@ -5,7 +5,7 @@ import os
 import random
 import socket
 
-from modyard_cli.failure import Failure
+from modyard_cli.errors import CommandError
 
 LOOPBACK = "127.0.0.1"
 
@@ -19,13 +19,13 @@ def free_port() -> int:
         if port not in _handed_out and _bind_error(port) is None:
             _handed_out.add(port)
             return port
-    raise Failure(f"Found no free port on {LOOPBACK}.")
+    raise CommandError(f"Found no free port on {LOOPBACK}.")
 
 
 def require_free(port: int) -> None:
     if error := _bind_error(port):
         reason = os.strerror(error.errno) if error.errno else str(error)
-        raise Failure(f"Cannot listen on port {port}: {reason}. Choose another with --port (make: PORT=).")
+        raise CommandError(f"Cannot listen on port {port}: {reason}. Choose another with --port (make: PORT=).")
     _handed_out.add(port)
 
 

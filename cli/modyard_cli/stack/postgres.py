@@ -9,15 +9,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from modyard_cli.stack.part import Part
 from modyard_cli.stack.password import kept_password
 from modyard_cli.stack.ports import LOOPBACK, free_port
+from modyard_cli.stack.process import ChildProcess
 from modyard_cli.stack.programs import Command, find_program, output_of
 
 USER = "modyard"
 
 
-class Postgres(Part):
+class Postgres(ChildProcess):
     # SIGTERM would wait for every client to leave. SIGQUIT is PostgreSQL's own crash: the next start replays the log,
     # and unlike SIGKILL it takes the backends and the shared memory with it.
     stop_signal = signal.SIGINT

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from modyard_cli.failure import Failure
+from modyard_cli.errors import CommandError
 
 Command = Sequence[str | Path]
 
@@ -17,7 +17,9 @@ def find_program(name: str, *, package: str, look_first: Iterable[Path] = ()) ->
     folders = [*map(str, look_first), *os.get_exec_path(), "/usr/local/sbin", "/usr/sbin"]
     found = shutil.which(name, path=os.pathsep.join(folders))
     if found is None:
-        raise Failure(f"{name} is not installed. Install it (on Debian: sudo apt install {package}) and try again.")
+        raise CommandError(
+            f"{name} is not installed. Install it (on Debian: sudo apt install {package}) and try again."
+        )
     return Path(found)
 
 
@@ -26,6 +28,6 @@ def output_of(command: Command, **options: Any) -> str:
     result = subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
     if result.returncode != 0:
         said = " ".join((result.stderr or result.stdout).split())
-        raise Failure(f"{Path(command[0]).name} failed: {said[-600:]}")
+        raise CommandError(f"{Path(command[0]).name} failed: {said[-600:]}")
     output: str = result.stdout
     return output

@@ -5,10 +5,10 @@ import shutil
 from pathlib import Path
 from urllib.parse import quote
 
-from modyard_cli.failure import Failure
-from modyard_cli.stack.part import Part
+from modyard_cli.errors import CommandError
 from modyard_cli.stack.password import kept_password
 from modyard_cli.stack.ports import LOOPBACK, accepts_connections, free_port
+from modyard_cli.stack.process import ChildProcess
 from modyard_cli.stack.programs import Command, find_program, output_of
 from modyard_cli.stack.rabbitmq_startup import HALT_WHEN_FULL, REVIVE_STREAMS
 
@@ -27,7 +27,7 @@ _ERLANG_FLAGS = (
 )
 
 
-class PortMapper(Part):
+class PortMapper(ChildProcess):
     """Erlang's epmd. Left to itself, Erlang starts one as a daemon that nothing ever stops."""
 
     def __init__(self, log: Path) -> None:
@@ -42,7 +42,7 @@ class PortMapper(Part):
         return accepts_connections(self.port)
 
 
-class RabbitMQ(Part):
+class RabbitMQ(ChildProcess):
     def __init__(self, directory: Path, log: Path) -> None:
         super().__init__("broker", log)
         self._server = find_program("rabbitmq-server", package="rabbitmq-server", look_first=_REAL_SCRIPTS)
@@ -63,7 +63,9 @@ class RabbitMQ(Part):
 
     def launch(self) -> None:
         if shutil.disk_usage(self._directory).free < _LEAST_FREE:
-            raise Failure(f"RabbitMQ needs {_LEAST_FREE >> 20} MiB free on the disk of {self._directory}. Make room.")
+            raise CommandError(
+                f"RabbitMQ needs {_LEAST_FREE >> 20} MiB free on the disk of {self._directory}. Make room."
+            )
         settings = {
             "listeners.tcp.1": f"{LOOPBACK}:{self.port}",
             "distribution.listener.interface": LOOPBACK,

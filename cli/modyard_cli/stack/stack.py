@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 
 from modyard_chassis.database.data_format import check_folder
-from modyard_cli.failure import Failure
-from modyard_cli.running import only_portal_on
+from modyard_cli.data_folder import register_running_portal
+from modyard_cli.errors import CommandError
 from modyard_cli.stack.nginx import Nginx
-from modyard_cli.stack.part import Part
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port, require_free
 from modyard_cli.stack.postgres import Postgres
+from modyard_cli.stack.process import ChildProcess
 from modyard_cli.stack.rabbitmq import RabbitMQ
 from modyard_cli.stack.service import ServiceProcess
 from modyard_contracts.services import SERVICES
@@ -45,7 +45,7 @@ class Stack:
         self._claim = ExitStack()
         self._process = process
 
-        self._servers: list[Part] = []
+        self._servers: list[ChildProcess] = []
         if broker_url is None:
             self._servers.append(rabbitmq := RabbitMQ(self.data / "rabbitmq", self._log("broker")))
             broker_url = rabbitmq.url()
@@ -64,7 +64,7 @@ class Stack:
             "MODYARD_BROKER_URL": broker_url,
             "MODYARD_PEERS": ",".join(f"{service_of[name]}={url}" for name, url in self.peers.items()),
         }
-        self._services: list[Part] = []
+        self._services: list[ChildProcess] = []
         for name, service in service_of.items():
             its_env = {**self.env, **_ftps_port_for(name, env), **(own_env or {}).get(name, {})}
             self._services.append(process(name, self._log(name), ["serve", service], ports[name], its_env))
@@ -75,7 +75,7 @@ class Stack:
         """Start every part and wait until the portal is ready. If that fails, nothing is left running."""
         servers = {"database_url": self.env["MODYARD_DATABASE_URL"], "broker_url": self.env["MODYARD_BROKER_URL"]}
         self._claim.enter_context(
-            only_portal_on(self.data, public_url=self.url, peers=self.env["MODYARD_PEERS"], **servers)
+            register_running_portal(self.data, public_url=self.url, peers=self.env["MODYARD_PEERS"], **servers)
         )
         try:
             self._start_together(self._servers)
@@ -94,12 +94,12 @@ class Stack:
                 part.stop()
         self._claim.close()
 
-    def _start_together(self, parts: list[Part]) -> None:
+    def _start_together(self, parts: list[ChildProcess]) -> None:
         for part in parts:
             if not part.running:
                 part.launch()
 
-        def settled(part: Part) -> bool:
+        def settled(part: ChildProcess) -> bool:
             # A part may be waiting for one that has died; report the dead one at once.
             for other in parts:
                 other.require_running()
@@ -112,7 +112,7 @@ class Stack:
         arguments = ["--port", str(self._nginx.port), "--directory", str(self.data / "nginx")]
         result = self._process.run(["nginx-config", *arguments], self.env)
         if result.returncode != 0:
-            raise Failure(result.stderr.strip())
+            raise CommandError(result.stderr.strip())
         return result.stdout
 
     def _log(self, part: str) -> Path:

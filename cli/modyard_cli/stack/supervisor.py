@@ -4,30 +4,30 @@ import contextlib
 import sys
 from collections.abc import Iterable
 
-from modyard_cli.failure import Failure
-from modyard_cli.stack.part import Part
+from modyard_cli.errors import CommandError
+from modyard_cli.stack.process import ChildProcess
 
 CHECK_INTERVAL = 2.0
 """Also the pause before a restart, which keeps a part that cannot start from spinning."""
 
 
 class Supervisor:
-    def __init__(self, parts: Iterable[Part]) -> None:
+    def __init__(self, parts: Iterable[ChildProcess]) -> None:
         self._parts = list(parts)
-        self._obstacles: dict[Part, str] = {}
+        self._obstacles: dict[ChildProcess, str] = {}
 
-    def restart_the_dead(self) -> None:
+    def restart_stopped(self) -> None:
         for part in self._parts:
             if not part.running:
                 self._restart(part)
 
-    def _restart(self, part: Part) -> None:
+    def _restart(self, part: ChildProcess) -> None:
         known = self._obstacles.pop(part, None)
         if known is None:
             _say(f"{part.name} has stopped; starting it again. See {part.log}.")
         try:
             part.launch()
-        except (Failure, OSError) as error:  # on a full disk, not even its configuration can be written
+        except (CommandError, OSError) as error:  # on a full disk, not even its configuration can be written
             self._obstacles[part] = str(error)
             if str(error) != known:
                 _say(f"{part.name} cannot start yet, and will be tried until it can: {error}")

@@ -38,7 +38,7 @@ def _enter(found: Inventory, database: Database, content: Content, row: Row[*tup
         found.blobs.append(ExpectedBlob(key, "bytes of a team file", needed_in=()))
         if content.due_at is None:
             text = f"{key} ({content.size:,} bytes) belongs to no version of a team file"
-            found.findings.append(Finding("orphaned", key, text, mend=partial(_let_go, database, content.id)))
+            found.findings.append(Finding("orphaned", key, text, repair=partial(_let_go, database, content.id)))
     elif content.storage == "blobs":
         found.blobs.append(ExpectedBlob(key, about, None, content.size, content.sha256))
     elif content.size and not row.in_chunks:

@@ -25,8 +25,8 @@ async def take_inventory(database: Database) -> Inventory:
     async with database.connect() as connection:
         for user_id, kept, entered in await connection.execute(_WRONG_WALLETS):
             text = f"the wallet of the user {user_id} holds {kept:,}, but the ledger makes it {entered:,}"
-            mend = partial(_recount, database, user_id) if entered >= 0 else None
-            findings.append(Finding("miscounted", f"wallet {user_id}", text, mend=mend))
+            repair = partial(_recount, database, user_id) if entered >= 0 else None
+            findings.append(Finding("miscounted", f"wallet {user_id}", text, repair=repair))
         for transfer_id, excess in await connection.execute(_WRONG_TRANSFERS):
             text = f"the entries of the ledger's transfer {transfer_id} add up to {excess:,}, not 0"
             findings.append(Finding("miscounted", f"transfer {transfer_id}", text))

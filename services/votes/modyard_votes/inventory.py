@@ -40,8 +40,8 @@ async def take_inventory(database: Database) -> Inventory:
             found.totals.append(Totals(VoteTotalsChanged.type, tally.mod_id, tally.revision, values))
             if (tally.up, tally.down) != (up, down):
                 text = f"its votes stand at {tally.up} up and {tally.down} down, but the ballots make {up} and {down}"
-                mend = partial(_recount_votes, database, tally.mod_id)
-                found.findings.append(Finding("miscounted", "votes", text, tally.mod_id, mend))
+                repair = partial(_recount_votes, database, tally.mod_id)
+                found.findings.append(Finding("miscounted", "votes", text, tally.mod_id, repair))
         for kept, comments, reviews, stars in await session.execute(_POSTS):
             values = {name: getattr(kept, name) for name in ("comments", "comments_enabled", "reviews", "stars")}
             found.totals.append(Totals(DiscussionTotalsChanged.type, kept.mod_id, kept.revision, values))
@@ -50,8 +50,8 @@ async def take_inventory(database: Database) -> Inventory:
                     f"its discussion stands at {kept.comments} comments, {kept.reviews} reviews and {kept.star_sum} "
                     f"stars, but the posts make {comments}, {reviews} and {stars}"
                 )
-                mend = partial(_recount_posts, database, kept.mod_id)
-                found.findings.append(Finding("miscounted", "discussion", text, kept.mod_id, mend))
+                repair = partial(_recount_posts, database, kept.mod_id)
+                found.findings.append(Finding("miscounted", "discussion", text, kept.mod_id, repair))
     return found
 
 

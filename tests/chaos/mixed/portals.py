@@ -67,7 +67,7 @@ def broker_supervised(portal: Portal) -> Iterator[None]:
 
     def supervise() -> None:
         while not over.wait(CHECK_INTERVAL):
-            supervisor.restart_the_dead()
+            supervisor.restart_stopped()
 
     with ThreadPoolExecutor(1) as pool:
         supervising = pool.submit(supervise)

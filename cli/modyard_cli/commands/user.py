@@ -1,0 +1,89 @@
+"""`modyard user`: accounts, from the machine that holds them."""
+
+import sys
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+
+from modyard_accounts.first_admin import link_file
+from modyard_accounts.passwords import Hasher
+from modyard_accounts.resets import hand_out
+from modyard_accounts.users import MAX_PASSWORD, NewUser, register
+from modyard_chassis.settings.base import Settings
+from modyard_cli.commands.options import DEFAULT_DATA, Data
+from modyard_cli.connections import open_database
+from modyard_cli.data_folder import load_portal_settings
+from modyard_cli.errors import CommandError
+from modyard_cli.event_loop import run_async
+from modyard_contracts.accounts import Role
+from modyard_contracts.audit import ActionTaken
+
+app = typer.Typer(help="Manage accounts.", no_args_is_help=True)
+
+
+@app.command()
+def add(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")],
+    role: Annotated[Role, typer.Option(help="What the user may do.")] = Role.MEMBER,
+    password_stdin: Annotated[
+        bool, typer.Option("--password-stdin", help="Read the password from standard input instead of asking.")
+    ] = False,
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Create a user, whether or not the portal is running."""
+    settings = load_portal_settings(data)
+    password = _piped_password() if password_stdin else _asked_password()
+    try:
+        new = NewUser(username=name, password=password)
+    except ValidationError as error:
+        first = error.errors()[0]
+        reason = first["msg"].removeprefix("Value error, ").replace("String", "It").replace("Value", "It")
+        raise CommandError(f"That {first['loc'][0]} will not do. {reason}.") from None
+    try:
+        run_async(_store(settings, new, role))
+    except OSError as error:
+        raise CommandError(f"Cannot keep data in {settings.data}: {error.strerror}. Choose another folder.") from None
+    print(f"Added {new.username} as {role}.")
+
+
+@app.command()
+def reset_link(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")], data: Data = DEFAULT_DATA
+) -> None:
+    """Print a link that sets a user's password once, within 24 hours. It begins with MODYARD_PUBLIC_URL."""
+    settings = load_portal_settings(data)
+    if not (settings.database_url or settings.data.is_dir()):
+        raise CommandError(f"There is no portal in {settings.data}. Name its folder with --data.")
+    run_async(_print_reset_link(settings, name))
+
+
+async def _print_reset_link(settings: Settings, name: str) -> None:
+    async with open_database("accounts", settings) as database, database.write() as transaction:
+        link, _ = await hand_out(transaction, name, settings.public_url)
+        transaction.emit(ActionTaken.by(None, "user.reset-link-created", name))
+    print(link)
+
+
+async def _store(settings: Settings, new: NewUser, role: Role) -> None:
+    password_hash = await Hasher().hash(new.password)
+    async with open_database("accounts", settings) as database, database.write() as transaction:
+        await register(transaction, new.username, password_hash, role)
+        transaction.emit(ActionTaken.by(None, "user.added", new.username, f"As {role}"))
+    if role is Role.ADMIN:
+        link_file(settings).unlink(missing_ok=True)
+
+
+def _asked_password() -> str:
+    if not sys.stdin.isatty():
+        raise CommandError("There is no terminal to ask for the password on. Pipe it in, and add --password-stdin.")
+    return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
+
+
+def _piped_password() -> str:
+    """The line's ending, and a byte order mark, are the shell's doing. Spaces are the password's own."""
+    line = sys.stdin.buffer.readline(8 * MAX_PASSWORD)
+    try:
+        return line.decode("utf-8-sig").removesuffix("\n").removesuffix("\r")
+    except UnicodeDecodeError:
+        raise CommandError(f"Send the password as one line of UTF-8, of at most {MAX_PASSWORD:,} characters.") from None

@@ -1,5 +1,0 @@
-"""How a command fails."""
-
-
-class Failure(Exception):
-    """One line for the operator: what went wrong, and what to do. It is printed without a traceback."""
