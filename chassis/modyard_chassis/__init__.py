@@ -1,1 +1,1 @@
-"""What every service needs, and no domain word."""
+"""The infrastructure that every service needs. It knows nothing about mods. Start with `service.py`."""

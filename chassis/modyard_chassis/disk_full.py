@@ -1,15 +1,15 @@
-"""Telling a full disk from other failures. It imports little, as the child processes use it too."""
+"""Recognises errors caused by a full disk. Child processes import this too, so it has few imports."""
 
 import errno
 import os
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_DISK_FULL_ERRNOS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def is_disk_full(error: BaseException) -> bool:
-    return isinstance(error, OSError) and error.errno in _NO_ROOM
+    return isinstance(error, OSError) and error.errno in _DISK_FULL_ERRNOS
 
 
 def mentions_disk_full(message: str) -> bool:
-    """For a library that passes on the system's words, and not its number."""
-    return any(os.strerror(number) in message for number in _NO_ROOM)
+    """Like `is_disk_full`, for libraries that report the system's error message but not its errno."""
+    return any(os.strerror(number) in message for number in _DISK_FULL_ERRNOS)

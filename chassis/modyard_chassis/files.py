@@ -22,7 +22,8 @@ def try_lock(path: Path) -> BaseFileLock | None:
 
 @asynccontextmanager
 async def locked_if_free(path: Path) -> AsyncIterator[bool]:
-    lock = try_lock(path)  # not in a thread, where a cancellation could leave it taken
+    # Do not do this in a thread: a cancellation could then leave the lock held.
+    lock = try_lock(path)
     try:
         yield lock is not None
     finally:
@@ -32,32 +33,32 @@ async def locked_if_free(path: Path) -> AsyncIterator[bool]:
 
 @asynccontextmanager
 async def locked(path: Path) -> AsyncIterator[None]:
-    """For a lock that is only ever held for a moment."""
+    """Wait for the lock by polling. Use this only for locks that are held briefly."""
     while True:
-        async with locked_if_free(path) as ours:
-            if ours:
+        async with locked_if_free(path) as acquired:
+            if acquired:
                 yield
                 return
         await asyncio.sleep(0.005)
 
 
 @contextmanager
-def atomic_write(target: Path, *, mark: str = "", drafts: Path | None = None) -> Iterator[Path]:
-    """A path to write, which becomes `target` in one step when the block ends without an error.
+def atomic_write(target: Path, *, prefix: str = "", temporary_dir: Path | None = None) -> Iterator[Path]:
+    """Yield a temporary path, and rename it to `target` when the block ends without an error.
 
-    Its name begins with a dot and `mark`, and ends in `.part`.
+    The temporary name starts with a dot and `prefix`, and ends in `.part`.
     """
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = (drafts or target.parent) / f".{mark}{uuid4().hex}.part"
+    temporary = (temporary_dir or target.parent) / f".{prefix}{uuid4().hex}.part"
     try:
-        yield draft
-        draft.replace(target)
+        yield temporary
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def link_or_copy(source: Path, target: Path) -> None:
-    """A hard link costs no time and no space, whatever the size. Not every file system has them."""
+    """Make a hard link, which takes no time or space. Copy the file where the file system cannot link it."""
     try:
         os.link(source, target)
     except FileNotFoundError:

@@ -10,7 +10,7 @@ from sqlalchemy import select
 
 from modyard_chassis.bus.inbox import Inbox
 from modyard_chassis.bus.relay import relay
-from modyard_chassis.bus.transport import Bus, types_for
+from modyard_chassis.bus.transport import Bus, event_types
 from modyard_chassis.database.migrations import migrate
 from modyard_chassis.observability import metrics
 from modyard_chassis.observability.logs import log, log_context
@@ -21,7 +21,7 @@ from modyard_chassis.service import Consumer, Job, Service
 from modyard_chassis.settings.base import Settings
 from modyard_chassis.tasks import cancel_tasks, retry_while_unavailable, wait_for_event
 
-_NEXT_TRY = 2
+_LOCK_RETRY_SECONDS = 2
 
 
 class ServiceRuntime(Runtime):
@@ -47,7 +47,7 @@ class ServiceRuntime(Runtime):
 
     @asynccontextmanager
     async def opened(self) -> AsyncIterator[Self]:
-        """Migrated and ready to answer, with nothing running in the background."""
+        """Migrate the database and enter the service's lifespan. Nothing runs in the background yet."""
         async with AsyncExitStack() as stack:
             stack.push_async_callback(self.peers.close)
             if self.service.schema:
@@ -61,14 +61,16 @@ class ServiceRuntime(Runtime):
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        """With the relay, the consumers and the jobs running."""
-        loops: list[Callable[[], Coroutine[Any, Any, None]]] = [partial(self._repeat, job) for job in self.service.jobs]
+        """Run the outbox relay, the consumers and the jobs for the duration of the block."""
+        loops: list[Callable[[], Coroutine[Any, Any, None]]] = [
+            partial(self._run_job, job) for job in self.service.jobs
+        ]
         for consumer in self.service.consumers:
             instance = consumer.instance(self) if consumer.instance else None
             loops.append(partial(self._bus.consume, consumer.queue, self.inbox(consumer).receive, instance))
         if self.service.schema and "outbox" in self.service.schema.metadata.tables:
             loops.append(partial(relay, self.db, self._bus))
-        tasks = [asyncio.create_task(self._keep_alive(loop)) for loop in loops]
+        tasks = [asyncio.create_task(self._restart_on_failure(loop)) for loop in loops]
         try:
             with include_in_scrapes(self.service, self, self._bus):
                 yield
@@ -76,7 +78,7 @@ class ServiceRuntime(Runtime):
             await cancel_tasks(tasks)
 
     def inbox(self, consumer: Consumer) -> Inbox:
-        if {kind.type for kind in consumer.handlers} != types_for(consumer.queue):
+        if {kind.type for kind in consumer.handlers} != event_types(consumer.queue):
             raise TypeError(f"The handlers for {consumer.queue} are not those that the routing table lists")
         return Inbox(
             self.service.name,
@@ -87,7 +89,7 @@ class ServiceRuntime(Runtime):
             retry_delays=self.settings.retry_delays,
         )
 
-    async def _keep_alive(self, loop: Callable[[], Awaitable[None]]) -> None:
+    async def _restart_on_failure(self, loop: Callable[[], Awaitable[None]]) -> None:
         with log_context(self.service.name):
             while True:
                 try:
@@ -96,23 +98,24 @@ class ServiceRuntime(Runtime):
                     log.exception("background loop failed")
                 await asyncio.sleep(1)
 
-    async def _repeat(self, job: Job) -> None:
+    async def _run_job(self, job: Job) -> None:
         name = job.name or job.run.__name__
         failures = metrics.job_failures.labels(self.service.name, name)
 
-        async def take_turn() -> bool:
-            async with nullcontext(True) if job.each_replica else self.db.try_job_lock(name) as ours:
-                if ours:
+        async def run_if_unlocked() -> bool:
+            async with nullcontext(True) if job.each_replica else self.db.try_job_lock(name) as acquired:
+                if acquired:
                     await job.run(self)
-                return ours
+                return acquired
 
         while True:
             pause = job.every
             with log_context(self.service.name):
                 try:
-                    if not await retry_while_unavailable(take_turn):
-                        # The replica that is at it may have begun before the work that we were woken for.
-                        pause = min(pause, _NEXT_TRY)
+                    if not await retry_while_unavailable(run_if_unlocked):
+                        # Another replica is running the job, but it may have started before the work that woke us. Try
+                        # again soon.
+                        pause = min(pause, _LOCK_RETRY_SECONDS)
                 except Exception:
                     failures.inc()
                     log.exception("job failed", job=name)

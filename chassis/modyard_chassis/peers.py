@@ -1,4 +1,4 @@
-"""HTTP from one service to another."""
+"""The HTTP client that one service uses to call another."""
 
 from collections import defaultdict
 from collections.abc import AsyncIterator, Mapping, Sequence
@@ -19,12 +19,12 @@ from modyard_contracts.base import Answer, Call, Question
 
 SECRET_HEADER = "x-modyard-secret"
 REFUSAL_HEADER = "x-modyard-refusal"
-"""Tells a handler's refusal from a failure to reach the handler."""
+"""Marks an error that the called handler raised, as opposed to a failure to reach the handler."""
 
 _NOT_CONNECTED = aiohttp.ClientConnectorError, aiohttp.ConnectionTimeoutError
-_SECONDS_TO_CONNECT = 2
-"""While there is another replica to try."""
-_PASSED_OVER_FOR = 5
+_CONNECT_TIMEOUT = 2
+"""In seconds. It applies only while there is another replica to try."""
+_SKIP_FAILED_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -38,27 +38,28 @@ class Reply:
 
 
 class Peers:
-    """A peer that cannot be reached, or does not answer in time, raises Unavailable.
+    """Calls other services, and raises Unavailable if one cannot be reached or does not answer in time.
 
-    Replicas take turns. A request goes on to the next only if no connection came about, and so nothing was done.
+    Replicas are used round-robin. A request moves to the next replica only if it could not connect, so it never runs
+    twice.
     """
 
     def __init__(self, addresses: Mapping[str, Sequence[str]], secret: str) -> None:
         self._addresses = addresses
         self._secret = secret
-        self._turns: defaultdict[str, count[int]] = defaultdict(count)
-        self._passed_over_until: dict[str, float] = {}
+        self._request_counts: defaultdict[str, count[int]] = defaultdict(count)
+        self._skip_until: dict[str, float] = {}
         self._http = aiohttp.ClientSession(
-            # Idle connections are dropped before the server would drop them, so that no request meets a closing one.
+            # Close idle connections before the server does, so that no request is sent on a connection that is closing.
             connector=aiohttp.TCPConnector(limit=0, keepalive_timeout=30),
             cookie_jar=aiohttp.DummyCookieJar(),
             skip_auto_headers=("Accept-Encoding", "User-Agent"),
-            middlewares=(_change_only_once,),
+            middlewares=(_never_resend_writes,),
         )
 
-    async def call(self, call: Call[Question, Answer], question: Question, *, timeout: float = 10) -> Answer:
+    async def call(self, call: Call[Question, Answer], arguments: Question, *, timeout: float = 10) -> Answer:
         headers = {SECRET_HEADER: self._secret, "content-type": "application/json"}
-        body = question.model_dump_json().encode()
+        body = arguments.model_dump_json().encode()
         reply = await self.request(call.service, "POST", call.path, headers=headers, body=body, timeout=timeout)
         if REFUSAL_HEADER in reply.headers:
             refusal = ProblemDocument.model_validate_json(reply.body)
@@ -77,7 +78,7 @@ class Peers:
         body: bytes | None = None,
         timeout: float = 10,
     ) -> Reply:
-        """A request to a peer's public API, with no more rights than `headers` give. `target` is already escaped."""
+        """Call a service's public API, with only the credentials in `headers`. `target` must be escaped."""
         async with self._send(service, method, target, headers, body, total=timeout) as response:
             return Reply(response.status, response.headers, await response.read())
 
@@ -85,9 +86,9 @@ class Peers:
     async def stream(
         self, service: str, target: str, headers: Mapping[str, str] | None = None
     ) -> AsyncIterator[aiohttp.ClientResponse]:
-        """GET an internal path whose answer may be of any length."""
+        """GET an internal path and stream the response, which may be of any length."""
         trusted = {**(headers or {}), SECRET_HEADER: self._secret}
-        async with self._send(service, "GET", target, trusted, None, between_reads=30) as response:
+        async with self._send(service, "GET", target, trusted, None, read_timeout=30) as response:
             yield response
 
     @asynccontextmanager
@@ -100,46 +101,48 @@ class Peers:
         body: bytes | None,
         *,
         total: float | None = None,
-        between_reads: float | None = None,
+        read_timeout: float | None = None,
     ) -> AsyncIterator[aiohttp.ClientResponse]:
         headers = {CORRELATION_HEADER: correlation_id(), **(headers or {})}
 
-        async def ask(address: str, to_connect: float) -> aiohttp.ClientResponse:
+        async def send_to(address: str, connect_timeout: float) -> aiohttp.ClientResponse:
             url = URL(address + target, encoded=True)
-            timeout = aiohttp.ClientTimeout(total, sock_connect=to_connect, sock_read=between_reads)
+            timeout = aiohttp.ClientTimeout(total, sock_connect=connect_timeout, sock_read=read_timeout)
             return await self._http.request(
                 method, url, headers=headers, data=body, timeout=timeout, allow_redirects=False
             )
 
-        *others, last = self._in_turn(service)
+        *others, last = self._replica_order(service)
         try:
             for address in others:
                 try:
-                    response = await ask(address, _SECONDS_TO_CONNECT)
+                    response = await send_to(address, _CONNECT_TIMEOUT)
                     break
                 except _NOT_CONNECTED:
-                    self._passed_over_until[address] = monotonic() + _PASSED_OVER_FOR
+                    self._skip_until[address] = monotonic() + _SKIP_FAILED_SECONDS
             else:
-                response = await ask(last, total or 5)
+                response = await send_to(last, total or 5)
             async with response:
                 yield response
         except (aiohttp.ClientError, TimeoutError) as error:
             raise Unavailable(f"{service} service") from error
 
-    def _in_turn(self, service: str) -> list[str]:
-        """Every replica, with those that lately could not be reached at the end."""
+    def _replica_order(self, service: str) -> list[str]:
+        """List the replicas in round-robin order, with those that recently failed at the end."""
         if not (addresses := self._addresses.get(service)):
             raise SettingError(f"MODYARD_PEERS has no address for {service}")
-        first, now = next(self._turns[service]) % len(addresses), monotonic()
+        first, now = next(self._request_counts[service]) % len(addresses), monotonic()
         rotated = *addresses[first:], *addresses[:first]
-        return sorted(rotated, key=lambda address: self._passed_over_until.get(address, 0) > now)
+        return sorted(rotated, key=lambda address: self._skip_until.get(address, 0) > now)
 
     async def close(self) -> None:
         await self._http.close()
 
 
-async def _change_only_once(request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
-    """aiohttp would send a PUT or a DELETE again after a lost connection, perhaps to another address of the host."""
+async def _never_resend_writes(
+    request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType
+) -> aiohttp.ClientResponse:
+    """Stop aiohttp from resending a PUT or DELETE after a lost connection, possibly to another address of the host."""
     try:
         return await send(request)
     except (aiohttp.ClientOSError, aiohttp.ServerDisconnectedError) as error:

@@ -1,4 +1,4 @@
-"""The one family of errors. `web.errors` turns them into RFC 9457 problem documents."""
+"""The exceptions that become HTTP errors. `web/errors.py` turns them into RFC 9457 problem documents."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from modyard_chassis.disk_full import is_disk_full
 
 class FieldError(BaseModel):
     field: str
-    """The way to the value in the request, with dots: `files.add.0.version`."""
+    """The dotted path to the value in the request, such as `files.add.0.version`."""
     detail: str
 
 
@@ -83,7 +83,7 @@ class Throttled(Problem):
 
 
 class Unavailable(Problem):
-    """Something that we depend on is away. A request gets a 503; a consumer or a job waits it out."""
+    """A dependency cannot be reached. A request gets a 503; a consumer or a job retries until it is back."""
 
     status = 503
 
@@ -93,7 +93,7 @@ class Unavailable(Problem):
 
 
 class DiskFull(Unavailable):
-    """An outage like any other: nothing is wrong with the request or the message, and it will work later."""
+    """The disk is full. This is treated as an outage, because the same request or message will work later."""
 
     status = 507
 

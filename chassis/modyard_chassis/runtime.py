@@ -19,10 +19,10 @@ T = TypeVar("T")
 
 
 class Runtime:
-    """What a route, a handler or a job works with. Nothing in it tells which profile it runs in."""
+    """The resources of one service. They look the same in both profiles."""
 
     db: Database
-    """Only where the service has a schema."""
+    """Set only if the service has a schema."""
 
     def __init__(self, name: str, settings: Settings, schema: Schema | None) -> None:
         self.name = name
@@ -33,7 +33,7 @@ class Runtime:
         self.identities = IdentityCache(self.peers)
         if schema:
             self.db = Database(schema, settings)
-        self._parts: dict[type, object] = {type(settings): settings}
+        self._components: dict[type, object] = {type(settings): settings}
         self._wake_events: dict[object, asyncio.Event] = {}
 
     @cached_property
@@ -46,19 +46,20 @@ class Runtime:
 
     @property
     def directory(self) -> Path:
-        """For the service's own files."""
+        """The folder for the service's own files."""
         return self.settings.data / self.name
 
-    def provide(self, part: object) -> None:
-        self._parts[type(part)] = part
+    def provide(self, component: object) -> None:
+        self._components[type(component)] = component
 
     def get(self, kind: type[T]) -> T:
-        """The service's own settings, or a part that it provided."""
-        return cast(T, self._parts[kind])
+        """Return the service's settings, or a component that its lifespan has passed to `provide`."""
+        return cast(T, self._components[kind])
 
     def key_for(self, purpose: str) -> bytes:
-        """A key that every service derives alike, and that is of no use for another purpose."""
+        """Derive a key from the portal's secret. Every service gets the same key for the same purpose."""
         return hmac.digest(self.secret.encode(), purpose.encode(), hashlib.sha256)
 
     def wake(self, job: Callable[["Runtime"], Awaitable[object]]) -> None:
+        """Run a job now instead of at its next interval."""
         self._wake_events[job].set()

@@ -1,4 +1,4 @@
-"""How a service says what it is. Each has one `Service`, in its `service.py`."""
+"""The declaration of a service: its routes, consumers and jobs. Each service has one, in its `service.py`."""
 
 from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
@@ -20,25 +20,28 @@ Handler = Callable[[Runtime, Any], Awaitable[Any]]
 
 @dataclass(frozen=True)
 class Consumer:
-    """The handlers for one queue of `modyard_contracts.routing`. Each must bear an event twice, and out of order."""
+    """The handlers for one queue of `modyard_contracts.routing`.
+
+    Each handler must tolerate events that arrive twice or out of order.
+    """
 
     queue: str
     handlers: Mapping[type[Event], Handler]
     concurrency: int = 1
     instance: Callable[[Runtime], str] | None = None
-    """Names this instance, for a queue that each instance has of its own."""
+    """For a queue that each instance has to itself: returns the name of this instance."""
     batched: Collection[type[Event]] = ()
-    """The handlers of these take a list, of all the events in a message, and so need one transaction for them all."""
+    """The handlers of these event types get all events of a message as a list, and so need only one transaction."""
 
 
 @dataclass(frozen=True)
 class Job:
-    """Runs at the start, and then again `every` seconds after it ends, or as soon as `Runtime.wake` is called."""
+    """A background job. It runs at start-up, then `every` seconds after each run, or when `Runtime.wake` is called."""
 
     run: Callable[[Runtime], Awaitable[object]]
     every: float
     each_replica: bool = False
-    """Otherwise one replica at a time runs it."""
+    """If true, every replica runs the job. Otherwise only one runs it at a time."""
     name: str | None = None
     """Names the job's lock, and is its `task` label in the metrics. By default it is the function's name.
 
@@ -48,7 +51,7 @@ class Job:
 
 @dataclass(frozen=True)
 class NginxSnippets:
-    """Configuration for a service whose files nginx sends itself. It takes the place of a plain `proxy_pass`."""
+    """nginx configuration for a service whose files nginx sends itself. It replaces the plain `proxy_pass`."""
 
     http: str
     server: str
@@ -64,26 +67,26 @@ class Service:
     consumers: Sequence[Consumer] = ()
     jobs: Sequence[Job] = ()
     lifespan: Callable[[Runtime], AbstractAsyncContextManager[None]] | None = None
-    """Builds what lives as long as the service, hands it to `Runtime.provide`, and takes it down again."""
+    """Creates the components that live as long as the service, passes them to `Runtime.provide`, and closes them."""
     checks: Callable[[Runtime], Awaitable[Mapping[str, bool]]] | None = None
-    """What must be up, besides the database, for the service to be ready."""
+    """Readiness checks in addition to the database's."""
     keeps_blobs: bool = False
-    """Whether it needs the blob store, which is then tried at its start."""
+    """Whether the service uses the blob store. If so, the store is checked at start-up."""
     inventory: Callable[[Database], Awaitable[Inventory]] | None = None
-    """What `modyard check` is to find. It only reads, whether or not the service runs."""
+    """Lists what `modyard check` should verify. It only reads, and works whether or not the service is running."""
     gauges: Callable[[Runtime, Gauges], Awaitable[None]] | None = None
-    """Notes gauges of its own at each scrape."""
+    """Sets the service's own gauges at each scrape."""
     not_backed_up: Mapping[str, str] = field(default_factory=dict)
-    """By table, an SQL condition for the rows that are of no use without files which a backup leaves out."""
+    """For each table, an SQL condition for rows to leave out of a backup, because their files are left out too."""
     streamed_paths: tuple[str, ...] = ()
     """Prefixes under which the service reads request bodies as streams, and limits them itself."""
     expensive_routes: str = ""
-    """A pattern for "METHOD /path" of the requests that change nothing but cost much. They have a rate limit."""
+    """A regular expression for "METHOD /path". Matching requests are read-only but costly, and are rate limited."""
     rate_limited: bool = True
-    """False for a service that passes its work on to others, whose rate limits then hold."""
+    """False for a service that forwards its work to other services, which apply their own rate limits."""
     open_paths: tuple[str, ...] = ()
-    """Prefixes that a page on any site may call. Routes under them must change nothing and heed no credential."""
+    """Path prefixes with open CORS. Routes under them must be read-only and must ignore credentials."""
     show_problem: Callable[[Request, Problem], Awaitable[Response]] | None = None
-    """For a service that answers errors with something other than a problem document."""
+    """Renders errors, for a service that does not answer them with a problem document."""
     nginx: Callable[[Any], NginxSnippets] | None = None
-    """Takes the service's settings. The upstream that leads to the service is called `modyard_<name>`."""
+    """Called with the service's settings. The service's nginx upstream is named `modyard_<name>`."""

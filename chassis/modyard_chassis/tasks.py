@@ -1,4 +1,4 @@
-"""Waiting, for loops that run as long as the service does."""
+"""Retrying, waiting and cancelling in background tasks."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Iterator
@@ -10,14 +10,14 @@ from modyard_chassis.problems import Unavailable, translate_disk_full
 
 T = TypeVar("T")
 
-_TIME_TO_CLEAN_UP = 5.0
+_CANCEL_TIMEOUT = 5.0
 
 
 @contextmanager
 def preserve_cancellation() -> Iterator[None]:
-    """A task that is cancelled during the block leaves it cancelled, whatever the block returns or raises.
+    """Raise CancelledError if the task was cancelled during the block, whatever the block returned or raised.
 
-    Libraries lose a cancellation that comes at the same moment as their answer, or put their own error in its place.
+    Some libraries swallow a cancellation that coincides with their result, or replace it with their own error.
     """
     task = asyncio.current_task()
     assert task
@@ -33,23 +33,23 @@ def preserve_cancellation() -> Iterator[None]:
 
 
 async def retry_while_unavailable(attempt: Callable[[], Awaitable[T]]) -> T:
-    """Repeat `attempt` for as long as something that it needs is away, room on the disk included."""
-    delay, said = 0.1, set[type]()
+    """Repeat `attempt`, with back-off, for as long as a dependency is down or the disk is full."""
+    delay, logged_causes = 0.1, set[type]()
     while True:
         try:
             with preserve_cancellation(), translate_disk_full():
                 return await attempt()
         except Unavailable as outage:
-            # Once for each kind of cause, and not for the moment that services take to start side by side.
-            if delay >= 0.8 and type(outage.__cause__) not in said:
-                said.add(type(outage.__cause__))
+            # Log each kind of cause once. Skip the first attempts, which often fail while services start together.
+            if delay >= 0.8 and type(outage.__cause__) not in logged_causes:
+                logged_causes.add(type(outage.__cause__))
                 log.warning("waiting", reason=outage.detail, cause=repr(outage.__cause__))
             await asyncio.sleep(delay)
             delay = min(delay * 2, 1)
 
 
 async def wait_for_event(signal: asyncio.Event, *, timeout: float) -> None:
-    """Return when the signal is given or the time is up, and leave it ready to be given again."""
+    """Wait until the event is set or the timeout passes, and then clear the event."""
     with suppress(TimeoutError):
         async with asyncio.timeout(timeout):
             await signal.wait()
@@ -57,10 +57,11 @@ async def wait_for_event(signal: asyncio.Event, *, timeout: float) -> None:
 
 
 async def cancel_tasks(tasks: Iterable[asyncio.Task[Any]]) -> None:
-    """End the tasks. One that runs on is asked again, since a library may have lost the first request."""
-    given = running = set(tasks)
+    """Cancel the tasks and wait for them. Repeat for any that keep running: a library can swallow a cancellation."""
+    all_tasks = running = set(tasks)
     while running:
         for task in running:
             task.cancel()
-        _, running = await asyncio.wait(running, timeout=_TIME_TO_CLEAN_UP)
-    await asyncio.gather(*given, return_exceptions=True)  # so that no failure is logged as never retrieved
+        _, running = await asyncio.wait(running, timeout=_CANCEL_TIMEOUT)
+    # Collect the results, or asyncio would log "exception was never retrieved".
+    await asyncio.gather(*all_tasks, return_exceptions=True)

@@ -130,7 +130,7 @@ def nginx_config(
     acme_directory: AcmeDirectory = None,
 ) -> None:
     """Print the nginx.conf for a distributed portal with the present settings."""
-    tls = Tls.given(certificate, key, acme_directory)
+    tls = Tls.from_options(certificate, key, acme_directory)
     print(distributed.nginx_configuration(host, port, directory, tls, redirect_port))
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from modyard_chassis.blobs.backup_lease import backup_lease
 from modyard_chassis.blobs.factory import open_blob_store
-from modyard_chassis.bus.transport import Delivery, Message, QueueStuck, types_for
+from modyard_chassis.bus.transport import Delivery, Message, QueueStuck, event_types
 from modyard_chassis.settings.base import Settings
 from modyard_chassis.tasks import cancel_tasks
 from modyard_cli.connections import open_bus
@@ -39,7 +39,7 @@ async def test_a_blob_deleted_under_a_hold_is_there_for_the_backup_alone_until_t
 
 
 async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp_path):
-    message = Message(min(types_for("store")), "application/cloudevents+json", "{}")
+    message = Message(min(event_types("store")), "application/cloudevents+json", "{}")
     given = [Delivery("folders", message, "it failed"), Delivery("votes", message)]
     taken, may_finish, finished = asyncio.Event(), asyncio.Event(), []
 

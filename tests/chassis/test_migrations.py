@@ -5,7 +5,7 @@ from sqlalchemy import text
 
 from modyard_chassis.bus import tables as bus_tables
 from modyard_chassis.database.engine import Database
-from modyard_chassis.database.migrations import differences, migrate
+from modyard_chassis.database.migrations import migrate, schema_differences
 from modyard_chassis.settings.base import SettingError, Settings, load
 from modyard_cli.catalog import all_services, get_service
 
@@ -15,9 +15,9 @@ async def test_every_service_migrates_to_the_tables_that_its_code_declares(tmp_p
     for schema in [bus_tables.SCHEMA, *(service.schema for service in all_services() if service.schema)]:
         database = Database(schema, settings)
         try:
-            assert await differences(database), f"{schema.name} has no tables to compare"
+            assert await schema_differences(database), f"{schema.name} has no tables to compare"
             await migrate(database)
-            assert await differences(database) == [], schema.name
+            assert await schema_differences(database) == [], schema.name
         finally:
             await database.close()
 

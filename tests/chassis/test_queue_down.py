@@ -8,7 +8,7 @@ from modyard_chassis.tasks import cancel_tasks
 
 
 async def test_the_bus_does_not_call_itself_connected_while_its_queue_is_down(rabbitmq, tmp_path, monkeypatch):
-    monkeypatch.setattr(rabbit, "_ROLL_CALL_EVERY", 0.02)
+    monkeypatch.setattr(rabbit, "_CONSUMER_CHECK_INTERVAL", 0.02)
     url = rabbitmq.url()  # no other test has queues in the default virtual host, and a fresh one takes a second
 
     async def connected_becomes(expected):

@@ -60,7 +60,7 @@ async def test_a_task_that_is_cleaning_up_can_still_wait_patiently():
 
 
 async def test_a_task_that_misses_a_cancellation_is_asked_again(monkeypatch):
-    monkeypatch.setattr(tasks, "_TIME_TO_CLEAN_UP", 0.01)
+    monkeypatch.setattr(tasks, "_CANCEL_TIMEOUT", 0.01)
 
     async def deaf_once():
         try:

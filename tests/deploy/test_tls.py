@@ -69,4 +69,4 @@ def test_files_that_nginx_could_not_use_are_refused_by_their_option(tmp_path):
         (certificate, key, tmp_path / "$host"): "--acme-directory is wrong",
     }.items():
         with pytest.raises(SettingError, match=complaint):
-            Tls.given(*files)
+            Tls.from_options(*files)

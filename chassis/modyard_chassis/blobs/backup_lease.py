@@ -1,4 +1,4 @@
-"""A backup's hold on a blob store. While it lasts, `Blobs.delete` sets a blob aside where only the backup finds it."""
+"""A backup's lease on a blob store. While it lasts, `BlobStore.delete` keeps a copy that only the backup sees."""
 
 import asyncio
 import tempfile
@@ -12,7 +12,7 @@ from modyard_chassis.blobs.store import DELETED_PREFIX, LEASE_DURATION, LEASES_P
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.tasks import cancel_tasks
 
-_RENEWAL = 60
+_RENEWAL_INTERVAL = 60
 
 
 class BackupLease:
@@ -20,52 +20,56 @@ class BackupLease:
         self._store = store
         self.lease = f"{LEASES_PREFIX}/{uuid4().hex}"
         self._renewed_at = time.time()
-        self._lapsed = False
+        self._expired = False
 
     @property
     def is_valid(self) -> bool:
-        """Half of the lease is left for clocks that disagree."""
-        return not self._lapsed and time.time() - self._renewed_at < LEASE_DURATION.total_seconds() / 2
+        """Whether the lease has never expired. Half of its duration is a margin for clock skew."""
+        return not self._expired and time.time() - self._renewed_at < LEASE_DURATION.total_seconds() / 2
 
     async def listing(self) -> dict[str, int]:
-        """The size of each blob that has been there since the hold began, and perhaps of some others."""
+        """Return the size of every blob that existed when the lease began, and perhaps of some newer ones."""
         sizes = {blob.key: blob.size async for blob in self._store.keys("")}
-        async for blob in self._store.list_all(DELETED_PREFIX):  # second, since that is the way that blobs go
+        # List the deleted blobs second, so that a blob which is deleted between the two listings is not missed.
+        async for blob in self._store.list_all(DELETED_PREFIX):
             sizes[blob.key.removeprefix(f"{DELETED_PREFIX}/")] = blob.size
         return sizes
 
     async def stream(self, key: str) -> AsyncIterator[bytes]:
-        done = 0
+        offset = 0
         try:
-            async for piece in self._store.stream(key):
-                done += len(piece)
-                yield piece
-        except FileNotFoundError:  # S3 may say so halfway through
-            async for piece in self._store.stream(f"{DELETED_PREFIX}/{key}", done):
-                yield piece
+            async for chunk in self._store.stream(key):
+                offset += len(chunk)
+                yield chunk
+        # The blob was deleted. S3 can report that in the middle of a download.
+        except FileNotFoundError:
+            async for chunk in self._store.stream(f"{DELETED_PREFIX}/{key}", offset):
+                yield chunk
 
     async def renew(self) -> None:
         with tempfile.TemporaryDirectory() as folder:
-            (note := Path(folder, "lease")).write_text("A backup is reading this store.\n")
-            await self._store.put(self.lease, note)
-        self._lapsed, self._renewed_at = not self.is_valid, time.time()
+            (path := Path(folder, "lease")).write_text("A backup is reading this store.\n")
+            await self._store.put(self.lease, path)
+        self._expired, self._renewed_at = not self.is_valid, time.time()
 
 
 @asynccontextmanager
 async def backup_lease(store: BlobStore) -> AsyncIterator[BackupLease]:
     hold = BackupLease(store)
 
-    async def keep_up() -> None:
+    async def renew_periodically() -> None:
         while True:
-            await asyncio.sleep(_RENEWAL)
-            with suppress(Unavailable, OSError):  # `unbroken` tells if this went on for too long
+            await asyncio.sleep(_RENEWAL_INTERVAL)
+            # If renewals keep failing, `is_valid` becomes false.
+            with suppress(Unavailable, OSError):
                 await hold.renew()
 
     await hold.renew()
-    renewing = asyncio.create_task(keep_up())
+    renewing = asyncio.create_task(renew_periodically())
     try:
         yield hold
     finally:
         await cancel_tasks([renewing])
-        with suppress(Unavailable):  # then it lapses
+        # If the lease cannot be released, it expires by itself.
+        with suppress(Unavailable):
             await store.release_leases(hold.lease)

@@ -21,7 +21,7 @@ class DirectoryBlobStore(BlobStore):
         self.location = str(root.absolute())
 
     async def prepare(self) -> None:
-        """Folders are made as they are needed."""
+        """There is nothing to prepare: folders are created on demand."""
 
     async def put(self, key: str, source: Path) -> None:
         await asyncio.to_thread(_store, source, self._path(key), self._root)
@@ -35,8 +35,8 @@ class DirectoryBlobStore(BlobStore):
     async def list_all(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
         folders = [self._path(prefix.rstrip("/")) if prefix else self._root]
         while folders:
-            found, below = await asyncio.to_thread(self._list, folders.pop())
-            folders += below
+            found, subfolders = await asyncio.to_thread(self._list, folders.pop())
+            folders += subfolders
             for blob in found:
                 yield blob
 
@@ -54,31 +54,32 @@ class DirectoryBlobStore(BlobStore):
         yield self._path(key)
 
     def _list(self, folder: Path) -> tuple[list[BlobInfo], list[Path]]:
-        found, below = [], []
+        found, subfolders = [], []
         for path in folder.glob("[!.]*"):
             with suppress(FileNotFoundError):
                 if path.is_dir():
-                    below.append(path)
+                    subfolders.append(path)
                 else:
-                    # Not the time of writing: a blob may be a new link to an old file.
-                    facts, key = path.stat(), path.relative_to(self._root).as_posix()
-                    found.append(BlobInfo(key, facts.st_size, datetime.fromtimestamp(facts.st_ctime, UTC)))
-        return found, below
+                    # Use ctime, not mtime, because a blob may be a new hard link to an old file.
+                    stat, key = path.stat(), path.relative_to(self._root).as_posix()
+                    found.append(BlobInfo(key, stat.st_size, datetime.fromtimestamp(stat.st_ctime, UTC)))
+        return found, subfolders
 
     def _path(self, key: str) -> Path:
         return self._root / valid_key(key)
 
 
 def _store(source: Path, target: Path, root: Path) -> None:
-    # Drafts have one folder, where one that a crash left behind is found. No key names it, so nothing else would.
-    (drafts := root / ".drafts").mkdir(parents=True, exist_ok=True)
-    for other in drafts.iterdir():
+    # Temporary files share one folder, so that those left by a crash are found and deleted here. No key refers to them,
+    # so no other clean-up would find them.
+    (temporary_dir := root / ".drafts").mkdir(parents=True, exist_ok=True)
+    for other in temporary_dir.iterdir():
         with suppress(FileNotFoundError):
             if other.stat().st_ctime < time.time() - _ABANDONED_AFTER:
                 other.unlink()
-    with atomic_write(target, drafts=drafts) as draft:
-        link_or_copy(source, draft)
-        _sync(draft, os.O_RDWR)
+    with atomic_write(target, temporary_dir=temporary_dir) as temporary:
+        link_or_copy(source, temporary)
+        _sync(temporary, os.O_RDWR)
     with suppress(PermissionError):  # Windows cannot open a directory
         _sync(target.parent, os.O_RDONLY)
 

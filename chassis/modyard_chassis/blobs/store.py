@@ -1,4 +1,4 @@
-"""The blob store: files under keys. A blob appears whole or not at all, and is never written to again."""
+"""The blob store interface. A blob is a file under a key; it is written atomically and never modified."""
 
 import re
 from abc import ABC, abstractmethod
@@ -11,9 +11,9 @@ from pathlib import Path
 _KEY = re.compile(r"[A-Za-z0-9_-][A-Za-z0-9._-]*(/[A-Za-z0-9_-][A-Za-z0-9._-]*)*")
 CHUNK_SIZE = 1 << 20
 
-# A backup's hold (see `blob_holds`) lies in the store itself, where every process on every machine sees it.
-_HOLDS = "holds/"
-LEASES_PREFIX, DELETED_PREFIX = f"{_HOLDS}leases", f"{_HOLDS}deleted"
+# Backup leases (see `backup_lease.py`) are kept in the store itself, so that every process on every machine sees them.
+_BACKUP_PREFIX = "holds/"
+LEASES_PREFIX, DELETED_PREFIX = f"{_BACKUP_PREFIX}leases", f"{_BACKUP_PREFIX}deleted"
 LEASE_DURATION = timedelta(minutes=30)
 
 
@@ -25,13 +25,13 @@ class BlobInfo:
 
 
 class BlobStore(ABC):
-    """Reading a key that is not there raises FileNotFoundError. A store that is away raises Unavailable."""
+    """Reading a missing key raises FileNotFoundError. A store that cannot be reached raises Unavailable."""
 
     location: str
 
     @abstractmethod
     async def prepare(self) -> None:
-        """For the start of a service. Raises SettingError if the store cannot work as it is set up."""
+        """Called when a service starts. Raises SettingError if the store is misconfigured."""
 
     @abstractmethod
     async def put(self, key: str, source: Path) -> None:
@@ -39,24 +39,24 @@ class BlobStore(ABC):
 
     @abstractmethod
     async def erase(self, key: str) -> None:
-        """`delete`, with no regard for a backup."""
+        """Delete the blob at once, even while a backup is running."""
 
     @abstractmethod
     async def size(self, key: str) -> int: ...
 
     @abstractmethod
     def list_all(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
-        """`keys`, and what belongs to backups."""
+        """Like `keys`, but also lists the backup leases and the deleted blobs that are kept for them."""
 
     @abstractmethod
     def stream(self, key: str, start: int = 0, end: int | None = None) -> AsyncGenerator[bytes, None]:
-        """The bytes from `start` up to `end`, or as many of them as there are."""
+        """Yield the bytes from `start` up to `end`, or up to the end of the blob if that comes first."""
 
     @abstractmethod
     def as_file(self, key: str) -> AbstractAsyncContextManager[Path]:
-        """The blob as a file on this machine, to be read and not changed, for as long as the block lasts.
+        """Provide the blob as a read-only local file for the duration of the block.
 
-        From S3 that is a whole download, so `stream` what need not be a file.
+        With S3 this downloads the whole blob, so prefer `stream` where a file is not needed.
         """
 
     async def copy(self, source: str, key: str, *, source_store: "BlobStore | None" = None) -> None:
@@ -64,13 +64,13 @@ class BlobStore(ABC):
             await self.put(key, path)
 
     async def keys(self, prefix: str = "") -> AsyncIterator[BlobInfo]:
-        """Every blob in the folder `prefix`, or below it, in no order."""
+        """Yield every blob in or below the folder `prefix`, in no particular order."""
         async for blob in self.list_all(prefix):
-            if not blob.key.startswith(_HOLDS):
+            if not blob.key.startswith(_BACKUP_PREFIX):
                 yield blob
 
     async def delete(self, key: str) -> None:
-        """A blob that is gone already is no error."""
+        """Delete the blob if it exists. While a backup is running, a copy is kept for the backup."""
         leases = await self._leases()
         if any(leases.values()):
             with suppress(FileNotFoundError):
@@ -80,11 +80,12 @@ class BlobStore(ABC):
         await self.erase(key)
 
     async def release_leases(self, finished: str | None = None) -> None:
-        """End the lease `finished` and those that have lapsed. What was set aside goes with the last."""
-        set_aside = [blob.key async for blob in self.list_all(DELETED_PREFIX)]  # first: a new hold needs none of these
+        """Remove the lease `finished` and all expired leases. With the last lease, remove the kept copies too."""
+        # List these before the leases: a backup that starts in between needs none of them.
+        deleted = [blob.key async for blob in self.list_all(DELETED_PREFIX)]
         leases = await self._leases()
-        over = [key for key, alive in leases.items() if key == finished or not alive]
-        for key in (set_aside if len(over) == len(leases) else []) + over:
+        ended = [key for key, alive in leases.items() if key == finished or not alive]
+        for key in (deleted if len(ended) == len(leases) else []) + ended:
             await self.erase(key)
 
     async def _leases(self) -> dict[str, bool]:
@@ -102,7 +103,7 @@ class BlobStore(ABC):
 
 def is_key(key: str) -> bool:
     """Whether a service could have given a blob this name."""
-    return bool(_KEY.fullmatch(key)) and not key.startswith(_HOLDS)
+    return bool(_KEY.fullmatch(key)) and not key.startswith(_BACKUP_PREFIX)
 
 
 def valid_key(key: str) -> str:

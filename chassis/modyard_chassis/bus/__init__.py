@@ -1,1 +1,1 @@
-"""Events from one service's outbox to the others' handlers: through RabbitMQ, or within the process."""
+"""Delivers events from one service's outbox to other services' handlers, through RabbitMQ or within the process."""

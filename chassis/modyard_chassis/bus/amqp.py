@@ -1,4 +1,4 @@
-"""The AMQP library in our terms: its failures, its messages, and looking into a queue."""
+"""A thin layer over aio-pika: connections, error translation, message conversion and queue inspection."""
 
 import asyncio
 import sys
@@ -13,11 +13,11 @@ from modyard_chassis.bus.transport import Message
 from modyard_chassis.problems import Unavailable
 
 _FAILURE_HEADER = "x-modyard-failure"
-_DIAL_TIMEOUT = 10
+_CONNECT_TIMEOUT = 10
 
 
 @contextmanager
-def outages() -> Iterator[None]:
+def translate_outages() -> Iterator[None]:
     try:
         yield
     except (AMQPError, ChannelInvalidStateError, OSError) as error:
@@ -26,16 +26,18 @@ def outages() -> Iterator[None]:
         task = asyncio.current_task()
         if task and task.cancelling():
             raise
-        raise Unavailable("broker") from error  # the library cancels what waits on a connection that it has lost
+        # aio-pika cancels whatever is waiting on a connection that it has lost.
+        raise Unavailable("broker") from error
 
 
-async def dial(url: str) -> AbstractConnection:
-    async with asyncio.timeout(_DIAL_TIMEOUT):  # the library's own time-out can lose a cancellation
+async def connect(url: str) -> AbstractConnection:
+    # aio-pika's own timeout can swallow a cancellation.
+    async with asyncio.timeout(_CONNECT_TIMEOUT):
         return await aio_pika.connect(url)
 
 
-async def hang_up(connection: AbstractConnection) -> None:
-    with suppress(Unavailable), outages():
+async def disconnect(connection: AbstractConnection) -> None:
+    with suppress(Unavailable), translate_outages():
         async with asyncio.timeout(2):
             await connection.close()
 
@@ -50,7 +52,7 @@ def to_amqp(message: Message, failure: str | None = None) -> aio_pika.Message:
     )
 
 
-def failure_of(dead: AbstractIncomingMessage) -> str:
+def failure_reason(dead: AbstractIncomingMessage) -> str:
     return str(dead.headers.get(_FAILURE_HEADER, "delivered too often without an answer"))
 
 
@@ -59,18 +61,16 @@ def from_amqp(incoming: AbstractIncomingMessage) -> Message:
     return Message(kind, incoming.content_type or "", incoming.body.decode(errors="replace"))
 
 
-async def census(channel: AbstractChannel, name: str) -> tuple[int, int]:
-    """How many messages wait in the queue, and how many consumers it has."""
+async def queue_counts(channel: AbstractChannel, name: str) -> tuple[int, int]:
+    """Return the number of waiting messages and the number of consumers."""
     found = await (await channel.get_underlay_channel()).queue_declare(name, passive=True)
     return found.message_count or 0, found.consumer_count or 0
 
 
-async def borrow(
-    channel: AbstractChannel, name: str, at_most: int = sys.maxsize
-) -> AsyncIterator[AbstractIncomingMessage]:
-    """What waits in the queue. Nobody else gets these messages until the channel closes and they go back."""
+async def peek(channel: AbstractChannel, name: str, limit: int = sys.maxsize) -> AsyncIterator[AbstractIncomingMessage]:
+    """Yield the waiting messages without acknowledging them. They return to the queue when the channel closes."""
     source = await channel.get_queue(name, ensure=False)
-    for _ in range(min(at_most, (await census(channel, name))[0])):
+    for _ in range(min(limit, (await queue_counts(channel, name))[0])):
         if (incoming := await source.get(fail=False)) is None:
             return
         yield incoming

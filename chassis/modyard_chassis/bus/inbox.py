@@ -1,4 +1,4 @@
-"""From a message to its handler: decoding, retries with back-off, and the decision to give up."""
+"""Passes a message to its handler: decodes it, retries with back-off, and finally makes it a dead letter."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
@@ -40,33 +40,33 @@ class Inbox:
         self._batched = {kind.type for kind in batched}
         self._running = asyncio.Semaphore(concurrency)
         self._retry_delays = retry_delays
-        self._in_hand: list[datetime] = []
+        self._in_flight: list[datetime] = []
         metrics.lag.labels(queue).set_function(self._lag)
         for outcome in ("done", "retried", "dead"):  # Prometheus sees no increase in a series that starts at 1
             metrics.handled.labels(queue, outcome)
 
     def _lag(self) -> float:
-        return max([0, *(time() - emitted.timestamp() for emitted in self._in_hand)])
+        return max([0, *(time() - emitted.timestamp() for emitted in self._in_flight)])
 
     async def receive(self, message: Message) -> str | None:
         if message.type not in self._handlers:
-            return self._give_up(message, f"This version has no handler for {message.type}")
+            return self._dead_letter(message, f"This version has no handler for {message.type}")
         try:
             body = message.body if message.content_type == BATCH else f"[{message.body}]"
             envelopes = self._decoders[message.type].validate_json(body)
         except ValidationError as error:
-            return self._give_up(message, f"Unreadable: {error}")
+            return self._dead_letter(message, f"Unreadable: {error}")
         work: list[tuple[Envelope[Event], Event | list[Event]]] = [(each, each.data) for each in envelopes]
         if envelopes and message.type in self._batched:
             work = [(envelopes[0], [each.data for each in envelopes])]
         for envelope, events in work:
-            self._in_hand.append(envelope.time)
+            self._in_flight.append(envelope.time)
             try:
                 with log_context(self._service, envelope.correlationid):
                     if failure := await self._handle(message.type, envelope, events):
-                        return self._give_up(message, failure)
+                        return self._dead_letter(message, failure)
             finally:
-                self._in_hand.remove(envelope.time)
+                self._in_flight.remove(envelope.time)
         metrics.handled.labels(self._queue, "done").inc()
         return None
 
@@ -90,7 +90,7 @@ class Inbox:
         async with self._running:
             await self._handlers[kind](events)
 
-    def _give_up(self, message: Message, reason: str) -> str:
+    def _dead_letter(self, message: Message, reason: str) -> str:
         metrics.handled.labels(self._queue, "dead").inc()
         log.error("dead letter", queue=self._queue, type=message.type, reason=reason[:_MAX_REASON])
         return reason[:_MAX_REASON]

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Row, delete, func, insert, select, update
 
-from modyard_chassis.bus.local_stream import append, read_journal
+from modyard_chassis.bus.local_stream import append, read_stream
 from modyard_chassis.bus.tables import SCHEMA, deliveries
 from modyard_chassis.bus.transport import (
     PREFETCH,
@@ -19,7 +19,7 @@ from modyard_chassis.bus.transport import (
     Receiver,
     StreamEntry,
     StreamStart,
-    types_for,
+    event_types,
 )
 from modyard_chassis.database.engine import Database
 from modyard_chassis.database.migrations import migrate
@@ -34,8 +34,8 @@ class LocalBus:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._settings = settings
         self._database = database
-        self._wants = {queue: types_for(queue) for queue in (*QUEUES, *INSTANCE_QUEUES)}
-        self._arrived = {queue: asyncio.Event() for queue in self._wants}
+        self._event_types = {queue: event_types(queue) for queue in (*QUEUES, *INSTANCE_QUEUES)}
+        self._has_messages = {queue: asyncio.Event() for queue in self._event_types}
 
     @classmethod
     async def open(cls, settings: Settings) -> "LocalBus":
@@ -47,7 +47,7 @@ class LocalBus:
         rows = [
             {"queue": queue, **vars(message)}
             for message in messages
-            for queue, types in self._wants.items()
+            for queue, types in self._event_types.items()
             if message.type in types
         ]
         streamed = [message for message in messages if message.type in STREAMED]
@@ -57,28 +57,29 @@ class LocalBus:
             if streamed:
                 await append(transaction, streamed, self._settings)
         for row in rows:
-            self._arrived[row["queue"]].set()
+            self._has_messages[row["queue"]].set()
 
     async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
-        room = asyncio.Semaphore(PREFETCH)
-        place = 0
+        free_slots = asyncio.Semaphore(PREFETCH)
+        last_id = 0
 
         async def deliver(row: Row[Any]) -> None:
             try:
                 failure = await receive(_message(row))
                 await retry_while_unavailable(partial(self._settle, row.id, failure))
             finally:
-                room.release()
+                free_slots.release()
 
-        async with asyncio.TaskGroup() as in_hand:
+        async with asyncio.TaskGroup() as in_flight:
             while True:
-                rows = await retry_while_unavailable(partial(self._waiting, queue, place))
+                rows = await retry_while_unavailable(partial(self._waiting, queue, last_id))
                 for row in rows:
-                    await room.acquire()
-                    in_hand.create_task(deliver(row))
-                    place = row.id
+                    await free_slots.acquire()
+                    in_flight.create_task(deliver(row))
+                    last_id = row.id
                 if not rows:
-                    await wait_for_event(self._arrived[queue], timeout=5)  # another process may replay dead letters
+                    # Poll as well, because another process may replay dead letters.
+                    await wait_for_event(self._has_messages[queue], timeout=5)
 
     async def _waiting(self, queue: str, after: int) -> Sequence[Row[Any]]:
         waiting = deliveries.c.queue == queue, deliveries.c.id > after, deliveries.c.failure.is_(None)
@@ -92,7 +93,7 @@ class LocalBus:
             await transaction.execute(change.where(deliveries.c.id == delivery))
 
     def read(self, start: StreamStart, *, follow: bool) -> AsyncGenerator[StreamEntry, None]:
-        return read_journal(self._database, start, follow=follow)
+        return read_stream(self._database, start, follow=follow)
 
     async def dead_letters(self, queue: str, limit: int) -> list[Delivery]:
         dead = select(deliveries).where(deliveries.c.queue == queue, deliveries.c.failure.is_not(None))
@@ -102,11 +103,11 @@ class LocalBus:
 
     async def replay(self, queue: str) -> int:
         dead = deliveries.c.queue == queue, deliveries.c.failure.is_not(None)
-        kept = deliveries.c["queue", "type", "content_type", "body"]
+        columns = deliveries.c["queue", "type", "content_type", "body"]
         async with self._database.write() as transaction:
-            await transaction.execute(insert(deliveries).from_select(list(kept), select(*kept).where(*dead)))
+            await transaction.execute(insert(deliveries).from_select(list(columns), select(*columns).where(*dead)))
             count = len((await transaction.execute(delete(deliveries).where(*dead).returning(deliveries.c.id))).all())
-        self._arrived[queue].set()
+        self._has_messages[queue].set()
         return count
 
     async def discard(self, queue: str) -> int:
@@ -122,13 +123,13 @@ class LocalBus:
 
     @asynccontextmanager
     async def undelivered(self, deadline: float) -> AsyncIterator[list[Delivery]]:
-        wanted = select(deliveries).where(deliveries.c.queue.in_(QUEUES) | deliveries.c.failure.is_not(None))
+        query = select(deliveries).where(deliveries.c.queue.in_(QUEUES) | deliveries.c.failure.is_not(None))
         async with self._database.connect() as connection:
-            rows = await connection.execute(wanted.order_by(deliveries.c.id))
+            rows = await connection.execute(query.order_by(deliveries.c.id))
         yield [Delivery(row.queue, _message(row), row.failure) for row in rows]
 
-    async def enqueue(self, given: Sequence[Delivery]) -> None:
-        rows = [{"queue": each.queue, "failure": each.failure, **vars(each.message)} for each in given]
+    async def enqueue(self, undelivered: Sequence[Delivery]) -> None:
+        rows = [{"queue": each.queue, "failure": each.failure, **vars(each.message)} for each in undelivered]
         async with self._database.write() as transaction:
             await transaction.execute(insert(deliveries), rows)
 

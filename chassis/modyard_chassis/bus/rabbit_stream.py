@@ -1,4 +1,4 @@
-"""The analytics stream in RabbitMQ. Reading takes nothing out of it: only its retention does."""
+"""The analytics stream in RabbitMQ. Reading does not remove messages; only the retention limits do."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -17,9 +17,9 @@ STREAM = "modyard.analytics"
 OFFSET = "x-stream-offset"
 
 _MAX_SEGMENT = 16 << 20
-"""Retention drops whole segments. Those of the default size, 500 MB, would outlast any age on a small portal."""
-_QUIET = 2
-"""AMQP does not say where a stream ends. One that sends nothing for this many seconds is taken to be read."""
+"""Retention deletes whole segments. A small portal would take far too long to fill one of the default 500 MB."""
+_IDLE_SECONDS = 2
+"""AMQP does not signal the end of a stream. We assume the end after this many seconds without a message."""
 
 
 async def declare_stream(connection: AbstractConnection, settings: Settings) -> None:
@@ -29,7 +29,8 @@ async def declare_stream(connection: AbstractConnection, settings: Settings) -> 
         "x-max-length-bytes": int(settings.stream_size),
         "x-stream-max-segment-size-bytes": min(settings.stream_size // 8, _MAX_SEGMENT),
     }
-    channel = await connection.channel()  # its own, since a refusal closes it
+    # Use a separate channel, because a refused declaration closes it.
+    channel = await connection.channel()
     try:
         stream = await channel.declare_queue(STREAM, durable=True, arguments=arguments)
     except ChannelPreconditionFailed as refusal:
@@ -47,30 +48,32 @@ async def read_stream(
     channel: AbstractChannel, start: StreamStart, *, follow: bool
 ) -> AsyncIterator[tuple[int, AbstractIncomingMessage]]:
     arrived: asyncio.Queue[AbstractIncomingMessage | None] = asyncio.Queue()
-    later: list[int] = []
+    new_offsets: list[int] = []
 
-    async def note_later(incoming: AbstractIncomingMessage) -> None:
-        later.append(_offset(incoming))
+    async def record_new_offset(incoming: AbstractIncomingMessage) -> None:
+        new_offsets.append(_offset(incoming))
 
     await channel.set_qos(prefetch_count=PREFETCH)
     stream = await channel.get_queue(STREAM)
     channel.close_callbacks.add(lambda *_: arrived.put_nowait(None))
     (await channel.get_underlay_channel()).on_consumer_cancel_callbacks.add(lambda _: arrived.put_nowait(None))
-    if not follow:  # a busy stream is never quiet: it ends before the first message that is published from now on
-        await stream.consume(note_later, arguments={OFFSET: "next"})
+    # A busy stream is never idle, so also stop at the first message that is published after this point.
+    if not follow:
+        await stream.consume(record_new_offset, arguments={OFFSET: "next"})
     await stream.consume(arrived.put, arguments={OFFSET: start})
     while True:
         try:
-            async with asyncio.timeout(None if follow else _QUIET):
+            async with asyncio.timeout(None if follow else _IDLE_SECONDS):
                 incoming = await arrived.get()
         except TimeoutError:
             return
         if incoming is None:
             raise Unavailable("broker")
-        if later and _offset(incoming) >= later[0]:
+        if new_offsets and _offset(incoming) >= new_offsets[0]:
             return
         yield _offset(incoming), incoming
-        await incoming.ack()  # it only asks for more
+        # On a stream, an acknowledgement only requests more messages.
+        await incoming.ack()
 
 
 def _offset(incoming: AbstractIncomingMessage) -> int:

@@ -1,4 +1,7 @@
-"""From the outbox to the bus. A row goes only after the bus has confirmed it, so a crash repeats and never loses."""
+"""Publishes the outbox to the bus.
+
+A row is deleted only after the bus has confirmed it, so a crash can repeat an event but cannot lose one.
+"""
 
 from functools import partial
 
@@ -11,27 +14,28 @@ from modyard_chassis.observability import metrics
 from modyard_chassis.tasks import retry_while_unavailable, wait_for_event
 
 RELAY_LOCK = "relay"
-"""While a backup has this turn, events stay in the outbox."""
-_AT_ONCE = 100
+"""A backup takes this lock to keep events in the outbox."""
+_BATCH_SIZE = 100
 
 
 async def relay(database: Database, bus: Bus) -> None:
     while True:
-        if not await retry_while_unavailable(partial(_publish_some, database, bus)):
-            await wait_for_event(database.emitted, timeout=5)  # a command or a replica that died may have left rows too
+        if not await retry_while_unavailable(partial(_publish_batch, database, bus)):
+            # Poll as well, because a command, or a replica that died, may have written rows.
+            await wait_for_event(database.emitted, timeout=5)
 
 
-async def _publish_some(database: Database, bus: Bus) -> bool:
+async def _publish_batch(database: Database, bus: Bus) -> bool:
     service = database.schema.name
     async with database.connect() as connection:
         waiting = await connection.scalar(select(OUTBOX.c.id).limit(1))
     if waiting is None:
         return False
-    async with database.try_lock(RELAY_LOCK) as ours:
-        if not ours:
+    async with database.try_lock(RELAY_LOCK) as acquired:
+        if not acquired:
             return False
         async with database.connect() as connection:
-            rows = (await connection.execute(select(OUTBOX).order_by(OUTBOX.c.id).limit(_AT_ONCE))).all()
+            rows = (await connection.execute(select(OUTBOX).order_by(OUTBOX.c.id).limit(_BATCH_SIZE))).all()
         await bus.publish([Message(row.type, row.content_type, row.body) for row in rows])
         async with database.write() as transaction:
             await transaction.execute(delete(OUTBOX).where(OUTBOX.c.id.in_([row.id for row in rows])))

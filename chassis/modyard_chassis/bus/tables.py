@@ -19,7 +19,8 @@ deliveries = Table(
     Column("body", Text, nullable=False),
     Column("failure", Text),
     Index(None, "queue", "id"),
-    sqlite_autoincrement=True,  # an id is never used twice, so a consumer's place in its queue is one number
+    # Ids are never reused, so a consumer only has to remember the last id that it read.
+    sqlite_autoincrement=True,
 )
 
 journal = Table(
@@ -32,4 +33,4 @@ journal = Table(
     Column("content_type", Text, nullable=False),
     Column("body", Text, nullable=False),
 )
-"""The analytics stream. The body comes last, so that SQLite reads the rest of a row without it."""
+"""The analytics stream. `body` is the last column, so that SQLite can read the others without loading it."""

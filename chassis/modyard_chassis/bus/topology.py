@@ -8,11 +8,11 @@ from typing import Any
 from aio_pika import ExchangeType
 from aio_pika.abc import AbstractChannel, AbstractQueue
 
-from modyard_chassis.bus.transport import types_for
+from modyard_chassis.bus.transport import event_types
 from modyard_contracts.envelope import EXCHANGE
 from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
-_UNUSED_FOR_A_DAY = 24 * 3600 * 1000
+_INSTANCE_QUEUE_EXPIRY_MS = 24 * 3600 * 1000
 
 
 def queue_name(queue: str, instance: str | None = None) -> str:
@@ -36,7 +36,7 @@ async def declare_all(channel: AbstractChannel) -> None:
 async def declare_queue(channel: AbstractChannel, queue: str, instance: str | None = None) -> AbstractQueue:
     arguments: dict[str, Any] = {
         "x-queue-type": "quorum",
-        # A handler's failures are retried by its consumer. This is for a message that kills the whole process.
+        # The consumer retries a failing handler itself. This limit is for a message that crashes the whole process.
         "x-delivery-limit": 100,
         "x-dead-letter-exchange": "",
         "x-dead-letter-routing-key": dead_queue_name(queue),
@@ -44,8 +44,8 @@ async def declare_queue(channel: AbstractChannel, queue: str, instance: str | No
         "x-overflow": "reject-publish",  # without it, the strategy above silently falls back to at-most-once
     }
     if instance is not None:
-        arguments["x-expires"] = _UNUSED_FOR_A_DAY
+        arguments["x-expires"] = _INSTANCE_QUEUE_EXPIRY_MS
     declared = await channel.declare_queue(queue_name(queue, instance), durable=True, arguments=arguments)
-    for kind in sorted(types_for(queue)):
+    for kind in sorted(event_types(queue)):
         await declared.bind(EXCHANGE, kind)
     return declared

@@ -1,4 +1,4 @@
-"""What the two buses have in common."""
+"""The `Bus` interface, which `rabbit.py` and `local.py` implement."""
 
 from collections.abc import AsyncGenerator, Awaitable, Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
@@ -9,12 +9,12 @@ from typing import Literal, Protocol
 from modyard_contracts.routing import ANALYTICS, INSTANCE_QUEUES, QUEUES
 
 PREFETCH = 32
-"""Messages that one consumer holds at a time, counting those that wait for their next attempt."""
+"""How many messages one consumer holds at a time, including those that are waiting for a retry."""
 
 STREAMED = frozenset(event.type for event in ANALYTICS)
 
 StreamStart = Literal["first", "next"] | int | datetime
-"""Where to begin in the stream. An offset or a time outside of what is kept means the nearer end."""
+"""Where to start reading the stream. An offset or time outside the retained range means its nearest end."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Backlog:
 
 @dataclass(frozen=True)
 class Delivery:
-    """A message that is due to one queue, or with a `failure` is one of its dead letters."""
+    """A message addressed to one queue. If `failure` is set, it is one of that queue's dead letters."""
 
     queue: str
     message: Message
@@ -46,11 +46,11 @@ class Delivery:
 
 
 class QueueStuck(Exception):
-    """The consumers of the queue that it names did not finish their work in time."""
+    """The consumers of the named queue did not finish their work in time."""
 
 
 Receiver = Callable[[Message], Awaitable[str | None]]
-"""Returns None when the message is dealt with, else the reason why it goes to the dead letters."""
+"""Returns None if the message was handled, or else the reason for making it a dead letter."""
 
 
 class Bus(Protocol):
@@ -58,36 +58,40 @@ class Bus(Protocol):
     def connected(self) -> bool: ...
 
     async def publish(self, messages: Sequence[Message]) -> None:
-        """Return once they are safely in every queue that wants them, or raise Unavailable."""
+        """Return once the messages are durably stored in every subscribed queue, or raise Unavailable."""
 
     async def consume(self, queue: str, receive: Receiver, instance: str | None = None) -> None:
-        """Run until cancelled. A message that is in hand at that moment is delivered again later."""
+        """Run until cancelled. A message that is being handled at that moment is delivered again later."""
 
     def read(self, start: StreamStart, *, follow: bool) -> AsyncGenerator[StreamEntry, None]:
-        """The analytics stream in order: up to its present end, or with `follow` for ever."""
+        """Yield the analytics stream in order, up to its current end, or forever with `follow`."""
 
     async def dead_letters(self, queue: str, limit: int) -> list[Delivery]: ...
 
     async def replay(self, queue: str) -> int:
-        """Put the dead letters back in their queue, and say how many they were."""
+        """Move the dead letters back to their queue, and return their number."""
 
     async def discard(self, queue: str) -> int:
-        """Delete the dead letters, and say how many they were."""
+        """Delete the dead letters, and return their number."""
 
     async def backlogs(self, queues: Mapping[str, str | None]) -> dict[str, Backlog]:
-        """`queues` gives the instance for each queue that has them. RabbitMQ leaves out what consumers have in hand."""
+        """Count each queue's messages. RabbitMQ does not count those that are being handled.
 
-    def undelivered(self, deadline: float) -> AbstractAsyncContextManager[list[Delivery]]:
-        """With the relays stopped: at least all that has not been dealt with when the block begins. Takes nothing out.
-
-        An instance's own queue is left out, but for its dead letters. The deadline is by the event loop's clock.
+        `queues` maps each name to an instance, or to None for a shared queue.
         """
 
-    async def enqueue(self, given: Sequence[Delivery]) -> None:
-        """Put back what `undelivered` gave, on this bus or another."""
+    def undelivered(self, deadline: float) -> AbstractAsyncContextManager[list[Delivery]]:
+        """Yield every message that is still unhandled, and perhaps some handled ones, without removing any.
+
+        Stop the relays first. Of a per-instance queue, only the dead letters are included. `deadline` is in event loop
+        time.
+        """
+
+    async def enqueue(self, undelivered: Sequence[Delivery]) -> None:
+        """Restore the messages that `undelivered` returned, on this bus or on another."""
 
     async def close(self) -> None: ...
 
 
-def types_for(queue: str) -> frozenset[str]:
+def event_types(queue: str) -> frozenset[str]:
     return frozenset(event.type for event in {**QUEUES, **INSTANCE_QUEUES}[queue])

@@ -1,4 +1,4 @@
-"""Finding many rows at once by UUID, short id or name."""
+"""Looks up many rows at once by UUID, short id or name."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -12,7 +12,7 @@ from modyard_chassis.text.fields import Line
 from modyard_contracts.short_ids import short_id, span_of
 
 MAX_REFERENCES = 2000
-_AT_ONCE = 200  # SQLite refuses an expression that is 1,000 deep
+_BATCH_SIZE = 200  # SQLite refuses an expression that is 1,000 deep
 
 Reference = Annotated[Line, Field(max_length=200)]
 
@@ -28,25 +28,26 @@ async def find_by_references(
     key: InstrumentedAttribute[Any],
     name: InstrumentedAttribute[str] | None = None,
 ) -> list[Row[Any]]:
-    """The rows in the order asked for, each once. The query selects `key`, and `name`, which is in lower case.
+    """Return the matching rows in the order of `references`, without duplicates.
 
-    An id comes before a name, so that nobody can take another's place by choosing its id as their name.
+    The query must select `key`, and also `name` (a lower-case column) if that is given. An id wins over a name, so that
+    nobody can impersonate something by using its id as their name.
     """
     by_id: dict[str, Row[Any]] = {}
     by_name: dict[str, Row[Any]] = {}
-    for start in range(0, len(references), _AT_ONCE):
-        some = references[start : start + _AT_ONCE]
-        ways = [key.between(*span) for span in filter(None, map(span_of, some))]
-        ways += [name.in_([each.lower() for each in some])] if name is not None else []
-        for row in await connection.execute(query.where(or_(*ways))) if ways else ():
-            whole = getattr(row, key.key)
-            by_id[str(whole)] = by_id[short_id(whole)] = row
+    for start in range(0, len(references), _BATCH_SIZE):
+        batch = references[start : start + _BATCH_SIZE]
+        conditions = [key.between(*span) for span in filter(None, map(span_of, batch))]
+        conditions += [name.in_([each.lower() for each in batch])] if name is not None else []
+        for row in await connection.execute(query.where(or_(*conditions))) if conditions else ():
+            full_id = getattr(row, key.key)
+            by_id[str(full_id)] = by_id[short_id(full_id)] = row
             if name is not None:
                 by_name[getattr(row, name.key)] = row
-    found = (by_id.get(each) or by_id.get(_as_uuid(each)) or by_name.get(each.lower()) for each in references)
+    found = (by_id.get(each) or by_id.get(_normalize_uuid(each)) or by_name.get(each.lower()) for each in references)
     return list({getattr(row, key.key): row for row in found if row}.values())
 
 
-def _as_uuid(reference: str) -> str:
-    """Letter case counts in a short id, and not in a UUID."""
+def _normalize_uuid(reference: str) -> str:
+    """Short ids are case-sensitive, but UUIDs are not."""
     return reference.lower() if "-" in reference else reference

@@ -28,14 +28,14 @@ class UtcDateTime(TypeDecorator[datetime]):
 
 
 SERIAL = BigInteger().with_variant(Integer, "sqlite")
-"""For a key that counts up by itself: SQLite does that only for a column declared INTEGER."""
+"""The type of an auto-incrementing key. SQLite increments only a column that is declared INTEGER."""
 
 COLUMN_TYPES: dict[Any, Any] = {int: BigInteger, str: Text, datetime: UtcDateTime, dict[str, Any]: JSON}
 """A declarative base's `type_annotation_map`. Lengths are checked where text comes in, not by the database."""
 
 
 def named_metadata() -> MetaData:
-    """Constraints get names, without which a migration could not alter them on SQLite."""
+    """Return metadata that names every constraint. A migration cannot alter an unnamed constraint on SQLite."""
     return MetaData(
         naming_convention={
             "ix": "ix_%(table_name)s_%(column_0_N_name)s",

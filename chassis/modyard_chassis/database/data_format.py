@@ -1,6 +1,6 @@
-"""The version of the data's format, stamped on the data folder and on a PostgreSQL database.
+"""The version of the data format, recorded in the data folder and in a PostgreSQL database.
 
-Migrations cover the tables. This covers the rest: where files lie, how blobs are named, and what a backup holds.
+Migrations cover the tables. This version covers the rest: file locations, blob names and the contents of a backup.
 """
 
 import os
@@ -17,14 +17,14 @@ from modyard_chassis.settings.base import SettingError
 FORMAT = 1
 MARKER_FILE = "format.json"
 MARKER_TABLE = Table("format", MetaData(), Column("version", Integer), Column("restoring", Text), schema="modyard")
-_STAMPING = 0x4D6F647961726400
-"""An advisory lock's key. Those of the services have 32 bits."""
+_MARKER_LOCK_KEY = 0x4D6F647961726400
+"""An advisory lock key. It cannot collide with the services' keys, which have only 32 bits."""
 
 
 class FormatMarker(BaseModel):
     version: int
     restoring: tuple[str, ...] = ()
-    """While a restore is unfinished: the places that it found empty and has begun to fill."""
+    """During a restore: the locations that were empty before it, and that it has begun to fill."""
 
 
 def refuse_newer(version: int, what: object) -> None:
@@ -35,10 +35,10 @@ def refuse_newer(version: int, what: object) -> None:
         )
 
 
-def require_usable(stamp: FormatMarker | None, what: object) -> None:
-    if stamp:
-        refuse_newer(stamp.version, what)
-        if stamp.restoring:
+def require_usable(marker: FormatMarker | None, what: object) -> None:
+    if marker:
+        refuse_newer(marker.version, what)
+        if marker.restoring:
             raise SettingError(f"{what} holds an unfinished restore. Run `modyard restore` again.")
 
 
@@ -57,16 +57,16 @@ def check_folder(data: Path) -> None:
     require_usable(read_folder_marker(data), data)
 
 
-def write_folder_marker(data: Path, stamp: FormatMarker) -> None:
-    with atomic_write(data / MARKER_FILE) as draft, draft.open("w") as file:
-        print(stamp.model_dump_json(exclude_defaults=True), file=file, flush=True)
+def write_folder_marker(data: Path, marker: FormatMarker) -> None:
+    with atomic_write(data / MARKER_FILE) as temporary, temporary.open("w") as file:
+        print(marker.model_dump_json(exclude_defaults=True), file=file, flush=True)
         os.fsync(file.fileno())
 
 
 def check_or_mark_folder(data: Path) -> None:
-    """Refuse a folder that this release cannot work on, and stamp a new one."""
-    require_usable(stamp := read_folder_marker(data), data)
-    if stamp is None:
+    """Refuse a data folder that this release cannot use, and write the marker into a new one."""
+    require_usable(marker := read_folder_marker(data), data)
+    if marker is None:
         write_folder_marker(data, FormatMarker(version=FORMAT))
 
 
@@ -77,17 +77,17 @@ async def read_database_marker(connection: AsyncConnection) -> FormatMarker | No
     return FormatMarker(version=row.version, restoring=row.restoring.split()) if row else None
 
 
-async def write_database_marker(connection: AsyncConnection, stamp: FormatMarker) -> None:
-    await connection.execute(select(func.pg_advisory_xact_lock(_STAMPING)))
+async def write_database_marker(connection: AsyncConnection, marker: FormatMarker) -> None:
+    await connection.execute(select(func.pg_advisory_xact_lock(_MARKER_LOCK_KEY)))
     await connection.execute(CreateSchema("modyard", if_not_exists=True))
     await connection.execute(CreateTable(MARKER_TABLE, if_not_exists=True))
     await connection.execute(delete(MARKER_TABLE))
-    await connection.execute(insert(MARKER_TABLE).values(version=stamp.version, restoring=" ".join(stamp.restoring)))
+    await connection.execute(insert(MARKER_TABLE).values(version=marker.version, restoring=" ".join(marker.restoring)))
 
 
 async def check_or_mark_database(connection: AsyncConnection) -> None:
-    """The same for PostgreSQL, in the caller's transaction."""
-    await connection.execute(select(func.pg_advisory_xact_lock(_STAMPING)))
-    require_usable(stamp := await read_database_marker(connection), "The PostgreSQL database")
-    if stamp is None:
+    """Like `check_or_mark_folder`, for a PostgreSQL database. It runs in the caller's transaction."""
+    await connection.execute(select(func.pg_advisory_xact_lock(_MARKER_LOCK_KEY)))
+    require_usable(marker := await read_database_marker(connection), "The PostgreSQL database")
+    if marker is None:
         await write_database_marker(connection, FormatMarker(version=FORMAT))

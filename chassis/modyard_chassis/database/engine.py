@@ -50,13 +50,13 @@ class Transaction(AsyncSession):
         self._dialect = connection.dialect.name
         self.messages: list[dict[str, Any]] = []
 
-    def emit(self, happened: Event) -> None:
-        self.messages.append(outbox_row(self._source, happened))
+    def emit(self, event: Event) -> None:
+        self.messages.append(outbox_row(self._source, event))
 
-    def emit_batch(self, happened: Sequence[Event]) -> None:
-        """Events of one type that travel as one message."""
-        if happened:
-            self.messages.append(outbox_row(self._source, happened))
+    def emit_batch(self, event: Sequence[Event]) -> None:
+        """Emit several events of one type as a single message."""
+        if event:
+            self.messages.append(outbox_row(self._source, event))
 
     def upsert(self, table: Any) -> postgresql.Insert | sqlite.Insert:
         """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
@@ -68,11 +68,12 @@ class Database:
         self.schema = schema
         self.data = settings.data
         self.emitted = asyncio.Event()
-        """Set when a transaction has left something in the outbox."""
+        """Set when a transaction has written to the outbox, to wake the relay."""
         self._writer: AbstractAsyncContextManager[Any]
-        # Eight services, alone or in pairs, then need 80 of the 100 that PostgreSQL allows by default.
+        # With these defaults, eight services with one or two replicas each use 80 of PostgreSQL's default 100
+        # connections.
         connections = settings.database_connections or (5 if len(settings.peers.get(schema.name, ())) > 1 else 10)
-        self._job_turns = asyncio.Semaphore(connections // 2)
+        self._job_slots = asyncio.Semaphore(connections // 2)
         if settings.database_url and not schema.local:
             self._engine = _postgres_engine(settings.database_url, schema.name, connections)
             self._writer = nullcontext()
@@ -91,29 +92,29 @@ class Database:
 
     @asynccontextmanager
     async def connect(self) -> AsyncIterator[AsyncConnection]:
-        """For reading rows on a hot path. There is no transaction: each statement sees what is committed by then."""
+        """Open a connection for fast reads. There is no transaction: each statement sees what is committed by then."""
         try:
             connection = await self._engine.connect()
         except (OSError, DBAPIError, PoolTimeout, asyncpg.PostgresError, asyncpg.InterfaceError) as error:
             raise Unavailable("database") from error
         try:
-            with _outages():
+            with _translate_outages():
                 yield connection
         finally:
             await asyncio.shield(connection.close())
 
     @asynccontextmanager
     async def read(self) -> AsyncIterator[AsyncSession]:
-        """For reading objects. Like `connect`, it has no transaction."""
+        """Open a session for reading ORM objects. Like `connect`, it has no transaction."""
         async with self.connect() as connection, AsyncSession(connection, autoflush=False) as session:
             yield session
 
     @asynccontextmanager
     async def write(self) -> AsyncIterator[Transaction]:
-        """One transaction, committed when the block ends without an error.
+        """Open a transaction, which is committed when the block ends without an error.
 
-        On SQLite it shuts out every other writer, so do nothing slow inside it, and open no second one. On PostgreSQL
-        it is READ COMMITTED: lock what you read in order to change it, with `with_for_update()`.
+        On SQLite it blocks every other writer, so do nothing slow inside it and do not open a second one. On PostgreSQL
+        it is READ COMMITTED, so use `with_for_update()` on rows that you read in order to change them.
         """
         async with self._writer, self.connect() as connection:
             if self.is_sqlite:
@@ -130,7 +131,7 @@ class Database:
             try:
                 await connection.commit()
             except DBAPIError:
-                # SQLite stays in a transaction whose COMMIT it refused, and would shut out every later writer.
+                # After a failed COMMIT, SQLite keeps the transaction open, which would block every later writer.
                 await connection.invalidate()
                 raise
         if transaction.messages:
@@ -138,10 +139,13 @@ class Database:
 
     @asynccontextmanager
     async def try_lock(self, task: str) -> AsyncIterator[bool]:
-        """Whether this replica is the one to do `task` now. The turn ends with the block, or with the process."""
+        """Try to take a lock that all replicas share, and yield whether that worked.
+
+        The lock is released when the block ends or the process dies.
+        """
         if self.is_sqlite:
-            async with locked_if_free(Path(f"{self._engine.url.database}.{task}.lock")) as ours:
-                yield ours
+            async with locked_if_free(Path(f"{self._engine.url.database}.{task}.lock")) as acquired:
+                yield acquired
             return
         async with self.write() as transaction:
             yield bool(await transaction.scalar(select(func.pg_try_advisory_xact_lock(self.lock_key(task)))))
@@ -151,9 +155,10 @@ class Database:
         if self.is_sqlite and not self.schema.local:  # the embedded profile has no replicas
             yield True
             return
-        # A turn holds a connection and its job needs another, so jobs that all began at once could starve.
-        async with nullcontext() if self.is_sqlite else self._job_turns, self.try_lock(job) as ours:
-            yield ours
+        # The lock occupies one connection and its job needs a second. Limit the number of jobs that run at once, or
+        # their locks could use up the pool.
+        async with nullcontext() if self.is_sqlite else self._job_slots, self.try_lock(job) as acquired:
+            yield acquired
 
     def lock_key(self, task: str) -> int:
         return zlib.crc32(f"{self.schema.name}.{task}".encode())
@@ -163,7 +168,7 @@ class Database:
 
 
 @contextmanager
-def _outages() -> Iterator[None]:
+def _translate_outages() -> Iterator[None]:
     try:
         yield
     except DBAPIError as error:
@@ -180,9 +185,10 @@ def _outages() -> Iterator[None]:
 
 def _postgres_engine(url: str, schema: str, connections: int) -> AsyncEngine:
     address = make_url(url).set(drivername="postgresql+asyncpg")
-    if mode := address.query.get("sslmode"):  # libpq's name for it, which is the one in providers' URLs
+    # Hosting providers' URLs use libpq's `sslmode`, which asyncpg calls `ssl`.
+    if mode := address.query.get("sslmode"):
         address = address.difference_update_query(["sslmode"]).update_query_dict({"ssl": str(mode)})
-    # No query of ours runs for as long as compiling it would take, hence no JIT.
+    # JIT is off because compiling any of our queries takes longer than running it.
     return create_async_engine(
         address,
         isolation_level="AUTOCOMMIT",

@@ -1,4 +1,4 @@
-"""Alembic for every service, from one environment: bring a database up to date, compare it, write a migration."""
+"""Runs Alembic for every service from one shared environment: upgrade, compare, and generate a migration."""
 
 from pathlib import Path
 from typing import Any, Literal
@@ -21,7 +21,7 @@ from modyard_chassis.settings.connection_checks import fail_on_database_misconfi
 
 
 async def migrate(database: Database) -> None:
-    """Bring it up to date, unless its format is a newer one or a restore has not finished with it."""
+    """Upgrade the database, unless its format is too new or it holds an unfinished restore."""
     check_or_mark_folder(database.data)
     if not database.is_sqlite:
         with fail_on_database_misconfiguration():
@@ -31,7 +31,7 @@ async def migrate(database: Database) -> None:
 
 
 async def migrate_to(database: Database, revision: str) -> None:
-    """All of it or nothing, in one transaction, and one replica at a time."""
+    """Upgrade to `revision` in a single transaction, one replica at a time."""
     try:
         with fail_on_database_misconfiguration():
             await (_migrate_sqlite if database.is_sqlite else _migrate_postgres)(database, revision)
@@ -44,14 +44,14 @@ async def migrate_to(database: Database, revision: str) -> None:
 async def _migrate_postgres(database: Database, revision: str) -> None:
     async with database.write() as transaction:
         await transaction.execute(select(func.pg_advisory_xact_lock(database.lock_key("migrate"))))
-        # Better to fail than to queue behind a long query with every other request queueing behind us.
+        # Fail instead of waiting behind a long query, because every other request would then wait behind the migration.
         await transaction.execute(text("SET LOCAL lock_timeout = '10s'"))
         await transaction.execute(CreateSchema(database.schema.name, if_not_exists=True))
         await (await transaction.connection()).run_sync(_upgrade, database.schema, revision)
 
 
 async def _migrate_sqlite(database: Database, revision: str) -> None:
-    # The lock covers the switch to WAL too, for which SQLite does not wait when another process is at it.
+    # The lock also covers the switch to WAL mode, which fails at once if another process is making the same switch.
     async with AsyncFileLock(f"{database.engine.url.database}.lock"), database.connect() as connection:
         # A table is altered by copying and dropping it, and the drop must not cascade to its children.
         await connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
@@ -65,7 +65,7 @@ async def _migrate_sqlite(database: Database, revision: str) -> None:
 
 
 async def revisions(database: Database) -> tuple[str | None, str | None]:
-    """The last migration that the database has had, and the last that there is."""
+    """Return the database's current revision and the newest known revision."""
 
     def read(connection: Connection) -> tuple[str | None, str | None]:
         scripts = ScriptDirectory.from_config(_config(connection, database.schema))
@@ -79,8 +79,8 @@ def known_revisions(schema: Schema) -> set[str]:
     return {script.revision for script in ScriptDirectory.from_config(_config(None, schema)).walk_revisions()}
 
 
-async def differences(database: Database) -> list[Any]:
-    """Where the tables in the code and the migrated database disagree."""
+async def schema_differences(database: Database) -> list[Any]:
+    """List the differences between the tables in the code and those in the migrated database."""
     async with database.connect() as connection:
         return await connection.run_sync(
             lambda sync: list(compare_metadata(MigrationContext.configure(sync), database.schema.metadata))
@@ -88,7 +88,7 @@ async def differences(database: Database) -> list[Any]:
 
 
 async def write_migration(database: Database, message: str) -> None:
-    """Draft the next migration from the differences, for a developer to read and finish."""
+    """Generate the next migration from the schema differences, for a developer to review."""
     number = f"{len(list(database.schema.migrations.glob('[0-9]*.py'))) + 1:04}"
     async with database.connect() as connection:
         await connection.run_sync(
@@ -110,5 +110,5 @@ def _config(connection: Connection | None, schema: Schema) -> Config:
 
 
 def _render_type(kind: str, item: object, _context: object) -> str | Literal[False]:
-    """A migration names no type of ours, so that it stays as it was when ours change."""
+    """Write our column types as plain SQLAlchemy types, so that changing them never changes an old migration."""
     return "sa.DateTime(timezone=True)" if kind == "type" and isinstance(item, UtcDateTime) else False

@@ -1,4 +1,4 @@
-"""The table in which an event waits, written by the transaction that made it true."""
+"""The transactional outbox. An event is stored here in the same transaction as the change that it describes."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -30,12 +30,12 @@ OUTBOX = outbox_table(MetaData())
 
 
 def outbox_row(source: str, events: Event | Sequence[Event]) -> dict[str, Any]:
-    """One message: a single event, or a batch of events of one type."""
+    """Build the row for one message, which holds a single event or a batch of events of one type."""
     batch = [events] if isinstance(events, Event) else events
-    moment, kind, identifier = now(), batch[0].type, uuid4()
-    # A batch has thousands of events whose envelopes differ only in their ids, so the rest is written once.
+    created_at, kind, identifier = now(), batch[0].type, uuid4()
+    # A batch has thousands of events whose envelopes differ only in their ids, so serialise the shared part once.
     shared = Envelope[None](
-        id=identifier, source=f"/{source}", type=kind, time=moment, correlationid=correlation_id(), data=None
+        id=identifier, source=f"/{source}", type=kind, time=created_at, correlationid=correlation_id(), data=None
     )
     attributes = shared.model_dump_json(exclude={"id", "data"})[1:-1]
     template = b'{"id":"%b%%06x",%b,"data":%%b}' % (
@@ -45,4 +45,4 @@ def outbox_row(source: str, events: Event | Sequence[Event]) -> dict[str, Any]:
     to_json = batch[0].__pydantic_serializer__.to_json
     body = b",".join([template % (number, to_json(each)) for number, each in enumerate(batch)]).decode()
     content_type, body = (SINGLE, body) if isinstance(events, Event) else (BATCH, f"[{body}]")
-    return {"type": kind, "content_type": content_type, "body": body, "created_at": moment}
+    return {"type": kind, "content_type": content_type, "body": body, "created_at": created_at}

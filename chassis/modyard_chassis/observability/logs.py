@@ -1,4 +1,4 @@
-"""Structured logs. Every line carries the correlation id of the request that set its work in motion."""
+"""Structured logging. Every line carries the correlation id of the request that caused it."""
 
 import logging
 import re
@@ -27,11 +27,11 @@ def correlation_id() -> str:
 
 
 @contextmanager
-def log_context(service: str, given: str | None = None) -> Iterator[str]:
-    chosen = given if given and _USABLE_ID.fullmatch(given) else token_hex(12)
-    token = _context.set((service, chosen))
+def log_context(service: str, incoming_id: str | None = None) -> Iterator[str]:
+    current_id = incoming_id if incoming_id and _USABLE_ID.fullmatch(incoming_id) else token_hex(12)
+    token = _context.set((service, current_id))
     try:
-        yield chosen
+        yield current_id
     finally:
         _context.reset(token)
 
@@ -46,7 +46,7 @@ def configure(settings: Settings) -> None:
     shared: list[Processor] = [_add_context, structlog.stdlib.add_log_level, structlog.processors.TimeStamper("iso")]
     rendering: list[Processor] = [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
     if settings.log_format == "text" or (settings.log_format == "auto" and sys.stderr.isatty()):
-        # Values are shown with repr, so that what a user typed cannot start a line of its own.
+        # Show values with repr, so that user input cannot forge a log line.
         plain = structlog.dev.plain_traceback
         rendering = [structlog.dev.ConsoleRenderer(repr_native_str=True, exception_formatter=plain)]
     level = logging.getLevelNamesMapping()[settings.log_level.upper()]
@@ -65,6 +65,6 @@ def configure(settings: Settings) -> None:
     )
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.getLogger("modyard").setLevel(level)
-    # These repeat, with a traceback at every attempt, the outage that the bus reports once.
+    # These libraries log a traceback for every failed reconnect. The bus already reports the outage once.
     for name in ("aiormq", "aio_pika"):
         logging.getLogger(name).setLevel(logging.CRITICAL)

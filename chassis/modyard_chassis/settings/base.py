@@ -24,7 +24,7 @@ from modyard_contracts.services import SERVICES
 
 
 class SettingError(Exception):
-    """One line that names the setting which is wrong."""
+    """A setting is wrong. The message is one line that names the setting."""
 
 
 def _split(value: object) -> object:
@@ -103,8 +103,8 @@ class Settings(BaseSettings):
 AnySettings = TypeVar("AnySettings", bound=Settings)
 
 
-def load(kind: type[AnySettings], **given: Any) -> AnySettings:
-    """Read the environment; what is `given` wins over it."""
+def load(kind: type[AnySettings], **overrides: Any) -> AnySettings:
+    """Read the settings from the environment. Keyword arguments override it."""
     for name, value in os.environ.items():
         if name.startswith("MODYARD_") and name.removeprefix("MODYARD_").lower() in kind.model_fields:
             try:
@@ -112,7 +112,7 @@ def load(kind: type[AnySettings], **given: Any) -> AnySettings:
             except UnicodeEncodeError:
                 raise SettingError(f"{name} is wrong: it is not UTF-8") from None
     try:
-        return kind(**given)
+        return kind(**overrides)
     except ValidationError as error:
         first = error.errors()[0]
         name = f"MODYARD_{str(first['loc'][0]).upper()}" if first["loc"] else "A setting"
@@ -121,12 +121,13 @@ def load(kind: type[AnySettings], **given: Any) -> AnySettings:
 
 
 def shared_secret(settings: Settings) -> str:
-    """The secret by which services know each other: the operator's, or one made at the first start."""
+    """Return the secret that authenticates calls between services. Unless it is set, the first start generates it."""
     if settings.secret:
         return settings.secret.get_secret_value()
     path = settings.data / "secret"
     settings.data.mkdir(parents=True, exist_ok=True)
-    with FileLock(settings.data / "secret.lock"):  # services that start together must end up with the same one
+    # Services that start at the same time must get the same secret.
+    with FileLock(settings.data / "secret.lock"):
         if not path.exists() or path.stat().st_size == 0:
             with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o600), "w") as file:
                 file.write(secrets.token_urlsafe(48))

@@ -1,4 +1,4 @@
-"""TLS for an nginx that we configure: the portal's, or an added node's."""
+"""TLS options for the nginx configurations that we generate, for the portal or for an added node."""
 
 import ssl
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ class Tls:
     acme_directory: Path | None
 
     @classmethod
-    def given(cls, certificate: Path | None, key: Path | None, acme_directory: Path | None) -> "Tls | None":
-        """From a command's options. Links are not followed, since a renewal points them elsewhere."""
+    def from_options(cls, certificate: Path | None, key: Path | None, acme_directory: Path | None) -> "Tls | None":
+        """Build from command-line options. Symlinks are not resolved, because a renewal changes their targets."""
         if not (certificate or key or acme_directory):
             return None
         if not (certificate and key):
@@ -25,10 +25,10 @@ class Tls:
             nginx_safe_path("--key", key),
             acme_directory and nginx_safe_path("--acme-directory", acme_directory),
         )
-        tls._try_out()
+        tls._validate()
         return tls
 
-    def _try_out(self) -> None:
+    def _validate(self) -> None:
         for option, path in (("--certificate", self.certificate), ("--key", self.key)):
             try:
                 path.open("rb").close()
@@ -65,7 +65,7 @@ location ^~ /.well-known/acme-challenge/ {{
 
 
 def nginx_safe_path(name: str, path: Path) -> Path:
-    """As an absolute path that means the same between double quotes in nginx's configuration."""
+    """Return the absolute path, if nginx can read it literally between double quotes."""
     path = path.absolute()
     if set(str(path)) & set('"$\\') or not str(path).isprintable():
         raise SettingError(f'{name} is wrong: nginx cannot be given a path with ", $, \\ or a control character')

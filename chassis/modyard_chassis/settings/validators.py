@@ -1,4 +1,4 @@
-"""Rules for settings' values. None of them repeats an address, which may hold a password."""
+"""Validators for settings. Their messages never repeat a URL, because it may contain a password."""
 
 from ipaddress import ip_network
 from pathlib import Path
@@ -34,7 +34,7 @@ def broker_url(url: str) -> str:
 
 
 def web_address(url: str, *, may_have_path: bool = False) -> str:
-    """Without the last slash."""
+    """Validate an HTTP(S) URL, and return it without a trailing slash."""
     parts = _parts(url, ("http", "https"), "https://host.example or http://10.0.0.7:8000")
     if set(url) & set("@?\"'<>;{}$\\"):
         raise ValueError("write it like https://host.example, with no user and no query")

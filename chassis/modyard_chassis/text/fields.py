@@ -1,4 +1,4 @@
-"""Field types for what people type: trimmed, in NFC, and storable by every database."""
+"""Pydantic field types for user input: trimmed, normalised to NFC, and storable in both databases."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""A service's routes, calls and probes as one ASGI application."""
+"""Builds the ASGI application from a service's routes, its internal calls and the health probes."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ from modyard_chassis.web.rate_limit import RateLimiter
 from modyard_contracts.base import Call
 
 PRIVATE_PATHS = ("/healthz", "/metrics", "/internal")
-"""These, and all below them, are not to be reached through the gateway."""
+"""The gateway must not expose these paths, or anything below them."""
 
 probes = APIRouter()
 
@@ -34,8 +34,8 @@ async def alive() -> dict[str, bool]:
 async def ready(request: Request) -> Response:
     found = await get_runtime(request).readiness()
     # Without the broker a service still does its work, and its events wait in the outbox.
-    able = all(up for part, up in found.items() if part != "broker")
-    return JSONResponse(found, 200 if able else 503, {"Cache-Control": "no-store"})
+    is_ready = all(up for part, up in found.items() if part != "broker")
+    return JSONResponse(found, 200 if is_ready else 503, {"Cache-Control": "no-store"})
 
 
 @probes.get("/metrics")
@@ -50,14 +50,14 @@ def create_app(runtime: ServiceRuntime) -> FastAPI:
     for router in (*service.routers, probes):
         app.include_router(router)
     for call, handler in service.calls.items():
-        app.add_api_route(call.path, _answering(call, handler), methods=["POST"], dependencies=[PEERS_ONLY])
+        app.add_api_route(call.path, _call_endpoint(call, handler), methods=["POST"], dependencies=[PEERS_ONLY])
     for kind in (Problem, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, handle_error)
-    app.add_middleware(RequestMiddleware, service=service, rations=RateLimiter(runtime))
+    app.add_middleware(RequestMiddleware, service=service, rate_limiter=RateLimiter(runtime))
     return app
 
 
-def _answering(call: Call[Any, Any], handler: Handler) -> Any:
+def _call_endpoint(call: Call[Any, Any], handler: Handler) -> Any:
     async def answer(request: Request) -> Response:
         try:
             reply = await handler(get_runtime(request), call.question.model_validate_json(await request.body()))

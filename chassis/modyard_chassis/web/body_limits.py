@@ -1,4 +1,4 @@
-"""Limits on a request's body, which hold before anything parses it."""
+"""Limits on the size and nesting of a request body. They are checked before the body is parsed."""
 
 from fastapi import Request
 from starlette.types import Message, Receive
@@ -34,7 +34,7 @@ def limit_body(request: Request, receive: Receive) -> Receive:
 
 
 def is_too_deep(json: bytes) -> bool:
-    """Works on whole byte strings, since a loop over 2 MiB would hold up every other request."""
+    """Check the nesting with bytes operations, because a Python loop over 2 MiB would block every other request."""
     if json.count(b"[") + json.count(b"{") <= MAX_JSON_DEPTH:
         return False
     outside_strings = b"".join(json.replace(b"\\\\", b"").replace(b'\\"', b"").split(b'"')[::2])

@@ -1,4 +1,4 @@
-"""The part of a file that a request asks for, and how a response announces it."""
+"""Turns a Range header into the status, byte range and headers of the response."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -13,9 +13,9 @@ class ByteRange(NamedTuple):
     headers: dict[str, str]
 
 
-def byte_range_for(asked: Mapping[str, str], etag: str, size: int) -> ByteRange:
-    """With the headers that nginx gives it, so that a client cannot tell which of the two has answered."""
-    if part := requested_range(asked, etag, size):
+def byte_range_for(request_headers: Mapping[str, str], etag: str, size: int) -> ByteRange:
+    """The headers match nginx's, so a client sees no difference between a response from nginx and one from Python."""
+    if part := requested_range(request_headers, etag, size):
         start, end = part
         headers = {"Content-Length": str(end - start), "Content-Range": f"bytes {start}-{end - 1}/{size}"}
         return ByteRange(206, start, end, headers)

@@ -9,16 +9,16 @@ _RANGE = re.compile(r" *([0-9]{0,18}) *- *([0-9]{0,18}) *")
 
 
 def is_unchanged(headers: Mapping[str, str], etag: str) -> bool:
-    return _names(headers.get("if-none-match", "").replace("W/", ""), etag)
+    return _matches_etag(headers.get("if-none-match", "").replace("W/", ""), etag)
 
 
 def require_match(headers: Mapping[str, str], etag: str) -> None:
-    if "if-match" in headers and not _names(headers["if-match"], etag):
+    if "if-match" in headers and not _matches_etag(headers["if-match"], etag):
         raise Problem("file_changed", "This file has been replaced. Download it again from the start.", status=412)
 
 
 def requested_range(headers: Mapping[str, str], etag: str, size: int) -> tuple[int, int] | None:
-    """The start and the end; None for the whole file, which is also the answer to several ranges at once."""
+    """Return the start and end of the range, or None for the whole file. Multiple ranges also get the whole file."""
     unit, _, ranges = headers.get("range", "").partition("=")
     if unit.lower() != "bytes" or not ranges or "," in ranges or headers.get("if-range", etag) != etag:
         return None
@@ -35,5 +35,5 @@ def requested_range(headers: Mapping[str, str], etag: str, size: int) -> tuple[i
     return start, end
 
 
-def _names(header: str, etag: str) -> bool:
+def _matches_etag(header: str, etag: str) -> bool:
     return any(tag.strip() in ("*", etag) for tag in header.split(","))

@@ -1,4 +1,8 @@
-"""Rate limits. The counts are in the service's database, so replicas share them and a restart keeps them."""
+"""Rate limits for single actions, such as signing in or posting a comment.
+
+The counts are in the service's database, so replicas share them and they survive a restart. The general limit on all
+requests is in `rate_limit.py`.
+"""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -14,7 +18,7 @@ from modyard_chassis.runtime import Runtime
 
 
 def attempts_table(metadata: MetaData) -> Table:
-    """Call this in the `tables.py` of a service that has allowances, and make `prune_attempts` one of its jobs."""
+    """Call this in the `tables.py` of a service that uses `DbRateLimit`, and add `prune_attempts` to its jobs."""
     return Table(
         "attempts",
         metadata,
@@ -30,35 +34,35 @@ _row = _ATTEMPTS.c
 
 @dataclass(frozen=True)
 class DbRateLimit:
-    """`limit` attempts in a `window` that opens with the first of them."""
+    """Allows `limit` attempts per `window`. The window starts with the first attempt."""
 
     key: str
     limit: int
     window: timedelta
     what: str
-    """Ends the sentence "There have been too many"."""
+    """A plural noun that completes the message "There have been too many ..."."""
     code: str = "too_many_attempts"
 
     async def hit(self, transaction: Transaction) -> None:
-        """A refusal rolls the transaction back, so trying while shut out costs nothing more."""
+        """Count one attempt, or raise Throttled. That rolls the transaction back, so refusals are not counted."""
         insert = transaction.upsert(_ATTEMPTS).values(key=self.key, used=1, resets_at=now() + self.window)
-        over = _row.resets_at <= now()
+        expired = _row.resets_at <= now()
         counted = insert.on_conflict_do_update(
             index_elements=["key"],
             set_={
-                "used": case((over, 1), else_=_row.used + 1),
-                "resets_at": case((over, insert.excluded.resets_at), else_=_row.resets_at),
+                "used": case((expired, 1), else_=_row.used + 1),
+                "resets_at": case((expired, insert.excluded.resets_at), else_=_row.resets_at),
             },
         )
         used, resets_at = (await transaction.execute(counted.returning(_row.used, _row.resets_at))).one()
         if used > self.limit:
-            raise self._refusal(resets_at)
+            raise self._error(resets_at)
 
     async def check(self, connection: AsyncConnection) -> None:
-        """Counts nothing."""
-        spent = select(_row.resets_at).where(_row.key == self.key, _row.used >= self.limit, _row.resets_at > now())
-        if resets_at := await connection.scalar(spent):
-            raise self._refusal(resets_at)
+        """Raise Throttled if the limit has been reached, without counting an attempt."""
+        exhausted = select(_row.resets_at).where(_row.key == self.key, _row.used >= self.limit, _row.resets_at > now())
+        if resets_at := await connection.scalar(exhausted):
+            raise self._error(resets_at)
 
     async def refund(self, transaction: Transaction) -> None:
         await transaction.execute(update(_ATTEMPTS).where(_row.key == self.key).values(used=_row.used - 1))
@@ -66,7 +70,7 @@ class DbRateLimit:
     async def reset(self, transaction: Transaction) -> None:
         await transaction.execute(delete(_ATTEMPTS).where(_row.key == self.key))
 
-    def _refusal(self, resets_at: datetime) -> Throttled:
+    def _error(self, resets_at: datetime) -> Throttled:
         seconds = max(1, ceil((resets_at - now()).total_seconds()))
         minutes = ceil(seconds / 60)
         wait = "a minute" if minutes == 1 else f"{minutes} minutes" if minutes <= 120 else f"{ceil(minutes / 60)} hours"

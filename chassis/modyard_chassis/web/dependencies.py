@@ -1,4 +1,4 @@
-"""What a route can ask for: its service's runtime and parts, and who is asking."""
+"""FastAPI dependencies for every service: the runtime, its components, and the current user."""
 
 import hmac
 from collections.abc import Awaitable, Callable
@@ -15,7 +15,7 @@ from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn, Unavailab
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import SESSION_COOKIE, Credential, Identity, Scope
 
-_Admit = Callable[[Request, Scope | None], Awaitable[Identity]]
+_Authenticate = Callable[[Request, Scope | None], Awaitable[Identity]]
 
 _MAX_CREDENTIAL = 200
 _CHALLENGE = {"WWW-Authenticate": "Bearer"}
@@ -34,12 +34,12 @@ RuntimeDep = Annotated[Runtime, Depends(_runtime)]
 
 
 def inject(kind: type) -> Any:
-    """For `Annotated[Part, provided(Part)]`."""
+    """Inject a component of the runtime: `Annotated[Component, inject(Component)]`."""
 
-    async def part(request: Request) -> Any:
+    async def component(request: Request) -> Any:
         return get_runtime(request).get(kind)
 
-    return Depends(part)
+    return Depends(component)
 
 
 def get_credential(request: HTTPConnection) -> Credential | None:
@@ -51,7 +51,7 @@ def get_credential(request: HTTPConnection) -> Credential | None:
 
 
 async def get_viewer(request: Request) -> Identity | None:
-    """A stale cookie makes a visitor anonymous. A bad token is an error, since a program should hear of it."""
+    """Return the current user, if any. An expired cookie means anonymous; a bad token is a 401, so scripts notice."""
     credential = get_credential(request)
     if credential is None:
         return None
@@ -65,7 +65,7 @@ Viewer = Annotated[Identity | None, Depends(get_viewer)]
 
 
 async def get_viewer_if_available(request: Request) -> Identity | None:
-    """For what is mostly public, and should stay up for those who are signed in while accounts is down."""
+    """Like `get_viewer`, but anonymous while the accounts service is down, so that public routes keep working."""
     try:
         return await get_viewer(request)
     except Unavailable:
@@ -82,21 +82,21 @@ async def require_user(request: Request, scope: Scope | None = None) -> Identity
 
 
 class _SignedIn(SecurityBase):
-    """A security scheme to FastAPI, so that the OpenAPI document tells which routes need a credential."""
+    """FastAPI treats this as a security scheme, so the OpenAPI document shows which routes need a credential."""
 
     model = HTTPBearer()
     scheme_name = "token"
 
-    def __init__(self, scope: Scope | None, admit: _Admit) -> None:
-        self._scope, self._admit = scope, admit
+    def __init__(self, scope: Scope | None, authenticate: _Authenticate) -> None:
+        self._scope, self._authenticate = scope, authenticate
 
     async def __call__(self, request: Request) -> Identity:
-        return await self._admit(request, self._scope)
+        return await self._authenticate(request, self._scope)
 
 
-def signed_in(scope: Scope | None = None, admit: _Admit = require_user) -> Any:
-    """For `Annotated[Identity, signed_in(Scope.VOTE)]`. `admit` is for refusing in other words."""
-    return Security(_SignedIn(scope, admit), scopes=[scope.value] if scope else [])
+def signed_in(scope: Scope | None = None, authenticate: _Authenticate = require_user) -> Any:
+    """Require a user: `Annotated[Identity, signed_in(Scope.VOTE)]`. Pass `authenticate` to raise other errors."""
+    return Security(_SignedIn(scope, authenticate), scopes=[scope.value] if scope else [])
 
 
 async def _admin(user: Annotated[Identity, signed_in(Scope.ADMIN)]) -> Identity:
@@ -117,14 +117,14 @@ async def _reviewer(user: Annotated[Identity, signed_in(Scope.ADMIN)]) -> Identi
 Reviewer = Annotated[Identity, Depends(_reviewer)]
 
 
-async def _from_peer(request: Request) -> None:
+async def _require_peer(request: Request) -> None:
     if not hmac.compare_digest(request.headers.get(SECRET_HEADER, "").encode(), get_runtime(request).secret.encode()):
         raise NotFound("not_found", "There is nothing at this address.")
 
 
-PEERS_ONLY = Depends(_from_peer)
+PEERS_ONLY = Depends(_require_peer)
 
 
 def client_address(request: HTTPConnection) -> str:
-    """The visitor's address. Behind a proxy of `MODYARD_TRUSTED_PROXIES`, the one that the proxy saw."""
+    """Return the client's IP address, or the forwarded address behind a proxy in `MODYARD_TRUSTED_PROXIES`."""
     return request.client.host if request.client else ""

@@ -55,7 +55,7 @@ def _as_problem(error: Exception) -> Problem:
 def _field_error(error: Mapping[str, Any]) -> FieldError:
     if error["type"] == "json_invalid":
         return FieldError(field="body", detail="It is not valid JSON.")
-    way = ".".join(str(step) for step in error["loc"][1:]) or str(error["loc"][0])
+    path = ".".join(str(step) for step in error["loc"][1:]) or str(error["loc"][0])
     limits = error.get("ctx", {})
     detail = error["msg"].removeprefix("Value error, ")
     if error["type"] == "missing" or (isinstance(error["input"], str) and limits.get("min_length") == 1):
@@ -66,7 +66,7 @@ def _field_error(error: Mapping[str, Any]) -> FieldError:
         detail = f"Use at least {limits['min_length']} characters"
     elif error["type"] == "extra_forbidden":
         detail = "There is no such field"
-    elif way == "body":
+    elif path == "body":
         detail = "Send a JSON object, with Content-Type: application/json"
-    printable = way[:200].encode(errors="replace").decode()
+    printable = path[:200].encode(errors="replace").decode()
     return FieldError(field=printable, detail=f"{detail[0].upper()}{detail[1:].rstrip('.')}.")

@@ -1,4 +1,4 @@
-"""What happens to every request before and after its route: guards, correlation, metrics and the log."""
+"""The middleware around every request: CSRF check, rate limit, body limit, correlation id, metrics and logging."""
 
 from time import perf_counter
 from urllib.parse import urlsplit
@@ -20,16 +20,17 @@ _METHODS = SAFE_METHODS | {"POST", "PUT", "PATCH", "DELETE"}
 _ANY_ORIGIN = (b"access-control-allow-origin", b"*"), (b"access-control-expose-headers", b"*")
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, HEAD, POST",
-    "Access-Control-Allow-Headers": "*, Authorization",  # the star does not cover that one
+    # The wildcard does not include Authorization.
+    "Access-Control-Allow-Headers": "*, Authorization",
     "Access-Control-Max-Age": "86400",
 }
 
 
 class RequestMiddleware:
-    def __init__(self, app: ASGIApp, service: Service, rations: RateLimiter) -> None:
+    def __init__(self, app: ASGIApp, service: Service, rate_limiter: RateLimiter) -> None:
         self._app = app
         self._service = service
-        self._rations = rations
+        self._rate_limiter = rate_limiter
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         _replace_nul(scope)
@@ -38,34 +39,38 @@ class RequestMiddleware:
         status = 0
         started = perf_counter()
 
-        async def send_marked(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                marks = (CORRELATION_HEADER.encode(), correlation.encode()), (b"x-content-type-options", b"nosniff")
-                message["headers"] = [*message.get("headers", ()), *marks, *(_ANY_ORIGIN if is_open else ())]
+                extra_headers = (
+                    (CORRELATION_HEADER.encode(), correlation.encode()),
+                    (b"x-content-type-options", b"nosniff"),
+                )
+                message["headers"] = [*message.get("headers", ()), *extra_headers, *(_ANY_ORIGIN if is_open else ())]
             await send(message)
 
         with log_context(self._service.name, request.headers.get(CORRELATION_HEADER)) as correlation:
             try:
                 if request.method not in SAFE_METHODS and not is_open:
-                    _refuse_other_sites(request)
-                await self._rations.admit(request)
+                    _check_csrf(request)
+                await self._rate_limiter.check(request)
                 if not scope["path"].startswith(self._service.streamed_paths):
                     receive = limit_body(request, receive)
                 preflight = is_open and request.method == "OPTIONS"
-                await (Response(None, 204, _PREFLIGHT) if preflight else self._app)(scope, receive, send_marked)
+                await (Response(None, 204, _PREFLIGHT) if preflight else self._app)(scope, receive, send_with_headers)
             except ClientDisconnect:
                 status = status or 499
             except Exception as error:
-                if status:  # too late for an answer: the server drops the connection, which tells the client
+                # The response has begun. Raising makes the server drop the connection, which tells the client.
+                if status:
                     raise
-                await (await handle_error(request, error))(scope, receive, send_marked)
+                await (await handle_error(request, error))(scope, receive, send_with_headers)
             finally:
                 self._record(scope, status, perf_counter() - started)
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
-        # The route's pattern and not the path, which may hold a secret and has no end of values.
+        # Record the route's pattern, because paths can contain secrets and would create unlimited label values.
         route = getattr(scope.get("route"), "path", "unmatched")
         method = scope["method"] if scope["method"] in _METHODS else "other"
         metrics.requests.labels(self._service.name, method, route, status).inc()
@@ -76,25 +81,28 @@ class RequestMiddleware:
 
 
 def _replace_nul(scope: Scope) -> None:
-    """PostgreSQL cannot even compare with a NUL. Nothing stored has one, so the replacement matches as little."""
+    """Replace NUL, which PostgreSQL rejects even in a comparison. No stored value has one, so no match is lost."""
     scope["path"] = scope["path"].replace("\x00", "\ufffd")
     scope["query_string"] = scope["query_string"].replace(b"%00", b"%EF%BF%BD")
 
 
-def _refuse_other_sites(request: Request) -> None:
-    """Against cross-site request forgery. A browser says where a request comes from, and no page can make it lie."""
+def _check_csrf(request: Request) -> None:
+    """Reject cross-site request forgery. Browsers set Sec-Fetch-Site and Origin, and a page cannot forge them."""
     site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
     if site is not None:
-        ours = site in ("same-origin", "none")
+        same_origin = site in ("same-origin", "none")
     elif origin is not None:
-        ours = origin == get_runtime(request).settings.public_url or _host_of(origin) == request.headers.get("host")
+        same_origin = origin == get_runtime(request).settings.public_url or _origin_host(origin) == request.headers.get(
+            "host"
+        )
     else:
-        ours = True  # not a browser, so it has no cookies but its own
-    if not ours:
+        # This is not a browser, so it cannot be tricked into sending a user's cookies.
+        same_origin = True
+    if not same_origin:
         raise Forbidden("cross_site_request", "This request came from another site. Make it from the portal's page.")
 
 
-def _host_of(origin: str) -> str | None:
+def _origin_host(origin: str) -> str | None:
     try:
         return urlsplit(origin).netloc or None
     except ValueError:

@@ -1,4 +1,4 @@
-"""Which addresses count as one visitor."""
+"""Groups IP addresses into clients, for rate limits and download counts."""
 
 from ipaddress import IPv6Address, ip_address
 
@@ -8,6 +8,7 @@ def client_network(address: str) -> bytes:
         parsed = ip_address(address)
     except ValueError:
         return address.encode()
-    if isinstance(parsed, IPv6Address):  # a household has a /64, and its devices keep changing the rest
+    # A household gets a whole /64, and its devices keep changing the lower 64 bits.
+    if isinstance(parsed, IPv6Address):
         return parsed.ipv4_mapped.packed if parsed.ipv4_mapped else parsed.packed[:8]
     return parsed.packed

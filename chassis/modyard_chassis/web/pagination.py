@@ -1,4 +1,4 @@
-"""How every list is asked for and answered."""
+"""The query parameters and the response shape of paginated lists."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any, Generic, TypeVar
@@ -11,7 +11,7 @@ Item = TypeVar("Item")
 
 
 class Pagination(BaseModel):
-    """A route takes it, or a model that extends it, as `Annotated[Paging, Query()]`."""
+    """Use this model, or a subclass, in a route as `Annotated[Pagination, Query()]`."""
 
     page: Annotated[int, Field(ge=1, le=1_000_000)] = 1
     per_page: Annotated[int, Field(ge=1, le=100)] = 24
@@ -22,12 +22,12 @@ class Pagination(BaseModel):
 
 
 class Filters(Pagination):
-    """For a list that a form asks for, which sends its empty fields too."""
+    """The base for list filters. It ignores empty values, because HTML forms send their empty fields too."""
 
     @model_validator(mode="before")
     @classmethod
-    def _drop_empty(cls, given: Any) -> Any:
-        filled = {name: value for name, value in given.items() if value != ""}
+    def _drop_empty(cls, values: Any) -> Any:
+        filled = {name: value for name, value in values.items() if value != ""}
         return {name: list(filter(None, v)) if isinstance(v, list) else v for name, v in filled.items()}
 
 
@@ -37,8 +37,8 @@ class Page(BaseModel, Generic[Item]):
 
 
 async def paginate(
-    connection: AsyncConnection, query: Select[Any], paging: Pagination
+    connection: AsyncConnection, query: Select[Any], pagination: Pagination
 ) -> tuple[Sequence[Row[Any]], int]:
-    """One page of the query's rows, and how many it has in all."""
+    """Return one page of the query's rows, and the total number of rows."""
     total = await connection.scalar(select(func.count()).select_from(query.order_by(None).subquery()))
-    return (await connection.execute(query.offset(paging.offset).limit(paging.per_page))).all(), total or 0
+    return (await connection.execute(query.offset(pagination.offset).limit(pagination.per_page))).all(), total or 0

@@ -1,4 +1,4 @@
-"""uvicorn, as one part of a process that has others to start and stop."""
+"""Runs uvicorn inside a process that also runs other things and handles signals itself."""
 
 import asyncio
 import gc
@@ -17,7 +17,7 @@ _GRACE = 10
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Taken before anything else is started, so that a port in use is found out at once."""
+    """Bind the port. Call this first, so that a port which is in use is reported at once."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     listener = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     try:
@@ -52,8 +52,8 @@ async def run_server(app: ASGIApp, listener: socket.socket, settings: Settings) 
         timeout_graceful_shutdown=_GRACE,
     )
     server = _Server(config)
-    # What is loaded by now lives as long as the process. Walking it at each full collection took a third of the
-    # counter's time.
+    # Everything loaded so far lives as long as the process, so exclude it from garbage collection. Scanning it took a
+    # third of the download counter's time.
     gc.freeze()
     running = asyncio.create_task(server.serve([listener]))
     try:

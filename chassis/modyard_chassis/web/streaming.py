@@ -1,4 +1,4 @@
-"""A response whose body is read from a store as it goes out."""
+"""A streaming response that can still report a missing blob or an outage."""
 
 from collections.abc import AsyncIterator, Mapping
 
@@ -6,14 +6,14 @@ from fastapi.responses import StreamingResponse
 
 
 async def prefetched_streaming_response(
-    pieces: AsyncIterator[bytes], status: int, headers: Mapping[str, str]
+    chunks: AsyncIterator[bytes], status: int, headers: Mapping[str, str]
 ) -> StreamingResponse:
-    """The first piece is read before the status is sent, which can then still be a 404 or a 503."""
-    first = await anext(pieces, b"")
+    """Read the first chunk before sending the status, so that an error can still become a 404 or a 503."""
+    first = await anext(chunks, b"")
 
-    async def whole() -> AsyncIterator[bytes]:
+    async def body() -> AsyncIterator[bytes]:
         yield first
-        async for piece in pieces:
-            yield piece
+        async for chunk in chunks:
+            yield chunk
 
-    return StreamingResponse(whole(), status, headers)
+    return StreamingResponse(body(), status, headers)

@@ -59,7 +59,7 @@ def run_one(
         raise CommandError("--name takes up to 40 small letters, digits and hyphens, like eu-1.")
     if url and not re.fullmatch(NODE_URL, url):
         raise CommandError("--url takes a scheme and a host with no path, like https://eu.files.example.org.")
-    tls = Tls.given(certificate, key, acme_directory)
+    tls = Tls.from_options(certificate, key, acme_directory)
     if tls and not (nginx and url and url.startswith("https://")):
         raise CommandError("--certificate needs nginx, and a --url that begins with https://.")
     run_until_stopped(

@@ -1,4 +1,4 @@
-"""Run by Alembic, on the connection and in the transaction that `migrating` has opened."""
+"""Alembic runs this with the connection and the transaction that `migrations.py` has opened."""
 
 from alembic import context
 

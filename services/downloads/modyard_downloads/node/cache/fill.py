@@ -33,7 +33,7 @@ class Arrival:
 
     async def run(self, mark: str) -> None:
         try:
-            with atomic_write(self._target, mark=mark) as self._draft:
+            with atomic_write(self._target, prefix=mark) as self._draft:
                 await (self._hash_linked() if await self._link() else self._fetch())
                 if self._digest.hexdigest() != self._file.sha256:
                     raise OSError("its bytes do not match its SHA-256")
