@@ -13,7 +13,7 @@ from modyard_chassis.web.app import create_app
 from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
 from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF, Membership, Memberships, Parties, Party
 from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, Claimed, Offered, ReadyUpload
-from modyard_folders.contents import sweep
+from modyard_folders.jobs import delete_unused_contents
 from modyard_folders.service import service
 from modyard_folders.tables import Chunk, Content, Grant, Item, Root, Version
 from tests.harness.in_process import opened_service
@@ -94,7 +94,7 @@ class Office:
 
     async def left(self):
         """What is stored after a sweep: the rows of each table that has any, and the blobs."""
-        await sweep(self.runtime)
+        await delete_unused_contents(self.runtime)
         async with self.runtime.db.connect() as connection:
             counts = {
                 table.__tablename__: await connection.scalar(select(func.count()).select_from(table))

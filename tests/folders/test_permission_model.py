@@ -11,8 +11,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.groups import GroupDisbanded
-from modyard_folders.access import places
-from modyard_folders.rights import Visitor, privileges_in
+from modyard_folders.permissions.policy import load_access
+from modyard_folders.permissions.rights import Requester, to_privileges
 from tests.folders.model import ALL, Node, Table
 from tests.folders.office import Office
 from tests.harness.in_process import deliver
@@ -192,9 +192,9 @@ class Trees(RuleBasedStateMachine):
         nodes = {UUID(node.id): node for node in self.nodes()}
         async with self.office.runtime.db.read() as session:
             for user in (*self.users, None):
-                found = await places(session, Visitor(user, self.office.memberships(user and user.id)), nodes)
+                found = await load_access(session, Requester(user, self.office.memberships(user and user.id)), nodes)
                 for item_id, node in nodes.items():
-                    assert set(privileges_in(found[item_id].rights, "folder")) == self.table.rights(user, node)
+                    assert set(to_privileges(found[item_id].rights, "folder")) == self.table.rights(user, node)
 
     def teardown(self):
         left = self.run(self.office.left())

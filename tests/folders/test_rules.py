@@ -6,7 +6,9 @@ from uuid import uuid4
 
 from modyard_chassis.database.columns import now
 from modyard_contracts.accounts import AccountClosed, Owner, Scope
-from modyard_folders import contents
+from modyard_folders import jobs
+from modyard_folders.calls import get_storage_used
+from modyard_folders.files import contents
 from tests.folders.office import Office, refusal
 from tests.harness.in_process import deliver
 
@@ -193,7 +195,7 @@ async def test_each_version_is_read_from_where_it_was_put_and_goes_with_its_last
         assert office.offered == [content, content]
 
         twin = await office.done(user, "POST", f"folders/{folder}/copies", parent=await office.root(user))
-        assert (await contents.filed_by(office.runtime, Owner(user_id=user.id))).size == 2 * len(content)
+        assert (await get_storage_used(office.runtime, Owner(user_id=user.id))).size == 2 * len(content)
         await office.done(user, "DELETE", f"folders/{folder}")
         assert (await office.left()).items() >= {"contents": 3, "chunks": 3, "blobs": 1}.items()
         await office.done(user, "DELETE", f"folders/{twin['id']}")
@@ -201,10 +203,10 @@ async def test_each_version_is_read_from_where_it_was_put_and_goes_with_its_last
 
 
 async def test_bytes_that_a_crash_left_without_a_version_are_swept(office, monkeypatch):
-    arriving = contents.arriving(office.runtime, office.uploads[office.upload()])
+    arriving = contents.store_upload(office.runtime, office.uploads[office.upload()])
     await arriving.__aenter__()  # and no further, as in a process that is killed here
     assert await office.left() == {"contents": 1, "blobs": 1}
-    monkeypatch.setattr(contents, "now", lambda: now() + timedelta(hours=4))
+    monkeypatch.setattr(jobs, "now", lambda: now() + timedelta(hours=4))
     assert await office.left() == {}
     await arriving.__aexit__(None, None, None)
 
@@ -235,7 +237,7 @@ async def test_names_sort_naturally_and_shared_bytes_count_once_on_either_databa
         assert await office.names(copier, f"folders/{twin['id']}/items?sort=type&order=desc") == [*names[::-1], "1"]
 
         async def charged():
-            return [(await contents.filed_by(office.runtime, Owner(user_id=user.id))).size for user in (owner, copier)]
+            return [(await get_storage_used(office.runtime, Owner(user_id=user.id))).size for user in (owner, copier)]
 
         assert await charged() == [7, 0]
         await office.done(owner, "DELETE", f"folders/{folder}")

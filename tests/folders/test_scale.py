@@ -6,8 +6,8 @@ from uuid import UUID, uuid4
 
 from sqlalchemy import event, insert, select
 
-from modyard_folders.limits import MAX_DEPTH
 from modyard_folders.tables import Item, Version
+from modyard_folders.tree.limits import MAX_DEPTH
 from tests.folders.office import Office, refusal
 
 
@@ -105,9 +105,9 @@ async def test_each_limit_refuses_clearly_and_the_deepest_tree_can_be_deleted(of
     assert refusal(await office.call(user, "POST", f"folders/{pair}/copies", parent=chain[-1])) == (422, "too_deep")
     await office.done(user, "PATCH", f"folders/{pair}", parent=chain[-2])
 
-    monkeypatch.setattr("modyard_folders.copying.MAX_COPIED", 50)
-    monkeypatch.setattr("modyard_folders.limits.MAX_ITEMS", (await office.left())["items"] + 1)
-    monkeypatch.setattr("modyard_folders.sharing.MAX_GRANTS", 1)
+    monkeypatch.setattr("modyard_folders.tree.copies.MAX_COPIED", 50)
+    monkeypatch.setattr("modyard_folders.tree.limits.MAX_ITEMS", (await office.left())["items"] + 1)
+    monkeypatch.setattr("modyard_folders.permissions.grants.MAX_GRANTS", 1)
     assert refusal(await office.call(user, "POST", f"folders/{chain[0]}/copies", parent=root))[1] == "copy_too_large"
     assert refusal(await office.call(user, "POST", f"folders/{pair}/copies", parent=root))[1] == "root_full"
     await office.grant(user, root, other, "read")

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from modyard_uploads.registry.changes import changing
+from modyard_uploads.registry.editor import edit_registry
 from tests.ftps.dock import Client, Dock, ftps_settings
 from tests.harness.samples import make_image, make_zip
 from tests.harness.user import TUS, succeeded
@@ -73,7 +73,7 @@ async def test_limits_hold_while_bytes_arrive_and_across_transfers(tmp_path, dat
     dock, content = Dock(tmp_path), make_zip(size=3 * MIB)
 
     async def limit_images():
-        async with changing(dock.runtime, None) as registry:
+        async with edit_registry(dock.runtime, None) as registry:
             await registry.add_constraint(2, "image/png", MIB)
 
     def scenario():

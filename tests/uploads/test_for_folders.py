@@ -9,9 +9,9 @@ from modyard_chassis.peers import Peers
 from modyard_chassis.problems import Problem, Unavailable
 from modyard_contracts.accounts import Scope
 from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, Claim, Purpose
-from modyard_uploads.registry.media_types import TELLING_BYTES, of_working_file
+from modyard_uploads.registry.media_types import SIGNATURE_LENGTH, detect_folder_file_types
 from modyard_uploads.service import service
-from modyard_uploads.slots import Announcement, open_slot
+from modyard_uploads.slots.lifecycle import NewUpload, open_slot
 from tests.harness import User, eventually, make_image, make_zip
 from tests.harness.calls import ask, identity_of, offer_of
 from tests.harness.in_process import opened_service
@@ -51,7 +51,7 @@ def test_a_working_files_type_comes_from_its_bytes_else_from_its_name():
         ("empty.zip", b"", ["application/octet-stream"]),
         ("save.dat", bytes(99), ["application/octet-stream"]),
     ):
-        assert of_working_file(content[:TELLING_BYTES], name) == types, name
+        assert detect_folder_file_types(content[:SIGNATURE_LENGTH], name) == types, name
 
 
 def test_any_file_is_kept_bit_for_bit_for_folders_alone_and_never_runs_as_a_page(portal, author, mod):
@@ -121,7 +121,7 @@ async def test_a_mods_upload_goes_on_while_folders_is_down_within_what_can_be_co
         deaf.bind(("127.0.0.1", 0))
         peers = {"mods": embedded.service_url("mods"), "folders": f"http://127.0.0.1:{deaf.getsockname()[1]}"}
         async with opened_service(service, tmp_path, peers=peers, secret=secret, storage_quota=15) as runtime:
-            file = Announcement(mod["id"], Purpose.RESOURCE, "a.zip", 10)
+            file = NewUpload(mod["id"], Purpose.RESOURCE, "a.zip", 10)
             assert (await open_slot(runtime, identity_of(user), file)).mod_id == UUID(mod["id"])
             with pytest.raises(Problem, match="you have 0 bytes in mods, 10 bytes in unsaved uploads"):
                 await open_slot(runtime, identity_of(user), file)

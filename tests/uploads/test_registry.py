@@ -10,8 +10,8 @@ from modyard_chassis.database.outbox import OUTBOX
 from modyard_contracts.routing import EVENTS
 from modyard_contracts.uploads import Purpose
 from modyard_uploads.registry import media_types
-from modyard_uploads.registry.changes import changing, seed
-from modyard_uploads.registry.limits import limit_for
+from modyard_uploads.registry.editor import create_default_types, edit_registry
+from modyard_uploads.registry.limits import get_limit
 from modyard_uploads.service import service
 from tests.harness import User, eventually, make_image, make_zip
 from tests.harness.in_process import opened_service
@@ -44,18 +44,18 @@ async def test_the_narrowest_pattern_decides_and_in_it_the_strictest_constraint(
     async with opened_service(service, tmp_path, database_url) as runtime:
 
         async def limits():
-            return [(await limit_for(runtime, each)).max_size for each in ("image/tiff", "image/png", "text/plain")]
+            return [(await get_limit(runtime, each)).max_size for each in ("image/tiff", "image/png", "text/plain")]
 
         assert await limits() == [100 << 20, 100 << 20, 10 << 30]
-        async with changing(runtime, None) as registry:
+        async with edit_registry(runtime, None) as registry:
             scans = await registry.register("Scans", "", True)
             await registry.add_constraint(scans.id, "image/tiff", 1 << 30)
             await registry.add_constraint(scans.id, "image/*", 5)
         assert await limits() == [1 << 30, 5, 10 << 30]
-        async with changing(runtime, None) as registry:
+        async with edit_registry(runtime, None) as registry:
             await registry.set_active(scans.id, False)
             await registry.remove_constraint(1, "*/*")
-        await seed(runtime)
+        await create_default_types(runtime)
         assert await limits() == [0, 0, 0]
         async with runtime.db.connect() as connection:
             rows = (await connection.execute(select(OUTBOX).order_by(OUTBOX.c.id))).all()[-5:]
@@ -71,9 +71,9 @@ async def test_the_narrowest_pattern_decides_and_in_it_the_strictest_constraint(
 
 @pytest.mark.parametrize("format", ["PNG", "JPEG", "GIF", "WEBP", "TIFF", "BMP", "DDS", "TGA", "AVIF"])
 def test_an_images_name_and_its_bytes_give_the_same_type(format):
-    real = media_types.real(make_image(8, 8, format=format)[: media_types.TELLING_BYTES], Purpose.IMAGE)
+    real = media_types.detect_type(make_image(8, 8, format=format)[: media_types.SIGNATURE_LENGTH], Purpose.IMAGE)
     assert format.lower() in real
-    assert media_types.declared("application/octet-stream", f"a.{format}", Purpose.IMAGE) == real
+    assert media_types.declared_type("application/octet-stream", f"a.{format}", Purpose.IMAGE) == real
 
 
 def test_only_an_admin_changes_the_registry_and_each_change_is_logged(portal, admin, author, kind):

@@ -9,7 +9,7 @@ import pytest
 from modyard_chassis.blobs.directory import DirectoryBlobStore
 from modyard_chassis.settings.base import load
 from modyard_uploads.inspection.refusals import Refusal
-from modyard_uploads.scanning.scanner import Held, Scanner
+from modyard_uploads.scanning.scanner import Scanner, ScanPostponed
 from modyard_uploads.settings import UploadSettings
 from tests.harness import eventually, make_image, make_zip
 from tests.harness.portal import free_port
@@ -76,7 +76,7 @@ async def test_a_scanner_that_hangs_holds_the_file_back(clamd, scan):
     clamd.start()
     assert await scan(make_zip()) == "clean"
     clamd.process.send_signal(signal.SIGSTOP)
-    assert isinstance(await scan(make_zip(size=2 << 20)), Held)
+    assert isinstance(await scan(make_zip(size=2 << 20)), ScanPostponed)
 
 
 def test_files_wait_for_a_scanner_that_is_down_and_go_on_when_it_is_back(start_portal, clamd):

@@ -10,7 +10,8 @@ from sqlalchemy.orm import aliased
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Database
 from modyard_contracts.inventory import ExpectedBlob, Finding, Inventory
-from modyard_folders.contents import UNUSED, read_chunks
+from modyard_folders.files.chunks import read_chunks
+from modyard_folders.files.contents import UNUSED
 from modyard_folders.tables import Chunk, Content, Item, Version
 
 

@@ -4,10 +4,12 @@ from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.folders import FILED_BY
 from modyard_contracts.groups import GroupDisbanded
-from modyard_folders import contents, roots
+from modyard_folders.calls import get_storage_used
 from modyard_folders.inventory import take_inventory
+from modyard_folders.jobs import delete_unused_contents
 from modyard_folders.routes import downloads, files, folders, sharing
 from modyard_folders.settings import FoldersSettings
+from modyard_folders.subscribers import on_account_closed, on_group_disbanded
 from modyard_folders.tables import SCHEMA
 
 service = Service(
@@ -18,7 +20,7 @@ service = Service(
     inventory=take_inventory,
     expensive_routes="GET /api/v1/folders/search$",
     routers=[folders.router, files.router, sharing.router, downloads.router],
-    calls={FILED_BY: contents.filed_by},
-    consumers=[Consumer("folders", {AccountClosed: roots.forget_account, GroupDisbanded: roots.forget_group})],
-    jobs=[Job(contents.sweep, every=60)],
+    calls={FILED_BY: get_storage_used},
+    consumers=[Consumer("folders", {AccountClosed: on_account_closed, GroupDisbanded: on_group_disbanded})],
+    jobs=[Job(delete_unused_contents, every=60, name="sweep")],
 )

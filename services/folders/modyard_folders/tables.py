@@ -12,12 +12,12 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, validates
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
-from modyard_folders.ordering import sort_key
 from modyard_folders.settings import Storage
+from modyard_folders.sort_order import sort_key
 
-Kind = Literal["folder", "file", "version"]
+ItemKind = Literal["folder", "file", "version"]
 OwnerKind = Literal["user", "group"]
-PartyKind = Literal["user", "group", "everyone"]
+PrincipalKind = Literal["user", "group", "everyone"]
 
 EVERYONE = UUID(int=0)
 
@@ -42,7 +42,7 @@ class Item(Base):
     parent_id: Mapped[UUID | None] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"))
     owner_id: Mapped[UUID] = mapped_column(index=True)
     """The user or group whose root this is under."""
-    kind: Mapped[Kind] = mapped_column(Text)
+    kind: Mapped[ItemKind] = mapped_column(Text)
     name: Mapped[str]
     """For a version, its original file name."""
     key: Mapped[str]
@@ -86,6 +86,11 @@ class Content(Base):
     def blob(self) -> str:
         return f"folders/{self.id.hex[:2]}/{self.id}"
 
+    @property
+    def staging_file(self) -> str:
+        """Where chunks are joined before they go to the blob store, relative to the service's directory."""
+        return f"drafts/{self.id}"
+
 
 class Chunk(Base):
     __tablename__ = "chunks"
@@ -116,12 +121,12 @@ class Grant(Base):
 
     item_id: Mapped[UUID] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"), primary_key=True)
     party_id: Mapped[UUID] = mapped_column(primary_key=True, index=True)
-    party_kind: Mapped[PartyKind] = mapped_column(Text)
+    party_kind: Mapped[PrincipalKind] = mapped_column(Text)
     rights: Mapped[int]
     """The bits of `Right`."""
 
 
-class Departed(Base):
+class RemovedPrincipal(Base):
     """A closed account or a disbanded group. A request that was under way must not give it a new root or grant."""
 
     __tablename__ = "departed"

@@ -4,29 +4,25 @@ import asyncio
 import hashlib
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from datetime import timedelta
 from uuid import UUID
 
-from sqlalchemy import select, update
-
-from modyard_chassis.database.columns import now
 from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.tasks import cancel_tasks
 from modyard_contracts.uploads import Purpose
-from modyard_uploads import slots
-from modyard_uploads.disk import SlotFolder
 from modyard_uploads.inspection.child import Sound
 from modyard_uploads.inspection.inspector import Inspector
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.registry import media_types
-from modyard_uploads.registry.limits import limit_for
-from modyard_uploads.scanning.scanner import Held, Scanner
+from modyard_uploads.registry.limits import get_limit
+from modyard_uploads.scanning.scanner import Scanner, ScanPostponed
 from modyard_uploads.settings import UploadSettings
+from modyard_uploads.slots.directory import SlotDirectory
+from modyard_uploads.slots.lifecycle import mark_checks_passed, postpone_check, refuse_slot, update_slot
+from modyard_uploads.slots.queries import find_slot
 from modyard_uploads.tables import Slot, State
 
-_UNCHECKED = Slot.state == State.CHECKING, Slot.scan.is_(None)
-_REPRIEVE = timedelta(hours=1)
+UNCHECKED = Slot.state == State.CHECKING, Slot.scan.is_(None)
 
 
 class Checker:
@@ -59,14 +55,14 @@ class Checker:
         self._checks[slot.id].add_done_callback(forget)
 
     async def _check(self, waiting: Slot) -> None:
-        lock = await asyncio.to_thread(SlotFolder(self._runtime, waiting.id).try_lock, "checking")
+        lock = await asyncio.to_thread(SlotDirectory(self._runtime, waiting.id).try_lock, "checking")
         if lock is None:  # another replica is at it
             return
         try:
-            if slot := await slots.find(self._runtime, Slot.id == waiting.id, *_UNCHECKED):
+            if slot := await find_slot(self._runtime, Slot.id == waiting.id, *UNCHECKED):
                 await self._put_through(slot)
         except Refusal as refusal:
-            await asyncio.shield(slots.refuse(self._runtime, waiting.id, str(refusal)))
+            await asyncio.shield(refuse_slot(self._runtime, waiting.id, str(refusal)))
         finally:
             lock.release()
 
@@ -78,22 +74,22 @@ class Checker:
         if slot.purpose is Purpose.RESOURCE and slot.sha256 is None:
             await asyncio.shield(self._keep(slot, await self._inspector.inspect(slot)))
         verdict = await self._scanner.scan(slot.incoming_blob, slot.size, is_zip=slot.purpose is Purpose.RESOURCE)
-        if isinstance(verdict, Held):
-            await asyncio.shield(slots.hold(self._runtime, slot, verdict.reason))
+        if isinstance(verdict, ScanPostponed):
+            await asyncio.shield(postpone_check(self._runtime, slot, verdict.reason))
         else:
-            await asyncio.shield(slots.clear(self._runtime, slot, verdict))
+            await asyncio.shield(mark_checks_passed(self._runtime, slot, verdict))
 
     async def _check_real_type(self, slot: Slot) -> str:
         try:
-            pieces = self._runtime.blobs.stream(slot.incoming_blob, 0, media_types.TELLING_BYTES)
+            pieces = self._runtime.blobs.stream(slot.incoming_blob, 0, media_types.SIGNATURE_LENGTH)
             start = b"".join([piece async for piece in pieces])
         except FileNotFoundError:
             raise Refusal("The portal has lost this file. Upload it again; if that fails, tell the operator.") from None
         if slot.purpose is Purpose.FOLDER:
-            types = media_types.of_working_file(start, slot.filename)
+            types = media_types.detect_folder_file_types(start, slot.filename)
         else:
-            types = [media_types.real(start, slot.purpose)]
-        limits = [await limit_for(self._runtime, media_type) for media_type in types]
+            types = [media_types.detect_type(start, slot.purpose)]
+        limits = [await get_limit(self._runtime, media_type) for media_type in types]
         for limit in limits:
             if refusal := limit.refusal(slot.size):
                 raise Refusal(f"A file's type is read from its contents. {refusal.detail}")
@@ -111,32 +107,19 @@ class Checker:
     async def _record(self, slot: Slot, **facts: object) -> bool:
         """Whether the slot is still there."""
         async with self._runtime.db.write() as transaction:
-            return await slots.change(transaction, slot.id, **facts)
+            return await update_slot(transaction, slot.id, **facts)
 
     async def _keep(self, slot: Slot, findings: Sound) -> None:
         """So that a zip which waits for the scanner is inspected once."""
-        await self._runtime.blobs.put(slot.listing_blob, SlotFolder(self._runtime, slot.id).listing)
+        await self._runtime.blobs.put(slot.listing_blob, SlotDirectory(self._runtime, slot.id).listing)
         if not await self._record(slot, ready_size=slot.size, **findings.model_dump()):
             await self._runtime.blobs.delete(slot.listing_blob)
 
 
 @asynccontextmanager
-async def checker(runtime: Runtime) -> AsyncIterator[None]:
+async def checker_lifespan(runtime: Runtime) -> AsyncIterator[None]:
     runtime.provide(part := Checker(runtime))
     try:
         yield
     finally:
         await part.stop()
-
-
-async def check_uploads(runtime: Runtime) -> None:
-    async with runtime.db.read() as session:
-        waiting = list(
-            await session.scalars(select(Slot).where(*_UNCHECKED, slots.unexpired()).order_by(Slot.created_at))
-        )
-    runtime.get(Checker).attend_to(waiting)
-    soon = now() + _REPRIEVE
-    if runtime.get(UploadSettings).clamd and any(slot.expires_at < soon for slot in waiting):
-        async with runtime.db.write() as transaction:  # the wait for a scanner is not the author's doing
-            expiring = update(Slot).where(*_UNCHECKED, slots.unexpired(), Slot.expires_at < soon)
-            await transaction.execute(expiring.values(expires_at=soon + _REPRIEVE))

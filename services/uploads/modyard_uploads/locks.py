@@ -6,6 +6,6 @@ from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
 
 
-async def wait_for_sole_use(runtime: Runtime, transaction: Transaction, of: str) -> None:
+async def acquire_advisory_lock(runtime: Runtime, transaction: Transaction, of: str) -> None:
     if not runtime.db.is_sqlite:  # which has one writer anyway
         await transaction.execute(select(func.pg_advisory_xact_lock(runtime.db.lock_key(of))))

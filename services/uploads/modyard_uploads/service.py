@@ -11,17 +11,17 @@ from modyard_contracts.folders import UploadFiled
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModPurged, UploadsAttached
 from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD
-from modyard_uploads import routes, subscribers
-from modyard_uploads.checker import check_uploads, checker
-from modyard_uploads.claims import answer_claim
-from modyard_uploads.freeing import sweep_expired_slots, sweep_stray_folders
+from modyard_uploads import subscribers
+from modyard_uploads.calls import claim_uploads, import_upload
+from modyard_uploads.checker import checker_lifespan
 from modyard_uploads.ftps import routes as ftps_routes
 from modyard_uploads.inventory import take_inventory
-from modyard_uploads.offers import take_offer
+from modyard_uploads.jobs import check_uploads, sweep_expired_slots, sweep_orphaned_directories
 from modyard_uploads.quotas import routes as quota_routes
 from modyard_uploads.registry import routes as registry_routes
-from modyard_uploads.registry.changes import seed
+from modyard_uploads.registry.editor import create_default_types
 from modyard_uploads.settings import UploadSettings
+from modyard_uploads.slots import routes as slot_routes
 from modyard_uploads.tables import SCHEMA
 from modyard_uploads.tus import routes as tus_routes
 
@@ -29,15 +29,15 @@ from modyard_uploads.tus import routes as tus_routes
 def _ftps(runtime: Runtime) -> AbstractAsyncContextManager[None]:
     if not runtime.get(UploadSettings).ftps_port:
         return nullcontext()
-    from modyard_uploads.ftps.server import serving_ftps  # pyftpdlib and OpenSSL would slow every other start
+    from modyard_uploads.ftps.server import run_ftps_server  # pyftpdlib and OpenSSL would slow every other start
 
-    return serving_ftps(runtime)
+    return run_ftps_server(runtime)
 
 
 @asynccontextmanager
 async def _parts(runtime: Runtime) -> AsyncIterator[None]:
-    await retry_while_unavailable(partial(seed, runtime))
-    async with checker(runtime), _ftps(runtime):
+    await retry_while_unavailable(partial(create_default_types, runtime))
+    async with checker_lifespan(runtime), _ftps(runtime):
         yield
 
 
@@ -47,8 +47,8 @@ service = Service(
     schema=SCHEMA,
     keeps_blobs=True,
     inventory=take_inventory,
-    routers=(tus_routes.router, routes.router, registry_routes.router, quota_routes.router, ftps_routes.router),
-    calls={CLAIM_UPLOADS: answer_claim, OFFER_UPLOAD: take_offer},
+    routers=(tus_routes.router, slot_routes.router, registry_routes.router, quota_routes.router, ftps_routes.router),
+    calls={CLAIM_UPLOADS: claim_uploads, OFFER_UPLOAD: import_upload},
     consumers=(
         Consumer(
             "uploads",
@@ -65,7 +65,7 @@ service = Service(
     jobs=(
         Job(check_uploads, every=5, each_replica=True),
         Job(sweep_expired_slots, every=5),
-        Job(sweep_stray_folders, every=3600),
+        Job(sweep_orphaned_directories, every=3600, name="sweep_stray_folders"),
     ),
     lifespan=_parts,
     not_backed_up={"slots": "state = 'receiving'"},

@@ -1,7 +1,7 @@
 """Sizes as people read them."""
 
 
-def in_words(size: int) -> str:
+def format_size(size: int) -> str:
     for unit, bits in (("TiB", 40), ("GiB", 30), ("MiB", 20), ("KiB", 10)):
         if size >> bits:
             return f"{size / (1 << bits):.4g} {unit}"

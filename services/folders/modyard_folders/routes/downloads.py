@@ -11,9 +11,9 @@ from modyard_chassis.web.byte_ranges import byte_range_for
 from modyard_chassis.web.conditional_requests import is_unchanged, require_match
 from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_chassis.web.streaming import prefetched_streaming_response
-from modyard_folders import contents
-from modyard_folders.access import NoSuchItem, reach_content
-from modyard_folders.routes.asking import Anyone
+from modyard_folders.dependencies import RequesterDep
+from modyard_folders.files.contents import read_content
+from modyard_folders.permissions.policy import NoSuchItem, authorize_content
 
 router = APIRouter(prefix="/folder-file/{file:uuid}/{version:uuid}", tags=["Folders"])
 
@@ -28,11 +28,11 @@ _INERT = {
 @router.head("/{name}", include_in_schema=False)
 @router.get("/{name}", response_class=Response)
 async def download_file_version(
-    file: UUID, version: UUID, name: str, visitor: Anyone, request: Request, runtime: RuntimeDep
+    file: UUID, version: UUID, name: str, visitor: RequesterDep, request: Request, runtime: RuntimeDep
 ) -> Response:
     """A version's bytes, as an attachment. Ranges and conditional requests are honoured."""
     async with runtime.db.read() as session:
-        item, _, content = await reach_content(session, visitor, file, version)
+        item, _, content = await authorize_content(session, visitor, file, version)
     if name != item.name:
         raise NoSuchItem("version")
     etag = f'"{content.sha256}"'
@@ -45,7 +45,7 @@ async def download_file_version(
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     try:
-        return await prefetched_streaming_response(contents.read(runtime, content, start, end), status, headers)
+        return await prefetched_streaming_response(read_content(runtime, content, start, end), status, headers)
     except FileNotFoundError:
         raise NoSuchItem("version") from None
 

@@ -5,11 +5,11 @@ from datetime import UTC
 from pathlib import PurePosixPath
 
 from modyard_uploads.ftps.data_channel import IncomingFile
-from modyard_uploads.ftps.session import Session
-from modyard_uploads.ftps.shelf import Entry
+from modyard_uploads.ftps.file_system import DirectoryEntry
+from modyard_uploads.ftps.session import ControlSession
 
 
-class Commands(Session):
+class FileCommandSession(ControlSession):
     _folder = PurePosixPath("/")
     _renaming: PurePosixPath | None = None
     _restart_position: int
@@ -87,7 +87,7 @@ class Commands(Session):
             self._in_dtp_queue = file, command
         self.respond("150 Send the file.")
 
-    def _entries(self, given: str) -> list[Entry]:
+    def _entries(self, given: str) -> list[DirectoryEntry]:
         if given.startswith("-"):  # options for ls, which many clients send
             given = given.partition(" ")[2]
         return self.wait_for(self.shelf.entries(self._path(given)))
@@ -106,15 +106,15 @@ class Commands(Session):
         return free
 
 
-def _timestamp(entry: Entry) -> str:
+def _timestamp(entry: DirectoryEntry) -> str:
     return f"{entry.changed.astimezone(UTC):%Y%m%d%H%M%S}"
 
 
-def _facts(entry: Entry) -> str:
+def _facts(entry: DirectoryEntry) -> str:
     kind = "type=dir;perm=cel" if entry.size is None else f"type=file;perm=adfw;size={entry.size}"
     return f"{kind};modify={_timestamp(entry)};"
 
 
-def _as_ls_does(entry: Entry) -> str:
+def _as_ls_does(entry: DirectoryEntry) -> str:
     mode = "drwx------" if entry.size is None else "--w-------"
     return f"{mode} 1 author author {entry.size or 0:>12} {entry.changed.astimezone(UTC):%b %d %H:%M} {entry.name}"

@@ -11,9 +11,9 @@ from pyftpdlib.handlers import TLS_DTPHandler
 from pyftpdlib.log import logger
 
 from modyard_chassis.problems import Problem
-from modyard_uploads.ftps.arrival import CUT_OFF, Arrival
-from modyard_uploads.ftps.replies import reply_to
-from modyard_uploads.tus.turns import QUIET_SECONDS
+from modyard_uploads.ftps.replies import to_ftp_reply
+from modyard_uploads.ftps.transfer import INTERRUPTED_MESSAGE, Transfer
+from modyard_uploads.slots.write_lock import QUIET_SECONDS
 
 _BATCH = 1 << 20
 _HEARD_OUT = 32 << 20
@@ -23,7 +23,7 @@ _HEARD_OUT = 32 << 20
 class IncomingFile:
     """An Arrival, for a session's thread. Closing it without `finish` leaves it unfinished."""
 
-    def __init__(self, arrival: Arrival, wait_for: Callable[[Coroutine[Any, Any, Any]], Any]) -> None:
+    def __init__(self, arrival: Transfer, wait_for: Callable[[Coroutine[Any, Any, Any]], Any]) -> None:
         self._arrival, self._wait_for = arrival, wait_for
         self._batch = bytearray()
         self._unheard = 0
@@ -90,7 +90,7 @@ class DataChannel(TLS_DTPHandler):  # type: ignore[misc]
                 self.transfer_finished = True
                 self._end("226 It has arrived. Once it is checked, add it in the mod's editor.")
         except Problem as problem:
-            self.drop(reply_to(problem))
+            self.drop(to_ftp_reply(problem))
         except SSL.Error:
             self.handle_close()
 
@@ -110,7 +110,7 @@ class DataChannel(TLS_DTPHandler):  # type: ignore[misc]
 
     def handle_close(self) -> None:
         if self.receive:
-            self.drop(reply_to(self.file_obj.problem) if self.file_obj.problem else f"426 {CUT_OFF}")
+            self.drop(to_ftp_reply(self.file_obj.problem) if self.file_obj.problem else f"426 {INTERRUPTED_MESSAGE}")
         else:
             super().handle_close()
 

@@ -6,6 +6,6 @@ _BY_CODE = {"upload_busy": 450, "too_many_uploads": 452, "upload_incomplete": 42
 _BY_STATUS = {401: 530, 413: 552, 503: 451, 507: 452}
 
 
-def reply_to(problem: Problem) -> str:
+def to_ftp_reply(problem: Problem) -> str:
     code = _BY_CODE.get(problem.code) or _BY_STATUS.get(problem.status, 550)
     return f"{code} {' '.join(problem.detail.split())}"

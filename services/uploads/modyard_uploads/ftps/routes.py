@@ -3,20 +3,13 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Response
-from pydantic import BaseModel
 
 from modyard_chassis.web.dependencies import RuntimeDep, signed_in
 from modyard_contracts.accounts import Identity
+from modyard_uploads.ftps.schemas import FtpsAccess
 from modyard_uploads.settings import UploadSettings
 
 router = APIRouter(tags=["Uploads"])
-
-
-class FtpsAccess(BaseModel):
-    enabled: bool
-    host: str | None = None
-    port: int | None = None
-    username: str | None = None
 
 
 @router.get("/api/v1/ftps")

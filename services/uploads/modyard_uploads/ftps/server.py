@@ -17,15 +17,15 @@ from modyard_chassis.observability.logs import log, log_context
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings.base import SettingError
 from modyard_chassis.web.server import listen
-from modyard_uploads.ftps.admission import Admission
 from modyard_uploads.ftps.certificate import Certificate
-from modyard_uploads.ftps.commands import Commands
+from modyard_uploads.ftps.commands import FileCommandSession
+from modyard_uploads.ftps.connection_limits import ConnectionLimiter
 from modyard_uploads.settings import UploadSettings
 
 _TICK = 0.2
 
 
-class Server(FTPServer):  # type: ignore[misc]
+class FtpsServer(FTPServer):  # type: ignore[misc]
     max_cons = 0  # Admission counts them
 
     def __init__(self, runtime: Runtime, loop: asyncio.AbstractEventLoop) -> None:
@@ -37,7 +37,7 @@ class Server(FTPServer):  # type: ignore[misc]
         self.passive_ports = range(settings.ftps_passive_ports[0], settings.ftps_passive_ports[1] + 1)
         if settings.ftps_port in self.passive_ports:
             raise SettingError("MODYARD_FTPS_PASSIVE_PORTS is wrong: it includes MODYARD_FTPS_PORT")
-        self.admission = Admission(settings.ftps_max_connections, settings.ftps_max_connections_per_address)
+        self.admission = ConnectionLimiter(settings.ftps_max_connections, settings.ftps_max_connections_per_address)
         self.stopping = threading.Event()
         self._sessions: list[threading.Thread] = []
         super().__init__(_listener(settings), None, ioloop=IOLoop())
@@ -67,7 +67,7 @@ class Server(FTPServer):  # type: ignore[misc]
     def _attend(self, connection: socket.socket, address: str) -> None:
         try:
             with log_context("uploads"), connection, IOLoop() as ioloop:
-                session = Commands(connection, self, ioloop)
+                session = FileCommandSession(connection, self, ioloop)
                 if session.connected:
                     session.handle()
                 while session.connected and not session.dismissed and not self.stopping.is_set():
@@ -103,8 +103,8 @@ def _listener(settings: UploadSettings) -> socket.socket:
 
 
 @asynccontextmanager
-async def serving_ftps(runtime: Runtime) -> AsyncIterator[None]:
-    server = await asyncio.to_thread(Server, runtime, asyncio.get_running_loop())
+async def run_ftps_server(runtime: Runtime) -> AsyncIterator[None]:
+    server = await asyncio.to_thread(FtpsServer, runtime, asyncio.get_running_loop())
     thread = threading.Thread(target=server.run, name="ftps-listener", daemon=True)
     thread.start()
     log.info("taking uploads over FTPS", port=server.settings.ftps_port)

@@ -12,13 +12,13 @@ from pyftpdlib.handlers import TLS_FTPHandler
 
 from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import NotSignedIn, Problem
-from modyard_uploads.ftps.admission import SHUT_OUT
+from modyard_uploads.ftps.connection_limits import BLOCKED_MESSAGE
 from modyard_uploads.ftps.data_channel import DataChannel
-from modyard_uploads.ftps.replies import reply_to
-from modyard_uploads.ftps.shelf import Shelf
+from modyard_uploads.ftps.file_system import VirtualFileSystem
+from modyard_uploads.ftps.replies import to_ftp_reply
 
 if TYPE_CHECKING:
-    from modyard_uploads.ftps.server import Server
+    pass
 
 T = TypeVar("T")
 
@@ -34,7 +34,7 @@ _DECLINED = {
 }
 
 
-class Session(TLS_FTPHandler):  # type: ignore[misc]
+class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
     """It has no file system: none of pyftpdlib's commands that take a path is left."""
 
     banner = "Modyard uploads. Use explicit TLS, your username and an API token."
@@ -43,13 +43,13 @@ class Session(TLS_FTPHandler):  # type: ignore[misc]
     proto_cmds: ClassVar = {
         name: TLS_FTPHandler.proto_cmds[name] | {"perm": None} for name in f"{_LIBRARYS} {_OURS}".split()
     }
-    server: "Server"
-    shelf: Shelf
+    server: "FtpsServer"
+    shelf: VirtualFileSystem
     authenticated: bool
     attempted_logins: int
     _in_dtp_queue: Any
 
-    def __init__(self, connection: socket.socket, server: "Server", ioloop: Any) -> None:
+    def __init__(self, connection: socket.socket, server: "FtpsServer", ioloop: Any) -> None:
         self.timeout = server.settings.ftps_idle_seconds
         self.masquerade_address, self.passive_ports = server.announced, server.passive_ports
         self.dismissed = False
@@ -107,9 +107,9 @@ class Session(TLS_FTPHandler):  # type: ignore[misc]
             try:
                 super().pre_process_command(line, cmd, arg)
             except NotSignedIn as problem:
-                self.dismiss(reply_to(problem))
+                self.dismiss(to_ftp_reply(problem))
             except Problem as problem:
-                self.respond(reply_to(problem))
+                self.respond(to_ftp_reply(problem))
 
     def ftp_AUTH(self, line: str) -> None:
         super().ftp_AUTH(line)
@@ -132,8 +132,8 @@ class Session(TLS_FTPHandler):  # type: ignore[misc]
         if self.authenticated or not self.username:
             return self.respond("503 Send USER first, and sign in once.")  # type: ignore[no-any-return]
         if self.server.admission.is_shut_out(self.remote_ip):
-            return self.dismiss(f"421 {SHUT_OUT}")
-        shelf = Shelf(self.server.runtime, self.username, line)
+            return self.dismiss(f"421 {BLOCKED_MESSAGE}")
+        shelf = VirtualFileSystem(self.server.runtime, self.username, line)
         try:
             self.wait_for(shelf.author())
         except NotSignedIn as problem:
@@ -142,7 +142,7 @@ class Session(TLS_FTPHandler):  # type: ignore[misc]
             self.attempted_logins += 1
             if self.attempted_logins >= self.max_login_attempts:
                 raise
-            self.respond(reply_to(problem))
+            self.respond(to_ftp_reply(problem))
         else:
             self.shelf, self.authenticated = shelf, True
             self.respond("230 Each folder is one of your mods. Put a zip or an image into one.")

@@ -8,10 +8,10 @@ from prometheus_client import Counter
 
 from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
-from modyard_uploads.disk import SlotFolder
 from modyard_uploads.inspection.child import InspectionCrashed, Sound, Unsound, inspect
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.settings import UploadSettings
+from modyard_uploads.slots.directory import SlotDirectory
 from modyard_uploads.tables import Slot
 
 _QUICK_SIZE = 64 << 20
@@ -51,7 +51,7 @@ class Inspector:
 
     async def _inspect_in_turn(self, slot: Slot) -> Sound | Unsound:
         seconds = self._settings.zip_check_seconds
-        listing = SlotFolder(self._runtime, slot.id).listing
+        listing = SlotDirectory(self._runtime, slot.id).listing
         await asyncio.to_thread(listing.unlink, missing_ok=True)  # after a crash, it may be linked to a blob
         # Fetched only in a lane, so that the zips which wait take no room on this machine.
         fetched = partial(self._runtime.blobs.as_file, slot.incoming_blob)

@@ -10,7 +10,7 @@ from modyard_uploads.inspection.directory import read_entries
 from modyard_uploads.inspection.listing import Contents, Listed, list_files
 from modyard_uploads.inspection.refusals import Refusal, damaged
 from modyard_uploads.inspection.unpacking import check_readable, unpack
-from modyard_uploads.sizes import in_words
+from modyard_uploads.sizes import format_size
 
 _START = 4
 
@@ -22,7 +22,7 @@ def check_zip(path: Path, *, max_entries: int, max_unpacked: int) -> list[Listed
         check_readable(entry)
     if (unpacked := sum(entry.file_size for entry in entries)) > max_unpacked:
         raise Refusal(
-            f"The zip unpacks to {in_words(unpacked)}, over the limit of {in_words(max_unpacked)}. "
+            f"The zip unpacks to {format_size(unpacked)}, over the limit of {format_size(max_unpacked)}. "
             "Split the mod into several zips."
         )
     contents = []

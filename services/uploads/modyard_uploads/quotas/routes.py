@@ -11,13 +11,13 @@ from sqlalchemy import delete, func, select
 from modyard_chassis.problems import NotFound, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import Admin, RuntimeDep, signed_in
-from modyard_chassis.web.pagination import Page, Pagination
+from modyard_chassis.web.pagination import Pagination
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
-from modyard_uploads.quotas.usage import StorageUsage, usage_of
+from modyard_uploads.quotas.schemas import Quotas, QuotaSize, UserQuota
+from modyard_uploads.quotas.usage import StorageUsage, get_usage
 from modyard_uploads.settings import UploadSettings
-from modyard_uploads.size_fields import Size
-from modyard_uploads.sizes import in_words
+from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Quota
 
 
@@ -29,19 +29,6 @@ router = APIRouter(prefix="/api/v1", tags=["Quotas"], dependencies=[Depends(_pri
 Username = Annotated[str, Path(max_length=200, pattern=r"^[^\x00]+$")]
 
 
-class QuotaSize(BaseModel):
-    quota: Size
-
-
-class UserQuota(BaseModel):
-    username: str
-    quota: int
-
-
-class Quotas(Page[UserQuota]):
-    default: int
-
-
 class _Profile(BaseModel):
     id: UUID
     username: str
@@ -50,7 +37,7 @@ class _Profile(BaseModel):
 @router.get("/quota")
 async def get_own_quota(runtime: RuntimeDep, user: Annotated[Identity, signed_in()]) -> StorageUsage:
     """How many bytes you may store, and how many you do."""
-    return await usage_of(runtime, user.id)
+    return await get_usage(runtime, user.id)
 
 
 @router.get("/quotas")
@@ -66,7 +53,7 @@ async def list_quotas(runtime: RuntimeDep, _: Admin, paging: Annotated[Paginatio
 @router.get("/quotas/{username}")
 async def get_quota(runtime: RuntimeDep, _: Admin, username: Username) -> StorageUsage:
     """A user's quota and usage. For admins."""
-    return await usage_of(runtime, (await _user(runtime, username)).id)
+    return await get_usage(runtime, (await _user(runtime, username)).id)
 
 
 @router.put("/quotas/{username}")
@@ -76,7 +63,7 @@ async def set_quota(runtime: RuntimeDep, admin: Admin, username: Username, new: 
     async with runtime.db.write() as transaction:
         adding = transaction.upsert(Quota).values(user_id=user.id, username=user.username, size=new.quota)
         await transaction.execute(adding.on_conflict_do_update(index_elements=["user_id"], set_={"size": new.quota}))
-        transaction.emit(ActionTaken.by(admin, "quota.set", user.username, in_words(new.quota)))
+        transaction.emit(ActionTaken.by(admin, "quota.set", user.username, format_size(new.quota)))
     return UserQuota(username=user.username, quota=new.quota)
 
 

@@ -17,7 +17,7 @@ from modyard_contracts.base import Call
 from modyard_contracts.folders import FILED_BY
 from modyard_contracts.mods import STORED_BY, Stored
 from modyard_uploads.settings import UploadSettings
-from modyard_uploads.sizes import in_words
+from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Quota, Slot, State
 
 _PATIENCE = 5
@@ -36,16 +36,17 @@ class StorageUsage(BaseModel):
     def make_sure_of_room(self, size: int) -> None:
         if size > self.free:
             parts = {"mods": self.stored, "team folders": self.filed, "unsaved uploads": self.uploading}
-            taken = ", ".join(f"{in_words(share)} in {name}" for name, share in parts.items() if share is not None)
+            taken = ", ".join(f"{format_size(share)} in {name}" for name, share in parts.items() if share is not None)
             detail = (
-                f"This file has {in_words(size)}, and {in_words(self.free)} of your {in_words(self.quota)} of storage "
-                f"is free: you have {taken}. Delete old files, cancel uploads, or ask an admin for more room."
+                f"This file has {format_size(size)}, and {format_size(self.free)} of your {format_size(self.quota)} "
+                f"of storage is free: you have {taken}. "
+                "Delete old files, cancel uploads, or ask an admin for a larger quota."
             )
             raise TooLarge("quota_exceeded", detail)
 
 
 @dataclass(frozen=True)
-class Tally:
+class UsageCounter:
     """Slots are read both before and after the others are asked, so a file that moves meanwhile is not missed."""
 
     user_id: UUID
@@ -55,7 +56,7 @@ class Tally:
     default_quota: int
 
     @classmethod
-    async def begin(cls, runtime: Runtime, user_id: UUID) -> "Tally":
+    async def begin(cls, runtime: Runtime, user_id: UUID) -> "UsageCounter":
         async with runtime.db.read() as session:
             slots = await _open_slots(session, user_id)
         stored, filed = await asyncio.gather(_ask(runtime, STORED_BY, user_id), _ask(runtime, FILED_BY, user_id))
@@ -71,8 +72,8 @@ class Tally:
         )
 
 
-async def usage_of(runtime: Runtime, user_id: UUID) -> StorageUsage:
-    tally = await Tally.begin(runtime, user_id)
+async def get_usage(runtime: Runtime, user_id: UUID) -> StorageUsage:
+    tally = await UsageCounter.begin(runtime, user_id)
     async with runtime.db.read() as session:
         return await tally.finish(session)
 

@@ -5,7 +5,7 @@ from sqlalchemy import func, select
 
 from modyard_chassis.problems import Problem, TooLarge
 from modyard_chassis.runtime import Runtime
-from modyard_uploads.sizes import in_words
+from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Constraint, UploadType
 
 
@@ -22,7 +22,7 @@ class UploadLimit(BaseModel):
             detail = f"This portal takes no {self.media_type} files at present. Use another format, or ask an admin."
             return Problem("upload_type_refused", detail, status=415)
         if size > self.max_size:
-            has, limit = in_words(size), in_words(self.max_size)
+            has, limit = format_size(size), format_size(self.max_size)
             if has == limit:
                 has, limit = f"{size:,} bytes", f"{self.max_size:,} bytes"
             detail = f"This file has {has}, over the limit of {limit} for {self.media_type}. Upload a smaller one."
@@ -30,7 +30,7 @@ class UploadLimit(BaseModel):
         return None
 
 
-async def limit_for(runtime: Runtime, media_type: str) -> UploadLimit:
+async def get_limit(runtime: Runtime, media_type: str) -> UploadLimit:
     """The narrowest pattern that has any constraint decides. Nothing is more restrictive than an inactive type."""
     patterns = [media_type, f"{media_type.partition('/')[0]}/*", "*/*"]
     matching = select(Constraint, UploadType.active).join(UploadType).where(Constraint.media_type.in_(patterns))
@@ -49,7 +49,7 @@ async def limit_for(runtime: Runtime, media_type: str) -> UploadLimit:
     )
 
 
-async def largest_allowed(runtime: Runtime) -> int:
+async def get_largest_allowed_size(runtime: Runtime) -> int:
     async with runtime.db.read() as session:
         return (
             await session.scalar(select(func.max(Constraint.max_size)).join(UploadType).where(UploadType.active)) or 0

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from modyard_contracts.uploads import Purpose
 from modyard_uploads.registry import working_files
 
-TELLING_BYTES = 64
+SIGNATURE_LENGTH = 64
 
 _WORD = r"[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"
 _UNKNOWN = "application/octet-stream"
@@ -52,7 +52,7 @@ _ALWAYS_MARKED = {kind for kind in _BY_START.values() if kind != _TGA}
 _TEXT = re.compile(rb"[^\x00-\x08\x0e-\x1f]+|(\xff\xfe|\xfe\xff).*", re.DOTALL)
 
 
-def pattern(given: object) -> str:
+def parse_pattern(given: object) -> str:
     """A key of the registry."""
     text = _plain(given) if isinstance(given, str) else ""
     if not re.fullmatch(rf"\*/\*|{_WORD}/(\*|{_WORD})", text):
@@ -60,7 +60,7 @@ def pattern(given: object) -> str:
     return text
 
 
-def declared(filetype: str, filename: str, purpose: Purpose) -> str:
+def declared_type(filetype: str, filename: str, purpose: Purpose) -> str:
     """Browsers give an empty or a meaningless type for what they do not know."""
     # Of working files, browsers on different systems say different things, so there the name comes first.
     claims = (
@@ -72,13 +72,13 @@ def declared(filetype: str, filename: str, purpose: Purpose) -> str:
     return _USUAL.get(purpose, _UNKNOWN)
 
 
-def real(start: bytes, purpose: Purpose) -> str:
+def detect_type(start: bytes, purpose: Purpose) -> str:
     """What the sender said counts for nothing here."""
     known = (media_type for mark, media_type in _BY_START.items() if re.match(mark, start, re.DOTALL))
     return next(known, _USUAL.get(purpose, _UNKNOWN))
 
 
-def of_working_file(start: bytes, filename: str) -> list[str]:
+def detect_folder_file_types(start: bytes, filename: str) -> list[str]:
     """Its type and, if that is a format wrapped in another, the wrapper's: a zip named .docx is still a zip."""
     if marked := next((kind for mark, kind in _MARKS.items() if re.match(mark, start, re.DOTALL)), None):
         inner = working_files.WRAPPED.get(marked, {}).get(_suffix(filename))
@@ -87,7 +87,7 @@ def of_working_file(start: bytes, filename: str) -> list[str]:
     if named != _UNKNOWN and named not in _ALWAYS_MARKED:
         return [named]
     # Other binary files can begin as a TGA does, which is why the name was heard first.
-    return ["text/plain" if _TEXT.fullmatch(start) else real(start, Purpose.FOLDER)]
+    return ["text/plain" if _TEXT.fullmatch(start) else detect_type(start, Purpose.FOLDER)]
 
 
 def _named(filename: str) -> str:

@@ -3,17 +3,22 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Query, Response
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from sqlalchemy import func, select
 
-from modyard_chassis.text.fields import Line
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_chassis.web.pagination import Page, Pagination
-from modyard_contracts.uploads import Purpose, UploadTypeState
+from modyard_contracts.uploads import UploadTypeState
 from modyard_uploads.registry import media_types
-from modyard_uploads.registry.changes import NoSuchType, changing, state_of
-from modyard_uploads.registry.limits import UploadLimit, limit_for
-from modyard_uploads.size_fields import SizeLimit
+from modyard_uploads.registry.editor import NoSuchType, edit_registry, to_type_state
+from modyard_uploads.registry.limits import get_limit
+from modyard_uploads.registry.schemas import (
+    ConstraintSize,
+    MediaTypePattern,
+    NewConstraint,
+    UploadLimitCheck,
+    UploadLimitQuery,
+    UploadTypeFields,
+)
 from modyard_uploads.tables import UploadType
 
 
@@ -24,38 +29,6 @@ async def _always_fresh(response: Response) -> None:
 router = APIRouter(prefix="/api/v1/upload-types", tags=["Upload types"], dependencies=[Depends(_always_fresh)])
 
 TypeId = Annotated[int, Path(ge=0, lt=1 << 63)]
-Pattern = Annotated[str, BeforeValidator(media_types.pattern)]
-
-
-class UploadTypeFields(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    name: Annotated[Line, Field(min_length=1, max_length=100)]
-    description: Annotated[Line, Field(max_length=500)] = ""
-    active: bool | None = None
-    """Left out, a new type is active and an old one stays as it is."""
-
-
-class ConstraintSize(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    max_size: SizeLimit
-
-
-class NewConstraint(ConstraintSize):
-    media_type: Pattern
-
-
-class IntendedUpload(BaseModel):
-    filetype: Annotated[str, Field(max_length=500)] = ""
-    filename: Annotated[str, Field(max_length=500)] = ""
-    purpose: Purpose = Purpose.RESOURCE
-    size: Annotated[int, Field(ge=0, lt=1 << 63)] = 0
-
-
-class UploadOutlook(UploadLimit):
-    reason: str | None
-    """Why a file of this size would be refused."""
 
 
 @router.get("")
@@ -64,15 +37,15 @@ async def list_upload_types(runtime: RuntimeDep, paging: Annotated[Pagination, Q
     page = select(UploadType).order_by(UploadType.id).offset(paging.offset).limit(paging.per_page)
     async with runtime.db.read() as session:
         total = await session.scalar(select(func.count(UploadType.id))) or 0
-        return Page(items=[state_of(kind) for kind in await session.scalars(page)], total=total)
+        return Page(items=[to_type_state(kind) for kind in await session.scalars(page)], total=total)
 
 
 @router.get("/limit")
-async def get_upload_limit(runtime: RuntimeDep, file: Annotated[IntendedUpload, Query()]) -> UploadOutlook:
+async def get_upload_limit(runtime: RuntimeDep, file: Annotated[UploadLimitQuery, Query()]) -> UploadLimitCheck:
     """The constraint that a file would fall under, to be asked before it is sent."""
-    limit = await limit_for(runtime, media_types.declared(file.filetype, file.filename, file.purpose))
+    limit = await get_limit(runtime, media_types.declared_type(file.filetype, file.filename, file.purpose))
     refusal = limit.refusal(file.size)
-    return UploadOutlook(**limit.model_dump(), reason=refusal.detail if refusal else None)
+    return UploadLimitCheck(**limit.model_dump(), reason=refusal.detail if refusal else None)
 
 
 @router.get("/{type_id}")
@@ -80,14 +53,14 @@ async def get_upload_type(runtime: RuntimeDep, type_id: TypeId) -> UploadTypeSta
     """One type with its constraints."""
     async with runtime.db.read() as session:
         if kind := await session.get(UploadType, type_id):
-            return state_of(kind)
+            return to_type_state(kind)
     raise NoSuchType
 
 
 @router.post("", status_code=201)
 async def register_upload_type(runtime: RuntimeDep, admin: Admin, fields: UploadTypeFields) -> UploadTypeState:
     """Add a type. It covers no file until it has a constraint. For admins."""
-    async with changing(runtime, admin) as registry:
+    async with edit_registry(runtime, admin) as registry:
         return await registry.register(fields.name, fields.description, fields.active is not False)
 
 
@@ -96,21 +69,21 @@ async def update_upload_type(
     runtime: RuntimeDep, admin: Admin, type_id: TypeId, fields: UploadTypeFields
 ) -> UploadTypeState:
     """Replace a type's name and description. For admins."""
-    async with changing(runtime, admin) as registry:
+    async with edit_registry(runtime, admin) as registry:
         return await registry.update(type_id, fields.name, fields.description, fields.active)
 
 
 @router.post("/{type_id}/activate")
 async def activate_upload_type(runtime: RuntimeDep, admin: Admin, type_id: TypeId) -> UploadTypeState:
     """Take uploads of this type. For admins."""
-    async with changing(runtime, admin) as registry:
+    async with edit_registry(runtime, admin) as registry:
         return await registry.set_active(type_id, True)
 
 
 @router.post("/{type_id}/deactivate")
 async def deactivate_upload_type(runtime: RuntimeDep, admin: Admin, type_id: TypeId) -> UploadTypeState:
     """Take no more uploads of this type. Files that mods have already are untouched. For admins."""
-    async with changing(runtime, admin) as registry:
+    async with edit_registry(runtime, admin) as registry:
         return await registry.set_active(type_id, False)
 
 
@@ -119,21 +92,23 @@ async def add_upload_constraint(
     runtime: RuntimeDep, admin: Admin, type_id: TypeId, new: NewConstraint
 ) -> UploadTypeState:
     """Let the type cover a media type, up to a size. For admins."""
-    async with changing(runtime, admin) as registry:
+    async with edit_registry(runtime, admin) as registry:
         return await registry.add_constraint(type_id, new.media_type, new.max_size)
 
 
 @router.put("/{type_id}/constraints/{media_type:path}")
 async def update_upload_constraint(
-    runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: Pattern, new: ConstraintSize
+    runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: MediaTypePattern, new: ConstraintSize
 ) -> UploadTypeState:
     """Change a constraint's size. For admins."""
-    async with changing(runtime, admin) as registry:
+    async with edit_registry(runtime, admin) as registry:
         return await registry.update_constraint(type_id, media_type, new.max_size)
 
 
 @router.delete("/{type_id}/constraints/{media_type:path}", status_code=204)
-async def remove_upload_constraint(runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: Pattern) -> None:
+async def remove_upload_constraint(
+    runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: MediaTypePattern
+) -> None:
     """Remove a constraint. That there is none is no error. For admins."""
-    async with changing(runtime, admin) as registry:
+    async with edit_registry(runtime, admin) as registry:
         await registry.remove_constraint(type_id, media_type)

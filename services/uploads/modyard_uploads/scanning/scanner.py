@@ -14,8 +14,8 @@ from modyard_chassis.blobs.store import BlobStore
 from modyard_chassis.observability.logs import log
 from modyard_contracts.uploads import Scan
 from modyard_uploads.inspection.refusals import Refusal, quoted
-from modyard_uploads.scanning.blind_spots import blind_spots, unpacked
 from modyard_uploads.scanning.clamd import instream
+from modyard_uploads.scanning.skipped_entries import find_skipped_entries, stream_entry
 from modyard_uploads.settings import UploadSettings
 
 _PAST_A_LIMIT = re.compile(r"INSTREAM size limit exceeded.*|stream: Heuristics\.Limits\.Exceeded.* FOUND")
@@ -34,7 +34,7 @@ scans = Counter("modyard_upload_scans", "Attempts to scan an upload, by outcome"
 
 
 @dataclass(frozen=True)
-class Held:
+class ScanPostponed:
     reason: str
 
 
@@ -46,9 +46,9 @@ class Scanner:
         self._quick_lane, self._slow_lane = asyncio.Semaphore(3), asyncio.Semaphore(2)
         self._probing = asyncio.Lock()
         self._probed_until = 0.0
-        self._trouble: Held | None = None
+        self._trouble: ScanPostponed | None = None
 
-    async def scan(self, blob: str, size: int, *, is_zip: bool) -> Scan | Held:
+    async def scan(self, blob: str, size: int, *, is_zip: bool) -> Scan | ScanPostponed:
         """Raises Refusal for a finding, and for a file that is more than clamd will read."""
         if not self._address:
             return "not-scanned"
@@ -56,17 +56,17 @@ class Scanner:
             verdict = await self._probe() or await self._judge(self._blobs.stream(blob))
             if verdict == "clean" and is_zip:
                 verdict = await self._judge_blind_spots(blob)
-        scans.labels("held" if isinstance(verdict, Held) else "clean").inc()
+        scans.labels("held" if isinstance(verdict, ScanPostponed) else "clean").inc()
         return verdict
 
-    async def _judge_blind_spots(self, blob: str) -> Scan | Held:
+    async def _judge_blind_spots(self, blob: str) -> Scan | ScanPostponed:
         async with self._blobs.as_file(blob) as path:
-            for entry in await asyncio.to_thread(blind_spots, path, self._max_entries):
-                if isinstance(verdict := await self._judge(unpacked(path, entry)), Held):
+            for entry in await asyncio.to_thread(find_skipped_entries, path, self._max_entries):
+                if isinstance(verdict := await self._judge(stream_entry(path, entry)), ScanPostponed):
                     return verdict
         return "clean"
 
-    async def _judge(self, content: AsyncIterator[bytes]) -> Scan | Held:
+    async def _judge(self, content: AsyncIterator[bytes]) -> Scan | ScanPostponed:
         try:
             reply = await instream(self._address, content, seconds=self._seconds)
         except OSError as error:
@@ -88,9 +88,9 @@ class Scanner:
             )
         log.warning("clamd gave no verdict", cause=reply)
         self._probed_until = 0
-        return Held(_AWAY)
+        return ScanPostponed(_AWAY)
 
-    async def _probe(self) -> Held | None:
+    async def _probe(self) -> ScanPostponed | None:
         """As it comes, clamd says OK of what its limits kept it from reading. So it is shown such a file."""
         async with self._probing:
             if monotonic() >= self._probed_until:
@@ -99,7 +99,7 @@ class Scanner:
                 except OSError as error:
                     reply = repr(error)
                 sound = _PAST_A_LIMIT.fullmatch(reply)
-                self._trouble = None if sound else Held(_SILENT if reply == _NOTHING_FOUND else _AWAY)
+                self._trouble = None if sound else ScanPostponed(_SILENT if reply == _NOTHING_FOUND else _AWAY)
                 self._probed_until = monotonic() + (_PROBE_HOLDS if sound else 1)
                 if self._trouble:
                     log.error("uploads are held back", reason=self._trouble.reason, clamd=reply)

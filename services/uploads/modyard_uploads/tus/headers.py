@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from modyard_chassis.problems import Problem
 from modyard_chassis.text.fields import Line
 from modyard_contracts.uploads import Purpose
-from modyard_uploads.slots import Announcement
+from modyard_uploads.slots.lifecycle import NewUpload
 from modyard_uploads.tables import Slot
 
 VERSION = "1.0.0"
@@ -30,13 +30,13 @@ class Checksum:
     digest: bytes
 
 
-def number(headers: Mapping[str, str], name: str) -> int:
+def parse_number(headers: Mapping[str, str], name: str) -> int:
     if not re.fullmatch(r"[0-9]{1,30}", value := headers.get(name, "")):
         raise Problem("invalid_header", f"Send the {name} header, as a whole number of bytes.")
     return int(value)
 
 
-def checksum(headers: Mapping[str, str]) -> Checksum | None:
+def parse_checksum(headers: Mapping[str, str]) -> Checksum | None:
     if (value := headers.get("Upload-Checksum")) is None:
         return None
     algorithm, _, encoded = value.partition(" ")
@@ -48,8 +48,8 @@ def checksum(headers: Mapping[str, str]) -> Checksum | None:
     return Checksum(algorithm, digest)
 
 
-def announcement(headers: Mapping[str, str]) -> Announcement:
-    size = number(headers, "Upload-Length")
+def parse_new_upload(headers: Mapping[str, str]) -> NewUpload:
+    size = parse_number(headers, "Upload-Length")
     header = headers.get("Upload-Metadata", "")
     metadata = _pairs(header)
     purpose = _text(metadata, "purpose")
@@ -57,10 +57,10 @@ def announcement(headers: Mapping[str, str]) -> Announcement:
         raise _bad_metadata(f"must give as the purpose one of: {', '.join(Purpose)}")
     filetype = metadata.get("filetype", b"").decode(errors="replace")
     mod = None if purpose == Purpose.FOLDER else _text(metadata, "mod")
-    return Announcement(mod, Purpose(purpose), _text(metadata, "filename"), size, header, filetype)
+    return NewUpload(mod, Purpose(purpose), _text(metadata, "filename"), size, header, filetype)
 
 
-def progress(slot: Slot) -> dict[str, str]:
+def progress_headers(slot: Slot) -> dict[str, str]:
     return {"Upload-Offset": str(slot.received), "Upload-Expires": format_datetime(slot.expires_at, usegmt=True)}
 
 

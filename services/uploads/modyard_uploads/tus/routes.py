@@ -8,16 +8,17 @@ from fastapi.routing import APIRoute
 
 from modyard_chassis.problems import Conflict, Problem
 from modyard_chassis.web.dependencies import RuntimeDep
-from modyard_uploads.checker import check_uploads
-from modyard_uploads.disk import SlotFolder
-from modyard_uploads.freeing import free
-from modyard_uploads.registry.limits import largest_allowed
-from modyard_uploads.routes import Uploader
-from modyard_uploads.slots import hand_over, open_slot, own_slot
+from modyard_uploads.jobs import check_uploads
+from modyard_uploads.registry.limits import get_largest_allowed_size
+from modyard_uploads.slots.deletion import delete_slots
+from modyard_uploads.slots.dependencies import Uploader
+from modyard_uploads.slots.directory import SlotDirectory
+from modyard_uploads.slots.lifecycle import open_slot, store_completed_upload
+from modyard_uploads.slots.queries import get_own_slot
+from modyard_uploads.slots.write_lock import acquire_write_lock
 from modyard_uploads.tables import Slot, State
 from modyard_uploads.tus import headers
-from modyard_uploads.tus.receiving import PastTheEnd, receive_body
-from modyard_uploads.tus.turns import turn_to_write
+from modyard_uploads.tus.body import UploadPastEnd, receive_body
 
 _ALWAYS = {"Tus-Resumable": headers.VERSION, "Cache-Control": "no-store"}
 
@@ -70,7 +71,7 @@ async def describe_uploads(runtime: RuntimeDep) -> Response:
         "Tus-Version": headers.VERSION,
         "Tus-Extension": "creation,termination,checksum,expiration",
         "Tus-Checksum-Algorithm": ",".join(headers.ALGORITHMS),
-        "Tus-Max-Size": str(await largest_allowed(runtime)),
+        "Tus-Max-Size": str(await get_largest_allowed_size(runtime)),
     }
     return Response(status_code=204, headers=abilities)
 
@@ -82,23 +83,25 @@ async def create_upload(runtime: RuntimeDep, user: Uploader, request: Request) -
 
     With the purpose `folder` it takes no mod, and needs the scope `folders` in place of `publish`.
     """
-    slot = await open_slot(runtime, user, headers.announcement(request.headers))
+    slot = await open_slot(runtime, user, headers.parse_new_upload(request.headers))
     if slot.size == 0:
-        await hand_over(runtime, slot)
+        await store_completed_upload(runtime, slot)
         runtime.wake(check_uploads)
-    return Response(status_code=201, headers={"Location": f"{router.prefix}/{slot.id}", **headers.progress(slot)})
+    return Response(
+        status_code=201, headers={"Location": f"{router.prefix}/{slot.id}", **headers.progress_headers(slot)}
+    )
 
 
 @router.head("/{upload}", openapi_extra=_takes())
 async def get_upload_offset(runtime: RuntimeDep, user: Uploader, upload: str) -> Response:
     """`Upload-Offset` says where to go on."""
-    slot = await own_slot(runtime, user, upload)
+    slot = await get_own_slot(runtime, user, upload)
     if slot.state is State.RECEIVING:
         # A dead PATCH is ended first, or its bytes would move the offset after we have told it.
-        async with turn_to_write(SlotFolder(runtime, slot.id)):
-            slot = await own_slot(runtime, user, upload)
+        async with acquire_write_lock(SlotDirectory(runtime, slot.id)):
+            slot = await get_own_slot(runtime, user, upload)
     announced = {"Upload-Length": str(slot.size), "Upload-Metadata": slot.tus_metadata}
-    return Response(headers=announced | headers.progress(slot))
+    return Response(headers=announced | headers.progress_headers(slot))
 
 
 @router.patch(
@@ -106,19 +109,19 @@ async def get_upload_offset(runtime: RuntimeDep, user: Uploader, upload: str) ->
 )
 async def append_to_upload(runtime: RuntimeDep, user: Uploader, upload: str, request: Request) -> Response:
     """Add the body at `Upload-Offset`. With `Upload-Checksum`, it is kept whole or not at all."""
-    slot = await own_slot(runtime, user, upload)
+    slot = await get_own_slot(runtime, user, upload)
     if request.headers.get("Content-Type", "").partition(";")[0].strip().lower() != headers.BODY_TYPE:
         raise Problem("wrong_content_type", f"Send the bytes with Content-Type: {headers.BODY_TYPE}.", status=415)
-    offset, checksum = headers.number(request.headers, "Upload-Offset"), headers.checksum(request.headers)
-    async with turn_to_write(SlotFolder(runtime, slot.id)) as ours:
+    offset, checksum = headers.parse_number(request.headers, "Upload-Offset"), headers.parse_checksum(request.headers)
+    async with acquire_write_lock(SlotDirectory(runtime, slot.id)) as ours:
         if not ours:
             raise Problem("upload_busy", "Another request is sending this file. Let it end, or stop it.", status=423)
-        slot = await own_slot(runtime, user, upload)
+        slot = await get_own_slot(runtime, user, upload)
         if offset != slot.received:
             detail = f"The portal has {slot.received:,} bytes of this file. Go on from there."
-            raise Conflict("offset_mismatch", detail, headers=headers.progress(slot))
+            raise Conflict("offset_mismatch", detail, headers=headers.progress_headers(slot))
         if offset + int(request.headers.get("Content-Length", 0)) > slot.size:
-            raise PastTheEnd(slot)
+            raise UploadPastEnd(slot)
         if slot.state is State.RECEIVING:
             try:
                 await receive_body(runtime, slot, request.receive, checksum)
@@ -126,14 +129,14 @@ async def append_to_upload(runtime: RuntimeDep, user: Uploader, upload: str, req
                 if slot.received == slot.size:
                     runtime.wake(check_uploads)
         elif (await request.receive()).get("body"):
-            raise PastTheEnd(slot)
-    return Response(status_code=204, headers=headers.progress(slot))
+            raise UploadPastEnd(slot)
+    return Response(status_code=204, headers=headers.progress_headers(slot))
 
 
 @router.delete("/{upload}", status_code=204, openapi_extra=_takes())
 async def cancel_upload(runtime: RuntimeDep, user: Uploader, upload: str) -> Response:
     """Remove the slot and its bytes."""
-    await free(runtime, Slot.id == (await own_slot(runtime, user, upload)).id)
+    await delete_slots(runtime, Slot.id == (await get_own_slot(runtime, user, upload)).id)
     return Response(status_code=204)
 
 

@@ -1,0 +1,29 @@
+"""Who is asking, and the fields that several requests have."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+
+from modyard_chassis.web.dependencies import get_runtime, get_viewer, require_user, signed_in
+from modyard_contracts.accounts import Identity, Owner, Scope
+from modyard_contracts.groups import GROUPS_OF
+from modyard_folders.permissions.rights import Requester, SignedInRequester
+
+
+async def _member(
+    request: Request, response: Response, user: Annotated[Identity, signed_in(Scope.FOLDERS)]
+) -> SignedInRequester:
+    response.headers["Cache-Control"] = "no-store"
+    memberships = await get_runtime(request).peers.call(GROUPS_OF, Owner(user_id=user.id))
+    return SignedInRequester(user=user, groups=memberships.groups)
+
+
+async def _visitor(request: Request, response: Response) -> Requester:
+    response.headers["Cache-Control"] = "no-store"
+    if await get_viewer(request) is None:
+        return Requester()
+    return await _member(request, response, await require_user(request, Scope.FOLDERS))
+
+
+SignedInDep = Annotated[SignedInRequester, Depends(_member)]
+RequesterDep = Annotated[Requester, Depends(_visitor)]

@@ -1,0 +1,1 @@
+"""The versions of files, and the storage of their bytes."""

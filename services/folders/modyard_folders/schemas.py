@@ -1,0 +1,195 @@
+"""What the API answers with."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+from urllib.parse import quote
+from uuid import UUID
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from modyard_chassis.problems import FieldError, ProblemDocument
+from modyard_chassis.text.fields import Line, Paragraphs
+from modyard_chassis.web.pagination import Filters
+from modyard_folders.permissions.rights import Privilege
+from modyard_folders.tables import Item, ItemKind, OwnerKind, PrincipalKind
+from modyard_folders.tree.limits import MAX_NAME_LENGTH
+
+
+class Breadcrumb(BaseModel):
+    id: UUID
+    kind: ItemKind
+    name: str
+
+
+class VersionView(BaseModel):
+    id: UUID
+    file_id: UUID
+    number: int
+    filename: str
+    size: int
+    sha256: str
+    media_type: str
+    type: str
+    notes: str
+    author: str | None = Field(description="Null once the account is closed.")
+    date: datetime
+    url: str
+    live: bool
+    is_zip: bool = Field(description="Whether it can be sent to a mod's editor.")
+    may: list[Privilege]
+
+
+class FolderEntry(BaseModel):
+    id: UUID
+    kind: ItemKind
+    name: str = Field(description="A folder's name, a file's title, or a version's file name.")
+    type: str = Field(description="For people: 'Folder', 'Word document'.")
+    date: datetime = Field(description="When a folder was made, or a file's live version was uploaded.")
+    size: int | None = Field(None, description="Null for a folder, and if the caller may not read the live version.")
+    url: str | None = Field(None, description="Downloads the live version.")
+    children: int | None = Field(None, description="How many folders and files the caller can see in a folder.")
+    file_id: UUID | None = Field(None, description="Of a version: the file in its address.")
+    parent: Breadcrumb | None = Field(description="Null for a root, and if the caller may not read it.")
+    root: bool
+    owned: bool = Field(description="Whether the caller is the owner of the root above, or a manager of that group.")
+    may: list[Privilege]
+
+
+class RootView(FolderEntry):
+    owner_kind: OwnerKind
+    owner_id: UUID
+
+
+class FolderView(FolderEntry):
+    path: list[Breadcrumb] = Field(
+        description="The folders above, from the top, as far up as the caller may read them."
+    )
+
+
+class FolderFileView(FolderView):
+    title: str
+    live: VersionView | None
+    live_is_chosen: bool
+
+
+class CreatedItem(BaseModel):
+    id: UUID
+    name: str
+
+
+class CreatedVersion(BaseModel):
+    id: UUID = Field(description="The file's.")
+    version_id: UUID
+    url: str
+
+
+class CopiedItem(CreatedItem):
+    """How much the copy holds: what the caller may read of the original, and no more."""
+
+    folders: int
+    files: int
+    versions: int
+
+
+class Grantee(BaseModel):
+    kind: PrincipalKind
+    id: UUID | None
+    name: str
+
+
+class AccessEntry(BaseModel):
+    party: Grantee
+    privileges: list[Privilege]
+    why: Literal["owner", "granted", "inherited"] = Field(description="For a group, `owner` means its managers.")
+    source: Breadcrumb | None = Field(None, description="Where an inherited grant is, if the caller may read that.")
+
+
+class SharingView(Breadcrumb):
+    inherits: bool
+    root: bool
+    access: list[AccessEntry]
+
+
+def to_breadcrumb(item: Item) -> Breadcrumb:
+    return Breadcrumb(id=item.id, kind=item.kind, name=item.name)
+
+
+def download_url(version: Item) -> str:
+    return f"/folder-file/{version.parent_id}/{version.id}/{quote(version.name, safe='')}"
+
+
+class NameTakenError(FieldError):
+    existing: UUID | None
+    """The item that has the name, if the caller may read it."""
+
+
+class NameTakenDocument(ProblemDocument):
+    errors: list[NameTakenError]  # type: ignore[assignment]
+
+
+Name = Annotated[Line, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
+
+Notes = Annotated[Paragraphs, Field(max_length=10_000)]
+
+
+class RequestBody(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class ItemSort(Filters):
+    sort: Literal["name", "size", "type", "date"] = "name"
+    order: Literal["asc", "desc"] = "asc"
+
+
+class NewFolder(RequestBody):
+    name: Name
+    parent: UUID | None = Field(None, description="By default, the caller's own root.")
+
+
+class FolderChange(RequestBody):
+    name: Name | None = None
+    parent: UUID | None = None
+
+
+class FolderCopy(RequestBody):
+    parent: UUID
+    name: Name | None = Field(None, description="By default the original's, with '(copy)' if that is taken.")
+
+
+class FolderSearch(ItemSort):
+    q: Name
+
+
+class NewVersion(RequestBody):
+    upload: UUID = Field(description="A tus slot whose purpose is `folder`.")
+    notes: Notes = ""
+
+
+class NewFile(NewVersion):
+    title: Name | None = Field(None, description="By default, the name of the uploaded file.")
+
+
+class FolderFileChange(RequestBody):
+    title: Name | None = None
+    parent: UUID | None = None
+    live: UUID | None = Field(None, description="The version that is to be live; null for the newest.")
+
+
+class FileCopy(RequestBody):
+    parent: UUID
+    title: Name | None = Field(None, description="By default the original's, with '(copy)' if that is taken.")
+
+
+class VersionOffer(RequestBody):
+    mod: Name = Field(description="A UUID or a slug.")
+
+
+class Inheritance(RequestBody):
+    inherits: bool
+
+
+class FolderGrant(RequestBody):
+    kind: PrincipalKind
+    name: Name | None = Field(None, description="Of the user or the group; or give `id`.")
+    id: UUID | None = None
+    privileges: list[Privilege] = Field(max_length=4, description="With none, the grant is taken back.")

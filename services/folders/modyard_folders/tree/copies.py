@@ -1,0 +1,93 @@
+"""Copying a file or a folder: what the member may read of it, under the destination's permissions."""
+
+import asyncio
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID, uuid4
+
+from sqlalchemy import Row, insert, select
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.problems import Invalid
+from modyard_folders.permissions.policy import ItemAccess, retains_right
+from modyard_folders.permissions.rights import Right, SignedInRequester
+from modyard_folders.schemas import CopiedItem
+from modyard_folders.tables import Item, Version
+from modyard_folders.tree.limits import MAX_COPIED, require_capacity, require_depth
+from modyard_folders.tree.names import fold_name, name_for_copy, require_free_name
+from modyard_folders.tree.subtree import subtree
+
+Rows = list[dict[str, Any]]
+
+_CARRIED = ("number", "content_id", "media_type", "type_name", "notes", "author_id", "author")
+
+
+async def copy_item(
+    transaction: Transaction, member: SignedInRequester, source: Item, destination: ItemAccess, name: str | None
+) -> CopiedItem:
+    folder = destination.item
+    name = name or await name_for_copy(transaction, folder.id, source)
+    await require_free_name(transaction, member, folder.id, source.kind, name)
+    originals = await _readable(transaction, member, source)
+    require_depth(destination.depth + max((row.level + 1 for row in originals if row.kind == "folder"), default=0))
+    items, versions = await asyncio.to_thread(_duplicates, originals, folder, member.user.id)
+    if not items:
+        raise Invalid("nothing_to_copy", "You may read none of this file's versions. Ask one of its admins.")
+    await require_capacity(transaction, folder.owner_id, len(items))
+    items[0] |= {"name": name, "key": fold_name(name)}
+    connection = await transaction.connection()
+    for table, rows in ((Item, items), (Version, versions)):
+        for first in range(0, len(rows), 500):  # other requests get the event loop in between
+            await connection.execute(insert(table), rows[first : first + 500])
+    kinds = [item["kind"] for item in items]
+    return CopiedItem(
+        id=items[0]["id"], name=name, folders=kinds.count("folder"), files=kinds.count("file"), versions=len(versions)
+    )
+
+
+async def _readable(
+    transaction: Transaction, member: SignedInRequester, source: Item
+) -> Sequence[Row[*tuple[Any, ...]]]:
+    """Parents come before their children, and a file's versions from the oldest to the newest."""
+    below = subtree(source.id, retains_right(member, Right.READ))
+    query = (
+        select(*Item.__table__.c, below.c.level, *(Version.__table__.c[column] for column in _CARRIED))
+        .join_from(Item, below, below.c.id == Item.id)
+        .outerjoin(Version, Version.id == Item.id)
+        .order_by(below.c.level, Version.number)
+    )
+    rows = (await transaction.execute(query.limit(MAX_COPIED + 1))).all()
+    if len(rows) > MAX_COPIED:
+        detail = f"One copy takes at most {MAX_COPIED:,} folders, files and versions. Copy the folder in parts."
+        raise Invalid("copy_too_large", detail)
+    return rows
+
+
+def _duplicates(originals: Sequence[Row[*tuple[Any, ...]]], folder: Item, copier: UUID) -> tuple[Rows, Rows]:
+    newest = {row.parent_id: row for row in originals if row.kind == "version"}
+    taken = [row for row in originals if row.kind != "file" or row.id in newest]
+    ids, moment = {row.id: uuid4() for row in taken}, now()
+    items, versions = [], []
+    for row in taken:
+        chosen = row.live_is_chosen and row.live_id in ids
+        last = newest.get(row.id)
+        items.append(
+            {
+                "id": ids[row.id],
+                "parent_id": ids[row.parent_id] if row.level else folder.id,
+                "owner_id": folder.owner_id,
+                "kind": row.kind,
+                "name": row.name,
+                "key": row.key,
+                "created_at": row.created_at if row.kind == "version" else moment,
+                "live_id": ids[row.live_id if chosen else last.id] if last else None,
+                "live_is_chosen": chosen,
+                "last_number": last.number if last else 0,
+            }
+        )
+        if row.kind == "version":
+            versions.append(
+                {column: getattr(row, column) for column in _CARRIED} | {"id": ids[row.id], "filed_by": copier}
+            )
+    return items, versions

@@ -1,0 +1,26 @@
+"""NEW"""
+
+from uuid import uuid4
+
+from modyard_chassis.database.engine import Transaction
+from modyard_folders.permissions.policy import ItemAccess
+from modyard_folders.permissions.rights import SignedInRequester
+from modyard_folders.tables import Item, ItemKind
+from modyard_folders.tree.limits import require_capacity, require_depth
+from modyard_folders.tree.names import fold_name, require_free_name
+
+
+async def add_folder(transaction: Transaction, member: SignedInRequester, parent: ItemAccess, name: str) -> Item:
+    require_depth(parent.depth + 1)
+    await require_capacity(transaction, parent.item.owner_id, 1)
+    return await add_item(transaction, member, parent.item, "folder", name)
+
+
+async def add_item(
+    transaction: Transaction, member: SignedInRequester, folder: Item, kind: ItemKind, name: str
+) -> Item:
+    await require_free_name(transaction, member, folder.id, kind, name)
+    item = Item(id=uuid4(), parent_id=folder.id, owner_id=folder.owner_id, kind=kind, name=name, key=fold_name(name))
+    transaction.add(item)
+    await transaction.flush()
+    return item

@@ -1,0 +1,87 @@
+"""What mods and folders are told about the uploads that a request names."""
+
+from datetime import timedelta
+from uuid import UUID
+
+from sqlalchemy import select, update
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.problems import Conflict, translate_disk_full
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.uploads import Claim, Claimed, Meta, Offer, Offered, Origin, Purpose, ReadyUpload, UnreadyUpload
+from modyard_uploads.jobs import check_uploads
+from modyard_uploads.slots.deletion import delete_slots
+from modyard_uploads.slots.lifecycle import NewUpload, mark_complete, open_slot
+from modyard_uploads.slots.queries import is_unexpired
+from modyard_uploads.tables import Slot, State
+
+_CLAIM_LIFETIME = timedelta(hours=1)
+
+
+async def claim_uploads(runtime: Runtime, claim: Claim) -> Claimed:
+    theirs = Slot.id.in_(claim.uploads), Slot.owner_id == claim.user_id, Slot.mod_id == claim.mod_id, is_unexpired()
+    async with runtime.db.write() as transaction:
+        # Twice what is promised, so that a diff which asks again and again changes a row once.
+        soon_over = Slot.expires_at < now() + _CLAIM_LIFETIME
+        await transaction.execute(update(Slot).where(*theirs, soon_over).values(expires_at=now() + 2 * _CLAIM_LIFETIME))
+        slots = {slot.id: slot for slot in await transaction.scalars(select(Slot).where(*theirs))}
+    place = "this mod" if claim.mod_id else "a folder"
+    return Claimed(uploads=tuple(_describe_upload(each, slots.get(each), place) for each in claim.uploads))
+
+
+def _describe_upload(slot_id: UUID, slot: Slot | None, place: str) -> ReadyUpload | UnreadyUpload:
+    if slot is None:
+        reason = f"You have no such upload for {place}. It may have expired or been used: upload the file again."
+        return UnreadyUpload(state="unknown", id=slot_id, reason=reason)
+    if slot.state is State.RECEIVING:
+        reason = f"Only {slot.received:,} of this file's {slot.size:,} bytes have arrived. Finish the upload first."
+        if slot.origin is Origin.FTPS:
+            reason = f"Only {slot.received:,} bytes of this file have arrived. Finish it with your FTP client first."
+        return UnreadyUpload(state="incomplete", id=slot_id, reason=reason)
+    if slot.state is State.REFUSED:
+        return UnreadyUpload(state="refused", id=slot_id, reason=slot.reason or "")
+    if slot.state is State.CHECKING or slot.sha256 is None or slot.ready_size is None:
+        reason = slot.reason or "This file is still being checked. Try again in a moment."
+        return UnreadyUpload(state="checking", id=slot_id, reason=reason)
+    return ReadyUpload(
+        id=slot_id,
+        purpose=slot.purpose,
+        filename=slot.filename,
+        blob=slot.ready_blob,
+        size=slot.ready_size,
+        sha256=slot.sha256,
+        sha1=slot.sha1,
+        sha512=slot.sha512,
+        media_type=slot.media_type or ("image/png" if slot.prepared_blob else "application/zip"),
+        width=slot.width,
+        height=slot.height,
+        listing=slot.listing_blob if slot.purpose is Purpose.RESOURCE else None,
+        entries=slot.entries,
+        executables=slot.executables,
+        scan=slot.scan or "not-scanned",
+        meta=Meta.model_validate(slot.meta or {}),
+    )
+
+
+async def import_upload(runtime: Runtime, offer: Offer) -> Offered:
+    file = NewUpload(offer.mod, Purpose.RESOURCE, offer.filename, offer.size, origin=offer.origin)
+    slot = await open_slot(runtime, offer.user, file)
+    try:
+        await _copy_into_slot(runtime, slot, offer.blob)
+    except Exception:
+        await delete_slots(runtime, Slot.id == slot.id)
+        raise
+    runtime.wake(check_uploads)
+    return Offered.model_validate({"upload_id": slot.id, "mod_id": slot.mod_id})
+
+
+async def _copy_into_slot(runtime: Runtime, slot: Slot, blob: str) -> None:
+    try:
+        with translate_disk_full():
+            await runtime.blobs.copy(blob, slot.incoming_blob)
+        whole = await runtime.blobs.size(slot.incoming_blob) == slot.size  # the limits were checked by that size
+    except FileNotFoundError:
+        whole = False
+    if not whole:
+        raise Conflict("offer_gone", "This file has just been deleted or changed. Reload, and send it again.")
+    await mark_complete(runtime, slot)

@@ -1,0 +1,10 @@
+"""NEW"""
+
+from pydantic import BaseModel
+
+
+class FtpsAccess(BaseModel):
+    enabled: bool
+    host: str | None = None
+    port: int | None = None
+    username: str | None = None

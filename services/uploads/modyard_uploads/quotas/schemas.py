@@ -1,0 +1,19 @@
+"""NEW"""
+
+from pydantic import BaseModel
+
+from modyard_chassis.web.pagination import Page
+from modyard_uploads.size_fields import Size
+
+
+class QuotaSize(BaseModel):
+    quota: Size
+
+
+class UserQuota(BaseModel):
+    username: str
+    quota: int
+
+
+class Quotas(Page[UserQuota]):
+    default: int

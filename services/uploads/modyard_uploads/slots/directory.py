@@ -1,0 +1,39 @@
+"""Each slot has a folder, for the bytes that are arriving and for the locks that replicas share."""
+
+import errno
+import shutil
+from pathlib import Path
+from uuid import UUID
+
+from filelock import BaseFileLock
+
+from modyard_chassis.files import try_lock
+from modyard_chassis.problems import translate_disk_full
+from modyard_chassis.runtime import Runtime
+
+
+def slots_directory(runtime: Runtime) -> Path:
+    return runtime.directory / "slots"
+
+
+class SlotDirectory:
+    def __init__(self, runtime: Runtime, slot_id: UUID) -> None:
+        self._path = slots_directory(runtime) / str(slot_id)
+        self.part = self._path / "part"
+        self.listing = self._path / "listing"
+        self.knock = self._path / "knock"
+        """Touched by a request that waits for the one that is writing."""
+
+    def create(self, size: int) -> None:
+        with translate_disk_full():
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            if shutil.disk_usage(self._path.parent).free < size:
+                raise OSError(errno.ENOSPC, f"less than {size} bytes are free")
+            self._path.mkdir()
+            self.part.touch()
+
+    def try_lock(self, name: str) -> BaseFileLock | None:
+        return try_lock(self._path / f"{name}.lock")
+
+    def remove(self) -> None:
+        shutil.rmtree(self._path, ignore_errors=True)

@@ -1,0 +1,159 @@
+"""The life of a slot: opened, filled, handed over, judged. `freeing` ends it."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID, uuid4
+
+from sqlalchemy import ColumnElement, func, select, update
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.problems import Conflict, Problem, translate_disk_full
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Identity
+from modyard_contracts.uploads import Origin, Purpose, Scan, UploadReceived
+from modyard_uploads.locks import acquire_advisory_lock
+from modyard_uploads.quotas.usage import UsageCounter
+from modyard_uploads.registry import media_types
+from modyard_uploads.registry.limits import get_limit
+from modyard_uploads.settings import UploadSettings
+from modyard_uploads.slots.directory import SlotDirectory
+from modyard_uploads.slots.policy import get_editable_mod_id, require_scope
+from modyard_uploads.slots.queries import NoSuchUpload, find_slot, is_unexpired
+from modyard_uploads.tables import Slot, State
+
+
+@dataclass(frozen=True)
+class NewUpload:
+    mod: str | None
+    """None for a folder's."""
+    purpose: Purpose
+    filename: str
+    size: int
+    tus_metadata: str = ""
+    filetype: str = ""
+    origin: Origin = Origin.TUS
+
+
+async def update_slot(transaction: Transaction, slot_id: UUID, *only_if: ColumnElement[bool], **values: Any) -> bool:
+    changing = update(Slot).where(Slot.id == slot_id, is_unexpired(), *only_if).values(**values)
+    return await transaction.scalar(changing.returning(Slot.id)) is not None
+
+
+async def open_slot(runtime: Runtime, user: Identity, file: NewUpload) -> Slot:
+    require_scope(user, file.purpose)
+    settings = runtime.get(UploadSettings)
+    limit = await get_limit(runtime, media_types.declared_type(file.filetype, file.filename, file.purpose))
+    if refusal := limit.refusal(file.size):
+        raise refusal
+    slot = Slot(
+        id=uuid4(),
+        owner_id=user.id,
+        mod_id=None if file.mod is None else await get_editable_mod_id(runtime, user, file.mod),
+        origin=file.origin,
+        purpose=file.purpose,
+        type_id=limit.type_id,
+        filename=file.filename,
+        tus_metadata=file.tus_metadata,
+        size=file.size,
+        received=0,
+        state=State.RECEIVING,
+        created_at=now(),
+        expires_at=settings.next_expiry(),
+    )
+    folder = SlotDirectory(runtime, slot.id)
+    tally = await UsageCounter.begin(runtime, user.id)
+    try:
+        async with runtime.db.write() as transaction:
+            await acquire_advisory_lock(runtime, transaction, f"slots of {user.id}")
+            await _check_slot_limit(runtime, transaction, user)
+            (await tally.finish(transaction)).make_sure_of_room(slot.size)
+            await asyncio.to_thread(folder.create, slot.size)
+            transaction.add(slot)
+    except Problem:
+        await asyncio.to_thread(folder.remove)
+        raise
+    return slot
+
+
+async def record_progress(runtime: Runtime, slot: Slot, received: int) -> None:
+    expires_at = runtime.get(UploadSettings).next_expiry()
+    async with runtime.db.write() as transaction:
+        if not await update_slot(transaction, slot.id, received=received, expires_at=expires_at):
+            raise NoSuchUpload
+    slot.received, slot.expires_at = received, expires_at
+
+
+async def store_completed_upload(runtime: Runtime, slot: Slot) -> None:
+    """The last byte is recorded here and nowhere else, so no crash leaves a slot that is full and goes nowhere.
+
+    Until the commit nobody knows of the blob, and a client that resumes sends the tail again.
+    """
+    part = SlotDirectory(runtime, slot.id).part
+    with translate_disk_full():
+        await runtime.blobs.put(slot.incoming_blob, part)
+    await mark_complete(runtime, slot)
+
+
+async def mark_complete(runtime: Runtime, slot: Slot) -> None:
+    """Its bytes are in `incoming_blob`, and the checks can begin."""
+    expires_at = runtime.get(UploadSettings).next_expiry()
+    async with runtime.db.write() as transaction:
+        wanted = await update_slot(
+            transaction, slot.id, received=slot.size, state=State.CHECKING, expires_at=expires_at
+        )
+    await asyncio.to_thread(SlotDirectory(runtime, slot.id).part.unlink, missing_ok=True)
+    if not wanted:
+        await runtime.blobs.delete(slot.incoming_blob)
+        raise NoSuchUpload
+    slot.received, slot.state, slot.expires_at = slot.size, State.CHECKING, expires_at
+
+
+async def postpone_check(runtime: Runtime, slot: Slot, reason: str) -> None:
+    if reason != slot.reason:
+        async with runtime.db.write() as transaction:
+            await update_slot(transaction, slot.id, Slot.state == State.CHECKING, reason=reason)
+
+
+async def mark_checks_passed(runtime: Runtime, slot: Slot, scan: Scan) -> None:
+    """The file has passed this service's checks. An image has media's still to come."""
+    state = State.CHECKING if slot.prepared_blob else State.READY
+    afresh = {"expires_at": runtime.get(UploadSettings).next_expiry()} if slot.reason else {}
+    async with runtime.db.write() as transaction:
+        if await update_slot(
+            transaction, slot.id, Slot.state == State.CHECKING, scan=scan, state=state, reason=None, **afresh
+        ):
+            transaction.emit(
+                UploadReceived(
+                    upload_id=slot.id,
+                    purpose=slot.purpose,
+                    size=slot.size,
+                    blob=slot.incoming_blob,
+                    prepared_blob=slot.prepared_blob,
+                )
+            )
+
+
+async def accept_slot(runtime: Runtime, slot_id: UUID, **facts: Any) -> bool:
+    """Whether the slot is still there. Acceptance outweighs a refusal, so the order of the two does not matter."""
+    async with runtime.db.write() as transaction:
+        return await update_slot(transaction, slot_id, state=State.READY, reason=None, **facts)
+
+
+async def refuse_slot(runtime: Runtime, slot_id: UUID, reason: str) -> None:
+    """The slot stays, to tell its owner why. The bytes go at once."""
+    async with runtime.db.write() as transaction:
+        await update_slot(transaction, slot_id, Slot.state == State.CHECKING, state=State.REFUSED, reason=reason)
+    if slot := await find_slot(runtime, Slot.id == slot_id, Slot.state == State.REFUSED):
+        await runtime.blobs.delete(slot.incoming_blob)
+        await runtime.blobs.delete(slot.listing_blob)
+
+
+async def _check_slot_limit(runtime: Runtime, transaction: Transaction, user: Identity) -> None:
+    held = select(func.count()).where(Slot.owner_id == user.id, Slot.state != State.REFUSED, is_unexpired())
+    if (await transaction.execute(held)).scalar_one() >= (limit := runtime.get(UploadSettings).upload_max_slots):
+        detail = (
+            f"You have {limit} uploads that no mod or folder uses yet. Save or cancel some of them, then try again."
+        )
+        raise Conflict("too_many_uploads", detail)

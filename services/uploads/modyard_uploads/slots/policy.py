@@ -1,0 +1,29 @@
+"""NEW"""
+
+from uuid import UUID
+
+from modyard_chassis.problems import Forbidden, NotFound
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.access import may_edit, may_see
+from modyard_contracts.accounts import Identity, Scope
+from modyard_contracts.base import SnapshotRequest
+from modyard_contracts.mods import MOD_SNAPSHOT
+from modyard_contracts.uploads import Purpose
+
+
+def required_scope(purpose: Purpose) -> Scope:
+    return Scope.FOLDERS if purpose is Purpose.FOLDER else Scope.PUBLISH
+
+
+def require_scope(user: Identity, purpose: Purpose) -> None:
+    if (scope := required_scope(purpose)) not in user.scopes:
+        raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
+
+
+async def get_editable_mod_id(runtime: Runtime, user: Identity, reference: str) -> UUID:
+    found = (await runtime.peers.call(MOD_SNAPSHOT, SnapshotRequest(only=reference))).items
+    if not found or not may_see(found[0], user):
+        raise NotFound("mod_not_found", "There is no such mod.")
+    if not may_edit(found[0], user):
+        raise Forbidden("not_your_mod", "Only its author can upload files to this mod.")
+    return found[0].id

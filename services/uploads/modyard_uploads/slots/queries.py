@@ -1,0 +1,39 @@
+"""NEW"""
+
+from uuid import UUID
+
+from sqlalchemy import ColumnElement, select
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.problems import NotFound
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Identity
+from modyard_uploads.slots.policy import require_scope
+from modyard_uploads.tables import Slot
+
+
+class NoSuchUpload(NotFound):
+    def __init__(self) -> None:
+        super().__init__("upload_not_found", "There is no such upload. If it has expired, upload the file again.")
+
+
+def is_unexpired() -> ColumnElement[bool]:
+    """A slot is gone from the moment it expires, whenever its bytes are swept up."""
+    return Slot.expires_at > now()
+
+
+async def find_slot(runtime: Runtime, *which: ColumnElement[bool]) -> Slot | None:
+    async with runtime.db.read() as session:
+        return (await session.scalars(select(Slot).where(is_unexpired(), *which))).one_or_none()
+
+
+async def get_own_slot(runtime: Runtime, user: Identity, slot_id: str | UUID) -> Slot:
+    """Another user's slot looks like none at all, to an admin too."""
+    try:
+        wanted = UUID(str(slot_id))
+    except ValueError:
+        raise NoSuchUpload from None
+    if slot := await find_slot(runtime, Slot.id == wanted, Slot.owner_id == user.id):
+        require_scope(user, slot.purpose)
+        return slot
+    raise NoSuchUpload

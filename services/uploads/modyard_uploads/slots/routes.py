@@ -1,0 +1,49 @@
+"""What an editor asks about its uploads. Sending them is in `tus`."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from sqlalchemy import func, select
+
+from modyard_chassis.web.dependencies import RuntimeDep
+from modyard_chassis.web.pagination import Page
+from modyard_contracts.uploads import Purpose
+from modyard_uploads.slots.dependencies import Uploader
+from modyard_uploads.slots.policy import required_scope
+from modyard_uploads.slots.queries import get_own_slot, is_unexpired
+from modyard_uploads.slots.schemas import TEMPORARY_FILE_URL, Upload, UploadQuery
+from modyard_uploads.slots.temporary_files import send_temporary_file
+from modyard_uploads.tables import Slot
+
+router = APIRouter(tags=["Uploads"])
+
+
+@router.get("/api/v1/uploads")
+async def list_uploads(
+    runtime: RuntimeDep, user: Uploader, query: Annotated[UploadQuery, Query()], response: Response
+) -> Page[Upload]:
+    """Your uploads that no mod or folder has taken yet, oldest first."""
+    in_scope = Slot.purpose.in_([purpose for purpose in Purpose if required_scope(purpose) in user.scopes])
+    which = [Slot.owner_id == user.id, in_scope, is_unexpired(), *([Slot.mod_id == query.mod] if query.mod else [])]
+    page = select(Slot).where(*which).order_by(Slot.created_at, Slot.id).offset(query.offset).limit(query.per_page)
+    response.headers["Cache-Control"] = "no-store"
+    async with runtime.db.read() as session:
+        total = (await session.execute(select(func.count()).where(*which))).scalar_one()
+        return Page(items=[Upload.of(slot) for slot in await session.scalars(page)], total=total)
+
+
+@router.get("/api/v1/uploads/{upload}")
+async def get_upload(runtime: RuntimeDep, user: Uploader, upload: str, response: Response) -> Upload:
+    """How far one of your uploads has come, and what its checks found."""
+    response.headers["Cache-Control"] = "no-store"
+    return Upload.of(await get_own_slot(runtime, user, upload))
+
+
+@router.get(TEMPORARY_FILE_URL, response_class=Response)
+@router.head(TEMPORARY_FILE_URL, include_in_schema=False)
+@router.api_route(TEMPORARY_FILE_URL.rstrip("/"), methods=["GET", "HEAD"], include_in_schema=False)
+async def get_temporary_file(
+    runtime: RuntimeDep, request: Request, user: Uploader, mod: str, upload: str, file_type: str
+) -> Response:
+    """One of your uploads, before it is taken: the file as an attachment, or an image's PNG."""
+    return await send_temporary_file(runtime, request, user, mod, upload, file_type)
