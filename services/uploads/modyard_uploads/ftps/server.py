@@ -17,9 +17,8 @@ from modyard_chassis.observability.logs import log, log_context
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.settings.base import SettingError
 from modyard_chassis.web.server import listen
-from modyard_uploads.ftps.certificate import Certificate
 from modyard_uploads.ftps.commands import FileCommandSession
-from modyard_uploads.ftps.connection_limits import ConnectionLimiter
+from modyard_uploads.ftps.context import FtpsContext
 from modyard_uploads.settings import UploadSettings
 
 _TICK = 0.2
@@ -28,19 +27,11 @@ _TICK = 0.2
 class FtpsServer(FTPServer):  # type: ignore[misc]
     max_cons = 0  # Admission counts them
 
-    def __init__(self, runtime: Runtime, loop: asyncio.AbstractEventLoop) -> None:
-        self.runtime, self.loop = runtime, loop
-        self.settings = settings = runtime.get(UploadSettings)
-        assert settings.ftps_certificate and settings.ftps_key and settings.ftps_passive_ports
-        self.certificate = Certificate(settings.ftps_certificate, settings.ftps_key)
-        self.announced = _resolved(settings.ftps_address)
-        self.passive_ports = range(settings.ftps_passive_ports[0], settings.ftps_passive_ports[1] + 1)
-        if settings.ftps_port in self.passive_ports:
-            raise SettingError("MODYARD_FTPS_PASSIVE_PORTS is wrong: it includes MODYARD_FTPS_PORT")
-        self.admission = ConnectionLimiter(settings.ftps_max_connections, settings.ftps_max_connections_per_address)
+    def __init__(self, context: FtpsContext) -> None:
+        self._context = context
         self.stopping = threading.Event()
         self._sessions: list[threading.Thread] = []
-        super().__init__(_listener(settings), None, ioloop=IOLoop())
+        super().__init__(_listener(context.settings), None, ioloop=IOLoop())
 
     def run(self) -> None:
         with self.ioloop:
@@ -50,7 +41,7 @@ class FtpsServer(FTPServer):  # type: ignore[misc]
             session.join()
 
     def handle_accepted(self, connection: socket.socket, address: tuple[Any, ...]) -> None:
-        if refusal := self.admission.enter(address[0]):
+        if refusal := self._context.limiter.enter(address[0]):
             with connection, suppress(OSError):
                 connection.setblocking(False)
                 connection.send(f"421 {refusal}\r\n".encode())
@@ -67,7 +58,7 @@ class FtpsServer(FTPServer):  # type: ignore[misc]
     def _attend(self, connection: socket.socket, address: str) -> None:
         try:
             with log_context("uploads"), connection, IOLoop() as ioloop:
-                session = FileCommandSession(connection, self, ioloop)
+                session = FileCommandSession(connection, self, ioloop, self._context)
                 if session.connected:
                     session.handle()
                 while session.connected and not session.dismissed and not self.stopping.is_set():
@@ -78,17 +69,7 @@ class FtpsServer(FTPServer):  # type: ignore[misc]
         except Exception:
             log.exception("FTPS session failed")
         finally:
-            self.admission.leave(address)
-
-
-def _resolved(address: str | None) -> str:
-    """The answer to PASV has room for an IPv4 address and nothing else."""
-    try:
-        if (found := socket.gethostbyname(address or "")) != "0.0.0.0":
-            return found
-    except (OSError, UnicodeError):
-        pass
-    raise SettingError(f"MODYARD_FTPS_ADDRESS is wrong: {address} leads to no IPv4 address that authors could reach")
+            self._context.limiter.leave(address)
 
 
 def _listener(settings: UploadSettings) -> socket.socket:
@@ -104,10 +85,11 @@ def _listener(settings: UploadSettings) -> socket.socket:
 
 @asynccontextmanager
 async def run_ftps_server(runtime: Runtime) -> AsyncIterator[None]:
-    server = await asyncio.to_thread(FtpsServer, runtime, asyncio.get_running_loop())
+    context = await asyncio.to_thread(FtpsContext, runtime, asyncio.get_running_loop())
+    server = await asyncio.to_thread(FtpsServer, context)
     thread = threading.Thread(target=server.run, name="ftps-listener", daemon=True)
     thread.start()
-    log.info("taking uploads over FTPS", port=server.settings.ftps_port)
+    log.info("taking uploads over FTPS", port=context.settings.ftps_port)
     try:
         yield
     finally:

@@ -5,20 +5,19 @@ import re
 import socket
 from collections.abc import Coroutine
 from time import monotonic
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from OpenSSL import SSL
 from pyftpdlib.handlers import TLS_FTPHandler
+from pyftpdlib.servers import FTPServer
 
 from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import NotSignedIn, Problem
 from modyard_uploads.ftps.connection_limits import BLOCKED_MESSAGE
+from modyard_uploads.ftps.context import FtpsContext
 from modyard_uploads.ftps.data_channel import DataChannel
 from modyard_uploads.ftps.file_system import VirtualFileSystem
 from modyard_uploads.ftps.replies import to_ftp_reply
-
-if TYPE_CHECKING:
-    pass
 
 T = TypeVar("T")
 
@@ -43,25 +42,25 @@ class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
     proto_cmds: ClassVar = {
         name: TLS_FTPHandler.proto_cmds[name] | {"perm": None} for name in f"{_LIBRARYS} {_OURS}".split()
     }
-    server: "FtpsServer"
     shelf: VirtualFileSystem
     authenticated: bool
     attempted_logins: int
     _in_dtp_queue: Any
 
-    def __init__(self, connection: socket.socket, server: "FtpsServer", ioloop: Any) -> None:
-        self.timeout = server.settings.ftps_idle_seconds
-        self.masquerade_address, self.passive_ports = server.announced, server.passive_ports
+    def __init__(self, connection: socket.socket, server: FTPServer, ioloop: Any, context: FtpsContext) -> None:
+        self._context = context
+        self.timeout = context.settings.ftps_idle_seconds
+        self.masquerade_address, self.passive_ports = context.passive_address, context.passive_ports
         self.dismissed = False
         self._sign_in_by = monotonic() + _SIGN_IN_SECONDS
         super().__init__(connection, server, ioloop)
 
     def get_ssl_context(self) -> SSL.Context:
-        return self.server.certificate.context()
+        return self._context.certificate.context()
 
     def wait_for(self, work: Coroutine[Any, Any, T]) -> T:
         """Has the service's event loop do it."""
-        return asyncio.run_coroutine_threadsafe(work, self.server.loop).result()
+        return asyncio.run_coroutine_threadsafe(work, self._context.loop).result()
 
     def dismiss(self, reply: str) -> None:
         if not self._ssl_accepting:
@@ -131,13 +130,13 @@ class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
     def ftp_PASS(self, line: str) -> None:
         if self.authenticated or not self.username:
             return self.respond("503 Send USER first, and sign in once.")  # type: ignore[no-any-return]
-        if self.server.admission.is_shut_out(self.remote_ip):
+        if self._context.limiter.is_shut_out(self.remote_ip):
             return self.dismiss(f"421 {BLOCKED_MESSAGE}")
-        shelf = VirtualFileSystem(self.server.runtime, self.username, line)
+        shelf = VirtualFileSystem(self._context.runtime, self.username, line)
         try:
             self.wait_for(shelf.author())
         except NotSignedIn as problem:
-            self.server.admission.note_failure(self.remote_ip)
+            self._context.limiter.note_failure(self.remote_ip)
             log.info("FTPS sign-in failed", address=self.remote_ip)
             self.attempted_logins += 1
             if self.attempted_logins >= self.max_login_attempts:

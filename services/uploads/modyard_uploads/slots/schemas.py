@@ -7,8 +7,7 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 
 from modyard_chassis.web.pagination import Pagination
-from modyard_contracts.uploads import Origin, Purpose
-from modyard_uploads.inspection.meta import Meta
+from modyard_contracts.uploads import Meta, Origin, Purpose
 from modyard_uploads.slots.temporary_files import mod_url_segment
 from modyard_uploads.tables import Slot, State
 
