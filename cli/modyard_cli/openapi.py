@@ -7,7 +7,8 @@ from fastapi import FastAPI
 from modyard_chassis.problems import ProblemDocument
 from modyard_cli.catalog import all_services
 from modyard_contracts.accounts import SESSION_COOKIE
-from modyard_gateway.modrinth.errors import PREFIX, ModrinthError
+from modyard_gateway.modrinth.errors import MODRINTH_PREFIX
+from modyard_gateway.modrinth.schemas import ModrinthError
 
 _RETRY_AFTER = {"description": "The seconds to wait, with every 429.", "schema": {"type": "integer"}}
 
@@ -20,7 +21,7 @@ def document() -> dict[str, Any]:
     whole = app.openapi()
     for path, operations in whole["paths"].items():
         for operation in operations.values():
-            _complete(operation, modrinth=path.startswith(f"{PREFIX}/"))
+            _complete(operation, modrinth=path.startswith(f"{MODRINTH_PREFIX}/"))
     components = whole["components"]
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
@@ -38,7 +39,7 @@ def document() -> dict[str, Any]:
 
 
 def _operation_id(route: Any) -> str:
-    is_modrinths = route.path.startswith(f"{PREFIX}/") and "modrinth" not in route.name
+    is_modrinths = route.path.startswith(f"{MODRINTH_PREFIX}/") and "modrinth" not in route.name
     return f"modrinth_{route.name}" if is_modrinths else str(route.name)
 
 

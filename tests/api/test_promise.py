@@ -11,7 +11,7 @@ from openapi_spec_validator import OpenAPIV31SpecValidator
 from modyard_cli.catalog import all_services
 from modyard_cli.devtools.api_compat.released import current_documents, find_breaking_changes, record_documents
 from modyard_cli.openapi import document
-from modyard_gateway.routing import route_for
+from modyard_gateway.proxy.route_table import find_route
 
 RELEASED = Path(__file__).parents[2] / "contracts" / "released"
 GONE = object()
@@ -62,7 +62,7 @@ def test_the_document_is_valid_and_has_every_route_of_the_api():
     for service in all_services():
         for route in iter_route_contexts([route for router in service.routers for route in router.routes]):
             if route.path.startswith(("/api/", "/v2/")):
-                assert route_for(re.sub("{.*?}", "x", route.path)).service == service.name, route.path
+                assert find_route(re.sub("{.*?}", "x", route.path)).service == service.name, route.path
                 # tus's method override is another way to three operations that are described.
                 assert {route.name, f"modrinth_{route.name}"} & {*described, "override_upload_method"}, route.path
 

@@ -3,7 +3,7 @@
 import json
 import subprocess
 
-from tests.modrinth.shelf import digest, stock
+from tests.modrinth.sample_mods import create_sample_mods, digest
 
 PACKAGE = "@xmcl/modrinth@2.5.3"
 SCRIPT = """
@@ -32,7 +32,7 @@ const numbers = (map) => Object.fromEntries(Object.entries(map).map(([hash, each
 def test_a_launchers_library_is_told_of_updates(embedded, tmp_path):
     install = ["npm", "install", "--prefix", tmp_path, "--no-package-lock", "--ignore-scripts", "--no-audit", PACKAGE]
     subprocess.run(install, check=True, timeout=120)
-    shelf = stock(embedded)
+    shelf = create_sample_mods(embedded)
     sha1, sha512, slug = digest(shelf.zips["1.0"]), digest(shelf.zips["1.0"], "sha512"), shelf.mod["slug"]
     given = {"baseUrl": embedded.url, "sha1": sha1, "sha512": sha512, "loader": shelf.loader, "old": shelf.old}
     command = ["node", "-e", SCRIPT, json.dumps(given | {"slug": slug})]

@@ -12,7 +12,7 @@ from modrinth_api_wrapper.expections import InvalidRequestException
 from modyard_contracts.short_ids import short_id, span_of
 from tests.harness import eventually
 from tests.harness.user import succeeded
-from tests.modrinth.shelf import digest, new_zip, stock
+from tests.modrinth.sample_mods import create_sample_mods, digest, new_zip
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def client(portal, monkeypatch):
 
 
 def test_a_launcher_finds_installs_and_updates_a_mod(portal, client):
-    shelf, web = stock(portal), portal.anonymous()
+    shelf, web = create_sample_mods(portal), portal.anonymous()
     project, library = client.get_projects([shelf.mod["slug"].upper(), "absent", shelf.library["slug"]])
     assert re.fullmatch("[0-9A-Za-z]{8}", project.id)
     assert client.get_project(project.id) == project

@@ -5,10 +5,10 @@ import pytest
 from PIL import ImageColor
 
 from modyard_chassis.settings.base import SettingError, load
-from modyard_gateway.branding.palette import style_sheet
-from modyard_gateway.design.pictures import srcset
-from modyard_gateway.pages.assets import collect
+from modyard_gateway.design.images import srcset
+from modyard_gateway.design.palette import build_accent_stylesheet
 from modyard_gateway.settings import GatewaySettings
+from modyard_gateway.web.assets import collect_static_files
 from tests.harness.samples import make_image
 
 GROUNDS = ("canvas", "surface", "sunken", "accent-soft")
@@ -33,9 +33,9 @@ def contrast(*pair):
 
 
 def test_any_accent_keeps_aa_contrast_in_light_and_dark():
-    neutral = colours(collect(load(GatewaySettings))["site.css"].decode())
+    neutral = colours(collect_static_files(load(GatewaySettings))["site.css"].decode())
     for channels in itertools.product(range(0, 256, 51), repeat=3):
-        tokens = neutral | colours(style_sheet(f"#{bytes(channels).hex()}"))
+        tokens = neutral | colours(build_accent_stylesheet(f"#{bytes(channels).hex()}"))
         for (text, ground), scheme in itertools.product(TEXT_ON_GROUND, (0, 1)):
             assert contrast(tokens[text][scheme], tokens[ground][scheme]) >= 4.5, (channels, text, ground, scheme)
 
@@ -61,7 +61,7 @@ def test_the_operators_name_logo_and_colour_are_on_the_page(start_portal, tmp_pa
 )
 def test_a_wrong_setting_is_named(name, value):
     with pytest.raises(SettingError, match=f"MODYARD_{name.upper()} is wrong"):
-        collect(load(GatewaySettings, **{name: value}))
+        collect_static_files(load(GatewaySettings, **{name: value}))
 
 
 def test_a_srcset_offers_webp_in_the_configured_sizes_of_one_shape():

@@ -4,9 +4,9 @@ from urllib.parse import urljoin
 
 import pytest
 
-from modyard_gateway.pages.assets import Assets, collect
-from modyard_gateway.pages.templates import Templates
 from modyard_gateway.settings import GatewaySettings
+from modyard_gateway.web.assets import Assets, collect_static_files
+from modyard_gateway.web.templates import Templates
 from tests.harness.waiting import eventually
 
 
@@ -128,5 +128,5 @@ def test_a_mod_page_renders_while_votes_the_counter_and_accounts_are_down(distri
 
 def test_every_template_compiles():
     settings = GatewaySettings()
-    environment = Templates(settings, Assets(collect(settings))).environment
+    environment = Templates(settings, Assets(collect_static_files(settings))).environment
     assert len([environment.get_template(name) for name in environment.list_templates(["html", "xml"])]) > 50

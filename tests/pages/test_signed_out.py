@@ -6,8 +6,8 @@ from uuid import uuid4
 
 from fastapi.routing import iter_route_contexts
 
-from modyard_gateway.pages.router import PageRouter
 from modyard_gateway.service import service
+from modyard_gateway.web.router import PageRouter
 from tests.harness.editor import sign_in
 from tests.harness.forms import MARKUP, shows, submit
 

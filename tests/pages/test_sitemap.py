@@ -1,7 +1,7 @@
 import asyncio
 from xml.etree import ElementTree
 
-from modyard_gateway.sitemap.documents import sitemap, sitemap_part
+from modyard_gateway.sitemap.documents import build_sitemap, build_sitemap_part
 
 
 def addresses(xml):
@@ -24,7 +24,9 @@ def test_a_catalogue_too_large_for_one_sitemap_is_named_once_in_parts():
         start = (query.get("page", 1) - 1) * query["per_page"]
         return {"items": mods[start : start + query["per_page"]], "total": len(mods)}
 
-    index = addresses(asyncio.run(sitemap(listing, "")))
+    index = addresses(asyncio.run(build_sitemap(listing, "")))
     assert index == [f"/sitemap-{number}.xml" for number in range(1, 52)]
-    named = [each for number in range(1, 52) for each in addresses(asyncio.run(sitemap_part(listing, "", number)))]
+    named = [
+        each for number in range(1, 52) for each in addresses(asyncio.run(build_sitemap_part(listing, "", number)))
+    ]
     assert [each for each in named if each.startswith("/mods/")] == [f"/mods/{mod['slug']}" for mod in mods]

@@ -15,7 +15,7 @@ from modyard_cli.errors import CommandError
 from modyard_cli.hosting.preflight import check_environment, check_folders
 from modyard_cli.hosting.server import bind_port, build_app, host_and_port
 from modyard_contracts.services import SERVICES
-from modyard_gateway.nginx import configuration
+from modyard_gateway.proxy.nginx import render_nginx_config
 
 
 async def serve(name: str, host: str, port: int) -> None:
@@ -53,7 +53,7 @@ def nginx_configuration(host: str, port: int, directory: Path, tls: Tls | None, 
     check_folders(settings, ["node"])
     hosts = ("0.0.0.0", "::") if host == "::" else (host,)  # nginx's IPv6 sockets take no IPv4
     parts = {service.name: service.nginx(load(service.settings)) for service in all_services() if service.nginx}
-    return configuration(
+    return render_nginx_config(
         settings,
         parts,
         listen=[host_and_port(each, port) for each in hosts],

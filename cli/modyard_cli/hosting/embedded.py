@@ -19,7 +19,7 @@ from modyard_cli.data_folder import register_running_portal
 from modyard_cli.hosting.preflight import check_environment
 from modyard_cli.hosting.server import bind_port, build_app
 from modyard_contracts.services import SERVICES
-from modyard_gateway.front_door import FrontDoor
+from modyard_gateway.proxy.embedded import EmbeddedProxy
 
 
 async def run_embedded(data: Path, host: str, port: int, internal_port: int) -> None:
@@ -55,7 +55,7 @@ async def portal(data: Path, host: str, port: int, internal_port: int = 0, **giv
         for runtime in runtimes:
             await stack.enter_async_context(runtime.running())
         # Last to start and first to stop: a request in flight finds everything else still there.
-        await stack.enter_async_context(run_server(FrontDoor(apps), public, settings))
+        await stack.enter_async_context(run_server(EmbeddedProxy(apps), public, settings))
         yield settings
 
 

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from modyard_gateway.editor import background_template as template
+from modyard_gateway.pages.editor import background_template as template
 from tests.harness.accessibility import assert_accessible
 from tests.harness.samples import make_image, make_zip
 

@@ -5,9 +5,9 @@ from typing import Any
 from uuid import UUID, uuid5
 
 from modyard_gateway.feeds.atom import Entry
-from modyard_gateway.mod_page.releases import releases_of
-from modyard_gateway.pages.links import segment
-from modyard_gateway.pages.templates import Templates
+from modyard_gateway.pages.mod_page.releases import releases_of
+from modyard_gateway.web.templates import Templates
+from modyard_gateway.web.urls import segment
 
 MAX_RELEASES = 25
 

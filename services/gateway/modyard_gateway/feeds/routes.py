@@ -9,15 +9,15 @@ from fastapi import Request, Response
 
 from modyard_chassis.problems import NotFound
 from modyard_chassis.web.conditional_requests import is_unchanged
-from modyard_gateway.browse.choices import Choices
 from modyard_gateway.feeds.atom import MEDIA_TYPE, Feed, document
 from modyard_gateway.feeds.entries import mod_entry, release_entries
-from modyard_gateway.pages.links import link, segment
-from modyard_gateway.pages.listing import whole_list
-from modyard_gateway.pages.router import PageRouter
-from modyard_gateway.pages.templates import Templates
-from modyard_gateway.pages.visit import Visit
+from modyard_gateway.pages.browse.search_state import Choices
 from modyard_gateway.settings import GatewaySettings
+from modyard_gateway.web.context import Visit
+from modyard_gateway.web.pagination import whole_list
+from modyard_gateway.web.router import PageRouter
+from modyard_gateway.web.templates import Templates
+from modyard_gateway.web.urls import link, segment
 
 MAX_MODS = 50
 

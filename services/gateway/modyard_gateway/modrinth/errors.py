@@ -2,23 +2,18 @@
 
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
-from pydantic import BaseModel
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.pages.errors import show_problem
+from modyard_gateway.modrinth.schemas import ModrinthError
+from modyard_gateway.web.error_pages import show_problem
 
-PREFIX = "/v2"
+MODRINTH_PREFIX = "/v2"
 
 _NO_SUCH_ROUTE = "There is no such route. This portal has the read side of Modrinth's API, and no sign-in or writing."
 
 
-class ModrinthError(BaseModel):
-    error: str
-    description: str
-
-
 async def show_problem_by_path(request: Request, problem: Problem) -> Response:
-    if not f"{request.scope['path']}/".startswith(f"{PREFIX}/"):
+    if not f"{request.scope['path']}/".startswith(f"{MODRINTH_PREFIX}/"):
         return await show_problem(request, problem)
     status = 400 if problem.status == 422 else problem.status
     error = {400: "invalid_input", 404: "not_found", 429: "ratelimit_error"}.get(status, problem.code)

@@ -7,7 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from modyard_chassis.problems import Invalid
 from modyard_chassis.text.fields import Line
-from modyard_gateway.modrinth.shapes import PROJECT_TYPE, Json
+from modyard_gateway.modrinth.serializers import PROJECT_TYPE, Json
 
 _FACETS = TypeAdapter(list[list[Line] | Line] | None)
 _FACET = re.compile(r"(\w+)\s*(?::\s*(?=[<>!=]))?(!=|>=|<=|[:=<>])\s*(.+)")

@@ -1,36 +1,15 @@
 """Versions by the hashes of their files, and update checks."""
 
-from typing import Annotated, Literal
-
-from pydantic import BaseModel, Field
-
-from modyard_chassis.database.batch_lookup import MAX_REFERENCES, Reference
+from modyard_chassis.database.batch_lookup import Reference
 from modyard_chassis.problems import NotFound
-from modyard_gateway.modrinth.catalogue import Catalogue, Public
-from modyard_gateway.modrinth.parameters import MAX_LISTED
+from modyard_gateway.modrinth.portal_api import Catalogue, Public
 from modyard_gateway.modrinth.router import ModrinthRouter
-from modyard_gateway.modrinth.shapes import Json, runs_on
-
-Algorithm = Literal["sha1", "sha512"]
-Names = Annotated[list[Reference], Field(max_length=MAX_LISTED)]
+from modyard_gateway.modrinth.schemas import Algorithm, ModrinthGame, ModrinthHashes, ModrinthInstalled
+from modyard_gateway.modrinth.serializers import Json, runs_on
 
 _SHA512_DIGITS = 128
 
 router = ModrinthRouter()
-
-
-class ModrinthHashes(BaseModel):
-    hashes: list[Reference] = Field(max_length=MAX_REFERENCES)
-    algorithm: Algorithm | None = None
-
-
-class ModrinthGame(BaseModel):
-    loaders: Names | None = None
-    game_versions: Names | None = None
-
-
-class ModrinthInstalled(ModrinthHashes, ModrinthGame):
-    pass
 
 
 @router.read("/version_file/{digest}")

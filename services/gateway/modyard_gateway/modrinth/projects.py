@@ -7,11 +7,11 @@ from fastapi import Query
 from modyard_chassis.database.batch_lookup import Reference
 from modyard_chassis.text.fields import Line
 from modyard_contracts.short_ids import short_id
-from modyard_gateway.modrinth.catalogue import Public
 from modyard_gateway.modrinth.facets import filters_for
 from modyard_gateway.modrinth.parameters import listed
+from modyard_gateway.modrinth.portal_api import Public
 from modyard_gateway.modrinth.router import ModrinthRouter
-from modyard_gateway.modrinth.shapes import Json
+from modyard_gateway.modrinth.serializers import Json
 
 MAX_HITS = 100
 

@@ -1,8 +1,8 @@
 """The tag lists."""
 
-from modyard_gateway.modrinth.catalogue import Public
+from modyard_gateway.modrinth.portal_api import Public
 from modyard_gateway.modrinth.router import ModrinthRouter
-from modyard_gateway.modrinth.shapes import LOADER_GROUP, PROJECT_TYPE, Json, channel_of
+from modyard_gateway.modrinth.serializers import LOADER_GROUP, PROJECT_TYPE, Json, channel_of
 
 _NO_ICON = '<svg xmlns="http://www.w3.org/2000/svg"></svg>'
 _NO_DATE = "1970-01-01T00:00:00Z"

@@ -3,10 +3,10 @@
 from modyard_chassis.database.batch_lookup import Reference
 from modyard_chassis.problems import NotFound
 from modyard_contracts.short_ids import short_id
-from modyard_gateway.modrinth.catalogue import Public
 from modyard_gateway.modrinth.parameters import listed
+from modyard_gateway.modrinth.portal_api import Public
 from modyard_gateway.modrinth.router import ModrinthRouter
-from modyard_gateway.modrinth.shapes import Json, has_any, runs_on
+from modyard_gateway.modrinth.serializers import Json, has_any, runs_on
 
 router = ModrinthRouter()
 

@@ -1,1 +1,1 @@
-"""What every page is built with: the visit, forms, templates, static files and error pages."""
+"""The HTML pages. Each feature is a package with its routes and a `templates` folder."""

@@ -6,7 +6,7 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from modyard_chassis.problems import NotFound
-from modyard_gateway.pages.links import segment
+from modyard_gateway.web.urls import segment
 
 _PER_CALL = 100
 _CALLS = 10
@@ -15,16 +15,16 @@ Listing = Callable[[Mapping[str, object]], Awaitable[Any]]
 """Answers a query for the list of mods."""
 
 
-async def sitemap(listing: Listing, public_url: str) -> str:
+async def build_sitemap(listing: Listing, public_url: str) -> str:
     """The addresses themselves while one part holds them all, and after that an index of the parts."""
     parts = ceil((await listing({"per_page": 1}))["total"] / (_PER_CALL * _CALLS))
     if parts <= 1:
-        return await sitemap_part(listing, public_url, 1)
+        return await build_sitemap_part(listing, public_url, 1)
     addresses = (f"{public_url}/sitemap-{number}.xml" for number in range(1, parts + 1))
     return _document("sitemapindex", "sitemap", dict.fromkeys(addresses))
 
 
-async def sitemap_part(listing: Listing, public_url: str, number: int) -> str:
+async def build_sitemap_part(listing: Listing, public_url: str, number: int) -> str:
     """Oldest first, so that a new mod changes only the last part."""
     changed: dict[str, str | None] = {f"{public_url}/": None, f"{public_url}/mods": None} if number == 1 else {}
     for page in range((number - 1) * _CALLS + 1, number * _CALLS + 1):

@@ -5,9 +5,9 @@ from functools import partial
 from fastapi import Response
 
 from modyard_chassis.problems import NotFound
-from modyard_gateway.pages.router import PageRouter
-from modyard_gateway.pages.visit import AnyVisit
-from modyard_gateway.sitemap.documents import sitemap, sitemap_part
+from modyard_gateway.sitemap.documents import build_sitemap, build_sitemap_part
+from modyard_gateway.web.dependencies import AnyVisit
+from modyard_gateway.web.router import PageRouter
 
 # Filters combine without end, and files are large. The sitemap leads to every mod without them.
 _CLOSED = (
@@ -39,7 +39,7 @@ async def robots_file(visit: AnyVisit) -> Response:
 
 @router.page("/sitemap.xml")
 async def sitemap_file(visit: AnyVisit) -> Response:
-    xml = await sitemap(partial(visit.get_public, "/api/v1/mods"), visit.runtime.settings.public_url)
+    xml = await build_sitemap(partial(visit.get_public, "/api/v1/mods"), visit.runtime.settings.public_url)
     return Response(xml, headers=_HEADERS, media_type="application/xml")
 
 
@@ -47,5 +47,7 @@ async def sitemap_file(visit: AnyVisit) -> Response:
 async def sitemap_part_file(visit: AnyVisit, number: str) -> Response:
     if not (number.isdecimal() and len(number) <= 5 and 1 <= int(number) <= _MAX_PARTS):
         raise NotFound("not_found", "The sitemap has no such part.")
-    xml = await sitemap_part(partial(visit.get_public, "/api/v1/mods"), visit.runtime.settings.public_url, int(number))
+    xml = await build_sitemap_part(
+        partial(visit.get_public, "/api/v1/mods"), visit.runtime.settings.public_url, int(number)
+    )
     return Response(xml, headers=_HEADERS, media_type="application/xml")

@@ -1,1 +1,0 @@
-"""The look of the portal: the operator's logo and colour, and the visitor's choice of light or dark."""

@@ -1,1 +1,0 @@
-"""Download links for wikis and forums, which name no file and so outlast every rename."""

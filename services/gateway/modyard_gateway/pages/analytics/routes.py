@@ -1,0 +1,64 @@
+"""An author's downloads page, and the statistics page."""
+
+import asyncio
+from datetime import timedelta
+from typing import Any
+
+from fastapi import Response
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.problems import Problem
+from modyard_gateway.pages.analytics.chart import as_one, by_release, draw
+from modyard_gateway.pages.my_mods.queries import editable_mod
+from modyard_gateway.web.context import Visit
+from modyard_gateway.web.dependencies import AnyVisit, SignedInVisit
+from modyard_gateway.web.router import PageRouter
+
+PERIODS = {"7": "7 days", "30": "30 days", "90": "90 days", "365": "1 year"}
+
+router = PageRouter()
+
+
+@router.page("/mod-management/downloads/{mod_id}")
+async def mod_downloads_page(visit: SignedInVisit, mod_id: str, days: str = "") -> Response:
+    mod = await editable_mod(visit, mod_id)
+    days, period = _period(days)
+    report = await _unless_down(visit, f"/api/v1/mods/{mod['id']}/downloads", period)
+    return visit.show(
+        "analytics/mod.html",
+        status=200 if report else 503,
+        mod=mod,
+        report=report,
+        chart=report and draw(report, by_release(report)),
+        periods=PERIODS,
+        days=days,
+        period=period,
+    )
+
+
+@router.page("/statistics")
+async def statistics_page(visit: AnyVisit, days: str = "") -> Response:
+    days, period = _period(days)
+    totals, report = await asyncio.gather(
+        visit.get("/api/v1/statistics"), _unless_down(visit, "/api/v1/statistics/downloads", period)
+    )
+    chart = report and draw(report, as_one(report))
+    return visit.show(
+        "analytics/statistics.html", totals=totals, report=report, chart=chart, periods=PERIODS, days=days
+    )
+
+
+def _period(days: str) -> tuple[str, dict[str, object]]:
+    """A mangled link shows the usual period, which serves its reader better than an error."""
+    days = days if days in PERIODS else "30"
+    today = now().date()
+    return days, {"from": today - timedelta(int(days) - 1), "to": today}
+
+
+async def _unless_down(visit: Visit, path: str, period: dict[str, object]) -> Any:
+    try:
+        return await visit.get(path, period, timeout=5)
+    except Problem as problem:
+        if problem.status != 503:
+            raise
+        return None

@@ -1,0 +1,27 @@
+"""The ways in that a portal offers, for the pages that show them."""
+
+from typing import Any
+
+from fastapi import Response
+
+from modyard_chassis.problems import Problem
+from modyard_gateway.web.context import Visit
+from modyard_gateway.web.forms import Form
+
+
+async def sign_in_options(visit: Visit) -> Any:
+    """While accounts is away the plain form is shown, and sending it tells what is wrong."""
+    if not visit.accounts_down:
+        try:
+            return await visit.get("/api/v1/sign-in", timeout=3)
+        except Problem:
+            pass
+    return {"sign_up": True, "providers": []}
+
+
+async def show_form(visit: Visit, template: str, form: Form, problem: Problem | None = None) -> Response:
+    if problem:
+        form.refuse(problem, beside=("username", "password"))
+    response = visit.show(f"auth/{template}", status=form.status, form=form, options=await sign_in_options(visit))
+    response.headers.update(problem.headers if problem else {})
+    return response

@@ -1,0 +1,21 @@
+"""Light or dark. The choice is a cookie, so that a page arrives in its colours and never flashes the others."""
+
+from fastapi import Response
+
+from modyard_gateway.web.context import THEME_COOKIE, THEMES
+from modyard_gateway.web.dependencies import AnyVisit, Posted
+from modyard_gateway.web.router import PageRouter
+from modyard_gateway.web.urls import local
+
+_YEAR = 365 * 86400
+
+router = PageRouter()
+
+
+@router.post("/theme")
+async def choose_theme(visit: AnyVisit, form: Posted) -> Response:
+    response = visit.redirect(local(form.value("next")))
+    if (theme := form.value("theme")) in THEMES:
+        # Not HttpOnly: theme.js sets it too.
+        response.set_cookie(THEME_COOKIE, theme, max_age=_YEAR, secure=visit.request.scope["scheme"] == "https")
+    return response

@@ -1,0 +1,40 @@
+"""The embedded profile's stand-in for nginx: hands each request to the service that the route table names."""
+
+from collections.abc import Mapping
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from modyard_gateway.proxy.route_table import NOT_FOUND_PAGE, find_route, is_private
+
+
+class EmbeddedProxy:
+    def __init__(self, apps: Mapping[str, ASGIApp]) -> None:
+        self._apps = apps
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        route = find_route(scope["path"])
+        if is_private(scope["path"]):
+            await self._not_found(scope, receive, send)
+        elif not route.page_for_404:
+            await self._apps[route.service](scope, receive, send)
+        elif not await _answers(self._apps[route.service], dict(scope), receive, send):
+            await self._not_found(scope, receive, send)
+
+    async def _not_found(self, scope: Scope, receive: Receive, send: Send) -> None:
+        elsewhere = {**scope, "path": NOT_FOUND_PAGE, "raw_path": NOT_FOUND_PAGE.encode(), "query_string": b""}
+        await self._apps["gateway"](elsewhere, receive, send)
+
+
+async def _answers(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> bool:
+    """Pass on any answer but a 404, and say whether there was one."""
+    found = True
+
+    async def send_if_found(message: Message) -> None:
+        nonlocal found
+        if message["type"] == "http.response.start":
+            found = message["status"] != 404
+        if found:
+            await send(message)
+
+    await app(scope, receive, send_if_found)
+    return found
