@@ -6,15 +6,15 @@ from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.services import SERVICES
 
-_OTHERS = tuple(name for name in SERVICES if name != "gateway")
+_OTHER_SERVICES = tuple(name for name in SERVICES if name != "gateway")
 
 
-async def other_services(runtime: Runtime) -> dict[str, bool]:
-    found = await asyncio.gather(*(_wholly_up(runtime, name) for name in _OTHERS))
-    return dict(zip(_OTHERS, found, strict=True))
+async def check_other_services(runtime: Runtime) -> dict[str, bool]:
+    states = await asyncio.gather(*(_is_fully_ready(runtime, name) for name in _OTHER_SERVICES))
+    return dict(zip(_OTHER_SERVICES, states, strict=True))
 
 
-async def _wholly_up(runtime: Runtime, service: str) -> bool:
+async def _is_fully_ready(runtime: Runtime, service: str) -> bool:
     """A service calls itself ready without its broker, but then the portal's counters stand still."""
     try:
         reply = await runtime.peers.request(service, "GET", "/readyz", timeout=4)

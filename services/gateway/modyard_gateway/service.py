@@ -34,7 +34,7 @@ from modyard_gateway.pages.my_mods.routes import router as my_mods
 from modyard_gateway.pages.review.routes import router as review
 from modyard_gateway.pages.store.routes import router as store
 from modyard_gateway.pages.theme.routes import router as branding
-from modyard_gateway.readiness import other_services
+from modyard_gateway.readiness import check_other_services
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.sitemap.routes import router as sitemap
 from modyard_gateway.web import assets
@@ -85,7 +85,7 @@ service = Service(
         modrinth,
     ),
     lifespan=parts,
-    checks=other_services,
+    checks=check_other_services,
     rate_limited=False,  # a form that the API refuses is shown again with what was typed
     open_paths=(f"{MODRINTH_PREFIX}/",),
     show_problem=show_problem_by_path,

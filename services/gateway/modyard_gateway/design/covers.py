@@ -7,7 +7,7 @@ _COUNT = 60
 _HALF_WIDTH, _HALF_DEPTH, _HEIGHT = 42, 21, 46
 
 
-def cover_for(mod_id: str) -> str:
+def get_generated_cover(mod_id: str) -> str:
     """The name of a static file."""
     return f"covers/{int(mod_id[-8:], 16) % _COUNT}.svg"
 

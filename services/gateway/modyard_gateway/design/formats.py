@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 _SPANS = (("year", 365 * 86400), ("month", 30 * 86400), ("day", 86400), ("hour", 3600), ("minute", 60))
 
 
-def compact(number: int) -> str:
+def compact_number(number: int) -> str:
     """Rounded down, so that no count is overstated: 1,999 is 1.9k."""
     for suffix, unit in (("B", 10**9), ("M", 10**6), ("k", 1000)):
         if number >= unit:
@@ -13,7 +13,7 @@ def compact(number: int) -> str:
     return str(number)
 
 
-def counted(number: int, noun: str) -> str:
+def pluralize(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -21,22 +21,22 @@ def file_size(size: int) -> str:
     for suffix, unit in (("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)):
         if size >= unit:
             return f"{size / unit:.1f} {suffix}"
-    return counted(size, "byte")
+    return pluralize(size, "byte")
 
 
-def day(timestamp: str) -> str:
+def format_date(timestamp: str) -> str:
     parsed = datetime.fromisoformat(timestamp)
     return f"{parsed.day} {parsed:%b %Y}"
 
 
-def moment(timestamp: str) -> str:
+def format_datetime(timestamp: str) -> str:
     """The server does not know the reader's time zone, so it names its own."""
-    return f"{day(timestamp)}, {datetime.fromisoformat(timestamp):%H:%M} UTC"
+    return f"{format_date(timestamp)}, {datetime.fromisoformat(timestamp):%H:%M} UTC"
 
 
-def ago(timestamp: str) -> str:
+def time_ago(timestamp: str) -> str:
     seconds = int((datetime.now(UTC) - datetime.fromisoformat(timestamp)).total_seconds())
-    return next((f"{counted(seconds // span, unit)} ago" for unit, span in _SPANS if seconds >= span), "just now")
+    return next((f"{pluralize(seconds // span, unit)} ago" for unit, span in _SPANS if seconds >= span), "just now")
 
 
 def page_numbers(current: int, last: int) -> list[int | None]:

@@ -7,7 +7,7 @@ from uuid import UUID, uuid5
 from modyard_gateway.feeds.atom import Entry
 from modyard_gateway.pages.mod_page.releases import releases_of
 from modyard_gateway.web.templates import Templates
-from modyard_gateway.web.urls import segment
+from modyard_gateway.web.urls import quote_segment
 
 MAX_RELEASES = 25
 
@@ -41,7 +41,7 @@ def _release_entry(mod: dict[str, Any], release: dict[str, Any], templates: Temp
     return Entry(
         id=uuid5(UUID(mod["id"]), identity),
         title=mod["title"] if release["version"] == "none" else f"{mod['title']} {release['version']}",
-        page=f"/mods/{mod['slug']}/releases#release-{segment(version)}",
+        page=f"/mods/{mod['slug']}/releases#release-{quote_segment(version)}",
         author=mod["author"]["username"],
         published=published,
         updated=updated,

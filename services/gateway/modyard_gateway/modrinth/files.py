@@ -14,10 +14,10 @@ router = ModrinthRouter()
 
 @router.read("/version_file/{digest}")
 async def get_version_of_file(catalogue: Public, digest: Reference, algorithm: Algorithm | None = None) -> Json:
-    found = await get_versions_of_files(catalogue, ModrinthHashes(hashes=[digest], algorithm=algorithm))
-    if digest not in found:
+    results = await get_versions_of_files(catalogue, ModrinthHashes(hashes=[digest], algorithm=algorithm))
+    if digest not in results:
         raise NotFound("not_found", "No version has a file with this hash.")
-    return found[digest]
+    return results[digest]
 
 
 @router.post("/version_files")
@@ -29,23 +29,25 @@ async def get_versions_of_files(catalogue: Public, wanted: ModrinthHashes) -> di
 async def get_update_of_file(
     catalogue: Public, digest: Reference, game: ModrinthGame, algorithm: Algorithm | None = None
 ) -> Json:
-    found = await get_updates_of_files(catalogue, ModrinthInstalled(hashes=[digest], algorithm=algorithm, **dict(game)))
-    if digest not in found:
+    results = await get_updates_of_files(
+        catalogue, ModrinthInstalled(hashes=[digest], algorithm=algorithm, **dict(game))
+    )
+    if digest not in results:
         raise NotFound("not_found", "No project has this file and a version for these loaders and game versions.")
-    return found[digest]
+    return results[digest]
 
 
 @router.post("/version_files/update")
 async def get_updates_of_files(catalogue: Public, wanted: ModrinthInstalled) -> dict[str, Json]:
-    found = await _versions(catalogue, "updates", wanted, game_versions=wanted.game_versions or [])
-    return {digest: version for digest, version in found.items() if runs_on(version, wanted.loaders or [])}
+    results = await _versions(catalogue, "updates", wanted, game_versions=wanted.game_versions or [])
+    return {digest: version for digest, version in results.items() if runs_on(version, wanted.loaders or [])}
 
 
 async def _versions(catalogue: Catalogue, lookup: str, wanted: ModrinthHashes, **more: object) -> dict[str, Json]:
     """By the hashes as the client wrote them."""
     by_length = "sha512" if any(len(digest) == _SHA512_DIGITS for digest in wanted.hashes) else "sha1"
     hashes = [digest.lower() for digest in wanted.hashes]
-    found = await catalogue.ask(lookup, {"algorithm": wanted.algorithm or by_length, "hashes": hashes, **more})
+    results = await catalogue.ask(lookup, {"algorithm": wanted.algorithm or by_length, "hashes": hashes, **more})
     shapes = await catalogue.shapes()
-    versions = {release["id"]: shapes.version(release) for release in found["releases"]}
-    return {digest: versions[each] for digest in wanted.hashes if (each := found["hashes"].get(digest.lower()))}
+    versions = {release["id"]: shapes.version(release) for release in results["releases"]}
+    return {digest: versions[each] for digest in wanted.hashes if (each := results["hashes"].get(digest.lower()))}

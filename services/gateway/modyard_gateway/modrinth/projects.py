@@ -31,8 +31,8 @@ async def search_projects(
 ) -> Json:
     page = {"offset": offset, "limit": min(limit, MAX_HITS)}
     wanted = {"q": query, "filters": filters_for(facets), "sort": _SORTS.get(index, index), **page}
-    found, shapes = await catalogue.ask("search", wanted), await catalogue.shapes()
-    return {"hits": [shapes.hit(mod) for mod in found["items"]], **page, "total_hits": found["total"]}
+    results, shapes = await catalogue.ask("search", wanted), await catalogue.shapes()
+    return {"hits": [shapes.hit(mod) for mod in results["items"]], **page, "total_hits": results["total"]}
 
 
 @router.read("/project/{project}")

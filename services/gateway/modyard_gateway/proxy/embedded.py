@@ -14,27 +14,27 @@ class EmbeddedProxy:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         route = find_route(scope["path"])
         if is_private(scope["path"]):
-            await self._not_found(scope, receive, send)
+            await self._send_not_found_page(scope, receive, send)
         elif not route.page_for_404:
             await self._apps[route.service](scope, receive, send)
-        elif not await _answers(self._apps[route.service], dict(scope), receive, send):
-            await self._not_found(scope, receive, send)
+        elif not await _forward_unless_404(self._apps[route.service], dict(scope), receive, send):
+            await self._send_not_found_page(scope, receive, send)
 
-    async def _not_found(self, scope: Scope, receive: Receive, send: Send) -> None:
-        elsewhere = {**scope, "path": NOT_FOUND_PAGE, "raw_path": NOT_FOUND_PAGE.encode(), "query_string": b""}
-        await self._apps["gateway"](elsewhere, receive, send)
+    async def _send_not_found_page(self, scope: Scope, receive: Receive, send: Send) -> None:
+        page_scope = {**scope, "path": NOT_FOUND_PAGE, "raw_path": NOT_FOUND_PAGE.encode(), "query_string": b""}
+        await self._apps["gateway"](page_scope, receive, send)
 
 
-async def _answers(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> bool:
+async def _forward_unless_404(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> bool:
     """Pass on any answer but a 404, and say whether there was one."""
-    found = True
+    is_found = True
 
     async def send_if_found(message: Message) -> None:
-        nonlocal found
+        nonlocal is_found
         if message["type"] == "http.response.start":
-            found = message["status"] != 404
-        if found:
+            is_found = message["status"] != 404
+        if is_found:
             await send(message)
 
     await app(scope, receive, send_if_found)
-    return found
+    return is_found

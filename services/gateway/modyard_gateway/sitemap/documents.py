@@ -6,7 +6,7 @@ from typing import Any
 from xml.sax.saxutils import escape
 
 from modyard_chassis.problems import NotFound
-from modyard_gateway.web.urls import segment
+from modyard_gateway.web.urls import quote_segment
 
 _PER_CALL = 100
 _CALLS = 10
@@ -31,7 +31,7 @@ async def build_sitemap_part(listing: Listing, public_url: str, number: int) -> 
         mods = (await listing({"sort": "new", "order": "asc", "page": page, "per_page": _PER_CALL}))["items"]
         for mod in mods:
             changed[f"{public_url}/mods/{mod['slug']}"] = mod["updated_at"]
-            changed[f"{public_url}/users/{segment(mod['author']['username'])}"] = None
+            changed[f"{public_url}/users/{quote_segment(mod['author']['username'])}"] = None
         if len(mods) < _PER_CALL:
             break
     if not changed:

@@ -6,7 +6,7 @@ from fastapi import Response
 
 from modyard_chassis.problems import NotFound
 from modyard_gateway.sitemap.documents import build_sitemap, build_sitemap_part
-from modyard_gateway.web.dependencies import AnyVisit
+from modyard_gateway.web.dependencies import ContextDep
 from modyard_gateway.web.router import PageRouter
 
 # Filters combine without end, and files are large. The sitemap leads to every mod without them.
@@ -31,23 +31,23 @@ router = PageRouter()
 
 
 @router.page("/robots.txt")
-async def robots_file(visit: AnyVisit) -> Response:
+async def robots_file(ctx: ContextDep) -> Response:
     rules = "".join(f"Disallow: {path}\n" for path in _CLOSED)
-    text = f"User-agent: *\n{rules}\nSitemap: {visit.runtime.settings.public_url}/sitemap.xml\n"
+    text = f"User-agent: *\n{rules}\nSitemap: {ctx.runtime.settings.public_url}/sitemap.xml\n"
     return Response(text, headers=_HEADERS, media_type="text/plain")
 
 
 @router.page("/sitemap.xml")
-async def sitemap_file(visit: AnyVisit) -> Response:
-    xml = await build_sitemap(partial(visit.get_public, "/api/v1/mods"), visit.runtime.settings.public_url)
+async def sitemap_file(ctx: ContextDep) -> Response:
+    xml = await build_sitemap(partial(ctx.get_public, "/api/v1/mods"), ctx.runtime.settings.public_url)
     return Response(xml, headers=_HEADERS, media_type="application/xml")
 
 
 @router.page("/sitemap-{number}.xml")
-async def sitemap_part_file(visit: AnyVisit, number: str) -> Response:
+async def sitemap_part_file(ctx: ContextDep, number: str) -> Response:
     if not (number.isdecimal() and len(number) <= 5 and 1 <= int(number) <= _MAX_PARTS):
         raise NotFound("not_found", "The sitemap has no such part.")
     xml = await build_sitemap_part(
-        partial(visit.get_public, "/api/v1/mods"), visit.runtime.settings.public_url, int(number)
+        partial(ctx.get_public, "/api/v1/mods"), ctx.runtime.settings.public_url, int(number)
     )
     return Response(xml, headers=_HEADERS, media_type="application/xml")

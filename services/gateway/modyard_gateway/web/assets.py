@@ -11,7 +11,7 @@ from modyard_gateway.design import palette
 from modyard_gateway.design.covers import drawn_covers
 from modyard_gateway.design.logo import logo_name, read_logo
 from modyard_gateway.settings import GatewaySettings
-from modyard_gateway.web.problems import no_such_page
+from modyard_gateway.web.problems import page_not_found
 from modyard_gateway.web.router import PageRouter
 
 _FOLDER = Path(__file__).parent.parent / "static"
@@ -58,7 +58,7 @@ def collect_static_files(settings: GatewaySettings) -> dict[str, bytes]:
 async def static_file(request: Request, stamp: str, name: str) -> Response:
     assets = get_runtime(request).get(Assets)
     if name not in assets.files:
-        raise no_such_page()
+        raise page_not_found()
     # During an upgrade a page may name another version. It gets this one, which must not be kept under that name.
     caching = "public, max-age=31536000, immutable" if stamp == assets.stamp else "no-store"
     media_type = _MEDIA_TYPES[PurePosixPath(name).suffix]

@@ -14,7 +14,7 @@ from modyard_chassis.web.dependencies import client_address, get_credential, get
 from modyard_contracts.accounts import SESSION_COOKIE, Identity
 from modyard_gateway.proxy.route_table import find_route
 from modyard_gateway.web.templates import Templates
-from modyard_gateway.web.urls import link
+from modyard_gateway.web.urls import build_url
 
 THEME_COOKIE = "modyard_theme"
 THEMES = ("light", "dark", "system")
@@ -32,7 +32,7 @@ _POLICY = (
 _PAGE_HEADERS = {"Content-Security-Policy": "; ".join(_POLICY), "Referrer-Policy": "same-origin", "Vary": "Cookie"}
 
 
-class Visit:
+class PageContext:
     """A page has no rights of its own: it sees and does what its visitor could through the public API."""
 
     def __init__(self, request: Request) -> None:
@@ -44,7 +44,7 @@ class Visit:
         self._cookies: list[str] = []
 
     @property
-    def address(self) -> str:
+    def url(self) -> str:
         """The path and query that were asked for."""
         scope = self.request.scope
         path, query = scope["raw_path"].decode(errors="replace"), scope["query_string"].decode(errors="replace")
@@ -57,7 +57,7 @@ class Visit:
 
     async def get(self, path: str, query: Mapping[str, object] | None = None, *, timeout: float = 10) -> Any:
         """The JSON at a path of the API. A refusal is raised as a Problem; uncaught, it becomes an error page."""
-        return await self.send("GET", link(path, query) if query else path, timeout=timeout)
+        return await self.send("GET", build_url(path, query) if query else path, timeout=timeout)
 
     async def get_public(self, path: str, query: Mapping[str, object] | None = None) -> Any:
         """Like `get`, for what anyone may read. A service that cannot check the credential is asked without it."""
@@ -70,7 +70,7 @@ class Visit:
             self.viewer, self.accounts_down = None, problem.status == 503
             return await self.get(path, query)
 
-    async def get_if_up(self, path: str, query: Mapping[str, object] | None = None) -> Any:
+    async def get_optional(self, path: str, query: Mapping[str, object] | None = None) -> Any:
         """Like `get`, for what a page can do without: None if it is refused or slow to come."""
         try:
             return await self.get(path, query, timeout=1)
@@ -99,8 +99,8 @@ class Visit:
             raise _problem_in(reply, service)
         return reply.json() if reply.body else None
 
-    def show(self, template: str, /, *, status: int = 200, **context: object) -> Response:
-        html = self.runtime.get(Templates).render(template, visit=self, viewer=self.viewer, **context)
+    def render(self, template: str, /, *, status: int = 200, **context: object) -> Response:
+        html = self.runtime.get(Templates).render(template, ctx=self, viewer=self.viewer, **context)
         caching = "no-store" if self.viewer or status != 200 else "private, no-cache"
         return self._with_cookies(HTMLResponse(html, status, {**_PAGE_HEADERS, "Cache-Control": caching}))
 

@@ -6,36 +6,38 @@ from fastapi import Depends, Request
 
 from modyard_chassis.problems import NotSignedIn, Unavailable
 from modyard_chassis.web.dependencies import get_viewer
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.forms import Form, posted
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.forms import Form, read_posted_form
+
+_SCOPE_KEY = "modyard.page_context"
 
 
-async def visit_of(request: Request) -> Visit:
+async def get_page_context(request: Request) -> PageContext:
     """Made once for a request, so that its error page does not wait for accounts a second time."""
-    visit: Visit | None = request.scope.get("modyard.visit")
-    if visit is None:
-        visit = request.scope["modyard.visit"] = Visit(request)
+    ctx: PageContext | None = request.scope.get(_SCOPE_KEY)
+    if ctx is None:
+        ctx = request.scope[_SCOPE_KEY] = PageContext(request)
         try:
-            visit.viewer = await get_viewer(request)
+            ctx.viewer = await get_viewer(request)
         except Unavailable:
-            visit.accounts_down = True
+            ctx.accounts_down = True
         except NotSignedIn:  # a bearer token of someone else's, such as a proxy that guards the whole site
             pass
-    return visit
+    return ctx
 
 
-async def _signed_in_visit(request: Request) -> Visit:
-    visit = await visit_of(request)
-    if visit.accounts_down:
+async def _get_signed_in_context(request: Request) -> PageContext:
+    ctx = await get_page_context(request)
+    if ctx.accounts_down:
         raise Unavailable("accounts service")
-    if visit.viewer is None:
+    if ctx.viewer is None:
         if request.method == "POST":
-            await posted(request)  # so that the error page can keep it
+            await read_posted_form(request)  # so that the error page can keep it
         raise NotSignedIn("not_signed_in", "Sign in, and try again.")
-    return visit
+    return ctx
 
 
-AnyVisit = Annotated[Visit, Depends(visit_of)]
-SignedInVisit = Annotated[Visit, Depends(_signed_in_visit)]
+ContextDep = Annotated[PageContext, Depends(get_page_context)]
+SignedInContextDep = Annotated[PageContext, Depends(_get_signed_in_context)]
 """Anyone else is sent to sign in, and then back."""
-Posted = Annotated[Form, Depends(posted)]
+FormDep = Annotated[Form, Depends(read_posted_form)]

@@ -4,9 +4,9 @@ from fastapi import Request, Response
 
 from modyard_chassis.problems import Problem
 from modyard_chassis.web.errors import problem_response
-from modyard_gateway.web.dependencies import visit_of
-from modyard_gateway.web.forms import to_send_again
-from modyard_gateway.web.urls import link
+from modyard_gateway.web.dependencies import get_page_context
+from modyard_gateway.web.forms import get_form_to_resubmit
+from modyard_gateway.web.urls import build_url
 
 _HEADINGS = {
     403: "That is not allowed",
@@ -22,12 +22,12 @@ _NOT_FOUND = "There is nothing at this address. The link may be mistyped, or wha
 async def show_problem(request: Request, problem: Problem) -> Response:
     if request.scope["path"].startswith("/api/"):
         return problem_response(problem)
-    visit = await visit_of(request)
+    ctx = await get_page_context(request)
     if problem.status == 401:
-        if form := to_send_again(request):
-            return visit.show("design/signed_out.html", status=403, form=form)  # a 401 would need a challenge
-        return visit.redirect(link("/sign-in", next=visit.address))
-    response = visit.show(
+        if form := get_form_to_resubmit(request):
+            return ctx.render("design/signed_out.html", status=403, form=form)  # a 401 would need a challenge
+        return ctx.redirect(build_url("/sign-in", next=ctx.url))
+    response = ctx.render(
         "design/problem.html",
         status=problem.status,
         code=problem.status,

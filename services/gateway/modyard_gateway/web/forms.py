@@ -18,7 +18,7 @@ class Form:
             self._values.setdefault(name, []).append(value)
         self.errors: dict[str, str] = {}
         """Shown beside the field of that name."""
-        self.complaints: list[str] = []
+        self.non_field_errors: list[str] = []
         """Shown above the form."""
         self.status = 200
 
@@ -34,24 +34,24 @@ class Form:
     def fields(self) -> list[tuple[str, str]]:
         return [(name, value) for name, values in self._values.items() for value in values]
 
-    def replace(self, name: str, value: str) -> None:
+    def set_value(self, name: str, value: str) -> None:
         self._values[name] = [value]
 
-    def refuse(self, problem: Problem, *, beside: Iterable[str] = ()) -> None:
+    def add_problem(self, problem: Problem, *, fields: Iterable[str] = ()) -> None:
         """`beside` names the fields that the page shows. No error is lost: the others become complaints."""
-        shown = set(beside)
+        shown = set(fields)
         self.status = 422 if problem.status == 401 else problem.status  # a 401 would need a challenge
         for error in problem.errors:
             name = error.field if error.field in shown else error.field.partition(".")[0]
             if name in shown:
                 self.errors.setdefault(name, error.detail)
             else:
-                self.complaints.append(error.detail)
+                self.non_field_errors.append(error.detail)
         if not problem.errors:
-            self.complaints.append(problem.detail)
+            self.non_field_errors.append(problem.detail)
 
 
-async def posted(request: Request) -> Form:
+async def read_posted_form(request: Request) -> Form:
     if _KEPT not in request.scope:
         async with request.form(max_files=0, max_fields=_MAX_FIELDS) as fields:
             # Browsers send every line break as CRLF, which would count twice against a limit.
@@ -59,18 +59,18 @@ async def posted(request: Request) -> Form:
     return Form(request.scope[_KEPT])
 
 
-def to_send_again(request: Request) -> Form | None:
+def get_form_to_resubmit(request: Request) -> Form | None:
     """What was posted, for an error page, which cannot read the request any more. No page repeats a password."""
     fields = request.scope.get(_KEPT)
     return None if fields is None or any("password" in name for name, _ in fields) else Form(fields)
 
 
 @contextmanager
-def refusals_on(form: Form, *beside: str) -> Iterator[None]:
+def catch_form_errors(form: Form, *fields: str) -> Iterator[None]:
     """A refusal ends the block and marks the form. A sign-in that has ended is left to the error page."""
     try:
         yield
     except Problem as problem:
         if problem.status == 401:
             raise
-        form.refuse(problem, beside=beside)
+        form.add_problem(problem, fields=fields)

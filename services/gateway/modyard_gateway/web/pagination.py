@@ -4,27 +4,27 @@ from collections.abc import Mapping
 from math import ceil
 from typing import Any
 
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.urls import page_number
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.urls import parse_page_number
 
 
-async def page_of(
-    visit: Visit, path: str, query: Mapping[str, object], page: str, per_page: int = 50
+async def get_page(
+    ctx: PageContext, path: str, query: Mapping[str, object], page: str, per_page: int = 50
 ) -> dict[str, Any]:
     """The answer, with its `page` and `per_page`. A list that has shrunk since the link was made shows its end."""
-    number = page_number(page)
-    found = await visit.get(path, {**query, "page": number, "per_page": per_page})
-    if number > (last := ceil(found["total"] / per_page) or 1):
-        return await page_of(visit, path, query, str(last), per_page)
-    return {**found, "page": number, "per_page": per_page}
+    number = parse_page_number(page)
+    results = await ctx.get(path, {**query, "page": number, "per_page": per_page})
+    if number > (last := ceil(results["total"] / per_page) or 1):
+        return await get_page(ctx, path, query, str(last), per_page)
+    return {**results, "page": number, "per_page": per_page}
 
 
-async def whole_list(visit: Visit, path: str) -> list[Any]:
+async def get_all_items(ctx: PageContext, path: str) -> list[Any]:
     items: list[Any] = []
     page = 0
     while True:
         page += 1
-        found = await visit.get_public(path, {"page": page, "per_page": 1000})
-        items += found["items"]
-        if not found["items"] or len(items) >= found["total"]:
+        results = await ctx.get_public(path, {"page": page, "per_page": 1000})
+        items += results["items"]
+        if not results["items"] or len(items) >= results["total"]:
             return items

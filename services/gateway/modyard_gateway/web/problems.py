@@ -3,9 +3,9 @@
 from modyard_chassis.problems import Invalid, NotFound
 
 
-def no_such_page() -> NotFound:
+def page_not_found() -> NotFound:
     return NotFound("not_found", "There is nothing at this address.")
 
 
-def no_such_button() -> Invalid:
+def unknown_action() -> Invalid:
     return Invalid("invalid_input", "Use one of the buttons on this page.")

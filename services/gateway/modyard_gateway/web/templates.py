@@ -12,7 +12,7 @@ from modyard_gateway.design.logo import logo_name
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web import policy
 from modyard_gateway.web.assets import Assets
-from modyard_gateway.web.urls import link, segment
+from modyard_gateway.web.urls import build_url, quote_segment
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -45,27 +45,27 @@ class Templates:
         environment.globals.update(
             portal_name=settings.portal_name,
             public_url=settings.public_url,
-            has_store=settings.store,
-            has_sign_up=settings.sign_up,
+            store_enabled=settings.store,
+            sign_up_enabled=settings.sign_up,
             logo=assets.url(logo_name(settings)),
             static=assets.url,
             icon=icon,
-            link=link,
+            build_url=build_url,
             policy=policy,
-            cover_for=covers.cover_for,
+            get_generated_cover=covers.get_generated_cover,
             page_numbers=formats.page_numbers,
         )
         environment.filters.update(
-            compact=formats.compact,
-            counted=formats.counted,
+            compact_number=formats.compact_number,
+            pluralize=formats.pluralize,
             file_size=formats.file_size,
-            day=formats.day,
-            moment=formats.moment,
-            ago=formats.ago,
+            format_date=formats.format_date,
+            format_datetime=formats.format_datetime,
+            time_ago=formats.time_ago,
             at_width=images.at_width,
             webp=images.webp,
             preview_image=images.preview_image,
-            segment=segment,
+            quote_segment=quote_segment,
             srcset=images.srcset,
         )
 

@@ -7,12 +7,12 @@ from urllib.parse import quote, quote_plus
 _MAX_NEXT = 2000
 
 
-def segment(text: str) -> str:
+def quote_segment(text: str) -> str:
     """Text as one step of a path."""
     return quote(text, safe="") if text.strip(".") else text.replace(".", "%2E")
 
 
-def link(path: str, query: Mapping[str, object] | None = None, /, **changes: object) -> str:
+def build_url(path: str, query: Mapping[str, object] | None = None, /, **changes: object) -> str:
     """`path` with a query. A list repeats its name; None and empty text are left out."""
     encoded = "&".join(
         _parameter(name, str(each))
@@ -29,7 +29,7 @@ def _parameter(name: str, value: str) -> str:
     return f"{quote_plus(name)}={quote_plus(value)}"
 
 
-def local(address: str, otherwise: str = "/") -> str:
+def safe_local_url(address: str, otherwise: str = "/") -> str:
     """`address` if it stays on this portal. Browsers read `\\` as `/` and skip tabs, so both would lead elsewhere."""
     on_portal = address.startswith("/") and not address.startswith("//") and "\\" not in address
     if not (on_portal and address.isprintable() and len(address) <= _MAX_NEXT):
@@ -37,6 +37,6 @@ def local(address: str, otherwise: str = "/") -> str:
     return quote(address, safe="/?#&=%+,:@")
 
 
-def page_number(text: str) -> int:
+def parse_page_number(text: str) -> int:
     """A mangled link shows the first page, which serves its reader better than an error."""
     return max(int(text), 1) if text.isdecimal() and len(text) <= 6 else 1

@@ -4,9 +4,9 @@ from typing import Any
 
 from fastapi import Response
 
-from modyard_gateway.web.dependencies import SignedInVisit
-from modyard_gateway.web.forms import Form, refusals_on
-from modyard_gateway.web.pagination import page_of
+from modyard_gateway.web.dependencies import SignedInContextDep
+from modyard_gateway.web.forms import Form, catch_form_errors
+from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
 
 _FILTERS = ("action", "actor", "mod", "from", "to")
@@ -15,14 +15,14 @@ router = PageRouter()
 
 
 @router.page("/admin/log")
-async def log_page(visit: SignedInVisit, page: str = "") -> Response:
-    query = {name: visit.request.query_params.get(name, "") for name in _FILTERS}
+async def log_page(ctx: SignedInContextDep, page: str = "") -> Response:
+    query = {name: ctx.request.query_params.get(name, "") for name in _FILTERS}
     form = Form(query)
-    found: dict[str, Any] | None = None
-    with refusals_on(form, *_FILTERS):
-        found = await page_of(visit, "/api/v1/log", query, page)
-    actions = _choices([*(found["actions"] if found else ()), query["action"]])
-    return visit.show("admin/log.html", status=form.status, form=form, found=found, query=query, actions=actions)
+    results: dict[str, Any] | None = None
+    with catch_form_errors(form, *_FILTERS):
+        results = await get_page(ctx, "/api/v1/log", query, page)
+    actions = _choices([*(results["actions"] if results else ()), query["action"]])
+    return ctx.render("admin/log.html", status=form.status, form=form, results=results, query=query, actions=actions)
 
 
 def _choices(actions: list[str]) -> dict[str, str]:

@@ -2,13 +2,13 @@
 
 from fastapi import Response
 
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import Posted, SignedInVisit
-from modyard_gateway.web.forms import Form, refusals_on
-from modyard_gateway.web.pagination import page_of
-from modyard_gateway.web.problems import no_such_button
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
+from modyard_gateway.web.forms import Form, catch_form_errors
+from modyard_gateway.web.pagination import get_page
+from modyard_gateway.web.problems import unknown_action
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import segment
+from modyard_gateway.web.urls import quote_segment
 
 _ACTIONS = {"drain": ("PUT", "/drain"), "undrain": ("DELETE", "/drain"), "forget": ("DELETE", "")}
 
@@ -16,21 +16,21 @@ router = PageRouter()
 
 
 @router.page("/admin/nodes")
-async def nodes_page(visit: SignedInVisit, page: str = "") -> Response:
-    return await _show(visit, Form(), page)
+async def nodes_page(ctx: SignedInContextDep, page: str = "") -> Response:
+    return await _show(ctx, Form(), page)
 
 
 @router.post("/admin/nodes/{name}")
-async def change_node_from_page(visit: SignedInVisit, name: str, form: Posted) -> Response:
-    with refusals_on(form):
+async def change_node_from_page(ctx: SignedInContextDep, name: str, form: FormDep) -> Response:
+    with catch_form_errors(form):
         if (action := form.value("action")) not in _ACTIONS:
-            raise no_such_button()
+            raise unknown_action()
         method, rest = _ACTIONS[action]
-        await visit.send(method, f"/api/v1/nodes/{segment(name)}{rest}")
-        return visit.redirect(f"/admin/nodes?done={action}")
-    return await _show(visit, form, "")
+        await ctx.send(method, f"/api/v1/nodes/{quote_segment(name)}{rest}")
+        return ctx.redirect(f"/admin/nodes?done={action}")
+    return await _show(ctx, form, "")
 
 
-async def _show(visit: Visit, form: Form, page: str) -> Response:
-    found = await page_of(visit, "/api/v1/nodes", {}, page)
-    return visit.show("admin/nodes.html", status=form.status, form=form, found=found)
+async def _show(ctx: PageContext, form: Form, page: str) -> Response:
+    results = await get_page(ctx, "/api/v1/nodes", {}, page)
+    return ctx.render("admin/nodes.html", status=form.status, form=form, results=results)

@@ -2,53 +2,55 @@
 
 from fastapi import Response
 
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import Posted, SignedInVisit
-from modyard_gateway.web.forms import Form, refusals_on
-from modyard_gateway.web.pagination import page_of
-from modyard_gateway.web.problems import no_such_button
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
+from modyard_gateway.web.forms import Form, catch_form_errors
+from modyard_gateway.web.pagination import get_page
+from modyard_gateway.web.problems import unknown_action
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import segment
+from modyard_gateway.web.urls import quote_segment
 
 router = PageRouter()
 
 
 @router.page("/admin/users")
-async def users_page(visit: SignedInVisit, q: str = "", role: str = "", standing: str = "", page: str = "") -> Response:
+async def users_page(
+    ctx: SignedInContextDep, q: str = "", role: str = "", standing: str = "", page: str = ""
+) -> Response:
     query = {"q": q, "role": role, "standing": standing}
-    form, found = Form(query), {"items": [], "total": 0, "page": 1, "per_page": 1}
-    with refusals_on(form, *query):
-        found = await page_of(visit, "/api/v1/users", query, page)
-    return visit.show("admin/users.html", status=form.status, form=form, found=found, query=query)
+    form, results = Form(query), {"items": [], "total": 0, "page": 1, "per_page": 1}
+    with catch_form_errors(form, *query):
+        results = await get_page(ctx, "/api/v1/users", query, page)
+    return ctx.render("admin/users.html", status=form.status, form=form, results=results, query=query)
 
 
 @router.page("/admin/users/{username}")
-async def user_page(visit: SignedInVisit, username: str) -> Response:
-    return await _show(visit, username, Form())
+async def user_page(ctx: SignedInContextDep, username: str) -> Response:
+    return await _show(ctx, username, Form())
 
 
 @router.post("/admin/users/{username}")
-async def change_user_from_page(visit: SignedInVisit, username: str, form: Posted) -> Response:
-    user, action = f"/api/v1/users/{segment(username)}", form.value("action")
-    with refusals_on(form, "role", "reason"):
+async def change_user_from_page(ctx: SignedInContextDep, username: str, form: FormDep) -> Response:
+    user, action = f"/api/v1/users/{quote_segment(username)}", form.value("action")
+    with catch_form_errors(form, "role", "reason"):
         match action:
             case "role":
-                changed = await visit.send("PATCH", user, form.pick("role"))
-                if visit.viewer and changed["id"] == str(visit.viewer.id) and changed["role"] != "admin":
-                    return visit.redirect("/account")
+                changed = await ctx.send("PATCH", user, form.pick("role"))
+                if ctx.viewer and changed["id"] == str(ctx.viewer.id) and changed["role"] != "admin":
+                    return ctx.redirect("/account")
             case "suspend":
-                await visit.send("PUT", f"{user}/suspension", form.pick("reason"))
+                await ctx.send("PUT", f"{user}/suspension", form.pick("reason"))
             case "lift":
-                await visit.send("DELETE", f"{user}/suspension")
+                await ctx.send("DELETE", f"{user}/suspension")
             case "reset":
-                return await _show(visit, username, form, await visit.send("POST", f"{user}/reset-link"))
+                return await _show(ctx, username, form, await ctx.send("POST", f"{user}/reset-link"))
             case _:
-                raise no_such_button()
-        return visit.redirect(f"/admin/users/{segment(username)}?done={action}")
-    return await _show(visit, username, form)
+                raise unknown_action()
+        return ctx.redirect(f"/admin/users/{quote_segment(username)}?done={action}")
+    return await _show(ctx, username, form)
 
 
-async def _show(visit: Visit, username: str, form: Form, reset: object = None) -> Response:
-    user = await visit.get(f"/api/v1/users/{segment(username)}/record")
-    form.replace("role", user["role"])
-    return visit.show("admin/user.html", status=form.status, form=form, user=user, reset=reset)
+async def _show(ctx: PageContext, username: str, form: Form, reset: object = None) -> Response:
+    user = await ctx.get(f"/api/v1/users/{quote_segment(username)}/record")
+    form.set_value("role", user["role"])
+    return ctx.render("admin/user.html", status=form.status, form=form, user=user, reset=reset)

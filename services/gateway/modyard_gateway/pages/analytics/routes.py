@@ -10,8 +10,8 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Problem
 from modyard_gateway.pages.analytics.chart import as_one, by_release, draw
 from modyard_gateway.pages.my_mods.queries import editable_mod
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import AnyVisit, SignedInVisit
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import ContextDep, SignedInContextDep
 from modyard_gateway.web.router import PageRouter
 
 PERIODS = {"7": "7 days", "30": "30 days", "90": "90 days", "365": "1 year"}
@@ -20,11 +20,11 @@ router = PageRouter()
 
 
 @router.page("/mod-management/downloads/{mod_id}")
-async def mod_downloads_page(visit: SignedInVisit, mod_id: str, days: str = "") -> Response:
-    mod = await editable_mod(visit, mod_id)
+async def mod_downloads_page(ctx: SignedInContextDep, mod_id: str, days: str = "") -> Response:
+    mod = await editable_mod(ctx, mod_id)
     days, period = _period(days)
-    report = await _unless_down(visit, f"/api/v1/mods/{mod['id']}/downloads", period)
-    return visit.show(
+    report = await _unless_down(ctx, f"/api/v1/mods/{mod['id']}/downloads", period)
+    return ctx.render(
         "analytics/mod.html",
         status=200 if report else 503,
         mod=mod,
@@ -37,13 +37,13 @@ async def mod_downloads_page(visit: SignedInVisit, mod_id: str, days: str = "") 
 
 
 @router.page("/statistics")
-async def statistics_page(visit: AnyVisit, days: str = "") -> Response:
+async def statistics_page(ctx: ContextDep, days: str = "") -> Response:
     days, period = _period(days)
     totals, report = await asyncio.gather(
-        visit.get("/api/v1/statistics"), _unless_down(visit, "/api/v1/statistics/downloads", period)
+        ctx.get("/api/v1/statistics"), _unless_down(ctx, "/api/v1/statistics/downloads", period)
     )
     chart = report and draw(report, as_one(report))
-    return visit.show(
+    return ctx.render(
         "analytics/statistics.html", totals=totals, report=report, chart=chart, periods=PERIODS, days=days
     )
 
@@ -55,9 +55,9 @@ def _period(days: str) -> tuple[str, dict[str, object]]:
     return days, {"from": today - timedelta(int(days) - 1), "to": today}
 
 
-async def _unless_down(visit: Visit, path: str, period: dict[str, object]) -> Any:
+async def _unless_down(ctx: PageContext, path: str, period: dict[str, object]) -> Any:
     try:
-        return await visit.get(path, period, timeout=5)
+        return await ctx.get(path, period, timeout=5)
     except Problem as problem:
         if problem.status != 503:
             raise

@@ -5,23 +5,23 @@ from typing import Any
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.web.context import Visit
+from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.forms import Form
 
 
-async def sign_in_options(visit: Visit) -> Any:
+async def sign_in_options(ctx: PageContext) -> Any:
     """While accounts is away the plain form is shown, and sending it tells what is wrong."""
-    if not visit.accounts_down:
+    if not ctx.accounts_down:
         try:
-            return await visit.get("/api/v1/sign-in", timeout=3)
+            return await ctx.get("/api/v1/sign-in", timeout=3)
         except Problem:
             pass
     return {"sign_up": True, "providers": []}
 
 
-async def show_form(visit: Visit, template: str, form: Form, problem: Problem | None = None) -> Response:
+async def show_form(ctx: PageContext, template: str, form: Form, problem: Problem | None = None) -> Response:
     if problem:
-        form.refuse(problem, beside=("username", "password"))
-    response = visit.show(f"auth/{template}", status=form.status, form=form, options=await sign_in_options(visit))
+        form.add_problem(problem, fields=("username", "password"))
+    response = ctx.render(f"auth/{template}", status=form.status, form=form, options=await sign_in_options(ctx))
     response.headers.update(problem.headers if problem else {})
     return response

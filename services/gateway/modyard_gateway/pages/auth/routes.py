@@ -4,10 +4,10 @@ from fastapi import Response
 
 from modyard_chassis.problems import Problem, Unavailable
 from modyard_gateway.pages.auth.form_page import show_form
-from modyard_gateway.web.dependencies import AnyVisit, Posted
+from modyard_gateway.web.dependencies import ContextDep, FormDep
 from modyard_gateway.web.forms import Form
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import local
+from modyard_gateway.web.urls import safe_local_url
 
 _FIELDS = ("username", "password")
 
@@ -15,51 +15,51 @@ router = PageRouter()
 
 
 @router.page("/sign-in")
-async def sign_in_page(visit: AnyVisit, next: str = "") -> Response:
-    return await show_form(visit, "sign_in.html", Form({"next": local(next, "")}))
+async def sign_in_page(ctx: ContextDep, next: str = "") -> Response:
+    return await show_form(ctx, "sign_in.html", Form({"next": safe_local_url(next, "")}))
 
 
 @router.post("/sign-in")
-async def sign_in_from_page(visit: AnyVisit, form: Posted) -> Response:
+async def sign_in_from_page(ctx: ContextDep, form: FormDep) -> Response:
     try:
-        await visit.send("POST", "/api/v1/sessions", form.pick(*_FIELDS))
+        await ctx.send("POST", "/api/v1/sessions", form.pick(*_FIELDS))
     except Problem as problem:
-        return await show_form(visit, "sign_in.html", form, problem)
-    return visit.redirect(local(form.value("next")))
+        return await show_form(ctx, "sign_in.html", form, problem)
+    return ctx.redirect(safe_local_url(form.value("next")))
 
 
 @router.page("/sign-up")
-async def sign_up_page(visit: AnyVisit, next: str = "") -> Response:
-    return await show_form(visit, "sign_up.html", Form({"next": local(next, "")}))
+async def sign_up_page(ctx: ContextDep, next: str = "") -> Response:
+    return await show_form(ctx, "sign_up.html", Form({"next": safe_local_url(next, "")}))
 
 
 @router.post("/sign-up")
-async def sign_up_from_page(visit: AnyVisit, form: Posted) -> Response:
+async def sign_up_from_page(ctx: ContextDep, form: FormDep) -> Response:
     try:
-        await visit.send("POST", "/api/v1/users", form.pick(*_FIELDS))
+        await ctx.send("POST", "/api/v1/users", form.pick(*_FIELDS))
     except Problem as problem:
-        return await show_form(visit, "sign_up.html", form, problem)
-    return await sign_in_from_page(visit, form)
+        return await show_form(ctx, "sign_up.html", form, problem)
+    return await sign_in_from_page(ctx, form)
 
 
 @router.page("/setup")
-async def setup_page(visit: AnyVisit, key: str = "") -> Response:
-    return visit.show("auth/setup.html", form=Form({"key": key}))
+async def setup_page(ctx: ContextDep, key: str = "") -> Response:
+    return ctx.render("auth/setup.html", form=Form({"key": key}))
 
 
 @router.post("/setup")
-async def set_up_from_page(visit: AnyVisit, form: Posted) -> Response:
+async def set_up_from_page(ctx: ContextDep, form: FormDep) -> Response:
     try:
-        await visit.send("POST", "/api/v1/setup", form.pick("key", *_FIELDS))
+        await ctx.send("POST", "/api/v1/setup", form.pick("key", *_FIELDS))
     except Problem as problem:
-        return await show_form(visit, "setup.html", form, problem)
-    return visit.redirect("/mod-management")
+        return await show_form(ctx, "setup.html", form, problem)
+    return ctx.redirect("/mod-management")
 
 
 @router.post("/sign-out")
-async def sign_out_from_page(visit: AnyVisit) -> Response:
-    if visit.accounts_down:  # the session would live on, so the visitor must not think it ended
+async def sign_out_from_page(ctx: ContextDep) -> Response:
+    if ctx.accounts_down:  # the session would live on, so the visitor must not think it ended
         raise Unavailable("accounts service")
-    if visit.viewer:
-        await visit.send("DELETE", "/api/v1/sessions/current")
-    return visit.redirect("/")
+    if ctx.viewer:
+        await ctx.send("DELETE", "/api/v1/sessions/current")
+    return ctx.redirect("/")

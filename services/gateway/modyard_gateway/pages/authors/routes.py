@@ -3,9 +3,9 @@
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.web.dependencies import AnyVisit
+from modyard_gateway.web.dependencies import ContextDep
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import page_number, segment
+from modyard_gateway.web.urls import parse_page_number, quote_segment
 
 PER_PAGE = 24
 SORTS = {"popular": "Popular", "new": "New", "updated": "Updated", "title": "A–Z"}
@@ -14,24 +14,24 @@ router = PageRouter()
 
 
 @router.page("/users/{name}")
-async def author_page(visit: AnyVisit, name: str, sort: str = "", page: str = "") -> Response:
+async def author_page(ctx: ContextDep, name: str, sort: str = "", page: str = "") -> Response:
     outage = None
     try:
-        author = await visit.get_public(f"/api/v1/users/{segment(name)}")
+        author = await ctx.get_public(f"/api/v1/users/{quote_segment(name)}")
     except Problem as problem:
         if problem.status != 503:
             raise
         author, outage = {"username": name, "created_at": None}, problem
-    sort, number = sort if sort in SORTS else "", page_number(page)
+    sort, number = sort if sort in SORTS else "", parse_page_number(page)
     wanted = {"author": author["username"], "sort": sort, "page": number, "per_page": PER_PAGE}
-    found = await visit.get_public("/api/v1/mods", wanted)
-    if outage and not found["total"]:  # without accounts, only their mods show that the author exists
+    results = await ctx.get_public("/api/v1/mods", wanted)
+    if outage and not results["total"]:  # without accounts, only their mods show that the author exists
         raise outage
-    return visit.show(
+    return ctx.render(
         "authors/author.html",
         author=author,
-        path=f"/users/{segment(author['username'])}",
-        found=found,
+        path=f"/users/{quote_segment(author['username'])}",
+        results=results,
         sort=sort,
         sorts=SORTS,
         page=number,

@@ -7,9 +7,9 @@ from fastapi import Response
 
 from modyard_chassis.problems import Problem
 from modyard_gateway.pages.browse.search_state import Choices
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import AnyVisit
-from modyard_gateway.web.pagination import whole_list
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import ContextDep
+from modyard_gateway.web.pagination import get_all_items
 from modyard_gateway.web.router import PageRouter
 
 PER_PAGE = 24
@@ -18,16 +18,16 @@ router = PageRouter()
 
 
 @router.page("/mods")
-async def list_page(visit: AnyVisit) -> Response:
-    choices = Choices(visit.request.query_params)
-    (found, refusal), tags, game_versions = await asyncio.gather(
-        _search(visit, choices), whole_list(visit, "/api/v1/tags"), whole_list(visit, "/api/v1/game-versions")
+async def list_page(ctx: ContextDep) -> Response:
+    choices = Choices(ctx.request.query_params)
+    (results, refusal), tags, game_versions = await asyncio.gather(
+        _search(ctx, choices), get_all_items(ctx, "/api/v1/tags"), get_all_items(ctx, "/api/v1/game-versions")
     )
-    return visit.show(
+    return ctx.render(
         "browse/list.html",
         status=422 if refusal else 200,
         choices=choices,
-        found=found,
+        results=results,
         refusal=refusal,
         tag_groups=_by_group(tags, choices),
         game_versions=game_versions,
@@ -35,9 +35,9 @@ async def list_page(visit: AnyVisit) -> Response:
     )
 
 
-async def _search(visit: Visit, choices: Choices) -> tuple[Any, str | None]:
+async def _search(ctx: PageContext, choices: Choices) -> tuple[Any, str | None]:
     try:
-        return await visit.get_public("/api/v1/mods", {**choices.for_api, "per_page": PER_PAGE}), None
+        return await ctx.get_public("/api/v1/mods", {**choices.for_api, "per_page": PER_PAGE}), None
     except Problem as problem:
         if problem.status != 422:
             raise

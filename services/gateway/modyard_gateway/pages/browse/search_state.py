@@ -4,7 +4,7 @@ from typing import Any
 
 from starlette.datastructures import QueryParams
 
-from modyard_gateway.web.urls import link, page_number
+from modyard_gateway.web.urls import build_url, parse_page_number
 
 SORTS = {
     "relevance": "Best match",
@@ -25,7 +25,7 @@ class Choices:
         def one_of(name: str, *known: str) -> str:
             return asked[name] if asked.get(name) in known else ""
 
-        self.page = page_number(asked.get("page", ""))
+        self.page = parse_page_number(asked.get("page", ""))
         self.text = asked.get("q", "").strip()
         self.sorts = {sort: label for sort, label in SORTS.items() if self.text or sort != "relevance"}
         self.query: dict[str, Any] = {
@@ -54,7 +54,7 @@ class Choices:
     def feed(self) -> str:
         """The address of the feed of new mods that pass the filters. The order of choosing them makes no other."""
         chosen = {name: sorted(value for each, value in self.filters if each == name) for name in _FILTERS}
-        return link("/feeds/mods.atom", chosen)
+        return build_url("/feeds/mods.atom", chosen)
 
     def fields(self, *without: str) -> list[tuple[str, str]]:
         """What a form must carry along, so that it changes only its own fields."""
@@ -63,7 +63,7 @@ class Choices:
 
     def changed(self, **changes: object) -> str:
         """The address of the first page with these changes."""
-        return link("/mods", self.query, **changes)
+        return build_url("/mods", self.query, **changes)
 
     def unfiltered(self) -> str:
         return self.changed(**dict.fromkeys(_FILTERS))

@@ -6,12 +6,12 @@ from fastapi import Response
 
 from modyard_chassis.problems import Invalid, Problem, Unavailable
 from modyard_gateway.pages.comments.routes import post_at
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import AnyVisit, Posted, SignedInVisit
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import ContextDep, FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form
-from modyard_gateway.web.problems import no_such_page
+from modyard_gateway.web.problems import page_not_found
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import link, segment
+from modyard_gateway.web.urls import build_url, quote_segment
 
 CATEGORIES = {
     "spam": "Spam",
@@ -26,78 +26,78 @@ router = PageRouter()
 
 
 @router.post("/mods/{slug}/comments")
-async def comment_from_page(visit: AnyVisit, form: Posted, slug: str) -> Response:
-    return await _submit(visit, form, slug, "comment", "", "write")
+async def comment_from_page(ctx: ContextDep, form: FormDep, slug: str) -> Response:
+    return await _submit(ctx, form, slug, "comment", "", "write")
 
 
 @router.post("/mods/{slug}/reviews")
-async def review_from_page(visit: AnyVisit, form: Posted, slug: str) -> Response:
-    return await _submit(visit, form, slug, "review", "", "write")
+async def review_from_page(ctx: ContextDep, form: FormDep, slug: str) -> Response:
+    return await _submit(ctx, form, slug, "review", "", "write")
 
 
 @router.post("/mods/{slug}/discussion")
-async def arrange_from_page(visit: AnyVisit, form: Posted, slug: str) -> Response:
-    mod = f"/mods/{segment(slug)}"
-    if visit.viewer:
+async def arrange_from_page(ctx: ContextDep, form: FormDep, slug: str) -> Response:
+    mod = f"/mods/{quote_segment(slug)}"
+    if ctx.viewer:
         edit = {name: form.value(name) or None for name in ("comments_enabled", "pinned") if form.values(name)}
-        await visit.send("PATCH", f"/api/v1{mod}/discussion", edit)
-        return visit.redirect(f"{mod}/comments")
-    if visit.accounts_down:
+        await ctx.send("PATCH", f"/api/v1{mod}/discussion", edit)
+        return ctx.redirect(f"{mod}/comments")
+    if ctx.accounts_down:
         raise Unavailable("accounts service")
-    return visit.redirect(link("/sign-in", next=f"{mod}/comments"))
+    return ctx.redirect(build_url("/sign-in", next=f"{mod}/comments"))
 
 
-async def _act_page(visit: Visit, slug: str, kind: str, post_id: str, act: str) -> Response:
+async def _act_page(ctx: PageContext, slug: str, kind: str, post_id: str, act: str) -> Response:
     _refuse_unknown(kind, act)
-    post = await post_at(visit, f"/api/v1/mods/{segment(slug)}/{kind}s/{segment(post_id)}")
+    post = await post_at(ctx, f"/api/v1/mods/{quote_segment(slug)}/{kind}s/{quote_segment(post_id)}")
     if post["gone"]:
-        raise no_such_page()
+        raise page_not_found()
     form = Form({"text": post["text"], "stars": str(post["stars"])} if act == "edit" else {})
-    return _form_page(visit, form, slug, kind, act, post)
+    return _form_page(ctx, form, slug, kind, act, post)
 
 
 @router.page("/mods/{slug}/comments/{post_id}/{act}")
-async def comment_form_page(visit: SignedInVisit, slug: str, post_id: str, act: str) -> Response:
-    return await _act_page(visit, slug, "comment", post_id, act)
+async def comment_form_page(ctx: SignedInContextDep, slug: str, post_id: str, act: str) -> Response:
+    return await _act_page(ctx, slug, "comment", post_id, act)
 
 
 @router.page("/mods/{slug}/reviews/{post_id}/{act}")
-async def review_form_page(visit: SignedInVisit, slug: str, post_id: str, act: str) -> Response:
-    return await _act_page(visit, slug, "review", post_id, act)
+async def review_form_page(ctx: SignedInContextDep, slug: str, post_id: str, act: str) -> Response:
+    return await _act_page(ctx, slug, "review", post_id, act)
 
 
 @router.post("/mods/{slug}/comments/{post_id}/{act}")
-async def act_on_comment(visit: AnyVisit, form: Posted, slug: str, post_id: str, act: str) -> Response:
+async def act_on_comment(ctx: ContextDep, form: FormDep, slug: str, post_id: str, act: str) -> Response:
     _refuse_unknown("comment", act)
-    return await _submit(visit, form, slug, "comment", post_id, act)
+    return await _submit(ctx, form, slug, "comment", post_id, act)
 
 
 @router.post("/mods/{slug}/reviews/{post_id}/{act}")
-async def act_on_review(visit: AnyVisit, form: Posted, slug: str, post_id: str, act: str) -> Response:
+async def act_on_review(ctx: ContextDep, form: FormDep, slug: str, post_id: str, act: str) -> Response:
     _refuse_unknown("review", act)
-    return await _submit(visit, form, slug, "review", post_id, act)
+    return await _submit(ctx, form, slug, "review", post_id, act)
 
 
-async def _submit(visit: Visit, form: Form, slug: str, kind: str, post_id: str, act: str) -> Response:
-    tab = f"/mods/{segment(slug)}/{kind}s"
+async def _submit(ctx: PageContext, form: Form, slug: str, kind: str, post_id: str, act: str) -> Response:
+    tab = f"/mods/{quote_segment(slug)}/{kind}s"
     method, path, body = _request(form, kind, post_id, act)
     try:
-        if visit.accounts_down:
+        if ctx.accounts_down:
             raise Unavailable("accounts service")
         if body.get("stars", 0) is None:
             raise Invalid("no_stars", "Choose from 0 to 5 stars.", field="stars")
-        answer = await visit.send(method, f"/api/v1{tab}{path}", body or None)
+        answer = await ctx.send(method, f"/api/v1{tab}{path}", body or None)
     except Problem as problem:
         signed_out = Invalid("not_signed_in", "You are signed out. Sign in in another tab, then send this again.")
-        form.refuse(signed_out if problem.status == 401 else problem, beside=_fields(kind, act))
-        post = await visit.get_if_up(f"/api/v1{tab}/{segment(post_id)}") if post_id else None
-        response = _form_page(visit, form, slug, kind, act, post)
+        form.add_problem(signed_out if problem.status == 401 else problem, fields=_fields(kind, act))
+        post = await ctx.get_optional(f"/api/v1{tab}/{quote_segment(post_id)}") if post_id else None
+        response = _form_page(ctx, form, slug, kind, act, post)
         if problem.status != 401:
             response.headers.update(problem.headers)
         return response
     if act in ("write", "reply", "edit"):
-        return visit.redirect(f"{tab if act == 'write' else answer['url']}#post-{answer['id']}")
-    return visit.redirect(link(tab, done=act))
+        return ctx.redirect(f"{tab if act == 'write' else answer['url']}#post-{answer['id']}")
+    return ctx.redirect(build_url(tab, done=act))
 
 
 def _fields(kind: str, act: str) -> tuple[str, ...]:
@@ -109,7 +109,7 @@ def _request(form: Form, kind: str, post_id: str, act: str) -> tuple[str, str, d
     body: dict[str, Any] = form.pick(*_fields(kind, act))
     if "stars" in body:
         body["stars"] = {str(stars): stars for stars in range(6)}.get(body["stars"])
-    post = f"/{segment(post_id)}"
+    post = f"/{quote_segment(post_id)}"
     return {
         "write": ("POST", "", body),
         "reply": ("POST", "", {**body, "parent": post_id}),
@@ -122,10 +122,10 @@ def _request(form: Form, kind: str, post_id: str, act: str) -> tuple[str, str, d
 
 def _refuse_unknown(kind: str, act: str) -> None:
     if act not in _ACTS[kind]:
-        raise no_such_page()
+        raise page_not_found()
 
 
-def _form_page(visit: Visit, form: Form, slug: str, kind: str, act: str, post: Any) -> Response:
-    tab = f"/mods/{segment(slug)}/{kind}s"
+def _form_page(ctx: PageContext, form: Form, slug: str, kind: str, act: str, post: Any) -> Response:
+    tab = f"/mods/{quote_segment(slug)}/{kind}s"
     context = {"form": form, "kind": kind, "act": act, "post": post, "categories": CATEGORIES, "return_to": tab}
-    return visit.show("comments/post_form.html", status=form.status, **context)
+    return ctx.render("comments/post_form.html", status=form.status, **context)

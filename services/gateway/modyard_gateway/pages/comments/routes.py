@@ -5,13 +5,13 @@ from typing import Any
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import AnyVisit
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import ContextDep
 from modyard_gateway.web.forms import Form
-from modyard_gateway.web.pagination import page_of
-from modyard_gateway.web.problems import no_such_page
+from modyard_gateway.web.pagination import get_page
+from modyard_gateway.web.problems import page_not_found
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import segment
+from modyard_gateway.web.urls import quote_segment
 
 PER_PAGE = 20
 REPLIES_PER_PAGE = 50
@@ -20,55 +20,55 @@ router = PageRouter()
 
 
 @router.page("/mods/{slug}/comments")
-async def comments_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
-    return await _tab(visit, slug, "comments", page)
+async def comments_page(ctx: ContextDep, slug: str, page: str = "") -> Response:
+    return await _tab(ctx, slug, "comments", page)
 
 
 @router.page("/mods/{slug}/reviews")
-async def reviews_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
-    return await _tab(visit, slug, "reviews", page)
+async def reviews_page(ctx: ContextDep, slug: str, page: str = "") -> Response:
+    return await _tab(ctx, slug, "reviews", page)
 
 
 @router.page("/mods/{slug}/comments/{post_id}")
-async def thread_page(visit: AnyVisit, slug: str, post_id: str, page: str = "") -> Response:
+async def thread_page(ctx: ContextDep, slug: str, post_id: str, page: str = "") -> Response:
     """A comment's permalink: its thread, opened at the page that holds it."""
-    mod = await _mod(visit, slug)
+    mod = await _mod(ctx, slug)
     api = f"/api/v1/mods/{mod['id']}"
-    wanted = await post_at(visit, f"{api}/comments/{segment(post_id)}")
-    start = await visit.get(f"{api}/comments/{wanted['thread']}") if wanted["thread"] else wanted
+    wanted = await post_at(ctx, f"{api}/comments/{quote_segment(post_id)}")
+    start = await ctx.get(f"{api}/comments/{wanted['thread']}") if wanted["thread"] else wanted
     page = page or str(wanted["position"] // REPLIES_PER_PAGE + 1)
-    found = await page_of(visit, f"{api}/comments/{start['id']}/replies", {}, page, REPLIES_PER_PAGE)
-    mod |= await visit.get(f"{api}/discussion")
-    return visit.show("comments/thread.html", mod=mod, start=start, found=found, wanted=wanted)
+    results = await get_page(ctx, f"{api}/comments/{start['id']}/replies", {}, page, REPLIES_PER_PAGE)
+    mod |= await ctx.get(f"{api}/discussion")
+    return ctx.render("comments/thread.html", mod=mod, start=start, results=results, wanted=wanted)
 
 
 @router.page("/mods/{slug}/reviews/{post_id}")
-async def single_review_page(visit: AnyVisit, slug: str, post_id: str) -> Response:
-    mod = await _mod(visit, slug)
-    review = await post_at(visit, f"/api/v1/mods/{mod['id']}/reviews/{segment(post_id)}")
-    return visit.show("comments/review.html", mod=mod, review=review)
+async def single_review_page(ctx: ContextDep, slug: str, post_id: str) -> Response:
+    mod = await _mod(ctx, slug)
+    review = await post_at(ctx, f"/api/v1/mods/{mod['id']}/reviews/{quote_segment(post_id)}")
+    return ctx.render("comments/review.html", mod=mod, review=review)
 
 
-async def post_at(visit: Visit, path: str) -> Any:
+async def post_at(ctx: PageContext, path: str) -> Any:
     try:
-        return await visit.get(path)
+        return await ctx.get(path)
     except Problem as problem:
         if problem.status == 422:  # a link that was cut short
-            raise no_such_page() from None
+            raise page_not_found() from None
         raise
 
 
-async def _mod(visit: Visit, slug: str) -> Any:
-    return await visit.get_public(f"/api/v1/mods/{segment(slug)}")
+async def _mod(ctx: PageContext, slug: str) -> Any:
+    return await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
 
 
-async def _tab(visit: Visit, slug: str, tab: str, page: str) -> Response:
-    mod = await _mod(visit, slug)
+async def _tab(ctx: PageContext, slug: str, tab: str, page: str) -> Response:
+    mod = await _mod(ctx, slug)
     try:
-        found = await page_of(visit, f"/api/v1/mods/{mod['id']}/{tab}", {}, page, PER_PAGE)
+        results = await get_page(ctx, f"/api/v1/mods/{mod['id']}/{tab}", {}, page, PER_PAGE)
     except Problem as problem:
         if problem.status != 503:
             raise
-        return visit.show("comments/unavailable.html", status=503, mod=mod, tab=tab)
+        return ctx.render("comments/unavailable.html", status=503, mod=mod, tab=tab)
     # These totals are newer than the mod's copy of them, so a writer sees their own post counted.
-    return visit.show(f"comments/{tab}.html", mod=mod | found["discussion"], found=found, form=Form())
+    return ctx.render(f"comments/{tab}.html", mod=mod | results["discussion"], results=results, form=Form())

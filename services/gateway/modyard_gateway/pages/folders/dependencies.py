@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from fastapi import Depends, Response
 
 from modyard_chassis.problems import Forbidden, NotSignedIn, Problem, Unavailable
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import AnyVisit, SignedInVisit
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import ContextDep, SignedInContextDep
 from modyard_gateway.web.forms import Form
-from modyard_gateway.web.urls import link, local
+from modyard_gateway.web.urls import build_url, safe_local_url
 
 FOLDER = "/folders/{folder:uuid}"
 FILE = "/files/{file:uuid}"
@@ -18,7 +18,7 @@ VERSION = FILE + "/versions/{version:uuid}"
 
 @dataclass(frozen=True)
 class Subject:
-    visit: Visit
+    ctx: PageContext
     address: str
     item: dict[str, Any]
 
@@ -33,7 +33,7 @@ class Subject:
     @property
     def back(self) -> str:
         """The list from which an action was chosen, if it was."""
-        return local(self.visit.request.query_params.get("back", ""), "")
+        return safe_local_url(self.ctx.request.query_params.get("back", ""), "")
 
     def require(self, privilege: str) -> None:
         """So that nobody fills in a form which the API is sure to refuse."""
@@ -41,14 +41,14 @@ class Subject:
             detail = f"This needs the {privilege} privilege on the {self.item['kind']}. Ask one of its admins."
             raise Forbidden("privilege_missing", detail)
 
-    def show(self, template: str, form: Form | None = None, **context: object) -> Response:
+    def render(self, template: str, form: Form | None = None, **context: object) -> Response:
         form = form or Form()
         about = {"item": self.item, "address": self.address, "back": self.back, "name_field": self.name_field}
-        return self.visit.show(f"folders/{template}", status=form.status, form=form, **about, **context)
+        return self.ctx.render(f"folders/{template}", status=form.status, form=form, **about, **context)
 
     def finish(self, address: str, done: str) -> Response:
         path, _, query = address.partition("?")
-        return self.visit.redirect(link(path, done=done) + (f"&{query}" if query else ""))
+        return self.ctx.redirect(build_url(path, done=done) + (f"&{query}" if query else ""))
 
 
 def with_address(entry: dict[str, Any]) -> dict[str, Any]:
@@ -62,23 +62,23 @@ def as_entry(version: dict[str, Any]) -> dict[str, Any]:
     return with_address({**version, "kind": "version", "name": version["filename"]})
 
 
-async def _seen(visit: AnyVisit) -> Subject:
-    ids = visit.request.path_params
+async def _seen(ctx: ContextDep) -> Subject:
+    ids = ctx.request.path_params
     pattern = VERSION if "version" in ids else FILE if "file" in ids else FOLDER
     address = pattern.replace(":uuid", "").format_map(ids)
     try:
-        item = await visit.get(f"/api/v1{address}")
+        item = await ctx.get(f"/api/v1{address}")
     except Problem as problem:
-        if problem.status != 404 or visit.viewer:
+        if problem.status != 404 or ctx.viewer:
             raise
-        if visit.accounts_down:
+        if ctx.accounts_down:
             raise Unavailable("accounts service") from None
         raise NotSignedIn("not_signed_in", "Sign in to see what is shared with you.") from None
-    return Subject(visit, address, as_entry(item) if pattern == VERSION else with_address(item))
+    return Subject(ctx, address, as_entry(item) if pattern == VERSION else with_address(item))
 
 
-async def _handled(visit: SignedInVisit) -> Subject:
-    return await _seen(visit)
+async def _handled(ctx: SignedInContextDep) -> Subject:
+    return await _seen(ctx)
 
 
 Seen = Annotated[Subject, Depends(_seen)]

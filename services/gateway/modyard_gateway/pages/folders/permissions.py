@@ -4,10 +4,10 @@ from fastapi import Response
 
 from modyard_chassis.problems import Invalid, Problem
 from modyard_gateway.pages.folders.dependencies import FILE, FOLDER, VERSION, Handled, Subject
-from modyard_gateway.web.dependencies import Posted
-from modyard_gateway.web.forms import Form, refusals_on
+from modyard_gateway.web.dependencies import FormDep
+from modyard_gateway.web.forms import Form, catch_form_errors
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import link
+from modyard_gateway.web.urls import build_url
 
 _USUAL = {"kind": "user", "privileges": "read"}
 
@@ -19,30 +19,30 @@ router = PageRouter()
 @router.page(f"{VERSION}/sharing")
 async def sharing_page(subject: Handled, change: str = "") -> Response:
     """`change` names a grant, with which the form is filled."""
-    sharing = await subject.visit.get(_api(subject))
+    sharing = await subject.ctx.get(_api(subject))
     form = Form(_USUAL)
     for access in sharing["access"]:
         party = access["party"]
         if access["why"] == "granted" and change == (party["id"] or "everyone"):
             named = [("kind", party["kind"]), ("name", party["name"] if party["id"] else "")]
             form = Form([*named, *(("privileges", each) for each in access["privileges"])])
-    return subject.show("sharing.html", form, sharing=sharing)
+    return subject.render("sharing.html", form, sharing=sharing)
 
 
 @router.post(f"{FOLDER}/sharing")
 @router.post(f"{FILE}/sharing")
 @router.post(f"{VERSION}/sharing")
-async def share_from_page(subject: Handled, form: Posted) -> Response:
-    with refusals_on(form, "name", "privileges"):
+async def share_from_page(subject: Handled, form: FormDep) -> Response:
+    with catch_form_errors(form, "name", "privileges"):
         done = await _apply(subject, form)
         if not await _is_still_admin(subject):
             return subject.finish("/folders", "resigned")
-        return subject.finish(link(f"{subject.address}/sharing", back=subject.back), done)
-    return subject.show("sharing.html", form, sharing=await subject.visit.get(_api(subject)))
+        return subject.finish(build_url(f"{subject.address}/sharing", back=subject.back), done)
+    return subject.render("sharing.html", form, sharing=await subject.ctx.get(_api(subject)))
 
 
 async def _apply(subject: Subject, form: Form) -> str:
-    send, api = subject.visit.send, _api(subject)
+    send, api = subject.ctx.send, _api(subject)
     if inherits := form.value("inherits"):
         await send("PATCH", api, {"inherits": inherits})
         return "inheritance"
@@ -61,7 +61,7 @@ async def _apply(subject: Subject, form: Form) -> str:
 
 async def _is_still_admin(subject: Subject) -> bool:
     try:
-        return "admin" in (await subject.visit.get(subject.api))["may"]
+        return "admin" in (await subject.ctx.get(subject.api))["may"]
     except Problem as problem:
         return problem.status != 404
 

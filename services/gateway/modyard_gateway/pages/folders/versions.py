@@ -3,11 +3,11 @@
 from fastapi import Response
 
 from modyard_gateway.pages.folders.dependencies import FILE, VERSION, Handled, Seen, Subject, as_entry
-from modyard_gateway.web.dependencies import Posted
-from modyard_gateway.web.forms import Form, refusals_on
-from modyard_gateway.web.pagination import page_of
+from modyard_gateway.web.dependencies import FormDep
+from modyard_gateway.web.forms import Form, catch_form_errors
+from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import link
+from modyard_gateway.web.urls import build_url
 
 _TO_OFFER = 310
 """Seconds: a little more than the API gives a large zip to be copied."""
@@ -21,17 +21,17 @@ async def folder_file_page(file: Seen, page: str = "") -> Response:
 
 
 @router.post(FILE)
-async def choose_live_from_page(file: Handled, form: Posted) -> Response:
-    with refusals_on(form):
-        await file.visit.send("PATCH", file.api, {"live": form.value("live") or None})
+async def choose_live_from_page(file: Handled, form: FormDep) -> Response:
+    with catch_form_errors(form):
+        await file.ctx.send("PATCH", file.api, {"live": form.value("live") or None})
         return file.finish(file.address, "live" if form.value("live") else "newest")
     return await _show_file(file, form, "")
 
 
 @router.page(VERSION)
 async def file_version_page(version: Seen) -> Response:
-    file = await version.visit.get_if_up(f"/api/v1/files/{version.item['file_id']}")
-    return version.show("version.html", above=[*file["path"], file] if file else [])
+    file = await version.ctx.get_optional(f"/api/v1/files/{version.item['file_id']}")
+    return version.render("version.html", above=[*file["path"], file] if file else [])
 
 
 @router.page(f"{VERSION}/send")
@@ -40,18 +40,20 @@ async def send_version_page(version: Handled, page: str = "") -> Response:
 
 
 @router.post(f"{VERSION}/send")
-async def send_version_from_page(version: Handled, form: Posted, page: str = "") -> Response:
-    with refusals_on(form, "mod"):
-        offered = await version.visit.send("POST", f"{version.api}/offers", form.pick("mod"), timeout=_TO_OFFER)
-        return version.visit.redirect(link(f"/mod-management/edit-mod/{offered['mod_id']}", add=offered["upload_id"]))
+async def send_version_from_page(version: Handled, form: FormDep, page: str = "") -> Response:
+    with catch_form_errors(form, "mod"):
+        offered = await version.ctx.send("POST", f"{version.api}/offers", form.pick("mod"), timeout=_TO_OFFER)
+        return version.ctx.redirect(
+            build_url(f"/mod-management/edit-mod/{offered['mod_id']}", add=offered["upload_id"])
+        )
     return await _show_mods(version, form, page)
 
 
 async def _show_file(file: Subject, form: Form, page: str) -> Response:
-    found = await page_of(file.visit, f"{file.api}/versions", {}, page, 25)
-    return file.show("file.html", form, found={**found, "items": [as_entry(each) for each in found["items"]]})
+    results = await get_page(file.ctx, f"{file.api}/versions", {}, page, 25)
+    return file.render("file.html", form, results={**results, "items": [as_entry(each) for each in results["items"]]})
 
 
 async def _show_mods(version: Subject, form: Form, page: str) -> Response:
-    found = await page_of(version.visit, "/api/v1/mods", {"mine": "true", "sort": "updated"}, page, 100)
-    return version.show("send.html", form, found=found)
+    results = await get_page(version.ctx, "/api/v1/mods", {"mine": "true", "sort": "updated"}, page, 100)
+    return version.render("send.html", form, results=results)

@@ -5,11 +5,11 @@ from typing import Any
 from fastapi import Response
 
 from modyard_chassis.problems import NotFound
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import AnyVisit
-from modyard_gateway.web.pagination import page_of
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import ContextDep
+from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import segment
+from modyard_gateway.web.urls import quote_segment
 
 ENTRIES_PER_PAGE = 100
 
@@ -17,14 +17,14 @@ router = PageRouter()
 
 
 @router.page("/mods/{slug}/files/{file_id}")
-async def contents_page(visit: AnyVisit, slug: str, file_id: str, page: str = "") -> Response:
-    mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
+async def contents_page(ctx: ContextDep, slug: str, file_id: str, page: str = "") -> Response:
+    mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
     file = next((file for file in mod["files"] if file["id"] == file_id), None)
     if file is None:
         raise NotFound("file_not_found", "There is no such file.")
-    entries = await entries_of(visit, mod["id"], file["id"], page)
-    return visit.show("mod_page/contents.html", mod=mod, file=file, entries=entries)
+    entries = await entries_of(ctx, mod["id"], file["id"], page)
+    return ctx.render("mod_page/contents.html", mod=mod, file=file, entries=entries)
 
 
-async def entries_of(visit: Visit, mod_id: str, file_id: str, page: str) -> dict[str, Any]:
-    return await page_of(visit, f"/api/v1/mods/{mod_id}/files/{file_id}/entries", {}, page, ENTRIES_PER_PAGE)
+async def entries_of(ctx: PageContext, mod_id: str, file_id: str, page: str) -> dict[str, Any]:
+    return await get_page(ctx, f"/api/v1/mods/{mod_id}/files/{file_id}/entries", {}, page, ENTRIES_PER_PAGE)

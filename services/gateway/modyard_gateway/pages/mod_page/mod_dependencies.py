@@ -6,10 +6,10 @@ from typing import Any
 from fastapi import Response
 
 from modyard_contracts.requirements import Alternative, parse
-from modyard_gateway.web.dependencies import AnyVisit
-from modyard_gateway.web.pagination import page_of
+from modyard_gateway.web.dependencies import ContextDep
+from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import segment
+from modyard_gateway.web.urls import quote_segment
 
 _HEADINGS = {"dependencies": "Needs", "optional": "Works with", "conflicts": "Conflicts with", "provides": "Provides"}
 _BOUNDS = {"": "{}", ">=": "{} or later", ">": "after {}", "<=": "up to {}", "<": "before {}", "!=": "not {}"}
@@ -34,15 +34,15 @@ def lists_of(mod: dict[str, Any]) -> list[tuple[str, list[Any]]]:
 
 
 @router.page("/mods/{slug}/dependents")
-async def dependents_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
-    mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
-    found = await page_of(visit, f"/api/v1/mods/{mod['id']}/dependents", {}, page, per_page=24)
-    return visit.show("mod_page/dependents.html", mod=mod, found=found)
+async def dependents_page(ctx: ContextDep, slug: str, page: str = "") -> Response:
+    mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
+    results = await get_page(ctx, f"/api/v1/mods/{mod['id']}/dependents", {}, page, per_page=24)
+    return ctx.render("mod_page/dependents.html", mod=mod, results=results)
 
 
 @router.page("/mods/{slug}/with-dependencies")
-async def closure_page(visit: AnyVisit, slug: str, version: str = "") -> Response:
-    mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
-    closure = await visit.get_public(f"/api/v1/mods/{mod['id']}/closure", {"version": version})
+async def closure_page(ctx: ContextDep, slug: str, version: str = "") -> Response:
+    mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
+    closure = await ctx.get_public(f"/api/v1/mods/{mod['id']}/closure", {"version": version})
     wanted = shlex.quote(closure["items"][0]["element"]) if version else mod["element_id"]
-    return visit.show("mod_page/with_dependencies.html", mod=mod, closure=closure, wanted=wanted)
+    return ctx.render("mod_page/with_dependencies.html", mod=mod, closure=closure, wanted=wanted)

@@ -9,10 +9,10 @@ from modyard_gateway.pages.mod_page.mod_dependencies import lists_of
 from modyard_gateway.pages.mod_page.releases import ON_MOD_PAGE, file_called, main_file, releases_of
 from modyard_gateway.pages.store.buy_link import offer_for
 from modyard_gateway.web import policy
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import AnyVisit, Posted
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import ContextDep, FormDep
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import link, page_number, segment
+from modyard_gateway.web.urls import build_url, parse_page_number, quote_segment
 
 RELEASES_PER_PAGE = 25
 
@@ -20,16 +20,16 @@ router = PageRouter()
 
 
 @router.page("/mods/{slug}")
-async def mod_page(visit: AnyVisit, slug: str) -> Response:
-    return await _show(visit, slug)
+async def mod_page(ctx: ContextDep, slug: str) -> Response:
+    return await _show(ctx, slug)
 
 
 @router.page("/mods/{slug}/releases")
-async def releases_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
-    mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
+async def releases_page(ctx: ContextDep, slug: str, page: str = "") -> Response:
+    mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
     releases = releases_of(mod)
-    number = min(page_number(page), ceil(len(releases) / RELEASES_PER_PAGE) or 1)
-    return visit.show(
+    number = min(parse_page_number(page), ceil(len(releases) / RELEASES_PER_PAGE) or 1)
+    return ctx.render(
         "mod_page/releases.html",
         mod=mod,
         releases=releases[(number - 1) * RELEASES_PER_PAGE : number * RELEASES_PER_PAGE],
@@ -38,41 +38,41 @@ async def releases_page(visit: AnyVisit, slug: str, page: str = "") -> Response:
 
 
 @router.page("/mods/{slug}/download/{name}")
-async def download_page(visit: AnyVisit, slug: str, name: str, version: str = "", file: str = "") -> Response:
+async def download_page(ctx: ContextDep, slug: str, name: str, version: str = "", file: str = "") -> Response:
     """It only sends the browser on to the file, whose bytes are what is counted."""
-    mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
+    mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
     wanted = file_called(mod, name, version, file)
     if wanted is None:
         raise NotFound("file_not_found", "There is no such file.")
-    offer = await offer_for(visit, mod, wanted)
-    return visit.show("mod_page/download.html", mod=mod, file=wanted, offer=offer, return_to=f"/mods/{mod['slug']}")
+    offer = await offer_for(ctx, mod, wanted)
+    return ctx.render("mod_page/download.html", mod=mod, file=wanted, offer=offer, return_to=f"/mods/{mod['slug']}")
 
 
 @router.post("/mods/{slug}/vote")
-async def vote_from_page(visit: AnyVisit, form: Posted, slug: str) -> Response:
-    page = f"/mods/{segment(slug)}"
-    if visit.viewer is None and not visit.accounts_down:
-        return visit.redirect(link("/sign-in", next=page))
-    if visit.viewer is None:
-        return await _show(visit, slug, Problem("unavailable", "Try again in a moment.", status=503))
+async def vote_from_page(ctx: ContextDep, form: FormDep, slug: str) -> Response:
+    page = f"/mods/{quote_segment(slug)}"
+    if ctx.viewer is None and not ctx.accounts_down:
+        return ctx.redirect(build_url("/sign-in", next=page))
+    if ctx.viewer is None:
+        return await _show(ctx, slug, Problem("unavailable", "Try again in a moment.", status=503))
     try:
         if form.value("value") == "none":
-            await visit.send("DELETE", f"/api/v1{page}/vote")
+            await ctx.send("DELETE", f"/api/v1{page}/vote")
         else:
-            await visit.send("PUT", f"/api/v1{page}/vote", form.pick("value"))
+            await ctx.send("PUT", f"/api/v1{page}/vote", form.pick("value"))
     except Problem as problem:
-        return await _show(visit, slug, problem)
-    return visit.redirect(f"{page}#rating")
+        return await _show(ctx, slug, problem)
+    return ctx.redirect(f"{page}#rating")
 
 
-async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Response:
-    mod = await visit.get_public(f"/api/v1/mods/{segment(slug)}")
+async def _show(ctx: PageContext, slug: str, refusal: Problem | None = None) -> Response:
+    mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
     releases, ballot = releases_of(mod), None
-    if mod["status"] == "public" and policy.may_vote(mod, visit.viewer):
+    if mod["status"] == "public" and policy.may_vote(mod, ctx.viewer):
         # Its totals are newer than the mod's copy of them, so a voter sees their own vote counted.
-        ballot = await visit.get_if_up(f"/api/v1/mods/{mod['id']}/vote")
+        ballot = await ctx.get_optional(f"/api/v1/mods/{mod['id']}/vote")
     main = main_file(mod, releases)
-    return visit.show(
+    return ctx.render(
         "mod_page/mod.html",
         status=refusal.status if refusal else 200,
         mod=mod,
@@ -80,7 +80,7 @@ async def _show(visit: Visit, slug: str, refusal: Problem | None = None) -> Resp
         my_vote=ballot["value"] if ballot else None,
         releases=releases,
         main=main,
-        offer=await offer_for(visit, mod, main),
+        offer=await offer_for(ctx, mod, main),
         lists=lists_of(mod),
         shown=ON_MOD_PAGE,
         refusal=refusal,

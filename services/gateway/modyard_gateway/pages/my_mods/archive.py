@@ -8,11 +8,11 @@ from fastapi import Response
 
 from modyard_chassis.problems import Problem
 from modyard_gateway.pages.my_mods.queries import mod_address
-from modyard_gateway.web.context import Visit
-from modyard_gateway.web.dependencies import Posted, SignedInVisit
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import link, page_number
+from modyard_gateway.web.urls import build_url, parse_page_number
 
 ADDRESS = "/mod-management/archive"
 PER_PAGE = 50
@@ -34,35 +34,35 @@ class Removed:
 
 
 @router.page(ADDRESS)
-async def own_archive_page(visit: SignedInVisit, page: str = "") -> Response:
-    return await _show(visit, Form(), page=page_number(page))
+async def own_archive_page(ctx: SignedInContextDep, page: str = "") -> Response:
+    return await _show(ctx, Form(), page=parse_page_number(page))
 
 
 @router.post(ADDRESS)
-async def restore_from_own_archive(visit: SignedInVisit, form: Posted) -> Response:
+async def restore_from_own_archive(ctx: SignedInContextDep, form: FormDep) -> Response:
     address = mod_address(form.value("mod"))
     try:
         if file := form.value("file"):
             done = "file"
-            await visit.send("PATCH", address, {"files": {"restore": [file]}}, timeout=RESTORE_SECONDS)
+            await ctx.send("PATCH", address, {"files": {"restore": [file]}}, timeout=RESTORE_SECONDS)
         elif version := form.value("version"):
             done = "release"
-            await visit.send("PATCH", address, {"releases": {version: {"archived": False}}}, timeout=RESTORE_SECONDS)
+            await ctx.send("PATCH", address, {"releases": {version: {"archived": False}}}, timeout=RESTORE_SECONDS)
         else:
             done = "mod"
-            await visit.send("POST", f"{address}/restore", timeout=RESTORE_SECONDS)
+            await ctx.send("POST", f"{address}/restore", timeout=RESTORE_SECONDS)
     except Problem as problem:
-        form.refuse(problem)
-        return await _show(visit, form)
-    return visit.redirect(link(ADDRESS, done=done))
+        form.add_problem(problem)
+        return await _show(ctx, form)
+    return ctx.redirect(build_url(ADDRESS, done=done))
 
 
-async def _show(visit: Visit, form: Form, *, page: int = 1) -> Response:
+async def _show(ctx: PageContext, form: Form, *, page: int = 1) -> Response:
     query = {"page": page, "per_page": PER_PAGE}
-    mods, files = await asyncio.gather(*(visit.get(f"/api/v1/archive/{kind}", query) for kind in ("mods", "files")))
+    mods, files = await asyncio.gather(*(ctx.get(f"/api/v1/archive/{kind}", query) for kind in ("mods", "files")))
     context = {"deleted": mods["items"], "removed": _by_release(files["items"])}
     paging = {**query, "total": max(mods["total"], files["total"])}
-    return visit.show("my_mods/archive.html", status=form.status, form=form, paging=paging, **context)
+    return ctx.render("my_mods/archive.html", status=form.status, form=form, paging=paging, **context)
 
 
 def _by_release(files: list[Any]) -> list[Removed]:

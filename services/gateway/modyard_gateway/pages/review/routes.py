@@ -4,12 +4,12 @@ from fastapi import Depends
 
 from modyard_chassis.problems import Forbidden
 from modyard_gateway.pages.review import reports, submissions
-from modyard_gateway.web.dependencies import SignedInVisit
+from modyard_gateway.web.dependencies import SignedInContextDep
 from modyard_gateway.web.router import PageRouter
 
 
-async def _reviewers_only(visit: SignedInVisit) -> None:
-    if not (visit.viewer and visit.viewer.is_reviewer):
+async def _reviewers_only(ctx: SignedInContextDep) -> None:
+    if not (ctx.viewer and ctx.viewer.is_reviewer):
         raise Forbidden("reviewers_only", "These pages are for the portal's reviewers and admins.")
 
 

@@ -4,12 +4,12 @@ from fastapi import Depends
 
 from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_gateway.settings import GatewaySettings
-from modyard_gateway.web.problems import no_such_page
+from modyard_gateway.web.problems import page_not_found
 
 
 async def _store_is_on(runtime: RuntimeDep) -> None:
     if not runtime.get(GatewaySettings).store:
-        raise no_such_page()
+        raise page_not_found()
 
 
-STORE_IS_ON = Depends(_store_is_on)
+REQUIRE_STORE = Depends(_store_is_on)

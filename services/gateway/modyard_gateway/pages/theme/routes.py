@@ -3,9 +3,9 @@
 from fastapi import Response
 
 from modyard_gateway.web.context import THEME_COOKIE, THEMES
-from modyard_gateway.web.dependencies import AnyVisit, Posted
+from modyard_gateway.web.dependencies import ContextDep, FormDep
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import local
+from modyard_gateway.web.urls import safe_local_url
 
 _YEAR = 365 * 86400
 
@@ -13,9 +13,9 @@ router = PageRouter()
 
 
 @router.post("/theme")
-async def choose_theme(visit: AnyVisit, form: Posted) -> Response:
-    response = visit.redirect(local(form.value("next")))
+async def choose_theme(ctx: ContextDep, form: FormDep) -> Response:
+    response = ctx.redirect(safe_local_url(form.value("next")))
     if (theme := form.value("theme")) in THEMES:
         # Not HttpOnly: theme.js sets it too.
-        response.set_cookie(THEME_COOKIE, theme, max_age=_YEAR, secure=visit.request.scope["scheme"] == "https")
+        response.set_cookie(THEME_COOKIE, theme, max_age=_YEAR, secure=ctx.request.scope["scheme"] == "https")
     return response
