@@ -14,8 +14,8 @@ from benchmarks.catalogue import asking, loading
 from benchmarks.catalogue.loading import Entry
 from modyard_chassis.database.engine import Database
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
-from modyard_mods.catalogue.listing import listed
-from modyard_mods.catalogue.wanted import Wanted
+from modyard_mods.catalogue.queries import find_mods
+from modyard_mods.catalogue.schemas import ModFilters
 from modyard_mods.service import service
 from tests.harness import eventually, running_portal
 from tests.harness.in_process import opened_service
@@ -79,7 +79,7 @@ async def _load_and_aim(portal: Any, entries: Sequence[Entry]) -> tuple[list[str
         slugs = await loading.load(postgres, entries)
         await loading.settle(postgres.db)
         await loading.copy(postgres.db, sqlite.db)
-        return slugs, await _aim(postgres.db, sqlite.db, [Wanted(q=entry["name"]).q for entry in entries])
+        return slugs, await _aim(postgres.db, sqlite.db, [ModFilters(q=entry["name"]).q for entry in entries])
 
 
 async def _aim(postgres: Database, sqlite: Database, names: list[str]) -> list[Figure]:
@@ -100,7 +100,8 @@ async def _aim(postgres: Database, sqlite: Database, names: list[str]) -> list[F
 async def _top_five(database: Database, queries: Sequence[str]) -> Mapping[str, list[str]]:
     async with database.connect() as connection:
         return {
-            q: [row.title for row in (await listed(connection, Wanted(q=q, per_page=5), None)).rows] for q in queries
+            q: [row.title for row in (await find_mods(connection, ModFilters(q=q, per_page=5), None)).rows]
+            for q in queries
         }
 
 

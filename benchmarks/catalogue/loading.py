@@ -18,14 +18,15 @@ from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.text.markdown import render_document
 from modyard_contracts.uploads import Purpose, ReadyUpload
-from modyard_mods.dependencies.elements import default_element_id
-from modyard_mods.editing.arrivals import Arrival
-from modyard_mods.editing.diff import Addition, FilesDiff, NewMod
+from modyard_mods.dependencies.element_ids import default_element_id
 from modyard_mods.editing.files import FileEdit
+from modyard_mods.editing.schemas import FileAddition, FilesDiff, NewMod
+from modyard_mods.editing.staging import StagedUpload
 from modyard_mods.labels import rules
-from modyard_mods.names import slug_for, unused
-from modyard_mods.revisions import record
-from modyard_mods.tables import SCHEMA, Kind, Mod, blob_key
+from modyard_mods.labels.tables import LabelKind
+from modyard_mods.names import make_slug, make_unique
+from modyard_mods.revisions import record_revision
+from modyard_mods.tables import SCHEMA, Mod, blob_key
 from tests.harness import make_image, make_zip
 
 Entry = dict[str, Any]
@@ -42,13 +43,13 @@ def read(data: Path) -> list[Entry]:
 def game_versions(version: Entry) -> list[str]:
     """The ends of the range that the catalogue gives, as major.minor."""
     ends = (version["game_version"] or {}).values()
-    return Kind.GAME_VERSION.in_order({".".join(str(end).split(".")[:2]) for end in ends if end})
+    return LabelKind.GAME_VERSION.in_order({".".join(str(end).split(".")[:2]) for end in ends if end})
 
 
 def slugs_for(entries: Sequence[Entry]) -> list[str]:
     slugs: list[str] = []
-    for wanted in (slug_for(entry["name"]) for entry in entries):
-        slugs.append(unused(wanted, [slug for slug in slugs if slug.startswith(wanted)]))
+    for wanted in (make_slug(entry["name"]) for entry in entries):
+        slugs.append(make_unique(wanted, [slug for slug in slugs if slug.startswith(wanted)]))
     return slugs
 
 
@@ -60,9 +61,9 @@ async def load(runtime: Runtime, entries: Sequence[Entry]) -> list[str]:
     stand_ins = {Purpose.RESOURCE: make_zip(), Purpose.IMAGE: make_image()}
     async with runtime.db.write() as transaction:
         for tag in {tag for entry in entries for tag in entry["tags"]}:
-            await rules.add(transaction, Kind.TAG, tag)
+            await rules.add_label(transaction, LabelKind.TAG, tag)
         for name in {name for entry in entries for version in entry["versions"] for name in game_versions(version)}:
-            await rules.add(transaction, Kind.GAME_VERSION, name)
+            await rules.add_label(transaction, LabelKind.GAME_VERSION, name)
     chance = random.Random(1)
     slugs = slugs_for(entries)
     for start in range(0, len(entries), 50):
@@ -110,15 +111,15 @@ async def _add(
         upload = ReadyUpload.model_validate(
             {"id": uuid4(), "purpose": purpose, "filename": filename, "blob": ""} | facts
         )
-        additions.append(Addition(upload=upload.id, version=version))
-        arrivals.append(Arrival(upload, file_id, blob_key(mod.id, purpose, file_id)))
+        additions.append(FileAddition(upload=upload.id, version=version))
+        arrivals.append(StagedUpload(upload, file_id, blob_key(mod.id, purpose, file_id)))
     FileEdit(mod, approved=True).apply(FilesDiff(add=additions), arrivals)
     for release, version in zip(mod.releases, entry["versions"], strict=False):
         release.game_versions = game_versions(version)
         release.typed_lists = version.get("lists", {})
-    mod.file_downloads = {str(file.id): downloads // len(mod.releases) for file in mod.live(Purpose.RESOURCE)}
+    mod.file_downloads = {str(file.id): downloads // len(mod.releases) for file in mod.live_files(Purpose.RESOURCE)}
     transaction.add(mod)
-    await record(transaction, mod)
+    await record_revision(transaction, mod)
     mod.revised_at = mod.updated_at
     return mod
 

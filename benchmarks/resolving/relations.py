@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from benchmarks.catalogue.loading import Entry, slugs_for
 from modyard_client.requirements import Bound, Term
-from modyard_mods.dependencies.elements import default_element_id
+from modyard_mods.dependencies.element_ids import default_element_id
 
 _OPERATORS = {"exact": "", "min": ">=", "max": "<="}
 

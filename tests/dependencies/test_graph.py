@@ -9,16 +9,16 @@ from sqlalchemy import event
 from modyard_chassis.problems import Conflict
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.uploads import ReadyUpload
-from modyard_mods.access import locked_for
-from modyard_mods.catalogue.routes import shown
-from modyard_mods.dependencies.closure import closure_of
-from modyard_mods.dependencies.definitions import Found
+from modyard_mods.access import lock_editable_mod
+from modyard_mods.catalogue.responses import build_mod_response
+from modyard_mods.dependencies.closure import resolve_closure
+from modyard_mods.dependencies.definitions import DefinitionIndex
 from modyard_mods.dependencies.matching import candidates_in
 from modyard_mods.editing import edits
-from modyard_mods.editing.arrivals import Arrival
-from modyard_mods.editing.diff import Addition, Diff, FilesDiff, NewMod
 from modyard_mods.editing.files import FileEdit
-from modyard_mods.revisions import record
+from modyard_mods.editing.schemas import Diff, FileAddition, FilesDiff, NewMod
+from modyard_mods.editing.staging import StagedUpload
+from modyard_mods.revisions import record_revision
 from modyard_mods.service import service
 from tests.harness.in_process import opened_service
 
@@ -30,31 +30,33 @@ class Graph:
         self.runtime = runtime
 
     async def add(self, title, *metas, published=True):
-        mod_id = str(await edits.create(self.runtime, ADA, NewMod(title=title)))
+        mod_id = str(await edits.create_mod(self.runtime, ADA, NewMod(title=title)))
         async with self.runtime.db.write() as transaction:
-            mod = await locked_for(transaction, mod_id, ADA)
+            mod = await lock_editable_mod(transaction, mod_id, ADA)
             for meta in metas:
                 facts = {"filename": "mod.zip", "blob": "", "size": 1, "sha256": "0" * 64, "meta": meta}
                 upload = ReadyUpload(id=uuid4(), purpose="resource", **facts)
-                FileEdit(mod, True).apply(FilesDiff(add=[Addition(upload=upload.id)]), [Arrival(upload, uuid4(), "")])
+                FileEdit(mod, True).apply(
+                    FilesDiff(add=[FileAddition(upload=upload.id)]), [StagedUpload(upload, uuid4(), "")]
+                )
             mod.published = published
-            await record(transaction, mod)
+            await record_revision(transaction, mod)
 
     async def edit(self, slug, **diff):
-        await edits.apply(self.runtime, ADA, slug, Diff(**diff), None)
+        await edits.apply_diff(self.runtime, ADA, slug, Diff(**diff), None)
 
     async def mod(self, slug):
-        return from_json((await shown(self.runtime, slug, ADA)).body)
+        return from_json((await build_mod_response(self.runtime, slug, ADA)).body)
 
-    async def look_up(self, *names):
-        found = Found()
+    async def load(self, *names):
+        found = DefinitionIndex()
         async with self.runtime.db.connect() as connection:
-            await found.look_up(connection, names)
+            await found.load(connection, names)
         return found
 
     async def closure(self, slug):
-        walk = await closure_of(self.runtime.db, candidates_in((await self.look_up(slug)).called(slug))[0])
-        return {mod["slug"]: release["version"] for mod, release in walk.taken.values()}, walk.gaps
+        walk = await resolve_closure(self.runtime.db, candidates_in((await self.load(slug)).get(slug))[0])
+        return {mod["slug"]: release["version"] for mod, release in walk.selected.values()}, walk.gaps
 
 
 @pytest.fixture
@@ -90,10 +92,10 @@ async def test_only_public_mods_are_named_counted_and_defined_in_a_fixed_number_
     assert (needed_by["total"], [each["title"] for each in needed_by["items"]]) == (9, [f"App {n}" for n in range(8)])
     assert [each["title"] for each in (await graph.mod("app-0"))["named_mods"]] == ["The Lib"]
 
-    queries, found = [], Found()
+    queries, found = [], DefinitionIndex()
     async with graph.runtime.db.connect() as connection:
         event.listen(connection.sync_connection, "before_cursor_execute", lambda *call: queries.append(call[2]))
-        await found.look_up(connection, ["engine", "mod.secret", *(f"app-{n}" for n in range(9))])
+        await found.load(connection, ["engine", "mod.secret", *(f"app-{n}" for n in range(9))])
     assert sum(query.startswith("SELECT") for query in queries) == 2
     assert len(found.by_id) == 10
     assert [each["id"] for each in found.providers["engine"]] == ["mod.the_lib"]

@@ -3,7 +3,7 @@ from uuid import uuid4
 
 import pytest
 
-from modyard_mods.catalogue.views import ModPage, ModView
+from modyard_mods.catalogue.schemas import ModPage, ModView
 from tests.harness import eventually, make_image, make_zip
 
 

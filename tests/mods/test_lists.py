@@ -7,15 +7,16 @@ from sqlalchemy import delete, event, update
 
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.votes import VoteTotalsChanged
-from modyard_mods.archive import deleting
-from modyard_mods.catalogue.facets import mend_facets, mend_tallies
-from modyard_mods.catalogue.listing import listed
-from modyard_mods.catalogue.wanted import Wanted
+from modyard_mods.archive import lifecycle
+from modyard_mods.catalogue.facets import repair_facet_counts, repair_facets
+from modyard_mods.catalogue.queries import find_mods
+from modyard_mods.catalogue.schemas import ModFilters
+from modyard_mods.catalogue.tables import facet_counts, facets
 from modyard_mods.editing import edits
-from modyard_mods.editing.diff import Diff, NewMod
+from modyard_mods.editing.schemas import Diff, NewMod
 from modyard_mods.labels import rules
+from modyard_mods.labels.tables import LabelKind
 from modyard_mods.service import service
-from modyard_mods.tables import Kind, facets, tallies
 from tests.harness.in_process import deliver, opened_service
 
 ADA, BOB = (Identity(id=uuid4(), username=name, role="member", scopes=set(Scope)) for name in ("Ada", "Bob"))
@@ -26,16 +27,16 @@ class Catalogue:
         self.runtime = runtime
 
     async def add(self, title, author=ADA, published=True, **fields):
-        mod_id = await edits.create(self.runtime, author, NewMod(title=title, **fields))
+        mod_id = await edits.create_mod(self.runtime, author, NewMod(title=title, **fields))
         await self.edit(mod_id, author, published=published)
         return mod_id
 
     async def edit(self, mod_id, author=ADA, **diff):
-        await edits.apply(self.runtime, author, str(mod_id), Diff(**diff), None)
+        await edits.apply_diff(self.runtime, author, str(mod_id), Diff(**diff), None)
 
     async def find(self, owner=None, **wanted):
         async with self.runtime.db.connect() as connection:
-            return await listed(connection, Wanted.model_validate(wanted), owner)
+            return await find_mods(connection, ModFilters.model_validate(wanted), owner)
 
     async def titles(self, owner=None, **wanted):
         found = await self.find(owner, **wanted)
@@ -94,7 +95,7 @@ async def test_a_renamed_mod_is_found_by_its_new_name_and_its_slug(catalogue):
 async def test_filters_sorts_and_totals_agree_as_mods_come_and_go(catalogue):
     async with catalogue.runtime.db.write() as transaction:
         for tag in ("Maps", "Audio"):
-            await rules.add(transaction, Kind.TAG, tag)
+            await rules.add_label(transaction, LabelKind.TAG, tag)
     a = await catalogue.add("a", tags=["maps"])
     b = await catalogue.add("B", tags=["Maps", "Audio"])
     await catalogue.add("c", BOB, tags=["Audio"])
@@ -117,15 +118,15 @@ async def test_filters_sorts_and_totals_agree_as_mods_come_and_go(catalogue):
     assert (list(past_the_end.rows), past_the_end.total) == ([], 3)
 
     await catalogue.edit(a, tags=["Audio"])
-    await deleting.archive(catalogue.runtime, ADA, str(b), None)
+    await lifecycle.archive_mod(catalogue.runtime, ADA, str(b), None)
     assert (await titles(), await titles(tag=["Maps"]), await titles(tag=["Audio"])) == ("ac", "", "ac")
 
     database = catalogue.runtime.db
-    assert (await mend_facets(database, [a, b]), await mend_tallies(database)) == (0, (3, 0))
+    assert (await repair_facets(database, [a, b]), await repair_facet_counts(database)) == (0, (3, 0))
     async with database.write() as transaction:
         await transaction.execute(delete(facets).where(facets.c.mod_id == a))
-        await transaction.execute(update(tallies).values(mods=70))
-    assert (await mend_facets(database, [a, b]), await mend_tallies(database)) == (1, (3, 3))
+        await transaction.execute(update(facet_counts).values(mods=70))
+    assert (await repair_facets(database, [a, b]), await repair_facet_counts(database)) == (1, (3, 3))
     assert (await titles(), await titles(tag=["Maps"]), await titles(tag=["Audio"])) == ("ac", "", "ac")
 
 

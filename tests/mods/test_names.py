@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from modyard_mods.names import file_name, slug_for
+from modyard_mods.names import clean_file_name, make_slug
 from tests.harness import make_image, make_zip
 
 
@@ -83,7 +83,7 @@ def test_every_image_name_gets_its_own_working_address(portal):
 @settings(max_examples=300, database=None, deadline=None)
 @given(st.text())
 def test_any_text_cleans_to_something_safe_in_an_address(text):
-    assert re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", slug_for(text))
-    name = file_name(text, "fallback")
+    assert re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", make_slug(text))
+    name = clean_file_name(text, "fallback")
     assert re.fullmatch(r"[A-Za-z0-9]([A-Za-z0-9._-]*[A-Za-z0-9])?", name)
     assert ".." not in name

@@ -5,7 +5,7 @@ from modyard_contracts.accounts import Identity
 from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.votes import VoteTotalsChanged
 from modyard_mods.editing import edits
-from modyard_mods.editing.diff import NewMod
+from modyard_mods.editing.schemas import NewMod
 from modyard_mods.service import service
 from modyard_mods.tables import Mod
 from tests.harness.in_process import deliver, message_of, opened_service
@@ -15,7 +15,7 @@ async def test_totals_delivered_twice_and_out_of_order_leave_the_newest(tmp_path
     author = Identity(id=uuid4(), username="author", role="member", scopes=[])
     async with opened_service(service, tmp_path, database_url) as runtime:
         for seed in range(4):
-            mod_id, file_id = await edits.create(runtime, author, NewMod(title="Counted")), uuid4()
+            mod_id, file_id = await edits.create_mod(runtime, author, NewMod(title="Counted")), uuid4()
             events = [VoteTotalsChanged(mod_id=mod_id, revision=n, up=9 - n, down=n) for n in range(1, 6)] + [
                 DownloadTotalsChanged(
                     mod_id=mod_id, revision=n, downloads=n * 2, unique_downloads=n, files={file_id: n}
@@ -32,7 +32,7 @@ async def test_totals_delivered_twice_and_out_of_order_leave_the_newest(tmp_path
 async def test_one_message_brings_the_totals_of_many_mods(tmp_path, database_url):
     author = Identity(id=uuid4(), username="author", role="member", scopes=[])
     async with opened_service(service, tmp_path, database_url) as runtime:
-        ahead, behind = [await edits.create(runtime, author, NewMod(title="Counted")) for _ in range(2)]
+        ahead, behind = [await edits.create_mod(runtime, author, NewMod(title="Counted")) for _ in range(2)]
 
         def totals(mod_id, n):
             return DownloadTotalsChanged(mod_id=mod_id, revision=n, downloads=n, unique_downloads=n, files={})

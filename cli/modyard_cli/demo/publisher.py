@@ -23,9 +23,10 @@ from modyard_cli.errors import CommandError
 from modyard_cli.hosting.embedded import portal
 from modyard_cli.stack.ports import LOOPBACK
 from modyard_contracts.accounts import Role
-from modyard_mods.catalogue.facets import facet
-from modyard_mods.names import unused
-from modyard_mods.tables import Kind, Label, Mod
+from modyard_mods.catalogue.facets import facet_key
+from modyard_mods.labels.tables import Label, LabelKind
+from modyard_mods.names import make_unique
+from modyard_mods.tables import Mod
 
 
 async def add_samples(data: Path) -> int:
@@ -41,8 +42,11 @@ async def add_samples(data: Path) -> int:
             missing = [sample for sample in SAMPLES if sample.title not in there]
             if not missing:
                 return 0
-            labels = [(Kind.TAG, *tag) for tag in TAGS.items()] + [(Kind.GAME_VERSION, v, "") for v in GAME_VERSIONS]
-            rows = [{"facet": facet(k, name), "kind": k, "name": name, "description": text} for k, name, text in labels]
+            labels = [(LabelKind.TAG, *tag) for tag in TAGS.items()]
+            labels += [(LabelKind.GAME_VERSION, version, "") for version in GAME_VERSIONS]
+            rows = [
+                {"facet": facet_key(k, name), "kind": k, "name": name, "description": text} for k, name, text in labels
+            ]
             await transaction.execute(transaction.upsert(Label).on_conflict_do_nothing(), rows)
         api = await stack.enter_async_context(_author(settings))
         for sample in missing:
@@ -63,7 +67,7 @@ async def _author(settings: Settings) -> AsyncIterator[aiohttp.ClientSession]:
     password_hash = await Hasher().hash(password)
     async with _writing("accounts", settings) as transaction:
         taken = await transaction.scalars(select(User.username).where(User.folded_name.startswith("demo")))
-        user = await register(transaction, unused("demo", taken.all()), password_hash, Role.REVIEWER)
+        user = await register(transaction, make_unique("demo", taken.all()), password_hash, Role.REVIEWER)
     try:
         async with aiohttp.ClientSession(settings.public_url, raise_for_status=_refuse_problems) as api:
             credentials = {"username": user.username, "password": password, "name": "modyard demo"}

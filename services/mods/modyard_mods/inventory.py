@@ -10,16 +10,17 @@ from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.inventory import ExpectedBlob, Inventory, StoreName, Totals
 from modyard_contracts.uploads import Purpose
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
-from modyard_mods.tables import File, LooseBlob, Mod, Release, Store, blob_key, listing_key
+from modyard_mods.editing.tables import LooseBlob
+from modyard_mods.tables import BlobLocation, File, Mod, Release, blob_key, listing_key
 
 _FILES = (
     select(File.id, File.mod_id, File.purpose, File.name, File.size, File.sha256, Release.version)
     .add_columns((File.archived_at.is_not(None) | Mod.archived).label("archived"))
     .join_from(File, Mod)
     .outerjoin(Release, Release.id == File.release_id)
-    .where(File.store != Store.PURGED)
+    .where(File.store != BlobLocation.PURGED)
 )
-_COPIES = {
+_TOTALS_COLUMNS = {
     VoteTotalsChanged.type: ("votes_revision", "rating_up", "rating_down"),
     DiscussionTotalsChanged.type: ("discussion_revision", "comments", "comments_enabled", "reviews", "stars"),
     DownloadTotalsChanged.type: ("downloads_revision", "downloads", "unique_downloads", "file_downloads"),
@@ -28,20 +29,20 @@ _COPIES = {
 
 async def take_inventory(database: Database) -> Inventory:
     found = Inventory()
-    copied = (Mod.__table__.c[name] for names in _COPIES.values() for name in names)
+    copied = (Mod.__table__.c[name] for names in _TOTALS_COLUMNS.values() for name in names)
     async with database.connect() as connection:
         for key in await connection.scalars(select(LooseBlob.key)):
             found.blobs.append(ExpectedBlob(key, "a loose blob", needed_in=()))
         for file in await connection.execute(_FILES):
-            found.blobs += _blobs_of(file)
+            found.blobs += _expected_blobs(file)
         for mod in (await connection.execute(select(Mod.id, Mod.slug, *copied).where(~Mod.purged))).mappings():
             found.names[mod["id"]] = mod["slug"]
-            for event, (revision, *names) in _COPIES.items():
+            for event, (revision, *names) in _TOTALS_COLUMNS.items():
                 found.copies.append(Totals(event, mod["id"], mod[revision], {name: mod[name] for name in names}))
     return found
 
 
-def _blobs_of(file: Row[*tuple[Any, ...]]) -> Iterator[ExpectedBlob]:
+def _expected_blobs(file: Row[*tuple[Any, ...]]) -> Iterator[ExpectedBlob]:
     is_zip = file.purpose == Purpose.RESOURCE
     about = f"{file.name}.zip, version {file.version}" if is_zip else f"{file.name}.png"
     # Shelving moves the bytes before it commits, so the row cannot say which store has an archived file.

@@ -14,23 +14,23 @@ _MAX_NAME = 120
 _ROUTE_WORDS = frozenset({"new", "create", "edit", "edit-mod", "search", "feed", "mine", "archive", "random", "all"})
 _EXTENSION = re.compile(r"\.(zip|png|apng|jpe?g|jfif|webp|gif|avif|heic|heif|bmp|tga|dds|tiff?)$", re.IGNORECASE)
 # Windows can give no file or folder these names, and both slugs and file names end up as such.
-_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 
 
-def folded(text: str) -> str:
+def normalize_words(text: str) -> str:
     """Lower-case ASCII words: what is left when script, accents, case and punctuation are set aside."""
     return " ".join(re.findall(r"[a-z0-9]+", anyascii(text).lower().replace("'", "")))
 
 
-def slug_for(title: str) -> str:
-    slug = folded(title).replace(" ", "-")[:_MAX_SLUG].rstrip("-") or "mod"
-    if slug in _ROUTE_WORDS or _DEVICE.match(slug) or isinstance(id_or_slug(slug), UUID):
+def make_slug(title: str) -> str:
+    slug = normalize_words(title).replace(" ", "-")[:_MAX_SLUG].rstrip("-") or "mod"
+    if slug in _ROUTE_WORDS or _WINDOWS_DEVICE.match(slug) or isinstance(id_or_slug(slug), UUID):
         return f"{slug}-mod"
     return slug
 
 
-def is_device(name: str) -> bool:
-    return _DEVICE.match(name) is not None
+def is_windows_device_name(name: str) -> bool:
+    return _WINDOWS_DEVICE.match(name) is not None
 
 
 def base_name(filename: str) -> str:
@@ -38,15 +38,15 @@ def base_name(filename: str) -> str:
     return re.split(r"[/\\]", filename.strip())[-1]
 
 
-def file_name(filename: str, fallback: str) -> str:
+def clean_file_name(filename: str, fallback: str) -> str:
     """Without its extension, since the portal adds the right one."""
     plain = anyascii(_EXTENSION.sub("", base_name(filename))).replace("'", "")
     name = re.sub(r"\.{2,}", ".", re.sub(r"-*[^A-Za-z0-9._-][^A-Za-z0-9._]*", "-", plain))
     name = name.strip(".-_")[:_MAX_NAME].rstrip(".-_")
-    return _DEVICE.sub(r"\1-file", name, count=1) if _DEVICE.match(name) else name or fallback
+    return _WINDOWS_DEVICE.sub(r"\1-file", name, count=1) if _WINDOWS_DEVICE.match(name) else name or fallback
 
 
-def unused(name: str, taken: Collection[str]) -> str:
+def make_unique(name: str, taken: Collection[str]) -> str:
     """Letter case sets no two names apart, because it does not on a player's disk."""
     lowered = {each.lower() for each in taken}
     candidates = (name if number == 1 else f"{name}-{number}" for number in count(1))

@@ -12,30 +12,31 @@ from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.mods import MOD_SNAPSHOT, OWNED_BY, STORED_BY
 from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
-from modyard_mods import subscribers
 from modyard_mods.archive import routes as archive
-from modyard_mods.archive.deleting import archive_mods_of
-from modyard_mods.archive.shelving import shelve
+from modyard_mods.archive.jobs import move_archived_blobs
+from modyard_mods.archive.subscribers import archive_mods_of_closed_account
+from modyard_mods.calls import rebuild
+from modyard_mods.catalogue import calls, statistics
 from modyard_mods.catalogue import routes as catalogue
-from modyard_mods.catalogue import snapshot, statistics
 from modyard_mods.dependencies import routes as dependencies
 from modyard_mods.editing import routes as editing
-from modyard_mods.editing.arrivals import sweep_loose_blobs
+from modyard_mods.editing.jobs import sweep_loose_blobs
 from modyard_mods.inventory import take_inventory
 from modyard_mods.labels import routes as labels
 from modyard_mods.lookups import routes as lookups
-from modyard_mods.moderation import log, reports, takedowns
-from modyard_mods.rebuilding import rebuild
-from modyard_mods.releases import entries
+from modyard_mods.moderation import routes as moderation
+from modyard_mods.moderation.subscribers import store_action
+from modyard_mods.releases import routes as releases
 from modyard_mods.review import routes as review
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
+from modyard_mods.totals import subscribers as totals
 
 
 @asynccontextmanager
-async def _parts(runtime: Runtime) -> AsyncIterator[None]:
+async def _lifespan(runtime: Runtime) -> AsyncIterator[None]:
     await retry_while_unavailable(runtime.archive.prepare)
-    async with statistics.census_part(runtime):
+    async with statistics.provide_totals_cache(runtime):
         yield
 
 
@@ -47,42 +48,37 @@ service = Service(
     inventory=take_inventory,
     expensive_routes="GET /api/v1/mods(/[^/]+/closure)?$|POST /api/v1/(lookups/|definitions$)",
     routers=[
-        part.router
-        for part in (
-            catalogue,
-            editing,
-            entries,
-            dependencies,
-            labels,
-            lookups,
-            review,
-            archive,
-            takedowns,
-            reports,
-            log,
-            statistics,
-            snapshot,
-        )
+        catalogue.router,
+        editing.router,
+        releases.router,
+        dependencies.router,
+        labels.router,
+        lookups.router,
+        review.router,
+        archive.router,
+        moderation.router,
+        catalogue.statistics_router,
+        catalogue.internal_router,
     ],
     calls={
-        MOD_SNAPSHOT: snapshot.snapshot,
-        OWNED_BY: snapshot.owned_by,
-        STORED_BY: snapshot.stored_by,
+        MOD_SNAPSHOT: calls.get_snapshot,
+        OWNED_BY: calls.list_owned_mods,
+        STORED_BY: calls.get_stored_bytes,
         REBUILD["mods"]: rebuild,
     },
     consumers=[
         Consumer(
             "mods",
             {
-                AccountClosed: archive_mods_of,
-                ActionTaken: log.keep_action,
-                DiscussionTotalsChanged: subscribers.DISCUSSIONS.keep_one,
-                DownloadTotalsChanged: subscribers.DOWNLOADS.keep,
-                VoteTotalsChanged: subscribers.VOTES.keep_one,
+                AccountClosed: archive_mods_of_closed_account,
+                ActionTaken: store_action,
+                DiscussionTotalsChanged: totals.DISCUSSIONS.store,
+                DownloadTotalsChanged: totals.DOWNLOADS.store_batch,
+                VoteTotalsChanged: totals.VOTES.store,
             },
             batched=[DownloadTotalsChanged],
         )
     ],
-    lifespan=_parts,
-    jobs=[Job(sweep_loose_blobs, every=60), Job(shelve, every=600)],
+    lifespan=_lifespan,
+    jobs=[Job(sweep_loose_blobs, every=60), Job(move_archived_blobs, every=600, name="shelve")],
 )

@@ -1,20 +1,19 @@
-from collections.abc import Iterable
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
-from sqlalchemy import JSON, BigInteger, Boolean, Column, ForeignKey, Index, Table, Text, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, Index, Text, UniqueConstraint
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_contracts.uploads import Purpose
-from modyard_mods.releases.versions import UNVERSIONED, sort_key
+from modyard_mods.releases.versions import UNVERSIONED
 
-BYTEWISE = Text().with_variant(Text(collation="C"), "postgresql")
+BYTEWISE_TEXT = Text().with_variant(Text(collation="C"), "postgresql")
 """Ordered as SQLite orders all text, whatever the server's locale: a prefix is then a range."""
 _SORT_COLUMNS = ("unique_downloads", "downloads", "rating_score", "published_at", "updated_at", "search_name")
 
@@ -28,7 +27,7 @@ outbox_table(Base.metadata)
 SCHEMA = Schema("mods", Base.metadata, Path(__file__).with_name("migrations"))
 
 
-class Status(StrEnum):
+class ModStatus(StrEnum):
     DRAFT = "draft"
     NEEDS_FILE = "needs_file"
     """Published by an author whose work is reviewed, with nothing to review."""
@@ -39,13 +38,13 @@ class Status(StrEnum):
     ARCHIVED = "archived"
 
 
-class Review(StrEnum):
+class ReviewState(StrEnum):
     WAITING = "waiting"
     APPROVED = "approved"
     REFUSED = "refused"
 
 
-class Store(StrEnum):
+class BlobLocation(StrEnum):
     """Which store has a file's bytes."""
 
     LIVE = "live"
@@ -63,7 +62,7 @@ class Mod(Base):
     id: Mapped[UUID] = mapped_column(primary_key=True)
     slug: Mapped[str] = mapped_column(unique=True)
     element_id: Mapped[str]
-    element_key: Mapped[str] = mapped_column(BYTEWISE, unique=True)
+    element_key: Mapped[str] = mapped_column(BYTEWISE_TEXT, unique=True)
     """In lower case: it is a folder's name, and case sets none apart on most players' disks."""
     owner_id: Mapped[UUID] = mapped_column(index=True)
     owner_name: Mapped[str]
@@ -96,13 +95,13 @@ class Mod(Base):
     """When it first became public."""
 
     # Derived from the rest by `revisions.record`, in the transaction of every change, so that a read is one row.
-    status: Mapped[str] = mapped_column(default=Status.DRAFT)
+    status: Mapped[str] = mapped_column(default=ModStatus.DRAFT)
     public: Mapped[bool] = mapped_column(default=False)
     in_review: Mapped[bool] = mapped_column(default=False)
     indexed: Mapped[str] = mapped_column(default="")
     """A hash of the texts that the search index has."""
     revised_at: Mapped[datetime] = mapped_column(default=now, index=True)
-    search_name: Mapped[str] = mapped_column(BYTEWISE, default="")
+    search_name: Mapped[str] = mapped_column(BYTEWISE_TEXT, default="")
     default_version: Mapped[str | None]
     cover: Mapped[str | None]
     contents: Mapped[str] = mapped_column(default="")
@@ -130,7 +129,7 @@ class Mod(Base):
     releases: Mapped[list["Release"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
     files: Mapped[list["File"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
 
-    def live(self, purpose: Purpose | None = None) -> list["File"]:
+    def live_files(self, purpose: Purpose | None = None) -> list["File"]:
         """The files that are not archived, in the author's order."""
         chosen = (f for f in self.files if f.archived_at is None and purpose in (None, f.purpose))
         return sorted(chosen, key=lambda file: file.position)
@@ -208,7 +207,7 @@ class File(Base):
 
     archived_at: Mapped[datetime | None]
     archived_by_admin: Mapped[bool] = mapped_column(default=False)
-    store: Mapped[str] = mapped_column(default=Store.LIVE)
+    store: Mapped[str] = mapped_column(default=BlobLocation.LIVE)
 
     release: Mapped[Release | None] = relationship(lazy="selectin")
 
@@ -237,108 +236,3 @@ def blob_key(mod_id: UUID, purpose: str, file_id: UUID) -> str:
 
 def listing_key(file_id: UUID) -> str:
     return f"listings/{file_id}"
-
-
-class Kind(StrEnum):
-    TAG = "tag"
-    GAME_VERSION = "game_version"
-
-    @property
-    def words(self) -> str:
-        return self.replace("_", " ")
-
-    def in_order(self, names: Iterable[str]) -> list[str]:
-        return sorted(names, key=str.casefold) if self is Kind.TAG else sorted(names, key=sort_key, reverse=True)
-
-
-class Label(Base):
-    """A tag or a game version, as the admins' list has it. Mods and releases hold their labels by name."""
-
-    __tablename__ = "labels"
-
-    facet: Mapped[str] = mapped_column(primary_key=True)
-    kind: Mapped[str]
-    name: Mapped[str]
-    description: Mapped[str]
-    group: Mapped[str | None]
-
-
-facets = Table(
-    "facets",
-    Base.metadata,
-    Column("mod_id", ForeignKey("mods.id", ondelete="CASCADE"), primary_key=True),
-    Column("facet", BYTEWISE, primary_key=True),
-    Column("public", Boolean, nullable=False),
-    Index(None, "facet", "public", "mod_id"),
-)
-links = Table(
-    "links",
-    Base.metadata,
-    Column("mod_id", ForeignKey("mods.id", ondelete="CASCADE"), primary_key=True),
-    Column("kind", Text, primary_key=True),
-    Column("name", BYTEWISE, primary_key=True),
-    Column("public", Boolean, nullable=False),
-    Column("slug", Text, nullable=False),
-    Index(None, "name", "kind", "public", "slug"),
-)
-tallies = Table(
-    "tallies",
-    Base.metadata,
-    Column("facet", Text, primary_key=True),
-    Column("mods", BigInteger, nullable=False),
-)
-terms = Table(
-    "terms",
-    Base.metadata,
-    Column("field", BYTEWISE, primary_key=True),
-    Column("term", BYTEWISE, primary_key=True),
-    Column("mod_id", ForeignKey("mods.id", ondelete="CASCADE"), primary_key=True, index=True),
-)
-spellings = Table(
-    "spellings",
-    Base.metadata,
-    Column("variant", BYTEWISE, primary_key=True),
-    Column("word", BYTEWISE, primary_key=True),
-)
-
-
-class LooseBlob(Base):
-    """A blob that no file row stands for, yet or any more. It is deleted when it is due."""
-
-    __tablename__ = "loose_blobs"
-
-    key: Mapped[str] = mapped_column(primary_key=True)
-    due_at: Mapped[datetime] = mapped_column(index=True)
-
-
-class Report(Base):
-    __tablename__ = "reports"
-
-    id: Mapped[UUID] = mapped_column(primary_key=True)
-    mod_id: Mapped[UUID] = mapped_column(ForeignKey("mods.id", ondelete="CASCADE"), index=True)
-    reporter_id: Mapped[UUID] = mapped_column(index=True)
-    reporter: Mapped[str]
-    category: Mapped[str]
-    reason: Mapped[str]
-    created_at: Mapped[datetime] = mapped_column(default=now)
-    resolved_at: Mapped[datetime | None] = mapped_column(index=True)
-    resolved_by: Mapped[str | None]
-    note: Mapped[str] = mapped_column(default="")
-
-
-class LogEntry(Base):
-    __tablename__ = "log"
-
-    id: Mapped[UUID] = mapped_column(primary_key=True)
-    at: Mapped[datetime] = mapped_column(index=True)
-    actor: Mapped[str]
-    action: Mapped[str] = mapped_column(index=True)
-    subject: Mapped[str]
-    detail: Mapped[str]
-    mod_id: Mapped[UUID | None] = mapped_column(index=True)
-
-
-class ClosedAccount(Base):
-    __tablename__ = "closed_accounts"
-
-    id: Mapped[UUID] = mapped_column(primary_key=True)

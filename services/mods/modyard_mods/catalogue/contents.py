@@ -3,20 +3,20 @@
 from modyard_contracts.addresses import background_url, file_url
 from modyard_contracts.mods import FileState, ImageState, ModState
 from modyard_contracts.uploads import Purpose
-from modyard_mods.catalogue.views import BackgroundView, Contents, FileView, ImageView, ReleaseView
+from modyard_mods.catalogue.schemas import BackgroundView, ImageView, ModContents, ModFileView, ReleaseView
 from modyard_mods.dependencies.lists import lists_by_release
-from modyard_mods.releases.rules import default_release, is_frozen, newest_first
+from modyard_mods.releases.rules import default_release, is_frozen, releases_newest_first
 from modyard_mods.releases.versions import REPLACEABLE
-from modyard_mods.tables import File, Mod, Release, Review
+from modyard_mods.tables import File, Mod, Release, ReviewState
 
 
-def contents_of(mod: Mod, zips: list[File]) -> Contents:
+def build_contents(mod: Mod, zips: list[File]) -> ModContents:
     frozen = {file.release for file in mod.files if is_frozen(file)}
-    backgrounds = mod.live(Purpose.BACKGROUND)
+    backgrounds = mod.live_files(Purpose.BACKGROUND)
     lists = lists_by_release(mod, zips)
-    return Contents(
-        files=[_file_view(mod, file, file.release) for file in zips if file.release],
-        images=[ImageView.model_validate(image, from_attributes=True) for image in mod.live(Purpose.IMAGE)],
+    return ModContents(
+        files=[_build_file_view(mod, file, file.release) for file in zips if file.release],
+        images=[ImageView.model_validate(image, from_attributes=True) for image in mod.live_files(Purpose.IMAGE)],
         background=next((BackgroundView(id=b.id, url=background_url(mod.slug, b.sha256)) for b in backgrounds), None),
         releases=[
             ReleaseView(
@@ -33,17 +33,17 @@ def contents_of(mod: Mod, zips: list[File]) -> Contents:
                 frozen=release in frozen,
                 **lists[release],
             )
-            for release in newest_first(zips)
+            for release in releases_newest_first(zips)
         ],
     )
 
 
-def state_of(mod: Mod, approved: list[File], withheld: list[File]) -> ModState:
+def build_state(mod: Mod, approved: list[File], withheld: list[File]) -> ModState:
     images, backgrounds = (
-        tuple(ImageState.model_validate(image, from_attributes=True) for image in mod.live(purpose))
+        tuple(ImageState.model_validate(image, from_attributes=True) for image in mod.live_files(purpose))
         for purpose in (Purpose.IMAGE, Purpose.BACKGROUND)
     )
-    files = _file_states(mod, approved)
+    files = _build_file_states(mod, approved)
     return ModState(
         id=mod.id,
         slug=mod.slug,
@@ -57,16 +57,16 @@ def state_of(mod: Mod, approved: list[File], withheld: list[File]) -> ModState:
         purged=bool(mod.purged),
         files=tuple(file for file in files if not file.price),
         paid=tuple(file for file in files if file.price),
-        withheld=_file_states(mod, withheld),
+        withheld=_build_file_states(mod, withheld),
         images=images,
         background=backgrounds[0] if backgrounds else None,
     )
 
 
-def _file_view(mod: Mod, file: File, release: Release) -> FileView:
+def _build_file_view(mod: Mod, file: File, release: Release) -> ModFileView:
     # One that is withheld may share its name with the file that it is to replace, so its link has the stamp too.
-    stamped = release.version in REPLACEABLE or file.review != Review.APPROVED
-    return FileView(
+    stamped = release.version in REPLACEABLE or file.review != ReviewState.APPROVED
+    return ModFileView(
         id=file.id,
         name=file.name,
         earlier_names=file.earlier_names,
@@ -80,14 +80,14 @@ def _file_view(mod: Mod, file: File, release: Release) -> FileView:
         added_at=file.added_at,
         published_at=file.published_at,
         frozen=is_frozen(file),
-        review=Review(file.review),
+        review=ReviewState(file.review),
         refusal=file.refusal,
     )
 
 
-def _file_states(mod: Mod, zips: list[File]) -> tuple[FileState, ...]:
+def _build_file_states(mod: Mod, zips: list[File]) -> tuple[FileState, ...]:
     default = default_release(zips, mod.chosen_version)
-    in_order = sorted(newest_first(zips), key=lambda release: release is not default)
+    in_order = sorted(releases_newest_first(zips), key=lambda release: release is not default)
     rank = {release: place for place, release in enumerate(in_order)}
     pairs = sorted(((file, file.release) for file in zips if file.release), key=lambda pair: rank[pair[1]])
     return tuple(

@@ -8,17 +8,19 @@ from pydantic_core import from_json
 from sqlalchemy import delete, func, insert, select, true, update
 
 from modyard_chassis.database.engine import Database, Transaction
-from modyard_mods.tables import Kind, Mod, facets, tallies
+from modyard_mods.catalogue.tables import facet_counts, facets
+from modyard_mods.labels.tables import LabelKind
+from modyard_mods.tables import Mod
 
-EVERY_MOD = "all"
+ALL_MODS_FACET = "all"
 
 
-def facet(kind: Kind, name: str) -> str:
+def facet_key(kind: LabelKind, name: str) -> str:
     return f"{kind}:{name.casefold()}"
 
 
-async def file_under(transaction: Transaction, mod: Mod, game_versions: set[str]) -> None:
-    wanted = _facets_of(mod.tags, game_versions)
+async def update_facets(transaction: Transaction, mod: Mod, game_versions: set[str]) -> None:
+    wanted = _build_facet_keys(mod.tags, game_versions)
     rows = (await transaction.execute(select(facets.c.facet, facets.c.public).where(facets.c.mod_id == mod.id))).all()
     if {tuple(row) for row in rows} == {(each, mod.public) for each in wanted}:
         return
@@ -27,58 +29,62 @@ async def file_under(transaction: Transaction, mod: Mod, game_versions: set[str]
     before, after = {row.facet for row in rows if row.public}, wanted if mod.public else set()
     # Sorted, so that two transactions take their locks in the same order.
     if changes := [{"facet": each, "mods": 1 if each in after else -1} for each in sorted(before ^ after)]:
-        adding = transaction.upsert(tallies)
-        total = {"mods": tallies.c.mods + adding.excluded.mods}
+        adding = transaction.upsert(facet_counts)
+        total = {"mods": facet_counts.c.mods + adding.excluded.mods}
         await transaction.execute(adding.on_conflict_do_update(index_elements=["facet"], set_=total), changes)
 
 
-async def replace(transaction: Transaction, old: str, new: str | None) -> None:
-    for table in (facets, tallies):
+async def replace_facet(transaction: Transaction, old: str, new: str | None) -> None:
+    for table in (facets, facet_counts):
         change = update(table).values(facet=new) if new else delete(table)
         await transaction.execute(change.where(table.c.facet == old))
 
 
-async def mend_facets(database: Database, mods: Sequence[UUID]) -> int:
+async def repair_facets(database: Database, mods: Sequence[UUID]) -> int:
     """File again those of the mods that are not under their own labels, and say how many they were."""
-    wrong = [mod_id for mod_id in mods if not await _is_filed_rightly(database, mod_id)]
+    wrong = [mod_id for mod_id in mods if not await _has_correct_facets(database, mod_id)]
     for mod_id in wrong:
         async with database.write() as transaction:
             if mod := await transaction.get(Mod, mod_id, with_for_update=True):
-                await file_under(transaction, mod, _game_versions_in(mod.contents))
+                await update_facets(transaction, mod, _parse_game_versions(mod.contents))
     return len(wrong)
 
 
-async def mend_tallies(database: Database) -> tuple[int, int]:
-    """How many counts were checked, and how many mended. After `mend_facets`, whose rows these are the sums of."""
+async def repair_facet_counts(database: Database) -> tuple[int, int]:
+    """How many counts were checked, and how many mended. After `repair_facets`, whose rows these are the sums of."""
     counting = select(facets.c.facet, func.count()).where(facets.c.public == true()).group_by(facets.c.facet)
     async with database.connect() as connection:
         counted = {row.facet: row[1] for row in await connection.execute(counting)}
-        kept = {row.facet: row.mods for row in await connection.execute(select(tallies))}
+        kept = {row.facet: row.mods for row in await connection.execute(select(facet_counts))}
     names = counted.keys() | kept.keys()
     wrong = [name for name in names if counted.get(name, 0) != kept.get(name, 0)]
     for name in wrong:
         async with database.write() as transaction:
             # Locked before counting: an edit under way has then either committed, or has yet to add its own part.
-            adding = transaction.upsert(tallies).values(facet=name, mods=0)
+            adding = transaction.upsert(facet_counts).values(facet=name, mods=0)
             await transaction.execute(adding.on_conflict_do_update(index_elements=["facet"], set_={"mods": 0}))
             row = (await transaction.execute(counting.where(facets.c.facet == name))).first()
             # A row that no label stands for would be in the way of a label that is given its name.
-            change = update(tallies).values(mods=row[1]) if row else delete(tallies)
-            await transaction.execute(change.where(tallies.c.facet == name))
+            change = update(facet_counts).values(mods=row[1]) if row else delete(facet_counts)
+            await transaction.execute(change.where(facet_counts.c.facet == name))
     return len(names), len(wrong)
 
 
-async def _is_filed_rightly(database: Database, mod_id: UUID) -> bool:
+async def _has_correct_facets(database: Database, mod_id: UUID) -> bool:
     async with database.connect() as connection:
         mod = (await connection.execute(select(Mod.tags, Mod.public, Mod.contents).where(Mod.id == mod_id))).one()
         rows = await connection.execute(select(facets.c.facet, facets.c.public).where(facets.c.mod_id == mod_id))
-    wanted = _facets_of(mod.tags, await asyncio.to_thread(_game_versions_in, mod.contents))
+    wanted = _build_facet_keys(mod.tags, await asyncio.to_thread(_parse_game_versions, mod.contents))
     return {tuple(row) for row in rows} == {(each, mod.public) for each in wanted}
 
 
-def _facets_of(tags: Iterable[str], game_versions: Iterable[str]) -> set[str]:
-    return {EVERY_MOD, *(facet(Kind.TAG, tag) for tag in tags), *(facet(Kind.GAME_VERSION, n) for n in game_versions)}
+def _build_facet_keys(tags: Iterable[str], game_versions: Iterable[str]) -> set[str]:
+    return {
+        ALL_MODS_FACET,
+        *(facet_key(LabelKind.TAG, tag) for tag in tags),
+        *(facet_key(LabelKind.GAME_VERSION, n) for n in game_versions),
+    }
 
 
-def _game_versions_in(contents: str) -> set[str]:
+def _parse_game_versions(contents: str) -> set[str]:
     return {name for release in from_json(contents)["releases"] for name in release["game_versions"]}

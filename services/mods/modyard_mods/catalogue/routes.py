@@ -1,47 +1,70 @@
+import re
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import StreamingResponse
 
-from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import get_runtime, get_viewer_if_available, require_user
-from modyard_contracts.access import may_see_withheld
-from modyard_contracts.accounts import Identity, Scope
-from modyard_mods.access import seen_by
-from modyard_mods.catalogue.listing import listed
-from modyard_mods.catalogue.showing import mod_json, page_json
-from modyard_mods.catalogue.views import ModPage, ModView
-from modyard_mods.catalogue.wanted import Wanted
-from modyard_mods.review.queue import places_of, standing_of
+from modyard_chassis.problems import NotFound
+from modyard_chassis.web.dependencies import (
+    PEERS_ONLY,
+    RuntimeDep,
+    get_runtime,
+    get_viewer_if_available,
+    inject,
+    require_user,
+)
+from modyard_contracts.accounts import Scope
+from modyard_contracts.mods import BLOB_PATH
+from modyard_mods.catalogue.queries import find_mods
+from modyard_mods.catalogue.responses import build_mod_response
+from modyard_mods.catalogue.schemas import ModFilters, ModPage, ModView, PortalTotals
+from modyard_mods.catalogue.serialization import serialize_page
+from modyard_mods.catalogue.statistics import (
+    PortalTotalsCache,
+)
+from modyard_mods.review.queries import load_review_status
 from modyard_mods.settings import ModsSettings
 
 router = APIRouter(prefix="/api/v1/mods", tags=["Mods"])
+statistics_router = APIRouter(prefix="/api/v1", tags=["Analytics"])
+internal_router = APIRouter(dependencies=[PEERS_ONLY], include_in_schema=False)
 
 
 @router.get("", response_model=ModPage)
-async def list_mods(request: Request, wanted: Annotated[Wanted, Query()]) -> Response:
+async def list_mods(request: Request, wanted: Annotated[ModFilters, Query()]) -> Response:
     """List and search the public mods."""
     runtime = get_runtime(request)
     owner = await require_user(request, Scope.READ) if wanted.mine else None
     async with runtime.db.connect() as connection:
-        found = await listed(connection, wanted, owner)
-        own = await standing_of(connection, [row.id for row in found.rows]) if owner else {}
+        found = await find_mods(connection, wanted, owner)
+        own = await load_review_status(connection, [row.id for row in found.rows]) if owner else {}
     sizes = runtime.get(ModsSettings).image_sizes
-    page = page_json(found.rows, sizes, own, total=found.total, corrected=found.corrected)
+    page = serialize_page(found.rows, sizes, own, total=found.total, corrected=found.corrected)
     return Response(page, media_type="application/json")
 
 
 @router.get("/{mod}", response_model=ModView)
 async def get_mod(request: Request, mod: str) -> Response:
     """One mod, by its UUID or its slug."""
-    return await shown(get_runtime(request), mod, await get_viewer_if_available(request))
+    return await build_mod_response(get_runtime(request), mod, await get_viewer_if_available(request))
 
 
-async def shown(runtime: Runtime, reference: str, viewer: Identity | None) -> Response:
-    async with runtime.db.connect() as connection:
-        row = await seen_by(connection, reference, viewer)
-        places = await places_of(connection, row.id) if row.whole_contents and may_see_withheld(row, viewer) else None
-    # The ETag is for If-Match. The counters change without it, so the answer must never be reused.
-    headers = {"ETag": f'"{row.revision}"', "Cache-Control": "no-store"}
-    return Response(
-        mod_json(row, runtime.get(ModsSettings).image_sizes, places), headers=headers, media_type="application/json"
-    )
+@statistics_router.get("/statistics")
+async def get_portal_totals(census: Annotated[PortalTotalsCache, inject(PortalTotalsCache)]) -> PortalTotals:
+    """The totals of all public mods. On a large portal they can be up to five minutes old."""
+    return await census.totals()
+
+
+@internal_router.get(BLOB_PATH + "{key:path}")
+async def send_blob(runtime: RuntimeDep, request: Request, key: str) -> StreamingResponse:
+    try:
+        size = await runtime.blobs.size(key)
+    except FileNotFoundError:
+        raise NotFound("blob_not_found", "There is no such blob.") from None
+    resumed = re.fullmatch(r"bytes=([0-9]{1,18})-", request.headers.get("range", ""))
+    start = int(resumed[1]) if resumed and int(resumed[1]) < size else None
+    headers = {"Content-Length": str(size - (start or 0))}
+    if start is not None:
+        headers["Content-Range"] = f"bytes {start}-{size - 1}/{size}"
+    chunks = runtime.blobs.stream(key, start or 0)
+    return StreamingResponse(chunks, 200 if start is None else 206, headers, "application/octet-stream")

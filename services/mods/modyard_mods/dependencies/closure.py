@@ -7,36 +7,29 @@ is taken, it walks again, knowing that. It does not search further: that is work
 import asyncio
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal
-
-from pydantic import BaseModel, Field
 
 from modyard_chassis.database.engine import Database
 from modyard_contracts.elements import MAX_ELEMENTS
 from modyard_contracts.requirements import Alternative, parse
-from modyard_mods.dependencies.definitions import Found
+from modyard_mods.dependencies.definitions import DefinitionIndex
 from modyard_mods.dependencies.matching import Candidate, candidates_in
+from modyard_mods.dependencies.schemas import ClosureGap
 from modyard_mods.releases.versions import UNVERSIONED
 
-_MAX_SECOND_THOUGHTS = 50
-_BATCH = 5000
-
-
-class Gap(BaseModel):
-    code: Literal["not_on_portal", "no_such_version", "versions_clash", "conflict", "too_many"]
-    detail: str = Field(description="For people.")
+_MAX_RESTARTS = 50
+_BATCH_SIZE = 5000
 
 
 @dataclass
-class Walk:
+class ClosureResolver:
     root: Candidate
-    found: Found = field(default_factory=Found)
+    index: DefinitionIndex = field(default_factory=DefinitionIndex)
     looked_up: set[str] = field(default_factory=set)
     demands: dict[str, set[Alternative]] = field(default_factory=dict)
     """By element id: what the release that is taken must meet. It is kept from walk to walk."""
     second_thoughts: int = 0
-    taken: dict[str, Candidate] = field(default_factory=dict)
-    gaps: list[Gap] = field(default_factory=list)
+    selected: dict[str, Candidate] = field(default_factory=dict)
+    gaps: list[ClosureGap] = field(default_factory=list)
     unknown: set[str] = field(default_factory=set)
 
     def run(self) -> None:
@@ -44,20 +37,20 @@ class Walk:
             self.second_thoughts += 1
 
     def _walk(self) -> bool:
-        self.taken, self.gaps, self.unknown = {self.root.mod["id"]: self.root}, [], set()
+        self.selected, self.gaps, self.unknown = {self.root.mod["id"]: self.root}, [], set()
         queue = [self.root]
         for needer in queue:
             for requirement in needer.release["dependencies"]:
                 if not self._meet(needer, requirement, queue):
                     return False
                 if len(queue) > MAX_ELEMENTS:
-                    self.taken.popitem()
+                    self.selected.popitem()
                     detail = f"One download holds at most {MAX_ELEMENTS} mods, and this one needs more."
-                    self.gaps.append(Gap(code="too_many", detail=detail))
+                    self.gaps.append(ClosureGap(code="too_many", detail=detail))
                     return True
         for one in queue:
             for other in self._shunned_by(one):
-                self.gaps.append(Gap(code="conflict", detail=f"{_label(one)} conflicts with {_label(other)}."))
+                self.gaps.append(ClosureGap(code="conflict", detail=f"{_label(one)} conflicts with {_label(other)}."))
         return True
 
     def _meet(self, needer: Candidate, requirement: str, queue: list[Candidate]) -> bool:
@@ -71,24 +64,31 @@ class Walk:
             return True
         offers = [(wanted, each) for wanted in alternatives for each in self._offers(wanted)]
         fitting = [pair for pair in offers if all(map(pair[1].meets, self.demands.get(pair[1].mod["id"], ())))]
-        if fresh := [pair for pair in fitting if pair[1].mod["id"] not in self.taken]:
+        if fresh := [pair for pair in fitting if pair[1].mod["id"] not in self.selected]:
             wanted, pick = next((pair for pair in fresh if self._gets_along(pair[1])), fresh[0])
             self.demands.setdefault(pick.mod["id"], set()).add(wanted)
-            self.taken[pick.mod["id"]] = pick
+            self.selected[pick.mod["id"]] = pick
             queue.append(pick)
             return True
         for wanted, other in fitting:
-            if other.mod["id"] != self.root.mod["id"] and self.second_thoughts < _MAX_SECOND_THOUGHTS:
+            if other.mod["id"] != self.root.mod["id"] and self.second_thoughts < _MAX_RESTARTS:
                 self.demands[other.mod["id"]].add(wanted)
                 return False
         self.gaps.append(self._gap(needer, requirement, [each for _, each in offers]))
         return True
 
     def _offers(self, wanted: Alternative) -> Iterator[Candidate]:
-        return (each for mod in self.found.meant_by(wanted.name) for each in candidates_in(mod) if each.meets(wanted))
+        return (
+            each
+            for mod in self.index.get_with_providers(wanted.name)
+            for each in candidates_in(mod)
+            if each.meets(wanted)
+        )
 
     def _taken_for(self, requirement: str) -> Iterator[tuple[Alternative, Candidate]]:
-        return ((wanted, each) for wanted in parse(requirement) for each in self.taken.values() if each.meets(wanted))
+        return (
+            (wanted, each) for wanted in parse(requirement) for each in self.selected.values() if each.meets(wanted)
+        )
 
     def _shunned_by(self, one: Candidate) -> list[Candidate]:
         """A mod may conflict with a name that it provides, to say that there can be only one."""
@@ -96,26 +96,28 @@ class Walk:
         return [other for other in met if other.mod["id"] != one.mod["id"]]
 
     def _gets_along(self, newcomer: Candidate) -> bool:
-        shunned = (each for one in self.taken.values() for entry in one.release["conflicts"] for each in parse(entry))
+        shunned = (
+            each for one in self.selected.values() for entry in one.release["conflicts"] for each in parse(entry)
+        )
         return not self._shunned_by(newcomer) and not any(map(newcomer.meets, shunned))
 
-    def _gap(self, needer: Candidate, requirement: str, offers: list[Candidate]) -> Gap:
+    def _gap(self, needer: Candidate, requirement: str, offers: list[Candidate]) -> ClosureGap:
         needs = f"{_label(needer)} needs {requirement}"
         if offers:
             detail = f"{needs}, but another version of {offers[0].mod['title']} is needed too."
-            return Gap(code="versions_clash", detail=detail)
-        if any(self.found.meant_by(each.name) for each in parse(requirement)):
-            return Gap(code="no_such_version", detail=f"{needs}, and this portal has no such version.")
-        return Gap(code="not_on_portal", detail=f"{needs}, which is not on this portal.")
+            return ClosureGap(code="versions_clash", detail=detail)
+        if any(self.index.get_with_providers(each.name) for each in parse(requirement)):
+            return ClosureGap(code="no_such_version", detail=f"{needs}, and this portal has no such version.")
+        return ClosureGap(code="not_on_portal", detail=f"{needs}, which is not on this portal.")
 
 
-async def closure_of(db: Database, root: Candidate) -> Walk:
+async def resolve_closure(db: Database, root: Candidate) -> ClosureResolver:
     """One look-up for each level of the graph."""
-    walk = Walk(root)
+    walk = ClosureResolver(root)
     await asyncio.to_thread(walk.run)
-    while names := sorted(walk.unknown)[:_BATCH]:
+    while names := sorted(walk.unknown)[:_BATCH_SIZE]:
         async with db.connect() as connection:
-            await walk.found.look_up(connection, names)
+            await walk.index.load(connection, names)
         walk.looked_up.update(names)
         await asyncio.to_thread(walk.run)
     return walk

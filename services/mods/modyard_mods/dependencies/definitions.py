@@ -3,48 +3,19 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
-from uuid import UUID
 
-from pydantic import BaseModel, Field
 from pydantic_core import from_json
 from sqlalchemy import select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_mods.catalogue.views import Contents, Requirements
+from modyard_mods.catalogue.schemas import ModContents
+from modyard_mods.dependencies.schemas import Definition
+from modyard_mods.dependencies.tables import links
 from modyard_mods.releases.versions import REPLACEABLE
-from modyard_mods.tables import Mod, links
+from modyard_mods.tables import Mod
 
 
-class DefinedFile(BaseModel):
-    id: UUID
-    name: str
-    url: str
-    size: int
-    sha256: str
-
-
-class DefinedRelease(Requirements):
-    id: UUID = Field(description="What a buyer owns. A change of price does not change it.")
-    version: str
-    content_version: str
-    earlier_versions: list[str]
-    replaceable: bool
-    price: int
-    is_bought: bool | None = Field(None, description="Left out for the anonymous, and while the store is down.")
-    game_versions: list[str]
-    files: list[DefinedFile]
-
-
-class Definition(BaseModel):
-    id: str = Field(description="The element id.")
-    slug: str
-    title: str
-    summary: str
-    default_version: str | None
-    releases: list[DefinedRelease] = Field(description="Newest first.")
-
-
-def definition_of(mod: Mod, contents: Contents) -> str:
+def serialize_definition(mod: Mod, contents: ModContents) -> str:
     ids = {release.version: release.id for release in mod.releases}
     files: dict[str, list[dict[str, Any]]] = {}
     for file in contents.files:
@@ -59,7 +30,7 @@ def definition_of(mod: Mod, contents: Contents) -> str:
 
 
 @dataclass
-class Found:
+class DefinitionIndex:
     """Definitions as JSON, since building models of hundreds would cost more than the rest. Keys are in lower case."""
 
     by_id: dict[str, Any] = field(default_factory=dict)
@@ -67,13 +38,13 @@ class Found:
     providers: dict[str, list[Any]] = field(default_factory=dict)
     """The most downloaded first."""
 
-    def called(self, name: str) -> Any:
+    def get(self, name: str) -> Any:
         return self.by_id.get(name.lower()) or self.by_slug.get(name.lower())
 
-    def meant_by(self, name: str) -> list[Any]:
-        return [*filter(None, [self.called(name)]), *self.providers.get(name.lower(), ())]
+    def get_with_providers(self, name: str) -> list[Any]:
+        return [*filter(None, [self.get(name)]), *self.providers.get(name.lower(), ())]
 
-    async def look_up(self, connection: AsyncConnection, names: Collection[str]) -> None:
+    async def load(self, connection: AsyncConnection, names: Collection[str]) -> None:
         """Two queries, however many names."""
         keys = list({name.lower() for name in names})
         providing = select(links.c.name, Mod.element_key).join_from(links, Mod)
@@ -89,5 +60,5 @@ class Found:
                 self.providers.setdefault(name, []).append(self.by_id[element_key])
 
 
-def default_of(definition: Any) -> Any:
+def get_default_release(definition: Any) -> Any:
     return next((each for each in definition["releases"] if each["version"] == definition["default_version"]), None)

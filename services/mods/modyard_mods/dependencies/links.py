@@ -7,23 +7,24 @@ from sqlalchemy import ColumnElement, Row, delete, func, insert, literal_column,
 
 from modyard_chassis.database.engine import Transaction
 from modyard_contracts.requirements import parse
-from modyard_mods.catalogue.views import ReleaseView
-from modyard_mods.tables import Mod, links
+from modyard_mods.catalogue.schemas import ReleaseView
+from modyard_mods.dependencies.tables import links
+from modyard_mods.tables import Mod
 
-_ON_MOD_PAGE = 8
+_DEPENDENTS_ON_MOD_PAGE = 8
 
 
-def _names(requirements: Iterable[str]) -> set[str]:
+def _element_names(requirements: Iterable[str]) -> set[str]:
     return {alternative.name.lower() for requirement in requirements for alternative in parse(requirement)}
 
 
-async def link(transaction: Transaction, mod: Mod, releases: list[ReleaseView]) -> None:
+async def update_links(transaction: Transaction, mod: Mod, releases: list[ReleaseView]) -> None:
     """Any release makes a mod a provider. For the rest, its default release speaks for it."""
-    named = {"provides": _names(entry for release in releases for entry in release.provides)}
+    named = {"provides": _element_names(entry for release in releases for entry in release.provides)}
     for release in releases:
         if release.version == mod.default_version:
-            named["needs"] = _names(release.dependencies) - {mod.element_key}
-            named["mentions"] = _names([*release.optional, *release.conflicts]) - named["needs"]
+            named["needs"] = _element_names(release.dependencies) - {mod.element_key}
+            named["mentions"] = _element_names([*release.optional, *release.conflicts]) - named["needs"]
     wanted = {(mod.id, kind, name, mod.public, mod.slug) for kind, names in named.items() for name in names}
     if wanted != {tuple(row) for row in await transaction.execute(select(links).where(links.c.mod_id == mod.id))}:
         await transaction.execute(delete(links).where(links.c.mod_id == mod.id))
@@ -31,28 +32,36 @@ async def link(transaction: Transaction, mod: Mod, releases: list[ReleaseView]) 
             await transaction.execute(insert(links), [dict(zip(links.c.keys(), row, strict=True)) for row in wanted])
 
 
-def needing(element_key: ColumnElement[str] | str) -> tuple[ColumnElement[bool], ...]:
+def requires_element(element_key: ColumnElement[str] | str) -> tuple[ColumnElement[bool], ...]:
     return links.c.name == element_key, links.c.kind == literal_column("'needs'"), links.c.public == true()
 
 
 _mod, _other = Mod.__table__, Mod.__table__.alias("other")
 # A title is one line, and ids and slugs have no spaces.
-_LINES = func.aggregate_strings(_other.c.element_id + " " + _other.c.slug + " " + _other.c.title, "\n")
+_MOD_LINES = func.aggregate_strings(_other.c.element_id + " " + _other.c.slug + " " + _other.c.title, "\n")
 _NAMED = select(links.c.name).where(links.c.mod_id == _mod.c.id, links.c.kind != "provides").correlate(_mod)
-_FIRST = select(links.c.slug).where(*needing(_mod.c.element_key)).order_by(links.c.slug).limit(_ON_MOD_PAGE)
-NEIGHBOUR_COLUMNS = (
+_FIRST_DEPENDENTS = (
+    select(links.c.slug)
+    .where(*requires_element(_mod.c.element_key))
+    .order_by(links.c.slug)
+    .limit(_DEPENDENTS_ON_MOD_PAGE)
+)
+RELATED_MOD_COLUMNS = (
     # The test of `public` is written so that no planner takes it for a way into an index: it would walk every mod.
-    select(_LINES).where(_other.c.element_key.in_(_NAMED), func.coalesce(_other.c.public, False)).label("named"),
-    select(_LINES).where(_other.c.slug.in_(_FIRST.correlate(_mod))).label("needing"),
-    select(func.count()).where(*needing(_mod.c.element_key)).correlate(_mod).label("needing_total"),
+    select(_MOD_LINES).where(_other.c.element_key.in_(_NAMED), func.coalesce(_other.c.public, False)).label("named"),
+    select(_MOD_LINES).where(_other.c.slug.in_(_FIRST_DEPENDENTS.correlate(_mod))).label("needing"),
+    select(func.count()).where(*requires_element(_mod.c.element_key)).correlate(_mod).label("needing_total"),
 )
 """Part of the query for a mod, which so stays one query, and is never out of date about other mods."""
 
 
-def neighbours(row: Row[Any]) -> dict[str, Any]:
-    return {"named_mods": _mods(row.named), "needed_by": {"items": _mods(row.needing), "total": row.needing_total}}
+def parse_related_mods(row: Row[Any]) -> dict[str, Any]:
+    return {
+        "named_mods": _parse_mod_lines(row.named),
+        "needed_by": {"items": _parse_mod_lines(row.needing), "total": row.needing_total},
+    }
 
 
-def _mods(lines: str | None) -> list[dict[str, str]]:
+def _parse_mod_lines(lines: str | None) -> list[dict[str, str]]:
     fields = sorted((line.split(" ", 2) for line in lines.split("\n")), key=lambda each: each[1]) if lines else []
     return [{"element_id": element_id, "slug": slug, "title": title} for element_id, slug, title in fields]

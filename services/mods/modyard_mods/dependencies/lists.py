@@ -8,15 +8,15 @@ from collections.abc import Iterable, Sequence
 
 from modyard_chassis.problems import Conflict
 from modyard_contracts.requirements import LISTS
-from modyard_mods.editing.diff import Diff
+from modyard_mods.editing.schemas import Diff
 from modyard_mods.releases.rules import is_frozen
-from modyard_mods.tables import File, Mod, Release, Review
+from modyard_mods.tables import File, Mod, Release, ReviewState
 
-Lists = dict[str, list[str]]
+RequirementLists = dict[str, list[str]]
 
 
-def declare(mod: Mod, diff: Diff, added: Sequence[File]) -> None:
-    frozen = _frozen(mod)
+def apply_list_changes(mod: Mod, diff: Diff, added: Sequence[File]) -> None:
+    frozen = _frozen_releases(mod)
     for version, change in diff.releases.items():
         release = next((each for each in mod.releases if version in each.names), None)
         given = change.model_dump(include=set(LISTS), exclude_none=True)
@@ -26,38 +26,40 @@ def declare(mod: Mod, diff: Diff, added: Sequence[File]) -> None:
             if release in frozen and set(entries) != set(release.lists[name]):
                 detail = f"Version {release.version} is public, so this list cannot change. Use a new version."
                 raise Conflict("release_frozen", detail, field=f"releases.{version}.{name}")
-        release.typed_lists = release.typed_lists | {name: _once(entries) for name, entries in given.items()}
+        release.typed_lists = release.typed_lists | {name: _deduplicate(entries) for name, entries in given.items()}
         for file in (each for each in mod.files if each.release is release):
             file.lists = {name: entries for name, entries in file.lists.items() if name not in given}
     for index, file in enumerate(added):
         if file.release and file.release in frozen:
-            _refuse_news(mod, file, file.release, f"files.add.{index}.version")
+            _refuse_new_entries(mod, file, file.release, f"files.add.{index}.version")
 
 
-def settle(mod: Mod, approved: Iterable[File]) -> None:
+def store_effective_lists(mod: Mod, approved: Iterable[File]) -> None:
     """Before the files are marked as having been public, so that a release freezes with its latest lists."""
     for release, lists in lists_by_release(mod, approved).items():
         release.lists = lists
 
 
-def lists_by_release(mod: Mod, zips: Iterable[File]) -> dict[Release, Lists]:
+def lists_by_release(mod: Mod, zips: Iterable[File]) -> dict[Release, RequirementLists]:
     by_name: dict[Release, dict[str, File]] = {}
-    for file in sorted(zips, key=lambda file: (file.review != Review.REFUSED, file.added_at)):
+    for file in sorted(zips, key=lambda file: (file.review != ReviewState.REFUSED, file.added_at)):
         if file.release:  # a file that waits hides the one that it is to replace
             by_name.setdefault(file.release, {})[file.name] = file
-    frozen = _frozen(mod)
+    frozen = _frozen_releases(mod)
     return {
-        release: release.lists if release in frozen else {name: _list(name, release, files.values()) for name in LISTS}
+        release: release.lists
+        if release in frozen
+        else {name: _effective_list(name, release, files.values()) for name in LISTS}
         for release, files in by_name.items()
     }
 
 
-def _list(name: str, release: Release, files: Iterable[File]) -> list[str]:
+def _effective_list(name: str, release: Release, files: Iterable[File]) -> list[str]:
     packed = [file.lists[name] for file in files if name in file.lists]
-    return _once(entry for entries in packed or [release.typed_lists.get(name, [])] for entry in entries)
+    return _deduplicate(entry for entries in packed or [release.typed_lists.get(name, [])] for entry in entries)
 
 
-def _refuse_news(mod: Mod, file: File, release: Release, where: str) -> None:
+def _refuse_new_entries(mod: Mod, file: File, release: Release, where: str) -> None:
     if any(old.release is release and old.was_public and old.sha256 == file.sha256 for old in mod.files):
         return
     for name, entries in file.lists.items():
@@ -66,9 +68,9 @@ def _refuse_news(mod: Mod, file: File, release: Release, where: str) -> None:
             raise Conflict("release_frozen", f"{detail} Use a new version.", field=where)
 
 
-def _frozen(mod: Mod) -> set[Release | None]:
+def _frozen_releases(mod: Mod) -> set[Release | None]:
     return {file.release for file in mod.files if is_frozen(file)}
 
 
-def _once(entries: Iterable[str]) -> list[str]:
+def _deduplicate(entries: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(entries))

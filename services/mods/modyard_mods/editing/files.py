@@ -8,12 +8,12 @@ from uuid import UUID
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Conflict, Forbidden, Invalid
 from modyard_contracts.uploads import Purpose
-from modyard_mods.editing.arrivals import Arrival
-from modyard_mods.editing.diff import MAX_IMAGES, MAX_ZIPS, Addition, FileChange, FilesDiff
-from modyard_mods.names import base_name, file_name, unused
-from modyard_mods.releases.rules import is_frozen, release_called
+from modyard_mods.editing.schemas import MAX_IMAGES, MAX_ZIPS, FileAddition, FileChange, FilesDiff
+from modyard_mods.editing.staging import StagedUpload
+from modyard_mods.names import base_name, clean_file_name, make_unique
+from modyard_mods.releases.rules import get_or_create_release, is_frozen
 from modyard_mods.releases.versions import REPLACEABLE, UNVERSIONED
-from modyard_mods.tables import File, Mod, Release, Review, Store
+from modyard_mods.tables import BlobLocation, File, Mod, Release, ReviewState
 
 
 @dataclass
@@ -31,7 +31,7 @@ class FileEdit:
     removed: list[File] = field(default_factory=list)
     restored: list[File] = field(default_factory=list)
 
-    def apply(self, diff: FilesDiff, arrivals: Sequence[Arrival]) -> None:
+    def apply(self, diff: FilesDiff, arrivals: Sequence[StagedUpload]) -> None:
         for index, file_id in enumerate(dict.fromkeys(diff.remove)):
             self.remove(self._own(file_id, f"files.remove.{index}"))
         for index, file_id in enumerate(dict.fromkeys(diff.restore)):
@@ -44,7 +44,10 @@ class FileEdit:
         self._reorder(diff.order)
         if sum(file.purpose == Purpose.BACKGROUND for file in self.added) > 1:
             raise Invalid("too_many_files", "A mod has one background. Keep one of them.", field="files.add")
-        if len(self.mod.live(Purpose.RESOURCE)) > MAX_ZIPS or len(self.mod.live(Purpose.IMAGE)) > MAX_IMAGES:
+        if (
+            len(self.mod.live_files(Purpose.RESOURCE)) > MAX_ZIPS
+            or len(self.mod.live_files(Purpose.IMAGE)) > MAX_IMAGES
+        ):
             detail = f"A mod can have {MAX_ZIPS:,} zips and {MAX_IMAGES} images. Remove some first."
             raise Invalid("too_many_files", detail, field="files.add")
 
@@ -60,16 +63,16 @@ class FileEdit:
         if file.archived_by_admin and not self.as_admin:
             detail = "An admin removed this file, so only an admin can restore it."
             raise Forbidden("deleted_by_admin", detail, field=where)
-        live = {name.lower() for each in self.mod.live() if each.release is file.release for name in each.names}
+        live = {name.lower() for each in self.mod.live_files() if each.release is file.release for name in each.names}
         file.earlier_names = [name for name in file.earlier_names if name.lower() not in live]
         if file.name.lower() in live or not is_frozen(file):
-            file.name = unused(file.name, names_in(file.release, self.mod.files))
+            file.name = make_unique(file.name, taken_names(file.release, self.mod.files))
         file.archived_at, file.archived_by_admin = None, False
         self.restored.append(file)
 
     def _own(self, file_id: UUID, where: str, *, archived: bool = False) -> File:
         for file in self.mod.files:
-            if file.id == file_id and (file.archived_at is not None) == archived and file.store != Store.PURGED:
+            if file.id == file_id and (file.archived_at is not None) == archived and file.store != BlobLocation.PURGED:
                 return file
         missing = "The mod's archive has no such file." if archived else "The mod has no such file, or no longer."
         raise Invalid("file_not_found", f"{missing} Reload the mod.", field=where)
@@ -83,11 +86,11 @@ class FileEdit:
         if is_frozen(file):
             detail = f"Version {file.release.version} is public, so its files stay in it. Upload this as a new version."
             raise Conflict("release_frozen", detail, field=f"{where}.version")
-        release = release_called(self.mod, change.version or UNVERSIONED)
-        file.name = unused(file.name, names_in(release, self.mod.files))
+        release = get_or_create_release(self.mod, change.version or UNVERSIONED)
+        file.name = make_unique(file.name, taken_names(release, self.mod.files))
         file.release, file.published_at, file.earlier_names = release, None, []
 
-    def _add(self, addition: Addition, arrival: Arrival, where: str) -> None:
+    def _add(self, addition: FileAddition, arrival: StagedUpload, where: str) -> None:
         mod, upload = self.mod, arrival.upload
         file = File(
             **upload.model_dump(
@@ -103,23 +106,25 @@ class FileEdit:
             description=addition.description or "",
             position=max((each.position for each in mod.files), default=0) + 1,
             added_at=now(),
-            review=Review.APPROVED if self.approved or upload.purpose is not Purpose.RESOURCE else Review.WAITING,
+            review=ReviewState.APPROVED
+            if self.approved or upload.purpose is not Purpose.RESOURCE
+            else ReviewState.WAITING,
             lists=upload.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True),
             published_at=None,
             release=None,
         )
-        name = file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
+        name = clean_file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
         if upload.purpose is Purpose.RESOURCE:
-            release = release_called(mod, addition.version or upload.meta.version or UNVERSIONED)
-            file.name = self._make_way(file, release, where) or unused(name, names_in(release, mod.files))
+            release = get_or_create_release(mod, addition.version or upload.meta.version or UNVERSIONED)
+            file.name = self._make_way(file, release, where) or make_unique(name, taken_names(release, mod.files))
             file.release = release
             if release.version in REPLACEABLE and self.approved:
                 release.released_at = now()
         elif upload.purpose is Purpose.IMAGE:
-            file.name = unused(name, [image.name for image in mod.live(Purpose.IMAGE)])
+            file.name = make_unique(name, [image.name for image in mod.live_files(Purpose.IMAGE)])
         else:
             file.name = "background"
-            for old in mod.live(Purpose.BACKGROUND):
+            for old in mod.live_files(Purpose.BACKGROUND):
                 self.remove(old)
         mod.files.append(file)
         self.added.append(file)
@@ -127,7 +132,7 @@ class FileEdit:
     def _make_way(self, file: File, release: Release, where: str) -> str | None:
         """The same file name, sent again for the same version, means a replacement. Returns the name that it takes."""
         in_release = [old for old in self.mod.files if old.release is release]
-        same = [old for old in in_release if _goes_by(old, file.original_name) and old not in self.added]
+        same = [old for old in in_release if _is_known_as(old, file.original_name) and old not in self.added]
         if frozen := [old for old in same if is_frozen(old)]:
             twin = next((old for old in frozen if old.sha256 == file.sha256), None)
             if twin is None:
@@ -146,14 +151,14 @@ class FileEdit:
             if old.name == name and old.archived_at is None:
                 file.position = old.position
                 # What players can download now stays until its replacement is approved.
-                if file.review == Review.APPROVED or old.review != Review.APPROVED:
+                if file.review == ReviewState.APPROVED or old.review != ReviewState.APPROVED:
                     self.remove(old)
         return name
 
     def _reorder(self, order: Sequence[UUID]) -> None:
         if not order:
             return
-        live = self.mod.live()
+        live = self.mod.live_files()
         known = {file.id: file for file in live} | {file.upload_id: file for file in live}
         for index, reference in enumerate(order):
             if reference not in known:
@@ -163,19 +168,21 @@ class FileEdit:
             file.position = position
 
 
-def _goes_by(file: File, sent_as: str) -> bool:
+def _is_known_as(file: File, sent_as: str) -> bool:
     """A reviewer may have renamed it, in the queue or in public, and its author sees only the new name."""
     if sent_as == file.original_name:
         return True
-    may_be_renamed = file.review != Review.APPROVED or bool(file.earlier_names)
+    may_be_renamed = file.review != ReviewState.APPROVED or bool(file.earlier_names)
     return may_be_renamed and sent_as in (f"{name}.zip" for name in file.names)
 
 
-def names_in(release: Release | None, files: Iterable[File]) -> list[str]:
+def taken_names(release: Release | None, files: Iterable[File]) -> list[str]:
     """The names of a frozen file stay taken when it is archived."""
     holders = (file for file in files if file.release is release and (file.archived_at is None or is_frozen(file)))
     return [name for file in holders for name in file.names]
 
 
-def superseded_by(file: File, mod: Mod) -> list[File]:
-    return [old for old in mod.live() if old is not file and old.release is file.release and old.name == file.name]
+def files_replaced_by(file: File, mod: Mod) -> list[File]:
+    return [
+        old for old in mod.live_files() if old is not file and old.release is file.release and old.name == file.name
+    ]

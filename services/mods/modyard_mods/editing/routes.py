@@ -1,46 +1,32 @@
-from typing import Annotated
-
-from fastapi import APIRouter, Header, Response
-from pydantic import BaseModel
+from fastapi import APIRouter, Response
 
 from modyard_chassis.text.markdown import render_document
-from modyard_chassis.web.dependencies import RuntimeDep, signed_in
-from modyard_contracts.accounts import Identity, Scope
-from modyard_mods.catalogue.routes import shown
-from modyard_mods.catalogue.views import ModView
+from modyard_chassis.web.dependencies import RuntimeDep
+from modyard_mods.catalogue.responses import build_mod_response
+from modyard_mods.catalogue.schemas import ModView
 from modyard_mods.editing import edits
-from modyard_mods.editing.diff import Diff, Markdown, NewMod, Strict
+from modyard_mods.editing.dependencies import IfMatch, Publisher
+from modyard_mods.editing.schemas import Diff, MarkdownPreview, MarkdownSource, NewMod
 
 router = APIRouter(prefix="/api/v1", tags=["Mods"])
 
-Author = Annotated[Identity, signed_in(Scope.PUBLISH)]
-IfMatch = Annotated[str | None, Header(description="The ETag of the revision that was edited. Another gets a 412.")]
-
 
 @router.post("/mods", status_code=201, response_model=ModView)
-async def create_mod(runtime: RuntimeDep, author: Author, new: NewMod) -> Response:
+async def create_mod(runtime: RuntimeDep, author: Publisher, new: NewMod) -> Response:
     """Create a draft. Its slug is made from the title, once."""
-    mod_id = await edits.create(runtime, author, new)
-    response = await shown(runtime, str(mod_id), author)
+    mod_id = await edits.create_mod(runtime, author, new)
+    response = await build_mod_response(runtime, str(mod_id), author)
     response.status_code, response.headers["Location"] = 201, f"/api/v1/mods/{mod_id}"
     return response
 
 
 @router.patch("/mods/{mod}", response_model=ModView)
-async def edit_mod(runtime: RuntimeDep, author: Author, mod: str, diff: Diff, if_match: IfMatch = None) -> Response:
+async def edit_mod(runtime: RuntimeDep, author: Publisher, mod: str, diff: Diff, if_match: IfMatch = None) -> Response:
     """Apply a diff, whole or not at all. It waits for uploads that are still being checked."""
-    return await shown(runtime, str(await edits.apply(runtime, author, mod, diff, if_match)), author)
-
-
-class Typed(Strict):
-    text: Markdown
-
-
-class Preview(BaseModel):
-    html: str
+    return await build_mod_response(runtime, str(await edits.apply_diff(runtime, author, mod, diff, if_match)), author)
 
 
 @router.post("/markdown")
-async def preview_markdown(_: Author, typed: Typed) -> Preview:
+async def preview_markdown(_: Publisher, typed: MarkdownSource) -> MarkdownPreview:
     """The HTML that a description or a changelog would become. Nothing is stored."""
-    return Preview(html=await render_document(typed.text))
+    return MarkdownPreview(html=await render_document(typed.text))

@@ -8,17 +8,17 @@ from modyard_mods.releases.versions import IN_DEVELOPMENT, REPLACEABLE, plainly_
 from modyard_mods.tables import File, Mod, Release
 
 
-def newest_first(files: Iterable[File]) -> list[Release]:
+def releases_newest_first(files: Iterable[File]) -> list[Release]:
     """A release exists for as long as it has a file."""
     filled = {file.release for file in files if file.release}
     return sorted(filled, key=lambda release: (release.released_at, release.number), reverse=True)
 
 
 def default_release(files: Iterable[File], chosen_version: str | None) -> Release | None:
-    return default_among(newest_first(files), chosen_version)
+    return choose_default(releases_newest_first(files), chosen_version)
 
 
-def default_among(releases: list[Release], chosen_version: str | None) -> Release | None:
+def choose_default(releases: list[Release], chosen_version: str | None) -> Release | None:
     """Given newest first. The author's choice; else the latest, unless it is plainly a backport. `dev` comes last."""
     if chosen := next((release for release in releases if release.version == chosen_version), None):
         return chosen
@@ -34,7 +34,7 @@ def is_frozen(file: File) -> bool:
     return file.was_public and file.release is not None and file.release.version not in REPLACEABLE
 
 
-def release_called(mod: Mod, version: str) -> Release:
+def get_or_create_release(mod: Mod, version: str) -> Release:
     """Made if the mod has none."""
     for release in mod.releases:
         if version in release.names:

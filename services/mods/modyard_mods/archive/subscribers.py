@@ -1,0 +1,20 @@
+from sqlalchemy import select
+
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import AccountClosed
+from modyard_mods.archive.jobs import move_archived_blobs
+from modyard_mods.archive.lifecycle import mark_archived
+from modyard_mods.archive.tables import ClosedAccount
+from modyard_mods.policy import owned_by
+from modyard_mods.tables import Mod
+
+
+async def archive_mods_of_closed_account(runtime: Runtime, closed: AccountClosed) -> None:
+    """Once for an account, so that a redelivery leaves alone what an admin has restored since."""
+    async with runtime.db.write() as transaction:
+        first = transaction.upsert(ClosedAccount).values(id=closed.user_id).on_conflict_do_nothing()
+        if await transaction.scalar(first.returning(ClosedAccount.id)):
+            theirs = select(Mod).where(owned_by(closed.user_id), ~Mod.archived).order_by(Mod.id)
+            for mod in (await transaction.scalars(theirs.with_for_update())).all():
+                await mark_archived(transaction, mod, None, "Its author closed their account.")
+    runtime.wake(move_archived_blobs)

@@ -1,0 +1,11 @@
+from uuid import UUID
+
+from sqlalchemy.orm import Mapped, mapped_column
+
+from modyard_mods.tables import Base
+
+
+class ClosedAccount(Base):
+    __tablename__ = "closed_accounts"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)

@@ -1,0 +1,136 @@
+"""Lists of mods: filtered, searched, sorted and paged, with their total, in one query.
+
+Building a statement costs more than running it, so there is one for each shape of request, with the values left open.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import ColumnElement, FromClause, Row, Select, bindparam, exists, false, func, select, true
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from modyard_contracts.accounts import Identity
+from modyard_mods.catalogue.facets import ALL_MODS_FACET, facet_key
+from modyard_mods.catalogue.schemas import ModFilters, Sort
+from modyard_mods.catalogue.serialization import CARD_COLUMNS
+from modyard_mods.catalogue.tables import facet_counts, facets
+from modyard_mods.labels.tables import LabelKind
+from modyard_mods.policy import authored_by
+from modyard_mods.search import queries
+from modyard_mods.search.terms import SearchQuery
+from modyard_mods.tables import Mod
+
+_mods = Mod.__table__
+_SORT_COLUMNS: dict[Sort, str] = {
+    "relevance": "unique_downloads",
+    "popular": "unique_downloads",
+    "downloads": "downloads",
+    "rating": "rating_score",
+    "new": "published_at",
+    "updated": "updated_at",
+    "title": "search_name",
+}
+
+
+@dataclass(frozen=True)
+class ModList:
+    rows: Sequence[Row[Any]]
+    total: int
+    corrected: bool
+
+
+@dataclass(frozen=True)
+class _StatementShape:
+    facets: int
+    excluding: bool
+    by_author: bool
+    own: bool
+    words: int
+    in_text: bool
+    sort: Sort
+    ascending: bool
+    corrected: bool = False
+
+
+async def find_mods(connection: AsyncConnection, wanted: ModFilters, owner: Identity | None) -> ModList:
+    required = [facet_key(LabelKind.TAG, tag) for tag in wanted.tag]
+    required += [facet_key(LabelKind.GAME_VERSION, wanted.game_version)] if wanted.game_version else []
+    excluded = [facet_key(LabelKind.TAG, tag) for tag in wanted.exclude]
+    if set(required) & set(excluded):  # the database would find that out only by walking the whole catalogue
+        return ModList([], 0, corrected=False)
+    query = SearchQuery.parse(wanted.q) if wanted.q else None
+    shape = _StatementShape(
+        facets=len(required),
+        excluding=bool(wanted.exclude),
+        by_author=bool(wanted.author),
+        own=owner is not None,
+        words=len(query.words) if query else 0,
+        in_text=wanted.within == "all",
+        sort=wanted.sort,
+        ascending=wanted.order == "asc" or (wanted.order is None and wanted.sort == "title"),
+    )
+    values = {f"facet{number}": each for number, each in enumerate(required or [ALL_MODS_FACET])} | {
+        "excluded": excluded,
+        "author": wanted.author.lower(),
+        "owner": owner.id if owner else None,
+    }
+
+    async def fetch(shape: _StatementShape) -> ModList:
+        filled = values | (queries.bind_values(query, wanted.q, corrected=shape.corrected) if query else {})
+        page = {"offset": wanted.offset, "limit": wanted.per_page}
+        rows = counted = (await connection.execute(_build_statement(shape), filled | page)).all()
+        if not rows and wanted.offset:  # past the last page, no row carries the total
+            counted = (await connection.execute(_build_statement(shape), filled | {"offset": 0, "limit": 1})).all()
+        return ModList(rows, counted[0].total if counted else 0, shape.corrected and bool(counted))
+
+    found = await fetch(shape)
+    if not found.total and query and query.may_be_misspelt:
+        return await fetch(replace(shape, corrected=True))
+    return found
+
+
+@lru_cache(maxsize=500)
+def _build_statement(shape: _StatementShape) -> Select[Any]:
+    conditions = [authored_by(bindparam("owner")), Mod.archived == false()] if shape.own else [Mod.public == true()]
+    conditions += _facet_filters(_mods.c.id, shape, first=0)
+    if shape.by_author:
+        conditions.append(Mod.owner_key == bindparam("author"))
+    if shape.words:
+        conditions.append(
+            Mod.id.in_(queries.select_matching_ids(shape.words, in_text=shape.in_text, corrected=shape.corrected))
+        )
+    # Few mods match a search or an author, and all must be sorted anyway. A plain list walks an index and stops early.
+    total = func.count().over() if shape.words or shape.own or shape.by_author else _public_total(shape)
+    order = _sort_order(shape)
+    ids = select(Mod.id, total.label("total")).where(*conditions).order_by(*order)
+    page = ids.offset(bindparam("offset")).limit(bindparam("limit")).subquery()
+    return select(*CARD_COLUMNS, page.c.total).join_from(page, _mods, page.c.id == _mods.c.id).order_by(*order)
+
+
+def _facet_filters(mod_id: ColumnElement[Any], shape: _StatementShape, *, first: int) -> list[ColumnElement[bool]]:
+    def filed(table: FromClause, condition: ColumnElement[bool]) -> ColumnElement[bool]:
+        public = () if shape.own else (table.c.public == true(),)
+        return exists().where(table.c.mod_id == mod_id, condition, *public)
+
+    tables = {number: facets.alias() for number in range(first, shape.facets)}
+    filters = [filed(table, table.c.facet == bindparam(f"facet{number}")) for number, table in tables.items()]
+    if shape.excluding:
+        table = facets.alias()
+        filters.append(~filed(table, table.c.facet.in_(bindparam("excluded", expanding=True))))
+    return filters
+
+
+def _public_total(shape: _StatementShape) -> ColumnElement[Any]:
+    if shape.facets <= 1 and not shape.excluding:
+        return select(facet_counts.c.mods).where(facet_counts.c.facet == bindparam("facet0")).scalar_subquery()
+    first = facets.c.facet == bindparam("facet0"), facets.c.public == true()
+    return select(func.count()).where(*first, *_facet_filters(facets.c.mod_id, shape, first=1)).scalar_subquery()
+
+
+def _sort_order(shape: _StatementShape) -> list[ColumnElement[Any]]:
+    column = _mods.c["created_at" if shape.own and shape.sort == "new" else _SORT_COLUMNS[shape.sort]]
+    if shape.words and shape.sort == "relevance":
+        return [*queries.relevance_order(corrected=shape.corrected), column.desc(), func.length(Mod.title), _mods.c.id]
+    return [each.asc() if shape.ascending else each.desc() for each in (column, _mods.c.id)]

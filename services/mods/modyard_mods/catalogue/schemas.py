@@ -1,0 +1,196 @@
+"""A mod as the API describes it. `showing` fills these shapes."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+from uuid import UUID
+
+from pydantic import BaseModel, Field
+from sqlalchemy import Row
+
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.pagination import Filters, Page
+from modyard_mods.tables import Mod, ModStatus, ReviewState
+
+
+class Author(BaseModel):
+    id: UUID
+    username: str
+
+
+MOD_REFERENCE_COLUMNS = tuple(
+    Mod.__table__.c[name].label(f"mod_{name}") for name in ("slug", "title", "status", "owner_id", "owner_name")
+)
+MOD_REFERENCE_COLUMNS += (Mod.id.label("mod_key"),)
+
+
+class ModReference(BaseModel):
+    """The mod that something in another list belongs to."""
+
+    id: UUID
+    slug: str
+    title: str
+    status: ModStatus
+    author: Author
+
+    @classmethod
+    def from_row(cls, row: Row[Any]) -> "ModReference":
+        """The row has the columns of MOD_REFERENCE."""
+        author = Author(id=row.mod_owner_id, username=row.mod_owner_name)
+        return cls(id=row.mod_key, slug=row.mod_slug, title=row.mod_title, status=row.mod_status, author=author)
+
+
+class ModFileView(BaseModel):
+    id: UUID
+    name: str = Field(description="Without `.zip`.")
+    earlier_names: list[str] = Field(description="From before a reviewer renamed it. Links with these still work.")
+    version: str = Field(description="`none` when the author gave none.")
+    description: str
+    url: str
+    size: int
+    sha256: str
+    price: int = Field(description="Of its release, in credits.")
+    entries: int = Field(description="How many files it holds.")
+    added_at: datetime
+    published_at: datetime | None = Field(description="When players could first get it.")
+    frozen: bool = Field(description="It has been public, so it cannot be replaced or moved to another version.")
+    review: ReviewState = Field(description="Only the author, admins and reviewers see a file that is not approved.")
+    refusal: str | None = Field(description="The reviewer's reason.")
+    place: int | None = Field(None, description="In the reviewers' queue, from 1.")
+    downloads: int = 0
+
+
+class ImageView(BaseModel):
+    id: UUID
+    name: str
+    description: str
+    width: int
+    height: int
+    sha256: str
+    urls: dict[str, str] = Field({}, description="By size. With `.webp` for `.png` they give WebP.")
+    whole_url: str = Field("", description="All of the picture, not cropped, within 2560×1440. Also as `.webp`.")
+
+
+class BackgroundView(BaseModel):
+    id: UUID
+    url: str
+
+
+class Requirements(BaseModel):
+    dependencies: list[str] = Field(description="Like `mod.lib`, `mod.lib@1.0`, `mod.lib@>=1,<2` or `mod.a | mod.b`.")
+    optional: list[str]
+    conflicts: list[str]
+    provides: list[str]
+
+
+class ReleaseView(Requirements):
+    version: str
+    changelog: str
+    changelog_html: str
+    game_versions: list[str]
+    requirements: str
+    released_at: datetime
+    uploaded_at: datetime
+    price: int = Field(description="In credits, for all its files. 0 is free.")
+    content_version: str = Field(description="Its first version, before any change of price gave it a letter.")
+    earlier_versions: list[str] = Field(description="They go on meaning this release, at its present price.")
+    frozen: bool
+
+
+class ModContents(BaseModel):
+    """Stored with the mod, but for the counts and the image sizes, which change without the mod."""
+
+    files: list[ModFileView]
+    images: list[ImageView]
+    background: BackgroundView | None
+    releases: list[ReleaseView] = Field(description="Newest first.")
+
+
+class ModCard(BaseModel):
+    id: UUID
+    slug: str
+    element_id: str = Field(description="The name by which it is required and installed.")
+    title: str
+    summary: str
+    published: bool = Field(description="The author's wish. Everyone can see the mod when `status` is `public`.")
+    status: ModStatus
+    author: Author
+    tags: list[str]
+    default_version: str | None
+    cover: ImageView | None = Field(description="The first image of the gallery.")
+    downloads: int
+    unique_downloads: int
+    rating_up: int
+    rating_down: int
+    comments: int
+    comments_enabled: bool
+    reviews: int
+    stars: float = Field(description="The reviews' average, from 0 to 5. It starts at 3.")
+    created_at: datetime
+    updated_at: datetime
+    published_at: datetime | None
+
+
+class RelatedMod(BaseModel):
+    element_id: str
+    slug: str
+    title: str
+
+
+class ModView(ModContents, ModCard):
+    description: str = Field(description="Markdown, as the author typed it.")
+    description_html: str
+    license: str
+    credits: str
+    website: str
+    contact: str
+    alternate_url: str = Field(description="Another place to get it.")
+    takedown_reason: str | None
+    revision: int = Field(description="Counts the edits. In quotes it is the ETag, for If-Match.")
+    chosen_version: str | None = Field(description="The default release, where the author has picked one.")
+    background_url: str
+    element_frozen: bool = Field(description="A release has been public, so `element_id` cannot change.")
+    named_mods: list[RelatedMod] = Field(description="The public mods in its default release's lists.")
+    needed_by: Page[RelatedMod] = Field(description="The first few public mods that require it, by slug.")
+
+
+class WithheldFile(BaseModel):
+    name: str
+    version: str
+    review: ReviewState
+    refusal: str | None
+    place: int | None
+
+
+class OwnModCard(ModCard):
+    """In a list of the caller's own mods."""
+
+    takedown_reason: str | None
+    withheld: list[WithheldFile] = Field(description="Its files that wait or were refused.")
+
+
+class ModPage(Page[OwnModCard | ModCard]):
+    corrected: bool = Field(description="Nothing matched `q` as it was typed, and these match a near spelling.")
+
+
+Sort = Literal["relevance", "popular", "downloads", "rating", "new", "updated", "title"]
+FilterValue = Annotated[Line, Field(max_length=200)]
+
+
+class ModFilters(Filters):
+    q: Line = Field("", max_length=2000, description="Words, or their beginnings. One typo in each is forgiven.")
+    within: Literal["name", "all"] = Field("name", alias="in", description="`all` adds summary and description.")
+    tag: list[FilterValue] = Field([], max_length=50, description="Mods that have every one of these.")
+    exclude: list[FilterValue] = Field([], max_length=50, description="Mods that have none of these tags.")
+    game_version: FilterValue = ""
+    author: FilterValue = Field("", description="A username.")
+    sort: Sort = Field("relevance", description="Without `q`, relevance is popularity.")
+    order: Literal["asc", "desc"] | None = Field(None, description="By default titles go up, and all else down.")
+    mine: bool = Field(False, description="The caller's own mods, drafts among them.")
+
+
+class PortalTotals(BaseModel):
+    mods: int
+    releases: int
+    authors: int
+    bytes_stored: int = Field(description="Of files and pictures.")
+    downloads: int

@@ -1,0 +1,38 @@
+"""Which paid releases the asker can have."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import select
+
+from modyard_chassis.problems import Unavailable
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Identity
+from modyard_contracts.store import BOUGHT, Ownership
+from modyard_mods.policy import editable_by
+from modyard_mods.tables import Mod
+
+_STORE_TIMEOUT_SECONDS = 2
+
+
+async def mark_bought(runtime: Runtime, viewer: Identity | None, releases: Sequence[Any]) -> None:
+    """Resolving does not depend on the store, so without an answer `is_bought` is left out."""
+    if viewer is None:
+        return
+    owned: set[str] = set()
+    if paid := tuple(release["id"] for release in releases if release["price"]):
+        question = Ownership(user_id=viewer.id, releases=paid)
+        try:
+            owned = set(map(str, (await runtime.peers.call(BOUGHT, question, timeout=_STORE_TIMEOUT_SECONDS)).releases))
+        except Unavailable:
+            return
+    for release in releases:
+        release["is_bought"] = release["id"] in owned
+
+
+async def find_editable_slugs(runtime: Runtime, viewer: Identity | None, slugs: Sequence[str]) -> set[str]:
+    """Authors and admins need not buy."""
+    if viewer is None or not slugs:
+        return set()
+    async with runtime.db.connect() as connection:
+        return set(await connection.scalars(select(Mod.slug).where(Mod.slug.in_(slugs), editable_by(viewer))))

@@ -1,0 +1,127 @@
+"""What an author sends. A field that is left out stays as it is."""
+
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from typing import Annotated
+from urllib.parse import urlsplit
+from uuid import UUID
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.text.fields import Line, Paragraphs
+from modyard_contracts import requirements
+from modyard_mods.dependencies.element_ids import validate_element_id
+from modyard_mods.labels.schemas import LabelName
+
+MAX_ZIPS = 5000
+MAX_IMAGES = 200
+MAX_ADDED = 500
+MAX_PRICE = 1_000_000
+
+
+def _validate_web_address(address: str) -> str:
+    try:
+        parts = urlsplit(address)
+    except ValueError:
+        parts = None
+    if address and not (parts and parts.scheme in ("http", "https") and parts.hostname and " " not in parts.netloc):
+        raise ValueError("Give a whole address that starts with https:// or http://")
+    return address
+
+
+def _validate_release_date(moment: datetime) -> datetime:
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    if not datetime(1970, 1, 1, tzinfo=UTC) <= moment <= now() + timedelta(days=1):  # somewhere it is tomorrow already
+        raise ValueError("Give a date between 1970 and today")
+    return moment.astimezone(UTC)
+
+
+Detail = Annotated[Line, Field(max_length=1000)]
+WebAddress = Annotated[Line, Field(max_length=2000), AfterValidator(_validate_web_address)]
+ReleaseDate = Annotated[datetime, AfterValidator(_validate_release_date)]
+Title = Annotated[Line, Field(min_length=1, max_length=200)]
+Summary = Annotated[Line, Field(max_length=2000)]
+Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
+Changelog = Annotated[Paragraphs, Field(max_length=50_000)]
+Caption = Annotated[Line, Field(max_length=1000)]
+Version = Annotated[Line, Field(max_length=requirements.MAX_VERSION)]
+Tags = Annotated[list[LabelName], Field(max_length=50)]
+FileIds = Annotated[list[UUID], Field(max_length=MAX_ZIPS + MAX_IMAGES + 1)]
+ElementId = Annotated[Line, Field(max_length=requirements.MAX_NAME), AfterValidator(validate_element_id)]
+Requirement = Annotated[Line, AfterValidator(partial(requirements.check, "dependencies"))]
+RequirementList = Annotated[list[Requirement], Field(max_length=requirements.MAX_IN_LIST)]
+Provided = Annotated[Line, AfterValidator(partial(requirements.check, "provides"))]
+ProvidedList = Annotated[list[Provided], Field(max_length=requirements.MAX_IN_LIST)]
+
+
+class StrictModel(BaseModel):
+    # A misspelt field that was ignored would look like a save that worked.
+    model_config = ConfigDict(extra="forbid")
+
+
+class ModTexts(StrictModel):
+    summary: Summary | None = None
+    description: Markdown | None = None
+    tags: Tags | None = None
+    element_id: ElementId | None = Field(None, description="Until a release has been public.")
+    license: Detail | None = Field(None, description="An SPDX identifier, or any words.")
+    credits: Detail | None = Field(None, description="Who made it, as a line of text.")
+    website: WebAddress | None = None
+    contact: Detail | None = None
+    alternate_url: WebAddress | None = Field(None, description="Another place to get it.")
+
+
+class NewMod(ModTexts):
+    title: Title
+
+
+class FileAddition(StrictModel):
+    upload: UUID = Field(description="A slot. Its purpose makes it a zip, a gallery image or the background.")
+    version: Version | None = Field(None, description="For a zip. Empty or left out, it is meta.yml's, or `none`.")
+    description: Caption | None = None
+
+
+class FileChange(StrictModel):
+    id: UUID
+    version: Version | None = None
+    description: Caption | None = None
+
+
+class FilesDiff(StrictModel):
+    add: Annotated[list[FileAddition], Field(max_length=MAX_ADDED)] = []
+    update: Annotated[list[FileChange], Field(max_length=MAX_ZIPS + MAX_IMAGES)] = []
+    remove: FileIds = []
+    restore: FileIds = Field([], description="Zips in the archive.")
+    order: FileIds = Field([], description="Ids of files and images, or of uploads in `add`. The rest follow these.")
+
+
+class ReleaseChange(StrictModel):
+    changelog: Changelog | None = None
+    game_versions: Annotated[list[LabelName], Field(max_length=1000)] | None = None
+    requirements: Annotated[Paragraphs, Field(max_length=5000)] | None = None
+    dependencies: RequirementList | None = Field(None, description="Like `mod.lib@>=1.0,<2` or `mod.a | mod.b`.")
+    optional: RequirementList | None = None
+    conflicts: RequirementList | None = None
+    provides: ProvidedList | None = None
+    released_at: ReleaseDate | None = Field(None, description="A day or a moment; without a zone, in UTC.")
+    price: Annotated[int, Field(ge=0, le=MAX_PRICE, strict=True)] | None = Field(
+        None, description="In whole credits. A public release gets the next lettered version with it."
+    )
+    archived: bool | None = Field(None, description="True removes all its files, and false restores them.")
+
+
+class Diff(ModTexts):
+    title: Title | None = None
+    published: bool | None = None
+    default_version: Version | None = Field(None, description="Empty lets the portal choose.")
+    files: FilesDiff = FilesDiff()
+    releases: Annotated[dict[Version, ReleaseChange], Field(max_length=MAX_ADDED)] = {}
+
+
+class MarkdownSource(StrictModel):
+    text: Markdown
+
+
+class MarkdownPreview(BaseModel):
+    html: str

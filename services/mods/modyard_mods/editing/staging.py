@@ -1,0 +1,111 @@
+"""From uploads to blobs of the mod's own, in such a way that a crash at any point leaves nothing half done.
+
+The blob store has no transactions, so the database speaks for it. A blob is noted as loose before it is written, and
+the transaction that gives it a file row strikes the note out. Whatever is still loose when it falls due is deleted.
+"""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+from datetime import timedelta
+from uuid import UUID, uuid4
+
+from sqlalchemy import delete, select, update
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.problems import Conflict, FieldError, Invalid, Problem, Unavailable
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.claims import ClaimFailed, claim_when_ready
+from modyard_contracts.uploads import Claim, Purpose, ReadyUpload
+from modyard_mods.editing.jobs import sweep_loose_blobs
+from modyard_mods.editing.tables import LooseBlob
+from modyard_mods.settings import ModsSettings
+from modyard_mods.tables import File, blob_key, listing_key
+
+_TIME_TO_ATTACH = timedelta(hours=1)
+_TIME_TO_FINISH_READING = timedelta(minutes=1)
+
+
+@dataclass(frozen=True)
+class StagedUpload:
+    upload: ReadyUpload
+    file_id: UUID
+    blob: str
+
+    @property
+    def copies(self) -> dict[str, str]:
+        """The mod's own blobs, each with the upload's that it is copied from."""
+        listing = {listing_key(self.file_id): self.upload.listing} if self.upload.listing else {}
+        return {self.blob: self.upload.blob, **listing}
+
+
+@asynccontextmanager
+async def stage_uploads(
+    runtime: Runtime, user_id: UUID, mod_id: UUID, uploads: tuple[UUID, ...]
+) -> AsyncIterator[Sequence[StagedUpload]]:
+    """Copy the uploads to the mod's blobs. The block must call `commit_blobs` in its transaction.
+
+    The uploads themselves are left in place, whether the diff succeeds or not.
+    """
+    if not uploads:
+        yield ()
+        return
+    async with runtime.db.read() as session:
+        attached = set(await session.scalars(select(File.upload_id).where(File.mod_id == mod_id)))
+    refuse_attached_uploads(uploads, attached)
+    arrivals = []
+    claim, wait = Claim(uploads=uploads, user_id=user_id, mod_id=mod_id), runtime.get(ModsSettings).upload_wait
+    try:
+        claimed = await claim_when_ready(runtime.peers.call, claim, wait=wait)
+    except ClaimFailed as failure:
+        errors = [FieldError(field=f"files.add.{index}.upload", detail=why) for index, why in failure.reasons.items()]
+        raise Problem(failure.code, failure.detail, status=failure.status, errors=errors) from None
+    for upload in claimed:
+        file_id = uuid4()
+        arrivals.append(StagedUpload(upload, file_id, blob_key(mod_id, upload.purpose, file_id)))
+    async with runtime.db.write() as transaction:
+        transaction.add_all(LooseBlob(key=key, due_at=now() + _TIME_TO_ATTACH) for key in _blob_keys(arrivals))
+    try:
+        for index, arrival in enumerate(arrivals):
+            try:
+                for key, source in arrival.copies.items():
+                    await runtime.blobs.copy(source, key)
+            except FileNotFoundError:
+                detail = "This upload has just been cancelled. Upload the file again."
+                raise Invalid("upload_unknown", detail, field=f"files.add.{index}.upload") from None
+        yield arrivals
+    except Exception:
+        with suppress(Unavailable):
+            async with runtime.db.write() as transaction:
+                ours = LooseBlob.key.in_(_blob_keys(arrivals))
+                await transaction.execute(update(LooseBlob).where(ours).values(due_at=now()))
+        runtime.wake(sweep_loose_blobs)
+        raise
+
+
+def refuse_attached_uploads(uploads: Sequence[UUID], attached: set[UUID]) -> None:
+    for index, upload in enumerate(uploads):
+        if upload in attached or upload in uploads[:index]:
+            detail = (
+                "This upload is attached already. If an earlier save seemed to fail, it went through: reload the mod."
+            )
+            raise Conflict("upload_attached", detail, field=f"files.add.{index}.upload")
+
+
+async def commit_blobs(transaction: Transaction, arrivals: Sequence[StagedUpload]) -> None:
+    ours = LooseBlob.key.in_(_blob_keys(arrivals)), LooseBlob.due_at > now()
+    kept = await transaction.scalars(delete(LooseBlob).where(*ours).returning(LooseBlob.key))
+    if len(kept.all()) < len(_blob_keys(arrivals)):
+        raise Unavailable("file store")
+
+
+def schedule_blob_deletion(transaction: Transaction, file: File, *, at_once: bool = False) -> None:
+    keys = (file.blob, listing_key(file.id)) if file.purpose == Purpose.RESOURCE else (file.blob,)
+    transaction.add_all(
+        LooseBlob(key=key, due_at=now() if at_once else now() + _TIME_TO_FINISH_READING) for key in keys
+    )
+
+
+def _blob_keys(arrivals: Sequence[StagedUpload]) -> list[str]:
+    return [key for arrival in arrivals for key in arrival.copies]

@@ -1,0 +1,65 @@
+"""A search whose filters are an AND of ORs, which a query string cannot say."""
+
+import operator
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import ColumnElement, false, func, or_, select, true
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from modyard_contracts.short_ids import span_of
+from modyard_mods.catalogue.facets import facet_key
+from modyard_mods.catalogue.tables import facets
+from modyard_mods.labels.tables import LabelKind
+from modyard_mods.lookups.schemas import Condition, SearchRequest, TextCondition
+from modyard_mods.search import queries
+from modyard_mods.search.terms import SearchQuery
+from modyard_mods.tables import Mod
+
+_mods = Mod.__table__
+_COMPARISONS = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+async def search_mods(connection: AsyncConnection, wanted: SearchRequest) -> tuple[list[UUID], int]:
+    """The ids on the page, and how many mods match in all."""
+    filters = [Mod.public == true(), *(or_(false(), *map(_to_sql, choices)) for choices in wanted.filters)]
+    query = SearchQuery.parse(wanted.q) if wanted.q else None
+    for corrected in (False, True) if query and query.may_be_misspelt else (False,):
+        conditions, values = list(filters), {}
+        order: list[ColumnElement[Any]] = []
+        if query and query.words:
+            conditions.append(
+                Mod.id.in_(queries.select_matching_ids(len(query.words), in_text=True, corrected=corrected))
+            )
+            values = queries.bind_values(query, wanted.q, corrected=corrected)
+            order = queries.relevance_order(corrected=corrected) if wanted.sort == "relevance" else []
+        if total := await connection.scalar(select(func.count()).where(*conditions), values):
+            order += [_mods.c["unique_downloads" if wanted.sort == "relevance" else wanted.sort].desc(), Mod.id.desc()]
+            page = select(Mod.id).where(*conditions).order_by(*order).offset(wanted.offset).limit(wanted.limit)
+            return list(await connection.scalars(page, values)), total
+    return [], 0
+
+
+def _to_sql(condition: Condition) -> ColumnElement[bool]:
+    if isinstance(condition, TextCondition):
+        has = _text_equals(condition.field, condition.value)
+        return has if condition.operator == "=" else ~has
+    compared: ColumnElement[bool] = _COMPARISONS[condition.operator](_mods.c[condition.field], condition.value)
+    return compared
+
+
+def _text_equals(field: str, value: str) -> ColumnElement[bool]:
+    if field in ("tag", "game_version"):
+        return Mod.id.in_(select(facets.c.mod_id).where(facets.c.facet == facet_key(LabelKind(field), value)))
+    if field == "id":
+        return Mod.id.between(*span) if (span := span_of(value)) else false()
+    if field == "author":
+        return Mod.owner_key == value.lower()
+    return func.lower(_mods.c[field]) == func.lower(value)

@@ -1,0 +1,95 @@
+"""The queue: the files that wait, of mods that their authors have published. A submission's id is its file's."""
+
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import ColumnElement, and_, func, or_, select
+from sqlalchemy.ext.asyncio import AsyncConnection
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.problems import NotFound
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.pagination import Page, paginate
+from modyard_contracts.accounts import Identity
+from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS, WithheldFile
+from modyard_mods.releases.zip_entries import read_zip_entries
+from modyard_mods.review import queries
+from modyard_mods.review.changes import compare_with_approved
+from modyard_mods.review.schemas import EntryNames, QueueFilters, Submission, SubmissionDetails
+from modyard_mods.tables import File, Mod, Release, ReviewState
+
+_QUEUE_PLACES = (
+    select(File.id, func.row_number().over(order_by=(File.submitted_at, File.id)).label("place"))
+    .where(File.submitted_at.is_not(None))
+    .subquery()
+)
+_SUBMISSIONS = (
+    select(
+        *File.__table__.columns, Release.version, Release.changelog_html, _QUEUE_PLACES.c.place, *MOD_REFERENCE_COLUMNS
+    )
+    .join_from(File, Mod, Mod.id == File.mod_id)
+    .join(Release, Release.id == File.release_id)
+)
+_QUEUE = _SUBMISSIONS.join(_QUEUE_PLACES, _QUEUE_PLACES.c.id == File.id).order_by(_QUEUE_PLACES.c.place)
+_ANY_STATE = _SUBMISSIONS.outerjoin(_QUEUE_PLACES, _QUEUE_PLACES.c.id == File.id)
+
+
+def submission_not_found() -> NotFound:
+    return NotFound("submission_not_found", "This is not in the queue. It may have been decided or withdrawn.")
+
+
+def _not_claimed_by_others(reviewer: Identity) -> ColumnElement[bool]:
+    return or_(File.claimed_until.is_(None), File.claimed_until <= now(), File.claimed_by == reviewer.username)
+
+
+async def load_queue_places(connection: AsyncConnection, mod_id: UUID) -> dict[str, int]:
+    own = select(_QUEUE_PLACES).join(File, File.id == _QUEUE_PLACES.c.id).where(File.mod_id == mod_id)
+    return {str(row.id): row.place for row in await connection.execute(own)}
+
+
+async def load_review_status(connection: AsyncConnection, mod_ids: list[UUID]) -> dict[UUID, dict[str, Any]]:
+    """What an OwnCard adds to a card, for all of these mods at once."""
+    withheld = and_(File.mod_id == Mod.id, File.review != ReviewState.APPROVED, File.archived_at.is_(None))
+    query = (
+        select(
+            Mod.id, Mod.takedown_reason, File.name, Release.version, File.review, File.refusal, _QUEUE_PLACES.c.place
+        )
+        .outerjoin_from(Mod, File, withheld)
+        .outerjoin(Release, Release.id == File.release_id)
+        .outerjoin(_QUEUE_PLACES, _QUEUE_PLACES.c.id == File.id)
+        .where(Mod.id.in_(mod_ids))
+        .order_by(File.position)
+    )
+    found: dict[UUID, dict[str, Any]] = {}
+    for row in await connection.execute(query):
+        standing = found.setdefault(row.id, {"takedown_reason": row.takedown_reason, "withheld": []})
+        if row.name is not None:
+            standing["withheld"].append(WithheldFile.model_validate(row, from_attributes=True))
+    return found
+
+
+async def load_submission(runtime: Runtime, submission: UUID) -> Submission:
+    async with runtime.db.connect() as connection:
+        return Submission.from_row((await connection.execute(queries._ANY_STATE.where(File.id == submission))).one())
+
+
+async def list_submissions(runtime: Runtime, reviewer: Identity, filters: QueueFilters) -> Page[Submission]:
+    query = _QUEUE if filters.claimed else _QUEUE.where(_not_claimed_by_others(reviewer))
+    async with runtime.db.connect() as connection:
+        rows, total = await paginate(connection, query, filters)
+    return Page[Submission](items=[Submission.from_row(row) for row in rows], total=total)
+
+
+async def load_submission_details(runtime: Runtime, file_id: UUID) -> SubmissionDetails:
+    async with runtime.db.connect() as connection:
+        row = (await connection.execute(_QUEUE.where(File.id == file_id))).first()
+    if row is None:
+        raise submission_not_found()
+    submission = Submission.from_row(row)
+    executables = [entry.name async for entry in read_zip_entries(runtime, file_id) if entry.executable]
+    return SubmissionDetails(
+        **vars(submission),
+        changelog_html=row.changelog_html,
+        flagged=EntryNames.from_names(executables),
+        changes=await compare_with_approved(runtime, submission),
+    )

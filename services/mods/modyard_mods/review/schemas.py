@@ -1,0 +1,82 @@
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Annotated, Any
+from uuid import UUID
+
+from pydantic import BaseModel, Field
+from sqlalchemy import Row
+
+from modyard_chassis.database.columns import now
+from modyard_chassis.text.fields import Line
+from modyard_chassis.web.pagination import Filters
+from modyard_contracts.addresses import file_url
+from modyard_contracts.uploads import Scan
+from modyard_mods.catalogue.schemas import ModReference
+from modyard_mods.tables import ReviewState
+
+
+class Submission(BaseModel):
+    id: UUID = Field(description="Also the id of the file.")
+    mod: ModReference
+    name: str
+    original_name: str
+    version: str
+    description: str
+    size: int
+    sha256: str
+    url: str = Field(description="A reviewer's download, which is not counted.")
+    state: ReviewState
+    refusal: str | None
+    submitted_at: datetime | None
+    place: int | None
+    claimed_by: str | None = Field(description="A username, for as long as the claim lasts.")
+    claimed_until: datetime | None
+    entries: int
+    executables: int
+    scan: Scan
+
+    @classmethod
+    def from_row(cls, row: Row[*tuple[Any, ...]]) -> "Submission":
+        lapsed = {} if row.claimed_until and row.claimed_until > now() else {"claimed_by": None, "claimed_until": None}
+        url = file_url(row.mod_slug, row.name, row.version, row.sha256, replaceable=True)
+        return cls.model_validate(
+            {**row._mapping, "mod": ModReference.from_row(row), "state": row.review, "url": url} | lapsed
+        )
+
+
+_MAX_NAMES_SHOWN = 500
+
+
+class EntryNames(BaseModel):
+    items: list[str] = Field(description=f"The first {_MAX_NAMES_SHOWN}.")
+    total: int
+
+    @classmethod
+    def from_names(cls, names: Iterable[str]) -> "EntryNames":
+        ordered = sorted(names)
+        return cls(items=ordered[:_MAX_NAMES_SHOWN], total=len(ordered))
+
+
+class ZipChanges(BaseModel):
+    since: UUID = Field(description="The file it is compared with: the latest of the same name, else the latest.")
+    name: str
+    version: str
+    added: EntryNames
+    removed: EntryNames
+    changed: EntryNames
+
+
+class QueueFilters(Filters):
+    claimed: bool = Field(False, description="Include those that other reviewers have claimed.")
+
+
+class SubmissionDetails(Submission):
+    """Its whole file list is at `/api/v1/mods/{mod}/files/{id}/entries`."""
+
+    changelog_html: str
+    flagged: EntryNames = Field(description="The entries that are programs or scripts.")
+    changes: ZipChanges | None = Field(description="None for a mod's first file.")
+
+
+class NewName(BaseModel, extra="forbid"):
+    name: Annotated[Line, Field(min_length=1, max_length=255, description="Cleaned as an uploaded file's name is.")]

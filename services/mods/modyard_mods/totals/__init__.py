@@ -1,0 +1,1 @@
+"""Read models of the download, vote and comment totals, which other services own."""
