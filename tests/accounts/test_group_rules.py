@@ -7,11 +7,13 @@ from uuid import uuid4
 import pytest
 from sqlalchemy import insert, select
 
-from modyard_accounts import account, standing, users
+from modyard_accounts.admin import actions
 from modyard_accounts.groups import lifecycle, membership
 from modyard_accounts.groups.limits import MAX_GROUPS, MAX_MEMBERS
+from modyard_accounts.own_account import changes
 from modyard_accounts.service import service
 from modyard_accounts.tables import Group, Member, User
+from modyard_accounts.users import registration
 from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.problems import Problem
 from modyard_contracts.accounts import Owner, Role
@@ -28,7 +30,7 @@ class Accounts:
             return await change(transaction, *arguments, **named)
 
     async def users(self, *names):
-        return [await self.do(users.register, name, "a hash", Role.MEMBER) for name in names]
+        return [await self.do(registration.register, name, "a hash", Role.MEMBER) for name in names]
 
     async def group(self, name, founder, *others, manages=False):
         group = await self.do(lifecycle.form, name, founder.username)
@@ -71,8 +73,8 @@ async def test_a_group_keeps_a_manager_or_is_disbanded_whoever_goes_and_however_
         ("user", "Ada"),
         ("user", "cy"),
     ]
-    await do(standing.suspend, "bea", "Spam", by=ada)
-    await do(account.close, ada)
+    await do(actions.suspend, "bea", "Spam", by=ada)
+    await do(changes.close, ada)
     assert [(await accounts.places(user))["Équipe"] for user in (bea, di, cy)] == [False, True, False]
     assert await accounts.disbanded() == [str(alone.id)]
     assert await accounts.parties(usernames=("ada",), ids=(ada.id, alone.id, team.id)) == [("group", "Équipe")]
@@ -87,7 +89,7 @@ async def test_a_group_keeps_a_manager_or_is_disbanded_whoever_goes_and_however_
         leaving = (do(membership.leave, pair.id, user.id, may_disband=False) for user in (eve, fay))
         assert await refusals(*leaving) == ["last_member"]
     joining = do(membership.add, team.id, "eve", manages=False, by=di)
-    assert await refusals(do(account.close, eve), do(account.close, fay), joining) in ([], ["user_not_found"])
+    assert await refusals(do(changes.close, eve), do(changes.close, fay), joining) in ([], ["user_not_found"])
     assert await accounts.places(eve) == await accounts.places(fay) == {}
     disbanded = await accounts.disbanded()
     assert [disbanded.count(str(pair.id)) for pair in pairs] == [1] * 6

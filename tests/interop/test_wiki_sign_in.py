@@ -2,7 +2,7 @@
 
 import re
 
-from tests.accounts.outside import Provider, opened_accounts, refusal
+from tests.accounts.support import Provider, opened_accounts, refusal
 from tests.harness.forms import follow, shows, submit
 from tests.harness.user import succeeded
 

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
-from modyard_accounts.first_admin import link_file
+from modyard_accounts.first_admin.setup_link import link_file
+from modyard_accounts.password_resets.reset_links import hand_out
 from modyard_accounts.passwords import Hasher
-from modyard_accounts.resets import hand_out
-from modyard_accounts.users import MAX_PASSWORD, NewUser, register
+from modyard_accounts.users.registration import MAX_PASSWORD, NewUser, register
 from modyard_chassis.settings.base import Settings
 from modyard_cli.commands.options import DEFAULT_DATA, Data
 from modyard_cli.connections import open_database

@@ -12,7 +12,7 @@ from sqlalchemy import select, update
 
 from modyard_accounts.passwords import Hasher
 from modyard_accounts.tables import User
-from modyard_accounts.users import register
+from modyard_accounts.users.registration import register
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.settings.base import Settings
 from modyard_cli.connections import open_database

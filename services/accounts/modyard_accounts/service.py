@@ -4,21 +4,24 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import import_module
 
-from modyard_accounts import credentials, first_admin, resets, sessions
+from modyard_accounts import credentials
+from modyard_accounts.admin import routes as admin_routes
+from modyard_accounts.external_sign_in import newcomers
+from modyard_accounts.external_sign_in import routes as outside_routes
+from modyard_accounts.first_admin import setup_link
 from modyard_accounts.groups import routes as group_routes
 from modyard_accounts.groups.calls import find_parties, groups_of
-from modyard_accounts.outside import newcomers
-from modyard_accounts.outside import routes as outside_routes
+from modyard_accounts.own_account import routes as account_routes
+from modyard_accounts.password_resets import reset_links
+from modyard_accounts.password_resets import routes as reset_routes
 from modyard_accounts.passwords import Passwords
-from modyard_accounts.routes import account as account_routes
-from modyard_accounts.routes import admin as admin_routes
-from modyard_accounts.routes import lookups as lookup_routes
-from modyard_accounts.routes import resets as reset_routes
-from modyard_accounts.routes import sessions as session_routes
-from modyard_accounts.routes import tokens as token_routes
-from modyard_accounts.routes import users as user_routes
+from modyard_accounts.sessions import authentication
+from modyard_accounts.sessions import routes as session_routes
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import SCHEMA
+from modyard_accounts.tokens import routes as token_routes
+from modyard_accounts.users import lookup_routes as lookup_routes
+from modyard_accounts.users import routes as user_routes
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Job, Service
 from modyard_chassis.web.db_rate_limit import prune_attempts
@@ -31,8 +34,8 @@ async def parts(runtime: Runtime) -> AsyncIterator[None]:
     runtime.provide(Passwords(runtime.get(AccountSettings).password_workers))
     runtime.identities = credentials.OwnHolders(runtime.db)
     if runtime.get(AccountSettings).oidc_issuer:  # now, or the first sign-in would hold up every other request
-        import_module("modyard_accounts.outside.oidc")
-    await first_admin.offer_link(runtime)
+        import_module("modyard_accounts.external_sign_in.oidc")
+    await setup_link.offer_link(runtime)
     yield
 
 
@@ -54,11 +57,11 @@ service = Service(
     ],
     calls={WHO_HOLDS: credentials.who_holds, GROUPS_OF: groups_of, FIND_PARTIES: find_parties},
     jobs=[
-        Job(sessions.prune_sessions, every=3600),
+        Job(authentication.prune_sessions, every=3600),
         Job(newcomers.prune_tickets, every=3600),
-        Job(resets.prune_reset_keys, every=3600),
+        Job(reset_links.prune_reset_keys, every=3600),
         Job(prune_attempts, every=3600),
-        Job(first_admin.remove_spent_link, every=10, each_replica=True),
+        Job(setup_link.remove_spent_link, every=10, each_replica=True),
     ],
     lifespan=parts,
 )

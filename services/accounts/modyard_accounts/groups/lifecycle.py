@@ -2,17 +2,17 @@
 
 from sqlalchemy.exc import IntegrityError
 
-from modyard_accounts import users
 from modyard_accounts.groups.limits import check_room_for_group
 from modyard_accounts.groups.names import folded
 from modyard_accounts.tables import Group, Member
+from modyard_accounts.users import registration
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
 from modyard_contracts.groups import GroupDisbanded
 
 
 async def form(transaction: Transaction, name: str, founder: str) -> Group:
-    user = await users.named(transaction, founder, lock=True)
+    user = await registration.named(transaction, founder, lock=True)
     await check_room_for_group(transaction, user)
     group = Group()
     transaction.add(group)

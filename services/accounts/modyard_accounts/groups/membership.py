@@ -4,9 +4,9 @@ from uuid import UUID
 
 from sqlalchemy import select
 
-from modyard_accounts import users
-from modyard_accounts.groups import access, lifecycle, limits
+from modyard_accounts.groups import lifecycle, limits, policy
 from modyard_accounts.tables import Group, Member, User
+from modyard_accounts.users import registration
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid, NotFound
 from modyard_contracts.accounts import Identity
@@ -14,8 +14,8 @@ from modyard_contracts.accounts import Identity
 
 async def add(transaction: Transaction, group_id: UUID, username: str, *, manages: bool, by: Identity) -> Member:
     # The lock keeps them from closing their account, or passing their limit, meanwhile.
-    user = await users.find(transaction, username, lock=True)
-    group = await access.managed(transaction, group_id, by.id)
+    user = await registration.find(transaction, username, lock=True)
+    group = await policy.managed(transaction, group_id, by.id)
     if user is None:
         raise Invalid("user_not_found", f"Nobody is called '{username}'. Check the spelling.", field="username")
     if await transaction.get(Member, (group.id, user.id)):
@@ -28,7 +28,7 @@ async def add(transaction: Transaction, group_id: UUID, username: str, *, manage
 
 
 async def appoint(transaction: Transaction, group_id: UUID, username: str, *, manages: bool, by: Identity) -> Member:
-    await access.managed(transaction, group_id, by.id)
+    await policy.managed(transaction, group_id, by.id)
     member = await _named(transaction, group_id, username)
     if not manages and not await _hand_over(transaction, member):
         raise Conflict("last_member", "A group needs a manager, and you are its only member. Add someone first.")
@@ -37,13 +37,13 @@ async def appoint(transaction: Transaction, group_id: UUID, username: str, *, ma
 
 
 async def remove(transaction: Transaction, group_id: UUID, username: str, *, by: Identity) -> None:
-    await access.managed(transaction, group_id, by.id)
+    await policy.managed(transaction, group_id, by.id)
     await transaction.delete(await _named(transaction, group_id, username))
 
 
 async def leave(transaction: Transaction, group_id: UUID, user_id: UUID, *, may_disband: bool) -> None:
     """Without `may_disband`, nobody loses the group's files for not knowing that the others had just left."""
-    group, member = await access.joined(transaction, group_id, user_id)
+    group, member = await policy.joined(transaction, group_id, user_id)
     if await _hand_over(transaction, member):
         await transaction.delete(member)
     elif may_disband:
@@ -73,7 +73,7 @@ async def _hand_over(transaction: Transaction, going: Member) -> bool:
 
 
 async def _named(transaction: Transaction, group_id: UUID, username: str) -> Member:
-    user = await users.find(transaction, username)
+    user = await registration.find(transaction, username)
     member = await transaction.get(Member, (group_id, user.id)) if user else None
     if member is None:
         raise NotFound("member_not_found", "Nobody of that name is in this group. They may have left.")

@@ -5,9 +5,9 @@ from uuid import UUID
 
 from fastapi import APIRouter, Query
 
-from modyard_accounts.groups import access, lifecycle, listing, membership
-from modyard_accounts.groups.shapes import GroupMember, GroupNaming, GroupSummary, MemberChange, NewMember
-from modyard_accounts.routes.caching import NEVER_CACHED
+from modyard_accounts.dependencies import NEVER_CACHED
+from modyard_accounts.groups import lifecycle, membership, policy, queries
+from modyard_accounts.groups.schemas import GroupMember, GroupNaming, GroupSummary, MemberChange, NewMember
 from modyard_chassis.web.dependencies import RuntimeDep, signed_in
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity, Scope
@@ -22,7 +22,7 @@ async def form_group(new: GroupNaming, caller: Caller, runtime: RuntimeDep) -> G
     """Form a group, with the caller as its manager. A name is unique whatever its letter case."""
     async with runtime.db.write() as transaction:
         group = await lifecycle.form(transaction, new.name, caller.username)
-        return await listing.group(transaction, group.id, caller.id)
+        return await queries.group(transaction, group.id, caller.id)
 
 
 @router.get("")
@@ -31,29 +31,29 @@ async def list_groups(
 ) -> Page[GroupSummary]:
     """The groups that the caller is in, by name."""
     async with runtime.db.read() as session:
-        return await listing.groups(session, caller.id, paging)
+        return await queries.groups(session, caller.id, paging)
 
 
 @router.get("/{group_id}")
 async def get_group(group_id: UUID, caller: Caller, runtime: RuntimeDep) -> GroupSummary:
     """One of the caller's groups."""
     async with runtime.db.read() as session:
-        return await listing.group(session, group_id, caller.id)
+        return await queries.group(session, group_id, caller.id)
 
 
 @router.patch("/{group_id}")
 async def rename_group(group_id: UUID, change: GroupNaming, caller: Caller, runtime: RuntimeDep) -> GroupSummary:
     """A manager renames the group. What is shared with it stays so."""
     async with runtime.db.write() as transaction:
-        await lifecycle.give_name(transaction, await access.managed(transaction, group_id, caller.id), change.name)
-        return await listing.group(transaction, group_id, caller.id)
+        await lifecycle.give_name(transaction, await policy.managed(transaction, group_id, caller.id), change.name)
+        return await queries.group(transaction, group_id, caller.id)
 
 
 @router.delete("/{group_id}", status_code=204)
 async def disband_group(group_id: UUID, caller: Caller, runtime: RuntimeDep) -> None:
     """A manager disbands the group. Its folder is deleted for good, with everything in it."""
     async with runtime.db.write() as transaction:
-        await lifecycle.disband(transaction, await access.managed(transaction, group_id, caller.id))
+        await lifecycle.disband(transaction, await policy.managed(transaction, group_id, caller.id))
 
 
 @router.get("/{group_id}/members")
@@ -62,7 +62,7 @@ async def list_group_members(
 ) -> Page[GroupMember]:
     """Who is in the group: managers first, then by name."""
     async with runtime.db.read() as session:
-        return await listing.members(session, group_id, caller.id, paging)
+        return await queries.members(session, group_id, caller.id, paging)
 
 
 @router.post("/{group_id}/members", status_code=201)
