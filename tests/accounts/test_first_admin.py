@@ -1,15 +1,16 @@
+import asyncio
 import stat
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.accounts.support import opened_accounts
 from tests.harness import EmbeddedPortal, User, eventually
 from tests.harness.portal import opened
 
 PASSWORD = " two wörds "
 
 
-def set_up(user, key):
+def post_setup(user, key):
     return user.post("/api/v1/setup", json={"key": key, "username": user.username, "password": user.password})
 
 
@@ -17,43 +18,58 @@ def add_user(portal, name, *options, stdin=f"{PASSWORD}\r\n"):
     return portal.command("user", "add", name, "--data", portal.data, *options, stdin=stdin, check=False)
 
 
-def test_the_setup_link_makes_one_admin_and_from_then_on_there_is_always_one(start_portal, database_url):
-    portal = start_portal("embedded", MODYARD_DATABASE_URL=database_url or "")
-    file = portal.data / "accounts" / "setup-link"
-    address, _, key = file.read_text().strip().partition("?key=")
-    assert (address, stat.S_IMODE(file.stat().st_mode)) == (f"{portal.url}/setup", 0o600)
+async def test_the_setup_link_creates_one_admin_and_the_last_admin_cannot_step_down(tmp_path, database_url):
+    file = tmp_path / "accounts" / "setup-link"
+    async with opened_accounts(tmp_path, database_url, public_url="http://mods.example"):
+        address, _, key = file.read_text().strip().partition("?key=")
+        assert (address, stat.S_IMODE(file.stat().st_mode)) == ("http://mods.example/setup", 0o600)
+
+    async with opened_accounts(tmp_path, database_url) as accounts:
+        assert key in file.read_text()
+        clients = {name: accounts.client() for name in ("member", "rival0", "rival1", "rival2", "rival3")}
+
+        async def set_up(name, key):
+            return await clients[name].call("POST", "setup", key=key, username=name, password=PASSWORD)
+
+        async def step_down(name):
+            return await clients[name].call("PATCH", f"users/{name}", role="member")
+
+        assert (await set_up("rival0", "é" + key[1:])).json()["code"] == "wrong_setup_key"
+        await clients["member"].sign_up("member")
+        assert (await set_up("member", key)).json()["code"] == "username_taken"
+        responses = await asyncio.gather(*(set_up(f"rival{n}", key) for n in range(4)))
+        statuses = [response.status_code for response in responses]
+        assert sorted(statuses) == [201, 409, 409, 409]
+        admin = f"rival{statuses.index(201)}"
+        assert (await clients[admin].call_ok("GET", "account"))["role"] == "admin"
+        assert not file.exists()
+
+        assert (await step_down(admin)).json()["code"] == "last_admin"
+        await clients[admin].call_ok("PATCH", "users/member", role="admin")
+        responses = await asyncio.gather(step_down(admin), step_down("member"))
+        assert sorted(response.status_code for response in responses) == [200, 409]
+
+
+@pytest.mark.slow
+def test_a_portal_writes_its_setup_link_and_the_link_still_works_after_a_restart(start_portal):
+    portal = start_portal("embedded")
+    address, _, key = (portal.data / "accounts" / "setup-link").read_text().strip().partition("?key=")
+    assert address == f"{portal.url}/setup"
     portal.stop()
     portal.start()
-    assert key in file.read_text()
-
-    rivals = [User(portal.url, f"rival{n}", PASSWORD) for n in range(4)]
-    assert set_up(rivals[0], "é" + key[1:]).json()["code"] == "wrong_setup_key"
-    member = portal.member()
-    assert set_up(member, key).json()["code"] == "username_taken"
-    with ThreadPoolExecutor() as pool:
-        statuses = list(pool.map(lambda rival: set_up(rival, key).status_code, rivals))
-    assert sorted(statuses) == [201, 409, 409, 409]
-    admin = rivals[statuses.index(201)]
-    assert admin.get("/api/v1/account").json()["role"] == "admin"
-    assert not file.exists()
-
-    def step_down(user):
-        return user.patch(f"/api/v1/users/{user.username}", json={"role": "member"})
-
-    assert step_down(admin).json()["code"] == "last_admin"
-    admin.patch(f"/api/v1/users/{member.username}", json={"role": "admin"})
-    with ThreadPoolExecutor() as pool:
-        assert sorted(answer.status_code for answer in pool.map(step_down, [admin, member])) == [200, 409]
+    assert post_setup(User(portal.url, "root", PASSWORD), key).json()["role"] == "admin"
 
 
-def test_served_alone_accounts_logs_the_link_and_an_admin_from_the_command_line_ends_it(distributed):
+@pytest.mark.distributed_core
+def test_a_separate_accounts_service_logs_the_link_and_adding_an_admin_by_command_disables_it(distributed):
     key = distributed.log("accounts").partition("/setup?key=")[2].partition('"')[0]
     assert key
     distributed.admin()
     eventually(lambda: not (distributed.data / "accounts" / "setup-link").exists())
-    assert set_up(User(distributed.url, "latecomer", PASSWORD), key).json()["code"] == "already_set_up"
+    assert post_setup(User(distributed.url, "latecomer", PASSWORD), key).json()["code"] == "already_set_up"
 
 
+@pytest.mark.parametrize("database_url", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)], indirect=True)
 def test_an_admin_can_be_added_before_the_portal_has_ever_run(tmp_path, database_url):
     portal = EmbeddedPortal(tmp_path / "new", MODYARD_DATABASE_URL=database_url or "")
     assert add_user(portal, "Root", "--role", "admin", "--password-stdin").stdout == "Added Root as admin.\n"
@@ -64,7 +80,7 @@ def test_an_admin_can_be_added_before_the_portal_has_ever_run(tmp_path, database
         assert "setup?key" not in portal.log()
 
 
-def test_a_user_is_not_put_into_sqlite_in_the_folder_of_a_stack_that_is_stopped(tmp_path):
+def test_adding_a_user_to_a_stopped_stack_does_not_fall_back_to_sqlite(tmp_path):
     (tmp_path / "postgresql").mkdir()
     assert "Start it first" in add_user(EmbeddedPortal(tmp_path), "ada", "--password-stdin").stderr
     assert not (tmp_path / "accounts").exists()

@@ -1,4 +1,4 @@
-"""What takes several transactions at once, a thousand users, or a look at the outbox."""
+"""The rules for groups that take concurrent transactions, a thousand users or a look at the outbox to test."""
 
 import asyncio
 import json
@@ -13,7 +13,7 @@ from modyard_accounts.groups.limits import MAX_GROUPS, MAX_MEMBERS
 from modyard_accounts.own_account import changes
 from modyard_accounts.service import service
 from modyard_accounts.tables import Group, Member, User
-from modyard_accounts.users import registration
+from modyard_accounts.users.registration import register
 from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.problems import Problem
 from modyard_contracts.accounts import Owner, Role
@@ -21,30 +21,30 @@ from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF, GroupDisbanded, Wa
 from tests.harness.in_process import opened_service
 
 
-class Accounts:
+class GroupFixture:
     def __init__(self, runtime):
         self.runtime = runtime
 
-    async def do(self, change, *arguments, **named):
+    async def run(self, change, *arguments, **options):
         async with self.runtime.db.write() as transaction:
-            return await change(transaction, *arguments, **named)
+            return await change(transaction, *arguments, **options)
 
-    async def users(self, *names):
-        return [await self.do(registration.register, name, "a hash", Role.MEMBER) for name in names]
+    async def create_users(self, *names):
+        return [await self.run(register, name, "a hash", Role.MEMBER) for name in names]
 
-    async def group(self, name, founder, *others, manages=False):
-        group = await self.do(lifecycle.form, name, founder.username)
+    async def create_group(self, name, creator, *others, manages=False):
+        group = await self.run(lifecycle.create_group, name, creator.username)
         for user in others:
-            await self.do(membership.add, group.id, user.username, manages=manages, by=founder)
+            await self.run(membership.add_member, group.id, user.username, manages=manages, actor=creator)
         return group
 
-    async def places(self, user):
-        answer = await service.calls[GROUPS_OF](self.runtime, Owner(user_id=user.id))
-        return {each.name: each.manages for each in answer.groups}
+    async def memberships(self, user):
+        response = await service.calls[GROUPS_OF](self.runtime, Owner(user_id=user.id))
+        return {each.name: each.manages for each in response.groups}
 
-    async def parties(self, **wanted):
-        answer = await service.calls[FIND_PARTIES](self.runtime, Wanted(**wanted))
-        return sorted((each.kind, each.name) for each in answer.parties)
+    async def find_principals(self, **criteria):
+        response = await service.calls[FIND_PARTIES](self.runtime, Wanted(**criteria))
+        return sorted((each.kind, each.name) for each in response.parties)
 
     async def disbanded(self):
         async with self.runtime.db.connect() as connection:
@@ -55,60 +55,71 @@ class Accounts:
 @pytest.fixture
 async def accounts(tmp_path, database_url):
     async with opened_service(service, tmp_path, database_url) as runtime:
-        yield Accounts(runtime)
+        yield GroupFixture(runtime)
 
 
-async def refusals(*changes):
-    """The codes of those that were refused, of changes made at the same time."""
-    outcomes = await asyncio.gather(*changes, return_exceptions=True)
+async def error_codes(*operations):
+    """Run the operations concurrently, and return the error codes of those that fail."""
+    outcomes = await asyncio.gather(*operations, return_exceptions=True)
     return [each.code if isinstance(each, Problem) else repr(each) for each in outcomes if isinstance(each, Exception)]
 
 
-async def test_a_group_keeps_a_manager_or_is_disbanded_whoever_goes_and_however_many_at_once(accounts):
-    do = accounts.do
-    ada, bea, cy, di = await accounts.users("Ada", "bea", "cy", "di")
-    team, alone = await accounts.group("Équipe", ada, bea, di, cy), await accounts.group("Ada", ada)
-    assert await accounts.parties(usernames=("ADA", "\x00"), group_names=("éQUIPE", "\x00"), ids=(cy.id, uuid4())) == [
+async def test_a_group_keeps_a_manager_or_is_disbanded_even_when_members_leave_concurrently(accounts):
+    run = accounts.run
+    ada, bea, cy, di = await accounts.create_users("Ada", "bea", "cy", "di")
+    team, alone = await accounts.create_group("Équipe", ada, bea, di, cy), await accounts.create_group("Ada", ada)
+    assert await accounts.find_principals(
+        usernames=("ADA", "\x00"), group_names=("éQUIPE", "\x00"), ids=(cy.id, uuid4())
+    ) == [
         ("group", "Équipe"),
         ("user", "Ada"),
         ("user", "cy"),
     ]
-    await do(actions.suspend, "bea", "Spam", by=ada)
-    await do(changes.close, ada)
-    assert [(await accounts.places(user))["Équipe"] for user in (bea, di, cy)] == [False, True, False]
+    await run(actions.suspend, "bea", "Spam", actor=ada)
+    await run(changes.close_account, ada)
+    assert [(await accounts.memberships(user))["Équipe"] for user in (bea, di, cy)] == [False, True, False]
     assert await accounts.disbanded() == [str(alone.id)]
-    assert await accounts.parties(usernames=("ada",), ids=(ada.id, alone.id, team.id)) == [("group", "Équipe")]
+    assert await accounts.find_principals(usernames=("ada",), ids=(ada.id, alone.id, team.id)) == [("group", "Équipe")]
 
-    eve, fay = await accounts.users("eve", "fay")
-    assert await refusals(do(lifecycle.form, "Twin", "eve"), do(lifecycle.form, "TWIN", "fay")) == ["group_name_taken"]
-    pairs = [await accounts.group(f"Pair {number}", eve, fay, manages=True) for number in range(6)]
+    eve, fay = await accounts.create_users("eve", "fay")
+    assert await error_codes(
+        run(lifecycle.create_group, "Twin", "eve"), run(lifecycle.create_group, "TWIN", "fay")
+    ) == ["group_name_taken"]
+    pairs = [await accounts.create_group(f"Pair {number}", eve, fay, manages=True) for number in range(6)]
     for pair in pairs[:2]:
-        ousting = (do(membership.remove, pair.id, one.username, by=other) for one, other in ((eve, fay), (fay, eve)))
-        assert await refusals(*ousting) == ["group_not_found"]
+        removals = (
+            run(membership.remove_member, pair.id, one.username, actor=other) for one, other in ((eve, fay), (fay, eve))
+        )
+        assert await error_codes(*removals) == ["group_not_found"]
     for pair in pairs[2:4]:
-        leaving = (do(membership.leave, pair.id, user.id, may_disband=False) for user in (eve, fay))
-        assert await refusals(*leaving) == ["last_member"]
-    joining = do(membership.add, team.id, "eve", manages=False, by=di)
-    assert await refusals(do(changes.close, eve), do(changes.close, fay), joining) in ([], ["user_not_found"])
-    assert await accounts.places(eve) == await accounts.places(fay) == {}
+        leaving = (run(membership.leave_group, pair.id, user.id, may_disband=False) for user in (eve, fay))
+        assert await error_codes(*leaving) == ["last_member"]
+    joining = run(membership.add_member, team.id, "eve", manages=False, actor=di)
+    assert await error_codes(run(changes.close_account, eve), run(changes.close_account, fay), joining) in (
+        [],
+        ["user_not_found"],
+    )
+    assert await accounts.memberships(eve) == await accounts.memberships(fay) == {}
     disbanded = await accounts.disbanded()
     assert [disbanded.count(str(pair.id)) for pair in pairs] == [1] * 6
 
 
-async def test_the_last_place_in_a_group_and_a_users_last_group_go_to_one_of_those_who_ask(accounts):
-    do = accounts.do
-    ada, bea, *late = await accounts.users("ada", "bea", "cy", "di")
-    crowd, small = await accounts.group("Crowd", bea), await accounts.group("Small", bea)
+async def test_concurrent_requests_cannot_exceed_the_limits_on_members_and_groups(accounts):
+    run = accounts.run
+    ada, bea, *late = await accounts.create_users("ada", "bea", "cy", "di")
+    crowd, small = await accounts.create_group("Crowd", bea), await accounts.create_group("Small", bea)
     groups, people = [uuid4() for _ in range(MAX_GROUPS - 1)], [uuid4() for _ in range(MAX_MEMBERS - 2)]
     async with accounts.runtime.db.write() as transaction:
         await transaction.execute(insert(Group), [{"id": g, "name": g.hex, "folded_name": g.hex} for g in groups])
         rows = [{"id": p, "username": p.hex, "folded_name": p.hex, "role": "member"} for p in people]
         await transaction.execute(insert(User), rows)
-        places = [(group, ada.id, True) for group in groups] + [(crowd.id, person, False) for person in people]
-        await transaction.execute(insert(Member), [{"group_id": g, "user_id": u, "manages": m} for g, u, m in places])
+        memberships = [(group, ada.id, True) for group in groups] + [(crowd.id, person, False) for person in people]
+        await transaction.execute(
+            insert(Member), [{"group_id": g, "user_id": u, "manages": m} for g, u, m in memberships]
+        )
 
-    adding = (do(membership.add, crowd.id, user.username, manages=False, by=bea) for user in late)
-    assert await refusals(*adding) == ["group_full"]
-    joining = do(membership.add, small.id, "ada", manages=False, by=bea)
-    assert await refusals(joining, do(lifecycle.form, "One more", "ada")) == ["too_many_groups"]
-    assert len(await accounts.places(ada)) == MAX_GROUPS
+    adding = (run(membership.add_member, crowd.id, user.username, manages=False, actor=bea) for user in late)
+    assert await error_codes(*adding) == ["group_full"]
+    joining = run(membership.add_member, small.id, "ada", manages=False, actor=bea)
+    assert await error_codes(joining, run(lifecycle.create_group, "One more", "ada")) == ["too_many_groups"]
+    assert len(await accounts.memberships(ada)) == MAX_GROUPS

@@ -1,6 +1,6 @@
 from tests.harness import eventually
 
-NEW = "a new pass phrase"
+NEW_PASSWORD = "a new pass phrase"
 
 
 def sign_in(portal, user, password=None):
@@ -13,18 +13,18 @@ def sign_in(portal, user, password=None):
 def test_a_new_password_needs_the_current_one_and_ends_only_the_other_sessions(portal):
     user = portal.member()
     (here, _), (there, _) = sign_in(portal, user), sign_in(portal, user)
-    wrong = here.put("/api/v1/account/password", json={"current_password": "a guess", "new_password": NEW})
+    wrong = here.put("/api/v1/account/password", json={"current_password": "a guess", "new_password": NEW_PASSWORD})
     assert (wrong.status_code, wrong.json()["errors"][0]["field"]) == (403, "current_password")
     assert there.get("/api/v1/account").status_code == 200
 
     here.put(
-        "/api/v1/account/password", json={"current_password": user.password, "new_password": NEW}
+        "/api/v1/account/password", json={"current_password": user.password, "new_password": NEW_PASSWORD}
     ).raise_for_status()
     assert [client.get("/api/v1/account").status_code for client in (here, there, user)] == [200, 401, 200]
-    assert [sign_in(portal, user, password)[1].status_code for password in (user.password, NEW)] == [401, 201]
+    assert [sign_in(portal, user, password)[1].status_code for password in (user.password, NEW_PASSWORD)] == [401, 201]
 
 
-def test_an_address_needs_the_password_and_stays_private(portal):
+def test_changing_the_email_address_needs_the_password_and_the_address_stays_private(portal):
     user = portal.member()
 
     def put(email, password=user.password):
@@ -46,13 +46,13 @@ def test_an_address_needs_the_password_and_stays_private(portal):
 
 def test_closing_an_account_archives_its_mods_and_keeps_its_name(portal):
     user, visitor = portal.member(), portal.anonymous()
-    mod, anothers = user.publish_mod(), portal.member().publish_mod()
+    mod, other_mod = user.publish_mod(), portal.member().publish_mod()
     assert user.post("/api/v1/account/closure", json={"password": "a guess"}).status_code == 403
     assert user.post("/api/v1/account/closure", json={"password": user.password}).status_code == 204
 
     assert user.get("/api/v1/account").status_code == sign_in(portal, user)[1].status_code == 401
     assert visitor.get(f"/api/v1/users/{user.username}").status_code == 404
-    assert visitor.post("/api/v1/users", json={"username": user.username, "password": NEW}).status_code == 409
+    assert visitor.post("/api/v1/users", json={"username": user.username, "password": NEW_PASSWORD}).status_code == 409
     eventually(lambda: visitor.get(f"/api/v1/mods/{mod['id']}").status_code == 404)
     eventually(lambda: visitor.get(mod["files"][0]["url"]).status_code == 404)
-    assert visitor.get(f"/api/v1/mods/{anothers['id']}").status_code == 200
+    assert visitor.get(f"/api/v1/mods/{other_mod['id']}").status_code == 200

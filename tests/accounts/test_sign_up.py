@@ -12,7 +12,7 @@ def new_name():
 
 
 def post(portal, path, username, password=PASSWORD):
-    # Escaped to ASCII, the only way for half a surrogate pair to travel.
+    # The body is escaped to ASCII, because half a surrogate pair cannot be sent in any other way.
     body = json.dumps({"username": username, "password": password})
     return portal.anonymous().post(f"/api/v1/{path}", content=body, headers={"Content-Type": "application/json"})
 
@@ -27,12 +27,12 @@ def test_a_new_member_has_a_public_profile_under_any_letter_case(portal):
     assert portal.anonymous().get(f"/api/v1/users/{name}x").json()["code"] == "user_not_found"
 
 
-def test_of_those_who_want_one_name_at_once_in_any_case_one_gets_it(portal):
+def test_only_one_of_several_concurrent_sign_ups_gets_a_name_in_any_letter_case(portal):
     name = new_name()
     with ThreadPoolExecutor() as pool:
-        answers = list(pool.map(lambda each: post(portal, "users", each), [name, name.lower(), name.upper(), name]))
-    assert sorted(answer.status_code for answer in answers) == [201, 409, 409, 409]
-    assert {answer.json().get("code") for answer in answers} == {None, "username_taken"}
+        responses = list(pool.map(lambda each: post(portal, "users", each), [name, name.lower(), name.upper(), name]))
+    assert sorted(response.status_code for response in responses) == [201, 409, 409, 409]
+    assert {response.json().get("code") for response in responses} == {None, "username_taken"}
 
 
 @pytest.mark.parametrize("name", ["", "..", "a/b", "a b", "a?b", "<b>", "аdmin", "-x", "x.", "a\x00", "x" * 65])
@@ -43,7 +43,7 @@ def test_a_name_that_is_unsafe_in_a_url_or_could_pass_for_another_is_refused(por
 
 
 @pytest.mark.parametrize("password", ["seven77", "x" * 1025, "half a pair \ud83d"], ids=["short", "long", "not text"])
-def test_an_unusable_password_is_refused_without_being_repeated(portal, password):
+def test_an_invalid_password_is_refused_without_being_echoed(portal, password):
     refused = post(portal, "users", new_name(), password)
     assert refused.status_code == 422
     assert [error["field"] for error in refused.json()["errors"]] == ["password"]
@@ -60,7 +60,7 @@ def test_an_unusable_password_is_refused_without_being_repeated(portal, password
     ],
     ids=["another keyboard", "spaces", "longest", "NUL"],
 )
-def test_a_password_counts_whole_however_a_keyboard_composes_it(portal, chosen, same, other):
+def test_a_password_is_compared_in_full_after_unicode_normalization(portal, chosen, same, other):
     name = new_name()
     assert post(portal, "users", name, chosen).status_code == 201
     assert post(portal, "sessions", name.lower(), same).status_code == 201
@@ -72,7 +72,7 @@ def test_nobody_chooses_their_own_role(portal):
     assert portal.anonymous().post("/api/v1/users", json=body).status_code == 422
 
 
-def test_an_unknown_user_gets_the_answer_of_a_wrong_password(portal):
+def test_an_unknown_user_gets_the_same_response_as_a_wrong_password(portal):
     wrong, unknown = post(portal, "sessions", portal.member().username), post(portal, "sessions", "nobody at all")
     assert (wrong.status_code, wrong.json()["code"]) == (401, "wrong_credentials")
     assert (unknown.status_code, unknown.text) == (401, wrong.text)

@@ -2,7 +2,7 @@
 
 import re
 
-from tests.accounts.support import Provider, opened_accounts, refusal
+from tests.accounts.support import MockOidcProvider, opened_accounts, status_and_code
 from tests.harness.forms import follow, shows, submit
 from tests.harness.user import succeeded
 
@@ -30,7 +30,7 @@ def sign_in(visitor, username, password, **more):
 async def test_an_account_follows_its_wiki_user_through_renames_groups_and_blocks(mediawiki, tmp_path):
     name, password = "Ёжик в тумане", mediawiki.add_user("Ёжик в тумане", "bureaucrat")
     async with opened_accounts(tmp_path, mediawiki_api_url=mediawiki.api_url, mediawiki_roles=ROLES) as accounts:
-        admin, user = await accounts.first_admin(), accounts.visitor()
+        admin, user = await accounts.create_first_admin(), accounts.client()
 
         async def role_with(*groups):
             mediawiki.set_groups(name, *groups)
@@ -38,50 +38,50 @@ async def test_an_account_follows_its_wiki_user_through_renames_groups_and_block
             assert known["id"] == made["id"]
             return known["role"]
 
-        made = await user.settle(await sign_in(user, "ёжик_в_тумане", password))
+        made = await user.finish_sign_up(await sign_in(user, "ёжик_в_тумане", password))
         assert (made["username"], made["role"]) == ("Ezhik_v_tumane", "reviewer")
         mediawiki.rename(name, "Hedgehog")
-        heir = await sign_in(accounts.visitor(), name, mediawiki.add_user(name))
+        heir = await sign_in(accounts.client(), name, mediawiki.add_user(name))
         assert heir.json()["user"] is None, "the old name leads nowhere"
         name = "Hedgehog"
         assert await role_with() == "member"
-        await admin.done("PATCH", "users/Ezhik_v_tumane", role="reviewer")
+        await admin.call_ok("PATCH", "users/Ezhik_v_tumane", role="reviewer")
         assert await role_with("sysop") == "admin"
-        await admin.done("PATCH", "users/root", role="member")
+        await admin.call_ok("PATCH", "users/root", role="member")
         assert await role_with() == "admin", "the last admin stays"
-        await user.done("PATCH", "users/root", role="admin")
+        await user.call_ok("PATCH", "users/root", role="admin")
         assert await role_with() == "reviewer", "the wiki takes only what it gave"
 
         mediawiki.block(name)
-        assert refusal(await sign_in(user, name, password)) == (403, "wiki_user_blocked")
+        assert status_and_code(await sign_in(user, name, password)) == (403, "wiki_user_blocked")
         mediawiki.unblock(name)
-        await admin.done("PUT", "users/Ezhik_v_tumane/suspension", reason="Spam")
-        assert refusal(await sign_in(user, name, password)) == (403, "account_suspended")
+        await admin.call_ok("PUT", "users/Ezhik_v_tumane/suspension", reason="Spam")
+        assert status_and_code(await sign_in(user, name, password)) == (403, "account_suspended")
 
 
 async def test_a_private_wiki_links_and_refuses_clearly_and_guesses_are_limited(mediawiki, tmp_path):
     password = mediawiki.add_user("Grace H", "sysop")
     settings = {"mediawiki_api_url": mediawiki.api_url, "mediawiki_roles": ROLES, "sign_in_failures_per_account": 3}
     async with opened_accounts(tmp_path, **settings) as accounts:
-        await accounts.first_admin()
-        user = accounts.visitor()
+        await accounts.create_first_admin()
+        user = accounts.client()
         await user.sign_up("Grace_H")
         assert (await sign_in(user, "Grace_H", password)).json()["newcomer"]["suggested_username"] == "Grace_H2"
         with mediawiki.settings("$wgGroupPermissions['*']['read'] = false;"):
             assert succeeded(await sign_in(user, "Grace H", password, link=True)).json()["user"]["role"] == "admin"
-        await user.done("DELETE", f"account/identities/{(await user.done('GET', 'account/identities'))[0]['id']}")
-        assert (await user.done("GET", "account"))["role"] == "member"
+        await user.call_ok("DELETE", f"account/identities/{(await user.done('GET', 'account/identities'))[0]['id']}")
+        assert (await user.call_ok("GET", "account"))["role"] == "member"
 
         with mediawiki.settings(ASKS_FOR_A_CODE):
-            assert refusal(await sign_in(user, "Grace H", password)) == (403, "wiki_needs_more")
+            assert status_and_code(await sign_in(user, "Grace H", password)) == (403, "wiki_needs_more")
         for name in ("Nobody", "a|b#<", "Grace H", "grace_H"):
-            assert refusal(await sign_in(user, name, "not the password")) == (401, "wrong_credentials"), name
-        assert refusal(await sign_in(user, "Grace  H", password)) == (429, "too_many_attempts")
+            assert status_and_code(await sign_in(user, name, "not the password")) == (401, "wrong_credentials"), name
+        assert status_and_code(await sign_in(user, "Grace  H", password)) == (429, "too_many_attempts")
 
 
 def test_a_browser_comes_in_by_the_provider_links_the_wiki_and_comes_back_by_that(mediawiki, start_portal, page):
     password = mediawiki.add_user("Lin Wei")
-    with Provider(registered_clients_only=False) as provider:
+    with MockOidcProvider(registered_clients_only=False) as provider:
         provider.describe("lin", name="Lin Wei")
         portal = start_portal(
             "embedded",

@@ -6,10 +6,12 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
-from modyard_accounts.first_admin.setup_link import link_file
-from modyard_accounts.password_resets.reset_links import hand_out
+from modyard_accounts.first_admin.setup_link import setup_link_path
+from modyard_accounts.password_resets.reset_links import create_reset_link
 from modyard_accounts.passwords import Hasher
-from modyard_accounts.users.registration import MAX_PASSWORD, NewUser, register
+from modyard_accounts.schemas import MAX_PASSWORD_LENGTH
+from modyard_accounts.users.registration import register
+from modyard_accounts.users.schemas import NewUser
 from modyard_chassis.settings.base import Settings
 from modyard_cli.commands.options import DEFAULT_DATA, Data
 from modyard_cli.connections import open_database
@@ -60,7 +62,7 @@ def reset_link(
 
 async def _print_reset_link(settings: Settings, name: str) -> None:
     async with open_database("accounts", settings) as database, database.write() as transaction:
-        link, _ = await hand_out(transaction, name, settings.public_url)
+        link, _ = await create_reset_link(transaction, name, settings.public_url)
         transaction.emit(ActionTaken.by(None, "user.reset-link-created", name))
     print(link)
 
@@ -71,7 +73,7 @@ async def _store(settings: Settings, new: NewUser, role: Role) -> None:
         await register(transaction, new.username, password_hash, role)
         transaction.emit(ActionTaken.by(None, "user.added", new.username, f"As {role}"))
     if role is Role.ADMIN:
-        link_file(settings).unlink(missing_ok=True)
+        setup_link_path(settings).unlink(missing_ok=True)
 
 
 def _asked_password() -> str:
@@ -82,8 +84,10 @@ def _asked_password() -> str:
 
 def _piped_password() -> str:
     """The line's ending, and a byte order mark, are the shell's doing. Spaces are the password's own."""
-    line = sys.stdin.buffer.readline(8 * MAX_PASSWORD)
+    line = sys.stdin.buffer.readline(8 * MAX_PASSWORD_LENGTH)
     try:
         return line.decode("utf-8-sig").removesuffix("\n").removesuffix("\r")
     except UnicodeDecodeError:
-        raise CommandError(f"Send the password as one line of UTF-8, of at most {MAX_PASSWORD:,} characters.") from None
+        raise CommandError(
+            f"Send the password as one line of UTF-8, of at most {MAX_PASSWORD_LENGTH:,} characters."
+        ) from None

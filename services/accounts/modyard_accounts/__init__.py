@@ -1,1 +1,1 @@
-"""Users, roles, sign-in and API tokens."""
+"""Users, roles, groups, sign-in and API tokens. Start at `service.py`."""

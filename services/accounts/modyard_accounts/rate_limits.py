@@ -1,6 +1,14 @@
-"""Limits on guessing passwords, signing up and asking for resets. Replicas share the counts, in the database.
+"""The rate limits on signing in, signing up and requesting a password reset.
 
-Every limit is tied to the visitor's address. One on the account alone would let anybody lock its owner out.
+| counts                                           | setting, with the prefix MODYARD_ | window     |
+|--------------------------------------------------|-----------------------------------|------------|
+| failed sign-ins to one account from one address  | SIGN_IN_FAILURES_PER_ACCOUNT      | 15 minutes |
+| failed sign-ins to all accounts from one address | SIGN_IN_FAILURES_PER_ADDRESS      | 15 minutes |
+| sign-ups from one address                        | SIGN_UPS_PER_ADDRESS              | 1 hour     |
+| requests for a reset link from one address       | RESET_REQUESTS_PER_ADDRESS        | 1 hour     |
+
+The defaults are in `settings.py`. The counts are in the database, so replicas share them. Every limit is tied to the
+client's address, because a limit on the account alone would let anybody lock its owner out.
 """
 
 import hmac
@@ -12,64 +20,65 @@ from modyard_chassis.web.db_rate_limit import DbRateLimit
 from modyard_chassis.web.networks import client_network
 
 _SIGN_IN_WINDOW = timedelta(minutes=15)
-_RESET_WINDOW = timedelta(hours=1)
 _SIGN_UP_WINDOW = timedelta(hours=1)
+_RESET_WINDOW = timedelta(hours=1)
 
 
-class Guess:
-    """One try at a password. It counts as a failure until it is forgiven."""
+class SignInAttempt:
+    """One attempt to sign in with a password. Once counted, it is a failure until `mark_successful` is called."""
 
     def __init__(self, runtime: Runtime, username: str, address: str) -> None:
         settings, network = runtime.get(AccountSettings), client_network(address).hex()
         self._db = runtime.db
-        self._limited = settings.rate_limits
-        self._at_account, self._at_any = (
-            DbRateLimit(_key(runtime, subject), limit, _SIGN_IN_WINDOW, "failed sign-ins from your address")
-            for subject, limit in (
+        self._enabled = settings.rate_limits
+        self._per_account, self._per_address = (
+            DbRateLimit(_hash_key(runtime, key), limit, _SIGN_IN_WINDOW, "failed sign-ins from your address")
+            for key, limit in (
                 (f"sign-in {network} {username.lower()}", settings.sign_in_failures_per_account),
                 (f"sign-in {network}", settings.sign_in_failures_per_address),
             )
         )
 
-    async def check(self) -> None:
-        if not self._limited:
-            return
-        async with self._db.connect() as connection:
-            await self._at_account.check(connection)
-            await self._at_any.check(connection)
+    async def check_limits(self) -> None:
+        if self._enabled:
+            async with self._db.connect() as connection:
+                await self._per_account.check(connection)
+                await self._per_address.check(connection)
 
     async def count(self) -> None:
-        if self._limited:
+        if self._enabled:
             async with self._db.write() as transaction:
-                await self._at_account.hit(transaction)
-                await self._at_any.hit(transaction)
+                await self._per_account.hit(transaction)
+                await self._per_address.hit(transaction)
 
-    async def forgive(self) -> None:
-        """The address gets this one try back and no more, or a guesser could start afresh with their own account."""
-        if self._limited:
+    async def mark_successful(self) -> None:
+        """The address gets back only this attempt. Otherwise a guesser could clear it by using their own account."""
+        if self._enabled:
             async with self._db.write() as transaction:
-                await self._at_account.reset(transaction)
-                await self._at_any.refund(transaction)
+                await self._per_account.reset(transaction)
+                await self._per_address.refund(transaction)
 
 
 async def count_sign_up(runtime: Runtime, address: str) -> None:
     settings = runtime.get(AccountSettings)
     if settings.rate_limits:
-        key = _key(runtime, f"sign-up {client_network(address).hex()}")
+        key = _hash_key(runtime, f"sign-up {client_network(address).hex()}")
+        rate_limit = DbRateLimit(key, settings.sign_ups_per_address, _SIGN_UP_WINDOW, "sign-ups from your address")
         async with runtime.db.write() as transaction:
-            what = "sign-ups from your address"
-            await DbRateLimit(key, settings.sign_ups_per_address, _SIGN_UP_WINDOW, what).hit(transaction)
+            await rate_limit.hit(transaction)
 
 
 async def count_reset_request(runtime: Runtime, address: str) -> None:
     settings = runtime.get(AccountSettings)
     if settings.rate_limits:
-        key, limit = _key(runtime, f"reset {client_network(address).hex()}"), settings.reset_requests_per_address
+        key = _hash_key(runtime, f"reset {client_network(address).hex()}")
+        rate_limit = DbRateLimit(
+            key, settings.reset_requests_per_address, _RESET_WINDOW, "requests for a reset link from your address"
+        )
         async with runtime.db.write() as transaction:
-            what = "requests for a reset link from your address"
-            await DbRateLimit(key, limit, _RESET_WINDOW, what).hit(transaction)
+            await rate_limit.hit(transaction)
 
 
-def _key(runtime: Runtime, subject: str) -> str:
-    """Keyed, so that the table holds no address, nor a password that was typed into the wrong field."""
-    return hmac.new(runtime.key_for("attempts"), subject.encode(), "sha256").hexdigest()
+def _hash_key(runtime: Runtime, key: str) -> str:
+    """A keyed hash keeps addresses out of the table, and also any password that was typed into the username field."""
+    return hmac.new(runtime.key_for("attempts"), key.encode(), "sha256").hexdigest()

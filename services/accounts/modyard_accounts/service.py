@@ -1,26 +1,27 @@
-"""What the accounts service is."""
+"""The accounts service: its routes, internal calls and background jobs.
+
+Each feature has a folder. The tables are in `tables.py`, and the limits on signing in and up are in `rate_limits.py`.
+"""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import import_module
 
-from modyard_accounts import credentials
 from modyard_accounts.admin import routes as admin_routes
-from modyard_accounts.external_sign_in import newcomers
-from modyard_accounts.external_sign_in import routes as outside_routes
+from modyard_accounts.calls import find_principals, identify_credential, list_memberships
+from modyard_accounts.credentials import UncachedIdentities
+from modyard_accounts.external_sign_in import routes as external_sign_in_routes
+from modyard_accounts.first_admin import routes as first_admin_routes
 from modyard_accounts.first_admin import setup_link
 from modyard_accounts.groups import routes as group_routes
-from modyard_accounts.groups.calls import find_parties, groups_of
-from modyard_accounts.own_account import routes as account_routes
-from modyard_accounts.password_resets import reset_links
-from modyard_accounts.password_resets import routes as reset_routes
-from modyard_accounts.passwords import Passwords
-from modyard_accounts.sessions import authentication
+from modyard_accounts.jobs import prune_reset_keys, prune_sessions, prune_tickets, remove_obsolete_setup_link
+from modyard_accounts.own_account import routes as own_account_routes
+from modyard_accounts.password_resets import routes as password_reset_routes
+from modyard_accounts.passwords import HasherPool
 from modyard_accounts.sessions import routes as session_routes
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import SCHEMA
 from modyard_accounts.tokens import routes as token_routes
-from modyard_accounts.users import lookup_routes as lookup_routes
 from modyard_accounts.users import routes as user_routes
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Job, Service
@@ -30,12 +31,14 @@ from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF
 
 
 @asynccontextmanager
-async def parts(runtime: Runtime) -> AsyncIterator[None]:
-    runtime.provide(Passwords(runtime.get(AccountSettings).password_workers))
-    runtime.identities = credentials.OwnHolders(runtime.db)
-    if runtime.get(AccountSettings).oidc_issuer:  # now, or the first sign-in would hold up every other request
+async def lifespan(runtime: Runtime) -> AsyncIterator[None]:
+    settings = runtime.get(AccountSettings)
+    runtime.provide(HasherPool(settings.password_workers))
+    runtime.identities = UncachedIdentities(runtime.db)
+    if settings.oidc_issuer:
+        # This import is slow. Left to the first sign-in, it would hold up every other request.
         import_module("modyard_accounts.external_sign_in.oidc")
-    await setup_link.offer_link(runtime)
+    await setup_link.publish(runtime)
     yield
 
 
@@ -46,22 +49,23 @@ service = Service(
     expensive_routes="POST /api/v1/lookups/",
     routers=[
         user_routes.router,
-        lookup_routes.router,
+        user_routes.lookup_router,
         session_routes.router,
+        first_admin_routes.router,
         token_routes.router,
-        account_routes.router,
-        reset_routes.router,
+        own_account_routes.router,
+        password_reset_routes.router,
         admin_routes.router,
         group_routes.router,
-        outside_routes.router,
+        external_sign_in_routes.router,
     ],
-    calls={WHO_HOLDS: credentials.who_holds, GROUPS_OF: groups_of, FIND_PARTIES: find_parties},
+    calls={WHO_HOLDS: identify_credential, GROUPS_OF: list_memberships, FIND_PARTIES: find_principals},
     jobs=[
-        Job(authentication.prune_sessions, every=3600),
-        Job(newcomers.prune_tickets, every=3600),
-        Job(reset_links.prune_reset_keys, every=3600),
+        Job(prune_sessions, every=3600),
+        Job(prune_tickets, every=3600),
+        Job(prune_reset_keys, every=3600),
         Job(prune_attempts, every=3600),
-        Job(setup_link.remove_spent_link, every=10, each_replica=True),
+        Job(remove_obsolete_setup_link, every=10, each_replica=True, name="remove_spent_link"),
     ],
-    lifespan=parts,
+    lifespan=lifespan,
 )

@@ -1,4 +1,4 @@
-"""The settings of accounts."""
+"""The settings of the accounts service. `docs/reference/accounts.md` describes each one."""
 
 from typing import Annotated, Self
 from urllib.parse import urlsplit
@@ -9,7 +9,7 @@ from modyard_chassis.settings.base import SettingError, Settings
 from modyard_chassis.settings.validators import web_address
 from modyard_contracts.accounts import Role
 
-_NEEDS = {
+_REQUIRED_WITH = {
     "oidc_issuer": ("oidc_client_id", "oidc_client_secret"),
     "oidc_client_id": ("oidc_issuer",),
     "oidc_client_secret": ("oidc_issuer",),
@@ -24,6 +24,7 @@ class AccountSettings(Settings):
     session_days: Annotated[float, Field(gt=0, le=400)] = 30
     """Browsers keep no cookie for longer than 400 days."""
     password_workers: Annotated[int, Field(ge=1, le=64)] = 2
+    # `rate_limits.py` applies the next four, and gives their time windows.
     sign_in_failures_per_account: Annotated[int, Field(ge=1)] = 10
     sign_in_failures_per_address: Annotated[int, Field(ge=1)] = 100
     sign_ups_per_address: Annotated[int, Field(ge=1)] = 200
@@ -32,7 +33,7 @@ class AccountSettings(Settings):
     mail_from: Annotated[str, Field(pattern=r"^[^\r\n]+@[^\r\n]+$")] | None = None
     sign_up: bool = True
     sign_in_timeout: Annotated[float, Field(gt=0, le=25)] = 10
-    """For a provider. A page waits 30 seconds for accounts."""
+    """The seconds that a provider has to answer. It must be below the 30 seconds that a page waits for this service."""
     oidc_issuer: str | None = None
     oidc_client_id: str | None = None
     oidc_client_secret: SecretStr | None = None
@@ -43,16 +44,16 @@ class AccountSettings(Settings):
     mediawiki_id: str | None = None
 
     @model_validator(mode="after")
-    def _providers_are_whole(self) -> Self:
-        for given, needed in _NEEDS.items():
-            for name in needed:
+    def _check_providers_are_complete(self) -> Self:
+        for given, required in _REQUIRED_WITH.items():
+            for name in required:
                 if given in self.model_fields_set and getattr(self, name) is None:
                     raise SettingError(f"MODYARD_{name.upper()} is missing: MODYARD_{given.upper()} needs it")
         return self
 
     @field_validator("oidc_issuer", "mediawiki_api_url")
     @classmethod
-    def _is_a_plain_address(cls, url: str | None) -> str | None:
+    def _check_provider_url(cls, url: str | None) -> str | None:
         return url and web_address(url, may_have_path=True)
 
     @field_validator("mediawiki_roles", mode="before")
@@ -70,13 +71,13 @@ class AccountSettings(Settings):
 
     @field_validator("smtp_url")
     @classmethod
-    def _names_a_server(cls, url: SecretStr | None) -> SecretStr | None:
+    def _check_smtp_url(cls, url: SecretStr | None) -> SecretStr | None:
         if url:
             try:
                 parts = urlsplit(url.get_secret_value())
-                sound = parts.scheme in ("smtp", "smtps") and bool(parts.hostname) and parts.port != 0
-            except ValueError:  # its words may quote the password
-                sound = False
-            if not sound:
+                is_valid = parts.scheme in ("smtp", "smtps") and bool(parts.hostname) and parts.port != 0
+            except ValueError:  # The error's message is dropped, because it may quote the password.
+                is_valid = False
+            if not is_valid:
                 raise ValueError("write it like smtp://user:password@mail.example:587, or smtps:// for TLS throughout")
         return url

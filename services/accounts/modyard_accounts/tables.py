@@ -1,4 +1,4 @@
-"""What accounts stores. No password, session or token can be read back from it."""
+"""The tables of the accounts service. Passwords, sessions and tokens are stored only as hashes."""
 
 from datetime import datetime
 from pathlib import Path
@@ -25,18 +25,18 @@ class User(Base):
     username: Mapped[str]
     folded_name: Mapped[str] = mapped_column(unique=True)
     password_hash: Mapped[str | None]
-    """None for a user who signs in only through a provider, and once the account is closed."""
+    """This is None for a closed account, and for a user who signs in only through a provider."""
     role: Mapped[str] = mapped_column(index=True)
     own_role: Mapped[str | None]
-    """While `role` comes from the wiki: the one to fall back to."""
+    """While `role` comes from the wiki, this is the role that the user falls back to."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     email: Mapped[str | None]
     folded_email: Mapped[str | None] = mapped_column(index=True)
-    """Not unique: a refusal would tell whose address it is, and anybody could take another's."""
+    """This is not unique. A refusal would reveal who is registered, and anybody could block another's address."""
     suspended_at: Mapped[datetime | None]
     suspension_reason: Mapped[str | None]
     closed_at: Mapped[datetime | None]
-    """The row stays, so that nobody else can publish under a name that players trust."""
+    """The row of a closed account stays, so that nobody else can publish under a name that players trust."""
 
 
 class Session(Base):
@@ -48,8 +48,8 @@ class Session(Base):
     began_at: Mapped[datetime] = mapped_column(default=now)
 
 
-class Link(Base):
-    """An outside identity that opens an account."""
+class IdentityLink(Base):
+    """Links an identity at an external provider to the account that it signs in to."""
 
     __tablename__ = "links"
     __table_args__ = (UniqueConstraint("issuer", "subject"),)
@@ -59,14 +59,14 @@ class Link(Base):
     issuer: Mapped[str]
     subject: Mapped[str]
     name: Mapped[str]
-    founding: Mapped[bool]
-    """The account was made for it."""
+    is_original: Mapped[bool] = mapped_column("founding")
+    """Whether the account was created with this identity."""
     gives_role: Mapped[bool]
     linked_at: Mapped[datetime] = mapped_column(default=now)
 
 
-class Ticket(Base):
-    """What a provider said of a newcomer, until they have chosen a username."""
+class SignUpTicket(Base):
+    """Holds a newcomer's external identity until they have chosen a username."""
 
     __tablename__ = "tickets"
 
@@ -86,7 +86,7 @@ class Token(Base):
     user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
     name: Mapped[str]
     scope: Mapped[str]
-    """Scopes with spaces between them, as OAuth writes them."""
+    """The scopes, separated by spaces as in OAuth."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     last_used_at: Mapped[datetime | None]
 
@@ -124,7 +124,7 @@ class Member(Base):
 
 
 class Setup(Base):
-    """One row, for as long as the portal has no admin."""
+    """Holds the nonce of the setup link, in a single row, while the portal has no admin."""
 
     __tablename__ = "setup"
 

@@ -1,0 +1,1 @@
+"""What admins do with users: search them, change their roles, suspend them and create reset links."""

@@ -1,1 +1,1 @@
-"""Signing in with an account that is kept elsewhere: at an OpenID Connect provider, or in a MediaWiki."""
+"""Signing in with an account at an external provider: an OpenID Connect provider, or a MediaWiki."""

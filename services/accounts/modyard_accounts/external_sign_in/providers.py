@@ -1,4 +1,4 @@
-"""What the providers share: who is configured, what they vouch for, and how they are asked."""
+"""What both kinds of provider share: their configuration, the identity that they return, and the HTTP client."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -13,94 +13,100 @@ from pydantic_core import from_json
 
 from modyard_accounts.settings import AccountSettings
 from modyard_chassis.observability.logs import log
-from modyard_chassis.problems import NotFound, Problem
+from modyard_chassis.problems import Forbidden, NotFound, Problem
 from modyard_contracts.accounts import Role
 
-_MAX_ANSWER = 1 << 20
+_MAX_RESPONSE_BYTES = 1 << 20
 
 
-class Kind(StrEnum):
+class ProviderKind(StrEnum):
     OIDC = "oidc"
     MEDIAWIKI = "mediawiki"
 
 
 @dataclass(frozen=True)
 class Provider:
-    kind: Kind
+    kind: ProviderKind
     name: str
     issuer: str
     timeout: float
 
 
 @dataclass(frozen=True)
-class Vouched:
-    """Somebody who has just proved to a provider who they are."""
+class ExternalIdentity:
+    """Somebody whom a provider has just authenticated."""
 
     issuer: str
     subject: str
     name: str
-    """To show, and to suggest a username. It never finds an account."""
+    """The name is displayed, and used to suggest a username. It is never used to find an account."""
     role: Role | None = None
-    """None from a provider that has no say in roles."""
+    """This is None for a provider that does not assign roles."""
 
 
-def configured(settings: AccountSettings) -> list[Provider]:
-    found = []
+def list_providers(settings: AccountSettings) -> list[Provider]:
+    providers = []
     if settings.oidc_issuer:
-        found.append(Provider(Kind.OIDC, settings.oidc_name, settings.oidc_issuer, settings.sign_in_timeout))
+        providers.append(
+            Provider(ProviderKind.OIDC, settings.oidc_name, settings.oidc_issuer, settings.sign_in_timeout)
+        )
     if settings.mediawiki_api_url:
         issuer = f"mediawiki:{settings.mediawiki_id or settings.mediawiki_api_url}"
-        found.append(Provider(Kind.MEDIAWIKI, settings.mediawiki_name, issuer, settings.sign_in_timeout))
-    return found
+        providers.append(Provider(ProviderKind.MEDIAWIKI, settings.mediawiki_name, issuer, settings.sign_in_timeout))
+    return providers
 
 
-def provider_of(settings: AccountSettings, kind: Kind) -> Provider:
-    for provider in configured(settings):
+def get_provider(settings: AccountSettings, kind: ProviderKind) -> Provider:
+    for provider in list_providers(settings):
         if provider.kind is kind:
             return provider
     raise NotFound("provider_not_set_up", "This portal does not offer that way to sign in. Choose another.")
 
 
-class BadAnswer(Exception):
-    """Its words go to the log, so they quote nothing that a visitor typed."""
+def stale_sign_in() -> Forbidden:
+    return Forbidden("sign_in_stale", "This sign-in is used up, too old, or was begun in another browser. Start again.")
 
 
-class Conversation:
+class BadProviderResponse(Exception):
+    """The message is logged, so it must not quote anything that a visitor typed."""
+
+
+class ProviderSession:
     def __init__(self, http: aiohttp.ClientSession) -> None:
         self._http = http
 
-    async def ask(self, url: str, form: dict[str, str] | None = None, **headers: str) -> dict[str, Any]:
-        """The JSON object at `url`. A redirect is not followed: it could take a password or a secret elsewhere."""
+    async def request_json(self, url: str, form: dict[str, str] | None = None, **headers: str) -> dict[str, Any]:
+        """Redirects are not followed, because they could send a password or a secret to another host."""
         method = "POST" if form else "GET"
         async with self._http.request(method, url, data=form, headers=headers, allow_redirects=False) as response:
             body = bytearray()
             async for chunk in response.content.iter_any():
                 body += chunk
-                if len(body) > _MAX_ANSWER:
-                    raise BadAnswer(f"{url} answered with more than {_MAX_ANSWER} bytes")
+                if len(body) > _MAX_RESPONSE_BYTES:
+                    raise BadProviderResponse(f"{url} answered with more than {_MAX_RESPONSE_BYTES} bytes")
         try:
-            answer = from_json(body)
+            payload = from_json(body)
         except ValueError:
-            answer = None
-        # OAuth tells of a refusal in the body of a 400 or a 401.
-        if response.status not in (200, 400, 401) or not isinstance(answer, dict):
-            raise BadAnswer(f"{url} answered {response.status}, with {response.content_type}")
-        return answer
+            payload = None
+        # OAuth describes an error in the body of a 400 or 401 response.
+        if response.status not in (200, 400, 401) or not isinstance(payload, dict):
+            raise BadProviderResponse(f"{url} answered {response.status}, with {response.content_type}")
+        return payload
 
 
 @asynccontextmanager
-async def talking_to(provider: Provider) -> AsyncIterator[Conversation]:
-    """One visitor's requests, with cookies of their own and one time-out for them all."""
+async def open_provider_session(provider: Provider) -> AsyncIterator[ProviderSession]:
+    """Each visitor's requests get their own cookie jar, and share one time-out."""
     headers = {"User-Agent": "Modyard (sign-in)", "Accept": "application/json"}
-    jar = aiohttp.CookieJar(unsafe=True, quote_cookie=False)  # "unsafe" lets in a host that is an IP address
+    jar = aiohttp.CookieJar(unsafe=True, quote_cookie=False)  # "unsafe" accepts cookies from an IP address.
     try:
         async with asyncio.timeout(provider.timeout), aiohttp.ClientSession(headers=headers, cookie_jar=jar) as http:
-            yield Conversation(http)
+            yield ProviderSession(http)
     except (aiohttp.ClientError, TimeoutError) as error:
         log.warning("provider out of reach", provider=provider.kind.value, reason=f"{type(error).__name__} {error}")
         detail = f"The portal gets no answer from {provider.name} just now. Try again in a moment."
         raise Problem("provider_unavailable", detail, status=503, headers={"Retry-After": "10"}) from None
-    except (BadAnswer, ValidationError) as error:
+    except (BadProviderResponse, ValidationError) as error:
         reason = error.errors(include_input=False, include_url=False) if isinstance(error, ValidationError) else error
         log.error("provider's answer is of no use", provider=provider.kind.value, reason=str(reason))
         detail = f"The portal cannot use the answer from {provider.name}. Try again; if it goes on, tell an admin."

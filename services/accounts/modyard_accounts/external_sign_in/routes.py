@@ -1,4 +1,4 @@
-"""Signing in through a provider, and linking its identities to an account."""
+"""Routes for signing in through a provider, and for linking its identities to an account."""
 
 from typing import TYPE_CHECKING
 from uuid import UUID
@@ -6,120 +6,143 @@ from uuid import UUID
 from fastapi import APIRouter, Request, Response
 
 from modyard_accounts import rate_limits
-from modyard_accounts.dependencies import NEVER_CACHED
-from modyard_accounts.external_sign_in import identities, mediawiki, newcomers, providers, schemas
-from modyard_accounts.external_sign_in.oidc_flow import Flow, stale
-from modyard_accounts.schemas import UserProfile
-from modyard_accounts.sessions import authentication
-from modyard_accounts.sessions.routes import admit
+from modyard_accounts.dependencies import NEVER_CACHED, REQUIRE_ACCOUNT_SCOPE, AccountOwner
+from modyard_accounts.external_sign_in import identities, mediawiki, newcomers, queries
+from modyard_accounts.external_sign_in.oidc_flow import OidcFlow
+from modyard_accounts.external_sign_in.providers import (
+    ExternalIdentity,
+    ProviderKind,
+    get_provider,
+    list_providers,
+    stale_sign_in,
+)
+from modyard_accounts.external_sign_in.schemas import (
+    LinkedIdentity,
+    Newcomer,
+    NewcomerSignUp,
+    OidcCallback,
+    OidcRedirect,
+    OidcStart,
+    ProviderSummary,
+    SignInOptions,
+    SignInResult,
+    WikiSignIn,
+)
+from modyard_accounts.sessions.authentication import require_recent_sign_in
+from modyard_accounts.sessions.lifecycle import start_session
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import User
-from modyard_accounts.tokens.routes import AccountHolder
-from modyard_accounts.users import registration
+from modyard_accounts.users.queries import load_user
+from modyard_accounts.users.schemas import UserProfile
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import RuntimeDep, client_address, get_credential, require_user, signed_in
+from modyard_chassis.web.dependencies import RuntimeDep, client_address, get_credential, require_user
 from modyard_contracts.accounts import Scope
 
 if TYPE_CHECKING:
-    from modyard_accounts.external_sign_in.oidc import OpenIdClient
+    from modyard_accounts.external_sign_in.oidc import OidcClient
 
 router = APIRouter(prefix="/api/v1", tags=["Accounts"], dependencies=[NEVER_CACHED])
 
 
 @router.get("/sign-in")
-async def get_sign_in_options(runtime: RuntimeDep) -> schemas.SignInOptions:
-    """The ways into this portal besides a password."""
+async def get_sign_in_options(runtime: RuntimeDep) -> SignInOptions:
+    """List the ways to sign in to this portal besides a password."""
     settings = runtime.get(AccountSettings)
-    offered = [schemas.OfferedProvider(kind=each.kind, name=each.name) for each in providers.configured(settings)]
-    return schemas.SignInOptions(sign_up=settings.sign_up, providers=offered)
+    providers = [ProviderSummary(kind=provider.kind, name=provider.name) for provider in list_providers(settings)]
+    return SignInOptions(sign_up=settings.sign_up, providers=providers)
 
 
 @router.post("/sign-in/oidc")
-async def begin_oidc_sign_in(asked: schemas.OidcStart, request: Request, runtime: RuntimeDep) -> schemas.OidcDeparture:
-    """Set out for the OpenID provider, which sends the browser back to `/sign-in/oidc/callback`."""
-    flow = Flow.begun(runtime, (await _just_signed_in(runtime, request)).id if asked.link else None)
-    return schemas.OidcDeparture(url=await _openid_client(runtime).way_there(flow), flow=flow.key)
+async def begin_oidc_sign_in(body: OidcStart, request: Request, runtime: RuntimeDep) -> OidcRedirect:
+    """Start a sign-in at the OpenID provider, which then sends the browser back to `/sign-in/oidc/callback`."""
+    flow = OidcFlow.start(runtime, (await _require_fresh_session(runtime, request)).id if body.link else None)
+    return OidcRedirect(url=await _create_oidc_client(runtime).build_authorization_url(flow), flow=flow.key)
 
 
 @router.post("/sign-in/oidc/callback")
 async def finish_oidc_sign_in(
-    back: schemas.OidcReturn, request: Request, response: Response, runtime: RuntimeDep
-) -> schemas.Arrival:
-    """Hand in what the provider sent back. A known user gets the session cookie, and a newcomer a ticket."""
-    flow, owner = Flow.resumed(runtime, back.flow, back.state), None
-    if flow.linking:
+    body: OidcCallback, request: Request, response: Response, runtime: RuntimeDep
+) -> SignInResult:
+    """Finish the sign-in with the provider's code. A known user gets the session cookie, and a newcomer a ticket."""
+    flow, link_to = OidcFlow.resume(runtime, body.flow, body.state), None
+    if flow.link_user_id:
         caller = await require_user(request, Scope.ACCOUNT)
-        if caller.id != flow.linking:
-            raise stale()
+        if caller.id != flow.link_user_id:
+            raise stale_sign_in()
         async with runtime.db.read() as session:
-            owner = await registration.named(session, caller.username)
-    return await _arrive(runtime, await _openid_client(runtime).vouch(flow, back.code), owner, request, response)
+            link_to = await load_user(session, caller.username)
+    identity = await _create_oidc_client(runtime).authenticate(flow, body.code)
+    return await _sign_in_or_link(runtime, identity, link_to, request, response)
 
 
 @router.post("/sign-in/mediawiki")
 async def sign_in_with_wiki(
-    typed: schemas.WikiSignIn, request: Request, response: Response, runtime: RuntimeDep
-) -> schemas.Arrival:
+    body: WikiSignIn, request: Request, response: Response, runtime: RuntimeDep
+) -> SignInResult:
     """Sign in with the wiki's username and password. A known user gets the session cookie, and a newcomer a ticket."""
-    owner = await _just_signed_in(runtime, request) if typed.link else None
-    vouched = await mediawiki.vouch(runtime, typed.username, typed.password, client_address(request))
-    return await _arrive(runtime, vouched, owner, request, response)
+    link_to = await _require_fresh_session(runtime, request) if body.link else None
+    identity = await mediawiki.authenticate(runtime, body.username, body.password, client_address(request))
+    return await _sign_in_or_link(runtime, identity, link_to, request, response)
 
 
 @router.post("/sign-in/newcomers", status_code=201)
 async def settle_newcomer(
-    chosen: schemas.ChosenName, request: Request, response: Response, runtime: RuntimeDep
+    body: NewcomerSignUp, request: Request, response: Response, runtime: RuntimeDep
 ) -> UserProfile:
     """Create a newcomer's account under the name they chose, and sign them in."""
     await rate_limits.count_sign_up(runtime, client_address(request))
     async with runtime.db.write() as transaction:
-        user = await newcomers.settle(transaction, chosen.ticket, chosen.username)
-    return await admit(runtime, user, request, response)
+        user = await newcomers.redeem_ticket(transaction, body.ticket, body.username)
+    await start_session(runtime, user, request, response)
+    return UserProfile.model_validate(user)
 
 
 @router.get("/account/identities")
-async def list_linked_identities(caller: AccountHolder, runtime: RuntimeDep) -> list[schemas.LinkedIdentity]:
-    """The outside identities that open the caller's account: at most one for each provider."""
-    kinds = {each.issuer: each.kind for each in providers.configured(runtime.get(AccountSettings))}
+async def list_linked_identities(caller: AccountOwner, runtime: RuntimeDep) -> list[LinkedIdentity]:
+    """List the external identities that are linked to the caller's account. Each provider has at most one."""
+    kinds = {provider.issuer: provider.kind for provider in list_providers(runtime.get(AccountSettings))}
     async with runtime.db.read() as session:
         return [
-            schemas.LinkedIdentity(id=link.id, kind=kinds.get(link.issuer), name=link.name, linked_at=link.linked_at)
-            for link in await identities.of_user(session, caller.id)
+            LinkedIdentity(id=link.id, kind=kinds.get(link.issuer), name=link.name, linked_at=link.linked_at)
+            for link in await queries.list_links(session, caller.id)
         ]
 
 
-@router.delete("/account/identities/{identity_id}", dependencies=[signed_in(Scope.ACCOUNT)], status_code=204)
+@router.delete("/account/identities/{identity_id}", dependencies=[REQUIRE_ACCOUNT_SCOPE], status_code=204)
 async def unlink_identity(identity_id: UUID, request: Request, runtime: RuntimeDep) -> None:
-    """Unlink an identity, unless it is the last way in. A role that it brought goes with it."""
-    user = await _just_signed_in(runtime, request)
-    issuers = {each.issuer for each in providers.configured(runtime.get(AccountSettings))}
+    """Unlink an identity, unless it is the user's only way to sign in. The user loses any role that it gave."""
+    user = await _require_fresh_session(runtime, request)
+    issuers = {provider.issuer for provider in list_providers(runtime.get(AccountSettings))}
     async with runtime.db.write() as transaction:
-        await identities.remove(transaction, user, identity_id, issuers)
+        await identities.unlink_identity(transaction, user, identity_id, issuers)
 
 
-async def _arrive(
-    runtime: Runtime, vouched: providers.Vouched, owner: User | None, request: Request, response: Response
-) -> schemas.Arrival:
+async def _sign_in_or_link(
+    runtime: Runtime, identity: ExternalIdentity, link_to: User | None, request: Request, response: Response
+) -> SignInResult:
     async with runtime.db.write() as transaction:
-        if owner:
-            return schemas.Arrival(user=UserProfile.model_validate(await identities.add(transaction, owner, vouched)))
-        user = await identities.recognise(transaction, vouched)
+        if link_to:
+            linked_user = await identities.link_identity(transaction, link_to, identity)
+            return SignInResult(user=UserProfile.model_validate(linked_user))
+        user = await identities.sync_linked_user(transaction, identity)
         if user is None:
-            ticket = await newcomers.issue_ticket(transaction, vouched)
-            suggested = await newcomers.suggest_username(transaction, vouched.name)
-            return schemas.Arrival(newcomer=schemas.Newcomer(ticket=ticket, suggested_username=suggested))
-    return schemas.Arrival(user=await admit(runtime, user, request, response))
+            ticket = await newcomers.issue_ticket(transaction, identity)
+            suggestion = await newcomers.suggest_username(transaction, identity.name)
+            return SignInResult(newcomer=Newcomer(ticket=ticket, suggested_username=suggestion))
+    await start_session(runtime, user, request, response)
+    return SignInResult(user=UserProfile.model_validate(user))
 
 
-async def _just_signed_in(runtime: Runtime, request: Request) -> User:
-    """A link is a lasting way in, so neither a token nor a browser left open may make one."""
+async def _require_fresh_session(runtime: Runtime, request: Request) -> User:
+    """A link gives lasting access to the account, so a token or a browser that was left open must not change links."""
     await require_user(request, Scope.ACCOUNT)
-    return await authentication.recent(runtime, get_credential(request))
+    return await require_recent_sign_in(runtime, get_credential(request))
 
 
-def _openid_client(runtime: Runtime) -> "OpenIdClient":
+def _create_oidc_client(runtime: Runtime) -> "OidcClient":
     settings = runtime.get(AccountSettings)
-    providers.provider_of(settings, providers.Kind.OIDC)  # refuses before the import
-    from modyard_accounts.external_sign_in.oidc import OpenIdClient
+    # Without a provider this raises, and so the slow import of Authlib never happens.
+    get_provider(settings, ProviderKind.OIDC)
+    from modyard_accounts.external_sign_in.oidc import OidcClient
 
-    return OpenIdClient(settings)
+    return OidcClient(settings)

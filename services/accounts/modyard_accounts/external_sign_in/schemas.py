@@ -1,54 +1,50 @@
-"""What the routes for outside sign-in take and answer."""
+"""Request and response models for signing in through a provider."""
 
 from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 
-from modyard_accounts.external_sign_in.providers import Kind
-from modyard_accounts.schemas import SignIn, UserProfile
-from modyard_accounts.users.registration import NewUsername
+from modyard_accounts.external_sign_in.providers import ProviderKind
+from modyard_accounts.schemas import RequestBody, SecretKey
+from modyard_accounts.sessions.schemas import SignIn
+from modyard_accounts.users.schemas import NewUsername, UserProfile
 from modyard_chassis.text.fields import Line
 
-_Key = Annotated[Line, Field(max_length=200)]
-_Linking = Annotated[bool, Field(description="Link the identity to the caller's account, in place of signing in.")]
-
-
-class _Input(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+_LinkFlag = Annotated[bool, Field(description="Link the identity to the caller's account instead of signing in.")]
 
 
 class WikiSignIn(SignIn):
-    link: _Linking = False
+    link: _LinkFlag = False
 
 
-class OidcStart(_Input):
-    link: _Linking = False
+class OidcStart(RequestBody):
+    link: _LinkFlag = False
 
 
-class OidcReturn(_Input):
-    flow: _Key
-    state: _Key
+class OidcCallback(RequestBody):
+    flow: SecretKey
+    state: SecretKey
     code: Annotated[Line, Field(min_length=1, max_length=8000)]
 
 
-class ChosenName(_Input):
-    ticket: _Key
+class NewcomerSignUp(RequestBody):
+    ticket: SecretKey
     username: NewUsername
 
 
-class OfferedProvider(BaseModel):
-    kind: Kind
+class ProviderSummary(BaseModel):
+    kind: ProviderKind
     name: str
 
 
 class SignInOptions(BaseModel):
     sign_up: bool = Field(description="Whether anyone may create an account with a password.")
-    providers: list[OfferedProvider]
+    providers: list[ProviderSummary]
 
 
-class OidcDeparture(BaseModel):
+class OidcRedirect(BaseModel):
     url: str = Field(description="Where to send the browser.")
     flow: str = Field(description="A secret to keep with that browser until it returns.")
 
@@ -58,8 +54,8 @@ class Newcomer(BaseModel):
     suggested_username: str
 
 
-class Arrival(BaseModel):
-    """One of the two."""
+class SignInResult(BaseModel):
+    """Exactly one of the two fields is set."""
 
     user: UserProfile | None = None
     newcomer: Newcomer | None = None
@@ -67,6 +63,6 @@ class Arrival(BaseModel):
 
 class LinkedIdentity(BaseModel):
     id: UUID
-    kind: Kind | None = Field(description="Null if the portal no longer uses its provider.")
+    kind: ProviderKind | None = Field(description="Null if the portal no longer uses its provider.")
     name: str
     linked_at: datetime

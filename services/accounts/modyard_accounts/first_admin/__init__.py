@@ -1,0 +1,1 @@
+"""Creating a new portal's first admin through a one-time setup link."""

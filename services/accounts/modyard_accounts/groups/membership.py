@@ -1,4 +1,4 @@
-"""Who is in a group, and who manages it. No change leaves a group without a manager."""
+"""Adding, promoting and removing the members of a group. No change leaves a group without a manager."""
 
 from uuid import UUID
 
@@ -6,74 +6,78 @@ from sqlalchemy import select
 
 from modyard_accounts.groups import lifecycle, limits, policy
 from modyard_accounts.tables import Group, Member, User
-from modyard_accounts.users import registration
+from modyard_accounts.users.queries import find_user
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid, NotFound
 from modyard_contracts.accounts import Identity
 
 
-async def add(transaction: Transaction, group_id: UUID, username: str, *, manages: bool, by: Identity) -> Member:
-    # The lock keeps them from closing their account, or passing their limit, meanwhile.
-    user = await registration.find(transaction, username, lock=True)
-    group = await policy.managed(transaction, group_id, by.id)
+async def add_member(
+    transaction: Transaction, group_id: UUID, username: str, *, manages: bool, actor: Identity
+) -> Member:
+    # The lock stops the user from closing their account, or from reaching their limit of groups, in the meantime.
+    user = await find_user(transaction, username, lock=True)
+    group = await policy.lock_group_as_manager(transaction, group_id, actor.id)
     if user is None:
         raise Invalid("user_not_found", f"Nobody is called '{username}'. Check the spelling.", field="username")
     if await transaction.get(Member, (group.id, user.id)):
         raise Conflict("already_member", f"{user.username} is in this group already.", field="username")
-    await limits.check_room_for_member(transaction, group)
-    await limits.check_room_for_group(transaction, user, "username")
+    await limits.check_member_limit(transaction, group)
+    await limits.check_group_limit(transaction, user, "username")
     member = Member(group_id=group.id, user=user, manages=manages)
     transaction.add(member)
     return member
 
 
-async def appoint(transaction: Transaction, group_id: UUID, username: str, *, manages: bool, by: Identity) -> Member:
-    await policy.managed(transaction, group_id, by.id)
-    member = await _named(transaction, group_id, username)
-    if not manages and not await _hand_over(transaction, member):
+async def set_manager(
+    transaction: Transaction, group_id: UUID, username: str, *, manages: bool, actor: Identity
+) -> Member:
+    await policy.lock_group_as_manager(transaction, group_id, actor.id)
+    member = await _load_member(transaction, group_id, username)
+    if not manages and not await _ensure_other_manager(transaction, member):
         raise Conflict("last_member", "A group needs a manager, and you are its only member. Add someone first.")
     member.manages = manages
     return member
 
 
-async def remove(transaction: Transaction, group_id: UUID, username: str, *, by: Identity) -> None:
-    await policy.managed(transaction, group_id, by.id)
-    await transaction.delete(await _named(transaction, group_id, username))
+async def remove_member(transaction: Transaction, group_id: UUID, username: str, *, actor: Identity) -> None:
+    await policy.lock_group_as_manager(transaction, group_id, actor.id)
+    await transaction.delete(await _load_member(transaction, group_id, username))
 
 
-async def leave(transaction: Transaction, group_id: UUID, user_id: UUID, *, may_disband: bool) -> None:
-    """Without `may_disband`, nobody loses the group's files for not knowing that the others had just left."""
-    group, member = await policy.joined(transaction, group_id, user_id)
-    if await _hand_over(transaction, member):
+async def leave_group(transaction: Transaction, group_id: UUID, user_id: UUID, *, may_disband: bool) -> None:
+    """The last member needs `may_disband`. They may not know that the others have left, and would lose the files."""
+    group, member = await policy.lock_group_as_member(transaction, group_id, user_id)
+    if await _ensure_other_manager(transaction, member):
         await transaction.delete(member)
     elif may_disband:
-        await lifecycle.disband(transaction, group)
+        await lifecycle.disband_group(transaction, group)
     else:
         detail = "You are the last member, so leaving disbands the group and deletes its folder. Disband it instead."
         raise Conflict("last_member", detail)
 
 
-async def leave_all(transaction: Transaction, user: User) -> None:
-    """`user` is locked, and so joins nothing meanwhile."""
-    theirs = select(Member.group_id).where(Member.user_id == user.id)
-    # In one order, since two who share several groups may be closing their accounts at once.
-    await transaction.execute(select(Group.id).where(Group.id.in_(theirs)).order_by(Group.id).with_for_update())
-    for group_id in list(await transaction.scalars(theirs)):
-        await leave(transaction, group_id, user.id, may_disband=True)
+async def leave_all_groups(transaction: Transaction, user: User) -> None:
+    """The caller has locked `user`, who therefore cannot join a group in the meantime."""
+    group_ids = select(Member.group_id).where(Member.user_id == user.id)
+    # A fixed order prevents a deadlock when two users who share several groups close their accounts at once.
+    await transaction.execute(select(Group.id).where(Group.id.in_(group_ids)).order_by(Group.id).with_for_update())
+    for group_id in list(await transaction.scalars(group_ids)):
+        await leave_group(transaction, group_id, user.id, may_disband=True)
 
 
-async def _hand_over(transaction: Transaction, going: Member) -> bool:
-    """Sees to it that someone else is a manager, one who can sign in if there is any. False if there is nobody else."""
-    others = select(Member).join(User).where(Member.group_id == going.group_id, Member.user_id != going.user_id)
+async def _ensure_other_manager(transaction: Transaction, member: Member) -> bool:
+    """Make sure that another member is a manager, preferably one who can sign in. Return False if there is nobody."""
+    others = select(Member).join(User).where(Member.group_id == member.group_id, Member.user_id != member.user_id)
     order = (User.suspended_at.is_not(None), Member.manages.desc(), Member.joined_at, Member.user_id)
-    heir = await transaction.scalar(others.order_by(*order).limit(1))
-    if heir and going.manages:
-        heir.manages = True
-    return heir is not None
+    successor = await transaction.scalar(others.order_by(*order).limit(1))
+    if successor and member.manages:
+        successor.manages = True
+    return successor is not None
 
 
-async def _named(transaction: Transaction, group_id: UUID, username: str) -> Member:
-    user = await registration.find(transaction, username)
+async def _load_member(transaction: Transaction, group_id: UUID, username: str) -> Member:
+    user = await find_user(transaction, username)
     member = await transaction.get(Member, (group_id, user.id)) if user else None
     if member is None:
         raise NotFound("member_not_found", "Nobody of that name is in this group. They may have left.")

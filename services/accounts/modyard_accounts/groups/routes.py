@@ -1,4 +1,4 @@
-"""Groups and their members. To anyone outside it, a group is a 404."""
+"""Routes for groups and their members. Anyone who is not in a group gets a 404 for it."""
 
 from typing import Annotated
 from uuid import UUID
@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 
 from modyard_accounts.dependencies import NEVER_CACHED
 from modyard_accounts.groups import lifecycle, membership, policy, queries
-from modyard_accounts.groups.schemas import GroupMember, GroupNaming, GroupSummary, MemberChange, NewMember
+from modyard_accounts.groups.schemas import GroupMember, GroupName, GroupSummary, MemberChange, NewMember
 from modyard_chassis.web.dependencies import RuntimeDep, signed_in
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity, Scope
@@ -18,81 +18,83 @@ Caller = Annotated[Identity, signed_in(Scope.FOLDERS)]
 
 
 @router.post("", status_code=201)
-async def form_group(new: GroupNaming, caller: Caller, runtime: RuntimeDep) -> GroupSummary:
-    """Form a group, with the caller as its manager. A name is unique whatever its letter case."""
+async def form_group(body: GroupName, caller: Caller, runtime: RuntimeDep) -> GroupSummary:
+    """Create a group, with the caller as its manager. Group names are unique, ignoring letter case."""
     async with runtime.db.write() as transaction:
-        group = await lifecycle.form(transaction, new.name, caller.username)
-        return await queries.group(transaction, group.id, caller.id)
+        group = await lifecycle.create_group(transaction, body.name, caller.username)
+        return await queries.get_group(transaction, group.id, caller.id)
 
 
 @router.get("")
 async def list_groups(
-    paging: Annotated[Pagination, Query()], caller: Caller, runtime: RuntimeDep
+    pagination: Annotated[Pagination, Query()], caller: Caller, runtime: RuntimeDep
 ) -> Page[GroupSummary]:
-    """The groups that the caller is in, by name."""
+    """List the groups that the caller is in, ordered by name."""
     async with runtime.db.read() as session:
-        return await queries.groups(session, caller.id, paging)
+        return await queries.list_groups(session, caller.id, pagination)
 
 
 @router.get("/{group_id}")
 async def get_group(group_id: UUID, caller: Caller, runtime: RuntimeDep) -> GroupSummary:
-    """One of the caller's groups."""
+    """Get one of the caller's groups."""
     async with runtime.db.read() as session:
-        return await queries.group(session, group_id, caller.id)
+        return await queries.get_group(session, group_id, caller.id)
 
 
 @router.patch("/{group_id}")
-async def rename_group(group_id: UUID, change: GroupNaming, caller: Caller, runtime: RuntimeDep) -> GroupSummary:
-    """A manager renames the group. What is shared with it stays so."""
+async def rename_group(group_id: UUID, body: GroupName, caller: Caller, runtime: RuntimeDep) -> GroupSummary:
+    """Rename the group. For its managers. Whatever is shared with the group stays shared."""
     async with runtime.db.write() as transaction:
-        await lifecycle.give_name(transaction, await policy.managed(transaction, group_id, caller.id), change.name)
-        return await queries.group(transaction, group_id, caller.id)
+        group = await policy.lock_group_as_manager(transaction, group_id, caller.id)
+        await lifecycle.set_name(transaction, group, body.name)
+        return await queries.get_group(transaction, group_id, caller.id)
 
 
 @router.delete("/{group_id}", status_code=204)
 async def disband_group(group_id: UUID, caller: Caller, runtime: RuntimeDep) -> None:
-    """A manager disbands the group. Its folder is deleted for good, with everything in it."""
+    """Disband the group. For its managers. Its folder is deleted permanently, with everything in it."""
     async with runtime.db.write() as transaction:
-        await lifecycle.disband(transaction, await policy.managed(transaction, group_id, caller.id))
+        await lifecycle.disband_group(transaction, await policy.lock_group_as_manager(transaction, group_id, caller.id))
 
 
 @router.get("/{group_id}/members")
 async def list_group_members(
-    group_id: UUID, paging: Annotated[Pagination, Query()], caller: Caller, runtime: RuntimeDep
+    group_id: UUID, pagination: Annotated[Pagination, Query()], caller: Caller, runtime: RuntimeDep
 ) -> Page[GroupMember]:
-    """Who is in the group: managers first, then by name."""
+    """List the group's members: managers first, then by name."""
     async with runtime.db.read() as session:
-        return await queries.members(session, group_id, caller.id, paging)
+        return await queries.list_members(session, group_id, caller.id, pagination)
 
 
 @router.post("/{group_id}/members", status_code=201)
-async def add_group_member(group_id: UUID, new: NewMember, caller: Caller, runtime: RuntimeDep) -> GroupMember:
-    """A manager adds a user."""
+async def add_group_member(group_id: UUID, body: NewMember, caller: Caller, runtime: RuntimeDep) -> GroupMember:
+    """Add a user to the group. For its managers."""
     async with runtime.db.write() as transaction:
-        member = await membership.add(transaction, group_id, new.username, manages=new.manages, by=caller)
-    return GroupMember.of(member)
+        member = await membership.add_member(transaction, group_id, body.username, manages=body.manages, actor=caller)
+    return GroupMember.from_row(member)
 
 
 @router.patch("/{group_id}/members/{username}")
 async def change_group_member(
-    group_id: UUID, username: str, change: MemberChange, caller: Caller, runtime: RuntimeDep
+    group_id: UUID, username: str, body: MemberChange, caller: Caller, runtime: RuntimeDep
 ) -> GroupMember:
-    """A manager makes or unmakes a manager. If the last one steps down, the longest-standing member takes over."""
+    """Promote or demote a member. For managers. If the last one steps down, the longest-standing member takes over."""
     async with runtime.db.write() as transaction:
-        member = await membership.appoint(transaction, group_id, username, manages=change.manages, by=caller)
-    return GroupMember.of(member)
+        member = await membership.set_manager(transaction, group_id, username, manages=body.manages, actor=caller)
+    return GroupMember.from_row(member)
 
 
 @router.delete("/{group_id}/members/{username}", status_code=204)
 async def remove_group_member(
     group_id: UUID, username: str, caller: Caller, runtime: RuntimeDep, disband: bool = False
 ) -> None:
-    """A manager removes a member, or anyone leaves. If the last manager does, the longest-standing member takes over.
+    """Leave the group or, as a manager, remove a member.
 
-    The last member leaves only with `disband=true`, since the group and its folder go with them.
+    If the last manager leaves, the longest-standing member takes over. The last member can leave only with
+    `disband=true`, because that deletes the group and its folder.
     """
     async with runtime.db.write() as transaction:
         if username.lower() == caller.username.lower():
-            await membership.leave(transaction, group_id, caller.id, may_disband=disband)
+            await membership.leave_group(transaction, group_id, caller.id, may_disband=disband)
         else:
-            await membership.remove(transaction, group_id, username, by=caller)
+            await membership.remove_member(transaction, group_id, username, actor=caller)

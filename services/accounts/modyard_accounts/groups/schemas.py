@@ -1,31 +1,33 @@
-"""What the routes for groups take and answer."""
+"""Request and response models for groups."""
 
 from datetime import datetime
+from typing import Annotated
 from uuid import UUID
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from modyard_accounts.groups.names import GroupName
-from modyard_accounts.schemas import TypedName
+from modyard_accounts.groups.names import fold_name
+from modyard_accounts.schemas import EnteredName, RequestBody
 from modyard_accounts.tables import Member
+from modyard_chassis.text.fields import Line
 
 
-class GroupNaming(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+def _require_visible(name: str) -> str:
+    if not fold_name(name):
+        raise ValueError("Give the group a name with at least one visible character")
+    return name
 
-    name: GroupName
+
+class GroupName(RequestBody):
+    name: Annotated[Line, Field(min_length=1, max_length=100), AfterValidator(_require_visible)]
 
 
-class NewMember(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    username: TypedName
+class NewMember(RequestBody):
+    username: EnteredName
     manages: bool = False
 
 
-class MemberChange(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class MemberChange(RequestBody):
     manages: bool
 
 
@@ -46,7 +48,7 @@ class GroupMember(BaseModel):
     joined_at: datetime
 
     @classmethod
-    def of(cls, member: Member) -> "GroupMember":
+    def from_row(cls, member: Member) -> "GroupMember":
         return cls(
             user_id=member.user_id, username=member.user.username, manages=member.manages, joined_at=member.joined_at
         )

@@ -1,40 +1,45 @@
-"""What users change about their own account. `checked` is the user as read when they showed that it is they."""
+"""The changes that users make to their own account.
+
+In each function, `authenticated` is the user as they were loaded when they confirmed their identity.
+"""
 
 from sqlalchemy import delete
 
 from modyard_accounts import credentials
-from modyard_accounts.admin import actions
 from modyard_accounts.groups import membership
-from modyard_accounts.tables import Link, ResetKey, Session, User
-from modyard_accounts.users import registration
+from modyard_accounts.tables import IdentityLink, ResetKey, Session, User
+from modyard_accounts.users.last_admin import check_not_last_admin, lock_admins
+from modyard_accounts.users.queries import lock_unchanged_user
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_contracts.accounts import AccountClosed, Role
 
 
-async def change_password(transaction: Transaction, checked: User, password_hash: str, *, kept_session: str) -> None:
-    """Tokens stay: a build server should not stop because its owner chose a better password."""
-    user = await registration.unchanged(transaction, checked)
+async def change_password(
+    transaction: Transaction, authenticated: User, password_hash: str, *, current_session: str
+) -> None:
+    """Tokens stay valid, because a build server should not stop when its owner chooses a better password."""
+    user = await lock_unchanged_user(transaction, authenticated)
     user.password_hash = password_hash
-    others = Session.digest != credentials.digest_of(kept_session)
-    await transaction.execute(delete(Session).where(Session.user_id == user.id, others))
+    is_other_session = Session.digest != credentials.hash_secret(current_session)
+    await transaction.execute(delete(Session).where(Session.user_id == user.id, is_other_session))
     await transaction.execute(delete(ResetKey).where(ResetKey.user_id == user.id))
 
 
-async def change_email(transaction: Transaction, checked: User, email: str | None) -> None:
-    """Links that went to the old address stop working."""
-    user = await registration.unchanged(transaction, checked)
+async def change_email(transaction: Transaction, authenticated: User, email: str | None) -> None:
+    """Reset links that were sent to the old address stop working."""
+    user = await lock_unchanged_user(transaction, authenticated)
     user.email, user.folded_email = email, email.lower() if email else None
     await transaction.execute(delete(ResetKey).where(ResetKey.user_id == user.id))
 
 
-async def close(transaction: Transaction, checked: User) -> None:
-    admins = await actions.locked_admins(transaction)
-    user = await registration.unchanged(transaction, checked)
-    actions.spare_last_admin(admins, user)
+async def close_account(transaction: Transaction, authenticated: User) -> None:
+    admin_ids = await lock_admins(transaction)
+    user = await lock_unchanged_user(transaction, authenticated)
+    check_not_last_admin(admin_ids, user)
     user.closed_at, user.role = now(), Role.MEMBER.value
     user.password_hash = user.email = user.folded_email = user.own_role = None
-    await transaction.execute(delete(Link).where(Link.user_id == user.id))
+    await transaction.execute(delete(IdentityLink).where(IdentityLink.user_id == user.id))
     await credentials.revoke_all(transaction, user.id)
-    await membership.leave_all(transaction, user)
+    await membership.leave_all_groups(transaction, user)
     transaction.emit(AccountClosed(user_id=user.id))

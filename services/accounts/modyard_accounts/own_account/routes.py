@@ -1,17 +1,22 @@
-"""The caller's own account."""
+"""Routes for the caller's own account."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, Request, Response
 
+from modyard_accounts.dependencies import AccountOwner
 from modyard_accounts.own_account import changes
-from modyard_accounts.passwords import Passwords
-from modyard_accounts.schemas import Account, Confirmation, EmailChange, PasswordChange, UserProfile
-from modyard_accounts.sessions import authentication
-from modyard_accounts.sessions.routes import drop_cookie
+from modyard_accounts.own_account.schemas import Account, Confirmation, EmailChange, PasswordChange
+from modyard_accounts.passwords import HasherPool
+from modyard_accounts.sessions.authentication import (
+    confirm_password,
+    find_recently_signed_in_user,
+    require_recent_sign_in,
+)
+from modyard_accounts.sessions.lifecycle import delete_session_cookie
 from modyard_accounts.tables import User
-from modyard_accounts.tokens.routes import AccountHolder
-from modyard_accounts.users import registration
+from modyard_accounts.users.queries import load_user
+from modyard_accounts.users.schemas import UserProfile
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import RuntimeDep, client_address, get_credential, signed_in
@@ -24,59 +29,57 @@ router = APIRouter(prefix="/api/v1/account", tags=["Accounts"])
 async def get_account(
     caller: Annotated[Identity, signed_in()], request: Request, response: Response, runtime: RuntimeDep
 ) -> Account:
-    """Whose session or token this is, and what it may do."""
+    """Get the account that this session or token belongs to, and the scopes that it has."""
     response.headers["Cache-Control"] = "no-store"
     async with runtime.db.read() as session:
-        user = await registration.named(session, caller.username)
-    email = user.email if Scope.ACCOUNT in caller.scopes else None
+        user = await load_user(session, caller.username)
     return Account(
         **UserProfile.model_validate(user).model_dump(),
         scopes=sorted(caller.scopes),
-        email=email,
+        email=user.email if Scope.ACCOUNT in caller.scopes else None,
         has_password=user.password_hash is not None,
-        signed_in_recently=await authentication.recent_holder(runtime, get_credential(request)) is not None,
+        signed_in_recently=await find_recently_signed_in_user(runtime, get_credential(request)) is not None,
     )
 
 
 @router.put("/password", status_code=204)
-async def change_password(change: PasswordChange, caller: AccountHolder, request: Request, runtime: RuntimeDep) -> None:
-    """Change the password, or set a first one. Every other session ends; tokens stay."""
-    user = await _confirmed(runtime, caller, request, change.current_password, "current_password")
-    password_hash = await runtime.get(Passwords).hash(change.new_password)
+async def change_password(body: PasswordChange, caller: AccountOwner, request: Request, runtime: RuntimeDep) -> None:
+    """Change the password, or set a first one. Every other session ends, but tokens stay valid."""
+    user = await _confirm_identity(runtime, caller, request, body.current_password, "current_password")
+    password_hash = await runtime.get(HasherPool).hash(body.new_password)
+    current_session = request.cookies.get(SESSION_COOKIE, "")
     async with runtime.db.write() as transaction:
-        await changes.change_password(
-            transaction, user, password_hash, kept_session=request.cookies.get(SESSION_COOKIE, "")
-        )
+        await changes.change_password(transaction, user, password_hash, current_session=current_session)
 
 
 @router.put("/email", status_code=204)
-async def change_email(change: EmailChange, caller: AccountHolder, request: Request, runtime: RuntimeDep) -> None:
-    """Set the address to which reset links go, or remove it with null."""
-    user = await _confirmed(runtime, caller, request, change.password)
+async def change_email(body: EmailChange, caller: AccountOwner, request: Request, runtime: RuntimeDep) -> None:
+    """Set the e-mail address that reset links are sent to, or remove it with null."""
+    user = await _confirm_identity(runtime, caller, request, body.password)
     async with runtime.db.write() as transaction:
-        await changes.change_email(transaction, user, change.email)
+        await changes.change_email(transaction, user, body.email)
 
 
 @router.post("/closure", status_code=204)
 async def close_account(
-    typed: Confirmation, caller: AccountHolder, request: Request, response: Response, runtime: RuntimeDep
+    body: Confirmation, caller: AccountOwner, request: Request, response: Response, runtime: RuntimeDep
 ) -> None:
-    """Close the account for good. Its mods are archived, and its name stays reserved."""
-    user = await _confirmed(runtime, caller, request, typed.password)
+    """Close the account permanently. Its mods are archived, and its name stays reserved."""
+    user = await _confirm_identity(runtime, caller, request, body.password)
     async with runtime.db.write() as transaction:
-        await changes.close(transaction, user)
-    drop_cookie(runtime, response)
+        await changes.close_account(transaction, user)
+    delete_session_cookie(runtime, response)
 
 
-async def _confirmed(
+async def _confirm_identity(
     runtime: Runtime, caller: Identity, request: Request, password: str | None, field: str = "password"
 ) -> User:
-    """By the password. A user who has none shows that it is they by having just signed in."""
+    """Check the caller's password. A user who has no password must have signed in recently instead."""
     if password is not None:
-        return await authentication.confirm(runtime, caller.username, password, client_address(request), field=field)
+        return await confirm_password(runtime, caller.username, password, client_address(request), field=field)
     async with runtime.db.read() as session:
-        user = await registration.named(session, caller.username)
+        user = await load_user(session, caller.username)
     if user.password_hash is not None:
         raise Invalid("invalid_input", "Type your current password.", field=field)
-    await authentication.recent(runtime, get_credential(request))
+    await require_recent_sign_in(runtime, get_credential(request))
     return user

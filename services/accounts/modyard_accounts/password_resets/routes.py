@@ -1,12 +1,13 @@
-"""Getting back in without the password."""
+"""Routes for resetting a lost password."""
 
 from fastapi import APIRouter, BackgroundTasks, Request, Response
 
 from modyard_accounts import rate_limits
 from modyard_accounts.password_resets import reset_links
-from modyard_accounts.passwords import Passwords
-from modyard_accounts.schemas import PresentedKey, Reset, ResetOptions, ResetRequest, UserProfile
+from modyard_accounts.password_resets.schemas import PasswordReset, ResetKeyCheck, ResetOptions, ResetRequest
+from modyard_accounts.passwords import HasherPool
 from modyard_accounts.settings import AccountSettings
+from modyard_accounts.users.schemas import UserProfile
 from modyard_chassis.problems import Conflict
 from modyard_chassis.web.dependencies import RuntimeDep, client_address
 
@@ -15,33 +16,31 @@ router = APIRouter(prefix="/api/v1/password-resets", tags=["Accounts"])
 
 @router.get("")
 async def get_reset_options(runtime: RuntimeDep) -> ResetOptions:
-    """Whether this portal can send reset links by e-mail."""
+    """Find out whether this portal can send reset links by e-mail."""
     return ResetOptions(by_email=runtime.get(AccountSettings).smtp_url is not None)
 
 
 @router.post("", status_code=202, response_class=Response)
-async def request_reset(
-    asked: ResetRequest, request: Request, afterwards: BackgroundTasks, runtime: RuntimeDep
-) -> None:
+async def request_reset(body: ResetRequest, request: Request, background: BackgroundTasks, runtime: RuntimeDep) -> None:
     """Ask for a reset link by e-mail. The answer is the same whether or not there is such an account."""
     if runtime.get(AccountSettings).smtp_url is None:
         raise Conflict("mail_not_set_up", "This portal sends no e-mail. Ask an admin for a reset link.")
     await rate_limits.count_reset_request(runtime, client_address(request))
-    afterwards.add_task(reset_links.mail_links, runtime, asked.account)
+    background.add_task(reset_links.send_reset_links, runtime, body.account)
 
 
 @router.post("/check")
-async def check_reset_key(presented: PresentedKey, runtime: RuntimeDep) -> UserProfile:
-    """Whose password the key of a link would reset. This does not use it up."""
+async def check_reset_key(body: ResetKeyCheck, runtime: RuntimeDep) -> UserProfile:
+    """Get the user whose password a link's key would reset. This does not use up the key."""
     async with runtime.db.read() as session:
-        return UserProfile.model_validate(await reset_links.owner_of(session, presented.key))
+        return UserProfile.model_validate(await reset_links.load_key_owner(session, body.key))
 
 
 @router.post("/redeem")
-async def reset_password(reset: Reset, runtime: RuntimeDep) -> UserProfile:
-    """Set a new password with the key of a link. All of the user's sessions and tokens end."""
-    owner = await check_reset_key(reset, runtime)
-    password_hash = await runtime.get(Passwords).hash(reset.password)
+async def reset_password(body: PasswordReset, runtime: RuntimeDep) -> UserProfile:
+    """Set a new password with a link's key. All of the user's sessions and tokens end."""
+    owner = await check_reset_key(body, runtime)
+    password_hash = await runtime.get(HasherPool).hash(body.password)
     async with runtime.db.write() as transaction:
-        await reset_links.redeem(transaction, owner.username, reset.key, password_hash)
+        await reset_links.redeem(transaction, owner.username, body.key, password_hash)
     return owner

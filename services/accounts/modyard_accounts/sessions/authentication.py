@@ -1,81 +1,65 @@
-"""Signing in with a password, and the sessions that browsers get for it."""
+"""The two ways in which users prove who they are: a password, or a recent sign-in."""
 
 from datetime import timedelta
-from uuid import UUID
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 
-from modyard_accounts import rate_limits
-from modyard_accounts.credentials import digest_of, new_secret
-from modyard_accounts.passwords import Passwords
+from modyard_accounts.credentials import hash_secret
+from modyard_accounts.passwords import HasherPool
+from modyard_accounts.rate_limits import SignInAttempt
 from modyard_accounts.tables import Session, User
-from modyard_accounts.users import registration
+from modyard_accounts.users.queries import find_user
 from modyard_chassis.database.columns import now
-from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, NotSignedIn
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Credential
 
-_RECENT = timedelta(minutes=15)
+_RECENT_SIGN_IN = timedelta(minutes=15)
 
 
-async def check_password(runtime: Runtime, username: str, password: str, address: str) -> User:
-    guess = rate_limits.Guess(runtime, username, address)
-    await guess.check()  # before the queue, so that a guesser who is shut out delays nobody
-    async with runtime.get(Passwords).turn() as hasher:
-        # Counted before it is checked, so that guesses sent together cannot pass the limit; and within the turn, so
-        # that right passwords waiting in the queue are not taken for failures.
-        await guess.count()
+async def authenticate(runtime: Runtime, username: str, password: str, address: str) -> User:
+    attempt = SignInAttempt(runtime, username, address)
+    # Check before queueing for a hasher, so that a client who is over the limit delays nobody.
+    await attempt.check_limits()
+    async with runtime.get(HasherPool).acquire() as hasher:
+        # Count before verifying, so that concurrent guesses cannot exceed the limit. Count only after the queue, so
+        # that correct passwords which are still waiting in it do not look like failures.
+        await attempt.count()
         async with runtime.db.read() as session:
-            user = await registration.find(session, username)
-        if not await hasher.matches(user.password_hash if user else None, password) or user is None:
+            user = await find_user(session, username)
+        if not await hasher.verify(user.password_hash if user else None, password) or user is None:
             detail = "The username or the password is wrong. Check both and try again."
             raise NotSignedIn("wrong_credentials", detail, headers={"WWW-Authenticate": "Bearer"})
-        await guess.forgive()
-    refuse_suspended(user)  # only now, so that the reason reaches none but the owner
+        await attempt.mark_successful()
+    # This comes last, so that only the account's owner learns the reason for a suspension.
+    check_not_suspended(user)
     return user
 
 
-def refuse_suspended(user: User) -> None:
+def check_not_suspended(user: User) -> None:
     if user.suspended_at:
         detail = f"This account is suspended. Only an admin can lift that. The reason given: {user.suspension_reason}"
         raise Forbidden("account_suspended", detail)
 
 
-async def recent_holder(runtime: Runtime, credential: Credential | None) -> User | None:
-    """Whose session this is, if it began a short while ago."""
-    if credential is None or credential.kind != "session":
-        return None
-    young = (Session.digest == digest_of(credential.secret), Session.began_at > now() - _RECENT)
-    async with runtime.db.read() as session:
-        return await session.scalar(select(User).join(Session).where(*young))
-
-
-async def recent(runtime: Runtime, credential: Credential | None) -> User:
-    user = await recent_holder(runtime, credential)
-    if user is None:
-        raise Forbidden("sign_in_again", "This needs a sign-in from the last 15 minutes. Sign in again, and repeat it.")
-    return user
-
-
-async def confirm(runtime: Runtime, username: str, password: str, address: str, *, field: str = "password") -> User:
-    """For someone who is signed in. Their guesses count as those at signing in do."""
+async def confirm_password(runtime: Runtime, username: str, password: str, address: str, *, field: str) -> User:
+    """Check the password of a user who is already signed in. A wrong one counts as a failed sign-in."""
     try:
-        return await check_password(runtime, username, password, address)
+        return await authenticate(runtime, username, password, address)
     except NotSignedIn:
         raise Forbidden("wrong_password", "This is not your current password. Type it again.", field=field) from None
 
 
-def begin(transaction: Transaction, user_id: UUID, lifetime: timedelta) -> str:
-    secret = new_secret()
-    transaction.add(Session(digest=digest_of(secret), user_id=user_id, expires_at=now() + lifetime))
-    return secret
+async def find_recently_signed_in_user(runtime: Runtime, credential: Credential | None) -> User | None:
+    if credential is None or credential.kind != "session":
+        return None
+    is_recent = (Session.digest == hash_secret(credential.secret), Session.began_at > now() - _RECENT_SIGN_IN)
+    async with runtime.db.read() as session:
+        return await session.scalar(select(User).join(Session).where(*is_recent))
 
 
-async def end(transaction: Transaction, secret: str) -> None:
-    await transaction.execute(delete(Session).where(Session.digest == digest_of(secret)))
-
-
-async def prune_sessions(runtime: Runtime) -> None:
-    async with runtime.db.write() as transaction:
-        await transaction.execute(delete(Session).where(Session.expires_at <= now()))
+async def require_recent_sign_in(runtime: Runtime, credential: Credential | None) -> User:
+    user = await find_recently_signed_in_user(runtime, credential)
+    if user is None:
+        raise Forbidden("sign_in_again", "This needs a sign-in from the last 15 minutes. Sign in again, and repeat it.")
+    return user

@@ -1,67 +1,64 @@
-"""Creating, listing and revoking API tokens."""
+"""Routes for creating, listing and revoking API tokens."""
 
 from typing import Annotated
 from uuid import UUID
 
 from fastapi import APIRouter, Query, Request, Response
 
-from modyard_accounts.schemas import MintedToken, NewToken, TokenSummary
-from modyard_accounts.sessions import authentication
+from modyard_accounts.dependencies import REQUIRE_ACCOUNT_SCOPE, AccountOwner
+from modyard_accounts.sessions.authentication import authenticate
 from modyard_accounts.tables import User
-from modyard_accounts.tokens import lifecycle
-from modyard_accounts.users import registration
+from modyard_accounts.tokens import lifecycle, queries
+from modyard_accounts.tokens.schemas import CreatedToken, NewToken, TokenSummary
+from modyard_accounts.users.queries import load_user, lock_unchanged_user
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import RuntimeDep, client_address, signed_in
+from modyard_chassis.web.dependencies import RuntimeDep, client_address
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity, Scope
 
 router = APIRouter(prefix="/api/v1/tokens", tags=["Accounts"])
 
-_ACCOUNT_HOLDER = signed_in(Scope.ACCOUNT)
-AccountHolder = Annotated[Identity, _ACCOUNT_HOLDER]
-
 
 @router.post("", status_code=201)
-async def create_token(new: NewToken, request: Request, response: Response, runtime: RuntimeDep) -> MintedToken:
-    """Create a token, with a username and password or as the signed-in user. It is shown this once.
+async def create_token(body: NewToken, request: Request, response: Response, runtime: RuntimeDep) -> CreatedToken:
+    """Create a token, with a username and password or as the signed-in user. Its secret is shown only this once.
 
-    Without `scopes` it gets all that the caller holds, and it can never get more.
+    Without `scopes` it gets all of the caller's scopes. It can never get more than those.
     """
-    user, held = await _asking(runtime, new, request)
-    wanted = frozenset(new.scopes) if new.scopes else None
+    user, allowed = await _authenticate_caller(runtime, body, request)
+    requested = frozenset(body.scopes) if body.scopes else None
     async with runtime.db.write() as transaction:
-        await registration.unchanged(transaction, user)
-        token, secret = await lifecycle.mint(transaction, user.id, new.name, wanted=wanted, held=held)
+        await lock_unchanged_user(transaction, user)
+        token, secret = await lifecycle.create(transaction, user.id, body.name, requested=requested, allowed=allowed)
     response.headers["Cache-Control"] = "no-store"
-    return MintedToken(**TokenSummary.model_validate(token).model_dump(), token=secret)
+    return CreatedToken(**TokenSummary.model_validate(token).model_dump(), token=secret)
 
 
 @router.get("")
 async def list_tokens(
-    paging: Annotated[Pagination, Query()], caller: AccountHolder, response: Response, runtime: RuntimeDep
+    pagination: Annotated[Pagination, Query()], caller: AccountOwner, response: Response, runtime: RuntimeDep
 ) -> Page[TokenSummary]:
-    """The caller's tokens, newest first, without their secrets."""
+    """List the caller's tokens, newest first, without their secrets."""
     response.headers["Cache-Control"] = "no-store"
     async with runtime.db.read() as session:
-        items = [TokenSummary.model_validate(each) for each in await lifecycle.newest_first(session, caller.id, paging)]
-        return Page(items=items, total=await lifecycle.count(session, caller.id))
+        return await queries.list_tokens(session, caller.id, pagination)
 
 
 @router.delete("/{token_id}", status_code=204)
-async def revoke_token(token_id: UUID, caller: AccountHolder, runtime: RuntimeDep) -> None:
+async def revoke_token(token_id: UUID, caller: AccountOwner, runtime: RuntimeDep) -> None:
     """Revoke one of the caller's tokens. Every service refuses it within two seconds."""
     async with runtime.db.write() as transaction:
         await lifecycle.revoke(transaction, caller.id, token_id)
 
 
-async def _asking(runtime: Runtime, new: NewToken, request: Request) -> tuple[User, frozenset[Scope]]:
-    if new.username and new.password:
-        user = await authentication.check_password(runtime, new.username, new.password, client_address(request))
-        return user, frozenset(Scope)
-    if new.username or new.password:
+async def _authenticate_caller(runtime: Runtime, body: NewToken, request: Request) -> tuple[User, frozenset[Scope]]:
+    """Return the user, and the scopes that they may give to the new token."""
+    if body.username and body.password:
+        return await authenticate(runtime, body.username, body.password, client_address(request)), frozenset(Scope)
+    if body.username or body.password:
         detail = "Send both username and password, or neither if you are signed in."
-        raise Invalid("invalid_input", detail, field="password" if new.username else "username")
-    caller: Identity = await _ACCOUNT_HOLDER.dependency(request)
+        raise Invalid("invalid_input", detail, field="password" if body.username else "username")
+    caller: Identity = await REQUIRE_ACCOUNT_SCOPE.dependency(request)
     async with runtime.db.read() as session:
-        return await registration.named(session, caller.username), caller.scopes
+        return await load_user(session, caller.username), caller.scopes

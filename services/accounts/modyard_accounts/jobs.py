@@ -1,0 +1,33 @@
+"""Background jobs, which delete what has expired."""
+
+from sqlalchemy import delete
+
+from modyard_accounts.first_admin.setup_link import setup_link_path
+from modyard_accounts.tables import ResetKey, Session, SignUpTicket
+from modyard_accounts.users.queries import has_admin
+from modyard_chassis.database.columns import now
+from modyard_chassis.runtime import Runtime
+
+
+async def prune_sessions(runtime: Runtime) -> None:
+    async with runtime.db.write() as transaction:
+        await transaction.execute(delete(Session).where(Session.expires_at <= now()))
+
+
+async def prune_tickets(runtime: Runtime) -> None:
+    async with runtime.db.write() as transaction:
+        await transaction.execute(delete(SignUpTicket).where(SignUpTicket.expires_at <= now()))
+
+
+async def prune_reset_keys(runtime: Runtime) -> None:
+    async with runtime.db.write() as transaction:
+        await transaction.execute(delete(ResetKey).where(ResetKey.expires_at <= now()))
+
+
+async def remove_obsolete_setup_link(runtime: Runtime) -> None:
+    """The first admin may have been created on another replica, or by a command on another machine."""
+    path = setup_link_path(runtime.settings)
+    if path.exists():
+        async with runtime.db.read() as session:
+            if await has_admin(session):
+                path.unlink(missing_ok=True)

@@ -1,0 +1,46 @@
+"""Loading and locking users. A closed account is treated as if it did not exist."""
+
+from sqlalchemy import select
+from sqlalchemy.ext.asyncio import AsyncConnection, AsyncSession
+
+from modyard_accounts.tables import User
+from modyard_accounts.users.schemas import UserProfile
+from modyard_chassis.database.batch_lookup import References, find_by_references
+from modyard_chassis.database.engine import Transaction
+from modyard_chassis.problems import NotFound, NotSignedIn
+from modyard_contracts.accounts import Role
+
+_PROFILES = select(User.id, User.username, User.folded_name, User.role, User.created_at).where(User.closed_at.is_(None))
+
+
+async def find_user(session: AsyncSession, username: str, *, lock: bool = False) -> User | None:
+    query = select(User).where(User.folded_name == username.lower(), User.closed_at.is_(None))
+    return await session.scalar(query.with_for_update(key_share=True) if lock else query)
+
+
+async def load_user(session: AsyncSession, username: str, *, lock: bool = False) -> User:
+    user = await find_user(session, username, lock=lock)
+    if user is None:
+        raise NotFound("user_not_found", "There is no such user.")
+    return user
+
+
+async def lock_unchanged_user(transaction: Transaction, authenticated: User) -> User:
+    """Lock a user who has just been authenticated, and refuse if their password or status has changed since.
+
+    Checking a password is slow, so a reset or a suspension may have been committed in the meantime.
+    """
+    user = await find_user(transaction, authenticated.username, lock=True)
+    if user is None or user.suspended_at or user.password_hash != authenticated.password_hash:
+        detail = "This account changed a moment ago. Sign in again."
+        raise NotSignedIn("wrong_credentials", detail, headers={"WWW-Authenticate": "Bearer"})
+    return user
+
+
+async def find_profiles(connection: AsyncConnection, lookup: References) -> list[UserProfile]:
+    rows = await find_by_references(connection, _PROFILES, lookup.references, User.id, User.folded_name)
+    return [UserProfile.model_validate(row) for row in rows]
+
+
+async def has_admin(session: AsyncSession) -> bool:
+    return await session.scalar(select(User.id).where(User.role == Role.ADMIN.value).limit(1)) is not None
