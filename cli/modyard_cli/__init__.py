@@ -1,7 +1,7 @@
-"""The `modyard` command: the only code that knows every service."""
+"""The `modyard` command, which is the only code that knows every service. Start reading at `main.py`."""
 
 import gc
 
-# Before anything else is imported. Importing, like handling a batch of events, makes objects by the thousand and hardly
-# any garbage, and at Python's own threshold a fifth of the start went into looking for it.
+# This must run before the other imports. Importing, like handling a batch of events, creates thousands of objects and
+# hardly any garbage. At Python's default threshold, garbage collection took a fifth of the start-up time.
 gc.set_threshold(20_000, 20, 20)

@@ -1,4 +1,4 @@
-"""Where each service is. They are imported when asked for, so that a process loads only what it runs."""
+"""Finds each service by name. A service is imported on demand, so that a process loads only what it runs."""
 
 from pkgutil import resolve_name
 
@@ -6,13 +6,13 @@ from modyard_chassis.service import Service
 from modyard_cli.errors import CommandError
 from modyard_contracts.services import SERVICES
 
-_ELSEWHERE = {"downloads": "modyard_downloads.service:counter", "node": "modyard_downloads.service:node"}
+_IRREGULAR_PATHS = {"downloads": "modyard_downloads.service:counter", "node": "modyard_downloads.service:node"}
 
 
 def get_service(name: str) -> Service:
     if name not in SERVICES:
         raise CommandError(f"There is no service called '{name}'. Choose one of: {', '.join(SERVICES)}.")
-    service: Service = resolve_name(_ELSEWHERE.get(name, f"modyard_{name}.service:service"))
+    service: Service = resolve_name(_IRREGULAR_PATHS.get(name, f"modyard_{name}.service:service"))
     return service
 
 

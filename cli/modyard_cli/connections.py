@@ -25,7 +25,7 @@ async def open_bus(settings: Settings) -> AsyncIterator[Bus]:
 
 @asynccontextmanager
 async def open_database(service: str, settings: Settings) -> AsyncIterator[Database]:
-    """A service's database, for a command that works whether or not the service runs."""
+    """Opens and migrates a service's database. It works whether or not the service is running."""
     schema = get_service(service).schema
     if schema is None:
         raise CommandError(f"The {service} service has no database.")
@@ -42,6 +42,7 @@ def database_url_variable(service: str) -> str:
 
 
 def with_service_database(service: str, settings: Settings) -> Settings:
+    """Returns the settings with the service's own PostgreSQL database, if the environment names one."""
     url = os.environ.get(setting := database_url_variable(service))
     if not url:
         return settings

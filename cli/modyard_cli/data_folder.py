@@ -1,4 +1,4 @@
-"""One portal to a data folder, and how another command finds the one that is running there."""
+"""Allows only one portal on a data folder, and lets other commands find the portal that is running there."""
 
 import json
 from collections.abc import Iterator
@@ -27,33 +27,34 @@ def lock_data_folder(data: Path) -> Iterator[None]:
 
 @contextmanager
 def register_running_portal(data: Path, **settings: str | None) -> Iterator[None]:
-    """`settings` are those that a command could not know from its own environment."""
+    """Locks the folder, and writes to `running.json` the settings that other commands need and cannot know."""
     check_folder(data)
-    note = data / "running.json"
+    running_file = data / "running.json"
     with lock_data_folder(data):
         try:
-            note.touch(mode=0o600)
-            note.write_text(json.dumps(settings))
+            running_file.touch(mode=0o600)
+            running_file.write_text(json.dumps(settings))
         except OSError as error:
-            raise CommandError(f"Cannot write to {data}: {error.strerror}. Mend that, and start again.") from None
+            raise CommandError(f"Cannot write to {data}: {error.strerror}. Fix that, and start again.") from None
         try:
             yield
         finally:
-            note.unlink(missing_ok=True)
+            running_file.unlink(missing_ok=True)
 
 
 def is_running(data: Path) -> bool:
     if not (data / "running.json").exists():
         return False
     try:
-        with FileLock(data / "portal.lock", timeout=0):  # a portal that was killed left its note, but not its lock
+        # A killed portal leaves `running.json` behind, but not its lock.
+        with FileLock(data / "portal.lock", timeout=0):
             return False
     except Timeout:
         return True
 
 
 def load_portal_settings(data: Path) -> Settings:
-    """For a command that works on the portal in `data`, of either profile."""
+    """Returns the settings for a command that works on the portal in `data`, whichever its profile."""
     settings = load(Settings, data=data)
     check_folder(settings.data)
     if is_running(settings.data):

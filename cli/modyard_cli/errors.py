@@ -1,5 +1,5 @@
-"""How a command fails."""
+"""The error with which a command fails."""
 
 
 class CommandError(Exception):
-    """One line for the operator: what went wrong, and what to do. It is printed without a traceback."""
+    """Its message tells the operator in one line what went wrong and what to do. No traceback is printed."""

@@ -23,7 +23,7 @@ class ExpectedBlob:
 
 
 @dataclass(frozen=True, slots=True)
-class Totals:
+class ModTotals:
     """One kind of totals of a mod. Events of the type `event` carry them from their owner to a read model."""
 
     event: str
@@ -47,9 +47,9 @@ class Finding:
 @dataclass
 class Inventory:
     blobs: list[ExpectedBlob] = field(default_factory=list)
-    totals: list[Totals] = field(default_factory=list)
+    totals: list[ModTotals] = field(default_factory=list)
     """The totals that this service owns."""
-    copies: list[Totals] = field(default_factory=list)
+    copies: list[ModTotals] = field(default_factory=list)
     """This service's copies of other services' totals. They arrive through the queue that has the service's name."""
     findings: list[Finding] = field(default_factory=list)
     """Where the database disagrees with itself. Each comes from one SQL statement, which sees one snapshot."""

@@ -12,7 +12,7 @@ from pydantic import SecretStr
 
 from modyard_chassis.settings.base import SettingError, Settings, load
 from modyard_cli.catalog import all_services
-from modyard_cli.hosting.preflight import check_setting_names, setting_names
+from modyard_cli.preflight import check_setting_names, setting_names
 from modyard_cli.stack.ports import free_port
 from modyard_contracts.services import SERVICES
 from tests.harness import eventually

@@ -7,8 +7,8 @@ import typer.main
 import yaml
 
 from modyard_chassis.settings.base import Settings, load
-from modyard_cli.hosting.preflight import setting_names
 from modyard_cli.main import app
+from modyard_cli.preflight import setting_names
 from modyard_contracts.services import SERVICES
 
 DEPLOY = Path(__file__).parents[2] / "deploy"

@@ -44,7 +44,7 @@ class Forked:
 
 
 class ForkedService(ServiceProcess):
-    def _open(self, command, *, env):
+    def _popen(self, command, *, env):
         return Forked(command[len(MODYARD_COMMAND) :], env, os.devnull, self.log, self.log)
 
     @classmethod

@@ -144,11 +144,11 @@ class DistributedPortal(Portal):
 
     profile = "distributed"
 
-    def __init__(self, data, postgres, rabbitmq, process=ForkedService, replicas=1, own_env=None, **settings):
+    def __init__(self, data, postgres, rabbitmq, process=ForkedService, replicas=1, replica_env=None, **settings):
         port = free_port()
         urls = {"database_url": postgres.fresh_url(), "broker_url": rabbitmq.fresh_url()}
         self._stack = Stack(
-            data, port, env=_environment(settings), process=process, replicas=replicas, own_env=own_env, **urls
+            data, port, env=_environment(settings), process=process, replicas=replicas, replica_env=replica_env, **urls
         )
         parts = {"database": postgres, "broker": rabbitmq, **self._stack.parts}
         super().__init__(data, port, self._stack.env, parts, process)

@@ -50,7 +50,7 @@ def test_two_replicas_of_every_service_work_on_s3_and_so_does_the_second_alone(s
     }
     bucket = s3.fresh_bucket()
     store = {"MODYARD_BLOB_URL": f"s3://{bucket}", "MODYARD_S3_ENDPOINT": s3.url}
-    portal = start_portal("distributed", replicas=2, own_env=apart, MODYARD_SECRET=secrets.token_hex(32), **store)
+    portal = start_portal("distributed", replicas=2, replica_env=apart, MODYARD_SECRET=secrets.token_hex(32), **store)
 
     def listed(prefix):
         return s3.http.get(f"/{bucket}", params={"prefix": prefix, "max-keys": 100}).text

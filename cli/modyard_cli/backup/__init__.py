@@ -1,1 +1,1 @@
-"""`modyard backup` and `modyard restore`. Start reading at `saving.py` and `restoring.py`."""
+"""Backs up and restores a portal. Start reading at `create.py` and `restore.py`."""

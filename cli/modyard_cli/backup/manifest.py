@@ -1,4 +1,4 @@
-"""What a backup says about itself."""
+"""The manifest, which describes a backup's format, tables and members."""
 
 from datetime import datetime
 from typing import Annotated, Literal
@@ -9,11 +9,11 @@ MANIFEST = "manifest.json"
 DELIVERIES = "deliveries.jsonl"
 SECRET = "secret"
 
-Kind = Literal["boolean", "bytes", "date", "float", "integer", "json", "moment", "text", "uuid"]
-Columns = dict[str, Kind]
+ColumnKind = Literal["boolean", "bytes", "date", "float", "integer", "json", "moment", "text", "uuid"]
+Columns = dict[str, ColumnKind]
 
 
-class Member(BaseModel):
+class MemberChecksum(BaseModel):
     size: int
     sha256: Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
@@ -28,18 +28,18 @@ class SavedSchema(BaseModel):
     tables: dict[str, SavedTable]
 
 
-class Versioned(BaseModel):
-    """All that a release can count on in the manifest of a later one."""
+class ManifestHeader(BaseModel):
+    """The only part of a newer release's manifest that this release can rely on."""
 
     format: int
 
 
-class Manifest(Versioned):
+class BackupManifest(ManifestHeader):
     release: str
     taken_at: datetime
     schemas: dict[str, SavedSchema]
-    members: dict[str, Member]
+    members: dict[str, MemberChecksum]
 
 
-def rows_member(schema: str, table: str) -> str:
+def rows_member_name(schema: str, table: str) -> str:
     return f"rows/{schema}/{table}.jsonl"

@@ -1,6 +1,6 @@
-"""Rows in a form that suits either database: a line of JSON for each, with its values in the order of the columns.
+"""Encodes rows in a format that suits both databases: a JSON array on each line, in the order of the columns.
 
-Tables are taken as the database describes them and not as the code does, which may be some migrations ahead.
+Tables are reflected from the database. The code's own table definitions may be several migrations ahead of it.
 """
 
 import base64
@@ -16,36 +16,38 @@ from pydantic_core import from_json, to_json
 from sqlalchemy.types import TypeEngine
 
 from modyard_chassis.database.columns import UtcDateTime
-from modyard_cli.backup.manifest import Columns, Kind
+from modyard_cli.backup.manifest import ColumnKind, Columns
 from modyard_cli.errors import CommandError
 
 
-def _same(value: Any) -> Any:
+def _identity(value: Any) -> Any:
     return value
 
 
 @dataclass(frozen=True)
-class _Form:
+class _Codec:
     type: TypeEngine[Any]
-    write: Callable[[Any], Any] = _same
-    read: Callable[[Any], Any] = _same
+    encode: Callable[[Any], Any] = _identity
+    decode: Callable[[Any], Any] = _identity
 
 
-_FORMS: dict[Kind, _Form] = {
-    "boolean": _Form(sa.Boolean()),
-    "bytes": _Form(sa.LargeBinary(), lambda value: base64.b64encode(value).decode(), base64.b64decode),
-    "date": _Form(sa.Date(), date.isoformat, date.fromisoformat),
-    "float": _Form(sa.Double()),
-    "integer": _Form(sa.BigInteger()),
-    # It travels as text, which keeps JSON's null apart from SQL's.
-    "json": _Form(sa.JSON(none_as_null=True), read=lambda text: sa.JSON.NULL if text == "null" else json.loads(text)),
-    "moment": _Form(UtcDateTime(), datetime.isoformat, datetime.fromisoformat),
-    "text": _Form(sa.Text()),
-    "uuid": _Form(sa.Uuid(), str, UUID),
+_CODECS: dict[ColumnKind, _Codec] = {
+    "boolean": _Codec(sa.Boolean()),
+    "bytes": _Codec(sa.LargeBinary(), lambda value: base64.b64encode(value).decode(), base64.b64decode),
+    "date": _Codec(sa.Date(), date.isoformat, date.fromisoformat),
+    "float": _Codec(sa.Double()),
+    "integer": _Codec(sa.BigInteger()),
+    # JSON is saved as text, so that JSON's null stays distinct from SQL's NULL.
+    "json": _Codec(
+        sa.JSON(none_as_null=True), decode=lambda text: sa.JSON.NULL if text == "null" else json.loads(text)
+    ),
+    "moment": _Codec(UtcDateTime(), datetime.isoformat, datetime.fromisoformat),
+    "text": _Codec(sa.Text()),
+    "uuid": _Codec(sa.Uuid(), str, UUID),
 }
-_KINDS: Sequence[tuple[type[TypeEngine[Any]], Kind]] = (
+_KIND_BY_TYPE: Sequence[tuple[type[TypeEngine[Any]], ColumnKind]] = (
     (sa.Uuid, "uuid"),
-    (sa.CHAR, "uuid"),  # as SQLite has it; we make no other use of CHAR
+    (sa.CHAR, "uuid"),  # SQLite stores a UUID as CHAR, and no other column has that type.
     (sa.Boolean, "boolean"),
     (sa.LargeBinary, "bytes"),
     (sa.Date, "date"),
@@ -58,45 +60,45 @@ _KINDS: Sequence[tuple[type[TypeEngine[Any]], Kind]] = (
 
 
 @dataclass(frozen=True)
-class Shape:
+class TableLayout:
     name: str
     columns: Columns
-    key: Sequence[str]
+    primary_key: Sequence[str]
 
     @property
     def table(self) -> sa.TableClause:
-        return sa.table(self.name, *(sa.column(name, _FORMS[kind].type) for name, kind in self.columns.items()))
+        return sa.table(self.name, *(sa.column(name, _CODECS[kind].type) for name, kind in self.columns.items()))
 
-    def selection(self) -> sa.Select[Any]:
+    def select_rows(self) -> sa.Select[Any]:
         return sa.select(*(sa.cast(c, sa.Text) if self.columns[c.name] == "json" else c for c in self.table.c))
 
 
-def shapes_in(connection: sa.Connection) -> dict[str, Shape]:
+def reflect_tables(connection: sa.Connection) -> dict[str, TableLayout]:
     inspector = sa.inspect(connection)
-    keys = inspector.get_multi_pk_constraint()
+    primary_keys = inspector.get_multi_pk_constraint()
     return {
-        name: Shape(
+        name: TableLayout(
             name,
-            {column["name"]: _kind(name, column["type"]) for column in columns},
-            keys[schema, name]["constrained_columns"],
+            {column["name"]: _column_kind(name, column["type"]) for column in columns},
+            primary_keys[schema, name]["constrained_columns"],
         )
         for (schema, name), columns in sorted(inspector.get_multi_columns().items())
         if name != "alembic_version"
     }
 
 
-def _kind(table: str, found: TypeEngine[Any]) -> Kind:
-    for general, kind in _KINDS:
-        if isinstance(found, general):
+def _column_kind(table: str, column_type: TypeEngine[Any]) -> ColumnKind:
+    for base_type, kind in _KIND_BY_TYPE:
+        if isinstance(column_type, base_type):
             return kind
-    raise CommandError(f"The table {table} has a column of the type {found!r}, which a backup cannot hold.")
+    raise CommandError(f"The table {table} has a column of the type {column_type!r}, which a backup cannot hold.")
 
 
-def line_of(columns: Columns, row: Sequence[Any]) -> bytes:
+def encode_row(columns: Columns, row: Sequence[Any]) -> bytes:
     values = zip(columns.values(), row, strict=True)
-    return to_json([None if value is None else _FORMS[kind].write(value) for kind, value in values]) + b"\n"
+    return to_json([None if value is None else _CODECS[kind].encode(value) for kind, value in values]) + b"\n"
 
 
-def row_of(columns: Columns, line: bytes) -> dict[str, Any]:
+def decode_row(columns: Columns, line: bytes) -> dict[str, Any]:
     values = zip(columns.items(), from_json(line), strict=True)
-    return {name: None if value is None else _FORMS[kind].read(value) for (name, kind), value in values}
+    return {name: None if value is None else _CODECS[kind].decode(value) for (name, kind), value in values}

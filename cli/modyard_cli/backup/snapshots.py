@@ -1,7 +1,8 @@
-"""One moment of a portal, across all of its databases and its bus.
+"""Takes a consistent snapshot across all of a portal's databases and its bus.
 
-With the relays stopped no event leaves an outbox. Every event that has left one is then either applied before the
-snapshots open, or copied from the bus. One that is both does no harm: consumers bear an event twice.
+While the relays are paused, no event leaves an outbox. Every event that has already left one is either applied before
+the snapshots open, or copied from the bus. An event that is both applied and copied does no harm, because consumers are
+idempotent.
 """
 
 import asyncio
@@ -20,8 +21,8 @@ from modyard_chassis.bus.transport import Bus, Delivery, QueueStuck
 from modyard_chassis.database.data_format import read_database_marker, require_usable
 from modyard_chassis.database.engine import Database
 from modyard_chassis.database.migrations import revisions
-from modyard_cli.backup.rows import Shape, line_of
-from modyard_cli.backup.storage import Home, Places
+from modyard_cli.backup.rows import TableLayout, encode_row
+from modyard_cli.backup.storage import PortalStorage, ServiceDatabase
 from modyard_cli.connections import database_url_variable
 from modyard_cli.errors import CommandError
 from modyard_contracts.inventory import ExpectedBlob
@@ -30,140 +31,144 @@ _PAGE_BYTES = 4 << 20
 _PAGE_ROWS = 2000
 
 
-class Snapshot(Database):
-    """A service's database as it was at the moment. It can only be read."""
+class DatabaseSnapshot(Database):
+    """A read-only view of a service's database as it was when the snapshot was taken."""
 
-    def __init__(self, home: Home, connection: AsyncConnection) -> None:
-        self.home = home
-        self.schema = home.schema
+    def __init__(self, service_db: ServiceDatabase, connection: AsyncConnection) -> None:
+        self.service_db = service_db
+        self.schema = service_db.schema
         self._engine = connection.engine
         self._connection = connection
 
     @asynccontextmanager
     async def connect(self) -> AsyncIterator[AsyncConnection]:
-        if self.home.url:  # the schemas of one PostgreSQL database share a connection
-            await self._connection.exec_driver_sql(f'SET LOCAL search_path = "{self.home.name}"')
+        if self.service_db.url:  # The schemas of one PostgreSQL database share a connection.
+            await self._connection.exec_driver_sql(f'SET LOCAL search_path = "{self.service_db.name}"')
         yield self._connection
 
     @asynccontextmanager
     async def read(self) -> AsyncIterator[AsyncSession]:
-        """Without the rows that the backup leaves out, whose blobs would be orphans in the restored portal."""
+        """The session hides the rows that the backup leaves out. Their blobs would be orphans after a restore."""
 
-        def leave_out(execution: ORMExecuteState) -> None:
+        def exclude_rows(execution: ORMExecuteState) -> None:
             if isinstance(query := execution.statement, Select):
-                tables = [each.name for each in query.get_final_froms() if isinstance(each, Table)]
-                execution.statement = query.where(*map(self._kept, tables))
+                tables = [source.name for source in query.get_final_froms() if isinstance(source, Table)]
+                execution.statement = query.where(*map(self._backed_up_filter, tables))
 
         async with super().read() as session:
-            event.listen(session.sync_session, "do_orm_execute", leave_out)
+            event.listen(session.sync_session, "do_orm_execute", exclude_rows)
             yield session
 
-    def _kept(self, table: str) -> TextClause:
-        return text(f"NOT ({self.home.service.not_backed_up.get(table, 'false')})")
+    def _backed_up_filter(self, table: str) -> TextClause:
+        return text(f"NOT ({self.service_db.service.not_backed_up.get(table, 'false')})")
 
     async def expected_blobs(self) -> list[ExpectedBlob] | None:
-        """None if the service cannot say, because its tables are not those of this release."""
-        if not self.home.service.inventory:
+        """Returns None if the service cannot list its blobs, because its tables are at another release's migration."""
+        if not self.service_db.service.inventory:
             return []
-        present, ours = await revisions(self)
-        return (await self.home.service.inventory(self)).blobs if present == ours else None
+        actual, expected = await revisions(self)
+        return (await self.service_db.service.inventory(self)).blobs if actual == expected else None
 
-    async def pages(self, shape: Shape) -> AsyncIterator[list[bytes]]:
-        wanted = shape.selection().where(self._kept(shape.name))
-        (table,) = wanted.get_final_froms()
-        key = [table.c[name] for name in shape.key]
-        places = [list(shape.columns).index(name) for name in shape.key]
-        query, size = wanted, 8
+    async def pages(self, layout: TableLayout) -> AsyncIterator[list[bytes]]:
+        """Yields the table's encoded rows in pages of about `_PAGE_BYTES`."""
+        all_rows = layout.select_rows().where(self._backed_up_filter(layout.name))
+        (table,) = all_rows.get_final_froms()
+        key = [table.c[name] for name in layout.primary_key]
+        key_positions = [list(layout.columns).index(name) for name in layout.primary_key]
+        query, size = all_rows, 8
         while rows := await self._fetch(query.order_by(*key).limit(size)):
-            yield (lines := [line_of(shape.columns, row) for row in rows])
-            query = wanted.where(tuple_(*key) > tuple(rows[-1][place] for place in places))
-            # A row of bytes may have a megabyte, however small those before it were.
-            most = 32 if "bytes" in shape.columns.values() else _PAGE_ROWS
-            size = max(1, min(most, 2 * size, _PAGE_BYTES * len(lines) // sum(map(len, lines))))
+            yield (lines := [encode_row(layout.columns, row) for row in rows])
+            query = all_rows.where(tuple_(*key) > tuple(rows[-1][position] for position in key_positions))
+            # A row with a binary column may hold a megabyte, however small the earlier rows were.
+            max_rows = 32 if "bytes" in layout.columns.values() else _PAGE_ROWS
+            size = max(1, min(max_rows, 2 * size, _PAGE_BYTES * len(lines) // sum(map(len, lines))))
 
     async def _fetch(self, query: Select[Any]) -> Sequence[Row[Any]]:
         async with self.connect() as connection:
             return (await connection.execute(query)).all()
 
 
-async def filled_homes(places: Places) -> list[Home]:
-    """Those that have tables. A service that has never run on SQLite has none, and nothing to lose."""
-    for database in places.servers.values():
+async def find_initialized_databases(storage: PortalStorage) -> list[ServiceDatabase]:
+    """Returns the databases that have tables. A service that has never run on SQLite has none, and no data."""
+    for database in storage.postgres_databases.values():
         async with database.connect() as connection:
             require_usable(await read_database_marker(connection), "The PostgreSQL database")
-    homes = [home for home in places.homes if await _has_tables(home)]
-    if not homes:
-        raise CommandError(f"There is no portal in {places.settings.data}. Name its folder with --data.")
-    for home in places.homes:
-        if home.url and home not in homes:
+    service_dbs = [service_db for service_db in storage.service_dbs if await _has_tables(service_db)]
+    if not service_dbs:
+        raise CommandError(f"There is no portal in {storage.settings.data}. Name its folder with --data.")
+    for service_db in storage.service_dbs:
+        if service_db.url and service_db not in service_dbs:
             raise CommandError(
-                f"The database has no tables of {home.name}. "
-                f"If that service has a database of its own, name it in {database_url_variable(home.name)}."
+                f"The database has no tables of {service_db.name}. "
+                f"If that service has a database of its own, name it in {database_url_variable(service_db.name)}."
             )
-    if all(home.schema.local for home in homes):
+    if all(service_db.schema.local for service_db in service_dbs):
         raise CommandError(
-            f"{places.settings.data} has no database of a portal. Set MODYARD_DATABASE_URL as its services do."
+            f"{storage.settings.data} has no portal database. Set MODYARD_DATABASE_URL as its services do."
         )
-    return homes
+    return service_dbs
 
 
-async def _has_tables(home: Home) -> bool:
-    if not home.url and not home.file.exists():
+async def _has_tables(service_db: ServiceDatabase) -> bool:
+    if not service_db.url and not service_db.file.exists():
         return False
-    async with home.database.connect() as connection:
-        return await connection.run_sync(lambda sync: inspect(sync).has_table("alembic_version"))
+    async with service_db.database.connect() as connection:
+        return await connection.run_sync(lambda sync_connection: inspect(sync_connection).has_table("alembic_version"))
 
 
 @asynccontextmanager
-async def one_moment(
-    homes: list[Home], bus: Bus, patience: float
-) -> AsyncIterator[tuple[list[Snapshot], list[Delivery]]]:
-    async with AsyncExitStack() as reading:
-        # Those that others refer to come last, in case they are in a database of their own and an instant later.
+async def consistent_snapshots(
+    service_dbs: list[ServiceDatabase], bus: Bus, timeout: float
+) -> AsyncIterator[tuple[list[DatabaseSnapshot], list[Delivery]]]:
+    async with AsyncExitStack() as open_connections:
+        # Separate databases are snapshotted an instant apart. The services that others refer to come last, so that
+        # every reference can be resolved.
         connections: dict[str, AsyncConnection] = {}
-        for home in reversed(homes):
-            if (place := home.url or home.name) not in connections:
-                connections[place] = await reading.enter_async_context(home.database.connect())
-        snapshots = [Snapshot(home, connections[home.url or home.name]) for home in homes]
-        async with AsyncExitStack() as stillness:
-            deadline = asyncio.get_running_loop().time() + patience
-            for home in homes:
-                async with _in_time(deadline, f"{home.name} went on publishing events"):
-                    await _stop_relay(home, stillness)
+        for service_db in reversed(service_dbs):
+            if (location := service_db.url or service_db.name) not in connections:
+                connections[location] = await open_connections.enter_async_context(service_db.database.connect())
+        snapshots = [
+            DatabaseSnapshot(service_db, connections[service_db.url or service_db.name]) for service_db in service_dbs
+        ]
+        async with AsyncExitStack() as locks:
+            deadline = asyncio.get_running_loop().time() + timeout
+            for service_db in service_dbs:
+                async with _fail_after(deadline, f"{service_db.name} kept publishing events"):
+                    await _pause_relay(service_db, locks)
             try:
-                deliveries = await stillness.enter_async_context(bus.undelivered(deadline))
+                deliveries = await locks.enter_async_context(bus.undelivered(deadline))
             except QueueStuck as queue:
                 raise CommandError(
-                    f"No backup was made: the events in the queue '{queue}' were not dealt with in {patience:g} s. "
-                    "See what that service's log says it waits for, stop it, or give it longer with --wait."
+                    f"No backup was made: the events in the queue '{queue}' were not handled within {timeout:g} s. "
+                    "Look in that service's log for what it is waiting for, stop the service, or raise --wait."
                 ) from None
-            async with _in_time(deadline, "a transaction kept a SQLite file locked"):
-                await _stop_writers([home.file for home in homes if not home.url], stillness)
+            async with _fail_after(deadline, "a transaction kept a SQLite file locked"):
+                await _lock_sqlite_files([service_db.file for service_db in service_dbs if not service_db.url], locks)
             for connection in connections.values():
                 await _open_snapshot(connection)
         yield snapshots, deliveries
 
 
 @asynccontextmanager
-async def _in_time(deadline: float, obstacle: str) -> AsyncIterator[None]:
+async def _fail_after(deadline: float, reason: str) -> AsyncIterator[None]:
     try:
         async with asyncio.timeout_at(deadline):
             yield
     except TimeoutError:
-        raise CommandError(f"No backup was made: {obstacle}. Try again, or give it longer with --wait.") from None
+        raise CommandError(f"No backup was made: {reason}. Try again, or raise --wait.") from None
 
 
-async def _stop_relay(home: Home, until: AsyncExitStack) -> None:
+async def _pause_relay(service_db: ServiceDatabase, locks: AsyncExitStack) -> None:
     while True:
         async with AsyncExitStack() as attempt:
-            if await attempt.enter_async_context(home.database.try_lock(RELAY_LOCK)):
-                until.push_async_exit(attempt.pop_all())
+            if await attempt.enter_async_context(service_db.database.try_lock(RELAY_LOCK)):
+                locks.push_async_exit(attempt.pop_all())
                 return
         await asyncio.sleep(0.005)
 
 
-async def _stop_writers(files: list[Path], until: AsyncExitStack) -> None:
-    """All the locks or none: the writer that we wait for may itself be waiting for one that we have."""
+async def _lock_sqlite_files(files: list[Path], locks: AsyncExitStack) -> None:
+    """Takes all the write locks or none, because a writer that holds one may be waiting for another that we hold."""
     while True:
         async with AsyncExitStack() as attempt:
             try:
@@ -174,13 +179,13 @@ async def _stop_writers(files: list[Path], until: AsyncExitStack) -> None:
                 if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
                     raise CommandError(f"Cannot lock {file}: {error}.") from None
             else:
-                until.push_async_exit(attempt.pop_all())
+                locks.push_async_exit(attempt.pop_all())
                 return
         await asyncio.sleep(0.05)
 
 
 async def _open_snapshot(connection: AsyncConnection) -> None:
-    """On both databases it is the first read that fixes what a transaction sees."""
+    """On both databases, a transaction's snapshot is fixed by its first read."""
     if connection.dialect.name == "sqlite":
         await connection.exec_driver_sql("BEGIN")
         await connection.exec_driver_sql("SELECT count(*) FROM sqlite_master")

@@ -1,4 +1,4 @@
-"""Everywhere that a portal keeps something."""
+"""Finds the databases and blob stores in which a portal keeps its data."""
 
 import os
 import sys
@@ -19,13 +19,13 @@ from modyard_cli.errors import CommandError
 
 
 @dataclass(frozen=True, eq=False)
-class Home:
-    """A service's database."""
+class ServiceDatabase:
+    """A service's database, which is opened on first use."""
 
     service: Service
     schema: Schema
     settings: Settings
-    _closing: AsyncExitStack
+    _exit_stack: AsyncExitStack
 
     @property
     def name(self) -> str:
@@ -33,7 +33,7 @@ class Home:
 
     @property
     def url(self) -> str | None:
-        """None for a SQLite file."""
+        """The PostgreSQL URL, or None for a SQLite file."""
         return self.settings.database_url
 
     @property
@@ -42,41 +42,46 @@ class Home:
 
     @cached_property
     def database(self) -> Database:
-        """Asking for it makes the SQLite file."""
+        """The first access creates the SQLite file if it does not exist."""
         database = Database(self.schema, self.settings)
-        self._closing.push_async_callback(database.close)
+        self._exit_stack.push_async_callback(database.close)
         return database
 
 
 @dataclass(frozen=True)
-class Places:
+class PortalStorage:
     settings: Settings
-    homes: list[Home]
+    service_dbs: list[ServiceDatabase]
     stores: dict[str, BlobStore]
-    """By their folders in a backup."""
+    """The keys are the names of the stores' folders in a backup."""
 
     @property
-    def servers(self) -> dict[str, Database]:
-        """A way into each PostgreSQL database, by its URL."""
-        return {home.url: home.database for home in self.homes if home.url}
+    def postgres_databases(self) -> dict[str, Database]:
+        """One `Database` for each distinct PostgreSQL URL."""
+        return {service_db.url: service_db.database for service_db in self.service_dbs if service_db.url}
 
 
 @asynccontextmanager
-async def places_of(settings: Settings) -> AsyncIterator[Places]:
-    """Opens nothing and makes nothing, until a place is used."""
+async def open_storage(settings: Settings) -> AsyncIterator[PortalStorage]:
+    """Nothing is opened or created until a database or a store is first used."""
     async with AsyncExitStack() as stack:
-        homes = []
+        service_dbs = []
         for service in all_services():
             if service.schema:
                 url = None if service.schema.local else with_service_database(service.name, settings).database_url
-                homes.append(Home(service, service.schema, settings.model_copy(update={"database_url": url}), stack))
-        yield Places(settings, homes, {"blobs": open_blob_store(settings), "archive": open_archive_store(settings)})
+                service_dbs.append(
+                    ServiceDatabase(service, service.schema, settings.model_copy(update={"database_url": url}), stack)
+                )
+        yield PortalStorage(
+            settings, service_dbs, {"blobs": open_blob_store(settings), "archive": open_archive_store(settings)}
+        )
 
 
 @contextmanager
-def private_servers(data: Path) -> Iterator[Settings]:
-    """The PostgreSQL and RabbitMQ of `modyard stack`, without its services. The caller holds the folder's lock."""
-    from modyard_cli.stack.postgres import Postgres  # these need POSIX, which a backup does not
+def run_stack_servers(data: Path) -> Iterator[Settings]:
+    """Runs a stack's PostgreSQL and RabbitMQ without its services. The caller must hold the folder's lock."""
+    # These modules need POSIX, and other backups must also work on Windows.
+    from modyard_cli.stack.postgres import Postgres
     from modyard_cli.stack.rabbitmq import RabbitMQ
 
     postgres = Postgres(data / "postgresql", data / "logs" / "database.log")
@@ -91,8 +96,9 @@ def private_servers(data: Path) -> Iterator[Settings]:
 
 
 def require_owner(data: Path) -> None:
+    """Refuses to run as root in another user's data folder."""
     if sys.platform != "win32" and os.geteuid() == 0 and data.is_dir() and (owner := data.stat().st_uid) != 0:
         raise CommandError(
-            f"{data} belongs to user {owner}, whose portal could not change what root leaves there. "
+            f"{data} belongs to user {owner}, and the portal could not change files that root creates there. "
             f"Run this as that user: sudo -u '#{owner}' modyard …"
         )

@@ -1,1 +1,1 @@
-"""`modyard check`: whether the stores and the databases agree."""
+"""Checks that a portal's databases and blob stores agree. Start reading at `runner.py`."""

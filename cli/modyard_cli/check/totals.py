@@ -1,4 +1,4 @@
-"""Copies of totals, against the totals of the services that own them."""
+"""Compares the copies of totals with the totals of the services that own them."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,66 +9,81 @@ from modyard_chassis.bus.transport import Bus
 from modyard_chassis.database.engine import Database
 from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.problems import Unavailable
-from modyard_contracts.inventory import Finding, Inventory, Totals
+from modyard_contracts.inventory import Finding, Inventory, ModTotals
 
 
 @dataclass(frozen=True)
-class Difference:
+class TotalsMismatch:
     finding: Finding
-    copy: Totals
-    holder: str
+    copy: ModTotals
+    copy_holder: str
     owner: str
-    behind: bool
-    """Whether an event that is still on its way would explain it."""
+    is_behind: bool
+    """The copy is older than the owner's totals, so an undelivered event could explain the mismatch."""
 
 
-def differences(inventories: Mapping[str, Inventory]) -> Iterator[Difference]:
-    owned = {(each.event, each.mod_id): (name, each) for name, found in inventories.items() for each in found.totals}
-    for holder, found in inventories.items():
-        for copy in found.copies:
+def find_mismatches(inventories: Mapping[str, Inventory]) -> Iterator[TotalsMismatch]:
+    owned = {
+        (each.event, each.mod_id): (name, each) for name, inventory in inventories.items() for each in inventory.totals
+    }
+    for copy_holder, inventory in inventories.items():
+        for copy in inventory.copies:
             if pair := owned.get((copy.event, copy.mod_id)):
                 owner, totals = pair
             elif copy.revision:
-                text = f"{holder} shows {_told(copy, {})}, of which no service has a record"
-                yield Difference(Finding("stale", copy.event, text, copy.mod_id), copy, holder, "", behind=False)
+                text = f"{copy_holder} shows {_describe(copy, {})}, of which no service has a record"
+                yield TotalsMismatch(
+                    Finding("stale", copy.event, text, copy.mod_id), copy, copy_holder, "", is_behind=False
+                )
                 continue
             else:
                 continue
             if copy.values != totals.values or copy.revision > totals.revision:
-                text = f"{holder} shows {_told(copy, totals.values)}, but {owner} has {_told(totals, copy.values)}"
-                # On a busy mod the two differ at every look. It is the same fault only while the older stands still.
+                shown, actual = _describe(copy, totals.values), _describe(totals, copy.values)
+                text = f"{copy_holder} shows {shown}, but {owner} has {actual}"
+                # On a busy mod the two differ in every pass. The revision is part of the key, so that a mismatch counts
+                # as the same finding only while the older side does not advance.
                 key = f"{copy.event} {min(copy.revision, totals.revision)}"
                 finding = Finding("stale", key, text, copy.mod_id)
-                yield Difference(finding, copy, holder, owner, behind=copy.revision < totals.revision)
+                yield TotalsMismatch(finding, copy, copy_holder, owner, is_behind=copy.revision < totals.revision)
 
 
-class Backlog:
-    """The events that are on their way. An outbox is read before a queue, which is the order in which they travel."""
+class PendingEvents:
+    """The events that are not yet delivered.
+
+    Outboxes are read before queues. Events travel in that order, so none can be missed between the two reads.
+    """
 
     def __init__(self, databases: Mapping[str, Database], bus: Bus) -> None:
         self._databases = databases
         self._bus = bus
 
-    async def explains(self, lagging: list[Difference]) -> set[Finding]:
-        unsent = {pair: await self._unsent(*pair) for pair in {(each.owner, each.copy.event) for each in lagging}}
-        queued = {holder: await self._queued(holder) for holder in {each.holder for each in lagging}}
+    async def explained_findings(self, lagging: list[TotalsMismatch]) -> set[Finding]:
+        """Returns the findings that an undelivered event may explain."""
+        unsent = {
+            pair: await self._outbox_bodies(*pair) for pair in {(each.owner, each.copy.event) for each in lagging}
+        }
+        queued = {
+            copy_holder: await self._has_messages(copy_holder) for copy_holder in {each.copy_holder for each in lagging}
+        }
         return {
             each.finding
             for each in lagging
-            if queued[each.holder] or str(each.copy.mod_id) in unsent[each.owner, each.copy.event]
+            if queued[each.copy_holder] or str(each.copy.mod_id) in unsent[each.owner, each.copy.event]
         }
 
-    async def _unsent(self, owner: str, event: str) -> str:
+    async def _outbox_bodies(self, owner: str, event: str) -> str:
         async with self._databases[owner].connect() as connection:
             return "".join(await connection.scalars(select(OUTBOX.c.body).where(OUTBOX.c.type == event)))
 
-    async def _queued(self, queue: str) -> bool:
+    async def _has_messages(self, queue: str) -> bool:
         try:
             return (await self._bus.backlogs({queue: None}))[queue].waiting > 0
-        except Unavailable:  # it may hold anything
+        except Unavailable:  # The broker is down, so the queue may hold anything.
             return True
 
 
-def _told(totals: Totals, others: Mapping[str, object]) -> str:
-    unlike = (f"{name} {value}" for name, value in totals.values.items() if value != others.get(name))
-    return ", ".join(unlike) or f"revision {totals.revision}"
+def _describe(totals: ModTotals, other_values: Mapping[str, object]) -> str:
+    """Lists the values that differ from `other_values`."""
+    differing = (f"{name} {value}" for name, value in totals.values.items() if value != other_values.get(name))
+    return ", ".join(differing) or f"revision {totals.revision}"

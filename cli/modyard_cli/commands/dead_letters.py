@@ -1,4 +1,4 @@
-"""`modyard dead-letters`: the events that a service gave up on."""
+"""`modyard dead-letters`: lists, replays or discards the events that a service could not handle."""
 
 import json
 import sys
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from modyard_cli.commands.options import DEFAULT_DATA, Data
+from modyard_cli.commands.options import DEFAULT_DATA, DataOption
 from modyard_cli.connections import open_bus
 from modyard_cli.data_folder import load_bus_settings
 from modyard_cli.errors import CommandError
@@ -15,21 +15,21 @@ from modyard_contracts.routing import INSTANCE_QUEUES, QUEUES
 
 app = typer.Typer(help="List, replay or discard the events that a service gave up on.", no_args_is_help=True)
 
-Queue = Annotated[str | None, typer.Argument(help="One queue; all of them if left out.")]
+QueueArgument = Annotated[str | None, typer.Argument(help="One queue; all of them if left out.")]
 
 
 @app.command("list")
-def show(
-    queue: Queue = None,
-    limit: Annotated[int, typer.Option(min=1, max=10_000, help="For each queue.")] = 100,
-    data: Data = DEFAULT_DATA,
+def list_dead_letters(
+    queue: QueueArgument = None,
+    limit: Annotated[int, typer.Option(min=1, max=10_000, help="The most to list for each queue.")] = 100,
+    data: DataOption = DEFAULT_DATA,
 ) -> None:
     """Print each dead letter as a line of JSON, with the reason."""
 
     async def work() -> bool:
         found = False
         async with open_bus(load_bus_settings(data)) as bus:
-            for name in _chosen(queue):
+            for name in _select_queues(queue):
                 letters = await bus.dead_letters(name, limit + 1)
                 for letter in letters[:limit]:
                     print(json.dumps({"queue": name, "reason": letter.failure, **vars(letter.message)}))
@@ -43,12 +43,12 @@ def show(
 
 
 @app.command()
-def replay(queue: Queue = None, data: Data = DEFAULT_DATA) -> None:
+def replay(queue: QueueArgument = None, data: DataOption = DEFAULT_DATA) -> None:
     """Deliver the dead letters again."""
 
     async def work() -> int:
         async with open_bus(load_bus_settings(data)) as bus:
-            return sum([await bus.replay(name) for name in _chosen(queue)])
+            return sum([await bus.replay(name) for name in _select_queues(queue)])
 
     print(f"Replayed {run_async(work())}.")
 
@@ -57,14 +57,14 @@ def replay(queue: Queue = None, data: Data = DEFAULT_DATA) -> None:
 def discard(
     queue: Annotated[str, typer.Argument(help="The queue.")],
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask.")] = False,
-    data: Data = DEFAULT_DATA,
+    data: DataOption = DEFAULT_DATA,
 ) -> None:
     """Delete a queue's dead letters, when no replay can succeed."""
     if not queue:
-        raise CommandError("Name the queue whose dead letters are to go.")
-    [name], settings = _chosen(queue), load_bus_settings(data)
+        raise CommandError("Name the queue whose dead letters should be deleted.")
+    [name], settings = _select_queues(queue), load_bus_settings(data)
     if not yes:
-        typer.confirm(f"Delete all dead letters of {name} for good?", abort=True)
+        typer.confirm(f"Delete all dead letters of {name} permanently?", abort=True)
 
     async def work() -> int:
         async with open_bus(settings) as bus:
@@ -73,7 +73,7 @@ def discard(
     print(f"Discarded {run_async(work())}.")
 
 
-def _chosen(queue: str | None) -> list[str]:
+def _select_queues(queue: str | None) -> list[str]:
     known = [*QUEUES, *INSTANCE_QUEUES]
     if queue and queue not in known:
         raise CommandError(f"There is no queue called '{queue}'. Choose one of: {', '.join(known)}.")

@@ -1,4 +1,4 @@
-"""`modyard rebuild`: the running services check their local copies against the owners, and mend them."""
+"""`modyard rebuild`: asks the running services to compare their read models with the owners' data, and repair them."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -8,18 +8,18 @@ import typer
 from modyard_chassis.peers import Peers
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.settings.base import Settings, shared_secret
-from modyard_cli.commands.options import DEFAULT_DATA, Data
+from modyard_cli.commands.options import DEFAULT_DATA, DataOption
 from modyard_cli.data_folder import load_portal_settings
 from modyard_cli.errors import CommandError
 from modyard_cli.event_loop import run_async
 from modyard_contracts.rebuilding import REBUILD, Rebuild
 
-_AT_MOST = 3600
+_TIMEOUT = 3600
 
 
 def rebuild(
     service: Annotated[str | None, typer.Argument(help=f"{', '.join(REBUILD)}; all of them if left out.")] = None,
-    data: Data = DEFAULT_DATA,
+    data: DataOption = DEFAULT_DATA,
 ) -> None:
     """Rebuild a service's local copies from their owners, while the portal goes on serving."""
     if service and service not in REBUILD:
@@ -31,18 +31,18 @@ def rebuild(
         )
     if failed := run_async(_rebuild_each(names, settings)):
         raise CommandError(
-            f"Not finished: {', '.join(failed)}. Either that service or an owner of what it copies did not answer. "
-            "See that all are up and have this MODYARD_SECRET, then run this again."
+            f"Not finished: {', '.join(failed)}. That service, or one whose data it copies, did not answer. "
+            "Check that all are running and have this MODYARD_SECRET, then run this again."
         )
 
 
 async def _rebuild_each(names: Sequence[str], settings: Settings) -> list[str]:
-    """Returns those that failed."""
+    """Returns the names of the services that failed."""
     peers, failed = Peers(settings.peers, shared_secret(settings)), []
     try:
         for name in names:
             try:
-                rebuilt = await peers.call(REBUILD[name], Rebuild(), timeout=_AT_MOST)
+                rebuilt = await peers.call(REBUILD[name], Rebuild(), timeout=_TIMEOUT)
             except Unavailable:
                 failed.append(name)
                 continue

@@ -1,4 +1,4 @@
-"""`modyard user`: accounts, from the machine that holds them."""
+"""`modyard user`: manages accounts directly in the database, without signing in."""
 
 import sys
 from typing import Annotated
@@ -13,7 +13,7 @@ from modyard_accounts.schemas import MAX_PASSWORD_LENGTH
 from modyard_accounts.users.registration import register
 from modyard_accounts.users.schemas import NewUser
 from modyard_chassis.settings.base import Settings
-from modyard_cli.commands.options import DEFAULT_DATA, Data
+from modyard_cli.commands.options import DEFAULT_DATA, DataOption
 from modyard_cli.connections import open_database
 from modyard_cli.data_folder import load_portal_settings
 from modyard_cli.errors import CommandError
@@ -31,27 +31,27 @@ def add(
     password_stdin: Annotated[
         bool, typer.Option("--password-stdin", help="Read the password from standard input instead of asking.")
     ] = False,
-    data: Data = DEFAULT_DATA,
+    data: DataOption = DEFAULT_DATA,
 ) -> None:
     """Create a user, whether or not the portal is running."""
     settings = load_portal_settings(data)
-    password = _piped_password() if password_stdin else _asked_password()
+    password = _read_piped_password() if password_stdin else _prompt_for_password()
     try:
-        new = NewUser(username=name, password=password)
+        new_user = NewUser(username=name, password=password)
     except ValidationError as error:
         first = error.errors()[0]
         reason = first["msg"].removeprefix("Value error, ").replace("String", "It").replace("Value", "It")
         raise CommandError(f"That {first['loc'][0]} will not do. {reason}.") from None
     try:
-        run_async(_store(settings, new, role))
+        run_async(_create_user(settings, new_user, role))
     except OSError as error:
         raise CommandError(f"Cannot keep data in {settings.data}: {error.strerror}. Choose another folder.") from None
-    print(f"Added {new.username} as {role}.")
+    print(f"Added {new_user.username} as {role}.")
 
 
 @app.command()
 def reset_link(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")], data: Data = DEFAULT_DATA
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")], data: DataOption = DEFAULT_DATA
 ) -> None:
     """Print a link that sets a user's password once, within 24 hours. It begins with MODYARD_PUBLIC_URL."""
     settings = load_portal_settings(data)
@@ -67,23 +67,23 @@ async def _print_reset_link(settings: Settings, name: str) -> None:
     print(link)
 
 
-async def _store(settings: Settings, new: NewUser, role: Role) -> None:
-    password_hash = await Hasher().hash(new.password)
+async def _create_user(settings: Settings, new_user: NewUser, role: Role) -> None:
+    password_hash = await Hasher().hash(new_user.password)
     async with open_database("accounts", settings) as database, database.write() as transaction:
-        await register(transaction, new.username, password_hash, role)
-        transaction.emit(ActionTaken.by(None, "user.added", new.username, f"As {role}"))
+        await register(transaction, new_user.username, password_hash, role)
+        transaction.emit(ActionTaken.by(None, "user.added", new_user.username, f"As {role}"))
     if role is Role.ADMIN:
         setup_link_path(settings).unlink(missing_ok=True)
 
 
-def _asked_password() -> str:
+def _prompt_for_password() -> str:
     if not sys.stdin.isatty():
         raise CommandError("There is no terminal to ask for the password on. Pipe it in, and add --password-stdin.")
     return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
 
 
-def _piped_password() -> str:
-    """The line's ending, and a byte order mark, are the shell's doing. Spaces are the password's own."""
+def _read_piped_password() -> str:
+    """Strips the line ending and a byte order mark, which the shell adds. Spaces are part of the password."""
     line = sys.stdin.buffer.readline(8 * MAX_PASSWORD_LENGTH)
     try:
         return line.decode("utf-8-sig").removesuffix("\n").removesuffix("\r")

@@ -1,1 +1,1 @@
-"""`modyard demo`: a few generated mods, so that a new portal has something to look at."""
+"""Generates a few sample mods, so that a new portal has something to show."""

@@ -18,7 +18,7 @@ CHANGELOGS = ("The first release.", "- Works with the newer game\n- Loads faster
 
 
 @dataclass(frozen=True)
-class Sample:
+class SampleMod:
     title: str
     summary: str
     tags: tuple[str, ...]
@@ -37,17 +37,17 @@ class Sample:
             "An admin can delete it like any other mod.\n"
         )
 
-    def archive(self, version: str) -> bytes:
-        chance = random.Random(self.title + version)
+    def build_zip(self, version: str) -> bytes:
+        rng = random.Random(self.title + version)
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("README.txt", f"{self.title} {version}\n\nA sample. It does nothing.\n")
-            archive.writestr("assets/filler.bin", chance.randbytes(chance.randrange(40_000, 900_000)))
+            archive.writestr("assets/filler.bin", rng.randbytes(rng.randrange(40_000, 900_000)))
         return buffer.getvalue()
 
 
 SAMPLES = (
-    Sample(
+    SampleMod(
         "Golden Hour",
         "Long shadows, warm haze and sunsets worth stopping for.",
         ("Graphics",),
@@ -55,7 +55,7 @@ SAMPLES = (
         ("#3b2a68", "#ffb45e"),
         "#2a1433",
     ),
-    Sample(
+    SampleMod(
         "Frostpeak Pass",
         "A mountain region with twelve quests, three villages and one very long winter.",
         ("Maps", "Gameplay"),
@@ -63,7 +63,7 @@ SAMPLES = (
         ("#3d78b8", "#e6f3fb"),
         "#16324f",
     ),
-    Sample(
+    SampleMod(
         "Overgrown",
         "Forests that spread, paths that fade and ruins that the moss takes back.",
         ("Graphics", "Gameplay"),
@@ -71,7 +71,7 @@ SAMPLES = (
         ("#2f8f83", "#e9f5b8"),
         "#0d2f22",
     ),
-    Sample(
+    SampleMod(
         "Red Dunes",
         "Cross a desert by caravan, and keep an eye on the water.",
         ("Maps",),
@@ -79,7 +79,7 @@ SAMPLES = (
         ("#b8452f", "#ffe0a3"),
         "#4a1712",
     ),
-    Sample(
+    SampleMod(
         "Night Sounds",
         "Owls, wind and distant thunder, mixed to match the weather.",
         ("Audio",),
@@ -87,7 +87,7 @@ SAMPLES = (
         ("#070b24", "#4a5fb0"),
         "#05060f",
     ),
-    Sample(
+    SampleMod(
         "Waypoint Kit",
         "A compass, markers and a small map that other mods can draw on.",
         ("Interface", "Library"),

@@ -12,7 +12,7 @@ from modyard_cli.catalog import get_service
 from modyard_cli.event_loop import run_async
 
 
-async def draft(name: str, message: str) -> None:
+async def make_migration(name: str, message: str) -> None:
     schema = bus_tables.SCHEMA if name == "bus" else get_service(name).schema
     if schema is None:
         sys.exit(f"{name} has no database.")
@@ -27,7 +27,7 @@ async def draft(name: str, message: str) -> None:
 
 
 def main() -> None:
-    run_async(draft(*sys.argv[1:]))
+    run_async(make_migration(*sys.argv[1:]))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The distributed profile: one service in this process, and the nginx that stands before them all."""
+"""The distributed profile: runs one service in this process, and builds the configuration of nginx."""
 
 import asyncio
 from pathlib import Path
@@ -12,13 +12,13 @@ from modyard_chassis.web.server import run_server
 from modyard_cli.catalog import all_services, get_service
 from modyard_cli.connections import open_bus
 from modyard_cli.errors import CommandError
-from modyard_cli.hosting.preflight import check_environment, check_folders
 from modyard_cli.hosting.server import bind_port, build_app, host_and_port
+from modyard_cli.preflight import check_environment, check_folders
 from modyard_contracts.services import SERVICES
 from modyard_gateway.proxy.nginx import render_nginx_config
 
 
-async def serve(name: str, host: str, port: int) -> None:
+async def serve_service(name: str, host: str, port: int) -> None:
     service = get_service(name)
     settings = load(service.settings)
     check_folder(settings.data)
@@ -41,7 +41,7 @@ async def serve(name: str, host: str, port: int) -> None:
             await asyncio.Future()
 
 
-def nginx_configuration(host: str, port: int, directory: Path, tls: Tls | None, redirect_port: int | None) -> str:
+def build_nginx_config(host: str, port: int, directory: Path, tls: Tls | None, redirect_port: int | None) -> str:
     settings = load(Settings)
     if tls and not settings.public_url.startswith("https://"):
         raise SettingError("MODYARD_PUBLIC_URL is wrong: with --certificate, it must begin with https://")
@@ -51,13 +51,13 @@ def nginx_configuration(host: str, port: int, directory: Path, tls: Tls | None, 
         raise CommandError("--acme-directory needs --redirect-port, on which it is served.")
     nginx_safe_path("MODYARD_DATA", settings.data)
     check_folders(settings, ["node"])
-    hosts = ("0.0.0.0", "::") if host == "::" else (host,)  # nginx's IPv6 sockets take no IPv4
-    parts = {service.name: service.nginx(load(service.settings)) for service in all_services() if service.nginx}
+    hosts = ("0.0.0.0", "::") if host == "::" else (host,)  # nginx's IPv6 sockets do not accept IPv4.
+    fragments = {service.name: service.nginx(load(service.settings)) for service in all_services() if service.nginx}
     return render_nginx_config(
         settings,
-        parts,
-        listen=[host_and_port(each, port) for each in hosts],
-        redirect=[host_and_port(each, redirect_port) for each in hosts] if redirect_port else [],
+        fragments,
+        listen=[host_and_port(address, port) for address in hosts],
+        redirect=[host_and_port(address, redirect_port) for address in hosts] if redirect_port else [],
         tls=tls,
         directory=nginx_safe_path("--directory", directory.resolve()),
     )

@@ -1,4 +1,4 @@
-"""What both profiles need in order to run services in this process."""
+"""Binds ports and builds a service's web application, for both profiles."""
 
 import errno
 import socket
@@ -30,9 +30,10 @@ def host_and_port(host: str, port: int) -> str:
 
 def build_app(runtime: ServiceRuntime) -> FastAPI:
     app = create_app(runtime)
-    if runtime.service.name == "gateway":  # it serves what only this package can put together
-        app.add_api_route("/api/v1/openapi.json", _openapi, response_model=None)
-        app.add_api_route("/api/v1/asyncapi.json", _asyncapi, response_model=None)
+    # The gateway serves the API documents, which only this package can assemble from all services.
+    if runtime.service.name == "gateway":
+        app.add_api_route("/api/v1/openapi.json", _get_openapi, response_model=None)
+        app.add_api_route("/api/v1/asyncapi.json", _get_asyncapi, response_model=None)
     return app
 
 
@@ -40,9 +41,9 @@ _openapi_document = cache(openapi.document)
 _asyncapi_document = cache(asyncapi.document)
 
 
-def _openapi() -> dict[str, Any]:
+def _get_openapi() -> dict[str, Any]:
     return _openapi_document()
 
 
-def _asyncapi() -> dict[str, Any]:
+def _get_asyncapi() -> dict[str, Any]:
     return _asyncapi_document()

@@ -1,1 +1,1 @@
-"""The distributed profile on one machine: private PostgreSQL, RabbitMQ and nginx, and a process for each service."""
+"""Runs the distributed profile on one machine: PostgreSQL, RabbitMQ, nginx and a process for each service."""

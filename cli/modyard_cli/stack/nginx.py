@@ -1,4 +1,4 @@
-"""A private nginx."""
+"""Runs a private nginx."""
 
 import grp
 import os
@@ -13,10 +13,10 @@ from modyard_cli.stack.programs import find_program
 
 
 class Nginx(ChildProcess):
-    stop_signal = signal.SIGQUIT  # on SIGTERM it would leave without logging the responses under way
+    stop_signal = signal.SIGQUIT  # On SIGTERM, nginx would exit without logging the responses in progress.
 
     def __init__(self, directory: Path, log: Path, port: int, configuration: Callable[[], str]) -> None:
-        """`configuration` gives a whole nginx.conf that listens on `port`; it is asked for at each start."""
+        """`configuration` is called at each start, and returns a complete nginx.conf that listens on `port`."""
         super().__init__("nginx", log)
         self._program = find_program("nginx", package="nginx")
         self._directory = directory.resolve()

@@ -4,8 +4,8 @@ import secrets
 from pathlib import Path
 
 
-def kept_password(file: Path) -> str:
-    """Generate a password at the first start and read it back at later ones, as the server's data remembers it."""
+def load_or_create_password(file: Path) -> str:
+    """Generates a password at the first start. Later starts reuse it, because the server's data still has it."""
     file.parent.mkdir(parents=True, exist_ok=True)
     file.touch(mode=0o600)
     if not file.read_text():

@@ -1,4 +1,4 @@
-"""Loopback ports: finding free ones, and asking what listens."""
+"""Finds free loopback ports, and probes what listens on a port."""
 
 import http.client
 import os
@@ -9,15 +9,15 @@ from modyard_cli.errors import CommandError
 
 LOOPBACK = "127.0.0.1"
 
-# Below the range that the kernel gives to outgoing connections, which could take the port of a stopped part.
+# This is below the kernel's range for outgoing connections, which could take the port of a stopped server.
 _PRIVATE_PORTS = range(12000, 32000)
-_handed_out: set[int] = set()
+_reserved_ports: set[int] = set()
 
 
 def free_port() -> int:
     for port in random.SystemRandom().sample(_PRIVATE_PORTS, 200):
-        if port not in _handed_out and _bind_error(port) is None:
-            _handed_out.add(port)
+        if port not in _reserved_ports and _bind_error(port) is None:
+            _reserved_ports.add(port)
             return port
     raise CommandError(f"Found no free port on {LOOPBACK}.")
 
@@ -26,7 +26,7 @@ def require_free(port: int) -> None:
     if error := _bind_error(port):
         reason = os.strerror(error.errno) if error.errno else str(error)
         raise CommandError(f"Cannot listen on port {port}: {reason}. Choose another with --port (make: PORT=).")
-    _handed_out.add(port)
+    _reserved_ports.add(port)
 
 
 def accepts_connections(port: int) -> bool:

@@ -1,4 +1,4 @@
-"""Finding and running the system's programs."""
+"""Finds and runs programs that are installed on the system."""
 
 import os
 import shutil
@@ -12,9 +12,9 @@ from modyard_cli.errors import CommandError
 Command = Sequence[str | Path]
 
 
-def find_program(name: str, *, package: str, look_first: Iterable[Path] = ()) -> Path:
+def find_program(name: str, *, package: str, search_first: Iterable[Path] = ()) -> Path:
     # An ordinary user's PATH on Debian leaves out sbin, though anyone may run what is there.
-    folders = [*map(str, look_first), *os.get_exec_path(), "/usr/local/sbin", "/usr/sbin"]
+    folders = [*map(str, search_first), *os.get_exec_path(), "/usr/local/sbin", "/usr/sbin"]
     found = shutil.which(name, path=os.pathsep.join(folders))
     if found is None:
         raise CommandError(
@@ -23,11 +23,11 @@ def find_program(name: str, *, package: str, look_first: Iterable[Path] = ()) ->
     return Path(found)
 
 
-def output_of(command: Command, **options: Any) -> str:
-    """Run a program to its end. `options` go to `subprocess.run`."""
+def run_program(command: Command, **options: Any) -> str:
+    """Runs a program to completion and returns its output. `options` are passed to `subprocess.run`."""
     result = subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
     if result.returncode != 0:
-        said = " ".join((result.stderr or result.stdout).split())
-        raise CommandError(f"{Path(command[0]).name} failed: {said[-600:]}")
+        message = " ".join((result.stderr or result.stdout).split())
+        raise CommandError(f"{Path(command[0]).name} failed: {message[-600:]}")
     output: str = result.stdout
     return output

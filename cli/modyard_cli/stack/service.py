@@ -1,4 +1,4 @@
-"""A `modyard` command that serves HTTP, as a child process."""
+"""Runs a `modyard` command that serves HTTP as a child process."""
 
 import subprocess
 import sys
@@ -20,7 +20,7 @@ class ServiceProcess(ChildProcess):
 
     @classmethod
     def run(cls, arguments: Sequence[str], env: Mapping[str, str], stdin: str = "") -> subprocess.CompletedProcess[str]:
-        """A `modyard` command that comes to an end."""
+        """Runs a short-lived `modyard` command to completion."""
         return subprocess.run(
             [*MODYARD_COMMAND, *arguments], input=stdin, env=env, capture_output=True, text=True, timeout=120
         )

@@ -1,4 +1,4 @@
-"""Starting again whatever has stopped, for as long as that takes."""
+"""Restarts processes that have stopped, and keeps trying until they start."""
 
 import contextlib
 import sys
@@ -8,13 +8,13 @@ from modyard_cli.errors import CommandError
 from modyard_cli.stack.process import ChildProcess
 
 CHECK_INTERVAL = 2.0
-"""Also the pause before a restart, which keeps a part that cannot start from spinning."""
+"""This is also the pause before a restart, which keeps a process that cannot start from spinning."""
 
 
 class Supervisor:
     def __init__(self, parts: Iterable[ChildProcess]) -> None:
         self._parts = list(parts)
-        self._obstacles: dict[ChildProcess, str] = {}
+        self._launch_errors: dict[ChildProcess, str] = {}
 
     def restart_stopped(self) -> None:
         for part in self._parts:
@@ -22,17 +22,17 @@ class Supervisor:
                 self._restart(part)
 
     def _restart(self, part: ChildProcess) -> None:
-        known = self._obstacles.pop(part, None)
-        if known is None:
-            _say(f"{part.name} has stopped; starting it again. See {part.log}.")
+        last_error = self._launch_errors.pop(part, None)
+        if last_error is None:
+            _print_notice(f"{part.name} has stopped; starting it again. See {part.log}.")
         try:
             part.launch()
-        except (CommandError, OSError) as error:  # on a full disk, not even its configuration can be written
-            self._obstacles[part] = str(error)
-            if str(error) != known:
-                _say(f"{part.name} cannot start yet, and will be tried until it can: {error}")
+        except (CommandError, OSError) as error:  # On a full disk, even writing its configuration fails.
+            self._launch_errors[part] = str(error)
+            if str(error) != last_error:
+                _print_notice(f"{part.name} cannot start yet, and will be tried until it can: {error}")
 
 
-def _say(line: str) -> None:
-    with contextlib.suppress(OSError):  # our own output may go to the disk that is full
+def _print_notice(line: str) -> None:
+    with contextlib.suppress(OSError):  # Our own output may go to the full disk.
         print(line, file=sys.stderr)

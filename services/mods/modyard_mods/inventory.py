@@ -7,7 +7,7 @@ from sqlalchemy import Row, select
 
 from modyard_chassis.database.engine import Database
 from modyard_contracts.downloads import DownloadTotalsChanged
-from modyard_contracts.inventory import ExpectedBlob, Inventory, StoreName, Totals
+from modyard_contracts.inventory import ExpectedBlob, Inventory, ModTotals, StoreName
 from modyard_contracts.uploads import Purpose
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods.editing.tables import LooseBlob
@@ -38,7 +38,7 @@ async def take_inventory(database: Database) -> Inventory:
         for mod in (await connection.execute(select(Mod.id, Mod.slug, *copied).where(~Mod.purged))).mappings():
             found.names[mod["id"]] = mod["slug"]
             for event, (revision, *names) in _TOTALS_COLUMNS.items():
-                found.copies.append(Totals(event, mod["id"], mod[revision], {name: mod[name] for name in names}))
+                found.copies.append(ModTotals(event, mod["id"], mod[revision], {name: mod[name] for name in names}))
     return found
 
 

@@ -7,7 +7,7 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, ScalarSelect, func, select
 
 from modyard_chassis.database.engine import Database
-from modyard_contracts.inventory import Finding, Inventory, Totals
+from modyard_contracts.inventory import Finding, Inventory, ModTotals
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_votes.discussion.totals import changing
 from modyard_votes.tables import Ballot, Discussion, Post, Tally
@@ -37,14 +37,14 @@ async def take_inventory(database: Database) -> Inventory:
     async with database.read() as session:
         for tally, up, down in await session.execute(_VOTES):
             values = {"rating_up": tally.up, "rating_down": tally.down}
-            found.totals.append(Totals(VoteTotalsChanged.type, tally.mod_id, tally.revision, values))
+            found.totals.append(ModTotals(VoteTotalsChanged.type, tally.mod_id, tally.revision, values))
             if (tally.up, tally.down) != (up, down):
                 text = f"its votes stand at {tally.up} up and {tally.down} down, but the ballots make {up} and {down}"
                 repair = partial(_recount_votes, database, tally.mod_id)
                 found.findings.append(Finding("miscounted", "votes", text, tally.mod_id, repair))
         for kept, comments, reviews, stars in await session.execute(_POSTS):
             values = {name: getattr(kept, name) for name in ("comments", "comments_enabled", "reviews", "stars")}
-            found.totals.append(Totals(DiscussionTotalsChanged.type, kept.mod_id, kept.revision, values))
+            found.totals.append(ModTotals(DiscussionTotalsChanged.type, kept.mod_id, kept.revision, values))
             if (kept.comments, kept.reviews, kept.star_sum) != (comments, reviews, stars):
                 text = (
                     f"its discussion stands at {kept.comments} comments, {kept.reviews} reviews and {kept.star_sum} "

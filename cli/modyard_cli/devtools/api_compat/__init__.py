@@ -1,1 +1,1 @@
-"""The API and the events change only by addition: what has been promised, and what would break it."""
+"""Checks that the API and the events stay compatible with the released ones, and records additions."""

@@ -1,35 +1,43 @@
-"""How an OpenAPI or AsyncAPI document breaks what an earlier one promised. Each break is one line."""
+"""Finds the breaking changes between two OpenAPI or AsyncAPI documents. Each is described in one line."""
 
 from collections.abc import Iterator
 
-from modyard_cli.devtools.api_compat.json_schema import Comparison, Json, resolve_ref
+from modyard_cli.devtools.api_compat.json_schema import Json, SchemaComparison, resolve_ref
 
 
-def api_breaks(old: Json, new: Json) -> list[str]:
-    found: list[str] = []
+def compare_openapi(old: Json, new: Json) -> list[str]:
+    problems: list[str] = []
     for path, operations in old["paths"].items():
         for method, before in operations.items():
-            where = f"{method.upper()} {path}"
+            location = f"{method.upper()} {path}"
             after = new["paths"].get(path, {}).get(method)
             if after is None:
-                found.append(f"{where}: the route is gone")
+                problems.append(f"{location}: the route is gone")
                 continue
             if before["operationId"] != after["operationId"]:
-                found.append(f"{where}: the operation is no longer called {before['operationId']}")
-            found += _of_security(_ways_in(old, before), _ways_in(new, after), where)
-            found += _of_request(Comparison(old, new, taken=True, given=False), before, after, where)
-            found += _of_responses(Comparison(old, new, taken=False, given=True), before, after, where)
-    return list(dict.fromkeys(found))
+                problems.append(f"{location}: the operation is no longer called {before['operationId']}")
+            problems += _compare_security(_security_options(old, before), _security_options(new, after), location)
+            problems += _compare_request(
+                SchemaComparison(old, new, is_input=True, is_output=False), before, after, location
+            )
+            problems += _compare_responses(
+                SchemaComparison(old, new, is_input=False, is_output=True), before, after, location
+            )
+    return list(dict.fromkeys(problems))
 
 
-def event_breaks(old: Json, new: Json) -> list[str]:
-    """Both ways: old events wait in queues and in the stream for new code, and old code reads new events."""
-    comparison = Comparison(old, new, taken=True, given=True)
-    now = _payloads(new)
-    found: list[str] = []
+def compare_asyncapi(old: Json, new: Json) -> list[str]:
+    """Compares both ways: new code reads old events from queues and the stream, and old code reads new events."""
+    comparison = SchemaComparison(old, new, is_input=True, is_output=True)
+    new_payloads = _payloads(new)
+    problems: list[str] = []
     for event, payload in _payloads(old).items():
-        found += comparison.breaks(payload, now[event], event) if event in now else [f"{event}: the event is gone"]
-    return list(dict.fromkeys(found))
+        problems += (
+            comparison.compare(payload, new_payloads[event], event)
+            if event in new_payloads
+            else [f"{event}: the event is gone"]
+        )
+    return list(dict.fromkeys(problems))
 
 
 def _payloads(document: Json) -> Json:
@@ -37,50 +45,50 @@ def _payloads(document: Json) -> Json:
     return {each["address"]: message["payload"] for each in channels for message in each["messages"].values()}
 
 
-def _ways_in(document: Json, operation: Json) -> list[set[str]]:
-    """Each way is all that it takes: a scheme, and its scopes."""
-    ways = operation.get("security", document.get("security")) or [{}]
-    return [{*way, *(scope for scopes in way.values() for scope in scopes)} for way in ways]
+def _security_options(document: Json, operation: Json) -> list[set[str]]:
+    """Returns the alternative ways to authenticate. Each is a set of a scheme and the scopes that it needs."""
+    options = operation.get("security", document.get("security")) or [{}]
+    return [{*option, *(scope for scopes in option.values() for scope in scopes)} for option in options]
 
 
-def _of_security(olds: list[set[str]], news: list[set[str]], where: str) -> Iterator[str]:
-    for old in olds:
-        if not any(new <= old for new in news):
-            yield f"{where}: it is no longer open to {' '.join(sorted(old)) or 'anyone'}"
+def _compare_security(old_options: list[set[str]], new_options: list[set[str]], location: str) -> Iterator[str]:
+    for old in old_options:
+        if not any(new <= old for new in new_options):
+            yield f"{location}: it is no longer open to {' '.join(sorted(old)) or 'anyone'}"
 
 
-def _of_request(comparison: Comparison, old: Json, new: Json, where: str) -> Iterator[str]:
-    yield from comparison.breaks(_parameters(old), _parameters(new), f"{where} parameters")
+def _compare_request(comparison: SchemaComparison, old: Json, new: Json, location: str) -> Iterator[str]:
+    yield from comparison.compare(_parameters(old), _parameters(new), f"{location} parameters")
     before, after = old.get("requestBody", {}), new.get("requestBody", {})
     if after.get("required") and not before.get("required"):
-        yield f"{where}: a body is now required"
-    yield from _of_content(comparison, before, after, f"{where} body")
+        yield f"{location}: a body is now required"
+    yield from _compare_content(comparison, before, after, f"{location} body")
 
 
 def _parameters(operation: Json) -> Json:
-    """As the fields of one object."""
-    named = {f"{each['in']}.{each['name']}": each for each in operation.get("parameters", ())}
+    """Returns the operation's parameters as the schema of one object, so that they can be compared like fields."""
+    by_name = {f"{each['in']}.{each['name']}": each for each in operation.get("parameters", ())}
     return {
-        "properties": {name: each["schema"] for name, each in named.items()},
-        "required": [name for name, each in named.items() if each.get("required")],
+        "properties": {name: each["schema"] for name, each in by_name.items()},
+        "required": [name for name, each in by_name.items() if each.get("required")],
     }
 
 
-def _of_responses(comparison: Comparison, old: Json, new: Json, where: str) -> Iterator[str]:
+def _compare_responses(comparison: SchemaComparison, old: Json, new: Json, location: str) -> Iterator[str]:
     for status, response in old["responses"].items():
         if status not in new["responses"]:
-            yield f"{where} {status}: the response is gone"
+            yield f"{location} {status}: the response is gone"
             continue
         before = resolve_ref(comparison.old_document, response)
         after = resolve_ref(comparison.new_document, new["responses"][status])
         for header in sorted(before.get("headers", {}).keys() - after.get("headers", {}).keys()):
-            yield f"{where} {status}: the header {header} is gone"
-        yield from _of_content(comparison, before, after, f"{where} {status}")
+            yield f"{location} {status}: the header {header} is gone"
+        yield from _compare_content(comparison, before, after, f"{location} {status}")
 
 
-def _of_content(comparison: Comparison, old: Json, new: Json, where: str) -> Iterator[str]:
+def _compare_content(comparison: SchemaComparison, old: Json, new: Json, location: str) -> Iterator[str]:
     for media_type, before in old.get("content", {}).items():
         if (after := new.get("content", {}).get(media_type)) is None:
-            yield f"{where}: {media_type} is gone"
+            yield f"{location}: {media_type} is gone"
         else:
-            yield from comparison.breaks(before.get("schema", True), after.get("schema", True), where)
+            yield from comparison.compare(before.get("schema", True), after.get("schema", True), location)

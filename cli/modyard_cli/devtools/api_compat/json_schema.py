@@ -1,4 +1,4 @@
-"""How one JSON Schema breaks what an earlier one promised."""
+"""Finds the breaking changes between two versions of a JSON Schema."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -6,8 +6,8 @@ from typing import Any
 
 Json = dict[str, Any]
 
-_CEILINGS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
-_FLOORS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
+_UPPER_BOUNDS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
+_LOWER_BOUNDS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
 
 
 def resolve_ref(document: Json, node: Json) -> Json:
@@ -20,103 +20,115 @@ def resolve_ref(document: Json, node: Json) -> Json:
 
 
 @dataclass
-class Comparison:
-    """Follows references, so a model's name is no part of the promise."""
+class SchemaComparison:
+    """References are resolved before comparing, so renaming a model is not a breaking change."""
 
     old_document: Json
     new_document: Json
-    taken: bool
-    """We read such values: all that passed must still pass."""
-    given: bool
-    """Others read them: they must meet no kind of value that they were not told of, but for new words of an enum."""
-    _under_way: set[tuple[int, int]] = field(default_factory=set)
+    is_input: bool
+    """The portal reads these values, so every value that was valid must stay valid."""
+    is_output: bool
+    """Clients read these values, so no new kind of value may appear. New members of an enum are allowed."""
+    _in_progress: set[tuple[int, int]] = field(default_factory=set)
 
-    def breaks(self, old: Any, new: Any, where: str) -> list[str]:
+    def compare(self, old: Any, new: Any, location: str) -> list[str]:
         pair = (id(old), id(new))
-        if pair in self._under_way:  # a schema that holds itself
+        if pair in self._in_progress:  # The schema is recursive.
             return []
-        self._under_way.add(pair)
-        found = list(self._of_kinds(_kinds(self.old_document, old), _kinds(self.new_document, new), where))
-        self._under_way.remove(pair)
-        return found
+        self._in_progress.add(pair)
+        problems = list(
+            self._compare_variants(_variants(self.old_document, old), _variants(self.new_document, new), location)
+        )
+        self._in_progress.remove(pair)
+        return problems
 
-    def _of_kinds(self, olds: list[Json], news: list[Json], where: str) -> Iterator[str]:
-        changed = f"{where}: the type was {_names(olds)} and is {_names(news)}"
-        for old in olds:
-            tried = [list(self._of_one(old, new, where)) for new in news if self._may_follow(old, new)]
-            # That an answer is no longer null takes nothing from its reader.
-            if tried or self.taken or old.get("type") != "null":
-                yield from min(tried, key=len, default=[changed])
-        if self.given and any(all(not self._may_follow(old, new) for old in olds) for new in news):
-            yield changed
-
-    def _may_follow(self, old: Json, new: Json) -> bool:
-        was, now = old.get("type"), new.get("type")
-        wider = now is None or (was, now) == ("integer", "number")
-        return was == now or (wider and not self.given) or (was is None and not self.taken)
-
-    def _of_one(self, old: Json, new: Json, where: str) -> Iterator[str]:
-        was, now = _choices(old), _choices(new)
-        if now is not None and was is not None and (gone := [each for each in was if each not in now]):
-            yield f"{where}: {gone} can no longer be chosen"
-        if old.get("format") != new.get("format") and (
-            self.given if "format" not in new else self.taken or "format" in old
+    def _compare_variants(self, old_schemas: list[Json], new_schemas: list[Json], location: str) -> Iterator[str]:
+        type_change = f"{location}: the type was {_type_names(old_schemas)} and is {_type_names(new_schemas)}"
+        for old in old_schemas:
+            candidates = [
+                list(self._compare_variant(old, new, location))
+                for new in new_schemas
+                if self._types_compatible(old, new)
+            ]
+            # A response that can no longer be null does not break its readers.
+            if candidates or self.is_input or old.get("type") != "null":
+                yield from min(candidates, key=len, default=[type_change])
+        if self.is_output and any(
+            all(not self._types_compatible(old, new) for old in old_schemas) for new in new_schemas
         ):
-            yield f"{where}: the format was {old.get('format')} and is {new.get('format')}"
-        if self.taken:
-            yield from (f"{where}: {narrowing}" for narrowing in _narrowings(old, new))
-        yield from self._of_fields(old, new, where)
-        for part in ("items", "additionalProperties", "propertyNames"):
-            if False not in (old.get(part), new.get(part)) and (part in old or part in new):
-                yield from self.breaks(old.get(part, True), new.get(part, True), f"{where}[]")
-        olds, news = old.get("prefixItems", []), new.get("prefixItems", [])
-        if len(olds) != len(news):
-            yield f"{where}: it had {len(olds)} places and has {len(news)}"
-        for place, (before, after) in enumerate(zip(olds, news, strict=False)):
-            yield from self.breaks(before, after, f"{where}[{place}]")
+            yield type_change
 
-    def _of_fields(self, old: Json, new: Json, where: str) -> Iterator[str]:
+    def _types_compatible(self, old: Json, new: Json) -> bool:
+        old_type, new_type = old.get("type"), new.get("type")
+        wider = new_type is None or (old_type, new_type) == ("integer", "number")
+        return old_type == new_type or (wider and not self.is_output) or (old_type is None and not self.is_input)
+
+    def _compare_variant(self, old: Json, new: Json, location: str) -> Iterator[str]:
+        old_enum, new_enum = _enum_values(old), _enum_values(new)
+        if (
+            new_enum is not None
+            and old_enum is not None
+            and (removed := [each for each in old_enum if each not in new_enum])
+        ):
+            yield f"{location}: {removed} can no longer be chosen"
+        if old.get("format") != new.get("format") and (
+            self.is_output if "format" not in new else self.is_input or "format" in old
+        ):
+            yield f"{location}: the format was {old.get('format')} and is {new.get('format')}"
+        if self.is_input:
+            yield from (f"{location}: {constraint}" for constraint in _tightened_constraints(old, new))
+        yield from self._compare_fields(old, new, location)
+        for keyword in ("items", "additionalProperties", "propertyNames"):
+            if False not in (old.get(keyword), new.get(keyword)) and (keyword in old or keyword in new):
+                yield from self.compare(old.get(keyword, True), new.get(keyword, True), f"{location}[]")
+        old_schemas, new_schemas = old.get("prefixItems", []), new.get("prefixItems", [])
+        if len(old_schemas) != len(new_schemas):
+            yield f"{location}: it had {len(old_schemas)} places and has {len(new_schemas)}"
+        for position, (before, after) in enumerate(zip(old_schemas, new_schemas, strict=False)):
+            yield from self.compare(before, after, f"{location}[{position}]")
+
+    def _compare_fields(self, old: Json, new: Json, location: str) -> Iterator[str]:
         for name, schema in old.get("properties", {}).items():
             if name in new.get("properties", {}):
-                yield from self.breaks(schema, new["properties"][name], f"{where}.{name}")
+                yield from self.compare(schema, new["properties"][name], f"{location}.{name}")
             else:
-                yield f"{where}.{name}: the field is gone"
-        was, now = set(old.get("required", ())), set(new.get("required", ()))
-        if self.taken:
-            yield from (f"{where}.{name}: the field is now required" for name in sorted(now - was))
-        if self.given:
-            kept = (was - now) & new.get("properties", {}).keys()
-            yield from (f"{where}.{name}: the field may now be missing" for name in sorted(kept))
+                yield f"{location}.{name}: the field is gone"
+        old_required, new_required = set(old.get("required", ())), set(new.get("required", ()))
+        if self.is_input:
+            yield from (f"{location}.{name}: the field is now required" for name in sorted(new_required - old_required))
+        if self.is_output:
+            now_optional = (old_required - new_required) & new.get("properties", {}).keys()
+            yield from (f"{location}.{name}: the field may now be missing" for name in sorted(now_optional))
 
 
-def _kinds(document: Json, schema: Any) -> list[Json]:
-    """The alternatives of a union, or the schema alone."""
+def _variants(document: Json, schema: Any) -> list[Json]:
+    """Returns the alternatives of a union, or else the schema itself."""
     schema = resolve_ref(document, {} if schema is True else schema)
     alternatives = schema.get("anyOf") or schema.get("oneOf")
     if not alternatives:
         return [schema]
     shared = {key: value for key, value in schema.items() if key not in ("anyOf", "oneOf")}
-    return [shared | kind for each in alternatives for kind in _kinds(document, each)]
+    return [shared | variant for each in alternatives for variant in _variants(document, each)]
 
 
-def _names(kinds: list[Json]) -> str:
-    return " or ".join(sorted({kind.get("type", "anything") for kind in kinds}))
+def _type_names(variants: list[Json]) -> str:
+    return " or ".join(sorted({variant.get("type", "anything") for variant in variants}))
 
 
-def _choices(schema: Json) -> list[Any] | None:
+def _enum_values(schema: Json) -> list[Any] | None:
     return [schema["const"]] if "const" in schema else schema.get("enum")
 
 
-def _narrowings(old: Json, new: Json) -> Iterator[str]:
-    for limit in (*_CEILINGS, *_FLOORS):
-        sign = 1 if limit in _CEILINGS else -1
+def _tightened_constraints(old: Json, new: Json) -> Iterator[str]:
+    for limit in (*_UPPER_BOUNDS, *_LOWER_BOUNDS):
+        sign = 1 if limit in _UPPER_BOUNDS else -1
         if limit in new and (limit not in old or sign * new[limit] < sign * old[limit]):
             yield f"{limit} was {old.get(limit, 'not set')} and is {new[limit]}"
     for rule in ("pattern", "multipleOf", "uniqueItems"):
         if new.get(rule) and new[rule] != old.get(rule):
             yield f"{rule} was {old.get(rule, 'not set')} and is {new[rule]}"
-    if _choices(old) is None and _choices(new) is not None:
-        yield f"only {_choices(new)} can now be chosen"
+    if _enum_values(old) is None and _enum_values(new) is not None:
+        yield f"only {_enum_values(new)} can now be chosen"
     if new.get("additionalProperties") is False and old.get("additionalProperties") is not False:
         yield "other fields are now refused"
     if "default" in old and old["default"] != new.get("default"):

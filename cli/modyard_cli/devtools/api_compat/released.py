@@ -1,4 +1,4 @@
-"""The released documents, as files without their prose."""
+"""Reads and writes the released API documents in `contracts/released`. They are stored without their prose."""
 
 import json
 from collections.abc import Mapping
@@ -6,20 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from modyard_cli import openapi
-from modyard_cli.devtools.api_compat.documents import api_breaks, event_breaks
+from modyard_cli.devtools.api_compat.documents import compare_asyncapi, compare_openapi
 from modyard_cli.devtools.api_compat.json_schema import Json
 from modyard_contracts import asyncapi
 
-_COMPARISONS = {"openapi.json": api_breaks, "asyncapi.json": event_breaks}
-_PROSE = {"title", "summary", "description", "tags", "examples"}
-_WIDTH = 300
+_COMPARISONS = {"openapi.json": compare_openapi, "asyncapi.json": compare_asyncapi}
+_PROSE_KEYS = {"title", "summary", "description", "tags", "examples"}
+_MAX_LINE_LENGTH = 300
 
 
 def current_documents() -> dict[str, Json]:
     events = asyncapi.document()
-    del events["operations"]  # which of our own queues hears an event is promised to nobody
+    del events["operations"]  # Which of our queues receives an event is not part of the public interface.
     documents = {"openapi.json": openapi.document(), "asyncapi.json": events}
-    return {name: _bare(json.loads(json.dumps(document))) for name, document in documents.items()}
+    return {name: _strip_prose(json.loads(json.dumps(document))) for name, document in documents.items()}
 
 
 def find_breaking_changes(folder: Path, documents: Mapping[str, Json]) -> list[str]:
@@ -31,34 +31,36 @@ def find_breaking_changes(folder: Path, documents: Mapping[str, Json]) -> list[s
 
 
 def record_documents(folder: Path, documents: Mapping[str, Json]) -> list[str]:
-    """Writes the documents, unless they break those in `folder`: then it returns the breaks."""
-    if any(folder.glob("*.json")) and (found := find_breaking_changes(folder, documents)):
-        return found
+    """Writes the documents to `folder`, unless they break the ones there. Returns the breaking changes."""
+    if any(folder.glob("*.json")) and (problems := find_breaking_changes(folder, documents)):
+        return problems
     folder.mkdir(parents=True, exist_ok=True)
     for name, document in documents.items():
-        (folder / name).write_text(_lines(document) + "\n", encoding="utf-8")
+        (folder / name).write_text(_format_json(document) + "\n", encoding="utf-8")
     return []
 
 
-def _bare(node: Any, *, of_names: bool = False) -> Any:
+def _strip_prose(node: Any, *, keys_are_names: bool = False) -> Any:
     if isinstance(node, list):
-        return [_bare(each) for each in node]
+        return [_strip_prose(each) for each in node]
     if not isinstance(node, dict):
         return node
-    # Among the names of fields, "title" is a field.
+    # Where the keys are field names, "title" is a field and not prose.
     return {
-        key: _bare(value, of_names=not of_names and key in ("properties", "mapping"))
+        key: _strip_prose(value, keys_are_names=not keys_are_names and key in ("properties", "mapping"))
         for key, value in node.items()
-        if of_names or key not in _PROSE
+        if keys_are_names or key not in _PROSE_KEYS
     }
 
 
-def _lines(node: Any, indent: str = "") -> str:
-    """Sorted, and broken only where a line would be long, so that a diff shows what changed and little else."""
+def _format_json(node: Any, indent: str = "") -> str:
+    """Sorts the keys and breaks only long lines, so that a diff shows little besides what changed."""
     flat = json.dumps(node, sort_keys=True, separators=(",", ":"))
-    if len(flat) <= _WIDTH or not isinstance(node, dict | list):
+    if len(flat) <= _MAX_LINE_LENGTH or not isinstance(node, dict | list):
         return flat
     inner = f"{indent} "
     if isinstance(node, list):
-        return "[\n" + ",\n".join(inner + _lines(each, inner) for each in node) + "]"
-    return "{\n" + ",\n".join(f"{inner}{json.dumps(key)}:{_lines(node[key], inner)}" for key in sorted(node)) + "}"
+        return "[\n" + ",\n".join(inner + _format_json(each, inner) for each in node) + "]"
+    return (
+        "{\n" + ",\n".join(f"{inner}{json.dumps(key)}:{_format_json(node[key], inner)}" for key in sorted(node)) + "}"
+    )

@@ -8,7 +8,7 @@ from sqlalchemy import Column, ScalarSelect, func, select
 
 from modyard_chassis.database.engine import Database
 from modyard_contracts.downloads import DownloadTotalsChanged
-from modyard_contracts.inventory import Finding, Inventory, Totals
+from modyard_contracts.inventory import Finding, Inventory, ModTotals
 from modyard_downloads.analytics.tables import release_days
 from modyard_downloads.counter.tables import file_totals, mod_totals
 
@@ -41,5 +41,5 @@ async def take_inventory(database: Database) -> Inventory:
             files[row.mod_id][str(row.file_id)] = row.of_file
     for mod_id, row in {row.mod_id: row for row in rows}.items():
         values = {"downloads": row.downloads, "unique_downloads": row.unique_downloads, "file_downloads": files[mod_id]}
-        found.totals.append(Totals(DownloadTotalsChanged.type, mod_id, row.revision, values))
+        found.totals.append(ModTotals(DownloadTotalsChanged.type, mod_id, row.revision, values))
     return found

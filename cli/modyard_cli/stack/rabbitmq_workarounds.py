@@ -1,9 +1,9 @@
-"""Erlang that the private RabbitMQ node runs as it starts, for two faults of 3.10 after a full disk."""
+"""Erlang code that the private RabbitMQ runs at its start, to work around two full-disk faults of version 3.10."""
 
-# Left alone, the node restarts its Raft log, which rewrites what it holds on the disk that has no room. Then either
-# the node ends, or it runs on with its queues down. A logger's filter runs in the failing process, before any restart,
-# so the files stay as a crash would leave them, and RabbitMQ knows how to recover from a crash.
-HALT_WHEN_FULL = """
+# After a failed write, RabbitMQ restarts its Raft log, which rewrites its contents onto the full disk. The node then
+# either exits or keeps running with its queues down. This logger filter runs in the failing process, before any
+# restart, and halts the node. The files are left as after a crash, from which RabbitMQ can recover.
+HALT_ON_FULL_DISK = """
 NoRoom = [Atom || Name <- [enospc, edquot], <<_Version, Atom/binary>> <- [term_to_binary(Name)]].
 logger:add_primary_filter(modyard_full_disk, {fun
     (#{level := error, msg := Message}, _) ->
@@ -15,9 +15,10 @@ logger:add_primary_filter(modyard_full_disk, {fun
 end, []}).
 """
 
-# A node that ends while it notes a stream's new writer waits for that note for ever, over any number of restarts, and
-# says that the stream's "home node is down". Told that the note failed, it makes it again; otherwise nothing changes.
-REVIVE_STREAMS = """
+# If a node exits while it is recording a stream's new writer, it waits for that record forever, across restarts, and
+# reports that the stream's "home node is down". This tells the node that the recording failed, so it tries again. It
+# has no effect on a healthy stream.
+RECOVER_STREAMS = """
 [
     spawn(fun() ->
         #{name := Stream} = amqqueue:get_type_state(Queue),

@@ -1,4 +1,4 @@
-"""What is checked before anything starts, so that a wrong setting is one line now and not a failure later."""
+"""Checks that run before anything starts, so that a wrong setting is reported at once and in one line."""
 
 import os
 import re
@@ -16,27 +16,35 @@ from modyard_cli.connections import database_url_variable
 from modyard_contracts.services import SERVICES
 
 _PREFIX = "MODYARD_"
-# What Kubernetes and Docker's links say about a neighbour called modyard or modyard-something.
-_FROM_THE_PLATFORM = re.compile(r"(?:^|_)(?:SERVICE_HOST$|SERVICE_PORT|PORT_[0-9]+_(?:TCP|UDP|SCTP)|ENV_)")
+# Kubernetes and Docker links set such variables for a neighbouring service called modyard or modyard-something.
+_PLATFORM_VARIABLE = re.compile(r"(?:^|_)(?:SERVICE_HOST$|SERVICE_PORT|PORT_[0-9]+_(?:TCP|UDP|SCTP)|ENV_)")
 
 
 def setting_names() -> set[str]:
-    """Of every service, without the prefix. Only their settings are imported, which costs a process next to nothing."""
+    """Returns the names of all services' settings, without the prefix.
+
+    Only the `settings` modules are imported, which is cheap.
+    """
     modules = [f"modyard_{name}.settings" if name != "node" else "modyard_downloads.node.settings" for name in SERVICES]
-    found = [each for name in modules if find_spec(name) for each in vars(import_module(name)).values()]
-    kinds = [each for each in found if isinstance(each, type) and issubclass(each, Settings)]
-    return {field.upper() for kind in kinds for field in kind.model_fields}
+    members = [candidate for name in modules if find_spec(name) for candidate in vars(import_module(name)).values()]
+    settings_classes = [
+        candidate for candidate in members if isinstance(candidate, type) and issubclass(candidate, Settings)
+    ]
+    return {field.upper() for settings_class in settings_classes for field in settings_class.model_fields}
 
 
 def check_setting_names(environment: Mapping[str, str] = os.environ) -> None:
-    """A name that is like none of ours may be a script's own, or a later version's, and is only remarked on."""
+    """Refuses a variable that looks like a misspelt setting.
+
+    Any other unknown variable only gets a warning, because it may belong to a script or to a later version.
+    """
     known = setting_names() | {database_url_variable(service).removeprefix(_PREFIX) for service in SERVICES}
     for variable, value in sorted(environment.items()):
         name = variable.upper().removeprefix(_PREFIX)
         if not variable.upper().startswith(_PREFIX) or name in known or not value:
             continue
         is_link = re.match(r"(?:tcp|udp|sctp)://", value) or (name.endswith("NAME") and value.startswith("/"))
-        if is_link or _FROM_THE_PLATFORM.search(name):
+        if is_link or _PLATFORM_VARIABLE.search(name):
             continue
         if nearest := get_close_matches(name, known, n=1, cutoff=0.65):
             raise SettingError(f"{variable} is not a setting. Did you mean {_PREFIX}{nearest[0]}?")
@@ -50,7 +58,7 @@ async def check_environment(settings: Settings, services: Collection[str]) -> No
 
 
 def check_folders(settings: Settings, services: Collection[str]) -> None:
-    """Some are first written to long after the start."""
+    """Checks that the services' folders are writable. Some are first written to long after the start."""
     keeps_blobs = any(get_service(name).keeps_blobs for name in services)
     for folder in (".", *services, *(["blobs"] if keeps_blobs else [])):
         _require_writable("MODYARD_DATA (--data)", settings.data / folder)
@@ -59,8 +67,8 @@ def check_folders(settings: Settings, services: Collection[str]) -> None:
 
 
 def _require_writable(setting: str, folder: Path) -> None:
-    nearest = next(each for each in (folder, *folder.absolute().parents) if os.path.lexists(each))
-    if not os.path.isdir(nearest):  # noqa: PTH112 (Path's raises where it may not look)
+    nearest = next(candidate for candidate in (folder, *folder.absolute().parents) if os.path.lexists(candidate))
+    if not os.path.isdir(nearest):  # noqa: PTH112 (Path.is_dir raises if permission is denied)
         raise SettingError(f"{setting} is wrong: {nearest} is not a folder")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise SettingError(f"{setting} is wrong: this user cannot write in {nearest}")
