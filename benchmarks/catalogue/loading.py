@@ -43,7 +43,7 @@ def read(data: Path) -> list[Entry]:
 def game_versions(version: Entry) -> list[str]:
     """The ends of the range that the catalogue gives, as major.minor."""
     ends = (version["game_version"] or {}).values()
-    return LabelKind.GAME_VERSION.in_order({".".join(str(end).split(".")[:2]) for end in ends if end})
+    return LabelKind.GAME_VERSION.sort_names({".".join(str(end).split(".")[:2]) for end in ends if end})
 
 
 def slugs_for(entries: Sequence[Entry]) -> list[str]:
@@ -113,7 +113,7 @@ async def _add(
         )
         additions.append(FileAddition(upload=upload.id, version=version))
         arrivals.append(StagedUpload(upload, file_id, blob_key(mod.id, purpose, file_id)))
-    FileEdit(mod, approved=True).apply(FilesDiff(add=additions), arrivals)
+    FileEdit(mod, auto_approve=True).apply(FilesDiff(add=additions), arrivals)
     for release, version in zip(mod.releases, entry["versions"], strict=False):
         release.game_versions = game_versions(version)
         release.typed_lists = version.get("lists", {})

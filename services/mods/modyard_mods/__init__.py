@@ -1,1 +1,1 @@
-"""The catalogue: mods, their releases, files, images and tags."""
+"""The mods service: mods with their releases, files and images, and also search, review and the archive."""

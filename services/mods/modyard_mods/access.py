@@ -1,4 +1,4 @@
-"""Loading a mod and checking access are one call, so that no route can forget the check."""
+"""Each function here loads a mod and checks access in one call, so that no route can forget the check."""
 
 from typing import Any
 from uuid import UUID
@@ -25,6 +25,7 @@ def mod_not_found() -> NotFound:
 
 
 def matches_reference(reference: str) -> ColumnElement[bool]:
+    """A reference is a mod's UUID or its slug."""
     key = id_or_slug(reference)
     return Mod.id == key if isinstance(key, UUID) else Mod.slug == key
 
@@ -44,13 +45,16 @@ async def load_editable_mod(connection: AsyncConnection, reference: str, user: I
     return row
 
 
-async def lock_editable_mod(transaction: Transaction, reference: str, user: Identity, *, archived: bool = False) -> Mod:
-    """The whole mod, which nobody else can change until the transaction ends."""
+async def lock_editable_mod(
+    transaction: Transaction, reference: str, user: Identity, *, allow_archived: bool = False
+) -> Mod:
+    """Load the whole mod, and lock it until the transaction ends."""
     mod = await transaction.scalar(select(Mod).where(matches_reference(reference)).with_for_update())
-    if archived and mod and mod.archived and not mod.purged and may_edit(mod, user):
+    if allow_archived and mod and mod.archived and not mod.purged and may_edit(mod, user):
         return mod
     await load_editable_mod(await transaction.connection(), reference, user)
-    if mod is None:  # created between the two queries
+    # The mod was created between the two queries.
+    if mod is None:
         raise mod_not_found()
     return mod
 
@@ -58,8 +62,8 @@ async def lock_editable_mod(transaction: Transaction, reference: str, user: Iden
 def check_revision(revision: int, if_match: str | None) -> None:
     if if_match is None:
         return
-    # A proxy that compresses the answer makes its ETag weak, and people send the bare number. Both mean the revision.
-    known = {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
-    if known.isdisjoint({"*", str(revision)}):
+    # A compressing proxy makes the ETag weak, and people send the bare number. Both are accepted as the revision.
+    etags = {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
+    if etags.isdisjoint({"*", str(revision)}):
         detail = "Someone has changed this mod since you loaded it. Load it again, and apply your changes to that."
         raise Problem("edit_conflict", detail, status=412, headers={"ETag": f'"{revision}"'})

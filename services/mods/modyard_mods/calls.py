@@ -1,4 +1,4 @@
-"""Checks the copied totals, the search index and the filters a few mods at a time, and writes only what is wrong."""
+"""The `rebuild` call: checks the totals, the search index and the facets in batches, and writes only what is wrong."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -18,38 +18,40 @@ _BATCH_SIZE = 200
 
 
 async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
-    copied: tuple[TotalsReadModel[Any], ...] = DOWNLOADS, VOTES, DISCUSSIONS
-    menders = {totals.name: partial(_repair_totals, runtime, totals) for totals in copied}
-    menders["search index"] = partial(repair_index, runtime.db)
-    menders["tag and game-version filters"] = partial(repair_facets, runtime.db)
-    checked, mended = 0, dict.fromkeys(menders, 0)
-    query = first = select(Mod.id).where(~Mod.purged).order_by(Mod.id).limit(_BATCH_SIZE)
+    read_models: tuple[TotalsReadModel[Any], ...] = DOWNLOADS, VOTES, DISCUSSIONS
+    repairs = {totals.name: partial(_repair_totals, runtime, totals) for totals in read_models}
+    repairs["search index"] = partial(repair_index, runtime.db)
+    repairs["tag and game-version filters"] = partial(repair_facets, runtime.db)
+    checked, repaired = 0, dict.fromkeys(repairs, 0)
+    query = first_batch = select(Mod.id).where(~Mod.purged).order_by(Mod.id).limit(_BATCH_SIZE)
     while True:
         async with runtime.db.connect() as connection:
-            mods = (await connection.scalars(query)).all()
-        if not mods:
+            mod_ids = (await connection.scalars(query)).all()
+        if not mod_ids:
             break
-        for what, mend in menders.items():
-            mended[what] += await mend(mods)
-        checked += len(mods)
-        query = first.where(Mod.id > mods[-1])
-    counts, miscounted = await repair_facet_counts(runtime.db)
-    of_mods = (Mending(what=what, checked=checked, mended=n) for what, n in mended.items())
-    return Rebuilt(copies=(*of_mods, Mending(what="counts of public mods", checked=counts, mended=miscounted)))
+        for name, repair in repairs.items():
+            repaired[name] += await repair(mod_ids)
+        checked += len(mod_ids)
+        query = first_batch.where(Mod.id > mod_ids[-1])
+    counts_checked, counts_repaired = await repair_facet_counts(runtime.db)
+    results = (Mending(what=name, checked=checked, mended=count) for name, count in repaired.items())
+    return Rebuilt(
+        copies=(*results, Mending(what="counts of public mods", checked=counts_checked, mended=counts_repaired))
+    )
 
 
-async def _repair_totals(runtime: Runtime, copied: TotalsReadModel[Any], mods: Sequence[UUID]) -> int:
-    """In the same steps as `Copies.rebuild`, and for the same reasons."""
-    columns = [getattr(Mod, name) for name in copied.columns(None)]
+async def _repair_totals(runtime: Runtime, totals: TotalsReadModel[Any], mod_ids: Sequence[UUID]) -> int:
+    """This takes the same steps as `ReadModel.rebuild`, for the same reasons. It returns how many mods were wrong."""
+    columns = [getattr(Mod, name) for name in totals.columns(None)]
     async with runtime.db.connect() as connection:
-        rows = await connection.execute(select(Mod.id, *columns).where(Mod.id.in_(mods)).order_by(Mod.id))
-    ours = {row["id"]: dict(row) for row in rows.mappings()}
-    theirs = await copied.fetch(runtime, mods)
-    wrong = [mod for mod, row in ours.items() if row != {"id": mod, **copied.columns(theirs.get(mod))}]
+        rows = await connection.execute(select(Mod.id, *columns).where(Mod.id.in_(mod_ids)).order_by(Mod.id))
+    local = {row["id"]: dict(row) for row in rows.mappings()}
+    source = await totals.fetch(runtime, mod_ids)
+    wrong = [mod_id for mod_id, row in local.items() if row != {"id": mod_id, **totals.columns(source.get(mod_id))}]
     if wrong:
         async with runtime.db.write() as transaction:
-            for mod in wrong:
-                unchanged = Mod.id == mod, getattr(Mod, copied.revision) == ours[mod][copied.revision]
-                await transaction.execute(update(Mod).where(*unchanged).values(copied.columns(theirs.get(mod))))
-        await copied.store_batch(runtime, list((await copied.fetch(runtime, wrong)).values()))
+            for mod_id in wrong:
+                unchanged = Mod.id == mod_id, getattr(Mod, totals.revision) == local[mod_id][totals.revision]
+                await transaction.execute(update(Mod).where(*unchanged).values(totals.columns(source.get(mod_id))))
+        await totals.store_batch(runtime, list((await totals.fetch(runtime, wrong)).values()))
     return len(wrong)

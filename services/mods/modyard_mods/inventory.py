@@ -1,4 +1,4 @@
-"""What `modyard check` is to find: every file's bytes, and the totals that mods has copies of."""
+"""What `modyard check` should find: the bytes of every file, and the totals that this service has read models of."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -28,25 +28,27 @@ _TOTALS_COLUMNS = {
 
 
 async def take_inventory(database: Database) -> Inventory:
-    found = Inventory()
-    copied = (Mod.__table__.c[name] for names in _TOTALS_COLUMNS.values() for name in names)
+    inventory = Inventory()
+    totals_columns = (Mod.__table__.c[name] for names in _TOTALS_COLUMNS.values() for name in names)
     async with database.connect() as connection:
         for key in await connection.scalars(select(LooseBlob.key)):
-            found.blobs.append(ExpectedBlob(key, "a loose blob", needed_in=()))
+            inventory.blobs.append(ExpectedBlob(key, "a loose blob", needed_in=()))
         for file in await connection.execute(_FILES):
-            found.blobs += _expected_blobs(file)
-        for mod in (await connection.execute(select(Mod.id, Mod.slug, *copied).where(~Mod.purged))).mappings():
-            found.names[mod["id"]] = mod["slug"]
+            inventory.blobs += _expected_blobs(file)
+        for mod in (await connection.execute(select(Mod.id, Mod.slug, *totals_columns).where(~Mod.purged))).mappings():
+            inventory.names[mod["id"]] = mod["slug"]
             for event, (revision, *names) in _TOTALS_COLUMNS.items():
-                found.copies.append(ModTotals(event, mod["id"], mod[revision], {name: mod[name] for name in names}))
-    return found
+                inventory.copies.append(ModTotals(event, mod["id"], mod[revision], {name: mod[name] for name in names}))
+    return inventory
 
 
 def _expected_blobs(file: Row[*tuple[Any, ...]]) -> Iterator[ExpectedBlob]:
     is_zip = file.purpose == Purpose.RESOURCE
-    about = f"{file.name}.zip, version {file.version}" if is_zip else f"{file.name}.png"
-    # Shelving moves the bytes before it commits, so the row cannot say which store has an archived file.
+    description = f"{file.name}.zip, version {file.version}" if is_zip else f"{file.name}.png"
+    # The archive job moves the bytes before it commits, so the row cannot say which store has an archived file.
     stores: tuple[StoreName, ...] = ("archive", "blobs") if file.archived else ("blobs",)
-    yield ExpectedBlob(blob_key(file.mod_id, file.purpose, file.id), about, file.mod_id, file.size, file.sha256, stores)
+    yield ExpectedBlob(
+        blob_key(file.mod_id, file.purpose, file.id), description, file.mod_id, file.size, file.sha256, stores
+    )
     if is_zip:
-        yield ExpectedBlob(listing_key(file.id), f"the list of what is in {about}", file.mod_id)
+        yield ExpectedBlob(listing_key(file.id), f"the list of what is in {description}", file.mod_id)

@@ -1,4 +1,4 @@
-"""From what an author typed to names that are safe in an address, a header and a path."""
+"""Turns what an author typed into names that are safe in a URL, a header and a path."""
 
 import re
 from collections.abc import Collection
@@ -13,12 +13,12 @@ _MAX_SLUG = 64
 _MAX_NAME = 120
 _ROUTE_WORDS = frozenset({"new", "create", "edit", "edit-mod", "search", "feed", "mine", "archive", "random", "all"})
 _EXTENSION = re.compile(r"\.(zip|png|apng|jpe?g|jfif|webp|gif|avif|heic|heif|bmp|tga|dds|tiff?)$", re.IGNORECASE)
-# Windows can give no file or folder these names, and both slugs and file names end up as such.
+# Windows forbids these names for files and folders, and both slugs and file names end up on players' disks.
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 
 
 def normalize_words(text: str) -> str:
-    """Lower-case ASCII words: what is left when script, accents, case and punctuation are set aside."""
+    """Reduce text to lower-case ASCII words, which drops differences of script, accents, case and punctuation."""
     return " ".join(re.findall(r"[a-z0-9]+", anyascii(text).lower().replace("'", "")))
 
 
@@ -34,12 +34,12 @@ def is_windows_device_name(name: str) -> bool:
 
 
 def base_name(filename: str) -> str:
-    """Without the folders that some browsers send, like `C:\\fakepath\\`."""
+    """Strip the folders that some browsers send, such as `C:\\fakepath\\`."""
     return re.split(r"[/\\]", filename.strip())[-1]
 
 
 def clean_file_name(filename: str, fallback: str) -> str:
-    """Without its extension, since the portal adds the right one."""
+    """The result has no extension, because the portal adds the right one."""
     plain = anyascii(_EXTENSION.sub("", base_name(filename))).replace("'", "")
     name = re.sub(r"\.{2,}", ".", re.sub(r"-*[^A-Za-z0-9._-][^A-Za-z0-9._]*", "-", plain))
     name = name.strip(".-_")[:_MAX_NAME].rstrip(".-_")
@@ -47,7 +47,7 @@ def clean_file_name(filename: str, fallback: str) -> str:
 
 
 def make_unique(name: str, taken: Collection[str]) -> str:
-    """Letter case sets no two names apart, because it does not on a player's disk."""
+    """Number the name if it is taken. The comparison ignores case, as most players' disks do."""
     lowered = {each.lower() for each in taken}
     candidates = (name if number == 1 else f"{name}-{number}" for number in count(1))
     return next(candidate for candidate in candidates if candidate.lower() not in lowered)

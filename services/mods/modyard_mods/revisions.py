@@ -1,4 +1,4 @@
-"""Every change to a mod ends here: what is derived from it is derived again, and the others are told."""
+"""Every change to a mod ends here: the derived columns and indexes are updated, and an event is emitted."""
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
@@ -14,7 +14,7 @@ from modyard_mods.search.index import update_index
 from modyard_mods.tables import File, Mod, ModStatus, ReviewState
 
 
-async def record_revision(transaction: Transaction, mod: Mod, happened: type[ModEvent] | None = None) -> ModState:
+async def record_revision(transaction: Transaction, mod: Mod, event_type: type[ModEvent] | None = None) -> ModState:
     zips = mod.live_files(Purpose.RESOURCE)
     approved = [file for file in zips if file.review == ReviewState.APPROVED]
     withheld = [file for file in zips if file.review != ReviewState.APPROVED]
@@ -44,8 +44,8 @@ async def record_revision(transaction: Transaction, mod: Mod, happened: type[Mod
     await update_index(transaction, mod)
     await update_facets(transaction, mod, {name for release in contents.releases for name in release.game_versions})
 
-    by_visibility = ModUpdated if was_public == mod.public else ModPublished if mod.public else ModUnpublished
-    transaction.emit((happened or by_visibility)(mod=state))
+    default_event_type = ModUpdated if was_public == mod.public else ModPublished if mod.public else ModUnpublished
+    transaction.emit((event_type or default_event_type)(mod=state))
     return state
 
 
@@ -64,10 +64,10 @@ def _derive_status(mod: Mod, approved: list[File], withheld: list[File]) -> ModS
 
 
 def _update_review_queue(mod: Mod) -> None:
-    """Reviewers see nothing of a draft. A file that leaves the queue loses its place and its claim."""
-    offered = mod.status in (ModStatus.PUBLIC, ModStatus.WAITING)
+    """The files of a draft are not queued. A file that leaves the queue loses its place and its claim."""
+    is_submitted = mod.status in (ModStatus.PUBLIC, ModStatus.WAITING)
     for file in mod.files:
-        if offered and file.review == ReviewState.WAITING and file.archived_at is None:
+        if is_submitted and file.review == ReviewState.WAITING and file.archived_at is None:
             file.submitted_at = file.submitted_at or now()
         elif file.submitted_at:
             file.submitted_at = file.claimed_by = file.claimed_until = None

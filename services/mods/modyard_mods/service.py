@@ -1,4 +1,4 @@
-"""What the mods service is."""
+"""The mods service's routes, internal calls, subscriptions and background jobs."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager

@@ -11,7 +11,7 @@ ReviewPolicy = Literal["all", "new-authors", "off"]
 class ModsSettings(Settings):
     image_sizes: ImageSizes = DEFAULT_IMAGE_SIZES
     upload_wait: Annotated[float, Field(ge=0, le=600)] = 600
-    """Seconds that a diff waits for an upload that is still being checked."""
+    """How many seconds a diff waits for an upload that is still being checked."""
     review: ReviewPolicy = "new-authors"
     review_lease_seconds: Annotated[float, Field(gt=0, le=7 * 86400)] = 1800
     store: bool = False

@@ -1,3 +1,5 @@
+"""The tables that every feature uses: mods, releases and files. Each feature has its own in its `tables` module."""
+
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
@@ -14,7 +16,7 @@ from modyard_contracts.uploads import Purpose
 from modyard_mods.releases.versions import UNVERSIONED
 
 BYTEWISE_TEXT = Text().with_variant(Text(collation="C"), "postgresql")
-"""Ordered as SQLite orders all text, whatever the server's locale: a prefix is then a range."""
+"""Text that sorts by bytes, as in SQLite, whatever the server's locale. A prefix search is then a range scan."""
 _SORT_COLUMNS = ("unique_downloads", "downloads", "rating_score", "published_at", "updated_at", "search_name")
 
 
@@ -30,7 +32,7 @@ SCHEMA = Schema("mods", Base.metadata, Path(__file__).with_name("migrations"))
 class ModStatus(StrEnum):
     DRAFT = "draft"
     NEEDS_FILE = "needs_file"
-    """Published by an author whose work is reviewed, with nothing to review."""
+    """The mod is published, but it has no zip yet and its author's uploads need review."""
     WAITING = "waiting"
     REFUSED = "refused"
     PUBLIC = "public"
@@ -45,7 +47,7 @@ class ReviewState(StrEnum):
 
 
 class BlobLocation(StrEnum):
-    """Which store has a file's bytes."""
+    """Which blob store holds a file's bytes."""
 
     LIVE = "live"
     ARCHIVE = "archive"
@@ -55,7 +57,7 @@ class BlobLocation(StrEnum):
 
 class Mod(Base):
     __tablename__ = "mods"
-    __table_args__ = tuple(Index(None, "public", order, "id") for order in _SORT_COLUMNS)
+    __table_args__ = tuple(Index(None, "public", column, "id") for column in _SORT_COLUMNS)
 
     DETAILS: ClassVar = ("license", "credits", "website", "contact", "alternate_url")
 
@@ -63,11 +65,11 @@ class Mod(Base):
     slug: Mapped[str] = mapped_column(unique=True)
     element_id: Mapped[str]
     element_key: Mapped[str] = mapped_column(BYTEWISE_TEXT, unique=True)
-    """In lower case: it is a folder's name, and case sets none apart on most players' disks."""
+    """The element id in lower case. The id becomes a folder's name, and most players' disks ignore case."""
     owner_id: Mapped[UUID] = mapped_column(index=True)
     owner_name: Mapped[str]
     owner_key: Mapped[str] = mapped_column(index=True)
-    """The name in lower case."""
+    """The owner's name in lower case."""
     title: Mapped[str]
     summary: Mapped[str] = mapped_column(default="")
     description: Mapped[str] = mapped_column(default="")
@@ -79,39 +81,43 @@ class Mod(Base):
     alternate_url: Mapped[str] = mapped_column(default="")
     tags: Mapped[list[str]] = mapped_column(JSON, default=list)
     published: Mapped[bool] = mapped_column(default=False)
-    """The author's wish. Whether everyone can see the mod is `public`."""
+    """Whether the author wants the mod to be public. `public` says whether everyone can in fact see it."""
     exempt: Mapped[bool] = mapped_column(default=False)
-    """Published by someone whose uploads pass review, so it is public even without a file."""
+    """Whether its publisher's uploads skip review. Such a mod is public even without a file."""
     takedown_reason: Mapped[str | None]
     archived: Mapped[bool] = mapped_column(default=False)
     archived_at: Mapped[datetime | None]
     archived_by_admin: Mapped[bool] = mapped_column(default=False)
     purged: Mapped[bool] = mapped_column(default=False)
     chosen_version: Mapped[str | None]
+    """The default release, if the author has chosen one."""
     revision: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[datetime] = mapped_column(default=now)
     updated_at: Mapped[datetime] = mapped_column(default=now)
     published_at: Mapped[datetime | None]
     """When it first became public."""
 
-    # Derived from the rest by `revisions.record`, in the transaction of every change, so that a read is one row.
+    # `record_revision` derives these columns in the transaction of every change, so that a read needs only one row.
     status: Mapped[str] = mapped_column(default=ModStatus.DRAFT)
     public: Mapped[bool] = mapped_column(default=False)
     in_review: Mapped[bool] = mapped_column(default=False)
     indexed: Mapped[str] = mapped_column(default="")
-    """A hash of the texts that the search index has."""
+    """A hash of the texts that are in the search index."""
     revised_at: Mapped[datetime] = mapped_column(default=now, index=True)
     search_name: Mapped[str] = mapped_column(BYTEWISE_TEXT, default="")
     default_version: Mapped[str | None]
     cover: Mapped[str | None]
     contents: Mapped[str] = mapped_column(default="")
+    """A `ModContents` as JSON, with the approved files only."""
     whole_contents: Mapped[str | None]
-    """With the files that are not approved, where there are any."""
+    """Like `contents`, but including the files that are not approved. It is None if there are no such files."""
     state: Mapped[str] = mapped_column(default="")
+    """A `ModState` as JSON, for other services."""
     definition: Mapped[str] = mapped_column(default="")
+    """A `Definition` as JSON, for clients that resolve dependencies."""
     element_frozen: Mapped[bool] = mapped_column(default=False)
 
-    # Copies of other services' totals, each with the revision that it came with.
+    # These are read models of other services' totals. Each group has the revision of the event that set it.
     downloads: Mapped[int] = mapped_column(default=0)
     unique_downloads: Mapped[int] = mapped_column(default=0)
     file_downloads: Mapped[dict[str, Any]] = mapped_column(default=dict)
@@ -131,8 +137,8 @@ class Mod(Base):
 
     def live_files(self, purpose: Purpose | None = None) -> list["File"]:
         """The files that are not archived, in the author's order."""
-        chosen = (f for f in self.files if f.archived_at is None and purpose in (None, f.purpose))
-        return sorted(chosen, key=lambda file: file.position)
+        files = (file for file in self.files if file.archived_at is None and purpose in (None, file.purpose))
+        return sorted(files, key=lambda file: file.position)
 
 
 class Release(Base):
@@ -143,19 +149,20 @@ class Release(Base):
     mod_id: Mapped[UUID] = mapped_column(ForeignKey("mods.id", ondelete="CASCADE"))
     version: Mapped[str]
     number: Mapped[int]
-    """Counts up within a mod. It orders releases that have the same date."""
+    """A counter within the mod, which orders releases that have the same date."""
     changelog: Mapped[str]
     changelog_html: Mapped[str]
     game_versions: Mapped[list[str]] = mapped_column(JSON)
     requirements: Mapped[str]
     typed_lists: Mapped[dict[str, Any]]
+    """The requirement lists that the author typed, which a zip's meta.yml can override."""
     lists: Mapped[dict[str, Any]]
-    """Its dependencies and the rest, as players are told them. See `dependencies.lists`."""
+    """The requirement lists that players see: dependencies, conflicts and so on. See `dependencies.lists`."""
     created_at: Mapped[datetime]
     released_at: Mapped[datetime]
     price: Mapped[int] = mapped_column(default=0)
     earlier_versions: Mapped[list[str]] = mapped_column(JSON, default=list)
-    """What it was called before each change of price, oldest first."""
+    """The versions that it had before each change of price, oldest first."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -178,14 +185,14 @@ class File(Base):
     purpose: Mapped[str]
     name: Mapped[str]
     earlier_names: Mapped[list[str]] = mapped_column(JSON, default=list)
-    """What players knew it as before a reviewer renamed it. Their links go on working."""
+    """The public names that the file had before a reviewer renamed it. Links with these names keep working."""
     original_name: Mapped[str]
     description: Mapped[str]
     position: Mapped[int]
     size: Mapped[int]
     sha256: Mapped[str] = mapped_column(index=True)
     sha1: Mapped[str | None] = mapped_column(index=True)
-    """Like `sha512`, only for a zip."""
+    """Only zips have this and `sha512`."""
     sha512: Mapped[str | None] = mapped_column(index=True)
     width: Mapped[int | None]
     height: Mapped[int | None]
@@ -193,7 +200,7 @@ class File(Base):
     executables: Mapped[int]
     scan: Mapped[str]
     lists: Mapped[dict[str, Any]]
-    """From its meta.yml."""
+    """The requirement lists from the zip's meta.yml."""
     added_at: Mapped[datetime]
     published_at: Mapped[datetime | None]
     """When it first became public, in its present release."""
@@ -201,7 +208,7 @@ class File(Base):
     review: Mapped[str]
     refusal: Mapped[str | None]
     submitted_at: Mapped[datetime | None] = mapped_column(index=True)
-    """Set for as long as it is in the queue."""
+    """This is set only while the file is in the review queue."""
     claimed_by: Mapped[str | None]
     claimed_until: Mapped[datetime | None]
 

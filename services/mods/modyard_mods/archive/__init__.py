@@ -1,1 +1,1 @@
-"""The archive: what was deleted, until it is restored or an admin purges it."""
+"""The archive, which keeps deleted mods and files until they are restored or an admin purges them."""

@@ -1,7 +1,7 @@
-"""Moves the bytes of what is archived to the archive's own store, and back.
+"""Moves the bytes of archived files between the live blob store and the archive store.
 
-Copying is slow and happens without a lock. A copy is deleted only under the mod's lock, and only when the other one is
-seen to be there, so no order of deleting, restoring and crashing can lose both.
+Copying is slow, so it happens without a lock. A copy is deleted only under the mod's lock, and only after checking that
+the other copy exists. No sequence of deletions, restores and crashes can therefore lose both.
 """
 
 from collections.abc import Iterable
@@ -18,11 +18,11 @@ IS_ARCHIVED = or_(File.archived_at.is_not(None), Mod.archived)
 
 
 async def delete_spare_copy(runtime: Runtime, file: File) -> None:
-    """By the file's state as it is now, which may have changed while it was being copied."""
+    """Read the file's state again, because it may have changed while the file was being copied."""
     async with runtime.db.write() as transaction:
         await transaction.execute(select(Mod.id).where(Mod.id == file.mod_id).with_for_update())
-        present = select(IS_ARCHIVED).join_from(File, Mod).where(File.id == file.id, File.store != BlobLocation.PURGED)
-        archived = await transaction.scalar(present)
+        query = select(IS_ARCHIVED).join_from(File, Mod).where(File.id == file.id, File.store != BlobLocation.PURGED)
+        archived = await transaction.scalar(query)
         source, target = get_source_and_target(runtime, bool(archived))
         if archived is None:
             await source.delete(file.blob)
@@ -36,11 +36,11 @@ def get_source_and_target(runtime: Runtime, archived: bool) -> tuple[BlobStore, 
     return (runtime.blobs, runtime.archive) if archived else (runtime.archive, runtime.blobs)
 
 
-async def prefetch_from_archive(runtime: Runtime, mod_id: UUID, which: ColumnElement[bool]) -> None:
-    """Ahead of a restore, so that its transaction has no copying left to do."""
-    shelved = File.mod_id == mod_id, File.store == BlobLocation.ARCHIVE, which
+async def prefetch_from_archive(runtime: Runtime, mod_id: UUID, condition: ColumnElement[bool]) -> None:
+    """Copy blobs to the live store before a restore, so that its transaction has no copying left to do."""
+    only_in_archive = File.mod_id == mod_id, File.store == BlobLocation.ARCHIVE, condition
     async with runtime.db.read() as session:
-        files = (await session.scalars(select(File).where(*shelved))).all()
+        files = (await session.scalars(select(File).where(*only_in_archive))).all()
     for file in files:
         await copy_if_missing(file.blob, runtime.archive, runtime.blobs)
     if files:
@@ -49,7 +49,7 @@ async def prefetch_from_archive(runtime: Runtime, mod_id: UUID, which: ColumnEle
 
 
 async def restore_blobs(runtime: Runtime, files: Iterable[File]) -> None:
-    """In the restore's transaction, with the mod locked."""
+    """Make sure that the blobs are in the live store. Call this in the restore's transaction, with the mod locked."""
     for file in files:
         if await copy_if_missing(file.blob, runtime.archive, runtime.blobs) or file.store == BlobLocation.ARCHIVE:
             file.store = BlobLocation.BOTH
@@ -62,7 +62,7 @@ async def copy_if_missing(key: str, source: BlobStore, target: BlobStore) -> boo
     return True
 
 
-async def _set_location(transaction: Transaction, files: list[UUID], store: BlobLocation) -> None:
+async def _set_location(transaction: Transaction, file_ids: list[UUID], location: BlobLocation) -> None:
     await transaction.execute(
-        update(File).where(File.id.in_(files), File.store != BlobLocation.PURGED).values(store=store)
+        update(File).where(File.id.in_(file_ids), File.store != BlobLocation.PURGED).values(store=location)
     )

@@ -1,4 +1,4 @@
-"""A whole mod into the archive, out of it, or gone for good. Single files go in and out by the diff."""
+"""Archiving, restoring and purging a whole mod, and purging a file. A diff archives and restores single files."""
 
 from uuid import UUID
 
@@ -46,17 +46,17 @@ async def restore_mod(runtime: Runtime, user: Identity, reference: str) -> UUID:
 
 
 async def purge_mod(runtime: Runtime, admin: Identity, reference: str) -> None:
-    """A bare row stays. It keeps the slug from meaning another mod, and tells a snapshot's reader what happened."""
+    """An emptied row stays. It keeps the slug reserved, and tells the readers of a snapshot that the mod is purged."""
     async with runtime.db.write() as transaction:
-        mod = await lock_editable_mod(transaction, reference, admin, archived=True)
+        mod = await lock_editable_mod(transaction, reference, admin, allow_archived=True)
         if not mod.archived:
             raise Conflict("not_archived", "Only what is in the archive can be purged. Delete the mod first.")
         log_mod_action(transaction, admin, "mod.purged", mod)
         _destroy_files(transaction, mod, [file for file in mod.files if file.store != BlobLocation.PURGED])
         await transaction.execute(delete(Report).where(Report.mod_id == mod.id))
         mod.files, mod.releases, mod.tags, mod.file_downloads = [], [], [], {}
-        for text in ("title", "summary", "description", "description_html", *Mod.DETAILS):
-            setattr(mod, text, "")
+        for column in ("title", "summary", "description", "description_html", *Mod.DETAILS):
+            setattr(mod, column, "")
         mod.downloads = mod.unique_downloads = mod.rating_up = mod.rating_down = mod.comments = mod.reviews = 0
         mod.purged = True
         await record_revision(transaction, mod, ModPurged)
@@ -64,9 +64,9 @@ async def purge_mod(runtime: Runtime, admin: Identity, reference: str) -> None:
 
 
 async def purge_file(runtime: Runtime, admin: Identity, reference: str, file_id: UUID) -> None:
-    """Its row stays, so that the name of a file that was public is never given to other bytes."""
+    """The file's row stays, so that a name that was once public is never given to other bytes."""
     async with runtime.db.write() as transaction:
-        mod = await lock_editable_mod(transaction, reference, admin, archived=True)
+        mod = await lock_editable_mod(transaction, reference, admin, allow_archived=True)
         file = next((each for each in mod.files if each.id == file_id and each.store != BlobLocation.PURGED), None)
         if file is None:
             raise NotFound("file_not_found", "The mod has no such file.")
@@ -78,14 +78,14 @@ async def purge_file(runtime: Runtime, admin: Identity, reference: str, file_id:
     runtime.wake(sweep_loose_blobs)
 
 
-async def mark_archived(transaction: Transaction, mod: Mod, user: Identity | None, why: str = "") -> None:
+async def mark_archived(transaction: Transaction, mod: Mod, user: Identity | None, detail: str = "") -> None:
     mod.archived, mod.archived_at, mod.archived_by_admin = True, now(), user is not None and not is_author(mod, user)
-    log_mod_action(transaction, user, "mod.deleted", mod, detail=why)
+    log_mod_action(transaction, user, "mod.deleted", mod, detail=detail)
     await record_revision(transaction, mod, ModArchived)
 
 
 async def _lock_restorable_mod(transaction: Transaction, reference: str, user: Identity) -> Mod:
-    mod = await lock_editable_mod(transaction, reference, user, archived=True)
+    mod = await lock_editable_mod(transaction, reference, user, allow_archived=True)
     if mod.archived_by_admin and not user.is_admin:
         raise Forbidden("deleted_by_admin", "An admin deleted this mod, so only an admin can restore it.")
     return mod
@@ -93,5 +93,5 @@ async def _lock_restorable_mod(transaction: Transaction, reference: str, user: I
 
 def _destroy_files(transaction: Transaction, mod: Mod, files: list[File]) -> None:
     for file in files:
-        schedule_blob_deletion(transaction, file, at_once=True)
+        schedule_blob_deletion(transaction, file, immediately=True)
     transaction.emit(FilesPurged(mod_id=mod.id, files={file.id: file.sha256 for file in files}))

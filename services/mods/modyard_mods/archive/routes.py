@@ -21,15 +21,15 @@ FiltersQuery = Annotated[ArchiveFilters, Query()]
 
 
 @router.delete("/mods/{mod}", status_code=204)
-async def delete_mod(runtime: RuntimeDep, author: Publisher, mod: str, if_match: IfMatch = None) -> None:
+async def delete_mod(runtime: RuntimeDep, user: Publisher, mod: str, if_match: IfMatch = None) -> None:
     """Move a mod to the archive. Its slug stays reserved."""
-    await lifecycle.archive_mod(runtime, author, mod, if_match)
+    await lifecycle.archive_mod(runtime, user, mod, if_match)
 
 
 @router.post("/mods/{mod}/restore", response_model=ModView)
-async def restore_mod(runtime: RuntimeDep, author: Publisher, mod: str) -> Response:
+async def restore_mod(runtime: RuntimeDep, user: Publisher, mod: str) -> Response:
     """Bring a mod back from the archive, with its files, images, counts and votes."""
-    return await build_mod_response(runtime, str(await lifecycle.restore_mod(runtime, author, mod)), author)
+    return await build_mod_response(runtime, str(await lifecycle.restore_mod(runtime, user, mod)), user)
 
 
 @router.post("/mods/{mod}/purge", status_code=204)

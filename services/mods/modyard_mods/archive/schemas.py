@@ -9,14 +9,14 @@ from modyard_mods.catalogue.schemas import ModReference
 
 
 class ArchiveFilters(Filters):
-    mod: Line = Field("", max_length=200, description="A UUID or a slug.")
-    everyone: bool = Field(False, description="For admins: what is anyone's, and not only their own.")
+    mod: Line = Field("", max_length=200, description="A mod's UUID or slug.")
+    everyone: bool = Field(False, description="For admins: list every user's items, not only their own.")
 
 
 class ArchivedMod(BaseModel):
     mod: ModReference
     archived_at: datetime
-    archived_by_admin: bool = Field(description="Then only an admin can restore it.")
+    archived_by_admin: bool = Field(description="If true, only an admin can restore it.")
 
 
 class ArchivedFile(ArchivedMod):
@@ -25,4 +25,4 @@ class ArchivedFile(ArchivedMod):
     version: str
     size: int
     sha256: str
-    release_archived: bool = Field(description="Its release has no other file left.")
+    release_archived: bool = Field(description="Whether every file of its release is archived.")

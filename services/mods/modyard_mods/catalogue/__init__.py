@@ -1,1 +1,1 @@
-"""Reading mods: one, a list, or a snapshot for another service."""
+"""Reading mods: one mod, a filtered list, the portal's totals, or a snapshot for another service."""

@@ -1,4 +1,4 @@
-"""What other services get from mods: its states, what a user stores, and the bytes of its blobs."""
+"""Internal calls from other services: the states of mods, and a user's mods and stored bytes."""
 
 from sqlalchemy import func, select
 
@@ -30,10 +30,10 @@ async def get_snapshot(runtime: Runtime, request: SnapshotRequest) -> Snapshot[M
 
 
 async def get_stored_bytes(runtime: Runtime, owner: Owner) -> Stored:
-    theirs = policy.owned_by(owner.user_id), ~Mod.archived, File.archived_at.is_(None)
+    in_quota = policy.owned_by(owner.user_id), ~Mod.archived, File.archived_at.is_(None)
     async with runtime.db.connect() as connection:
         return Stored(
-            size=await connection.scalar(select(func.sum(File.size)).join_from(File, Mod).where(*theirs)) or 0
+            size=await connection.scalar(select(func.sum(File.size)).join_from(File, Mod).where(*in_quota)) or 0
         )
 
 

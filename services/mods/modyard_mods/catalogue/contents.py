@@ -1,4 +1,4 @@
-"""A mod's files, images and releases, as the API shows them and as other services are told of them."""
+"""Builds a mod's files, images and releases in two forms: for the API, and as the state sent to other services."""
 
 from modyard_contracts.addresses import background_url, file_url
 from modyard_contracts.mods import FileState, ImageState, ModState
@@ -17,7 +17,9 @@ def build_contents(mod: Mod, zips: list[File]) -> ModContents:
     return ModContents(
         files=[_build_file_view(mod, file, file.release) for file in zips if file.release],
         images=[ImageView.model_validate(image, from_attributes=True) for image in mod.live_files(Purpose.IMAGE)],
-        background=next((BackgroundView(id=b.id, url=background_url(mod.slug, b.sha256)) for b in backgrounds), None),
+        background=next(
+            (BackgroundView(id=each.id, url=background_url(mod.slug, each.sha256)) for each in backgrounds), None
+        ),
         releases=[
             ReleaseView(
                 version=release.version,
@@ -64,15 +66,15 @@ def build_state(mod: Mod, approved: list[File], withheld: list[File]) -> ModStat
 
 
 def _build_file_view(mod: Mod, file: File, release: Release) -> ModFileView:
-    # One that is withheld may share its name with the file that it is to replace, so its link has the stamp too.
-    stamped = release.version in REPLACEABLE or file.review != ReviewState.APPROVED
+    # A file that is not approved may share its name with the file that it will replace, so its URL includes its hash.
+    needs_hash = release.version in REPLACEABLE or file.review != ReviewState.APPROVED
     return ModFileView(
         id=file.id,
         name=file.name,
         earlier_names=file.earlier_names,
         version=release.version,
         description=file.description,
-        url=file_url(mod.slug, file.name, release.version, file.sha256, replaceable=stamped),
+        url=file_url(mod.slug, file.name, release.version, file.sha256, replaceable=needs_hash),
         size=file.size,
         sha256=file.sha256,
         price=release.price,
@@ -87,8 +89,8 @@ def _build_file_view(mod: Mod, file: File, release: Release) -> ModFileView:
 
 def _build_file_states(mod: Mod, zips: list[File]) -> tuple[FileState, ...]:
     default = default_release(zips, mod.chosen_version)
-    in_order = sorted(releases_newest_first(zips), key=lambda release: release is not default)
-    rank = {release: place for place, release in enumerate(in_order)}
+    releases = sorted(releases_newest_first(zips), key=lambda release: release is not default)
+    rank = {release: index for index, release in enumerate(releases)}
     pairs = sorted(((file, file.release) for file in zips if file.release), key=lambda pair: rank[pair[1]])
     return tuple(
         FileState(

@@ -1,6 +1,7 @@
 """Lists of mods: filtered, searched, sorted and paged, with their total, in one query.
 
-Building a statement costs more than running it, so there is one for each shape of request, with the values left open.
+Building a statement costs more than running it, so one statement with bind parameters is cached for each shape of
+request.
 """
 
 from collections.abc import Sequence
@@ -54,54 +55,61 @@ class _StatementShape:
     corrected: bool = False
 
 
-async def find_mods(connection: AsyncConnection, wanted: ModFilters, owner: Identity | None) -> ModList:
-    required = [facet_key(LabelKind.TAG, tag) for tag in wanted.tag]
-    required += [facet_key(LabelKind.GAME_VERSION, wanted.game_version)] if wanted.game_version else []
-    excluded = [facet_key(LabelKind.TAG, tag) for tag in wanted.exclude]
-    if set(required) & set(excluded):  # the database would find that out only by walking the whole catalogue
+async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Identity | None) -> ModList:
+    required = [facet_key(LabelKind.TAG, tag) for tag in filters.tag]
+    required += [facet_key(LabelKind.GAME_VERSION, filters.game_version)] if filters.game_version else []
+    excluded = [facet_key(LabelKind.TAG, tag) for tag in filters.exclude]
+    # Nothing can match, and the database would scan the whole catalogue to find that out.
+    if set(required) & set(excluded):
         return ModList([], 0, corrected=False)
-    query = SearchQuery.parse(wanted.q) if wanted.q else None
+    query = SearchQuery.parse(filters.q) if filters.q else None
     shape = _StatementShape(
         facets=len(required),
-        excluding=bool(wanted.exclude),
-        by_author=bool(wanted.author),
+        excluding=bool(filters.exclude),
+        by_author=bool(filters.author),
         own=owner is not None,
         words=len(query.words) if query else 0,
-        in_text=wanted.within == "all",
-        sort=wanted.sort,
-        ascending=wanted.order == "asc" or (wanted.order is None and wanted.sort == "title"),
+        in_text=filters.within == "all",
+        sort=filters.sort,
+        ascending=filters.order == "asc" or (filters.order is None and filters.sort == "title"),
     )
     values = {f"facet{number}": each for number, each in enumerate(required or [ALL_MODS_FACET])} | {
         "excluded": excluded,
-        "author": wanted.author.lower(),
+        "author": filters.author.lower(),
         "owner": owner.id if owner else None,
     }
 
     async def fetch(shape: _StatementShape) -> ModList:
-        filled = values | (queries.bind_values(query, wanted.q, corrected=shape.corrected) if query else {})
-        page = {"offset": wanted.offset, "limit": wanted.per_page}
-        rows = counted = (await connection.execute(_build_statement(shape), filled | page)).all()
-        if not rows and wanted.offset:  # past the last page, no row carries the total
-            counted = (await connection.execute(_build_statement(shape), filled | {"offset": 0, "limit": 1})).all()
-        return ModList(rows, counted[0].total if counted else 0, shape.corrected and bool(counted))
+        parameters = values | (queries.bind_values(query, filters.q, corrected=shape.corrected) if query else {})
+        page = {"offset": filters.offset, "limit": filters.per_page}
+        rows = rows_with_total = (await connection.execute(_build_statement(shape), parameters | page)).all()
+        # Past the last page there is no row to carry the total.
+        if not rows and filters.offset:
+            rows_with_total = (
+                await connection.execute(_build_statement(shape), parameters | {"offset": 0, "limit": 1})
+            ).all()
+        return ModList(
+            rows, rows_with_total[0].total if rows_with_total else 0, shape.corrected and bool(rows_with_total)
+        )
 
-    found = await fetch(shape)
-    if not found.total and query and query.may_be_misspelt:
+    result = await fetch(shape)
+    if not result.total and query and query.may_be_misspelt:
         return await fetch(replace(shape, corrected=True))
-    return found
+    return result
 
 
 @lru_cache(maxsize=500)
 def _build_statement(shape: _StatementShape) -> Select[Any]:
     conditions = [authored_by(bindparam("owner")), Mod.archived == false()] if shape.own else [Mod.public == true()]
-    conditions += _facet_filters(_mods.c.id, shape, first=0)
+    conditions += _facet_filters(_mods.c.id, shape, first_facet=0)
     if shape.by_author:
         conditions.append(Mod.owner_key == bindparam("author"))
     if shape.words:
         conditions.append(
             Mod.id.in_(queries.select_matching_ids(shape.words, in_text=shape.in_text, corrected=shape.corrected))
         )
-    # Few mods match a search or an author, and all must be sorted anyway. A plain list walks an index and stops early.
+    # Few mods match a search or an author, and all of them must be sorted anyway, so counting them is cheap. A plain
+    # list scans an index and stops early, so its total comes from the facets.
     total = func.count().over() if shape.words or shape.own or shape.by_author else _public_total(shape)
     order = _sort_order(shape)
     ids = select(Mod.id, total.label("total")).where(*conditions).order_by(*order)
@@ -109,24 +117,30 @@ def _build_statement(shape: _StatementShape) -> Select[Any]:
     return select(*CARD_COLUMNS, page.c.total).join_from(page, _mods, page.c.id == _mods.c.id).order_by(*order)
 
 
-def _facet_filters(mod_id: ColumnElement[Any], shape: _StatementShape, *, first: int) -> list[ColumnElement[bool]]:
-    def filed(table: FromClause, condition: ColumnElement[bool]) -> ColumnElement[bool]:
+def _facet_filters(
+    mod_id: ColumnElement[Any], shape: _StatementShape, *, first_facet: int
+) -> list[ColumnElement[bool]]:
+    def has_facet(table: FromClause, condition: ColumnElement[bool]) -> ColumnElement[bool]:
         public = () if shape.own else (table.c.public == true(),)
         return exists().where(table.c.mod_id == mod_id, condition, *public)
 
-    tables = {number: facets.alias() for number in range(first, shape.facets)}
-    filters = [filed(table, table.c.facet == bindparam(f"facet{number}")) for number, table in tables.items()]
+    tables = {number: facets.alias() for number in range(first_facet, shape.facets)}
+    filters = [has_facet(table, table.c.facet == bindparam(f"facet{number}")) for number, table in tables.items()]
     if shape.excluding:
         table = facets.alias()
-        filters.append(~filed(table, table.c.facet.in_(bindparam("excluded", expanding=True))))
+        filters.append(~has_facet(table, table.c.facet.in_(bindparam("excluded", expanding=True))))
     return filters
 
 
 def _public_total(shape: _StatementShape) -> ColumnElement[Any]:
     if shape.facets <= 1 and not shape.excluding:
         return select(facet_counts.c.mods).where(facet_counts.c.facet == bindparam("facet0")).scalar_subquery()
-    first = facets.c.facet == bindparam("facet0"), facets.c.public == true()
-    return select(func.count()).where(*first, *_facet_filters(facets.c.mod_id, shape, first=1)).scalar_subquery()
+    has_first_facet = facets.c.facet == bindparam("facet0"), facets.c.public == true()
+    return (
+        select(func.count())
+        .where(*has_first_facet, *_facet_filters(facets.c.mod_id, shape, first_facet=1))
+        .scalar_subquery()
+    )
 
 
 def _sort_order(shape: _StatementShape) -> list[ColumnElement[Any]]:

@@ -1,3 +1,5 @@
+"""The HTTP response for one mod, which every route that returns a mod uses."""
+
 from fastapi import Response
 
 from modyard_chassis.runtime import Runtime
@@ -17,7 +19,7 @@ async def build_mod_response(runtime: Runtime, reference: str, viewer: Identity 
             if row.whole_contents and may_see_withheld(row, viewer)
             else None
         )
-    # The ETag is for If-Match. The counters change without it, so the answer must never be reused.
+    # The ETag is only for If-Match. The counters change while it stays the same, so the response must not be cached.
     headers = {"ETag": f'"{row.revision}"', "Cache-Control": "no-store"}
     return Response(
         serialize_mod(row, runtime.get(ModsSettings).image_sizes, places),

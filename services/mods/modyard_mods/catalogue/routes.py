@@ -31,28 +31,28 @@ internal_router = APIRouter(dependencies=[PEERS_ONLY], include_in_schema=False)
 
 
 @router.get("", response_model=ModPage)
-async def list_mods(request: Request, wanted: Annotated[ModFilters, Query()]) -> Response:
+async def list_mods(request: Request, filters: Annotated[ModFilters, Query()]) -> Response:
     """List and search the public mods."""
     runtime = get_runtime(request)
-    owner = await require_user(request, Scope.READ) if wanted.mine else None
+    owner = await require_user(request, Scope.READ) if filters.mine else None
     async with runtime.db.connect() as connection:
-        found = await find_mods(connection, wanted, owner)
-        own = await load_review_status(connection, [row.id for row in found.rows]) if owner else {}
+        result = await find_mods(connection, filters, owner)
+        review_status = await load_review_status(connection, [row.id for row in result.rows]) if owner else {}
     sizes = runtime.get(ModsSettings).image_sizes
-    page = serialize_page(found.rows, sizes, own, total=found.total, corrected=found.corrected)
+    page = serialize_page(result.rows, sizes, review_status, total=result.total, corrected=result.corrected)
     return Response(page, media_type="application/json")
 
 
 @router.get("/{mod}", response_model=ModView)
 async def get_mod(request: Request, mod: str) -> Response:
-    """One mod, by its UUID or its slug."""
+    """Get one mod by its UUID or its slug."""
     return await build_mod_response(get_runtime(request), mod, await get_viewer_if_available(request))
 
 
 @statistics_router.get("/statistics")
-async def get_portal_totals(census: Annotated[PortalTotalsCache, inject(PortalTotalsCache)]) -> PortalTotals:
-    """The totals of all public mods. On a large portal they can be up to five minutes old."""
-    return await census.totals()
+async def get_portal_totals(cache: Annotated[PortalTotalsCache, inject(PortalTotalsCache)]) -> PortalTotals:
+    """Get the totals of all public mods. On a large portal they can be up to five minutes old."""
+    return await cache.get()
 
 
 @internal_router.get(BLOB_PATH + "{key:path}")
@@ -61,8 +61,8 @@ async def send_blob(runtime: RuntimeDep, request: Request, key: str) -> Streamin
         size = await runtime.blobs.size(key)
     except FileNotFoundError:
         raise NotFound("blob_not_found", "There is no such blob.") from None
-    resumed = re.fullmatch(r"bytes=([0-9]{1,18})-", request.headers.get("range", ""))
-    start = int(resumed[1]) if resumed and int(resumed[1]) < size else None
+    range_match = re.fullmatch(r"bytes=([0-9]{1,18})-", request.headers.get("range", ""))
+    start = int(range_match[1]) if range_match and int(range_match[1]) < size else None
     headers = {"Content-Length": str(size - (start or 0))}
     if start is not None:
         headers["Content-Range"] = f"bytes {start}-{size - 1}/{size}"

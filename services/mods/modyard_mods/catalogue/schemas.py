@@ -1,4 +1,4 @@
-"""A mod as the API describes it. `showing` fills these shapes."""
+"""Mods as the API describes them, and the filters of a list. `serialization` produces JSON in these shapes."""
 
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -24,7 +24,7 @@ MOD_REFERENCE_COLUMNS += (Mod.id.label("mod_key"),)
 
 
 class ModReference(BaseModel):
-    """The mod that something in another list belongs to."""
+    """The mod that an item in another list belongs to."""
 
     id: UUID
     slug: str
@@ -34,7 +34,7 @@ class ModReference(BaseModel):
 
     @classmethod
     def from_row(cls, row: Row[Any]) -> "ModReference":
-        """The row has the columns of MOD_REFERENCE."""
+        """The row must have `MOD_REFERENCE_COLUMNS`."""
         author = Author(id=row.mod_owner_id, username=row.mod_owner_name)
         return cls(id=row.mod_key, slug=row.mod_slug, title=row.mod_title, status=row.mod_status, author=author)
 
@@ -42,20 +42,20 @@ class ModReference(BaseModel):
 class ModFileView(BaseModel):
     id: UUID
     name: str = Field(description="Without `.zip`.")
-    earlier_names: list[str] = Field(description="From before a reviewer renamed it. Links with these still work.")
+    earlier_names: list[str] = Field(description="Its names before a reviewer renamed it. Links with these still work.")
     version: str = Field(description="`none` when the author gave none.")
     description: str
     url: str
     size: int
     sha256: str
-    price: int = Field(description="Of its release, in credits.")
+    price: int = Field(description="The price of its release, in credits.")
     entries: int = Field(description="How many files it holds.")
     added_at: datetime
     published_at: datetime | None = Field(description="When players could first get it.")
     frozen: bool = Field(description="It has been public, so it cannot be replaced or moved to another version.")
     review: ReviewState = Field(description="Only the author, admins and reviewers see a file that is not approved.")
     refusal: str | None = Field(description="The reviewer's reason.")
-    place: int | None = Field(None, description="In the reviewers' queue, from 1.")
+    place: int | None = Field(None, description="Its position in the review queue, starting at 1.")
     downloads: int = 0
 
 
@@ -66,8 +66,8 @@ class ImageView(BaseModel):
     width: int
     height: int
     sha256: str
-    urls: dict[str, str] = Field({}, description="By size. With `.webp` for `.png` they give WebP.")
-    whole_url: str = Field("", description="All of the picture, not cropped, within 2560×1440. Also as `.webp`.")
+    urls: dict[str, str] = Field({}, description="URLs by size. Replace `.png` with `.webp` to get WebP.")
+    whole_url: str = Field("", description="The uncropped picture, at most 2560×1440. It also exists as `.webp`.")
 
 
 class BackgroundView(BaseModel):
@@ -92,12 +92,12 @@ class ReleaseView(Requirements):
     uploaded_at: datetime
     price: int = Field(description="In credits, for all its files. 0 is free.")
     content_version: str = Field(description="Its first version, before any change of price gave it a letter.")
-    earlier_versions: list[str] = Field(description="They go on meaning this release, at its present price.")
+    earlier_versions: list[str] = Field(description="These versions still refer to this release, at its current price.")
     frozen: bool
 
 
 class ModContents(BaseModel):
-    """Stored with the mod, but for the counts and the image sizes, which change without the mod."""
+    """This is stored with the mod, except for download counts and image URLs, which change independently of it."""
 
     files: list[ModFileView]
     images: list[ImageView]
@@ -111,7 +111,7 @@ class ModCard(BaseModel):
     element_id: str = Field(description="The name by which it is required and installed.")
     title: str
     summary: str
-    published: bool = Field(description="The author's wish. Everyone can see the mod when `status` is `public`.")
+    published: bool = Field(description="Set by the author. Everyone can see the mod only when `status` is `public`.")
     status: ModStatus
     author: Author
     tags: list[str]
@@ -145,7 +145,7 @@ class ModView(ModContents, ModCard):
     contact: str
     alternate_url: str = Field(description="Another place to get it.")
     takedown_reason: str | None
-    revision: int = Field(description="Counts the edits. In quotes it is the ETag, for If-Match.")
+    revision: int = Field(description="It goes up with each edit. In quotes, it is the ETag to send as If-Match.")
     chosen_version: str | None = Field(description="The default release, where the author has picked one.")
     background_url: str
     element_frozen: bool = Field(description="A release has been public, so `element_id` cannot change.")
@@ -162,10 +162,10 @@ class WithheldFile(BaseModel):
 
 
 class OwnModCard(ModCard):
-    """In a list of the caller's own mods."""
+    """A card in the list of the caller's own mods."""
 
     takedown_reason: str | None
-    withheld: list[WithheldFile] = Field(description="Its files that wait or were refused.")
+    withheld: list[WithheldFile] = Field(description="Its files that are in review or were refused.")
 
 
 class ModPage(Page[OwnModCard | ModCard]):
@@ -177,15 +177,15 @@ FilterValue = Annotated[Line, Field(max_length=200)]
 
 
 class ModFilters(Filters):
-    q: Line = Field("", max_length=2000, description="Words, or their beginnings. One typo in each is forgiven.")
+    q: Line = Field("", max_length=2000, description="Words, or their beginnings. Each may have one typo.")
     within: Literal["name", "all"] = Field("name", alias="in", description="`all` adds summary and description.")
     tag: list[FilterValue] = Field([], max_length=50, description="Mods that have every one of these.")
     exclude: list[FilterValue] = Field([], max_length=50, description="Mods that have none of these tags.")
     game_version: FilterValue = ""
     author: FilterValue = Field("", description="A username.")
     sort: Sort = Field("relevance", description="Without `q`, relevance is popularity.")
-    order: Literal["asc", "desc"] | None = Field(None, description="By default titles go up, and all else down.")
-    mine: bool = Field(False, description="The caller's own mods, drafts among them.")
+    order: Literal["asc", "desc"] | None = Field(None, description="The default is `asc` for titles, otherwise `desc`.")
+    mine: bool = Field(False, description="List the caller's own mods, including drafts.")
 
 
 class PortalTotals(BaseModel):

@@ -1,4 +1,7 @@
-"""From rows to the JSON of `views`. These are the hottest paths, and building the models would double their cost."""
+"""Turns rows into the JSON that `schemas` describes.
+
+It builds no models, which would double the cost of these hot paths.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -23,23 +26,26 @@ _VIEW_NAMES = [column.name for column in VIEW_COLUMNS]
 def serialize_page(
     rows: Sequence[Row[Any]],
     sizes: tuple[Size, ...],
-    own: Mapping[UUID, dict[str, Any]],
+    review_status: Mapping[UUID, dict[str, Any]],
     *,
     total: int,
     corrected: bool,
 ) -> bytes:
-    """The rows start with CARD_COLUMNS."""
+    """Each row must start with `CARD_COLUMNS`."""
     cards = [build_card(_CARD_NAMES, row, sizes) for row in rows]
-    if own:
-        cards = [card | own[card["id"]] for card in cards]
+    if review_status:
+        cards = [card | review_status[card["id"]] for card in cards]
     return to_json({"items": cards, "total": total, "corrected": corrected})
 
 
 def serialize_mod(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, int] | None) -> bytes:
-    """The row starts with VIEW_COLUMNS. With `places` in the queue, the files that are not approved are shown too."""
+    """The row must start with `VIEW_COLUMNS`.
+
+    If `places` (in the review queue) is given, files that are not approved are included.
+    """
     mod = build_card(_VIEW_NAMES, row, sizes) | parse_related_mods(row)
-    approved, whole = mod.pop("contents"), mod.pop("whole_contents")
-    mod |= from_json(approved if places is None else whole)
+    approved, all_files = mod.pop("contents"), mod.pop("whole_contents")
+    mod |= from_json(approved if places is None else all_files)
     counts = mod.pop("file_downloads")
     for file in mod["files"]:
         file["downloads"] = counts.get(file["id"], 0)

@@ -13,7 +13,10 @@ from modyard_mods.catalogue.schemas import PortalTotals
 from modyard_mods.tables import File, Mod, ReviewState
 
 _LIFETIME_PER_QUERY_SECOND = 100
-"""Totals are kept for this many times as long as they took: fresh on a small portal, and 1% of a core on any."""
+"""Totals are cached this many times as long as they took to count.
+
+They are fresh on a small portal, and cost about 1% of a core on a large one.
+"""
 _MAX_LIFETIME_SECONDS = 300
 
 _MOD_TOTALS = select(
@@ -34,20 +37,20 @@ _FILE_TOTALS = (
 class PortalTotalsCache:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._counting = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._totals: PortalTotals | None = None
-        self._good_until = 0.0
+        self._expires_at = 0.0
 
-    async def totals(self) -> PortalTotals:
-        async with self._counting:
-            if self._totals is None or monotonic() > self._good_until:
+    async def get(self) -> PortalTotals:
+        async with self._lock:
+            if self._totals is None or monotonic() > self._expires_at:
                 async with self._database.connect() as connection:
-                    began = monotonic()
-                    of_mods = (await connection.execute(_MOD_TOTALS)).mappings().one()
-                    of_files = (await connection.execute(_FILE_TOTALS)).mappings().one()
-                self._totals = PortalTotals.model_validate({**of_mods, **of_files})
-                self._good_until = monotonic() + min(
-                    (monotonic() - began) * _LIFETIME_PER_QUERY_SECOND, _MAX_LIFETIME_SECONDS
+                    started = monotonic()
+                    mod_totals = (await connection.execute(_MOD_TOTALS)).mappings().one()
+                    file_totals = (await connection.execute(_FILE_TOTALS)).mappings().one()
+                self._totals = PortalTotals.model_validate({**mod_totals, **file_totals})
+                self._expires_at = monotonic() + min(
+                    (monotonic() - started) * _LIFETIME_PER_QUERY_SECOND, _MAX_LIFETIME_SECONDS
                 )
             return self._totals
 

@@ -10,9 +10,11 @@ facets = Table(
     Column("public", Boolean, nullable=False),
     Index(None, "facet", "public", "mod_id"),
 )
+"""One row for each mod and each value that lists can be filtered by, such as `tag:maps`."""
 facet_counts = Table(
     "tallies",
     Base.metadata,
     Column("facet", Text, primary_key=True),
     Column("mods", BigInteger, nullable=False),
 )
+"""The number of public mods that have each facet."""

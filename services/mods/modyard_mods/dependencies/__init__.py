@@ -1,1 +1,1 @@
-"""What releases need of each other, and the definitions that clients resolve from."""
+"""Dependencies between mods: what each release requires, and the definitions from which clients resolve them."""

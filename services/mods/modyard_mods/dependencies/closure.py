@@ -1,7 +1,8 @@
-"""A release with all that it requires, for players who have no client.
+"""Resolves a release and all that it requires, for players who have no client.
 
-It walks the graph and takes the first release that fits. When a later requirement wants another version of a mod that
-is taken, it walks again, knowing that. It does not search further: that is work for the player's machine.
+The resolver walks the graph and selects the first release that fits. When a later requirement needs another version of
+a selected mod, it restarts with that constraint. It does no other backtracking, which is left to the client on the
+player's machine.
 """
 
 import asyncio
@@ -24,87 +25,94 @@ _BATCH_SIZE = 5000
 class ClosureResolver:
     root: Candidate
     index: DefinitionIndex = field(default_factory=DefinitionIndex)
-    looked_up: set[str] = field(default_factory=set)
-    demands: dict[str, set[Alternative]] = field(default_factory=dict)
-    """By element id: what the release that is taken must meet. It is kept from walk to walk."""
-    second_thoughts: int = 0
+    loaded_names: set[str] = field(default_factory=set)
+    constraints: dict[str, set[Alternative]] = field(default_factory=dict)
+    """For each element id, the constraints that its selected release must meet. They are kept across restarts."""
+    restarts: int = 0
     selected: dict[str, Candidate] = field(default_factory=dict)
     gaps: list[ClosureGap] = field(default_factory=list)
-    unknown: set[str] = field(default_factory=set)
+    names_to_load: set[str] = field(default_factory=set)
 
     def run(self) -> None:
         while not self._walk():
-            self.second_thoughts += 1
+            self.restarts += 1
 
     def _walk(self) -> bool:
-        self.selected, self.gaps, self.unknown = {self.root.mod["id"]: self.root}, [], set()
+        self.selected, self.gaps, self.names_to_load = {self.root.mod["id"]: self.root}, [], set()
         queue = [self.root]
-        for needer in queue:
-            for requirement in needer.release["dependencies"]:
-                if not self._meet(needer, requirement, queue):
+        for dependent in queue:
+            for requirement in dependent.release["dependencies"]:
+                if not self._satisfy(dependent, requirement, queue):
                     return False
                 if len(queue) > MAX_ELEMENTS:
                     self.selected.popitem()
                     detail = f"One download holds at most {MAX_ELEMENTS} mods, and this one needs more."
                     self.gaps.append(ClosureGap(code="too_many", detail=detail))
                     return True
-        for one in queue:
-            for other in self._shunned_by(one):
-                self.gaps.append(ClosureGap(code="conflict", detail=f"{_label(one)} conflicts with {_label(other)}."))
+        for member in queue:
+            for other in self._find_conflicts(member):
+                self.gaps.append(
+                    ClosureGap(code="conflict", detail=f"{_label(member)} conflicts with {_label(other)}.")
+                )
         return True
 
-    def _meet(self, needer: Candidate, requirement: str, queue: list[Candidate]) -> bool:
-        """False if the walk must begin again."""
+    def _satisfy(self, dependent: Candidate, requirement: str, queue: list[Candidate]) -> bool:
+        """Select a release for the requirement or record a gap. Return False if the walk must restart."""
         alternatives = parse(requirement)
-        for wanted, present in self._taken_for(requirement):
-            self.demands.setdefault(present.mod["id"], set()).add(wanted)
+        for alternative, selected in self._find_selected(requirement):
+            self.constraints.setdefault(selected.mod["id"], set()).add(alternative)
             return True
-        if unknown := {each.name.lower() for each in alternatives} - self.looked_up:
-            self.unknown |= unknown
+        if names_to_load := {each.name.lower() for each in alternatives} - self.loaded_names:
+            self.names_to_load |= names_to_load
             return True
-        offers = [(wanted, each) for wanted in alternatives for each in self._offers(wanted)]
-        fitting = [pair for pair in offers if all(map(pair[1].meets, self.demands.get(pair[1].mod["id"], ())))]
-        if fresh := [pair for pair in fitting if pair[1].mod["id"] not in self.selected]:
-            wanted, pick = next((pair for pair in fresh if self._gets_along(pair[1])), fresh[0])
-            self.demands.setdefault(pick.mod["id"], set()).add(wanted)
+        candidates = [
+            (alternative, each) for alternative in alternatives for each in self._find_candidates(alternative)
+        ]
+        fitting = [pair for pair in candidates if all(map(pair[1].meets, self.constraints.get(pair[1].mod["id"], ())))]
+        if unselected := [pair for pair in fitting if pair[1].mod["id"] not in self.selected]:
+            alternative, pick = next((pair for pair in unselected if self._is_compatible(pair[1])), unselected[0])
+            self.constraints.setdefault(pick.mod["id"], set()).add(alternative)
             self.selected[pick.mod["id"]] = pick
             queue.append(pick)
             return True
-        for wanted, other in fitting:
-            if other.mod["id"] != self.root.mod["id"] and self.second_thoughts < _MAX_RESTARTS:
-                self.demands[other.mod["id"]].add(wanted)
+        for alternative, other in fitting:
+            if other.mod["id"] != self.root.mod["id"] and self.restarts < _MAX_RESTARTS:
+                self.constraints[other.mod["id"]].add(alternative)
                 return False
-        self.gaps.append(self._gap(needer, requirement, [each for _, each in offers]))
+        self.gaps.append(self._describe_gap(dependent, requirement, [each for _, each in candidates]))
         return True
 
-    def _offers(self, wanted: Alternative) -> Iterator[Candidate]:
+    def _find_candidates(self, alternative: Alternative) -> Iterator[Candidate]:
         return (
             each
-            for mod in self.index.get_with_providers(wanted.name)
+            for mod in self.index.get_with_providers(alternative.name)
             for each in candidates_in(mod)
-            if each.meets(wanted)
+            if each.meets(alternative)
         )
 
-    def _taken_for(self, requirement: str) -> Iterator[tuple[Alternative, Candidate]]:
+    def _find_selected(self, requirement: str) -> Iterator[tuple[Alternative, Candidate]]:
         return (
-            (wanted, each) for wanted in parse(requirement) for each in self.selected.values() if each.meets(wanted)
+            (alternative, each)
+            for alternative in parse(requirement)
+            for each in self.selected.values()
+            if each.meets(alternative)
         )
 
-    def _shunned_by(self, one: Candidate) -> list[Candidate]:
-        """A mod may conflict with a name that it provides, to say that there can be only one."""
-        met = (other for conflict in one.release["conflicts"] for _, other in self._taken_for(conflict))
-        return [other for other in met if other.mod["id"] != one.mod["id"]]
+    def _find_conflicts(self, member: Candidate) -> list[Candidate]:
+        """A mod never conflicts with itself. It may conflict with a name it provides, to exclude other providers."""
+        matches = (other for conflict in member.release["conflicts"] for _, other in self._find_selected(conflict))
+        return [other for other in matches if other.mod["id"] != member.mod["id"]]
 
-    def _gets_along(self, newcomer: Candidate) -> bool:
-        shunned = (
-            each for one in self.selected.values() for entry in one.release["conflicts"] for each in parse(entry)
+    def _is_compatible(self, candidate: Candidate) -> bool:
+        excluded = (
+            each for member in self.selected.values() for entry in member.release["conflicts"] for each in parse(entry)
         )
-        return not self._shunned_by(newcomer) and not any(map(newcomer.meets, shunned))
+        return not self._find_conflicts(candidate) and not any(map(candidate.meets, excluded))
 
-    def _gap(self, needer: Candidate, requirement: str, offers: list[Candidate]) -> ClosureGap:
-        needs = f"{_label(needer)} needs {requirement}"
-        if offers:
-            detail = f"{needs}, but another version of {offers[0].mod['title']} is needed too."
+    def _describe_gap(self, dependent: Candidate, requirement: str, candidates: list[Candidate]) -> ClosureGap:
+        needs = f"{_label(dependent)} needs {requirement}"
+        if candidates:
+            detail = f"{needs}, but another version of {candidates[0].mod['title']} is needed too."
             return ClosureGap(code="versions_clash", detail=detail)
         if any(self.index.get_with_providers(each.name) for each in parse(requirement)):
             return ClosureGap(code="no_such_version", detail=f"{needs}, and this portal has no such version.")
@@ -112,15 +120,15 @@ class ClosureResolver:
 
 
 async def resolve_closure(db: Database, root: Candidate) -> ClosureResolver:
-    """One look-up for each level of the graph."""
-    walk = ClosureResolver(root)
-    await asyncio.to_thread(walk.run)
-    while names := sorted(walk.unknown)[:_BATCH_SIZE]:
+    """This loads definitions once for each level of the graph."""
+    resolver = ClosureResolver(root)
+    await asyncio.to_thread(resolver.run)
+    while names := sorted(resolver.names_to_load)[:_BATCH_SIZE]:
         async with db.connect() as connection:
-            await walk.index.load(connection, names)
-        walk.looked_up.update(names)
-        await asyncio.to_thread(walk.run)
-    return walk
+            await resolver.index.load(connection, names)
+        resolver.loaded_names.update(names)
+        await asyncio.to_thread(resolver.run)
+    return resolver
 
 
 def _label(candidate: Candidate) -> str:

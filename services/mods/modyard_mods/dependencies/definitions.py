@@ -1,4 +1,4 @@
-"""All that a client needs to know of a mod to resolve, quote and fetch it. It is written with each revision."""
+"""A definition is all that a client needs in order to resolve, price and fetch a mod. Each revision stores one."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -24,19 +24,22 @@ def serialize_definition(mod: Mod, contents: ModContents) -> str:
         vars(each) | {"replaceable": each.version in REPLACEABLE, "id": ids[each.version], "files": files[each.version]}
         for each in contents.releases
     ]
-    about = {name: getattr(mod, name) for name in ("slug", "title", "summary", "default_version")}
-    definition = Definition.model_validate({"id": mod.element_id, **about, "releases": releases})
+    fields = {name: getattr(mod, name) for name in ("slug", "title", "summary", "default_version")}
+    definition = Definition.model_validate({"id": mod.element_id, **fields, "releases": releases})
     return definition.model_dump_json(exclude={"releases": {"__all__": {"is_bought"}}})
 
 
 @dataclass
 class DefinitionIndex:
-    """Definitions as JSON, since building models of hundreds would cost more than the rest. Keys are in lower case."""
+    """Definitions by lower-case name.
+
+    They stay plain JSON, because building hundreds of models would be the largest cost of a request.
+    """
 
     by_id: dict[str, Any] = field(default_factory=dict)
     by_slug: dict[str, Any] = field(default_factory=dict)
     providers: dict[str, list[Any]] = field(default_factory=dict)
-    """The most downloaded first."""
+    """For each provided name, its providers, the most downloaded first."""
 
     def get(self, name: str) -> Any:
         return self.by_id.get(name.lower()) or self.by_slug.get(name.lower())
@@ -45,14 +48,18 @@ class DefinitionIndex:
         return [*filter(None, [self.get(name)]), *self.providers.get(name.lower(), ())]
 
     async def load(self, connection: AsyncConnection, names: Collection[str]) -> None:
-        """Two queries, however many names."""
+        """This takes two queries, however many names there are."""
         keys = list({name.lower() for name in names})
-        providing = select(links.c.name, Mod.element_key).join_from(links, Mod)
-        providing = providing.where(links.c.name.in_(keys), links.c.kind == "provides", links.c.public == true())
-        provided = (await connection.execute(providing.order_by(Mod.unique_downloads.desc(), Mod.slug))).all()
-        named = Mod.element_key.in_({*keys, *(row.element_key for row in provided)}) | Mod.slug.in_(keys)
-        # `public` is tested here: in the query, it tempts SQLite to walk an index of all public mods.
-        for row in await connection.execute(select(Mod.element_key, Mod.slug, Mod.public, Mod.definition).where(named)):
+        providers_query = select(links.c.name, Mod.element_key).join_from(links, Mod)
+        providers_query = providers_query.where(
+            links.c.name.in_(keys), links.c.kind == "provides", links.c.public == true()
+        )
+        provided = (await connection.execute(providers_query.order_by(Mod.unique_downloads.desc(), Mod.slug))).all()
+        is_named = Mod.element_key.in_({*keys, *(row.element_key for row in provided)}) | Mod.slug.in_(keys)
+        # `public` is tested in Python, because in the query it would make SQLite scan an index of all public mods.
+        for row in await connection.execute(
+            select(Mod.element_key, Mod.slug, Mod.public, Mod.definition).where(is_named)
+        ):
             if row.public and row.element_key not in self.by_id:
                 self.by_id[row.element_key] = self.by_slug[row.slug] = from_json(row.definition)
         for name, element_key in provided:

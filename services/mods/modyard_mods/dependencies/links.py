@@ -1,4 +1,4 @@
-"""Which mod names which, as rows, so that the question can be asked from either end."""
+"""Stores which mod refers to which as rows, so that both dependencies and dependents can be queried."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -19,17 +19,17 @@ def _element_names(requirements: Iterable[str]) -> set[str]:
 
 
 async def update_links(transaction: Transaction, mod: Mod, releases: list[ReleaseView]) -> None:
-    """Any release makes a mod a provider. For the rest, its default release speaks for it."""
-    named = {"provides": _element_names(entry for release in releases for entry in release.provides)}
+    """A mod provides a name if any of its releases does. Its other links come from its default release only."""
+    names_by_kind = {"provides": _element_names(entry for release in releases for entry in release.provides)}
     for release in releases:
         if release.version == mod.default_version:
-            named["needs"] = _element_names(release.dependencies) - {mod.element_key}
-            named["mentions"] = _element_names([*release.optional, *release.conflicts]) - named["needs"]
-    wanted = {(mod.id, kind, name, mod.public, mod.slug) for kind, names in named.items() for name in names}
-    if wanted != {tuple(row) for row in await transaction.execute(select(links).where(links.c.mod_id == mod.id))}:
+            names_by_kind["needs"] = _element_names(release.dependencies) - {mod.element_key}
+            names_by_kind["mentions"] = _element_names([*release.optional, *release.conflicts]) - names_by_kind["needs"]
+    expected = {(mod.id, kind, name, mod.public, mod.slug) for kind, names in names_by_kind.items() for name in names}
+    if expected != {tuple(row) for row in await transaction.execute(select(links).where(links.c.mod_id == mod.id))}:
         await transaction.execute(delete(links).where(links.c.mod_id == mod.id))
-        if wanted:
-            await transaction.execute(insert(links), [dict(zip(links.c.keys(), row, strict=True)) for row in wanted])
+        if expected:
+            await transaction.execute(insert(links), [dict(zip(links.c.keys(), row, strict=True)) for row in expected])
 
 
 def requires_element(element_key: ColumnElement[str] | str) -> tuple[ColumnElement[bool], ...]:
@@ -37,7 +37,7 @@ def requires_element(element_key: ColumnElement[str] | str) -> tuple[ColumnEleme
 
 
 _mod, _other = Mod.__table__, Mod.__table__.alias("other")
-# A title is one line, and ids and slugs have no spaces.
+# The separators are safe: a title is one line, and ids and slugs have no spaces.
 _MOD_LINES = func.aggregate_strings(_other.c.element_id + " " + _other.c.slug + " " + _other.c.title, "\n")
 _NAMED = select(links.c.name).where(links.c.mod_id == _mod.c.id, links.c.kind != "provides").correlate(_mod)
 _FIRST_DEPENDENTS = (
@@ -47,12 +47,12 @@ _FIRST_DEPENDENTS = (
     .limit(_DEPENDENTS_ON_MOD_PAGE)
 )
 RELATED_MOD_COLUMNS = (
-    # The test of `public` is written so that no planner takes it for a way into an index: it would walk every mod.
+    # `coalesce` stops the planner from using an index on `public`, which would scan every public mod.
     select(_MOD_LINES).where(_other.c.element_key.in_(_NAMED), func.coalesce(_other.c.public, False)).label("named"),
     select(_MOD_LINES).where(_other.c.slug.in_(_FIRST_DEPENDENTS.correlate(_mod))).label("needing"),
     select(func.count()).where(*requires_element(_mod.c.element_key)).correlate(_mod).label("needing_total"),
 )
-"""Part of the query for a mod, which so stays one query, and is never out of date about other mods."""
+"""These subqueries are part of the query for a mod, so that it stays one query and is current about other mods."""
 
 
 def parse_related_mods(row: Row[Any]) -> dict[str, Any]:

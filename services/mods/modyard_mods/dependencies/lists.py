@@ -1,7 +1,8 @@
-"""A release's four lists: what its author typed, or else what its zips' meta.yml say, until it is frozen.
+"""A release's four requirement lists: dependencies, optional, conflicts and provides.
 
-Whichever came later counts. Typing a list strikes it from the files that are there, so a file that still has it is
-newer. Players are told only what approved files say.
+Until the release is frozen, each list comes from what its author typed or from its zips' meta.yml, whichever came
+later. Typing a list removes that list from the existing files, so a file that still has it must be newer. Players see
+only the lists of approved files.
 """
 
 from collections.abc import Iterable, Sequence
@@ -19,23 +20,23 @@ def apply_list_changes(mod: Mod, diff: Diff, added: Sequence[File]) -> None:
     frozen = _frozen_releases(mod)
     for version, change in diff.releases.items():
         release = next((each for each in mod.releases if version in each.names), None)
-        given = change.model_dump(include=set(LISTS), exclude_none=True)
-        if release is None or not given:
+        new_lists = change.model_dump(include=set(LISTS), exclude_none=True)
+        if release is None or not new_lists:
             continue
-        for name, entries in given.items():
+        for name, entries in new_lists.items():
             if release in frozen and set(entries) != set(release.lists[name]):
                 detail = f"Version {release.version} is public, so this list cannot change. Use a new version."
                 raise Conflict("release_frozen", detail, field=f"releases.{version}.{name}")
-        release.typed_lists = release.typed_lists | {name: _deduplicate(entries) for name, entries in given.items()}
+        release.typed_lists = release.typed_lists | {name: _deduplicate(entries) for name, entries in new_lists.items()}
         for file in (each for each in mod.files if each.release is release):
-            file.lists = {name: entries for name, entries in file.lists.items() if name not in given}
+            file.lists = {name: entries for name, entries in file.lists.items() if name not in new_lists}
     for index, file in enumerate(added):
         if file.release and file.release in frozen:
             _refuse_new_entries(mod, file, file.release, f"files.add.{index}.version")
 
 
 def store_effective_lists(mod: Mod, approved: Iterable[File]) -> None:
-    """Before the files are marked as having been public, so that a release freezes with its latest lists."""
+    """Call this before the files are marked as published, so that a release freezes with its latest lists."""
     for release, lists in lists_by_release(mod, approved).items():
         release.lists = lists
 
@@ -43,7 +44,8 @@ def store_effective_lists(mod: Mod, approved: Iterable[File]) -> None:
 def lists_by_release(mod: Mod, zips: Iterable[File]) -> dict[Release, RequirementLists]:
     by_name: dict[Release, dict[str, File]] = {}
     for file in sorted(zips, key=lambda file: (file.review != ReviewState.REFUSED, file.added_at)):
-        if file.release:  # a file that waits hides the one that it is to replace
+        # A file in review overrides the file that it will replace.
+        if file.release:
             by_name.setdefault(file.release, {})[file.name] = file
     frozen = _frozen_releases(mod)
     return {
@@ -55,17 +57,19 @@ def lists_by_release(mod: Mod, zips: Iterable[File]) -> dict[Release, Requiremen
 
 
 def _effective_list(name: str, release: Release, files: Iterable[File]) -> list[str]:
-    packed = [file.lists[name] for file in files if name in file.lists]
-    return _deduplicate(entry for entries in packed or [release.typed_lists.get(name, [])] for entry in entries)
+    from_zips = [file.lists[name] for file in files if name in file.lists]
+    return _deduplicate(entry for entries in from_zips or [release.typed_lists.get(name, [])] for entry in entries)
 
 
-def _refuse_new_entries(mod: Mod, file: File, release: Release, where: str) -> None:
+def _refuse_new_entries(mod: Mod, file: File, release: Release, field_path: str) -> None:
     if any(old.release is release and old.was_public and old.sha256 == file.sha256 for old in mod.files):
         return
     for name, entries in file.lists.items():
-        if new := [entry for entry in entries if entry not in release.lists[name]]:
-            detail = f"Version {release.version} is public, so this zip's meta.yml cannot add {new[0]} to “{name}”."
-            raise Conflict("release_frozen", f"{detail} Use a new version.", field=where)
+        if new_entries := [entry for entry in entries if entry not in release.lists[name]]:
+            detail = (
+                f"Version {release.version} is public, so this zip's meta.yml cannot add {new_entries[0]} to “{name}”."
+            )
+            raise Conflict("release_frozen", f"{detail} Use a new version.", field=field_path)
 
 
 def _frozen_releases(mod: Mod) -> set[Release | None]:

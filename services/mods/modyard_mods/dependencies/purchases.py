@@ -1,4 +1,4 @@
-"""Which paid releases the asker can have."""
+"""Finds out which paid releases the caller can download."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,14 +16,14 @@ _STORE_TIMEOUT_SECONDS = 2
 
 
 async def mark_bought(runtime: Runtime, viewer: Identity | None, releases: Sequence[Any]) -> None:
-    """Resolving does not depend on the store, so without an answer `is_bought` is left out."""
+    """Set `is_bought` on each release. It is left out if the store is down, because resolving must still work."""
     if viewer is None:
         return
     owned: set[str] = set()
     if paid := tuple(release["id"] for release in releases if release["price"]):
-        question = Ownership(user_id=viewer.id, releases=paid)
+        request = Ownership(user_id=viewer.id, releases=paid)
         try:
-            owned = set(map(str, (await runtime.peers.call(BOUGHT, question, timeout=_STORE_TIMEOUT_SECONDS)).releases))
+            owned = set(map(str, (await runtime.peers.call(BOUGHT, request, timeout=_STORE_TIMEOUT_SECONDS)).releases))
         except Unavailable:
             return
     for release in releases:
@@ -31,7 +31,7 @@ async def mark_bought(runtime: Runtime, viewer: Identity | None, releases: Seque
 
 
 async def find_editable_slugs(runtime: Runtime, viewer: Identity | None, slugs: Sequence[str]) -> set[str]:
-    """Authors and admins need not buy."""
+    """Return those of the slugs whose mods the viewer may edit, and therefore does not have to buy."""
     if viewer is None or not slugs:
         return set()
     async with runtime.db.connect() as connection:

@@ -20,13 +20,13 @@ class DefinedFile(BaseModel):
 
 
 class DefinedRelease(Requirements):
-    id: UUID = Field(description="What a buyer owns. A change of price does not change it.")
+    id: UUID = Field(description="The id that a purchase refers to. It stays when the price changes.")
     version: str
     content_version: str
     earlier_versions: list[str]
     replaceable: bool
     price: int
-    is_bought: bool | None = Field(None, description="Left out for the anonymous, and while the store is down.")
+    is_bought: bool | None = Field(None, description="Left out when signed out or while the store is down.")
     game_versions: list[str]
     files: list[DefinedFile]
 
@@ -42,7 +42,7 @@ class Definition(BaseModel):
 
 class ClosureGap(BaseModel):
     code: Literal["not_on_portal", "no_such_version", "versions_clash", "conflict", "too_many"]
-    detail: str = Field(description="For people.")
+    detail: str = Field(description="An explanation to show to the user.")
 
 
 class DefinitionsRequest(StrictModel):
@@ -52,8 +52,8 @@ class DefinitionsRequest(StrictModel):
 
 
 class Definitions(Page[Definition]):
-    providers: dict[str, list[str]] = Field(description="The ids of the mods that provide an asked name.")
-    unknown: list[str] = Field(description="Asked names that no public mod has or provides.")
+    providers: dict[str, list[str]] = Field(description="The ids of the mods that provide a requested name.")
+    unknown: list[str] = Field(description="Requested names that no public mod has or provides.")
 
 
 class ClosureItem(BaseModel):
@@ -63,7 +63,7 @@ class ClosureItem(BaseModel):
     version: str
     size: int
     price: int
-    included: bool = Field(description="In `url`: it is free, or the asker's own, or bought.")
+    included: bool = Field(description="Whether `url` includes it: it is free, the caller's own, or bought.")
 
     @classmethod
     def from_candidate(cls, candidate: Candidate, *, free_for_viewer: bool) -> "ClosureItem":
@@ -80,5 +80,5 @@ class ClosureItem(BaseModel):
 
 
 class Closure(Page[ClosureItem]):
-    gaps: list[ClosureGap] = Field(description="Why these may not be all that is needed, or may not work together.")
-    url: str | None = Field(description="The bundle of those that are included.")
+    gaps: list[ClosureGap] = Field(description="Why these releases may be incomplete, or may not work together.")
+    url: str | None = Field(description="The URL of a bundle of the included releases.")

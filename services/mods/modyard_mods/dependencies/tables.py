@@ -12,3 +12,4 @@ links = Table(
     Column("slug", Text, nullable=False),
     Index(None, "name", "kind", "public", "slug"),
 )
+"""One row for each element that a mod needs, mentions or provides. See `dependencies.links`."""

@@ -1,1 +1,1 @@
-"""Changing a mod: creating it, and the diff."""
+"""Creating a mod, and changing it by applying a diff."""

@@ -45,27 +45,30 @@ async def create_mod(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
 
 
 async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Diff, if_match: str | None) -> UUID:
-    # All that is slow happens before the transaction, which then checks again what it depends on.
+    # The slow work happens before the transaction, which then repeats the checks that it depends on.
     async with runtime.db.connect() as connection:
         current = await load_editable_mod(connection, reference, user)
     check_revision(current.revision, if_match)
     html = await _render_markdown(diff.description, *(change.changelog for change in diff.releases.values()))
     await _prefetch_restored_files(runtime, current.id, diff)
     uploads = tuple(addition.upload for addition in diff.files.add)
-    async with stage_uploads(runtime, user.id, current.id, uploads) as arrivals, runtime.db.write() as transaction:
+    async with (
+        stage_uploads(runtime, user.id, current.id, uploads) as staged_uploads,
+        runtime.db.write() as transaction,
+    ):
         tags, game_versions = await _resolve_tags(transaction, diff), await _resolve_game_versions(transaction, diff)
         mod = await lock_editable_mod(transaction, str(current.id), user)
         check_revision(mod.revision, if_match)
         refuse_attached_uploads(uploads, {file.upload_id for file in mod.files})
-        if arrivals:
-            await commit_blobs(transaction, arrivals)
+        if staged_uploads:
+            await commit_blobs(transaction, staged_uploads)
             transaction.emit(UploadsAttached(mod_id=mod.id, uploads=uploads))
-        approved = await skips_review(transaction, runtime.get(ModsSettings).review, user)
-        edit = FileEdit(mod, approved, by_admin=not is_author(mod, user), as_admin=user.is_admin)
+        auto_approve = await skips_review(transaction, runtime.get(ModsSettings).review, user)
+        edit = FileEdit(mod, auto_approve, by_admin=not is_author(mod, user), is_admin=user.is_admin)
         await change_element_id(transaction, mod, diff.element_id)
         _apply_texts(mod, diff, html, tags)
         archive_or_restore_releases(edit, diff)
-        edit.apply(diff.files, arrivals)
+        edit.apply(diff.files, staged_uploads)
         apply_list_changes(mod, diff, edit.added)
         apply_release_details(mod, diff, html, game_versions)
         set_prices(mod, diff, store_is_on=runtime.get(ModsSettings).store)
@@ -73,7 +76,7 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         for image in (file for file in edit.removed if file.purpose != Purpose.RESOURCE):
             schedule_blob_deletion(transaction, image)
         if diff.published is not None:
-            mod.published, mod.exempt = diff.published, approved
+            mod.published, mod.exempt = diff.published, auto_approve
         mod.updated_at = now()
         _log_edit(transaction, user, edit)
         await record_revision(transaction, mod)
@@ -90,26 +93,26 @@ async def _prefetch_restored_files(runtime: Runtime, mod_id: UUID, diff: Diff) -
 
 
 async def _insert_with_free_slug(transaction: Transaction, author: Identity, title: str) -> UUID:
-    wanted = make_slug(title)
+    base_slug = make_slug(title)
     taken: list[str] = []
     mod_id = uuid4()
     while True:
         owner = {"owner_id": author.id, "owner_name": author.username, "owner_key": author.username.lower()}
-        slug = make_unique(wanted, taken)
+        slug = make_unique(base_slug, taken)
         element = dict.fromkeys(("element_id", "element_key"), await find_free_element_id(transaction, slug))
         row = {"id": mod_id, "title": title, **owner, **element}
         insert = transaction.upsert(Mod).values(slug=slug, **row).on_conflict_do_nothing()
         if await transaction.scalar(insert.returning(Mod.id)):
             return mod_id
-        taken = list(await transaction.scalars(select(Mod.slug).where(Mod.slug.startswith(wanted))))
+        taken = list(await transaction.scalars(select(Mod.slug).where(Mod.slug.startswith(base_slug))))
 
 
 async def _render_markdown(*texts: str | None) -> Mapping[str, str]:
     return {text: await render_document(text) for text in texts if text is not None}
 
 
-async def _resolve_tags(transaction: Transaction, given: NewMod | Diff) -> list[str] | None:
-    return None if given.tags is None else await resolve_labels(transaction, LabelKind.TAG, given.tags, "tags")
+async def _resolve_tags(transaction: Transaction, changes: NewMod | Diff) -> list[str] | None:
+    return None if changes.tags is None else await resolve_labels(transaction, LabelKind.TAG, changes.tags, "tags")
 
 
 async def _resolve_game_versions(transaction: Transaction, diff: Diff) -> Mapping[str, list[str]]:
@@ -120,19 +123,19 @@ async def _resolve_game_versions(transaction: Transaction, diff: Diff) -> Mappin
     }
 
 
-def _apply_texts(mod: Mod, given: NewMod | Diff, html: Mapping[str, str], tags: list[str] | None) -> None:
+def _apply_texts(mod: Mod, changes: NewMod | Diff, html: Mapping[str, str], tags: list[str] | None) -> None:
     for name in ("title", "summary", *Mod.DETAILS):
-        if (text := getattr(given, name)) is not None:
+        if (text := getattr(changes, name)) is not None:
             setattr(mod, name, text)
-    if given.description is not None:
-        mod.description, mod.description_html = given.description, html[given.description]
+    if changes.description is not None:
+        mod.description, mod.description_html = changes.description, html[changes.description]
     if tags is not None:
         mod.tags = tags
 
 
 def _log_edit(transaction: Transaction, user: Identity, edit: FileEdit) -> None:
-    done = {"file.uploaded": edit.added, "file.deleted": edit.removed, "file.restored": edit.restored}
-    for action, files in done.items():
+    files_by_action = {"file.uploaded": edit.added, "file.deleted": edit.removed, "file.restored": edit.restored}
+    for action, files in files_by_action.items():
         for file in files:
             log_mod_action(transaction, user, action, edit.mod, file.label)
     if edit.by_admin:

@@ -1,4 +1,4 @@
-"""The rules for a diff's `files`: removals, restores, changes, additions, then the order."""
+"""Applies a diff's `files`: removals, restores, changes, additions, and then the order."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -18,29 +18,30 @@ from modyard_mods.tables import BlobLocation, File, Mod, Release, ReviewState
 
 @dataclass
 class FileEdit:
-    """Changes a mod's files in memory. A zip that is removed is archived; an image is gone for good."""
+    """Changes a mod's files in memory. A removed zip is archived, and a removed image is deleted for good."""
 
     mod: Mod
-    approved: bool
-    """Whether this editor's uploads pass without review."""
+    auto_approve: bool
+    """Whether this user's uploads skip review."""
     by_admin: bool = False
-    """An admin at work on another's mod. What they remove, the author cannot restore."""
-    as_admin: bool = False
-    moment: datetime = field(default_factory=now)
+    """Whether an admin is editing someone else's mod. The author cannot restore what such an edit removes."""
+    is_admin: bool = False
+    """Whether the user is an admin, and so may restore what an admin removed."""
+    started_at: datetime = field(default_factory=now)
     added: list[File] = field(default_factory=list)
     removed: list[File] = field(default_factory=list)
     restored: list[File] = field(default_factory=list)
 
-    def apply(self, diff: FilesDiff, arrivals: Sequence[StagedUpload]) -> None:
+    def apply(self, diff: FilesDiff, staged_uploads: Sequence[StagedUpload]) -> None:
         for index, file_id in enumerate(dict.fromkeys(diff.remove)):
-            self.remove(self._own(file_id, f"files.remove.{index}"))
+            self.remove(self._get_file(file_id, f"files.remove.{index}"))
         for index, file_id in enumerate(dict.fromkeys(diff.restore)):
-            where = f"files.restore.{index}"
-            self.restore(self._own(file_id, where, archived=True), where)
+            field_path = f"files.restore.{index}"
+            self.restore(self._get_file(file_id, field_path, archived=True), field_path)
         for index, change in enumerate(diff.update):
             self._update(change, f"files.update.{index}")
-        for index, (addition, arrival) in enumerate(zip(diff.add, arrivals, strict=True)):
-            self._add(addition, arrival, f"files.add.{index}")
+        for index, (addition, staged) in enumerate(zip(diff.add, staged_uploads, strict=True)):
+            self._add(addition, staged, f"files.add.{index}")
         self._reorder(diff.order)
         if sum(file.purpose == Purpose.BACKGROUND for file in self.added) > 1:
             raise Invalid("too_many_files", "A mod has one background. Keep one of them.", field="files.add")
@@ -53,52 +54,56 @@ class FileEdit:
 
     def remove(self, file: File) -> None:
         if file.purpose == Purpose.RESOURCE:
-            file.archived_at, file.archived_by_admin = self.moment, self.by_admin
+            file.archived_at, file.archived_by_admin = self.started_at, self.by_admin
         else:
             self.mod.files.remove(file)
         self.removed.append(file)
 
-    def restore(self, file: File, where: str) -> None:
-        """As it was, approved or not. If its name has been taken since, it is numbered."""
-        if file.archived_by_admin and not self.as_admin:
+    def restore(self, file: File, field_path: str) -> None:
+        """Restore the file with the review state that it had. If its name has been taken since, it is numbered."""
+        if file.archived_by_admin and not self.is_admin:
             detail = "An admin removed this file, so only an admin can restore it."
-            raise Forbidden("deleted_by_admin", detail, field=where)
-        live = {name.lower() for each in self.mod.live_files() if each.release is file.release for name in each.names}
-        file.earlier_names = [name for name in file.earlier_names if name.lower() not in live]
-        if file.name.lower() in live or not is_frozen(file):
+            raise Forbidden("deleted_by_admin", detail, field=field_path)
+        live_names = {
+            name.lower() for each in self.mod.live_files() if each.release is file.release for name in each.names
+        }
+        file.earlier_names = [name for name in file.earlier_names if name.lower() not in live_names]
+        if file.name.lower() in live_names or not is_frozen(file):
             file.name = make_unique(file.name, taken_names(file.release, self.mod.files))
         file.archived_at, file.archived_by_admin = None, False
         self.restored.append(file)
 
-    def _own(self, file_id: UUID, where: str, *, archived: bool = False) -> File:
+    def _get_file(self, file_id: UUID, field_path: str, *, archived: bool = False) -> File:
         for file in self.mod.files:
             if file.id == file_id and (file.archived_at is not None) == archived and file.store != BlobLocation.PURGED:
                 return file
-        missing = "The mod's archive has no such file." if archived else "The mod has no such file, or no longer."
-        raise Invalid("file_not_found", f"{missing} Reload the mod.", field=where)
+        missing = (
+            "The mod's archive has no such file." if archived else "The mod has no such file, or it has been removed."
+        )
+        raise Invalid("file_not_found", f"{missing} Reload the mod.", field=field_path)
 
-    def _update(self, change: FileChange, where: str) -> None:
-        file = self._own(change.id, f"{where}.id")
+    def _update(self, change: FileChange, field_path: str) -> None:
+        file = self._get_file(change.id, f"{field_path}.id")
         if change.description is not None:
             file.description = change.description
         if change.version is None or file.release is None or (change.version or UNVERSIONED) in file.release.names:
             return
         if is_frozen(file):
             detail = f"Version {file.release.version} is public, so its files stay in it. Upload this as a new version."
-            raise Conflict("release_frozen", detail, field=f"{where}.version")
+            raise Conflict("release_frozen", detail, field=f"{field_path}.version")
         release = get_or_create_release(self.mod, change.version or UNVERSIONED)
         file.name = make_unique(file.name, taken_names(release, self.mod.files))
         file.release, file.published_at, file.earlier_names = release, None, []
 
-    def _add(self, addition: FileAddition, arrival: StagedUpload, where: str) -> None:
-        mod, upload = self.mod, arrival.upload
+    def _add(self, addition: FileAddition, staged: StagedUpload, field_path: str) -> None:
+        mod, upload = self.mod, staged.upload
         file = File(
             **upload.model_dump(
                 include={"purpose", "size", "sha256", "width", "height", "entries", "executables", "scan"}
             ),
             sha1=upload.sha1,
             sha512=upload.sha512,
-            id=arrival.file_id,
+            id=staged.file_id,
             mod_id=mod.id,
             upload_id=upload.id,
             earlier_names=[],
@@ -107,7 +112,7 @@ class FileEdit:
             position=max((each.position for each in mod.files), default=0) + 1,
             added_at=now(),
             review=ReviewState.APPROVED
-            if self.approved or upload.purpose is not Purpose.RESOURCE
+            if self.auto_approve or upload.purpose is not Purpose.RESOURCE
             else ReviewState.WAITING,
             lists=upload.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True),
             published_at=None,
@@ -116,9 +121,11 @@ class FileEdit:
         name = clean_file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
         if upload.purpose is Purpose.RESOURCE:
             release = get_or_create_release(mod, addition.version or upload.meta.version or UNVERSIONED)
-            file.name = self._make_way(file, release, where) or make_unique(name, taken_names(release, mod.files))
+            file.name = self._replace_existing(file, release, field_path) or make_unique(
+                name, taken_names(release, mod.files)
+            )
             file.release = release
-            if release.version in REPLACEABLE and self.approved:
+            if release.version in REPLACEABLE and self.auto_approve:
                 release.released_at = now()
         elif upload.purpose is Purpose.IMAGE:
             file.name = make_unique(name, [image.name for image in mod.live_files(Purpose.IMAGE)])
@@ -129,28 +136,31 @@ class FileEdit:
         mod.files.append(file)
         self.added.append(file)
 
-    def _make_way(self, file: File, release: Release, where: str) -> str | None:
-        """The same file name, sent again for the same version, means a replacement. Returns the name that it takes."""
+    def _replace_existing(self, file: File, release: Release, field_path: str) -> str | None:
+        """Treat a zip with the same file name and version as an existing one as its replacement.
+
+        Return the name that the new file takes over, or None if it replaces nothing.
+        """
         in_release = [old for old in self.mod.files if old.release is release]
-        same = [old for old in in_release if _is_known_as(old, file.original_name) and old not in self.added]
-        if frozen := [old for old in same if is_frozen(old)]:
-            twin = next((old for old in frozen if old.sha256 == file.sha256), None)
-            if twin is None:
+        same_name = [old for old in in_release if _is_known_as(old, file.original_name) and old not in self.added]
+        if frozen := [old for old in same_name if is_frozen(old)]:
+            identical = next((old for old in frozen if old.sha256 == file.sha256), None)
+            if identical is None:
                 detail = (
                     f"Version {release.version} is public, so {frozen[0].name}.zip cannot change. Use a new version."
                 )
-                raise Conflict("release_frozen", detail, field=f"{where}.version")
-            if twin.archived_by_admin and not self.as_admin:
-                raise Forbidden("deleted_by_admin", "An admin removed this very file.", field=f"{where}.upload")
-            name, file.earlier_names = twin.name, twin.earlier_names
-        elif live := [old for old in same if old.archived_at is None]:
+                raise Conflict("release_frozen", detail, field=f"{field_path}.version")
+            if identical.archived_by_admin and not self.is_admin:
+                raise Forbidden("deleted_by_admin", "An admin removed this same file.", field=f"{field_path}.upload")
+            name, file.earlier_names = identical.name, identical.earlier_names
+        elif live := [old for old in same_name if old.archived_at is None]:
             name, file.earlier_names = live[0].name, live[0].earlier_names
         else:
             return None
         for old in in_release:
             if old.name == name and old.archived_at is None:
                 file.position = old.position
-                # What players can download now stays until its replacement is approved.
+                # An approved file stays downloadable until its replacement is approved.
                 if file.review == ReviewState.APPROVED or old.review != ReviewState.APPROVED:
                     self.remove(old)
         return name
@@ -159,27 +169,27 @@ class FileEdit:
         if not order:
             return
         live = self.mod.live_files()
-        known = {file.id: file for file in live} | {file.upload_id: file for file in live}
+        files_by_id = {file.id: file for file in live} | {file.upload_id: file for file in live}
         for index, reference in enumerate(order):
-            if reference not in known:
+            if reference not in files_by_id:
                 detail = "The mod has no such file, and the diff adds none. Reload the mod."
                 raise Invalid("file_not_found", detail, field=f"files.order.{index}")
-        for position, file in enumerate(dict.fromkeys([*(known[each] for each in order), *live]), start=1):
+        for position, file in enumerate(dict.fromkeys([*(files_by_id[each] for each in order), *live]), start=1):
             file.position = position
 
 
-def _is_known_as(file: File, sent_as: str) -> bool:
-    """A reviewer may have renamed it, in the queue or in public, and its author sees only the new name."""
-    if sent_as == file.original_name:
+def _is_known_as(file: File, uploaded_name: str) -> bool:
+    """A reviewer may have renamed the file, before or after approval, and its author sees only the new name."""
+    if uploaded_name == file.original_name:
         return True
     may_be_renamed = file.review != ReviewState.APPROVED or bool(file.earlier_names)
-    return may_be_renamed and sent_as in (f"{name}.zip" for name in file.names)
+    return may_be_renamed and uploaded_name in (f"{name}.zip" for name in file.names)
 
 
 def taken_names(release: Release | None, files: Iterable[File]) -> list[str]:
     """The names of a frozen file stay taken when it is archived."""
-    holders = (file for file in files if file.release is release and (file.archived_at is None or is_frozen(file)))
-    return [name for file in holders for name in file.names]
+    named_files = (file for file in files if file.release is release and (file.archived_at is None or is_frozen(file)))
+    return [name for file in named_files for name in file.names]
 
 
 def files_replaced_by(file: File, mod: Mod) -> list[File]:

@@ -21,12 +21,12 @@ async def create_mod(runtime: RuntimeDep, author: Publisher, new: NewMod) -> Res
 
 
 @router.patch("/mods/{mod}", response_model=ModView)
-async def edit_mod(runtime: RuntimeDep, author: Publisher, mod: str, diff: Diff, if_match: IfMatch = None) -> Response:
-    """Apply a diff, whole or not at all. It waits for uploads that are still being checked."""
-    return await build_mod_response(runtime, str(await edits.apply_diff(runtime, author, mod, diff, if_match)), author)
+async def edit_mod(runtime: RuntimeDep, user: Publisher, mod: str, diff: Diff, if_match: IfMatch = None) -> Response:
+    """Apply a diff, completely or not at all. The request waits for uploads that are still being checked."""
+    return await build_mod_response(runtime, str(await edits.apply_diff(runtime, user, mod, diff, if_match)), user)
 
 
 @router.post("/markdown")
-async def preview_markdown(_: Publisher, typed: MarkdownSource) -> MarkdownPreview:
-    """The HTML that a description or a changelog would become. Nothing is stored."""
-    return MarkdownPreview(html=await render_document(typed.text))
+async def preview_markdown(_: Publisher, source: MarkdownSource) -> MarkdownPreview:
+    """Render a description or a changelog as HTML. Nothing is stored."""
+    return MarkdownPreview(html=await render_document(source.text))

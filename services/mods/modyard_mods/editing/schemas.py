@@ -1,4 +1,4 @@
-"""What an author sends. A field that is left out stays as it is."""
+"""What an author sends to create or edit a mod. A field that is left out keeps its value."""
 
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -32,7 +32,8 @@ def _validate_web_address(address: str) -> str:
 
 def _validate_release_date(moment: datetime) -> datetime:
     moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-    if not datetime(1970, 1, 1, tzinfo=UTC) <= moment <= now() + timedelta(days=1):  # somewhere it is tomorrow already
+    # One day ahead is allowed, because it is already tomorrow in some time zones.
+    if not datetime(1970, 1, 1, tzinfo=UTC) <= moment <= now() + timedelta(days=1):
         raise ValueError("Give a date between 1970 and today")
     return moment.astimezone(UTC)
 
@@ -56,7 +57,7 @@ ProvidedList = Annotated[list[Provided], Field(max_length=requirements.MAX_IN_LI
 
 
 class StrictModel(BaseModel):
-    # A misspelt field that was ignored would look like a save that worked.
+    # Unknown fields are refused, because ignoring a misspelt one would look like a successful save.
     model_config = ConfigDict(extra="forbid")
 
 
@@ -64,8 +65,8 @@ class ModTexts(StrictModel):
     summary: Summary | None = None
     description: Markdown | None = None
     tags: Tags | None = None
-    element_id: ElementId | None = Field(None, description="Until a release has been public.")
-    license: Detail | None = Field(None, description="An SPDX identifier, or any words.")
+    element_id: ElementId | None = Field(None, description="It can be changed until a release has been public.")
+    license: Detail | None = Field(None, description="An SPDX identifier, or free text.")
     credits: Detail | None = Field(None, description="Who made it, as a line of text.")
     website: WebAddress | None = None
     contact: Detail | None = None
@@ -77,8 +78,8 @@ class NewMod(ModTexts):
 
 
 class FileAddition(StrictModel):
-    upload: UUID = Field(description="A slot. Its purpose makes it a zip, a gallery image or the background.")
-    version: Version | None = Field(None, description="For a zip. Empty or left out, it is meta.yml's, or `none`.")
+    upload: UUID = Field(description="An upload's id. Its purpose makes it a zip, a gallery image or the background.")
+    version: Version | None = Field(None, description="For a zip. The default is meta.yml's version, or `none`.")
     description: Caption | None = None
 
 
@@ -92,7 +93,7 @@ class FilesDiff(StrictModel):
     add: Annotated[list[FileAddition], Field(max_length=MAX_ADDED)] = []
     update: Annotated[list[FileChange], Field(max_length=MAX_ZIPS + MAX_IMAGES)] = []
     remove: FileIds = []
-    restore: FileIds = Field([], description="Zips in the archive.")
+    restore: FileIds = Field([], description="The ids of archived zips.")
     order: FileIds = Field([], description="Ids of files and images, or of uploads in `add`. The rest follow these.")
 
 
@@ -104,9 +105,9 @@ class ReleaseChange(StrictModel):
     optional: RequirementList | None = None
     conflicts: RequirementList | None = None
     provides: ProvidedList | None = None
-    released_at: ReleaseDate | None = Field(None, description="A day or a moment; without a zone, in UTC.")
+    released_at: ReleaseDate | None = Field(None, description="A date, or a date and time. The default zone is UTC.")
     price: Annotated[int, Field(ge=0, le=MAX_PRICE, strict=True)] | None = Field(
-        None, description="In whole credits. A public release gets the next lettered version with it."
+        None, description="In whole credits. Changing it adds the next letter to a public release's version."
     )
     archived: bool | None = Field(None, description="True removes all its files, and false restores them.")
 

@@ -1,7 +1,8 @@
-"""From uploads to blobs of the mod's own, in such a way that a crash at any point leaves nothing half done.
+"""Copies uploads to the mod's own blobs, in such a way that a crash at any point leaves nothing half done.
 
-The blob store has no transactions, so the database speaks for it. A blob is noted as loose before it is written, and
-the transaction that gives it a file row strikes the note out. Whatever is still loose when it falls due is deleted.
+The blob store has no transactions, so the database records which blobs are committed. A `LooseBlob` row is written
+before each blob, and the transaction that adds the file deletes that row. A job deletes every blob that is still loose
+when it is due.
 """
 
 from collections.abc import AsyncIterator, Sequence
@@ -35,7 +36,7 @@ class StagedUpload:
 
     @property
     def copies(self) -> dict[str, str]:
-        """The mod's own blobs, each with the upload's that it is copied from."""
+        """Map each of the mod's blob keys to the key of the upload's blob that it is copied from."""
         listing = {listing_key(self.file_id): self.upload.listing} if self.upload.listing else {}
         return {self.blob: self.upload.blob, **listing}
 
@@ -54,32 +55,34 @@ async def stage_uploads(
     async with runtime.db.read() as session:
         attached = set(await session.scalars(select(File.upload_id).where(File.mod_id == mod_id)))
     refuse_attached_uploads(uploads, attached)
-    arrivals = []
+    staged_uploads = []
     claim, wait = Claim(uploads=uploads, user_id=user_id, mod_id=mod_id), runtime.get(ModsSettings).upload_wait
     try:
         claimed = await claim_when_ready(runtime.peers.call, claim, wait=wait)
     except ClaimFailed as failure:
-        errors = [FieldError(field=f"files.add.{index}.upload", detail=why) for index, why in failure.reasons.items()]
+        errors = [
+            FieldError(field=f"files.add.{index}.upload", detail=reason) for index, reason in failure.reasons.items()
+        ]
         raise Problem(failure.code, failure.detail, status=failure.status, errors=errors) from None
     for upload in claimed:
         file_id = uuid4()
-        arrivals.append(StagedUpload(upload, file_id, blob_key(mod_id, upload.purpose, file_id)))
+        staged_uploads.append(StagedUpload(upload, file_id, blob_key(mod_id, upload.purpose, file_id)))
     async with runtime.db.write() as transaction:
-        transaction.add_all(LooseBlob(key=key, due_at=now() + _TIME_TO_ATTACH) for key in _blob_keys(arrivals))
+        transaction.add_all(LooseBlob(key=key, due_at=now() + _TIME_TO_ATTACH) for key in _blob_keys(staged_uploads))
     try:
-        for index, arrival in enumerate(arrivals):
+        for index, staged in enumerate(staged_uploads):
             try:
-                for key, source in arrival.copies.items():
+                for key, source in staged.copies.items():
                     await runtime.blobs.copy(source, key)
             except FileNotFoundError:
                 detail = "This upload has just been cancelled. Upload the file again."
                 raise Invalid("upload_unknown", detail, field=f"files.add.{index}.upload") from None
-        yield arrivals
+        yield staged_uploads
     except Exception:
         with suppress(Unavailable):
             async with runtime.db.write() as transaction:
-                ours = LooseBlob.key.in_(_blob_keys(arrivals))
-                await transaction.execute(update(LooseBlob).where(ours).values(due_at=now()))
+                is_staged = LooseBlob.key.in_(_blob_keys(staged_uploads))
+                await transaction.execute(update(LooseBlob).where(is_staged).values(due_at=now()))
         runtime.wake(sweep_loose_blobs)
         raise
 
@@ -93,19 +96,19 @@ def refuse_attached_uploads(uploads: Sequence[UUID], attached: set[UUID]) -> Non
             raise Conflict("upload_attached", detail, field=f"files.add.{index}.upload")
 
 
-async def commit_blobs(transaction: Transaction, arrivals: Sequence[StagedUpload]) -> None:
-    ours = LooseBlob.key.in_(_blob_keys(arrivals)), LooseBlob.due_at > now()
-    kept = await transaction.scalars(delete(LooseBlob).where(*ours).returning(LooseBlob.key))
-    if len(kept.all()) < len(_blob_keys(arrivals)):
+async def commit_blobs(transaction: Transaction, staged_uploads: Sequence[StagedUpload]) -> None:
+    is_staged = LooseBlob.key.in_(_blob_keys(staged_uploads)), LooseBlob.due_at > now()
+    committed = await transaction.scalars(delete(LooseBlob).where(*is_staged).returning(LooseBlob.key))
+    if len(committed.all()) < len(_blob_keys(staged_uploads)):
         raise Unavailable("file store")
 
 
-def schedule_blob_deletion(transaction: Transaction, file: File, *, at_once: bool = False) -> None:
+def schedule_blob_deletion(transaction: Transaction, file: File, *, immediately: bool = False) -> None:
     keys = (file.blob, listing_key(file.id)) if file.purpose == Purpose.RESOURCE else (file.blob,)
     transaction.add_all(
-        LooseBlob(key=key, due_at=now() if at_once else now() + _TIME_TO_FINISH_READING) for key in keys
+        LooseBlob(key=key, due_at=now() if immediately else now() + _TIME_TO_FINISH_READING) for key in keys
     )
 
 
-def _blob_keys(arrivals: Sequence[StagedUpload]) -> list[str]:
-    return [key for arrival in arrivals for key in arrival.copies]
+def _blob_keys(staged_uploads: Sequence[StagedUpload]) -> list[str]:
+    return [key for staged in staged_uploads for key in staged.copies]

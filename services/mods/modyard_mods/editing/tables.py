@@ -6,7 +6,7 @@ from modyard_mods.tables import Base
 
 
 class LooseBlob(Base):
-    """A blob that no file row stands for, yet or any more. It is deleted when it is due."""
+    """A blob that no file row refers to, either not yet or no longer. It is deleted at `due_at`."""
 
     __tablename__ = "loose_blobs"
 

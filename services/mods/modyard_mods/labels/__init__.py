@@ -1,1 +1,1 @@
-"""Tags and game versions: the two lists that admins keep and authors choose from."""
+"""Labels are tags and game versions: two lists that admins maintain and authors choose from."""

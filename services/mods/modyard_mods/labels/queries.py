@@ -1,3 +1,5 @@
+"""Reading labels, each with the number of public mods that have it."""
+
 from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
@@ -11,9 +13,9 @@ _LABELS_WITH_COUNTS = select(
 ).outerjoin(facet_counts, facet_counts.c.facet == Label.facet)
 
 
-async def list_labels(connection: AsyncConnection, kind: LabelKind, paging: Pagination) -> dict[str, object]:
+async def list_labels(connection: AsyncConnection, kind: LabelKind, pagination: Pagination) -> dict[str, object]:
     rows = {row.name: row for row in await connection.execute(_LABELS_WITH_COUNTS.where(Label.kind == kind))}
-    names = kind.in_order(rows)[paging.offset : paging.offset + paging.per_page]
+    names = kind.sort_names(rows)[pagination.offset : pagination.offset + pagination.per_page]
     return {"items": [rows[name] for name in names], "total": len(rows)}
 
 

@@ -25,10 +25,10 @@ PaginationQuery = Annotated[LabelPagination, Query()]
 
 
 @router.get("/tags")
-async def list_tags(runtime: RuntimeDep, paging: PaginationQuery) -> Page[TagView]:
-    """The tags that a mod can carry."""
+async def list_tags(runtime: RuntimeDep, pagination: PaginationQuery) -> Page[TagView]:
+    """List the tags that a mod can have."""
     async with runtime.db.connect() as connection:
-        return Page[TagView].model_validate(await list_labels(connection, LabelKind.TAG, paging))
+        return Page[TagView].model_validate(await list_labels(connection, LabelKind.TAG, pagination))
 
 
 @router.post("/tags", status_code=201)
@@ -42,7 +42,7 @@ async def create_tag(runtime: RuntimeDep, admin: Admin, new: NewTag) -> TagView:
 
 @router.patch("/tags/{name:path}")
 async def edit_tag(runtime: RuntimeDep, admin: Admin, name: str, change: TagChange) -> TagView:
-    """Change a tag. A new name reaches every mod that carries it."""
+    """Change a tag. A new name is applied to every mod that has the tag."""
     async with runtime.db.write() as transaction:
         tag = await rules.lock_label(transaction, LabelKind.TAG, name)
         audit_log.log_action(
@@ -58,17 +58,17 @@ async def edit_tag(runtime: RuntimeDep, admin: Admin, name: str, change: TagChan
 
 @router.delete("/tags/{name:path}", status_code=204)
 async def delete_tag(runtime: RuntimeDep, admin: Admin, name: str) -> None:
-    """Take a tag off the list, and off every mod that carries it."""
+    """Remove a tag from the list, and from every mod that has it."""
     async with runtime.db.write() as transaction:
         await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.TAG, name))
         audit_log.log_action(transaction, ActionTaken.by(admin, "tag.deleted", name))
 
 
 @router.get("/game-versions")
-async def list_game_versions(runtime: RuntimeDep, paging: PaginationQuery) -> Page[GameVersionView]:
-    """The versions of the game that a release can be for, newest first."""
+async def list_game_versions(runtime: RuntimeDep, pagination: PaginationQuery) -> Page[GameVersionView]:
+    """List the versions of the game that a release can be for, newest first."""
     async with runtime.db.connect() as connection:
-        return Page[GameVersionView].model_validate(await list_labels(connection, LabelKind.GAME_VERSION, paging))
+        return Page[GameVersionView].model_validate(await list_labels(connection, LabelKind.GAME_VERSION, pagination))
 
 
 @router.post("/game-versions", status_code=201)
@@ -82,7 +82,7 @@ async def create_game_version(runtime: RuntimeDep, admin: Admin, new: GameVersio
 
 @router.patch("/game-versions/{name:path}")
 async def rename_game_version(runtime: RuntimeDep, admin: Admin, name: str, change: GameVersionName) -> GameVersionView:
-    """The new name reaches every release that carries it."""
+    """Rename a game version. The new name is applied to every release that has it."""
     async with runtime.db.write() as transaction:
         version = await rules.lock_label(transaction, LabelKind.GAME_VERSION, name)
         renamed = _describe_rename(version, change.name)
@@ -93,7 +93,7 @@ async def rename_game_version(runtime: RuntimeDep, admin: Admin, name: str, chan
 
 @router.delete("/game-versions/{name:path}", status_code=204)
 async def delete_game_version(runtime: RuntimeDep, admin: Admin, name: str) -> None:
-    """Take a game version off the list, and off every release that carries it."""
+    """Remove a game version from the list, and from every release that has it."""
     async with runtime.db.write() as transaction:
         await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.GAME_VERSION, name))
         audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.deleted", name))

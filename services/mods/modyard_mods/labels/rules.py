@@ -1,4 +1,4 @@
-"""Keeping a list. Letter case sets no two labels apart, and a change reaches every mod that carries the label."""
+"""Adding, renaming and removing labels. Names ignore case, and a change is applied to every mod that has the label."""
 
 from collections.abc import Sequence
 
@@ -23,12 +23,12 @@ async def resolve_labels(transaction: Transaction, kind: LabelKind, names: Seque
     known = {row.facet: row.name for row in await transaction.execute(query.with_for_update(read=True))}
     advice = f"Choose one from {_LIST_URLS[kind]}, or ask an admin to add it there."
     if unknown := [
-        FieldError(field=f"{field}.{index}", detail=f"There is no {kind.words} '{name}'. {advice}")
+        FieldError(field=f"{field}.{index}", detail=f"There is no {kind.display_name} '{name}'. {advice}")
         for index, name in enumerate(names)
         if facets.facet_key(kind, name) not in known
     ]:
         raise Invalid(f"{kind}_unknown", unknown[0].detail, errors=unknown)
-    return kind.in_order(known.values())
+    return kind.sort_names(known.values())
 
 
 async def add_label(
@@ -43,7 +43,7 @@ async def add_label(
 async def lock_label(transaction: Transaction, kind: LabelKind, name: str) -> Label:
     label = await transaction.scalar(select(Label).where(Label.facet == facets.facet_key(kind, name)).with_for_update())
     if label is None:
-        raise NotFound(f"{kind}_not_found", f"There is no such {kind.words}.")
+        raise NotFound(f"{kind}_not_found", f"There is no such {kind.display_name}.")
     return label
 
 
@@ -66,5 +66,5 @@ async def _flush_unique_name(transaction: Transaction, kind: LabelKind, name: st
     try:
         await transaction.flush()
     except IntegrityError:
-        detail = f"There is a {kind.words} '{name}' already. Choose another name."
+        detail = f"There is a {kind.display_name} '{name}' already. Choose another name."
         raise Conflict(f"{kind}_exists", detail, field="name") from None

@@ -16,12 +16,12 @@ def _validate_usable_in_path(name: str) -> str:
 
 NewLabelName = Annotated[LabelName, AfterValidator(_validate_usable_in_path)]
 Description = Annotated[Line, Field(max_length=500)]
-Group = Annotated[Line, Field(max_length=64, description="Like `game` or `kind`. Empty means none.")]
+Group = Annotated[Line, Field(max_length=64, description="For example `game` or `kind`. Empty means no group.")]
 
 
 class GameVersionView(BaseModel, from_attributes=True):
     name: str
-    mods: int = Field(description="How many public mods carry it.")
+    mods: int = Field(description="How many public mods have it.")
 
 
 class TagView(GameVersionView):

@@ -14,15 +14,15 @@ class LabelKind(StrEnum):
     GAME_VERSION = "game_version"
 
     @property
-    def words(self) -> str:
+    def display_name(self) -> str:
         return self.replace("_", " ")
 
-    def in_order(self, names: Iterable[str]) -> list[str]:
+    def sort_names(self, names: Iterable[str]) -> list[str]:
         return sorted(names, key=str.casefold) if self is LabelKind.TAG else sorted(names, key=sort_key, reverse=True)
 
 
 class Label(Base):
-    """A tag or a game version, as the admins' list has it. Mods and releases hold their labels by name."""
+    """A tag or a game version in the admins' list. Mods and releases refer to labels by name."""
 
     __tablename__ = "labels"
 

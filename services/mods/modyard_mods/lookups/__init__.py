@@ -1,1 +1,1 @@
-"""Many mods, releases or files in one request, the same for everyone: only what is public and free."""
+"""Batch look-ups of mods, releases and files. They return only what is public and free, whoever asks."""

@@ -1,4 +1,4 @@
-"""From ids to what `views` says of mods and releases."""
+"""Loads public mods and free releases by id, in the shapes of `schemas`."""
 
 import asyncio
 from collections import defaultdict
@@ -31,32 +31,32 @@ async def load_public_mods(
     rows = {row.id: row for row in await connection.execute(select(*_MOD_COLUMNS).where(Mod.id.in_(ids), IS_PUBLIC))}
     releases = await list_by_mod(connection, list(rows))
 
-    def describe(row: Row[Any]) -> PublicMod:
+    def build_view(row: Row[Any]) -> PublicMod:
         mod = build_card([column.name for column in _MOD_COLUMNS], row, sizes)
         mod["images"] = from_json(mod.pop("contents"))["images"]
         for image in mod["images"]:
             add_image_urls(image, row.slug, sizes)
-        mod["game_versions"] = LabelKind.GAME_VERSION.in_order(
-            {n for each in releases[row.id] for n in each.game_versions}
+        mod["game_versions"] = LabelKind.GAME_VERSION.sort_names(
+            {name for each in releases[row.id] for name in each.game_versions}
         )
         return PublicMod.model_validate(mod | {"free_releases": [each._asdict() for each in releases[row.id]]})
 
-    return await asyncio.to_thread(lambda: [describe(rows[each]) for each in ids if each in rows])
+    return await asyncio.to_thread(lambda: [build_view(rows[each]) for each in ids if each in rows])
 
 
 async def load_free_releases(connection: AsyncConnection, ids: Sequence[UUID]) -> list[FreeRelease]:
-    wanted = FREE_RELEASES.add_columns(*_RELEASE_COLUMNS).where(Release.id.in_(ids))
-    rows = {row.id: row for row in await connection.execute(wanted)}
-    holders = select(*_RELEASE_MOD_COLUMNS).where(Mod.id.in_({row.mod_id for row in rows.values()}))
-    mods = {mod.id: mod for mod in await connection.execute(holders)}
+    query = FREE_RELEASES.add_columns(*_RELEASE_COLUMNS).where(Release.id.in_(ids))
+    rows = {row.id: row for row in await connection.execute(query)}
+    mods_query = select(*_RELEASE_MOD_COLUMNS).where(Mod.id.in_({row.mod_id for row in rows.values()}))
+    mods = {mod.id: mod for mod in await connection.execute(mods_query)}
     files = defaultdict(list)
-    served = select(*_FILE_COLUMNS).where(File.release_id.in_(list(rows)), IS_SERVED).order_by(File.position)
-    for file in await connection.execute(served):
+    files_query = select(*_FILE_COLUMNS).where(File.release_id.in_(list(rows)), IS_SERVED).order_by(File.position)
+    for file in await connection.execute(files_query):
         files[file.release_id].append(file)
     relations = RelationResolver()
     await relations.load(connection, [row.lists for row in rows.values()])
 
-    def describe(row: Row[Any]) -> FreeRelease:
+    def build_view(row: Row[Any]) -> FreeRelease:
         mod = mods[row.mod_id]
         return FreeRelease(
             **row._asdict(),
@@ -66,7 +66,7 @@ async def load_free_releases(connection: AsyncConnection, ids: Sequence[UUID]) -
             relations=list(relations.resolve(mod.id, row.lists)),
         )
 
-    return await asyncio.to_thread(lambda: [describe(rows[each]) for each in ids if files[each]])
+    return await asyncio.to_thread(lambda: [build_view(rows[each]) for each in ids if files[each]])
 
 
 def _build_file(mod: Row[Any], version: str, file: Row[Any]) -> FreeFile:
@@ -76,7 +76,7 @@ def _build_file(mod: Row[Any], version: str, file: Row[Any]) -> FreeFile:
 
 async def load_hash_matches(connection: AsyncConnection, hashes: dict[str, UUID]) -> HashMatches:
     releases = await load_free_releases(connection, list(dict.fromkeys(hashes.values())))
-    still_there = {release.id for release in releases}
+    loaded_ids = {release.id for release in releases}
     return HashMatches(
-        hashes={digest: each for digest, each in hashes.items() if each in still_there}, releases=releases
+        hashes={digest: each for digest, each in hashes.items() if each in loaded_ids}, releases=releases
     )

@@ -1,4 +1,4 @@
-"""From requirements, which name elements, to the ids of the mods and releases that they mean."""
+"""Resolves requirements, which name elements, to the ids of mods and releases."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -27,45 +27,49 @@ class RelationResolver:
 
     async def load(self, connection: AsyncConnection, all_lists: Iterable[dict[str, Any]]) -> None:
         requirements = {entry for lists in all_lists for kind in _KINDS for entry in lists.get(kind, ())}
-        names = list({wanted.name for entry in requirements for wanted in parse(entry)})
+        names = list({alternative.name for entry in requirements for alternative in parse(entry)})
         for start in range(0, len(names), _BATCH_SIZE):
             await self._index.load(connection, names[start : start + _BATCH_SIZE])
         slugs = list(self._index.by_slug)
         for start in range(0, len(slugs), _BATCH_SIZE):
-            named = select(Mod.slug, Mod.id).where(Mod.slug.in_(slugs[start : start + _BATCH_SIZE]))
-            self._ids |= {row.slug: row.id for row in await connection.execute(named)}
+            query = select(Mod.slug, Mod.id).where(Mod.slug.in_(slugs[start : start + _BATCH_SIZE]))
+            self._ids |= {row.slug: row.id for row in await connection.execute(query)}
 
     def resolve(self, mod_id: UUID, lists: dict[str, Any]) -> Iterator[Relation]:
-        """What is needed has one relation. A conflict has one for each mod or release that it rules out."""
+        """A dependency gives one relation. A conflict gives one for each mod or release that it excludes."""
         for kind in _KINDS:
             for entry in lists.get(kind, ()):
-                named = {"kind": kind, "requirement": entry}
+                fields = {"kind": kind, "requirement": entry}
                 targets = [each for each in self._find_targets(entry, kind == "conflicts") if each[0] != mod_id]
                 if not targets and kind != "conflicts":
-                    yield Relation.model_validate(named)
+                    yield Relation.model_validate(fields)
                 for mod, release in targets if kind == "conflicts" else targets[:1]:
-                    yield Relation.model_validate({**named, "mod_id": mod, "release_id": release})
+                    yield Relation.model_validate({**fields, "mod_id": mod, "release_id": release})
 
-    def _find_targets(self, entry: str, shunned: bool) -> list[_Target]:
-        if (entry, shunned) not in self._target_cache:
-            meant = ((wanted, mod) for wanted in parse(entry) for mod in self._index.get_with_providers(wanted.name))
+    def _find_targets(self, entry: str, is_conflict: bool) -> list[_Target]:
+        if (entry, is_conflict) not in self._target_cache:
+            named_mods = (
+                (alternative, mod)
+                for alternative in parse(entry)
+                for mod in self._index.get_with_providers(alternative.name)
+            )
             targets = [
                 (self._ids[mod["slug"]], each)
-                for wanted, mod in meant
-                for each in _matching_release_ids(mod, wanted, shunned)
+                for alternative, mod in named_mods
+                for each in _matching_release_ids(mod, alternative, is_conflict)
             ]
-            self._target_cache[entry, shunned] = list(dict.fromkeys(targets))
-        return self._target_cache[entry, shunned]
+            self._target_cache[entry, is_conflict] = list(dict.fromkeys(targets))
+        return self._target_cache[entry, is_conflict]
 
 
-def _matching_release_ids(mod: Any, wanted: Alternative, shunned: bool) -> list[UUID | None]:
-    """The free releases that meet it, best first. None stands for the mod as a whole."""
+def _matching_release_ids(mod: Any, alternative: Alternative, is_conflict: bool) -> list[UUID | None]:
+    """Return the free releases that match, best first. None stands for the mod as a whole."""
     candidates = candidates_in(mod)
-    meeting: list[Candidate] = [each for each in candidates if each.meets(wanted)]
-    if not wanted.bounds and meeting and len(meeting) == len(candidates):
+    matching: list[Candidate] = [each for each in candidates if each.meets(alternative)]
+    if not alternative.bounds and matching and len(matching) == len(candidates):
         return [None]
-    free = [each for each in meeting if not each.release["price"]]
-    exact = any(not bound.operator for bound in wanted.bounds)
-    if free and free[0] is candidates[0] and not exact and not shunned:
+    free = [each for each in matching if not each.release["price"]]
+    exact = any(not bound.operator for bound in alternative.bounds)
+    if free and free[0] is candidates[0] and not exact and not is_conflict:
         return [None]
     return [UUID(each.release["id"]) for each in free]

@@ -17,45 +17,45 @@ _PUBLIC_MODS = select(Mod.id, Mod.slug).where(free_releases.IS_PUBLIC)
 
 
 @router.post("/search")
-async def search_with_filters(runtime: RuntimeDep, wanted: SearchRequest) -> Page[PublicMod]:
+async def search_with_filters(runtime: RuntimeDep, body: SearchRequest) -> Page[PublicMod]:
     """Search the public mods, with filters that are an AND of ORs."""
     async with runtime.db.connect() as connection:
-        ids, total = await search_mods(connection, wanted)
+        ids, total = await search_mods(connection, body)
         return Page(items=await load_public_mods(connection, ids, runtime.get(ModsSettings).image_sizes), total=total)
 
 
 @router.post("/mods")
-async def look_up_mods(runtime: RuntimeDep, wanted: References) -> list[PublicMod]:
-    """Public mods by UUID, short id or slug."""
+async def look_up_mods(runtime: RuntimeDep, body: References) -> list[PublicMod]:
+    """Get public mods by UUID, short id or slug."""
     async with runtime.db.connect() as connection:
-        rows = await find_by_references(connection, _PUBLIC_MODS, wanted.references, Mod.id, Mod.slug)
+        rows = await find_by_references(connection, _PUBLIC_MODS, body.references, Mod.id, Mod.slug)
         return await load_public_mods(connection, [row.id for row in rows], runtime.get(ModsSettings).image_sizes)
 
 
 @router.post("/releases")
-async def look_up_releases(runtime: RuntimeDep, wanted: References) -> list[FreeRelease]:
-    """Free releases by UUID or short id."""
+async def look_up_releases(runtime: RuntimeDep, body: References) -> list[FreeRelease]:
+    """Get free releases by UUID or short id."""
     async with runtime.db.connect() as connection:
-        rows = await find_by_references(connection, free_releases.FREE_RELEASES, wanted.references, Release.id)
+        rows = await find_by_references(connection, free_releases.FREE_RELEASES, body.references, Release.id)
         return await load_free_releases(connection, [row.id for row in rows])
 
 
 @router.post("/files")
-async def look_up_files(runtime: RuntimeDep, wanted: HashLookup) -> HashMatches:
-    """The free releases that have files with these hashes."""
+async def look_up_files(runtime: RuntimeDep, body: HashLookup) -> HashMatches:
+    """Get the free releases that have files with these hashes."""
     async with runtime.db.connect() as connection:
-        found = await free_releases.find_by_hash(connection, wanted.algorithm, wanted.hashes)
-        return await load_hash_matches(connection, {digest: row.id for digest, row in found.items()})
+        releases = await free_releases.find_by_hash(connection, body.algorithm, body.hashes)
+        return await load_hash_matches(connection, {digest: row.id for digest, row in releases.items()})
 
 
 @router.post("/updates")
-async def look_up_updates(runtime: RuntimeDep, wanted: UpdateLookup) -> HashMatches:
-    """For each file, the free release of its mod that a player should have now. It may be the file's own."""
+async def look_up_updates(runtime: RuntimeDep, body: UpdateLookup) -> HashMatches:
+    """For each file, get the free release of its mod that a player should have now. It may be the same release."""
     async with runtime.db.connect() as connection:
-        found = await free_releases.find_by_hash(connection, wanted.algorithm, wanted.hashes)
+        releases = await free_releases.find_by_hash(connection, body.algorithm, body.hashes)
         latest = await free_releases.find_latest(
-            connection, {row.mod_id for row in found.values()}, wanted.game_versions
+            connection, {row.mod_id for row in releases.values()}, body.game_versions
         )
         return await load_hash_matches(
-            connection, {d: latest[row.mod_id] for d, row in found.items() if row.mod_id in latest}
+            connection, {digest: latest[row.mod_id] for digest, row in releases.items() if row.mod_id in latest}
         )

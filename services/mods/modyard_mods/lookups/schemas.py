@@ -1,4 +1,4 @@
-"""What look-ups answer with."""
+"""The requests and responses of look-ups."""
 
 from datetime import datetime
 from typing import Annotated, Literal
@@ -22,7 +22,7 @@ class PublicMod(ModCard):
     license: str
     website: str
     images: list[ImageView]
-    game_versions: list[str] = Field(description="Of its free releases, highest first.")
+    game_versions: list[str] = Field(description="The game versions of its free releases, highest first.")
     free_releases: list[ReleaseSummary] = Field(description="Newest first.")
 
 
@@ -38,12 +38,12 @@ class FreeFile(BaseModel):
 
 
 class Relation(BaseModel):
-    """An entry of one of a release's lists, and what on this portal it means."""
+    """An entry in one of a release's requirement lists, and the mod or release on this portal that it refers to."""
 
     kind: Literal["dependencies", "optional", "conflicts"]
     requirement: str
-    mod_id: UUID | None = Field(None, description="None if nothing here meets it.")
-    release_id: UUID | None = Field(None, description="None if it takes no particular release.")
+    mod_id: UUID | None = Field(None, description="Null if no mod on this portal matches.")
+    release_id: UUID | None = Field(None, description="Null if it refers to no particular release.")
 
 
 class ReleaseMod(BaseModel):
@@ -76,7 +76,9 @@ class HashLookup(BaseModel, extra="forbid"):
 
 
 class UpdateLookup(HashLookup):
-    game_versions: list[Reference] = Field([], max_length=1000, description="Any one will do. Empty takes all.")
+    game_versions: list[Reference] = Field(
+        [], max_length=1000, description="A release must be for one of these, if any."
+    )
 
 
 MAX_CONDITIONS = 200
@@ -86,7 +88,7 @@ Comparison = Literal["=", "!=", "<", "<=", ">", ">="]
 class TextCondition(BaseModel, extra="forbid"):
     field: Literal["tag", "game_version", "author", "title", "license", "id"]
     operator: Literal["=", "!="] = "="
-    value: Line = Field(max_length=500, description="Letter case counts only in a short id.")
+    value: Line = Field(max_length=500, description="Case is ignored, except in a short id.")
 
 
 class CountCondition(BaseModel, extra="forbid"):
@@ -102,7 +104,7 @@ class DateCondition(BaseModel, extra="forbid"):
 
     @field_validator("value")
     @classmethod
-    def _in_every_zone(cls, moment: AwareDatetime) -> AwareDatetime:
+    def _require_convertible_year(cls, moment: AwareDatetime) -> AwareDatetime:
         if not 1 < moment.year < 9999:
             raise ValueError("Give a date between the years 2 and 9998")
         return moment
@@ -114,7 +116,7 @@ Condition = Annotated[TextCondition | CountCondition | DateCondition, Field(disc
 class SearchRequest(BaseModel, extra="forbid"):
     q: Line = Field("", max_length=2000, description="Looked for in names, summaries and descriptions.")
     filters: list[list[Condition]] = Field(
-        [], max_length=MAX_CONDITIONS, description="A mod must meet one condition of each list."
+        [], max_length=MAX_CONDITIONS, description="A mod must meet at least one condition in each list."
     )
     sort: Literal["relevance", "downloads", "rating_up", "published_at", "updated_at"] = "relevance"
     offset: int = Field(0, ge=0, le=1_000_000)
@@ -122,7 +124,7 @@ class SearchRequest(BaseModel, extra="forbid"):
 
     @field_validator("filters")
     @classmethod
-    def _few_enough(cls, filters: list[list[Condition]]) -> list[list[Condition]]:
+    def _limit_conditions(cls, filters: list[list[Condition]]) -> list[list[Condition]]:
         if sum(map(len, filters)) > MAX_CONDITIONS:
             raise ValueError(f"Use at most {MAX_CONDITIONS} conditions in all")
         return filters

@@ -1,4 +1,4 @@
-"""A search whose filters are an AND of ORs, which a query string cannot say."""
+"""A search whose filters are an AND of ORs, which a query string cannot express."""
 
 import operator
 from typing import Any
@@ -27,10 +27,10 @@ _COMPARISONS = {
 }
 
 
-async def search_mods(connection: AsyncConnection, wanted: SearchRequest) -> tuple[list[UUID], int]:
-    """The ids on the page, and how many mods match in all."""
-    filters = [Mod.public == true(), *(or_(false(), *map(_to_sql, choices)) for choices in wanted.filters)]
-    query = SearchQuery.parse(wanted.q) if wanted.q else None
+async def search_mods(connection: AsyncConnection, request: SearchRequest) -> tuple[list[UUID], int]:
+    """Return the ids on the requested page, and the total number of matches."""
+    filters = [Mod.public == true(), *(or_(false(), *map(_to_sql, choices)) for choices in request.filters)]
+    query = SearchQuery.parse(request.q) if request.q else None
     for corrected in (False, True) if query and query.may_be_misspelt else (False,):
         conditions, values = list(filters), {}
         order: list[ColumnElement[Any]] = []
@@ -38,19 +38,22 @@ async def search_mods(connection: AsyncConnection, wanted: SearchRequest) -> tup
             conditions.append(
                 Mod.id.in_(queries.select_matching_ids(len(query.words), in_text=True, corrected=corrected))
             )
-            values = queries.bind_values(query, wanted.q, corrected=corrected)
-            order = queries.relevance_order(corrected=corrected) if wanted.sort == "relevance" else []
+            values = queries.bind_values(query, request.q, corrected=corrected)
+            order = queries.relevance_order(corrected=corrected) if request.sort == "relevance" else []
         if total := await connection.scalar(select(func.count()).where(*conditions), values):
-            order += [_mods.c["unique_downloads" if wanted.sort == "relevance" else wanted.sort].desc(), Mod.id.desc()]
-            page = select(Mod.id).where(*conditions).order_by(*order).offset(wanted.offset).limit(wanted.limit)
+            order += [
+                _mods.c["unique_downloads" if request.sort == "relevance" else request.sort].desc(),
+                Mod.id.desc(),
+            ]
+            page = select(Mod.id).where(*conditions).order_by(*order).offset(request.offset).limit(request.limit)
             return list(await connection.scalars(page, values)), total
     return [], 0
 
 
 def _to_sql(condition: Condition) -> ColumnElement[bool]:
     if isinstance(condition, TextCondition):
-        has = _text_equals(condition.field, condition.value)
-        return has if condition.operator == "=" else ~has
+        equals = _text_equals(condition.field, condition.value)
+        return equals if condition.operator == "=" else ~equals
     compared: ColumnElement[bool] = _COMPARISONS[condition.operator](_mods.c[condition.field], condition.value)
     return compared
 

@@ -1,1 +1,1 @@
-"""Keeping order: players' reports, takedowns and the log."""
+"""Players' reports, takedowns and the audit log."""

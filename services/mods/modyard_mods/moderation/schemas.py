@@ -50,7 +50,7 @@ Day = Annotated[date, Field(ge=date(1970, 1, 1), le=date(9000, 1, 1))]
 
 
 class LogFilters(Filters):
-    action: Line = Field("", max_length=100, description="Like `submission.refused`, or `submission` for all of those.")
+    action: Line = Field("", max_length=100, description="An action like `submission.refused`, or its first part.")
     actor: Line = Field("", max_length=100, description="A username.")
     mod: Line = Field("", max_length=200, description="A UUID or a slug.")
     first: Day | None = Field(None, alias="from", description="A day, in UTC.")
@@ -68,4 +68,4 @@ class LogEntryView(BaseModel, from_attributes=True):
 
 
 class LogPage(Page[LogEntryView]):
-    actions: list[str] = Field(description="Every action that the log has, to filter by.")
+    actions: list[str] = Field(description="Every action that occurs in the log, for use as a filter.")

@@ -1,1 +1,1 @@
-"""Releases: the files of a mod that share a version."""
+"""Releases, with their prices and contents. A release is the zips of one mod that share a version."""

@@ -1,4 +1,4 @@
-"""The rules for a diff's `releases` and `default_version`."""
+"""Applies a diff's `releases` and `default_version`."""
 
 from collections.abc import Mapping
 
@@ -10,41 +10,43 @@ from modyard_mods.tables import BlobLocation, Mod, Release
 
 
 def archive_or_restore_releases(edit: FileEdit, diff: Diff) -> None:
-    """A release is its files. Restoring it brings back those that were removed last, together."""
+    """Archiving a release archives its files. Restoring it brings back the files that were removed last, together."""
     for version, change in diff.releases.items():
         if change.archived is None:
             continue
-        where = f"releases.{version}.archived"
+        field_path = f"releases.{version}.archived"
         files = [
-            f for f in edit.mod.files if f.release and f.release.version == version and f.store != BlobLocation.PURGED
+            each
+            for each in edit.mod.files
+            if each.release and each.release.version == version and each.store != BlobLocation.PURGED
         ]
         if not files:
-            raise _release_not_found(version, where)
+            raise _release_not_found(version, field_path)
         live = [file for file in files if file.archived_at is None]
         if change.archived:
             for file in live:
                 edit.remove(file)
         elif not live:
-            last = max(file.archived_at for file in files if file.archived_at)
-            for file in [each for each in files if each.archived_at == last]:
-                edit.restore(file, where)
+            last_removed_at = max(file.archived_at for file in files if file.archived_at)
+            for file in [each for each in files if each.archived_at == last_removed_at]:
+                edit.restore(file, field_path)
 
 
 def apply_release_details(
     mod: Mod, diff: Diff, html: Mapping[str, str], game_versions: Mapping[str, list[str]]
 ) -> None:
-    """All of this can change when a release is frozen."""
+    """These details can change even when the release is frozen."""
     releases = {name: release for release in releases_newest_first(mod.live_files()) for name in release.names}
 
-    def named(version: str, where: str) -> Release:
+    def get_release(version: str, field_path: str) -> Release:
         if version not in releases:
-            raise _release_not_found(version, where)
+            raise _release_not_found(version, field_path)
         return releases[version]
 
     for version, change in diff.releases.items():
         if change.archived:
             continue
-        release = named(version, f"releases.{version}")
+        release = get_release(version, f"releases.{version}")
         if change.changelog is not None:
             release.changelog, release.changelog_html = change.changelog, html[change.changelog]
         if change.requirements is not None:
@@ -52,10 +54,10 @@ def apply_release_details(
         release.released_at = change.released_at or release.released_at
         release.game_versions = game_versions.get(version, release.game_versions)
     if diff.default_version is not None:
-        mod.chosen_version = diff.default_version and named(diff.default_version, "default_version").version
+        mod.chosen_version = diff.default_version and get_release(diff.default_version, "default_version").version
     if mod.chosen_version not in releases:
         mod.chosen_version = None
 
 
-def _release_not_found(version: str, where: str) -> Invalid:
-    return Invalid("release_not_found", f"No file has the version '{version}'. Add one first.", field=where)
+def _release_not_found(version: str, field_path: str) -> Invalid:
+    return Invalid("release_not_found", f"No file has the version '{version}'. Add one first.", field=field_path)

@@ -9,9 +9,9 @@ from modyard_mods.tables import File, Mod, Release
 
 
 def releases_newest_first(files: Iterable[File]) -> list[Release]:
-    """A release exists for as long as it has a file."""
-    filled = {file.release for file in files if file.release}
-    return sorted(filled, key=lambda release: (release.released_at, release.number), reverse=True)
+    """Return the releases of these files. A release exists only as long as it has a file."""
+    releases = {file.release for file in files if file.release}
+    return sorted(releases, key=lambda release: (release.released_at, release.number), reverse=True)
 
 
 def default_release(files: Iterable[File], chosen_version: str | None) -> Release | None:
@@ -19,7 +19,11 @@ def default_release(files: Iterable[File], chosen_version: str | None) -> Releas
 
 
 def choose_default(releases: list[Release], chosen_version: str | None) -> Release | None:
-    """Given newest first. The author's choice; else the latest, unless it is plainly a backport. `dev` comes last."""
+    """Choose the default from releases that are sorted newest first.
+
+    The author's choice wins. Otherwise it is the latest release that is not clearly a backport. `dev` is chosen only if
+    there is no other release.
+    """
     if chosen := next((release for release in releases if release.version == chosen_version), None):
         return chosen
     default = None
@@ -30,12 +34,11 @@ def choose_default(releases: list[Release], chosen_version: str | None) -> Relea
 
 
 def is_frozen(file: File) -> bool:
-    """Players may have pinned it, so its name and version must go on meaning the same bytes."""
+    """Players may have pinned a file that was public, so its name and version must keep referring to the same bytes."""
     return file.was_public and file.release is not None and file.release.version not in REPLACEABLE
 
 
 def get_or_create_release(mod: Mod, version: str) -> Release:
-    """Made if the mod has none."""
     for release in mod.releases:
         if version in release.names:
             return release

@@ -1,1 +1,1 @@
-"""Review: a file waits until a reviewer has approved it."""
+"""The review queue, in which a zip waits until a reviewer approves or refuses it."""

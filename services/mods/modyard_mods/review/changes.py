@@ -1,4 +1,4 @@
-"""What a submission changes, against the last file that was approved."""
+"""Compares a submission with the mod's latest approved zip."""
 
 from collections.abc import Mapping
 from uuid import UUID
@@ -21,16 +21,17 @@ async def compare_with_approved(runtime: Runtime, submission: Submission) -> Zip
         .order_by((File.name == submission.name).desc(), Release.released_at.desc(), File.added_at.desc())
     )
     async with runtime.db.connect() as connection:
-        earlier = (await connection.execute(latest.limit(1))).first()
-    if earlier is None:
+        baseline = (await connection.execute(latest.limit(1))).first()
+    if baseline is None:
         return None
-    old, new = await _load_hashes(runtime, earlier.id), await _load_hashes(runtime, submission.id)
-    if old.keys().isdisjoint(new):  # as when the folder around it all has the version in its name
+    old, new = await _load_hashes(runtime, baseline.id), await _load_hashes(runtime, submission.id)
+    # This happens when the wrapper folder has the version in its name.
+    if old.keys().isdisjoint(new):
         old, new = _strip_wrapper_folder(old), _strip_wrapper_folder(new)
     return ZipChanges(
-        since=earlier.id,
-        name=earlier.name,
-        version=earlier.version,
+        since=baseline.id,
+        name=baseline.name,
+        version=baseline.version,
         added=EntryNames.from_names(new.keys() - old.keys()),
         removed=EntryNames.from_names(old.keys() - new.keys()),
         changed=EntryNames.from_names(name for name in old.keys() & new.keys() if old[name] != new[name]),
@@ -42,7 +43,7 @@ async def _load_hashes(runtime: Runtime, file_id: UUID) -> Mapping[str, str]:
 
 
 def _strip_wrapper_folder(contents: Mapping[str, str]) -> Mapping[str, str]:
-    tops = {name.partition("/")[:2] for name in contents}
-    if len(tops) != 1 or not next(iter(tops))[1]:
+    top_levels = {name.partition("/")[:2] for name in contents}
+    if len(top_levels) != 1 or not next(iter(top_levels))[1]:
         return contents
     return {name.partition("/")[2]: digest for name, digest in contents.items()}

@@ -1,4 +1,4 @@
-"""What a reviewer can do with a submission. Each call takes the mod's lock, as an edit does."""
+"""What a reviewer can do with a submission. Each action holds the mod's lock, as an edit does."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -20,20 +20,22 @@ from modyard_mods.tables import File, Mod, ReviewState
 
 @dataclass(frozen=True)
 class LockedFile:
+    """A file that a reviewer is acting on, with its mod locked."""
+
     transaction: Transaction
     reviewer: Identity
     mod: Mod
     file: File
 
-    def note(self, action: str, detail: str = "") -> None:
+    def log(self, action: str, detail: str = "") -> None:
         log_mod_action(self.transaction, self.reviewer, action, self.mod, self.file.label, detail)
 
 
-async def lock_submission(transaction: Transaction, reviewer: Identity, submission: UUID) -> LockedFile:
-    """One that nobody else has a claim on. It need not be claimed to be decided."""
-    of_file = select(File.mod_id).where(File.id == submission).scalar_subquery()
-    mod = await transaction.scalar(select(Mod).where(Mod.id == of_file).with_for_update())
-    file = next((each for each in mod.files if each.id == submission and each.submitted_at), None) if mod else None
+async def lock_submission(transaction: Transaction, reviewer: Identity, file_id: UUID) -> LockedFile:
+    """Refuse a submission that another reviewer has claimed. A reviewer can decide without claiming first."""
+    mod_id = select(File.mod_id).where(File.id == file_id).scalar_subquery()
+    mod = await transaction.scalar(select(Mod).where(Mod.id == mod_id).with_for_update())
+    file = next((each for each in mod.files if each.id == file_id and each.submitted_at), None) if mod else None
     if mod is None or file is None:
         raise submission_not_found()
     if file.claimed_until and file.claimed_until > now() and file.claimed_by != reviewer.username:
@@ -42,32 +44,32 @@ async def lock_submission(transaction: Transaction, reviewer: Identity, submissi
     return LockedFile(transaction, reviewer, mod, file)
 
 
-def claim(item: LockedFile, lease: timedelta) -> None:
+def claim(locked: LockedFile, lease: timedelta) -> None:
     """Claiming again renews the lease."""
-    if item.file.claimed_by != item.reviewer.username:
-        item.note("submission.claimed")
-    item.file.claimed_by, item.file.claimed_until = item.reviewer.username, now() + lease
+    if locked.file.claimed_by != locked.reviewer.username:
+        locked.log("submission.claimed")
+    locked.file.claimed_by, locked.file.claimed_until = locked.reviewer.username, now() + lease
 
 
-def release_claim(item: LockedFile) -> None:
-    item.file.claimed_by = item.file.claimed_until = None
+def release_claim(locked: LockedFile) -> None:
+    locked.file.claimed_by = locked.file.claimed_until = None
 
 
-async def approve(item: LockedFile) -> None:
-    for old in files_replaced_by(item.file, item.mod):
+async def approve(locked: LockedFile) -> None:
+    for old in files_replaced_by(locked.file, locked.mod):
         old.archived_at = now()
-    item.file.review = ReviewState.APPROVED
-    item.mod.updated_at = now()
-    await _record_decision(item, "submission.approved")
+    locked.file.review = ReviewState.APPROVED
+    locked.mod.updated_at = now()
+    await _record_decision(locked, "submission.approved")
 
 
-async def refuse(item: LockedFile, reason: str) -> None:
-    item.file.review, item.file.refusal = ReviewState.REFUSED, reason
-    await _record_decision(item, "submission.refused")
+async def refuse(locked: LockedFile, reason: str) -> None:
+    locked.file.review, locked.file.refusal = ReviewState.REFUSED, reason
+    await _record_decision(locked, "submission.refused")
 
 
-async def _record_decision(item: LockedFile, action: str) -> None:
-    item.note(action, item.file.refusal or "")
-    state = await record_revision(item.transaction, item.mod)
-    approved = item.file.review == ReviewState.APPROVED
-    item.transaction.emit(SubmissionDecided(mod=state, file_id=item.file.id, approved=approved))
+async def _record_decision(locked: LockedFile, action: str) -> None:
+    locked.log(action, locked.file.refusal or "")
+    state = await record_revision(locked.transaction, locked.mod)
+    approved = locked.file.review == ReviewState.APPROVED
+    locked.transaction.emit(SubmissionDecided(mod=state, file_id=locked.file.id, approved=approved))

@@ -1,4 +1,4 @@
-"""A reviewer chooses the name under which players get a zip. Its id stays, and with it its bytes and its counts."""
+"""A reviewer renames a zip. The file keeps its id, and therefore its bytes and its download count."""
 
 from uuid import UUID
 
@@ -17,11 +17,11 @@ from modyard_mods.revisions import record_revision
 from modyard_mods.tables import Mod, ReviewState
 
 MAX_EARLIER_NAMES = 50
-"""They travel with every event about the mod."""
+"""There is a limit because the names are sent in every event about the mod."""
 
 
 async def lock_zip(transaction: Transaction, reviewer: Identity, reference: str, file_id: UUID) -> LockedFile:
-    """Any that the reviewer can see, unless it waits under another's claim."""
+    """Lock any zip that the reviewer can see, unless another reviewer has claimed it."""
     mod = await transaction.scalar(select(Mod).where(matches_reference(reference)).with_for_update())
     if mod is None or not may_see(mod, reviewer):
         raise mod_not_found()
@@ -33,15 +33,16 @@ async def lock_zip(transaction: Transaction, reviewer: Identity, reference: str,
     return LockedFile(transaction, reviewer, mod, file)
 
 
-async def rename_file(item: LockedFile, typed: str) -> None:
-    mod, file, name = item.mod, item.file, clean_file_name(typed, fallback="")
+async def rename_file(locked: LockedFile, new_name: str) -> None:
+    mod, file, name = locked.mod, locked.file, clean_file_name(new_name, fallback="")
     if not name:
         raise Invalid("name_unusable", "A name needs a letter or a digit.", field="name")
     if name == file.name:
         return
-    # A replacement is known by having the name of the file that it replaces, so those of an approved file follow it.
-    namesakes = [each for each in mod.files if each.release is file.release and each.name == file.name]
-    renamed = namesakes if file.review == ReviewState.APPROVED else [file]
+    # A replacement is recognised by having the same name as the file that it replaces, so it is renamed together with
+    # an approved file.
+    same_name = [each for each in mod.files if each.release is file.release and each.name == file.name]
+    renamed = same_name if file.review == ReviewState.APPROVED else [file]
     if name.lower() in map(str.lower, taken_names(file.release, (each for each in mod.files if each not in renamed))):
         detail = f"Another file of this release is or was called {name}.zip. Choose another name."
         raise Conflict("name_taken", detail, field="name")
@@ -49,7 +50,7 @@ async def rename_file(item: LockedFile, typed: str) -> None:
     if len(earlier) > MAX_EARLIER_NAMES:
         detail = f"This file has had {MAX_EARLIER_NAMES} other names. Choose one of those."
         raise Conflict("too_many_names", detail, field="name")
-    item.note("submission.renamed" if file.submitted_at else "file.renamed", f"To {name}.zip")
+    locked.log("submission.renamed" if file.submitted_at else "file.renamed", f"To {name}.zip")
     for each in renamed:
         each.name, each.earlier_names = name, earlier
-    await record_revision(item.transaction, mod)
+    await record_revision(locked.transaction, mod)

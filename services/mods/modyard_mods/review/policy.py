@@ -1,4 +1,4 @@
-"""Whose uploads wait."""
+"""Whose uploads need review."""
 
 from sqlalchemy import exists, select
 
@@ -16,7 +16,11 @@ async def skips_review(transaction: Transaction, policy: ReviewPolicy, user: Ide
         return True
     if policy == "all":
         return False
-    own = authored_by(user.id)
+    is_own_mod = authored_by(user.id)
     approved = File.mod_id == Mod.id, File.purpose == Purpose.RESOURCE, File.review == ReviewState.APPROVED
     taken_down = Mod.takedown_reason.is_not(None)
-    return bool(await transaction.scalar(select(exists().where(own, *approved) & ~exists().where(own, taken_down))))
+    return bool(
+        await transaction.scalar(
+            select(exists().where(is_own_mod, *approved) & ~exists().where(is_own_mod, taken_down))
+        )
+    )

@@ -1,4 +1,4 @@
-"""The queue: the files that wait, of mods that their authors have published. A submission's id is its file's."""
+"""Reads the review queue: the unreviewed zips of published mods. A submission's id is the id of its file."""
 
 from typing import Any
 from uuid import UUID
@@ -43,12 +43,12 @@ def _not_claimed_by_others(reviewer: Identity) -> ColumnElement[bool]:
 
 
 async def load_queue_places(connection: AsyncConnection, mod_id: UUID) -> dict[str, int]:
-    own = select(_QUEUE_PLACES).join(File, File.id == _QUEUE_PLACES.c.id).where(File.mod_id == mod_id)
-    return {str(row.id): row.place for row in await connection.execute(own)}
+    query = select(_QUEUE_PLACES).join(File, File.id == _QUEUE_PLACES.c.id).where(File.mod_id == mod_id)
+    return {str(row.id): row.place for row in await connection.execute(query)}
 
 
 async def load_review_status(connection: AsyncConnection, mod_ids: list[UUID]) -> dict[UUID, dict[str, Any]]:
-    """What an OwnCard adds to a card, for all of these mods at once."""
+    """Return the fields that an `OwnModCard` adds to a `ModCard`, for all of these mods in one query."""
     withheld = and_(File.mod_id == Mod.id, File.review != ReviewState.APPROVED, File.archived_at.is_(None))
     query = (
         select(
@@ -60,17 +60,17 @@ async def load_review_status(connection: AsyncConnection, mod_ids: list[UUID]) -
         .where(Mod.id.in_(mod_ids))
         .order_by(File.position)
     )
-    found: dict[UUID, dict[str, Any]] = {}
+    statuses: dict[UUID, dict[str, Any]] = {}
     for row in await connection.execute(query):
-        standing = found.setdefault(row.id, {"takedown_reason": row.takedown_reason, "withheld": []})
+        status = statuses.setdefault(row.id, {"takedown_reason": row.takedown_reason, "withheld": []})
         if row.name is not None:
-            standing["withheld"].append(WithheldFile.model_validate(row, from_attributes=True))
-    return found
+            status["withheld"].append(WithheldFile.model_validate(row, from_attributes=True))
+    return statuses
 
 
-async def load_submission(runtime: Runtime, submission: UUID) -> Submission:
+async def load_submission(runtime: Runtime, file_id: UUID) -> Submission:
     async with runtime.db.connect() as connection:
-        return Submission.from_row((await connection.execute(queries._ANY_STATE.where(File.id == submission))).one())
+        return Submission.from_row((await connection.execute(queries._ANY_STATE.where(File.id == file_id))).one())
 
 
 async def list_submissions(runtime: Runtime, reviewer: Identity, filters: QueueFilters) -> Page[Submission]:

@@ -36,47 +36,47 @@ async def get_submission(runtime: RuntimeDep, _: Reviewer, submission: UUID) -> 
 
 @router.post("/submissions/{submission}/claim")
 async def claim_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID) -> Submission:
-    """Keep it from the other reviewers until the lease ends. Claiming again renews the lease."""
-    async with _locked_submission(runtime, reviewer, submission) as item:
-        decisions.claim(item, timedelta(seconds=runtime.get(ModsSettings).review_lease_seconds))
+    """Reserve a submission until the lease ends. Claiming it again renews the lease."""
+    async with _locked_submission(runtime, reviewer, submission) as locked:
+        decisions.claim(locked, timedelta(seconds=runtime.get(ModsSettings).review_lease_seconds))
     return await queries.load_submission(runtime, submission)
 
 
 @router.delete("/submissions/{submission}/claim")
 async def unclaim_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID) -> Submission:
-    """Give it back to the queue, in its old place."""
-    async with _locked_submission(runtime, reviewer, submission) as item:
-        decisions.release_claim(item)
+    """Release the claim. The submission keeps its place in the queue."""
+    async with _locked_submission(runtime, reviewer, submission) as locked:
+        decisions.release_claim(locked)
     return await queries.load_submission(runtime, submission)
 
 
 @router.post("/submissions/{submission}/rename")
 async def rename_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID, new: NewName) -> Submission:
     """Choose the name under which players get the file."""
-    async with _locked_submission(runtime, reviewer, submission) as item:
-        await file_names.rename_file(item, new.name)
+    async with _locked_submission(runtime, reviewer, submission) as locked:
+        await file_names.rename_file(locked, new.name)
     return await queries.load_submission(runtime, submission)
 
 
 @router.post("/submissions/{submission}/approve")
 async def approve_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID) -> Submission:
-    """Make the file public, and with it a mod that had nothing approved."""
-    async with _locked_submission(runtime, reviewer, submission) as item:
-        await decisions.approve(item)
+    """Make the file public. A mod that had no approved file becomes public with it."""
+    async with _locked_submission(runtime, reviewer, submission) as locked:
+        await decisions.approve(locked)
     return await queries.load_submission(runtime, submission)
 
 
 @router.post("/submissions/{submission}/refuse")
 async def refuse_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID, body: Reason) -> Submission:
-    """The author sees the reason, and can send a corrected file."""
-    async with _locked_submission(runtime, reviewer, submission) as item:
-        await decisions.refuse(item, body.reason)
+    """Refuse the file. The author sees the reason, and can upload a corrected file."""
+    async with _locked_submission(runtime, reviewer, submission) as locked:
+        await decisions.refuse(locked, body.reason)
     return await queries.load_submission(runtime, submission)
 
 
 @router.post("/mods/{mod}/files/{file_id}/rename", response_model=ModView)
 async def rename_mod_file(runtime: RuntimeDep, reviewer: Reviewer, mod: str, file_id: UUID, new: NewName) -> Response:
-    """Rename a zip, public or not. Its bytes and counts stay, and links with a name that was public go on working."""
+    """Rename a zip, public or not. It keeps its bytes and counts, and links with an earlier public name still work."""
     async with runtime.db.write() as transaction:
         await file_names.rename_file(await file_names.lock_zip(transaction, reviewer, mod, file_id), new.name)
     return await build_mod_response(runtime, mod, reviewer)

@@ -37,10 +37,12 @@ class Submission(BaseModel):
 
     @classmethod
     def from_row(cls, row: Row[*tuple[Any, ...]]) -> "Submission":
-        lapsed = {} if row.claimed_until and row.claimed_until > now() else {"claimed_by": None, "claimed_until": None}
+        expired_claim = (
+            {} if row.claimed_until and row.claimed_until > now() else {"claimed_by": None, "claimed_until": None}
+        )
         url = file_url(row.mod_slug, row.name, row.version, row.sha256, replaceable=True)
         return cls.model_validate(
-            {**row._mapping, "mod": ModReference.from_row(row), "state": row.review, "url": url} | lapsed
+            {**row._mapping, "mod": ModReference.from_row(row), "state": row.review, "url": url} | expired_claim
         )
 
 
@@ -58,7 +60,7 @@ class EntryNames(BaseModel):
 
 
 class ZipChanges(BaseModel):
-    since: UUID = Field(description="The file it is compared with: the latest of the same name, else the latest.")
+    since: UUID = Field(description="The baseline: the latest approved zip of the same name, or else of any name.")
     name: str
     version: str
     added: EntryNames
@@ -71,12 +73,12 @@ class QueueFilters(Filters):
 
 
 class SubmissionDetails(Submission):
-    """Its whole file list is at `/api/v1/mods/{mod}/files/{id}/entries`."""
+    """The zip's full file list is at `/api/v1/mods/{mod}/files/{id}/entries`."""
 
     changelog_html: str
     flagged: EntryNames = Field(description="The entries that are programs or scripts.")
-    changes: ZipChanges | None = Field(description="None for a mod's first file.")
+    changes: ZipChanges | None = Field(description="Null for a mod's first file.")
 
 
 class NewName(BaseModel, extra="forbid"):
-    name: Annotated[Line, Field(min_length=1, max_length=255, description="Cleaned as an uploaded file's name is.")]
+    name: Annotated[Line, Field(min_length=1, max_length=255, description="It is cleaned like an upload's name.")]

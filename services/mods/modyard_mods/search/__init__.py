@@ -1,1 +1,1 @@
-"""Finding mods by name or text, from tables of our own, so that every database gives the same answers."""
+"""Search by name or text. The index is ordinary tables, so that SQLite and PostgreSQL give the same answers."""

@@ -1,4 +1,7 @@
-"""A query as SQL. Statements depend only on its shape, and `bind_values` fills them, so that each is built once."""
+"""Turns a search into SQL.
+
+A statement depends only on the search's shape, so it is built once and reused. `bind_values` supplies the values.
+"""
 
 from typing import Any
 
@@ -12,30 +15,31 @@ from modyard_mods.tables import Mod
 _AFTER_EVERY_LETTER = "{"
 
 
-def select_matching_ids(words: int, *, in_text: bool, corrected: bool) -> Select[Any] | CompoundSelect[Any]:
-    """The ids of the mods that have every word, or the whole query as one word, at the start of a term."""
+def select_matching_ids(word_count: int, *, in_text: bool, corrected: bool) -> Select[Any] | CompoundSelect[Any]:
+    """Select the mods in which each word, or the whole query joined into one word, is the start of a term."""
 
-    def having(name: str, fields: tuple[str, ...]) -> Select[Any]:
-        starts = terms.c.term >= bindparam(name), terms.c.term < bindparam(f"{name}_end")
-        ways = [select(terms.c.mod_id).where(terms.c.field == field, *starts) for field in fields]
+    def select_by_word(name: str, fields: tuple[str, ...]) -> Select[Any]:
+        has_prefix = terms.c.term >= bindparam(name), terms.c.term < bindparam(f"{name}_end")
+        selects = [select(terms.c.mod_id).where(terms.c.field == field, *has_prefix) for field in fields]
         if corrected:
-            ways.append(
+            selects.append(
                 select(terms.c.mod_id).where(terms.c.field == NAME, terms.c.term.in_(_select_similar_words(name)))
             )
-        return ways[0] if len(ways) == 1 else select(union(*ways).subquery())  # SQLite nests no bare UNION
+        # SQLite cannot nest a UNION unless it is a subquery.
+        return selects[0] if len(selects) == 1 else select(union(*selects).subquery())
 
-    every_word = [having(f"word{number}", (NAME, TEXT) if in_text else (NAME,)) for number in range(words)]
-    if words == 1:
+    every_word = [select_by_word(f"word{number}", (NAME, TEXT) if in_text else (NAME,)) for number in range(word_count)]
+    if word_count == 1:
         return every_word[0]
-    return union(select(intersect(*every_word).subquery()), having("whole", (NAME,)))
+    return union(select(intersect(*every_word).subquery()), select_by_word("whole", (NAME,)))
 
 
 def relevance_order(*, corrected: bool) -> list[ColumnElement[Any]]:
-    """Best first: the name as typed, the same name, a name that starts so, a name that has it, then all else."""
+    """Rank by: the exact title, the same normalized name, the slug, a name's prefix, a part of a name, the rest."""
     whole = bindparam("whole", type_=Mod.search_name.type)
     if corrected:
-        near = Mod.search_name.in_(_select_similar_words("whole"))
-        return [case((near, func.abs(func.length(Mod.search_name) - func.length(whole))), else_=3)]
+        is_similar = Mod.search_name.in_(_select_similar_words("whole"))
+        return [case((is_similar, func.abs(func.length(Mod.search_name) - func.length(whole))), else_=3)]
     return [
         case(
             (Mod.title == bindparam("typed"), 0),
@@ -48,13 +52,13 @@ def relevance_order(*, corrected: bool) -> list[ColumnElement[Any]]:
     ]
 
 
-def bind_values(query: SearchQuery, typed: str, *, corrected: bool) -> dict[str, object]:
-    filled: dict[str, object] = {"typed": typed, "starting": f"{query.whole}%", "containing": f"%{query.whole}%"}
+def bind_values(query: SearchQuery, text: str, *, corrected: bool) -> dict[str, object]:
+    values: dict[str, object] = {"typed": text, "starting": f"{query.whole}%", "containing": f"%{query.whole}%"}
     for name, word in (("whole", query.whole), *((f"word{n}", word) for n, word in enumerate(query.words))):
-        filled |= {name: word, f"{name}_end": word + _AFTER_EVERY_LETTER}
+        values |= {name: word, f"{name}_end": word + _AFTER_EVERY_LETTER}
         if corrected:
-            filled[f"{name}_variants"] = _pad(sorted(typo_variants(word)))
-    return filled
+            values[f"{name}_variants"] = _pad(sorted(typo_variants(word)))
+    return values
 
 
 def _select_similar_words(name: str) -> Select[Any]:
@@ -62,5 +66,5 @@ def _select_similar_words(name: str) -> Select[Any]:
 
 
 def _pad(words: list[str]) -> list[str]:
-    """Each length of list is another statement for the database to prepare and plan, so there are only a few."""
+    """Pad to a multiple of 16, because the database prepares and plans a separate statement for each list length."""
     return words + words[-1:] * (-len(words) % 16)

@@ -1,4 +1,4 @@
-"""What a text is found by, and what a query asks for. Both sides fold script, accents, case and punctuation away."""
+"""Splits texts and queries into search terms. Both ignore script, accents, case and punctuation."""
 
 import re
 from collections.abc import Iterable
@@ -12,25 +12,25 @@ _MAX_TERM = 120
 _MAX_TEXT_TERMS = 5000
 _MAX_QUERY_WORDS = 12
 _MIN_LENGTH_FOR_TYPOS = 4
-# The parts of `SCANsat2Pro` or `MechJeb`. Transliteration writes Chinese and Korean like this too, a part to a sign.
+# This splits a name like `SCANsat2Pro` or `MechJeb`. Transliterated Chinese or Korean has one part per character.
 _PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
 
 
 def squash(text: str) -> str:
-    """A name as one word. One that has no letter or digit still gets a word of its own."""
+    """Join a name into one word. A name with no letter or digit is written in hex, so it can still be found."""
     return (normalize_words(text).replace(" ", "") or f"0x{text.strip().encode().hex()}")[:_MAX_TERM]
 
 
 def name_words(title: str) -> set[str]:
-    """Those that a typo is forgiven in."""
+    """Return the words of a title in which a search tolerates a typo."""
     return {squash(title), *_split_words(title), *_split_name_parts(title)}
 
 
 def name_terms(title: str, slug: str) -> set[str]:
-    """With each ending of the name as one word, so that a query may space it in any way from any part on."""
+    """These include each suffix of the name as one word, so a query can start at any part and be spaced in any way."""
     parts = _split_name_parts(title)
-    endings = {"".join(parts[start:])[:_MAX_TERM] for start in range(len(parts))}
-    return name_words(title) | endings | {squash(slug), *_split_words(slug)}
+    suffixes = {"".join(parts[start:])[:_MAX_TERM] for start in range(len(parts))}
+    return name_words(title) | suffixes | {squash(slug), *_split_words(slug)}
 
 
 def text_terms(*texts: str) -> set[str]:
@@ -38,10 +38,10 @@ def text_terms(*texts: str) -> set[str]:
 
 
 def typo_variants(word: str) -> set[str]:
-    """The word, and the word less any one letter. Two words that are one typo apart have a variant in common."""
+    """Return the word, and the word with each letter left out. Words that are one typo apart share a variant."""
     if len(word) < _MIN_LENGTH_FOR_TYPOS:
         return {word}
-    return {word, *(word[:place] + word[place + 1 :] for place in range(len(word)))}
+    return {word, *(word[:index] + word[index + 1 :] for index in range(len(word)))}
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,9 @@ class SearchQuery:
     words: tuple[str, ...]
 
     @classmethod
-    def parse(cls, typed: str) -> "SearchQuery":
-        whole = squash(typed)
-        return cls(whole, tuple(dict.fromkeys(_split_words(typed)))[:_MAX_QUERY_WORDS] or (whole,))
+    def parse(cls, text: str) -> "SearchQuery":
+        whole = squash(text)
+        return cls(whole, tuple(dict.fromkeys(_split_words(text)))[:_MAX_QUERY_WORDS] or (whole,))
 
     @property
     def may_be_misspelt(self) -> bool:

@@ -1,4 +1,4 @@
-"""What "top rated" sorts by."""
+"""The score that "top rated" sorts by."""
 
 from math import sqrt
 
@@ -6,7 +6,7 @@ _Z = 1.96
 
 
 def rating_score(up: int, down: int) -> float:
-    """The lower end of Wilson's 95% interval for the share of up-votes, so that one vote does not beat 95 of 100."""
+    """Return the lower bound of Wilson's 95% interval for the share of up-votes, so 1 of 1 ranks below 95 of 100."""
     votes = up + down
     if not up:
         return -float(down)

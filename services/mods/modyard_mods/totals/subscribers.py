@@ -1,4 +1,4 @@
-"""Copies of the totals, so that a list or a page costs one call and stays up when their owners are down."""
+"""Keeps the totals in each mod's row, so that a page needs one call and works while the totals' owners are down."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,25 +23,28 @@ class TotalsReadModel(Generic[T]):
     name: str
     source: Call[TotalsRequest, Totals[T]]
     revision: str
-    """The column that says how new the others are."""
+    """The name of the column that holds the revision of these totals."""
     values: Callable[[T], Mapping[str, Any]]
     defaults: Mapping[str, Any]
-    """The values of a mod for which nothing was ever counted."""
+    """The values for a mod that has no totals yet."""
 
     def columns(self, totals: T | None) -> dict[str, Any]:
         if totals is None:
             return {**self.defaults, self.revision: 0}
         return {**self.values(totals), self.revision: totals.revision}
 
-    async def fetch(self, runtime: Runtime, mods: Sequence[UUID]) -> dict[UUID, T]:
-        answer = await runtime.peers.call(self.source, TotalsRequest(mods=tuple(mods)), timeout=30)
-        return {totals.mod_id: totals for totals in answer.items}
+    async def fetch(self, runtime: Runtime, mod_ids: Sequence[UUID]) -> dict[UUID, T]:
+        reply = await runtime.peers.call(self.source, TotalsRequest(mods=tuple(mod_ids)), timeout=30)
+        return {totals.mod_id: totals for totals in reply.items}
 
     async def store_batch(self, runtime: Runtime, batch: Sequence[T]) -> None:
-        if_newer = update(Mod).where(Mod.id == bindparam("mod"), getattr(Mod, self.revision) < bindparam("counted"))
+        if_newer = update(Mod).where(
+            Mod.id == bindparam("mod"), getattr(Mod, self.revision) < bindparam("new_revision")
+        )
         rows = [
-            {"mod": totals.mod_id, "counted": totals.revision, **self.columns(totals)}
-            for totals in sorted(batch, key=lambda each: each.mod_id)  # in order, so that two replicas cannot deadlock
+            {"mod": totals.mod_id, "new_revision": totals.revision, **self.columns(totals)}
+            # Rows are locked in id order, so that two replicas cannot deadlock.
+            for totals in sorted(batch, key=lambda each: each.mod_id)
         ]
         if rows:
             async with runtime.db.write() as transaction:
