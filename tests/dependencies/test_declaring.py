@@ -1,10 +1,11 @@
-"""From an author's zip or diff to what players are told."""
+"""Dependencies that an author declares in a zip or a diff, and what players see of them."""
 
 import html
 import io
 import re
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.harness import eventually, make_zip
@@ -13,12 +14,12 @@ from tests.harness.editor import Editor, sign_in, watch_console
 from tests.harness.user import succeeded
 
 
-def packed(meta):
+def zip_with_meta(meta):
     return make_zip({"meta.yml": meta})
 
 
-def add(author, mod, meta, **diff):
-    return author.edit(mod, files={"add": [{"upload": author.upload(mod, "mod.zip", packed(meta))}]}, **diff)
+def add_zip(author, mod, meta, **diff):
+    return author.edit(mod, files={"add": [{"upload": author.upload(mod, "mod.zip", zip_with_meta(meta))}]}, **diff)
 
 
 def definitions(user, *names):
@@ -29,12 +30,12 @@ def refusal(response):
     return response.status_code, response.json()["code"], response.json()["errors"][0]["field"]
 
 
-def test_meta_yml_gives_what_the_diff_does_not_and_a_public_release_keeps_it(embedded):
+def test_meta_yml_fills_in_what_the_diff_leaves_out_and_publishing_freezes_the_lists(embedded):
     author = embedded.member()
     mod = author.create_mod()
-    assert "meta.yml, line 2" in add(author, mod, "version: 1\noptional: [a b]").json()["detail"]
+    assert "meta.yml, line 2" in add_zip(author, mod, "version: 1\noptional: [a b]").json()["detail"]
     meta = "version: 1.10\ndependencies: [mod.a@1]\noptional: [mod.b]"
-    [release] = succeeded(add(author, mod, meta, releases={"1.10": {"optional": []}})).json()["releases"]
+    [release] = succeeded(add_zip(author, mod, meta, releases={"1.10": {"optional": []}})).json()["releases"]
     assert (release["version"], release["dependencies"], release["optional"]) == ("1.10", ["mod.a@1"], [])
 
     wrong = author.edit(mod, releases={"1.10": {"conflicts": ["mod.a", "mod.b@"]}})
@@ -46,18 +47,18 @@ def test_meta_yml_gives_what_the_diff_does_not_and_a_public_release_keeps_it(emb
     succeeded(author.edit(mod, releases={"1.10": {"dependencies": ["mod.d", "mod.c"]}}))
     late = author.edit(mod, releases={"1.10": {"dependencies": []}})
     assert refusal(late) == (409, "release_frozen", "releases.1.10.dependencies")
-    extra = author.upload(mod, "extra.zip", packed("version: 1.10\ndependencies: [mod.e]"))
+    extra = author.upload(mod, "extra.zip", zip_with_meta("version: 1.10\ndependencies: [mod.e]"))
     assert "cannot add mod.e" in author.edit(mod, files={"add": [{"upload": extra}]}).json()["detail"]
 
     answer = definitions(embedded.anonymous(), mod["slug"], mod["element_id"].upper(), "mod.nobody").json()
     assert (answer["total"], answer["unknown"]) == (1, ["mod.nobody"])
     [release] = answer["items"][0]["releases"]
     assert release["dependencies"] == ["mod.c", "mod.d"]
-    assert release["files"][0]["size"] == len(packed(meta))
+    assert release["files"][0]["size"] == len(zip_with_meta(meta))
     assert "is_bought" not in release
 
 
-def test_a_waiting_zip_changes_nothing_that_players_are_told(reviewed):
+def test_a_zip_in_review_does_not_change_the_dependencies_that_players_see(reviewed):
     author = reviewed.member()
     mod = author.create_mod()
 
@@ -65,25 +66,25 @@ def test_a_waiting_zip_changes_nothing_that_players_are_told(reviewed):
         [waiting] = [file for file in author.mod(mod)["files"] if file["review"] == "waiting"]
         succeeded(reviewed.reviewer().post(f"/api/v1/submissions/{waiting['id']}/approve"))
 
-    def told():
+    def public_dependencies():
         [defined] = definitions(reviewed.anonymous(), mod["slug"]).json()["items"]
         return [each["releases"][0]["dependencies"] for each in (defined, reviewed.anonymous().mod(mod))]
 
-    succeeded(add(author, mod, "version: dev", releases={"dev": {"dependencies": ["mod.old"]}}, published=True))
+    succeeded(add_zip(author, mod, "version: dev", releases={"dev": {"dependencies": ["mod.old"]}}, published=True))
     approve()
-    own = succeeded(add(author, mod, "version: dev\ndependencies: [mod.new]")).json()
+    own = succeeded(add_zip(author, mod, "version: dev\ndependencies: [mod.new]")).json()
     assert own["releases"][0]["dependencies"] == ["mod.new"]
-    assert told() == [["mod.old"]] * 2
+    assert public_dependencies() == [["mod.old"]] * 2
     approve()
-    assert told() == [["mod.new"]] * 2
+    assert public_dependencies() == [["mod.new"]] * 2
 
 
 def test_the_page_leads_to_one_download_of_all_that_is_free_and_names_the_rest(shop):
     author, player, visitor = shop.member(), shop.member(), shop.anonymous()
     lib, paid = author.publish_mod(version="1,5"), author.create_mod()
-    succeeded(add(author, paid, "version: 2", releases={"2": {"price": 30}}, published=True))
+    succeeded(add_zip(author, paid, "version: 2", releases={"2": {"price": 30}}, published=True))
     needs = f"dependencies: [{lib['element_id']}@1%2C5, {paid['element_id']}, mod.absent@<b>]"
-    app = author.publish_mod({"app.zip": packed(needs)})
+    app = author.publish_mod({"app.zip": zip_with_meta(needs)})
 
     page = visitor.get(f"/mods/{app['slug']}").text
     assert f'href="/mods/{lib["slug"]}"' in page
@@ -107,12 +108,13 @@ def test_the_page_leads_to_one_download_of_all_that_is_free_and_names_the_rest(s
     assert definitions(player, lib["slug"]).json()["code"] == "E_AUTH"
 
 
+@pytest.mark.slow
 def test_the_editor_fills_in_meta_yml_and_saves_lists_id_and_price(shop, page):
     author, faults = shop.member(), watch_console(page)
     sign_in(page, shop, author)
     editor = Editor(page, shop, author)
     editor.open(author.create_mod())
-    editor.choose({"mod.zip": packed("version: 1.10\ndependencies: [mod.a, mod.b]\noptional: [mod.c]")})
+    editor.choose({"mod.zip": zip_with_meta("version: 1.10\ndependencies: [mod.a, mod.b]\noptional: [mod.c]")})
     editor.uploaded("mod.zip")
     expect(editor.field("Version")).to_have_value("1.10")
     editor.field("Version").fill("1.11")

@@ -49,14 +49,14 @@ class Graph:
         return from_json((await build_mod_response(self.runtime, slug, ADA)).body)
 
     async def load(self, *names):
-        found = DefinitionIndex()
+        index = DefinitionIndex()
         async with self.runtime.db.connect() as connection:
-            await found.load(connection, names)
-        return found
+            await index.load(connection, names)
+        return index
 
     async def closure(self, slug):
-        walk = await resolve_closure(self.runtime.db, candidates_in((await self.load(slug)).get(slug))[0])
-        return {mod["slug"]: release["version"] for mod, release in walk.selected.values()}, walk.gaps
+        resolver = await resolve_closure(self.runtime.db, candidates_in((await self.load(slug)).get(slug))[0])
+        return {mod["slug"]: release["version"] for mod, release in resolver.selected.values()}, resolver.gaps
 
 
 @pytest.fixture
@@ -92,13 +92,13 @@ async def test_only_public_mods_are_named_counted_and_defined_in_a_fixed_number_
     assert (needed_by["total"], [each["title"] for each in needed_by["items"]]) == (9, [f"App {n}" for n in range(8)])
     assert [each["title"] for each in (await graph.mod("app-0"))["named_mods"]] == ["The Lib"]
 
-    queries, found = [], DefinitionIndex()
+    queries, index = [], DefinitionIndex()
     async with graph.runtime.db.connect() as connection:
         event.listen(connection.sync_connection, "before_cursor_execute", lambda *call: queries.append(call[2]))
-        await found.load(connection, ["engine", "mod.secret", *(f"app-{n}" for n in range(9))])
+        await index.load(connection, ["engine", "mod.secret", *(f"app-{n}" for n in range(9))])
     assert sum(query.startswith("SELECT") for query in queries) == 2
-    assert len(found.by_id) == 10
-    assert [each["id"] for each in found.providers["engine"]] == ["mod.the_lib"]
+    assert len(index.by_id) == 10
+    assert [each["id"] for each in index.providers["engine"]] == ["mod.the_lib"]
 
     await graph.edit("the-lib", published=False)
     assert (await graph.mod("app-0"))["named_mods"] == []

@@ -1,4 +1,4 @@
-"""A mod that is not public looks, on every route, like one that never was."""
+"""On every route, a mod that is not public looks the same as a mod that does not exist."""
 
 from uuid import uuid4
 
@@ -18,8 +18,8 @@ READS = (
 )
 
 
-def everything_said(user, mod):
-    answers = [user.get(path.format(**mod)) for path in READS] + [
+def all_responses(user, mod):
+    responses = [user.get(path.format(**mod)) for path in READS] + [
         user.get(f"/api/v1/mods/{mod['id']}/vote"),
         user.put(f"/api/v1/mods/{mod['id']}/vote", json={"value": "up"}),
         user.delete(f"/api/v1/mods/{mod['id']}/vote"),
@@ -34,37 +34,37 @@ def everything_said(user, mod):
         user.open_slot(mod, "a.zip", 10),
         user.get(f"/mod-management/edit-mod/{mod['id']}"),
     ]
-    return [(a.status_code, a.text.replace(mod["slug"], "SLUG").replace(mod["id"], "ID")) for a in answers]
+    return [(each.status_code, each.text.replace(mod["slug"], "SLUG").replace(mod["id"], "ID")) for each in responses]
 
 
-def readable_by(user, mod):
+def read_statuses(user, mod):
     return {user.get(path.format(**mod), follow_redirects=True).status_code for path in READS}
 
 
-def test_a_draft_or_a_deleted_mod_is_like_no_mod_to_all_but_those_in_charge(portal):
+def test_a_draft_or_a_deleted_mod_looks_nonexistent_to_all_but_its_author_and_admins(portal):
     author, strangers = portal.member(), [portal.anonymous(), portal.member()]
     mod = author.publish_mod(images={"shot.png": make_image()}, background=make_image(), version="1.0")
-    nothing = {"id": str(uuid4()), "slug": "never-was"}
+    unknown_mod = {"id": str(uuid4()), "slug": "never-was"}
 
-    def is_hidden():
-        eventually(lambda: readable_by(strangers[0], mod) == {404})
+    def assert_hidden():
+        eventually(lambda: read_statuses(strangers[0], mod) == {404})
         for stranger in strangers:
-            assert everything_said(stranger, mod) == everything_said(stranger, nothing)
+            assert all_responses(stranger, mod) == all_responses(stranger, unknown_mod)
             assert stranger.get("/api/v1/mods", params={"q": mod["title"]}).json()["total"] == 0
 
-    assert readable_by(strangers[0], mod) == {200}
+    assert read_statuses(strangers[0], mod) == {200}
     assert strangers[1].edit(mod, summary="Mine now").status_code == 403
 
     author.edit(mod, published=False)
-    is_hidden()
-    assert readable_by(author, mod) == readable_by(portal.admin(), mod) == {200}
-    assert readable_by(strangers[0], mod) == {404}, "what the author was sent must not stay in a shared cache"
+    assert_hidden()
+    assert read_statuses(author, mod) == read_statuses(portal.admin(), mod) == {200}
+    assert read_statuses(strangers[0], mod) == {404}, "what the author was sent must not stay in a shared cache"
     assert [item["id"] for item in author.get("/api/v1/mods?mine=true").json()["items"]] == [mod["id"]]
 
     author.edit(mod, published=True)
     assert author.delete(f"/api/v1/mods/{mod['slug']}").status_code == 204
-    is_hidden()
-    assert readable_by(author, mod) == {404}
+    assert_hidden()
+    assert read_statuses(author, mod) == {404}
 
     assert author.post(f"/api/v1/mods/{mod['id']}/restore").json()["slug"] == mod["slug"]
-    eventually(lambda: readable_by(strangers[0], mod) == {200})
+    eventually(lambda: read_statuses(strangers[0], mod) == {200})

@@ -10,6 +10,7 @@ import pytest
 from tests.harness import eventually, make_zip
 
 
+@pytest.mark.slow
 def test_a_diff_killed_between_its_blobs_and_its_commit_leaves_the_mod_as_it_was(start_portal):
     portal = start_portal("embedded")
     author = portal.member()
@@ -19,22 +20,22 @@ def test_a_diff_killed_between_its_blobs_and_its_commit_leaves_the_mod_as_it_was
     add = [{"upload": author.upload(mod, f"{n}.zip", make_zip(seed=n))} for n in range(3)]
     diff = {"title": "Changed", "files": {"add": add, "remove": [mod["files"][0]["id"]]}}
 
-    def sql(statement):
+    def run_sql(statement):
         with closing(sqlite3.connect(portal.data / "mods" / "mods.sqlite3", timeout=10)) as database, database:
             database.execute(statement)
 
-    # The diff's last step is its event. This holds it there, with every row and blob written and nothing committed.
+    # A diff's last step is to write its event. The trigger blocks it there, with everything written but not committed.
     endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 1e9) SELECT count(*) FROM n"
-    sql(f"CREATE VIEW endless AS {endless}")
-    sql("CREATE TRIGGER hold BEFORE INSERT ON outbox BEGIN SELECT * FROM endless; END")
+    run_sql(f"CREATE VIEW endless AS {endless}")
+    run_sql("CREATE TRIGGER hold BEFORE INSERT ON outbox BEGIN SELECT * FROM endless; END")
     with ThreadPoolExecutor(1) as pool:
-        saving = pool.submit(author.edit, mod, **diff)
+        save_request = pool.submit(author.edit, mod, **diff)
         eventually(lambda: len(list(folder.glob("resource_*"))) == 4)
         portal.kill()
         with pytest.raises(httpx.TransportError):
-            saving.result()
-    sql("DROP TRIGGER hold")
-    sql("UPDATE loose_blobs SET due_at = datetime(due_at, '-1 hour')")
+            save_request.result()
+    run_sql("DROP TRIGGER hold")
+    run_sql("UPDATE loose_blobs SET due_at = datetime(due_at, '-1 hour')")
     portal.start()
 
     assert author.mod(mod) == mod

@@ -7,10 +7,11 @@ from modyard_mods.catalogue.schemas import ModPage, ModView
 from tests.harness import eventually, make_image, make_zip
 
 
-def blobs_of(portal, mod):
+def blob_names(portal, mod):
     return {path.name for path in (portal.data / "blobs" / mod["id"]).glob("*")}
 
 
+@pytest.mark.distributed_core
 def test_a_diff_changes_what_it_names_and_nothing_else(portal):
     author = portal.member()
     mod = author.publish_mod(
@@ -20,7 +21,7 @@ def test_a_diff_changes_what_it_names_and_nothing_else(portal):
         summary="Stays",
     )
     (a, b), (one, two) = mod["files"], mod["images"]
-    assert blobs_of(portal, mod) == {
+    assert blob_names(portal, mod) == {
         *(f"resource_{file['id']}" for file in (a, b)),
         *(f"image_{image['id']}" for image in (one, two)),
         f"background_{mod['background']['id']}",
@@ -66,11 +67,11 @@ def test_a_refused_diff_changes_nothing_and_loses_no_upload(portal, flaw, field)
 
     assert (refused.status_code, refused.json()["errors"][0]["field"]) == (422, field)
     assert author.mod(mod) == mod
-    eventually(lambda: not blobs_of(portal, mod))
+    eventually(lambda: not blob_names(portal, mod))
     assert len(author.edit(mod, files=add).json()["files"]) == 1
 
 
-def test_only_a_sound_finished_upload_of_ones_own_for_this_mod_can_be_attached_and_only_once(portal):
+def test_only_the_authors_valid_finished_upload_for_this_mod_can_be_attached_and_only_once(portal):
     author, stranger = portal.member(), portal.member()
     mod, other = author.create_mod(), author.create_mod()
     good = author.upload(mod, "good.zip", make_zip())
@@ -86,24 +87,24 @@ def test_only_a_sound_finished_upload_of_ones_own_for_this_mod_can_be_attached_a
         assert response.json()["errors"][0]["field"] == "files.add.1.upload"
 
     with ThreadPoolExecutor(4) as pool:
-        answers = list(pool.map(lambda _: author.edit(mod, files={"add": [{"upload": good}]}), range(4)))
-    assert sum(answer.is_success for answer in answers) == 1
+        responses = list(pool.map(lambda _: author.edit(mod, files={"add": [{"upload": good}]}), range(4)))
+    assert sum(response.is_success for response in responses) == 1
     [file] = author.mod(mod)["files"]
-    eventually(lambda: blobs_of(portal, mod) == {f"resource_{file['id']}"})
+    eventually(lambda: blob_names(portal, mod) == {f"resource_{file['id']}"})
 
 
-def test_of_editors_who_loaded_the_same_revision_one_saves_and_the_others_are_told(portal):
+def test_when_editors_save_the_same_revision_one_succeeds_and_the_others_get_a_412(portal):
     author = portal.member()
     mod = author.create_mod()
     loaded = {"If-Match": author.get(f"/api/v1/mods/{mod['id']}").headers["etag"]}
     with ThreadPoolExecutor(6) as pool:
-        answers = list(pool.map(lambda n: author.edit(mod, headers=loaded, summary=f"by {n}"), range(6)))
-    assert sorted(answer.status_code for answer in answers) == [200] + [412] * 5
-    assert author.mod(mod)["summary"] == next(a for a in answers if a.is_success).json()["summary"]
+        responses = list(pool.map(lambda n: author.edit(mod, headers=loaded, summary=f"by {n}"), range(6)))
+    assert sorted(response.status_code for response in responses) == [200] + [412] * 5
+    assert author.mod(mod)["summary"] == next(a for a in responses if a.is_success).json()["summary"]
     assert author.delete(f"/api/v1/mods/{mod['id']}", headers=loaded).status_code == 412
 
 
-def test_a_vote_is_no_edit_and_causes_no_conflict(portal):
+def test_a_vote_causes_no_edit_conflict(portal):
     author = portal.member()
     mod = author.publish_mod()
     portal.member().put(f"/api/v1/mods/{mod['id']}/vote", json={"value": "up"})
@@ -111,7 +112,7 @@ def test_a_vote_is_no_edit_and_causes_no_conflict(portal):
     assert author.edit(mod, headers={"If-Match": f'"{mod["revision"]}"'}, summary="Fine").status_code == 200
 
 
-def test_markdown_is_kept_as_typed_and_shown_without_anything_that_runs(portal):
+def test_markdown_is_kept_as_typed_and_rendered_without_scripts(portal):
     typed = (
         "## Hello\n\n**bold** <script>alert(1)</script> <img src=x onerror=alert(1)>\n\n"
         '[a](javascript:alert(1)) <a href="javascript:alert(1)" style="position:fixed">b</a> https://example.org\n\n'

@@ -34,12 +34,12 @@ class Catalogue:
     async def edit(self, mod_id, author=ADA, **diff):
         await edits.apply_diff(self.runtime, author, str(mod_id), Diff(**diff), None)
 
-    async def find(self, owner=None, **wanted):
+    async def find(self, owner=None, **filters):
         async with self.runtime.db.connect() as connection:
-            return await find_mods(connection, ModFilters.model_validate(wanted), owner)
+            return await find_mods(connection, ModFilters.model_validate(filters), owner)
 
-    async def titles(self, owner=None, **wanted):
-        found = await self.find(owner, **wanted)
+    async def titles(self, owner=None, **filters):
+        found = await self.find(owner, **filters)
         assert found.total == len(found.rows)
         return [row.title for row in found.rows]
 
@@ -92,7 +92,7 @@ async def test_a_renamed_mod_is_found_by_its_new_name_and_its_slug(catalogue):
         assert len(await catalogue.titles(q=typed, **{"in": "all"})) == count, typed
 
 
-async def test_filters_sorts_and_totals_agree_as_mods_come_and_go(catalogue):
+async def test_filters_sorts_and_totals_stay_correct_as_mods_are_added_and_removed(catalogue):
     async with catalogue.runtime.db.write() as transaction:
         for tag in ("Maps", "Audio"):
             await rules.add_label(transaction, LabelKind.TAG, tag)
@@ -105,8 +105,8 @@ async def test_filters_sorts_and_totals_agree_as_mods_come_and_go(catalogue):
         catalogue.runtime, *(VoteTotalsChanged(mod_id=m, revision=1, up=u, down=d) for m, (u, d) in votes.items())
     )
 
-    async def titles(owner=None, sort="title", **wanted):
-        return "".join(await catalogue.titles(owner, sort=sort, **wanted))
+    async def titles(owner=None, sort="title", **filters):
+        return "".join(await catalogue.titles(owner, sort=sort, **filters))
 
     assert (await titles(), await titles(order="desc"), await titles(sort="new")) == ("aBc", "cBa", "cBa")
     assert await titles(sort="rating") == "Bac"
@@ -135,7 +135,7 @@ async def test_a_list_takes_one_query_whatever_its_length(catalogue):
         await catalogue.add(f"Mod {number}")
     queries = []
     event.listen(catalogue.runtime.db.engine.sync_engine, "before_cursor_execute", lambda *sent: queries.append(sent))
-    for wanted in ({}, {"q": "mod"}, {"author": "ada"}):
+    for filters in ({}, {"q": "mod"}, {"author": "ada"}):
         for length in (1, 12):
             queries.clear()
-            assert (len((await catalogue.find(per_page=length, **wanted)).rows), len(queries)) == (length, 1)
+            assert (len((await catalogue.find(per_page=length, **filters)).rows), len(queries)) == (length, 1)

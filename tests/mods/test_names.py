@@ -34,7 +34,7 @@ def test_a_title_is_kept_as_typed_and_gives_a_readable_slug(portal, title, slug)
     assert author.mod(mod["slug"])["id"] == mod["id"]
 
 
-def test_mods_with_one_title_get_their_own_slugs_which_outlast_the_title(portal):
+def test_mods_with_one_title_get_distinct_slugs_that_stay_when_the_title_changes(portal):
     author = portal.member()
     with ThreadPoolExecutor(6) as pool:
         mods = list(pool.map(author.create_mod, [author.username] * 6))
@@ -79,6 +79,7 @@ def test_every_image_name_gets_its_own_working_address(portal):
     assert len({answer.content for answer in answers}) == len(typed)
 
 
+@pytest.mark.slow
 @seed(1)
 @settings(max_examples=300, database=None, deadline=None)
 @given(st.text())

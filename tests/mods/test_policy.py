@@ -17,8 +17,8 @@ from modyard_mods.tables import Mod
 ROOT = Path(__file__).parents[2]
 POLICY_FILES = {Path(access.__file__).resolve(), Path(policy.__file__).resolve()}
 
-# In these services `owner_id` is also the owner of a folder or of an upload, so only `mod.owner_id` and the like count.
-SERVICES_WITH_OTHER_OWNERS = {"folders", "uploads"}
+# These services have other things with an `owner_id`, such as folders, so only `mod.owner_id` and the like count there.
+SERVICES_WITH_OTHER_OWNERS = {"accounts", "folders", "uploads"}
 ANY_OWNER_ID = r"(?:\w*owner_id\b)"
 MOD_OWNER_ID = r"(?:(?:mod|state|found)\w*(?:\[\w+\])?\.owner_id\b)"
 AUTHOR_IN_JSON = r"""(?:mod(?:\.author\.(?:id|username)\b|\[["']author["']\]\[["'](?:id|username)["']\]))"""

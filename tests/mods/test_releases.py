@@ -4,17 +4,17 @@ from modyard_mods.releases.versions import plainly_below, sort_key
 from tests.harness import make_zip
 
 
-def add(author, mod, version, content, name="mod.zip", **files):
+def add_zip(author, mod, version, content, name="mod.zip", **files):
     upload = author.upload(mod, name, content)
     return author.edit(mod, files={"add": [{"upload": upload, "version": version}], **files})
 
 
-def test_a_name_without_a_version_means_the_default_release_which_a_backport_does_not_take(portal):
+def test_a_link_without_a_version_gets_the_default_release_and_a_backport_is_not_the_default(portal):
     author, player = portal.member(), portal.anonymous()
     zips = {version: make_zip(seed=version) for version in ("4.2.2", "5.0", "4.2.3", "dev")}
     mod = author.publish_mod({})
     for version, content in zips.items():
-        after = add(author, mod, version, content).json()
+        after = add_zip(author, mod, version, content).json()
     assert after["default_version"] == "5.0"
     assert [release["version"] for release in after["releases"]] == ["dev", "4.2.3", "5.0", "4.2.2"]
     assert {file["version"]: player.get(file["url"]).content for file in after["files"]} == zips
@@ -29,16 +29,16 @@ def test_the_bytes_of_a_public_release_never_change(portal):
     mod = author.publish_mod({"mod.zip": make_zip(seed=1)}, version="1.0")
     [file] = mod["files"]
     for answer in (
-        add(author, mod, "1.0", make_zip(seed=2)),
-        add(author, mod, "1.0", make_zip(seed=2), remove=[file["id"]]),
+        add_zip(author, mod, "1.0", make_zip(seed=2)),
+        add_zip(author, mod, "1.0", make_zip(seed=2), remove=[file["id"]]),
         author.edit(mod, files={"update": [{"id": file["id"], "version": "1.1"}]}),
     ):
         assert (answer.status_code, answer.json()["code"]) == (409, "release_frozen")
 
-    assert len(add(author, mod, "1.0", make_zip(seed=3), "extra.zip").json()["files"]) == 2
+    assert len(add_zip(author, mod, "1.0", make_zip(seed=3), "extra.zip").json()["files"]) == 2
     assert author.edit(mod, files={"remove": [file["id"]]}).is_success
-    assert add(author, mod, "1.0", make_zip(seed=2)).status_code == 409
-    assert add(author, mod, "1.0", make_zip(seed=1)).json()["files"][-1]["url"] == file["url"]
+    assert add_zip(author, mod, "1.0", make_zip(seed=2)).status_code == 409
+    assert add_zip(author, mod, "1.0", make_zip(seed=1)).json()["files"][-1]["url"] == file["url"]
 
 
 @pytest.mark.parametrize("version", ["dev", None])
@@ -46,7 +46,7 @@ def test_a_file_without_a_real_version_is_replaced_by_sending_it_again(portal, v
     author = portal.member()
     mod = author.publish_mod({"mod.zip": make_zip(seed=1)}, version=version)
     assert portal.anonymous().get(mod["files"][0]["url"]).content == make_zip(seed=1)
-    [file] = add(author, mod, version, make_zip(seed=2)).json()["files"]
+    [file] = add_zip(author, mod, version, make_zip(seed=2)).json()["files"]
     assert file["name"] == "mod"
     assert portal.anonymous().get(file["url"]).content == make_zip(seed=2)
 
@@ -101,7 +101,7 @@ def test_versions_sort_as_people_read_them():
 def test_the_release_date_and_not_the_upload_date_decides_the_default(portal):
     author = portal.member()
     mod = author.publish_mod(version="APPLES")
-    add(author, mod, "GRAPES", make_zip(seed=2))
+    add_zip(author, mod, "GRAPES", make_zip(seed=2))
     change = {"released_at": "2019-03-04", "requirements": "The first expansion"}
     after = author.edit(mod, releases={"GRAPES": change}).json()
     older = after["releases"][1]
@@ -112,7 +112,7 @@ def test_the_release_date_and_not_the_upload_date_decides_the_default(portal):
         assert refused.json()["errors"][0]["field"] == "releases.GRAPES.released_at"
 
 
-def test_a_mod_has_a_licence_credits_and_links_that_lead_only_to_the_web(portal):
+def test_a_mod_has_a_licence_credits_and_links_that_must_be_http(portal):
     author = portal.member()
     details = {"license": "MIT", "credits": "A & B", "contact": "a@example.org", "website": "https://example.org/ü"}
     mod = author.create_mod(**details, alternate_url="http://example.org")

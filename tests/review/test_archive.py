@@ -5,12 +5,12 @@ from tests.harness import eventually, make_image, make_zip
 from tests.harness.user import succeeded
 
 
-def stored(portal, store, mod):
+def blob_names(portal, store, mod):
     return sorted(path.name for path in (portal.data / store / mod["id"]).glob("[!.]*"))
 
 
-def popular_mod(portal, author, seed):
-    """With an image that has been rendered, and a file that has been downloaded and voted for."""
+def publish_and_use_mod(portal, author, seed):
+    """Publish a mod, render its image, download its file and vote for it, so that every service has data about it."""
     picture = make_image(color=(seed, 99, len(portal.profile)))
     mod = author.publish_mod({"mod.zip": make_zip(seed=author.username)}, {"shot.png": picture}, version="1.0")
     player = portal.member()
@@ -22,11 +22,11 @@ def popular_mod(portal, author, seed):
 
 def test_a_deleted_mod_moves_to_the_archive_and_comes_back_whole(portal):
     author = portal.member()
-    mod, player = popular_mod(portal, author, 1)
-    blobs, address = stored(portal, "blobs", mod), f"/api/v1/mods/{mod['id']}"
+    mod, player = publish_and_use_mod(portal, author, 1)
+    blobs, address = blob_names(portal, "blobs", mod), f"/api/v1/mods/{mod['id']}"
 
     succeeded(author.delete(address))
-    eventually(lambda: (stored(portal, "blobs", mod), stored(portal, "archive", mod)) == ([], blobs))
+    eventually(lambda: (blob_names(portal, "blobs", mod), blob_names(portal, "archive", mod)) == ([], blobs))
     assert [each["mod"]["id"] for each in author.get("/api/v1/archive/mods").json()["items"]] == [mod["id"]]
     assert player.get("/api/v1/archive/mods").json()["total"] == 0
     assert player.get("/api/v1/archive/mods?everyone=true").status_code == 403
@@ -34,22 +34,22 @@ def test_a_deleted_mod_moves_to_the_archive_and_comes_back_whole(portal):
 
     restored = author.post(f"{address}/restore").json()
     assert restored == mod | {"revision": mod["revision"] + 2}
-    assert stored(portal, "blobs", mod) == blobs
+    assert blob_names(portal, "blobs", mod) == blobs
     assert player.get(mod["files"][0]["url"]).content == make_zip(seed=author.username)
     assert player.get(mod["images"][0]["urls"]["1280x720"]).status_code == 200
     assert player.get(f"{address}/vote").json()["value"] == "up"
-    eventually(lambda: stored(portal, "archive", mod) == [])
+    eventually(lambda: blob_names(portal, "archive", mod) == [])
 
 
-def test_deleting_and_restoring_in_quick_turns_never_loses_the_bytes(portal):
+def test_deleting_and_restoring_in_quick_succession_never_loses_the_bytes(portal):
     author = portal.member()
     mod = author.publish_mod({f"{n}.zip": make_zip(seed=n) for n in range(3)})
-    blobs = stored(portal, "blobs", mod)
+    blobs = blob_names(portal, "blobs", mod)
     for _ in range(10):
         succeeded(author.delete(f"/api/v1/mods/{mod['id']}"))
         succeeded(author.post(f"/api/v1/mods/{mod['id']}/restore"))
-        assert stored(portal, "blobs", mod) == blobs
-    eventually(lambda: (stored(portal, "blobs", mod), stored(portal, "archive", mod)) == (blobs, []))
+        assert blob_names(portal, "blobs", mod) == blobs
+    eventually(lambda: (blob_names(portal, "blobs", mod), blob_names(portal, "archive", mod)) == (blobs, []))
 
 
 def test_a_release_and_a_file_are_archived_and_restored_by_the_diff(portal):
@@ -59,7 +59,7 @@ def test_a_release_and_a_file_are_archived_and_restored_by_the_diff(portal):
     succeeded(author.edit(mod, files={"remove": [a["id"]]}, releases={"1.0": {"changelog": "Kept"}}))
     assert author.edit(mod, releases={"1.0": {"archived": True}}).json()["releases"] == []
     assert author.get("/api/v1/archive/files", params={"mod": mod["slug"]}).json()["total"] == 3
-    eventually(lambda: stored(portal, "blobs", mod) == [])
+    eventually(lambda: blob_names(portal, "blobs", mod) == [])
 
     back = author.edit(mod, releases={"1.0": {"archived": False}}).json()
     assert (back["files"], back["releases"][0]["changelog"]) == ([b, c], "Kept")
@@ -69,7 +69,7 @@ def test_a_release_and_a_file_are_archived_and_restored_by_the_diff(portal):
 
 def test_a_purged_file_leaves_every_store_and_its_name_stays_taken(portal):
     admin, author = portal.admin(), portal.member()
-    mod, _ = popular_mod(portal, author, 2)
+    mod, _ = publish_and_use_mod(portal, author, 2)
     [file] = mod["files"]
     purge = f"/api/v1/mods/{mod['id']}/files/{file['id']}/purge"
     assert admin.post(purge).json()["code"] == "not_archived"
@@ -86,11 +86,11 @@ def test_a_purged_file_leaves_every_store_and_its_name_stays_taken(portal):
 
 def test_purging_a_mod_reaches_every_service(embedded):
     admin, author = embedded.admin(), embedded.member()
-    mod, _ = popular_mod(embedded, author, 3)
+    mod, _ = publish_and_use_mod(embedded, author, 3)
     address = f"/api/v1/mods/{mod['id']}"
     slot = author.upload(mod, "unsaved.zip", make_zip())
 
-    def traces():
+    def remaining_data():
         found = set()
         for service, tables in {
             "votes": ("tallies", "ballots"),
@@ -112,11 +112,11 @@ def test_purging_a_mod_reaches_every_service(embedded):
         names = embedded.file_names()
         return found | {what for what, mark in marks.items() if any(mark in name for name in names)}
 
-    assert len(traces()) == 13
+    assert len(remaining_data()) == 13
     assert admin.post(f"{address}/purge").json()["code"] == "not_archived"
     succeeded(author.delete(address))
     assert [user.post(f"{address}/purge").status_code for user in (author, admin, admin)] == [403, 204, 404]
-    eventually(lambda: traces() == set())
+    eventually(lambda: remaining_data() == set())
     assert admin.post(f"{address}/restore").status_code == 404
     assert author.get("/api/v1/archive/mods").json()["total"] == 0
     assert author.create_mod(mod["title"])["slug"] != mod["slug"]

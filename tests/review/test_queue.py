@@ -1,5 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from tests.harness import eventually, make_zip
 from tests.harness.user import succeeded
 
@@ -13,7 +15,7 @@ def act(reviewer, file, verb, **body):
     return reviewer.post(f"/api/v1/submissions/{file['id']}/{verb}", json=body or None)
 
 
-def send(author, mod, version, content, name="mod.zip"):
+def add_zip(author, mod, version, content, name="mod.zip"):
     add = [{"upload": author.upload(mod, name, content), "version": version}]
     return succeeded(author.edit(mod, files={"add": add})).json()["files"][-1]
 
@@ -24,10 +26,10 @@ def approved_mod(portal, author, content, version):
     return author.mod(mod)
 
 
-def test_a_mod_is_unseen_until_its_corrected_file_is_approved(reviewed):
+def test_a_mod_is_hidden_until_its_corrected_file_is_approved(reviewed):
     author, reviewer, player = reviewed.member(), reviewed.reviewer(), reviewed.anonymous()
     mod = author.create_mod()
-    first = send(author, mod, "1.0", make_zip(seed=1))
+    first = add_zip(author, mod, "1.0", make_zip(seed=1))
     assert (first["review"], first["place"], queue_for(reviewer, mod)) == ("waiting", None, []), "a draft is not queued"
 
     waiting = author.edit(mod, published=True).json()
@@ -41,7 +43,7 @@ def test_a_mod_is_unseen_until_its_corrected_file_is_approved(reviewed):
     assert (refused["status"], refused["files"][0]["refusal"]) == ("refused", "It <b>crashes</b>.")
     assert act(reviewer, item, "approve").status_code == 404
 
-    second = send(author, mod, "1.0", make_zip(seed=2), "renamed.zip")
+    second = add_zip(author, mod, "1.0", make_zip(seed=2), "renamed.zip")
     assert [file["id"] for file in author.mod(mod)["files"]] == [second["id"]]
     assert player.get("/api/v1/mods", params={"q": mod["title"]}).json()["total"] == 0
     assert act(reviewer, second, "rename", name="Better name.zip").json()["name"] == "Better-name"
@@ -61,7 +63,7 @@ def test_the_earlier_release_stays_live_and_the_reviewer_sees_what_changed(revie
     author, reviewer, player = reviewed.member(), reviewed.reviewer(), reviewed.anonymous()
     old = make_zip({"v1/same.txt": "a", "v1/edited.cfg": "1", "v1/gone.txt": "x"})
     mod = approved_mod(reviewed, author, old, "1.0")
-    new = send(author, mod, "2.0", make_zip({"v2/same.txt": "a", "v2/edited.cfg": "2", "v2/setup.exe": "MZ"}))
+    new = add_zip(author, mod, "2.0", make_zip({"v2/same.txt": "a", "v2/edited.cfg": "2", "v2/setup.exe": "MZ"}))
 
     seen = player.mod(mod)
     assert (seen["default_version"], [each["version"] for each in seen["files"] + seen["releases"]]) == (
@@ -71,10 +73,10 @@ def test_the_earlier_release_stays_live_and_the_reviewer_sees_what_changed(revie
     assert player.get(f"/mod-resource/{mod['slug']}/mod.zip").content == old
     assert player.get(new["url"]).status_code == 404
 
-    dossier = reviewer.get(f"/api/v1/submissions/{new['id']}").json()
-    changes = {kind: dossier["changes"][kind]["items"] for kind in ("added", "removed", "changed")}
+    details = reviewer.get(f"/api/v1/submissions/{new['id']}").json()
+    changes = {kind: details["changes"][kind]["items"] for kind in ("added", "removed", "changed")}
     assert changes == {"added": ["setup.exe"], "removed": ["gone.txt"], "changed": ["edited.cfg"]}
-    assert (dossier["flagged"]["items"], dossier["scan"]) == (["v2/setup.exe"], "not-scanned")
+    assert (details["flagged"]["items"], details["scan"]) == (["v2/setup.exe"], "not-scanned")
     page = reviewer.get(f"/api/v1/mods/{mod['id']}/files/{new['id']}/entries?per_page=2&page=2").json()
     assert ([entry["name"] for entry in page["items"]], page["total"]) == (["v2/setup.exe"], 3)
 
@@ -82,7 +84,7 @@ def test_the_earlier_release_stays_live_and_the_reviewer_sees_what_changed(revie
 def test_a_replacement_for_a_dev_file_takes_over_only_when_it_is_approved(reviewed):
     author, reviewer, player = reviewed.member(), reviewed.reviewer(), reviewed.anonymous()
     mod = approved_mod(reviewed, author, make_zip(seed=1), "dev")
-    new = send(author, mod, "dev", make_zip(seed=2))
+    new = add_zip(author, mod, "dev", make_zip(seed=2))
     assert player.get(new["url"]).content == make_zip(seed=1)
     assert reviewer.get(new["url"]).content == make_zip(seed=2)
     succeeded(reviewer.post(f"/api/v1/mods/{mod['id']}/files/{mod['files'][0]['id']}/rename", json={"name": "daily"}))
@@ -112,13 +114,24 @@ def test_a_public_file_is_renamed_and_keeps_its_bytes_its_count_and_its_links(re
     [entry] = reviewed.admin().get("/api/v1/log", params={"mod": mod["id"], "action": "file.renamed"}).json()["items"]
     assert (entry["actor"], entry["detail"]) == (reviewer.username, "To Better-name.zip")
 
-    other = send(author, mod, "1.0", make_zip(seed=2), "other.zip")
+    other = add_zip(author, mod, "1.0", make_zip(seed=2), "other.zip")
     assert rename(reviewer, other, "MOD").json()["code"] == "name_taken", "a pinned link never means other bytes"
     assert rename(reviewer, file, "mod").json()["files"][0]["earlier_names"] == ["Better-name"]
     succeeded(author.edit(mod, published=False))
     assert rename(reviewer, file, "hidden").json()["code"] == "mod_not_found"
 
 
+def test_a_claim_keeps_other_reviewers_out_until_it_is_released(reviewed):
+    claimant, other = reviewed.reviewer(), reviewed.admin()
+    mod = reviewed.member().publish_mod()
+    [file] = mod["files"]
+    succeeded(act(claimant, file, "claim"))
+    assert (act(other, file, "approve").json()["code"], queue_for(other, mod)) == ("submission_claimed", [])
+    succeeded(claimant.delete(f"/api/v1/submissions/{file['id']}/claim"))
+    succeeded(act(other, file, "approve"))
+
+
+@pytest.mark.slow
 def test_one_reviewer_gets_a_claim_and_keeps_it_until_the_lease_ends(start_portal, database_url):
     settings = {"MODYARD_REVIEW": "", "MODYARD_REVIEW_LEASE_SECONDS": 3, "MODYARD_DATABASE_URL": database_url or ""}
     portal = start_portal("embedded", **settings)
@@ -128,15 +141,15 @@ def test_one_reviewer_gets_a_claim_and_keeps_it_until_the_lease_ends(start_porta
     with ThreadPoolExecutor(4) as pool:
         statuses = list(pool.map(lambda reviewer: act(reviewer, file, "claim").status_code, reviewers))
     assert sorted(statuses) == [200, 409, 409, 409]
-    holder, other = reviewers[statuses.index(200)], reviewers[statuses.index(409)]
-    succeeded(act(holder, file, "claim"))
+    claimant, other = reviewers[statuses.index(200)], reviewers[statuses.index(409)]
+    succeeded(act(claimant, file, "claim"))
     assert (act(other, file, "approve").json()["code"], queue_for(other, mod)) == ("submission_claimed", [])
-    assert queue_for(other, mod, claimed=True)[0]["claimed_by"] == holder.username
+    assert queue_for(other, mod, claimed=True)[0]["claimed_by"] == claimant.username
     eventually(lambda: act(other, file, "claim").is_success)
-    assert act(holder, file, "approve").status_code == 409
+    assert act(claimant, file, "approve").status_code == 409
 
     # By default only new authors wait.
-    assert holder.publish_mod()["status"] == "public"
+    assert claimant.publish_mod()["status"] == "public"
     assert author.publish_mod({})["status"] == "needs_file"
     succeeded(act(other, file, "approve"))
     assert author.publish_mod()["status"] == "public"

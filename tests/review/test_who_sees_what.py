@@ -8,17 +8,17 @@ from tests.harness import eventually, make_image, make_zip
 from tests.harness.user import succeeded
 
 ROLES = ("anonymous", "member", "author", "reviewer", "admin")
-EVERYONE, IN_CHARGE = set(ROLES), {"author", "admin"}
+EVERYONE, EDITORS = set(ROLES), {"author", "admin"}
 
-# state: who sees the mod, and who sees its file
-TABLE = {
-    "draft": (IN_CHARGE, IN_CHARGE),
-    "waiting": (IN_CHARGE | {"reviewer"}, IN_CHARGE | {"reviewer"}),
-    "refused": (IN_CHARGE, IN_CHARGE),
+# For each state: the roles that see the mod, and the roles that see its file.
+VISIBILITY = {
+    "draft": (EDITORS, EDITORS),
+    "waiting": (EDITORS | {"reviewer"}, EDITORS | {"reviewer"}),
+    "refused": (EDITORS, EDITORS),
     "public": (EVERYONE, EVERYONE),
-    "public, with this file waiting": (EVERYONE, IN_CHARGE | {"reviewer"}),
-    "public, with this file refused": (EVERYONE, IN_CHARGE),
-    "taken down": (IN_CHARGE, IN_CHARGE),
+    "public, with this file waiting": (EVERYONE, EDITORS | {"reviewer"}),
+    "public, with this file refused": (EVERYONE, EDITORS),
+    "taken down": (EDITORS, EDITORS),
     "archived": (set(), set()),
 }
 MOD_ROUTES = (
@@ -50,13 +50,13 @@ OTHER_ROUTES = ("/api/v1/mods/{id}/downloads", "/api/v1/mods/{id}/downloads.csv"
 
 
 @pytest.fixture(params=["embedded", "distributed"])
-def strict(request, start_portal):
+def portal_with_review(request, start_portal):
     if request.param == "embedded":
         return request.getfixturevalue("reviewed")
     return start_portal("distributed", MODYARD_REVIEW="all")
 
 
-def mod_in(state, users):
+def create_mod_in_state(state, users):
     author, reviewer = users["author"], users["reviewer"]
     files = {"secret.zip": make_zip()} | ({"other.zip": make_zip(seed=1)} if "this file" in state else {})
     mod = author.publish_mod(files, {"shot.png": make_image()}, background=make_image(), version="7.7")
@@ -79,7 +79,7 @@ def mod_in(state, users):
     return names
 
 
-def said(user, route, names):
+def fetch_masked(user, route, names):
     answer = user.get(route.format(**names))
     text = answer.text if answer.status_code != 200 else ""
     for name in ("id", "slug", "file"):
@@ -87,24 +87,35 @@ def said(user, route, names):
     return answer.status_code, text
 
 
-def test_each_role_sees_what_the_table_says_and_no_trace_of_the_rest(strict):
-    people = strict.anonymous(), strict.member(), strict.member(), strict.reviewer(), strict.admin()
+@pytest.mark.slow
+def test_each_role_sees_what_the_table_says_and_no_trace_of_the_rest(portal_with_review):
+    people = (
+        portal_with_review.anonymous(),
+        portal_with_review.member(),
+        portal_with_review.member(),
+        portal_with_review.reviewer(),
+        portal_with_review.admin(),
+    )
     users = dict(zip(ROLES, people, strict=True))
-    mods = {state: mod_in(state, users) for state in TABLE}
-    nothing = {"id": str(uuid4()), "slug": "never-was", "file": str(uuid4())}
+    mods = {state: create_mod_in_state(state, users) for state in VISIBILITY}
+    unknown_mod = {"id": str(uuid4()), "slug": "never-was", "file": str(uuid4())}
     routes = (*MOD_ROUTES, *FILE_ROUTES, *OTHER_ROUTES)
-    unknown = {(role, route): said(user, route, nothing) for role, user in users.items() for route in routes}
+    unknown = {
+        (role, route): fetch_masked(user, route, unknown_mod) for role, user in users.items() for route in routes
+    }
 
-    for state, (see_mod, see_file) in TABLE.items():
+    for state, (see_mod, see_file) in VISIBILITY.items():
         names = mods[state]
         if see_mod != EVERYONE:  # a withdrawal takes a moment to reach the caches
-            eventually(lambda n=names: all(said(users["anonymous"], r, n)[0] == 404 for r in MOD_ROUTES + FILE_ROUTES))
-        # Those who may see come first, so that whatever a cache kept of their answers would show.
+            eventually(
+                lambda n=names: all(fetch_masked(users["anonymous"], r, n)[0] == 404 for r in MOD_ROUTES + FILE_ROUTES)
+            )
+        # The privileged roles go first, so that a response that a cache wrongly kept would show up for the others.
         for role in reversed(ROLES):
             user, where = users[role], (state, role)
             for route in routes:
-                answer = said(user, route, names)
-                allowed = see_mod if route in MOD_ROUTES else see_file if route in FILE_ROUTES else see_mod & IN_CHARGE
+                answer = fetch_masked(user, route, names)
+                allowed = see_mod if route in MOD_ROUTES else see_file if route in FILE_ROUTES else see_mod & EDITORS
                 if role in allowed:
                     assert answer[0] == 200, (*where, route)
                 elif role not in see_mod:
@@ -127,7 +138,7 @@ def check_lists(users, mods):
                     f'{names["slug"]}"' in pages[route.format(**names)]
                     or f"{names['slug']}<" in pages[route.format(**names)]
                 )
-                assert listed == (TABLE[state][0] == EVERYONE), (state, role, route)
+                assert listed == (VISIBILITY[state][0] == EVERYONE), (state, role, route)
         queue = user.get("/api/v1/submissions?per_page=100&claimed=true").text
         for state, names in mods.items():
             assert (names["file"] in queue) == (role in ("reviewer", "admin") and "waiting" in state), (state, role)

@@ -26,6 +26,7 @@ class Base(DeclarativeBase):
 
 
 outbox_table(Base.metadata)
+# The features' tables share this metadata, so it is complete only once `service` has been imported.
 SCHEMA = Schema("mods", Base.metadata, Path(__file__).with_name("migrations"))
 
 

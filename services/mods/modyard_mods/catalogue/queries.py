@@ -19,7 +19,7 @@ from modyard_mods.catalogue.serialization import CARD_COLUMNS
 from modyard_mods.catalogue.tables import facet_counts, facets
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.policy import authored_by
-from modyard_mods.search import queries
+from modyard_mods.search.queries import bind_values, relevance_order, select_matching_ids
 from modyard_mods.search.terms import SearchQuery
 from modyard_mods.tables import Mod
 
@@ -44,11 +44,13 @@ class ModList:
 
 @dataclass(frozen=True)
 class _StatementShape:
-    facets: int
+    """The parts of a request that change the SQL itself, and not only its parameters."""
+
+    facet_count: int
     excluding: bool
     by_author: bool
     own: bool
-    words: int
+    word_count: int
     in_text: bool
     sort: Sort
     ascending: bool
@@ -64,11 +66,11 @@ async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Ide
         return ModList([], 0, corrected=False)
     query = SearchQuery.parse(filters.q) if filters.q else None
     shape = _StatementShape(
-        facets=len(required),
+        facet_count=len(required),
         excluding=bool(filters.exclude),
         by_author=bool(filters.author),
         own=owner is not None,
-        words=len(query.words) if query else 0,
+        word_count=len(query.words) if query else 0,
         in_text=filters.within == "all",
         sort=filters.sort,
         ascending=filters.order == "asc" or (filters.order is None and filters.sort == "title"),
@@ -80,17 +82,15 @@ async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Ide
     }
 
     async def fetch(shape: _StatementShape) -> ModList:
-        parameters = values | (queries.bind_values(query, filters.q, corrected=shape.corrected) if query else {})
+        parameters = values | (bind_values(query, filters.q, corrected=shape.corrected) if query else {})
         page = {"offset": filters.offset, "limit": filters.per_page}
         rows = rows_with_total = (await connection.execute(_build_statement(shape), parameters | page)).all()
         # Past the last page there is no row to carry the total.
         if not rows and filters.offset:
-            rows_with_total = (
-                await connection.execute(_build_statement(shape), parameters | {"offset": 0, "limit": 1})
-            ).all()
-        return ModList(
-            rows, rows_with_total[0].total if rows_with_total else 0, shape.corrected and bool(rows_with_total)
-        )
+            first_row = {"offset": 0, "limit": 1}
+            rows_with_total = (await connection.execute(_build_statement(shape), parameters | first_row)).all()
+        total = rows_with_total[0].total if rows_with_total else 0
+        return ModList(rows, total, shape.corrected and bool(rows_with_total))
 
     result = await fetch(shape)
     if not result.total and query and query.may_be_misspelt:
@@ -104,13 +104,13 @@ def _build_statement(shape: _StatementShape) -> Select[Any]:
     conditions += _facet_filters(_mods.c.id, shape, first_facet=0)
     if shape.by_author:
         conditions.append(Mod.owner_key == bindparam("author"))
-    if shape.words:
+    if shape.word_count:
         conditions.append(
-            Mod.id.in_(queries.select_matching_ids(shape.words, in_text=shape.in_text, corrected=shape.corrected))
+            Mod.id.in_(select_matching_ids(shape.word_count, in_text=shape.in_text, corrected=shape.corrected))
         )
     # Few mods match a search or an author, and all of them must be sorted anyway, so counting them is cheap. A plain
     # list scans an index and stops early, so its total comes from the facets.
-    total = func.count().over() if shape.words or shape.own or shape.by_author else _public_total(shape)
+    total = func.count().over() if shape.word_count or shape.own or shape.by_author else _public_total(shape)
     order = _sort_order(shape)
     ids = select(Mod.id, total.label("total")).where(*conditions).order_by(*order)
     page = ids.offset(bindparam("offset")).limit(bindparam("limit")).subquery()
@@ -124,7 +124,7 @@ def _facet_filters(
         public = () if shape.own else (table.c.public == true(),)
         return exists().where(table.c.mod_id == mod_id, condition, *public)
 
-    tables = {number: facets.alias() for number in range(first_facet, shape.facets)}
+    tables = {number: facets.alias() for number in range(first_facet, shape.facet_count)}
     filters = [has_facet(table, table.c.facet == bindparam(f"facet{number}")) for number, table in tables.items()]
     if shape.excluding:
         table = facets.alias()
@@ -133,7 +133,7 @@ def _facet_filters(
 
 
 def _public_total(shape: _StatementShape) -> ColumnElement[Any]:
-    if shape.facets <= 1 and not shape.excluding:
+    if shape.facet_count <= 1 and not shape.excluding:
         return select(facet_counts.c.mods).where(facet_counts.c.facet == bindparam("facet0")).scalar_subquery()
     has_first_facet = facets.c.facet == bindparam("facet0"), facets.c.public == true()
     return (
@@ -145,6 +145,6 @@ def _public_total(shape: _StatementShape) -> ColumnElement[Any]:
 
 def _sort_order(shape: _StatementShape) -> list[ColumnElement[Any]]:
     column = _mods.c["created_at" if shape.own and shape.sort == "new" else _SORT_COLUMNS[shape.sort]]
-    if shape.words and shape.sort == "relevance":
-        return [*queries.relevance_order(corrected=shape.corrected), column.desc(), func.length(Mod.title), _mods.c.id]
+    if shape.word_count and shape.sort == "relevance":
+        return [*relevance_order(corrected=shape.corrected), column.desc(), func.length(Mod.title), _mods.c.id]
     return [each.asc() if shape.ascending else each.desc() for each in (column, _mods.c.id)]

@@ -19,9 +19,7 @@ from modyard_mods.catalogue.queries import find_mods
 from modyard_mods.catalogue.responses import build_mod_response
 from modyard_mods.catalogue.schemas import ModFilters, ModPage, ModView, PortalTotals
 from modyard_mods.catalogue.serialization import serialize_page
-from modyard_mods.catalogue.statistics import (
-    PortalTotalsCache,
-)
+from modyard_mods.catalogue.statistics import PortalTotalsCache
 from modyard_mods.review.queries import load_review_status
 from modyard_mods.settings import ModsSettings
 

@@ -7,14 +7,7 @@ from modyard_chassis.web.pagination import Page
 from modyard_contracts.audit import ActionTaken
 from modyard_mods.labels import rules
 from modyard_mods.labels.queries import list_labels, load_with_count
-from modyard_mods.labels.schemas import (
-    GameVersionName,
-    GameVersionView,
-    LabelPagination,
-    NewTag,
-    TagChange,
-    TagView,
-)
+from modyard_mods.labels.schemas import GameVersionName, GameVersionView, LabelPagination, NewTag, TagChange, TagView
 from modyard_mods.labels.tables import Label, LabelKind
 from modyard_mods.moderation import audit_log
 

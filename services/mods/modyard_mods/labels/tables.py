@@ -4,9 +4,7 @@ from enum import StrEnum
 from sqlalchemy.orm import Mapped, mapped_column
 
 from modyard_mods.releases.versions import sort_key
-from modyard_mods.tables import (
-    Base,
-)
+from modyard_mods.tables import Base
 
 
 class LabelKind(StrEnum):

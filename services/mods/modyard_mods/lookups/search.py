@@ -12,7 +12,7 @@ from modyard_mods.catalogue.facets import facet_key
 from modyard_mods.catalogue.tables import facets
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.lookups.schemas import Condition, SearchRequest, TextCondition
-from modyard_mods.search import queries
+from modyard_mods.search.queries import bind_values, relevance_order, select_matching_ids
 from modyard_mods.search.terms import SearchQuery
 from modyard_mods.tables import Mod
 
@@ -35,11 +35,9 @@ async def search_mods(connection: AsyncConnection, request: SearchRequest) -> tu
         conditions, values = list(filters), {}
         order: list[ColumnElement[Any]] = []
         if query and query.words:
-            conditions.append(
-                Mod.id.in_(queries.select_matching_ids(len(query.words), in_text=True, corrected=corrected))
-            )
-            values = queries.bind_values(query, request.q, corrected=corrected)
-            order = queries.relevance_order(corrected=corrected) if request.sort == "relevance" else []
+            conditions.append(Mod.id.in_(select_matching_ids(len(query.words), in_text=True, corrected=corrected)))
+            values = bind_values(query, request.q, corrected=corrected)
+            order = relevance_order(corrected=corrected) if request.sort == "relevance" else []
         if total := await connection.scalar(select(func.count()).where(*conditions), values):
             order += [
                 _mods.c["unique_downloads" if request.sort == "relevance" else request.sort].desc(),
