@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from modyard_client.versions import compare
+from modyard_formats.versions import compare
 
 Record = dict[str, Any]
 

@@ -8,7 +8,7 @@ from modyard_client.definitions import Definition, Release
 from modyard_client.lookup import Lookup
 from modyard_client.plans import DeadEnd
 from modyard_client.requirements import Requirement, Term, parse
-from modyard_client.versions import sort_key
+from modyard_formats.versions import sort_key
 
 MAX_LEVELS = 200
 

@@ -11,7 +11,7 @@ from modyard_client import local
 from modyard_client.definitions import Definition
 from modyard_client.disk import write_whole
 from modyard_client.requirements import parse
-from modyard_client.versions import sort_key
+from modyard_formats.versions import sort_key
 
 BATCH = 500  # the portal's limit
 

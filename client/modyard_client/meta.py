@@ -11,7 +11,7 @@ import yaml
 
 from modyard_client.definitions import RELATIONS, Definition, Release
 from modyard_client.requirements import BadRequirement, parse
-from modyard_client.versions import REPLACEABLE, UNVERSIONED
+from modyard_formats.versions import REPLACEABLE, UNVERSIONED
 
 META = "meta.yml"
 MAX_BYTES = 256 * 1024

@@ -6,7 +6,7 @@ from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from modyard_client.definitions import Definition, Release
-from modyard_client.versions import compare
+from modyard_formats.versions import compare
 
 MAX_LENGTH = 2000
 NAME = re.compile(r"[A-Za-z0-9_.-]+")

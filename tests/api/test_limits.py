@@ -9,8 +9,8 @@ from modyard_chassis.text.markdown import render_document, render_message
 from modyard_chassis.web.body_limits import is_too_deep
 from modyard_chassis.web.rate_limit import TokenBuckets
 from modyard_client.meta import BadYaml, load_yaml
-from modyard_uploads.inspection.meta import read_meta
-from modyard_uploads.inspection.refusals import Refusal
+from modyard_formats.errors import ManifestError
+from modyard_formats.manifests.meta_yml import read_meta
 from tests.harness import make_zip
 
 
@@ -93,7 +93,7 @@ async def test_the_longest_ordinary_text_is_formatted_and_deep_nesting_stays_sma
     ids=["deep", "many", "large", "no character"],
 )
 def test_yaml_past_a_limit_is_refused_by_the_portal_and_the_client(text):
-    with pytest.raises(Refusal):
+    with pytest.raises(ManifestError):
         read_meta(f"version: 1\n{text}".encode())
     with pytest.raises(BadYaml):
         load_yaml(text.encode())

@@ -21,7 +21,7 @@ from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_contracts.votes import VoteTotalsChanged
 from modyard_downloads.node.access_log.spool import Spool, TransferRecord
 from modyard_media.worker_pool import RecoderPool
-from modyard_uploads.inspection.child import inspect
+from modyard_uploads.inspection.child_process import inspect_in_child
 from modyard_uploads.settings import UploadSettings
 from tests.harness import make_image, make_zip
 from tests.harness.in_process import message_of, opened_service
@@ -65,7 +65,7 @@ async def test_a_sound_zip_or_image_is_not_blamed_when_its_check_has_no_room(tmp
     (tmp_path / "shot.png").write_bytes(make_image())
     (full := tmp_path / "full").symlink_to(FULL)
     with pytest.raises(DiskFull):
-        await inspect(tmp_path / "mod.zip", full, load(UploadSettings), seconds=60)
+        await inspect_in_child(tmp_path / "mod.zip", full, load(UploadSettings), seconds=60)
     recoders = RecoderPool(1, seconds=60, queue=1)
     try:
         with pytest.raises(DiskFull):

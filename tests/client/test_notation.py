@@ -1,21 +1,11 @@
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from modyard_client import versions
 from modyard_client.definitions import Definition, Release
 from modyard_client.meta import BadYaml, Meta, load_yaml, read_meta, write_meta
 from modyard_client.requirements import BadRequirement, exactly, parse
-from modyard_mods.releases import versions as portal_versions
 
 CLEAN = "title: Ж-20\nversion: 1.10\ndependencies: [mod.lib@>=1.0,<2, mod.a | mod.b]\nprovides: sky\n"
 READ = Meta(title="Ж-20", version="1.10", dependencies=("mod.lib@>=1.0,<2", "mod.a | mod.b"), provides=("sky",))
-
-
-@settings(derandomize=True, database=None, max_examples=200)
-@given(st.lists(st.sampled_from(["v", "V.", "1", "02", "10", ".", ":", "-", " ", "beta", "rc", "dev", "b", "Ж", "_"])))
-def test_the_client_orders_versions_as_the_portal_does(pieces):
-    assert versions.sort_key("".join(pieces)) == portal_versions.sort_key("".join(pieces))
 
 
 @pytest.mark.parametrize(

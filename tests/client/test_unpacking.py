@@ -1,4 +1,3 @@
-import inspect
 import io
 import os
 import zipfile
@@ -7,12 +6,10 @@ import zlib
 import inflate64
 import pytest
 
-from modyard_client.bundles import code_pages
 from modyard_client.bundles.packing import pack as pack_folder
 from modyard_client.bundles.paths import check_for_windows, steps_of
 from modyard_client.bundles.unpacking import Bundle
 from modyard_client.failures import Exit, Failure
-from modyard_uploads.inspection import code_pages as portal_code_pages
 from tests.uploads.zips import LINK, Entry, pack
 
 TEXT = b"thrust = 100\n" * 50_000
@@ -62,13 +59,6 @@ def test_one_wrapping_folder_and_the_litter_of_macos_are_dropped(unpacked):
 @pytest.mark.parametrize(("name", "encoding"), [("Двигатель.cfg", "cp866"), ("ロケット.cfg", "cp932"), ("é", "utf-8")])
 def test_names_in_legacy_code_pages_are_read(unpacked, name, encoding):
     assert list(unpacked(pack(Entry(name.encode(encoding))))) == [name]
-
-
-def test_code_pages_are_guessed_as_the_portal_guesses_them():
-    def code(module):
-        return inspect.getsource(module).split('"""', 2)[2]
-
-    assert code(code_pages) == code(portal_code_pages)
 
 
 @pytest.mark.parametrize("method", [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])

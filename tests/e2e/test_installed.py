@@ -11,7 +11,7 @@ from tests.e2e.main_job import do_the_main_job
 from tests.harness import eventually
 
 ROOT = Path(__file__).parents[2]
-SHARED = ("contracts", "chassis", "cli")
+SHARED = ("formats", "contracts", "chassis", "cli")
 
 
 def uv(*arguments):

@@ -1,6 +1,6 @@
 import pytest
 
-from modyard_mods.releases.versions import plainly_below, sort_key
+from modyard_formats.versions import is_clearly_lower, sort_key
 from tests.harness import make_zip
 
 
@@ -67,7 +67,7 @@ def test_a_file_without_a_real_version_is_replaced_by_sending_it_again(portal, v
     ],
 )
 def test_only_a_plainly_lower_version_is_a_backport(version, other, below):
-    assert plainly_below(version, other) is below
+    assert is_clearly_lower(version, other) is below
 
 
 def test_any_version_is_accepted_and_works_in_an_address(portal):

@@ -4,7 +4,7 @@ import zlib
 
 import pytest
 
-from modyard_uploads.inspection.soundness import check_zip
+from modyard_uploads.inspection.checks import check_zip
 from tests.harness.user import succeeded
 from tests.uploads.zips import Entry, pack
 
@@ -13,7 +13,7 @@ from tests.uploads.zips import Entry, pack
 def listed(tmp_path):
     def files(*entries):
         (tmp_path / "mod.zip").write_bytes(pack(*entries))
-        return check_zip(tmp_path / "mod.zip", max_entries=100, max_unpacked=1 << 20)
+        return check_zip(tmp_path / "mod.zip", max_entries=100, max_unpacked=1 << 20).files
 
     return files
 

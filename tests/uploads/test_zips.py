@@ -10,8 +10,8 @@ import zlib
 import inflate64
 import pytest
 
+from modyard_uploads.inspection.checks import check_zip
 from modyard_uploads.inspection.refusals import Refusal
-from modyard_uploads.inspection.soundness import check_zip
 from tests.harness import make_zip
 from tests.uploads.tus import judged
 from tests.uploads.zips import LINK, Entry, pack

@@ -11,9 +11,9 @@ from typing import BinaryIO, Self
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from modyard_client.bundles import paths
-from modyard_client.bundles.code_pages import likeliest_code_page
 from modyard_client.bundles.contents import contents
 from modyard_client.failures import Exit, Failure
+from modyard_formats.archives.code_pages import guess_code_page
 
 MAX_ENTRIES = 100_000
 _UTF8, _UNICODE_PATH = 0x800, 0x7075
@@ -66,7 +66,7 @@ def _check_count(count: int) -> None:
 def _names(entries: list[ZipInfo]) -> list[str]:
     known = [_unicode_name(entry) for entry in entries]
     legacy = {at: entries[at].orig_filename.encode("cp437") for at, name in enumerate(known) if name is None}
-    code_page = likeliest_code_page(legacy.values())
+    code_page = guess_code_page(legacy.values())
     return [legacy[at].decode(code_page, "replace") if name is None else name for at, name in enumerate(known)]
 
 

@@ -7,7 +7,7 @@ from modyard_client.game.folder import opened
 from modyard_client.game.lock_file import Locked
 from modyard_client.plans import Pick
 from modyard_client.session import Json, session_of
-from modyard_client.versions import sort_key
+from modyard_formats.versions import sort_key
 
 
 def outdated(context: typer.Context, as_json: Json = False) -> None:

@@ -9,7 +9,7 @@ from modyard_client.disk import sha256_of
 from modyard_client.failures import Exit, Failure
 from modyard_client.publishing import add_zip, file_in, find_mod, inspect
 from modyard_client.session import DryRun, Json, Session, Yes, session_of
-from modyard_client.versions import UNVERSIONED
+from modyard_formats.versions import UNVERSIONED
 
 
 def publish(

@@ -13,7 +13,7 @@ from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_contracts.uploads import Purpose
-from modyard_mods.releases.versions import UNVERSIONED
+from modyard_formats.versions import UNVERSIONED
 
 BYTEWISE_TEXT = Text().with_variant(Text(collation="C"), "postgresql")
 """Text that sorts by bytes, as in SQLite, whatever the server's locale. A prefix search is then a range scan."""

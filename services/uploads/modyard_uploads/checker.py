@@ -10,7 +10,7 @@ from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.tasks import cancel_tasks
 from modyard_contracts.uploads import Purpose
-from modyard_uploads.inspection.child import Sound
+from modyard_uploads.inspection.child_process import ValidZip
 from modyard_uploads.inspection.inspector import Inspector
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.registry import media_types
@@ -109,7 +109,7 @@ class Checker:
         async with self._runtime.db.write() as transaction:
             return await update_slot(transaction, slot.id, **facts)
 
-    async def _keep(self, slot: Slot, findings: Sound) -> None:
+    async def _keep(self, slot: Slot, findings: ValidZip) -> None:
         """So that a zip which waits for the scanner is inspected once."""
         await self._runtime.blobs.put(slot.listing_blob, SlotDirectory(self._runtime, slot.id).listing)
         if not await self._record(slot, ready_size=slot.size, **findings.model_dump()):

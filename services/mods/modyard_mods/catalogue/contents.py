@@ -3,10 +3,10 @@
 from modyard_contracts.addresses import background_url, file_url
 from modyard_contracts.mods import FileState, ImageState, ModState
 from modyard_contracts.uploads import Purpose
+from modyard_formats.versions import REPLACEABLE
 from modyard_mods.catalogue.schemas import BackgroundView, ImageView, ModContents, ModFileView, ReleaseView
 from modyard_mods.dependencies.lists import lists_by_release
 from modyard_mods.releases.rules import default_release, is_frozen, releases_newest_first
-from modyard_mods.releases.versions import REPLACEABLE
 from modyard_mods.tables import File, Mod, Release, ReviewState
 
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 from modyard_chassis.database.engine import Database
 from modyard_contracts.elements import MAX_ELEMENTS
 from modyard_contracts.requirements import Alternative, parse
+from modyard_formats.versions import UNVERSIONED
 from modyard_mods.dependencies.definitions import DefinitionIndex
 from modyard_mods.dependencies.matching import Candidate, candidates_in
 from modyard_mods.dependencies.schemas import ClosureGap
-from modyard_mods.releases.versions import UNVERSIONED
 
 _MAX_RESTARTS = 50
 _BATCH_SIZE = 5000

@@ -8,10 +8,10 @@ from pydantic_core import from_json
 from sqlalchemy import select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from modyard_formats.versions import REPLACEABLE
 from modyard_mods.catalogue.schemas import ModContents
 from modyard_mods.dependencies.schemas import Definition
 from modyard_mods.dependencies.tables import links
-from modyard_mods.releases.versions import REPLACEABLE
 from modyard_mods.tables import Mod
 
 

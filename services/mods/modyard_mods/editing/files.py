@@ -8,11 +8,11 @@ from uuid import UUID
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Conflict, Forbidden, Invalid
 from modyard_contracts.uploads import Purpose
+from modyard_formats.versions import REPLACEABLE, UNVERSIONED
 from modyard_mods.editing.schemas import MAX_IMAGES, MAX_ZIPS, FileAddition, FileChange, FilesDiff
 from modyard_mods.editing.staging import StagedUpload
 from modyard_mods.names import base_name, clean_file_name, make_unique
 from modyard_mods.releases.rules import get_or_create_release, is_frozen
-from modyard_mods.releases.versions import REPLACEABLE, UNVERSIONED
 from modyard_mods.tables import BlobLocation, File, Mod, Release, ReviewState
 
 

@@ -3,7 +3,7 @@ from enum import StrEnum
 
 from sqlalchemy.orm import Mapped, mapped_column
 
-from modyard_mods.releases.versions import sort_key
+from modyard_formats.versions import sort_key
 from modyard_mods.tables import Base
 
 

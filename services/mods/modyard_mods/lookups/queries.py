@@ -11,12 +11,12 @@ from sqlalchemy import Row, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_contracts.addresses import Size, file_url
+from modyard_formats.versions import REPLACEABLE
 from modyard_mods.catalogue.serialization import CARD_COLUMNS, add_image_urls, build_card
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.lookups.free_releases import FREE_RELEASES, IS_PUBLIC, IS_SERVED, list_by_mod
 from modyard_mods.lookups.relations import RelationResolver
 from modyard_mods.lookups.schemas import FreeFile, FreeRelease, HashMatches, PublicMod, ReleaseMod
-from modyard_mods.releases.versions import REPLACEABLE
 from modyard_mods.tables import File, Mod, Release
 
 _MOD_COLUMNS = [*CARD_COLUMNS, *Mod.__table__.c["description", "license", "website", "contents"]]

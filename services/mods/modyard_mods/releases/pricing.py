@@ -5,9 +5,9 @@ from string import ascii_lowercase
 
 from modyard_chassis.problems import Conflict, Invalid
 from modyard_contracts.requirements import MAX_VERSION
+from modyard_formats.versions import REPLACEABLE
 from modyard_mods.editing.schemas import Diff
 from modyard_mods.releases.rules import get_or_create_release, is_frozen
-from modyard_mods.releases.versions import REPLACEABLE
 from modyard_mods.tables import Mod, Release
 
 _MAX_SUFFIX_LENGTH = 4

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from uuid import uuid4
 
 from modyard_chassis.database.columns import now
-from modyard_mods.releases.versions import IN_DEVELOPMENT, REPLACEABLE, plainly_below
+from modyard_formats.versions import IN_DEVELOPMENT, REPLACEABLE, is_clearly_lower
 from modyard_mods.tables import File, Mod, Release
 
 
@@ -28,7 +28,7 @@ def choose_default(releases: list[Release], chosen_version: str | None) -> Relea
         return chosen
     default = None
     for release in reversed([each for each in releases if each.version != IN_DEVELOPMENT] or releases):
-        if default is None or not plainly_below(release.version, default.version):
+        if default is None or not is_clearly_lower(release.version, default.version):
             default = release
     return default
 

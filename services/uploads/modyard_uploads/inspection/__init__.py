@@ -1,4 +1,5 @@
-"""Whether a resource is a sound zip.
+"""Checks an uploaded zip and lists its files.
 
-`inspector` and `child` run in the service. The rest runs in a child process, and imports nothing that is slow to load.
+`inspector` and `child_process` run in the service. The other modules run in a new process for each zip, so they import
+nothing that is slow to load. The rules for zips themselves are in `modyard_formats`, which `mody` uses too.
 """

@@ -1,4 +1,4 @@
-"""The child process: takes a zip, a path for its listing and the limits, and prints its findings as JSON."""
+"""The child process. It takes a zip, a path for the file list and two limits, and prints its result as JSON."""
 
 import hashlib
 import json
@@ -8,38 +8,36 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from modyard_chassis.disk_full import is_disk_full
-from modyard_uploads.inspection.bundle import meta_in
-from modyard_uploads.inspection.listing import write_listing
+from modyard_uploads.inspection.checks import check_zip
+from modyard_uploads.inspection.file_list import write_file_list
 from modyard_uploads.inspection.refusals import Refusal
-from modyard_uploads.inspection.soundness import check_zip
 
 
-def _hashes(path: Path) -> dict[str, str]:
-    """SHA-256 is the one that the portal trusts. Tools for Modrinth know a file by the other two."""
+def _hash_file(path: Path) -> dict[str, str]:
+    """The portal relies only on SHA-256. Tools made for Modrinth identify a file by the other two."""
     digests = [hashlib.new(name, usedforsecurity=False) for name in ("sha1", "sha256", "sha512")]
     with path.open("rb") as file:
-        while piece := file.read(1 << 20):
+        while chunk := file.read(1 << 20):
             for digest in digests:
-                digest.update(piece)
+                digest.update(chunk)
     return {digest.name: digest.hexdigest() for digest in digests}
 
 
-def main(path: Path, listing: Path, max_entries: int, max_unpacked: int) -> None:
-    hashing = ThreadPoolExecutor(1).submit(_hashes, path)
+def main(zip_path: Path, file_list_path: Path, max_entries: int, max_unpacked: int) -> None:
+    hashes = ThreadPoolExecutor(1).submit(_hash_file, zip_path)
     try:
-        files = check_zip(path, max_entries=max_entries, max_unpacked=max_unpacked)
-        meta = meta_in(path, files, max_entries)
-        write_listing(files, listing)
+        files, meta = check_zip(zip_path, max_entries=max_entries, max_unpacked=max_unpacked)
+        write_file_list(files, file_list_path)
         executables = sum(file.executable for file in files)
-        findings = {**hashing.result(), "entries": len(files), "executables": executables, "meta": meta}
+        result = {**hashes.result(), "entries": len(files), "executables": executables, "meta": meta}
     except Refusal as refusal:
-        findings = {"reason": str(refusal)}
+        result = {"reason": str(refusal)}
     except OSError as error:
         if not is_disk_full(error):
             raise
-        findings = {"no_room": error.strerror}
-    print(json.dumps(findings), flush=True)
-    os._exit(0)  # a refusal does not wait for the hashes
+        result = {"disk_full": error.strerror}
+    print(json.dumps(result), flush=True)
+    os._exit(0)  # A normal exit would wait for the hashes, which a refusal does not need.
 
 
 if __name__ == "__main__":

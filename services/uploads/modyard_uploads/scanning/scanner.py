@@ -13,7 +13,8 @@ from prometheus_client import Counter
 from modyard_chassis.blobs.store import BlobStore
 from modyard_chassis.observability.logs import log
 from modyard_contracts.uploads import Scan
-from modyard_uploads.inspection.refusals import Refusal, quoted
+from modyard_formats.errors import quote_name
+from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.scanning.clamd import instream
 from modyard_uploads.scanning.skipped_entries import find_skipped_entries, stream_entry
 from modyard_uploads.settings import UploadSettings
@@ -83,7 +84,7 @@ class Scanner:
         if finding := _FINDING.fullmatch(reply):
             scans.labels("found").inc()
             raise Refusal(
-                f"The virus scanner found {quoted(finding[1])} in this file. "
+                f"The virus scanner found {quote_name(finding[1])} in this file. "
                 "Check your machine and pack it again. If you think this is a mistake, tell an admin."
             )
         log.warning("clamd gave no verdict", cause=reply)
