@@ -43,7 +43,7 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     page.get_by_label("Drop files here").set_input_files(build)
     as_version = page.get_by_role("listitem", name="build.zip").get_by_role("button", name="Add as new version")
     expect(as_version).to_be_visible()
-    shows(page, "A file with this title is here already.")
+    shows(page, "A file with this title already exists.")
     with page.expect_response("**/versions"):
         as_version.click()
 

@@ -95,8 +95,8 @@ def test_a_save_over_another_edit_is_refused_and_keeps_what_was_typed(author):
 def test_static_files_are_kept_for_ever_only_under_their_own_hash(portal):
     visitor = portal.anonymous()
     script = re.search(r'<script type="module" src="([^"]+)"', visitor.get("/sign-in").text)[1]
-    assert "immutable" in visitor.get(urljoin(script, "./editor/tus.js")).headers["cache-control"]
-    assert visitor.get("/static/older/js/editor/tus.js").headers["cache-control"] == "no-store"
+    assert "immutable" in visitor.get(urljoin(script, "./uploads/tus.js")).headers["cache-control"]
+    assert visitor.get("/static/older/js/uploads/tus.js").headers["cache-control"] == "no-store"
     assert visitor.get(urljoin(script, "./missing.js")).status_code == 404
 
 

@@ -6,7 +6,7 @@ from tests.harness.samples import make_image, make_zip
 from tests.harness.user import succeeded
 
 NOT_AN_ADDRESS = "Give a whole address that starts with https:// or http://."
-NO_DATE = "Give a whole date, or undo the change."
+NO_DATE = "Enter a complete date, or undo the change."
 
 
 def test_saving_sends_one_diff_with_only_what_changed(editor, page, embedded):

@@ -65,7 +65,7 @@ def test_three_files_go_at_a_time_and_save_waits_for_the_rest(editor):
     held = editor.hold_chunks()
     editor.choose({f"{number}.zip": make_zip(seed=number) for number in range(4)})
     editor.until(lambda: len(held) == 3)
-    expect(editor.group("3.zip")).to_contain_text("Waiting its turn")
+    expect(editor.group("3.zip")).to_contain_text("Queued")
     assert len(editor.slots()) == 3
     editor.let_chunks_through()
     editor.button("Pause 0.zip").click()
@@ -100,7 +100,7 @@ def test_a_browser_that_cannot_keep_the_file_asks_for_the_same_one(editor, page,
     row = editor.group("large.zip")
     expect(row).to_contain_text("Choose this file again")
     row.locator("[type=file]").set_input_files({"name": "large.zip", "mimeType": "", "buffer": make_zip()})
-    expect(row).to_contain_text("That is another file")
+    expect(row).to_contain_text("That is a different file")
     with page.expect_file_chooser() as chooser:
         editor.button("Choose again large.zip").click()
     chooser.value.set_files(large)

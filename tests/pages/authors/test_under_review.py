@@ -42,7 +42,7 @@ def test_an_author_is_told_of_the_wait_and_the_refusal_and_sends_a_correction(ed
     decide(reviewed, file, "refuse", reason=MARKUP)
     editor.reload()
     expect(row).to_contain_text(MARKUP)
-    expect(row).to_contain_text("send it again under the same name, as version 1.0")
+    expect(row).to_contain_text("upload it again under the same name, as version 1.0")
     assert_accessible(page)
     editor.choose({"My first.zip": make_zip(seed=8)})
     expect(page.get_by_text("Uploaded ·")).to_be_visible()

@@ -34,7 +34,7 @@ def test_files_from_elsewhere_wait_until_they_are_added_and_saved_or_discarded(e
     succeeded(author.delete(f"/api/v1/uploads/{lost}", headers=TUS))
     page.goto(f"{address}?add={rover}")
     editor.uploaded("rover.zip")
-    expect(editor.group("lost.zip")).to_contain_text("no longer holds")
+    expect(editor.group("lost.zip")).to_contain_text("no longer has")
     editor.button("Cancel lost.zip").click()
     expect(page.get_by_role("heading", name="Waiting files")).to_be_hidden()
     assert (page.url, author.mod(mod)["files"]) == (address, [])

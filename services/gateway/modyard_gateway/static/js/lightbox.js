@@ -1,20 +1,20 @@
-// The gallery at full size. The <dialog> keeps the focus inside and closes on Escape.
+// Shows the gallery's images at full size. The <dialog> keeps the focus inside and closes on Escape.
 
-const SWIPE = 50;
+const MIN_SWIPE_PIXELS = 50;
 const links = [...document.querySelectorAll(".gallery a")];
 const dialog = document.querySelector(".lightbox");
 let current = 0;
-let touchedAt = null;
+let touchStartX = null;
 
 function show(index) {
   current = (index + links.length) % links.length;
   const link = links[current];
   const { alt, currentSrc } = link.querySelector("img");
   const picture = dialog.querySelector("img");
-  // A new element, as the old one would go on showing the last picture.
+  // The element is replaced, because the old one would keep showing the previous image while the new one loads.
   const { width, height } = link.dataset;
   const next = Object.assign(picture.cloneNode(), { alt, width, height, src: link.href });
-  // The thumbnail stands in while it loads, unless it shows only a part.
+  // The thumbnail is shown while the image loads, unless the thumbnail is cropped.
   const sameShape = Math.abs(width / height - 16 / 9) < 0.05;
   next.style.backgroundImage = currentSrc && sameShape ? `url("${currentSrc}")` : "";
   next.addEventListener("load", () => (next.style.backgroundImage = ""));
@@ -49,13 +49,13 @@ dialog.addEventListener("keydown", (event) => {
 });
 
 dialog.addEventListener("touchstart", ({ touches }) => {
-  // Two fingers zoom, and one then moves the zoomed picture.
-  touchedAt = touches.length === 1 && visualViewport.scale <= 1 ? touches[0].clientX : null;
+  // Two fingers zoom, and one finger pans a zoomed image. Neither is a swipe.
+  touchStartX = touches.length === 1 && visualViewport.scale <= 1 ? touches[0].clientX : null;
 }, { passive: true });
 
 dialog.addEventListener("touchend", ({ changedTouches }) => {
-  const moved = touchedAt === null ? 0 : changedTouches[0].clientX - touchedAt;
-  if (Math.abs(moved) > SWIPE) show(current - Math.sign(moved));
+  const moved = touchStartX === null ? 0 : changedTouches[0].clientX - touchStartX;
+  if (Math.abs(moved) > MIN_SWIPE_PIXELS) show(current - Math.sign(moved));
 });
 
 dialog.addEventListener("close", () => links[current].focus());

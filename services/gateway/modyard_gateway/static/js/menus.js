@@ -1,4 +1,4 @@
-// A menu is a <details>, which opens without script. This closes it as people expect a menu to close.
+// A menu is a <details>, which opens without JavaScript. This closes it on Escape, and on a click or focus outside it.
 
 const openMenus = () => document.querySelectorAll("details.menu[open]");
 

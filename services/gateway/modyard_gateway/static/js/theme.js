@@ -1,4 +1,4 @@
-// Switches the colours at once. Posting the form would reload the page and lose what is typed in it.
+// Switches the colour theme in place. Posting the form would reload the page and lose anything typed on it.
 
 const form = document.querySelector("form.themes");
 

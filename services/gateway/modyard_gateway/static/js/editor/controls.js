@@ -1,36 +1,36 @@
-// Ties each `[data-field]` to the draft: its value, its mark, its error and what somebody else made of it.
+// Binds each `[data-field]` element to the draft: its value, its "changed" mark, its error and any conflicting edit.
 
-import { onAction, part, say } from "./dom.js";
-import { FIELDS, keyOf, partsOf, same } from "./fields.js";
+import { findPart, onAction, setText } from "../shared/dom.js";
+import { FIELDS, isEqual, makeKey, parseKey } from "./fields.js";
 
-const KINDS = {
+const CONTROL_TYPES = {
   text: {
     read: ([control]) => control.value,
     write: ([control], value) => (control.value = value),
-    words: (value) => value,
+    format: (value) => value,
   },
   switch: {
     read: ([box]) => box.checked,
     write: ([box], value) => (box.checked = value),
-    words: (value) => (value ? "On" : "Off"),
+    format: (value) => (value ? "On" : "Off"),
   },
   choices: {
-    // A choice that is newer than the page has no box, and stays as it is.
+    // A choice that was added after the page loaded has no checkbox, so its value is kept.
     read: (boxes, current) => [
       ...boxes.filter((box) => box.checked).map((box) => box.value),
       ...current.filter((value) => !boxes.some((box) => box.value === value)),
     ].sort(),
     write: (boxes, value) => boxes.forEach((box) => (box.checked = value.includes(box.value))),
-    words: (value) => value.join(", "),
+    format: (value) => value.join(", "),
   },
 };
 
-/** Gives the fields within `root` their keys. */
+/** Sets `data-key` on each field within `root`. */
 export function bindFields(root, scope, owner) {
-  for (const field of root.querySelectorAll("[data-field]")) field.dataset.key = keyOf(scope, field.dataset.field, owner);
+  for (const field of root.querySelectorAll("[data-field]")) field.dataset.key = makeKey(scope, field.dataset.field, owner);
 }
 
-export function watchFields(form, draft) {
+export function initFields(form, draft) {
   form.addEventListener("input", ({ target }) => {
     const field = target.closest("[data-key]");
     if (field) readField(field, draft);
@@ -39,39 +39,39 @@ export function watchFields(form, draft) {
     undo(button) {
       const field = button.closest("[data-key]");
       draft.undo(field.dataset.key);
-      controlsOf(field)[0].focus();
+      getControls(field)[0].focus();
     },
   });
 }
 
 export function readField(field, draft) {
   const { key } = field.dataset;
-  draft.set(key, kindOf(key).read(controlsOf(field), draft.get(key)));
+  draft.set(key, getControlType(key).read(getControls(field), draft.get(key)));
 }
 
 export function showFields(form, draft) {
   for (const field of form.querySelectorAll("[data-key]")) {
     const { key } = field.dataset;
-    const [kind, controls, value] = [kindOf(key), controlsOf(field), draft.get(key)];
-    if (!same(kind.read(controls, value), value)) kind.write(controls, value);
+    const [kind, controls, value] = [getControlType(key), getControls(field), draft.get(key)];
+    if (!isEqual(kind.read(controls, value), value)) kind.write(controls, value);
 
-    const [error, clashes] = [draft.errors.get(key), draft.clashes(key)];
+    const [error, hasConflict] = [draft.errors.get(key), draft.hasConflict(key)];
     field.classList.toggle("changed", draft.edits.has(key));
-    field.classList.toggle("clashing", clashes);
-    say(part(field, "error"), error);
+    field.classList.toggle("clashing", hasConflict);
+    setText(findPart(field, "error"), error);
     for (const control of controls) control.ariaInvalid = error ? "true" : null;
 
-    const theirs = clashes || draft.overtaken.has(key);
-    part(field, "theirs").hidden = !theirs;
-    say(part(field, "their-lead"), theirs && (clashes ? "Someone else has saved this instead:" : "Someone else has changed this. It was:"));
-    say(part(field, "their-value"), theirs && (kind.words(clashes ? draft.saved(key) : draft.overtaken.get(key)) || "(nothing)"));
-    part(field, "use-theirs").hidden = !clashes;
+    const changedByOther = hasConflict || draft.changedByOthers.has(key);
+    findPart(field, "theirs").hidden = !changedByOther;
+    setText(findPart(field, "their-lead"), changedByOther && (hasConflict ? "Someone else has saved this instead:" : "Someone else has changed this. It was:"));
+    setText(findPart(field, "their-value"), changedByOther && (kind.format(hasConflict ? draft.saved(key) : draft.changedByOthers.get(key)) || "(nothing)"));
+    findPart(field, "use-theirs").hidden = !hasConflict;
   }
 }
 
-const controlsOf = (field) => [...field.querySelectorAll(":is(input, textarea, select):not(.prose *)")];
+const getControls = (field) => [...field.querySelectorAll(":is(input, textarea, select):not(.prose *)")];
 
-function kindOf(key) {
-  const { scope, name } = partsOf(key);
-  return KINDS[FIELDS[scope][name].kind];
+function getControlType(key) {
+  const { scope, name } = parseKey(key);
+  return CONTROL_TYPES[FIELDS[scope][name].kind];
 }

@@ -1,63 +1,63 @@
-// From a draft to the smallest diff that says it, and from the portal's refusal back to the fields.
+// Builds the smallest diff that describes a draft, and maps the paths in the portal's errors back to fields.
 
-import { FIELDS, keyOf, storedFiles } from "./fields.js";
+import { FIELDS, listSavedFiles, makeKey } from "./fields.js";
 
 /**
- * `keys` maps each path in the diff to the draft's key, and `count` is the number of changes.
- * The ids in `unordered` are left out of the order.
+ * Returns `{diff, keys, count}`. `keys` maps each path in the diff to the draft's key, and `count` is the number of changes.
+ * The files whose ids are in `omittedFromOrder` are left out of `files.order`.
  */
-export function diffOf(draft, unordered = new Set()) {
+export function buildDiff(draft, omittedFromOrder = new Set()) {
   const keys = new Map();
   let count = 0;
-  const edited = (scope, owner, path) => {
+  const collectChanges = (scope, owner, path) => {
     const changes = {};
     for (const [name, { send = (value) => value }] of Object.entries(FIELDS[scope])) {
-      const key = keyOf(scope, name, owner);
+      const key = makeKey(scope, name, owner);
       if (draft.edits.has(key)) changes[name] = send(draft.get(key));
       if (draft.edits.has(key) || scope === "file") keys.set(path + name, key);
     }
     return changes;
   };
 
-  const diff = edited("mod", "", "");
+  const diff = collectChanges("mod", "", "");
   const versions = draft.versions();
   if (diff.default_version && !versions.includes(diff.default_version)) delete diff.default_version;
-  count += size(diff);
+  count += countKeys(diff);
 
   const files = { add: [], update: [], remove: [], order: [] };
   for (const upload of draft.uploads) {
     const path = `files.add.${files.add.length}`;
-    keys.set(path, keyOf("upload", "file", upload.id));
-    files.add.push({ upload: upload.slot, ...edited("file", upload.id, `${path}.`) });
+    keys.set(path, makeKey("upload", "file", upload.id));
+    files.add.push({ upload: upload.slot, ...collectChanges("file", upload.id, `${path}.`) });
   }
-  for (const { id } of storedFiles(draft.mod)) {
-    if (draft.removed(id)) {
+  for (const { id } of listSavedFiles(draft.mod)) {
+    if (draft.isRemoved(id)) {
       files.remove.push(id);
       continue;
     }
-    const changes = edited("file", id, `files.update.${files.update.length}.`);
-    if (size(changes)) files.update.push({ id, ...changes });
-    count += size(changes);
+    const changes = collectChanges("file", id, `files.update.${files.update.length}.`);
+    if (countKeys(changes)) files.update.push({ id, ...changes });
+    count += countKeys(changes);
   }
   count += files.add.length + files.remove.length;
-  for (const purpose of ["resource", "image"].filter((each) => draft.reordered(each))) {
-    const kept = draft.files(purpose).filter((file) => !draft.removed(file.id));
-    files.order.push(...kept.map((file) => file.slot ?? file.id).filter((id) => !unordered.has(id)));
+  for (const purpose of ["resource", "image"].filter((each) => draft.isReordered(each))) {
+    const kept = draft.files(purpose).filter((file) => !draft.isRemoved(file.id));
+    files.order.push(...kept.map((file) => file.slot ?? file.id).filter((id) => !omittedFromOrder.has(id)));
     count += 1;
   }
 
-  const releases = filled(versions.map((version) => [version, edited("release", version, `releases.${version}.`)]));
-  count += Object.values(releases).reduce((sum, changes) => sum + size(changes), 0);
-  return { diff: { ...diff, ...filled([["files", filled(Object.entries(files))], ["releases", releases]]) }, keys, count };
+  const releases = withoutEmpty(versions.map((version) => [version, collectChanges("release", version, `releases.${version}.`)]));
+  count += Object.values(releases).reduce((sum, changes) => sum + countKeys(changes), 0);
+  return { diff: { ...diff, ...withoutEmpty([["files", withoutEmpty(Object.entries(files))], ["releases", releases]]) }, keys, count };
 }
 
-/** The key for an error's path, such as `tags.3`; undefined if no field shows it. */
-export function keyAt(keys, path) {
-  const steps = path.split(".");
-  while (steps.length && !keys.has(steps.join("."))) steps.pop();
-  return keys.get(steps.join("."));
+/** Returns the draft's key for an error's path, such as `tags.3`, or undefined if no field shows that path. */
+export function findKeyForPath(keys, path) {
+  const segments = path.split(".");
+  while (segments.length && !keys.has(segments.join("."))) segments.pop();
+  return keys.get(segments.join("."));
 }
 
-const size = (object) => Object.keys(object).length;
+const countKeys = (object) => Object.keys(object).length;
 
-const filled = (entries) => Object.fromEntries(entries.filter(([, value]) => size(value)));
+const withoutEmpty = (entries) => Object.fromEntries(entries.filter(([, value]) => countKeys(value)));

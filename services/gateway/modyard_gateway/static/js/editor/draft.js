@@ -1,18 +1,18 @@
-// The saved mod, and what the author has changed in it. Nothing here knows the page or the network.
+// The saved mod and the author's unsaved changes to it. This module touches neither the page nor the network.
 
-import { FIELDS, LISTS, UNVERSIONED, keyOf, partsOf, same, storedFiles, valuesOf } from "./fields.js";
+import { DEPENDENCY_LISTS, FIELDS, UNVERSIONED, getSavedValues, isEqual, listSavedFiles, makeKey, parseKey } from "./fields.js";
 
 export class Draft extends EventTarget {
-  /** key → {value, was}. `was` is the saved value that the author started from. */
+  /** Maps a key to `{value, was}`, where `was` is the saved value that the author started from. */
   edits = new Map();
   uploads = [];
-  /** key → why the portal refused it. */
+  /** Maps a key to the reason why the portal refused its value. */
   errors = new Map();
-  /** key → its value before somebody else's save, for fields that the author has not touched. */
-  overtaken = new Map();
+  /** Maps a key to its value before someone else's save. It covers only fields that the author has not edited. */
+  changedByOthers = new Map();
   #values;
-  #stored;
-  #strandedNotes = new Map();
+  #savedFiles;
+  #pendingReleaseMoves = new Map();
 
   constructor(mod) {
     super();
@@ -20,9 +20,9 @@ export class Draft extends EventTarget {
   }
 
   saved(key) {
-    const { scope, name } = partsOf(key);
-    if (scope === "order") return this.#unordered(name).map((file) => file.id);
-    return this.#packed(key) ?? this.#values.get(key) ?? FIELDS[scope]?.[name]?.empty ?? false;
+    const { scope, name } = parseKey(key);
+    if (scope === "order") return this.#unsortedFiles(name).map((file) => file.id);
+    return this.#listFromZips(key) ?? this.#values.get(key) ?? FIELDS[scope]?.[name]?.empty ?? false;
   }
 
   get(key) {
@@ -30,13 +30,13 @@ export class Draft extends EventTarget {
   }
 
   set(key, value) {
-    const { scope, name, owner } = partsOf(key);
-    const formerVersion = scope === "file" && name === "version" ? this.versionOf(owner) : null;
-    if (same(value, this.saved(key))) this.edits.delete(key);
+    const { scope, name, owner } = parseKey(key);
+    const formerVersion = scope === "file" && name === "version" ? this.getVersion(owner) : null;
+    if (isEqual(value, this.saved(key))) this.edits.delete(key);
     else this.edits.set(key, { value, was: this.edits.get(key)?.was ?? this.saved(key) });
-    if (formerVersion !== null) this.#carryNotes(owner, formerVersion);
+    if (formerVersion !== null) this.#moveReleaseFields(owner, formerVersion);
     this.errors.delete(key);
-    this.overtaken.delete(key);
+    this.changedByOthers.delete(key);
     this.changed();
   }
 
@@ -44,69 +44,69 @@ export class Draft extends EventTarget {
     this.set(key, this.saved(key));
   }
 
-  /** Whether somebody else has saved another value since the author began to change this one. */
-  clashes(key) {
-    if (!this.edits.has(key) || this.#packed(key) !== undefined) return false;
-    return partsOf(key).scope in FIELDS && !same(this.edits.get(key).was, this.saved(key));
+  /** Whether someone else has saved a different value since the author began to edit this field. */
+  hasConflict(key) {
+    if (!this.edits.has(key) || this.#listFromZips(key) !== undefined) return false;
+    return parseKey(key).scope in FIELDS && !isEqual(this.edits.get(key).was, this.saved(key));
   }
 
-  /** Saved files and uploads, in the author's order. Those marked for removal are among them. */
+  /** Returns the saved files and the uploads in the author's order, including files that are marked for removal. */
   files(purpose) {
-    const places = new Map(this.get(keyOf("order", purpose)).map((id, place) => [id, place]));
-    const place = (file) => places.get(file.id) ?? places.size;
-    return this.#unordered(purpose).sort((one, other) => place(one) - place(other));
+    const positions = new Map(this.get(makeKey("order", purpose)).map((id, position) => [id, position]));
+    const position = (file) => positions.get(file.id) ?? positions.size;
+    return this.#unsortedFiles(purpose).sort((one, other) => position(one) - position(other));
   }
 
-  reordered(purpose) {
-    return !same(this.files(purpose).map((file) => file.id), this.saved(keyOf("order", purpose)));
+  isReordered(purpose) {
+    return !isEqual(this.files(purpose).map((file) => file.id), this.saved(makeKey("order", purpose)));
   }
 
-  move(purpose, id, place) {
+  move(purpose, id, position) {
     const others = this.files(purpose).map((file) => file.id).filter((each) => each !== id);
-    this.set(keyOf("order", purpose), others.toSpliced(place, 0, id));
+    this.set(makeKey("order", purpose), others.toSpliced(position, 0, id));
   }
 
-  removed(id) {
-    return this.get(keyOf("removed", "file", id));
+  isRemoved(id) {
+    return this.get(makeKey("removed", "file", id));
   }
 
-  /** As the portal will spell it. */
-  versionOf(id) {
-    const typed = this.get(keyOf("file", "version", id)).normalize("NFC").trim();
+  /** Returns a file's version, normalized in the same way as the portal will normalize it. */
+  getVersion(id) {
+    const typed = this.get(makeKey("file", "version", id)).normalize("NFC").trim();
     return typed || this.uploads.find((upload) => upload.id === id)?.meta?.version || UNVERSIONED;
   }
 
-  /** The releases that the mod will have once saved, newest first. */
+  /** Returns the versions of the releases that the mod will have once it is saved, newest first. */
   versions() {
-    const zips = this.#unordered("resource").filter((file) => !this.removed(file.id) && file.state !== "refused");
-    const filled = new Set(zips.map((file) => this.versionOf(file.id)));
-    const known = this.mod.releases.map((release) => release.version);
-    const fresh = [...filled].filter((version) => !known.includes(version)).reverse();
-    return [...fresh, ...known.filter((version) => filled.has(version))];
+    const zips = this.#unsortedFiles("resource").filter((file) => !this.isRemoved(file.id) && file.state !== "refused");
+    const versionsWithFiles = new Set(zips.map((file) => this.getVersion(file.id)));
+    const savedVersions = this.mod.releases.map((release) => release.version);
+    const newVersions = [...versionsWithFiles].filter((version) => !savedVersions.includes(version)).reverse();
+    return [...newVersions, ...savedVersions.filter((version) => versionsWithFiles.has(version))];
   }
 
-  /** Puts the author's changes on top of a newer save. Returns what they had typed for files that it has removed. */
+  /** Applies the author's changes on top of a newer revision. Returns the text they had typed for files that it removed. */
   rebase(mod) {
     const before = this.#values;
     this.#load(mod);
     for (const [key, value] of before) {
-      if (!this.edits.has(key) && this.#values.has(key) && !same(value, this.#values.get(key))) this.overtaken.set(key, value);
+      if (!this.edits.has(key) && this.#values.has(key) && !isEqual(value, this.#values.get(key))) this.changedByOthers.set(key, value);
     }
     return this.prune();
   }
 
-  /** Drops edits that are already saved, or whose file is gone. Returns the texts of the latter. */
+  /** Drops the edits that are already saved or whose file is gone. Returns the text of those whose file is gone. */
   prune() {
-    const present = new Set([...this.#stored, ...this.uploads].map((file) => file.id));
-    const homeless = [];
+    const fileIds = new Set([...this.#savedFiles, ...this.uploads].map((file) => file.id));
+    const orphanedTexts = [];
     for (const [key, { value }] of this.edits) {
-      const { scope, owner } = partsOf(key);
-      const gone = ["file", "removed"].includes(scope) && !present.has(owner);
-      if (gone && scope === "file" && value) homeless.push(value);
-      if (gone || same(value, this.saved(key))) this.edits.delete(key);
+      const { scope, owner } = parseKey(key);
+      const gone = ["file", "removed"].includes(scope) && !fileIds.has(owner);
+      if (gone && scope === "file" && value) orphanedTexts.push(value);
+      if (gone || isEqual(value, this.saved(key))) this.edits.delete(key);
     }
     this.changed();
-    return homeless;
+    return orphanedTexts;
   }
 
   changed() {
@@ -115,38 +115,38 @@ export class Draft extends EventTarget {
 
   #load(mod) {
     this.mod = mod;
-    this.#values = valuesOf(mod);
-    this.#stored = storedFiles(mod);
+    this.#values = getSavedValues(mod);
+    this.#savedFiles = listSavedFiles(mod);
   }
 
-  /** A list as the new zips' meta.yml have it, which is what the portal takes when the diff gives none. */
-  #packed(key) {
-    const { scope, name, owner } = partsOf(key);
-    if (scope !== "release" || !LISTS.includes(name)) return undefined;
+  /** Returns a dependency list from the meta.yml of the new zips. The portal uses that list when the diff gives none. */
+  #listFromZips(key) {
+    const { scope, name, owner } = parseKey(key);
+    if (scope !== "release" || !DEPENDENCY_LISTS.includes(name)) return undefined;
     if (this.mod.releases.some(({ version, frozen }) => frozen && version === owner)) return undefined;
-    const lists = this.uploads.filter(({ id, meta }) => meta?.[name] && this.versionOf(id) === owner).map(({ meta }) => meta[name]);
+    const lists = this.uploads.filter(({ id, meta }) => meta?.[name] && this.getVersion(id) === owner).map(({ meta }) => meta[name]);
     return lists.length ? [...new Set(lists.flat())].join("\n") : undefined;
   }
 
-  #unordered(purpose) {
-    return [...this.#stored, ...this.uploads].filter((file) => file.purpose === purpose);
+  #unsortedFiles(purpose) {
+    return [...this.#savedFiles, ...this.uploads].filter((file) => file.purpose === purpose);
   }
 
-  /** Correcting a version keeps its changelog, also when the typing passes through the name of another release. */
-  #carryNotes(id, formerVersion) {
-    const from = this.#strandedNotes.get(id) ?? formerVersion;
-    const to = this.versionOf(id);
-    const keys = (version) => Object.keys(FIELDS.release).map((name) => keyOf("release", name, version));
-    this.#strandedNotes.delete(id);
+  /** Moves a release's fields along when its version is corrected, even if the typing passes through another release's name. */
+  #moveReleaseFields(id, formerVersion) {
+    const from = this.#pendingReleaseMoves.get(id) ?? formerVersion;
+    const to = this.getVersion(id);
+    const keys = (version) => Object.keys(FIELDS.release).map((name) => makeKey("release", name, version));
+    this.#pendingReleaseMoves.delete(id);
     if (this.versions().includes(from)) return;
     if (keys(to).some((key) => this.#values.has(key) || this.edits.has(key))) {
-      this.#strandedNotes.set(id, from);
+      this.#pendingReleaseMoves.set(id, from);
       return;
     }
     for (const [index, key] of keys(from).entries()) {
       const [target, value] = [keys(to)[index], this.get(key)];
-      const fromZip = !this.edits.has(key) && this.#packed(target) !== undefined;
-      if (!fromZip && !same(value, this.saved(target))) this.edits.set(target, { value, was: this.saved(target) });
+      const fromZip = !this.edits.has(key) && this.#listFromZips(target) !== undefined;
+      if (!fromZip && !isEqual(value, this.saved(target))) this.edits.set(target, { value, was: this.saved(target) });
       this.edits.delete(key);
     }
   }

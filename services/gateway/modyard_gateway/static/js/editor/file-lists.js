@@ -1,62 +1,63 @@
-// The zips, the gallery and the background: saved files and uploads, side by side.
+// The lists of zips, gallery images and the background. Each list shows saved files together with uploads.
 
+import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
+import { formatFileSize, formatProgress, pluralize } from "../shared/format.js";
 import { bindFields } from "./controls.js";
-import { announce, arrange, copyOf, counted, onAction, part, say } from "./dom.js";
-import { keyOf } from "./fields.js";
-import { isMoving } from "./queue.js";
-import { allowReordering } from "./reorder.js";
-import { reviewNote } from "./review.js";
+import { makeKey } from "./fields.js";
+import { enableReordering } from "./reorder.js";
+import { describeReview } from "./review.js";
+import { isTransferring } from "./upload-queue.js";
 
-const STATUS = {
-  waiting: () => "Waiting its turn",
-  sending: (upload) => share(upload),
-  retrying: (upload) => `Connection lost at ${share(upload)}. It goes on by itself.`,
-  paused: (upload) => `Paused at ${share(upload)}`,
-  missing: (upload) => `Choose this file again to go on from ${share(upload)}.`,
+const STATUS_TEXT = {
+  waiting: () => "Queued",
+  sending: formatProgress,
+  retrying: (upload) => `Connection lost at ${formatProgress(upload)}. Retrying automatically.`,
+  paused: (upload) => `Paused at ${formatProgress(upload)}`,
+  missing: (upload) => `Choose this file again to resume from ${formatProgress(upload)}.`,
   checking: () => "Checking…",
-  ready: (upload) => `Uploaded · ${fileSize(upload.size)}`,
+  ready: (upload) => `Uploaded · ${formatFileSize(upload.size)}`,
   refused: () => "",
 };
 
-export function watchFiles(form, draft, queue) {
-  const idOf = (element) => element.closest("[data-id]").dataset.id;
-  const uploadOf = (element) => draft.uploads.find((upload) => upload.id === idOf(element));
+export function initFiles(form, draft, queue) {
+  const getRowId = (element) => element.closest("[data-id]").dataset.id;
+  const findUpload = (element) => draft.uploads.find((upload) => upload.id === getRowId(element));
   for (const section of form.querySelectorAll("[data-purpose]")) {
     const { purpose } = section.dataset;
     const picker = section.querySelector(".dropzone input");
-    // The pressed button gives way to its opposite, which takes the focus.
-    const swap = (opposite, act) => (button) => {
-      act(button);
+    // The pressed button is replaced by its opposite (Pause by Resume, for example), which takes the focus.
+    const toggleAction = (opposite, action) => (button) => {
+      action(button);
       showFiles(form, draft);
       button.parentElement.querySelector(`[data-action=${opposite}]`).focus();
     };
     onAction(section, {
-      pause: swap("resume", (button) => queue.pause(uploadOf(button))),
-      resume: swap("pause", (button) => queue.resume(uploadOf(button))),
-      remove: swap("keep", (button) => draft.set(keyOf("removed", "file", idOf(button)), true)),
-      keep: swap("remove", (button) => draft.undo(keyOf("removed", "file", idOf(button)))),
+      pause: toggleAction("resume", (button) => queue.pause(findUpload(button))),
+      resume: toggleAction("pause", (button) => queue.resume(findUpload(button))),
+      remove: toggleAction("keep", (button) => draft.set(makeKey("removed", "file", getRowId(button)), true)),
+      keep: toggleAction("remove", (button) => draft.undo(makeKey("removed", "file", getRowId(button)))),
       cancel(button) {
-        announce(`${uploadOf(button).name} is taken off the list.`);
-        queue.cancel(uploadOf(button));
+        announce(`${findUpload(button).name} was removed from the list.`);
+        queue.cancel(findUpload(button));
         picker.focus({ preventScroll: true });
       },
       "undo-order"() {
-        draft.undo(keyOf("order", purpose));
-        announce("The order is as it was.");
+        draft.undo(makeKey("order", purpose));
+        announce("The original order was restored.");
         picker.focus({ preventScroll: true });
       },
-      "choose-again": (button) => part(button.closest("[data-id]"), "again").click(),
+      "choose-again": (button) => findPart(button.closest("[data-id]"), "again").click(),
     });
     section.addEventListener("change", ({ target }) => {
       if (target.dataset.part !== "again" || !target.files.length) return;
-      queue.supply(uploadOf(target), target.files[0]);
+      queue.provideFile(findUpload(target), target.files[0]);
       target.value = "";
     });
-    // Enter after typing a version must not save the mod, which may freeze that version.
+    // Pressing Enter after typing a version must not save the mod, because saving may freeze that version.
     section.addEventListener("keydown", (event) => {
       if (event.key === "Enter" && event.target.type === "text") event.preventDefault();
     });
-    allowReordering(part(section, "list"), (id, place) => {
+    enableReordering(findPart(section, "list"), (id, place) => {
       draft.move(purpose, id, place);
       showFiles(form, draft);
     });
@@ -74,27 +75,27 @@ export function showFiles(form, draft) {
   for (const section of form.querySelectorAll("[data-purpose]")) {
     const { purpose } = section.dataset;
     const files = draft.files(purpose);
-    const rows = arrange(part(section, "list"), files.map((file) => file.id), (id) => {
-      const row = copyOf(`${purpose}-row`);
+    const rows = syncChildren(findPart(section, "list"), files.map((file) => file.id), (id) => {
+      const row = cloneTemplate(`${purpose}-row`);
       bindFields(row, "file", id);
       return row;
     });
-    const cover = purpose === "image" && files.find((file) => !draft.removed(file.id) && file.state !== "refused");
+    const cover = purpose === "image" && files.find((file) => !draft.isRemoved(file.id) && file.state !== "refused");
     for (const [index, file] of files.entries()) {
       const replaced = purpose === "background" && index < files.length - 1 && files.at(-1).state !== "refused";
       showRow(rows[index], file, draft, { replaced, cover: file === cover });
     }
-    part(section, "reordered").hidden = !draft.reordered(purpose);
+    findPart(section, "reordered").hidden = !draft.isReordered(purpose);
   }
 }
 
 function showRow(row, file, draft, { replaced, cover }) {
   const { state = "stored", name } = file;
-  const removed = draft.removed(file.id);
+  const removed = draft.isRemoved(file.id);
   row.dataset.state = removed || replaced ? "leaving" : state;
   row.dataset.name = name;
-  part(row, "group").ariaLabel = name;
-  say(part(row, "name"), name);
+  findPart(row, "group").ariaLabel = name;
+  setText(findPart(row, "name"), name);
   const visible = {
     new: !["stored", "refused"].includes(state),
     refused: state === "refused" || (file.review === "refused" && !removed),
@@ -104,7 +105,7 @@ function showRow(row, file, draft, { replaced, cover }) {
     replaced: replaced && !removed,
     cover,
     fields: !removed && state !== "refused",
-    pause: isMoving(file),
+    pause: isTransferring(file),
     resume: state === "paused",
     "choose-again": state === "missing",
     cancel: state !== "stored",
@@ -113,47 +114,40 @@ function showRow(row, file, draft, { replaced, cover }) {
   };
   for (const element of row.querySelectorAll("[data-when]")) element.hidden = !visible[element.dataset.when];
   for (const element of row.querySelectorAll("[data-verb]")) element.ariaLabel = `${element.dataset.verb} ${name}`;
-  say(part(row, "problem"), [file.reason, draft.errors.get(keyOf("upload", "file", file.id))].filter(Boolean).join(" "));
+  setText(findPart(row, "problem"), [file.reason, draft.errors.get(makeKey("upload", "file", file.id))].filter(Boolean).join(" "));
   showProgress(row, file);
 
-  const url = ["stored", "ready"].includes(state) ? (file.url ?? thumbnail(file)) : null;
+  const url = ["stored", "ready"].includes(state) ? (file.url ?? getThumbnailUrl(file)) : null;
   if (file.purpose === "resource") {
-    if (url) point(part(row, "name"), "href", url);
+    if (url) setUrl(findPart(row, "name"), "href", url);
     const version = row.querySelector("[data-field=version] input");
     version.readOnly = Boolean(file.frozen);
-    version.title = file.frozen ? "This file has been public, so it stays in its version." : "";
-    say(part(row, "refusal"), file.refusal);
-    say(part(row, "review"), !removed && reviewNote(file, draft.mod));
+    version.title = file.frozen ? "This file has been public, so its version cannot be changed." : "";
+    setText(findPart(row, "refusal"), file.refusal);
+    setText(findPart(row, "review"), !removed && describeReview(file, draft.mod));
   } else {
-    part(row, "preview").hidden = !url;
-    if (url) point(part(row, "preview"), "src", url);
+    findPart(row, "preview").hidden = !url;
+    if (url) setUrl(findPart(row, "preview"), "src", url);
   }
 }
 
 function showProgress(row, file) {
   const bar = row.querySelector("progress");
-  bar.hidden = !(isMoving(file) || ["paused", "missing"].includes(file.state));
+  bar.hidden = !(isTransferring(file) || ["paused", "missing"].includes(file.state));
   if (!bar.hidden) bar.value = file.sent / (file.size || 1);
-  say(part(row, "status"), file.state ? STATUS[file.state](file) : facts(file));
+  setText(findPart(row, "status"), file.state ? STATUS_TEXT[file.state](file) : describeSavedFile(file));
 }
 
-function point(element, attribute, url) {
+function setUrl(element, attribute, url) {
   if (element.getAttribute(attribute) !== url) element.setAttribute(attribute, url);
 }
 
-function thumbnail({ urls }) {
+function getThumbnailUrl({ urls }) {
   const sizes = Object.keys(urls).sort((one, other) => parseInt(one) - parseInt(other));
   return urls[sizes.find((size) => parseInt(size) >= 480) ?? sizes.at(-1)].replace(".png?", ".webp?");
 }
 
-function facts({ purpose, size, downloads, width, height }) {
-  if (purpose === "resource") return `${fileSize(size)} · ${counted(downloads, "download")}`;
+function describeSavedFile({ purpose, size, downloads, width, height }) {
+  if (purpose === "resource") return `${formatFileSize(size)} · ${pluralize(downloads, "download")}`;
   return purpose === "image" ? `${width} × ${height}` : "Saved";
-}
-
-export const share = ({ sent, size }) => `${fileSize(sent)} of ${fileSize(size)}`;
-
-export function fileSize(size) {
-  const [unit, bytes] = [["GiB", 2 ** 30], ["MiB", 2 ** 20], ["KiB", 2 ** 10]].find(([, each]) => size >= each) ?? [];
-  return unit ? `${(size / bytes).toFixed(1)} ${unit}` : counted(size, "byte");
 }

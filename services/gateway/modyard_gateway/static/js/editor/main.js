@@ -1,30 +1,30 @@
-// The editor's parts, put together. They all change the draft, and the page is drawn from it.
+// Starts the editor. Every module changes the draft, and the page is redrawn from the draft.
 
-import { bindFields, readField, showFields, watchFields } from "./controls.js";
-import { diffOf } from "./diff.js";
+import { deleteAbandonedFiles } from "../uploads/file-store.js";
+import { bindFields, initFields, readField, showFields } from "./controls.js";
+import { buildDiff } from "./diff.js";
+import { persistDraft } from "./draft-storage.js";
 import { Draft } from "./draft.js";
-import { showFiles, watchFiles } from "./file-lists.js";
-import { forgetAbandonedFiles } from "./file-store.js";
-import { acceptFiles } from "./intake.js";
-import { remember } from "./memory.js";
-import { offerPreviews } from "./preview.js";
-import { Queue } from "./queue.js";
-import { showReleases, watchReleases } from "./releases.js";
-import { runSaveBar, showNotice } from "./save-bar.js";
-import { offerWaitingFiles } from "./waiting-files.js";
+import { initFileInput } from "./file-input.js";
+import { initFiles, showFiles } from "./file-lists.js";
+import { initPreviews } from "./preview.js";
+import { initReleases, showReleases } from "./releases.js";
+import { initSaveBar, showNotice } from "./save-bar.js";
+import { UploadQueue } from "./upload-queue.js";
+import { initWaitingFiles } from "./waiting-files.js";
 
 const form = document.querySelector("#editor");
 const draft = new Draft(JSON.parse(form.dataset.mod));
-const queue = new Queue(draft);
+const queue = new UploadQueue(draft);
 
-const forget = await remember(draft, form.dataset.user);
-const restored = diffOf(draft).count > 0;
+const clearStoredDraft = await persistDraft(draft, form.dataset.user);
+const restored = buildDiff(draft).count > 0;
 
 // On a slow connection the author may have begun to type before this script arrived.
 bindFields(form, "mod");
-const untouched = new Draft(draft.mod);
-for (const field of form.querySelectorAll("[data-key]:has([name])")) readField(field, untouched);
-for (const [key, { value }] of untouched.edits) draft.set(key, value);
+const earlyInput = new Draft(draft.mod);
+for (const field of form.querySelectorAll("[data-key]:has([name])")) readField(field, earlyInput);
+for (const [key, { value }] of earlyInput.edits) draft.set(key, value);
 
 let frame;
 function redraw() {
@@ -38,22 +38,22 @@ draft.addEventListener("change", () => {
   frame = requestAnimationFrame(redraw);
 });
 
-offerPreviews(form);
-watchFields(form, draft);
-watchFiles(form, draft, queue);
-watchReleases(form, draft);
-acceptFiles(form, queue);
-runSaveBar(form, draft, queue, { redraw, forget });
+initPreviews(form);
+initFields(form, draft);
+initFiles(form, draft, queue);
+initReleases(form, draft);
+initFileInput(form, queue);
+initSaveBar(form, draft, queue, { redraw, clearStoredDraft });
 
-const homeless = draft.prune();
+const orphanedTexts = draft.prune();
 if (restored) {
-  const lines = ["Save to apply it, or cancel to throw it away."];
-  if (homeless.length) lines.push(`You had typed for files that have been removed since: ${homeless.join(", ")}`);
-  showNotice({ tone: "info", heading: "Your unsaved work is back", lines });
+  const lines = ["Save to apply them, or cancel to discard them."];
+  if (orphanedTexts.length) lines.push(`Text that you typed for files that have since been removed: ${orphanedTexts.join(", ")}`);
+  showNotice({ tone: "info", heading: "Your unsaved changes were restored", lines });
 }
 queue.recheck();
-offerWaitingFiles(form, draft, queue);
+initWaitingFiles(form, draft, queue);
 redraw();
-form.noValidate = true; // the portal's own words are shown beside the fields
+form.noValidate = true; // The portal's error messages are shown beside the fields instead of the browser's.
 form.classList.add("live");
-forgetAbandonedFiles();
+deleteAbandonedFiles();

@@ -1,39 +1,39 @@
-// Markdown as the mod's page will show it.
+// The Preview tab of a Markdown field, which shows the text as the mod's page will.
 
-import { request } from "./api.js";
-import { onAction, part } from "./dom.js";
+import { request } from "../api/client.js";
+import { findPart, onAction } from "../shared/dom.js";
 
-export function offerPreviews(form) {
+export function initPreviews(form) {
   onAction(form, {
-    write: (button) => void switchTo(button.closest("[data-field]"), false),
+    write: (button) => void setPreviewing(button.closest("[data-field]"), false),
     async preview(button) {
       const field = button.closest("[data-field]");
-      const [editor, pane] = [field.querySelector("textarea"), part(field, "rendered")];
+      const [editor, pane] = [field.querySelector("textarea"), findPart(field, "rendered")];
       const text = editor.value;
       if (!editor.hidden) pane.style.minHeight = `${editor.offsetHeight}px`;
       pane.textContent = text.trim() ? "Rendering…" : "Nothing to preview yet.";
-      switchTo(field, true);
+      setPreviewing(field, true);
       if (!text.trim()) return;
       try {
         const { html } = (await request("POST", "/api/v1/markdown", { json: { text } })).json;
-        // The portal has cleaned it, as it does for the mod's page.
+        // The portal has sanitized this HTML, as it does for the mod's page.
         if (editor.value === text) pane.innerHTML = html;
       } catch (error) {
         pane.textContent = error.errors?.[0]?.detail ?? error.message;
       }
     },
   });
-  // Undoing changes the text under the preview.
+  // Undo changes the text, which would leave the preview out of date.
   onAction(form, { undo: (button) => stopPreview(button.closest("[data-field]")) });
 }
 
 export function stopPreview(field) {
-  if (field && part(field, "rendered")) switchTo(field, false);
+  if (field && findPart(field, "rendered")) setPreviewing(field, false);
 }
 
-function switchTo(field, previewing) {
+function setPreviewing(field, previewing) {
   field.querySelector("textarea").hidden = previewing;
-  part(field, "rendered").hidden = !previewing;
+  findPart(field, "rendered").hidden = !previewing;
   field.querySelector("[data-action=write]").ariaPressed = !previewing;
   field.querySelector("[data-action=preview]").ariaPressed = previewing;
 }

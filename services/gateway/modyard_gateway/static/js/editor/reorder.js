@@ -1,62 +1,62 @@
-// Moving a list's rows by their handles. Pointer events, because HTML's drag and drop does not work by touch.
+// Reorders a list's rows by their handles. It uses pointer events, because HTML drag and drop does not work by touch.
 
-import { announce } from "./dom.js";
+import { announce } from "../shared/dom.js";
 
-const STEPS = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1, Home: -Infinity, End: Infinity };
-const EDGE = 90;
+const KEY_STEPS = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1, Home: -Infinity, End: Infinity };
+const SCROLL_MARGIN = 90;
 
-/** `move(id, place)` must rearrange the rows before it returns. */
-export function allowReordering(list, move) {
-  const placeOf = (row) => [...list.children].indexOf(row);
-  const rowAt = (target) => target.closest(".handle")?.closest("[data-id]");
-  const tell = (row) => announce(`${row.dataset.name} is now ${placeOf(row) + 1} of ${list.children.length}.`);
+/** `move(id, position)` must rearrange the rows before it returns. */
+export function enableReordering(list, move) {
+  const getPosition = (row) => [...list.children].indexOf(row);
+  const findRow = (target) => target.closest(".handle")?.closest("[data-id]");
+  const announcePosition = (row) => announce(`${row.dataset.name} is now ${getPosition(row) + 1} of ${list.children.length}.`);
 
   list.addEventListener("keydown", (event) => {
-    const row = rowAt(event.target);
-    if (!row || !(event.key in STEPS)) return;
+    const row = findRow(event.target);
+    if (!row || !(event.key in KEY_STEPS)) return;
     event.preventDefault();
-    move(row.dataset.id, Math.max(0, Math.min(placeOf(row) + STEPS[event.key], list.children.length - 1)));
+    move(row.dataset.id, Math.max(0, Math.min(getPosition(row) + KEY_STEPS[event.key], list.children.length - 1)));
     row.scrollIntoView({ block: "nearest" });
-    tell(row);
+    announcePosition(row);
   });
 
-  list.addEventListener("pointerdown", (down) => {
-    const row = rowAt(down.target);
-    if (!row || down.button !== 0) return;
-    const origin = placeOf(row);
-    const dragging = new AbortController();
-    const listen = (kind, listener) => document.addEventListener(kind, listener, { signal: dragging.signal });
-    let pointer = down;
-    let passed = null;
+  list.addEventListener("pointerdown", (downEvent) => {
+    const row = findRow(downEvent.target);
+    if (!row || downEvent.button !== 0) return;
+    const startPosition = getPosition(row);
+    const controller = new AbortController();
+    const listen = (kind, listener) => document.addEventListener(kind, listener, { signal: controller.signal });
+    let pointer = downEvent;
+    let lastHovered = null;
 
-    const follow = () => {
-      const over = document.elementsFromPoint(pointer.clientX, pointer.clientY).find((each) => each.parentNode === list);
+    const followPointer = () => {
+      const hovered = document.elementsFromPoint(pointer.clientX, pointer.clientY).find((each) => each.parentNode === list);
       // A taller row is still under the pointer after the swap, and must not be swapped straight back.
-      if (over && over !== row && over !== passed) move(row.dataset.id, placeOf(over));
-      passed = over;
+      if (hovered && hovered !== row && hovered !== lastHovered) move(row.dataset.id, getPosition(hovered));
+      lastHovered = hovered;
     };
-    const scrolling = setInterval(() => {
-      const push = Math.min(pointer.clientY - EDGE, 0) + Math.max(pointer.clientY - innerHeight + EDGE, 0);
-      if (!push || pointer === down) return;
-      scrollBy(0, push / 5);
-      follow();
+    const scrollTimer = setInterval(() => {
+      const overshoot = Math.min(pointer.clientY - SCROLL_MARGIN, 0) + Math.max(pointer.clientY - innerHeight + SCROLL_MARGIN, 0);
+      if (!overshoot || pointer === downEvent) return;
+      scrollBy(0, overshoot / 5);
+      followPointer();
     }, 16);
-    const end = (place) => {
-      dragging.abort();
-      clearInterval(scrolling);
+    const endDrag = (position) => {
+      controller.abort();
+      clearInterval(scrollTimer);
       row.classList.remove("dragged");
-      if (place !== placeOf(row)) move(row.dataset.id, place);
-      tell(row);
+      if (position !== getPosition(row)) move(row.dataset.id, position);
+      announcePosition(row);
     };
 
     row.classList.add("dragged");
-    list.setPointerCapture(down.pointerId); // the row would lose it when it is moved
+    list.setPointerCapture(downEvent.pointerId); // The list captures the pointer, because a row loses the capture when it moves.
     listen("pointermove", (event) => {
       pointer = event;
-      follow();
+      followPointer();
     });
-    listen("pointerup", () => end(placeOf(row)));
-    listen("pointercancel", () => end(origin));
-    listen("keydown", ({ key }) => key === "Escape" && end(origin));
+    listen("pointerup", () => endDrag(getPosition(row)));
+    listen("pointercancel", () => endDrag(startPosition));
+    listen("keydown", ({ key }) => key === "Escape" && endDrag(startPosition));
   });
 }

@@ -1,34 +1,37 @@
-// What reviewers do to a mod's files, as its author meets it.
+// How the review of a mod's files appears to its author.
 
-import { UNVERSIONED, same, storedFiles, valuesOf } from "./fields.js";
+import { UNVERSIONED, getSavedValues, isEqual, listSavedFiles } from "./fields.js";
 
-/** Where a saved zip stands, and what to do about it. Nothing for one that is approved. */
-export function reviewNote({ review, place, version }, mod) {
+/** Describes a saved zip's review status and what to do next. Returns an empty string for an approved zip. */
+export function describeReview({ review, place, version }, mod) {
   if (review === "refused") {
     const where = version === UNVERSIONED ? "without a version" : `as version ${version}`;
-    return `Correct it, and send it again under the same name, ${where}. It then replaces this one and is reviewed anew.`;
+    return `Correct it, and upload it again under the same name, ${where}. It then replaces this file and is reviewed again.`;
   }
   if (review !== "waiting") return "";
   if (place) return `Number ${place.toLocaleString("en")} in the review queue. Players get it once it is approved.`;
   return `It enters the review queue when the mod is ${mod.status === "taken_down" ? "no longer taken down" : "published"}.`;
 }
 
-/** The version of the refused zip with this name, or empty. The portal tidies names, so only letters and digits count. */
-export function versionCorrectedBy(name, mod) {
-  const bare = (text) => text.normalize("NFKD").replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
-  const refused = mod.files.findLast((file) => file.review === "refused" && bare(`${file.name}.zip`) === bare(name));
+/**
+ * Returns the version of the refused zip with this name, or an empty string.
+ * The portal normalizes file names, so only letters and digits are compared.
+ */
+export function findRefusedVersion(name, mod) {
+  const simplify = (text) => text.normalize("NFKD").replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
+  const refused = mod.files.findLast((file) => file.review === "refused" && simplify(`${file.name}.zip`) === simplify(name));
   return refused && refused.version !== UNVERSIONED ? refused.version : "";
 }
 
-/** Whether two revisions differ only in what no author types: verdicts, names, and files that an approval replaced. */
-export function onlyReviewed(before, after) {
-  const waited = new Set(before.files.filter((file) => file.review === "waiting").map((file) => file.id));
-  const approved = after.files.filter((file) => file.review === "approved" && waited.has(file.id));
+/** Whether two revisions differ only by the effects of review: verdicts, file names, and files that an approval replaced. */
+export function differsOnlyByReview(before, after) {
+  const idsInReview = new Set(before.files.filter((file) => file.review === "waiting").map((file) => file.id));
+  const approved = after.files.filter((file) => file.review === "approved" && idsInReview.has(file.id));
   const replaced = (old) => approved.some((file) => file.id !== old.id && file.version === old.version && `${file.name}.zip` === old.name);
   const ids = (files) => files.map((file) => file.id);
-  const values = valuesOf(before);
+  const values = getSavedValues(before);
   return (
-    same(ids(storedFiles(before).filter((file) => !replaced(file))), ids(storedFiles(after))) &&
-    [...valuesOf(after)].every(([key, value]) => same(value, values.get(key)))
+    isEqual(ids(listSavedFiles(before).filter((file) => !replaced(file))), ids(listSavedFiles(after))) &&
+    [...getSavedValues(after)].every(([key, value]) => isEqual(value, values.get(key)))
   );
 }

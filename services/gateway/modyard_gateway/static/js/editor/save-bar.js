@@ -1,92 +1,93 @@
-// Save and Cancel, the count of pending changes, and the warning on leaving.
+// The save bar: Save, Cancel, the number of unsaved changes, and the warning before leaving the page.
 
-import { diffOf } from "./diff.js";
-import { counted, onAction, part, say } from "./dom.js";
+import { findPart, onAction, setText } from "../shared/dom.js";
+import { pluralize } from "../shared/format.js";
+import { buildDiff } from "./diff.js";
 import { stopPreview } from "./preview.js";
-import { isUnderWay } from "./queue.js";
-import { save } from "./saving.js";
+import { save } from "./save.js";
+import { isActive } from "./upload-queue.js";
 
 export function showNotice({ heading, lines, tone = "danger" }) {
-  const notice = part(document, "notice");
+  const notice = findPart(document, "notice");
   notice.className = `notice ${tone}`;
   notice.hidden = false;
-  say(part(notice, "heading"), heading);
-  part(notice, "lines").replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("p"), { textContent })));
+  setText(findPart(notice, "heading"), heading);
+  findPart(notice, "lines").replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("p"), { textContent })));
 }
 
-/** `redraw` brings the page up to date, and `forget` ends the browser's memory of the draft. */
-export function runSaveBar(form, draft, queue, { redraw, forget }) {
-  const [button, dialog] = [part(form, "save"), document.querySelector("#discard")];
-  /** editing, waiting (for uploads, to save after them), saving or leaving */
+/** `redraw` updates the page, and `clearStoredDraft` deletes the draft from the browser's storage. */
+export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft }) {
+  const [button, dialog] = [findPart(form, "save"), document.querySelector("#discard")];
+  /** One of editing, waiting (the save starts when the uploads finish), saving and leaving. */
   let phase = "editing";
 
   const show = () => {
-    const { count, keys } = diffOf(draft);
-    const busy = draft.uploads.filter(isUnderWay).length;
-    const clashing = [...keys.values()].some((key) => draft.clashes(key));
-    const pending = count ? counted(count, "unsaved change") : "No changes yet";
-    const uploading = busy ? ` · ${counted(busy, "upload")} to go` : "";
-    say(part(form, "pending"), phase === "waiting" ? `Saves by itself${uploading}` : pending + uploading);
-    say(button, { waiting: "Stop waiting", saving: "Saving…" }[phase] ?? (clashing ? "Save over theirs" : "Save"));
+    const { count, keys } = buildDiff(draft);
+    const activeUploads = draft.uploads.filter(isActive).length;
+    const conflicted = [...keys.values()].some((key) => draft.hasConflict(key));
+    const pending = count ? pluralize(count, "unsaved change") : "No changes yet";
+    const uploading = activeUploads ? ` · ${pluralize(activeUploads, "upload")} remaining` : "";
+    setText(findPart(form, "pending"), phase === "waiting" ? `Will save automatically${uploading}` : pending + uploading);
+    setText(button, { waiting: "Stop waiting", saving: "Saving…" }[phase] ?? (conflicted ? "Save over theirs" : "Save"));
     form.classList.toggle("pending", count > 0);
-    if (phase === "waiting" && !busy) send();
+    if (phase === "waiting" && !activeUploads) send();
   };
-  const enter = (next) => {
+  const setPhase = (next) => {
     phase = next;
-    form.inert = ["saving", "leaving"].includes(phase); // what was typed now would be lost
+    form.inert = ["saving", "leaving"].includes(phase); // Anything typed now would be lost.
     show();
   };
 
   async function send() {
-    enter("saving");
+    setPhase("saving");
     const outcome = await save(draft, queue);
     if (outcome.mod) {
       phase = "leaving";
-      forget();
+      clearStoredDraft();
       return location.assign(`/mods/${outcome.mod.slug}`);
     }
-    enter("editing");
+    setPhase("editing");
     draft.changed();
     redraw();
     showNotice(outcome);
-    pointAtTrouble(form);
+    focusFirstProblem(form);
   }
 
   async function discard() {
     dialog.close();
-    enter("leaving");
-    forget();
+    setPhase("leaving");
+    clearStoredDraft();
     await queue.cancelAll();
     location.assign(form.querySelector("[data-part=cancel]").href);
   }
 
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    enter(phase === "waiting" ? "editing" : "waiting");
+    setPhase(phase === "waiting" ? "editing" : "waiting");
   });
-  part(form, "cancel").addEventListener("click", (event) => {
+  findPart(form, "cancel").addEventListener("click", (event) => {
     event.preventDefault();
-    enter("editing");
-    if (diffOf(draft).count) dialog.showModal();
+    setPhase("editing");
+    if (buildDiff(draft).count) dialog.showModal();
     else discard();
   });
   onAction(dialog, { discard, dismiss: () => dialog.close() });
   addEventListener("beforeunload", (event) => {
-    if (phase !== "leaving" && diffOf(draft).count) event.preventDefault();
+    if (phase !== "leaving" && buildDiff(draft).count) event.preventDefault();
   });
-  // The Back button can bring this page back as it was left, with a draft that is long saved.
+  // The Back button can restore this page from the browser's cache, with a draft that has already been saved.
   addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
   draft.addEventListener("change", () => queueMicrotask(show));
   show();
 }
 
-function pointAtTrouble(form) {
-  const troubled = [...form.querySelectorAll("[aria-invalid], .clashing, [data-part=problem]:not([hidden])")];
-  for (const element of troubled) {
+function focusFirstProblem(form) {
+  const problems = [...form.querySelectorAll("[aria-invalid], .clashing, [data-part=problem]:not([hidden])")];
+  for (const element of problems) {
     element.closest("details")?.setAttribute("open", "");
     stopPreview(element.closest("[data-field]"));
   }
-  const target = troubled.find((element) => !element.matches(".clashing")) ?? part(document, "notice");
+  const target = problems.find((element) => !element.matches(".clashing")) ?? findPart(document, "notice");
   target.focus({ preventScroll: true });
   target.scrollIntoView({ block: "center" });
 }

@@ -1,62 +1,62 @@
-// Uploads that reached this mod from elsewhere. They are no part of the draft until the author adds them.
+// Uploads that were sent to this mod over FTPS or from a team folder. They join the draft only when the author adds them.
 
-import { requestOnce } from "./api.js";
-import { announce, arrange, copyOf, onAction, part, say } from "./dom.js";
-import { fileSize } from "./file-lists.js";
+import { requestOnce } from "../api/http.js";
+import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
+import { formatFileSize } from "../shared/format.js";
+import { discardSlot } from "../uploads/tus.js";
 import { showNotice } from "./save-bar.js";
-import { discardSlot } from "./tus.js";
 
 const ORIGINS = { folder: "From a team folder", ftps: "Sent over FTPS" };
-const STATES = { receiving: "Arriving…", checking: "Checking…", ready: "Ready", refused: "Refused" };
+const STATES = { receiving: "Receiving…", checking: "Checking…", ready: "Ready", refused: "Refused" };
 const TONES = { ready: "success", refused: "danger" };
 const POLL_MS = 1500;
 const RETRY_MS = 15_000;
-const GONE = "It has been saved, discarded or left for too long, or was sent by another account. If the mod lacks it, send it again.";
+const GONE = "It was already saved or discarded, has expired, or was sent by another account. If the mod does not have it, send it again.";
 
-export function offerWaitingFiles(form, draft, queue) {
-  const section = part(form, "waiting-files");
+export function initWaitingFiles(form, draft, queue) {
+  const section = findPart(form, "waiting-files");
   const picker = form.querySelector("[data-purpose=resource] .dropzone input");
-  const slotOf = (button) => slots.find(({ id }) => id === button.closest("[data-id]").dataset.id);
-  const staged = () => draft.uploads.filter(({ origin }) => origin).map(({ slot }) => slot);
+  const findSlot = (button) => slots.find(({ id }) => id === button.closest("[data-id]").dataset.id);
+  const getStagedIds = () => draft.uploads.filter(({ origin }) => origin).map(({ slot }) => slot);
   const problems = new Map();
   let slots = [];
-  let wanted = new URLSearchParams(location.search).get("add");
-  let timer, asking;
+  let requestedId = new URLSearchParams(location.search).get("add");
+  let timer, controller;
 
   function show() {
-    const waiting = slots.filter(({ id }) => !staged().includes(id));
-    const rows = arrange(part(section, "waiting-list"), waiting.map(({ id }) => id), () => copyOf("waiting-row"));
+    const waiting = slots.filter(({ id }) => !getStagedIds().includes(id));
+    const rows = syncChildren(findPart(section, "waiting-list"), waiting.map(({ id }) => id), () => cloneTemplate("waiting-row"));
     for (const [index, slot] of waiting.entries()) showRow(rows[index], slot, problems.get(slot.id));
     section.hidden = !waiting.length;
   }
 
   async function refresh() {
     clearTimeout(timer);
-    asking?.abort();
-    const { signal } = (asking = new AbortController());
+    controller?.abort();
+    const { signal } = (controller = new AbortController());
     try {
-      slots = await fromElsewhere(draft.mod.id, signal);
+      slots = await fetchExternalUploads(draft.mod.id, signal);
     } catch {
-      if (!signal.aborted) timer = setTimeout(refresh, wanted ? POLL_MS : RETRY_MS);
+      if (!signal.aborted) timer = setTimeout(refresh, requestedId ? POLL_MS : RETRY_MS);
       return;
     }
     if (slots.some(({ state }) => ["receiving", "checking"].includes(state))) timer = setTimeout(refresh, POLL_MS);
-    if (wanted && !form.inert) stageWanted();
+    if (requestedId && !form.inert) stageRequested();
     show();
   }
 
   function stage(slot) {
-    if (!staged().includes(slot.id)) queue.adopt(slot);
-    announce(`${slot.filename} is among your unsaved changes.`);
+    if (!getStagedIds().includes(slot.id)) queue.addExternal(slot);
+    announce(`${slot.filename} was added to your unsaved changes.`);
   }
 
-  function stageWanted() {
-    const slot = slots.find(({ id }) => id === wanted.toLowerCase());
-    wanted = null;
-    // Or a reload would bring back a file that the author has taken off the list.
-    const address = new URL(location);
-    address.searchParams.delete("add");
-    history.replaceState(history.state, "", address);
+  function stageRequested() {
+    const slot = slots.find(({ id }) => id === requestedId.toLowerCase());
+    requestedId = null;
+    // Remove the parameter, or a reload would add the file again after the author has removed it.
+    const url = new URL(location);
+    url.searchParams.delete("add");
+    history.replaceState(history.state, "", url);
     if (!slot) return showNotice({ tone: "warning", heading: "That file is not waiting for this mod", lines: [GONE] });
     stage(slot);
     requestAnimationFrame(() => picker.closest("section").scrollIntoView({ block: "center" }));
@@ -64,15 +64,15 @@ export function offerWaitingFiles(form, draft, queue) {
 
   onAction(section, {
     "add-waiting"(button) {
-      stage(slotOf(button));
+      stage(findSlot(button));
       picker.focus({ preventScroll: true });
     },
     async "discard-waiting"(button) {
-      const { id, filename } = slotOf(button);
+      const { id, filename } = findSlot(button);
       try {
         await discardSlot(id);
         slots = slots.filter((slot) => slot.id !== id);
-        announce(`${filename} is discarded.`);
+        announce(`${filename} was discarded.`);
         picker.focus({ preventScroll: true });
         refresh();
       } catch (error) {
@@ -81,20 +81,20 @@ export function offerWaitingFiles(form, draft, queue) {
       show();
     },
   });
-  let stagedBefore = staged().length;
+  let stagedBefore = getStagedIds().length;
   draft.addEventListener("change", () => {
-    const { length } = staged();
-    if (length < stagedBefore) refresh(); // the file that comes back may be gone from the portal
+    const { length } = getStagedIds();
+    if (length < stagedBefore) refresh(); // The file that returns to this list may no longer be on the portal.
     if (length !== stagedBefore) show();
     stagedBefore = length;
   });
-  // Files are sent from another tab.
+  // A file may have been sent from another tab, or from an FTPS client, while the author was away.
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
-  if (document.getElementById("ftps")) window.addEventListener("focus", refresh); // or from another program
+  if (document.getElementById("ftps")) window.addEventListener("focus", refresh);
   refresh();
 }
 
-async function fromElsewhere(mod, signal) {
+async function fetchExternalUploads(mod, signal) {
   const slots = [];
   for (let page = 1; ; page += 1) {
     const { json } = await requestOnce("GET", `/api/v1/uploads?${new URLSearchParams({ mod, page, per_page: 100 })}`, { signal });
@@ -104,14 +104,14 @@ async function fromElsewhere(mod, signal) {
 }
 
 function showRow(row, { filename, size, offset, origin, state, reason }, problem) {
-  const unfinished = origin === "ftps" && state === "receiving"; // its length is not known yet
+  const unfinished = origin === "ftps" && state === "receiving"; // Its final size is not known yet.
   row.dataset.state = state;
-  part(row, "group").ariaLabel = `Waiting: ${filename}`;
-  say(part(row, "name"), filename);
-  say(part(row, "check"), unfinished && reason ? "Interrupted" : STATES[state]);
-  part(row, "check").className = `badge ${TONES[state] ?? "info"}`;
-  say(part(row, "status"), `${ORIGINS[origin] ?? "From elsewhere"} · ${fileSize(unfinished ? offset : size)}`);
-  say(part(row, "why"), [reason, problem].filter(Boolean).join(" "));
+  findPart(row, "group").ariaLabel = `Waiting: ${filename}`;
+  setText(findPart(row, "name"), filename);
+  setText(findPart(row, "check"), unfinished && reason ? "Interrupted" : STATES[state]);
+  findPart(row, "check").className = `badge ${TONES[state] ?? "info"}`;
+  setText(findPart(row, "status"), `${ORIGINS[origin] ?? "From elsewhere"} · ${formatFileSize(unfinished ? offset : size)}`);
+  setText(findPart(row, "why"), [reason, problem].filter(Boolean).join(" "));
   row.querySelector("[data-action=add-waiting]").hidden = unfinished || state === "refused";
   for (const button of row.querySelectorAll("[data-verb]")) button.ariaLabel = `${button.dataset.verb} ${filename}`;
 }

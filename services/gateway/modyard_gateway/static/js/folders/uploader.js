@@ -1,20 +1,21 @@
-// The upload form of a folder, which sends files as they are chosen, and that of a file, which waits for the notes.
+// The upload forms of team folders. A folder's form sends files as soon as they are chosen.
+// A file's form, which adds a new version, waits until it is submitted with its notes.
 
-import { announce, copyOf, onAction, part, say } from "../editor/dom.js";
-import { acceptDrops } from "../editor/dropping.js";
-import { fileSize, share } from "../editor/file-lists.js";
-import { Filing, isUnfinished } from "./filing.js";
+import { announce, cloneTemplate, findPart, onAction, setText } from "../shared/dom.js";
+import { acceptDrops } from "../shared/drag-and-drop.js";
+import { formatFileSize, formatProgress } from "../shared/format.js";
 import { refreshSoon } from "./refresh.js";
+import { FolderUploadQueue, isUnfinished } from "./upload-queue.js";
 
-const STATUS = {
-  waiting: () => "Waiting its turn",
-  sending: share,
-  retrying: (upload) => `Connection lost at ${share(upload)}. It goes on by itself.`,
-  paused: (upload) => `Stopped at ${share(upload)}`,
+const STATUS_TEXT = {
+  waiting: () => "Queued",
+  sending: formatProgress,
+  retrying: (upload) => `Connection lost at ${formatProgress(upload)}. Retrying automatically.`,
+  paused: (upload) => `Stopped at ${formatProgress(upload)}`,
   checking: () => "Checking…",
   filing: () => "Saving…",
-  taken: () => "A file with this title is here already.",
-  filed: (upload) => `Uploaded · ${fileSize(upload.size)}`,
+  taken: () => "A file with this title already exists.",
+  filed: (upload) => `Uploaded · ${formatFileSize(upload.size)}`,
   refused: () => "Not uploaded",
 };
 const FILED_SHOWN_MS = 6000;
@@ -23,95 +24,95 @@ const form = document.querySelector(".uploader");
 const picker = form.querySelector("[type=file]");
 const { target } = form.dataset;
 const { notes } = form.elements;
-const filing = new Filing(show);
+const queue = new FolderUploadQueue(show);
 const rows = new Map();
-const uploadOf = (element) => filing.uploads.find((upload) => rows.get(upload).contains(element));
-const offersVersion = ({ state, namesake }) => state === "taken" && Boolean(namesake);
+const findUpload = (element) => queue.uploads.find((upload) => rows.get(upload).contains(element));
+const canAddAsVersion = ({ state, existingFile }) => state === "taken" && Boolean(existingFile);
 
 function show(upload) {
   const { name, state, reason } = upload;
-  const all = form.querySelector("[data-action=all-as-versions]");
-  if (all) all.hidden = filing.uploads.filter(offersVersion).length < 2;
-  if (!filing.uploads.includes(upload)) {
+  const allAsVersions = form.querySelector("[data-action=all-as-versions]");
+  if (allAsVersions) allAsVersions.hidden = queue.uploads.filter(canAddAsVersion).length < 2;
+  if (!queue.uploads.includes(upload)) {
     rows.get(upload)?.remove();
     return void rows.delete(upload);
   }
-  if (!rows.has(upload)) rows.set(upload, part(form, "uploads").appendChild(copyOf("upload-row")));
+  if (!rows.has(upload)) rows.set(upload, findPart(form, "uploads").appendChild(cloneTemplate("upload-row")));
   const row = rows.get(upload);
   const button = (action) => row.querySelector(`[data-action=${action}]`);
   const bar = row.querySelector("progress");
   row.ariaLabel = name;
-  say(part(row, "name"), name);
-  say(part(row, "status"), STATUS[state](upload));
-  say(part(row, "problem"), reason);
+  setText(findPart(row, "name"), name);
+  setText(findPart(row, "status"), STATUS_TEXT[state](upload));
+  setText(findPart(row, "problem"), reason);
   bar.value = upload.sent / (upload.size || 1);
   bar.hidden = ["taken", "filed", "refused"].includes(state);
-  button("as-version").hidden = !offersVersion(upload);
+  button("as-version").hidden = !canAddAsVersion(upload);
   button("retry").hidden = state !== "paused";
   button("cancel").hidden = state === "filing";
   button("cancel").ariaLabel = `${isUnfinished(upload) ? "Cancel" : "Dismiss"} ${name}`;
-  part(row, "retitling").hidden = state !== "taken";
-  part(row, "title").defaultValue = name.replace(/(?<=.)(\.\w{1,8})?$/, " (2)$1");
-  if (row.dataset.state !== state) settle(upload);
+  findPart(row, "retitling").hidden = state !== "taken";
+  findPart(row, "title").defaultValue = name.replace(/(?<=.)(\.\w{1,8})?$/, " (2)$1");
+  if (row.dataset.state !== state) onStateChange(upload);
   row.dataset.state = state;
 }
 
-function settle(upload) {
+function onStateChange(upload) {
   const { name, state, reason } = upload;
-  if (["taken", "paused", "refused", "filed"].includes(state)) announce(`${name}: ${reason ?? STATUS[state](upload)}`);
+  if (["taken", "paused", "refused", "filed"].includes(state)) announce(`${name}: ${reason ?? STATUS_TEXT[state](upload)}`);
   if (state !== "filed") return;
   if (notes && notes.value === upload.fields.notes) notes.value = "";
   refreshSoon();
-  setTimeout(() => filing.cancel(upload), FILED_SHOWN_MS);
+  setTimeout(() => queue.cancel(upload), FILED_SHOWN_MS);
 }
 
-const prompt = part(form, "chosen")?.textContent;
+const prompt = findPart(form, "chosen")?.textContent;
 
-async function take(files) {
-  if (notes) return say(part(form, "chosen"), files[0]?.name ?? prompt);
+async function addFiles(files) {
+  if (notes) return setText(findPart(form, "chosen"), files[0]?.name ?? prompt);
   picker.value = "";
-  for (const file of files) await filing.add(file, target);
+  for (const file of files) await queue.add(file, target);
 }
 
-/** The pressed button goes away, so the focus needs another place. */
-const acting = (act) => (element) => {
-  act(uploadOf(element), element.closest("li"));
+/** Wraps an action on a row. The pressed button disappears, so the focus moves to the file picker. */
+const rowAction = (action) => (element) => {
+  action(findUpload(element), element.closest("li"));
   picker.focus({ preventScroll: true });
 };
-const retitle = acting((upload, row) => filing.retry(upload, { target, fields: { title: part(row, "title").value } }));
+const retitle = rowAction((upload, row) => queue.retry(upload, { target, fields: { title: findPart(row, "title").value } }));
 
 onAction(form, {
   retitle,
-  "as-version": acting((upload) => filing.addAsVersion(upload)),
-  "all-as-versions": acting(() => filing.uploads.filter(offersVersion).forEach((upload) => filing.addAsVersion(upload))),
-  retry: acting((upload) => filing.retry(upload, notes ? { fields: { notes: notes.value } } : {})),
-  cancel: acting((upload) => filing.cancel(upload)),
+  "as-version": rowAction((upload) => queue.addAsVersion(upload)),
+  "all-as-versions": rowAction(() => queue.uploads.filter(canAddAsVersion).forEach((upload) => queue.addAsVersion(upload))),
+  retry: rowAction((upload) => queue.retry(upload, notes ? { fields: { notes: notes.value } } : {})),
+  cancel: rowAction((upload) => queue.cancel(upload)),
 });
 form.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || event.isComposing || event.target.dataset.part !== "title") return;
   event.preventDefault();
   retitle(event.target);
 });
-picker.addEventListener("change", () => take([...picker.files]));
+picker.addEventListener("change", () => addFiles([...picker.files]));
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   if (!notes) return;
-  filing.add(picker.files[0], target, { notes: notes.value });
+  queue.add(picker.files[0], target, { notes: notes.value });
   picker.value = "";
-  take([]);
+  addFiles([]);
 });
 
 acceptDrops(
-  (over) => picker.parentElement.classList.toggle("active", Boolean(over)),
+  (hovered) => picker.parentElement.classList.toggle("active", Boolean(hovered)),
   (files) => {
     if (notes) picker.files = files;
-    take([...files]);
+    addFiles([...files]);
   },
 );
 
-addEventListener("beforeunload", (event) => filing.uploads.some(isUnfinished) && event.preventDefault());
-// Nothing would file these later, and their slots would count against the quota until they expired.
-// From the last, or each cancelled one would start the next.
-addEventListener("pagehide", () => filing.uploads.toReversed().forEach((upload) => upload.state === "filing" || filing.cancel(upload)));
+addEventListener("beforeunload", (event) => queue.uploads.some(isUnfinished) && event.preventDefault());
+// Cancel the uploads when the page closes, or their slots would count against the quota until they expired.
+// The last is cancelled first, because cancelling one upload starts the next.
+addEventListener("pagehide", () => queue.uploads.toReversed().forEach((upload) => upload.state === "filing" || queue.cancel(upload)));
 // Files may have been chosen before this script arrived.
-if (picker.files.length) take([...picker.files]);
+if (picker.files.length) addFiles([...picker.files]);

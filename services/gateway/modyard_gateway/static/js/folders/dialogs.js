@@ -1,6 +1,7 @@
-// Sharing, renaming, moving and deleting are pages, which work without script. This shows them in a dialog.
+// Sharing, renaming, moving and deleting each have a page that works without JavaScript.
+// This script shows that page's `.sheet` element in a dialog instead.
 
-const UNREACHABLE = "The portal cannot be reached. Check your connection, and try again.";
+import { UNREACHABLE } from "../api/http.js";
 
 const dialog = Object.assign(document.createElement("dialog"), { className: "dialog sheet-dialog" });
 dialog.setAttribute("aria-labelledby", "sheet-title");
@@ -9,20 +10,23 @@ document.body.append(dialog);
 let busy = false;
 let opener;
 
-/** An answer that is no sheet, such as the folder after a rename, is gone to. `fail` gets the reason why none came. */
-async function load(address, options, fail) {
+/**
+ * Fetches a page and shows its sheet. A redirect to a page without one, such as the folder after a rename, is followed.
+ * Otherwise `onError` gets the reason for the failure.
+ */
+async function load(url, options, onError) {
   if (busy) return;
   busy = true;
   dialog.ariaBusy = "true";
   try {
-    const answer = await fetch(address, options);
-    const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+    const response = await fetch(url, options);
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
     const sheet = page.querySelector(".sheet");
     if (sheet) show(sheet);
-    else if (answer.redirected) location.assign(answer.url);
-    else fail(page.querySelector(".problem .lead")?.textContent ?? UNREACHABLE);
+    else if (response.redirected) location.assign(response.url);
+    else onError(page.querySelector(".problem .lead")?.textContent ?? UNREACHABLE);
   } catch {
-    fail(UNREACHABLE);
+    onError(UNREACHABLE);
   } finally {
     busy = false;
     dialog.ariaBusy = null;
@@ -37,8 +41,8 @@ function show(sheet) {
   first.select?.();
 }
 
-/** The form stays as it was typed. */
-function complain(reason) {
+/** Shows an error in the dialog, and leaves the form as it was typed. */
+function showError(reason) {
   const notice = dialog.querySelector("[data-part=failure]");
   if (notice) Object.assign(notice, { hidden: false, textContent: reason }).scrollIntoView({ block: "nearest" });
 }
@@ -49,14 +53,14 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   if ("dismiss" in link.dataset) return dialog.close();
   if (!dialog.open) opener = link.closest("details")?.querySelector("summary") ?? link;
-  load(link.href, {}, dialog.open ? complain : () => location.assign(link.href));
+  load(link.href, {}, dialog.open ? showError : () => location.assign(link.href));
 });
 
 dialog.addEventListener("submit", (event) => {
   event.preventDefault();
   const form = event.target;
   const body = new URLSearchParams(new FormData(form, event.submitter));
-  load(form.getAttribute("action"), { method: "POST", body }, complain);
+  load(form.getAttribute("action"), { method: "POST", body }, showError);
 });
 
 dialog.addEventListener("close", () => {
