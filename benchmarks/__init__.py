@@ -1,1 +1,1 @@
-"""Measurements against the project's targets. Each `bench_<name>` module has `main(data) -> list[Figure]`."""
+"""Benchmarks against the project's performance targets. `make bench` runs them."""

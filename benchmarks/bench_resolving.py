@@ -1,4 +1,4 @@
-"""Every mod of a real catalogue, resolved by the client against a running portal, each time with an empty cache."""
+"""Resolves every mod of a real catalogue with the client against a running portal, each time with an empty cache."""
 
 import asyncio
 import time
@@ -9,9 +9,9 @@ from typing import Any
 
 import httpx
 
-from benchmarks.catalogue import loading
-from benchmarks.catalogue.loading import Entry
-from benchmarks.resolving import checking, relations
+from benchmarks.catalogue import loader
+from benchmarks.catalogue.loader import Entry
+from benchmarks.resolver import checker, relations
 from modyard_client.lookup import Fetch, Lookup
 from modyard_client.plans import DeadEnd
 from modyard_client.resolving import resolve
@@ -22,16 +22,16 @@ from tests.harness.report import Figure
 
 DEFAULT = "confirmed, with the default release"
 OLDER = "confirmed, with another release"
-MISSING = "explained, and the checker agrees that a need is missing"
-CLASH = "explained by a clash"
-GIVEN_UP = "given up at the bound on rounds"
+MISSING = "explained, and the checker agrees that a dependency is missing"
+CONFLICT = "explained by a conflict"
+GIVEN_UP = "gave up at the limit on rounds"
 WRONG = "refused by the checker, or not explained"
 
 
 def main(data: Path | None) -> list[Figure]:
     if data is None:
         raise RuntimeError("This benchmark needs DATA, a folder with catalogue/ckan-mods.jsonl.gz.")
-    entries = loading.read(data)
+    entries = loader.read_entries(data)
     ids = relations.element_ids(entries)
     with running_portal("embedded") as portal, httpx.Client(base_url=portal.url, timeout=30) as http:
         asyncio.run(_load(portal, relations.with_lists(entries, ids)))
@@ -44,11 +44,11 @@ def main(data: Path | None) -> list[Figure]:
 
 def measure(entries: Sequence[Entry], ids: Mapping[str, str], fetch: Fetch) -> list[Figure]:
     records = {
-        (ids[entry["identifier"]], _spaced(version["version"])): (entry["identifier"], version)
+        (ids[entry["identifier"]], _normalize_spaces(version["version"])): (entry["identifier"], version)
         for entry in entries
         for version in entry["versions"]
     }
-    beyond_help = checking.beyond_help(entries)
+    unsatisfiable = checker.find_unsatisfiable(entries)
     outcomes: Counter[str] = Counter()
     seconds, requests = [], []
     for identifier, element in ids.items():
@@ -57,17 +57,19 @@ def measure(entries: Sequence[Entry], ids: Mapping[str, str], fetch: Fetch) -> l
             picks = resolve([element], lookup).picks
         except DeadEnd as end:
             seconds.append(time.perf_counter() - started)
-            outcomes[_kind(str(end), element, identifier in beyond_help)] += 1
+            outcomes[_classify_failure(str(end), element, identifier in unsatisfiable)] += 1
         else:
             seconds.append(time.perf_counter() - started)
-            chosen = dict(records[pick.id, _spaced(pick.release.version)] for pick in picks)
+            chosen = dict(records[pick.id, _normalize_spaces(pick.release.version)] for pick in picks)
             is_default = any(p.id == element and p.release.version == p.definition.default_version for p in picks)
-            outcomes[(DEFAULT if is_default else OLDER) if checking.is_sound(identifier, chosen) else WRONG] += 1
+            outcomes[
+                (DEFAULT if is_default else OLDER) if checker.is_valid_solution(identifier, chosen) else WRONG
+            ] += 1
         requests.append(lookup.requests)
     shares = {kind: f"{outcomes[kind]:,} ({outcomes[kind] / len(ids):.1%})" for kind in outcomes}
     p99 = _percentile(seconds, 99)
     return [
-        *(Figure(kind, shares.get(kind, "0"), f"{len(ids):,} mods") for kind in (DEFAULT, OLDER, MISSING, CLASH)),
+        *(Figure(kind, shares.get(kind, "0"), f"{len(ids):,} mods") for kind in (DEFAULT, OLDER, MISSING, CONFLICT)),
         *(Figure(kind, shares.get(kind, "0"), target="0", met=not outcomes[kind]) for kind in (GIVEN_UP, WRONG)),
         Figure("requests: median, p99, most", ", ".join(f"{_percentile(requests, p):.0f}" for p in (50, 99, 100))),
         Figure("requests in all", f"{sum(requests):,}"),
@@ -76,15 +78,15 @@ def measure(entries: Sequence[Entry], ids: Mapping[str, str], fetch: Fetch) -> l
     ]
 
 
-def _kind(explanation: str, element: str, is_beyond_help: bool) -> str:
+def _classify_failure(explanation: str, element: str, is_unsatisfiable: bool) -> str:
     if explanation.startswith("No fitting set"):
         return GIVEN_UP
     if element not in explanation:
         return WRONG
-    return MISSING if is_beyond_help else CLASH
+    return MISSING if is_unsatisfiable else CONFLICT
 
 
-def _spaced(version: str) -> str:
+def _normalize_spaces(version: str) -> str:
     return " ".join(version.split())
 
 
@@ -94,4 +96,4 @@ def _percentile(values: Sequence[float], percent: int) -> float:
 
 async def _load(portal: Any, entries: Sequence[Entry]) -> None:
     async with opened_service(service, portal.data) as runtime:
-        await loading.load(runtime, entries)
+        await loader.load(runtime, entries)

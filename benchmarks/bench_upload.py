@@ -1,4 +1,4 @@
-"""A 2 GiB zip over HTTP, against `cp` plus `sha256sum` of the same file."""
+"""Measures the upload of a 2 GiB zip over HTTP, against `cp` plus `sha256sum` of the same file."""
 
 import http.client
 import os
@@ -37,7 +37,7 @@ def _measure(portal: Portal, source: Path) -> Iterator[Figure]:
     mod = author.create_mod()
     _wait_until_ready(author, f"/api/v1/uploads/{author.upload(mod, 'warm-up.zip', make_zip())}")
     reference, sha256 = _copy_and_hash(source)
-    with _watching_memory(portal) as samples:
+    with _sample_memory(portal) as samples:
         started = perf_counter()
         location = succeeded(author.open_slot(mod, source.name, source.stat().st_size)).headers["Location"]
         _send(portal, author, location, source)
@@ -62,7 +62,7 @@ def _measure(portal: Portal, source: Path) -> Iterator[Figure]:
 
 
 def _write_zip(path: Path) -> None:
-    """Like a large mod's textures and sounds, the contents are as packed as they get."""
+    """The contents cannot be compressed, like the textures and sounds of a large mod."""
     block = random.Random(0).randbytes(16 << 20)
     with path.open("wb") as file:
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=0) as archive:
@@ -83,13 +83,16 @@ def _copy_and_hash(source: Path) -> tuple[float, str]:
 
 
 def _send(portal: Portal, author: User, location: str, source: Path) -> None:
-    """One PATCH, by sendfile, so that the client takes little of the machine from the server."""
+    """Send one PATCH with sendfile, so that the client takes little processor time from the server."""
     headers = {**TUS, "Authorization": f"Bearer {author.token}", "Content-Type": "application/offset+octet-stream"}
     headers |= {"Upload-Offset": "0", "Content-Length": str(source.stat().st_size)}
-    with closing(http.client.HTTPConnection("127.0.0.1", portal.port, timeout=300)) as link, source.open("rb") as file:
-        link.request("PATCH", location, headers=headers)
-        link.sock.sendfile(file)
-        response = link.getresponse()
+    with (
+        closing(http.client.HTTPConnection("127.0.0.1", portal.port, timeout=300)) as connection,
+        source.open("rb") as file,
+    ):
+        connection.request("PATCH", location, headers=headers)
+        connection.sock.sendfile(file)
+        response = connection.getresponse()
         assert response.status == 204, response.read()
 
 
@@ -101,13 +104,13 @@ def _wait_until_ready(author: User, location: str) -> None:
 
 
 @contextmanager
-def _watching_memory(portal: Portal) -> Iterator[list[int]]:
+def _sample_memory(portal: Portal) -> Iterator[list[int]]:
     roots = [psutil.Process(portal.pid(part)) for part in portal.parts.keys() - {"broker", "database"}]
-    samples, done = [_resident(roots)], threading.Event()
+    samples, done = [_resident_bytes(roots)], threading.Event()
 
     def watch() -> None:
         while not done.wait(0.1):
-            samples.append(_resident(roots))
+            samples.append(_resident_bytes(roots))
 
     watcher = threading.Thread(target=watch)
     watcher.start()
@@ -118,13 +121,13 @@ def _watching_memory(portal: Portal) -> Iterator[list[int]]:
         watcher.join()
 
 
-def _resident(roots: list[psutil.Process]) -> int:
+def _resident_bytes(roots: list[psutil.Process]) -> int:
     parents = {process.pid: process.info["ppid"] for process in psutil.process_iter(["ppid"])}
-    family = {root.pid for root in roots}
-    while children := {pid for pid, parent in parents.items() if parent in family} - family:
-        family |= children
+    pids = {root.pid for root in roots}
+    while children := {pid for pid, parent in parents.items() if parent in pids} - pids:
+        pids |= children
     total = 0
-    for pid in family:
+    for pid in pids:
         with suppress(psutil.NoSuchProcess):
             total += psutil.Process(pid).memory_info().rss
     return total

@@ -1,4 +1,4 @@
-"""Load from wrk, against loopback, for a fixed time."""
+"""Runs wrk against a loopback address for a fixed time."""
 
 import json
 import shutil
@@ -27,7 +27,7 @@ end
 
 
 @dataclass(frozen=True)
-class Load:
+class Result:
     requests: int
     bytes: int
     seconds: float
@@ -38,21 +38,21 @@ class Load:
         return self.requests / self.seconds
 
 
-def load(url: str, paths: Sequence[str], *, seconds: int, connections: int = 16) -> Load:
-    """Ask for `paths` in turn, again and again. Any error spoils the figure, and so is raised."""
+def run(url: str, paths: Sequence[str], *, seconds: int, connections: int = 16) -> Result:
+    """Request `paths` in a loop. Any failed request would distort the figure, so it raises an error."""
     if not shutil.which("wrk"):
         raise RuntimeError("The benchmarks need wrk (on Debian: sudo apt install wrk).")
     with TemporaryDirectory() as folder:
-        script, listed = Path(folder, "load.lua"), Path(folder, "paths")
+        script, paths_file = Path(folder, "load.lua"), Path(folder, "paths")
         script.write_text(_SCRIPT)
-        listed.write_text("\n".join(paths))
+        paths_file.write_text("\n".join(paths))
         options = ["-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "10s", "-s", str(script)]
-        output = subprocess.check_output(["wrk", *options, url, "--", str(listed)], text=True, timeout=seconds + 60)
+        output = subprocess.check_output(["wrk", *options, url, "--", str(paths_file)], text=True, timeout=seconds + 60)
     result = json.loads(output.splitlines()[-1])
     if errors := result.pop("errors"):
         raise RuntimeError(f"{errors} of {result['requests']} requests to {url}{paths[0]} and the like failed.")
-    return Load(**result)
+    return Result(**result)
 
 
-def median(loads: Sequence[Load]) -> Load:
+def median(loads: Sequence[Result]) -> Result:
     return sorted(loads, key=lambda each: each.rate)[len(loads) // 2]

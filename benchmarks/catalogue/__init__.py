@@ -1,1 +1,1 @@
-"""A real catalogue in a portal, and what visitors ask of it."""
+"""The catalogue's loader, the requests and the reference server of `bench_catalogue`."""

@@ -1,6 +1,6 @@
-"""The yardstick: a FastAPI route that reads one row by key through SQLAlchemy, as the two libraries' docs write it.
+"""The baseline: a FastAPI route that reads one row by key through SQLAlchemy, written as their docs suggest.
 
-It has the same server and driver as the portal, and no nginx before it.
+It uses the same server and database driver as the portal, but has no nginx in front of it.
 """
 
 import os

@@ -1,1 +1,1 @@
-"""The parts of `bench_downloads`."""
+"""The measurements of `bench_downloads`."""

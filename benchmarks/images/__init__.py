@@ -1,1 +1,1 @@
-"""The parts of the benchmark of images."""
+"""The measurements of `bench_images`."""

@@ -1,4 +1,4 @@
-"""A public mod with the screenshots in it, and the means to make each request a first one."""
+"""A published mod with the screenshots in its gallery. Its cache can be cleared, so that each request renders."""
 
 import http.client
 import re
@@ -15,13 +15,13 @@ from tests.harness.user import succeeded
 
 class Gallery:
     def __init__(self, portal: Portal, screenshots: list[bytes], folder: Path) -> None:
-        """Leaves the portal's PNG of each screenshot in `folder`."""
+        """Also saves the portal's PNG of each screenshot in `folder`."""
         self.portal = portal
         self.work: Path = portal.data / "media/work"
         self._public: Path = portal.data / "media/public/mod-image"
         author = portal.member()
         mod = author.create_mod()
-        # The cover is rendered ahead, so it is none of the pictures that are measured.
+        # The portal renders the cover in advance, so the cover is not one of the measured images.
         uploads = [author.upload(mod, "cover.png", make_image(), "image")]
         self.masters = [folder / f"shot{number}.png" for number in range(len(screenshots))]
         for master, content in zip(self.masters, screenshots, strict=True):
@@ -38,24 +38,24 @@ class Gallery:
     def working_copies(self) -> list[Path]:
         return [path for image in self._images for path in self.work.glob(f"{image['sha256']}-*.tif")]
 
-    def forget_renditions(self) -> None:
+    def clear_renditions(self) -> None:
         shutil.rmtree(self._public, ignore_errors=True)
         for path in (*self.work.glob("*.png"), *self.work.glob("*.webp")):
             path.unlink()
 
-    def renders(self) -> int:
+    def count_renders(self) -> int:
         metrics = httpx.get(f"{self.portal.service_url('media')}/metrics", trust_env=False).text
         return int(sum(map(float, re.findall(r"^modyard_image_renders_total\S* (\S+)", metrics, re.MULTILINE))))
 
 
 def timed_get(port: int, path: str) -> tuple[float, bytes]:
-    """Milliseconds from connecting to the last byte, and the body."""
-    link = http.client.HTTPConnection(LOOPBACK, port, timeout=60)
+    """Return the milliseconds from connecting to the last byte, and the body."""
+    connection = http.client.HTTPConnection(LOOPBACK, port, timeout=60)
     started = perf_counter()
-    link.request("GET", path)
-    response = link.getresponse()
+    connection.request("GET", path)
+    response = connection.getresponse()
     body = response.read()
     elapsed = perf_counter() - started
-    link.close()
+    connection.close()
     assert response.status == 200, f"{path}: {response.status}"
     return elapsed * 1000, body

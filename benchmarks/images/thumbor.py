@@ -1,4 +1,4 @@
-"""thumbor, from an environment of its own, reading files and keeping nothing."""
+"""Runs thumbor from its own virtual environment. It reads images from files and caches nothing."""
 
 import subprocess
 import sys
@@ -22,7 +22,7 @@ def install() -> None:
 
 @contextmanager
 def running_thumbor(folder: Path) -> Iterator[int]:
-    """The port on which it serves the pictures in `folder`."""
+    """Yield the port on which thumbor serves the images in `folder`."""
     settings = {
         "LOADER": "thumbor.loaders.file_loader",
         "FILE_LOADER_ROOT_PATH": str(folder),

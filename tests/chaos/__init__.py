@@ -1,1 +1,1 @@
-"""Real portals under load, while their parts are killed."""
+"""Chaos tests, which put real portals under load while their parts are killed. `make chaos` runs them."""

@@ -1,4 +1,4 @@
-"""Downloads over three nodes while a node, the counter and RabbitMQ are killed. Every client's count is audited."""
+"""Downloads from three nodes while a node, the counter and RabbitMQ are killed, then audits every client's count."""
 
 import asyncio
 import hmac
@@ -15,8 +15,8 @@ from tempfile import TemporaryDirectory
 from modyard_downloads.node.access_log.clients import hash_client
 from tests.chaos.downloads.audit import Kill, Verdict, judge
 from tests.chaos.downloads.clients import Clients
-from tests.chaos.downloads.evidence import Logged, collect_events, keeping_spools, read_spools
-from tests.chaos.downloads.plan import LARGE, SIZES, Download, File, plan
+from tests.chaos.downloads.evidence import Logged, collect_events, preserve_spools, read_spools
+from tests.chaos.downloads.plan import LARGE, SIZES, Download, File, plan_downloads
 from tests.harness import Portal, User, eventually, make_zip, running_portal
 from tests.harness.nodes import Node, running_node
 from tests.harness.report import Figure
@@ -24,7 +24,7 @@ from tests.harness.report import Figure
 DOWNLOADS = 20_000
 SECONDS = 100
 SEED = 1
-DOWN_FOR = 4
+OUTAGE_SECONDS = 4
 
 
 def main() -> Iterator[Figure]:
@@ -37,19 +37,19 @@ def main() -> Iterator[Figure]:
         eventually(lambda: author.get(files[0].path, headers={"User-Agent": "chaos-bot/1"}).has_redirect_location)
         asyncio.run(collect_events(portal.env["MODYARD_BROKER_URL"]))
 
-        downloads = plan(DOWNLOADS, files, SEED)
+        downloads = plan_downloads(DOWNLOADS, files, SEED)
         clients = Clients(portal.url, downloads)
         spools = [each.data / "node" / "spool" for each in (portal, *nodes)]
-        with keeping_spools(spools, folder / "spools"), ThreadPoolExecutor(1) as pool:
-            began, disturbing = time.monotonic(), pool.submit(_disturb, portal, nodes[0], clients)
+        with preserve_spools(spools, folder / "spools"), ThreadPoolExecutor(1) as pool:
+            began, faults = time.monotonic(), pool.submit(_inject_faults, portal, nodes[0], clients)
             try:
                 asyncio.run(clients.run(SECONDS))
             finally:
                 clients.progress = 1
-            kill, outages = disturbing.result()
-            yield from _describe(downloads, [node.url for node in nodes], time.monotonic() - began)
+            kill, outages = faults.result()
+            yield from _describe_load(downloads, [node.url for node in nodes], time.monotonic() - began)
             yield from outages
-            counts, shown = _settle(portal, author, files)
+            counts, shown = _wait_for_counts(portal, author, files)
         yield from _audit(downloads, counts, shown, read_spools(folder / "spools"), kill)
 
 
@@ -59,85 +59,87 @@ def _publish(author: User, size: int) -> File:
     return File(mod["id"], f"/mod-resource/{mod['slug']}/mod.zip", content)
 
 
-def _disturb(portal: Portal, node: Node, clients: Clients) -> tuple[Kill, list[Figure]]:
+def _inject_faults(portal: Portal, node: Node, clients: Clients) -> tuple[Kill, list[Figure]]:
     outages = []
 
-    def outage(name: str, at: float, kill: Callable[[], None], start: Callable[[], None]) -> tuple[float, float]:
+    def cause_outage(name: str, at: float, kill: Callable[[], None], start: Callable[[], None]) -> tuple[float, float]:
         while clients.progress < at:
             time.sleep(0.05)
         print(f"Killing {name}", file=sys.stderr)
         before, began = clients.progress, time.time()
         kill()
         ended = time.time()
-        time.sleep(DOWN_FOR)
+        time.sleep(OUTAGE_SECONDS)
         start()
-        meanwhile = round((clients.progress - before) * DOWNLOADS)
-        shown = f"{meanwhile:,} in {time.time() - began:.0f} s"
-        outages.append(Figure(f"downloads with {name} down", shown, target="some", met=meanwhile > 0))
+        during_outage = round((clients.progress - before) * DOWNLOADS)
+        shown = f"{during_outage:,} in {time.time() - began:.0f} s"
+        outages.append(Figure(f"downloads with {name} down", shown, target="some", met=during_outage > 0))
         return began, ended
 
     try:
-        # At the worst moment: with a response under way, which the node's log will never hold.
-        eventually(lambda: clients.progress >= 0.1 and clients.is_amid_a_large_download(node.url), timeout=300)
-        moments = outage("a node", 0.1, node.kill, node.start)
+        # Kill the node at the worst moment: during a response, which its log will then never record.
+        eventually(lambda: clients.progress >= 0.1 and clients.is_sending_large_file(node.url), timeout=300)
+        kill_times = cause_outage("a node", 0.1, node.kill, node.start)
         for name, part, at in (("the counter", "downloads", 0.3), ("RabbitMQ", "broker", 0.5)):
-            outage(name, at, partial(portal.kill, part), partial(portal.start, part))
+            cause_outage(name, at, partial(portal.kill, part), partial(portal.start, part))
     finally:
         clients.may_finish.set()
-    return Kill(node.url, *moments), outages
+    return Kill(node.url, *kill_times), outages
 
 
-def _settle(portal: Portal, author: User, files: Sequence[File]) -> tuple[Callable[[Download], int], Counter[str]]:
-    """Once nothing has changed for five seconds: the events for each download, and the total on each mod."""
+def _wait_for_counts(
+    portal: Portal, author: User, files: Sequence[File]
+) -> tuple[Callable[[Download], int], Counter[str]]:
+    """Wait until nothing has changed for five seconds. Return each download's event count and each mod's total."""
     events: dict[str, str] = {}
-    seen: list[tuple[int, Counter[str]]] = []
+    snapshots: list[tuple[int, Counter[str]]] = []
 
-    def quiet() -> bool:
+    def is_stable() -> bool:
         events.update(asyncio.run(collect_events(portal.env["MODYARD_BROKER_URL"])))
-        seen.append((len(events), Counter({file.mod_id: author.mod(file.mod_id)["downloads"] for file in files})))
-        return seen[-6:] == [seen[-1]] * 6
+        snapshots.append((len(events), Counter({file.mod_id: author.mod(file.mod_id)["downloads"] for file in files})))
+        return snapshots[-6:] == [snapshots[-1]] * 6
 
     portal.wait_until_ready()
-    with suppress(AssertionError):  # the audit then says what is missing
-        eventually(quiet, timeout=90, interval=1)
+    with suppress(AssertionError):  # After a time-out, the audit reports what is missing.
+        eventually(is_stable, timeout=90, interval=1)
     key = hmac.digest((portal.data / "secret").read_bytes().strip(), b"download-clients", "sha256")
     by_client = Counter(events.values())
-    return lambda download: by_client[hash_client(key, download.address)], seen[-1][1]
+    return lambda download: by_client[hash_client(key, download.address)], snapshots[-1][1]
 
 
-def _describe(downloads: Sequence[Download], nodes: Sequence[str], seconds: float) -> Iterator[Figure]:
-    manners = ", ".join(f"{n:,} {manner}" for manner, n in Counter(each.manner for each in downloads).most_common())
-    yield Figure(f"{len(downloads):,} downloads in {seconds:.0f} s", manners)
+def _describe_load(downloads: Sequence[Download], nodes: Sequence[str], seconds: float) -> Iterator[Figure]:
+    patterns = ", ".join(f"{n:,} {pattern}" for pattern, n in Counter(each.pattern for each in downloads).most_common())
+    yield Figure(f"{len(downloads):,} downloads in {seconds:.0f} s", patterns)
     served = Counter(attempt.server for each in downloads for attempt in each.attempts if attempt.received)
-    shares = [served.pop(node, 0) for node in nodes]
-    shown = f"{', '.join(f'{share:,}' for share in shares)}; the portal {served.total():,}"
-    yield Figure("responses from each node", shown, target="all three", met=all(shares))
+    per_node = [served.pop(node, 0) for node in nodes]
+    shown = f"{', '.join(f'{share:,}' for share in per_node)}; the portal {served.total():,}"
+    yield Figure("responses from each node", shown, target="all three", met=all(per_node))
 
 
 def _audit(
     downloads: Sequence[Download], counts: Callable[[Download], int], shown: Counter[str], logged: Logged, kill: Kill
 ) -> Iterator[Figure]:
-    judged: dict[Verdict, list[Download]] = {verdict: [] for verdict in Verdict}
-    announced: Counter[str] = Counter()
+    by_verdict: dict[Verdict, list[Download]] = {verdict: [] for verdict in Verdict}
+    event_totals: Counter[str] = Counter()
     for download in downloads:
-        judged[judge(download, counts(download), logged, kill)].append(download)
-        announced[download.file.mod_id] += counts(download)
-    for download in judged[Verdict.UNEXPLAINED][:10]:
-        print(f"{download.address} ({download.manner}) counted {counts(download)}; {kill}", file=sys.stderr)
+        by_verdict[judge(download, counts(download), logged, kill)].append(download)
+        event_totals[download.file.mod_id] += counts(download)
+    for download in by_verdict[Verdict.UNEXPLAINED][:10]:
+        print(f"{download.address} ({download.pattern}) counted {counts(download)}; {kill}", file=sys.stderr)
         for attempt in download.attempts:
             print(f"  {attempt} logged as {logged.get(attempt.agent)}", file=sys.stderr)
 
     expected = sum(download.complete for download in downloads)
     yield Figure("the clients saw complete", f"{expected:,}")
     for name, verdict in (("socket buffers", Verdict.BUFFERED), ("unflushed log", Verdict.UNLOGGED)):
-        difference = sum(counts(download) - download.complete for download in judged[verdict])
-        large = sum(len(download.file.content) >= LARGE for download in judged[verdict])
+        difference = sum(counts(download) - download.complete for download in by_verdict[verdict])
+        large = sum(len(download.file.content) >= LARGE for download in by_verdict[verdict])
         expected += difference
         yield Figure(f"{name}: {verdict.value}", f"{difference:+,} ({large:,} of the large file)")
-    aborts = [each for each in downloads if each.manner == "aborted" and len(each.file.content) >= LARGE]
+    aborts = [each for each in downloads if each.pattern == "aborted" and len(each.file.content) >= LARGE]
     uncounted = sum(counts(download) == 0 for download in aborts)
     yield Figure("aborts of the large file not counted", f"{uncounted:,}", f"{len(aborts):,}", met=uncounted > 0)
-    unexplained = len(judged[Verdict.UNEXPLAINED])
+    unexplained = len(by_verdict[Verdict.UNEXPLAINED])
     yield Figure("clients with an unexplained count or log", f"{unexplained:,}", target="0", met=not unexplained)
-    equal = shown == announced and shown.total() == expected
+    equal = shown == event_totals and shown.total() == expected
     yield Figure("the mods' totals", f"{shown.total():,}", f"{expected:,}", target="equal, mod by mod", met=equal)

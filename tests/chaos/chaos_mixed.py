@@ -1,4 +1,4 @@
-"""Every kind of work at once, while each part of a portal is killed in turn and while its disk is full."""
+"""Runs every kind of request at once while each part of a portal is killed in turn, and while its disk is full."""
 
 import sys
 import time
@@ -9,23 +9,23 @@ from tempfile import TemporaryDirectory
 
 from modyard_cli.stack.service import ServiceProcess
 from modyard_contracts.services import SERVICES
-from tests.chaos.mixed.planting import plant
-from tests.chaos.mixed.portals import broker_supervised, portal_in
-from tests.chaos.mixed.small_disk import SmallDisk, on_small_disk
-from tests.chaos.mixed.trial import Trial
+from tests.chaos.mixed.planted_faults import plant_faults
+from tests.chaos.mixed.portals import running_killable_portal, supervise_broker
+from tests.chaos.mixed.scenario import Scenario
+from tests.chaos.mixed.small_disk import SmallDisk, run_on_small_disk
 from tests.harness.report import Figure
 
 SEED = 1
 EMBEDDED_KILLS = ("mods", "uploads", "store", "folders", "votes", "mods")
-"""Whose request is under way at each."""
+"""For each kill of the embedded portal, the service that must be handling a request at that moment."""
 
 
 def main(only: str | None = None, process: type[ServiceProcess] = ServiceProcess) -> Iterator[Figure]:
     parts: dict[str, Callable[[], Iterable[Figure]]] = {
         "embedded": lambda: _kill_embedded(process),
         "distributed": lambda: _kill_each_part(process),
-        "embedded-disk": lambda: on_small_disk(fill_the_disk, "embedded", process),
-        "distributed-disk": lambda: on_small_disk(fill_the_disk, "distributed", process),
+        "embedded-disk": lambda: run_on_small_disk(_fill_disk, "embedded", process),
+        "distributed-disk": lambda: run_on_small_disk(_fill_disk, "distributed", process),
     }
     if only and only not in parts:
         sys.exit(f"There is no part named {only}. Choose from: {', '.join(parts)}.")
@@ -37,32 +37,35 @@ def main(only: str | None = None, process: type[ServiceProcess] = ServiceProcess
 
 
 def _kill_embedded(process: type[ServiceProcess]) -> Iterator[Figure]:
-    with TemporaryDirectory(prefix="modyard-chaos-") as folder, portal_in(Path(folder), "embedded", process) as portal:
-        trial = Trial(portal, SEED)
-        with trial.under_load():
+    with (
+        TemporaryDirectory(prefix="modyard-chaos-") as folder,
+        running_killable_portal(Path(folder), "embedded", process) as portal,
+    ):
+        scenario = Scenario(portal, SEED)
+        with scenario.under_load():
             for service in EMBEDDED_KILLS:
-                trial.kill("portal", amid=service)
-        yield from trial.figures()
-        yield plant(portal, trial.clients)
+                scenario.kill("portal", during=service)
+        yield from scenario.figures()
+        yield plant_faults(portal, scenario.clients)
 
 
 def _kill_each_part(process: type[ServiceProcess]) -> Iterator[Figure]:
     with (
         TemporaryDirectory(prefix="modyard-chaos-") as folder,
-        portal_in(Path(folder), "distributed", process) as portal,
+        running_killable_portal(Path(folder), "distributed", process) as portal,
     ):
-        trial = Trial(portal, SEED)
-        with trial.under_load():
+        scenario = Scenario(portal, SEED)
+        with scenario.under_load():
             for part in (*SERVICES, "broker", "database"):
-                trial.kill(part, amid={"downloads": "node", "broker": "votes", "database": "mods"}.get(part, part))
-        yield from trial.figures()
+                scenario.kill(part, during={"downloads": "node", "broker": "votes", "database": "mods"}.get(part, part))
+        yield from scenario.figures()
 
 
-def fill_the_disk(disk: SmallDisk, profile: str, process: type[ServiceProcess]) -> Iterator[Figure]:
-    with portal_in(disk.path, profile, process) as portal, broker_supervised(portal):
-        trial = Trial(portal, SEED)
-        with trial.under_load():
-            # With a little room, writes fail half way. With none, they cannot begin.
-            for room in (256 << 10, 0):
-                trial.fill(disk, room)
-        yield from trial.figures()
+def _fill_disk(disk: SmallDisk, profile: str, process: type[ServiceProcess]) -> Iterator[Figure]:
+    with running_killable_portal(disk.path, profile, process) as portal, supervise_broker(portal):
+        scenario = Scenario(portal, SEED)
+        with scenario.under_load():
+            # With a little free space, writes fail halfway. With none, they cannot begin.
+            for free_bytes in (256 << 10, 0):
+                scenario.fill(disk, free_bytes)
+        yield from scenario.figures()

@@ -1,1 +1,1 @@
-"""Checks of a real portal against a folder of sample files."""
+"""Checks that put a folder of sample files through a real portal. `make corpus` runs them."""

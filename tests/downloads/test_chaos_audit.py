@@ -9,7 +9,7 @@ KILL = Kill("a", began=100, ended=101)
 WHOLE, CUT = {"received": 10, "finished": True}, {"received": 3}
 
 
-@pytest.mark.parametrize(
+@pytest.marker.parametrize(
     ("seen", "logged", "counted", "verdict"),
     [
         (WHOLE, [(0, 10)], 1, Verdict.EXACT),

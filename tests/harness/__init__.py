@@ -1,4 +1,4 @@
-"""Real portals and servers for the tests and the benchmarks, and clients for them."""
+"""Starts real portals and servers for the tests and the benchmarks, and provides clients for them."""
 
 from tests.harness.portal import DistributedPortal, EmbeddedPortal, Portal, running_portal
 from tests.harness.samples import make_image, make_screenshot, make_zip

@@ -1,12 +1,12 @@
-"""axe-core's verdict on the page that a browser is showing."""
+"""Runs axe-core's accessibility checks on the page that a browser is showing."""
 
 from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import Page
 
-GRAVE = {"serious", "critical"}
+FAILING_IMPACTS = {"serious", "critical"}
 
-# A colour caught halfway from one scheme to the other would fail the contrast rule by chance.
-AUDIT = """async (only) => {
+# Animations are finished first. A colour in transition between two schemes could fail the contrast rule by chance.
+AUDIT_SCRIPT = """async (only) => {
     document.body.getBoundingClientRect();
     for (const animation of document.getAnimations()) {
         if (animation.effect.getComputedTiming().endTime !== Infinity) animation.finish();
@@ -22,11 +22,15 @@ def assert_accessible(page: Page) -> None:
         page.evaluate(f"() => {{ {AXE_SCRIPT}\n }}")
     was_dark = page.evaluate("matchMedia('(prefers-color-scheme: dark)').matches")
     findings = []
-    # The two schemes have the same markup, so the second needs only the rules on colour.
+    # The two schemes have the same markup, so the second one needs only the colour rules.
     schemes = ("light", "dark") if was_dark else ("dark", "light")
-    for scheme, only in zip(schemes, ({}, {"runOnly": ["color-contrast", "link-in-text-block"]}), strict=True):
+    for scheme, options in zip(schemes, ({}, {"runOnly": ["color-contrast", "link-in-text-block"]}), strict=True):
         page.emulate_media(color_scheme=scheme)
-        findings += [_describe(scheme, found) for found in page.evaluate(AUDIT, only) if found["impact"] in GRAVE]
+        findings += [
+            _describe(scheme, violation)
+            for violation in page.evaluate(AUDIT_SCRIPT, options)
+            if violation["impact"] in FAILING_IMPACTS
+        ]
     if findings:
         raise AssertionError("\n\n".join([f"{page.url} is not accessible:", *findings]))
 

@@ -5,9 +5,9 @@ import shutil
 
 from playwright.sync_api import expect, sync_playwright
 
-# The headless shell is Chromium without its own user interface, and opens a page for a third of the work.
+# The headless shell is Chromium without its user interface. It opens a page with a third of the work.
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
-# A test browser has no business with anything but the portal.
+# These flags keep the browser from contacting anything but the portal.
 FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -15,7 +15,7 @@ FLAGS = [
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
-    "--disable-site-isolation-trials",  # or every page keeps a spare process ready
+    "--disable-site-isolation-trials",  # Otherwise every page keeps a spare process ready.
 ]
 
 
@@ -23,7 +23,7 @@ FLAGS = [
 def running_chromium():
     program = next(filter(None, map(shutil.which, PROGRAMS)), None)
     assert program, "Chromium is not installed. Install it (on Debian: sudo apt install chromium-headless-shell)."
-    expect.set_options(timeout=30_000)  # on a busy machine, the default of 5 s fails what is only slow
+    expect.set_options(timeout=30_000)  # On a busy machine, the default of 5 s fails tests that are only slow.
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=FLAGS)
         try:

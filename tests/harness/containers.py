@@ -13,7 +13,7 @@ from tests.harness.waiting import eventually
 class Container:
     def __init__(self, image, inner_port, log, env):
         self.log = log
-        # Docker would choose another port at each start, and the services must find the server where it was.
+        # Docker would choose a new port at each start, but the services must find a restarted server on the same one.
         self.port = free_port()
         self._definition = DockerContainer(image, env=env)
         self._definition.ports[f"{inner_port}/tcp"] = (LOOPBACK, self.port)
@@ -69,7 +69,7 @@ class PostgresContainer(Container):
         return self._run("psql", "--username=modyard", "--dbname=postgres", "-At", "--command", statement)
 
     def is_ready(self):
-        # Over TCP, because the image first runs a temporary server that listens only on a socket.
+        # This checks over TCP, because the image first runs a temporary server that listens only on a Unix socket.
         return self._run("pg_isready", f"--host={LOOPBACK}")
 
 
@@ -90,7 +90,7 @@ class RabbitMQContainer(Container):
         return "amqp" in self._run("rabbitmq-diagnostics", "--quiet", "listeners", user="rabbitmq")
 
 
-def docker_answers():
+def is_docker_available():
     try:
         client = docker.from_env(timeout=5)
         client.ping()

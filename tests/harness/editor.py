@@ -1,4 +1,4 @@
-"""An author at the editor, in a browser."""
+"""Drives the mod editor in a browser, as an author would."""
 
 from playwright.sync_api import expect
 
@@ -9,16 +9,16 @@ SLOT_REQUESTS = "**/api/v1/uploads/*"
 
 
 def watch_console(page):
-    """A list that gathers script errors and policy violations. Refused requests are what some tests are about."""
-    faults = []
+    """Return a list that collects script errors and CSP violations. Failed requests are ignored: tests cause them."""
+    errors = []
 
-    def note(line):
+    def on_console(line):
         if line.type == "error" and not line.text.startswith("Failed to load resource"):
-            faults.append(line.text)
+            errors.append(line.text)
 
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", note)
-    return faults
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", on_console)
+    return errors
 
 
 def sign_in(page, portal, user):
@@ -30,12 +30,12 @@ class Editor:
     def __init__(self, page, portal, author):
         self.page, self.portal, self.author = page, portal, author
         self.warnings = []
-        """The kinds of the browser's own dialogs, each of which is accepted."""
+        """The types of the native dialogs that the browser has shown. Each one is accepted."""
         self.diffs = []
         self.offsets = []
-        """Where each chunk began."""
+        """The offset of each chunk that was sent."""
         page.on("dialog", self._accept)
-        page.on("request", self._note)
+        page.on("request", self._record_request)
 
     def open(self, mod):
         self.mod = mod
@@ -63,7 +63,7 @@ class Editor:
             expect(self.group(name)).to_contain_text("Uploaded")
 
     def hold_chunks(self, *, beyond=-1):
-        """Keeps back each chunk that begins past an offset. Returns the list of them."""
+        """Hold back each chunk that starts after the offset `beyond`. Return the list that collects them."""
         held = []
 
         def hold(route):
@@ -76,15 +76,15 @@ class Editor:
         return held
 
     def let_chunks_through(self):
-        """Those that are held stay lost."""
+        """Let new chunks through. Those that are already held are never sent."""
         self.page.route(SLOT_REQUESTS, lambda route: route.continue_())
 
     def until(self, condition):
         for _ in range(400):
             if condition():
                 return
-            self.page.wait_for_timeout(50)  # Playwright delivers events only while it is called
-        raise AssertionError("the editor never got there")
+            self.page.wait_for_timeout(50)  # Playwright delivers events only during its own calls.
+        raise AssertionError("the condition never became true")
 
     def save(self, button="Save"):
         self.button(button).click()
@@ -101,7 +101,7 @@ class Editor:
         self.warnings.append(dialog.type)
         dialog.accept()
 
-    def _note(self, request):
+    def _record_request(self, request):
         if request.method == "PATCH" and "/api/v1/mods/" in request.url:
             self.diffs.append((request.post_data_json, request.headers["if-match"]))
         elif request.method == "PATCH":

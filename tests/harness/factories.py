@@ -1,4 +1,4 @@
-"""Real things for a request to name, so that it gets past the 404. Each is made when it is first asked for."""
+"""Creates real mods, users and other objects for requests to refer to, so that they get past the 404."""
 
 import base64
 import hashlib
@@ -14,7 +14,7 @@ from tests.harness.user import TUS, succeeded
 
 TOP_UP_SECRET = secrets.token_hex(32)
 SETTINGS = {"MODYARD_STORE": "on", "MODYARD_STORE_TOP_UP_SECRET": TOP_UP_SECRET, "MODYARD_REVIEW": "all"}
-"""What a portal needs for all of them to exist."""
+"""The settings that a portal needs for all of these objects to exist."""
 
 _OWN_ACCOUNT = re.compile("/api/v1/(account|sessions|tokens|password-resets)")
 _USED_UP_BY = {
@@ -42,16 +42,19 @@ _USED_UP_BY = {
 }
 
 
-def _name():
+def _random_name():
     return f"n{secrets.token_hex(5)}"
 
 
-def _made(user, path, **body):
+def _create(user, path, **body):
     return succeeded(user.post(f"/api/v1/{path}", json=body)).json()
 
 
-class Props:
-    """No request is given the actor's own name, password or token to change, so the actor is never locked out."""
+class Factory:
+    """Creates each object on first use.
+
+    No request gets the actor's own name, password or token to change, so the actor is never locked out.
+    """
 
     def __init__(self, portal, actor):
         self.portal, self.actor, self.admin = portal, actor, portal.admin()
@@ -60,37 +63,37 @@ class Props:
         # Signing in would end the session that the request came with.
         return self.spare if _OWN_ACCOUNT.match(path) and path != "/api/v1/sessions" else self.actor
 
-    def after(self, operation_id):
-        """Forget what a request that succeeded may have used up, so that the next one gets another."""
+    def forget_used(self, operation_id):
+        """Forget the objects that a successful request may have used up, so that the next request gets new ones."""
         for pattern, names in _USED_UP_BY.items():
             for name in names.split() if re.fullmatch(pattern, operation_id) else ():
                 vars(self).pop(name, None)
 
     def value(self, method, path, name):
-        """What a parameter or field of this name would hold in a good request; None if any value will do."""
+        """Return a valid value for the parameter or field with this name, or None if any value will do."""
         request = f"{method.upper()} {path}"
         for names, pattern, make in _VALUES:
             if name in names.split() and re.search(pattern, request):
                 return make(self)
         return None
 
-    def signed(self, body):
-        """The headers with which a payment provider sends this body."""
-        moment = str(int(time.time()))
-        digest = hmac.new(TOP_UP_SECRET.encode(), f"{moment}.".encode() + body, hashlib.sha256).hexdigest()
-        return {"modyard-timestamp": moment, "modyard-signature": digest}
+    def signature_headers(self, body):
+        """Return the signature headers that a payment provider would send with this body."""
+        timestamp = str(int(time.time()))
+        digest = hmac.new(TOP_UP_SECRET.encode(), f"{timestamp}.".encode() + body, hashlib.sha256).hexdigest()
+        return {"modyard-timestamp": timestamp, "modyard-signature": digest}
 
     def _submit(self, author, mod, **diff):
-        add = [{"upload": author.upload(mod, f"{_name()}.zip", make_zip()), "version": diff.pop("version")}]
+        add = [{"upload": author.upload(mod, f"{_random_name()}.zip", make_zip()), "version": diff.pop("version")}]
         succeeded(author.edit(mod, files={"add": add}, published=True, **diff))
-        return self._waiting(mod)
+        return self._list_submissions(mod)
 
-    def _waiting(self, mod):
+    def _list_submissions(self, mod):
         listed = succeeded(self.admin.get("/api/v1/submissions", params={"per_page": 100})).json()["items"]
         return [each["id"] for each in listed if each["mod"]["id"] == mod["id"]]
 
-    def _approved(self, author, mod):
-        for submission in self._waiting(mod):
+    def _approve_all(self, author, mod):
+        for submission in self._list_submissions(mod):
             succeeded(self.admin.post(f"/api/v1/submissions/{submission}/claim"))
             succeeded(self.admin.post(f"/api/v1/submissions/{submission}/approve"))
         return author.mod(mod)
@@ -105,39 +108,41 @@ class Props:
 
     @cached_property
     def spare(self):
-        """With a session, since a token may not change a password."""
+        """A user for requests that change an account. It has a session, because a token may not change a password."""
         user = self.portal.member()
         del user.headers["Authorization"]
-        _made(user, "sessions", username=user.username, password=user.password)
+        _create(user, "sessions", username=user.username, password=user.password)
         user.headers["Cookie"] = "; ".join(f"{name}={value}" for name, value in user.cookies.items())
         return user
 
     @cached_property
     def bystander(self):
-        """Who is promoted, suspended and given quotas."""
+        """The user whom requests promote, suspend and give quotas."""
         return self.portal.member()
 
     @cached_property
     def token(self):
-        return _made(self.spare, "tokens", name=_name(), username=self.spare.username, password=self.spare.password)
+        return _create(
+            self.spare, "tokens", name=_random_name(), username=self.spare.username, password=self.spare.password
+        )
 
     @cached_property
     def reset_key(self):
-        return re.split("[=#/]", _made(self.admin, f"users/{self.spare.username}/reset-link")["url"])[-1]
+        return re.split("[=#/]", _create(self.admin, f"users/{self.spare.username}/reset-link")["url"])[-1]
 
     @cached_property
     def mod(self):
         images = {"shot.png": make_image()}
-        return self._approved(self.actor, self.actor.publish_mod(images=images, version="1.0"))
+        return self._approve_all(self.actor, self.actor.publish_mod(images=images, version="1.0"))
 
     @cached_property
     def their_mod(self):
-        """Nobody votes on, reviews or buys their own."""
+        """Another user's mod, because nobody may vote on, review or buy their own."""
         seller = self.seller
         mod = seller.create_mod()
         self._submit(seller, mod, version="1.0", releases={"1.0": {"price": 1}})
-        _made(self.admin, "grants", username=self.actor.username, amount=1000)
-        return self._approved(seller, mod)
+        _create(self.admin, "grants", username=self.actor.username, amount=1000)
+        return self._approve_all(seller, mod)
 
     @cached_property
     def draft(self):
@@ -149,7 +154,7 @@ class Props:
 
     @cached_property
     def mod_upload(self):
-        return self.actor.upload(self.edited, f"{_name()}.zip", make_zip())
+        return self.actor.upload(self.edited, f"{_random_name()}.zip", make_zip())
 
     @cached_property
     def archived(self):
@@ -165,32 +170,32 @@ class Props:
 
     @cached_property
     def report(self):
-        return _made(self.other, f"mods/{self.mod['id']}/reports", reason="Broken")
+        return _create(self.other, f"mods/{self.mod['id']}/reports", reason="Broken")
 
     @cached_property
     def comment(self):
-        return _made(self.actor, f"mods/{self.their_mod['id']}/comments", text=_name())
+        return _create(self.actor, f"mods/{self.their_mod['id']}/comments", text=_random_name())
 
     @cached_property
     def their_comment(self):
-        return _made(self.other, f"mods/{self.their_mod['id']}/comments", text=_name())
+        return _create(self.other, f"mods/{self.their_mod['id']}/comments", text=_random_name())
 
     @cached_property
     def review(self):
-        """There is one for each user and mod, which an earlier request may have written."""
+        """A user can have only one review of a mod, and an earlier request may already have written it."""
         reviews = f"mods/{self.their_mod['id']}/reviews"
         listed = succeeded(self.actor.get(f"/api/v1/{reviews}", params={"per_page": 100})).json()["items"]
         own = [each for each in listed if (each["author"] or {}).get("username") == self.actor.username]
-        return own[0] if own else _made(self.actor, reviews, stars=4, text="Good")
+        return own[0] if own else _create(self.actor, reviews, stars=4, text="Good")
 
     @cached_property
     def their_review(self):
-        return _made(self.portal.member(), f"mods/{self.their_mod['id']}/reviews", stars=4, text="Good")
+        return _create(self.portal.member(), f"mods/{self.their_mod['id']}/reviews", stars=4, text="Good")
 
     @cached_property
     def group(self):
-        group = _made(self.actor, "groups", name=_name())
-        _made(self.actor, f"groups/{group['id']}/members", username=self.other.username)
+        group = _create(self.actor, "groups", name=_random_name())
+        _create(self.actor, f"groups/{group['id']}/members", username=self.other.username)
         return group
 
     @cached_property
@@ -200,59 +205,63 @@ class Props:
     @cached_property
     def folder_upload(self):
         content = make_zip()
-        headers = {**TUS, "Upload-Length": str(len(content)), "Upload-Metadata": _FOR_A_FOLDER}
+        headers = {**TUS, "Upload-Length": str(len(content)), "Upload-Metadata": _FOLDER_UPLOAD_METADATA}
         location = succeeded(self.actor.post("/api/v1/uploads", headers=headers)).headers["Location"]
         succeeded(self.actor.send_chunk(location, 0, content))
         return location.rpartition("/")[2]
 
     @cached_property
     def destination(self):
-        return _made(self.actor, "folders", name=_name())
+        return _create(self.actor, "folders", name=_random_name())
 
     @cached_property
     def folder(self):
-        return _made(self.actor, "folders", name=_name())
+        return _create(self.actor, "folders", name=_random_name())
 
     @cached_property
     def file(self):
-        file = _made(self.actor, f"folders/{self.folder['id']}/files", upload=self.folder_upload, title=_name())
+        file = _create(
+            self.actor, f"folders/{self.folder['id']}/files", upload=self.folder_upload, title=_random_name()
+        )
         del self.folder_upload
         return file
 
     @cached_property
     def tag(self):
-        return _made(self.admin, "tags", name=_name())["name"]
+        return _create(self.admin, "tags", name=_random_name())["name"]
 
     @cached_property
     def game_version(self):
-        return _made(self.admin, "game-versions", name=_name())["name"]
+        return _create(self.admin, "game-versions", name=_random_name())["name"]
 
     @cached_property
     def upload_type(self):
-        made = _made(self.admin, "upload-types", name=_name())
-        _made(self.admin, f"upload-types/{made['id']}/constraints", media_type="text/plain", max_size=1000)
-        return made
+        created = _create(self.admin, "upload-types", name=_random_name())
+        _create(self.admin, f"upload-types/{created['id']}/constraints", media_type="text/plain", max_size=1000)
+        return created
 
     @cached_property
     def voucher(self):
-        return _made(self.admin, "vouchers", amount=5)["items"][0]
+        return _create(self.admin, "vouchers", amount=5)["items"][0]
 
     @cached_property
     def purchase(self):
-        url = _made(self.actor, "purchases", elements=[f"{self.their_mod['element_id']}@1.0"])["url"]
+        url = _create(self.actor, "purchases", elements=[f"{self.their_mod['element_id']}@1.0"])["url"]
         return re.search("purchases/([^/?]+)", url)[1]
 
 
-_FOR_A_FOLDER = f"filename {base64.b64encode(b'work.zip').decode()},purpose {base64.b64encode(b'folder').decode()}"
-_THEIR_POST = "/(reports|remove|dismiss)$"
+_FOLDER_UPLOAD_METADATA = (
+    f"filename {base64.b64encode(b'work.zip').decode()},purpose {base64.b64encode(b'folder').decode()}"
+)
+_MODERATION_PATH = "/(reports|remove|dismiss)$"
 
-# Names, a pattern for "METHOD /path", and the value. The first that fits wins.
+# Each row has field names, a pattern for "METHOD /path", and a function that makes the value. The first match wins.
 _VALUES = (
-    ("username", "POST /api/v1/(users|setup|sign-in.*)$", lambda p: _name()),
+    ("username", "POST /api/v1/(users|setup|sign-in.*)$", lambda p: _random_name()),
     ("username account", _OWN_ACCOUNT.pattern, lambda p: p.spare.username),
     ("password current_password", _OWN_ACCOUNT.pattern, lambda p: p.spare.password),
     ("password new_password", "", lambda p: secrets.token_urlsafe(16)),
-    ("email", "", lambda p: f"{_name()}@example.org"),
+    ("email", "", lambda p: f"{_random_name()}@example.org"),
     ("key", "password-resets", lambda p: p.reset_key),
     ("username", "members/|reset-link", lambda p: p.other.username),
     ("username", "", lambda p: p.bystander.username),
@@ -276,7 +285,7 @@ _VALUES = (
     ("name", "tags/", lambda p: p.tag),
     ("name", "game-versions/", lambda p: p.game_version),
     ("name", "nodes/", lambda p: p.admin.get("/api/v1/nodes").json()["items"][0]["name"]),
-    ("name title reference", "", lambda p: _name()),
+    ("name title reference", "", lambda p: _random_name()),
     ("version", "/files/|folder-file", lambda p: p.file["version_id"]),
     ("version", "/v2/version/", lambda p: p.actor.get(f"/v2/project/{p.mod['id']}").json()["versions"][0]),
     ("version", "", lambda p: "1.0"),
@@ -288,7 +297,7 @@ _VALUES = (
     ("elements element", "", lambda p: [f"{p.mod['element_id']}@1.0"]),
     ("upload", "/api/v1/(folders|files)", lambda p: p.folder_upload),
     ("upload", "", lambda p: p.slot),
-    ("Upload-Metadata", "", lambda p: _FOR_A_FOLDER),
+    ("Upload-Metadata", "", lambda p: _FOLDER_UPLOAD_METADATA),
     ("Upload-Length", "", lambda p: 100),
     ("Upload-Offset", "", lambda p: 0),
     ("type_id", "", lambda p: p.upload_type["id"]),
@@ -297,8 +306,8 @@ _VALUES = (
     ("max_size quota", "", lambda p: 1 << 20),
     ("submission", "", lambda p: p.submission),
     ("report_id", "", lambda p: p.report["id"]),
-    ("post_id", f"comments.*{_THEIR_POST}", lambda p: p.their_comment["id"]),
-    ("post_id", f"reviews.*{_THEIR_POST}", lambda p: p.their_review["id"]),
+    ("post_id", f"comments.*{_MODERATION_PATH}", lambda p: p.their_comment["id"]),
+    ("post_id", f"reviews.*{_MODERATION_PATH}", lambda p: p.their_review["id"]),
     ("post_id parent", "comments", lambda p: p.comment["id"]),
     ("post_id", "", lambda p: p.review["id"]),
     ("purchase_id", "", lambda p: p.purchase),

@@ -1,4 +1,4 @@
-"""Filling in the portal's plain forms, in a browser."""
+"""Fills in the portal's HTML forms in a browser."""
 
 from playwright.sync_api import expect
 
@@ -21,7 +21,7 @@ def follow(page, name, within=None):
 
 
 def shows(page, text, *, audit=True):
-    """The page has `text`, and no MARKUP has become an element. The audit needs JavaScript."""
+    """Assert that the page has `text`, that MARKUP was escaped, and that the page is accessible (needs JavaScript)."""
     expect(page.locator("main")).to_contain_text(text)
     assert page.locator("#typed").count() == 0
     if audit:

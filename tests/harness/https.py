@@ -1,4 +1,4 @@
-"""A self-signed certificate, and the visit that every way of serving HTTPS must get right."""
+"""A self-signed certificate, and the checks that every way of serving HTTPS must pass."""
 
 import secrets
 import ssl
@@ -35,10 +35,10 @@ def publish_and_download(url, certificate):
     assert "max-age" in author.get("/").headers["strict-transport-security"]
     mod = author.publish_mod(files={"big.zip": content})
 
-    # Two clients, if nginx passes their addresses on; five, if it believes what they say of themselves.
+    # These are two clients if nginx passes on their real addresses, but five if it trusts their X-Forwarded-For.
     for number, address in enumerate(["127.0.0.101"] * 4 + ["127.0.0.102"]):
-        player, claim = visitor(url, certificate, address), {"X-Forwarded-For": f"203.0.113.{number}"}
-        assert player.get(mod["files"][0]["url"], headers=claim, follow_redirects=True).content == content
+        player, forged_header = visitor(url, certificate, address), {"X-Forwarded-For": f"203.0.113.{number}"}
+        assert player.get(mod["files"][0]["url"], headers=forged_header, follow_redirects=True).content == content
     eventually(lambda: author.mod(mod)["downloads"] == 5)
     assert author.mod(mod)["unique_downloads"] == 2
 

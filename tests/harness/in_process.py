@@ -1,4 +1,4 @@
-"""One service inside the test's own process, for what cannot be brought about from outside: its bus is the test."""
+"""Runs one service inside the test's process. The test plays the bus, so it controls which events arrive and when."""
 
 import contextlib
 
@@ -11,7 +11,7 @@ from modyard_chassis.settings.base import load
 
 @contextlib.asynccontextmanager
 async def opened_service(service, data, database_url=None, **settings):
-    """Its ServiceRuntime, migrated, with nothing running in the background."""
+    """Yield the service's ServiceRuntime, with its database migrated and no background jobs running."""
     configured = load(service.settings, data=data, database_url=database_url, retry_delays=(), **settings)
     bus = await LocalBus.open(configured)
     try:
@@ -22,7 +22,7 @@ async def opened_service(service, data, database_url=None, **settings):
 
 
 def message_of(events):
-    """An event, or a batch of them, as it travels."""
+    """Return the bus message for an event or a batch of events."""
     row = outbox_row("test", events)
     return Message(row["type"], row["content_type"], row["body"])
 
@@ -30,7 +30,7 @@ def message_of(events):
 async def deliver(runtime, *events):
     """Hand each event to the service's consumers, as the bus would."""
     for event in events:
-        hearing = [consumer for consumer in runtime.service.consumers if type(event) in consumer.handlers]
-        assert hearing, f"{runtime.service.name} does not hear {event.type}"
-        for consumer in hearing:
+        subscribers = [consumer for consumer in runtime.service.consumers if type(event) in consumer.handlers]
+        assert subscribers, f"{runtime.service.name} does not subscribe to {event.type}"
+        for consumer in subscribers:
             assert await runtime.inbox(consumer).receive(message_of(event)) is None

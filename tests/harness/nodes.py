@@ -1,4 +1,4 @@
-"""Download nodes that are added to a running portal, as an operator adds them."""
+"""Adds download nodes to a running portal, in the same way as an operator would."""
 
 import contextlib
 import os
@@ -30,14 +30,14 @@ class Node:
         return self.process.log.read_text(errors="replace")
 
     def start(self):
-        """Returns when it serves. It enters the rotation a second or two later."""
+        """Return once the node is serving. It enters the rotation a second or two later."""
         self.process.start()
 
     def stop(self):
         self.process.stop()
 
     def kill(self, *, nginx=True):
-        """SIGKILL. With `nginx=False` only for the node's own process, whose nginx then finishes what it is sending."""
+        """Send SIGKILL. With `nginx=False`, the node's nginx survives and finishes what it is sending."""
         pid_file = self.data / "nginx" / "nginx.pid"
         if nginx and self.process.running and pid_file.exists():
             with contextlib.suppress(ProcessLookupError):
@@ -49,7 +49,7 @@ class Node:
 
 @contextlib.contextmanager
 def running_node(portal, name, directory, own_host=True, arguments=(), **env):
-    """Players are redirected to a node with `own_host`; the portal passes on the bytes of one without."""
+    """With `own_host`, players are redirected to the node. Without it, the portal relays the node's responses."""
     node = Node(portal, name, directory, own_host, arguments, env)
     try:
         node.start()

@@ -16,7 +16,7 @@ from tests.harness.waiting import eventually
 
 
 class Portal:
-    """What the profiles share. A `part` is a service's name, `broker`, `database` or `nginx`."""
+    """The base class of both profiles. A `part` is a service's name, `broker`, `database` or `nginx`."""
 
     def __init__(self, data, port, env, parts, process):
         self.process = process
@@ -28,12 +28,12 @@ class Portal:
         self._staff = {}
 
     def log(self, part="portal"):
-        """All that the part has written so far."""
+        """Return everything that the part has logged so far."""
         file = self._part(part).log
         return file.read_text(errors="replace") if file.exists() else ""
 
     def file_names(self, folder="."):
-        """Of all files and folders in the data folder. Unlike `rglob`, it bears a folder that goes meanwhile."""
+        """List the names of all files and folders in the data folder. Unlike `rglob`, this survives a deletion."""
         return [name for _, folders, files in os.walk(self.data / folder) for name in (*folders, *files)]
 
     def pid(self, part="portal"):
@@ -46,7 +46,7 @@ class Portal:
         self._part(part).kill()
 
     def start(self, part="portal", *, wait=True):
-        """Start a part again. Pass `wait=False` for a service that cannot be ready, as another part is down."""
+        """Start a part again. Pass `wait=False` for a service that cannot become ready while another part is down."""
         if wait:
             self._part(part).start()
         elif not self._part(part).running:
@@ -60,7 +60,7 @@ class Portal:
         down = [part for part in self.parts.values() if not part.running]
         for part in down:
             if isinstance(part, ServiceProcess):
-                # Not waited for in turn: the gateway is ready only when the others are.
+                # Launch without waiting, because the gateway becomes ready only when the others are.
                 part.launch()
             else:
                 part.start()
@@ -77,14 +77,14 @@ class Portal:
         return User(self.url)
 
     def member(self, username=None):
-        """A new member."""
+        """Create a new member, and return a signed-in client."""
         user = User(self.url, username or f"member{secrets.token_hex(5)}", secrets.token_urlsafe(16))
         user.sign_up()
         user.sign_in()
         return user
 
     def staff(self, role):
-        """A new user with this role, made through the command line."""
+        """Create a new user with this role through the command line, and return a signed-in client."""
         user = User(self.url, f"{role}{secrets.token_hex(5)}", secrets.token_urlsafe(16))
         arguments = ("user", "add", user.username, "--role", role, "--password-stdin", "--data", self.data)
         self.command(*arguments, stdin=f"{user.password}\n")
@@ -92,19 +92,19 @@ class Portal:
         return user
 
     def admin(self):
-        """The same admin each time, in a client of its own. To change or lock out an admin, use `staff("admin")`."""
-        return self._same("admin", lambda: self.staff("admin"))
+        """Return a new client for the shared admin. To change or lock out an admin, use `staff("admin")` instead."""
+        return self._shared_user("admin", lambda: self.staff("admin"))
 
     def reviewer(self):
-        """The same reviewer each time."""
-        return self._same("reviewer", self.new_reviewer)
+        """Return a new client for the shared reviewer."""
+        return self._shared_user("reviewer", self.new_reviewer)
 
     def new_reviewer(self):
         user = self.member()
         succeeded(self.admin().patch(f"/api/v1/users/{user.username}", json={"role": "reviewer"}))
         return user
 
-    def _same(self, role, make):
+    def _shared_user(self, role, make):
         if role not in self._staff:
             self._staff[role] = make()
         known = self._staff[role]
@@ -140,7 +140,7 @@ class EmbeddedPortal(Portal):
 
 
 class DistributedPortal(Portal):
-    """It has its own database and virtual host, on servers that other portals share."""
+    """A portal with its own database and virtual host, on servers that it shares with other portals."""
 
     profile = "distributed"
 
@@ -174,7 +174,7 @@ def opened(portal):
 
 @contextlib.contextmanager
 def running_portal(profile, **settings):
-    """A portal with its own servers and a temporary folder, for use outside pytest."""
+    """Start a portal with its own servers in a temporary folder, for use outside pytest."""
     with contextlib.ExitStack() as stack:
         root = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="modyard-")))
         if profile == "embedded":

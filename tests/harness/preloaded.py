@@ -1,4 +1,4 @@
-"""What the process that `forking` forks from holds."""
+"""The fork server imports this module once, so that the processes forked from it start quickly."""
 
 import gc
 
@@ -16,6 +16,6 @@ from modyard_cli.catalog import all_services
 
 all_services()
 configure_mappers()
-# The tests sign up a thousand users, whose passwords need not be dear to guess.
+# The tests sign up a thousand users, so they use a cheap password hash.
 passwords._ARGON2 = PasswordHasher(time_cost=1, memory_cost=256, parallelism=1)
 gc.freeze()

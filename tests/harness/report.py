@@ -1,4 +1,4 @@
-"""What a benchmark hands back, and how it is shown."""
+"""The figures that a benchmark or a chaos run reports, and the table that shows them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -27,14 +27,14 @@ def print_table(figures: Mapping[str, Sequence[Figure]]) -> None:
         for figure in rows:
             ratio = "" if figure.ratio is None else f"{figure.ratio:.2f}"
             cells = (name, figure.what, figure.measured, figure.reference, ratio, figure.target)
-            table.add_row(*map(Text, cells), _verdict(figure))
+            table.add_row(*map(Text, cells), _met_cell(figure))
     console = Console()
     if not console.is_terminal:
         console.width = 160
     console.print(table)
 
 
-def _verdict(figure: Figure) -> Text:
+def _met_cell(figure: Figure) -> Text:
     if not figure.met:
         return Text("MISSED", style="bold red")
     return Text("yes" if figure.target else "", style="green")

@@ -1,4 +1,4 @@
-"""moto's S3 server, on loopback."""
+"""Runs moto's S3 server on loopback."""
 
 import contextlib
 import os
@@ -10,7 +10,7 @@ import httpx
 from modyard_cli.stack.ports import LOOPBACK, accepts_connections, free_port
 from modyard_cli.stack.process import ChildProcess
 
-# With these, boto3 looks for no credentials of the developer's or the machine's.
+# With these settings, boto3 does not look for the developer's or the machine's credentials.
 AWS_SETTINGS = {
     "AWS_ACCESS_KEY_ID": "made-up",
     "AWS_SECRET_ACCESS_KEY": "made-up",
@@ -31,7 +31,7 @@ class S3(ChildProcess):
 
     def launch(self):
         command = [sys.executable, "-m", "moto.server", "-H", LOOPBACK, "-p", str(self.port)]
-        # Short pages, so that every listing has several.
+        # Pages are short, so that every listing needs several.
         self._spawn(command, env={**AWS_SETTINGS, "MOTO_S3_DEFAULT_MAX_KEYS": "3"})
 
     def is_ready(self):
@@ -43,15 +43,15 @@ class S3(ChildProcess):
         return name
 
     @contextlib.contextmanager
-    def knowing_no_key(self):
-        def let_pass(requests):
+    def rejecting_all_keys(self):
+        def skip_auth_for(requests):
             self.http.post("/moto-api/reset-auth", content=requests, headers={"Content-Type": "text/plain"})
 
-        let_pass("0")
+        skip_auth_for("0")
         try:
             yield
         finally:
-            let_pass("inf")
+            skip_auth_for("inf")
 
 
 @contextlib.contextmanager

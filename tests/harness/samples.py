@@ -8,7 +8,7 @@ from PIL import Image, ImageChops
 
 
 def make_zip(entries=None, *, size=0, seed=0):
-    """A zip of `entries` ({name: bytes or text}); `size` adds that many bytes that do not compress."""
+    """Make a zip of `entries` ({name: bytes or text}). `size` adds that many bytes of incompressible data."""
     if entries is None:
         entries = {"readme.txt": f"Sample mod {seed}\n"}
     buffer = io.BytesIO()
@@ -21,17 +21,17 @@ def make_zip(entries=None, *, size=0, seed=0):
 
 
 def make_image(width=640, height=360, *, color="steelblue", format="PNG", mode="RGB", **save_options):
-    """A picture of one colour."""
+    """Make an image of a single colour."""
     return _encode(Image.new(mode, (width, height), color), format, **save_options)
 
 
 def make_screenshot(width=1920, height=1080, *, seed=0):
-    """A JPEG with detail at every scale, so that it costs about what a photograph does to decode and compress."""
-    chance = random.Random(seed)
+    """Make a JPEG with detail at every scale, so that it costs about as much as a photograph to decode and compress."""
+    rng = random.Random(seed)
 
     def noise(columns):
         size = (columns, max(1, columns * height // width))
-        cells = Image.frombytes("RGB", size, chance.randbytes(size[0] * size[1] * 3))
+        cells = Image.frombytes("RGB", size, rng.randbytes(size[0] * size[1] * 3))
         return cells.resize((width, height), Image.Resampling.BICUBIC)
 
     sky = Image.linear_gradient("L").resize((width, height)).convert("RGB")

@@ -1,16 +1,16 @@
-"""The PostgreSQL and RabbitMQ that tests share: in containers where Docker answers, else private ones."""
+"""The PostgreSQL and RabbitMQ that tests share. They run in Docker if it is available, else as local processes."""
 
 import contextlib
 import secrets
 
 from modyard_cli.stack.postgres import Postgres
 from modyard_cli.stack.rabbitmq import USER, RabbitMQ
-from tests.harness.containers import Container, PostgresContainer, RabbitMQContainer, docker_answers
+from tests.harness.containers import Container, PostgresContainer, RabbitMQContainer, is_docker_available
 
 
 class FreshDatabases:
     def fresh_url(self):
-        """The URL of a new, empty database."""
+        """Create an empty database and return its URL."""
         name = f"test_{secrets.token_hex(6)}"
         self.execute(f"CREATE DATABASE {name}")
         return self.url(name)
@@ -21,9 +21,9 @@ class FreshDatabases:
 
 class FreshVhosts:
     def fresh_url(self):
-        """The URL of a new, empty virtual host."""
+        """Create an empty virtual host and return its URL."""
         name = f"test_{secrets.token_hex(6)}"
-        # One call instead of add_vhost and set_permissions, since each boots an Erlang VM.
+        # This is one call instead of add_vhost and set_permissions, because each call boots an Erlang VM.
         vhost, user, everything = f'<<"{name}">>', f'<<"{USER}">>', '<<".*">>, ' * 3
         self.control(
             "eval",
@@ -51,12 +51,12 @@ class DockerRabbitMQ(FreshVhosts, RabbitMQContainer):
 
 def running_postgres(directory):
     log = directory / "database.log"
-    return _running(DockerPostgres(log) if docker_answers() else PrivatePostgres(directory, log, fsync=False))
+    return _running(DockerPostgres(log) if is_docker_available() else PrivatePostgres(directory, log, fsync=False))
 
 
 def running_rabbitmq(directory):
     log = directory / "broker.log"
-    return _running(DockerRabbitMQ(log) if docker_answers() else PrivateRabbitMQ(directory, log))
+    return _running(DockerRabbitMQ(log) if is_docker_available() else PrivateRabbitMQ(directory, log))
 
 
 @contextlib.contextmanager

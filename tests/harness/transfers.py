@@ -1,4 +1,4 @@
-"""What a node would report, for tests of the counter."""
+"""Builds the TransfersLogged events that a node would send, for tests of the counter."""
 
 from collections import defaultdict
 from datetime import datetime

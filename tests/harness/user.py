@@ -1,4 +1,4 @@
-"""Somebody using the portal through its public interface."""
+"""An HTTP client that acts as one user of the portal's public API."""
 
 import base64
 import io
@@ -11,25 +11,25 @@ import httpx
 from tests.harness.samples import make_zip
 
 TUS = {"Tus-Resumable": "1.0.0"}
-# Shared, because loading the trust store takes longer than most requests.
+# The TLS context is shared, because loading the trust store takes longer than most requests.
 _TLS = ssl.create_default_context()
 
 
 def succeeded(response):
-    """`response`, or a failed assertion that shows what the portal said."""
+    """Return `response` if it is a 2xx. Otherwise fail an assertion that shows the portal's error."""
     request = response.request
     assert response.is_success, f"{request.method} {request.url.path}: {response.status_code} {response.text[:1000]}"
     return response
 
 
 def mod_id(mod):
-    """Every verb takes a mod as its JSON or as its UUID."""
+    """Return the id of a mod that is given as its JSON or as its UUID. Every method of User accepts both."""
     return mod["id"] if isinstance(mod, dict) else str(mod)
 
 
 class User(httpx.Client):
     def __init__(self, url, username=None, password=None, transport=None):
-        # Tests make users freely and close none, so a user's connections are closed when it is dropped.
+        # Tests never close their users, so a user's connections are closed when it is garbage-collected.
         transport = transport or httpx.HTTPTransport(verify=_TLS)
         weakref.finalize(self, transport.close)
         super().__init__(base_url=url, timeout=60, trust_env=False, transport=transport)
@@ -55,11 +55,11 @@ class User(httpx.Client):
         return succeeded(self.post("/api/v1/mods", json={"title": title, **fields})).json()
 
     def mod(self, mod):
-        """The mod's JSON as it is now."""
+        """Fetch the mod's current JSON."""
         return succeeded(self.get(f"/api/v1/mods/{mod_id(mod)}")).json()
 
     def open_slot(self, mod, filename, length, purpose="resource"):
-        """Ask for a tus slot and return the response, whatever it is."""
+        """Request a tus upload slot, and return the response without checking its status."""
         metadata = {"filename": filename, "mod": mod_id(mod), "purpose": purpose}
         encoded = ",".join(f"{key} {base64.b64encode(value.encode()).decode()}" for key, value in metadata.items())
         return self.post("/api/v1/uploads", headers={**TUS, "Upload-Length": str(length), "Upload-Metadata": encoded})
@@ -69,7 +69,7 @@ class User(httpx.Client):
         return self.patch(location, content=chunk, headers=headers)
 
     def upload(self, mod, filename, content, purpose="resource", chunk_size=4 << 20):
-        """Send `content` (bytes, or a Path for what should not sit in memory) and return the slot's UUID."""
+        """Upload `content` (bytes, or a Path for a large file) and return the slot's UUID."""
         with io.BytesIO(content) if isinstance(content, bytes) else content.open("rb") as source:
             length = source.seek(0, io.SEEK_END)
             source.seek(0)
@@ -82,7 +82,7 @@ class User(httpx.Client):
         return self.patch(f"/api/v1/mods/{mod_id(mod)}", json=diff, headers=headers)
 
     def publish_mod(self, files=None, images=None, *, background=None, version=None, **fields):
-        """Create a mod, attach and publish in one diff, and return its JSON. By default it has one small zip."""
+        """Create a mod, attach its files and publish it, and return its JSON. By default it has one small zip."""
         mod = self.create_mod(**fields)
         files = {"mod.zip": make_zip()} if files is None else files
         release = {} if version is None else {"version": version}

@@ -1,4 +1,4 @@
-"""Waiting for what events bring about."""
+"""Polls for a result that arrives later, such as a total that an event updates."""
 
 import time
 
@@ -20,5 +20,5 @@ def eventually(check, timeout=20.0, interval=None):
         except (AssertionError, httpx.TransportError):
             if time.monotonic() > start + timeout:
                 raise
-        # Asking takes processor time from what is waited for, so the longer that takes, the less often.
+        # Polling takes processor time from the portal, so the interval grows with the wait.
         time.sleep(interval or min(0.05 + (time.monotonic() - start) / 5, 0.5))

@@ -161,5 +161,5 @@ async def test_a_wrong_setting_stops_the_start_and_is_named(s3, tmp_path):
         assert await refusal(blob_url=url) == "MODYARD_BLOB_URL"
     assert await refusal(blob_url=bucket, s3_endpoint="127.0.0.1:9") == "MODYARD_S3_ENDPOINT"
     assert await refusal(archive_url=bucket, archive_dir=tmp_path) == "MODYARD_ARCHIVE_URL"
-    with s3.knowing_no_key():
+    with s3.rejecting_all_keys():
         assert await refusal(blob_url=bucket) == "AWS_ACCESS_KEY_ID"

@@ -13,7 +13,7 @@ from modyard_uploads.registry.media_types import SIGNATURE_LENGTH, detect_folder
 from modyard_uploads.service import service
 from modyard_uploads.slots.lifecycle import NewUpload, open_slot
 from tests.harness import User, eventually, make_image, make_zip
-from tests.harness.calls import ask, identity_of, offer_of
+from tests.harness.calls import call_service, get_identity, make_offer
 from tests.harness.in_process import opened_service
 from tests.harness.user import TUS, succeeded
 from tests.uploads.tus import at, files_of, judged, new_slot, refusal
@@ -23,8 +23,8 @@ WORD = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 
 def claimed(portal, user, upload):
-    claim = Claim(uploads=(upload,), user_id=identity_of(user).id, mod_id=None)
-    return succeeded(ask(portal, CLAIM_UPLOADS, claim)).json()["uploads"][0]
+    claim = Claim(uploads=(upload,), user_id=get_identity(user).id, mod_id=None)
+    return succeeded(call_service(portal, CLAIM_UPLOADS, claim)).json()["uploads"][0]
 
 
 def with_scope(portal, user, scope):
@@ -110,7 +110,7 @@ def test_a_filed_upload_frees_its_slot_and_counts_towards_the_quota(portal):
     succeeded(portal.admin().put(f"/api/v1/quotas/{user.username}", json={"quota": len(PSD) + 9}))
     mod = user.create_mod()
     assert f"{len(PSD)} bytes in team folders" in user.open_slot(mod, "a.zip", 10).json()["detail"]
-    offered = ask(portal, OFFER_UPLOAD, offer_of(portal, user, mod, "a.zip", make_zip()))
+    offered = call_service(portal, OFFER_UPLOAD, make_offer(portal, user, mod, "a.zip", make_zip()))
     assert refusal(offered) == (413, "quota_exceeded")
 
 
@@ -122,15 +122,15 @@ async def test_a_mods_upload_goes_on_while_folders_is_down_within_what_can_be_co
         peers = {"mods": embedded.service_url("mods"), "folders": f"http://127.0.0.1:{deaf.getsockname()[1]}"}
         async with opened_service(service, tmp_path, peers=peers, secret=secret, storage_quota=15) as runtime:
             file = NewUpload(mod["id"], Purpose.RESOURCE, "a.zip", 10)
-            assert (await open_slot(runtime, identity_of(user), file)).mod_id == UUID(mod["id"])
+            assert (await open_slot(runtime, get_identity(user), file)).mod_id == UUID(mod["id"])
             with pytest.raises(Problem, match="you have 0 bytes in mods, 10 bytes in unsaved uploads"):
-                await open_slot(runtime, identity_of(user), file)
+                await open_slot(runtime, get_identity(user), file)
 
 
 async def test_an_offered_zip_is_an_upload_like_any_and_its_refusals_reach_the_caller(portal, author, mod):
     addresses, content = {"uploads": [portal.service_url("uploads")]}, make_zip()
     peers, stranger = Peers(addresses, (portal.data / "secret").read_text()), Peers(addresses, "guess")
-    offer = offer_of(portal, author, mod, "rover.zip", content)
+    offer = make_offer(portal, author, mod, "rover.zip", content)
     try:
         for change, expected in (
             ({"user": offer.user.model_copy(update={"id": uuid4()})}, (404, "mod_not_found")),

@@ -1,1 +1,1 @@
-"""The clients, the kills and the audit of `chaos_downloads`."""
+"""The download plan, the clients and the audit of `chaos_downloads`."""

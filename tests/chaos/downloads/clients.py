@@ -11,11 +11,11 @@ from yarl import URL
 
 from tests.chaos.downloads.plan import LARGE, Attempt, Download
 
-_AT_ONCE = 64
+_CONCURRENCY = 64
 _SEGMENTS = 4
-_PATIENCE = 90
-_PAUSE = 0.02
-"""Between reads of the large file, so that responses are under way whenever a node is killed."""
+_RETRY_SECONDS = 90
+_READ_PAUSE = 0.02
+"""Seconds to sleep per 256 KiB of the large file, so that responses are in progress whenever a node is killed."""
 
 
 class Clients:
@@ -24,14 +24,14 @@ class Clients:
         self._downloads = downloads
         self.progress = 0.0
         self.may_finish = Event()
-        """The last tenth waits for this, so that it meets every part after its restart."""
+        """The last tenth of the downloads waits for this event, so that every part gets traffic after its restart."""
 
     async def run(self, seconds: float) -> None:
-        """Spread the downloads over this time, or over as much more as the machine needs."""
-        began, waiting = time.monotonic(), enumerate(self._downloads)
+        """Spread the downloads over `seconds`, or over a longer time if the machine cannot keep up."""
+        began, pending = time.monotonic(), enumerate(self._downloads)
 
         async def work() -> None:
-            for number, download in waiting:
+            for number, download in pending:
                 self.progress = number / len(self._downloads)
                 await asyncio.sleep(began + self.progress * seconds - time.monotonic())
                 while self.progress > 0.9 and not self.may_finish.is_set():
@@ -39,44 +39,46 @@ class Clients:
                 await self._download(download)
 
         timeout = aiohttp.ClientTimeout(sock_connect=10, sock_read=30)
-        connector = aiohttp.TCPConnector(limit=0, socket_factory=_socket)
+        connector = aiohttp.TCPConnector(limit=0, socket_factory=_open_socket)
         self._session = aiohttp.ClientSession(connector=connector, timeout=timeout)
         async with self._session, asyncio.TaskGroup() as workers:
-            for _ in range(_AT_ONCE):
+            for _ in range(_CONCURRENCY):
                 workers.create_task(work())
 
-    def is_amid_a_large_download(self, server: str) -> bool:
-        """Whether a client that wants the whole of the large file has just begun to get it from there."""
+    def is_sending_large_file(self, server: str) -> bool:
+        """Whether `server` has just begun to send the large file to a client that wants all of it."""
         reached = int(self.progress * len(self._downloads))
         return any(
             attempt.server == server and not attempt.ended and 0 < attempt.received < LARGE // 4
             for download in self._downloads[max(reached - 500, 0) : reached]
-            if download.manner == "whole" and len(download.file.content) >= LARGE
+            if download.pattern == "whole" and len(download.file.content) >= LARGE
             for attempt in download.attempts
         )
 
     async def _download(self, download: Download) -> None:
         size = len(download.file.content)
-        if download.manner == "segmented":
-            cuts = [size * number // _SEGMENTS for number in range(_SEGMENTS + 1)]
-            await asyncio.gather(*(self._fetch(download, cuts[i], cuts[i + 1], cuts[i + 1]) for i in range(_SEGMENTS)))
-        elif download.manner == "whole":
+        if download.pattern == "segmented":
+            offsets = [size * number // _SEGMENTS for number in range(_SEGMENTS + 1)]
+            await asyncio.gather(
+                *(self._fetch(download, offsets[i], offsets[i + 1], offsets[i + 1]) for i in range(_SEGMENTS))
+            )
+        elif download.pattern == "whole":
             await self._fetch(download, 0, size, size)
         else:
             await self._fetch(download, 0, size, download.stop_at)
-            if download.manner == "aborted":
+            if download.pattern == "aborted":
                 return
             await self._fetch(download, download.stop_at, size, size)
         download.complete = True
 
     async def _fetch(self, download: Download, start: int, end: int, stop_at: int) -> None:
-        """Ask for the bytes from `start` to `end`, until those before `stop_at` have come."""
-        deadline, delay = time.monotonic() + _PATIENCE, 0.1
+        """Request the bytes from `start` to `end`, and hang up on reaching `stop_at`. Retry after a failure."""
+        deadline, delay = time.monotonic() + _RETRY_SECONDS, 0.1
         while start < stop_at:
             attempt = Attempt(f"chaos/{download.address}-{len(download.attempts)}", start, began=time.time())
             download.attempts.append(attempt)
             try:
-                async with await self._ask(download, attempt, end) as response:
+                async with await self._request(download, attempt, end) as response:
                     await _read(response, download.file.content, attempt, stop_at)
                 attempt.finished, attempt.ended = stop_at == end, time.time()
             except (aiohttp.ClientError, TimeoutError) as error:
@@ -88,7 +90,7 @@ class Clients:
                 delay = min(delay * 2, 2)
             start += attempt.received
 
-    async def _ask(self, download: Download, attempt: Attempt, end: int) -> aiohttp.ClientResponse:
+    async def _request(self, download: Download, attempt: Attempt, end: int) -> aiohttp.ClientResponse:
         headers = {"X-Forwarded-For": download.address, "User-Agent": attempt.agent}
         if (attempt.start, end) != (0, len(download.file.content)):
             headers["Range"] = f"bytes={attempt.start}-{end - 1}"
@@ -100,14 +102,14 @@ class Clients:
                 return response
             await response.read()
             url = url.join(URL(response.headers["Location"]))
-        raise RuntimeError(f"{download.file.path} is redirected again and again.")
+        raise RuntimeError(f"{download.file.path} is redirected too many times.")
 
 
-def _socket(address: aiohttp.AddrInfoType) -> socket.socket:
-    """On loopback a receive buffer would otherwise grow until it holds the whole of the large file."""
-    made = socket.socket(*address[:3])
-    made.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 256 << 10)
-    return made
+def _open_socket(address: aiohttp.AddrInfoType) -> socket.socket:
+    """Fix the receive buffer's size. On loopback it would otherwise grow until it holds the whole large file."""
+    client_socket = socket.socket(*address[:3])
+    client_socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 256 << 10)
+    return client_socket
 
 
 async def _read(response: aiohttp.ClientResponse, original: bytes, attempt: Attempt, stop_at: int) -> None:
@@ -117,6 +119,6 @@ async def _read(response: aiohttp.ClientResponse, original: bytes, attempt: Atte
             raise RuntimeError(f"{attempt.server} sent {attempt.agent} the wrong bytes at {position}.")
         attempt.received += len(chunk)
         if len(original) >= LARGE:
-            await asyncio.sleep(_PAUSE * len(chunk) / (256 << 10))
+            await asyncio.sleep(_READ_PAUSE * len(chunk) / (256 << 10))
     if attempt.received != response.content_length:
         response.close()

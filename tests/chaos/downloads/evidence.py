@@ -1,4 +1,4 @@
-"""What the nodes logged and what the counter announced, gathered without the code that ships and counts."""
+"""Collects what the nodes logged and what the counter published, without using the code under test."""
 
 import json
 from collections import defaultdict
@@ -17,9 +17,12 @@ Logged = dict[str, list[tuple[int, int]]]
 
 
 @contextmanager
-def keeping_spools(spools: Sequence[Path], folder: Path) -> Iterator[None]:
-    """A node deletes what it has shipped. A hard link keeps a segment, with all that is appended to it later."""
-    over = Event()
+def preserve_spools(spools: Sequence[Path], folder: Path) -> Iterator[None]:
+    """Hard-link the spools' segments into `folder`, because a node deletes a segment once it has shipped it.
+
+    A hard link also keeps whatever is appended to the segment later.
+    """
+    stop = Event()
 
     def link() -> None:
         for number, spool in enumerate(spools):
@@ -28,7 +31,7 @@ def keeping_spools(spools: Sequence[Path], folder: Path) -> Iterator[None]:
                     (folder / f"{number}.{segment.name}").hardlink_to(segment)
 
     def keep_linking() -> None:
-        while not over.wait(5):
+        while not stop.wait(5):
             link()
 
     folder.mkdir()
@@ -37,7 +40,7 @@ def keeping_spools(spools: Sequence[Path], folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        over.set()
+        stop.set()
         thread.join()
         link()
 
@@ -54,7 +57,7 @@ def read_spools(folder: Path) -> Logged:
 
 
 async def collect_events(broker_url: str) -> dict[str, str]:
-    """The client of each FileDownloaded since the last call, by the event's id, as an event may come twice."""
+    """Return the client of each FileDownloaded since the last call. The key is the event's id, as events can repeat."""
     clients: dict[str, str] = {}
     async with await aio_pika.connect(broker_url) as connection:
         channel = await connection.channel()

@@ -1,4 +1,4 @@
-"""Who downloads what, and how. Each download has an address of its own, so each can be audited alone."""
+"""Plans who downloads what, and how. Each download has its own client address, so it can be audited alone."""
 
 import random
 from collections.abc import Sequence
@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from ipaddress import IPv4Address
 
 LARGE = 12 << 20
-"""Three times what Linux lets a socket's send buffer grow to."""
+"""Three times the default limit of a socket's send buffer on Linux."""
 SIZES = (16 << 10, 48 << 10, 64 << 10, 100 << 10, 200 << 10, 400 << 10, LARGE)
 
-_MANNERS = {"whole": 60, "resumed": 15, "segmented": 15, "aborted": 10}
+_PATTERN_WEIGHTS = {"whole": 60, "resumed": 15, "segmented": 15, "aborted": 10}
 _SHARE_OF_LARGE = {"whole": 0.015, "resumed": 0.05, "segmented": 0.02, "aborted": 0.8}
 _FIRST_ADDRESS = IPv4Address("198.18.0.1")
-"""Of the range reserved for benchmarks. The addresses only ever stand in a header."""
+"""This range is reserved for benchmarks. The addresses appear only in a header, and are never connected to."""
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,10 @@ class File:
 
 @dataclass
 class Attempt:
-    """One request for bytes, as its client saw it."""
+    """One HTTP request, as its client saw it."""
 
     agent: str
-    """Its own User-Agent, by which it is found in a node's log."""
+    """A unique User-Agent, by which the request is found in a node's log."""
     start: int
     began: float
     ended: float = 0
@@ -40,21 +40,21 @@ class Attempt:
 @dataclass
 class Download:
     address: str
-    manner: str
+    pattern: str
     file: File
     stop_at: int
-    """Where a client that resumes or aborts hangs up."""
+    """The offset at which a client that resumes or aborts hangs up."""
     attempts: list[Attempt] = field(default_factory=list)
     complete: bool = False
     """The client has every byte, and has compared each with the original."""
 
 
-def plan(count: int, files: Sequence[File], seed: int) -> list[Download]:
-    chance = random.Random(seed)
+def plan_downloads(count: int, files: Sequence[File], seed: int) -> list[Download]:
+    rng = random.Random(seed)
     *small, large = files
     downloads = []
-    for number, manner in enumerate(chance.choices(list(_MANNERS), list(_MANNERS.values()), k=count)):
-        file = large if chance.random() < _SHARE_OF_LARGE[manner] else chance.choice(small)
-        stop_at = chance.randrange(1, len(file.content) // 4)
-        downloads.append(Download(str(_FIRST_ADDRESS + number), manner, file, stop_at))
+    for number, pattern in enumerate(rng.choices(list(_PATTERN_WEIGHTS), list(_PATTERN_WEIGHTS.values()), k=count)):
+        file = large if rng.random() < _SHARE_OF_LARGE[pattern] else rng.choice(small)
+        stop_at = rng.randrange(1, len(file.content) // 4)
+        downloads.append(Download(str(_FIRST_ADDRESS + number), pattern, file, stop_at))
     return downloads

@@ -1,1 +1,1 @@
-"""Odd input for every operation and every page."""
+"""The generated requests of `chaos_schemathesis`, for every API operation and every page."""

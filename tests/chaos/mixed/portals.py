@@ -1,4 +1,4 @@
-"""Portals whose servers sync their writes and can really be killed."""
+"""Starts portals for the mixed run. Their servers sync writes to disk, and can be killed without a clean shutdown."""
 
 import os
 import signal
@@ -18,9 +18,10 @@ from tests.harness.servers import PrivatePostgres, PrivateRabbitMQ
 
 _SETTINGS = {
     "MODYARD_STORE": "on",
-    "MODYARD_UPLOAD_WAIT": "2",  # so that a client whose image waits for media gets on with other work
+    "MODYARD_UPLOAD_WAIT": "2",  # A client whose image waits for the media service moves on to other work.
     "MODYARD_UPLOAD_MAX_SLOTS": "2000",
-    "MODYARD_RETRY_DELAYS": "0.1,0.2,0.4",  # so that a handler which takes an outage for a failure has time to show it
+    # Retries run out quickly, so a handler that treats an outage as a failure leaves a dead letter within the run.
+    "MODYARD_RETRY_DELAYS": "0.1,0.2,0.4",
 }
 
 
@@ -28,7 +29,7 @@ class KillablePostgres(PrivatePostgres):  # type: ignore[misc]
     kill_signal = signal.SIGKILL
 
     def kill(self) -> None:
-        """The backends too. Each is in a session of its own, and would finish its transaction."""
+        """Kill the backends too. Each runs in its own session, and would otherwise finish its transaction."""
         if self.running:
             os.kill(self.pid, signal.SIGSTOP)
             for child in Path(f"/proc/{self.pid}/task/{self.pid}/children").read_text().split():
@@ -38,12 +39,12 @@ class KillablePostgres(PrivatePostgres):  # type: ignore[misc]
 
 
 @contextmanager
-def portal_in(root: Path, profile: str, process: type[ServiceProcess]) -> Iterator[Portal]:
-    """Its data and its servers' are under `root`. The logs are not, so that a full disk can be read about."""
+def running_killable_portal(root: Path, profile: str, process: type[ServiceProcess]) -> Iterator[Portal]:
+    """Keep all data under `root`, but the logs elsewhere, so that they are still written when that disk is full."""
     with ExitStack() as stack:
-        apart = Path(stack.enter_context(TemporaryDirectory(prefix="modyard-chaos-")))
-        (logs := apart / "logs").mkdir()
-        stack.callback(_show_errors, logs)
+        outside_root = Path(stack.enter_context(TemporaryDirectory(prefix="modyard-chaos-")))
+        (logs := outside_root / "logs").mkdir()
+        stack.callback(_print_errors, logs)
         (root / "data").mkdir()
         (root / "data" / "logs").symlink_to(logs)
         if profile == "embedded":
@@ -60,26 +61,26 @@ def portal_in(root: Path, profile: str, process: type[ServiceProcess]) -> Iterat
 
 
 @contextmanager
-def broker_supervised(portal: Portal) -> Iterator[None]:
-    """As in `modyard stack`. Only the broker, which ends itself on a full disk: any other part that ends has failed."""
+def supervise_broker(portal: Portal) -> Iterator[None]:
+    """Restart the broker as `modyard stack` does, because it exits on a full disk. No other part may exit."""
     supervisor = Supervisor(part for name, part in portal.parts.items() if name == "broker")
-    over = threading.Event()
+    stop = threading.Event()
 
     def supervise() -> None:
-        while not over.wait(CHECK_INTERVAL):
+        while not stop.wait(CHECK_INTERVAL):
             supervisor.restart_stopped()
 
     with ThreadPoolExecutor(1) as pool:
-        supervising = pool.submit(supervise)
+        supervision = pool.submit(supervise)
         try:
             yield
         finally:
-            over.set()
-        supervising.result()
+            stop.set()
+        supervision.result()
 
 
-def _show_errors(logs: Path) -> None:
-    """The last of each service, as the logs go with the run."""
+def _print_errors(logs: Path) -> None:
+    """Print the last exceptions of each service, because the logs are deleted when the run ends."""
     for log in sorted(logs.iterdir()):
         for line in [line for line in log.read_text(errors="replace").splitlines() if '"exception":' in line][-3:]:
             print(f"{log.stem}: {line[:120]} … {line[-600:]}", file=sys.stderr)

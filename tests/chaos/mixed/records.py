@@ -1,4 +1,4 @@
-"""What a client asked for, and whether the portal acknowledged it. What was not acknowledged is in doubt."""
+"""What each client requested, and whether the portal acknowledged it. An unacknowledged request may have succeeded."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -12,13 +12,13 @@ class Upload:
     content: bytes
     id: str = ""
     taken: bool = False
-    """For the audit: whether a mod or a folder turned out to have it."""
+    """Set by the audit when it finds the upload in a mod or a folder."""
 
 
 @dataclass
 class Diff:
-    mark: str
-    """Goes into two texts of the mod, and is the version and the changelog of its zip."""
+    marker: str
+    """A unique text. It becomes the mod's summary and credits, and the version and changelog of the diff's zip."""
     adds: list[Upload]
     removes: str | None
     price: int
@@ -27,11 +27,11 @@ class Diff:
 
 
 @dataclass
-class Act:
-    """Something that is to exist once: a comment, a team file, a purchase or an account."""
+class Creation:
+    """A request to create something that must exist at most once: a comment, team file, purchase or account."""
 
     name: str
-    about: Any = None
+    subject: Any = None
     acknowledged: bool = False
 
 
@@ -46,29 +46,29 @@ class Download:
 @dataclass
 class Records:
     uploads: list[Upload] = field(default_factory=list)
-    """Those whose last byte was acknowledged."""
+    """The uploads whose last byte was acknowledged."""
     diffs: list[Diff] = field(default_factory=list)
     votes: dict[str, set[str | None]] = field(default_factory=dict)
-    """By mod: the last that was acknowledged, and all in doubt since."""
-    comments: list[Act] = field(default_factory=list)
-    team_files: list[Act] = field(default_factory=list)
-    purchases: list[Act] = field(default_factory=list)
-    accounts: list[Act] = field(default_factory=list)
+    """The possible votes for each mod: the last acknowledged one, and every unacknowledged one since."""
+    comments: list[Creation] = field(default_factory=list)
+    team_files: list[Creation] = field(default_factory=list)
+    purchases: list[Creation] = field(default_factory=list)
+    accounts: list[Creation] = field(default_factory=list)
     downloads: list[Download] = field(default_factory=list)
     acknowledged: Counter[str] = field(default_factory=Counter)
     failures: Counter[str] = field(default_factory=Counter)
     """Requests that failed in a way that a fault explains."""
     resumed: int = 0
-    wrongs: list[str] = field(default_factory=list)
-    """Answers that no fault excuses."""
+    unexpected_responses: list[str] = field(default_factory=list)
+    """Responses that no fault explains."""
 
 
 @dataclass
-class Shelves:
-    """What the clients have published, for each other to use. Only ever added to."""
+class SharedContent:
+    """What the clients have published for each other to use. The lists only grow, so threads can share them."""
 
     mods: list[dict[str, Any]] = field(default_factory=list)
     free: list[tuple[dict[str, Any], bytes]] = field(default_factory=list)
     images: list[str] = field(default_factory=list)
     priced: list[tuple[str, str]] = field(default_factory=list)
-    """The seller's name, and the release as `element@version`."""
+    """Pairs of the seller's name and the release, as `element@version`."""

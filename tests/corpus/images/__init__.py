@@ -1,1 +1,1 @@
-"""The parts of the check of images."""
+"""The reference decoders and the comparison that `check_images` uses."""

@@ -1,4 +1,4 @@
-"""One user's requests, each sorted into acknowledged, in doubt, or wrong."""
+"""Sends one user's requests, and classifies each as acknowledged, failed in a way that a fault explains, or wrong."""
 
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -11,35 +11,37 @@ from tests.chaos.mixed.records import Records, Upload
 from tests.harness import User
 from tests.harness.user import TUS
 
-_CHUNK = 96 << 10
-_AFTER_SILENCE = 0.3
+_CHUNK_SIZE = 96 << 10
+_PAUSE_AFTER_NETWORK_ERROR = 0.3
 
 
-class WrongAnswer(Exception):
+class UnexpectedResponse(Exception):
     pass
 
 
-class Caller:
+class Requester:
     def __init__(self, user: User, records: Records) -> None:
         self.user = user
-        self.asking: str | None = None
-        """The service that has a request in hand."""
+        self.active_service: str | None = None
+        """The service that is handling this user's request right now."""
         self._records = records
 
-    def ask(self, service: str, method: str, url: str, *also: str, **options: Any) -> httpx.Response | None:
-        """None if the request failed as one may during a fault. `also` are the codes of refusals that are in order."""
-        return self._judge(service, partial(self.user.request, method, url, **options), *also)
+    def request(
+        self, service: str, method: str, url: str, *allowed_codes: str, **options: Any
+    ) -> httpx.Response | None:
+        """Return None after a failure that a fault explains. An error with one of `allowed_codes` is returned."""
+        return self._send(service, partial(self.user.request, method, url, **options), *allowed_codes)
 
     def upload(self, mod: str, upload: Upload) -> Iterator[None]:
-        """Yields after each failure, and resumes when it is taken up again."""
+        """Upload in chunks. This generator yields after each failure, and resumes the upload when it is advanced."""
         size = len(upload.content)
-        opening = partial(self.user.open_slot, mod, upload.name, size, upload.purpose)
-        while (opened := self._judge("uploads", opening)) is None:
+        open_slot = partial(self.user.open_slot, mod, upload.name, size, upload.purpose)
+        while (opened := self._send("uploads", open_slot)) is None:
             yield
         location, offset = opened.headers["Location"], 0
         while offset < size:
-            sending = partial(self.user.send_chunk, location, offset, upload.content[offset : offset + _CHUNK])
-            if sent := self._judge("uploads", sending):
+            send_chunk = partial(self.user.send_chunk, location, offset, upload.content[offset : offset + _CHUNK_SIZE])
+            if sent := self._send("uploads", send_chunk):
                 offset = int(sent.headers["Upload-Offset"])
             else:
                 offset = yield from self._resume(location, offset)
@@ -48,32 +50,32 @@ class Caller:
 
     def _resume(self, location: str, acknowledged: int) -> Generator[None, None, int]:
         yield
-        while (head := self.ask("uploads", "HEAD", location, headers=TUS)) is None:
+        while (head := self.request("uploads", "HEAD", location, headers=TUS)) is None:
             yield
         if (offset := int(head.headers["Upload-Offset"])) < acknowledged:
-            raise WrongAnswer(f"{location} is back at {offset}, after {acknowledged} bytes were acknowledged")
+            raise UnexpectedResponse(f"{location} is back at {offset}, after {acknowledged} bytes were acknowledged")
         self._records.resumed += 1
         return offset
 
-    def _judge(self, service: str, send: Callable[[], httpx.Response], *also: str) -> httpx.Response | None:
-        self.asking = service
+    def _send(self, service: str, send: Callable[[], httpx.Response], *allowed_codes: str) -> httpx.Response | None:
+        self.active_service = service
         try:
             response = send()
         except httpx.TransportError as error:
             self._records.failures["refused" if isinstance(error, httpx.ConnectError) else f"{service} cut off"] += 1
-            self.asking = None
-            time.sleep(_AFTER_SILENCE)
+            self.active_service = None
+            time.sleep(_PAUSE_AFTER_NETWORK_ERROR)
             return None
         finally:
-            self.asking = None
+            self.active_service = None
         request, status = response.request, response.status_code
         if status < 400:
             return response
         is_problem = request.method != "HEAD" and "problem+json" in response.headers.get("content-type", "")
         code = response.json()["code"] if is_problem else ""
-        if code in also:
+        if code in allowed_codes:
             return response
         if status in (503, 507) and (code or request.method == "HEAD" or service == "gateway"):
             self._records.failures[str(status)] += 1
             return None
-        raise WrongAnswer(f"{request.method} {request.url.path}: {status} {response.text[:200]}")
+        raise UnexpectedResponse(f"{request.method} {request.url.path}: {status} {response.text[:200]}")

@@ -1,4 +1,4 @@
-"""A cached image, against the same nginx sending the same bytes from a bare location."""
+"""Measures a cached image against the same nginx sending the same bytes as a static file."""
 
 import os
 import signal
@@ -15,7 +15,7 @@ MIN_SHARE = 0.95
 ROUNDS = 9
 
 
-def beside_a_static_file(gallery: Gallery, folder: Path) -> Figure:
+def compare_with_static_file(gallery: Gallery, folder: Path) -> Figure:
     portal, hit, static = gallery.portal, gallery.urls("320x180")[0], "/reference/shot.png"
     (folder / "reference").mkdir()
     (folder / "reference/shot.png").write_bytes(timed_get(portal.port, hit)[1])
@@ -28,7 +28,7 @@ def beside_a_static_file(gallery: Gallery, folder: Path) -> Figure:
     rates: dict[str, list[float]] = {hit: [], static: []}
     for number in range(ROUNDS):
         for path in (hit, static) if number % 2 else (static, hit):
-            rates[path].append(wrk.load(portal.url, [path], seconds=2).rate)
-    share = median(ours / theirs for ours, theirs in zip(rates[hit], rates[static], strict=True))
+            rates[path].append(wrk.run(portal.url, [path], seconds=2).rate)
+    share = median(hit_rate / static_rate for hit_rate, static_rate in zip(rates[hit], rates[static], strict=True))
     shown = f"{median(rates[hit]):,.0f}/s", f"{median(rates[static]):,.0f}/s, static file"
     return Figure("320x180: cache hit", *shown, share, f"at least {MIN_SHARE}", share >= MIN_SHARE)

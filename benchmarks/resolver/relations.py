@@ -1,8 +1,8 @@
-"""The catalogue's relations, in the portal's notation."""
+"""Converts the catalogue's dependencies, conflicts and provided names to the portal's notation."""
 
 from collections.abc import Mapping, Sequence
 
-from benchmarks.catalogue.loading import Entry, slugs_for
+from benchmarks.catalogue.loader import Entry, make_slugs
 from modyard_client.requirements import Bound, Term
 from modyard_mods.dependencies.element_ids import default_element_id
 
@@ -10,14 +10,14 @@ _OPERATORS = {"exact": "", "min": ">=", "max": "<="}
 
 
 def element_ids(entries: Sequence[Entry]) -> dict[str, str]:
-    """By the catalogue's identifiers."""
-    slugs = slugs_for(entries)
+    """Map each of the catalogue's identifiers to its element id in the portal."""
+    slugs = make_slugs(entries)
     return {entry["identifier"]: default_element_id(slug) for entry, slug in zip(entries, slugs, strict=True)}
 
 
 def with_lists(entries: Sequence[Entry], ids: Mapping[str, str]) -> list[Entry]:
     def name(identifier: str) -> str:
-        return ids.get(identifier, f"name.{identifier}")  # the prefix keeps it from being some mod's slug by chance
+        return ids.get(identifier, f"name.{identifier}")  # The prefix avoids matching a mod's slug by chance.
 
     def requirement(relation: Entry) -> str:
         if "any_of" in relation:

@@ -1,4 +1,4 @@
-"""Puts the catalogue into mods' database through mods' own rules. Only the uploading is left out."""
+"""Loads the catalogue into the mods service's database through that service's own rules, without uploading files."""
 
 import gzip
 import hashlib
@@ -35,53 +35,53 @@ _IMAGES = 3
 _AUTHORS = [(uuid4(), f"author{number}") for number in range(1000)]
 
 
-def read(data: Path) -> list[Entry]:
+def read_entries(data: Path) -> list[Entry]:
     with gzip.open(data / "catalogue" / "ckan-mods.jsonl.gz", "rt") as lines:
         return [json.loads(line) for line in lines]
 
 
 def game_versions(version: Entry) -> list[str]:
-    """The ends of the range that the catalogue gives, as major.minor."""
+    """Return both ends of the catalogue's range of game versions, as major.minor."""
     ends = (version["game_version"] or {}).values()
     return LabelKind.GAME_VERSION.sort_names({".".join(str(end).split(".")[:2]) for end in ends if end})
 
 
-def slugs_for(entries: Sequence[Entry]) -> list[str]:
+def make_slugs(entries: Sequence[Entry]) -> list[str]:
     slugs: list[str] = []
-    for wanted in (make_slug(entry["name"]) for entry in entries):
-        slugs.append(make_unique(wanted, [slug for slug in slugs if slug.startswith(wanted)]))
+    for preferred in (make_slug(entry["name"]) for entry in entries):
+        slugs.append(make_unique(preferred, [slug for slug in slugs if slug.startswith(preferred)]))
     return slugs
 
 
 async def load(runtime: Runtime, entries: Sequence[Entry]) -> list[str]:
-    """Returns the slugs. Every version gets a small zip, and every mod a gallery and a seeded share of downloads.
+    """Return the slugs. Every version gets a small zip, and every mod a gallery and a seeded number of downloads.
 
     A version that has `lists` declares them as its dependencies, conflicts and provided names.
     """
-    stand_ins = {Purpose.RESOURCE: make_zip(), Purpose.IMAGE: make_image()}
+    sample_files = {Purpose.RESOURCE: make_zip(), Purpose.IMAGE: make_image()}
     async with runtime.db.write() as transaction:
         for tag in {tag for entry in entries for tag in entry["tags"]}:
             await rules.add_label(transaction, LabelKind.TAG, tag)
         for name in {name for entry in entries for version in entry["versions"] for name in game_versions(version)}:
             await rules.add_label(transaction, LabelKind.GAME_VERSION, name)
-    chance = random.Random(1)
-    slugs = slugs_for(entries)
+    rng = random.Random(1)
+    slugs = make_slugs(entries)
     for start in range(0, len(entries), 50):
         async with runtime.db.write() as transaction:
             for entry, slug in zip(entries[start : start + 50], slugs[start:], strict=False):
-                mod = await _add(transaction, entry, slug, stand_ins, chance)
-                _store_blobs(runtime.settings.data / "blobs", mod, stand_ins)
+                mod = await _add_mod(transaction, entry, slug, sample_files, rng)
+                _store_blobs(runtime.settings.data / "blobs", mod, sample_files)
     async with runtime.db.write() as transaction:
-        await transaction.execute(delete(OUTBOX))  # the others ask for a mod when they first need it
+        await transaction.execute(delete(OUTBOX))  # Other services fetch a mod when they first need it.
     return slugs
 
 
-async def _add(
-    transaction: Transaction, entry: Entry, slug: str, stand_ins: dict[Purpose, bytes], chance: random.Random
+async def _add_mod(
+    transaction: Transaction, entry: Entry, slug: str, sample_files: dict[Purpose, bytes], rng: random.Random
 ) -> Mod:
     texts = NewMod(title=entry["name"], summary=entry["abstract"], description=entry["abstract"])
-    owner_id, owner = chance.choice(_AUTHORS)
-    downloads, age = int(20 * chance.paretovariate(0.8)), timedelta(days=chance.uniform(1, 3000))
+    owner_id, owner = rng.choice(_AUTHORS)
+    downloads, age = int(20 * rng.paretovariate(0.8)), timedelta(days=rng.uniform(1, 3000))
     mod = Mod(
         **texts.model_dump(exclude={"tags", "element_id"}),
         element_id=default_element_id(slug),
@@ -99,17 +99,17 @@ async def _add(
         downloads=downloads,
         unique_downloads=downloads * 2 // 3,
         published_at=now() - age,
-        updated_at=now() - age * chance.random(),
+        updated_at=now() - age * rng.random(),
         description_html=await render_document(entry["abstract"]),
     )
     files = [(Purpose.RESOURCE, f"{entry['identifier']}.zip", version["version"]) for version in entry["versions"]]
     files += [(Purpose.IMAGE, f"screenshot-{number}.png", None) for number in range(_IMAGES)]
     additions, arrivals = [], []
     for purpose, filename, version in files:
-        content, file_id = stand_ins[purpose], uuid4()
-        facts = {"size": len(content), "sha256": hashlib.sha256(content).hexdigest(), "width": 640, "height": 360}
+        content, file_id = sample_files[purpose], uuid4()
+        details = {"size": len(content), "sha256": hashlib.sha256(content).hexdigest(), "width": 640, "height": 360}
         upload = ReadyUpload.model_validate(
-            {"id": uuid4(), "purpose": purpose, "filename": filename, "blob": ""} | facts
+            {"id": uuid4(), "purpose": purpose, "filename": filename, "blob": ""} | details
         )
         additions.append(FileAddition(upload=upload.id, version=version))
         arrivals.append(StagedUpload(upload, file_id, blob_key(mod.id, purpose, file_id)))
@@ -124,14 +124,14 @@ async def _add(
     return mod
 
 
-def _store_blobs(root: Path, mod: Mod, stand_ins: dict[Purpose, bytes]) -> None:
+def _store_blobs(root: Path, mod: Mod, sample_files: dict[Purpose, bytes]) -> None:
     (root / str(mod.id)).mkdir(parents=True)
     for file in mod.files:
-        (root / file.blob).write_bytes(stand_ins[Purpose(file.purpose)])
+        (root / file.blob).write_bytes(sample_files[Purpose(file.purpose)])
 
 
 async def multiply(database: Database, times: int) -> None:
-    """On PostgreSQL. The copies keep their titles, so every search has that many times the hits."""
+    """Copy every mod, on PostgreSQL only. The copies keep their titles, so a search has `times` times the hits."""
     remapped = {"id", "mod_id", "release_id", "upload_id", "owner_id"}
     async with database.write() as transaction:
         for name in ("mods", "releases", "files", "facets", "terms"):
@@ -149,13 +149,13 @@ async def multiply(database: Database, times: int) -> None:
         await transaction.execute(text(f"UPDATE tallies SET mods = mods * {times}"))
 
 
-async def settle(database: Database) -> None:
-    """What autovacuum would soon do by itself, in the middle of a measurement."""
+async def vacuum(database: Database) -> None:
+    """Vacuum now, or autovacuum would do it in the middle of a measurement."""
     async with database.connect() as connection:
         await connection.execute(text("VACUUM ANALYZE"))
 
 
-async def copy(source: Database, target: Database) -> None:
+async def copy_tables(source: Database, target: Database) -> None:
     async with source.connect() as connection, target.write() as transaction:
         for name in ("mods", "facets", "tallies", "terms", "spellings"):
             table = SCHEMA.metadata.tables[name]

@@ -1,4 +1,4 @@
-"""How fast one counter works off a backlog in which every client is new and every batch touches nearly every mod."""
+"""Measures how fast one counter clears a backlog in which every client is new and each batch touches most mods."""
 
 import asyncio
 import random
@@ -24,18 +24,18 @@ from tests.harness.transfers import Sent, logged
 
 MIN_RATE = 10_000
 MODS = 300
-FILES_EACH = 3
+FILES_PER_MOD = 3
 BATCH = 2000
-"""A quarter of what one node puts in a message at that rate: so it comes from four."""
+"""At the target rate, four nodes would each put this many downloads in a message."""
 
 
-def from_the_broker(portal: Portal) -> Figure:
-    """Until the totals are in mods, and the broker has confirmed the last FileDownloaded."""
-    transfers = _transfers(portal, 120_000)
+def measure_from_broker(portal: Portal) -> Figure:
+    """Measure until the mods service has the totals and the broker has confirmed the last FileDownloaded."""
+    transfers = _make_transfers(portal, 120_000)
     batches = [transfers[first : first + BATCH] for first in range(0, len(transfers), BATCH)]
     rows = [outbox_row("node", logged(b, "bench")) for b in batches]
     messages = [Message(row["type"], row["content_type"], row["body"]) for row in rows]
-    published = _published(portal) + len(messages)
+    published = _count_published(portal) + len(messages)
 
     async def publish() -> None:
         bus = RabbitBus(portal.env["MODYARD_BROKER_URL"], load(Settings, data=portal.data))
@@ -44,39 +44,39 @@ def from_the_broker(portal: Portal) -> Figure:
 
     def work() -> None:
         asyncio.run(publish())
-        eventually(lambda: _published(portal) >= published, timeout=90, interval=0.25)
+        eventually(lambda: _count_published(portal) >= published, timeout=90, interval=0.25)
 
-    rate = _rate(portal, transfers, work)
+    rate = _measure_rate(portal, transfers, work)
     what = "distributed: one counter, from the broker"
     return Figure(what, f"{rate:,.0f} downloads/s", target=f"at least {MIN_RATE:,}", met=rate >= MIN_RATE)
 
 
-def from_the_spool(portal: Portal) -> Figure:
-    transfers = _transfers(portal, 40_000)
-    lines = "".join(f"{_record(number, each).model_dump_json()}\n" for number, each in enumerate(transfers))
+def measure_from_spool(portal: Portal) -> Figure:
+    transfers = _make_transfers(portal, 40_000)
+    lines = "".join(f"{_make_record(number, each).model_dump_json()}\n" for number, each in enumerate(transfers))
     segment = portal.data / "node" / "spool" / f"{int(time.time()) // SEGMENT_SECONDS}.bench.log"
-    rate = _rate(portal, transfers, lambda: segment.write_text(lines))
+    rate = _measure_rate(portal, transfers, lambda: segment.write_text(lines))
     return Figure("embedded: the one process, from the spool", f"{rate:,.0f} downloads/s")
 
 
-def _transfers(portal: Portal, count: int) -> list[Sent]:
-    admin, chance, moment = portal.admin(), random.Random(1), datetime.now(UTC)
+def _make_transfers(portal: Portal, count: int) -> list[Sent]:
+    admin, rng, timestamp = portal.admin(), random.Random(1), datetime.now(UTC)
     mods = [UUID(admin.create_mod()["id"]) for _ in range(MODS)]
-    files = [(mod, uuid4()) for mod in mods for _ in range(FILES_EACH)]
+    files = [(mod, uuid4()) for mod in mods for _ in range(FILES_PER_MOD)]
     return [
         Sent(
-            client=chance.randbytes(12).hex(), mod_id=mod, file_id=file, version="1", size=9, start=0, end=9, at=moment
+            client=rng.randbytes(12).hex(), mod_id=mod, file_id=file, version="1", size=9, start=0, end=9, at=timestamp
         )
-        for mod, file in chance.choices(files, k=count)
+        for mod, file in rng.choices(files, k=count)
     ]
 
 
-def _record(number: int, transfer: Sent) -> TransferRecord:
+def _make_record(number: int, transfer: Sent) -> TransferRecord:
     label, address = f"{transfer.mod_id}/{transfer.file_id}/9/1", str(IPv4Address("198.18.0.1") + number)
     return TransferRecord(at=time.time(), label=label, status=200, range="", sent=9, address=address, agent="curl/8")
 
 
-def _rate(portal: Portal, transfers: Sequence[Sent], work: Callable[[], object]) -> float:
+def _measure_rate(portal: Portal, transfers: Sequence[Sent], work: Callable[[], object]) -> float:
     admin, expected = portal.admin(), Counter(transfer.mod_id for transfer in transfers)
     last = {transfer.mod_id for transfer in transfers[-5:]}
     began = time.monotonic()
@@ -88,9 +88,9 @@ def _rate(portal: Portal, transfers: Sequence[Sent], work: Callable[[], object])
     return len(transfers) / seconds
 
 
-def _published(portal: Portal) -> float:
-    """Messages of FileDownloaded events that the broker has confirmed."""
+def _count_published(portal: Portal) -> float:
+    """Return the number of FileDownloaded messages that the broker has confirmed."""
     metrics = portal.anonymous().get(f"http://{LOOPBACK}:{portal.parts['downloads'].port}/metrics")
     samples = [sample for family in text_string_to_metric_families(metrics.text) for sample in family.samples]
-    wanted = [each for each in samples if each.name.endswith("published_total")]
-    return sum(each.value for each in wanted if FileDownloaded.type in each.labels.values())
+    counters = [each for each in samples if each.name.endswith("published_total")]
+    return sum(each.value for each in counters if FileDownloaded.type in each.labels.values())

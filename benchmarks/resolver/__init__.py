@@ -1,0 +1,1 @@
+"""The catalogue's dependencies and the independent checker of `bench_resolving`."""
