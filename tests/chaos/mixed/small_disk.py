@@ -16,7 +16,7 @@ SIZE = 512 << 20
 _FILL_STEP = 4 << 20
 """The disk is filled in steps, because a failed allocation is undone entirely and would leave the disk empty."""
 _MOUNT = f'mount -t tmpfs -o size={SIZE},mode=755 modyard-chaos "$0" && exec "$@"'
-_CHILD = "import sys; from chaos.mixed.small_disk import run_in_child; run_in_child(sys.argv[1])"
+_CHILD = f"import sys; from {__name__} import run_in_child; run_in_child(sys.argv[1])"
 
 
 class SmallDisk:
