@@ -13,7 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from modyard_downloads.node.access_log.clients import hash_client
-from tests.chaos.downloads.audit import Kill, Verdict, judge
+from tests.chaos.downloads.audit import Kill, Verdict, check_aborts, judge
+from tests.chaos.downloads.buffers import measure_buffer_limits
 from tests.chaos.downloads.clients import Clients
 from tests.chaos.downloads.evidence import Logged, collect_events, preserve_spools, read_spools
 from tests.chaos.downloads.plan import LARGE, SIZES, Download, File, plan_downloads
@@ -112,17 +113,18 @@ def _describe_load(downloads: Sequence[Download], nodes: Sequence[str], seconds:
     yield Figure(f"{len(downloads):,} downloads in {seconds:.0f} s", patterns)
     served = Counter(attempt.server for each in downloads for attempt in each.attempts if attempt.received)
     per_node = [served.pop(node, 0) for node in nodes]
-    shown = f"{', '.join(f'{share:,}' for share in per_node)}; the portal {served.total():,}"
+    shown = f"{', '.join(f'{count:,}' for count in per_node)}; the portal {served.total():,}"
     yield Figure("responses from each node", shown, target="all three", met=all(per_node))
 
 
 def _audit(
     downloads: Sequence[Download], counts: Callable[[Download], int], shown: Counter[str], logged: Logged, kill: Kill
 ) -> Iterator[Figure]:
+    limits = measure_buffer_limits()
     by_verdict: dict[Verdict, list[Download]] = {verdict: [] for verdict in Verdict}
     event_totals: Counter[str] = Counter()
     for download in downloads:
-        by_verdict[judge(download, counts(download), logged, kill)].append(download)
+        by_verdict[judge(download, counts(download), logged, kill, limits)].append(download)
         event_totals[download.file.mod_id] += counts(download)
     for download in by_verdict[Verdict.UNEXPLAINED][:10]:
         print(f"{download.address} ({download.pattern}) counted {counts(download)}; {kill}", file=sys.stderr)
@@ -136,9 +138,7 @@ def _audit(
         large = sum(len(download.file.content) >= LARGE for download in by_verdict[verdict])
         expected += difference
         yield Figure(f"{name}: {verdict.value}", f"{difference:+,} ({large:,} of the large file)")
-    aborts = [each for each in downloads if each.pattern == "aborted" and len(each.file.content) >= LARGE]
-    uncounted = sum(counts(download) == 0 for download in aborts)
-    yield Figure("aborts of the large file not counted", f"{uncounted:,}", f"{len(aborts):,}", met=uncounted > 0)
+    yield from check_aborts(downloads, counts, logged, limits)
     unexplained = len(by_verdict[Verdict.UNEXPLAINED])
     yield Figure("clients with an unexplained count or log", f"{unexplained:,}", target="0", met=not unexplained)
     equal = shown == event_totals and shown.total() == expected

@@ -46,7 +46,7 @@ def _kill_embedded(process: type[ServiceProcess]) -> Iterator[Figure]:
             for service in EMBEDDED_KILLS:
                 scenario.kill("portal", during=service)
         yield from scenario.figures()
-        yield plant_faults(portal, scenario.clients)
+        yield plant_faults(portal, scenario.clients, scenario.unlogged_windows)
 
 
 def _kill_each_part(process: type[ServiceProcess]) -> Iterator[Figure]:

@@ -1,20 +1,24 @@
-"""Why a client's count differs from what it saw. Only two causes are accepted, and each needs its evidence."""
+"""Explains why a client's count differs from what it received. Only two causes are accepted, each with evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from tests.chaos.downloads.evidence import Logged
-from tests.chaos.downloads.plan import Attempt, Download
+from tests.chaos.downloads.buffers import BufferLimits
+from tests.chaos.downloads.evidence import Logged, LogRecord
+from tests.chaos.downloads.plan import LARGE, Attempt, Download
+from tests.harness.report import Figure
 
 _LOGGED_WITHIN = 1.0
-"""Seconds. A node writes its record after the last byte, or once it notices that the client has gone."""
+"""A node writes its log record within this many seconds of the last byte, or of the client hanging up."""
+_MIN_DECISIVE_SHARE = 0.95
+"""The share of the large file's aborts that the buffers must be unable to excuse, or the run would prove little."""
 
 
 class Verdict(Enum):
     EXACT = "counted as the client saw it"
-    BUFFERED = "the node logged the whole file, though the client hung up"
-    UNLOGGED = "a response was under way when its node was killed"
+    BUFFERED = "the client hung up, but the rest of the file fitted in the buffers"
+    UNLOGGED = "a response was in progress when its node was killed"
     UNEXPLAINED = "unexplained"
 
 
@@ -24,37 +28,67 @@ class Kill:
     began: float
     ended: float
 
-    def cut(self, attempt: Attempt) -> bool:
+    def interrupted(self, attempt: Attempt) -> bool:
         overlaps = attempt.began <= self.ended and attempt.ended >= self.began - _LOGGED_WITHIN
         return overlaps and attempt.server == self.server
 
 
-def judge(download: Download, counted: int, logged: Logged, kill: Kill) -> Verdict:
-    ranges = [each for attempt in download.attempts for each in logged.get(attempt.agent, ())]
-    # From the log onwards nothing may be lost or doubled, whatever was killed.
-    if counted != _copies(ranges, len(download.file.content)):
+def judge(download: Download, counted: int, logged: Logged, kill: Kill, limits: BufferLimits) -> Verdict:
+    # Once a response is in a node's log, it may be neither lost nor doubled, whatever was killed.
+    if counted != _count_copies(_get_records(download, logged), len(download.file.content)):
         return Verdict.UNEXPLAINED
-    if not all(_truly_logged(attempt, logged.get(attempt.agent, []), kill) for attempt in download.attempts):
+    if not all(_matches_log(attempt, logged.get(attempt.agent, []), kill, limits) for attempt in download.attempts):
         return Verdict.UNEXPLAINED
     if counted == download.complete:
         return Verdict.EXACT
-    # The log may hold more than a client that hung up received, or less than a killed node sent, and nothing else.
     return Verdict.BUFFERED if counted > download.complete else Verdict.UNLOGGED
 
 
-def _truly_logged(attempt: Attempt, records: Sequence[tuple[int, int]], kill: Kill) -> bool:
-    """nginx logs a response in one record. A node that sends the bytes itself logs one stretch after another."""
-    logged = 0
-    for start, sent in records:
-        if start != attempt.start + logged:
+def check_aborts(
+    downloads: Sequence[Download], counts: Callable[[Download], int], logged: Logged, limits: BufferLimits
+) -> Iterator[Figure]:
+    """No abort may be counted if more of the file was left than the buffers can hold."""
+    aborts = [each for each in downloads if each.pattern == "aborted" and len(each.file.content) >= LARGE]
+    decisive = [each for each in aborts if _count_unread(each) > _get_limit(_get_records(each, logged), limits)]
+    counted = sum(counts(each) > 0 for each in decisive)
+    yield Figure("buffers: from nginx; from the application", f"{limits.from_nginx:,}; {limits.from_application:,} B")
+    yield Figure(
+        "aborts of the large file with more left than that",
+        f"{len(decisive):,} of {len(aborts):,}",
+        target=f"at least {_MIN_DECISIVE_SHARE:.0%}",
+        met=bool(decisive) and len(decisive) >= _MIN_DECISIVE_SHARE * len(aborts),
+    )
+    yield Figure("of those, counted", f"{counted:,}", target="0", met=not counted)
+
+
+def _get_records(download: Download, logged: Logged) -> list[LogRecord]:
+    return [record for attempt in download.attempts for record in logged.get(attempt.agent, ())]
+
+
+def _get_limit(records: Sequence[LogRecord], limits: BufferLimits) -> int:
+    return limits.get(by_nginx=all(record.by_nginx for record in records))
+
+
+def _count_unread(download: Download) -> int:
+    return len(download.file.content) - sum(attempt.received for attempt in download.attempts)
+
+
+def _matches_log(attempt: Attempt, records: Sequence[LogRecord], kill: Kill, limits: BufferLimits) -> bool:
+    """The log may have less than the client received only after a kill, and more only by what the buffers hold."""
+    # nginx logs a response as one record. The application server logs it as consecutive ranges.
+    sent = 0
+    for record in records:
+        if record.start != attempt.start + sent:
             return False
-        logged += sent
-    if logged < attempt.received:
-        return kill.cut(attempt)
-    return logged == attempt.received or not attempt.finished
+        sent += record.sent
+    if sent < attempt.received:
+        return kill.interrupted(attempt)
+    return sent - attempt.received <= (0 if attempt.finished else _get_limit(records, limits))
 
 
-def _copies(ranges: Sequence[tuple[int, int]], size: int) -> int:
-    """How often the least sent byte was sent. That is the first byte, or one that follows a range."""
-    places = {0, *(start + sent for start, sent in ranges if start + sent < size)}
-    return min(sum(start <= place < start + sent for start, sent in ranges) for place in places)
+def _count_copies(records: Sequence[LogRecord], size: int) -> int:
+    """Count the complete copies of the file that the records cover, which is how often its rarest byte was sent."""
+    ranges = [range(record.start, record.start + record.sent) for record in records]
+    # Coverage can only fall at the end of a range, so the rarest byte is there or at the start of the file.
+    offsets = {0, *(each.stop for each in ranges if each.stop < size)}
+    return min(sum(offset in each for each in ranges) for offset in offsets)

@@ -9,6 +9,7 @@ from threading import Event
 import aiohttp
 from yarl import URL
 
+from tests.chaos.downloads.buffers import CLIENT_READ_SIZE, CLIENT_RECEIVE_BUFFER
 from tests.chaos.downloads.plan import LARGE, Attempt, Download
 
 _CONCURRENCY = 64
@@ -40,7 +41,7 @@ class Clients:
 
         timeout = aiohttp.ClientTimeout(sock_connect=10, sock_read=30)
         connector = aiohttp.TCPConnector(limit=0, socket_factory=_open_socket)
-        self._session = aiohttp.ClientSession(connector=connector, timeout=timeout)
+        self._session = aiohttp.ClientSession(connector=connector, timeout=timeout, read_bufsize=CLIENT_READ_SIZE)
         async with self._session, asyncio.TaskGroup() as workers:
             for _ in range(_CONCURRENCY):
                 workers.create_task(work())
@@ -108,13 +109,13 @@ class Clients:
 def _open_socket(address: aiohttp.AddrInfoType) -> socket.socket:
     """Fix the receive buffer's size. On loopback it would otherwise grow until it holds the whole large file."""
     client_socket = socket.socket(*address[:3])
-    client_socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 256 << 10)
+    client_socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, CLIENT_RECEIVE_BUFFER)
     return client_socket
 
 
 async def _read(response: aiohttp.ClientResponse, original: bytes, attempt: Attempt, stop_at: int) -> None:
     while (position := attempt.start + attempt.received) < stop_at:
-        chunk = await response.content.read(min(stop_at - position, 1 << 20))
+        chunk = await response.content.read(min(stop_at - position, CLIENT_READ_SIZE))
         if not chunk or not original.startswith(chunk, position):
             raise RuntimeError(f"{attempt.server} sent {attempt.agent} the wrong bytes at {position}.")
         attempt.received += len(chunk)

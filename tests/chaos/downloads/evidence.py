@@ -6,14 +6,23 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Event, Thread
+from typing import NamedTuple
 
 import aio_pika
 
 from modyard_contracts.downloads import FileDownloaded
 from modyard_contracts.envelope import EXCHANGE
 
-Logged = dict[str, list[tuple[int, int]]]
-"""The first byte and the length of each response, by User-Agent."""
+
+class LogRecord(NamedTuple):
+    start: int
+    sent: int
+    by_nginx: bool
+    """Whether nginx sent the bytes from the cache. Otherwise the application server sent them through nginx."""
+
+
+Logged = dict[str, list[LogRecord]]
+"""The log records of each request, by its User-Agent."""
 
 
 @contextmanager
@@ -52,7 +61,7 @@ def read_spools(folder: Path) -> Logged:
             record = json.loads(line)
             if int(record["status"]) in (200, 206) and record["sent"]:
                 start = int(record["range"].removeprefix("bytes ").partition("-")[0] or 0)
-                logged[record["agent"]].append((start, record["sent"]))
+                logged[record["agent"]].append(LogRecord(start, record["sent"], segment.name.endswith(".nginx.log")))
     return dict(logged)
 
 

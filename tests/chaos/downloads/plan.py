@@ -11,7 +11,7 @@ SIZES = (16 << 10, 48 << 10, 64 << 10, 100 << 10, 200 << 10, 400 << 10, LARGE)
 
 _PATTERN_WEIGHTS = {"whole": 60, "resumed": 15, "segmented": 15, "aborted": 10}
 _SHARE_OF_LARGE = {"whole": 0.015, "resumed": 0.05, "segmented": 0.02, "aborted": 0.8}
-_FIRST_ADDRESS = IPv4Address("198.18.0.1")
+FIRST_ADDRESS = IPv4Address("198.18.0.1")
 """This range is reserved for benchmarks. The addresses appear only in a header, and are never connected to."""
 
 
@@ -56,5 +56,5 @@ def plan_downloads(count: int, files: Sequence[File], seed: int) -> list[Downloa
     for number, pattern in enumerate(rng.choices(list(_PATTERN_WEIGHTS), list(_PATTERN_WEIGHTS.values()), k=count)):
         file = large if rng.random() < _SHARE_OF_LARGE[pattern] else rng.choice(small)
         stop_at = rng.randrange(1, len(file.content) // 4)
-        downloads.append(Download(str(_FIRST_ADDRESS + number), pattern, file, stop_at))
+        downloads.append(Download(str(FIRST_ADDRESS + number), pattern, file, stop_at))
     return downloads

@@ -8,7 +8,7 @@ from typing import Any
 from PIL import Image
 
 from tests.chaos.mixed.client import CREDITS, Client
-from tests.chaos.mixed.records import Creation, Upload
+from tests.chaos.mixed.records import Creation, DownloadAttempt, Outcome, Upload
 from tests.harness import User
 from tests.harness.user import succeeded
 
@@ -124,16 +124,30 @@ def check_accounts(clients: Sequence[Client]) -> Iterator[str]:
 
 
 def check_downloads(clients: Sequence[Client], unlogged_windows: Sequence[Window] = ()) -> Iterator[str]:
-    """In a `unlogged_windows` window a download may go uncounted. None may ever count twice."""
+    attempts = [attempt for client in clients for attempt in client.records.downloads]
+    return check_download_counts([client.user.mod(client.mod) for client in clients], attempts, unlogged_windows)
+
+
+def check_download_counts(
+    mods: Sequence[dict[str, Any]], attempts: Sequence[DownloadAttempt], unlogged_windows: Sequence[Window]
+) -> Iterator[str]:
+    """A complete download counts once and a rejected one never. No download may ever count twice.
+
+    One that was cut off may or may not count, and so may one in a window in which its node could not log.
+    """
     least, most = Counter[str](), Counter[str]()
-    for download in (download for client in clients for download in client.records.downloads):
-        undetectable = any(download.began <= end and start <= download.ended for start, end in unlogged_windows)
-        least[download.file_id] += download.complete and not undetectable
-        most[download.file_id] += 1
-    for client in clients:
-        for file in client.user.mod(client.mod)["files"]:
+    for attempt in attempts:
+        may_be_lost = any(attempt.began <= end and start <= attempt.ended for start, end in unlogged_windows)
+        least[attempt.file_id] += attempt.outcome is Outcome.COMPLETE and not may_be_lost
+        most[attempt.file_id] += attempt.outcome is not Outcome.REJECTED
+    for mod in mods:
+        for file in mod["files"]:
             if not least[file["id"]] <= file["downloads"] <= most[file["id"]]:
                 yield f"{file['url']} counts {file['downloads']}, not {least[file['id']]} to {most[file['id']]}"
+        # A double count could hide between those bounds. But no address downloads twice, so it adds no unique download.
+        on_files, unique = sum(file["downloads"] for file in mod["files"]), mod["unique_downloads"]
+        if not on_files == mod["downloads"] == unique:
+            yield f"{mod['slug']} counts {mod['downloads']} downloads and its files {on_files}, by {unique} clients"
 
 
 def _check_exactly_once(what: str, creations: Sequence[Creation], found: Sequence[str]) -> Iterator[str]:

@@ -10,7 +10,8 @@ from typing import Any
 
 from PIL import Image
 
-from tests.chaos.mixed.records import Creation, Diff, Download, Records, SharedContent, Upload
+from tests.chaos.downloads.plan import FIRST_ADDRESS
+from tests.chaos.mixed.records import Creation, Diff, DownloadAttempt, Outcome, Records, SharedContent, Upload
 from tests.chaos.mixed.requester import Requester, UnexpectedResponse
 from tests.harness import Portal, make_zip
 from tests.harness.user import succeeded
@@ -180,8 +181,12 @@ class Client:
         if not self._shared.free:
             return False
         (file, content), began = self._rng.choice(self._shared.free), time.monotonic()
-        response = self._request("node", "GET", file["url"])
-        self.records.downloads.append(Download(file["id"], began, time.monotonic(), response is not None))
+        # Each attempt has its own client address, so that the audit can tell a second count from a second download.
+        address = str(FIRST_ADDRESS + next(self._shared.address_numbers))
+        response = self._request("node", "GET", file["url"], headers={"X-Forwarded-For": address})
+        failure = Outcome.CUT_OFF if self.requester.was_cut_off else Outcome.REJECTED
+        outcome = failure if response is None else Outcome.COMPLETE
+        self.records.downloads.append(DownloadAttempt(file["id"], began, time.monotonic(), outcome))
         if response and response.content != content:
             raise UnexpectedResponse(f"{file['url']} gave other bytes than were uploaded")
         return response is not None

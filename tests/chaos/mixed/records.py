@@ -1,7 +1,10 @@
 """What each client requested, and whether the portal acknowledged it. An unacknowledged request may have succeeded."""
 
+import itertools
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any
 
 
@@ -35,12 +38,20 @@ class Creation:
     acknowledged: bool = False
 
 
+class Outcome(Enum):
+    COMPLETE = auto()
+    CUT_OFF = auto()
+    """The connection broke, so the portal may or may not have sent the last byte."""
+    REJECTED = auto()
+    """The connection was refused or the response was an error, so no file was sent."""
+
+
 @dataclass
-class Download:
+class DownloadAttempt:
     file_id: str
     began: float
     ended: float
-    complete: bool
+    outcome: Outcome
 
 
 @dataclass
@@ -54,7 +65,7 @@ class Records:
     team_files: list[Creation] = field(default_factory=list)
     purchases: list[Creation] = field(default_factory=list)
     accounts: list[Creation] = field(default_factory=list)
-    downloads: list[Download] = field(default_factory=list)
+    downloads: list[DownloadAttempt] = field(default_factory=list)
     acknowledged: Counter[str] = field(default_factory=Counter)
     failures: Counter[str] = field(default_factory=Counter)
     """Requests that failed in a way that a fault explains."""
@@ -72,3 +83,5 @@ class SharedContent:
     images: list[str] = field(default_factory=list)
     priced: list[tuple[str, str]] = field(default_factory=list)
     """Pairs of the seller's name and the release, as `element@version`."""
+    address_numbers: Iterator[int] = field(default_factory=itertools.count)
+    """Numbers the client addresses of downloads, so that no address is used twice."""

@@ -24,6 +24,8 @@ class Requester:
         self.user = user
         self.active_service: str | None = None
         """The service that is handling this user's request right now."""
+        self.was_cut_off = False
+        """Whether the connection broke during the last request."""
         self._records = records
 
     def request(
@@ -58,11 +60,12 @@ class Requester:
         return offset
 
     def _send(self, service: str, send: Callable[[], httpx.Response], *allowed_codes: str) -> httpx.Response | None:
-        self.active_service = service
+        self.active_service, self.was_cut_off = service, False
         try:
             response = send()
         except httpx.TransportError as error:
-            self._records.failures["refused" if isinstance(error, httpx.ConnectError) else f"{service} cut off"] += 1
+            self.was_cut_off = not isinstance(error, httpx.ConnectError)
+            self._records.failures[f"{service} cut off" if self.was_cut_off else "refused"] += 1
             self.active_service = None
             time.sleep(_PAUSE_AFTER_NETWORK_ERROR)
             return None

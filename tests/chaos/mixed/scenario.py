@@ -33,7 +33,7 @@ class Scenario:
         self._portal = portal
         self._rng = Random(seed)
         self._work_between_faults: list[Counter[str]] = []
-        self._unlogged_windows: list[audit.Window] = []
+        self.unlogged_windows: list[audit.Window] = []
         self._fault_figures: list[Figure] = []
 
     @contextmanager
@@ -69,7 +69,7 @@ class Scenario:
         began = time.monotonic()
         self._portal.kill(part)
         if part in ("portal", "node"):  # A node logs a download's last byte just after sending it.
-            self._unlogged_windows.append((began - 0.5, time.monotonic()))
+            self.unlogged_windows.append((began - 0.5, time.monotonic()))
         time.sleep(_OUTAGE_SECONDS)
         self._portal.start(part)
         self._wait_for_work()
@@ -86,7 +86,7 @@ class Scenario:
         finally:
             disk.free()
         if self._portal.profile == "distributed":  # nginx cannot log, but sends until its cached authorizations expire.
-            self._unlogged_windows.append((began - 0.5, began + 2.5))
+            self.unlogged_windows.append((began - 0.5, began + 2.5))
         failed = self._sum("failures") - before
         expected = "507" in failed and failed.keys() <= {"507", "503"}
         self._fault_figures.append(
@@ -150,7 +150,7 @@ class Scenario:
             audit.check_comments,
             audit.check_credits,
         )
-        rest = (audit.check_accounts, partial(audit.check_downloads, unlogged_windows=self._unlogged_windows))
+        rest = (audit.check_accounts, partial(audit.check_downloads, unlogged_windows=self.unlogged_windows))
         return [problem for each in (*audits, *rest) for problem in each(self.clients)]
 
     def _retry_until_clean(self, check: Callable[[], list[str]]) -> list[str]:
