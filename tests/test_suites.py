@@ -9,7 +9,7 @@ import pytest
 
 from tests.chaos.mixed.small_disk import _CHILD
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 SUITES = ("tests/chaos", "tests/corpus", "benchmarks")
 
 
