@@ -24,10 +24,10 @@ from modyard_contracts.elements import Element, bundle_url
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FilesPurged, FileState, ModState, ModUpdated
 from modyard_contracts.nodes import PopularFile, Sender
 from modyard_contracts.store import BOUGHT
-from modyard_downloads.node.access_log.shipper import ship_transfers
 from modyard_downloads.node.cache.warmer import CacheWarmer
 from modyard_downloads.node.cluster.load_balancer import LoadBalancer
 from modyard_downloads.node.cluster.remote_node import RemoteNode
+from modyard_downloads.node.jobs import ship_transfers
 from modyard_downloads.service import build_remote_node_service, node
 from tests.harness.in_process import deliver, opened_service
 
@@ -193,10 +193,10 @@ async def test_an_added_node_sends_and_counts_a_paid_file_by_grant_alone(around)
     (own, near), url = around.runtimes, str(added.base_url)
     mod = await around.publish("paid", price=3)
     await around.publish("other", price=3)
-    near.get(CacheWarmer).wish_for([PopularFile(mod_id=mod.id, file_id=mod.paid[0].id)])
+    near.get(CacheWarmer).set_popular_files([PopularFile(mod_id=mod.id, file_id=mod.paid[0].id)])
     await near.get(CacheWarmer).warm()
     assert not list(near.settings.cache_directory.iterdir())
-    own.get(LoadBalancer).replace([Sender(name="near", url=url, address=url, transfers=0)])
+    own.get(LoadBalancer).set_nodes([Sender(name="near", url=url, address=url, transfers=0)])
     granted = (await portal.get("/mod-resource/paid/a.zip", headers=BUYER)).headers["Location"]
     assert (await added.get(granted)).content == around.blobs["paid"]
     assert await around.recorded(near) == {5000: [(0, 5000)]}

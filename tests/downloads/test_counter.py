@@ -19,8 +19,8 @@ from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, T
 from modyard_contracts.envelope import Envelope
 from modyard_contracts.mods import ModPurged, ModState
 from modyard_downloads.counter.coverage import MAX_STEPS, Coverage
-from modyard_downloads.counter.purging import forget_mod
-from modyard_downloads.counter.subscribers import count_transfers, prune_bookkeeping
+from modyard_downloads.counter.jobs import prune_bookkeeping
+from modyard_downloads.counter.subscribers import count_transfers, delete_mod_counts
 from modyard_downloads.counter.tables import batches, daily_clients, mod_totals, unfinished
 from modyard_downloads.service import counter
 from tests.harness.transfers import Sent, logged
@@ -151,7 +151,9 @@ async def test_a_node_that_reports_late_does_not_bring_back_a_purged_mods_counts
     runtime, other = counters[0], uuid4()
     nothing = {"files": (), "images": (), "background": None, "title": "", "public": False, "archived": True}
     await count_transfers(runtime, batch(sent()))
-    await forget_mod(runtime, ModPurged(mod=ModState(id=MOD, slug="gone", revision=9, owner_id=uuid4(), **nothing)))
+    await delete_mod_counts(
+        runtime, ModPurged(mod=ModState(id=MOD, slug="gone", revision=9, owner_id=uuid4(), **nothing))
+    )
     await count_transfers(runtime, batch(sent(), sent(mod=other, file=uuid4())))
     async with runtime.db.connect() as connection:
         assert list(await connection.scalars(select(mod_totals.c.mod_id))) == [other]

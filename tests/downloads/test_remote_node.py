@@ -27,13 +27,14 @@ from modyard_chassis.web.server import listen, run_server
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FileState, ModPublished, ModState
 from modyard_contracts.nodes import Sender
 from modyard_downloads.node.access_log.clients import hash_client, is_crawler
-from modyard_downloads.node.access_log.shipper import Shipper, ship_transfers
-from modyard_downloads.node.cache.blob_cache import BlobCache, trim_cache
-from modyard_downloads.node.catalog.file_catalog import catch_up, keep_mod
-from modyard_downloads.node.catalog.grants import Grants
+from modyard_downloads.node.access_log.shipper import LogShipper
+from modyard_downloads.node.cache.blob_cache import BlobCache
+from modyard_downloads.node.catalog.grants import GrantSigner
 from modyard_downloads.node.cluster.load_balancer import LoadBalancer
 from modyard_downloads.node.cluster.remote_node import RemoteNode
+from modyard_downloads.node.jobs import catch_up, ship_transfers, trim_cache
 from modyard_downloads.node.settings import NodeSettings
+from modyard_downloads.node.subscribers import update_mod
 from modyard_downloads.service import build_remote_node_service, node
 
 MIB = 1 << 20
@@ -76,7 +77,7 @@ class Remote:
         fields = {"public": public, "archived": False, "files": [file], "images": [], "background": None}
         mod = ModState(id=uuid4(), slug=key, revision=1, owner_id=uuid4(), title="A", **fields)
         self.mods[key] = mod
-        await keep_mod(self.runtime, ModPublished(mod=mod))
+        await update_mod(self.runtime, ModPublished(mod=mod))
         return f"/mod-resource/{key}/a.zip", content
 
     def cached(self):
@@ -131,7 +132,7 @@ async def pair(start_node):
     """The portal's own node and an added one, which learns of the portal's mods only by asking."""
     own, added = await start_node("own"), await start_node("added", OUTPOST)
     added.blobs, added.mods = own.blobs, own.mods
-    own.runtime.get(LoadBalancer).replace([Sender(name="far", url=None, address=added.url, transfers=0)])
+    own.runtime.get(LoadBalancer).set_nodes([Sender(name="far", url=None, address=added.url, transfers=0)])
     return own, added
 
 
@@ -210,7 +211,7 @@ async def test_replicas_on_one_folder_agree_on_the_caches_size_and_on_what_was_u
     await first.client.get(files[2][0])
     await trim_cache(first.runtime)
     assert first.cached() == {hashes[0], hashes[2]}
-    await first.runtime.get(BlobCache).drop(hashes[:1])
+    await first.runtime.get(BlobCache).delete(hashes[:1])
     assert await sizes() == {MIB}
 
 
@@ -218,10 +219,10 @@ async def test_a_file_that_is_purged_while_it_comes_is_not_kept(remote):
     await remote.publish(3 * MIB)
     file, cache = next(iter(remote.mods.values())).files[0], remote.runtime.get(BlobCache)
     remote.may_finish.clear()
-    fetching = asyncio.create_task(cache.fetch(file))
+    fetching = asyncio.create_task(cache.prefetch(file))
     async with aclosing(cache.read(file, 0, 1)) as pieces:
         await anext(pieces)
-    await cache.drop([file.sha256])
+    await cache.delete([file.sha256])
     remote.may_finish.set()
     await fetching
     assert not remote.cached()
@@ -236,7 +237,7 @@ async def test_the_spool_is_shipped_once_through_torn_lines_rotation_and_a_resta
     old.write_bytes(line + b'{"at":1\n' + line * 4000 + b'{"at"')
     current.write_bytes(line + line[:30])
     await remote.shipped()
-    remote.runtime.provide(Shipper(remote.runtime))
+    remote.runtime.provide(LogShipper(remote.runtime))
     with current.open("ab") as segment:
         segment.write(line[30:])
 
@@ -295,7 +296,7 @@ async def test_the_portal_finishes_a_response_that_its_node_breaks_off(pair):
 
 async def test_the_portal_redirects_to_a_node_with_a_host_name(pair):
     own, added = pair
-    own.runtime.get(LoadBalancer).replace([Sender(name="far", url=added.url, address=added.url, transfers=0)])
+    own.runtime.get(LoadBalancer).set_nodes([Sender(name="far", url=added.url, address=added.url, transfers=0)])
     url, content = await own.publish(1000)
     response = await own.client.get(url, follow_redirects=True)
     assert (response.content, response.history[0].headers["cache-control"]) == (content, "no-store")
@@ -305,8 +306,8 @@ async def test_the_portal_redirects_to_a_node_with_a_host_name(pair):
 async def test_a_grant_opens_one_hidden_file_until_it_expires(start_node):
     added = await start_node(outpost=OUTPOST)
     (url, content), (other, _) = await added.publish(10, public=False), await added.publish(10, public=False)
-    file, grants = next(iter(added.mods.values())).files[0], added.runtime.get(Grants)
-    good, expired = grants.make(file.id), grants.make(file.id, lifetime=-1)
+    file, grants = next(iter(added.mods.values())).files[0], added.runtime.get(GrantSigner)
+    good, expired = grants.sign(file.id), grants.sign(file.id, lifetime=-1)
     assert (await added.client.get(url, params={"grant": good})).content == content
     for address, grant in ((other, good), (url, expired), (url, f"9{good}"), (url, "é"), (url, "")):
         response = await added.client.get(address, params={"grant": grant}, headers={"Authorization": "Bearer x"})
@@ -351,9 +352,9 @@ async def test_short_ranges_of_a_large_file_come_no_faster_than_the_rate(start_n
 
 
 def test_a_busy_node_gets_a_smaller_share_of_each_answer():
-    roster = LoadBalancer()
-    roster.replace([Sender(name=f"n{n}", url=None, address="http://127.0.0.1", transfers=n) for n in (0, 16)])
-    shares = Counter({entry.split(",")[1]: entry.index("=") for entry in roster.lots().split()})
+    balancer = LoadBalancer()
+    balancer.set_nodes([Sender(name=f"n{n}", url=None, address="http://127.0.0.1", transfers=n) for n in (0, 16)])
+    shares = Counter({entry.split(",")[1]: entry.index("=") for entry in balancer.build_nginx_routes().split()})
     assert shares == {"n0": 12, "n16": 4}
 
 

@@ -1,4 +1,4 @@
-"""What the counter and a node are."""
+"""The two services of this package: `node`, which sends files, and `downloads` (the counter), which counts them."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -11,65 +11,68 @@ from modyard_contracts.downloads import TransfersLogged
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged
 from modyard_contracts.nodes import REPORT_NODE
 from modyard_contracts.rebuilding import DOWNLOAD_TOTALS, REBUILD, NodeRebuilt
-from modyard_downloads.analytics.routes import router as analytics
+from modyard_downloads.analytics.routes import router as analytics_router
 from modyard_downloads.counter import tables as counter_tables
-from modyard_downloads.counter.calls import download_totals
+from modyard_downloads.counter.calls import get_download_totals
 from modyard_downloads.counter.inventory import take_inventory
-from modyard_downloads.counter.purging import forget_mod
-from modyard_downloads.counter.subscribers import count_transfers, prune_bookkeeping
-from modyard_downloads.fleet.calls import Ranking, answer_report
-from modyard_downloads.fleet.gauges import read_fleet
-from modyard_downloads.fleet.routes import router as fleet
+from modyard_downloads.counter.jobs import prune_bookkeeping
+from modyard_downloads.counter.subscribers import count_transfers, delete_mod_counts
+from modyard_downloads.fleet.calls import handle_node_report
+from modyard_downloads.fleet.gauges import set_fleet_gauges
+from modyard_downloads.fleet.popular_files import PopularFiles
+from modyard_downloads.fleet.routes import router as fleet_router
 from modyard_downloads.node import tables as node_tables
-from modyard_downloads.node.access_log.shipper import ship_transfers
-from modyard_downloads.node.bundles.routes import router as bundles
-from modyard_downloads.node.cache.blob_cache import trim_cache
-from modyard_downloads.node.cache.warmer import warm_cache
-from modyard_downloads.node.catalog.file_catalog import catch_up, drop_purged, keep_mod, rebuild, rebuild_too
-from modyard_downloads.node.cluster.heartbeat import report_to_register
+from modyard_downloads.node.bundles.routes import router as bundles_router
+from modyard_downloads.node.calls import rebuild
 from modyard_downloads.node.cluster.identity import NodeIdentity
 from modyard_downloads.node.cluster.remote_node import RemoteNode
-from modyard_downloads.node.lifespan import node_checks, node_parts
-from modyard_downloads.node.nginx.config import nginx_part
-from modyard_downloads.node.serving.routes import router
+from modyard_downloads.node.jobs import catch_up, send_heartbeat, ship_transfers, trim_cache, warm_cache
+from modyard_downloads.node.lifespan import check_readiness, node_lifespan
+from modyard_downloads.node.nginx.config import build_nginx_snippets
+from modyard_downloads.node.serving.routes import router as files_router
 from modyard_downloads.node.settings import NodeSettings
+from modyard_downloads.node.subscribers import delete_purged_files, rebuild_after_other_node, update_mod
 
 node = Service(
     "node",
     settings=NodeSettings,
     schema=node_tables.SCHEMA,
     expensive_routes="POST /api/v1/bundles$",
-    routers=[router, bundles],
+    routers=[files_router, bundles_router],
     calls={REBUILD["node"]: rebuild},
     consumers=[
         Consumer(
             "node",
-            {**dict.fromkeys(MOD_EVENTS, keep_mod), FilesPurged: drop_purged, NodeRebuilt: rebuild_too},
-            instance=lambda here: here.get(NodeIdentity).instance,
+            {
+                **dict.fromkeys(MOD_EVENTS, update_mod),
+                FilesPurged: delete_purged_files,
+                NodeRebuilt: rebuild_after_other_node,
+            },
+            instance=lambda runtime: runtime.get(NodeIdentity).instance,
         )
     ],
     jobs=[
         Job(catch_up, every=5, each_replica=True),
         Job(ship_transfers, every=0.2),
-        Job(report_to_register, every=1, each_replica=True),
+        Job(send_heartbeat, every=1, each_replica=True, name="report_to_register"),
         Job(warm_cache, every=300, each_replica=True),
         Job(trim_cache, every=2, each_replica=True),
     ],
-    lifespan=node_parts,
-    checks=node_checks,
+    lifespan=node_lifespan,
+    checks=check_readiness,
     not_backed_up={"copies": "true", "positions": "true"},
-    nginx=nginx_part,
+    nginx=build_nginx_snippets,
 )
 
 
-def build_remote_node_service(outpost: RemoteNode) -> Service:
-    """It makes no bundles: it knows nothing of users, and so cannot tell who has bought what."""
-    return replace(node, routers=[router], lifespan=partial(node_parts, outpost=outpost))
+def build_remote_node_service(remote: RemoteNode) -> Service:
+    """A remote node serves no bundles, because it knows nothing about users and cannot tell who has bought what."""
+    return replace(node, routers=[files_router], lifespan=partial(node_lifespan, remote=remote))
 
 
 @asynccontextmanager
-async def _counter_parts(runtime: Runtime) -> AsyncIterator[None]:
-    runtime.provide(Ranking(runtime))
+async def _counter_lifespan(runtime: Runtime) -> AsyncIterator[None]:
+    runtime.provide(PopularFiles(runtime))
     yield
 
 
@@ -78,10 +81,10 @@ counter = Service(
     schema=counter_tables.SCHEMA,
     inventory=take_inventory,
     expensive_routes="GET /api/v1/(mods/[^/]+|statistics)/downloads",
-    routers=[analytics, fleet],
-    calls={REPORT_NODE: answer_report, DOWNLOAD_TOTALS: download_totals},
-    lifespan=_counter_parts,
-    gauges=read_fleet,
-    consumers=[Consumer("downloads", {TransfersLogged: count_transfers, ModPurged: forget_mod})],
+    routers=[analytics_router, fleet_router],
+    calls={REPORT_NODE: handle_node_report, DOWNLOAD_TOTALS: get_download_totals},
+    lifespan=_counter_lifespan,
+    gauges=set_fleet_gauges,
+    consumers=[Consumer("downloads", {TransfersLogged: count_transfers, ModPurged: delete_mod_counts})],
     jobs=[Job(prune_bookkeeping, every=3600)],
 )

@@ -1,1 +1,1 @@
-"""Recodes uploaded images, and renders gallery sizes on demand."""
+"""The media service converts uploaded images to PNG, and renders their gallery sizes on demand."""

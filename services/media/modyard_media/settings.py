@@ -1,4 +1,4 @@
-"""What an operator can set about images."""
+"""The media service's settings."""
 
 import os
 from pathlib import Path
@@ -13,7 +13,7 @@ from modyard_contracts.addresses import DEFAULT_IMAGE_SIZES, ImageSizes
 class MediaSettings(Settings):
     image_sizes: ImageSizes = DEFAULT_IMAGE_SIZES
     default_background: Annotated[Literal["off"] | Path | None, Field(union_mode="left_to_right")] = None
-    """None for the built-in one."""
+    """None selects the built-in background."""
     image_max_pixels: PositiveInt = 100_000_000
     image_seconds: PositiveFloat = 60
     image_workers: PositiveInt = min(os.cpu_count() or 1, 4)
@@ -23,5 +23,5 @@ class MediaSettings(Settings):
 
     @property
     def public_root(self) -> Path:
-        """Holds `mod-image`, and nothing that is not for everyone."""
+        """nginx serves this directory, so it must hold only public files."""
         return self.data / "media" / "public"

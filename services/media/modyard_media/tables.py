@@ -1,4 +1,4 @@
-"""Media keeps only its copies of the mods, and events on their way out."""
+"""The media service stores only its read model of the mods, and its outbox."""
 
 from pathlib import Path
 

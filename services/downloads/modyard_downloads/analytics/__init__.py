@@ -1,1 +1,1 @@
-"""Downloads by day: for each mod and release, and for the whole portal."""
+"""Reports of downloads by day: for each mod and release, and for the whole portal."""

@@ -1,1 +1,1 @@
-"""The counter: turns what the nodes sent into downloads and totals."""
+"""The counter turns the transfers that nodes report into completed downloads and totals."""

@@ -1,4 +1,4 @@
-"""Writing hundreds of rows at the cost of one statement."""
+"""Writes hundreds of rows with one statement."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,17 +9,17 @@ from modyard_chassis.database.engine import Transaction
 
 
 async def add_counts(transaction: Transaction, table: Table, rows: Sequence[tuple[Any, ...]]) -> None:
-    """Insert the rows. Where one has the key of a stored row, its other columns are added to that row's."""
+    """Insert the rows. If a primary key exists already, add the other columns to the stored ones instead."""
     await _upsert(transaction, table, rows, add=True)
 
 
 async def lock_rows(transaction: Transaction, table: Table, rows: Sequence[tuple[Any, ...]]) -> None:
-    """Hold the rows with these keys until the transaction ends. Those that are not yet stored are inserted."""
+    """Lock the rows with these keys until the transaction ends. Rows that do not exist yet are inserted."""
     await _upsert(transaction, table, rows, add=False)
 
 
 async def _upsert(transaction: Transaction, table: Table, rows: Sequence[tuple[Any, ...]], *, add: bool) -> None:
-    """Rows are taken in the order given."""
+    """The rows are written, and so locked, in the given order."""
     names, statement = table.c.keys(), transaction.upsert(table)
     parameters: dict[str, list[Any]] | list[dict[str, Any]]
     if transaction.get_bind().dialect.name == "sqlite":
@@ -27,9 +27,9 @@ async def _upsert(transaction: Transaction, table: Table, rows: Sequence[tuple[A
     else:
         arrays = [bindparam(f"all_{column.name}", type_=ARRAY(column.type)) for column in table.c]
         statement = statement.from_select(names, select(*map(func.unnest, arrays)))
-        parameters = {array.key: [row[place] for row in rows] for place, array in enumerate(arrays)}
+        parameters = {array.key: [row[index] for row in rows] for index, array in enumerate(arrays)}
     sums = {column.name: column + statement.excluded[column.name] for column in table.c if not column.primary_key}
-    # A row that the condition spares is locked all the same.
+    # An existing row is locked even if the WHERE clause prevents its update.
     upsert = statement.on_conflict_do_update(
         index_elements=table.primary_key, set_=sums, where=None if add else false()
     )

@@ -1,4 +1,4 @@
-"""The totals as they stand, for mods to check its copies against."""
+"""The internal call with which the mods service checks its copies of the totals."""
 
 from collections import defaultdict
 from uuid import UUID
@@ -11,10 +11,10 @@ from modyard_contracts.rebuilding import Totals, TotalsRequest
 from modyard_downloads.counter.tables import file_totals, mod_totals
 
 
-async def download_totals(runtime: Runtime, request: TotalsRequest) -> Totals[DownloadTotalsChanged]:
-    # One statement, so that the files' counts are those of the mod's revision.
+async def get_download_totals(runtime: Runtime, request: TotalsRequest) -> Totals[DownloadTotalsChanged]:
+    # A single statement ensures that the files' counts belong to the same revision as the mod's.
     query = (
-        select(mod_totals, file_totals.c.file_id, file_totals.c.downloads.label("of_file"))
+        select(mod_totals, file_totals.c.file_id, file_totals.c.downloads.label("file_downloads"))
         .outerjoin(file_totals, file_totals.c.mod_id == mod_totals.c.mod_id)
         .where(mod_totals.c.mod_id.in_(request.mods))
     )
@@ -23,7 +23,7 @@ async def download_totals(runtime: Runtime, request: TotalsRequest) -> Totals[Do
     files: dict[UUID, dict[UUID, int]] = defaultdict(dict)
     for row in rows:
         if row["file_id"]:
-            files[row["mod_id"]][row["file_id"]] = row["of_file"]
+            files[row["mod_id"]][row["file_id"]] = row["file_downloads"]
     mods = {row["mod_id"]: row for row in rows}
     items = tuple(DownloadTotalsChanged(**row, files=files[mod]) for mod, row in mods.items())
     return Totals[DownloadTotalsChanged](items=items)

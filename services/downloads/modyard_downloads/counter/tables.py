@@ -1,8 +1,8 @@
-"""What the counter stores: the totals for good, and its bookkeeping for a while."""
+"""The counter's tables. Totals and daily counts are permanent, and `jobs.py` prunes the bookkeeping."""
 
 from pathlib import Path
 
-from sqlalchemy import JSON, BigInteger, Column, Date, Table, Text, Uuid
+from sqlalchemy import JSON, BigInteger, Column, Date, Integer, Table, Text, Uuid
 
 from modyard_chassis.database.columns import UtcDateTime, named_metadata
 from modyard_chassis.database.engine import Schema
@@ -28,8 +28,33 @@ file_totals = Table(
     Column("downloads", BigInteger, nullable=False),
 )
 
+release_days = Table(
+    "release_days",
+    metadata,
+    Column("mod_id", Uuid, primary_key=True),
+    Column("day", Date, primary_key=True),
+    Column("version", Text, primary_key=True),
+    Column("downloads", BigInteger, nullable=False),
+    Column("unique_downloads", BigInteger, nullable=False),
+)
+"""The downloads of each release on each day (UTC)."""
+
+portal_days = Table(
+    "portal_days",
+    metadata,
+    Column("day", Date, primary_key=True),
+    Column("lane", Integer, primary_key=True),
+    Column("downloads", BigInteger, nullable=False),
+    Column("unique_downloads", BigInteger, nullable=False),
+)
+"""The whole portal's downloads on each day (UTC).
+
+A day is split over several rows, or lanes, that are summed when read. With a single row, every counter would wait for
+the others' commits.
+"""
+
 purged_mods = Table("purged_mods", metadata, Column("mod_id", Uuid, primary_key=True))
-"""So that a node which reports late does not start their counts again."""
+"""These are remembered so that a node's late report does not start their counts again."""
 
 batches = Table(
     "batches",
@@ -37,7 +62,7 @@ batches = Table(
     Column("id", Uuid, primary_key=True),
     Column("taken_at", UtcDateTime, nullable=False, index=True),
 )
-"""Those already taken in."""
+"""The batches that have been counted already."""
 
 unfinished = Table(
     "unfinished",
@@ -46,7 +71,7 @@ unfinished = Table(
     Column("coverage", JSON, nullable=False),
     Column("touched_at", UtcDateTime, nullable=False, index=True),
 )
-"""The parts of a file that a client has, short of the whole. The key names the two."""
+"""The ranges that a client has received of a file that is not complete yet. The key is `<file id>/<client>`."""
 
 daily_clients = Table(
     "daily_clients",
@@ -54,6 +79,6 @@ daily_clients = Table(
     Column("day", Date, primary_key=True),
     Column("key", Text, primary_key=True),
 )
-"""Who has downloaded which file on which day."""
+"""Which client has downloaded which file on which day. The key is `<file id>/<client>`."""
 
 SCHEMA = Schema("downloads", metadata, Path(__file__).with_name("migrations"))

@@ -1,4 +1,4 @@
-"""The register of nodes, for admins."""
+"""The routes with which admins list, drain and forget nodes."""
 
 from typing import Annotated
 
@@ -6,21 +6,22 @@ from fastapi import APIRouter, Query
 
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_chassis.web.pagination import Page, Pagination
-from modyard_downloads.fleet.registry import Node, forget, load_nodes, set_drained
+from modyard_downloads.fleet.registry import forget, load_nodes, set_drained
+from modyard_downloads.fleet.schemas import Node
 
 router = APIRouter(prefix="/api/v1/nodes", tags=["Nodes"])
 
 
 @router.get("")
 async def list_nodes(runtime: RuntimeDep, _: Admin, paging: Annotated[Pagination, Query()]) -> Page[Node]:
-    """The download nodes with their health and load: the portal's own first, then by name."""
-    found = await load_nodes(runtime.db)
-    return Page(items=found[paging.offset :][: paging.per_page], total=len(found))
+    """List the download nodes with their health and load. The portal's own comes first, and the rest follow by name."""
+    nodes = await load_nodes(runtime.db)
+    return Page(items=nodes[paging.offset :][: paging.per_page], total=len(nodes))
 
 
 @router.put("/{name}/drain")
 async def drain_node(runtime: RuntimeDep, admin: Admin, name: str) -> Node:
-    """Send the node no new downloads. Those under way finish. It stays drained over a restart."""
+    """Stop sending new downloads to the node. Those in progress finish. The node stays drained after a restart."""
     return await set_drained(runtime.db, name, True, admin)
 
 
@@ -32,5 +33,5 @@ async def undrain_node(runtime: RuntimeDep, admin: Admin, name: str) -> Node:
 
 @router.delete("/{name}", status_code=204)
 async def forget_node(runtime: RuntimeDep, admin: Admin, name: str) -> None:
-    """Take a silent node off the list. If it runs again, it joins again."""
+    """Remove a silent node from the list. If the node is started again, it rejoins."""
     await forget(runtime.db, name, admin)

@@ -1,4 +1,4 @@
-"""What the register stores, in the counter's database."""
+"""The registry's table, which is in the counter's database."""
 
 from sqlalchemy import JSON, Boolean, Column, Table, Text
 

@@ -1,1 +1,1 @@
-"""A download node: sends files, and reports which bytes went out. It needs no disk or database but its own."""
+"""A download node sends files and reports which bytes it sent. It uses only its own disk and database."""

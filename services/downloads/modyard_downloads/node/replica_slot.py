@@ -1,4 +1,4 @@
-"""A replica's place among those that share a node's folder."""
+"""Numbers the replicas that share one node's data folder."""
 
 from itertools import count
 from pathlib import Path
@@ -7,16 +7,17 @@ from modyard_chassis.files import try_lock
 
 
 class ReplicaSlot:
-    """The lowest number that is free. So a replica that is started again finds its name and its queue waiting."""
+    """Locks the lowest free number, so that a restarted replica gets back its name and its queue."""
 
     def __init__(self, directory: Path) -> None:
         for self.number in count(1):
+            # A replica of an older release may be running, so the lock files must keep this name.
             if lock := try_lock(directory / f"berth-{self.number}.lock"):
                 self._lock = lock
                 return
 
-    def own(self, path: Path) -> Path:
-        """Where this replica keeps what the first one keeps at `path`."""
+    def private_path(self, path: Path) -> Path:
+        """The first replica uses `path` itself, and the others use `path-2`, `path-3` and so on."""
         return path if self.number == 1 else path.with_name(f"{path.name}-{self.number}")
 
     def close(self) -> None:

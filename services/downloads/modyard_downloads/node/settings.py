@@ -1,4 +1,4 @@
-"""A node's settings, and the folders that it shares with the nginx before it."""
+"""A node's settings, and the folders that it shares with its nginx."""
 
 from pathlib import Path
 from typing import Annotated
@@ -18,7 +18,7 @@ class NodeSettings(Settings):
     download_rate_above: ByteSize = ByteSize(8 << 20)
 
     def rate_for(self, size: int) -> int:
-        """Bytes a second for each response with a file of this size, or 0 for as fast as it goes."""
+        """The limit in bytes per second for a response with a file of this size. 0 means unlimited."""
         return self.download_rate if self.rate_limits and size > self.download_rate_above else 0
 
     @property
@@ -34,5 +34,6 @@ class NodeSettings(Settings):
         return self.data / "node" / "spool"
 
     @property
-    def permits_directory(self) -> Path:
+    def auth_cache_directory(self) -> Path:
+        """nginx caches the responses of `authorize_download` here."""
         return self.data / "node" / "permits"

@@ -1,4 +1,4 @@
-"""What a node stores. It is a SQLite file on every profile, so that a node outlives the database server."""
+"""A node's tables. They are in SQLite on every profile, so that a node keeps working without the database server."""
 
 from pathlib import Path
 
@@ -19,6 +19,6 @@ positions = Table(
     Column("segment", Text, primary_key=True),
     Column("shipped", BigInteger, nullable=False),
 )
-"""How many bytes of each segment of the spool have gone into the outbox."""
+"""How many bytes of each segment of the spool have been written to the outbox."""
 
 SCHEMA = Schema("node", metadata, Path(__file__).with_name("migrations"), local=True)

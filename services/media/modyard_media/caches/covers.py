@@ -1,35 +1,29 @@
-"""Renders a public mod's cover before anyone asks. It is a job of its own, so that no withdrawal waits for a render."""
+"""Renders a public mod's cover, in the sizes that lists of mods use, before anyone requests it.
 
-from contextlib import suppress
+A job does this, and not the event handler, so that a withdrawal never waits behind a render.
+"""
+
 from dataclasses import dataclass, field
 from uuid import UUID
 
 from modyard_chassis.runtime import Runtime
 from modyard_media.caches.public_cache import PublicCache
-from modyard_media.caches.rendition_cache import Studio
-from modyard_media.renditions import Offer
+from modyard_media.caches.rendition_cache import RenditionCache
+from modyard_media.renditions import RenditionResolver
 
 
 @dataclass
-class Cards:
-    waiting: set[UUID] = field(default_factory=set)
-    """Mods whose cover may be new. One that is forgotten in a restart is rendered for its first visitor."""
+class CoverQueue:
+    mod_ids: set[UUID] = field(default_factory=set)
+    """The mods whose cover may have changed. If a restart loses one, its cover is rendered on the first request."""
 
 
-async def render_cards(runtime: Runtime) -> None:
-    """One at a time, which leaves the other renderers to visitors."""
-    waiting = runtime.get(Cards).waiting
-    while waiting:
-        with suppress(FileNotFoundError):  # the cover was removed a moment ago
-            await _render_card(runtime, waiting.pop())
-
-
-async def _render_card(runtime: Runtime, mod_id: UUID) -> None:
-    cache, offer = runtime.get(PublicCache), runtime.get(Offer)
+async def render_cover(runtime: Runtime, mod_id: UUID) -> None:
+    cache, resolver = runtime.get(PublicCache), runtime.get(RenditionResolver)
     mod = await cache.mods.get(mod_id)
     if mod is None or not mod.public:
         return
-    for filename in offer.card_files(mod):
-        if rendition := offer.rendition(mod, filename):
-            file = await runtime.get(Studio).file_of(rendition)
-            await cache.admit(mod.slug, filename, rendition, file)
+    for filename in resolver.cover_filenames(mod):
+        if rendition := resolver.resolve(mod, filename):
+            file = await runtime.get(RenditionCache).get(rendition)
+            await cache.add(mod.slug, filename, rendition, file)

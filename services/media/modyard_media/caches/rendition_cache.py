@@ -1,4 +1,7 @@
-"""Makes working copies and renditions, each once, in a private directory where files are named by their content."""
+"""Creates renditions and working copies on demand, in a private directory where files are named by their master's hash.
+
+Concurrent requests for the same file share one render.
+"""
 
 import asyncio
 import os
@@ -19,13 +22,13 @@ from modyard_media.renditions import SCREEN_SIZE, Master, Rendition
 from modyard_media.settings import MediaSettings
 from modyard_media.worker_pool import RecoderPool, RendererPool
 
-renders = Counter("modyard_image_renders", "Sizes of images rendered", ["format"])
-_reads = Counter("modyard_image_cache_reads", "Images asked of media, by whether they were ready", ["outcome"])
+_renders = Counter("modyard_image_renders", "Sizes of images rendered", ["format"])
+_reads = Counter("modyard_image_cache_reads", "Image requests, by whether the image was rendered already", ["outcome"])
 _hits, _misses = _reads.labels("hit"), _reads.labels("miss")
 
 
-class Studio:
-    """A master whose blob is gone raises FileNotFoundError."""
+class RenditionCache:
+    """The methods raise FileNotFoundError if the master's blob has been deleted."""
 
     def __init__(self, runtime: Runtime) -> None:
         self.directory = runtime.directory / "work"
@@ -33,115 +36,117 @@ class Studio:
         self._settings = runtime.get(MediaSettings)
         self._recoders = runtime.get(RecoderPool)
         self._renderers = runtime.get(RendererPool)
-        self._largest = Size(*map(max, zip(SCREEN_SIZE, *self._settings.image_sizes, strict=True)))
-        self._making: dict[str, asyncio.Task[Path]] = {}
+        self._largest_size = Size(*map(max, zip(SCREEN_SIZE, *self._settings.image_sizes, strict=True)))
+        self._in_flight: dict[str, asyncio.Task[Path]] = {}
 
-    async def file_of(self, rendition: Rendition) -> Path:
-        return await self._once(rendition.key, partial(self._render, rendition))
+    async def get(self, rendition: Rendition) -> Path:
+        return await self._get_or_create(rendition.key, partial(self._render, rendition))
 
-    async def file_for_visitor(self, rendition: Rendition) -> Path:
-        """Counted: of those who ask at once for what is not there, the first is the miss."""
+    async def get_for_request(self, rendition: Rendition) -> Path:
+        """Like `get`, but counts a hit or a miss. Of the requests that share a render, only the first is a miss."""
         outcome = _hits
 
-        async def render(draft: Path) -> None:
+        async def render(target: Path) -> None:
             nonlocal outcome
             outcome = _misses
-            await self._render(rendition, draft)
+            await self._render(rendition, target)
 
-        file = await self._once(rendition.key, render)
+        file = await self._get_or_create(rendition.key, render)
         outcome.inc()
         return file
 
-    async def prepare(self, master: Master) -> Path:
-        """The working copy."""
+    async def get_working_copy(self, master: Master) -> Path:
+        """A working copy is an uncompressed TIFF of the master, which is much quicker to read than the PNG."""
 
-        async def make(draft: Path) -> None:
-            async with await self._opened(master) as png:
-                await self._renderers.run("make_working_copy", master=png, target=draft, **self._largest._asdict())
+        async def create(target: Path) -> None:
+            async with await self._open_master(master) as png:
+                await self._renderers.run(
+                    "make_working_copy", master=png, target=target, **self._largest_size._asdict()
+                )
 
-        return await self._once(f"{master.sha256}-{self._largest}.tif", make)
+        return await self._get_or_create(f"{master.sha256}-{self._largest_size}.tif", create)
 
-    async def draft(self) -> Path:
-        """A name for a file in the making. One that a crash leaves behind is cleared away later."""
-        await asyncio.to_thread(self._make_room)
-        return self._draft_name()
+    async def new_temp_path(self) -> Path:
+        """If a crash leaves the file behind, `trim_directory` deletes it later."""
+        await asyncio.to_thread(self._ensure_directory)
+        return self._random_temp_path()
 
-    def drop(self, hashes: set[str]) -> None:
-        """All that was made from these masters."""
+    def delete_derived_files(self, master_hashes: set[str]) -> None:
         for path in self.directory.glob("*-*"):
-            if path.name.partition("-")[0] in hashes:
+            if path.name.partition("-")[0] in master_hashes:
                 path.unlink(missing_ok=True)
 
     async def close(self) -> None:
-        await cancel_tasks(self._making.values())
+        await cancel_tasks(self._in_flight.values())
 
-    async def _render(self, rendition: Rendition, draft: Path) -> None:
+    async def _render(self, rendition: Rendition, target: Path) -> None:
         if rendition.size is None:
-            async with await self._opened(rendition.master) as png:
-                await asyncio.to_thread(shutil.copyfile, png, draft)
+            async with await self._open_master(rendition.master) as png:
+                await asyncio.to_thread(shutil.copyfile, png, target)
             return
         await self._renderers.run(
             "render",
-            working_copy=await self.prepare(rendition.master),
-            target=draft,
+            working_copy=await self.get_working_copy(rendition.master),
+            target=target,
             extension=rendition.extension,
             crop=rendition.crop,
             **rendition.size._asdict(),
         )
-        renders.labels(rendition.extension).inc()
+        _renders.labels(rendition.extension).inc()
 
-    async def _opened(self, master: Master) -> AbstractAsyncContextManager[Path]:
+    async def _open_master(self, master: Master) -> AbstractAsyncContextManager[Path]:
         if master.blob:
             return self._blobs.as_file(master.blob)
-        return nullcontext(await self._once(f"{master.sha256}.png", self._make_default_background))
+        return nullcontext(await self._get_or_create(f"{master.sha256}.png", self._create_default_background))
 
-    async def _make_default_background(self, draft: Path) -> None:
+    async def _create_default_background(self, target: Path) -> None:
         if source := self._settings.default_background:
-            await self._recoders.run("recode", source=source, target=draft, max_pixels=self._settings.image_max_pixels)
+            await self._recoders.run("recode", source=source, target=target, max_pixels=self._settings.image_max_pixels)
         else:
-            await self._renderers.run("paint_backdrop", target=draft)
+            await self._renderers.run("paint_backdrop", target=target)
 
-    async def _once(self, name: str, make: Callable[[Path], Awaitable[None]]) -> Path:
-        if name not in self._making:
-            task = self._making[name] = asyncio.create_task(self._find_or_make(self.directory / name, make))
-            task.add_done_callback(lambda _: self._making.pop(name))
-        return await asyncio.shield(self._making[name])  # one visitor's leaving must not fail the others
+    async def _get_or_create(self, name: str, create: Callable[[Path], Awaitable[None]]) -> Path:
+        if name not in self._in_flight:
+            task = self._in_flight[name] = asyncio.create_task(self._create_if_missing(self.directory / name, create))
+            task.add_done_callback(lambda _: self._in_flight.pop(name))
+        # The shield keeps a visitor who disconnects from cancelling the render for the others.
+        return await asyncio.shield(self._in_flight[name])
 
-    async def _find_or_make(self, path: Path, make: Callable[[Path], Awaitable[None]]) -> Path:
-        if not await asyncio.to_thread(self._find_or_make_room, path):
-            draft = self._draft_name()
+    async def _create_if_missing(self, path: Path, create: Callable[[Path], Awaitable[None]]) -> Path:
+        if not await asyncio.to_thread(self._ensure_directory_and_touch, path):
+            temp_path = self._random_temp_path()
             try:
-                await make(draft)
-                await asyncio.to_thread(_put_in_place, draft, path)
+                await create(temp_path)
+                await asyncio.to_thread(_move_into_place, temp_path, path)
             except BaseException:
-                draft.unlink(missing_ok=True)
+                temp_path.unlink(missing_ok=True)
                 raise
         return path
 
-    def _find_or_make_room(self, path: Path) -> bool:
-        self._make_room()
-        return _mark_used(path)
+    def _ensure_directory_and_touch(self, path: Path) -> bool:
+        self._ensure_directory()
+        return _touch(path)
 
-    def _make_room(self) -> None:
+    def _ensure_directory(self) -> None:
         self.directory.mkdir(parents=True, exist_ok=True, mode=0o700)
 
-    def _draft_name(self) -> Path:
+    def _random_temp_path(self) -> Path:
         return self.directory / f"{uuid4().hex}.part"
 
 
-def _mark_used(path: Path) -> bool:
-    """Say whether the file is there, and record its use in the access time."""
+def _touch(path: Path) -> bool:
+    """Record a use of the file in its access time. Return False if the file does not exist."""
     try:
-        # nginx makes its ETag of the modification time and the size. A true time, in whole seconds, could be the
-        # same for an image and its replacement, so a piece of the master's hash stands in for it.
+        # nginx builds its ETag from the size and the modification time in whole seconds. The real time could be the
+        # same for an image and its replacement, so we store part of the master's hash as the modification time.
         os.utime(path, (time(), int(path.name[:7], 16)))
     except FileNotFoundError:
         return False
     return True
 
 
-def _put_in_place(draft: Path, path: Path) -> None:
-    with draft.open("r+b") as file:
-        os.fsync(file.fileno())  # or a power cut could leave an empty file, to be served for good
-    draft.replace(path)
-    _mark_used(path)
+def _move_into_place(temp_path: Path, path: Path) -> None:
+    with temp_path.open("r+b") as file:
+        os.fsync(file.fileno())  # Without this, a power cut could leave an empty file that is served forever.
+    temp_path.replace(path)
+    _touch(path)

@@ -1,4 +1,4 @@
-"""All work on pixels. It runs in child processes, which import nothing else of the portal so that they start quickly.
+"""All work on pixels. It runs in child processes that import little else of the portal, so that they start quickly.
 
-The service itself never loads libvips: a process that has used it can hang when it forks.
+The service itself never loads libvips, because a process that has used it can hang when it forks.
 """

@@ -1,4 +1,4 @@
-"""A worker: reads one order as a line of JSON, answers with one, and ends when its input does."""
+"""A worker's main loop: it reads each task as a line of JSON, replies with a line, and exits when its input closes."""
 
 import json
 import os
@@ -13,7 +13,7 @@ import pyvips
 from modyard_chassis.disk_full import mentions_disk_full
 from modyard_media.image_worker import backdrop, decoder, recoder, renderer
 
-_ORDERS: dict[str, Callable[..., object]] = {
+_TASKS: dict[str, Callable[..., object]] = {
     "recode": recoder.recode,
     "make_working_copy": renderer.make_working_copy,
     "render": renderer.render,
@@ -21,28 +21,28 @@ _ORDERS: dict[str, Callable[..., object]] = {
 }
 
 
-def _carry_out(order: dict[str, Any]) -> dict[str, object]:
+def _run_task(task: dict[str, Any]) -> dict[str, object]:
     try:
-        return {"result": _ORDERS[order["name"]](**order["arguments"])}
-    except decoder.Unusable as refusal:
+        return {"result": _TASKS[task["name"]](**task["arguments"])}
+    except decoder.UnusableImage as refusal:
         return {"refusal": str(refusal)}
     except Exception as error:
         if mentions_disk_full(str(error)):
-            return {"no_room": str(error)}
+            return {"disk_full": str(error)}
         return {"failure": traceback.format_exc()[-2000:]}
 
 
 def main() -> None:
-    answers = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # what a decoder prints must not be taken for an answer
-    pyvips.cache_set_max(0)  # it would hold on to files, and answer for a path with what was there before
-    decoder.allow_only_our_formats()
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # Send a decoder's own output to stderr, so that it is not mistaken for a reply.
+    pyvips.cache_set_max(0)  # libvips's cache would keep files open, and return old pixels for a reused path.
+    decoder.block_other_formats()
     for line in sys.stdin:
-        order = json.loads(line)
-        # The service enforces the time limit. This ends a hung worker whose service was killed.
+        task = json.loads(line)
+        # The service enforces the time limit. This alarm stops a hung worker whose service was killed.
         alarm = getattr(signal, "alarm", lambda seconds: 0)
-        alarm(int(order["seconds"]) + 10)
-        print(json.dumps(_carry_out(order)), file=answers, flush=True)
+        alarm(int(task["seconds"]) + 10)
+        print(json.dumps(_run_task(task)), file=replies, flush=True)
         alarm(0)
 
 

@@ -1,4 +1,4 @@
-"""The built-in background: ranges of hills at dusk, dim enough to lie behind text."""
+"""Paints the built-in background: ranges of hills at dusk, dim enough to lie behind text."""
 
 import math
 
@@ -15,13 +15,17 @@ _RANGES = 5
 def paint(target: str) -> None:
     x = pyvips.Image.xyz(_WIDTH, 1)[0] / _WIDTH
     y = pyvips.Image.xyz(1, _HEIGHT)[1] / _HEIGHT
-    sky = _down(y**1.4 * [1.7 * (low - high) for low, high in zip(_HORIZON, _ZENITH, strict=True)] + list(_ZENITH))
-    glow = _across((((x - 0.7) / 0.34) ** 2 * -1).exp()) * _down((((y - 0.56) / 0.24) ** 2 * -1).exp())
+    sky = _repeat_column(
+        y**1.4 * [1.7 * (low - high) for low, high in zip(_HORIZON, _ZENITH, strict=True)] + list(_ZENITH)
+    )
+    glow = _repeat_row((((x - 0.7) / 0.34) ** 2 * -1).exp()) * _repeat_column((((y - 0.56) / 0.24) ** 2 * -1).exp())
     picture = sky + glow * list(_GLOW)
     for n in range(_RANGES):
         nearness = n / (_RANGES - 1)
-        ridge = _across(_ridge(x, n) * (0.8 + 0.5 * nearness) + 0.54 + 0.085 * n)
-        cover = ((_down(y) - ridge) * (_HEIGHT * 255 / 1.5)).cast("uchar")  # a soft edge, a pixel and a half wide
+        ridge = _repeat_row(_ridge(x, n) * (0.8 + 0.5 * nearness) + 0.54 + 0.085 * n)
+        cover = ((_repeat_column(y) - ridge) * (_HEIGHT * 255 / 1.5)).cast(
+            "uchar"
+        )  # This softens the edge over 1.5 pixels.
         colour = [far + (near - far) * nearness for far, near in zip(_FARTHEST, _NEAREST, strict=True)]
         picture = cover.ifthenelse(glow * [part * 0.3 * (1 - nearness) for part in _GLOW] + colour, picture, blend=True)
     save_png(picture.rint().cast("uchar").copy(interpretation="srgb"), target)
@@ -35,9 +39,9 @@ def _ridge(x: pyvips.Image, seed: int) -> pyvips.Image:
     return sum(waves[1:], waves[0])
 
 
-def _across(row: pyvips.Image) -> pyvips.Image:
+def _repeat_row(row: pyvips.Image) -> pyvips.Image:
     return row.copy_memory().zoom(1, _HEIGHT)
 
 
-def _down(column: pyvips.Image) -> pyvips.Image:
+def _repeat_column(column: pyvips.Image) -> pyvips.Image:
     return column.copy_memory().zoom(_WIDTH, 1)

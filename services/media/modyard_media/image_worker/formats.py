@@ -1,11 +1,11 @@
-"""What a file is, by its first bytes. Its name says nothing."""
+"""Detects an image's format from its first bytes, ignoring the file name, and detects truncated files."""
 
 import os
 import re
 from pathlib import Path
 from typing import BinaryIO
 
-ACCEPTED = "PNG, JPEG, WebP, GIF, AVIF, HEIC, BMP, TGA, DDS or TIFF"
+ACCEPTED_FORMATS = "PNG, JPEG, WebP, GIF, AVIF, HEIC, BMP, TGA, DDS or TIFF"
 
 _SIGNATURES = {
     "PNG": rb"\x89PNG\r\n\x1a\n",
@@ -19,34 +19,34 @@ _SIGNATURES = {
     "TIFF": rb"II[*+]\0|MM\0[*+]",
     "PDF": rb"%PDF-",
     "SVG": rb"(?:\xef\xbb\xbf)?\s*(?=<).*<svg",
-    # It has no signature, so this is a header with a known kind of palette, image and pixel.
+    # TGA has no signature, so this matches a header with a valid palette type, image type and pixel depth.
     "TGA": rb".[\0\1][\1\2\3\x09\x0a\x0b].{13}[\1\x08\x0f\x10\x18\x20]",
 }
 
 
-def format_of(path: str) -> str | None:
+def detect_format(path: str) -> str | None:
     with Path(path).open("rb") as file:
         head = file.read(2048)
     return next((name for name, signature in _SIGNATURES.items() if re.match(signature, head, re.DOTALL)), None)
 
 
-def is_cut_off(path: str, kind: str) -> bool:
-    """For faults that the decoders pass over. They read no further than an animation's first frame."""
-    if kind in ("HEIC", "AVIF"):
-        return not _has_all_its_boxes(path)
-    if kind == "GIF":
-        return not _has_all_its_blocks(path)
-    return kind == "PNG" and not _has_all_its_chunks(path)
+def is_truncated(path: str, format_name: str) -> bool:
+    """Detect truncation that the decoders miss. For example, they read only the first frame of an animation."""
+    if format_name in ("HEIC", "AVIF"):
+        return not _is_complete_heif(path)
+    if format_name == "GIF":
+        return not _is_complete_gif(path)
+    return format_name == "PNG" and not _is_complete_png(path)
 
 
-def _has_all_its_blocks(path: str) -> bool:
+def _is_complete_gif(path: str) -> bool:
     """A GIF may lack its trailer, as some editors write it, but may not end inside a block."""
     with Path(path).open("rb") as file:
         _skip_palette(file, file.read(13)[10:11])
         while (introducer := file.read(1)) in (b"!", b","):
             if introducer == b",":
                 _skip_palette(file, file.read(9)[8:])
-            file.read(1)  # an extension's label, or a frame's code size
+            file.read(1)  # Skip an extension's label, or a frame's code size.
             while (length := file.read(1)) != b"\0":
                 if not length:
                     return False
@@ -59,7 +59,7 @@ def _skip_palette(file: BinaryIO, flags: bytes) -> None:
         file.read(6 << (flags[0] & 7))
 
 
-def _has_all_its_chunks(path: str) -> bool:
+def _is_complete_png(path: str) -> bool:
     with Path(path).open("rb") as file:
         file.seek(8)
         while len(header := file.read(8)) == 8:
@@ -69,8 +69,8 @@ def _has_all_its_chunks(path: str) -> bool:
     return False
 
 
-def _has_all_its_boxes(path: str) -> bool:
-    """Whether a HEIC or AVIF file is as long as it says. libheif fills in the tiles that a cut-off one lacks."""
+def _is_complete_heif(path: str) -> bool:
+    """Whether a HEIC or AVIF file is as long as it says. libheif would fill in missing tiles silently."""
     length, offset = Path(path).stat().st_size, 0
     with Path(path).open("rb") as file:
         while offset + 8 <= length:
@@ -79,9 +79,9 @@ def _has_all_its_boxes(path: str) -> bool:
             size = int.from_bytes(header[:4])
             if size == 1:
                 size = int.from_bytes(header[8:])
-            if size < 8:  # it runs to the end of the file
+            if size < 8:  # This box runs to the end of the file.
                 break
             if offset + size > length:
-                return header[4:8] not in (b"meta", b"mdat")  # phones append trailers of their own
+                return header[4:8] not in (b"meta", b"mdat")  # Phones append their own trailers, which are not boxes.
             offset += size
     return True

@@ -1,4 +1,4 @@
-"""Who fetched a file: which programs are not players, and a name for a client that does not give its address away."""
+"""Recognises crawlers, and identifies a client without revealing its address."""
 
 import hmac
 import re
@@ -12,20 +12,20 @@ _CRAWLER = re.compile(
     r"|whatsapp/|telegrambot|embedly|iframely|virustotal|pingdom|uptime-kuma",
     re.IGNORECASE,
 )
-"""Cubot makes phones. Download tools and HTTP libraries are how players and their launchers fetch mods."""
-_MAX_AGENT = 500
+"""Cubot is a brand of phone. Download tools and HTTP libraries are left out, since players and launchers use them."""
+_MAX_USER_AGENT_LENGTH = 500
 
 
-def is_crawler(agent: str) -> bool:
-    return _names_crawler(agent[:_MAX_AGENT])
+def is_crawler(user_agent: str) -> bool:
+    return _matches_crawler(user_agent[:_MAX_USER_AGENT_LENGTH])
 
 
 @lru_cache(maxsize=4096)
-def _names_crawler(agent: str) -> bool:
-    return _CRAWLER.search(agent) is not None
+def _matches_crawler(user_agent: str) -> bool:
+    return _CRAWLER.search(user_agent) is not None
 
 
 @lru_cache(maxsize=4096)
 def hash_client(key: bytes, address: str) -> str:
-    """The address alone decides: anyone can change their User-Agent, and so make a mod look popular."""
+    """The User-Agent is not part of the hash, because anyone could vary it to make a mod look popular."""
     return hmac.digest(key, client_network(address), "sha256")[:12].hex()

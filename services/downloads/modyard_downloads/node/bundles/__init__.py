@@ -1,1 +1,1 @@
-"""Many releases in one download."""
+"""A bundle is several releases in one download. It is sent as a container: a zip of their zips, with a manifest."""

@@ -1,4 +1,4 @@
-"""From the elements that someone asks for to the files that they get, by what is public and theirs right now."""
+"""Resolves the requested elements to files, and checks that the caller may download each of them right now."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_download_without_buying
 from modyard_contracts.accounts import Identity
 from modyard_contracts.elements import Element
-from modyard_downloads.node.bundles.zip_layout import Member, Packing
-from modyard_downloads.node.catalog.file_catalog import Catalogue
+from modyard_downloads.node.bundles.zip_layout import BundleEntry, ZipLayout
+from modyard_downloads.node.catalog.file_catalog import FileCatalog
 from modyard_downloads.node.catalog.last_sync import LastSync
-from modyard_downloads.node.catalog.paywall import Asker, customer_for
+from modyard_downloads.node.catalog.paywall import ViewerLoader, require_purchase
 from modyard_downloads.node.settings import NodeSettings
 
 MAX_FILES = 2000
@@ -22,37 +22,39 @@ MAX_FILES = 2000
 
 @dataclass(frozen=True)
 class Bundle:
-    packing: Packing
+    layout: ZipLayout
     customer: Identity | None
-    """None when everything in it is free."""
+    """None if every file in the bundle is free."""
 
-    def counts(self, member: Member) -> bool:
-        return not (member.file.price and self.customer and may_download_without_buying(member.mod, self.customer))
+    def is_counted(self, entry: BundleEntry) -> bool:
+        """A paid file is not counted when its author or an admin downloads it."""
+        return not (entry.file.price and self.customer and may_download_without_buying(entry.mod, self.customer))
 
 
-async def bundle_of(runtime: Runtime, elements: Sequence[str], viewer: Asker) -> Bundle:
-    if runtime.get(LastSync).lost:
+async def resolve_bundle(runtime: Runtime, elements: Sequence[str], load_viewer: ViewerLoader) -> Bundle:
+    if runtime.get(LastSync).is_expired:
         raise Unavailable("mods service")
-    members: dict[UUID, Member] = {}
+    entries: dict[UUID, BundleEntry] = {}
     for element in dict.fromkeys(map(Element.parse, elements)):
-        members |= {member.file.id: member for member in await _members_of(runtime, element)}
-    _check_size(runtime.get(NodeSettings), list(members.values()))
-    paid = [(member.mod, member.file) for member in members.values() if member.file.price]
-    return Bundle(Packing(members.values()), await customer_for(runtime, viewer, paid) if paid else None)
+        entries |= {entry.file.id: entry for entry in await _find_entries(runtime, element)}
+    _check_size(runtime.get(NodeSettings), list(entries.values()))
+    paid = [(entry.mod, entry.file) for entry in entries.values() if entry.file.price]
+    return Bundle(ZipLayout(entries.values()), await require_purchase(runtime, load_viewer, paid) if paid else None)
 
 
-async def _members_of(runtime: Runtime, element: Element) -> list[Member]:
-    mod = await runtime.get(Catalogue).copies.find(element.name, enough=element.is_in, or_alias=True)
+async def _find_entries(runtime: Runtime, element: Element) -> list[BundleEntry]:
+    mod = await runtime.get(FileCatalog).mods.find(element.name, enough=element.is_in, or_alias=True)
     if mod is None or not (files := element.files_in(mod)):
         raise NotFound("E_UNKNOWN_ELEMENT", f"Unknown element: {element}. Check its name and its version.")
-    return [Member(mod, file) for file in files]
+    return [BundleEntry(mod, file) for file in files]
 
 
-def _check_size(settings: NodeSettings, members: list[Member]) -> None:
-    size, most = sum(member.file.size for member in members), min(settings.bundle_size, settings.bundle_cache_size)
-    if len(members) > MAX_FILES or (len(members) > 1 and size > most):
+def _check_size(settings: NodeSettings, entries: list[BundleEntry]) -> None:
+    size, max_size = sum(entry.file.size for entry in entries), min(settings.bundle_size, settings.bundle_cache_size)
+    if len(entries) > MAX_FILES or (len(entries) > 1 and size > max_size):
         detail = (
-            f"These are {len(members):,} files of {ByteSize(size).human_readable()} together, and a bundle holds "
-            f"{MAX_FILES:,} files and {ByteSize(most).human_readable()}. Ask for fewer at once, or for each by itself."
+            f"You asked for {len(entries):,} files of {ByteSize(size).human_readable()} in total, but a bundle holds "
+            f"at most {MAX_FILES:,} files and {ByteSize(max_size).human_readable()}. "
+            "Ask for fewer at once, or download them one by one."
         )
         raise Invalid("bundle_too_large", detail)

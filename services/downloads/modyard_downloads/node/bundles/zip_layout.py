@@ -1,4 +1,4 @@
-"""A container's bytes. The same files always give the same ones, so a download can resume on one that was rebuilt."""
+"""Writes a container. The same files always give the same bytes, so a download can resume after a rebuild."""
 
 import asyncio
 import hashlib
@@ -15,12 +15,12 @@ from modyard_contracts.elements import Element
 from modyard_contracts.mods import FileState, ModState
 from modyard_downloads.node.cache.blob_cache import BlobCache
 
-_UNIX = 3
-_PLAIN_FILE = 0o100644
+_UNIX_SYSTEM = 3
+_REGULAR_FILE_MODE = 0o100644
 
 
 @dataclass(frozen=True)
-class Member:
+class BundleEntry:
     mod: ModState
     file: FileState
 
@@ -30,47 +30,47 @@ class Member:
 
     @property
     def path(self) -> str:
-        """A version is any text, so it is escaped to stay the name of one folder."""
+        """A version can be any text, so it is escaped to keep it within one folder name."""
         return f"{self.element.name}@{quote(self.file.version, safe='+')}/{self.file.name}.zip"
 
 
-class Packing:
-    def __init__(self, members: Iterable[Member]) -> None:
-        self.members = sorted(members, key=lambda member: member.path)
-        self.size = sum(member.file.size for member in self.members)
-        """Without the manifest and the zip's own records."""
-        self._manifest = json.dumps({"files": [_described(member) for member in self.members]}, indent=1).encode()
+class ZipLayout:
+    def __init__(self, entries: Iterable[BundleEntry]) -> None:
+        self.entries = sorted(entries, key=lambda entry: entry.path)
+        self.size = sum(entry.file.size for entry in self.entries)
+        """This leaves out the manifest and the zip's own headers."""
+        self._manifest = json.dumps({"files": [_describe(entry) for entry in self.entries]}, indent=1).encode()
         self.key = hashlib.sha256(self._manifest).hexdigest()
 
     async def write(self, blobs: BlobCache, target: Path) -> list[int]:
-        """Returns where each member's bytes begin."""
+        """Return the offset at which each entry's bytes start."""
         with await asyncio.to_thread(target.open, "wb") as output, ZipFile(output, "w") as container:
-            await asyncio.to_thread(container.writestr, _entry("manifest.json", len(self._manifest)), self._manifest)
-            return [await _append(container, output, member, blobs) for member in self.members]
+            await asyncio.to_thread(container.writestr, _zip_info("manifest.json", len(self._manifest)), self._manifest)
+            return [await _append(container, output, entry, blobs) for entry in self.entries]
 
 
-async def _append(container: ZipFile, output: BinaryIO, member: Member, blobs: BlobCache) -> int:
-    with container.open(_entry(member.path, member.file.size), "w") as entry:
+async def _append(container: ZipFile, output: BinaryIO, entry: BundleEntry, blobs: BlobCache) -> int:
+    with container.open(_zip_info(entry.path, entry.file.size), "w") as writer:
         offset = output.tell()
-        async with aclosing(blobs.read(member.file, 0, member.file.size)) as chunks:
+        async with aclosing(blobs.read(entry.file, 0, entry.file.size)) as chunks:
             async for chunk in chunks:
-                await asyncio.to_thread(entry.write, chunk)
+                await asyncio.to_thread(writer.write, chunk)
     return offset
 
 
-def _entry(path: str, size: int) -> ZipInfo:
-    """Stored, and dated 1980. Told the size beforehand, zipfile uses zip64 where it is needed."""
-    entry = ZipInfo(path)
-    entry.file_size, entry.create_system, entry.external_attr = size, _UNIX, _PLAIN_FILE << 16
-    return entry
+def _zip_info(path: str, size: int) -> ZipInfo:
+    """The entry is uncompressed and dated 1980. zipfile needs the size in advance to decide whether to use zip64."""
+    info = ZipInfo(path)
+    info.file_size, info.create_system, info.external_attr = size, _UNIX_SYSTEM, _REGULAR_FILE_MODE << 16
+    return info
 
 
-def _described(member: Member) -> dict[str, object]:
-    file = member.file
+def _describe(entry: BundleEntry) -> dict[str, object]:
+    file = entry.file
     return {
-        "path": member.path,
+        "path": entry.path,
         "id": str(file.id),
-        "element": member.element.name,
+        "element": entry.element.name,
         "version": file.version,
         "content_version": (*file.earlier_versions, file.version)[0],
         "size": file.size,

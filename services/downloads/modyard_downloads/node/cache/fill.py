@@ -1,4 +1,4 @@
-"""A file on its way into the cache, which can be read while it comes."""
+"""Copies one file into the cache. Requests can read the file while the copy is in progress."""
 
 import asyncio
 import hashlib
@@ -14,122 +14,126 @@ from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import BLOB_PATH, FileState
 
-CHUNK = 256 << 10
-_FETCHED_AT_ONCE = 1 << 20
-_WORTH_WAITING_FOR = 16 << 20
-"""A range that begins further ahead of what has come is fetched for itself, so that a resume starts at once."""
+CHUNK_SIZE = 256 << 10
+_FETCH_CHUNK_SIZE = 1 << 20
+_MAX_WAIT_BYTES = 16 << 20
+"""A range that starts further than this ahead of the copy is fetched separately, so that a resume starts at once."""
 
 
-class Arrival:
+class CacheFill:
     def __init__(self, runtime: Runtime, file: FileState, target: Path) -> None:
         self._runtime = runtime
         self._file = file
         self._target = target
-        self._draft = target
-        self._present = 0
+        self._temp_path = target
+        self._available = 0
+        """How many bytes can be read so far."""
         self._digest = hashlib.sha256()
-        self._sound: bool | None = None
+        self._succeeded: bool | None = None
+        """None while the copy is in progress."""
         self._progress = asyncio.Event()
 
-    async def run(self, mark: str) -> None:
+    async def run(self, temp_prefix: str) -> None:
         try:
-            with atomic_write(self._target, prefix=mark) as self._draft:
-                await (self._hash_linked() if await self._link() else self._fetch())
+            with atomic_write(self._target, prefix=temp_prefix) as self._temp_path:
+                await (self._hash_linked_file() if await self._try_hard_link() else self._fetch())
                 if self._digest.hexdigest() != self._file.sha256:
                     raise OSError("its bytes do not match its SHA-256")
-            self._sound = True
+            self._succeeded = True
         except (OSError, Unavailable) as error:
             log.error("file not cached", blob=self._file.blob, reason=str(error))
         finally:
-            self._sound = bool(self._sound)
-            self._announce(self._present)
+            self._succeeded = bool(self._succeeded)
+            self._notify_readers(self._available)
 
     async def read(self, start: int, end: int) -> AsyncGenerator[bytes, None]:
-        """The file's last piece waits for the check of its hash, so nobody ever gets the whole of a wrong one."""
+        """The file's last chunk is held back until the hash is verified, so nobody gets all of a corrupt file."""
         await self._wait_for(1)
-        far_ahead = start > self._present + _WORTH_WAITING_FOR
-        async with aclosing(self._from_source(start) if far_ahead else self._from_draft(start, end)) as chunks:
+        far_ahead = start > self._available + _MAX_WAIT_BYTES
+        async with aclosing(self._read_from_mods(start) if far_ahead else self._read_from_disk(start, end)) as chunks:
             async for chunk in chunks:
-                wanted = chunk[: end - start]
-                start += len(wanted)
+                in_range = chunk[: end - start]
+                start += len(in_range)
                 if start == self._file.size:
                     await self._wait_for(None)
-                yield wanted
+                yield in_range
                 if start == end:
                     return
         raise Unavailable("file store")
 
     async def _wait_for(self, offset: int | None) -> None:
-        """Until the bytes before `offset` are here; with None, until all are here and checked."""
-        while self._sound is None and (offset is None or self._present < offset):
+        """Wait for the bytes before `offset`. With None, wait until the whole file is copied and verified."""
+        while self._succeeded is None and (offset is None or self._available < offset):
             await self._progress.wait()
-        if self._sound is False:
+        if self._succeeded is False:
             raise Unavailable("file store")
 
-    def _announce(self, present: int) -> None:
-        self._present = present
+    def _notify_readers(self, available: int) -> None:
+        self._available = available
         self._progress.set()
         self._progress = asyncio.Event()
 
-    async def _from_draft(self, start: int, end: int) -> AsyncGenerator[bytes, None]:
-        with await asyncio.to_thread(self._open) as opened:
-            opened.seek(start)
+    async def _read_from_disk(self, start: int, end: int) -> AsyncGenerator[bytes, None]:
+        with await asyncio.to_thread(self._open) as reader:
+            reader.seek(start)
             while start < end:
                 await self._wait_for(start + 1)
-                chunk = await asyncio.to_thread(opened.read, min(CHUNK, self._present - start))
+                chunk = await asyncio.to_thread(reader.read, min(CHUNK_SIZE, self._available - start))
                 if not chunk:
                     return
                 start += len(chunk)
                 yield chunk
 
     def _open(self) -> BinaryIO:
-        for path in (self._draft, self._target):  # in this order, since it may be renamed at any moment
+        # The order matters: the temporary file may be renamed to the target at any moment.
+        for path in (self._temp_path, self._target):
             try:
                 return path.open("rb", buffering=0)
             except FileNotFoundError:
                 continue
         raise Unavailable("file store")
 
-    async def _link(self) -> bool:
-        if self._runtime.settings.blob_url:  # from mods, it can be read while it comes, and a node needs no S3 key
+    async def _try_hard_link(self) -> bool:
+        # A blob in S3 is streamed through mods instead. It can then be read at once, and the node needs no S3 key.
+        if self._runtime.settings.blob_url:
             return False
         try:
             async with self._runtime.blobs.as_file(self._file.blob) as blob:
-                await asyncio.to_thread(os.link, blob, self._draft)
-        except OSError:  # the blob store is on another machine or disk
+                await asyncio.to_thread(os.link, blob, self._temp_path)
+        except OSError:  # The blob store is on another machine or disk.
             return False
         return True
 
-    async def _hash_linked(self) -> None:
-        self._announce(self._file.size)
-        with await asyncio.to_thread(self._draft.open, "rb") as linked:
-            while chunk := await asyncio.to_thread(linked.read, _FETCHED_AT_ONCE):
+    async def _hash_linked_file(self) -> None:
+        self._notify_readers(self._file.size)
+        with await asyncio.to_thread(self._temp_path.open, "rb") as reader:
+            while chunk := await asyncio.to_thread(reader.read, _FETCH_CHUNK_SIZE):
                 await asyncio.to_thread(self._digest.update, chunk)
 
     async def _fetch(self) -> None:
-        with await asyncio.to_thread(self._draft.open, "wb") as draft:
-            while (before := self._present) < self._file.size:
+        with await asyncio.to_thread(self._temp_path.open, "wb") as writer:
+            while (offset := self._available) < self._file.size:
                 try:
-                    async with aclosing(self._from_source(before)) as chunks:
+                    async with aclosing(self._read_from_mods(offset)) as chunks:
                         async for chunk in chunks:
-                            await asyncio.to_thread(self._append, draft, chunk)
-                            self._announce(self._present + len(chunk))
+                            await asyncio.to_thread(self._append, writer, chunk)
+                            self._notify_readers(self._available + len(chunk))
                 except Unavailable:
-                    if self._present == before:  # a connection that brought something is worth another
+                    if self._available == offset:  # Retry only if this connection made progress.
                         raise
-                if self._present == before:
+                if self._available == offset:
                     raise OSError("it is shorter than it should be")
-            await asyncio.to_thread(os.fsync, draft.fileno())
+            await asyncio.to_thread(os.fsync, writer.fileno())
 
-    def _append(self, draft: BinaryIO, chunk: bytes) -> None:
+    def _append(self, writer: BinaryIO, chunk: bytes) -> None:
         self._digest.update(chunk)
-        draft.write(chunk)
-        draft.flush()
+        writer.write(chunk)
+        writer.flush()
 
-    async def _from_source(self, start: int) -> AsyncGenerator[bytes, None]:
+    async def _read_from_mods(self, start: int) -> AsyncGenerator[bytes, None]:
         headers = {"Range": f"bytes={start}-"} if start else None
         async with self._runtime.peers.stream("mods", BLOB_PATH + self._file.blob, headers) as response:
             if response.status != (206 if start else 200):
                 raise Unavailable("file store") from RuntimeError(f"mods answered {response.status}")
-            async for chunk in response.content.iter_chunked(_FETCHED_AT_ONCE):
+            async for chunk in response.content.iter_chunked(_FETCH_CHUNK_SIZE):
                 yield chunk

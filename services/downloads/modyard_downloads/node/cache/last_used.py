@@ -1,6 +1,7 @@
-"""When each cached file was last asked for. Every replica leaves a note, for the others and for its own next start.
+"""Tracks when each cached file was last requested, which decides the order of eviction.
 
-Not in the files' own times, which a hard link shares with the blob store.
+Each replica saves its times to a file, for the other replicas and for its own next start. The cached files' own
+timestamps cannot be used, because a hard link shares them with the blob store.
 """
 
 import json
@@ -12,28 +13,29 @@ from pathlib import Path
 from modyard_chassis.files import atomic_write
 from modyard_downloads.node.replica_slot import ReplicaSlot
 
-_NOTE = "cache-uses"
+_FILE_NAME = "cache-uses"
 
 
-class Uses:
-    def __init__(self, directory: Path, berth: ReplicaSlot) -> None:
+class LastUsedTimes:
+    def __init__(self, directory: Path, slot: ReplicaSlot) -> None:
         self._directory = directory
-        self._note = berth.own(directory / _NOTE)
-        self._lately: dict[str, float] = {}
+        self._path = slot.private_path(directory / _FILE_NAME)
+        self._recent: dict[str, float] = {}
 
-    def add(self, sha256: str) -> None:
-        self._lately[sha256] = time.time()
+    def touch(self, sha256: str) -> None:
+        self._recent[sha256] = time.time()
 
-    def pool(self, of: Set[str]) -> dict[str, float]:
-        """The last use of these files on any replica. Those of other files are forgotten. It runs in a thread."""
-        known = self._lately.copy()
-        for sha256 in known.keys() - of:
-            self._lately.pop(sha256, None)
-        for note in self._directory.glob(f"{_NOTE}*"):
-            with suppress(OSError, ValueError):  # emptied by a power cut: that costs only the order of eviction
-                for sha256, at in json.loads(note.read_bytes()).items():
-                    known[sha256] = max(at, known.get(sha256, 0))
-        pooled = {sha256: at for sha256, at in known.items() if sha256 in of}
-        with suppress(OSError), atomic_write(self._note) as draft:  # a full disk must not keep the cache from shrinking
-            draft.write_text(json.dumps(pooled))
-        return pooled
+    def merge_and_save(self, hashes: Set[str]) -> dict[str, float]:
+        """Return when any replica last used each of these files, and forget all other files. This runs in a thread."""
+        times = self._recent.copy()
+        for sha256 in times.keys() - hashes:
+            self._recent.pop(sha256, None)
+        for path in self._directory.glob(f"{_FILE_NAME}*"):
+            with suppress(OSError, ValueError):  # A power cut may empty the file. That only affects the eviction order.
+                for sha256, used_at in json.loads(path.read_bytes()).items():
+                    times[sha256] = max(used_at, times.get(sha256, 0))
+        merged = {sha256: used_at for sha256, used_at in times.items() if sha256 in hashes}
+        # A full disk must not stop the cache from shrinking.
+        with suppress(OSError), atomic_write(self._path) as temp_path:
+            temp_path.write_text(json.dumps(merged))
+        return merged

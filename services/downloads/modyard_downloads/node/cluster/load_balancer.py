@@ -1,4 +1,4 @@
-"""The nodes to which the portal's own node hands downloads, and the choice among them."""
+"""Chooses the remote node to which the portal's own node hands a download. A busier node is chosen less often."""
 
 import random
 from bisect import bisect
@@ -9,49 +9,49 @@ from time import monotonic
 
 from modyard_contracts.nodes import Sender
 
-_STALE_AFTER = 5
-_SHUNNED_FOR = 5
-"""Seconds for which a node that failed gets nothing: by then the register knows, if it is down."""
-_IDLE_LOAD = 8
-"""Added to each node's transfers, so that one or two more do not halve its share."""
-_LOTS = "0123456789abcdef"
+_STALE_AFTER_SECONDS = 5
+_FAILURE_PAUSE_SECONDS = 5
+"""A node that failed gets no downloads for this long. If it is really down, the registry knows by then."""
+_BASE_LOAD = 8
+"""This is added to each node's number of transfers, so that one or two more transfers do not halve its share."""
+_HEX_DIGITS = "0123456789abcdef"
 
 
 class LoadBalancer:
     def __init__(self) -> None:
-        self._senders: Sequence[Sender] = ()
+        self._nodes: Sequence[Sender] = ()
         self._stale_at = 0.0
-        self._shunned_until: dict[str, float] = {}
+        self._paused_until: dict[str, float] = {}
 
-    def replace(self, senders: Sequence[Sender]) -> None:
-        self._senders, self._stale_at = senders, monotonic() + _STALE_AFTER
+    def set_nodes(self, nodes: Sequence[Sender]) -> None:
+        self._nodes, self._stale_at = nodes, monotonic() + _STALE_AFTER_SECONDS
 
-    def shun(self, sender: Sender) -> None:
-        self._shunned_until[sender.name] = monotonic() + _SHUNNED_FOR
+    def mark_failed(self, node: Sender) -> None:
+        self._paused_until[node.name] = monotonic() + _FAILURE_PAUSE_SECONDS
 
     def choose(self) -> Sender | None:
-        return next(iter(self._draw(1)), None)
+        return next(iter(self._sample(1)), None)
 
-    def lots(self) -> str:
-        """For nginx, which remembers an answer for a second, and so must choose anew for each request by itself.
+    def build_nginx_routes(self) -> str:
+        """Build a table from which nginx chooses a node for each request, since it caches our response for a second.
 
-        Each node has some of the 16 hex digits, like `01a=redirect,eu-1,https://eu.example.org`. A request goes to the
-        one that has the first digit of its random id.
+        Each node gets some of the 16 hex digits, as in `01a=redirect,eu-1,https://eu.example.org`. A request goes to
+        the node that has the first digit of its random id.
         """
-        digits: dict[Sender, str] = defaultdict(str)
-        for digit, sender in zip(_LOTS, self._draw(len(_LOTS)), strict=False):
-            digits[sender] += digit
+        digits_by_node: dict[Sender, str] = defaultdict(str)
+        for digit, node in zip(_HEX_DIGITS, self._sample(len(_HEX_DIGITS)), strict=False):
+            digits_by_node[node] += digit
         return " ".join(
-            f"{lots}={'redirect' if sender.url else 'relay'},{sender.name},{sender.url or sender.address}"
-            for sender, lots in digits.items()
+            f"{digits}={'redirect' if node.url else 'relay'},{node.name},{node.url or node.address}"
+            for node, digits in digits_by_node.items()
         )
 
-    def _draw(self, count: int) -> list[Sender]:
-        """At even steps from a random start, so that even a few draws are in proportion to the weights."""
-        moment = monotonic()
-        senders = [sender for sender in self._senders if self._shunned_until.get(sender.name, 0) <= moment]
-        if not senders or moment >= self._stale_at:
+    def _sample(self, count: int) -> list[Sender]:
+        """Sample at even steps from a random start, so that even a small sample is proportional to the weights."""
+        now = monotonic()
+        nodes = [node for node in self._nodes if self._paused_until.get(node.name, 0) <= now]
+        if not nodes or now >= self._stale_at:
             return []
-        bounds = list(accumulate(1 / (_IDLE_LOAD + sender.transfers) for sender in senders))
+        bounds = list(accumulate(1 / (_BASE_LOAD + node.transfers) for node in nodes))
         start = random.random()
-        return [senders[bisect(bounds[:-1], (start + step) / count * bounds[-1])] for step in range(count)]
+        return [nodes[bisect(bounds[:-1], (start + step) / count * bounds[-1])] for step in range(count)]

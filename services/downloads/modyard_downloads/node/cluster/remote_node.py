@@ -1,4 +1,4 @@
-"""What sets a node that an operator has added apart from the portal's own."""
+"""The options of a remote node, which an operator adds with `modyard node run`. The portal's own node has none."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,10 @@ from dataclasses import dataclass
 class RemoteNode:
     name: str | None
     url: str | None
-    """Its own public address. Without one, the portal passes its bytes on."""
+    """The public URL to which players are redirected. Without one, the portal relays the node's bytes."""
     address: str
-    """Where the portal reaches it. The host is an IP address, since the portal's nginx has no resolver."""
+    """Where the portal reaches the node. The host is an IP address, because the portal's nginx has no resolver."""
     warm: int
+    """How many of the most downloaded files the node fetches in advance."""
     status_port: int | None
-    """The loopback port on which its nginx tells its load. None if it has no nginx."""
+    """The loopback port of its nginx's status page, or None if it runs without nginx."""

@@ -1,4 +1,4 @@
-"""The configuration by which nginx sends a node's cached files itself, and writes to its spool."""
+"""Renders the nginx templates in this folder."""
 
 from pathlib import Path
 
@@ -9,12 +9,14 @@ from modyard_chassis.settings.tls import Tls
 from modyard_downloads.node.settings import NodeSettings
 
 
-def nginx_part(settings: NodeSettings, relay_key: str | None = None) -> NginxSnippets:
-    """`relay_key` is for an added node, which knows the portal's requests by it."""
-    # nginx may start before the node, and makes no more than the last folder of a path.
-    settings.permits_directory.mkdir(parents=True, exist_ok=True)
-    http, server = (_render(f"nginx.{at}.conf.j2", settings=settings, relay_key=relay_key) for at in ("http", "server"))
-    return NginxSnippets(http, server)
+def build_nginx_snippets(settings: NodeSettings, relay_key: str | None = None) -> NginxSnippets:
+    """Pass `relay_key` for a remote node, which recognises the portal's requests by it."""
+    # nginx may start before the node does, and it creates only the last folder of a path.
+    settings.auth_cache_directory.mkdir(parents=True, exist_ok=True)
+    return NginxSnippets(
+        http=_render("nginx.http.conf.j2", settings=settings, relay_key=relay_key),
+        server=_render("nginx.server.conf.j2", settings=settings, relay_key=relay_key),
+    )
 
 
 def build_remote_node_config(
@@ -28,10 +30,10 @@ def build_remote_node_config(
     tls: Tls | None,
     tls_listen: str,
 ) -> str:
-    """The nginx.conf of an added node, whose nginx serves nothing else."""
+    """Build the complete nginx.conf of a remote node, whose nginx serves nothing else."""
     return _render(
         "nginx.conf.j2",
-        part=nginx_part(settings, relay_key),
+        snippets=build_nginx_snippets(settings, relay_key),
         trusted_proxies=settings.trusted_proxies,
         listen=listen,
         tls=tls,

@@ -1,4 +1,4 @@
-"""One response with a file's bytes: where they come from, at what pace, and the record of them."""
+"""Builds the response for one range of a file: it picks the source, applies the limits and logs what is sent."""
 
 import time
 from collections.abc import AsyncGenerator, Mapping
@@ -8,47 +8,49 @@ from fastapi import Request, Response
 
 from modyard_chassis.web.dependencies import client_address, get_runtime
 from modyard_contracts.nodes import Sender
-from modyard_downloads.node.access_log.spool import UNCOUNTED, Spool, TransferRecord, label_of
+from modyard_downloads.node.access_log.spool import UNCOUNTED_LABEL, Spool, TransferRecord, format_label
 from modyard_downloads.node.cache.blob_cache import BlobCache
-from modyard_downloads.node.catalog.file_catalog import Offer
-from modyard_downloads.node.serving.limits import Connections, paced
+from modyard_downloads.node.catalog.authorized_download import AuthorizedDownload
+from modyard_downloads.node.serving.limits import ConnectionLimit, throttle
 from modyard_downloads.node.serving.relay import Relay
-from modyard_downloads.node.serving.response import Sending
+from modyard_downloads.node.serving.response import LoggedResponse
 from modyard_downloads.node.settings import NodeSettings
 
 
-class Delivery:
-    def __init__(self, request: Request, offer: Offer, start: int, end: int) -> None:
+class FileDelivery:
+    def __init__(self, request: Request, download: AuthorizedDownload, start: int, end: int) -> None:
         self._runtime = get_runtime(request)
-        self._offer, self._start, self._end = offer, start, end
-        self._address, self._agent = client_address(request), request.headers.get("user-agent", "")
-        self._for_portal = self._runtime.get(Relay).is_asking(request.headers)
+        self._download, self._start, self._end = download, start, end
+        self._address, self._user_agent = client_address(request), request.headers.get("user-agent", "")
+        self._from_portal = self._runtime.get(Relay).is_from_portal(request.headers)
+        """The portal limits and logs the requests that it relays, so a remote node must not do so again."""
         self._via = ""
 
-    def response(self, status: int, headers: Mapping[str, str], sender: Sender | None) -> Response:
-        runtime, file = self._runtime, self._offer.file
-        chunks = self._relayed(sender) if sender else runtime.get(BlobCache).read(file, self._start, self._end)
-        if not self._for_portal and (rate := runtime.get(NodeSettings).rate_for(file.size)):
-            chunks = paced(chunks, rate)
-        connection = runtime.get(Connections).one_for(None if self._for_portal else self._address)
-        return Sending(status, headers, chunks, connection, self._record)
+    def build_response(self, status: int, headers: Mapping[str, str], relay_from: Sender | None) -> Response:
+        runtime, file = self._runtime, self._download.file
+        chunks = self._relay(relay_from) if relay_from else runtime.get(BlobCache).read(file, self._start, self._end)
+        if not self._from_portal and (rate := runtime.get(NodeSettings).rate_for(file.size)):
+            chunks = throttle(chunks, rate)
+        connection = runtime.get(ConnectionLimit).acquire(None if self._from_portal else self._address)
+        return LoggedResponse(status, headers, chunks, connection, self._log_range)
 
-    async def _relayed(self, sender: Sender) -> AsyncGenerator[bytes, None]:
-        pieces = self._runtime.get(Relay).read(sender, self._offer, self._start, self._end, self._address)
-        async with aclosing(pieces):
-            async for chunk, via in pieces:
+    async def _relay(self, node: Sender) -> AsyncGenerator[bytes, None]:
+        chunks = self._runtime.get(Relay).read(node, self._download, self._start, self._end, self._address)
+        async with aclosing(chunks):
+            async for chunk, via in chunks:
                 self._via = via
                 yield chunk
 
-    def _record(self, offset: int, length: int) -> None:
+    def _log_range(self, offset: int, length: int) -> None:
+        counted = self._download.is_counted and not self._from_portal
         record = TransferRecord(
             at=time.time(),
-            label=label_of(self._offer) if self._offer.counted and not self._for_portal else UNCOUNTED,
+            label=format_label(self._download.mod, self._download.file) if counted else UNCOUNTED_LABEL,
             status=206,
             range=f"bytes {self._start + offset}-",
             sent=length,
             address=self._address,
-            agent=self._agent,
+            agent=self._user_agent,
             via=self._via,
         )
         self._runtime.get(Spool).append(record)

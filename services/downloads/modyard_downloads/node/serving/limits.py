@@ -1,4 +1,4 @@
-"""Each client's connections and bandwidth, for what the application server sends. nginx keeps the same limits."""
+"""Limits each client's connections and bandwidth when Python sends a file. nginx applies the same limits itself."""
 
 import asyncio
 from collections import Counter
@@ -10,26 +10,26 @@ from modyard_chassis.problems import Throttled
 from modyard_chassis.web.networks import client_network
 from modyard_downloads.node.settings import NodeSettings
 
-_STEPS_A_SECOND = 8
-_CATCHING_UP = 0.25
-"""Seconds of unused allowance that may be spent at once, so that a timer's lateness does not lower the rate."""
+_PIECES_PER_SECOND = 8
+_MAX_BURST_SECONDS = 0.25
+"""A response that is behind schedule may catch up by this much, so that late timers do not lower the rate."""
 
 
-class Connections:
+class ConnectionLimit:
     def __init__(self, settings: NodeSettings) -> None:
-        self._most = settings.download_connections if settings.rate_limits else None
+        self._limit = settings.download_connections if settings.rate_limits else None
         self._open: Counter[bytes | None] = Counter()
 
     @property
-    def total(self) -> int:
+    def total_open(self) -> int:
         return self._open.total()
 
     @contextmanager
-    def one_for(self, address: str | None) -> Iterator[None]:
-        """With no address, for the portal, which has applied the limit itself."""
+    def acquire(self, address: str | None) -> Iterator[None]:
+        """`address` is None for a request that the portal relays, because the portal has applied the limit already."""
         client = None if address is None else client_network(address)
-        if client is not None and self._most and self._open[client] >= self._most:
-            detail = f"You can have {self._most} downloads or parts of one under way. Wait for one to finish."
+        if client is not None and self._limit and self._open[client] >= self._limit:
+            detail = f"You can have {self._limit} downloads or parts of one under way. Wait for one to finish."
             raise Throttled("too_many_downloads", detail, retry_after=5)
         self._open[client] += 1
         try:
@@ -40,13 +40,13 @@ class Connections:
                 del self._open[client]
 
 
-async def paced(chunks: AsyncGenerator[bytes, None], rate: int) -> AsyncGenerator[bytes, None]:
-    """Each piece is paid for before it goes, so that many short ranges are no faster than one long."""
-    step, due = rate // _STEPS_A_SECOND, monotonic()
+async def throttle(chunks: AsyncGenerator[bytes, None], bytes_per_second: int) -> AsyncGenerator[bytes, None]:
+    """The wait comes before each piece and not after it, so that many short ranges are no faster than one long one."""
+    piece_size, send_at = bytes_per_second // _PIECES_PER_SECOND, monotonic()
     async with aclosing(chunks):
         async for chunk in chunks:
-            for start in range(0, len(chunk), step):
-                piece = chunk[start : start + step]
-                due = max(due, monotonic() - _CATCHING_UP) + len(piece) / rate
-                await asyncio.sleep(due - monotonic())
+            for start in range(0, len(chunk), piece_size):
+                piece = chunk[start : start + piece_size]
+                send_at = max(send_at, monotonic() - _MAX_BURST_SECONDS) + len(piece) / bytes_per_second
+                await asyncio.sleep(send_at - monotonic())
                 yield piece

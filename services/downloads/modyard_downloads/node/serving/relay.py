@@ -1,6 +1,6 @@
-"""The portal passing on the bytes of a node that has no host name of its own.
+"""Lets the portal's node proxy a download from a remote node that has no public URL.
 
-The portal limits and records such a transfer, since it alone knows what went to the player, and outlives the node.
+The portal limits and logs such a transfer, because only it knows what reached the player, even if the node dies.
 """
 
 import hmac
@@ -14,14 +14,15 @@ from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.nodes import Sender
 from modyard_downloads.node.cache.blob_cache import BlobCache
-from modyard_downloads.node.cache.fill import CHUNK
-from modyard_downloads.node.catalog.file_catalog import Offer
+from modyard_downloads.node.cache.fill import CHUNK_SIZE
+from modyard_downloads.node.catalog.authorized_download import AuthorizedDownload
 from modyard_downloads.node.cluster.load_balancer import LoadBalancer
 
-_HEADER = "x-modyard-relay"
+_KEY_HEADER = "x-modyard-relay"
 
 
 def derive_relay_key(runtime: Runtime) -> str:
+    """A remote node recognises the portal's requests by this key."""
     return runtime.key_for("download-relay")[:16].hex()
 
 
@@ -29,37 +30,36 @@ class Relay:
     def __init__(self, runtime: Runtime) -> None:
         self.key = derive_relay_key(runtime)
         self._cache = runtime.get(BlobCache)
-        self._roster = runtime.get(LoadBalancer)
+        self._load_balancer = runtime.get(LoadBalancer)
         self._http = aiohttp.ClientSession(
             connector=aiohttp.TCPConnector(limit=0, keepalive_timeout=30),
             cookie_jar=aiohttp.DummyCookieJar(),
             timeout=aiohttp.ClientTimeout(sock_connect=2, sock_read=10),
-            read_bufsize=CHUNK,
+            read_bufsize=CHUNK_SIZE,
         )
 
-    def is_asking(self, headers: Mapping[str, str]) -> bool:
-        """Whether this request is the portal's, for a player of its own."""
-        return hmac.compare_digest(headers.get(_HEADER, "").encode(), self.key.encode())
+    def is_from_portal(self, headers: Mapping[str, str]) -> bool:
+        return hmac.compare_digest(headers.get(_KEY_HEADER, "").encode(), self.key.encode())
 
     async def read(
-        self, sender: Sender, offer: Offer, start: int, end: int, client: str
+        self, node: Sender, download: AuthorizedDownload, start: int, end: int, client_address: str
     ) -> AsyncGenerator[tuple[bytes, str], None]:
-        """Each piece with the name of the node that it came from. Where the node fails, our own cache goes on."""
-        headers = {_HEADER: self.key, "Range": f"bytes={start}-{end - 1}", "X-Forwarded-For": client}
+        """Yield each chunk with the name of the node it came from. If the node fails, the local cache takes over."""
+        headers = {_KEY_HEADER: self.key, "Range": f"bytes={start}-{end - 1}", "X-Forwarded-For": client_address}
         try:
-            url = URL(sender.address + offer.target, encoded=True)
+            url = URL(node.address + download.remote_path, encoded=True)
             async with self._http.get(url, headers=headers, allow_redirects=False) as response:
-                if response.status == 206 and response.headers.get("etag") == offer.etag:
-                    async for chunk in response.content.iter_chunked(CHUNK):
+                if response.status == 206 and response.headers.get("etag") == download.etag:
+                    async for chunk in response.content.iter_chunked(CHUNK_SIZE):
                         start += len(chunk)
-                        yield chunk, sender.name
+                        yield chunk, node.name
                 reason = f"it answered {response.status}"
         except (aiohttp.ClientError, TimeoutError) as error:
             reason = repr(error)
         if start < end:
-            log.warning("node failed; the portal sends the file itself", node=sender.name, reason=reason)
-            self._roster.shun(sender)
-            async with aclosing(self._cache.read(offer.file, start, end)) as chunks:
+            log.warning("node failed; the portal sends the file itself", node=node.name, reason=reason)
+            self._load_balancer.mark_failed(node)
+            async with aclosing(self._cache.read(download.file, start, end)) as chunks:
                 async for chunk in chunks:
                     yield chunk, ""
 

@@ -1,4 +1,4 @@
-"""A file sent by the application server, with a true account of how much of it went out."""
+"""A streaming response that logs how much of its body was really sent."""
 
 import asyncio
 from collections.abc import AsyncGenerator, Callable, Mapping
@@ -10,67 +10,67 @@ from starlette.types import Receive, Scope, Send
 from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
 
-_RECORDED_AHEAD = 1 << 20
-"""Less than a socket's buffers hold, so it makes the account of a cancelled transfer little less true."""
+_LOG_AHEAD_BYTES = 1 << 20
+"""This is less than a socket's buffers hold, so it adds little to the error in the log of a cancelled transfer."""
 
 
-class Sending(Response):
+class LoggedResponse(Response):
     def __init__(
         self,
         status: int,
         headers: Mapping[str, str],
         chunks: AsyncGenerator[bytes, None],
         connection: AbstractContextManager[None],
-        record: Callable[[int, int], None],
+        log_range: Callable[[int, int], None],
     ) -> None:
-        """`record` is told the offset and length of each stretch of the body before it goes out.
+        """`log_range` is called with the offset and length of each part of the body before that part is sent.
 
-        So a process that is killed leaves no gap between its records and where the player resumes. The last byte is
-        recorded only after it has gone, so a response that is cut short completes no download.
+        So if the process is killed, there is no gap between the log and the point at which the player resumes. Only
+        the last byte is logged after it is sent, so that an interrupted response never completes a download.
         """
         super().__init__(status_code=status, headers=headers)
         self._chunks = chunks
         self._connection = connection
-        self._record = record
+        self._log_range = log_range
         self._length = int(self.headers["content-length"])
-        self._sent = self._recorded = 0
+        self._sent = self._logged = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         with self._connection:
             async with aclosing(self._chunks):
-                first = await anext(self._chunks)  # before the status, which can then still be a 503
-                gone = asyncio.create_task(_disconnection(receive))
+                first_chunk = await anext(self._chunks)  # Read before sending the status, so a failure can be a 503.
+                disconnect = asyncio.create_task(_wait_for_disconnect(receive))
                 try:
                     await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
-                    await self._send_body(first, send, gone)
-                except Unavailable as outage:  # returning short of Content-Length drops the connection
-                    log.warning("download cut short", reason=outage.detail)
+                    await self._send_body(first_chunk, send, disconnect)
+                except Unavailable as error:  # The server drops the connection, as the body is short of Content-Length.
+                    log.warning("download cut short", reason=error.detail)
                 finally:
-                    gone.cancel()
+                    disconnect.cancel()
 
-    def _record_up_to(self, offset: int) -> None:
-        self._record(self._recorded, offset - self._recorded)
-        self._recorded = offset
+    def _log_up_to(self, offset: int) -> None:
+        self._log_range(self._logged, offset - self._logged)
+        self._logged = offset
 
-    async def _send_body(self, chunk: bytes, send: Send, gone: asyncio.Task[None]) -> None:
+    async def _send_body(self, chunk: bytes, send: Send, disconnect: asyncio.Task[None]) -> None:
         while True:
-            # uvicorn's `send` waits for room and then, if the client has left, returns as if it had sent. So the
-            # waiting is done with an empty piece, and the real one is counted only if the client is still there.
+            # uvicorn's `send` waits for buffer space, and returns normally even if the client left meanwhile. So we
+            # wait by sending an empty chunk, and count the real chunk only if the client is still connected.
             await send({"type": "http.response.body", "body": b"", "more_body": True})
             await asyncio.sleep(0)
-            if gone.done():
+            if disconnect.done():
                 return
             self._sent += len(chunk)
             more = self._sent < self._length
-            if more and self._sent > self._recorded:
-                self._record_up_to(min(self._sent + _RECORDED_AHEAD, self._length - 1))
+            if more and self._sent > self._logged:
+                self._log_up_to(min(self._sent + _LOG_AHEAD_BYTES, self._length - 1))
             await send({"type": "http.response.body", "body": chunk, "more_body": more})
             if not more:
-                self._record_up_to(self._length)
+                self._log_up_to(self._length)
                 return
             chunk = await anext(self._chunks)
 
 
-async def _disconnection(receive: Receive) -> None:
+async def _wait_for_disconnect(receive: Receive) -> None:
     while (await receive())["type"] != "http.disconnect":
         pass

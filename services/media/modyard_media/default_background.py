@@ -8,14 +8,14 @@ from modyard_chassis.settings.base import SettingError
 from modyard_media.renditions import Master
 from modyard_media.settings import MediaSettings
 
-_PAINTER = Path(__file__).with_name("image_worker") / "backdrop.py"
+_BUILT_IN_SOURCE = Path(__file__).with_name("image_worker") / "backdrop.py"
 
 
-async def default_background(settings: MediaSettings) -> Master | None:
-    """Known by the hash of what it is made from, so that a new one displaces the old from every cache."""
+async def load_default_background(settings: MediaSettings) -> Master | None:
+    """It is identified by the hash of its source file, so that a new one replaces the old one in every cache."""
     if settings.default_background == "off":
         return None
-    source = settings.default_background or _PAINTER
+    source = settings.default_background or _BUILT_IN_SOURCE
     try:
         return Master(await asyncio.to_thread(_sha256, source), None)
     except OSError as error:
