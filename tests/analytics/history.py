@@ -1,4 +1,4 @@
-"""Past downloads for a running portal, reported through its bus as a node would."""
+"""Gives a running portal past downloads, by reporting them through its bus as a node would."""
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
@@ -13,16 +13,16 @@ from tests.harness.transfers import Sent, logged
 
 
 def report_downloads(portal, mod, downloads):
-    """Each is (days ago, version, client). The report is sent twice, as a bus may."""
-    about = {"mod_id": mod["id"], "file_id": mod["files"][0]["id"], "size": 9, "start": 0, "end": 9}
-    transfers = [Sent(client=c, version=v, at=now() - timedelta(ago), **about) for ago, v, c in downloads]
+    """Each download is `(days ago, version, client)`. The report is sent twice, as the bus may do too."""
+    fields = {"mod_id": mod["id"], "file_id": mod["files"][0]["id"], "size": 9, "start": 0, "end": 9}
+    transfers = [Sent(client=c, version=v, at=now() - timedelta(ago), **fields) for ago, v, c in downloads]
     message = message_of(logged(transfers, "past"))
 
     async def publish():
         async with open_bus(load(Settings, data=portal.data, broker_url=portal.env.get("MODYARD_BROKER_URL"))) as bus:
             await bus.publish([message, message])
 
-    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop
+    with ThreadPoolExecutor() as pool:  # Playwright may hold this thread's event loop.
         pool.submit(asyncio.run, publish()).result()
     eventually(lambda: portal.anonymous().mod(mod)["downloads"] == len(transfers))
 

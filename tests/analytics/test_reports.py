@@ -42,16 +42,16 @@ def test_an_author_gets_downloads_by_day_and_by_release_and_as_csv(portal):
     assert (after["downloads"] - before["downloads"], len(after["days"])) == (5, 101)
 
 
-def test_others_are_refused_and_so_is_a_period_that_makes_no_sense(embedded):
+def test_other_users_and_invalid_periods_are_refused(embedded):
     author, other = embedded.member(), embedded.member()
     path = f"/api/v1/mods/{author.publish_mod()['id']}/downloads"
     for address in (path, f"{path}.csv"):
         assert [user.get(address).status_code for user in (embedded.anonymous(), other, author)] == [401, 403, 200]
     for unknown in ("nothing-here", "%00", "x" * 3000, other.create_mod()["id"]):
         assert author.get(f"/api/v1/mods/{unknown}/downloads").json()["code"] == "mod_not_found"
-    assert [len(author.get(path, params=asked).json()["days"]) for asked in ({}, {"from": day(1099)})] == [30, 1100]
-    for asked in ({"from": day(1100)}, {"from": day(1), "to": day(2)}, {"to": "0001-01-01"}, {"from": "soon"}):
-        assert author.get(path, params=asked).status_code == 422
+    assert [len(author.get(path, params=params).json()["days"]) for params in ({}, {"from": day(1099)})] == [30, 1100]
+    for params in ({"from": day(1100)}, {"from": day(1), "to": day(2)}, {"to": "0001-01-01"}, {"from": "soon"}):
+        assert author.get(path, params=params).status_code == 422
 
 
 def test_the_totals_count_a_mod_only_while_it_is_public(portal):
@@ -75,7 +75,7 @@ def test_the_pages_say_so_when_the_counter_is_down(distributed):
     mod = author.publish_mod()
     distributed.stop("downloads")
     for path, status in ((f"/mod-management/downloads/{mod['id']}", 503), ("/statistics", 200)):
-        answer = author.get(path)
-        assert answer.status_code == status
-        assert "The download counter cannot be reached" in answer.text
-        assert "No downloads" not in answer.text
+        response = author.get(path)
+        assert response.status_code == status
+        assert "The download counter cannot be reached" in response.text
+        assert "No downloads" not in response.text

@@ -1,4 +1,4 @@
-"""The analytics stream and its embedded equivalent, as consumers and operators meet them."""
+"""Tests the analytics stream on RabbitMQ and on the embedded bus, as consumers and operators use it."""
 
 import asyncio
 import json
@@ -31,8 +31,8 @@ def settings(request, tmp_path):
 
 
 def downloads(count=1):
-    about = {"version": "1.0", "size": 9, "client": "c", "unique": True, "node": "n", "at": now()}
-    return message_of([FileDownloaded(mod_id=uuid4(), file_id=uuid4(), **about)] * count)
+    fields = {"version": "1.0", "size": 9, "client": "c", "unique": True, "node": "n", "at": now()}
+    return message_of([FileDownloaded(mod_id=uuid4(), file_id=uuid4(), **fields)] * count)
 
 
 def vote():
@@ -48,7 +48,7 @@ async def test_readers_replay_from_the_start_an_offset_or_a_time_after_the_reten
     async with open_bus(settings) as bus:
         await bus.publish([sent[0], message_of(VoteTotalsChanged(mod_id=uuid4(), revision=1, up=1, down=0))])
         await bus.publish([sent[1]])
-    await asyncio.sleep(1.1)  # AMQP's times are whole seconds
+    await asyncio.sleep(1.1)  # AMQP timestamps have whole seconds only.
     between = now()
     async with open_bus(settings.model_copy(update={"stream_days": 2, "stream_size": 1 << 20})) as bus:
         await bus.publish([sent[2]])
@@ -62,7 +62,7 @@ async def test_readers_replay_from_the_start_an_offset_or_a_time_after_the_reten
             assert (await anext(following)).message == late
 
 
-async def test_the_oldest_events_go_when_the_stream_is_full(settings):
+async def test_the_oldest_events_are_dropped_when_the_stream_is_full(settings):
     batches = [downloads(300) for _ in range(30)]
     async with open_bus(settings.model_copy(update={"stream_size": 1 << 20})) as bus:
         for batch in batches:
@@ -94,7 +94,7 @@ async def test_the_example_takes_each_download_once_and_resumes_as_a_user_who_ca
             finally:
                 process.kill()
 
-    def ask(statement):
+    def query(statement):
         with closing(sqlite3.connect(file)) as db, db:
             assert db.execute("SELECT 1 FROM sqlite_master WHERE name = 'place'").fetchall()
             return db.execute(statement).fetchall()
@@ -102,13 +102,13 @@ async def test_the_example_takes_each_download_once_and_resumes_as_a_user_who_ca
     async with open_bus(load(Settings, data=tmp_path, broker_url=url)) as bus:
         await bus.publish([twice := downloads(3), vote(), twice])
         with example():
-            eventually(lambda: ask("SELECT next_offset FROM place") == [(3,)])
-        assert ask("SELECT count(*) FROM downloads") == [(3,)]
-        ask("DELETE FROM downloads")
+            eventually(lambda: query("SELECT next_offset FROM place") == [(3,)])
+        assert query("SELECT count(*) FROM downloads") == [(3,)]
+        query("DELETE FROM downloads")
         await bus.publish([downloads(2)])
         with example():
-            eventually(lambda: ask("SELECT next_offset FROM place") == [(4,)])
-        assert ask("SELECT count(*) FROM downloads") == [(2,)]
+            eventually(lambda: query("SELECT next_offset FROM place") == [(4,)])
+        assert query("SELECT count(*) FROM downloads") == [(2,)]
 
 
 def test_tail_prints_a_real_download_with_its_offset(portal):
@@ -129,7 +129,7 @@ def test_tail_prints_a_real_download_with_its_offset(portal):
 
 
 @pytest.mark.parametrize(("option", "advice"), [("--from", "an offset"), ("--type", FileDownloaded.type)])
-def test_tail_says_what_it_would_understand(embedded, option, advice):
+def test_tail_explains_an_invalid_option(embedded, option, advice):
     result = embedded.command("events", "tail", option, "yesterday", "--data", embedded.data, check=False)
     assert result.returncode == 1
     assert advice in result.stderr

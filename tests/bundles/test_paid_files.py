@@ -1,4 +1,4 @@
-"""Who gets a paid file, by every way there is to ask for one."""
+"""Checks who gets a paid file, for every way of requesting one."""
 
 from types import SimpleNamespace
 
@@ -11,8 +11,8 @@ PAID = make_zip(size=3000, seed=71)
 FREE = make_zip(size=2000, seed=72)
 
 
-def on_sale(portal):
-    """Its default release was fetched while it was free, so it is in every cache. It was then bought, and lettered."""
+def set_up_sale(portal):
+    """Release 1.0 is fetched while free, so every cache has it. Then it is priced (1.0b), sold and repriced (1.0c)."""
     author, buyer, admin = portal.member(), portal.member(), portal.admin()
     free, mod = author.publish_mod({"free.zip": FREE}), author.publish_mod(version="0.9")
     succeeded(author.edit(mod, files={"add": [{"upload": author.upload(mod, "mod.zip", PAID), "version": "1.0"}]}))
@@ -35,10 +35,10 @@ def on_sale(portal):
 
 @pytest.fixture(scope="module")
 def sale(shop):
-    return on_sale(shop)
+    return set_up_sale(shop)
 
 
-def ways(sale):
+def all_requests(sale):
     slug, element = sale.mod["slug"], sale.mod["element_id"]
     return [
         ("GET", sale.file, {}),
@@ -66,11 +66,11 @@ def test_a_buyers_downloads_count_and_the_authors_do_not(sale):
 
 @pytest.mark.parametrize("who", ["buyer", "author", "admin"])
 def test_a_paid_file_is_for_its_buyer_its_author_and_admins(sale, who):
-    for method, address, more in ways(sale):
-        got = getattr(sale, who).request(method, address, follow_redirects=True, **more)
-        assert got.is_success, (method, address)
-        assert got.headers["Cache-Control"] == "private, no-store"
-        assert method == "HEAD" or PAID in got.content
+    for method, address, options in all_requests(sale):
+        response = getattr(sale, who).request(method, address, follow_redirects=True, **options)
+        assert response.is_success, (method, address)
+        assert response.headers["Cache-Control"] == "private, no-store"
+        assert method == "HEAD" or PAID in response.content
 
 
 @pytest.mark.parametrize(
@@ -82,12 +82,12 @@ def test_a_paid_file_is_for_its_buyer_its_author_and_admins(sale, who):
         ("reviewer", 402, "not_bought"),
     ],
 )
-def test_nobody_else_gets_it_even_just_after_a_buyer(sale, who, status, code):
-    for method, address, more in ways(sale):
-        assert sale.buyer.request(method, address, follow_redirects=True, **more).is_success
-        got = getattr(sale, who).request(method, address, follow_redirects=True, **more)
-        assert got.status_code == status, (method, address)
-        assert method == "HEAD" or got.json()["code"] == code
+def test_nobody_else_gets_a_paid_file_even_just_after_a_buyer(sale, who, status, code):
+    for method, address, options in all_requests(sale):
+        assert sale.buyer.request(method, address, follow_redirects=True, **options).is_success
+        response = getattr(sale, who).request(method, address, follow_redirects=True, **options)
+        assert response.status_code == status, (method, address)
+        assert method == "HEAD" or response.json()["code"] == code
 
 
 def test_the_download_page_gives_no_more_than_the_files_address(sale):
@@ -101,7 +101,7 @@ def test_a_free_release_beside_a_paid_one_stays_free(sale):
     assert sale.anonymous.get(f"{sale.file}?version=0.9", follow_redirects=True).status_code == 200
 
 
-def test_a_deleted_mods_paid_file_is_for_nobody(sale):
+def test_nobody_gets_a_deleted_mods_paid_file(sale):
     succeeded(sale.author.delete(f"/api/v1/mods/{sale.mod['id']}"))
     for person in (sale.buyer, sale.author):
         for address in (sale.file, sale.both):

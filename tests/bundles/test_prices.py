@@ -1,4 +1,4 @@
-"""Prices, and the lettered versions that a change of price makes."""
+"""Tests prices. Changing the price of a public release adds a letter to its version: 1.0 becomes 1.0b."""
 
 import pytest
 
@@ -11,52 +11,54 @@ def author(shop):
     return shop.member()
 
 
-def priced(author, mod, version, price):
+def set_price(author, mod, version, price):
     return succeeded(author.edit(mod, releases={version: {"price": price}})).json()
 
 
-def add(author, mod, version, name="mod.zip", seed=0):
+def add_file(author, mod, version, name="mod.zip", seed=0):
     upload = author.upload(mod, name, make_zip(size=100, seed=seed))
     return author.edit(mod, files={"add": [{"upload": upload, "version": version}]})
 
 
-def names(mod):
+def releases_by_version(mod):
     return {r["version"]: (r["price"], r["content_version"], r["earlier_versions"]) for r in mod["releases"]}
 
 
 def test_a_draft_changes_its_price_freely_and_a_public_release_takes_the_next_free_letter(author):
     mod = author.create_mod()
-    assert names(succeeded(add(author, mod, "1.45.2")).json()) == {"1.45.2": (0, "1.45.2", [])}
-    assert names(priced(author, mod, "1.45.2", 5)) == {"1.45.2": (5, "1.45.2", [])}
+    assert releases_by_version(succeeded(add_file(author, mod, "1.45.2")).json()) == {"1.45.2": (0, "1.45.2", [])}
+    assert releases_by_version(set_price(author, mod, "1.45.2", 5)) == {"1.45.2": (5, "1.45.2", [])}
     succeeded(author.edit(mod, published=True, default_version="1.45.2"))
-    assert names(priced(author, mod, "1.45.2", 5)) == {"1.45.2": (5, "1.45.2", [])}
-    assert names(priced(author, mod, "1.45.2", 7)) == {"1.45.2b": (7, "1.45.2", ["1.45.2"])}
-    succeeded(add(author, mod, "1.45.2C"))
-    mod = priced(author, mod, "1.45.2", 0)
-    assert names(mod) == {"1.45.2d": (0, "1.45.2", ["1.45.2", "1.45.2b"]), "1.45.2C": (0, "1.45.2C", [])}
+    assert releases_by_version(set_price(author, mod, "1.45.2", 5)) == {"1.45.2": (5, "1.45.2", [])}
+    assert releases_by_version(set_price(author, mod, "1.45.2", 7)) == {"1.45.2b": (7, "1.45.2", ["1.45.2"])}
+    succeeded(add_file(author, mod, "1.45.2C"))
+    mod = set_price(author, mod, "1.45.2", 0)
+    assert releases_by_version(mod) == {"1.45.2d": (0, "1.45.2", ["1.45.2", "1.45.2b"]), "1.45.2C": (0, "1.45.2C", [])}
     assert mod["default_version"] == "1.45.2d"
 
 
 @pytest.mark.parametrize(("version", "lettered"), [("1.0b", "1.0b.b"), ("2.0-beta", "2.0-beta.b")])
 def test_an_authors_own_letters_are_not_taken_for_a_change_of_price(author, version, lettered):
-    assert names(priced(author, author.publish_mod(version=version), version, 3)) == {lettered: (3, version, [version])}
+    assert releases_by_version(set_price(author, author.publish_mod(version=version), version, 3)) == {
+        lettered: (3, version, [version])
+    }
 
 
 def test_an_earlier_name_stays_frozen_and_a_file_added_under_it_is_paid(shop, author):
-    mod = priced(author, author.publish_mod(version="1.0"), "1.0", 9)
-    assert add(author, mod, "1.0", seed=1).json()["code"] == "release_frozen"
-    mod = succeeded(add(author, mod, "1.0", "extra.zip")).json()
+    mod = set_price(author, author.publish_mod(version="1.0"), "1.0", 9)
+    assert add_file(author, mod, "1.0", seed=1).json()["code"] == "release_frozen"
+    mod = succeeded(add_file(author, mod, "1.0", "extra.zip")).json()
     assert [(file["version"], file["price"]) for file in mod["files"]] == [("1.0b", 9)] * 2
     visitor, extra = shop.anonymous(), mod["files"][1]
     assert visitor.get(extra["url"]).status_code == 401
     assert succeeded(visitor.get(f"/api/v1/mods/{mod['id']}/files/{extra['id']}/entries")).json()["items"]
 
 
-def test_a_price_that_cannot_be_is_refused_and_changes_nothing(author):
+def test_an_invalid_price_is_refused_and_changes_nothing(author):
     mod = author.publish_mod(version="1")
-    succeeded(add(author, mod, "dev"))
+    succeeded(add_file(author, mod, "dev"))
     longest = "1" * 100
-    before = succeeded(add(author, mod, longest)).json()
+    before = succeeded(add_file(author, mod, longest)).json()
     for price in (-1, 1.5, "3", True, 1_000_001):
         assert author.edit(mod, releases={"1": {"price": price}}).status_code == 422
     for version, code in (("dev", "price_needs_version"), (longest, "no_letter_left"), ("2", "release_not_found")):
@@ -68,4 +70,4 @@ def test_nothing_can_be_sold_while_the_store_is_off(embedded):
     author = embedded.member()
     mod = author.publish_mod(version="1")
     assert author.edit(mod, releases={"1": {"price": 2}}).json()["code"] == "store_off"
-    assert names(priced(author, mod, "1", 0)) == {"1": (0, "1", [])}
+    assert releases_by_version(set_price(author, mod, "1", 0)) == {"1": (0, "1", [])}

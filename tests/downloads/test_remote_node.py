@@ -1,4 +1,4 @@
-"""A node that shares no disk with mods, for which a small server stands in, so that it can be slow or wrong."""
+"""Tests a node that shares no disk with mods. A fake mods service can stall, drop connections or send wrong bytes."""
 
 import asyncio
 import hashlib
@@ -38,17 +38,19 @@ from modyard_downloads.node.subscribers import update_mod
 from modyard_downloads.service import build_remote_node_service, node
 
 MIB = 1 << 20
-OUTPOST = RemoteNode("far", None, "http://127.0.0.1", 0, None)
+REMOTE = RemoteNode("far", None, "http://127.0.0.1", 0, None)
 
 
-class Remote:
+class NodeRig:
+    """A node in this process, a client for it, and the fake mods service behind it."""
+
     def __init__(self):
         self.blobs = {}
         self.mods = {}
         self.fetches = []
         self.may_finish = asyncio.Event()
         self.may_finish.set()
-        self.drops_first = False
+        self.drop_first_fetch = False
 
     async def send_blob(self, request):
         start = request.http_range.start or 0
@@ -59,7 +61,7 @@ class Remote:
         await response.write(content[:MIB])
         if not start:
             await self.may_finish.wait()
-            if self.drops_first:
+            if self.drop_first_fetch:
                 request.transport.close()
                 return response
         await response.write(content[MIB:])
@@ -83,14 +85,14 @@ class Remote:
     def cached(self):
         return {path.name for path in self.settings.cache_directory.glob("[0-9a-f]*")}
 
-    async def shipped(self):
+    async def ship(self):
         await ship_transfers(self.runtime)
         async with self.runtime.db.connect() as connection:
             return list(await connection.scalars(select(OUTBOX.c.body)))
 
-    async def stretches(self):
-        """Each recorded transfer as its node, its start and its end."""
-        batches = [json.loads(body)["data"] for body in await self.shipped()]
+    async def logged_ranges(self):
+        """Return `(node, start, end)` for each logged transfer."""
+        batches = [json.loads(body)["data"] for body in await self.ship()]
         return [
             (b["node"], start, end) for b in batches for file in b["files"] for _, start, end, _ in file["transfers"]
         ]
@@ -100,97 +102,97 @@ class Remote:
 async def start_node(tmp_path):
     async with AsyncExitStack() as stack:
 
-        async def start(folder="node", outpost=None, **settings):
-            remote, mods = Remote(), web.Application()
-            mods.router.add_get(BLOB_PATH + "{key}", remote.send_blob)
-            mods.router.add_post(MOD_SNAPSHOT.path, remote.send_snapshot)
+        async def start(folder="node", remote=None, **settings):
+            rig, mods = NodeRig(), web.Application()
+            mods.router.add_get(BLOB_PATH + "{key}", rig.send_blob)
+            mods.router.add_post(MOD_SNAPSHOT.path, rig.send_snapshot)
             server = await stack.enter_async_context(Server(mods))
             settings |= {"peers": {"mods": f"http://127.0.0.1:{server.port}"}, "secret": "s" * 32}
-            remote.settings = load(NodeSettings, data=tmp_path / folder, **settings)
-            bus = await LocalBus.open(remote.settings)
+            rig.settings = load(NodeSettings, data=tmp_path / folder, **settings)
+            bus = await LocalBus.open(rig.settings)
             stack.push_async_callback(bus.close)
-            service = build_remote_node_service(outpost) if outpost else node
-            remote.runtime = await stack.enter_async_context(ServiceRuntime(service, remote.settings, bus).opened())
+            service = build_remote_node_service(remote) if remote else node
+            rig.runtime = await stack.enter_async_context(ServiceRuntime(service, rig.settings, bus).opened())
             listener = stack.enter_context(listen("127.0.0.1", 0))
-            await stack.enter_async_context(run_server(create_app(remote.runtime), listener, remote.settings))
-            remote.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-            client = httpx.AsyncClient(base_url=remote.url, trust_env=False, timeout=20, verify=False)
-            remote.client = await stack.enter_async_context(client)
-            stack.callback(remote.may_finish.set)
-            return remote
+            await stack.enter_async_context(run_server(create_app(rig.runtime), listener, rig.settings))
+            rig.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+            client = httpx.AsyncClient(base_url=rig.url, trust_env=False, timeout=20, verify=False)
+            rig.client = await stack.enter_async_context(client)
+            stack.callback(rig.may_finish.set)
+            return rig
 
         yield start
 
 
 @pytest.fixture
-async def remote(start_node):
+async def rig(start_node):
     return await start_node(node_cache_size="2500KiB")
 
 
 @pytest.fixture
 async def pair(start_node):
-    """The portal's own node and an added one, which learns of the portal's mods only by asking."""
-    own, added = await start_node("own"), await start_node("added", OUTPOST)
-    added.blobs, added.mods = own.blobs, own.mods
-    own.runtime.get(LoadBalancer).set_nodes([Sender(name="far", url=None, address=added.url, transfers=0)])
-    return own, added
+    """The portal's own node and a remote node. The remote node gets no events, so it has to ask mods."""
+    own, remote = await start_node("own"), await start_node("remote", REMOTE)
+    remote.blobs, remote.mods = own.blobs, own.mods
+    own.runtime.get(LoadBalancer).set_nodes([Sender(name="far", url=None, address=remote.url, transfers=0)])
+    return own, remote
 
 
-async def test_a_download_starts_while_the_file_is_still_coming_and_others_share_the_fetch(remote):
-    url, content = await remote.publish(3 * MIB)
-    remote.may_finish.clear()
-    async with remote.client.stream("GET", url) as first, remote.client.stream("GET", url) as second:
-        assert not remote.cached()
-        remote.may_finish.set()
+async def test_a_download_starts_while_the_file_is_being_fetched_and_others_share_the_fetch(rig):
+    url, content = await rig.publish(3 * MIB)
+    rig.may_finish.clear()
+    async with rig.client.stream("GET", url) as first, rig.client.stream("GET", url) as second:
+        assert not rig.cached()
+        rig.may_finish.set()
         assert await first.aread() == await second.aread() == content
-    assert remote.fetches == [0]
-    assert remote.cached() == {hashlib.sha256(content).hexdigest()}
+    assert rig.fetches == [0]
+    assert rig.cached() == {hashlib.sha256(content).hexdigest()}
 
 
-async def test_a_range_far_ahead_does_not_wait_for_the_bytes_before_it(remote):
-    url, content = await remote.publish(19 * MIB)
-    remote.may_finish.clear()
-    response = await remote.client.get(url, headers={"Range": f"bytes={18 * MIB}-{18 * MIB + 9}"})
+async def test_a_range_far_ahead_does_not_wait_for_the_bytes_before_it(rig):
+    url, content = await rig.publish(19 * MIB)
+    rig.may_finish.clear()
+    response = await rig.client.get(url, headers={"Range": f"bytes={18 * MIB}-{18 * MIB + 9}"})
     assert response.content == content[18 * MIB :][:10]
 
 
-async def test_a_dropped_fetch_goes_on_where_it_stopped(remote):
-    url, content = await remote.publish(3 * MIB)
-    remote.drops_first = True
-    remote.may_finish.clear()
-    async with remote.client.stream("GET", url) as response:
-        remote.may_finish.set()
+async def test_a_dropped_fetch_resumes_where_it_stopped(rig):
+    url, content = await rig.publish(3 * MIB)
+    rig.drop_first_fetch = True
+    rig.may_finish.clear()
+    async with rig.client.stream("GET", url) as response:
+        rig.may_finish.set()
         assert await response.aread() == content
-    assert remote.fetches[1] > 0
+    assert rig.fetches[1] > 0
 
 
-async def test_wrong_bytes_are_never_served_whole_or_kept(remote):
-    url, content = await remote.publish(3 * MIB)
-    (key,) = remote.blobs
-    remote.blobs[key] = content[::-1]
-    remote.may_finish.clear()
-    async with remote.client.stream("GET", url) as response:
-        remote.may_finish.set()
+async def test_wrong_bytes_are_never_served_whole_or_kept(rig):
+    url, content = await rig.publish(3 * MIB)
+    (key,) = rig.blobs
+    rig.blobs[key] = content[::-1]
+    rig.may_finish.clear()
+    async with rig.client.stream("GET", url) as response:
+        rig.may_finish.set()
         with pytest.raises(httpx.RemoteProtocolError):
             await response.aread()
-    assert not list(remote.settings.cache_directory.iterdir())
-    remote.blobs[key] = content
-    assert (await remote.client.get(url)).content == content
+    assert not list(rig.settings.cache_directory.iterdir())
+    rig.blobs[key] = content
+    assert (await rig.client.get(url)).content == content
 
 
-async def test_a_file_that_cannot_be_fetched_is_a_503(remote):
-    url, _ = await remote.publish(10)
-    remote.blobs.clear()
-    response = await remote.client.get(url)
+async def test_a_file_that_cannot_be_fetched_is_a_503(rig):
+    url, _ = await rig.publish(10)
+    rig.blobs.clear()
+    response = await rig.client.get(url)
     assert (response.status_code, response.json()["code"]) == (503, "unavailable")
 
 
-async def test_a_full_cache_drops_what_was_used_least_recently(remote):
-    files = [await remote.publish(MIB) for _ in range(3)]
+async def test_a_full_cache_drops_what_was_used_least_recently(rig):
+    files = [await rig.publish(MIB) for _ in range(3)]
     for index in (0, 1, 0, 2):
-        await remote.client.get(files[index][0])
-    await trim_cache(remote.runtime)
-    assert remote.cached() == {hashlib.sha256(files[index][1]).hexdigest() for index in (0, 2)}
+        await rig.client.get(files[index][0])
+    await trim_cache(rig.runtime)
+    assert rig.cached() == {hashlib.sha256(files[index][1]).hexdigest() for index in (0, 2)}
 
 
 async def test_replicas_on_one_folder_agree_on_the_caches_size_and_on_what_was_used(start_node):
@@ -215,34 +217,34 @@ async def test_replicas_on_one_folder_agree_on_the_caches_size_and_on_what_was_u
     assert await sizes() == {MIB}
 
 
-async def test_a_file_that_is_purged_while_it_comes_is_not_kept(remote):
-    await remote.publish(3 * MIB)
-    file, cache = next(iter(remote.mods.values())).files[0], remote.runtime.get(BlobCache)
-    remote.may_finish.clear()
+async def test_a_file_that_is_purged_during_its_fetch_is_not_kept(rig):
+    await rig.publish(3 * MIB)
+    file, cache = next(iter(rig.mods.values())).files[0], rig.runtime.get(BlobCache)
+    rig.may_finish.clear()
     fetching = asyncio.create_task(cache.prefetch(file))
     async with aclosing(cache.read(file, 0, 1)) as pieces:
         await anext(pieces)
     await cache.delete([file.sha256])
-    remote.may_finish.set()
+    rig.may_finish.set()
     await fetching
-    assert not remote.cached()
+    assert not rig.cached()
 
 
-async def test_the_spool_is_shipped_once_through_torn_lines_rotation_and_a_restart(remote):
+async def test_the_spool_is_shipped_once_through_torn_lines_rotation_and_a_restart(rig):
     label = f"{uuid4()}/{uuid4()}/10/1.0%20beta"
     record = {"at": time.time(), "label": label, "status": "200", "range": "", "sent": 10, "address": "192.0.2.7"}
     line = json.dumps({**record, "agent": "AGENT"}).encode().replace(b"AGENT", b"\xff") + b"\n"
-    old = remote.settings.spool_directory / "1000.nginx.log"
+    old = rig.settings.spool_directory / "1000.nginx.log"
     current = old.with_name(f"{int(time.time()) // 100}.nginx.log")
     old.write_bytes(line + b'{"at":1\n' + line * 4000 + b'{"at"')
     current.write_bytes(line + line[:30])
-    await remote.shipped()
-    remote.runtime.provide(LogShipper(remote.runtime))
+    await rig.ship()
+    rig.runtime.provide(LogShipper(rig.runtime))
     with current.open("ab") as segment:
         segment.write(line[30:])
 
-    await remote.shipped()
-    messages = await remote.shipped()
+    await rig.ship()
+    messages = await rig.ship()
 
     files = [each for body in messages for each in json.loads(body)["data"]["files"]]
     assert sum(len(file["transfers"]) for file in files) == 4003
@@ -252,106 +254,106 @@ async def test_the_spool_is_shipped_once_through_torn_lines_rotation_and_a_resta
 
 
 @pytest.mark.parametrize("rotate", [os.rename, shutil.copy], ids=["renamed", "copied"])
-async def test_a_log_that_logrotate_takes_away_is_shipped_once(remote, rotate):
-    url, _ = await remote.publish(10)
-    await remote.client.get(url)
-    await remote.shipped()
-    await remote.client.get(url)
-    for log in list(remote.settings.spool_directory.iterdir()):
+async def test_a_log_that_logrotate_rotates_is_shipped_once(rig, rotate):
+    url, _ = await rig.publish(10)
+    await rig.client.get(url)
+    await rig.ship()
+    await rig.client.get(url)
+    for log in list(rig.settings.spool_directory.iterdir()):
         rotate(log, f"{log}.1")
-        await remote.shipped()
+        await rig.ship()
         log.write_bytes(b"")
-    await remote.client.get(url)
-    assert len(await remote.stretches()) == 3
+    await rig.client.get(url)
+    assert len(await rig.logged_ranges()) == 3
 
 
-async def test_a_response_is_recorded_as_it_goes_and_its_last_byte_only_once_sent(remote):
-    url, content = await remote.publish(3 * MIB)
-    remote.may_finish.clear()
-    async with remote.client.stream("GET", url) as response:
+async def test_a_response_is_logged_in_advance_except_for_its_last_byte(rig):
+    url, content = await rig.publish(3 * MIB)
+    rig.may_finish.clear()
+    async with rig.client.stream("GET", url) as response:
         pieces = response.aiter_bytes(MIB)
         await anext(pieces)
-        assert MIB <= (await remote.stretches())[-1][2] < len(content)
-        remote.may_finish.set()
+        assert MIB <= (await rig.logged_ranges())[-1][2] < len(content)
+        rig.may_finish.set()
         assert len([piece async for piece in pieces]) == 2
-    _, starts, ends = zip(*await remote.stretches(), strict=True)
+    _, starts, ends = zip(*await rig.logged_ranges(), strict=True)
     assert (*starts, len(content)) == (0, *ends)
 
 
-async def test_the_portal_passes_on_a_nodes_bytes_and_alone_records_them(pair):
-    own, added = pair
+async def test_a_relayed_download_is_logged_only_by_the_portal(pair):
+    own, remote = pair
     url, content = await own.publish(1000)
     assert (await own.client.get(url, headers={"Range": "bytes=10-"})).content == content[10:]
-    assert (own.fetches, await own.stretches(), await added.stretches()) == ([], [("far", 10, 1000)], [])
+    assert (own.fetches, await own.logged_ranges(), await remote.logged_ranges()) == ([], [("far", 10, 1000)], [])
 
 
 async def test_the_portal_finishes_a_response_that_its_node_breaks_off(pair):
-    own, added = pair
+    own, remote = pair
     url, content = await own.publish(3 * MIB)
-    added.blobs = {key: blob[: 2 * MIB] for key, blob in own.blobs.items()}
+    remote.blobs = {key: blob[: 2 * MIB] for key, blob in own.blobs.items()}
     assert (await own.client.get(url)).content == content
-    assert added.fetches[0] == own.fetches[0] == 0
-    assert sum(end - start for _, start, end in await own.stretches()) == len(content)
+    assert remote.fetches[0] == own.fetches[0] == 0
+    assert sum(end - start for _, start, end in await own.logged_ranges()) == len(content)
 
 
 async def test_the_portal_redirects_to_a_node_with_a_host_name(pair):
-    own, added = pair
-    own.runtime.get(LoadBalancer).set_nodes([Sender(name="far", url=added.url, address=added.url, transfers=0)])
+    own, remote = pair
+    own.runtime.get(LoadBalancer).set_nodes([Sender(name="far", url=remote.url, address=remote.url, transfers=0)])
     url, content = await own.publish(1000)
     response = await own.client.get(url, follow_redirects=True)
     assert (response.content, response.history[0].headers["cache-control"]) == (content, "no-store")
-    assert (await own.stretches(), await added.stretches()) == ([], [("far", 0, 1000)])
+    assert (await own.logged_ranges(), await remote.logged_ranges()) == ([], [("far", 0, 1000)])
 
 
 async def test_a_grant_opens_one_hidden_file_until_it_expires(start_node):
-    added = await start_node(outpost=OUTPOST)
-    (url, content), (other, _) = await added.publish(10, public=False), await added.publish(10, public=False)
-    file, grants = next(iter(added.mods.values())).files[0], added.runtime.get(GrantSigner)
+    remote = await start_node(remote=REMOTE)
+    (url, content), (other, _) = await remote.publish(10, public=False), await remote.publish(10, public=False)
+    file, grants = next(iter(remote.mods.values())).files[0], remote.runtime.get(GrantSigner)
     good, expired = grants.sign(file.id), grants.sign(file.id, lifetime=-1)
-    assert (await added.client.get(url, params={"grant": good})).content == content
+    assert (await remote.client.get(url, params={"grant": good})).content == content
     for address, grant in ((other, good), (url, expired), (url, f"9{good}"), (url, "é"), (url, "")):
-        response = await added.client.get(address, params={"grant": grant}, headers={"Authorization": "Bearer x"})
+        response = await remote.client.get(address, params={"grant": grant}, headers={"Authorization": "Bearer x"})
         assert response.status_code == 404
-    assert await added.stretches() == []
+    assert await remote.logged_ranges() == []
 
 
-@pytest.mark.parametrize(("outpost", "status"), [(OUTPOST, 503), (None, 200)], ids=["added", "own"])
-async def test_after_an_hour_out_of_touch_and_a_restart_only_the_portals_node_serves(start_node, outpost, status):
-    before = await start_node(outpost=outpost)
+@pytest.mark.parametrize(("remote", "status"), [(REMOTE, 503), (None, 200)], ids=["remote", "own"])
+async def test_after_an_hour_without_a_sync_and_a_restart_only_the_portals_node_serves(start_node, remote, status):
+    before = await start_node(remote=remote)
     url, content = await before.publish(10)
     assert (await before.client.get(url)).content == content
     os.utime(before.runtime.directory / "caught-up", (time.time() - 3600,) * 2)
-    after = await start_node(outpost=outpost)
+    after = await start_node(remote=remote)
     assert [(await after.client.get(path)).status_code for path in (url, "/readyz")] == [status, status]
     await catch_up(after.runtime)
     assert (await after.client.get(url)).content == content
 
 
 @pytest.mark.parametrize(("limits", "status"), [(True, 429), (False, 200)], ids=["on", "off"])
-async def test_a_client_has_only_so_many_connections(start_node, limits, status):
-    remote = await start_node(download_connections=1, rate_limits=limits)
-    (large, _), (small, _) = await remote.publish(3 * MIB), await remote.publish(10)
-    await remote.client.get(small)
-    remote.may_finish.clear()
-    async with remote.client.stream("GET", large) as held:
-        second = await remote.client.get(small)
+async def test_a_clients_connections_are_limited(start_node, limits, status):
+    rig = await start_node(download_connections=1, rate_limits=limits)
+    (large, _), (small, _) = await rig.publish(3 * MIB), await rig.publish(10)
+    await rig.client.get(small)
+    rig.may_finish.clear()
+    async with rig.client.stream("GET", large) as held:
+        second = await rig.client.get(small)
         assert (second.status_code, "retry-after" in second.headers) == (status, limits)
-        assert (await remote.client.get(small, headers={"X-Forwarded-For": "192.0.2.1"})).status_code == 200
-        remote.may_finish.set()
+        assert (await rig.client.get(small, headers={"X-Forwarded-For": "192.0.2.1"})).status_code == 200
+        rig.may_finish.set()
         await held.aread()
-    assert (await remote.client.get(small)).status_code == 200
+    assert (await rig.client.get(small)).status_code == 200
 
 
 async def test_short_ranges_of_a_large_file_come_no_faster_than_the_rate(start_node):
-    remote = await start_node(download_rate="1MiB", download_rate_above="1MiB")
-    url, content = await remote.publish(2 * MIB)
+    rig = await start_node(download_rate="1MiB", download_rate_above="1MiB")
+    url, content = await rig.publish(2 * MIB)
     started = time.monotonic()
     for _ in range(4):
-        assert (await remote.client.get(url, headers={"Range": "bytes=0-131071"})).content == content[:131072]
+        assert (await rig.client.get(url, headers={"Range": "bytes=0-131071"})).content == content[:131072]
     assert time.monotonic() - started > 0.45
 
 
-def test_a_busy_node_gets_a_smaller_share_of_each_answer():
+def test_a_busy_node_gets_a_smaller_share_of_the_nginx_routes():
     balancer = LoadBalancer()
     balancer.set_nodes([Sender(name=f"n{n}", url=None, address="http://127.0.0.1", transfers=n) for n in (0, 16)])
     shares = Counter({entry.split(",")[1]: entry.index("=") for entry in balancer.build_nginx_routes().split()})

@@ -1,4 +1,4 @@
-"""Pictures whose right outcome can be told from a few pixels."""
+"""Test images that can be checked from a few pixels, and functions to upload and fetch them."""
 
 import io
 
@@ -9,7 +9,7 @@ from tests.harness.user import succeeded
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
 
 
-def encoded(picture, format="PNG", **options):
+def encode_image(picture, format="PNG", **options):
     buffer = io.BytesIO()
     picture.save(buffer, format, **options)
     return buffer.getvalue()
@@ -21,28 +21,28 @@ def red_beside_blue(width=64, height=32):
     return picture
 
 
-def fetched(user, url):
+def fetch_image(user, url):
     return Image.open(io.BytesIO(succeeded(user.get(url)).content))
 
 
-def near(pixel, colour, tolerance=12):
-    return all(abs(got - wanted) <= tolerance for got, wanted in zip(pixel, colour, strict=True))
+def is_near(pixel, colour, tolerance=12):
+    return all(abs(actual - expected) <= tolerance for actual, expected in zip(pixel, colour, strict=True))
 
 
 def attach(author, mod, filename, content, purpose="image", **changes):
-    """The response to a diff that adds the picture."""
+    """Add the image to the mod, and return the response to that edit."""
     return author.edit(mod, files={"add": [{"upload": author.upload(mod, filename, content, purpose)}], **changes})
 
 
-def link(author, mod, size="320x180"):
+def first_image_url(author, mod, size="320x180"):
     return author.mod(mod)["images"][0]["urls"][size]
 
 
-def with_card(*names, stamp):
-    """What the cache holds of a mod whose cover is `shot`, once these have been asked for."""
+def expected_cache_names(*names, stamp):
+    """The files in the public cache once `names` were requested. The cover, `shot`, is rendered in advance."""
     names = (*names, "shot-320-180.webp", "shot-640-360.webp")
     return sorted([*names, *(f"{stamp}@{name}" for name in names)])
 
 
-def cached(portal, mod):
+def public_cache_names(portal, mod):
     return sorted(path.name for path in (portal.data / "media/public/mod-image" / mod["slug"]).glob("*"))
