@@ -45,7 +45,7 @@ def _measure(portal: Portal, source: Path) -> Iterator[Figure]:
         _wait_until_ready(author, location)
         ready = perf_counter() - started
     attached = succeeded(author.edit(mod, files={"add": [{"upload": location.rpartition("/")[2]}]})).json()
-    assert attached["files"][0]["sha256"] == sha256, "the portal has other bytes than were sent"
+    assert attached["files"][0]["sha256"] == sha256, "the portal stored different bytes from those sent"
 
     for what, seconds in (("last byte acknowledged", acknowledged), ("checked and ready", ready)):
         yield Figure(

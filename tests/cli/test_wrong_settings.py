@@ -16,7 +16,7 @@ from modyard_cli.preflight import check_setting_names, setting_names
 from modyard_cli.stack.ports import free_port
 from modyard_contracts.services import SERVICES
 from tests.harness import eventually
-from tests.harness.forking import ForkedService
+from tests.harness.fork_server import ForkedService
 
 HIDDEN = "hunter2"
 FIELDS = {name: service.settings for service in all_services() for name in service.settings.model_fields}

@@ -9,7 +9,7 @@ from pathlib import Path
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
 from modyard_cli.stack.service import ServiceProcess
 from modyard_cli.stack.stack import Stack
-from tests.harness.forking import ForkedService
+from tests.harness.fork_server import ForkedService
 from tests.harness.servers import running_postgres, running_rabbitmq
 from tests.harness.user import User, succeeded
 from tests.harness.waiting import eventually

@@ -10,7 +10,7 @@ from sqlalchemy.orm import configure_mappers
 
 import modyard_chassis.blobs.s3  # noqa: F401
 import modyard_cli.main  # noqa: F401
-import tests.harness.forking  # noqa: F401
+import tests.harness.fork_server  # noqa: F401
 from modyard_accounts import passwords
 from modyard_cli.catalog import all_services
 

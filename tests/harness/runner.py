@@ -44,6 +44,6 @@ def run_modules(modules: Mapping[str, str], *arguments: Any) -> int:
         except Exception as error:
             # The other modules' figures take minutes to measure, and should not be lost because this one failed.
             traceback.print_exc()
-            figures[name].append(Figure("runs to its end", type(error).__name__, met=False))
+            figures[name].append(Figure("runs to completion", type(error).__name__, met=False))
     print_table(figures)
     return 0 if all(figure.met for rows in figures.values() for figure in rows) else 1

@@ -155,7 +155,7 @@ def _check_exactly_once(what: str, creations: Sequence[Creation], found: Sequenc
     for creation in creations:
         if not creation.acknowledged <= (count := counts.pop(creation.name, 0)) <= 1:
             yield f"the {what} {creation.name} is there {count} times"
-    yield from (f"nobody asked for the {what} {name}" for name in counts)
+    yield from (f"nobody created the {what} {name}" for name in counts)
 
 
 def _serves(user: User, url: str, upload: Upload) -> bool:

@@ -188,7 +188,7 @@ class Client:
         outcome = failure if response is None else Outcome.COMPLETE
         self.records.downloads.append(DownloadAttempt(file["id"], began, time.monotonic(), outcome))
         if response and response.content != content:
-            raise UnexpectedResponse(f"{file['url']} gave other bytes than were uploaded")
+            raise UnexpectedResponse(f"{file['url']} sent different bytes from those uploaded")
         return response is not None
 
     def _browse(self, mod: dict[str, Any], _: str) -> bool:

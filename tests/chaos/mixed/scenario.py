@@ -112,7 +112,7 @@ class Scenario:
         )
         target = f"{MIN_REQUESTS_BETWEEN_FAULTS}, of every kind"
         yield Figure(
-            "least work between faults", least, target=target, met=all(map(_is_enough, self._work_between_faults))
+            "fewest requests between faults", least, target=target, met=all(map(_is_enough, self._work_between_faults))
         )
         yield _expect_none(
             "unexpected responses",

@@ -52,7 +52,7 @@ def run_on_small_disk(work: Callable[..., Iterable[Figure]], *arguments: object)
             if probe.returncode == 0:
                 (folder / "work").write_bytes(pickle.dumps((work, arguments)))
                 if subprocess.run([*prefix, sys.executable, "-c", _CHILD, name]).returncode != 0:
-                    return [Figure("runs to its end", "no", met=False)]
+                    return [Figure("runs to completion", "no", met=False)]
                 figures: list[Figure] = pickle.loads((folder / "figures").read_bytes())
                 return figures
             errors.append(probe.stderr.strip())
