@@ -48,10 +48,14 @@ dialog.addEventListener("keydown", (event) => {
   show(index);
 });
 
-dialog.addEventListener("touchstart", ({ touches }) => {
-  // Two fingers zoom, and one finger pans a zoomed image. Neither is a swipe.
-  touchStartX = touches.length === 1 && visualViewport.scale <= 1 ? touches[0].clientX : null;
-}, { passive: true });
+dialog.addEventListener(
+  "touchstart",
+  ({ touches }) => {
+    // Two fingers zoom, and one finger pans a zoomed image. Neither is a swipe.
+    touchStartX = touches.length === 1 && visualViewport.scale <= 1 ? touches[0].clientX : null;
+  },
+  { passive: true },
+);
 
 dialog.addEventListener("touchend", ({ changedTouches }) => {
   const moved = touchStartX === null ? 0 : changedTouches[0].clientX - touchStartX;

@@ -25,7 +25,11 @@ function showError(reason) {
 }
 
 async function send(value) {
-  const putOptions = { method: "PUT", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ value }) };
+  const putOptions = {
+    method: "PUT",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify({ value }),
+  };
   try {
     const response = await fetch(form.dataset.api, value === "none" ? { method: "DELETE" } : putOptions);
     if (response.status === 401) location.assign(`/sign-in?${new URLSearchParams({ next: location.pathname })}`);

@@ -16,10 +16,11 @@ const CONTROL_TYPES = {
   },
   choices: {
     // A choice that was added after the page loaded has no checkbox, so its value is kept.
-    read: (boxes, current) => [
-      ...boxes.filter((box) => box.checked).map((box) => box.value),
-      ...current.filter((value) => !boxes.some((box) => box.value === value)),
-    ].sort(),
+    read: (boxes, current) =>
+      [
+        ...boxes.filter((box) => box.checked).map((box) => box.value),
+        ...current.filter((value) => !boxes.some((box) => box.value === value)),
+      ].sort(),
     write: (boxes, value) => boxes.forEach((box) => (box.checked = value.includes(box.value))),
     format: (value) => value.join(", "),
   },
@@ -27,7 +28,8 @@ const CONTROL_TYPES = {
 
 /** Sets `data-key` on each field within `root`. */
 export function bindFields(root, scope, owner) {
-  for (const field of root.querySelectorAll("[data-field]")) field.dataset.key = makeKey(scope, field.dataset.field, owner);
+  for (const field of root.querySelectorAll("[data-field]"))
+    field.dataset.key = makeKey(scope, field.dataset.field, owner);
 }
 
 export function initFields(form, draft) {
@@ -63,8 +65,15 @@ export function showFields(form, draft) {
 
     const changedByOther = hasConflict || draft.changedByOthers.has(key);
     findPart(field, "theirs").hidden = !changedByOther;
-    setText(findPart(field, "their-lead"), changedByOther && (hasConflict ? "Someone else has saved this instead:" : "Someone else has changed this. It was:"));
-    setText(findPart(field, "their-value"), changedByOther && (kind.format(hasConflict ? draft.saved(key) : draft.changedByOthers.get(key)) || "(nothing)"));
+    setText(
+      findPart(field, "their-lead"),
+      changedByOther &&
+        (hasConflict ? "Someone else has saved this instead:" : "Someone else has changed this. It was:"),
+    );
+    setText(
+      findPart(field, "their-value"),
+      changedByOther && (kind.format(hasConflict ? draft.saved(key) : draft.changedByOthers.get(key)) || "(nothing)"),
+    );
     findPart(field, "use-theirs").hidden = !hasConflict;
   }
 }

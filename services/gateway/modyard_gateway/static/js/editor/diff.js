@@ -3,7 +3,8 @@
 import { FIELDS, listSavedFiles, makeKey } from "./fields.js";
 
 /**
- * Returns `{diff, keys, count}`. `keys` maps each path in the diff to the draft's key, and `count` is the number of changes.
+ * Returns `{diff, keys, count}`. `keys` maps each path in the diff to the draft's key, and `count` is the
+ * number of changes.
  * The files whose ids are in `omittedFromOrder` are left out of `files.order`.
  */
 export function buildDiff(draft, omittedFromOrder = new Set()) {
@@ -46,9 +47,21 @@ export function buildDiff(draft, omittedFromOrder = new Set()) {
     count += 1;
   }
 
-  const releases = withoutEmpty(versions.map((version) => [version, collectChanges("release", version, `releases.${version}.`)]));
+  const releases = withoutEmpty(
+    versions.map((version) => [version, collectChanges("release", version, `releases.${version}.`)]),
+  );
   count += Object.values(releases).reduce((sum, changes) => sum + countKeys(changes), 0);
-  return { diff: { ...diff, ...withoutEmpty([["files", withoutEmpty(Object.entries(files))], ["releases", releases]]) }, keys, count };
+  return {
+    diff: {
+      ...diff,
+      ...withoutEmpty([
+        ["files", withoutEmpty(Object.entries(files))],
+        ["releases", releases],
+      ]),
+    },
+    keys,
+    count,
+  };
 }
 
 /** Returns the draft's key for an error's path, such as `tags.3`, or undefined if no field shows that path. */

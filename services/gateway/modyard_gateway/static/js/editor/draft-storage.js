@@ -2,7 +2,10 @@
 
 const LOCK_WAIT_MS = 700;
 
-/** Restores the stored draft, and stores every later change. Resolves to a function that stops this and clears the storage. */
+/**
+ * Restores the stored draft, and stores every later change. Resolves to a function that stops this and clears the
+ * storage.
+ */
 export async function persistDraft(draft, user) {
   const storageKey = `modyard-draft/${user}/${draft.mod.id}`;
   const storage = await chooseStorage(storageKey);

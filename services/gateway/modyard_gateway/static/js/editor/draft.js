@@ -1,6 +1,15 @@
 // The saved mod and the author's unsaved changes to it. This module touches neither the page nor the network.
 
-import { DEPENDENCY_LISTS, FIELDS, UNVERSIONED, getSavedValues, isEqual, listSavedFiles, makeKey, parseKey } from "./fields.js";
+import {
+  DEPENDENCY_LISTS,
+  FIELDS,
+  UNVERSIONED,
+  getSavedValues,
+  isEqual,
+  listSavedFiles,
+  makeKey,
+  parseKey,
+} from "./fields.js";
 
 export class Draft extends EventTarget {
   /** Maps a key to `{value, was}`, where `was` is the saved value that the author started from. */
@@ -58,11 +67,16 @@ export class Draft extends EventTarget {
   }
 
   isReordered(purpose) {
-    return !isEqual(this.files(purpose).map((file) => file.id), this.saved(makeKey("order", purpose)));
+    return !isEqual(
+      this.files(purpose).map((file) => file.id),
+      this.saved(makeKey("order", purpose)),
+    );
   }
 
   move(purpose, id, position) {
-    const others = this.files(purpose).map((file) => file.id).filter((each) => each !== id);
+    const others = this.files(purpose)
+      .map((file) => file.id)
+      .filter((each) => each !== id);
     this.set(makeKey("order", purpose), others.toSpliced(position, 0, id));
   }
 
@@ -72,7 +86,9 @@ export class Draft extends EventTarget {
 
   /** Returns a file's version, normalized in the same way as the portal will normalize it. */
   getVersion(id) {
-    const typed = this.get(makeKey("file", "version", id)).normalize("NFC").trim();
+    const typed = this.get(makeKey("file", "version", id))
+      .normalize("NFC")
+      .trim();
     return typed || this.uploads.find((upload) => upload.id === id)?.meta?.version || UNVERSIONED;
   }
 
@@ -85,12 +101,15 @@ export class Draft extends EventTarget {
     return [...newVersions, ...savedVersions.filter((version) => versionsWithFiles.has(version))];
   }
 
-  /** Applies the author's changes on top of a newer revision. Returns the text they had typed for files that it removed. */
+  /**
+   * Applies the author's changes on top of a newer revision. Returns the text they had typed for files that it removed.
+   */
   rebase(mod) {
     const before = this.#values;
     this.#load(mod);
     for (const [key, value] of before) {
-      if (!this.edits.has(key) && this.#values.has(key) && !isEqual(value, this.#values.get(key))) this.changedByOthers.set(key, value);
+      if (!this.edits.has(key) && this.#values.has(key) && !isEqual(value, this.#values.get(key)))
+        this.changedByOthers.set(key, value);
     }
     return this.prune();
   }
@@ -119,12 +138,16 @@ export class Draft extends EventTarget {
     this.#savedFiles = listSavedFiles(mod);
   }
 
-  /** Returns a dependency list from the meta.yml of the new zips. The portal uses that list when the diff gives none. */
+  /**
+   * Returns a dependency list from the meta.yml of the new zips. The portal uses that list when the diff gives none.
+   */
   #listFromZips(key) {
     const { scope, name, owner } = parseKey(key);
     if (scope !== "release" || !DEPENDENCY_LISTS.includes(name)) return undefined;
     if (this.mod.releases.some(({ version, frozen }) => frozen && version === owner)) return undefined;
-    const lists = this.uploads.filter(({ id, meta }) => meta?.[name] && this.getVersion(id) === owner).map(({ meta }) => meta[name]);
+    const lists = this.uploads
+      .filter(({ id, meta }) => meta?.[name] && this.getVersion(id) === owner)
+      .map(({ meta }) => meta[name]);
     return lists.length ? [...new Set(lists.flat())].join("\n") : undefined;
   }
 
@@ -132,7 +155,10 @@ export class Draft extends EventTarget {
     return [...this.#savedFiles, ...this.uploads].filter((file) => file.purpose === purpose);
   }
 
-  /** Moves a release's fields along when its version is corrected, even if the typing passes through another release's name. */
+  /**
+   * Moves a release's fields along when its version is corrected, even if the typing passes through another release's
+   * name.
+   */
   #moveReleaseFields(id, formerVersion) {
     const from = this.#pendingReleaseMoves.get(id) ?? formerVersion;
     const to = this.getVersion(id);

@@ -11,7 +11,11 @@ const listField = (name) => ({
   kind: "text",
   empty: "",
   read: (release) => release[name].join("\n"),
-  send: (text) => text.split("\n").map((line) => line.trim()).filter(Boolean),
+  send: (text) =>
+    text
+      .split("\n")
+      .map((line) => line.trim())
+      .filter(Boolean),
 });
 
 /** Text that is not a whole number is sent as it was typed, so that the portal explains what is wrong with it. */
@@ -46,7 +50,9 @@ export const FIELDS = {
   },
 };
 
-/** A key names one value: `mod/title/`, `file/version/ID`, `release/changelog/1.2`, `order/image/`, `removed/file/ID`. */
+/**
+ * A key names one value: `mod/title/`, `file/version/ID`, `release/changelog/1.2`, `order/image/`, `removed/file/ID`.
+ */
 export const makeKey = (scope, name, owner = "") => `${scope}/${name}/${owner}`;
 
 export function parseKey(key) {

@@ -13,7 +13,8 @@ export function initFileInput(form, queue) {
   const addFiles = async (files, target) => {
     if (form.inert || !files.length) return;
     const forBackground = target.closest?.("[data-purpose=background]");
-    const background = forBackground && (files.find((file) => guessPurpose(file) === "image") ?? (target.type === "file" && files[0]));
+    const background =
+      forBackground && (files.find((file) => guessPurpose(file) === "image") ?? (target.type === "file" && files[0]));
     announce(`Adding ${pluralize(files.length, "file")}.`);
     for (const file of files) await queue.add(file, file === background ? "background" : guessPurpose(file));
   };
@@ -36,7 +37,10 @@ export function initFileInput(form, queue) {
   const highlight = (target) => {
     const forBackground = Boolean(target?.closest?.("[data-purpose=background]"));
     for (const zone of form.querySelectorAll(".dropzone")) {
-      zone.classList.toggle("active", Boolean(target) && forBackground === Boolean(zone.closest("[data-purpose=background]")));
+      zone.classList.toggle(
+        "active",
+        Boolean(target) && forBackground === Boolean(zone.closest("[data-purpose=background]")),
+      );
     }
   };
   acceptDrops(highlight, (files, target) => addFiles([...files], target));

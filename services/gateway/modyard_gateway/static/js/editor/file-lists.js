@@ -75,11 +75,15 @@ export function showFiles(form, draft) {
   for (const section of form.querySelectorAll("[data-purpose]")) {
     const { purpose } = section.dataset;
     const files = draft.files(purpose);
-    const rows = syncChildren(findPart(section, "list"), files.map((file) => file.id), (id) => {
-      const row = cloneTemplate(`${purpose}-row`);
-      bindFields(row, "file", id);
-      return row;
-    });
+    const rows = syncChildren(
+      findPart(section, "list"),
+      files.map((file) => file.id),
+      (id) => {
+        const row = cloneTemplate(`${purpose}-row`);
+        bindFields(row, "file", id);
+        return row;
+      },
+    );
     const cover = purpose === "image" && files.find((file) => !draft.isRemoved(file.id) && file.state !== "refused");
     for (const [index, file] of files.entries()) {
       const replaced = purpose === "background" && index < files.length - 1 && files.at(-1).state !== "refused";
@@ -114,7 +118,10 @@ function showRow(row, file, draft, { replaced, cover }) {
   };
   for (const element of row.querySelectorAll("[data-when]")) element.hidden = !visible[element.dataset.when];
   for (const element of row.querySelectorAll("[data-verb]")) element.ariaLabel = `${element.dataset.verb} ${name}`;
-  setText(findPart(row, "problem"), [file.reason, draft.errors.get(makeKey("upload", "file", file.id))].filter(Boolean).join(" "));
+  setText(
+    findPart(row, "problem"),
+    [file.reason, draft.errors.get(makeKey("upload", "file", file.id))].filter(Boolean).join(" "),
+  );
   showProgress(row, file);
 
   const url = ["stored", "ready"].includes(state) ? (file.url ?? getThumbnailUrl(file)) : null;

@@ -48,7 +48,8 @@ initSaveBar(form, draft, queue, { redraw, clearStoredDraft });
 const orphanedTexts = draft.prune();
 if (restored) {
   const lines = ["Save to apply them, or cancel to discard them."];
-  if (orphanedTexts.length) lines.push(`Text that you typed for files that have since been removed: ${orphanedTexts.join(", ")}`);
+  if (orphanedTexts.length)
+    lines.push(`Text that you typed for files that have since been removed: ${orphanedTexts.join(", ")}`);
   showNotice({ tone: "info", heading: "Your unsaved changes were restored", lines });
 }
 queue.recheck();

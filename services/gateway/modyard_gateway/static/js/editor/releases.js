@@ -16,7 +16,10 @@ export function initReleases(form, draft) {
     showReleases(form, draft);
     findPart(card, opposite).focus();
   };
-  onAction(findPart(form, "releases"), { "remove-release": markRemoved(true, "keep"), "keep-release": markRemoved(false, "remove") });
+  onAction(findPart(form, "releases"), {
+    "remove-release": markRemoved(true, "keep"),
+    "keep-release": markRemoved(false, "remove"),
+  });
 }
 
 export function showReleases(form, draft) {
@@ -28,7 +31,10 @@ export function showReleases(form, draft) {
     if (!zips.has(version)) zips.set(version, []);
     zips.get(version).push(file);
   }
-  const shown = [...versions.filter((version) => !saved.has(version)), ...[...saved.keys()].filter((version) => zips.has(version))];
+  const shown = [
+    ...versions.filter((version) => !saved.has(version)),
+    ...[...saved.keys()].filter((version) => zips.has(version)),
+  ];
   const cards = syncChildren(findPart(form, "releases"), shown, (version) => {
     const card = cloneTemplate("release-card");
     bindFields(card, "release", version);
@@ -53,7 +59,12 @@ function showCard(card, draft, release, zips) {
   const removable = Boolean(release) && kept.some(({ state }) => !state);
   card.classList.toggle("leaving", leaving);
   setText(findPart(card, "size"), pluralize(kept.length || zips.length, "file"));
-  setText(findPart(card, "uploaded"), release ? `Uploaded on ${DATE_FORMAT.format(new Date(release.uploaded_at))}` : "If you give no date, it is released when you save.");
+  setText(
+    findPart(card, "uploaded"),
+    release
+      ? `Uploaded on ${DATE_FORMAT.format(new Date(release.uploaded_at))}`
+      : "If you give no date, it is released when you save.",
+  );
   for (const list of card.querySelectorAll(".requirement-lists textarea")) {
     list.readOnly = Boolean(release?.frozen);
     list.placeholder = list.readOnly ? "None" : list.dataset.example;
@@ -78,6 +89,11 @@ function showDefaultChoice(form, draft, versions) {
   choice.hidden = versions.length < 2 && !chosen;
   const options = chosen && !versions.includes(chosen) ? [...versions, chosen] : versions;
   for (const option of syncChildren(choice.querySelector("optgroup"), options, (version) => new Option("", version))) {
-    setText(option, versions.includes(option.value) ? formatVersion(option.value) : `${option.value} (no files, so the latest is used)`);
+    setText(
+      option,
+      versions.includes(option.value)
+        ? formatVersion(option.value)
+        : `${option.value} (no files, so the latest is used)`,
+    );
   }
 }

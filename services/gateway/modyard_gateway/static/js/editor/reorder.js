@@ -9,7 +9,8 @@ const SCROLL_MARGIN = 90;
 export function enableReordering(list, move) {
   const getPosition = (row) => [...list.children].indexOf(row);
   const findRow = (target) => target.closest(".handle")?.closest("[data-id]");
-  const announcePosition = (row) => announce(`${row.dataset.name} is now ${getPosition(row) + 1} of ${list.children.length}.`);
+  const announcePosition = (row) =>
+    announce(`${row.dataset.name} is now ${getPosition(row) + 1} of ${list.children.length}.`);
 
   list.addEventListener("keydown", (event) => {
     const row = findRow(event.target);
@@ -30,13 +31,16 @@ export function enableReordering(list, move) {
     let lastHovered = null;
 
     const followPointer = () => {
-      const hovered = document.elementsFromPoint(pointer.clientX, pointer.clientY).find((each) => each.parentNode === list);
+      const hovered = document
+        .elementsFromPoint(pointer.clientX, pointer.clientY)
+        .find((each) => each.parentNode === list);
       // A taller row is still under the pointer after the swap, and must not be swapped straight back.
       if (hovered && hovered !== row && hovered !== lastHovered) move(row.dataset.id, getPosition(hovered));
       lastHovered = hovered;
     };
     const scrollTimer = setInterval(() => {
-      const overshoot = Math.min(pointer.clientY - SCROLL_MARGIN, 0) + Math.max(pointer.clientY - innerHeight + SCROLL_MARGIN, 0);
+      const overshoot =
+        Math.min(pointer.clientY - SCROLL_MARGIN, 0) + Math.max(pointer.clientY - innerHeight + SCROLL_MARGIN, 0);
       if (!overshoot || pointer === downEvent) return;
       scrollBy(0, overshoot / 5);
       followPointer();
@@ -50,7 +54,8 @@ export function enableReordering(list, move) {
     };
 
     row.classList.add("dragged");
-    list.setPointerCapture(downEvent.pointerId); // The list captures the pointer, because a row loses the capture when it moves.
+    // The list captures the pointer, because a row loses the capture when it moves.
+    list.setPointerCapture(downEvent.pointerId);
     listen("pointermove", (event) => {
       pointer = event;
       followPointer();

@@ -18,16 +18,26 @@ export function describeReview({ review, place, version }, mod) {
  * The portal normalizes file names, so only letters and digits are compared.
  */
 export function findRefusedVersion(name, mod) {
-  const simplify = (text) => text.normalize("NFKD").replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
-  const refused = mod.files.findLast((file) => file.review === "refused" && simplify(`${file.name}.zip`) === simplify(name));
+  const simplify = (text) =>
+    text
+      .normalize("NFKD")
+      .replace(/[^\p{L}\p{N}]/gu, "")
+      .toLowerCase();
+  const refused = mod.files.findLast(
+    (file) => file.review === "refused" && simplify(`${file.name}.zip`) === simplify(name),
+  );
   return refused && refused.version !== UNVERSIONED ? refused.version : "";
 }
 
-/** Whether two revisions differ only by the effects of review: verdicts, file names, and files that an approval replaced. */
+/**
+ * Whether two revisions differ only by the effects of review: verdicts, file names, and files that an approval
+ * replaced.
+ */
 export function differsOnlyByReview(before, after) {
   const idsInReview = new Set(before.files.filter((file) => file.review === "waiting").map((file) => file.id));
   const approved = after.files.filter((file) => file.review === "approved" && idsInReview.has(file.id));
-  const replaced = (old) => approved.some((file) => file.id !== old.id && file.version === old.version && `${file.name}.zip` === old.name);
+  const replaced = (old) =>
+    approved.some((file) => file.id !== old.id && file.version === old.version && `${file.name}.zip` === old.name);
   const ids = (files) => files.map((file) => file.id);
   const values = getSavedValues(before);
   return (

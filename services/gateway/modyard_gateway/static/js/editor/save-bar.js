@@ -12,7 +12,9 @@ export function showNotice({ heading, lines, tone = "danger" }) {
   notice.className = `notice ${tone}`;
   notice.hidden = false;
   setText(findPart(notice, "heading"), heading);
-  findPart(notice, "lines").replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("p"), { textContent })));
+  findPart(notice, "lines").replaceChildren(
+    ...lines.map((textContent) => Object.assign(document.createElement("p"), { textContent })),
+  );
 }
 
 /** `redraw` updates the page, and `clearStoredDraft` deletes the draft from the browser's storage. */
@@ -27,8 +29,14 @@ export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft }) {
     const conflicted = [...keys.values()].some((key) => draft.hasConflict(key));
     const pending = count ? pluralize(count, "unsaved change") : "No changes yet";
     const uploading = activeUploads ? ` · ${pluralize(activeUploads, "upload")} remaining` : "";
-    setText(findPart(form, "pending"), phase === "waiting" ? `Will save automatically${uploading}` : pending + uploading);
-    setText(button, { waiting: "Stop waiting", saving: "Saving…" }[phase] ?? (conflicted ? "Save over theirs" : "Save"));
+    setText(
+      findPart(form, "pending"),
+      phase === "waiting" ? `Will save automatically${uploading}` : pending + uploading,
+    );
+    setText(
+      button,
+      { waiting: "Stop waiting", saving: "Saving…" }[phase] ?? (conflicted ? "Save over theirs" : "Save"),
+    );
     form.classList.toggle("pending", count > 0);
     if (phase === "waiting" && !activeUploads) send();
   };

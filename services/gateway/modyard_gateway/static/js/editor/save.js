@@ -70,7 +70,8 @@ async function mergeLatestRevision(draft, queue) {
   const orphanedTexts = draft.rebase(latest);
   if (reviewOnly && !orphanedTexts.length) return save(draft, queue);
 
-  const namesOnlyIn = (files, others) => files.filter(({ id }) => !others.some((other) => other.id === id)).map(({ name }) => name);
+  const namesOnlyIn = (files, others) =>
+    files.filter(({ id }) => !others.some((other) => other.id === id)).map(({ name }) => name);
   const lists = [
     ["Files added", namesOnlyIn(after, before)],
     ["Files removed", namesOnlyIn(before, after)],

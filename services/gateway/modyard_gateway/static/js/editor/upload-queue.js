@@ -28,24 +28,39 @@ export class UploadQueue extends EventTarget {
   async add(file, purpose) {
     const fileFingerprint = await fingerprint(file);
     const { uploads } = this.#draft;
-    const duplicate = uploads.find((each) => !each.origin && each.purpose === purpose && each.name === file.name && each.fingerprint === fileFingerprint);
+    const duplicate = uploads.find(
+      (each) =>
+        !each.origin && each.purpose === purpose && each.name === file.name && each.fingerprint === fileFingerprint,
+    );
     if (duplicate?.state === "missing") return this.provideFile(duplicate, file);
     if (duplicate && duplicate.state !== "refused") return;
     const replaced = purpose === "background" ? uploads.find((each) => each.purpose === purpose) : duplicate;
     if (replaced) this.cancel(replaced);
-    const upload = this.#register({ purpose, file, name: file.name, size: file.size, fingerprint: fileFingerprint, slot: null, sent: 0 });
+    const upload = this.#register({
+      purpose,
+      file,
+      name: file.name,
+      size: file.size,
+      fingerprint: fileFingerprint,
+      slot: null,
+      sent: 0,
+    });
     if (fileFingerprint) storeFile(upload.id, file);
     this.#update(upload, fileFingerprint ? { state: "waiting" } : { state: "refused", reason: UNREADABLE });
   }
 
   /** Adds an upload that was sent over FTPS or from a team folder. It has an `origin`, and no file in this browser. */
   addExternal({ id, purpose, filename, size, offset, origin }) {
-    this.#update(this.#register({ purpose, name: filename, size, slot: id, sent: offset, origin }), { state: "waiting" });
+    this.#update(this.#register({ purpose, name: filename, size, slot: id, sent: offset, origin }), {
+      state: "waiting",
+    });
   }
 
   async provideFile(upload, file) {
     if ((await fingerprint(file)) !== upload.fingerprint) {
-      return this.#update(upload, { reason: "That is a different file, or it has changed. Choose the same file, or cancel this upload." });
+      return this.#update(upload, {
+        reason: "That is a different file, or it has changed. Choose the same file, or cancel this upload.",
+      });
     }
     storeFile(upload.id, file);
     this.#update(upload, { file, state: "waiting", reason: null });
@@ -75,7 +90,10 @@ export class UploadQueue extends EventTarget {
     return Promise.all(uploads.map((upload) => this.cancel(upload)));
   }
 
-  /** Asks the portal for the state of each upload. This is needed after a reload, and after a save finds a newer revision. */
+  /**
+   * Asks the portal for the state of each upload. This is needed after a reload, and after a save finds a newer
+   * revision.
+   */
   recheck() {
     for (const upload of this.#draft.uploads) {
       if (!["paused", "refused"].includes(upload.state) && !this.#running.has(upload)) upload.state = "waiting";
@@ -88,7 +106,8 @@ export class UploadQueue extends EventTarget {
     const id = `upload-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
     const upload = { id, ...fields };
     this.#draft.uploads.push(upload);
-    if (upload.purpose === "resource") this.#draft.set(makeKey("file", "version", id), findRefusedVersion(upload.name, this.#draft.mod));
+    if (upload.purpose === "resource")
+      this.#draft.set(makeKey("file", "version", id), findRefusedVersion(upload.name, this.#draft.mod));
     return upload;
   }
 
@@ -102,12 +121,14 @@ export class UploadQueue extends EventTarget {
     const version = makeKey("file", "version", upload.id);
     if (changes.meta?.version && !this.#draft.get(version)) this.#draft.set(version, changes.meta.version);
     Object.assign(upload, changes);
-    if (Object.keys(changes).join() === "sent") return void this.dispatchEvent(new CustomEvent("progress", { detail: upload }));
+    if (Object.keys(changes).join() === "sent")
+      return void this.dispatchEvent(new CustomEvent("progress", { detail: upload }));
     if (upload.state === "saved") return void this.cancel(upload);
     this.#draft.errors.delete(makeKey("upload", "file", upload.id));
     if (changes.reason === SIGNED_OUT) {
       // Pause the queued uploads too, or each of them would ask for the password again.
-      for (const other of this.#draft.uploads) if (other.state === "waiting" && !this.#running.has(other)) Object.assign(other, changes);
+      for (const other of this.#draft.uploads)
+        if (other.state === "waiting" && !this.#running.has(other)) Object.assign(other, changes);
     }
     if (!isActive(upload)) {
       this.#running.delete(upload);

@@ -1,4 +1,5 @@
-// Uploads that were sent to this mod over FTPS or from a team folder. They join the draft only when the author adds them.
+// Uploads that were sent to this mod over FTPS or from a team folder. They join the draft only when the
+// author adds them.
 
 import { requestOnce } from "../api/http.js";
 import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
@@ -11,7 +12,8 @@ const STATES = { receiving: "Receiving…", checking: "Checking…", ready: "Rea
 const TONES = { ready: "success", refused: "danger" };
 const POLL_MS = 1500;
 const RETRY_MS = 15_000;
-const GONE = "It was already saved or discarded, has expired, or was sent by another account. If the mod does not have it, send it again.";
+const GONE =
+  "It was already saved or discarded, has expired, or was sent by another account. If the mod does not have it, send it again.";
 
 export function initWaitingFiles(form, draft, queue) {
   const section = findPart(form, "waiting-files");
@@ -25,7 +27,11 @@ export function initWaitingFiles(form, draft, queue) {
 
   function show() {
     const waiting = slots.filter(({ id }) => !getStagedIds().includes(id));
-    const rows = syncChildren(findPart(section, "waiting-list"), waiting.map(({ id }) => id), () => cloneTemplate("waiting-row"));
+    const rows = syncChildren(
+      findPart(section, "waiting-list"),
+      waiting.map(({ id }) => id),
+      () => cloneTemplate("waiting-row"),
+    );
     for (const [index, slot] of waiting.entries()) showRow(rows[index], slot, problems.get(slot.id));
     section.hidden = !waiting.length;
   }
@@ -97,7 +103,9 @@ export function initWaitingFiles(form, draft, queue) {
 async function fetchExternalUploads(mod, signal) {
   const slots = [];
   for (let page = 1; ; page += 1) {
-    const { json } = await requestOnce("GET", `/api/v1/uploads?${new URLSearchParams({ mod, page, per_page: 100 })}`, { signal });
+    const { json } = await requestOnce("GET", `/api/v1/uploads?${new URLSearchParams({ mod, page, per_page: 100 })}`, {
+      signal,
+    });
     slots.push(...json.items);
     if (!json.items.length || slots.length >= json.total) return slots.filter(({ origin }) => origin !== "tus");
   }
@@ -110,7 +118,10 @@ function showRow(row, { filename, size, offset, origin, state, reason }, problem
   setText(findPart(row, "name"), filename);
   setText(findPart(row, "check"), unfinished && reason ? "Interrupted" : STATES[state]);
   findPart(row, "check").className = `badge ${TONES[state] ?? "info"}`;
-  setText(findPart(row, "status"), `${ORIGINS[origin] ?? "From elsewhere"} · ${formatFileSize(unfinished ? offset : size)}`);
+  setText(
+    findPart(row, "status"),
+    `${ORIGINS[origin] ?? "From elsewhere"} · ${formatFileSize(unfinished ? offset : size)}`,
+  );
   setText(findPart(row, "why"), [reason, problem].filter(Boolean).join(" "));
   row.querySelector("[data-action=add-waiting]").hidden = unfinished || state === "refused";
   for (const button of row.querySelectorAll("[data-verb]")) button.ariaLabel = `${button.dataset.verb} ${filename}`;

@@ -36,7 +36,8 @@ async function load(url, options, onError) {
 function show(sheet) {
   dialog.replaceChildren(sheet);
   if (!dialog.open) dialog.showModal();
-  const first = sheet.querySelector("[aria-invalid=true]") ?? sheet.querySelector("[autofocus]") ?? sheet.querySelector("h1");
+  const first =
+    sheet.querySelector("[aria-invalid=true]") ?? sheet.querySelector("[autofocus]") ?? sheet.querySelector("h1");
   first.focus();
   first.select?.();
 }

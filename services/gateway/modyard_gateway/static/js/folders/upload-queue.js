@@ -13,7 +13,11 @@ const CHANGED = "This file has changed since it was chosen. Choose it again.";
 
 export const isUnfinished = ({ state }) => !["filed", "refused"].includes(state);
 
-const isWritable = (file) => request("GET", `/api/v1/files/${file}`).then(({ json }) => json.may.includes("write"), () => false);
+const isWritable = (file) =>
+  request("GET", `/api/v1/files/${file}`).then(
+    ({ json }) => json.may.includes("write"),
+    () => false,
+  );
 
 export class FolderUploadQueue {
   uploads = [];
@@ -28,7 +32,17 @@ export class FolderUploadQueue {
   /** `target` is the URL that stores the finished upload, and `fields` are sent to it too. */
   async add(file, target, fields = {}) {
     const id = `filing-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
-    const upload = { id, purpose: "folder", file, name: file.name, size: file.size, slot: null, sent: 0, target, fields };
+    const upload = {
+      id,
+      purpose: "folder",
+      file,
+      name: file.name,
+      size: file.size,
+      slot: null,
+      sent: 0,
+      target,
+      fields,
+    };
     upload.fingerprint = await fingerprint(file);
     this.uploads.push(upload);
     this.#update(upload, upload.fingerprint ? { state: "waiting" } : { state: "refused", reason: UNREADABLE });
@@ -82,7 +96,8 @@ export class FolderUploadQueue {
       await request("POST", upload.target, { json: { upload: upload.slot, ...upload.fields } });
       return { state: "filed" };
     } catch (error) {
-      if (error.code === "upload_filed") return { state: "filed" }; // An earlier try succeeded, but its response was lost.
+      // An earlier try succeeded, but its response was lost.
+      if (error.code === "upload_filed") return { state: "filed" };
       const [{ field, existing, detail = error.message } = {}] = error.errors;
       if (error.code !== "name_taken" && field !== "title") return { state: "paused", reason: detail };
       if (upload.fields.title !== undefined) return { state: "taken", reason: detail };

@@ -59,7 +59,8 @@ function show(upload) {
 
 function onStateChange(upload) {
   const { name, state, reason } = upload;
-  if (["taken", "paused", "refused", "filed"].includes(state)) announce(`${name}: ${reason ?? STATUS_TEXT[state](upload)}`);
+  if (["taken", "paused", "refused", "filed"].includes(state))
+    announce(`${name}: ${reason ?? STATUS_TEXT[state](upload)}`);
   if (state !== "filed") return;
   if (notes && notes.value === upload.fields.notes) notes.value = "";
   refreshSoon();
@@ -79,12 +80,16 @@ const rowAction = (action) => (element) => {
   action(findUpload(element), element.closest("li"));
   picker.focus({ preventScroll: true });
 };
-const retitle = rowAction((upload, row) => queue.retry(upload, { target, fields: { title: findPart(row, "title").value } }));
+const retitle = rowAction((upload, row) =>
+  queue.retry(upload, { target, fields: { title: findPart(row, "title").value } }),
+);
 
 onAction(form, {
   retitle,
   "as-version": rowAction((upload) => queue.addAsVersion(upload)),
-  "all-as-versions": rowAction(() => queue.uploads.filter(canAddAsVersion).forEach((upload) => queue.addAsVersion(upload))),
+  "all-as-versions": rowAction(() =>
+    queue.uploads.filter(canAddAsVersion).forEach((upload) => queue.addAsVersion(upload)),
+  ),
   retry: rowAction((upload) => queue.retry(upload, notes ? { fields: { notes: notes.value } } : {})),
   cancel: rowAction((upload) => queue.cancel(upload)),
 });
@@ -113,6 +118,8 @@ acceptDrops(
 addEventListener("beforeunload", (event) => queue.uploads.some(isUnfinished) && event.preventDefault());
 // Cancel the uploads when the page closes, or their slots would count against the quota until they expired.
 // The last is cancelled first, because cancelling one upload starts the next.
-addEventListener("pagehide", () => queue.uploads.toReversed().forEach((upload) => upload.state === "filing" || queue.cancel(upload)));
+addEventListener("pagehide", () =>
+  queue.uploads.toReversed().forEach((upload) => upload.state === "filing" || queue.cancel(upload)),
+);
 // Files may have been chosen before this script arrived.
 if (picker.files.length) addFiles([...picker.files]);

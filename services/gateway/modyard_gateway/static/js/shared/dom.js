@@ -2,7 +2,10 @@
 
 export const findPart = (root, name) => root.querySelector(`[data-part="${name}"]`);
 
-/** Sets the text, and hides the element if there is none. Unchanged text is left alone, so screen readers do not repeat it. */
+/**
+ * Sets the text, and hides the element if there is none. Unchanged text is left alone, so screen readers do not repeat
+ * it.
+ */
 export function setText(element, text) {
   element.hidden = !text;
   if (element.textContent !== (text || "")) element.textContent = text || "";
@@ -26,7 +29,9 @@ export function cloneTemplate(template) {
   return clone;
 }
 
-/** Gives `list` one child for each id, in that order. Existing children are reused, so they keep their focus and state. */
+/**
+ * Gives `list` one child for each id, in that order. Existing children are reused, so they keep their focus and state.
+ */
 export function syncChildren(list, ids, create) {
   const focused = document.activeElement;
   const idSet = new Set(ids);

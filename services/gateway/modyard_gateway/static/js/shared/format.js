@@ -5,6 +5,11 @@ export const pluralize = (number, noun) => `${number.toLocaleString("en")} ${nou
 export const formatProgress = ({ sent, size }) => `${formatFileSize(sent)} of ${formatFileSize(size)}`;
 
 export function formatFileSize(size) {
-  const [unit, bytes] = [["GiB", 2 ** 30], ["MiB", 2 ** 20], ["KiB", 2 ** 10]].find(([, each]) => size >= each) ?? [];
+  const [unit, bytes] =
+    [
+      ["GiB", 2 ** 30],
+      ["MiB", 2 ** 20],
+      ["KiB", 2 ** 10],
+    ].find(([, each]) => size >= each) ?? [];
   return unit ? `${(size / bytes).toFixed(1)} ${unit}` : pluralize(size, "byte");
 }

@@ -2,7 +2,10 @@
 
 import { requestOnce } from "../api/http.js";
 
-/** Resolves to the reason why the portal would refuse the file, or to null. `metadata` has filename, filetype and purpose. */
+/**
+ * Resolves to the reason why the portal would refuse the file, or to null. `metadata` has filename, filetype and
+ * purpose.
+ */
 export async function checkLimits(metadata, size, signal) {
   const query = new URLSearchParams({ ...metadata, size });
   return (await requestOnce("GET", `/api/v1/upload-types/limit?${query}`, { signal })).json.reason;

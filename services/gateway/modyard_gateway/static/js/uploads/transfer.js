@@ -9,7 +9,10 @@ export const SIGNED_OUT = "Resume to sign in again.";
 const GONE = "The portal no longer has this file. Remove it from the list, and send it again.";
 const RETRYABLE_STATUSES = [0, 408, 423, 429];
 
-/** Runs until the upload is ready, is refused or needs the author, or until `signal` aborts. `onChange` gets each change. */
+/**
+ * Runs until the upload is ready, is refused or needs the author, or until `signal` aborts. `onChange` gets each
+ * change.
+ */
 export async function transfer(upload, modId, signal, onChange) {
   const report = (changes) => signal.aborted || onChange(changes);
   let failures = 0;
@@ -28,7 +31,11 @@ export async function transfer(upload, modId, signal, onChange) {
         return report({ state: "paused", reason: SIGNED_OUT });
       } else if (error.status === 507 || ["too_many_uploads", "quota_exceeded"].includes(error.code)) {
         return report({ state: "paused", reason: error.message });
-      } else if (RETRYABLE_STATUSES.includes(error.status) || error.status >= 500 || (error.status === 409 && upload.slot)) {
+      } else if (
+        RETRYABLE_STATUSES.includes(error.status) ||
+        error.status >= 500 ||
+        (error.status === 409 && upload.slot)
+      ) {
         if (upload.sent > sentBefore) failures = 0;
         report({ state: "retrying" });
         await sleep(1000 * (RETRY_SECONDS[failures++] ?? RETRY_SECONDS.at(-1)), signal);

@@ -22,7 +22,9 @@ export const freeSlot = (slot) =>
 
 /** Deletes a slot, and rejects if it may still exist. */
 export const discardSlot = (slot) =>
-  request("DELETE", `${UPLOADS_URL}/${slot}`, { headers: TUS_HEADERS }).catch((error) => error.status === 404 || Promise.reject(error));
+  request("DELETE", `${UPLOADS_URL}/${slot}`, { headers: TUS_HEADERS }).catch(
+    (error) => error.status === 404 || Promise.reject(error),
+  );
 
 /** Sends the bytes that the slot does not have yet. `onProgress` gets the total number of bytes sent. */
 export async function sendRemainder(slot, file, signal, onProgress) {
