@@ -1,4 +1,4 @@
-"""A full disk is an outage: nothing is refused for good, dropped or dead-lettered. `/dev/full` stands in for it."""
+"""A full disk is treated as an outage: nothing is rejected for good or dead-lettered. `/dev/full` simulates it."""
 
 import os
 import resource
@@ -29,7 +29,7 @@ from tests.harness.in_process import message_of, opened_service
 FULL = Path("/dev/full")
 
 
-async def test_a_request_gets_507_whether_a_file_or_the_database_has_no_room(tmp_path):
+async def test_a_request_gets_507_whether_a_file_or_the_database_has_no_space(tmp_path):
     router = APIRouter()
 
     @router.post("/file")
@@ -49,7 +49,7 @@ async def test_a_request_gets_507_whether_a_file_or_the_database_has_no_room(tmp
     assert [(each.status_code, each.json()["code"]) for each in answers] == [(507, "disk_full")] * 2
 
 
-async def test_a_handler_waits_for_room_and_uses_up_no_attempt(tmp_path):
+async def test_a_handler_waits_for_space_and_uses_up_no_attempt(tmp_path):
     targets = [FULL, FULL, tmp_path / "written"]
 
     async def handle(_):
@@ -60,7 +60,7 @@ async def test_a_handler_waits_for_room_and_uses_up_no_attempt(tmp_path):
     assert (tmp_path / "written").exists()
 
 
-async def test_a_sound_zip_or_image_is_not_blamed_when_its_check_has_no_room(tmp_path):
+async def test_a_valid_zip_or_image_is_not_rejected_when_its_check_runs_out_of_space(tmp_path):
     (tmp_path / "mod.zip").write_bytes(make_zip())
     (tmp_path / "shot.png").write_bytes(make_image())
     (full := tmp_path / "full").symlink_to(FULL)
@@ -74,14 +74,14 @@ async def test_a_sound_zip_or_image_is_not_blamed_when_its_check_has_no_room(tmp
         await recoders.stop_idle()
 
 
-@pytest.mark.parametrize("room", [0, 20, -1], ids=["none", "half a line", "all but the line's end"])
-def test_downloads_recorded_on_a_full_disk_are_each_written_once_when_there_is_room(tmp_path, monkeypatch, room):
+@pytest.mark.parametrize("space", [0, 20, -1], ids=["none", "half a line", "all but the line's end"])
+def test_downloads_recorded_on_a_full_disk_are_each_written_once_when_there_is_space(tmp_path, monkeypatch, space):
     monkeypatch.setattr(time, "time", lambda: 1000)
     spool = Spool(tmp_path)
     records = [TransferRecord(at=n, label="-", status=200, range="", sent=1, address="", agent="") for n in range(3)]
     lines = [record.model_dump_json() for record in records]
     before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (room % (len(lines[0]) + 1), before[1]))
+    resource.setrlimit(resource.RLIMIT_FSIZE, (space % (len(lines[0]) + 1), before[1]))
     try:
         for record in records:
             spool.append(record)
@@ -92,7 +92,7 @@ def test_downloads_recorded_on_a_full_disk_are_each_written_once_when_there_is_r
     assert [line for line in segment.path.read_text().splitlines() if line.endswith("}")] == lines
 
 
-async def test_a_draft_that_a_crash_left_in_a_store_goes_after_a_day(tmp_path, monkeypatch):
+async def test_a_partial_file_that_a_crash_left_in_a_store_is_deleted_after_a_day(tmp_path, monkeypatch):
     (source := tmp_path / "source").write_bytes(b"x")
     blobs = DirectoryBlobStore(tmp_path / "blobs")
     await blobs.put("a/first", source)

@@ -1,4 +1,4 @@
-"""A wrong setting stops the start with one line that names it, and that gives no secret away."""
+"""A wrong setting stops the start with one line that names the setting and reveals no secret."""
 
 import os
 import re
@@ -18,47 +18,50 @@ from modyard_contracts.services import SERVICES
 from tests.harness import eventually
 from tests.harness.fork_server import ForkedService
 
-HIDDEN = "hunter2"
+PASSWORD = "hunter2"
 FIELDS = {name: service.settings for service in all_services() for name in service.settings.model_fields}
 ODD_VALUES = ("-1", "nan", "inf", "9" * 30, "9" * 5000, " ", "a\nb", "~nobody-at-all/x", "\udcff")
 ODD_ADDRESSES = (
-    *(f"{scheme}://me:{HIDDEN}@host:port/x" for scheme in ("postgresql", "amqp", "http", "smtp", "s3", "mods=http")),
-    *(f"{scheme}://me:{HIDDEN}/{HIDDEN}@[host" for scheme in ("postgresql", "amqp", "https", "smtp")),
-    *(f"{scheme}://me:{HIDDEN}@host:{HIDDEN}" for scheme in ("postgresql", "amqp", "https", "smtp")),
+    *(f"{scheme}://me:{PASSWORD}@host:port/x" for scheme in ("postgresql", "amqp", "http", "smtp", "s3", "mods=http")),
+    *(f"{scheme}://me:{PASSWORD}/{PASSWORD}@[host" for scheme in ("postgresql", "amqp", "https", "smtp")),
+    *(f"{scheme}://me:{PASSWORD}@host:{PASSWORD}" for scheme in ("postgresql", "amqp", "https", "smtp")),
 )
-BASE = {name: value for name, value in os.environ.items() if not name.startswith("MODYARD_")}
+BASE_ENV = {name: value for name, value in os.environ.items() if not name.startswith("MODYARD_")}
 PEERS = ",".join(f"{name}=http://127.0.0.1:{free_port()}" for name in SERVICES)
 
 
-def leaves(annotation):
+def leaf_types(annotation):
     inside = () if get_origin(annotation) is Literal else get_args(annotation)
-    return {leaf for each in inside for leaf in leaves(each)} if inside else {annotation}
+    return {leaf for each in inside for leaf in leaf_types(each)} if inside else {annotation}
 
 
-def refusal(*arguments, **settings):
-    env = BASE | {f"MODYARD_{name}": str(value) for name, value in settings.items()}
+def error_line(*arguments, **settings):
+    env = BASE_ENV | {f"MODYARD_{name}": str(value) for name, value in settings.items()}
     result = ForkedService.run([*map(str, arguments), "--port", str(free_port())], env)
     assert result.returncode == 1, result.stderr
     [line] = result.stderr.splitlines()
-    assert HIDDEN not in line + result.stdout
+    assert PASSWORD not in line + result.stdout
     return line
 
 
-def test_every_setting_takes_an_odd_value_or_refuses_it_by_name(monkeypatch):
-    for field, kind in FIELDS.items():
+@pytest.mark.slow
+def test_every_setting_accepts_an_odd_value_or_names_itself_in_the_error(monkeypatch):
+    for field, settings_class in FIELDS.items():
         name = f"MODYARD_{field.upper()}"
-        types = {leaf for leaf in leaves(kind.model_fields[field].annotation) if isinstance(leaf, type)} - {NoneType}
+        types = {
+            leaf for leaf in leaf_types(settings_class.model_fields[field].annotation) if isinstance(leaf, type)
+        } - {NoneType}
         takes_text = types & {str, SecretStr, Path} and not re.search("_url$|peers|proxies|issuer", field)
         holds_address = re.search("_url$|peers|secret|issuer|endpoint", field)
         for value in ODD_VALUES + (ODD_ADDRESSES if holds_address else ()):
             with monkeypatch.context() as patch:
                 patch.setenv(name, value)
                 try:
-                    load(kind)
+                    load(settings_class)
                 except SettingError as error:
                     [line] = str(error).splitlines()
                     assert name in line
-                    assert HIDDEN not in line
+                    assert PASSWORD not in line
                 else:
                     assert takes_text or value == " ", f"{name} took {value[:40]!r}"
 
@@ -68,13 +71,13 @@ def test_every_setting_is_known_by_name_and_is_in_the_manual():
     documented = set()
     for page in (Path(__file__).parents[2] / "docs").rglob("*.md"):
         text = page.read_text()
-        # A table may give the start of its names once, in its head.
+        # A table may give the prefix of its names once, in its header.
         for start in {"", *re.findall(r"`MODYARD_([A-Z_]*)…`", text)}:
             documented |= {start + name for name in re.findall(r"`(?:MODYARD_)?([A-Z][A-Z0-9_]+)[`=]", text)}
     assert setting_names() - documented == set()
 
 
-def test_a_misspelt_name_is_told_from_what_a_platform_or_a_script_adds(capsys):
+def test_a_misspelt_setting_is_refused_but_variables_of_platforms_and_scripts_are_not(capsys):
     for name in setting_names():
         with pytest.raises(SettingError, match=f"MODYARD_{name}X is not a setting. Did you mean MODYARD_{name}\\?"):
             check_setting_names({f"MODYARD_{name}X": "1"})
@@ -88,7 +91,7 @@ def test_a_misspelt_name_is_told_from_what_a_platform_or_a_script_adds(capsys):
             "MODYARD_PORTAL_1_NAME": "/wiki/modyard_portal_1",
             "MODYARD_VOTES_DATABASE_URL": "postgresql:///votes",
             "modyard_review": "off",
-            "MODYARD_MY_TOKEN": HIDDEN,
+            "MODYARD_MY_TOKEN": PASSWORD,
         }
     )
     assert capsys.readouterr().err == "MODYARD_MY_TOKEN is not a setting, and is ignored.\n"
@@ -96,33 +99,33 @@ def test_a_misspelt_name_is_told_from_what_a_platform_or_a_script_adds(capsys):
 
 @pytest.mark.parametrize("command", ["run", "serve mods", "stack", "node run"])
 def test_each_way_to_start_stops_at_a_wrong_name_value_or_folder(command, tmp_path):
-    sound = {"SECRET": HIDDEN * 5, "PEERS": PEERS, "BROKER_URL": f"amqp://me:{HIDDEN}@127.0.0.1:{free_port()}"}
+    valid = {"SECRET": PASSWORD * 5, "PEERS": PEERS, "BROKER_URL": f"amqp://me:{PASSWORD}@127.0.0.1:{free_port()}"}
     (file := tmp_path / "file").touch()
 
     def start(data=tmp_path, **settings):
-        return refusal(
-            *command.split(), *([] if "serve" in command else ["--data", data]), DATA=data, **sound | settings
+        return error_line(
+            *command.split(), *([] if "serve" in command else ["--data", data]), DATA=data, **valid | settings
         )
 
-    assert start(SECRETS=HIDDEN) == "MODYARD_SECRETS is not a setting. Did you mean MODYARD_SECRET?"
-    assert start(SECRET=HIDDEN).startswith("MODYARD_SECRET is wrong")
+    assert start(SECRETS=PASSWORD) == "MODYARD_SECRETS is not a setting. Did you mean MODYARD_SECRET?"
+    assert start(SECRET=PASSWORD).startswith("MODYARD_SECRET is wrong")
     assert start(file / "data") == f"MODYARD_DATA (--data) is wrong: {file} is not a folder"
 
 
-def test_a_file_that_cannot_be_used_is_named_by_its_setting(tmp_path):
+def test_the_error_for_an_unusable_file_names_its_setting(tmp_path):
     (file := tmp_path / "file").touch()
     for name in ("ARCHIVE_DIR", "LOGO", "DEFAULT_BACKGROUND"):
-        line = refusal("run", "--data", tmp_path / "data", LOG_LEVEL="error", **{name: file / "x.png"})
+        line = error_line("run", "--data", tmp_path / "data", LOG_LEVEL="error", **{name: file / "x.png"})
         assert line.startswith(f"MODYARD_{name} is wrong")
 
 
-def test_a_server_that_refuses_stops_the_start(postgres, rabbitmq, tmp_path):
+def test_a_server_that_refuses_the_connection_settings_stops_the_start(postgres, rabbitmq, tmp_path):
     def start(**settings):
-        return refusal("serve", "votes", DATA=tmp_path, PEERS=PEERS, **{"BROKER_URL": rabbitmq.url("/")} | settings)
+        return error_line("serve", "votes", DATA=tmp_path, PEERS=PEERS, **{"BROKER_URL": rabbitmq.url("/")} | settings)
 
     for name, server, place in (("DATABASE_URL", postgres, "postgres"), ("BROKER_URL", rabbitmq, "/")):
         url = server.url(place)
-        wrong_password = start(**{name: url.replace(f":{urlsplit(url).password}@", f":{HIDDEN}@")})
+        wrong_password = start(**{name: url.replace(f":{urlsplit(url).password}@", f":{PASSWORD}@")})
         assert re.fullmatch(f"MODYARD_{name} is wrong: .* refuses the user or the password", wrong_password)
         assert re.match(f"MODYARD_{name} is wrong: .* has no such", start(**{name: server.url("absent")}))
     for mode in ("require", "sometimes"):
@@ -130,14 +133,14 @@ def test_a_server_that_refuses_stops_the_start(postgres, rabbitmq, tmp_path):
 
 
 def test_a_server_that_is_not_up_is_waited_for(tmp_path):
-    away = f"me:{HIDDEN}@127.0.0.1:{free_port()}/x"
+    unreachable = f"me:{PASSWORD}@127.0.0.1:{free_port()}/x"
     env = {
         "DATA": str(tmp_path),
         "PEERS": PEERS,
-        "DATABASE_URL": f"postgresql://{away}",
-        "BROKER_URL": f"amqp://{away}",
+        "DATABASE_URL": f"postgresql://{unreachable}",
+        "BROKER_URL": f"amqp://{unreachable}",
     }
-    env = BASE | {f"MODYARD_{name}": value for name, value in env.items()}
+    env = BASE_ENV | {f"MODYARD_{name}": value for name, value in env.items()}
     votes = ForkedService("votes", tmp_path / "log", ["serve", "votes"], free_port(), env)
     votes.log.touch()
     votes.launch()
@@ -146,11 +149,11 @@ def test_a_server_that_is_not_up_is_waited_for(tmp_path):
         assert votes.running
     finally:
         votes.stop()
-    assert not re.search(f"{HIDDEN}|Traceback", votes.log.read_text())
+    assert not re.search(f"{PASSWORD}|Traceback", votes.log.read_text())
     assert votes.exit_code == 0
 
 
-def test_sound_addresses_of_other_shapes_are_taken():
+def test_unusual_but_valid_urls_are_accepted():
     for url in ("postgresql:///modyard?host=/run/postgresql", "postgres://me:p%40ss@[::1]:5433/x?sslmode=require"):
         assert load(Settings, database_url=url).database_url == url
     assert load(Settings, public_url="https://[2001:db8::1]:8443/").public_url == "https://[2001:db8::1]:8443"

@@ -28,15 +28,15 @@ def test_compose_runs_every_service_where_its_peers_look_for_it():
 
 
 def test_the_units_run_every_service_where_its_peers_look_for_it():
-    wanted = re.findall(r"modyard-service@(\w+)", (DEPLOY / "systemd/modyard.target").read_text())
-    assert sorted(wanted) == sorted(SERVICES)
-    given = dict(re.findall(r"(?m)^(\w+)=(.*)", (DEPLOY / "systemd/distributed.env").read_text()))
-    peers = load(Settings, peers=given["MODYARD_PEERS"]).peers
-    assert peers == {name: (f"http://127.0.0.1:{given[f'PORT_{name}']}",) for name in SERVICES}
+    unit_names = re.findall(r"modyard-service@(\w+)", (DEPLOY / "systemd/modyard.target").read_text())
+    assert sorted(unit_names) == sorted(SERVICES)
+    variables = dict(re.findall(r"(?m)^(\w+)=(.*)", (DEPLOY / "systemd/distributed.env").read_text()))
+    peers = load(Settings, peers=variables["MODYARD_PEERS"]).peers
+    assert peers == {name: (f"http://127.0.0.1:{variables[f'PORT_{name}']}",) for name in SERVICES}
     assert len(set(peers.values())) == len(SERVICES)
 
 
-def test_only_settings_commands_and_options_that_exist_are_named():
+def test_the_files_use_only_settings_commands_and_options_that_exist():
     text = "\n".join(re.sub(r"\\\n", "", path.read_text()) for path in FILES)
     assert set(re.findall(r"MODYARD_([A-Z0-9_]+)", text)) <= setting_names()
     calls = re.findall(r"(?m)(?:^|bin/|exec |command: )modyard (node run|[a-z][a-z-]+)(.*)", text)

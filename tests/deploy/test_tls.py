@@ -23,13 +23,14 @@ def running_nginx(folder, port, configuration):
         nginx.stop()
 
 
-def test_the_site_file_puts_https_before_an_embedded_portal(start_portal, tmp_path):
+@pytest.mark.slow
+def test_the_nginx_site_file_serves_an_embedded_portal_over_https(start_portal, tmp_path):
     certificate, _ = self_signed(tmp_path)
     plain, port = free_port(), free_port()
     url = f"https://127.0.0.1:{port}"
     portal = start_portal("embedded", MODYARD_PUBLIC_URL=url)
     site = re.sub(r".*\[::\].*", "", (Path(__file__).parents[2] / "deploy/nginx/modyard.conf").read_text())
-    for theirs, ours in {
+    for original, replacement in {
         "127.0.0.1:8000": f"127.0.0.1:{portal.port}",
         "listen 80": f"listen 127.0.0.1:{plain}",
         "listen 443": f"listen 127.0.0.1:{port}",
@@ -37,13 +38,14 @@ def test_the_site_file_puts_https_before_an_embedded_portal(start_portal, tmp_pa
         "/etc/modyard/tls": tmp_path,
         "/var/www/acme": tmp_path,
     }.items():
-        site = site.replace(theirs, str(ours))
+        site = site.replace(original, str(replacement))
     temporary = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
     with running_nginx(tmp_path, port, f"pid nginx.pid; events {{}} http {{ access_log off; {temporary}\n{site} }}"):
         assert_leads_to_https(f"http://127.0.0.1:{plain}", url, tmp_path)
         publish_and_download(url, certificate)
 
 
+@pytest.mark.distributed_core
 def test_nginx_config_with_a_certificate_serves_https(distributed, tmp_path, monkeypatch):
     certificate, key = self_signed(tmp_path)
     plain, port = free_port(), free_port()
@@ -58,9 +60,9 @@ def test_nginx_config_with_a_certificate_serves_https(distributed, tmp_path, mon
         assert visitor(f"http://127.0.0.1:{port}", certificate).get("/mods").headers["location"] == f"{url}/mods"
 
 
-def test_files_that_nginx_could_not_use_are_refused_by_their_option(tmp_path):
+def test_the_error_for_an_unusable_tls_file_names_its_option(tmp_path):
     (certificate, key), (_, other_key) = self_signed(tmp_path), self_signed(tmp_path / "other")
-    for files, complaint in {
+    for files, message in {
         (certificate, None, None): "--key is missing",
         (None, None, tmp_path): "--certificate is missing",
         (tmp_path / "absent", key, None): "--certificate is wrong: cannot read",
@@ -68,5 +70,5 @@ def test_files_that_nginx_could_not_use_are_refused_by_their_option(tmp_path):
         (certificate, other_key, None): "--key is wrong",
         (certificate, key, tmp_path / "$host"): "--acme-directory is wrong",
     }.items():
-        with pytest.raises(SettingError, match=complaint):
+        with pytest.raises(SettingError, match=message):
             Tls.from_options(*files)

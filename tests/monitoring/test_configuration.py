@@ -1,9 +1,10 @@
 import subprocess
 
+import pytest
 import yaml
 
 from modyard_contracts.services import SERVICES
-from tests.monitoring.watching import ALERTS, MONITORING, PANEL_QUERIES, ROOT
+from tests.monitoring.metrics import ALERTS, MONITORING, PANEL_QUERIES, ROOT
 
 
 def promtool(*arguments):
@@ -11,11 +12,15 @@ def promtool(*arguments):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-def test_every_alert_is_seen_to_fire_and_to_stay_quiet_and_says_what_to_do():
+@pytest.mark.slow
+def test_the_alerts_pass_their_promtool_tests():
     promtool("test", "rules", "alerts.test.yml")
+
+
+def test_every_alert_has_a_runbook_and_tests_for_firing_and_for_not_firing():
     tests = yaml.safe_load((MONITORING / "alerts.test.yml").read_text())["tests"]
-    tried = {(case["alertname"], bool(case["exp_alerts"])) for test in tests for case in test["alert_rule_test"]}
-    assert tried == {(rule["alert"], fires) for rule in ALERTS for fires in (True, False)}
+    tested = {(case["alertname"], bool(case["exp_alerts"])) for test in tests for case in test["alert_rule_test"]}
+    assert tested == {(rule["alert"], fires) for rule in ALERTS for fires in (True, False)}
     for rule in ALERTS:
         page, _, heading = rule["annotations"]["runbook"].partition("#")
         assert f"### {heading}\n" in (ROOT / page).read_text().lower()
@@ -28,7 +33,7 @@ def test_prometheus_accepts_both_configurations_and_every_query_of_the_dashboard
     promtool("check", "rules", tmp_path / "panels.yml")
 
 
-def test_every_service_is_scraped_and_is_missed_when_it_is_gone():
+def test_every_service_is_scraped_and_has_an_alert_for_being_down():
     [job] = yaml.safe_load((MONITORING / "prometheus.yml").read_text())["scrape_configs"]
     assert sorted(name for found in job["dns_sd_configs"] for name in found["names"]) == sorted(SERVICES)
     [down] = [rule["expr"] for rule in ALERTS if rule["alert"] == "ModyardServiceDown"]

@@ -1,4 +1,4 @@
-"""The servers that the stack and the tests run on. PostgreSQL and RabbitMQ are containers where Docker answers."""
+"""The servers that the stack and the tests use. If Docker is available, PostgreSQL and RabbitMQ are containers."""
 
 import subprocess
 import sys
@@ -17,12 +17,12 @@ from modyard_cli.stack.programs import find_program
 from tests.harness import eventually
 
 
-def family(pid):
+def process_tree(pid):
     process = psutil.Process(pid)
     return [process, *process.children(recursive=True)]
 
 
-def all_gone(processes):
+def wait_until_ended(processes):
     def gone(process):
         try:
             return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
@@ -53,10 +53,10 @@ async def test_postgres_leaves_no_process_and_comes_back_with_its_rows(postgres,
     connection = await asyncpg.connect(url)
     await connection.execute("CREATE TABLE mods (title text); INSERT INTO mods VALUES ('模组')")
     await connection.close()
-    processes = family(postgres.pid)
+    processes = process_tree(postgres.pid)
 
     getattr(postgres, end)()
-    assert all_gone(processes)
+    assert wait_until_ended(processes)
     postgres.start()
 
     connection = await asyncpg.connect(url)
@@ -64,7 +64,7 @@ async def test_postgres_leaves_no_process_and_comes_back_with_its_rows(postgres,
     await connection.close()
 
 
-async def test_postgres_wants_its_password(postgres):
+async def test_postgres_requires_its_password(postgres):
     with pytest.raises(asyncpg.InvalidPasswordError):
         await asyncpg.connect(postgres.url(), password="wrong")
 
@@ -76,10 +76,10 @@ async def test_rabbitmq_leaves_no_process_and_comes_back_with_its_messages(rabbi
         await channel.declare_queue("kept", durable=True, arguments={"x-queue-type": "quorum"})
         await channel.default_exchange.publish(aio_pika.Message(b"event", delivery_mode=2), "kept")
     port_mappers = [child for child in psutil.Process().children() if child.name() == "epmd"]
-    processes = family(rabbitmq.pid) + port_mappers
+    processes = process_tree(rabbitmq.pid) + port_mappers
 
     rabbitmq.stop()
-    assert all_gone(processes)
+    assert wait_until_ended(processes)
     rabbitmq.start()
 
     async with await aio_pika.connect(url) as connection:
@@ -102,14 +102,15 @@ def test_nginx_serves_a_file_that_only_its_owner_may_read(nginx, tmp_path):
     assert httpx.get(f"http://127.0.0.1:{nginx.port}/mod.zip", trust_env=False).status_code == 200
 
 
-def test_a_killed_nginx_takes_its_workers_along_and_starts_again(nginx):
-    eventually(lambda: len(family(nginx.pid)) > 1)
-    processes = family(nginx.pid)
+def test_killing_nginx_ends_its_workers_and_it_can_start_again(nginx):
+    eventually(lambda: len(process_tree(nginx.pid)) > 1)
+    processes = process_tree(nginx.pid)
     nginx.kill()
-    assert all_gone(processes)
+    assert wait_until_ended(processes)
     nginx.start()
 
 
+@pytest.mark.slow
 def test_a_server_ends_when_the_process_that_started_it_is_killed(tmp_path):
     port = free_port()
     script = (
@@ -120,9 +121,9 @@ def test_a_server_ends_when_the_process_that_started_it_is_killed(tmp_path):
     command = [sys.executable, "-c", script, tmp_path, nginx_configuration(tmp_path, port)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
         assert parent.stdout.readline()
-        processes = family(parent.pid)
+        processes = process_tree(parent.pid)
         parent.kill()
-    assert all_gone(processes)
+    assert wait_until_ended(processes)
     assert not accepts_connections(port)
 
 
@@ -133,7 +134,7 @@ def test_a_server_that_cannot_start_says_why(tmp_path):
     server.stop()
 
 
-def test_a_taken_port_is_named(nginx):
+def test_the_error_for_a_port_in_use_names_it(nginx):
     with pytest.raises(CommandError, match=f"port {nginx.port}"):
         require_free(nginx.port)
 

@@ -1,4 +1,4 @@
-"""Starting parts again while the disk is full. `make chaos` does it on one that really is."""
+"""Processes are restarted even after the disk was full. `make chaos` tests this on a disk that really is full."""
 
 import shutil
 
@@ -19,26 +19,26 @@ class Sleeper(ChildProcess):
         return True
 
 
-def test_a_part_that_cannot_write_its_configuration_is_reported_once_and_tried_until_it_can(tmp_path, capsys):
-    part = Sleeper("sleeper", tmp_path / "sleeper.log")
+def test_a_process_that_cannot_write_its_configuration_is_reported_once_and_retried(tmp_path, capsys):
+    process = Sleeper("sleeper", tmp_path / "sleeper.log")
     (tmp_path / "sleeper.conf").symlink_to("/dev/full")
-    supervisor = Supervisor([part])
+    supervisor = Supervisor([process])
     try:
         for _ in range(3):
             supervisor.restart_stopped()
-        assert not part.running
+        assert not process.running
         stopped, waiting = capsys.readouterr().err.splitlines()
         assert "sleeper has stopped" in stopped
         assert "No space left" in waiting
 
         (tmp_path / "sleeper.conf").unlink()
         supervisor.restart_stopped()
-        assert part.running
+        assert process.running
     finally:
-        part.stop()
+        process.stop()
 
 
-def test_rabbitmq_is_not_started_without_room_to_replay_its_log(tmp_path, monkeypatch):
+def test_rabbitmq_is_not_started_without_space_to_replay_its_log(tmp_path, monkeypatch):
     nearly_full = shutil.disk_usage(tmp_path)._replace(free=100 << 20)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
     broker = RabbitMQ(tmp_path / "rabbitmq", tmp_path / "broker.log")

@@ -1,4 +1,4 @@
-"""What keeps a backup whole while the portal goes on: the hold on blobs, and the draining of the bus."""
+"""A running portal's backup is consistent, because of the lease on the blobs and because the bus is drained."""
 
 import asyncio
 from datetime import timedelta
@@ -13,7 +13,7 @@ from modyard_chassis.tasks import cancel_tasks
 from modyard_cli.connections import open_bus
 
 
-async def test_a_blob_deleted_under_a_hold_is_there_for_the_backup_alone_until_the_hold_ends(tmp_path, monkeypatch):
+async def test_a_blob_deleted_during_a_backup_is_kept_only_for_the_backup_until_its_lease_ends(tmp_path, monkeypatch):
     store = open_blob_store(Settings(data=tmp_path))
     (source := tmp_path / "source").write_bytes(b"tanks")
     for key in ("mods/a", "mods/b", "mods/c"):
@@ -22,12 +22,12 @@ async def test_a_blob_deleted_under_a_hold_is_there_for_the_backup_alone_until_t
     async def stored():
         return sorted([blob.key async for blob in store.list_all()])
 
-    async with backup_lease(store) as hold:
+    async with backup_lease(store) as lease:
         async with backup_lease(store):
             await store.delete("mods/a")
         assert sorted([blob.key async for blob in store.keys("")]) == ["mods/b", "mods/c"]
-        assert await hold.listing() == {"mods/a": 5, "mods/b": 5, "mods/c": 5}
-        assert [piece async for piece in hold.stream("mods/a")] == [b"tanks"]
+        assert await lease.listing() == {"mods/a": 5, "mods/b": 5, "mods/c": 5}
+        assert [piece async for piece in lease.stream("mods/a")] == [b"tanks"]
     assert await stored() == ["mods/b", "mods/c"]
 
     async with backup_lease(store):
@@ -38,13 +38,13 @@ async def test_a_blob_deleted_under_a_hold_is_there_for_the_backup_alone_until_t
         assert await stored() == []
 
 
-async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp_path):
+async def test_a_backup_waits_for_the_messages_that_any_replica_is_handling(rabbitmq, tmp_path):
     message = Message(min(event_types("store")), "application/cloudevents+json", "{}")
-    given = [Delivery("folders", message, "it failed"), Delivery("votes", message)]
-    taken, may_finish, finished = asyncio.Event(), asyncio.Event(), []
+    undelivered = [Delivery("folders", message, "it failed"), Delivery("votes", message)]
+    received, may_finish, finished = asyncio.Event(), asyncio.Event(), []
 
     async def receive(message):
-        taken.set()
+        received.set()
         await may_finish.wait()
         finished.append(message)
 
@@ -52,8 +52,8 @@ async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp
     async with open_bus(settings) as first, open_bus(settings) as second, open_bus(settings) as backup:
         replicas = [asyncio.create_task(bus.consume("store", receive)) for bus in (first, second)]
         try:
-            await backup.enqueue([*given, Delivery("store", message)])
-            await taken.wait()
+            await backup.enqueue([*undelivered, Delivery("store", message)])
+            await received.wait()
             while not (first.connected and second.connected):
                 await asyncio.sleep(0.05)
             with pytest.raises(QueueStuck):
@@ -65,6 +65,6 @@ async def test_rabbitmq_is_drained_of_what_any_replica_has_in_hand(rabbitmq, tmp
                 await asyncio.sleep(0.05)
             asyncio.get_running_loop().call_later(0.3, may_finish.set)
             async with backup.undelivered(clock() + 30) as left:
-                assert (finished, left) == ([message], given)
+                assert (finished, left) == ([message], undelivered)
         finally:
             await cancel_tasks(replicas)

@@ -1,4 +1,4 @@
-"""What deploy/monitoring asks for, and what a portal exports."""
+"""Reads the queries in deploy/monitoring, and the metrics that a portal exports."""
 
 import json
 from pathlib import Path
@@ -17,12 +17,12 @@ PANEL_QUERIES = [
 ]
 
 
-def samples_of(portal, service):
+def scrape_service(portal, service):
     answer = httpx.get(f"{portal.service_url(service)}/metrics", trust_env=False, timeout=30).raise_for_status()
     return [sample for family in text_string_to_metric_families(answer.text) for sample in family.samples]
 
 
-def reading(portal, of, name, **labels):
-    """The sum of the matching series of the service `of`, or None if it has none."""
-    found = [s.value for s in samples_of(portal, of) if s.name == name and labels.items() <= s.labels.items()]
+def read_metric(portal, service, name, **labels):
+    """Returns the sum of the service's matching series, or None if it has none."""
+    found = [s.value for s in scrape_service(portal, service) if s.name == name and labels.items() <= s.labels.items()]
     return sum(found) if found else None

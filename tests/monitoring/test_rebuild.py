@@ -17,8 +17,8 @@ from tests.harness.user import succeeded
 from tests.harness.waiting import eventually
 
 
-def in_database(portal, service, statement):
-    """`statement` makes one from the service's tables."""
+def run_statement(portal, service, statement):
+    """`statement` is a function that builds the statement from the service's tables."""
 
     async def work():
         settings = load(Settings, data=portal.data, database_url=portal.env.get("MODYARD_DATABASE_URL"))
@@ -29,7 +29,7 @@ def in_database(portal, service, statement):
     return asyncio.run(work())
 
 
-def test_rebuild_mends_copies_totals_filters_and_the_search_index_of_a_running_portal(portal):
+def test_rebuild_repairs_the_copies_totals_filters_and_search_index_of_a_running_portal(portal):
     author, player, word = portal.member(), portal.member(), f"zq{uuid4().hex[:10]}"
     succeeded(portal.admin().post("/api/v1/tags", json={"name": word}))
     mod = author.publish_mod(title=f"Rebuilt {word}", tags=[word])
@@ -50,24 +50,26 @@ def test_rebuild_mends_copies_totals_filters_and_the_search_index_of_a_running_p
         return [each["id"] for each in listed["items"]], listed["total"]
 
     def copy_in(service):
-        return in_database(portal, service, lambda t: select(t["copies"]).where(t["copies"].c.id == key))
+        return run_statement(portal, service, lambda t: select(t["copies"]).where(t["copies"].c.id == key))
 
     eventually(lambda: totals() == (1, 1, 1))
-    sound = copy_in("node")
-    false = {"downloads": 70, "downloads_revision": 99, "rating_up": 70, "comments": 70}
-    in_database(portal, "mods", lambda t: update(t["mods"]).where(t["mods"].c.id == key).values(false))
-    in_database(portal, "mods", lambda t: delete(t["terms"]).where(t["terms"].c.mod_id == key))
-    in_database(portal, "mods", lambda t: delete(t["facets"]).where(t["facets"].c.mod_id == key))
+    intact_copy = copy_in("node")
+    wrong_totals = {"downloads": 70, "downloads_revision": 99, "rating_up": 70, "comments": 70}
+    run_statement(portal, "mods", lambda t: update(t["mods"]).where(t["mods"].c.id == key).values(wrong_totals))
+    run_statement(portal, "mods", lambda t: delete(t["terms"]).where(t["terms"].c.mod_id == key))
+    run_statement(portal, "mods", lambda t: delete(t["facets"]).where(t["facets"].c.mod_id == key))
     for service in ("media", "votes", "node"):
         damage = {"state": "torn", "revision": 99}
-        in_database(portal, service, lambda t, to=damage: update(t["copies"]).where(t["copies"].c.id == key).values(to))
+        run_statement(
+            portal, service, lambda t, to=damage: update(t["copies"]).where(t["copies"].c.id == key).values(to)
+        )
     assert (totals(), found(), tagged()) == ((70, 70, 70), [], ([], 0))
 
-    said = portal.command("rebuild", "--data", portal.data).stdout
+    output = portal.command("rebuild", "--data", portal.data).stdout
 
     assert (totals(), found(), tagged()) == ((1, 1, 1), [mod["id"]], ([mod["id"]], 1))
-    assert [copy_in(service) for service in ("media", "votes", "node")] == [sound] * 3
-    assert "mods: search index:" in said and " 0 mended" not in said
+    assert [copy_in(service) for service in ("media", "votes", "node")] == [intact_copy] * 3
+    assert "mods: search index:" in output and " 0 mended" not in output
 
 
 def test_rebuild_says_what_to_do_about_a_wrong_name_or_a_portal_that_is_not_running(embedded, tmp_path):
@@ -81,17 +83,17 @@ def state(number, revision):
 
 
 async def test_an_event_that_arrives_at_any_step_of_another_nodes_rebuild_is_not_lost(tmp_path):
-    owned, asked = {}, 0
+    owner_states, requests = {}, 0
 
     async def snapshot(request):
-        nonlocal asked
+        nonlocal requests
         after = MOD_SNAPSHOT.question.model_validate_json(await request.read()).after
-        rest = [each for _, each in sorted(owned.items()) if after is None or each.id > after]
+        rest = [each for _, each in sorted(owner_states.items()) if after is None or each.id > after]
         page = MOD_SNAPSHOT.answer(items=rest[:2], more=len(rest) > 2, taken_at=now())
-        asked += 1
-        if asked == step:  # the answer is out of date before it is read
-            owned.update({number: state(number, 6) for number in (2, 4, 5, 8)})
-            await deliver(node, *(ModUpdated(mod=each) for each in owned.values()))
+        requests += 1
+        if requests == step:  # The page is then out of date before the node reads it.
+            owner_states.update({number: state(number, 6) for number in (2, 4, 5, 8)})
+            await deliver(node, *(ModUpdated(mod=each) for each in owner_states.values()))
         return web.json_response(text=page.model_dump_json())
 
     app = web.Application()
@@ -102,11 +104,11 @@ async def test_an_event_that_arrives_at_any_step_of_another_nodes_rebuild_is_not
     ):
         copies = ReadModel(node, ModState, MOD_SNAPSHOT)
         for step in (1, 2, 4, 5):
-            owned, asked = {number: state(number, 5) for number in (2, 4, 6, 8)}, 0
+            owner_states, requests = {number: state(number, 5) for number in (2, 4, 6, 8)}, 0
             async with node.db.write() as transaction:
                 await transaction.execute(delete(node.db.schema.metadata.tables["copies"]))
             ahead, altered = state(2, 99), state(4, 5).model_copy(update={"title": "False"})
             await copies.upsert(ahead, altered, state(3, 1), state(8, 99), state(9, 1))
             await deliver(node, NodeRebuilt(instance="another"))
-            assert asked >= step
-            assert [await copies.get(UUID(int=n)) for n in range(1, 10)] == [owned.get(n) for n in range(1, 10)]
+            assert requests >= step
+            assert [await copies.get(UUID(int=n)) for n in range(1, 10)] == [owner_states.get(n) for n in range(1, 10)]

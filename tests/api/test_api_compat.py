@@ -1,4 +1,4 @@
-"""The API and the events change only by addition."""
+"""The API and the events stay compatible with the released ones: they may only gain things."""
 
 import copy
 import re
@@ -14,7 +14,7 @@ from modyard_cli.openapi import document
 from modyard_gateway.proxy.route_table import find_route
 
 RELEASED = Path(__file__).parents[2] / "contracts" / "released"
-GONE = object()
+DELETE = object()
 TEXT = {"type": "string"}
 MODS = "openapi.json|paths|/api/v1/mods"
 MODEL = "openapi.json|components|schemas"
@@ -22,99 +22,103 @@ EVENT = "asyncapi.json|components|schemas|ModState"
 
 
 @pytest.fixture(scope="module")
-def today():
+def current():
     return current_documents()
 
 
 @pytest.fixture(scope="module")
-def recorded(today, tmp_path_factory):
+def recorded(current, tmp_path_factory):
     folder = tmp_path_factory.mktemp("released")
-    assert record_documents(folder, today) == []
+    assert record_documents(folder, current) == []
     return folder
 
 
-def changed(documents, way, value):
-    """A copy with one change. A step "+" appends to a list."""
+def with_change(documents, path, value):
+    """Returns a copy with `value` at `path`, whose steps are separated by "|". A last step of "+" appends to a list."""
     node = documents = dict(documents)
-    *steps, last = (int(step) if step.isdecimal() and len(step) == 1 else step for step in way.split("|"))
+    *steps, last = (int(step) if step.isdecimal() and len(step) == 1 else step for step in path.split("|"))
     for step in steps:
         node[step] = copy.copy(node[step])
         node = node[step]
     if last == "+":
         node.append(value)
-    elif value is GONE:
+    elif value is DELETE:
         del node[last]
     else:
         node[last] = value
     return documents
 
 
-def test_nothing_that_was_released_has_changed_but_by_addition(today):
-    found = find_breaking_changes(RELEASED, today)
-    advice = "Keep the old form, and add the new one beside it. `make promise` records additions, and no break."
-    assert not found, "\n".join([*found, advice])
+def test_the_api_and_the_events_are_compatible_with_the_released_ones(current):
+    problems = find_breaking_changes(RELEASED, current)
+    advice = "Keep the old form, and add the new one beside it. `make promise` records only additions."
+    assert not problems, "\n".join([*problems, advice])
 
 
 def test_the_document_is_valid_and_has_every_route_of_the_api():
-    whole = document()
-    OpenAPIV31SpecValidator(whole).validate()
-    described = {operation["operationId"] for methods in whole["paths"].values() for operation in methods.values()}
+    openapi = document()
+    OpenAPIV31SpecValidator(openapi).validate()
+    operation_ids = {
+        operation["operationId"] for methods in openapi["paths"].values() for operation in methods.values()
+    }
     for service in all_services():
         for route in iter_route_contexts([route for router in service.routers for route in router.routes]):
             if route.path.startswith(("/api/", "/v2/")):
                 assert find_route(re.sub("{.*?}", "x", route.path)).service == service.name, route.path
-                # tus's method override is another way to three operations that are described.
-                assert {route.name, f"modrinth_{route.name}"} & {*described, "override_upload_method"}, route.path
+                # tus's method override is only another way to reach three operations that are in the document.
+                assert {route.name, f"modrinth_{route.name}"} & {*operation_ids, "override_upload_method"}, route.path
 
 
-BREAKS = [
-    (f"{MODS}|post", GONE, "POST /api/v1/mods: the route is gone"),
+BREAKING_CHANGES = [
+    (f"{MODS}|post", DELETE, "POST /api/v1/mods: the route is gone"),
     (f"{MODS}|post|operationId", "make_mod", "no longer called create_mod"),
-    (f"{MODS}|post|responses|201", GONE, "201: the response is gone"),
+    (f"{MODS}|post|responses|201", DELETE, "201: the response is gone"),
     (f"{MODS}|post|responses|201|content", {}, "application/json is gone"),
     (f"{MODS}|post|security", [{"token": ["admin"]}, {"session": []}], "no longer open to publish token"),
     (f"{MODS}|get|security", [{"token": []}, {"session": []}], "no longer open to anyone"),
     (f"{MODS}|get|requestBody", {"required": True}, "a body is now required"),
-    (f"{MODS}|get|parameters|0", GONE, "query.page: the field is gone"),
+    (f"{MODS}|get|parameters|0", DELETE, "query.page: the field is gone"),
     (f"{MODS}|get|parameters|0|required", True, "query.page: the field is now required"),
     (f"{MODS}|get|parameters|+", {"in": "query", "name": "x", "required": True, "schema": TEXT}, "x: the field is now"),
     (f"{MODS}|get|parameters|0|schema|maximum", 10, "maximum was"),
     (f"{MODS}|get|parameters|0|schema|minimum", 2, "minimum was"),
     (f"{MODS}|get|parameters|0|schema|default", 2, "the default was 1"),
-    (f"{MODEL}|NewMod|properties|summary", GONE, "body.summary: the field is gone"),
+    (f"{MODEL}|NewMod|properties|summary", DELETE, "body.summary: the field is gone"),
     (f"{MODEL}|NewMod|required|+", "summary", "body.summary: the field is now required"),
     (f"{MODEL}|NewMod|properties|title|maxLength", 5, "body.title: maxLength was"),
     (f"{MODEL}|NewMod|properties|title|pattern", "^a", "body.title: pattern was not set"),
     (f"{MODEL}|NewMod|properties|title|enum", ["a"], "body.title: only"),
     (f"{MODEL}|NewMod|properties|title|type", "integer", "body.title: the type was string and is integer"),
     (f"{MODEL}|NewTag|properties|group", TEXT, "body.group: the type was null or string and is string"),
-    (f"{MODEL}|Scope|enum|0", GONE, "body.scopes[]: ['read'] can no longer be chosen"),
-    (f"{MODEL}|ModView|properties|title", GONE, "201.title: the field is gone"),
+    (f"{MODEL}|Scope|enum|0", DELETE, "body.scopes[]: ['read'] can no longer be chosen"),
+    (f"{MODEL}|ModView|properties|title", DELETE, "201.title: the field is gone"),
     (f"{MODEL}|ModView|required", [], "201.title: the field may now be missing"),
     (f"{MODEL}|ModView|properties|title", {"anyOf": [TEXT, {"type": "null"}]}, "201.title: the type was string"),
     (f"{MODEL}|ModView|properties|revision|type", "number", "201.revision: the type was integer"),
     (f"{MODEL}|ModView|properties|id", TEXT, "201.id: the format was uuid"),
     (f"{MODEL}|ModView|properties|tags|items", {"type": "integer"}, "201.tags[]: the type was"),
-    (f"{MODEL}|ProblemDocument|properties|code", GONE, "default.code: the field is gone"),
-    ("asyncapi.json|channels|ModPublished", GONE, "modyard.mod.published: the event is gone"),
+    (f"{MODEL}|ProblemDocument|properties|code", DELETE, "default.code: the field is gone"),
+    ("asyncapi.json|channels|ModPublished", DELETE, "modyard.mod.published: the event is gone"),
     ("asyncapi.json|channels|ModPublished|address", "modyard.mod.out", "modyard.mod.published: the event is gone"),
-    (f"{EVENT}|properties|slug", GONE, "slug: the field is gone"),
+    (f"{EVENT}|properties|slug", DELETE, "slug: the field is gone"),
     (f"{EVENT}|properties|revision", TEXT, "revision: the type was integer and is string"),
     (f"{EVENT}|required", [], "slug: the field may now be missing"),
     (f"{EVENT}|required|+", "new", "new: the field is now required"),
 ]
 
 
-@pytest.mark.parametrize(("way", "value", "told"), BREAKS, ids=[told for *_, told in BREAKS])
-def test_a_break_is_named_and_is_not_recorded(today, recorded, way, value, told):
+@pytest.mark.parametrize(
+    ("path", "value", "expected"), BREAKING_CHANGES, ids=[expected for *_, expected in BREAKING_CHANGES]
+)
+def test_a_breaking_change_is_reported_and_not_recorded(current, recorded, path, value, expected):
     before = [file.read_bytes() for file in sorted(recorded.iterdir())]
-    assert told in "\n".join(record_documents(recorded, changed(today, way, value)))
+    assert expected in "\n".join(record_documents(recorded, with_change(current, path, value)))
     assert [file.read_bytes() for file in sorted(recorded.iterdir())] == before
 
 
-def test_additions_pass_and_once_recorded_are_promised_too(today, tmp_path):
-    grown = today
-    for way, value in [
+def test_additions_are_recorded_and_cannot_be_removed_afterwards(current, tmp_path):
+    extended = current
+    for path, value in [
         (f"{MODS}|put", {"operationId": "put_mods", "responses": {}}),
         (f"{MODS}|post|responses|202", {}),
         (f"{MODS}|get|parameters|+", {"in": "query", "name": "x", "schema": TEXT}),
@@ -126,7 +130,7 @@ def test_additions_pass_and_once_recorded_are_promised_too(today, tmp_path):
         (f"{MODEL}|ModView|required|+", "motto"),
         (f"{EVENT}|properties|motto", TEXT),
     ]:
-        grown = changed(grown, way, value)
-    assert record_documents(tmp_path, today) == []
-    assert record_documents(tmp_path, grown) == []
-    assert "PUT /api/v1/mods: the route is gone" in find_breaking_changes(tmp_path, today)
+        extended = with_change(extended, path, value)
+    assert record_documents(tmp_path, current) == []
+    assert record_documents(tmp_path, extended) == []
+    assert "PUT /api/v1/mods: the route is gone" in find_breaking_changes(tmp_path, current)
