@@ -15,7 +15,7 @@ RUN /opt/modyard/bin/pip install --no-cache-dir --no-deps . && /opt/modyard/bin/
 RUN install --mode 755 deploy/docker/* /opt/modyard/bin/
 
 FROM base
-# A new named volume takes its owner from the folder that it covers.
+# A new named volume gets the owner of the folder that it is mounted on.
 RUN groupadd --gid 10001 modyard \
     && useradd --uid 10001 --gid modyard --home-dir /var/lib/modyard --shell /usr/sbin/nologin modyard \
     && install --directory --owner modyard --group modyard --mode 700 /var/lib/modyard

@@ -16,24 +16,24 @@ x-settings: &settings
     store=http://store:8000
     folders=http://folders:8000
     gateway=http://gateway:8000
-  # .env is handed to every container, but these are for compose alone.
+  # .env is passed to every container. These two are blanked because only compose needs them.
   DATABASE_PASSWORD: ""
   GRAFANA_PASSWORD: ""
 
 x-lasting: &lasting
   restart: unless-stopped
   logging:
-    driver: local  # unlike the default, it rotates
+    driver: local  # Unlike the default driver, this one rotates its files.
 
 x-service: &service
   <<: *lasting
-  image: localhost/modyard  # never to be looked for in a public registry
+  image: localhost/modyard  # The prefix keeps Docker from looking for it in a public registry.
   env_file: .env
   environment:
     <<: *settings
     MODYARD_DATABASE_URL: postgresql://modyard:${DATABASE_PASSWORD:?set it in .env}@database/modyard
   volumes:
-    - data:/var/lib/modyard  # one volume, since a hard link cannot cross two
+    - data:/var/lib/modyard  # It is one volume because a hard link cannot cross two.
   init: true
   read_only: true
   tmpfs: [/tmp]
@@ -48,7 +48,7 @@ services:
   database:
     <<: *lasting
     image: postgres:17
-    command: postgres -c max_connections=300  # each process of a service takes up to 10
+    command: postgres -c max_connections=300  # Each process of a service opens up to 10.
     environment:
       POSTGRES_USER: modyard
       POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?set it in .env}
@@ -57,7 +57,7 @@ services:
     shm_size: 256m
     stop_grace_period: 60s
     healthcheck:
-      # Over TCP, which stays closed while the image sets up a new database.
+      # The check uses TCP, which stays closed while the image sets up a new database.
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, modyard]
       interval: 5s
       start_period: 60s
@@ -65,13 +65,13 @@ services:
   broker:
     <<: *lasting
     image: rabbitmq:4
-    hostname: broker  # its data is filed under this name
-    user: rabbitmq  # or the health check, as root, may write Erlang's cookie first
+    hostname: broker  # RabbitMQ stores its data under this name.
+    user: rabbitmq  # Otherwise the health check, running as root, may create Erlang's cookie first.
     environment:
       RABBITMQ_DEFAULT_USER: modyard
       RABBITMQ_DEFAULT_PASS: ${BROKER_PASSWORD:?set it in .env}
       RABBITMQ_DEFAULT_VHOST: modyard
-      # Publishers wait below 1 GiB free. The default, 50 MB, leaves no room to copy out a Raft log of 512 MiB.
+      # Publishers wait below 1 GiB free. The default, 50 MB, leaves no space to copy out a Raft log of 512 MiB.
       RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: -rabbit disk_free_limit 1073741824
     volumes:
       - broker:/var/lib/rabbitmq
@@ -103,7 +103,7 @@ services:
     <<: *service
     command: modyard serve downloads --host 0.0.0.0 --port 8000
 
-  node:  # the portal's own: its replicas share one cache and spool with nginx
+  node:  # The portal's own node. Its replicas share one cache and spool with nginx.
     <<: *service
     command: modyard serve node --host 0.0.0.0 --port 8000
     deploy:
@@ -124,11 +124,11 @@ services:
   gateway:
     <<: *service
     command: modyard serve gateway --host 0.0.0.0 --port 8000
-    build:  # the one image of all the services
+    build:  # This builds the image that all the services use.
       context: ..
       dockerfile: deploy/Dockerfile
 
-  added-node:  # each with a cache and an nginx of its own
+  added-node:  # Each of these has its own cache and its own nginx.
     <<: *service
     command: modyard-added-node --port 8000
     environment: *settings
@@ -149,7 +149,7 @@ services:
       - data:/var/lib/modyard
       - ./tls:/etc/modyard/tls:ro
       - ./acme:/var/www/acme:ro
-    stop_signal: SIGQUIT  # on SIGTERM it would not log the downloads under way
+    stop_signal: SIGQUIT  # On SIGTERM, nginx would not log the downloads in progress.
     depends_on: [accounts, uploads, mods, media, downloads, node, votes, store, folders, gateway]
     healthcheck:
       test: [CMD, curl, -sS, -o, /dev/null, "http://127.0.0.1:8080/readyz"]
@@ -188,8 +188,8 @@ networks:
   default:
     ipam:
       config:
-        # Only the containers' half is trusted. Visitors whom Docker's own proxy lets in come from the gateway's
-        # address, and must not be believed about who they are.
+        # Only the containers' half of the subnet is trusted. Visitors who arrive through Docker's own proxy have the
+        # network gateway's address, and their X-Forwarded-For must not be trusted.
         - subnet: ${NETWORK_PREFIX:-172.30.77}.0/24
           gateway: ${NETWORK_PREFIX:-172.30.77}.1
           ip_range: ${NETWORK_PREFIX:-172.30.77}.128/25

@@ -50,6 +50,6 @@ printf '#!/bin/sh\nexit 101\n' | $sudo tee "$policy" >/dev/null
 $sudo chmod 755 "$policy"
 
 echo "Installing$missing" >&2
-# One unreachable source fails the update, though the others may hold all that is needed.
+# One unreachable source makes the update fail, although the other sources may have every package needed.
 $sudo apt-get update -qq || true
 $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq --yes --no-install-recommends $missing >/dev/null || give_up

@@ -18,14 +18,14 @@ fi
 
 echo "Making .venv" >&2
 found=
-# The system's comes first: distributions build it optimised, and it runs the portal a third faster than a plain build.
+# The system's Python is tried first. Distributions optimise their build, which runs the portal a third faster.
 for python in ${PYTHON:-/usr/bin/python3 python3 python3.14 python3.13 python3.12 python3.11 python}; do
     recent "$python" || continue
     found=$python
     if "$python" -c 'import ensurepip' 2>/dev/null; then
         exec "$python" -m venv .venv
     fi
-    # Debian ships ensurepip separately, but any pip can seed a bare environment.
+    # Debian ships ensurepip separately, but any pip can install itself into a bare environment.
     if "$python" -m pip --version >/dev/null 2>&1 && "$python" -m venv --without-pip .venv >/dev/null 2>&1 &&
         "$python" -m pip --python .venv/bin/python install --quiet pip; then
         exit 0

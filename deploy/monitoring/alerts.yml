@@ -1,4 +1,4 @@
-# What every replica reads from the same place is taken with max or min; only what each counts for itself is summed.
+# Metrics that every replica reports alike are combined with max or min. Per-process counters are summed.
 groups:
   - name: modyard
     rules:

@@ -6,7 +6,8 @@ global:
 rule_files: [alerts.yml]
 
 scrape_configs:
-  # The services share one process, so each one's path gives the metrics of all. A second would double every sum.
+  # The services share one process, so any service's path gives the metrics of all of them. A second target would double
+  # every sum.
   - job_name: modyard
     metrics_path: /gateway/metrics
     static_configs:

@@ -9,10 +9,10 @@ use Parser;
 use Sanitizer;
 
 /**
- * Turns <file id="…" version="…">Text</file> into a link to a portal's lasting download address.
+ * Turns <file id="…" version="…">Text</file> into a link to a portal's permanent download address.
  *
- * The portal is asked nothing here. It finds the file when the link is followed, so a cached page
- * never goes stale, and the wiki is as quick while the portal is down.
+ * Rendering makes no request to the portal, which finds the file when the link is followed. So a cached
+ * page never goes stale, and the wiki does not slow down while the portal is down.
  */
 class FileTag implements ParserFirstCallInitHook {
 	private const ATTRIBUTES = [ 'id', 'version' ];
@@ -62,7 +62,7 @@ class FileTag implements ParserFirstCallInitHook {
 		return Html::element( 'a', $link + $parser->getExternalLinkAttribs( $url ), $text );
 	}
 
-	/** The key of a message and its parameters, or null for a sound tag. */
+	/** Returns the key and parameters of an error message, or null if the tag is valid. */
 	private function fault( string $id, string $version, array $attributeNames ): ?array {
 		if ( !preg_match( self::PORTAL, $this->portal ) ) {
 			return [ 'modyard-error-no-portal', '$wgModyardUrl' ];
