@@ -13,7 +13,7 @@ from modyard_mods.access import lock_editable_mod
 from modyard_mods.catalogue.responses import build_mod_response
 from modyard_mods.dependencies.closure import resolve_closure
 from modyard_mods.dependencies.definitions import DefinitionIndex
-from modyard_mods.dependencies.matching import candidates_in
+from modyard_mods.dependencies.matching import rank_candidates
 from modyard_mods.editing import edits
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.editing.schemas import Diff, FileAddition, FilesDiff, NewMod
@@ -55,7 +55,7 @@ class Graph:
         return index
 
     async def closure(self, slug):
-        resolver = await resolve_closure(self.runtime.db, candidates_in((await self.load(slug)).get(slug))[0])
+        resolver = await resolve_closure(self.runtime.db, rank_candidates((await self.load(slug)).get(slug))[0])
         return {mod["slug"]: release["version"] for mod, release in resolver.selected.values()}, resolver.gaps
 
 

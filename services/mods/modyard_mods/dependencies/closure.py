@@ -14,7 +14,7 @@ from modyard_contracts.elements import MAX_ELEMENTS
 from modyard_contracts.requirements import Alternative, parse
 from modyard_formats.versions import UNVERSIONED
 from modyard_mods.dependencies.definitions import DefinitionIndex
-from modyard_mods.dependencies.matching import Candidate, candidates_in
+from modyard_mods.dependencies.matching import Candidate, rank_candidates
 from modyard_mods.dependencies.schemas import ClosureGap
 
 _MAX_RESTARTS = 50
@@ -86,7 +86,7 @@ class ClosureResolver:
         return (
             each
             for mod in self.index.get_with_providers(alternative.name)
-            for each in candidates_in(mod)
+            for each in rank_candidates(mod)
             if each.meets(alternative)
         )
 

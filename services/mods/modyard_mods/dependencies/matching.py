@@ -21,7 +21,7 @@ class Candidate(NamedTuple):
         )
 
 
-def candidates_in(mod: Any) -> list[Candidate]:
+def rank_candidates(mod: Any) -> list[Candidate]:
     """Returns the default release first, then the others from the highest version down, and `dev` last."""
 
     def preference(release: Any) -> tuple[object, ...]:

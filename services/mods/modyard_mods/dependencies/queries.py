@@ -14,7 +14,7 @@ from modyard_mods.catalogue.serialization import CARD_COLUMNS, serialize_page
 from modyard_mods.dependencies.closure import resolve_closure
 from modyard_mods.dependencies.definitions import DefinitionIndex, get_default_release
 from modyard_mods.dependencies.links import requires_element
-from modyard_mods.dependencies.matching import candidates_in
+from modyard_mods.dependencies.matching import rank_candidates
 from modyard_mods.dependencies.purchases import find_editable_slugs, mark_bought
 from modyard_mods.dependencies.schemas import Closure, ClosureItem
 from modyard_mods.dependencies.tables import links
@@ -61,7 +61,7 @@ async def load_closure(runtime: Runtime, viewer: Identity | None, reference: str
     async with runtime.db.connect() as connection:
         slug = (await load_visible_mod(connection, reference, viewer)).slug
         await index.load(connection, [slug])
-    public = candidates_in(index.by_slug[slug]) if slug in index.by_slug else []
+    public = rank_candidates(index.by_slug[slug]) if slug in index.by_slug else []
     matches = (each for each in public if version in ("", each.release["version"], *each.release["earlier_versions"]))
     if (root := next(matches, None)) is None:
         raise NotFound("release_not_found", "This mod has no such public release.")

@@ -45,10 +45,8 @@ class FileEdit:
         self._reorder(diff.order)
         if sum(file.purpose == Purpose.BACKGROUND for file in self.added) > 1:
             raise Invalid("too_many_files", "A mod has one background. Keep one of them.", field="files.add")
-        if (
-            len(self.mod.live_files(Purpose.RESOURCE)) > MAX_ZIPS
-            or len(self.mod.live_files(Purpose.IMAGE)) > MAX_IMAGES
-        ):
+        zips, images = self.mod.live_files(Purpose.RESOURCE), self.mod.live_files(Purpose.IMAGE)
+        if len(zips) > MAX_ZIPS or len(images) > MAX_IMAGES:
             detail = f"A mod can have {MAX_ZIPS:,} zips and {MAX_IMAGES} images. Remove some first."
             raise Invalid("too_many_files", detail, field="files.add")
 
@@ -77,9 +75,7 @@ class FileEdit:
         for file in self.mod.files:
             if file.id == file_id and (file.archived_at is not None) == archived and file.store != BlobLocation.PURGED:
                 return file
-        missing = (
-            "The mod's archive has no such file." if archived else "The mod has no such file, or it has been removed."
-        )
+        missing = "The mod's archive has no such file." if archived else "The mod has no such file, or it was removed."
         raise Invalid("file_not_found", f"{missing} Reload the mod.", field=field_path)
 
     def _update(self, change: FileChange, field_path: str) -> None:
@@ -97,6 +93,7 @@ class FileEdit:
 
     def _add(self, addition: FileAddition, staged: StagedUpload, field_path: str) -> None:
         mod, upload = self.mod, staged.upload
+        needs_review = upload.purpose is Purpose.RESOURCE and not self.auto_approve
         file = File(
             **upload.model_dump(
                 include={"purpose", "size", "sha256", "width", "height", "entries", "executables", "scan"}
@@ -111,9 +108,7 @@ class FileEdit:
             description=addition.description or "",
             position=max((each.position for each in mod.files), default=0) + 1,
             added_at=now(),
-            review=ReviewState.APPROVED
-            if self.auto_approve or upload.purpose is not Purpose.RESOURCE
-            else ReviewState.WAITING,
+            review=ReviewState.WAITING if needs_review else ReviewState.APPROVED,
             lists=upload.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True),
             published_at=None,
             release=None,
@@ -121,9 +116,8 @@ class FileEdit:
         name = clean_file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
         if upload.purpose is Purpose.RESOURCE:
             release = get_or_create_release(mod, addition.version or upload.meta.version or UNVERSIONED)
-            file.name = self._replace_existing(file, release, field_path) or make_unique(
-                name, taken_names(release, mod.files)
-            )
+            replaced_name = self._replace_existing(file, release, field_path)
+            file.name = replaced_name or make_unique(name, taken_names(release, mod.files))
             file.release = release
             if release.version in REPLACEABLE and self.auto_approve:
                 release.released_at = now()

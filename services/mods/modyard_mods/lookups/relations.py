@@ -9,7 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_contracts.requirements import Alternative, parse
 from modyard_mods.dependencies.definitions import DefinitionIndex
-from modyard_mods.dependencies.matching import Candidate, candidates_in
+from modyard_mods.dependencies.matching import Candidate, rank_candidates
 from modyard_mods.lookups.schemas import Relation
 from modyard_mods.tables import Mod
 
@@ -64,7 +64,7 @@ class RelationResolver:
 
 def _matching_release_ids(mod: Any, alternative: Alternative, is_conflict: bool) -> list[UUID | None]:
     """Return the free releases that match, best first. None stands for the mod as a whole."""
-    candidates = candidates_in(mod)
+    candidates = rank_candidates(mod)
     matching: list[Candidate] = [each for each in candidates if each.meets(alternative)]
     if not alternative.bounds and matching and len(matching) == len(candidates):
         return [None]
