@@ -3,6 +3,8 @@
 import csv
 import io
 
+import pytest
+
 from tests.analytics.history import day, report_downloads
 from tests.harness import eventually
 
@@ -54,6 +56,7 @@ def test_other_users_and_invalid_periods_are_refused(embedded):
         assert author.get(path, params=params).status_code == 422
 
 
+@pytest.mark.slow  # It waits twice for the cached totals to expire.
 def test_the_totals_count_a_mod_only_while_it_is_public(portal):
     author, visitor = portal.member(), portal.anonymous()
     mod = author.publish_mod(version="1.0")
