@@ -80,5 +80,5 @@ def test_the_pages_say_so_when_the_counter_is_down(distributed):
     for path, status in ((f"/mod-management/downloads/{mod['id']}", 503), ("/statistics", 200)):
         response = author.get(path)
         assert response.status_code == status
-        assert "The download counter cannot be reached" in response.text
+        assert "The download counter is unavailable" in response.text
         assert "No downloads" not in response.text

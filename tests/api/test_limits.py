@@ -39,7 +39,7 @@ def test_writes_and_searches_are_rationed_for_each_address_and_then_each_user(st
 
     for address, words in [
         ("/api/v1/mods?q=a", '"detail"'),
-        ("/mods?q=a", "Too much at once"),
+        ("/mods?q=a", "Too many requests"),
         ("/v2/search", "ratelimit_error"),
     ]:
         refused = until_refused(lambda address=address: visitor.get(address))

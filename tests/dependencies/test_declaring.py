@@ -118,15 +118,15 @@ def test_the_editor_fills_in_meta_yml_and_saves_lists_id_and_price(shop, page):
     editor.uploaded("mod.zip")
     expect(editor.field("Version")).to_have_value("1.10")
     editor.field("Version").fill("1.11")
-    expect(editor.field("Needs", editor.group("Release 1.11"))).to_have_value("mod.a\nmod.b")
-    editor.field("Works with").fill("")
-    editor.field("Conflicts with").fill("mod.d\n\nmod.e 2")
+    expect(editor.field("Required dependencies", editor.group("Release 1.11"))).to_have_value("mod.a\nmod.b")
+    editor.field("Optional dependencies").fill("")
+    editor.field("Incompatible with").fill("mod.d\n\nmod.e 2")
     editor.field("Price").fill("25")
     editor.field("Element id").fill(element_id := f"map.{editor.mod['id'][:8]}")
     editor.field("Published").check()
     editor.button("Save").click()
     expect(page.locator("[data-field=conflicts]")).to_contain_text("“mod.e 2” is not a name")
-    editor.field("Conflicts with").fill("mod.d\n\nmod.e@2\n")
+    editor.field("Incompatible with").fill("mod.d\n\nmod.e@2\n")
 
     mod = editor.save()
     saved = {"version": "1.11", "dependencies": ["mod.a", "mod.b"], "optional": [], "conflicts": ["mod.d", "mod.e@2"]}
@@ -134,5 +134,5 @@ def test_the_editor_fills_in_meta_yml_and_saves_lists_id_and_price(shop, page):
     assert mod["element_id"] == element_id
     assert_accessible(page)
     editor.open(mod)
-    expect(editor.field("Needs")).not_to_be_editable()
+    expect(editor.field("Required dependencies")).not_to_be_editable()
     assert faults == []

@@ -32,9 +32,9 @@ const numbers = (map) => Object.fromEntries(Object.entries(map).map(([hash, each
 def test_a_launchers_library_is_told_of_updates(embedded, tmp_path):
     install = ["npm", "install", "--prefix", tmp_path, "--no-package-lock", "--ignore-scripts", "--no-audit", PACKAGE]
     subprocess.run(install, check=True, timeout=120)
-    shelf = create_sample_mods(embedded)
-    sha1, sha512, slug = digest(shelf.zips["1.0"]), digest(shelf.zips["1.0"], "sha512"), shelf.mod["slug"]
-    given = {"baseUrl": embedded.url, "sha1": sha1, "sha512": sha512, "loader": shelf.loader, "old": shelf.old}
+    samples = create_sample_mods(embedded)
+    sha1, sha512, slug = digest(samples.zips["1.0"]), digest(samples.zips["1.0"], "sha512"), samples.mod["slug"]
+    given = {"baseUrl": embedded.url, "sha1": sha1, "sha512": sha512, "loader": samples.loader, "old": samples.old}
     command = ["node", "-e", SCRIPT, json.dumps(given | {"slug": slug})]
     told = subprocess.run(command, cwd=tmp_path, stdout=subprocess.PIPE, check=True, timeout=60).stdout
     assert json.loads(told) == {
@@ -44,6 +44,6 @@ def test_a_launchers_library_is_told_of_updates(embedded, tmp_path):
         "manyOnOld": {sha512: "1.1"},
         "unfit": 404,
         "byId": ["1.0", "2.0-beta", "1.1"],
-        "owner": shelf.author.username,
+        "owner": samples.author.username,
         "found": slug,
     }

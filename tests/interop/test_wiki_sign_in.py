@@ -101,7 +101,7 @@ def test_a_browser_comes_in_by_the_provider_links_the_wiki_and_comes_back_by_tha
             page.get_by_role("button", name=theirs, exact=True).click()
 
         page.goto(f"{portal.url}/sign-up?next=/account")
-        shows(page, "Your account is made when you first sign in")
+        shows(page, "Your account is created the first time you sign in")
         assert page.locator("[name=password]").count() == 0
         at_provider("Continue with single sign-on", "Deny")
         shows(page, "was cancelled")
@@ -112,7 +112,7 @@ def test_a_browser_comes_in_by_the_provider_links_the_wiki_and_comes_back_by_tha
         submit(page, "Create account", username="Lin Wei")
         submit(page, "Create account", username="lin")
         submit(page, "Save address", email="lin@example.com")
-        shows(page, "address is saved")
+        shows(page, "E-mail address saved")
         submit(page, "Unlink single sign-on")
         shows(page, "your only way to sign in")
 
@@ -122,12 +122,12 @@ def test_a_browser_comes_in_by_the_provider_links_the_wiki_and_comes_back_by_tha
         submit(page, "Link", password=password)
         submit(page, "Unlink single sign-on")
         at_provider("Link single sign-on", "Authorize")
-        shows(page, "The account is linked")
+        shows(page, "Account linked")
 
         page.context.clear_cookies()
         page.goto(f"{portal.url}/account/close")
         follow(page, "Continue with the wiki")
         submit(page, "Sign in", username="Lin Wei", password=password)
-        submit(page, "Close my account for good")
+        submit(page, "Close my account permanently")
         shows(page, "Your account is closed")
     assert not any(password.encode() in file.read_bytes() for file in portal.data.rglob("*") if file.is_file())

@@ -45,7 +45,7 @@ def test_a_tag_copied_from_the_mod_page_leads_to_the_bytes_after_renames_and_a_n
     added = {"upload": author.upload(mod, "panzers.zip", second), "version": "2.0"}
     succeeded(author.edit(mod, title="Panzers", files={"add": [added]}, default_version="2.0"))
     succeeded(author.edit(mod, releases={version: {"price": 5}}))
-    assert "This release has a price" in reader.get(links[1].get("href"), follow_redirects=True).text
+    assert "This is a paid release" in reader.get(links[1].get("href"), follow_redirects=True).text
     succeeded(author.edit(mod, releases={version: {"price": 0}}))
     assert version not in [release["version"] for release in author.mod(mod)["releases"]]
     eventually(lambda: [follow(link) for link in links] == [second, first, second])

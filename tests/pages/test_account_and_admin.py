@@ -5,21 +5,22 @@ from playwright.sync_api import expect
 
 from tests.harness.forms import MARKUP, follow, shows, submit
 
-NEW = f"{MARKUP} phrase"
+NEW_PASSWORD = f"{MARKUP} phrase"
 
 
-def enter(page, portal, user, path):
+def sign_in_at(page, portal, user, path):
     page.goto(portal.url + path)
     submit(page, "Sign in", username=user.username, password=user.password)
 
 
 @pytest.fixture
-def plain_page(browser):
+def page_without_js(browser):
     with browser.new_context(java_script_enabled=False) as context:
         yield context.new_page()
 
 
-def test_the_ways_in_are_accessible_and_keep_markup_as_text(embedded, page):
+@pytest.mark.slow
+def test_the_sign_in_pages_are_accessible_and_escape_markup(embedded, page):
     for path, button in (("/sign-in", "Sign in"), ("/sign-up", "Create account"), ("/setup?key=x", "Create admin")):
         page.goto(embedded.url + path)
         submit(page, button, username=MARKUP, password=MARKUP)
@@ -32,20 +33,21 @@ def test_the_ways_in_are_accessible_and_keep_markup_as_text(embedded, page):
     shows(page, "Ask an admin")
 
 
-def test_a_user_keeps_their_account_and_then_closes_it(embedded, page):
+@pytest.mark.slow
+def test_a_user_manages_their_account_and_then_closes_it(embedded, page):
     user, program = embedded.member(), embedded.anonymous()
-    enter(page, embedded, user, "/account")
+    sign_in_at(page, embedded, user, "/account")
     submit(page, "Save address", email=MARKUP, password=user.password)
     shows(page, "Write one address")
     expect(page.get_by_label("Address", exact=True)).to_have_value(MARKUP)
     submit(page, "Save address", email="me@example.test", password=user.password)
-    shows(page, "address is saved", audit=False)
+    shows(page, "E-mail address saved", audit=False)
 
     follow(page, "Password")
-    submit(page, "Change password", current_password=MARKUP, new_password=NEW)
+    submit(page, "Change password", current_password=MARKUP, new_password=NEW_PASSWORD)
     shows(page, "not your current password", audit=False)
-    submit(page, "Change password", current_password=user.password, new_password=NEW)
-    shows(page, "password is changed")
+    submit(page, "Change password", current_password=user.password, new_password=NEW_PASSWORD)
+    shows(page, "Password changed")
 
     follow(page, "API tokens")
     page.get_by_label("Read:").uncheck()
@@ -60,17 +62,18 @@ def test_a_user_keeps_their_account_and_then_closes_it(embedded, page):
 
     follow(page, "Close account")
     shows(page, "go to the archive")
-    submit(page, "Close my account", password=NEW)
+    submit(page, "Close my account", password=NEW_PASSWORD)
     shows(page, "Your account is closed")
     assert page.context.cookies() == []
 
 
-def test_an_admin_promotes_suspends_and_lets_a_user_back_in(embedded, page, plain_page):
+@pytest.mark.slow
+def test_an_admin_promotes_suspends_and_lets_a_user_back_in(embedded, page, page_without_js):
     user = embedded.member()
-    enter(page, embedded, embedded.admin(), "/admin")
-    submit(page, "Find", q=MARKUP)
-    shows(page, "Nobody matches", audit=False)
-    submit(page, "Find", q=user.username)
+    sign_in_at(page, embedded, embedded.admin(), "/admin")
+    submit(page, "Search", q=MARKUP)
+    shows(page, "No users found", audit=False)
+    submit(page, "Search", q=user.username)
     shows(page, "1 user found")
     follow(page, user.username)
     page.get_by_label("Role on this portal").select_option("reviewer")
@@ -79,8 +82,8 @@ def test_an_admin_promotes_suspends_and_lets_a_user_back_in(embedded, page, plai
 
     submit(page, "Suspend", reason=MARKUP)
     shows(page, MARKUP)
-    enter(plain_page, embedded, user, "/account")
-    shows(plain_page, f"The reason given: {MARKUP}", audit=False)
+    sign_in_at(page_without_js, embedded, user, "/account")
+    shows(page_without_js, f"The reason given: {MARKUP}", audit=False)
 
     submit(page, "Lift suspension")
     submit(page, "Create reset link")
@@ -88,27 +91,28 @@ def test_an_admin_promotes_suspends_and_lets_a_user_back_in(embedded, page, plai
     link = page.locator(".secret").inner_text()
     page.goto(link)
     shows(page, user.username)
-    plain_page.goto(link)
-    submit(plain_page, "Set password", password=NEW)
-    shows(plain_page, "new password is set", audit=False)
+    page_without_js.goto(link)
+    submit(page_without_js, "Set password", password=NEW_PASSWORD)
+    shows(page_without_js, "Password reset.", audit=False)
 
 
 @pytest.mark.parametrize(
-    ("section", "more"), [("Tags", {"group": MARKUP, "description": MARKUP}), ("Game versions", {})]
+    ("section", "extra_fields"), [("Tags", {"group": MARKUP, "description": MARKUP}), ("Game versions", {})]
 )
-def test_an_admin_adds_renames_and_deletes(embedded, page, section, more):
+@pytest.mark.slow
+def test_an_admin_adds_renames_and_deletes_a_term(embedded, page, section, extra_fields):
     name, renamed = (f"{MARKUP}?#%{secrets.token_hex(2)}" for _ in "12")
-    enter(page, embedded, embedded.admin(), "/admin")
+    sign_in_at(page, embedded, embedded.admin(), "/admin")
     follow(page, section)
-    submit(page, "Add", name=name, **more)
-    submit(page, "Add", name=name, **more)
+    submit(page, "Add", name=name, **extra_fields)
+    submit(page, "Add", name=name, **extra_fields)
     expect(page.get_by_label("Name", exact=True)).to_have_attribute("aria-invalid", "true")
     shows(page, name)
     follow(page, f"Edit {name}")
-    shows(page, name, audit=bool(more))
+    shows(page, name, audit=bool(extra_fields))
     submit(page, "Save", name=renamed)
     follow(page, f"Delete {renamed}")
-    shows(page, "cannot be undone", audit=bool(more))
+    shows(page, "cannot be undone", audit=bool(extra_fields))
     submit(page, "Delete")
-    shows(page, "is deleted", audit=False)
+    shows(page, f"{section.removesuffix('s')} deleted.", audit=False)
     expect(page.locator("main")).not_to_contain_text(renamed)

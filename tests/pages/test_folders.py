@@ -9,23 +9,24 @@ from tests.harness.user import succeeded
 
 
 @pytest.fixture
-def scriptless(browser):
+def page_without_js(browser):
     context = browser.new_context(java_script_enabled=False)
     yield context.new_page()
     context.close()
 
 
-def choose_action(page, subject, action):
-    page.get_by_label(f"Actions for {subject}", exact=True).click()
+def choose_action(page, item, action):
+    page.get_by_label(f"Actions for {item}", exact=True).click()
     page.locator("details[open]").get_by_role("link", name=action).click()
 
 
-def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, page, scriptless, tmp_path):
-    """The owner has JavaScript, and the guest does without."""
-    owner, guest, other = embedded.member(), embedded.member(), scriptless
-    mod, faults = owner.create_mod(), watch_console(page)
+@pytest.mark.slow
+def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, page, page_without_js, tmp_path):
+    """The owner's browser has JavaScript, and the guest's does not."""
+    owner, guest, guest_page = embedded.member(), embedded.member(), page_without_js
+    mod, console_errors = owner.create_mod(), watch_console(page)
     sign_in(page, embedded, owner)
-    sign_in(other, embedded, guest)
+    sign_in(guest_page, embedded, guest)
     build, plan, sheet = tmp_path / "build.zip", tmp_path / "план 1+1.txt", page.get_by_role("dialog")
     build.write_bytes(make_zip(seed=1))
     plan.write_text("Tanks first.")
@@ -47,29 +48,29 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     with page.expect_response("**/versions"):
         as_version.click()
 
-    assert other.goto(folder).status == 404
+    assert guest_page.goto(folder).status == 404
     page.get_by_role("link", name="Share", exact=True).click()
     sheet.get_by_label("Name of the user").fill("nobody-at-all")
-    sheet.get_by_role("button", name="Save grant").click()
+    sheet.get_by_role("button", name="Save access").click()
     expect(sheet).to_contain_text("There is no such user")
     expect(sheet.get_by_label("Name of the user")).to_have_value("nobody-at-all")
     sheet.get_by_label("Name of the user").fill(guest.username)
-    sheet.get_by_role("button", name="Save grant").click()
+    sheet.get_by_role("button", name="Save access").click()
     expect(sheet.get_by_role("listitem").filter(has_text=guest.username)).to_contain_text("Granted on this folder")
     assert_accessible(page)
     sheet.get_by_role("link", name="Done").click()
 
-    other.goto(f"{embedded.url}/folders")
-    follow(other, MARKUP)
-    expect(other.get_by_role("navigation", name="Breadcrumbs")).not_to_contain_text(owner.username)
-    assert other.locator("main a[data-sheet]").all_text_contents() == ["Copy"] * 3
-    assert other.locator(".uploader").count() == 0
-    assert other.request.post(f"{folder}/delete", form={}).status == 403
-    choose_action(other, plan.name, "Copy")
-    follow(other, "All folders")
-    follow(other, "My folder")
-    submit(other, "Copy here", title="Mine")
-    shows(other, "Mine", audit=False)
+    guest_page.goto(f"{embedded.url}/folders")
+    follow(guest_page, MARKUP)
+    expect(guest_page.get_by_role("navigation", name="Breadcrumbs")).not_to_contain_text(owner.username)
+    assert guest_page.locator("main a[data-sheet]").all_text_contents() == ["Copy"] * 3
+    assert guest_page.locator(".uploader").count() == 0
+    assert guest_page.request.post(f"{folder}/delete", form={}).status == 403
+    choose_action(guest_page, plan.name, "Copy")
+    follow(guest_page, "All folders")
+    follow(guest_page, "My folder")
+    submit(guest_page, "Copy here", title="Mine")
+    shows(guest_page, "Mine", audit=False)
 
     follow(page, "build.zip")
     file = page.url
@@ -79,10 +80,10 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     page.get_by_role("button", name="Upload version").click()
     expect(page.get_by_role("listitem", name="Version 3")).to_contain_text(MARKUP)
     submit(page, "Make live: version 2")
-    shows(page, "That version is live")
-    other.goto(file)
-    with other.expect_download() as download:
-        other.get_by_role("link", name="Download", exact=True).click()
+    shows(page, "That version is now live")
+    guest_page.goto(file)
+    with guest_page.expect_download() as download:
+        guest_page.get_by_role("link", name="Download", exact=True).click()
     assert download.value.path().read_bytes() == make_zip(seed=2)
 
     choose_action(page, "this file", "Rename")
@@ -99,59 +100,59 @@ def test_two_members_work_on_a_shared_folder_until_one_loses_access(embedded, pa
     expect(sheet.get_by_role("listitem").filter(has_text=guest.username)).to_contain_text(f"Inherited from {MARKUP}")
     sheet.get_by_role("button", name="Stop inheriting").click()
     expect(sheet).to_contain_text("Inheritance is off")
-    assert other.goto(file).status == 404
-    assert other.goto(folder).status == 200
+    assert guest_page.goto(file).status == 404
+    assert guest_page.goto(folder).status == 200
     page.goto(f"{folder}/sharing")
     submit(page, f"Remove {guest.username}")
-    assert other.goto(folder).status == 404
+    assert guest_page.goto(folder).status == 404
 
     page.goto(file)
     choose_action(page, "version 3", "Send to a mod")
     sheet.get_by_role("button", name="Send to the editor").click()
     page.wait_for_url(f"**/edit-mod/{mod['id']}*")
     expect(page.get_by_role("group", name="build.zip", exact=True)).to_contain_text("Uploaded")
-    assert faults == []
+    assert console_errors == []
 
 
-def test_the_plain_forms_move_share_and_delete_and_keep_what_they_refuse(portal):
+def test_the_plain_forms_move_share_and_delete_and_keep_rejected_input(portal):
     owner, guest, visitor = portal.member(), portal.member(), portal.anonymous()
 
-    def made(path, **fields):
+    def create(path, **fields):
         return succeeded(owner.post(f"/api/v1{path}", json=fields)).json()
 
-    def posted(path, **fields):
-        answer = owner.post(path, data=fields)
-        assert answer.status_code == 303, answer.text
-        return succeeded(owner.get(answer.headers["location"])).text
+    def submit_form(path, **fields):
+        response = owner.post(path, data=fields)
+        assert response.status_code == 303, response.text
+        return succeeded(owner.get(response.headers["location"])).text
 
-    art, old = (made("/folders", name=name)["id"] for name in ("Art", "Old"))
+    art, old = (create("/folders", name=name)["id"] for name in ("Art", "Old"))
     uploads = [owner.upload("", "map.txt", content, "folder") for content in (b"first", b"second")]
-    filed = made(f"/folders/{art}/files", upload=uploads[0], title="Harbour map")
-    file = f"/files/{filed['id']}"
-    version = f"{file}/versions/{filed['version_id']}"
-    made(f"{file}/versions", upload=uploads[1])
+    created_file = create(f"/folders/{art}/files", upload=uploads[0], title="Harbour map")
+    file = f"/files/{created_file['id']}"
+    version = f"{file}/versions/{created_file['version_id']}"
+    create(f"{file}/versions", upload=uploads[1])
 
     refused = owner.post(f"/folders/{art}/move", data={"parent": art, "name": "Typed"})
     assert "cannot be moved into itself" in refused.text
     assert 'value="Typed"' in refused.text
-    assert "Harbour map" in posted(f"{file}/move", parent=old)
+    assert "Harbour map" in submit_form(f"{file}/move", parent=old)
     assert "1 result" in owner.get("/folders?q=harbour&sort=nonsense&page=9").text
     assert owner.get("/folders", params={"q": "x" * 300}).status_code == 422
     assert "My folder" in owner.get(f"{file}/move?to=shared").text
 
-    posted(f"{version}/sharing", kind="user", name=guest.username, privileges="read")
+    submit_form(f"{version}/sharing", kind="user", name=guest.username, privileges="read")
     assert f'href="{version}"' in guest.get("/folders").text
     assert "Harbour map" not in succeeded(guest.get(version)).text
     assert guest.get(f"{version}/sharing").status_code == 403
 
-    slip = {"kind": "everyone", "name": guest.username, "privileges": "read"}
-    assert "leave the name empty" in owner.post(f"/folders/{old}/sharing", data=slip).text
+    mistaken_grant = {"kind": "everyone", "name": guest.username, "privileges": "read"}
+    assert "leave the name empty" in owner.post(f"/folders/{old}/sharing", data=mistaken_grant).text
     assert visitor.get(file).headers["location"].startswith("/sign-in")
-    posted(f"/folders/{old}/sharing", kind="everyone", privileges="read")
+    submit_form(f"/folders/{old}/sharing", kind="everyone", privileges="read")
     assert "Harbour map" in succeeded(visitor.get(f"/folders/{old}")).text
     assert "data-sheet" not in succeeded(visitor.get(file)).text
 
     assert "cannot be undone" in owner.get(f"{version}/delete").text
-    assert "1 version<" in posted(f"{version}/delete")
-    assert ">Old<" not in posted(f"/folders/{old}/delete?back=//elsewhere.test")
+    assert "1 version<" in submit_form(f"{version}/delete")
+    assert ">Old<" not in submit_form(f"/folders/{old}/delete?back=//elsewhere.test")
     assert owner.get(file).status_code == 404

@@ -1,11 +1,12 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.harness.samples import make_image, make_zip
 from tests.harness.waiting import eventually
 
 
-def choose(page, label, path, content):
-    """From disk: a buffer of megabytes takes Playwright many seconds to hand to the page."""
+def choose_file(page, label, path, content):
+    """Upload from disk, because Playwright takes many seconds to pass a buffer of megabytes to the page."""
     path.write_bytes(content)
     page.get_by_label(label).set_input_files(path)
 
@@ -16,12 +17,13 @@ def sign_up(page, username):
     page.get_by_role("button", name="Create account").click()
 
 
+@pytest.mark.distributed_core
 def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, page, tmp_path):
-    complaints, chunks = [], []
-    page.on("pageerror", lambda error: complaints.append(str(error)))
-    page.on("console", lambda line: "Content Security Policy" in line.text and complaints.append(line.text))
+    console_errors, chunks = [], []
+    page.on("pageerror", lambda error: console_errors.append(str(error)))
+    page.on("console", lambda line: "Content Security Policy" in line.text and console_errors.append(line.text))
     page.on("request", lambda request: request.method == "PATCH" and chunks.append(request.url))
-    # A headless browser's own name marks it as a crawler, whose downloads do not count.
+    # The portal takes a headless browser's User-Agent for a crawler, whose downloads are not counted.
     page.context.set_extra_http_headers({"User-Agent": "Mozilla/5.0 (X11; Linux x86_64) Chrome/140.0"})
     archive = make_zip(size=9 << 20)
 
@@ -33,9 +35,9 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.wait_for_url("**/edit-mod/*")
     page.wait_for_selector("#editor.live")
     page.get_by_label("Description").fill("Keeps the **lamp** lit.")
-    choose(page, "Add zip files", tmp_path / "lighthouse.zip", archive)
-    choose(page, "Add images", tmp_path / "lamp.jpg", make_image(format="JPEG"))
-    choose(page, "Choose a background", tmp_path / "sea.png", make_image())
+    choose_file(page, "Add zip files", tmp_path / "lighthouse.zip", archive)
+    choose_file(page, "Add images", tmp_path / "lamp.jpg", make_image(format="JPEG"))
+    choose_file(page, "Choose a background", tmp_path / "sea.png", make_image())
     expect(page.get_by_text("Uploaded ·")).to_have_count(3)
     assert len(chunks) == 4, "two for the zip, and one for each picture"
     page.get_by_label("Version", exact=True).fill("1.10")
@@ -61,7 +63,7 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     with page.expect_download() as download:
         page.get_by_role("link", name="Download", exact=True).click()
     assert download.value.path().read_bytes() == archive
-    page.get_by_role("link", name="Back to the mod").click()
+    page.get_by_role("link", name="Back to mod").click()
 
     page.get_by_role("button", name="Vote up").click()
     page.get_by_role("link", name="Create an account").click()
@@ -70,4 +72,4 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     expect(page.get_by_role("button", name="Vote up: 1")).to_have_attribute("aria-pressed", "true")
     visitor = portal.anonymous()
     eventually(lambda: all(each in visitor.get(page.url).text for each in ("1 download<", "from 1 vote")))
-    assert complaints == []
+    assert console_errors == []

@@ -27,7 +27,7 @@ def mod(author):
     return author.publish_mod(title='<b>Bold</b> & "Co"', summary="<i>slanted</i>")
 
 
-def test_what_an_author_typed_stays_text(portal, author, mod):
+def test_what_an_author_typed_is_escaped(portal, author, mod):
     client = signed_in(portal, author)
     for path in (
         f"/mods/{mod['slug']}",
@@ -59,7 +59,7 @@ def test_a_draft_looks_like_a_mod_that_does_not_exist(portal, author):
     assert "This is a draft" in author.get(f"/mods/{draft['slug']}").text
 
 
-def test_a_list_that_ends_before_the_page_asked_for_shows_its_end(author, mod):
+def test_a_page_number_past_the_end_shows_the_last_page(author, mod):
     assert f'href="/mods/{mod["slug"]}"' in author.get("/mod-management?page=9").text
 
 
@@ -67,14 +67,16 @@ def test_an_unknown_api_address_gets_a_problem_document(portal):
     assert portal.anonymous().get("/api/v1/nothing").json()["code"] == "not_found"
 
 
-def test_signing_in_leads_back_only_to_this_portal(portal, author):
+def test_signing_in_redirects_only_within_this_portal(portal, author):
     credentials = {"username": author.username, "password": author.password}
-    leads = {"/?q=a%20b": "/?q=a%20b", "//a.test": "/", "/\\a.test": "/", "/\t/a.test": "/", "https://a.test": "/"}
-    for asked, given in leads.items():
-        assert portal.anonymous().post("/sign-in", data={**credentials, "next": asked}).headers["location"] == given
+    redirects = {"/?q=a%20b": "/?q=a%20b", "//a.test": "/", "/\\a.test": "/", "/\t/a.test": "/", "https://a.test": "/"}
+    for requested, expected in redirects.items():
+        assert (
+            portal.anonymous().post("/sign-in", data={**credentials, "next": requested}).headers["location"] == expected
+        )
 
 
-def test_a_refused_sign_up_keeps_the_name_and_marks_the_field(portal):
+def test_a_rejected_sign_up_keeps_the_name_and_marks_the_field(portal):
     response = portal.anonymous().post("/sign-up", data={"username": "hopeful", "password": "x1"})
     assert response.status_code == 422
     assert 'value="hopeful"' in response.text
@@ -85,14 +87,14 @@ def test_a_refused_sign_up_keeps_the_name_and_marks_the_field(portal):
 def test_a_save_over_another_edit_is_refused_and_keeps_what_was_typed(author):
     draft = author.create_mod()
     author.edit(draft, title="Theirs")
-    typed = {"title": "Mine", "revision": draft["revision"]}
-    response = author.post(f"/mod-management/edit-mod/{draft['id']}", data=typed)
+    fields = {"title": "Mine", "revision": draft["revision"]}
+    response = author.post(f"/mod-management/edit-mod/{draft['id']}", data=fields)
     assert response.status_code == 412
     assert 'value="Mine"' in response.text
     assert author.mod(draft)["title"] == "Theirs"
 
 
-def test_static_files_are_kept_for_ever_only_under_their_own_hash(portal):
+def test_static_files_are_cached_for_ever_only_under_the_current_hash(portal):
     visitor = portal.anonymous()
     script = re.search(r'<script type="module" src="([^"]+)"', visitor.get("/sign-in").text)[1]
     assert "immutable" in visitor.get(urljoin(script, "./uploads/tus.js")).headers["cache-control"]
@@ -105,9 +107,9 @@ def test_the_setup_link_creates_the_admin_once(start_portal):
     link = (portal.data / "accounts" / "setup-link").read_text().strip()
     visitor = portal.anonymous()
     key = re.search(r'name="key" value="([^"]+)"', visitor.get(link).text)[1]
-    typed = {"key": key, "username": "keeper", "password": "lantern gravel orbit"}
-    assert "Sign out" in visitor.post("/setup", data=typed, follow_redirects=True).text
-    assert portal.anonymous().post("/setup", data={**typed, "username": "second"}).is_client_error
+    fields = {"key": key, "username": "keeper", "password": "lantern gravel orbit"}
+    assert "Sign out" in visitor.post("/setup", data=fields, follow_redirects=True).text
+    assert portal.anonymous().post("/setup", data={**fields, "username": "second"}).is_client_error
 
 
 def test_a_mod_page_renders_while_votes_the_counter_and_accounts_are_down(distributed):

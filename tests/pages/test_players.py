@@ -15,10 +15,10 @@ PHONE = {"width": 375, "height": 740}
 
 
 @pytest.fixture(scope="module")
-def shelf(embedded):
+def sample_mods(embedded):
     """Three mods by one author. `rich` has two releases, a gallery and a background."""
-    author, admin, mark = embedded.member(), embedded.admin(), secrets.token_hex(3)
-    ships, sails, game = f"Ships {mark}", f"Sails {mark}", f"7.{mark}"
+    author, admin, suffix = embedded.member(), embedded.admin(), secrets.token_hex(3)
+    ships, sails, game = f"Ships {suffix}", f"Sails {suffix}", f"7.{suffix}"
     for tag in (ships, sails):
         succeeded(admin.post("/api/v1/tags", json={"name": tag, "group": "seafaring"}))
     succeeded(admin.post("/api/v1/game-versions", json={"name": game}))
@@ -33,12 +33,12 @@ def shelf(embedded):
     succeeded(author.edit(rich, files=files, releases={"2.0": {"changelog": "More masts", "game_versions": [game]}}))
     author.publish_mod(title="Barnacle Steamer", tags=[ships])
     author.publish_mod(title="Cormorant Harbour")
-    mine, page = f"{embedded.url}/mods?author={author.username}", f"{embedded.url}/mods/{rich['slug']}"
-    return SimpleNamespace(author=author, ships=ships, sails=sails, game=game, newest=newest, list=mine, page=page)
+    list_url, page = f"{embedded.url}/mods?author={author.username}", f"{embedded.url}/mods/{rich['slug']}"
+    return SimpleNamespace(author=author, ships=ships, sails=sails, game=game, newest=newest, list=list_url, page=page)
 
 
 @pytest.fixture
-def scriptless_phone(browser):
+def phone_without_js(browser):
     with browser.new_context(java_script_enabled=False, viewport=PHONE) as context:
         yield context.new_page()
 
@@ -52,29 +52,31 @@ def titles(page):
     return page.locator("#results :is(.card-title, tbody th)")
 
 
-def test_a_search_forgives_a_typo_and_offers_the_descriptions(embedded, shelf, page):
+@pytest.mark.slow
+def test_a_search_tolerates_a_typo_and_offers_to_search_descriptions(embedded, sample_mods, page):
     page.goto(embedded.url)
     assert_accessible(page)
     page.get_by_role("searchbox").fill("albatros galeon")
     page.keyboard.press("Enter")
     expect(titles(page)).to_have_text(["Albatross Galleon"])
-    expect(page.get_by_text("Nothing matches as you typed it")).to_be_visible()
+    expect(page.get_by_text("No exact matches")).to_be_visible()
 
     page.goto(f"{embedded.url}/?q=quokkalike")
-    expect(page.get_by_role("heading", name="No mod matches")).to_be_visible()
+    expect(page.get_by_role("heading", name="No mods found")).to_be_visible()
     page.get_by_role("link", name="Search descriptions too").click()
     expect(titles(page)).to_have_text(["Albatross Galleon"])
 
 
-def test_filters_and_order_add_up_in_the_address(shelf, page):
-    page.goto(shelf.list)
-    page.get_by_role("link", name=f"{shelf.ships} 2").click()
+@pytest.mark.slow
+def test_filters_and_order_combine_in_the_url(sample_mods, page):
+    page.goto(sample_mods.list)
+    page.get_by_role("link", name=f"{sample_mods.ships} 2").click()
     expect(titles(page)).to_have_count(2)
-    page.get_by_role("link", name=f"Exclude {shelf.sails}").click()
+    page.get_by_role("link", name=f"Exclude {sample_mods.sails}").click()
     expect(titles(page)).to_have_text(["Barnacle Steamer"])
     assert_accessible(page)
 
-    page.get_by_role("link", name=f"Remove filter: Not {shelf.sails}").click()
+    page.get_by_role("link", name=f"Remove filter: Not {sample_mods.sails}").click()
     page.get_by_role("link", name="Table", exact=True).click()
     by_title = page.get_by_role("columnheader", name="Mod").get_by_role("link")
     by_title.click()
@@ -84,29 +86,32 @@ def test_filters_and_order_add_up_in_the_address(shelf, page):
     assert_accessible(page)
 
 
-def test_on_a_phone_without_script_results_come_first_and_filters_and_votes_work(embedded, shelf, scriptless_phone):
-    page = scriptless_phone
+def test_on_a_phone_without_script_results_come_first_and_filters_and_votes_work(
+    embedded, sample_mods, phone_without_js
+):
+    page = phone_without_js
     sign_in(page, embedded, embedded.member())
-    page.goto(shelf.list)
+    page.goto(sample_mods.list)
     assert page.locator(".card").first.bounding_box()["y"] < PHONE["height"] * 0.6
     page.get_by_role("button", name="Filters").click()
-    page.get_by_label("Game version").select_option(shelf.game)
+    page.get_by_label("Game version").select_option(sample_mods.game)
     page.get_by_role("button", name="Apply").click()
     expect(titles(page)).to_have_text(["Albatross Galleon"])
-    assert f"author={shelf.author.username}" in page.url
+    assert f"author={sample_mods.author.username}" in page.url
 
     page.goto(f"{embedded.url}/mods/barnacle-steamer")
     page.get_by_role("button", name="Vote down").click()
     expect(page.get_by_role("button", name="Vote down: 1")).to_have_attribute("aria-pressed", "true")
-    page.get_by_role("button", name="Use dark colours").click()
+    page.get_by_role("button", name="Use dark theme").click()
     expect(page.locator("html")).to_have_css("color-scheme", "dark")
     expect(page.locator("h1")).to_have_text("Barnacle Steamer")
 
 
-def test_the_lightbox_is_driven_by_the_keyboard(shelf, page):
-    page.goto(shelf.page)
+@pytest.mark.slow
+def test_the_lightbox_works_with_the_keyboard(sample_mods, page):
+    page.goto(sample_mods.page)
     assert_accessible(page)
-    page.get_by_role("link", name="Picture 2 of 3").press("Enter")
+    page.get_by_role("link", name="Image 2 of 3").press("Enter")
     lightbox = page.get_by_role("dialog")
     expect(lightbox).to_contain_text("A green sail")
     assert_accessible(page)
@@ -117,47 +122,52 @@ def test_the_lightbox_is_driven_by_the_keyboard(shelf, page):
         assert re.search(rf"/{colour}-whole\.webp", lightbox.locator("img").evaluate("img => img.currentSrc"))
     page.keyboard.press("Escape")
     expect(lightbox).to_be_hidden()
-    expect(page.get_by_role("link", name="Picture 1 of 3")).to_be_focused()
+    expect(page.get_by_role("link", name="Image 1 of 3")).to_be_focused()
 
 
-def test_a_vote_is_cast_changed_and_taken_back_without_a_reload(embedded, shelf, page):
+def test_a_vote_is_cast_changed_and_taken_back_without_a_reload(embedded, sample_mods, page):
     sign_in(page, embedded, embedded.member())
-    page.goto(shelf.page)
-    page.evaluate("window.unmoved = true")
+    page.goto(sample_mods.page)
+    page.evaluate("window.notReloaded = true")
     status = page.locator("#rating").get_by_role("status")
-    for way, told in (("up", "100% positive, from 1 vote."), ("down", "0% positive, from 1 vote.")):
-        page.get_by_role("button", name=f"Vote {way}").click()
-        expect(status).to_have_text(told)
-        expect(page.get_by_role("button", name=f"Vote {way}: 1")).to_have_attribute("aria-pressed", "true")
+    for direction, message in (("up", "100% positive, from 1 vote."), ("down", "0% positive, from 1 vote.")):
+        page.get_by_role("button", name=f"Vote {direction}").click()
+        expect(status).to_have_text(message)
+        expect(page.get_by_role("button", name=f"Vote {direction}: 1")).to_have_attribute("aria-pressed", "true")
     page.get_by_role("button", name="Vote down").click()
     expect(status).to_have_text("No votes yet.")
 
     page.context.set_offline(True)
     page.get_by_role("button", name="Vote up").click()
     expect(status).to_contain_text("Your vote was not recorded")
-    assert page.evaluate("window.unmoved")
+    assert page.evaluate("window.notReloaded")
 
 
-def test_the_download_button_gives_the_default_release(shelf, page):
-    page.goto(shelf.page)
+def test_the_download_button_gives_the_default_release(sample_mods, page):
+    page.goto(sample_mods.page)
     expect(page.locator(".release h3")).to_have_text(["2.0", "1.0"])
-    expect(page.locator(".release").first).to_contain_text(re.compile(f"{shelf.game}.*More masts", re.DOTALL))
+    expect(page.locator(".release").first).to_contain_text(re.compile(f"{sample_mods.game}.*More masts", re.DOTALL))
     with page.expect_download() as download:
         page.get_by_role("link", name="Download", exact=True).click()
-    assert download.value.path().read_bytes() == shelf.newest
+    assert download.value.path().read_bytes() == sample_mods.newest
 
 
-def test_the_other_pages_are_accessible_and_fit_a_phone(embedded, shelf, page):
+@pytest.mark.slow
+def test_the_other_pages_are_accessible_and_fit_a_phone(embedded, sample_mods, page):
     page.set_viewport_size(PHONE)
-    for address in (f"{embedded.url}/users/{shelf.author.username}", f"{shelf.page}/releases", f"{shelf.page}-gone"):
+    for address in (
+        f"{embedded.url}/users/{sample_mods.author.username}",
+        f"{sample_mods.page}/releases",
+        f"{sample_mods.page}-gone",
+    ):
         page.goto(address)
         assert_accessible(page)
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
-def test_the_choice_of_dark_colours_is_kept(embedded, page):
+def test_the_dark_theme_survives_a_reload(embedded, page):
     page.goto(embedded.url)
-    page.get_by_role("button", name="Use dark colours").click()
+    page.get_by_role("button", name="Use dark theme").click()
     expect(page.locator("html")).to_have_css("color-scheme", "dark")
     page.reload()
     expect(page.locator("html")).to_have_css("color-scheme", "dark")

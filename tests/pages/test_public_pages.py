@@ -1,4 +1,4 @@
-"""The players' pages, as a program reads them."""
+"""The public pages, requested without a browser."""
 
 import re
 from html import unescape
@@ -25,16 +25,16 @@ def test_markup_in_every_field_shows_as_text_on_every_page(embedded):
     release = {"changelog": f"`{markup('changelog')}` <x-typed>", "game_versions": [game]}
     succeeded(author.edit(mod, files={"update": update}, releases={markup("version"): release}))
 
-    of_release = ("title", "version", "files", "changelog", "game")
-    asked = urlencode({name: markup(name) for name in ("q", "exclude", "game_version", "author")})
+    release_fields = ("title", "version", "files", "changelog", "game")
+    query = urlencode({name: markup(name) for name in ("q", "exclude", "game_version", "author")})
     shown = {
         "/": ("title", "summary"),
         f"/mods?{urlencode({'tag': tag})}": ("title", "summary", "tag", "about", "group", "game"),
         f"/mods?view=table&author={author.username}": ("title",),
-        f"/mods?{asked}": ("q", "exclude", "game_version", "author"),
+        f"/mods?{query}": ("q", "exclude", "game_version", "author"),
         f"/users/{author.username}": ("title", "summary", "tag"),
-        f"/mods/{mod['slug']}": (*of_release, "summary", "description", "images", "tag"),
-        f"/mods/{mod['slug']}/releases": of_release,
+        f"/mods/{mod['slug']}": (*release_fields, "summary", "description", "images", "tag"),
+        f"/mods/{mod['slug']}/releases": release_fields,
     }
     for path, fields in shown.items():
         html = embedded.anonymous().get(path).text
@@ -45,11 +45,11 @@ def test_markup_in_every_field_shows_as_text_on_every_page(embedded):
 def test_a_link_preview_has_the_title_and_a_picture_that_loads(portal):
     mod, visitor = portal.member().publish_mod(images={"a.png": make_image()}, summary="Short"), portal.anonymous()
     html = visitor.get(f"/mods/{mod['id']}").text
-    told = dict(re.findall(r'<meta property="og:(\w+)" content="([^"]*)"', html))
+    open_graph = dict(re.findall(r'<meta property="og:(\w+)" content="([^"]*)"', html))
     address = f"{portal.url}/mods/{mod['slug']}"
-    assert (told["title"], told["description"], told["url"]) == (mod["title"], "Short", address)
+    assert (open_graph["title"], open_graph["description"], open_graph["url"]) == (mod["title"], "Short", address)
     assert f'<link rel="canonical" href="{address}">' in html
-    assert visitor.get(told["image"]).headers["content-type"] == "image/png"
+    assert visitor.get(open_graph["image"]).headers["content-type"] == "image/png"
 
 
 def test_older_releases_are_on_a_page_of_their_own(embedded):
@@ -66,11 +66,11 @@ def test_older_releases_are_on_a_page_of_their_own(embedded):
     assert versions("/releases") == versions("/releases?page=9") == everything
 
 
-def test_a_mangled_address_still_shows_the_list(embedded):
+def test_invalid_query_parameters_still_show_the_list(embedded):
     visitor = embedded.anonymous()
     assert visitor.get("/mods?sort=x&order=y&in=z&view=w&page=-1&tag=&q=%25%22*").status_code == 200
     refused = visitor.get("/mods", params={"tag": [f"t{n}" for n in range(200)]})
-    assert (refused.status_code, "That search cannot be made" in refused.text) == (422, True)
+    assert (refused.status_code, "This search is not valid" in refused.text) == (422, True)
 
 
 def test_an_unknown_author_or_a_drafts_releases_are_not_found(embedded):

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from tests.harness.forms import MARKUP, follow, shows, submit
 from tests.harness.samples import make_zip
 from tests.harness.user import succeeded
@@ -21,8 +23,8 @@ def paid_mod(author, price, content, **fields):
 def test_while_the_store_is_off_there_is_no_trace_of_it(embedded):
     admin = embedded.admin()
     for method, path in (("GET", "wallet"), ("POST", "purchases"), ("POST", "top-ups"), ("GET", "vouchers")):
-        answer = admin.request(method, f"/api/v1/{path}")
-        assert (answer.status_code, answer.json()["code"]) == (404, "store_off")
+        response = admin.request(method, f"/api/v1/{path}")
+        assert (response.status_code, response.json()["code"]) == (404, "store_off")
     for path in ("/wallet", "/library", "/buy?element=x", "/admin/grants", "/admin/vouchers"):
         assert admin.get(path).status_code == embedded.anonymous().get(path).status_code == 404
     for path in ("/admin/tags", "/account/tokens"):
@@ -36,9 +38,9 @@ def test_the_forms_pay_no_more_than_the_page_showed_and_only_once(shop):
     assert [shop.admin().post("/admin/grants", data=grant).status_code for _ in range(2)] == [303, 303]
     download_page = f"/mods/{mod['slug']}/download/mod"
     for visitor in (shop.anonymous(), player):
-        offered = visitor.get(download_page).text
-        assert "Buy for 30 credits" in offered
-        assert "refresh" not in offered
+        html = visitor.get(download_page).text
+        assert "Buy for 30 credits" in html
+        assert "refresh" not in html
 
     succeeded(author.edit(mod, releases={"1.0": {"price": 40}}))
     order = {"element": f"{mod['slug']}@1.0", "max_price": "30"}
@@ -53,13 +55,14 @@ def test_the_forms_pay_no_more_than_the_page_showed_and_only_once(shop):
     assert "Not for sale" in player.get("/buy?element=mod.unheard-of").text
 
 
+@pytest.mark.slow
 def test_an_admin_makes_a_voucher_and_a_player_buys_a_mod_with_it(shop, page):
     player, content = shop.member(), make_zip()
     mod = paid_mod(shop.member(), 30, content, title=f"Lanterns {MARKUP}")
     sign_in(page, shop, shop.admin())
     page.goto(f"{shop.url}/admin/grants")
     submit(page, "Grant", username=player.username, amount="5", note=MARKUP)
-    shows(page, "The balance is changed")
+    shows(page, "Balance updated")
     follow(page, "Vouchers")
     submit(page, "Create vouchers", amount="50", note=MARKUP)
     shows(page, "Copy this code now")
@@ -75,7 +78,7 @@ def test_an_admin_makes_a_voucher_and_a_player_buys_a_mod_with_it(shop, page):
     submit(page, "Redeem", code=code)
     shows(page, "will have 25 left")
     submit(page, "Pay 30 credits")
-    shows(page, "It is yours")
+    shows(page, "Purchase complete")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download Lanterns").click()
     assert download.value.path().read_bytes() == content

@@ -5,7 +5,7 @@ from tests.harness.editor import Editor, sign_in, watch_console
 
 
 def test_an_admin_sets_a_limit_and_the_editor_refuses_a_larger_file_without_sending_it(embedded, page):
-    admin, faults = embedded.admin(), watch_console(page)
+    admin, console_errors = embedded.admin(), watch_console(page)
     sign_in(page, embedded, admin)
     editor = Editor(page, embedded, admin)
 
@@ -20,13 +20,13 @@ def test_an_admin_sets_a_limit_and_the_editor_refuses_a_larger_file_without_send
     expect(editor.button(f"Use default for {member.username}")).to_be_visible()
     assert member.get("/api/v1/quota").json()["quota"] == 2 << 30
     submit("Add type", {"Name": "<b>Bitmaps</b>"})
-    submit("Add limit", {"Media type": "image/bmp", "Largest file": "1 MiB"})
+    submit("Add limit", {"Media type": "image/bmp", "Maximum size": "1 MiB"})
     type_page = page.url
     try:
-        submit("Save image/bmp", {"Largest image/bmp file": "plenty"})
+        submit("Save image/bmp", {"Maximum size for image/bmp": "plenty"})
         expect(page.locator(".field-error")).to_contain_text("500 MiB")
-        submit("Save image/bmp", {"Largest image/bmp file": "2 KiB"})
-        expect(page.get_by_text("The limit is saved.")).to_be_visible()
+        submit("Save image/bmp", {"Maximum size for image/bmp": "2 KiB"})
+        expect(page.get_by_text("Limit saved.")).to_be_visible()
 
         editor.open(admin.create_mod())
         posts = []
@@ -41,4 +41,4 @@ def test_an_admin_sets_a_limit_and_the_editor_refuses_a_larger_file_without_send
         page.goto(type_page)
         editor.button("Remove image/bmp").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("<b>Bitmaps</b>")
-    assert not faults
+    assert not console_errors

@@ -1,1 +1,1 @@
-"""One address for everything: the route table and the pages."""
+"""The gateway: the portal's HTML pages, feeds and Modrinth API, and the route table in front of all services."""

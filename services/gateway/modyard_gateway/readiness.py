@@ -1,4 +1,4 @@
-"""The public `/readyz` speaks for the whole portal."""
+"""The readiness checks that make the public `/readyz` cover every service."""
 
 import asyncio
 
@@ -15,7 +15,7 @@ async def check_other_services(runtime: Runtime) -> dict[str, bool]:
 
 
 async def _is_fully_ready(runtime: Runtime, service: str) -> bool:
-    """A service calls itself ready without its broker, but then the portal's counters stand still."""
+    """A service reports itself ready without its broker, but the counters then stop, so every check must pass."""
     try:
         reply = await runtime.peers.request(service, "GET", "/readyz", timeout=4)
     except Unavailable:

@@ -1,4 +1,4 @@
-"""How the portal presents itself."""
+"""The gateway's settings: the portal's name, logo and colour, and which optional features its pages show."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 from modyard_chassis.settings.base import Settings
 
 
-def _as_hex(colour: str) -> str:
+def _to_hex_colour(colour: str) -> str:
     try:
         channels = ImageColor.getrgb(colour.strip())[:3]
         return f"#{bytes(channels).hex()}"
@@ -22,4 +22,4 @@ class GatewaySettings(Settings):
     logo: Path | None = None
     store: bool = False
     sign_up: bool = True
-    accent_color: Annotated[str, AfterValidator(_as_hex)] = "#e8650f"
+    accent_color: Annotated[str, AfterValidator(_to_hex_colour)] = "#e8650f"

@@ -10,7 +10,7 @@ def mod_author(embedded):
 
 @pytest.fixture
 def editor(page, embedded, mod_author):
-    faults = watch_console(page)
+    console_errors = watch_console(page)
     sign_in(page, embedded, mod_author)
     yield Editor(page, embedded, mod_author)
-    assert faults == []
+    assert console_errors == []

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.harness.accessibility import assert_accessible
@@ -5,8 +6,8 @@ from tests.harness.editor import MARKUP, sign_in
 from tests.harness.samples import make_image, make_zip
 from tests.harness.user import succeeded
 
-NOT_AN_ADDRESS = "Give a whole address that starts with https:// or http://."
-NO_DATE = "Enter a complete date, or undo the change."
+INVALID_URL_ERROR = "Give a whole address that starts with https:// or http://."
+INCOMPLETE_DATE_ERROR = "Enter a complete date, or undo the change."
 
 
 def test_saving_sends_one_diff_with_only_what_changed(editor, page, embedded):
@@ -49,6 +50,7 @@ def test_saving_sends_one_diff_with_only_what_changed(editor, page, embedded):
     assert editor.diffs == [(diff, f'"{mod["revision"]}"')]
 
 
+@pytest.mark.slow
 def test_cancel_leaves_the_mod_as_it_was_and_frees_the_slots(editor, page):
     mod = editor.author.publish_mod()
     editor.open(mod)
@@ -64,7 +66,8 @@ def test_cancel_leaves_the_mod_as_it_was_and_frees_the_slots(editor, page):
     expect(page.get_by_text("No changes yet")).to_be_visible()
 
 
-def test_a_refused_save_shows_each_error_beside_its_field(editor):
+@pytest.mark.slow
+def test_a_rejected_save_shows_each_error_beside_its_field(editor):
     editor.open(editor.author.publish_mod(version="1.0"))
     editor.choose({"new.zip": make_zip(seed=3)})
     editor.uploaded("new.zip")
@@ -76,18 +79,19 @@ def test_a_refused_save_shows_each_error_beside_its_field(editor):
             "Use at most 50,000 characters; this has 50,001.",
         ),
     }
-    for field, (typed, _) in fields.items():
-        field.fill(typed)
+    for field, (value, _) in fields.items():
+        field.fill(value)
     editor.button("Save").click()
     expect(editor.field("Title")).to_be_focused()
-    for field, (typed, error) in fields.items():
+    for field, (value, error) in fields.items():
         expect(field).to_have_accessible_description(error)
-        expect(field).to_have_value(typed)
+        expect(field).to_have_value(value)
         field.fill("Fine")
     assert [file["description"] for file in editor.save()["files"]] == ["", "Fine"]
 
 
-def test_an_expired_sign_in_is_renewed_in_place_and_the_save_goes_on(editor, page):
+@pytest.mark.slow
+def test_an_expired_session_is_renewed_in_a_dialog_and_the_save_continues(editor, page):
     editor.open(editor.author.create_mod())
     editor.choose({"kept.zip": make_zip()})
     editor.uploaded("kept.zip")
@@ -113,6 +117,7 @@ def test_an_expired_sign_in_is_renewed_in_place_and_the_save_goes_on(editor, pag
     assert editor.save("I have signed in")["summary"] == "By way of another tab"
 
 
+@pytest.mark.slow
 def test_a_conflict_shows_the_other_edit_and_saving_again_keeps_both(editor, page):
     mod = editor.author.create_mod(summary="First")
     editor.open(mod)
@@ -134,7 +139,8 @@ def test_a_conflict_shows_the_other_edit_and_saving_again_keeps_both(editor, pag
     assert len(saved["files"]) == 1
 
 
-def test_a_save_whose_answer_is_lost_adds_nothing_twice(editor, page):
+@pytest.mark.slow
+def test_retrying_a_save_whose_response_was_lost_adds_nothing_twice(editor, page):
     editor.open(editor.author.create_mod())
     editor.choose({"once.zip": make_zip()})
     editor.uploaded("once.zip")
@@ -147,6 +153,7 @@ def test_a_save_whose_answer_is_lost_adds_nothing_twice(editor, page):
     assert len(editor.save()["files"]) == 1
 
 
+@pytest.mark.slow
 def test_files_are_reordered_by_keyboard_mouse_and_touch(editor, page):
     zips = {f"{name}.zip": make_zip() for name in "abc"}
     editor.open(editor.author.publish_mod(zips, {f"{name}.png": make_image(64, 36) for name in "xyz"}))
@@ -154,7 +161,7 @@ def test_files_are_reordered_by_keyboard_mouse_and_touch(editor, page):
     for place in (2, 3):
         page.keyboard.press("ArrowDown")
         expect(page.locator("[data-part=announcer]")).to_have_text(f"a.zip is now {place} of 3.")
-    editor.choose({"b.zip": make_zip(seed=9)})  # it replaces one that the order names
+    editor.choose({"b.zip": make_zip(seed=9)})  # This replaces a file that is part of the new order.
     expect(page.get_by_text("Uploaded ·")).to_be_visible()
 
     editor.button("Move z").drag_to(editor.group("x"))
@@ -170,6 +177,7 @@ def test_files_are_reordered_by_keyboard_mouse_and_touch(editor, page):
     assert [each["name"] for each in mod["files"] + mod["images"]] == list("cabzyx")
 
 
+@pytest.mark.slow
 def test_markup_typed_into_every_field_stays_text(editor, page):
     editor.open(editor.author.create_mod())
     name = "<img src=x onerror=alert(1)>"
@@ -180,7 +188,7 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     for field in page.locator("#editor :is(input[type=text], textarea)").all():
         field.fill(f"https://example.org/{MARKUP}" if field.get_attribute("inputmode") == "url" else MARKUP)
     editor.reload()
-    # These take names of elements, so they are refused; and what is said of them is text too.
+    # These fields take element ids, so the markup is rejected. Their error messages must be escaped too.
     editor.button("Save").click()
     for name in ("element_id", "dependencies", "optional", "conflicts", "provides"):
         field = page.locator(f"#editor [data-field='{name}']")
@@ -204,7 +212,7 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     assert "alert" not in editor.warnings
 
 
-def test_the_texts_can_be_edited_without_javascript_even_if_the_sign_in_ends(browser, embedded, mod_author):
+def test_text_fields_can_be_edited_without_javascript_even_if_the_session_expires(browser, embedded, mod_author):
     mod = mod_author.create_mod()
     with browser.new_context(java_script_enabled=False) as context:
         page = context.new_page()
@@ -214,7 +222,7 @@ def test_the_texts_can_be_edited_without_javascript_even_if_the_sign_in_ends(bro
         page.get_by_label("Licence").fill(MARKUP)
         page.get_by_label("Website").fill("example.org")
         page.get_by_role("button", name="Save").click()
-        expect(page.get_by_label("Website")).to_have_accessible_description(NOT_AN_ADDRESS)
+        expect(page.get_by_label("Website")).to_have_accessible_description(INVALID_URL_ERROR)
         page.get_by_label("Website").fill("https://example.org")
         context.clear_cookies()
         page.get_by_role("button", name="Save").click()
@@ -226,7 +234,7 @@ def test_the_texts_can_be_edited_without_javascript_even_if_the_sign_in_ends(bro
     assert (saved["description"], saved["license"], saved["website"]) == ("Two\nlines", MARKUP, "https://example.org")
 
 
-def test_details_and_dates_are_staged_with_errors_undo_and_conflicts(editor):
+def test_details_and_dates_support_errors_undo_and_conflicts(editor):
     mod = editor.author.publish_mod(version="1.0")
     editor.open(mod)
     date = editor.field("Release date")
@@ -236,11 +244,11 @@ def test_details_and_dates_are_staged_with_errors_undo_and_conflicts(editor):
     editor.button("Undo the change to credits").click()
     editor.field("Licence").fill("MIT")
     editor.field("Website").fill("javascript:alert(1)")
-    for typed, error in (("2999-01-01", "Give a date between 1970 and today."), ("", NO_DATE)):
-        date.fill(typed)
+    for value, error in (("2999-01-01", "Give a date between 1970 and today."), ("", INCOMPLETE_DATE_ERROR)):
+        date.fill(value)
         editor.button("Save").click()
         expect(date).to_have_accessible_description(error)
-    expect(editor.field("Website")).to_have_accessible_description(NOT_AN_ADDRESS)
+    expect(editor.field("Website")).to_have_accessible_description(INVALID_URL_ERROR)
     editor.button("Undo the change to website").click()
     date.fill("2019-03-04")
     editor.field("Requirements").fill("Mine")

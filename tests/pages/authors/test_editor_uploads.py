@@ -10,7 +10,7 @@ from tests.harness.accessibility import assert_accessible
 from tests.harness.samples import make_image, make_zip
 
 CHUNK = 8 << 20
-HAND_OVER = """([kind, files]) => {
+DISPATCH_FILES_SCRIPT = """([kind, files]) => {
     const data = new DataTransfer();
     for (const [name, bytes] of files) data.items.add(new File([new Uint8Array(bytes)], name));
     const options = {bubbles: true, cancelable: true, dataTransfer: data, clipboardData: data};
@@ -19,32 +19,33 @@ HAND_OVER = """([kind, files]) => {
 
 
 @pytest.fixture(scope="module")
-def large(tmp_path_factory):
+def large_zip(tmp_path_factory):
     path = tmp_path_factory.mktemp("large") / "large.zip"
     path.write_bytes(make_zip(size=CHUNK + 1000))
     return path
 
 
-def send_first_chunk(editor, large):
+def send_first_chunk(editor, large_zip):
     editor.open(editor.author.create_mod())
     held = editor.hold_chunks(beyond=0)
-    editor.page.get_by_label("Add zip files").set_input_files(large)
+    editor.page.get_by_label("Add zip files").set_input_files(large_zip)
     editor.until(lambda: held)
     editor.let_chunks_through()
     return held[0]
 
 
-def assert_arrived_without_starting_over(editor, mod, large):
-    assert [file["sha256"] for file in mod["files"]] == [hashlib.sha256(large.read_bytes()).hexdigest()]
+def assert_resumed_without_restarting(editor, mod, large_zip):
+    assert [file["sha256"] for file in mod["files"]] == [hashlib.sha256(large_zip.read_bytes()).hexdigest()]
     assert editor.offsets.count(0) == 1
 
 
-def test_dropped_and_pasted_files_find_their_lists_and_a_refused_one_says_why(editor, page):
+@pytest.mark.slow
+def test_dropped_and_pasted_files_go_to_the_right_list_and_a_rejected_one_shows_the_reason(editor, page):
     editor.open(editor.author.create_mod())
     dropped = {"a.zip": make_zip(), "shot.PNG": make_image(64, 36), "fake.zip": b"Rar!\x1a\x07\x00" + bytes(99)}
-    page.evaluate(HAND_OVER, ["drop", [[name, list(content)] for name, content in dropped.items()]])
+    page.evaluate(DISPATCH_FILES_SCRIPT, ["drop", [[name, list(content)] for name, content in dropped.items()]])
     editor.uploaded("a.zip", "shot.PNG")
-    page.evaluate(HAND_OVER, ["paste", [["pasted.tga", list(make_image(32, 18, format="TGA"))]]])
+    page.evaluate(DISPATCH_FILES_SCRIPT, ["paste", [["pasted.tga", list(make_image(32, 18, format="TGA"))]]])
     editor.uploaded("pasted.tga")
     preview = editor.group("pasted.tga").locator("img")
     expect(preview).to_have_js_property("naturalWidth", 32)
@@ -60,7 +61,8 @@ def test_dropped_and_pasted_files_find_their_lists_and_a_refused_one_says_why(ed
     assert [image["width"] for image in mod["images"]] == [64, 32]
 
 
-def test_three_files_go_at_a_time_and_save_waits_for_the_rest(editor):
+@pytest.mark.slow
+def test_three_files_upload_at_a_time_and_save_waits_for_the_rest(editor):
     editor.open(editor.author.create_mod())
     held = editor.hold_chunks()
     editor.choose({f"{number}.zip": make_zip(seed=number) for number in range(4)})
@@ -80,22 +82,24 @@ def test_three_files_go_at_a_time_and_save_waits_for_the_rest(editor):
     assert [file["name"] for file in editor.saved()["files"]] == ["0", "2", "3"]
 
 
-def test_an_upload_and_what_was_typed_go_on_after_a_reload(editor, large):
-    send_first_chunk(editor, large)
+@pytest.mark.slow
+def test_an_upload_and_unsaved_text_survive_a_reload(editor, large_zip):
+    send_first_chunk(editor, large_zip)
     editor.field("Version").fill("2.0")
     editor.field("Summary").fill("Typed before the reload")
     editor.reload()
     assert editor.warnings == ["beforeunload"]
     editor.uploaded("large.zip")
     mod = editor.save()
-    assert_arrived_without_starting_over(editor, mod, large)
+    assert_resumed_without_restarting(editor, mod, large_zip)
     assert (mod["summary"], mod["default_version"]) == ("Typed before the reload", "2.0")
-    assert editor.warnings == ["beforeunload"], "saving is not leaving"
+    assert editor.warnings == ["beforeunload"], "saving must not trigger the warning about leaving the page"
 
 
-def test_a_browser_that_cannot_keep_the_file_asks_for_the_same_one(editor, page, large):
+@pytest.mark.slow
+def test_without_indexeddb_a_reload_asks_for_the_same_file_again(editor, page, large_zip):
     page.add_init_script("indexedDB.open = () => { throw new DOMException('No', 'SecurityError') }")
-    send_first_chunk(editor, large)
+    send_first_chunk(editor, large_zip)
     editor.reload()
     row = editor.group("large.zip")
     expect(row).to_contain_text("Choose this file again")
@@ -103,21 +107,22 @@ def test_a_browser_that_cannot_keep_the_file_asks_for_the_same_one(editor, page,
     expect(row).to_contain_text("That is a different file")
     with page.expect_file_chooser() as chooser:
         editor.button("Choose again large.zip").click()
-    chooser.value.set_files(large)
+    chooser.value.set_files(large_zip)
     editor.uploaded("large.zip")
-    assert_arrived_without_starting_over(editor, editor.save(), large)
+    assert_resumed_without_restarting(editor, editor.save(), large_zip)
 
 
-def test_an_upload_goes_on_by_itself_after_a_lost_connection(editor, page, large):
-    chunk = send_first_chunk(editor, large)
+def test_an_upload_resumes_after_a_lost_connection(editor, page, large_zip):
+    chunk = send_first_chunk(editor, large_zip)
     page.context.set_offline(True)
     chunk.abort("connectionreset")
     expect(editor.group("large.zip")).to_contain_text("Connection lost")
     page.context.set_offline(False)
     editor.uploaded("large.zip")
-    assert_arrived_without_starting_over(editor, editor.save(), large)
+    assert_resumed_without_restarting(editor, editor.save(), large_zip)
 
 
+@pytest.mark.slow
 def test_the_background_template_shows_what_the_mod_page_covers(editor, page):
     editor.open(editor.author.create_mod())
     with page.expect_download() as download:

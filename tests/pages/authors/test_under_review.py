@@ -11,10 +11,10 @@ from tests.harness.user import succeeded
 
 @pytest.fixture
 def editor(page, reviewed):
-    faults, author = watch_console(page), reviewed.member()
+    console_errors, author = watch_console(page), reviewed.member()
     sign_in(page, reviewed, author)
     yield Editor(page, reviewed, author)
-    assert faults == []
+    assert console_errors == []
 
 
 def decide(portal, file, verdict, **body):
@@ -27,7 +27,8 @@ def add_zip(author, mod, name, version):
     return next(file for file in mod["files"] if file["review"] == "waiting")
 
 
-def test_an_author_is_told_of_the_wait_and_the_refusal_and_sends_a_correction(editor, page, reviewed):
+@pytest.mark.slow
+def test_an_author_sees_the_queue_position_and_the_rejection_and_uploads_a_correction(editor, page, reviewed):
     mod = editor.author.create_mod()
     file = add_zip(editor.author, mod, "My first.zip", "1.0")
     editor.open(mod)
@@ -35,7 +36,7 @@ def test_an_author_is_told_of_the_wait_and_the_refusal_and_sends_a_correction(ed
     expect(row).to_contain_text("It enters the review queue when the mod is published.")
     editor.field("Published").check()
     place = editor.save()["files"][0]["place"]
-    expect(page.locator("main .notice").first).to_contain_text(re.compile("wait.* review", re.IGNORECASE))
+    expect(page.locator("main .notice").first).to_contain_text("This mod is in review")
     editor.open(mod)
     expect(row).to_contain_text(f"Number {place} in the review queue.")
 
@@ -50,7 +51,8 @@ def test_an_author_is_told_of_the_wait_and_the_refusal_and_sends_a_correction(ed
     assert (corrected["version"], corrected["review"]) == ("1.0", "waiting")
 
 
-def test_my_mods_says_where_each_mod_stands(editor, page, reviewed):
+@pytest.mark.slow
+def test_my_mods_shows_the_status_of_each_mod(editor, page, reviewed):
     author = editor.author
     draft = author.create_mod()
     waiting, refused, public, taken_down = (author.publish_mod() for _ in range(4))
@@ -63,22 +65,22 @@ def test_my_mods_says_where_each_mod_stands(editor, page, reviewed):
     expect(rows.filter(has_text=draft["title"])).to_contain_text("Draft")
     editor.button(f"Publish {draft['title']}").click()
     expect(page.get_by_text("The mod is not public yet")).to_be_visible()
-    for mod, status, words in (
+    for mod, status, explanation in (
         (draft, "Needs a file", "Add a zip."),
-        (waiting, "Waits for review", f"number {author.mod(waiting)['files'][0]['place']} in the queue"),
-        (refused, "Refused", MARKUP),
+        (waiting, "In review", f"number {author.mod(waiting)['files'][0]['place']} in the queue"),
+        (refused, "Rejected", MARKUP),
         (public, "Public", "It crashes."),
         (taken_down, "Taken down", MARKUP),
     ):
         expect(rows.filter(has_text=mod["title"]).locator(".badge")).to_have_text(status)
-        expect(rows.filter(has_text=mod["title"])).to_contain_text(words)
+        expect(rows.filter(has_text=mod["title"])).to_contain_text(explanation)
     assert_accessible(page)
     editor.open(taken_down)
-    expect(page.locator(".standing")).to_contain_text(MARKUP)
+    expect(page.locator(".mod-status")).to_contain_text(MARKUP)
     expect(editor.group("mod.zip")).to_contain_text("when the mod is no longer taken down")
 
 
-def test_a_reviewers_decision_is_no_conflict(editor, reviewed):
+def test_a_reviewers_decision_causes_no_edit_conflict(editor, reviewed):
     mod = editor.author.publish_mod(version="dev")
     decide(reviewed, mod["files"][0], "approve")
     replacement = add_zip(editor.author, mod, "mod.zip", "dev")
@@ -89,7 +91,7 @@ def test_a_reviewers_decision_is_no_conflict(editor, reviewed):
     assert (saved["summary"], [file["id"] for file in saved["files"]]) == ("Typed meanwhile", [replacement["id"]])
 
 
-def test_a_reviewers_decision_is_no_conflict_without_javascript(browser, reviewed):
+def test_a_reviewers_decision_causes_no_edit_conflict_without_javascript(browser, reviewed):
     author = reviewed.member()
     mod = author.publish_mod()
     with browser.new_context(java_script_enabled=False) as context:
@@ -103,6 +105,7 @@ def test_a_reviewers_decision_is_no_conflict_without_javascript(browser, reviewe
     assert author.mod(mod)["credits"] == "Typed meanwhile"
 
 
+@pytest.mark.slow
 def test_a_file_can_change_its_version_until_it_is_approved(editor, reviewed):
     mod = editor.author.publish_mod(version="1.0")
     decide(reviewed, mod["files"][0], "approve")

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.harness import eventually
@@ -10,6 +11,7 @@ from tests.harness.samples import make_zip
 from tests.harness.user import TUS, succeeded
 
 
+@pytest.mark.slow
 def test_files_from_elsewhere_wait_until_they_are_added_and_saved_or_discarded(editor, page):
     author, portal, mod = editor.author, editor.portal, editor.author.create_mod()
     files = {"rover.zip": make_zip({"meta.yml": b"version: 2.1"}), "lost.zip": make_zip(), MARKUP: b"no zip"}
@@ -48,7 +50,7 @@ def test_my_mods_shows_how_much_of_the_quota_is_used(embedded):
     author = embedded.member()
     succeeded(author.open_slot(author.create_mod(), "a.zip", 3 << 20))
     succeeded(embedded.admin().put(f"/api/v1/quotas/{author.username}", json={"quota": "2 MiB"}))
-    # The page does without the panel when uploads is slow to answer.
+    # The page leaves out the Storage panel when the uploads service is slow to answer.
     shown = eventually(lambda: "Storage" in (text := author.get("/mod-management").text) and text)
     assert re.search(r"3(\.0)?\sMiB</strong> of 2(\.0)?\sMiB used", shown)
-    assert "no room for new uploads" in shown
+    assert "Your storage is full" in shown

@@ -4,11 +4,11 @@ from tests.harness.editor import sign_in
 
 
 @pytest.fixture
-def browse(browser, reviewed):
-    """`browse(user, path)`: a page of that user's own, or a visitor's for None."""
+def open_page(browser, reviewed):
+    """`open_page(user, path)` opens a page in a new browser context, signed in as `user`, or anonymous for None."""
     contexts = []
 
-    def opened(user, path, *, script=True):
+    def open_as(user, path, *, script=True):
         contexts.append(browser.new_context(java_script_enabled=script, base_url=reviewed.url))
         page = contexts[-1].new_page()
         if user:
@@ -16,6 +16,6 @@ def browse(browser, reviewed):
         page.goto(path)
         return page
 
-    yield opened
+    yield open_as
     for context in contexts:
         context.close()

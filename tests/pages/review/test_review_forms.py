@@ -1,4 +1,4 @@
-"""The forms, posted as a browser without JavaScript posts them."""
+"""The review and moderation forms, posted as a browser without JavaScript would post them."""
 
 import html
 import re
@@ -21,7 +21,7 @@ def approved_mod(reviewed, author, **fields):
     return author.mod(mod)
 
 
-def file_behind(user, link):
+def get_download_target(user, link):
     return html.unescape(re.search(r'content="0; url=([^"]+)"', user.get(html.unescape(link)).text)[1])
 
 
@@ -37,7 +37,7 @@ def test_the_staff_pages_are_closed_to_those_below_their_role(reviewed, author):
     assert 'href="/review"' not in author.get("/").text
 
 
-def test_a_claim_is_shown_to_others_and_their_reason_survives_it(reviewed, author):
+def test_other_reviewers_see_a_claim_and_keep_the_reason_that_they_typed(reviewed, author):
     mod, first, second = author.publish_mod(), reviewed.reviewer(), reviewed.admin()
     path = f"/review/{mod['files'][0]['id']}"
     assert "Half written" in first.post(path, data={"action": "claim", "reason": "Half written"}).text
@@ -48,13 +48,14 @@ def test_a_claim_is_shown_to_others_and_their_reason_survives_it(reviewed, autho
     first.post(path, data={"action": "give-back"})
     assert second.post(path, data={"action": "refuse", "reason": "It crashes"}).status_code == 303
     assert author.mod(mod)["status"] == "refused"
+    assert "<strong>Submission rejected</strong>" in second.get(f"/admin/log?mod={mod['id']}").text
 
 
-def test_a_file_is_not_approved_under_a_name_that_was_refused(reviewed, author):
+def test_a_file_is_not_approved_when_its_new_name_is_invalid(reviewed, author):
     mod = author.publish_mod()
-    typed = {"action": "approve", "old_name": "mod", "name": "???"}
-    answer = reviewed.reviewer().post(f"/review/{mod['files'][0]['id']}", data=typed)
-    assert (answer.status_code, author.mod(mod)["status"]) == (422, "waiting")
+    fields = {"action": "approve", "old_name": "mod", "name": "???"}
+    response = reviewed.reviewer().post(f"/review/{mod['files'][0]['id']}", data=fields)
+    assert (response.status_code, author.mod(mod)["status"]) == (422, "waiting")
 
 
 def test_a_reviewer_renames_a_public_file_from_its_page(reviewed, author):
@@ -68,7 +69,7 @@ def test_a_reviewer_renames_a_public_file_from_its_page(reviewed, author):
     assert author.mod(mod)["files"][0]["name"] == "better"
 
 
-def test_the_big_button_of_a_public_mod_never_gives_the_replacement_that_waits(reviewed, author):
+def test_the_download_button_of_a_public_mod_never_gives_a_replacement_that_is_in_review(reviewed, author):
     mod = approved_mod(reviewed, author, version="dev")
     upload = author.upload(mod, "mod.zip", make_zip(seed=2))
     succeeded(author.edit(mod, files={"add": [{"upload": upload, "version": "dev"}], "order": [upload]}))
@@ -77,19 +78,19 @@ def test_the_big_button_of_a_public_mod_never_gives_the_replacement_that_waits(r
 
     page = author.get(f"/mods/{mod['slug']}").text
     links = re.findall(r'href="(/mods/[^"]+/download/[^"]+)"', page)
-    assert [file_behind(author, link) for link in links] == [approved["url"], waiting["url"], approved["url"]]
-    assert f"Waiting for review: number {waiting['place']}" in page
+    assert [get_download_target(author, link) for link in links] == [approved["url"], waiting["url"], approved["url"]]
+    assert f"In review: number {waiting['place']} in the queue" in page
     visitor = reviewed.anonymous()
-    assert "for review" not in visitor.get(f"/mods/{mod['slug']}").text
+    assert not re.search("(?i)(for|in) review", visitor.get(f"/mods/{mod['slug']}").text)
     assert visitor.get(f"/mods/{mod['slug']}/files/{waiting['id']}").status_code == 404
-    assert file_behind(visitor, links[1]) == approved["url"]
+    assert get_download_target(visitor, links[1]) == approved["url"]
 
 
 def test_a_published_mod_without_a_file_says_that_it_needs_one(author):
     assert "This mod needs a file" in author.get(f"/mods/{author.publish_mod({})['slug']}").text
 
 
-def test_a_report_and_a_note_that_come_too_late_are_handed_back(reviewed, author):
+def test_a_report_or_note_that_comes_too_late_keeps_its_text(reviewed, author):
     mod, reviewer = approved_mod(reviewed, author), reviewed.reviewer()
     report = succeeded(reviewer.post(f"/api/v1/mods/{mod['id']}/reports", json={"reason": "Spam"})).json()
     succeeded(reviewed.admin().post(f"/api/v1/reports/{report['id']}/resolve"))
@@ -121,6 +122,6 @@ def test_an_admin_restores_anyones_mod_and_file_and_purges_a_file(reviewed, auth
     assert admin.get(f"/admin/archive/purge?mod={mod['id']}").status_code == 404
 
 
-def test_a_filter_that_the_log_cannot_use_is_marked(reviewed):
-    answer = reviewed.admin().get("/admin/log?from=soon")
-    assert (answer.status_code, "field-from-error" in answer.text) == (422, True)
+def test_an_invalid_log_filter_shows_a_field_error(reviewed):
+    response = reviewed.admin().get("/admin/log?from=soon")
+    assert (response.status_code, "field-from-error" in response.text) == (422, True)

@@ -1,1 +1,1 @@
-"""The design system: layout, macros, icons and generated covers. Its style sheets are in `static/css`."""
+"""The design system: layout, macros, icons, logo, colours and generated covers. The CSS is in `static/css`."""

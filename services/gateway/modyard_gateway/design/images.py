@@ -1,4 +1,7 @@
-"""Choosing among a gallery image's sizes, which are the operator's to set. Pages take WebP: a tenth of the bytes."""
+"""Chooses among the sizes of a gallery image, which the operator configures.
+
+Pages use WebP, which takes about a tenth of the bytes of PNG.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -7,32 +10,32 @@ from typing import Any
 from modyard_contracts.addresses import Size, page_sizes
 
 
-def at_width(image: Mapping[str, Any], width: int) -> str:
-    """The smallest size that is at least so wide, else the largest."""
-    return webp(_png_at_width(image, width))
+def get_image_url(image: Mapping[str, Any], width: int) -> str:
+    """Return the URL of the smallest size that is at least `width` wide, or else of the largest size."""
+    return to_webp_url(_get_png_url(image, width))
 
 
-def srcset(image: Mapping[str, Any]) -> str:
+def build_srcset(image: Mapping[str, Any]) -> str:
     urls = image["urls"]
-    return webp(", ".join([f"{urls[size]} {width}w" for width, size in _of_one_shape(tuple(urls))]))
+    return to_webp_url(", ".join([f"{urls[size]} {width}w" for width, size in _get_page_sizes(tuple(urls))]))
 
 
-def webp(address: str) -> str:
-    return address.replace(".png?", ".webp?") if "?" in address else address.removesuffix(".png") + ".webp"
+def to_webp_url(url: str) -> str:
+    return url.replace(".png?", ".webp?") if "?" in url else url.removesuffix(".png") + ".webp"
 
 
-def preview_image(mod: Mapping[str, Any]) -> str | None:
-    """For link previews, as PNG: not every site that makes them reads WebP."""
+def get_preview_image(mod: Mapping[str, Any]) -> str | None:
+    """Return the image for link previews. It is a PNG, because some sites that show previews cannot read WebP."""
     if mod["cover"]:
-        return _png_at_width(mod["cover"], 1200)
+        return _get_png_url(mod["cover"], 1200)
     return mod["background_url"] if mod.get("background") else None
 
 
-def _png_at_width(image: Mapping[str, Any], width: int) -> str:
-    sizes = _of_one_shape(tuple(image["urls"]))
-    return str(image["urls"][next((size for wide, size in sizes if wide >= width), sizes[-1][1])])
+def _get_png_url(image: Mapping[str, Any], width: int) -> str:
+    sizes = _get_page_sizes(tuple(image["urls"]))
+    return str(image["urls"][next((size for size_width, size in sizes if size_width >= width), sizes[-1][1])])
 
 
 @lru_cache(maxsize=8)
-def _of_one_shape(sizes: tuple[str, ...]) -> list[tuple[int, str]]:
+def _get_page_sizes(sizes: tuple[str, ...]) -> list[tuple[int, str]]:
     return [(size.width, str(size)) for size in page_sizes([Size(*map(int, size.split("x"))) for size in sizes])]

@@ -1,12 +1,12 @@
-"""The picture beside the portal's name, which is also the browser's icon for it."""
+"""The logo beside the portal's name, which is also the favicon."""
 
 from modyard_chassis.settings.base import SettingError
-from modyard_gateway.design.palette import shade
+from modyard_gateway.design.palette import make_shade
 from modyard_gateway.settings import GatewaySettings
 
 _SUFFIXES = (".svg", ".png", ".jpg", ".jpeg", ".webp")
 _MAX_BYTES = 1 << 20
-_CRATE = (
+_CRATE_FACES = (
     ("m16 1 14 7.5L16 16 2 8.5z", 0.55),
     ("M2 8.5 16 16v15L2 23.5z", 0.31),
     ("M30 8.5 16 16v15l14-7.5z", 0.14),
@@ -14,15 +14,18 @@ _CRATE = (
 )
 
 
-def logo_name(settings: GatewaySettings) -> str:
-    """Its name among the static files."""
+def get_logo_filename(settings: GatewaySettings) -> str:
+    """Return the logo's name among the static files."""
     return f"logo{settings.logo.suffix.lower()}" if settings.logo else "logo.svg"
 
 
 def read_logo(settings: GatewaySettings) -> bytes:
-    """The operator's file, or a crate in the accent colour."""
+    """Return the operator's logo file or, if none is set, an SVG of a crate in the accent colour."""
     if settings.logo is None:
-        faces = "".join(f'<path d="{way}" fill="{shade(settings.accent_color, light)}"/>' for way, light in _CRATE)
+        faces = "".join(
+            f'<path d="{path_data}" fill="{make_shade(settings.accent_color, luminance)}"/>'
+            for path_data, luminance in _CRATE_FACES
+        )
         return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">{faces}</svg>'.encode()
     try:
         with settings.logo.expanduser().open("rb") as file:

@@ -1,8 +1,8 @@
-"""Shades of the operator's colour. Contrast depends on luminance alone, so each shade has a fixed one."""
+"""Shades of the operator's accent colour. Contrast depends only on luminance, so each shade has a fixed one."""
 
 import colorsys
 
-# For the light scheme and the dark: the luminance, and the most saturation that suits the purpose.
+# Each shade has a (luminance, maximum saturation) pair for the light theme, and one for the dark theme.
 _SHADES = {
     "accent": ((0.15, 1.0), (0.38, 0.95)),
     "accent-hover": ((0.11, 1.0), (0.48, 0.95)),
@@ -13,23 +13,25 @@ _SHADES = {
 
 def build_accent_stylesheet(colour: str) -> str:
     tokens = "".join(
-        f"--{name}: light-dark({shade(colour, *light)}, {shade(colour, *dark)}); "
+        f"--{name}: light-dark({make_shade(colour, *light)}, {make_shade(colour, *dark)}); "
         for name, (light, dark) in _SHADES.items()
     )
     return f"@layer tokens {{ :root {{ {tokens}}} }}\n"
 
 
-def shade(colour: str, luminance: float, most_saturation: float = 1.0) -> str:
-    """`colour`, as #rrggbb, made lighter or darker until it has this relative luminance."""
+def make_shade(colour: str, luminance: float, max_saturation: float = 1.0) -> str:
+    """Lighten or darken `colour` (#rrggbb) until it has the given relative luminance."""
     hue, _, saturation = colorsys.rgb_to_hls(*(channel / 255 for channel in bytes.fromhex(colour[1:])))
     darker, lighter = 0.0, 1.0
     for _ in range(12):
         middle = (darker + lighter) / 2
-        channels = colorsys.hls_to_rgb(hue, middle, min(saturation, most_saturation))
-        darker, lighter = (middle, lighter) if _luminance(channels) < luminance else (darker, middle)
+        channels = colorsys.hls_to_rgb(hue, middle, min(saturation, max_saturation))
+        darker, lighter = (middle, lighter) if _relative_luminance(channels) < luminance else (darker, middle)
     return f"#{bytes(round(channel * 255) for channel in channels).hex()}"
 
 
-def _luminance(channels: tuple[float, float, float]) -> float:
-    red, green, blue = (each / 12.92 if each <= 0.04045 else ((each + 0.055) / 1.055) ** 2.4 for each in channels)
+def _relative_luminance(channels: tuple[float, float, float]) -> float:
+    red, green, blue = (
+        channel / 12.92 if channel <= 0.04045 else ((channel + 0.055) / 1.055) ** 2.4 for channel in channels
+    )
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue

@@ -1,1 +1,1 @@
-"""Atom feeds."""
+"""The Atom feeds of new mods and of a mod's releases."""

@@ -1,19 +1,19 @@
-"""What the feeds say of mods and releases."""
+"""Builds the feed entries for mods and releases."""
 
 from datetime import datetime
 from typing import Any
 from uuid import UUID, uuid5
 
 from modyard_gateway.feeds.atom import Entry
-from modyard_gateway.pages.mod_page.releases import releases_of
+from modyard_gateway.pages.mod_page.releases import get_releases
 from modyard_gateway.web.templates import Templates
 from modyard_gateway.web.urls import quote_segment
 
 MAX_RELEASES = 25
 
 
-def mod_entry(mod: dict[str, Any], templates: Templates) -> Entry:
-    """The news is that it exists, so an edit does not bring it to the top of a reader again."""
+def build_mod_entry(mod: dict[str, Any], templates: Templates) -> Entry:
+    """`updated` is the publication date, so that an edit does not move the mod to the top of a feed reader again."""
     published = datetime.fromisoformat(mod["published_at"])
     return Entry(
         id=UUID(mod["id"]),
@@ -28,14 +28,14 @@ def mod_entry(mod: dict[str, Any], templates: Templates) -> Entry:
     )
 
 
-def release_entries(mod: dict[str, Any], templates: Templates) -> list[Entry]:
+def build_release_entries(mod: dict[str, Any], templates: Templates) -> list[Entry]:
     """The sort is stable, so releases that became public together keep the order of the mod's page."""
-    newest = sorted(releases_of(mod), key=lambda release: _dates(release)[0], reverse=True)
-    return [_release_entry(mod, release, templates) for release in newest[:MAX_RELEASES]]
+    newest = sorted(get_releases(mod), key=lambda release: _get_release_dates(release)[0], reverse=True)
+    return [_build_release_entry(mod, release, templates) for release in newest[:MAX_RELEASES]]
 
 
-def _release_entry(mod: dict[str, Any], release: dict[str, Any], templates: Templates) -> Entry:
-    published, updated = _dates(release)
+def _build_release_entry(mod: dict[str, Any], release: dict[str, Any], templates: Templates) -> Entry:
+    published, updated = _get_release_dates(release)
     version = release["content_version"]
     identity = f"release {version}" if release["frozen"] else f"build {version} {published.isoformat()}"
     return Entry(
@@ -50,7 +50,10 @@ def _release_entry(mod: dict[str, Any], release: dict[str, Any], templates: Temp
     )
 
 
-def _dates(release: dict[str, Any]) -> tuple[datetime, datetime]:
-    """Published and updated. A release whose files can be replaced comes out anew with each of them."""
-    moments = [datetime.fromisoformat(file["published_at"]) for file in release["files"]]
-    return min(moments) if release["frozen"] else max(moments), max(moments)
+def _get_release_dates(release: dict[str, Any]) -> tuple[datetime, datetime]:
+    """Return when the release was published and last updated.
+
+    A release whose files can be replaced counts as newly published with each new file.
+    """
+    timestamps = [datetime.fromisoformat(file["published_at"]) for file in release["files"]]
+    return min(timestamps) if release["frozen"] else max(timestamps), max(timestamps)

@@ -1,4 +1,4 @@
-"""The feeds. Caches share them, so each is made for a visit without a viewer, whoever asks."""
+"""The feed routes. Shared caches may store a feed, so it is always built as an anonymous visitor would see it."""
 
 import asyncio
 import hashlib
@@ -9,9 +9,9 @@ from fastapi import Request, Response
 
 from modyard_chassis.problems import NotFound
 from modyard_chassis.web.conditional_requests import is_unchanged
-from modyard_gateway.feeds.atom import MEDIA_TYPE, Feed, document
-from modyard_gateway.feeds.entries import mod_entry, release_entries
-from modyard_gateway.pages.browse.search_state import Choices
+from modyard_gateway.feeds.atom import MEDIA_TYPE, Feed, render_feed
+from modyard_gateway.feeds.entries import build_mod_entry, build_release_entries
+from modyard_gateway.pages.browse.search_state import SearchState
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.pagination import get_all_items
@@ -21,29 +21,29 @@ from modyard_gateway.web.urls import build_url, quote_segment
 
 MAX_MODS = 50
 
-_FILTER_WORDS = {"tag": "{}", "exclude": "not {}", "game_version": "for {}", "author": "by {}"}
+_FILTER_LABELS = {"tag": "{}", "exclude": "not {}", "game_version": "for {}", "author": "by {}"}
 
 router = PageRouter()
 
 
 @router.page("/feeds/mods.atom")
 async def new_mods_feed(request: Request) -> Response:
-    ctx, choices = PageContext(request), Choices(request.query_params)
+    ctx, search = PageContext(request), SearchState(request.query_params)
     settings, templates = ctx.runtime.get(GatewaySettings), ctx.runtime.get(Templates)
-    query = {name: choices.query[name] for name in _FILTER_WORDS} | {"sort": "new"}
+    query = {name: search.query[name] for name in _FILTER_LABELS} | {"sort": "new"}
     mods = (await ctx.get("/api/v1/mods", {**query, "per_page": MAX_MODS}))["items"]
-    if choices.query["tag"] and not mods:
-        await _require_tags(ctx, choices.query["tag"])
+    if search.query["tag"] and not mods:
+        await _require_known_tags(ctx, search.query["tag"])
     title = f"New mods on {settings.portal_name}"
-    filters = ", ".join(_FILTER_WORDS[name].format(value) for name, value in choices.filters)
+    filters = ", ".join(_FILTER_LABELS[name].format(value) for name, value in search.filters)
     feed = Feed(
-        id=uuid5(NAMESPACE_URL, settings.public_url + choices.feed),
+        id=uuid5(NAMESPACE_URL, settings.public_url + search.feed_url),
         title=f"{title}: {filters}" if filters else title,
-        address=choices.feed,
+        self_path=search.feed_url,
         page=build_url("/mods", query),
-        entries=[mod_entry(mod, templates) for mod in mods],
+        entries=[build_mod_entry(mod, templates) for mod in mods],
     )
-    return await _answer(ctx, feed)
+    return await _feed_response(ctx, feed)
 
 
 @router.page("/mods/{reference}/releases.atom")
@@ -53,23 +53,23 @@ async def releases_feed(request: Request, reference: str) -> Response:
     feed = Feed(
         id=uuid5(UUID(mod["id"]), "releases"),
         title=f"Releases of {mod['title']}",
-        address=f"/mods/{mod['slug']}/releases.atom",
+        self_path=f"/mods/{mod['slug']}/releases.atom",
         page=f"/mods/{mod['slug']}/releases",
-        entries=release_entries(mod, ctx.runtime.get(Templates)),
-        began=datetime.fromisoformat(mod["published_at"]),
+        entries=build_release_entries(mod, ctx.runtime.get(Templates)),
+        created_at=datetime.fromisoformat(mod["published_at"]),
     )
-    return await _answer(ctx, feed)
+    return await _feed_response(ctx, feed)
 
 
-async def _require_tags(ctx: PageContext, wanted: list[str]) -> None:
-    """Otherwise the feed of a mistyped or renamed tag would stay empty, and its reader would never learn why."""
+async def _require_known_tags(ctx: PageContext, tags: list[str]) -> None:
+    """Raise a 404 for an unknown tag. Otherwise a mistyped or renamed tag would give a silently empty feed."""
     known = {tag["name"].casefold() for tag in await get_all_items(ctx, "/api/v1/tags")}
-    if not known.issuperset(name.strip().casefold() for name in wanted):
+    if not known.issuperset(name.strip().casefold() for name in tags):
         raise NotFound("tag_not_found", "There is no such tag.")
 
 
-async def _answer(ctx: PageContext, feed: Feed) -> Response:
-    xml = await asyncio.to_thread(document, feed, ctx.runtime.settings.public_url)
+async def _feed_response(ctx: PageContext, feed: Feed) -> Response:
+    xml = await asyncio.to_thread(render_feed, feed, ctx.runtime.settings.public_url)
     headers = {"ETag": f'"{hashlib.sha256(xml).hexdigest()[:32]}"', "Cache-Control": "public, max-age=300"}
     if is_unchanged(ctx.request.headers, headers["ETag"]):
         return Response(None, 304, headers)

@@ -1,1 +1,1 @@
-"""The read side of Modrinth's API v2, as a translation of the portal's own API."""
+"""The read-only part of Modrinth's API v2, implemented as a translation of the portal's own API."""

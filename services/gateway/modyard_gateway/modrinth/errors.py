@@ -1,20 +1,20 @@
-"""Problems in the shape that Modrinth's clients read."""
+"""Renders a Problem in Modrinth's error format for requests under /v2, and as an error page elsewhere."""
 
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse
 
 from modyard_chassis.problems import Problem
 from modyard_gateway.modrinth.schemas import ModrinthError
-from modyard_gateway.web.error_pages import show_problem
+from modyard_gateway.web.error_pages import render_problem
 
 MODRINTH_PREFIX = "/v2"
 
-_NO_SUCH_ROUTE = "There is no such route. This portal has the read side of Modrinth's API, and no sign-in or writing."
+_NO_SUCH_ROUTE = "There is no such route. This portal supports only the read-only part of Modrinth's API."
 
 
-async def show_problem_by_path(request: Request, problem: Problem) -> Response:
+async def render_problem_by_path(request: Request, problem: Problem) -> Response:
     if not f"{request.scope['path']}/".startswith(f"{MODRINTH_PREFIX}/"):
-        return await show_problem(request, problem)
+        return await render_problem(request, problem)
     status = 400 if problem.status == 422 else problem.status
     error = {400: "invalid_input", 404: "not_found", 429: "ratelimit_error"}.get(status, problem.code)
     unrouted = status == 405 or (status == 404 and "route" not in request.scope)

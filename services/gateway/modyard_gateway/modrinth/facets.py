@@ -1,4 +1,4 @@
-"""Modrinth's facets as the filters of the portal's search. Both are an AND of ORs."""
+"""Translates Modrinth's facets into the filters of the portal's search. Both are an AND of ORs."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -9,9 +9,9 @@ from modyard_chassis.problems import Invalid
 from modyard_chassis.text.fields import Line
 from modyard_gateway.modrinth.serializers import PROJECT_TYPE, Json
 
-_FACETS = TypeAdapter(list[list[Line] | Line] | None)
-_FACET = re.compile(r"(\w+)\s*(?::\s*(?=[<>!=]))?(!=|>=|<=|[:=<>])\s*(.+)")
-_TEXTS = {
+_FACETS_ADAPTER = TypeAdapter(list[list[Line] | Line] | None)
+_FACET_PATTERN = re.compile(r"(\w+)\s*(?::\s*(?=[<>!=]))?(!=|>=|<=|[:=<>])\s*(.+)")
+_TEXT_FACETS = {
     "categories": "tag",
     "versions": "game_version",
     "author": "author",
@@ -19,61 +19,64 @@ _TEXTS = {
     "license": "license",
     "project_id": "id",
 }
-_COUNTS = {"downloads": "downloads", "follows": "rating_up"}
-_DATES = {"created_timestamp": "published_at", "modified_timestamp": "updated_at"}
-_FIXED = ("project_type", "client_side", "server_side")
+_NUMBER_FACETS = {"downloads": "downloads", "follows": "rating_up"}
+_DATE_FACETS = {"created_timestamp": "published_at", "modified_timestamp": "updated_at"}
+_CONSTANT_FACETS = ("project_type", "client_side", "server_side")
 
 
-def filters_for(text: str) -> list[list[Json]]:
+def parse_facets(text: str) -> list[list[Json]]:
     try:
-        groups = _FACETS.validate_json(text or "null") or []
+        groups = _FACETS_ADAPTER.validate_json(text or "null") or []
     except ValidationError:
-        raise _invalid('facets must be a JSON array of arrays of strings, like [["categories:maps"]].') from None
+        raise _invalid_input('facets must be a JSON array of arrays of strings, like [["categories:maps"]].') from None
     filters = []
     for group in filter(None, groups):
-        choices = [_condition(facet) for facet in ([group] if isinstance(group, str) else group)]
-        if True not in choices:
-            filters.append([choice for choice in choices if isinstance(choice, dict)])
+        conditions = [_parse_facet(facet) for facet in ([group] if isinstance(group, str) else group)]
+        if True not in conditions:
+            filters.append([condition for condition in conditions if isinstance(condition, dict)])
     return filters
 
 
-def _condition(facet: str) -> Json | bool:
-    """True or False where it is the same for every mod."""
-    match = _FACET.fullmatch(facet)
+def _parse_facet(facet: str) -> Json | bool:
+    """Return the facet as a filter, or as True or False if its result is the same for every mod."""
+    match = _FACET_PATTERN.fullmatch(facet)
     if match is None:
-        raise _invalid(f"“{facet[:100]}” is not a facet. Write a type, an operator and a value, like downloads>=100.")
+        raise _invalid_input(
+            f"“{facet[:100]}” is not a facet. Write a type, an operator and a value, like downloads>=100."
+        )
     name, operator, value = match[1], match[2].replace(":", "="), match[3]
     if len(value) > 1 and value[0] == value[-1] and value[0] in "\"'":
         value = value[1:-1]
-    if name in _COUNTS:
-        return {"field": _COUNTS[name], "operator": operator, "value": _number(name, value)}
-    if name in _DATES:
-        return {"field": _DATES[name], "operator": operator, "value": _moment(name, value)}
-    if name not in (*_TEXTS, *_FIXED):
-        known = ", ".join(sorted((*_TEXTS, *_COUNTS, *_DATES, *_FIXED)))
-        raise _invalid(f"This portal cannot filter by “{name[:100]}”. It can by {known}.")
+    if name in _NUMBER_FACETS:
+        return {"field": _NUMBER_FACETS[name], "operator": operator, "value": _parse_number(name, value)}
+    if name in _DATE_FACETS:
+        return {"field": _DATE_FACETS[name], "operator": operator, "value": _parse_timestamp(name, value)}
+    if name not in (*_TEXT_FACETS, *_CONSTANT_FACETS):
+        known = ", ".join(sorted((*_TEXT_FACETS, *_NUMBER_FACETS, *_DATE_FACETS, *_CONSTANT_FACETS)))
+        raise _invalid_input(f"This portal cannot filter by “{name[:100]}”. It can filter by {known}.")
     if operator not in ("=", "!="):
-        raise _invalid(f"{name} has no order. Use it with :, = or !=.")
-    if name in _TEXTS:
-        return {"field": _TEXTS[name], "operator": operator, "value": value}
+        raise _invalid_input(f"{name} supports only the operators :, = and !=.")
+    if name in _TEXT_FACETS:
+        return {"field": _TEXT_FACETS[name], "operator": operator, "value": value}
     if name == "project_type":
         return (value.lower() == PROJECT_TYPE) == (operator == "=")
-    # Every side is unknown. Launchers always ask for what runs on theirs, and must not find the portal empty.
+    # The portal does not know whether a mod is for clients or servers. Launchers always filter by side, so those
+    # filters match every mod; otherwise a launcher would find nothing.
     return value.lower() != ("unsupported" if operator == "=" else "unknown")
 
 
-def _number(name: str, value: str) -> int:
+def _parse_number(name: str, value: str) -> int:
     if not re.fullmatch("-?[0-9]{1,18}", value):
-        raise _invalid(f"{name} takes a whole number of up to 18 digits, and “{value[:100]}” is none.")
+        raise _invalid_input(f"{name} must be a whole number of up to 18 digits, not “{value[:100]}”.")
     return int(value)
 
 
-def _moment(name: str, value: str) -> datetime:
+def _parse_timestamp(name: str, value: str) -> datetime:
     try:
-        return datetime.fromtimestamp(0, UTC) + timedelta(seconds=_number(name, value))
+        return datetime.fromtimestamp(0, UTC) + timedelta(seconds=_parse_number(name, value))
     except OverflowError:
-        raise _invalid(f"{name} is in seconds since 1970, and {value} is out of range.") from None
+        raise _invalid_input(f"{name} is in seconds since 1970, and {value} is out of range.") from None
 
 
-def _invalid(detail: str) -> Invalid:
+def _invalid_input(detail: str) -> Invalid:
     return Invalid("invalid_input", detail)

@@ -1,4 +1,4 @@
-"""Search, projects and their dependencies."""
+"""The routes for search, projects and their dependencies."""
 
 from typing import Annotated, Literal
 
@@ -7,9 +7,9 @@ from fastapi import Query
 from modyard_chassis.database.batch_lookup import Reference
 from modyard_chassis.text.fields import Line
 from modyard_contracts.short_ids import short_id
-from modyard_gateway.modrinth.facets import filters_for
-from modyard_gateway.modrinth.parameters import listed
-from modyard_gateway.modrinth.portal_api import Public
+from modyard_gateway.modrinth.facets import parse_facets
+from modyard_gateway.modrinth.parameters import parse_list
+from modyard_gateway.modrinth.portal_api import PortalApiDep
 from modyard_gateway.modrinth.router import ModrinthRouter
 from modyard_gateway.modrinth.serializers import Json
 
@@ -22,7 +22,7 @@ router = ModrinthRouter()
 
 @router.read("/search")
 async def search_projects(
-    catalogue: Public,
+    api: PortalApiDep,
     query: Annotated[Line, Query(max_length=2000)] = "",
     facets: Annotated[str, Query(max_length=20_000)] = "",
     index: Literal["relevance", "downloads", "follows", "newest", "updated"] = "relevance",
@@ -30,33 +30,33 @@ async def search_projects(
     limit: Annotated[int, Query(ge=0)] = 10,
 ) -> Json:
     page = {"offset": offset, "limit": min(limit, MAX_HITS)}
-    wanted = {"q": query, "filters": filters_for(facets), "sort": _SORTS.get(index, index), **page}
-    results, shapes = await catalogue.ask("search", wanted), await catalogue.shapes()
-    return {"hits": [shapes.hit(mod) for mod in results["items"]], **page, "total_hits": results["total"]}
+    search = {"q": query, "filters": parse_facets(facets), "sort": _SORTS.get(index, index), **page}
+    results, serializer = await api.lookup("search", search), await api.get_serializer()
+    return {"hits": [serializer.search_hit(mod) for mod in results["items"]], **page, "total_hits": results["total"]}
 
 
 @router.read("/project/{project}")
-async def get_project(catalogue: Public, project: Reference) -> Json:
-    mod = await catalogue.one("mods", project)
-    return (await catalogue.shapes()).project(mod)
+async def get_project(api: PortalApiDep, project: Reference) -> Json:
+    mod = await api.get_one("mods", project)
+    return (await api.get_serializer()).project(mod)
 
 
 @router.read("/project/{project}/check")
-async def check_project(catalogue: Public, project: Reference) -> Json:
-    return {"id": short_id((await catalogue.one("mods", project))["id"])}
+async def check_project(api: PortalApiDep, project: Reference) -> Json:
+    return {"id": short_id((await api.get_one("mods", project))["id"])}
 
 
 @router.read("/projects")
-async def get_projects(catalogue: Public, ids: str) -> list[Json]:
-    mods = await catalogue.many("mods", listed("ids", ids))
-    return list(map((await catalogue.shapes()).project, mods))
+async def get_projects(api: PortalApiDep, ids: str) -> list[Json]:
+    mods = await api.get_many("mods", parse_list("ids", ids))
+    return list(map((await api.get_serializer()).project, mods))
 
 
 @router.read("/project/{project}/dependencies")
-async def get_project_dependencies(catalogue: Public, project: Reference) -> Json:
-    releases = await catalogue.releases_of(await catalogue.one("mods", project))
+async def get_project_dependencies(api: PortalApiDep, project: Reference) -> Json:
+    releases = await api.get_free_releases(await api.get_one("mods", project))
     relations = [relation for release in releases for relation in release["relations"]]
-    mods = await catalogue.many("mods", filter(None, (each["mod_id"] for each in relations)))
-    pinned = await catalogue.many("releases", filter(None, (each["release_id"] for each in relations)))
-    shapes = await catalogue.shapes()
-    return {"projects": list(map(shapes.project, mods)), "versions": list(map(shapes.version, pinned))}
+    mods = await api.get_many("mods", filter(None, (relation["mod_id"] for relation in relations)))
+    pinned = await api.get_many("releases", filter(None, (relation["release_id"] for relation in relations)))
+    serializer = await api.get_serializer()
+    return {"projects": list(map(serializer.project, mods)), "versions": list(map(serializer.version, pinned))}

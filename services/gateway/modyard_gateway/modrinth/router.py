@@ -1,4 +1,4 @@
-"""Routes that answer HEAD too, of which the OpenAPI document tells the GET."""
+"""A router whose GET routes also answer HEAD. Only the GET appears in the OpenAPI document."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,10 +8,10 @@ from fastapi import APIRouter
 
 class ModrinthRouter(APIRouter):
     def read(self, path: str, operation_id: str | None = None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-        """`operation_id` is for a function's second address."""
+        """Register a GET and a HEAD route. Give `operation_id` when one function serves more than one path."""
 
-        def add(answer: Callable[..., Any]) -> Callable[..., Any]:
-            self.head(path, name=operation_id, include_in_schema=False)(answer)
-            return self.get(path, name=operation_id)(answer)
+        def register(endpoint: Callable[..., Any]) -> Callable[..., Any]:
+            self.head(path, name=operation_id, include_in_schema=False)(endpoint)
+            return self.get(path, name=operation_id)(endpoint)
 
-        return add
+        return register

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 
 from modyard_chassis.database.batch_lookup import MAX_REFERENCES, Reference
-from modyard_gateway.modrinth.parameters import MAX_LISTED
+from modyard_gateway.modrinth.parameters import MAX_LIST_LENGTH
 
 Algorithm = Literal["sha1", "sha512"]
-Names = Annotated[list[Reference], Field(max_length=MAX_LISTED)]
+NameList = Annotated[list[Reference], Field(max_length=MAX_LIST_LENGTH)]
 
 
 class ModrinthHashes(BaseModel):
@@ -17,8 +17,8 @@ class ModrinthHashes(BaseModel):
 
 
 class ModrinthGame(BaseModel):
-    loaders: Names | None = None
-    game_versions: Names | None = None
+    loaders: NameList | None = None
+    game_versions: NameList | None = None
 
 
 class ModrinthInstalled(ModrinthHashes, ModrinthGame):

@@ -1,4 +1,4 @@
-"""Mods, releases and users in Modrinth's words."""
+"""Converts the portal's mods, releases and users into Modrinth's projects, versions and users."""
 
 import re
 from dataclasses import dataclass
@@ -14,49 +14,51 @@ PROJECT_TYPE = "mod"
 
 _DEPENDENCY_TYPES = {"dependencies": "required", "optional": "optional", "conflicts": "incompatible"}
 _ROLES = {"admin": "admin", "reviewer": "moderator"}
-_CHANNELS = {"alpha": {"alpha", "dev", "snapshot", "nightly"}, "beta": {"beta", "pre", "preview", "prerelease", "rc"}}
+_VERSION_TYPE_KEYWORDS = {
+    "alpha": {"alpha", "dev", "snapshot", "nightly"},
+    "beta": {"beta", "pre", "preview", "prerelease", "rc"},
+}
 _LICENSE_ID = re.compile(r"[A-Za-z0-9.+-]+")
 _ICON_WIDTH = 320
-# Clients insist on an address, and users have no pictures.
-_AVATAR = "data:image/svg+xml," + quote(
+# Clients require an avatar URL, but the portal's users have no avatars.
+_PLACEHOLDER_AVATAR = "data:image/svg+xml," + quote(
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 2"><circle cx="1" cy="1" r="1" fill="gray"/></svg>'
 )
 
 
 @dataclass(frozen=True)
-class Shapes:
-    address: str
-    """The portal's."""
+class Serializer:
+    public_url: str
     loaders: frozenset[str]
-    """The tags that stand for loaders."""
+    """The names of the tags that are mod loaders."""
 
     def project(self, mod: Any) -> Json:
-        return self._about(mod) | {
+        return self._common_fields(mod) | {
             "id": short_id(mod["id"]),
             "team": short_id(mod["id"]),
             "body": mod["description"],
             "status": "approved",
             "categories": [tag for tag in mod["tags"] if tag not in self.loaders],
             "additional_categories": [],
-            "loaders": self._loaders_of(mod),
-            "game_versions": _game_versions(mod),
+            "loaders": self._get_loaders(mod),
+            "game_versions": _get_game_versions(mod),
             "versions": [short_id(release["id"]) for release in reversed(mod["free_releases"])],
             "published": mod["published_at"],
             "approved": mod["published_at"],
             "updated": mod["updated_at"],
             "followers": mod["rating_up"],
-            "license": {"id": _license_id(mod), "name": mod["license"], "url": None},
+            "license": {"id": _get_license_id(mod), "name": mod["license"], "url": None},
             "wiki_url": mod["website"] or None,
             "donation_urls": [],
-            "gallery": [self._picture(mod, place) for place in range(len(mod["images"]))],
+            "gallery": [self._gallery_image(mod, index) for index in range(len(mod["images"]))],
             **dict.fromkeys(("issues_url", "source_url", "discord_url", "body_url")),
             **dict.fromkeys(("requested_status", "queued", "moderator_message")),
         }
 
-    def hit(self, mod: Any) -> Json:
-        gallery = [self.address + image["whole_url"] for image in mod["images"]]
-        game_versions = _game_versions(mod)
-        return self._about(mod) | {
+    def search_hit(self, mod: Any) -> Json:
+        gallery = [self.public_url + image["whole_url"] for image in mod["images"]]
+        game_versions = _get_game_versions(mod)
+        return self._common_fields(mod) | {
             "project_id": short_id(mod["id"]),
             "author": mod["author"]["username"],
             "categories": mod["tags"],
@@ -66,7 +68,7 @@ class Shapes:
             "follows": mod["rating_up"],
             "date_created": mod["published_at"],
             "date_modified": mod["updated_at"],
-            "license": _license_id(mod),
+            "license": _get_license_id(mod),
             "gallery": gallery,
             "featured_gallery": gallery[0] if gallery else None,
         }
@@ -79,21 +81,21 @@ class Shapes:
             "author_id": short_id(mod["author_id"]),
             "name": mod["title"] if number == "none" else f"{mod['title']} {number}",
             "version_number": number,
-            "version_type": channel_of(number),
+            "version_type": get_version_type(number),
             "changelog": release["changelog"],
             "changelog_url": None,
-            "dependencies": [_dependency(relation) for relation in release["relations"]],
+            "dependencies": [_serialize_dependency(relation) for relation in release["relations"]],
             "game_versions": release["game_versions"],
-            "loaders": self._loaders_of(mod),
+            "loaders": self._get_loaders(mod),
             "featured": release["is_default"],
             "status": "listed",
             "requested_status": None,
             "date_published": release["released_at"],
             "downloads": sum(file["downloads"] for file in release["files"]),
-            "files": [self._file(file, primary=not place) for place, file in enumerate(release["files"])],
+            "files": [self._file(file, primary=not index) for index, file in enumerate(release["files"])],
         }
 
-    def _about(self, mod: Any) -> Json:
+    def _common_fields(self, mod: Any) -> Json:
         return {
             "slug": mod["slug"],
             "title": mod["title"],
@@ -102,28 +104,28 @@ class Shapes:
             "client_side": "unknown",
             "server_side": "unknown",
             "downloads": mod["downloads"],
-            "icon_url": self.address + _small(mod["cover"]["urls"]) if mod["cover"] else None,
+            "icon_url": self.public_url + _get_icon_url(mod["cover"]["urls"]) if mod["cover"] else None,
             "color": None,
         }
 
-    def _loaders_of(self, mod: Any) -> list[str]:
+    def _get_loaders(self, mod: Any) -> list[str]:
         return [tag for tag in mod["tags"] if tag in self.loaders]
 
-    def _picture(self, mod: Any, place: int) -> Json:
-        image = mod["images"][place]
+    def _gallery_image(self, mod: Any, index: int) -> Json:
+        image = mod["images"][index]
         return {
-            "url": self.address + image["whole_url"],
-            "featured": not place,
+            "url": self.public_url + image["whole_url"],
+            "featured": not index,
             "title": image["name"],
             "description": image["description"] or None,
             "created": mod["published_at"],
-            "ordering": place,
+            "ordering": index,
         }
 
     def _file(self, file: Any, *, primary: bool) -> Json:
         return {
             "hashes": {"sha1": file["sha1"], "sha512": file["sha512"]},
-            "url": self.address + file["url"],
+            "url": self.public_url + file["url"],
             "filename": f"{file['name']}.zip",
             "primary": primary,
             "size": file["size"],
@@ -131,38 +133,46 @@ class Shapes:
         }
 
 
-def user(profile: Any) -> Json:
+def serialize_user(profile: Any) -> Json:
     return {
         "id": short_id(profile["id"]),
         "username": profile["username"],
         "name": None,
         "bio": "",
-        "avatar_url": _AVATAR,
+        "avatar_url": _PLACEHOLDER_AVATAR,
         "created": profile["created_at"],
         "role": _ROLES.get(profile["role"], "developer"),
         "badges": 0,
     }
 
 
-def owner(mod: Any, profile: Any) -> Json:
-    return {"team_id": short_id(mod["id"]), "user": user(profile), "role": "Owner", "accepted": True, "ordering": 0}
+def serialize_team_owner(mod: Any, profile: Any) -> Json:
+    return {
+        "team_id": short_id(mod["id"]),
+        "user": serialize_user(profile),
+        "role": "Owner",
+        "accepted": True,
+        "ordering": 0,
+    }
 
 
-def channel_of(version: str) -> str:
+def get_version_type(version: str) -> str:
     words = set(re.findall("[a-z]+", version.lower()))
-    return next((channel for channel, signs in _CHANNELS.items() if words & signs), "release")
+    return next(
+        (version_type for version_type, keywords in _VERSION_TYPE_KEYWORDS.items() if words & keywords), "release"
+    )
 
 
-def runs_on(version: Json, loaders: list[str]) -> bool:
-    """A mod that names no loader needs none."""
-    return not version["loaders"] or has_any(version["loaders"], loaders)
+def supports_loaders(version: Json, loaders: list[str]) -> bool:
+    """A mod without a loader tag works with any loader."""
+    return not version["loaders"] or matches_any(version["loaders"], loaders)
 
 
-def has_any(names: list[str], wanted: list[str]) -> bool:
-    return not wanted or not set(map(str.casefold, names)).isdisjoint(map(str.casefold, wanted))
+def matches_any(names: list[str], accepted: list[str]) -> bool:
+    return not accepted or not set(map(str.casefold, names)).isdisjoint(map(str.casefold, accepted))
 
 
-def _dependency(relation: Any) -> Json:
+def _serialize_dependency(relation: Any) -> Json:
     mod, release = relation["mod_id"], relation["release_id"]
     return {
         "project_id": short_id(mod) if mod else None,
@@ -172,15 +182,15 @@ def _dependency(relation: Any) -> Json:
     }
 
 
-def _game_versions(mod: Any) -> list[str]:
-    """Lowest first."""
+def _get_game_versions(mod: Any) -> list[str]:
+    """Return the mod's game versions, lowest first."""
     return list(reversed(mod["game_versions"]))
 
 
-def _license_id(mod: Any) -> str:
-    typed: str = mod["license"]
-    return typed if _LICENSE_ID.fullmatch(typed) else "LicenseRef-Custom" if typed else "LicenseRef-Unknown"
+def _get_license_id(mod: Any) -> str:
+    text: str = mod["license"]
+    return text if _LICENSE_ID.fullmatch(text) else "LicenseRef-Custom" if text else "LicenseRef-Unknown"
 
 
-def _small(urls: dict[str, str]) -> str:
+def _get_icon_url(urls: dict[str, str]) -> str:
     return urls[min(urls, key=lambda size: abs(int(size.partition("x")[0]) - _ICON_WIDTH))]

@@ -1,8 +1,8 @@
-"""The tag lists."""
+"""The routes that list categories, loaders, game versions and Modrinth's other tags."""
 
-from modyard_gateway.modrinth.portal_api import Public
+from modyard_gateway.modrinth.portal_api import PortalApiDep
 from modyard_gateway.modrinth.router import ModrinthRouter
-from modyard_gateway.modrinth.serializers import LOADER_GROUP, PROJECT_TYPE, Json, channel_of
+from modyard_gateway.modrinth.serializers import LOADER_GROUP, PROJECT_TYPE, Json, get_version_type
 
 _NO_ICON = '<svg xmlns="http://www.w3.org/2000/svg"></svg>'
 _NO_DATE = "1970-01-01T00:00:00Z"
@@ -11,25 +11,30 @@ router = ModrinthRouter()
 
 
 @router.read("/tag/category")
-async def list_categories(catalogue: Public) -> list[Json]:
+async def list_categories(api: PortalApiDep) -> list[Json]:
     return [
         {"icon": _NO_ICON, "name": tag["name"], "project_type": PROJECT_TYPE, "header": tag["group"] or "categories"}
-        for tag in await catalogue.labels("tags")
+        for tag in await api.list_terms("tags")
         if (tag["group"] or "").casefold() != LOADER_GROUP
     ]
 
 
 @router.read("/tag/loader")
-async def list_loaders(catalogue: Public) -> list[Json]:
-    names = await catalogue.loaders()
+async def list_loaders(api: PortalApiDep) -> list[Json]:
+    names = await api.list_loaders()
     return [{"icon": _NO_ICON, "name": name, "supported_project_types": [PROJECT_TYPE]} for name in names]
 
 
 @router.read("/tag/game_version")
-async def list_modrinth_game_versions(catalogue: Public) -> list[Json]:
+async def list_modrinth_game_versions(api: PortalApiDep) -> list[Json]:
     return [
-        {"version": each["name"], "version_type": channel_of(each["name"]), "date": _NO_DATE, "major": False}
-        for each in await catalogue.labels("game-versions")
+        {
+            "version": version["name"],
+            "version_type": get_version_type(version["name"]),
+            "date": _NO_DATE,
+            "major": False,
+        }
+        for version in await api.list_terms("game-versions")
     ]
 
 
@@ -47,5 +52,5 @@ async def list_side_types() -> list[str]:
 @router.read("/tag/donation_platform", "list_donation_platforms")
 @router.read("/tag/report_type", "list_report_types")
 async def list_without_counterpart() -> list[Json]:
-    """A licence is free text, there are no donations, and nothing can be reported here. Launchers still ask."""
+    """Always empty, because the portal has no such list. The route exists because launchers call it."""
     return []

@@ -1,51 +1,51 @@
-"""Users and teams. A project's team is its author alone, and has the project's id."""
+"""The routes for users and teams. A project's team has one member, its author, and shares the project's id."""
 
 from typing import Any
 
 from modyard_chassis.database.batch_lookup import Reference
-from modyard_gateway.modrinth.parameters import listed
-from modyard_gateway.modrinth.portal_api import Catalogue, Public
+from modyard_gateway.modrinth.parameters import parse_list
+from modyard_gateway.modrinth.portal_api import PortalApi, PortalApiDep
 from modyard_gateway.modrinth.router import ModrinthRouter
-from modyard_gateway.modrinth.serializers import Json, owner, user
+from modyard_gateway.modrinth.serializers import Json, serialize_team_owner, serialize_user
 
-_MODS_AT_ONCE = 500
+_MODS_PER_CALL = 500
 
 router = ModrinthRouter()
 
 
 @router.read("/user/{name}")
-async def get_modrinth_user(catalogue: Public, name: Reference) -> Json:
-    return user(await catalogue.one("users", name))
+async def get_modrinth_user(api: PortalApiDep, name: Reference) -> Json:
+    return serialize_user(await api.get_one("users", name))
 
 
 @router.read("/users")
-async def get_modrinth_users(catalogue: Public, ids: str) -> list[Json]:
-    return [user(profile) for profile in await catalogue.many("users", listed("ids", ids))]
+async def get_modrinth_users(api: PortalApiDep, ids: str) -> list[Json]:
+    return [serialize_user(profile) for profile in await api.get_many("users", parse_list("ids", ids))]
 
 
 @router.read("/user/{name}/projects")
-async def list_user_projects(catalogue: Public, name: Reference) -> list[Json]:
-    by_author = {"field": "author", "value": (await catalogue.one("users", name))["username"]}
-    wanted = {"filters": [[by_author]], "sort": "published_at", "limit": _MODS_AT_ONCE}
+async def list_user_projects(api: PortalApiDep, name: Reference) -> list[Json]:
+    by_author = {"field": "author", "value": (await api.get_one("users", name))["username"]}
+    search = {"filters": [[by_author]], "sort": "published_at", "limit": _MODS_PER_CALL}
     mods: list[Any] = []
     while True:
-        page = await catalogue.ask("search", wanted | {"offset": len(mods)})
+        page = await api.lookup("search", search | {"offset": len(mods)})
         mods += page["items"]
-        if len(page["items"]) < _MODS_AT_ONCE:
-            return list(map((await catalogue.shapes()).project, mods))
+        if len(page["items"]) < _MODS_PER_CALL:
+            return list(map((await api.get_serializer()).project, mods))
 
 
 @router.read("/project/{project}/members")
 @router.read("/team/{project}/members", "list_members_by_team")
-async def list_team_members(catalogue: Public, project: Reference) -> list[Json]:
-    return (await _teams(catalogue, [await catalogue.one("mods", project)]))[0]
+async def list_team_members(api: PortalApiDep, project: Reference) -> list[Json]:
+    return (await _get_teams(api, [await api.get_one("mods", project)]))[0]
 
 
 @router.read("/teams")
-async def get_teams(catalogue: Public, ids: str) -> list[list[Json]]:
-    return await _teams(catalogue, await catalogue.many("mods", listed("ids", ids)))
+async def get_teams(api: PortalApiDep, ids: str) -> list[list[Json]]:
+    return await _get_teams(api, await api.get_many("mods", parse_list("ids", ids)))
 
 
-async def _teams(catalogue: Catalogue, mods: list[Any]) -> list[list[Json]]:
-    authors = {each["id"]: each for each in await catalogue.many("users", [mod["author"]["id"] for mod in mods])}
-    return [[owner(mod, author)] if (author := authors.get(mod["author"]["id"])) else [] for mod in mods]
+async def _get_teams(api: PortalApi, mods: list[Any]) -> list[list[Json]]:
+    authors = {profile["id"]: profile for profile in await api.get_many("users", [mod["author"]["id"] for mod in mods])}
+    return [[serialize_team_owner(mod, author)] if (author := authors.get(mod["author"]["id"])) else [] for mod in mods]

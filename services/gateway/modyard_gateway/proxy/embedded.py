@@ -1,4 +1,4 @@
-"""The embedded profile's stand-in for nginx: hands each request to the service that the route table names."""
+"""The embedded profile's replacement for nginx. It passes each request to the service named in the route table."""
 
 from collections.abc import Mapping
 
@@ -26,7 +26,7 @@ class EmbeddedProxy:
 
 
 async def _forward_unless_404(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> bool:
-    """Pass on any answer but a 404, and say whether there was one."""
+    """Forward the app's response unless it is a 404. Return whether it was forwarded."""
     is_found = True
 
     async def send_if_found(message: Message) -> None:

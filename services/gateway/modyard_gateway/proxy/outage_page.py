@@ -1,4 +1,4 @@
-"""The page that nginx shows when the gateway is down. It must stand alone: the style sheet is down too."""
+"""The page that nginx shows when the gateway is down. Its CSS is inline, because the gateway serves site.css."""
 
 _PAGE = (
     '<!doctype html><html lang="en"><meta charset="utf-8">'
@@ -10,7 +10,10 @@ _PAGE = (
 )
 
 
-def outage_page(portal_name: str) -> str:
-    """Fit to stand between single quotes in nginx.conf, where `$` and `\\` have meanings that HTML escaping leaves."""
-    name = "".join(each if each.isalnum() or each == " " else f"&#{ord(each)};" for each in portal_name)
+def render_outage_page(portal_name: str) -> str:
+    """Return the page's HTML, safe to put between single quotes in nginx.conf.
+
+    HTML escaping is not enough, because `$` and the backslash are special there.
+    """
+    name = "".join(char if char.isalnum() or char == " " else f"&#{ord(char)};" for char in portal_name)
     return _PAGE.format(name=name)

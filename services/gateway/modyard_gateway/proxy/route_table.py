@@ -1,4 +1,4 @@
-"""The route table: which service answers which public address. nginx and the embedded server both follow it."""
+"""The route table: which service answers which public path. Both nginx and the embedded proxy follow it."""
 
 import re
 from dataclasses import dataclass
@@ -9,20 +9,20 @@ from modyard_chassis.web.app import PRIVATE_PATHS
 @dataclass(frozen=True)
 class Route:
     pattern: str
-    """Matched at the start of the path. It must mean the same to Python and to nginx."""
+    """A regular expression for the start of the path. It must mean the same to Python and to nginx."""
     service: str
     streamed: bool = False
-    """Bodies pass through as they come, with no limit but the service's own."""
+    """Whether bodies pass through unbuffered, with no size limit except the service's own."""
     page_for_404: bool = False
-    """People follow these links, so they get the portal's own page in place of the service's 404."""
+    """Whether the service's 404 is replaced by the portal's HTML page, for links that people open in a browser."""
 
 
 NOT_FOUND_PAGE = "/not-found"
-"""No page has this address, so the gateway answers it as it does every unknown one."""
+"""No page has this path, so the gateway answers it with its usual 404 page."""
 
-PRIVATE = f"(?:{'|'.join(PRIVATE_PATHS)})(?:/|$)"
+PRIVATE_PATTERN = f"(?:{'|'.join(PRIVATE_PATHS)})(?:/|$)"
 
-# The first that matches wins. What none matches is the gateway's.
+# The first match wins. A path that matches nothing goes to the gateway.
 ROUTES = (
     Route("/mod-resource/", "node", page_for_404=True),
     Route("/api/v1/bundles$", "node"),
@@ -42,17 +42,18 @@ ROUTES = (
     Route("/api/v1/(?:wallet|library|quotes|purchases|top-ups|grants|vouchers)(?:/|$)", "store"),
     Route("/api/v1/(?:folders|files)(?:/|$)", "folders"),
     Route("/folder-file/", "folders", streamed=True, page_for_404=True),
-    Route("/v2(?:/|$)", "gateway", streamed=True),  # so that too large a body is refused in Modrinth's words
+    # Streamed, so that the gateway itself rejects an oversized body, in Modrinth's error format.
+    Route("/v2(?:/|$)", "gateway", streamed=True),
 )
 
-_private = re.compile(PRIVATE)
-_compiled = [(re.compile(route.pattern), route) for route in ROUTES]
-_PAGES = Route("/", "gateway")
+_PRIVATE_REGEX = re.compile(PRIVATE_PATTERN)
+_COMPILED_ROUTES = [(re.compile(route.pattern), route) for route in ROUTES]
+_DEFAULT_ROUTE = Route("/", "gateway")
 
 
 def is_private(path: str) -> bool:
-    return _private.match(path) is not None
+    return _PRIVATE_REGEX.match(path) is not None
 
 
 def find_route(path: str) -> Route:
-    return next((route for pattern, route in _compiled if pattern.match(path)), _PAGES)
+    return next((route for pattern, route in _COMPILED_ROUTES if pattern.match(path)), _DEFAULT_ROUTE)

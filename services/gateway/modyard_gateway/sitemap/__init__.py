@@ -1,1 +1,1 @@
-"""What search engines read."""
+"""robots.txt and the sitemap, for search engines."""

@@ -9,8 +9,9 @@ from modyard_gateway.sitemap.documents import build_sitemap, build_sitemap_part
 from modyard_gateway.web.dependencies import ContextDep
 from modyard_gateway.web.router import PageRouter
 
-# Filters combine without end, and files are large. The sitemap leads to every mod without them.
-_CLOSED = (
+# Crawlers are kept from filtered lists, whose combinations are endless, and from files, which are large. The sitemap
+# leads them to every mod anyway.
+_DISALLOWED_PATHS = (
     "/api/",
     "/v2/",
     "/mods?",
@@ -32,7 +33,7 @@ router = PageRouter()
 
 @router.page("/robots.txt")
 async def robots_file(ctx: ContextDep) -> Response:
-    rules = "".join(f"Disallow: {path}\n" for path in _CLOSED)
+    rules = "".join(f"Disallow: {path}\n" for path in _DISALLOWED_PATHS)
     text = f"User-agent: *\n{rules}\nSitemap: {ctx.runtime.settings.public_url}/sitemap.xml\n"
     return Response(text, headers=_HEADERS, media_type="text/plain")
 

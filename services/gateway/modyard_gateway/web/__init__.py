@@ -1,1 +1,1 @@
-"""What every page is built with: the visit, forms, templates, static files and error pages."""
+"""What every page is built with: the page context, forms, URLs, templates, static files and error pages."""

@@ -1,4 +1,4 @@
-"""Static files, at addresses that browsers may keep for ever."""
+"""Static files, served at content-hashed URLs that browsers may cache for ever."""
 
 import hashlib
 from collections.abc import Mapping
@@ -8,13 +8,13 @@ from fastapi import Request, Response
 
 from modyard_chassis.web.dependencies import get_runtime
 from modyard_gateway.design import palette
-from modyard_gateway.design.covers import drawn_covers
-from modyard_gateway.design.logo import logo_name, read_logo
+from modyard_gateway.design.covers import generate_covers
+from modyard_gateway.design.logo import get_logo_filename, read_logo
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web.problems import page_not_found
 from modyard_gateway.web.router import PageRouter
 
-_FOLDER = Path(__file__).parent.parent / "static"
+_STATIC_DIRECTORY = Path(__file__).parent.parent / "static"
 _MEDIA_TYPES = {
     ".css": "text/css",
     ".js": "text/javascript",
@@ -24,34 +24,45 @@ _MEDIA_TYPES = {
     ".jpeg": "image/jpeg",
     ".webp": "image/webp",
 }
-_LAYERS = b"@layer tokens, base, components, pages;\n"
+_CSS_LAYER_ORDER = b"@layer tokens, base, components, pages;\n"
 
 router = PageRouter()
 
 
 class Assets:
-    """One hash covers all files. It is a folder in the address, so a module's relative imports carry it too."""
+    """The static files, with one hash that covers them all.
+
+    The hash is a directory in the URL, so a JavaScript module's relative imports carry it too.
+    """
 
     def __init__(self, files: Mapping[str, bytes]) -> None:
         self.files = files
         digest = hashlib.sha256()
         for name in sorted(files):
             digest.update(name.encode() + hashlib.sha256(files[name]).digest())
-        self.stamp = digest.hexdigest()[:12]
+        self.content_hash = digest.hexdigest()[:12]
 
     def url(self, name: str) -> str:
         if name not in self.files:
             raise LookupError(f"There is no static file called {name}")
-        return f"/static/{self.stamp}/{name}"
+        return f"/static/{self.content_hash}/{name}"
 
 
 def collect_static_files(settings: GatewaySettings) -> dict[str, bytes]:
-    """The style sheets travel as one, `site.css`. Each names its cascade layer, so their order does not matter."""
-    paths = sorted(path for path in _FOLDER.rglob("*") if path.suffix in _MEDIA_TYPES)
-    files = {path.relative_to(_FOLDER).as_posix(): path.read_bytes() for path in paths}
+    """Return every static file by name, including the generated ones.
+
+    The style sheets are joined into `site.css`. Each names its cascade layer, so their order does not matter.
+    """
+    paths = sorted(path for path in _STATIC_DIRECTORY.rglob("*") if path.suffix in _MEDIA_TYPES)
+    files = {path.relative_to(_STATIC_DIRECTORY).as_posix(): path.read_bytes() for path in paths}
     sheets = [files.pop(name) for name in list(files) if name.startswith("css/")]
     sheets.append(palette.build_accent_stylesheet(settings.accent_color).encode())
-    return {**files, **drawn_covers(), logo_name(settings): read_logo(settings), "site.css": _LAYERS + b"".join(sheets)}
+    return {
+        **files,
+        **generate_covers(),
+        get_logo_filename(settings): read_logo(settings),
+        "site.css": _CSS_LAYER_ORDER + b"".join(sheets),
+    }
 
 
 @router.page("/static/{stamp}/{name:path}")
@@ -59,7 +70,8 @@ async def static_file(request: Request, stamp: str, name: str) -> Response:
     assets = get_runtime(request).get(Assets)
     if name not in assets.files:
         raise page_not_found()
-    # During an upgrade a page may name another version. It gets this one, which must not be kept under that name.
-    caching = "public, max-age=31536000, immutable" if stamp == assets.stamp else "no-store"
+    # During an upgrade, a page may ask for another version's hash. It gets this version's file, which must not be
+    # cached under that URL.
+    cache_control = "public, max-age=31536000, immutable" if stamp == assets.content_hash else "no-store"
     media_type = _MEDIA_TYPES[PurePosixPath(name).suffix]
-    return Response(assets.files[name], headers={"Cache-Control": caching}, media_type=media_type)
+    return Response(assets.files[name], headers={"Cache-Control": cache_control}, media_type=media_type)

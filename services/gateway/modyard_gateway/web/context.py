@@ -1,4 +1,4 @@
-"""One request for a page: who is asking, the API on their behalf, and the answer."""
+"""The context of one page request: who the visitor is, API calls on their behalf, and the response."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,49 +19,53 @@ from modyard_gateway.web.urls import build_url
 THEME_COOKIE = "modyard_theme"
 THEMES = ("light", "dark", "system")
 
-_POLICY = (
+_CONTENT_SECURITY_POLICY = (
     "default-src 'none'",
     "script-src 'self'",
     "style-src 'self'",
-    "img-src 'self' blob: https:",  # descriptions show pictures that are kept elsewhere
+    "img-src 'self' blob: https:",  # Mod descriptions may show images from other sites.
     "connect-src 'self'",
     "form-action 'self'",
     "base-uri 'none'",
     "frame-ancestors 'none'",
 )
-_PAGE_HEADERS = {"Content-Security-Policy": "; ".join(_POLICY), "Referrer-Policy": "same-origin", "Vary": "Cookie"}
+_PAGE_HEADERS = {
+    "Content-Security-Policy": "; ".join(_CONTENT_SECURITY_POLICY),
+    "Referrer-Policy": "same-origin",
+    "Vary": "Cookie",
+}
 
 
 class PageContext:
-    """A page has no rights of its own: it sees and does what its visitor could through the public API."""
+    """Calls the public API with the visitor's credential, so a page has no more rights than its visitor."""
 
     def __init__(self, request: Request) -> None:
         self.request = request
         self.runtime = get_runtime(request)
         self.viewer: Identity | None = None
         self.accounts_down = False
-        """The visitor has a credential that cannot be checked, and is served as anonymous meanwhile."""
+        """True when the visitor's credential cannot be checked just now. They are then treated as anonymous."""
         self._cookies: list[str] = []
 
     @property
     def url(self) -> str:
-        """The path and query that were asked for."""
+        """The path and query string of this request."""
         scope = self.request.scope
         path, query = scope["raw_path"].decode(errors="replace"), scope["query_string"].decode(errors="replace")
         return f"{path}?{query}" if query else str(path)
 
     @property
     def theme(self) -> str:
-        chosen = self.request.cookies.get(THEME_COOKIE, "")
-        return chosen if chosen in THEMES else "system"
+        theme = self.request.cookies.get(THEME_COOKIE, "")
+        return theme if theme in THEMES else "system"
 
     async def get(self, path: str, query: Mapping[str, object] | None = None, *, timeout: float = 10) -> Any:
-        """The JSON at a path of the API. A refusal is raised as a Problem; uncaught, it becomes an error page."""
+        """Return the JSON at an API path. An error is raised as a Problem, which becomes an error page if uncaught."""
         return await self.send("GET", build_url(path, query) if query else path, timeout=timeout)
 
     async def get_public(self, path: str, query: Mapping[str, object] | None = None) -> Any:
-        """Like `get`, for what anyone may read. A service that cannot check the credential is asked without it."""
-        anonymous = self.viewer is None  # a call that runs beside this one may drop the viewer meanwhile
+        """Like `get`, for public data. If the service cannot check the credential, retry without it."""
+        anonymous = self.viewer is None  # Read this first, because a concurrent call may reset the viewer.
         try:
             return await self.get(path, query)
         except Problem as problem:
@@ -71,7 +75,7 @@ class PageContext:
             return await self.get(path, query)
 
     async def get_optional(self, path: str, query: Mapping[str, object] | None = None) -> Any:
-        """Like `get`, for what a page can do without: None if it is refused or slow to come."""
+        """Like `get`, for data that the page can do without. Return None on an error or after one second."""
         try:
             return await self.get(path, query, timeout=1)
         except Problem:
@@ -86,29 +90,35 @@ class PageContext:
         headers: Mapping[str, str] | None = None,
         timeout: float = 30,
     ) -> Any:
-        """`target` is already escaped: see `links.segment`. Cookies that the service sets go on to the visitor."""
+        """Send a request to the API and return its JSON.
+
+        `target` must already be escaped (see `urls.quote_segment`). Cookies that the service sets are passed on to the
+        visitor.
+        """
         service = find_route(target.partition("?")[0]).service
-        sent = {**self._on_behalf(), **(headers or {})}
+        request_headers = {**self._build_visitor_headers(), **(headers or {})}
         if body is not None:
-            sent["content-type"] = "application/json"
+            request_headers["content-type"] = "application/json"
         encoded = None if body is None else to_json(body)
-        reply = await self.runtime.peers.request(service, method, target, headers=sent, body=encoded, timeout=timeout)
+        reply = await self.runtime.peers.request(
+            service, method, target, headers=request_headers, body=encoded, timeout=timeout
+        )
         if "set-cookie" in reply.headers:
             self._cookies += [value for name, value in reply.headers.items() if name.lower() == "set-cookie"]
         if reply.status >= 400:
-            raise _problem_in(reply, service)
+            raise _parse_problem(reply, service)
         return reply.json() if reply.body else None
 
     def render(self, template: str, /, *, status: int = 200, **context: object) -> Response:
         html = self.runtime.get(Templates).render(template, ctx=self, viewer=self.viewer, **context)
-        caching = "no-store" if self.viewer or status != 200 else "private, no-cache"
-        return self._with_cookies(HTMLResponse(html, status, {**_PAGE_HEADERS, "Cache-Control": caching}))
+        cache_control = "no-store" if self.viewer or status != 200 else "private, no-cache"
+        return self._with_cookies(HTMLResponse(html, status, {**_PAGE_HEADERS, "Cache-Control": cache_control}))
 
-    def redirect(self, address: str) -> Response:
-        """An address that the visitor supplied must pass through `links.local` first."""
-        return self._with_cookies(Response(None, 303, {"Location": address, "Cache-Control": "no-store"}))
+    def redirect(self, url: str) -> Response:
+        """Return a 303. A URL that the visitor supplied must pass through `urls.safe_local_url` first."""
+        return self._with_cookies(Response(None, 303, {"Location": url, "Cache-Control": "no-store"}))
 
-    def _on_behalf(self) -> dict[str, str]:
+    def _build_visitor_headers(self) -> dict[str, str]:
         headers = {"x-forwarded-for": client_address(self.request), "x-forwarded-proto": self.request.scope["scheme"]}
         if self.viewer and (credential := get_credential(self.request)):
             if credential.kind == "token":
@@ -123,10 +133,10 @@ class PageContext:
         return response
 
 
-def _problem_in(reply: Reply, service: str) -> Problem:
+def _parse_problem(reply: Reply, service: str) -> Problem:
     try:
-        told = ProblemDocument.model_validate_json(reply.body)
-    except ValidationError:  # not the service's own answer, but that of a proxy before it
+        document = ProblemDocument.model_validate_json(reply.body)
+    except ValidationError:  # The response came from a proxy in front of the service.
         return Unavailable(f"{service} service")
-    wait = {"Retry-After": reply.headers["retry-after"]} if "retry-after" in reply.headers else {}
-    return Problem(told.code, told.detail, status=reply.status, errors=told.errors, headers=wait)
+    retry_after = {"Retry-After": reply.headers["retry-after"]} if "retry-after" in reply.headers else {}
+    return Problem(document.code, document.detail, status=reply.status, errors=document.errors, headers=retry_after)

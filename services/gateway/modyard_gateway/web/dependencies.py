@@ -13,7 +13,7 @@ _SCOPE_KEY = "modyard.page_context"
 
 
 async def get_page_context(request: Request) -> PageContext:
-    """Made once for a request, so that its error page does not wait for accounts a second time."""
+    """Build the context once per request, so that an error page does not wait for accounts a second time."""
     ctx: PageContext | None = request.scope.get(_SCOPE_KEY)
     if ctx is None:
         ctx = request.scope[_SCOPE_KEY] = PageContext(request)
@@ -21,7 +21,7 @@ async def get_page_context(request: Request) -> PageContext:
             ctx.viewer = await get_viewer(request)
         except Unavailable:
             ctx.accounts_down = True
-        except NotSignedIn:  # a bearer token of someone else's, such as a proxy that guards the whole site
+        except NotSignedIn:  # The bearer token is meant for something else, such as a proxy that guards the site.
             pass
     return ctx
 
@@ -32,12 +32,12 @@ async def _get_signed_in_context(request: Request) -> PageContext:
         raise Unavailable("accounts service")
     if ctx.viewer is None:
         if request.method == "POST":
-            await read_posted_form(request)  # so that the error page can keep it
+            await read_posted_form(request)  # Read the form now, so that the error page can offer to send it again.
         raise NotSignedIn("not_signed_in", "Sign in, and try again.")
     return ctx
 
 
 ContextDep = Annotated[PageContext, Depends(get_page_context)]
 SignedInContextDep = Annotated[PageContext, Depends(_get_signed_in_context)]
-"""Anyone else is sent to sign in, and then back."""
+"""A visitor who is not signed in is redirected to the sign-in page, and back afterwards."""
 FormDep = Annotated[Form, Depends(read_posted_form)]

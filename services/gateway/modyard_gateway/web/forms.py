@@ -1,4 +1,4 @@
-"""What was typed into a form, and what was wrong with it. The API does the judging."""
+"""A form's values and errors. The API validates the values; the gateway only shows its errors."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from fastapi import Request
 from modyard_chassis.problems import Problem
 
 _MAX_FIELDS = 5000
-_KEPT = "modyard.posted"
+_SCOPE_KEY = "modyard.posted_form"
 
 
 class Form:
@@ -17,9 +17,9 @@ class Form:
         for name, value in values.items() if isinstance(values, Mapping) else values:
             self._values.setdefault(name, []).append(value)
         self.errors: dict[str, str] = {}
-        """Shown beside the field of that name."""
+        """Errors by field name. Each is shown beside its field."""
         self.non_field_errors: list[str] = []
-        """Shown above the form."""
+        """Errors that belong to no field on the page. They are shown above the form."""
         self.status = 200
 
     def value(self, name: str) -> str:
@@ -38,12 +38,12 @@ class Form:
         self._values[name] = [value]
 
     def add_problem(self, problem: Problem, *, fields: Iterable[str] = ()) -> None:
-        """`beside` names the fields that the page shows. No error is lost: the others become complaints."""
-        shown = set(fields)
-        self.status = 422 if problem.status == 401 else problem.status  # a 401 would need a challenge
+        """Record the problem's errors. Those of `fields` are shown beside their field, and the rest above the form."""
+        shown_fields = set(fields)
+        self.status = 422 if problem.status == 401 else problem.status  # A 401 would need a WWW-Authenticate header.
         for error in problem.errors:
-            name = error.field if error.field in shown else error.field.partition(".")[0]
-            if name in shown:
+            name = error.field if error.field in shown_fields else error.field.partition(".")[0]
+            if name in shown_fields:
                 self.errors.setdefault(name, error.detail)
             else:
                 self.non_field_errors.append(error.detail)
@@ -52,22 +52,30 @@ class Form:
 
 
 async def read_posted_form(request: Request) -> Form:
-    if _KEPT not in request.scope:
+    if _SCOPE_KEY not in request.scope:
         async with request.form(max_files=0, max_fields=_MAX_FIELDS) as fields:
             # Browsers send every line break as CRLF, which would count twice against a limit.
-            request.scope[_KEPT] = [(name, str(value).replace("\r\n", "\n")) for name, value in fields.multi_items()]
-    return Form(request.scope[_KEPT])
+            request.scope[_SCOPE_KEY] = [
+                (name, str(value).replace("\r\n", "\n")) for name, value in fields.multi_items()
+            ]
+    return Form(request.scope[_SCOPE_KEY])
 
 
 def get_form_to_resubmit(request: Request) -> Form | None:
-    """What was posted, for an error page, which cannot read the request any more. No page repeats a password."""
-    fields = request.scope.get(_KEPT)
+    """Return the posted form for an error page, which can no longer read the request body.
+
+    Return None if the form has a password field, because no page may repeat a password.
+    """
+    fields = request.scope.get(_SCOPE_KEY)
     return None if fields is None or any("password" in name for name, _ in fields) else Form(fields)
 
 
 @contextmanager
 def catch_form_errors(form: Form, *fields: str) -> Iterator[None]:
-    """A refusal ends the block and marks the form. A sign-in that has ended is left to the error page."""
+    """Catch a Problem and record it on the form, so that the code after the block can show the form again.
+
+    A 401 is raised again, so that the error page can ask the visitor to sign in.
+    """
     try:
         yield
     except Problem as problem:

@@ -1,4 +1,4 @@
-"""The API's lists, by the page or whole."""
+"""Reads the API's paginated lists, one page at a time or in full."""
 
 from collections.abc import Mapping
 from math import ceil
@@ -11,7 +11,7 @@ from modyard_gateway.web.urls import parse_page_number
 async def get_page(
     ctx: PageContext, path: str, query: Mapping[str, object], page: str, per_page: int = 50
 ) -> dict[str, Any]:
-    """The answer, with its `page` and `per_page`. A list that has shrunk since the link was made shows its end."""
+    """Return one page of a list, with `page` and `per_page` added. A page past the end gives the last page."""
     number = parse_page_number(page)
     results = await ctx.get(path, {**query, "page": number, "per_page": per_page})
     if number > (last := ceil(results["total"] / per_page) or 1):

@@ -1,4 +1,4 @@
-"""What pages refuse by themselves, without asking the API."""
+"""The errors that pages raise themselves, without calling the API."""
 
 from modyard_chassis.problems import Invalid, NotFound
 

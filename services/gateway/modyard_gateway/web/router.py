@@ -1,4 +1,4 @@
-"""Routes that answer people and not programs."""
+"""The router for pages, whose routes are left out of the OpenAPI document."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,5 +11,5 @@ class PageRouter(APIRouter):
         super().__init__(include_in_schema=False)
 
     def page(self, path: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-        """Like `get`, and answers HEAD too, which link checkers and monitors send."""
+        """Like `get`, but the route also answers HEAD, which link checkers and monitors send."""
         return self.api_route(path, methods=["GET", "HEAD"])

@@ -1,4 +1,8 @@
-"""The templates of every feature, compiled when first used. `browse/templates/list.html` is `browse/list.html`."""
+"""The Jinja environment, with the globals and filters that templates can use.
+
+A template is named after its feature: `pages/browse/templates/list.html` is `browse/list.html`. Each is compiled when
+it is first used.
+"""
 
 from collections.abc import MutableMapping
 from pathlib import Path
@@ -8,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, PrefixLoader, StrictUndefined
 
 from modyard_gateway.design import covers, formats, images
 from modyard_gateway.design.icons import icon
-from modyard_gateway.design.logo import logo_name
+from modyard_gateway.design.logo import get_logo_filename
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web import policy
 from modyard_gateway.web.assets import Assets
@@ -19,13 +23,16 @@ _PACKAGE = Path(__file__).parent.parent
 
 class _JsonEnvironment(Environment):
     def getattr(self, obj: Any, attribute: str) -> Any:
-        """Keys first: `found.items` is then the list and not the method, and no look-up costs an exception."""
+        """Look up dict keys before attributes.
+
+        `results.items` is then the list and not the dict method, and no lookup pays for an exception.
+        """
         if type(obj) is dict and attribute in obj:
             return obj[attribute]
         return super().getattr(obj, attribute)
 
     def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
-        """Jinja would chain a template's globals to the environment's, and walk the chain anew for every page."""
+        """Return a flat dict. Jinja's default is a ChainMap, which it would walk again for every page."""
         return {**self.globals, **(d or {})}
 
 
@@ -47,26 +54,26 @@ class Templates:
             public_url=settings.public_url,
             store_enabled=settings.store,
             sign_up_enabled=settings.sign_up,
-            logo=assets.url(logo_name(settings)),
+            logo=assets.url(get_logo_filename(settings)),
             static=assets.url,
             icon=icon,
             build_url=build_url,
             policy=policy,
             get_generated_cover=covers.get_generated_cover,
-            page_numbers=formats.page_numbers,
+            list_page_numbers=formats.list_page_numbers,
         )
         environment.filters.update(
             compact_number=formats.compact_number,
             pluralize=formats.pluralize,
-            file_size=formats.file_size,
+            file_size=formats.format_file_size,
             format_date=formats.format_date,
             format_datetime=formats.format_datetime,
             time_ago=formats.time_ago,
-            at_width=images.at_width,
-            webp=images.webp,
-            preview_image=images.preview_image,
+            image_url=images.get_image_url,
+            webp=images.to_webp_url,
+            preview_image=images.get_preview_image,
             quote_segment=quote_segment,
-            srcset=images.srcset,
+            srcset=images.build_srcset,
         )
 
     def render(self, template: str, /, **context: object) -> str:

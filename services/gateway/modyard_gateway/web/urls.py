@@ -1,42 +1,45 @@
-"""Addresses that are made from what people typed."""
+"""Builds and checks URLs that contain user input."""
 
 from collections.abc import Mapping
 from functools import lru_cache
 from urllib.parse import quote, quote_plus
 
-_MAX_NEXT = 2000
+_MAX_REDIRECT_LENGTH = 2000
 
 
 def quote_segment(text: str) -> str:
-    """Text as one step of a path."""
+    """Escape text for use as one path segment. `.` and `..` are escaped too."""
     return quote(text, safe="") if text.strip(".") else text.replace(".", "%2E")
 
 
 def build_url(path: str, query: Mapping[str, object] | None = None, /, **changes: object) -> str:
-    """`path` with a query. A list repeats its name; None and empty text are left out."""
+    """Return `path` with a query string. A list repeats its name, and None and empty strings are left out."""
     encoded = "&".join(
-        _parameter(name, str(each))
+        _encode_parameter(name, str(item))
         for name, value in {**(query or {}), **changes}.items()
         if value not in (None, "")
-        for each in (value if isinstance(value, list | tuple) else (value,))
+        for item in (value if isinstance(value, list | tuple) else (value,))
     )
     return f"{path}?{encoded}" if encoded else path
 
 
 @lru_cache(maxsize=1024)
-def _parameter(name: str, value: str) -> str:
-    """A list of mods has a hundred links that share nearly all of their parameters."""
+def _encode_parameter(name: str, value: str) -> str:
+    """Cached, because the list of mods has about a hundred links that share nearly all of their parameters."""
     return f"{quote_plus(name)}={quote_plus(value)}"
 
 
-def safe_local_url(address: str, otherwise: str = "/") -> str:
-    """`address` if it stays on this portal. Browsers read `\\` as `/` and skip tabs, so both would lead elsewhere."""
-    on_portal = address.startswith("/") and not address.startswith("//") and "\\" not in address
-    if not (on_portal and address.isprintable() and len(address) <= _MAX_NEXT):
-        return otherwise
-    return quote(address, safe="/?#&=%+,:@")
+def safe_local_url(url: str, default: str = "/") -> str:
+    """Return `url` if it stays on this portal, and `default` otherwise. This prevents open redirects.
+
+    Browsers read a backslash as `/` and skip tabs, so either could lead to another site.
+    """
+    is_local = url.startswith("/") and not url.startswith("//") and "\\" not in url
+    if not (is_local and url.isprintable() and len(url) <= _MAX_REDIRECT_LENGTH):
+        return default
+    return quote(url, safe="/?#&=%+,:@")
 
 
 def parse_page_number(text: str) -> int:
-    """A mangled link shows the first page, which serves its reader better than an error."""
+    """Treat an invalid page number as 1, because the first page is more useful than an error."""
     return max(int(text), 1) if text.isdecimal() and len(text) <= 6 else 1

@@ -1,1 +1,1 @@
-"""A user's own account: e-mail address, password, API tokens, and closing it."""
+"""The pages for a user's own account: e-mail address, password, API tokens, and closing the account."""

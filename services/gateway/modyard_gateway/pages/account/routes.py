@@ -1,4 +1,4 @@
-"""Each form posts to its own page, so that signing in again leads back to it."""
+"""The account routes. Each form posts to its own page, so that signing in again returns the user to it."""
 
 from fastapi import Response
 
@@ -15,7 +15,7 @@ router = PageRouter()
 
 @router.page("/account")
 async def account_page(ctx: SignedInContextDep) -> Response:
-    return await _show_account(ctx)
+    return await _render_account(ctx)
 
 
 @router.post("/account")
@@ -24,58 +24,58 @@ async def change_account_from_page(ctx: SignedInContextDep, form: FormDep) -> Re
         with catch_form_errors(form):
             await ctx.send("DELETE", f"/api/v1/account/identities/{quote_segment(identity_id)}")
             return ctx.redirect("/account?done=unlinked")
-        return await _show_account(ctx, unlinking=form)
+        return await _render_account(ctx, unlink_form=form)
     email = form.value("email").strip() or None
     with catch_form_errors(form, "email", "password"):
-        await ctx.send("PUT", "/api/v1/account/email", {"email": email, **_proof(form)})
+        await ctx.send("PUT", "/api/v1/account/email", {"email": email, **_password_field(form)})
         return ctx.redirect(f"/account?done={'saved' if email else 'removed'}")
-    return await _show_account(ctx, form)
+    return await _render_account(ctx, form)
 
 
 @router.page("/account/password")
 async def password_page(ctx: SignedInContextDep) -> Response:
-    return await _show(ctx, "password.html", Form())
+    return await _render_page(ctx, "password.html", Form())
 
 
 @router.post("/account/password")
 async def change_password_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
-    change = {**_proof(form, "current_password"), **form.pick("new_password")}
+    change = {**_password_field(form, "current_password"), **form.pick("new_password")}
     with catch_form_errors(form, "current_password", "new_password"):
         await ctx.send("PUT", "/api/v1/account/password", change)
         return ctx.redirect("/account/password?done=changed")
-    return await _show(ctx, "password.html", form)
+    return await _render_page(ctx, "password.html", form)
 
 
 @router.page("/account/tokens")
 async def tokens_page(ctx: SignedInContextDep, page: str = "") -> Response:
-    return await _show_tokens(ctx, _new_token_form(), page)
+    return await _render_tokens(ctx, _new_token_form(), page)
 
 
 @router.post("/account/tokens")
 async def change_tokens_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
-    minted = None
+    new_token = None
     with catch_form_errors(form, "name", "scopes"):
         if token_id := form.value("revoke"):
             await ctx.send("DELETE", f"/api/v1/tokens/{quote_segment(token_id)}")
             return ctx.redirect("/account/tokens?done=revoked")
-        # No redirect follows: the secret must not pass through an address.
-        minted = await ctx.send("POST", "/api/v1/tokens", {**form.pick("name"), "scopes": form.values("scopes")})
+        # Render the page instead of redirecting, so that the secret never appears in a URL.
+        new_token = await ctx.send("POST", "/api/v1/tokens", {**form.pick("name"), "scopes": form.values("scopes")})
     if "scopes" in form.errors and not form.values("scopes"):
         form.errors["scopes"] = "Choose at least one."
-    return await _show_tokens(ctx, _new_token_form() if minted else form, "", minted)
+    return await _render_tokens(ctx, _new_token_form() if new_token else form, "", new_token)
 
 
 @router.page("/account/close")
 async def close_account_page(ctx: SignedInContextDep) -> Response:
-    return await _show(ctx, "close.html", Form())
+    return await _render_page(ctx, "close.html", Form())
 
 
 @router.post("/account/close")
 async def close_account_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
     with catch_form_errors(form, "password"):
-        await ctx.send("POST", "/api/v1/account/closure", _proof(form))
+        await ctx.send("POST", "/api/v1/account/closure", _password_field(form))
         return ctx.redirect("/account/closed")
-    return await _show(ctx, "close.html", form)
+    return await _render_page(ctx, "close.html", form)
 
 
 @router.page("/account/closed")
@@ -87,22 +87,22 @@ def _new_token_form() -> Form:
     return Form([("scopes", "read"), ("scopes", "publish")])
 
 
-def _proof(form: Form, name: str = "password") -> dict[str, str | None]:
-    """The form of a user who has no password asks for none."""
+def _password_field(form: Form, name: str = "password") -> dict[str, str | None]:
+    """A user without a password has no such field in the form, and then the API gets None."""
     return {name: form.value(name) or None}
 
 
-async def _show(ctx: PageContext, template: str, form: Form) -> Response:
+async def _render_page(ctx: PageContext, template: str, form: Form) -> Response:
     return ctx.render(f"account/{template}", status=form.status, form=form, account=await ctx.get("/api/v1/account"))
 
 
-async def _show_account(ctx: PageContext, form: Form | None = None, unlinking: Form | None = None) -> Response:
+async def _render_account(ctx: PageContext, form: Form | None = None, unlink_form: Form | None = None) -> Response:
     account = await ctx.get("/api/v1/account")
     return ctx.render(
         "account/profile.html",
-        status=(form or unlinking or Form()).status,
+        status=(form or unlink_form or Form()).status,
         form=form or Form({"email": account["email"] or ""}),
-        unlinking=unlinking or Form(),
+        unlink_form=unlink_form or Form(),
         account=account,
         by_email=(await ctx.get("/api/v1/password-resets"))["by_email"],
         providers=(await ctx.get("/api/v1/sign-in"))["providers"],
@@ -110,6 +110,6 @@ async def _show_account(ctx: PageContext, form: Form | None = None, unlinking: F
     )
 
 
-async def _show_tokens(ctx: PageContext, form: Form, page: str, minted: object = None) -> Response:
+async def _render_tokens(ctx: PageContext, form: Form, page: str, new_token: object = None) -> Response:
     results = await get_page(ctx, "/api/v1/tokens", {}, page)
-    return ctx.render("account/tokens.html", status=form.status, form=form, results=results, minted=minted)
+    return ctx.render("account/tokens.html", status=form.status, form=form, results=results, new_token=new_token)

@@ -1,1 +1,1 @@
-"""The admins' area. A new section is a router in `routes.py` and a line in `templates/frame.html`."""
+"""The admin pages. To add a section, add its router in `routes.py` and a line in `templates/base.html`."""

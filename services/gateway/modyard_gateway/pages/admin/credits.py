@@ -1,4 +1,4 @@
-"""Grants and vouchers."""
+"""The pages on which admins grant credits and create vouchers."""
 
 from uuid import uuid4
 
@@ -16,8 +16,8 @@ router = PageRouter()
 
 @router.page("/admin/grants")
 async def grants_page(ctx: SignedInContextDep, page: str = "") -> Response:
-    # The form names its grant beforehand, so that a second click grants nothing more.
-    return await _show(ctx, "grants", Form({"reference": str(uuid4())}), page)
+    # The form carries an idempotency key, so that submitting it twice grants the credits only once.
+    return await _render_page(ctx, "grants", Form({"reference": str(uuid4())}), page)
 
 
 @router.post("/admin/grants")
@@ -25,14 +25,16 @@ async def grant_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
     with catch_form_errors(form, "username", "amount", "note"):
         await ctx.send("POST", "/api/v1/grants", form.pick("username", "amount", "note", "reference"))
         return ctx.redirect("/admin/grants?done=grant")
-    if form.status == 409:  # surely not granted; after an outage it may have been, and must keep its name
+    # A 409 means that nothing was granted, so the next attempt gets a new key. After an outage the grant may have gone
+    # through, so the key must stay.
+    if form.status == 409:
         form.set_value("reference", str(uuid4()))
-    return await _show(ctx, "grants", form)
+    return await _render_page(ctx, "grants", form)
 
 
 @router.page("/admin/vouchers")
 async def vouchers_page(ctx: SignedInContextDep, page: str = "") -> Response:
-    return await _show(ctx, "vouchers", Form({"count": "1"}), page)
+    return await _render_page(ctx, "vouchers", Form({"count": "1"}), page)
 
 
 @router.post("/admin/vouchers")
@@ -41,12 +43,16 @@ async def change_vouchers_from_page(ctx: SignedInContextDep, form: FormDep) -> R
         if voucher := form.value("revoke"):
             await ctx.send("DELETE", f"/api/v1/vouchers/{quote_segment(voucher)}")
             return ctx.redirect("/admin/vouchers?done=revoke")
-        filled = {name: value for name, value in form.pick("amount", "count", "days", "note").items() if value}
-        minted = await ctx.send("POST", "/api/v1/vouchers", filled)
-        return await _show(ctx, "vouchers", Form({"count": "1"}), minted=minted["items"])
-    return await _show(ctx, "vouchers", form)
+        fields = {name: value for name, value in form.pick("amount", "count", "days", "note").items() if value}
+        new_vouchers = await ctx.send("POST", "/api/v1/vouchers", fields)
+        return await _render_page(ctx, "vouchers", Form({"count": "1"}), new_vouchers=new_vouchers["items"])
+    return await _render_page(ctx, "vouchers", form)
 
 
-async def _show(ctx: PageContext, what: str, form: Form, page: str = "", minted: object = None) -> Response:
-    results = await get_page(ctx, f"/api/v1/{what}", {}, page)
-    return ctx.render(f"admin/{what}.html", status=form.status, form=form, results=results, minted=minted)
+async def _render_page(
+    ctx: PageContext, section: str, form: Form, page: str = "", new_vouchers: object = None
+) -> Response:
+    results = await get_page(ctx, f"/api/v1/{section}", {}, page)
+    return ctx.render(
+        f"admin/{section}.html", status=form.status, form=form, results=results, new_vouchers=new_vouchers
+    )

@@ -1,4 +1,4 @@
-"""Who did what."""
+"""The audit log's page."""
 
 from typing import Any
 
@@ -10,6 +10,8 @@ from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
 
 _FILTERS = ("action", "actor", "mod", "from", "to")
+_VERB_LABELS = {"refused": "rejected"}
+"""The verbs for which the pages use a different word than the API does."""
 
 router = PageRouter()
 
@@ -21,17 +23,17 @@ async def log_page(ctx: SignedInContextDep, page: str = "") -> Response:
     results: dict[str, Any] | None = None
     with catch_form_errors(form, *_FILTERS):
         results = await get_page(ctx, "/api/v1/log", query, page)
-    actions = _choices([*(results["actions"] if results else ()), query["action"]])
+    actions = _build_action_options([*(results["actions"] if results else ()), query["action"]])
     return ctx.render("admin/log.html", status=form.status, form=form, results=results, query=query, actions=actions)
 
 
-def _choices(actions: list[str]) -> dict[str, str]:
-    """Each action, below the choice of all that are about the same kind of thing."""
-    choices = {"": "Any"}
+def _build_action_options(actions: list[str]) -> dict[str, str]:
+    """Return the options of the Action filter: for each kind of subject, one for all its actions, then each action."""
+    options = {"": "Any"}
     for action in sorted(filter(None, actions)):
         noun, _, verb = action.partition(".")
-        words = noun.replace("-", " ").capitalize()
-        choices[noun] = f"{words}: anything"
+        label = noun.replace("-", " ").capitalize()
+        options[noun] = f"{label}: all actions"
         if verb:
-            choices[action] = f"{words} {verb.replace('-', ' ')}"
-    return choices
+            options[action] = f"{label} {_VERB_LABELS.get(verb, verb).replace('-', ' ')}"
+    return options

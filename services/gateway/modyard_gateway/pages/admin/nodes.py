@@ -1,4 +1,4 @@
-"""The download nodes, and draining or forgetting one."""
+"""The page that lists the download nodes, and lets an admin drain or forget one."""
 
 from fastapi import Response
 
@@ -17,7 +17,7 @@ router = PageRouter()
 
 @router.page("/admin/nodes")
 async def nodes_page(ctx: SignedInContextDep, page: str = "") -> Response:
-    return await _show(ctx, Form(), page)
+    return await _render_page(ctx, Form(), page)
 
 
 @router.post("/admin/nodes/{name}")
@@ -25,12 +25,12 @@ async def change_node_from_page(ctx: SignedInContextDep, name: str, form: FormDe
     with catch_form_errors(form):
         if (action := form.value("action")) not in _ACTIONS:
             raise unknown_action()
-        method, rest = _ACTIONS[action]
-        await ctx.send(method, f"/api/v1/nodes/{quote_segment(name)}{rest}")
+        method, suffix = _ACTIONS[action]
+        await ctx.send(method, f"/api/v1/nodes/{quote_segment(name)}{suffix}")
         return ctx.redirect(f"/admin/nodes?done={action}")
-    return await _show(ctx, form, "")
+    return await _render_page(ctx, form, "")
 
 
-async def _show(ctx: PageContext, form: Form, page: str) -> Response:
+async def _render_page(ctx: PageContext, form: Form, page: str) -> Response:
     results = await get_page(ctx, "/api/v1/nodes", {}, page)
     return ctx.render("admin/nodes.html", status=form.status, form=form, results=results)

@@ -1,4 +1,4 @@
-"""Every page under /admin, behind one check."""
+"""Collects the pages under /admin, and admits only admins to them."""
 
 from fastapi import Depends, Response
 
@@ -9,7 +9,7 @@ from modyard_gateway.web.dependencies import SignedInContextDep
 from modyard_gateway.web.router import PageRouter
 
 
-async def _admins_only(ctx: SignedInContextDep) -> None:
+async def _require_admin(ctx: SignedInContextDep) -> None:
     if not (ctx.viewer and ctx.viewer.is_admin):
         raise Forbidden("admins_only", "These pages are for the portal's admins.")
 
@@ -22,11 +22,11 @@ for section in (
     log.router,
     nodes.router,
     upload_types.router,
-    taxonomies.pages_for(taxonomies.TAGS),
-    taxonomies.pages_for(taxonomies.GAME_VERSIONS),
+    taxonomies.build_router(taxonomies.TAGS),
+    taxonomies.build_router(taxonomies.GAME_VERSIONS),
 ):
-    router.include_router(section, dependencies=[Depends(_admins_only)])
-router.include_router(credits.router, dependencies=[REQUIRE_STORE, Depends(_admins_only)])
+    router.include_router(section, dependencies=[Depends(_require_admin)])
+router.include_router(credits.router, dependencies=[REQUIRE_STORE, Depends(_require_admin)])
 
 
 @router.page("/admin")

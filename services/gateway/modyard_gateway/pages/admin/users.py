@@ -1,4 +1,4 @@
-"""Finding users, and what an admin can do about one."""
+"""The pages on which admins find users, change their roles, suspend them and reset their passwords."""
 
 from fastapi import Response
 
@@ -26,7 +26,7 @@ async def users_page(
 
 @router.page("/admin/users/{username}")
 async def user_page(ctx: SignedInContextDep, username: str) -> Response:
-    return await _show(ctx, username, Form())
+    return await _render_page(ctx, username, Form())
 
 
 @router.post("/admin/users/{username}")
@@ -43,14 +43,14 @@ async def change_user_from_page(ctx: SignedInContextDep, username: str, form: Fo
             case "lift":
                 await ctx.send("DELETE", f"{user}/suspension")
             case "reset":
-                return await _show(ctx, username, form, await ctx.send("POST", f"{user}/reset-link"))
+                return await _render_page(ctx, username, form, await ctx.send("POST", f"{user}/reset-link"))
             case _:
                 raise unknown_action()
         return ctx.redirect(f"/admin/users/{quote_segment(username)}?done={action}")
-    return await _show(ctx, username, form)
+    return await _render_page(ctx, username, form)
 
 
-async def _show(ctx: PageContext, username: str, form: Form, reset: object = None) -> Response:
+async def _render_page(ctx: PageContext, username: str, form: Form, reset_link: object = None) -> Response:
     user = await ctx.get(f"/api/v1/users/{quote_segment(username)}/record")
     form.set_value("role", user["role"])
-    return ctx.render("admin/user.html", status=form.status, form=form, user=user, reset=reset)
+    return ctx.render("admin/user.html", status=form.status, form=form, user=user, reset_link=reset_link)

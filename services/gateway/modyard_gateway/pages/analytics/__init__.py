@@ -1,1 +1,1 @@
-"""Downloads by day for authors, and the portal's totals for everyone."""
+"""The pages with download charts: one for each mod's author, and the portal's public statistics."""

@@ -1,4 +1,4 @@
-"""An author's downloads page, and the statistics page."""
+"""The routes of a mod's downloads page and of the statistics page."""
 
 import asyncio
 from datetime import timedelta
@@ -8,8 +8,8 @@ from fastapi import Response
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Problem
-from modyard_gateway.pages.analytics.chart import as_one, by_release, draw
-from modyard_gateway.pages.my_mods.queries import editable_mod
+from modyard_gateway.pages.analytics.chart import build_release_series, build_total_series, layout_chart
+from modyard_gateway.pages.my_mods.queries import get_editable_mod
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep, SignedInContextDep
 from modyard_gateway.web.router import PageRouter
@@ -21,15 +21,15 @@ router = PageRouter()
 
 @router.page("/mod-management/downloads/{mod_id}")
 async def mod_downloads_page(ctx: SignedInContextDep, mod_id: str, days: str = "") -> Response:
-    mod = await editable_mod(ctx, mod_id)
-    days, period = _period(days)
-    report = await _unless_down(ctx, f"/api/v1/mods/{mod['id']}/downloads", period)
+    mod = await get_editable_mod(ctx, mod_id)
+    days, period = _parse_period(days)
+    report = await _get_report_if_available(ctx, f"/api/v1/mods/{mod['id']}/downloads", period)
     return ctx.render(
         "analytics/mod.html",
         status=200 if report else 503,
         mod=mod,
         report=report,
-        chart=report and draw(report, by_release(report)),
+        chart=report and layout_chart(report, build_release_series(report)),
         periods=PERIODS,
         days=days,
         period=period,
@@ -38,24 +38,24 @@ async def mod_downloads_page(ctx: SignedInContextDep, mod_id: str, days: str = "
 
 @router.page("/statistics")
 async def statistics_page(ctx: ContextDep, days: str = "") -> Response:
-    days, period = _period(days)
+    days, period = _parse_period(days)
     totals, report = await asyncio.gather(
-        ctx.get("/api/v1/statistics"), _unless_down(ctx, "/api/v1/statistics/downloads", period)
+        ctx.get("/api/v1/statistics"), _get_report_if_available(ctx, "/api/v1/statistics/downloads", period)
     )
-    chart = report and draw(report, as_one(report))
+    chart = report and layout_chart(report, build_total_series(report))
     return ctx.render(
         "analytics/statistics.html", totals=totals, report=report, chart=chart, periods=PERIODS, days=days
     )
 
 
-def _period(days: str) -> tuple[str, dict[str, object]]:
-    """A mangled link shows the usual period, which serves its reader better than an error."""
+def _parse_period(days: str) -> tuple[str, dict[str, object]]:
+    """Fall back to 30 days for an unknown period, because that is more useful than an error."""
     days = days if days in PERIODS else "30"
     today = now().date()
     return days, {"from": today - timedelta(int(days) - 1), "to": today}
 
 
-async def _unless_down(ctx: PageContext, path: str, period: dict[str, object]) -> Any:
+async def _get_report_if_available(ctx: PageContext, path: str, period: dict[str, object]) -> Any:
     try:
         return await ctx.get(path, period, timeout=5)
     except Problem as problem:

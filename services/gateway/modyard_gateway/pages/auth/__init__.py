@@ -1,1 +1,1 @@
-"""Signing up, in and out, and creating the first admin."""
+"""The pages for signing up, in and out, resetting a password, and creating the first admin."""

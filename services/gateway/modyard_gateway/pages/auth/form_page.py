@@ -1,4 +1,4 @@
-"""The ways in that a portal offers, for the pages that show them."""
+"""Renders a sign-in or sign-up form, together with the sign-in methods that the portal offers."""
 
 from typing import Any
 
@@ -9,8 +9,8 @@ from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.forms import Form
 
 
-async def sign_in_options(ctx: PageContext) -> Any:
-    """While accounts is away the plain form is shown, and sending it tells what is wrong."""
+async def get_sign_in_options(ctx: PageContext) -> Any:
+    """If accounts is down, offer only the password form. Submitting it then shows the error."""
     if not ctx.accounts_down:
         try:
             return await ctx.get("/api/v1/sign-in", timeout=3)
@@ -19,9 +19,9 @@ async def sign_in_options(ctx: PageContext) -> Any:
     return {"sign_up": True, "providers": []}
 
 
-async def show_form(ctx: PageContext, template: str, form: Form, problem: Problem | None = None) -> Response:
+async def render_auth_form(ctx: PageContext, template: str, form: Form, problem: Problem | None = None) -> Response:
     if problem:
         form.add_problem(problem, fields=("username", "password"))
-    response = ctx.render(f"auth/{template}", status=form.status, form=form, options=await sign_in_options(ctx))
+    response = ctx.render(f"auth/{template}", status=form.status, form=form, options=await get_sign_in_options(ctx))
     response.headers.update(problem.headers if problem else {})
     return response

@@ -1,4 +1,4 @@
-"""The pages for a lost password."""
+"""The pages for requesting a password reset link, and for choosing a new password."""
 
 from fastapi import Response
 
@@ -7,47 +7,47 @@ from modyard_gateway.web.dependencies import ContextDep, FormDep
 from modyard_gateway.web.forms import Form, catch_form_errors
 from modyard_gateway.web.router import PageRouter
 
-_RESETS = "/api/v1/password-resets"
+_API_PATH = "/api/v1/password-resets"
 
 router = PageRouter()
 
 
 @router.page("/forgot-password")
 async def forgot_password_page(ctx: ContextDep, done: str = "") -> Response:
-    return await _show_request(ctx, Form(), sent=bool(done))
+    return await _render_request(ctx, Form(), sent=bool(done))
 
 
 @router.post("/forgot-password")
 async def request_reset_from_page(ctx: ContextDep, form: FormDep) -> Response:
     with catch_form_errors(form, "account"):
-        await ctx.send("POST", _RESETS, form.pick("account"))
+        await ctx.send("POST", _API_PATH, form.pick("account"))
         return ctx.redirect("/forgot-password?done=sent")
-    return await _show_request(ctx, form, sent=False)
+    return await _render_request(ctx, form, sent=False)
 
 
 @router.page("/reset-password")
 async def reset_password_page(ctx: ContextDep, key: str = "") -> Response:
-    return await _show_reset(ctx, Form({"key": key}))
+    return await _render_reset(ctx, Form({"key": key}))
 
 
 @router.post("/reset-password")
 async def reset_password_from_page(ctx: ContextDep, form: FormDep) -> Response:
     with catch_form_errors(form, "password"):
-        user = await ctx.send("POST", f"{_RESETS}/redeem", form.pick("key", "password"))
+        user = await ctx.send("POST", f"{_API_PATH}/redeem", form.pick("key", "password"))
         await ctx.send("POST", "/api/v1/sessions", {"username": user["username"], **form.pick("password")})
         return ctx.redirect("/account?done=reset")
-    return await _show_reset(ctx, form)
+    return await _render_reset(ctx, form)
 
 
-async def _show_request(ctx: PageContext, form: Form, *, sent: bool) -> Response:
-    by_email = (await ctx.get(_RESETS))["by_email"]
+async def _render_request(ctx: PageContext, form: Form, *, sent: bool) -> Response:
+    by_email = (await ctx.get(_API_PATH))["by_email"]
     return ctx.render("auth/forgot_password.html", status=form.status, form=form, by_email=by_email, sent=sent)
 
 
-async def _show_reset(ctx: PageContext, form: Form) -> Response:
+async def _render_reset(ctx: PageContext, form: Form) -> Response:
     user = None
     with catch_form_errors(form):
-        user = await ctx.send("POST", f"{_RESETS}/check", form.pick("key"))
+        user = await ctx.send("POST", f"{_API_PATH}/check", form.pick("key"))
     response = ctx.render("auth/reset_password.html", status=form.status, form=form, user=user)
     response.headers["Cache-Control"] = "no-store"
     return response

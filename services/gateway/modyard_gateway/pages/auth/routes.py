@@ -1,9 +1,9 @@
-"""The forms that begin and end a session."""
+"""The routes for signing in, signing up, signing out and the first admin's setup."""
 
 from fastapi import Response
 
 from modyard_chassis.problems import Problem, Unavailable
-from modyard_gateway.pages.auth.form_page import show_form
+from modyard_gateway.pages.auth.form_page import render_auth_form
 from modyard_gateway.web.dependencies import ContextDep, FormDep
 from modyard_gateway.web.forms import Form
 from modyard_gateway.web.router import PageRouter
@@ -16,7 +16,7 @@ router = PageRouter()
 
 @router.page("/sign-in")
 async def sign_in_page(ctx: ContextDep, next: str = "") -> Response:
-    return await show_form(ctx, "sign_in.html", Form({"next": safe_local_url(next, "")}))
+    return await render_auth_form(ctx, "sign_in.html", Form({"next": safe_local_url(next, "")}))
 
 
 @router.post("/sign-in")
@@ -24,13 +24,13 @@ async def sign_in_from_page(ctx: ContextDep, form: FormDep) -> Response:
     try:
         await ctx.send("POST", "/api/v1/sessions", form.pick(*_FIELDS))
     except Problem as problem:
-        return await show_form(ctx, "sign_in.html", form, problem)
+        return await render_auth_form(ctx, "sign_in.html", form, problem)
     return ctx.redirect(safe_local_url(form.value("next")))
 
 
 @router.page("/sign-up")
 async def sign_up_page(ctx: ContextDep, next: str = "") -> Response:
-    return await show_form(ctx, "sign_up.html", Form({"next": safe_local_url(next, "")}))
+    return await render_auth_form(ctx, "sign_up.html", Form({"next": safe_local_url(next, "")}))
 
 
 @router.post("/sign-up")
@@ -38,7 +38,7 @@ async def sign_up_from_page(ctx: ContextDep, form: FormDep) -> Response:
     try:
         await ctx.send("POST", "/api/v1/users", form.pick(*_FIELDS))
     except Problem as problem:
-        return await show_form(ctx, "sign_up.html", form, problem)
+        return await render_auth_form(ctx, "sign_up.html", form, problem)
     return await sign_in_from_page(ctx, form)
 
 
@@ -52,13 +52,13 @@ async def set_up_from_page(ctx: ContextDep, form: FormDep) -> Response:
     try:
         await ctx.send("POST", "/api/v1/setup", form.pick("key", *_FIELDS))
     except Problem as problem:
-        return await show_form(ctx, "setup.html", form, problem)
+        return await render_auth_form(ctx, "setup.html", form, problem)
     return ctx.redirect("/mod-management")
 
 
 @router.post("/sign-out")
 async def sign_out_from_page(ctx: ContextDep) -> Response:
-    if ctx.accounts_down:  # the session would live on, so the visitor must not think it ended
+    if ctx.accounts_down:  # The session cannot be ended now, so the visitor must not be told that it was.
         raise Unavailable("accounts service")
     if ctx.viewer:
         await ctx.send("DELETE", "/api/v1/sessions/current")

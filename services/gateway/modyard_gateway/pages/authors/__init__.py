@@ -1,1 +1,1 @@
-"""A page for each author."""
+"""Each author's public profile page."""

@@ -1,4 +1,4 @@
-"""An author and their public mods."""
+"""The route of the page that lists an author's public mods."""
 
 from fastapi import Response
 
@@ -23,9 +23,9 @@ async def author_page(ctx: ContextDep, name: str, sort: str = "", page: str = ""
             raise
         author, outage = {"username": name, "created_at": None}, problem
     sort, number = sort if sort in SORTS else "", parse_page_number(page)
-    wanted = {"author": author["username"], "sort": sort, "page": number, "per_page": PER_PAGE}
-    results = await ctx.get_public("/api/v1/mods", wanted)
-    if outage and not results["total"]:  # without accounts, only their mods show that the author exists
+    query = {"author": author["username"], "sort": sort, "page": number, "per_page": PER_PAGE}
+    results = await ctx.get_public("/api/v1/mods", query)
+    if outage and not results["total"]:  # While accounts is down, only their mods show that the author exists.
         raise outage
     return ctx.render(
         "authors/author.html",

@@ -1,1 +1,1 @@
-"""Finding mods."""
+"""The page for searching and filtering mods."""

@@ -1,4 +1,4 @@
-"""The list of mods."""
+"""The route of the list of mods."""
 
 import asyncio
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.pages.browse.search_state import Choices
+from modyard_gateway.pages.browse.search_state import SearchState
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep
 from modyard_gateway.web.pagination import get_all_items
@@ -19,36 +19,39 @@ router = PageRouter()
 
 @router.page("/mods")
 async def list_page(ctx: ContextDep) -> Response:
-    choices = Choices(ctx.request.query_params)
-    (results, refusal), tags, game_versions = await asyncio.gather(
-        _search(ctx, choices), get_all_items(ctx, "/api/v1/tags"), get_all_items(ctx, "/api/v1/game-versions")
+    search = SearchState(ctx.request.query_params)
+    (results, error), tags, game_versions = await asyncio.gather(
+        _run_search(ctx, search), get_all_items(ctx, "/api/v1/tags"), get_all_items(ctx, "/api/v1/game-versions")
     )
     return ctx.render(
         "browse/list.html",
-        status=422 if refusal else 200,
-        choices=choices,
+        status=422 if error else 200,
+        search=search,
         results=results,
-        refusal=refusal,
-        tag_groups=_by_group(tags, choices),
+        error=error,
+        tag_groups=_group_tags(tags, search),
         game_versions=game_versions,
         per_page=PER_PAGE,
     )
 
 
-async def _search(ctx: PageContext, choices: Choices) -> tuple[Any, str | None]:
+async def _run_search(ctx: PageContext, search: SearchState) -> tuple[Any, str | None]:
     try:
-        return await ctx.get_public("/api/v1/mods", {**choices.for_api, "per_page": PER_PAGE}), None
+        return await ctx.get_public("/api/v1/mods", {**search.api_query, "per_page": PER_PAGE}), None
     except Problem as problem:
         if problem.status != 422:
             raise
         return {"items": [], "total": 0}, problem.errors[0].detail if problem.errors else problem.detail
 
 
-def _by_group(tags: list[Any], choices: Choices) -> list[tuple[str, list[Any]]]:
-    """Those without a group come last. A tag that no mod carries would only lead to an empty list."""
-    chosen = {*choices.query["tag"], *choices.query["exclude"]}
+def _group_tags(tags: list[Any], search: SearchState) -> list[tuple[str, list[Any]]]:
+    """Return the tags by group, with ungrouped tags last.
+
+    A tag that no mod has is left out, because it would only lead to an empty list.
+    """
+    selected = {*search.query["tag"], *search.query["exclude"]}
     groups: dict[str, list[Any]] = {}
     for tag in tags:
-        if tag["mods"] or tag["name"] in chosen:
+        if tag["mods"] or tag["name"] in selected:
             groups.setdefault(tag["group"] or "", []).append(tag)
     return sorted(groups.items(), key=lambda group: (not group[0], group[0].casefold()))

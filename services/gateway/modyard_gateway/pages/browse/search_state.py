@@ -1,4 +1,4 @@
-"""What a player has chosen on the list of mods. All of it is in the address, so every control is a link."""
+"""The search text, filters and order of the list of mods. All of it is in the URL, so every control is a link."""
 
 from typing import Any
 
@@ -18,23 +18,23 @@ SORTS = {
 _FILTERS = ("tag", "exclude", "game_version", "author")
 
 
-class Choices:
-    """A value that means nothing is left out, so that a mangled link still shows a list."""
+class SearchState:
+    """Parsed from the query string. Invalid values are ignored, so that a damaged link still shows a list."""
 
-    def __init__(self, asked: QueryParams) -> None:
-        def one_of(name: str, *known: str) -> str:
-            return asked[name] if asked.get(name) in known else ""
+    def __init__(self, params: QueryParams) -> None:
+        def one_of(name: str, *allowed: str) -> str:
+            return params[name] if params.get(name) in allowed else ""
 
-        self.page = parse_page_number(asked.get("page", ""))
-        self.text = asked.get("q", "").strip()
+        self.page = parse_page_number(params.get("page", ""))
+        self.text = params.get("q", "").strip()
         self.sorts = {sort: label for sort, label in SORTS.items() if self.text or sort != "relevance"}
         self.query: dict[str, Any] = {
             "q": self.text,
             "in": one_of("in", "all"),
-            "tag": list(dict.fromkeys(filter(None, asked.getlist("tag")))),
-            "exclude": list(dict.fromkeys(filter(None, asked.getlist("exclude")))),
-            "game_version": asked.get("game_version", "").strip(),
-            "author": asked.get("author", "").strip(),
+            "tag": list(dict.fromkeys(filter(None, params.getlist("tag")))),
+            "exclude": list(dict.fromkeys(filter(None, params.getlist("exclude")))),
+            "game_version": params.get("game_version", "").strip(),
+            "author": params.get("author", "").strip(),
             "sort": one_of("sort", *self.sorts),
             "order": one_of("order", "asc", "desc"),
             "view": one_of("view", "table"),
@@ -43,40 +43,40 @@ class Choices:
         self.ascending = self.query["order"] == "asc" if self.query["order"] else self.sort == "title"
 
     @property
-    def for_api(self) -> dict[str, Any]:
+    def api_query(self) -> dict[str, Any]:
         return {**self.query, "view": "", "page": self.page}
 
     @property
     def filters(self) -> list[tuple[str, str]]:
-        return [(name, value) for name, value in self.fields() if name in _FILTERS]
+        return [(name, value) for name, value in self.form_fields() if name in _FILTERS]
 
     @property
-    def feed(self) -> str:
-        """The address of the feed of new mods that pass the filters. The order of choosing them makes no other."""
-        chosen = {name: sorted(value for each, value in self.filters if each == name) for name in _FILTERS}
-        return build_url("/feeds/mods.atom", chosen)
+    def feed_url(self) -> str:
+        """The URL of the feed of new mods with these filters. They are sorted, so one set of filters has one URL."""
+        selected = {name: sorted(value for each, value in self.filters if each == name) for name in _FILTERS}
+        return build_url("/feeds/mods.atom", selected)
 
-    def fields(self, *without: str) -> list[tuple[str, str]]:
-        """What a form must carry along, so that it changes only its own fields."""
-        kept = ((name, value) for name, value in self.query.items() if value and name not in without)
-        return [(name, each) for name, value in kept for each in (value if isinstance(value, list) else [value])]
+    def form_fields(self, *without: str) -> list[tuple[str, str]]:
+        """Return the hidden fields that a form needs in order to change only the parameters in `without`."""
+        present = ((name, value) for name, value in self.query.items() if value and name not in without)
+        return [(name, each) for name, value in present for each in (value if isinstance(value, list) else [value])]
 
-    def changed(self, **changes: object) -> str:
-        """The address of the first page with these changes."""
+    def url_with(self, **changes: object) -> str:
+        """Return the URL of the first page with these parameters changed."""
         return build_url("/mods", self.query, **changes)
 
-    def unfiltered(self) -> str:
-        return self.changed(**dict.fromkeys(_FILTERS))
+    def url_without_filters(self) -> str:
+        return self.url_with(**dict.fromkeys(_FILTERS))
 
-    def toggled(self, name: str, value: str) -> str:
-        """With this filter switched on or off. A tag cannot be both wanted and excluded."""
+    def url_toggling(self, name: str, value: str) -> str:
+        """Return the URL with this filter switched on or off. A tag cannot be both included and excluded."""
         if name not in ("tag", "exclude"):
-            return self.changed(**{name: "" if self.query[name] == value else value})
+            return self.url_with(**{name: "" if self.query[name] == value else value})
         lists = {each: [tag for tag in self.query[each] if tag != value] for each in ("tag", "exclude")}
         if value not in self.query[name]:
             lists[name].append(value)
-        return self.changed(**lists)
+        return self.url_with(**lists)
 
-    def sorted_by(self, sort: str) -> str:
-        """For a column's heading: asking again for the present order reverses it."""
-        return self.changed(sort=sort, order=("desc" if self.ascending else "asc") if sort == self.sort else "")
+    def url_sorted_by(self, sort: str) -> str:
+        """Return the URL for a column heading. Choosing the current column again reverses the order."""
+        return self.url_with(sort=sort, order=("desc" if self.ascending else "asc") if sort == self.sort else "")

@@ -1,1 +1,1 @@
-"""A mod's comments and reviews, and the reviewers' queue of reported ones."""
+"""The pages for a mod's comments and reviews, and the reviewers' queue of reported posts."""

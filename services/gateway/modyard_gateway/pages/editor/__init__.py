@@ -1,1 +1,1 @@
-"""Editing a mod."""
+"""The mod editor's page. Its JavaScript is in `static/js/editor`."""

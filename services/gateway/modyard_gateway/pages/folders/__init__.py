@@ -1,1 +1,1 @@
-"""The pages of team folders."""
+"""The pages of team folders. Their JavaScript is in `static/js/folders`."""

@@ -1,4 +1,4 @@
-"""The folder, file or version that a page is about. Its address in the API is that of its page, under /api/v1."""
+"""Loads the folder, file or version that a page is about. Its API path is the page's path under /api/v1."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -11,77 +11,79 @@ from modyard_gateway.web.dependencies import ContextDep, SignedInContextDep
 from modyard_gateway.web.forms import Form
 from modyard_gateway.web.urls import build_url, safe_local_url
 
-FOLDER = "/folders/{folder:uuid}"
-FILE = "/files/{file:uuid}"
-VERSION = FILE + "/versions/{version:uuid}"
+FOLDER_PATH = "/folders/{folder:uuid}"
+FILE_PATH = "/files/{file:uuid}"
+VERSION_PATH = FILE_PATH + "/versions/{version:uuid}"
 
 
 @dataclass(frozen=True)
-class Subject:
+class ItemPage:
+    """The page context together with the item that the page is about."""
+
     ctx: PageContext
-    address: str
+    path: str
     item: dict[str, Any]
 
     @property
-    def api(self) -> str:
-        return f"/api/v1{self.address}"
+    def api_path(self) -> str:
+        return f"/api/v1{self.path}"
 
     @property
     def name_field(self) -> str:
         return "name" if self.item["kind"] == "folder" else "title"
 
     @property
-    def back(self) -> str:
-        """The list from which an action was chosen, if it was."""
+    def back_url(self) -> str:
+        """The URL of the list from which the user chose this action, or an empty string."""
         return safe_local_url(self.ctx.request.query_params.get("back", ""), "")
 
-    def require(self, privilege: str) -> None:
-        """So that nobody fills in a form which the API is sure to refuse."""
+    def require_privilege(self, privilege: str) -> None:
+        """Check the privilege early, so that nobody fills in a form that the API is sure to reject."""
         if privilege not in self.item["may"]:
-            detail = f"This needs the {privilege} privilege on the {self.item['kind']}. Ask one of its admins."
+            detail = f"You need the {privilege} permission on this {self.item['kind']}. Ask one of its admins."
             raise Forbidden("privilege_missing", detail)
 
     def render(self, template: str, form: Form | None = None, **context: object) -> Response:
         form = form or Form()
-        about = {"item": self.item, "address": self.address, "back": self.back, "name_field": self.name_field}
-        return self.ctx.render(f"folders/{template}", status=form.status, form=form, **about, **context)
+        item_context = {"item": self.item, "page_path": self.path, "back": self.back_url, "name_field": self.name_field}
+        return self.ctx.render(f"folders/{template}", status=form.status, form=form, **item_context, **context)
 
-    def finish(self, address: str, done: str) -> Response:
-        path, _, query = address.partition("?")
+    def redirect_with_message(self, url: str, done: str) -> Response:
+        path, _, query = url.partition("?")
         return self.ctx.redirect(build_url(path, done=done) + (f"&{query}" if query else ""))
 
 
-def with_address(entry: dict[str, Any]) -> dict[str, Any]:
-    """An entry of a list, with the address of its page."""
+def with_page_path(entry: dict[str, Any]) -> dict[str, Any]:
+    """Return a list entry with the path of its page added."""
     if entry["kind"] != "version":
-        return {**entry, "address": f"/{entry['kind']}s/{entry['id']}"}
-    return {**entry, "address": f"/files/{entry['file_id']}/versions/{entry['id']}"}
+        return {**entry, "page_path": f"/{entry['kind']}s/{entry['id']}"}
+    return {**entry, "page_path": f"/files/{entry['file_id']}/versions/{entry['id']}"}
 
 
-def as_entry(version: dict[str, Any]) -> dict[str, Any]:
-    return with_address({**version, "kind": "version", "name": version["filename"]})
+def version_to_entry(version: dict[str, Any]) -> dict[str, Any]:
+    return with_page_path({**version, "kind": "version", "name": version["filename"]})
 
 
-async def _seen(ctx: ContextDep) -> Subject:
+async def _load_item(ctx: ContextDep) -> ItemPage:
     ids = ctx.request.path_params
-    pattern = VERSION if "version" in ids else FILE if "file" in ids else FOLDER
-    address = pattern.replace(":uuid", "").format_map(ids)
+    pattern = VERSION_PATH if "version" in ids else FILE_PATH if "file" in ids else FOLDER_PATH
+    path = pattern.replace(":uuid", "").format_map(ids)
     try:
-        item = await ctx.get(f"/api/v1{address}")
+        item = await ctx.get(f"/api/v1{path}")
     except Problem as problem:
         if problem.status != 404 or ctx.viewer:
             raise
         if ctx.accounts_down:
             raise Unavailable("accounts service") from None
         raise NotSignedIn("not_signed_in", "Sign in to see what is shared with you.") from None
-    return Subject(ctx, address, as_entry(item) if pattern == VERSION else with_address(item))
+    return ItemPage(ctx, path, version_to_entry(item) if pattern == VERSION_PATH else with_page_path(item))
 
 
-async def _handled(ctx: SignedInContextDep) -> Subject:
-    return await _seen(ctx)
+async def _load_item_signed_in(ctx: SignedInContextDep) -> ItemPage:
+    return await _load_item(ctx)
 
 
-Seen = Annotated[Subject, Depends(_seen)]
-"""For anyone who may read it. What is open to everyone needs no account."""
-Handled = Annotated[Subject, Depends(_handled)]
-"""For someone who is signed in, and may read it."""
+ItemPageDep = Annotated[ItemPage, Depends(_load_item)]
+"""For any visitor who may read the item. An item that is shared with everyone needs no account."""
+SignedInItemPageDep = Annotated[ItemPage, Depends(_load_item_signed_in)]
+"""For a signed-in visitor who may read the item."""

@@ -1,4 +1,4 @@
-"""The overview, the search and a folder's contents."""
+"""The pages that list items: the overview, the search results and a folder's contents."""
 
 import asyncio
 from typing import Any
@@ -6,14 +6,14 @@ from uuid import UUID
 
 from fastapi import Response
 
-from modyard_gateway.pages.folders.dependencies import FOLDER, Seen, with_address
+from modyard_gateway.pages.folders.dependencies import FOLDER_PATH, ItemPageDep, with_page_path
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import SignedInContextDep
 from modyard_gateway.web.forms import Form, catch_form_errors
 from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
 
-_CHOICES = {"sort": ("name", "size", "type", "date"), "order": ("asc", "desc")}
+_SORT_PARAMETERS = {"sort": ("name", "size", "type", "date"), "order": ("asc", "desc")}
 
 router = PageRouter()
 
@@ -23,9 +23,9 @@ async def folders_page(ctx: SignedInContextDep, q: str = "") -> Response:
     if words := q.strip():
         form, results = Form({"q": words}), None
         with catch_form_errors(form):
-            results = await _entries(ctx, "/api/v1/folders/search", q=words)
+            results = await _get_entries(ctx, "/api/v1/folders/search", q=words)
         return ctx.render("folders/search.html", status=form.status, form=form, results=results)
-    roots, shared = await asyncio.gather(own_roots(ctx), _entries(ctx, "/api/v1/folders/shared"))
+    roots, shared = await asyncio.gather(get_root_folders(ctx), _get_entries(ctx, "/api/v1/folders/shared"))
     return ctx.render("folders/overview.html", roots=roots, results=shared)
 
 
@@ -35,20 +35,20 @@ async def group_folder_page(ctx: SignedInContextDep, group: UUID) -> Response:
     return ctx.redirect(f"/folders/{root['id']}")
 
 
-@router.page(FOLDER)
-async def folder_page(folder: Seen) -> Response:
-    return folder.render("folder.html", results=await _entries(folder.ctx, f"{folder.api}/items"))
+@router.page(FOLDER_PATH)
+async def folder_page(folder: ItemPageDep) -> Response:
+    return folder.render("folder.html", results=await _get_entries(folder.ctx, f"{folder.api_path}/items"))
 
 
-async def own_roots(ctx: PageContext, page: int = 1) -> list[Any]:
-    """The visitor's root, and then those of all their groups."""
+async def get_root_folders(ctx: PageContext, page: int = 1) -> list[Any]:
+    """Return the visitor's own root folder, followed by the root folders of all their groups."""
     results = await ctx.get("/api/v1/folders", {"page": page, "per_page": 100})
-    return [*results["items"], *(await own_roots(ctx, page + 1) if results["total"] > page * 100 else ())]
+    return [*results["items"], *(await get_root_folders(ctx, page + 1) if results["total"] > page * 100 else ())]
 
 
-async def _entries(ctx: PageContext, path: str, **query: str) -> dict[str, Any]:
-    """In the order and at the page that the address asks for. A mangled order is the usual one."""
-    asked = ctx.request.query_params
-    query |= {name: asked[name] for name, known in _CHOICES.items() if asked.get(name) in known}
-    results = await get_page(ctx, path, query, asked.get("page", ""))
-    return {**results, "items": [with_address(entry) for entry in results["items"]], "query": query}
+async def _get_entries(ctx: PageContext, path: str, **query: str) -> dict[str, Any]:
+    """Return the page of entries that the URL asks for, in its order. An invalid order is ignored."""
+    params = ctx.request.query_params
+    query |= {name: params[name] for name, allowed in _SORT_PARAMETERS.items() if params.get(name) in allowed}
+    results = await get_page(ctx, path, query, params.get("page", ""))
+    return {**results, "items": [with_page_path(entry) for entry in results["items"]], "query": query}

@@ -1,1 +1,1 @@
-"""The pages on which users form groups and manage their members."""
+"""The pages on which users create groups and manage their members."""

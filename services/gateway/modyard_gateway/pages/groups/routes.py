@@ -1,4 +1,4 @@
-"""Each form posts to its own page, so that signing in again leads back to it."""
+"""The group routes. Each form posts to its own page, so that signing in again returns the user to it."""
 
 from uuid import UUID
 
@@ -13,32 +13,32 @@ from modyard_gateway.web.problems import unknown_action
 from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import build_url, parse_page_number, quote_segment
 
-_API = "/api/v1/groups"
+_API_PATH = "/api/v1/groups"
 
 router = PageRouter()
 
 
 @router.page("/groups")
 async def groups_page(ctx: SignedInContextDep, page: str = "") -> Response:
-    return await _show_groups(ctx, Form(), page)
+    return await _render_groups(ctx, Form(), page)
 
 
 @router.post("/groups")
-async def form_group_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
+async def create_group_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
     with catch_form_errors(form, "name"):
-        group = await ctx.send("POST", _API, form.pick("name"))
+        group = await ctx.send("POST", _API_PATH, form.pick("name"))
         return ctx.redirect(f"/groups/{group['id']}?done=formed")
-    return await _show_groups(ctx, form, "")
+    return await _render_groups(ctx, form, "")
 
 
 @router.page("/groups/{group_id:uuid}")
 async def group_page(ctx: SignedInContextDep, group_id: UUID, page: str = "") -> Response:
-    return await _show_group(ctx, group_id, Form(), page)
+    return await _render_group(ctx, group_id, Form(), page)
 
 
 @router.post("/groups/{group_id:uuid}")
 async def change_group_from_page(ctx: SignedInContextDep, group_id: UUID, form: FormDep, page: str = "") -> Response:
-    group, action = _api(group_id), form.value("action")
+    group, action = _group_api_path(group_id), form.value("action")
     member = f"{group}/members/{quote_segment(form.value('member'))}"
     with catch_form_errors(form, "name", "username"):
         match action:
@@ -54,12 +54,12 @@ async def change_group_from_page(ctx: SignedInContextDep, group_id: UUID, form: 
                 raise unknown_action()
         number = parse_page_number(page)
         return ctx.redirect(build_url(f"/groups/{group_id}", done=action, page=number if number > 1 else None))
-    return await _show_group(ctx, group_id, form, page)
+    return await _render_group(ctx, group_id, form, page)
 
 
 @router.page("/groups/{group_id:uuid}/leave")
 async def leave_group_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
-    group = await ctx.get(_api(group_id))
+    group = await ctx.get(_group_api_path(group_id))
     if group["member_count"] == 1:
         return ctx.redirect(f"/groups/{group['id']}/disband")
     return ctx.render("groups/leave.html", group=group)
@@ -69,7 +69,7 @@ async def leave_group_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
 async def leave_group_from_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
     assert ctx.viewer
     try:
-        await ctx.send("DELETE", f"{_api(group_id)}/members/{quote_segment(ctx.viewer.username)}")
+        await ctx.send("DELETE", f"{_group_api_path(group_id)}/members/{quote_segment(ctx.viewer.username)}")
     except Problem as problem:
         if problem.code != "last_member":
             raise
@@ -78,28 +78,30 @@ async def leave_group_from_page(ctx: SignedInContextDep, group_id: UUID) -> Resp
 
 
 @router.page("/groups/{group_id:uuid}/disband")
-async def disband_group_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
-    group = await ctx.get(_api(group_id))
+async def delete_group_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
+    group = await ctx.get(_group_api_path(group_id))
     return ctx.render("groups/delete.html", group=group) if group["manages"] else ctx.redirect(f"/groups/{group['id']}")
 
 
 @router.post("/groups/{group_id:uuid}/disband")
-async def disband_group_from_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
-    await ctx.send("DELETE", _api(group_id))
+async def delete_group_from_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
+    await ctx.send("DELETE", _group_api_path(group_id))
     return ctx.redirect("/groups?done=disbanded")
 
 
-def _api(group_id: UUID) -> str:
-    return f"{_API}/{group_id}"
+def _group_api_path(group_id: UUID) -> str:
+    return f"{_API_PATH}/{group_id}"
 
 
-async def _show_groups(ctx: PageContext, form: Form, page: str) -> Response:
-    return ctx.render("groups/list.html", status=form.status, form=form, results=await get_page(ctx, _API, {}, page))
+async def _render_groups(ctx: PageContext, form: Form, page: str) -> Response:
+    return ctx.render(
+        "groups/list.html", status=form.status, form=form, results=await get_page(ctx, _API_PATH, {}, page)
+    )
 
 
-async def _show_group(ctx: PageContext, group_id: UUID, form: Form, page: str) -> Response:
-    group = await ctx.get(_api(group_id))
-    members = await get_page(ctx, f"{_api(group_id)}/members", {}, page)
+async def _render_group(ctx: PageContext, group_id: UUID, form: Form, page: str) -> Response:
+    group = await ctx.get(_group_api_path(group_id))
+    members = await get_page(ctx, f"{_group_api_path(group_id)}/members", {}, page)
     if not form.values("name"):
         form.set_value("name", group["name"])
     return ctx.render("groups/group.html", status=form.status, form=form, group=group, members=members)

@@ -1,1 +1,1 @@
-"""The front page."""
+"""The home page."""

@@ -1,1 +1,1 @@
-"""One mod, as players see it."""
+"""A mod's public page and the pages below it: releases, downloads, file contents, dependencies and reports."""

@@ -1,4 +1,4 @@
-"""A reviewer renames one of a mod's zips."""
+"""The page on which a reviewer renames one of a mod's zips."""
 
 from fastapi import Response
 
@@ -14,7 +14,7 @@ router = PageRouter()
 
 @router.page("/mods/{slug}/files/{file_id}/rename")
 async def rename_zip_page(ctx: SignedInContextDep, slug: str, file_id: str) -> Response:
-    return await _show(ctx, slug, file_id, None)
+    return await _render_page(ctx, slug, file_id, None)
 
 
 @router.post("/mods/{slug}/files/{file_id}/rename")
@@ -23,10 +23,10 @@ async def rename_zip_from_page(ctx: SignedInContextDep, slug: str, file_id: str,
     with catch_form_errors(form, "name"):
         await ctx.send("POST", f"/api/v1{page}/rename", form.pick("name"))
         return ctx.redirect(page)
-    return await _show(ctx, slug, file_id, form)
+    return await _render_page(ctx, slug, file_id, form)
 
 
-async def _show(ctx: PageContext, slug: str, file_id: str, form: Form | None) -> Response:
+async def _render_page(ctx: PageContext, slug: str, file_id: str, form: Form | None) -> Response:
     if not (ctx.viewer and ctx.viewer.is_reviewer):
         raise Forbidden("reviewers_only", "Only a reviewer or an admin can rename a file.")
     mod = await ctx.get(f"/api/v1/mods/{quote_segment(slug)}")

@@ -1,4 +1,4 @@
-"""What a mod needs, what needs it, and downloading it with all that it needs."""
+"""A mod's dependencies, the mods that depend on it, and the page that downloads it with its dependencies."""
 
 import shlex
 from typing import Any
@@ -11,23 +11,28 @@ from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
 
-_HEADINGS = {"dependencies": "Needs", "optional": "Works with", "conflicts": "Conflicts with", "provides": "Provides"}
-_BOUNDS = {"": "{}", ">=": "{} or later", ">": "after {}", "<=": "up to {}", "<": "before {}", "!=": "not {}"}
+_HEADINGS = {
+    "dependencies": "Required dependencies",
+    "optional": "Optional dependencies",
+    "conflicts": "Incompatible with",
+    "provides": "Provides",
+}
+_BOUND_LABELS = {"": "{}", ">=": "{} or later", ">": "after {}", "<=": "up to {}", "<": "before {}", "!=": "not {}"}
 
 router = PageRouter()
 
 
-def lists_of(mod: dict[str, Any]) -> list[tuple[str, list[Any]]]:
-    """The default release's, each under its heading. A requirement is a list of alternatives."""
+def build_dependency_lists(mod: dict[str, Any]) -> list[tuple[str, list[Any]]]:
+    """Return the default release's dependency lists with their headings. Each entry is a list of alternatives."""
     release = next((each for each in mod["releases"] if each["version"] == mod["default_version"]), None)
-    known = {each["element_id"].lower(): each for each in mod["named_mods"]}
+    mods_by_element_id = {each["element_id"].lower(): each for each in mod["named_mods"]}
 
-    def shown(wanted: Alternative) -> dict[str, Any]:
-        versions = ", ".join(_BOUNDS[bound.operator].format(bound.version) for bound in wanted.bounds)
-        return {"name": wanted.name, "mod": known.get(wanted.name.lower()), "versions": versions}
+    def describe(alternative: Alternative) -> dict[str, Any]:
+        versions = ", ".join(_BOUND_LABELS[bound.operator].format(bound.version) for bound in alternative.bounds)
+        return {"name": alternative.name, "mod": mods_by_element_id.get(alternative.name.lower()), "versions": versions}
 
     return [
-        (heading, [[shown(wanted) for wanted in parse(entry)] for entry in release[name]])
+        (heading, [[describe(alternative) for alternative in parse(entry)] for entry in release[name]])
         for name, heading in _HEADINGS.items()
         if release and release[name]
     ]
@@ -41,8 +46,8 @@ async def dependents_page(ctx: ContextDep, slug: str, page: str = "") -> Respons
 
 
 @router.page("/mods/{slug}/with-dependencies")
-async def closure_page(ctx: ContextDep, slug: str, version: str = "") -> Response:
+async def with_dependencies_page(ctx: ContextDep, slug: str, version: str = "") -> Response:
     mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
     closure = await ctx.get_public(f"/api/v1/mods/{mod['id']}/closure", {"version": version})
-    wanted = shlex.quote(closure["items"][0]["element"]) if version else mod["element_id"]
-    return ctx.render("mod_page/with_dependencies.html", mod=mod, closure=closure, wanted=wanted)
+    install_target = shlex.quote(closure["items"][0]["element"]) if version else mod["element_id"]
+    return ctx.render("mod_page/with_dependencies.html", mod=mod, closure=closure, install_target=install_target)

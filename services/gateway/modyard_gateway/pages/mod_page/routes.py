@@ -1,13 +1,13 @@
-"""A mod's page, and downloading and voting from it."""
+"""The routes of a mod's page, its list of releases, the download page and the vote form."""
 
 from math import ceil
 
 from fastapi import Response
 
 from modyard_chassis.problems import NotFound, Problem
-from modyard_gateway.pages.mod_page.mod_dependencies import lists_of
-from modyard_gateway.pages.mod_page.releases import ON_MOD_PAGE, file_called, main_file, releases_of
-from modyard_gateway.pages.store.buy_link import offer_for
+from modyard_gateway.pages.mod_page.mod_dependencies import build_dependency_lists
+from modyard_gateway.pages.mod_page.releases import RELEASES_ON_MOD_PAGE, find_file, get_primary_file, get_releases
+from modyard_gateway.pages.store.buy_link import get_buy_link
 from modyard_gateway.web import policy
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep, FormDep
@@ -21,13 +21,13 @@ router = PageRouter()
 
 @router.page("/mods/{slug}")
 async def mod_page(ctx: ContextDep, slug: str) -> Response:
-    return await _show(ctx, slug)
+    return await _render_page(ctx, slug)
 
 
 @router.page("/mods/{slug}/releases")
 async def releases_page(ctx: ContextDep, slug: str, page: str = "") -> Response:
     mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
-    releases = releases_of(mod)
+    releases = get_releases(mod)
     number = min(parse_page_number(page), ceil(len(releases) / RELEASES_PER_PAGE) or 1)
     return ctx.render(
         "mod_page/releases.html",
@@ -39,13 +39,15 @@ async def releases_page(ctx: ContextDep, slug: str, page: str = "") -> Response:
 
 @router.page("/mods/{slug}/download/{name}")
 async def download_page(ctx: ContextDep, slug: str, name: str, version: str = "", file: str = "") -> Response:
-    """It only sends the browser on to the file, whose bytes are what is counted."""
+    """This page only sends the browser on to the file. A download is counted when the file's bytes are sent."""
     mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
-    wanted = file_called(mod, name, version, file)
-    if wanted is None:
+    matched_file = find_file(mod, name, version, file)
+    if matched_file is None:
         raise NotFound("file_not_found", "There is no such file.")
-    offer = await offer_for(ctx, mod, wanted)
-    return ctx.render("mod_page/download.html", mod=mod, file=wanted, offer=offer, return_to=f"/mods/{mod['slug']}")
+    buy_link = await get_buy_link(ctx, mod, matched_file)
+    return ctx.render(
+        "mod_page/download.html", mod=mod, file=matched_file, buy_link=buy_link, return_to=f"/mods/{mod['slug']}"
+    )
 
 
 @router.post("/mods/{slug}/vote")
@@ -54,34 +56,34 @@ async def vote_from_page(ctx: ContextDep, form: FormDep, slug: str) -> Response:
     if ctx.viewer is None and not ctx.accounts_down:
         return ctx.redirect(build_url("/sign-in", next=page))
     if ctx.viewer is None:
-        return await _show(ctx, slug, Problem("unavailable", "Try again in a moment.", status=503))
+        return await _render_page(ctx, slug, Problem("unavailable", "Try again in a moment.", status=503))
     try:
         if form.value("value") == "none":
             await ctx.send("DELETE", f"/api/v1{page}/vote")
         else:
             await ctx.send("PUT", f"/api/v1{page}/vote", form.pick("value"))
     except Problem as problem:
-        return await _show(ctx, slug, problem)
+        return await _render_page(ctx, slug, problem)
     return ctx.redirect(f"{page}#rating")
 
 
-async def _show(ctx: PageContext, slug: str, refusal: Problem | None = None) -> Response:
+async def _render_page(ctx: PageContext, slug: str, vote_error: Problem | None = None) -> Response:
     mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
-    releases, ballot = releases_of(mod), None
+    releases, ballot = get_releases(mod), None
     if mod["status"] == "public" and policy.may_vote(mod, ctx.viewer):
-        # Its totals are newer than the mod's copy of them, so a voter sees their own vote counted.
+        # The ballot's totals are newer than the mod's copy of them, so a voter sees their own vote counted.
         ballot = await ctx.get_optional(f"/api/v1/mods/{mod['id']}/vote")
-    main = main_file(mod, releases)
+    primary_file = get_primary_file(mod, releases)
     return ctx.render(
         "mod_page/mod.html",
-        status=refusal.status if refusal else 200,
+        status=vote_error.status if vote_error else 200,
         mod=mod,
         rating=ballot or mod,
         my_vote=ballot["value"] if ballot else None,
         releases=releases,
-        main=main,
-        offer=await offer_for(ctx, mod, main),
-        lists=lists_of(mod),
-        shown=ON_MOD_PAGE,
-        refusal=refusal,
+        primary_file=primary_file,
+        buy_link=await get_buy_link(ctx, mod, primary_file),
+        dependency_lists=build_dependency_lists(mod),
+        max_releases=RELEASES_ON_MOD_PAGE,
+        vote_error=vote_error,
     )

@@ -1,1 +1,1 @@
-"""An author's own mods."""
+"""The pages on which authors manage their own mods."""

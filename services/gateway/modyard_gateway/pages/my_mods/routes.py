@@ -1,12 +1,12 @@
-"""The list of an author's mods, and what can be done to a mod as a whole."""
+"""The routes of "My mods": the list, and creating, publishing, unpublishing, deleting and restoring a mod."""
 
 import asyncio
 
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.pages.my_mods.archive import RESTORE_SECONDS
-from modyard_gateway.pages.my_mods.queries import editable_mod, mod_address
+from modyard_gateway.pages.my_mods.archive import RESTORE_TIMEOUT
+from modyard_gateway.pages.my_mods.queries import get_editable_mod, mod_api_path
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form
@@ -19,7 +19,7 @@ router = PageRouter()
 
 @router.page("/mod-management")
 async def my_mods_page(ctx: SignedInContextDep, page: str = "", done: str = "", mod: str = "") -> Response:
-    return await _show(ctx, Form(), page=page, done=done, done_to=mod)
+    return await _render_page(ctx, Form(), page=page, done=done, done_mod_id=mod)
 
 
 @router.post("/mod-management")
@@ -28,48 +28,51 @@ async def create_draft_from_page(ctx: SignedInContextDep, form: FormDep) -> Resp
         mod = await ctx.send("POST", "/api/v1/mods", form.pick("title", "summary"))
     except Problem as problem:
         form.add_problem(problem, fields=("title", "summary"))
-        return await _show(ctx, form)
+        return await _render_page(ctx, form)
     return ctx.redirect(f"/mod-management/edit-mod/{mod['id']}")
 
 
 @router.post("/mod-management/publish-mod/{mod_id}")
 async def publish_from_page(ctx: SignedInContextDep, mod_id: str) -> Response:
-    mod = await ctx.send("PATCH", mod_address(mod_id), {"published": True})
-    return _back_to_list(ctx, mod["status"])
+    mod = await ctx.send("PATCH", mod_api_path(mod_id), {"published": True})
+    return _redirect_to_list(ctx, mod["status"])
 
 
 @router.post("/mod-management/unpublish-mod/{mod_id}")
 async def unpublish_from_page(ctx: SignedInContextDep, mod_id: str) -> Response:
-    await ctx.send("PATCH", mod_address(mod_id), {"published": False})
-    return _back_to_list(ctx, "unpublished")
+    await ctx.send("PATCH", mod_api_path(mod_id), {"published": False})
+    return _redirect_to_list(ctx, "unpublished")
 
 
 @router.page("/mod-management/delete-mod/{mod_id}")
 async def confirm_deletion_page(ctx: SignedInContextDep, mod_id: str) -> Response:
-    return ctx.render("my_mods/delete.html", mod=await editable_mod(ctx, mod_id))
+    return ctx.render("my_mods/delete.html", mod=await get_editable_mod(ctx, mod_id))
 
 
 @router.post("/mod-management/delete-mod/{mod_id}")
 async def delete_from_page(ctx: SignedInContextDep, mod_id: str) -> Response:
-    await ctx.send("DELETE", mod_address(mod_id))
-    return _back_to_list(ctx, "deleted", mod_id)
+    await ctx.send("DELETE", mod_api_path(mod_id))
+    return _redirect_to_list(ctx, "deleted", mod_id)
 
 
 @router.post("/mod-management/restore-mod")
 async def restore_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
-    await ctx.send("POST", f"{mod_address(form.value('mod'))}/restore", timeout=RESTORE_SECONDS)
-    return _back_to_list(ctx, "restored")
+    await ctx.send("POST", f"{mod_api_path(form.value('mod'))}/restore", timeout=RESTORE_TIMEOUT)
+    return _redirect_to_list(ctx, "restored")
 
 
-def _back_to_list(ctx: PageContext, done: str, mod_id: str | None = None) -> Response:
+def _redirect_to_list(ctx: PageContext, done: str, mod_id: str | None = None) -> Response:
     return ctx.redirect(build_url("/mod-management", done=done, mod=mod_id))
 
 
-async def _show(ctx: PageContext, form: Form, *, page: str = "", done: str = "", done_to: str = "") -> Response:
+async def _render_page(
+    ctx: PageContext, form: Form, *, page: str = "", done: str = "", done_mod_id: str = ""
+) -> Response:
     results, storage = await asyncio.gather(
         get_page(ctx, "/api/v1/mods", {"mine": "true", "sort": "updated"}, page),
         ctx.get_optional("/api/v1/quota"),
     )
-    results["items"] = [card | {"files": card["withheld"]} for card in results["items"]]  # as a whole mod has them
-    context = {"results": results, "done": done, "done_to": done_to}
+    # The status macros read `files`, which a list item has under the name `withheld`.
+    results["items"] = [card | {"files": card["withheld"]} for card in results["items"]]
+    context = {"results": results, "done": done, "done_mod_id": done_mod_id}
     return ctx.render("my_mods/list.html", status=form.status, form=form, storage=storage, **context)

@@ -1,1 +1,1 @@
-"""The reviewers' pages: the queue, one submission, and players' reports."""
+"""The reviewers' pages: the review queue, a single submission, and players' reports."""

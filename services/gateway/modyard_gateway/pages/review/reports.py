@@ -1,8 +1,8 @@
-"""What players have reported."""
+"""The page on which reviewers read and resolve players' reports about mods."""
 
 from fastapi import Response
 
-from modyard_gateway.pages.mod_page.moderation import CATEGORIES
+from modyard_gateway.pages.mod_page.moderation import REPORT_CATEGORIES
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form, catch_form_errors
@@ -17,7 +17,7 @@ router = PageRouter()
 
 @router.page("/review/reports")
 async def reports_page(ctx: SignedInContextDep, state: str = "", page: str = "") -> Response:
-    return await _show(ctx, "resolved" if state == "resolved" else "open", page, Form())
+    return await _render_page(ctx, "resolved" if state == "resolved" else "open", page, Form())
 
 
 @router.post("/review/reports")
@@ -25,10 +25,10 @@ async def resolve_from_page(ctx: SignedInContextDep, form: FormDep, page: str = 
     with catch_form_errors(form, "note"):
         await ctx.send("POST", f"/api/v1/reports/{quote_segment(form.value('report'))}/resolve", form.pick("note"))
         return ctx.redirect(build_url("/review/reports", page=page, done="resolve"))
-    return await _show(ctx, "open", page, form)
+    return await _render_page(ctx, "open", page, form)
 
 
-async def _show(ctx: PageContext, state: str, page: str, form: Form) -> Response:
+async def _render_page(ctx: PageContext, state: str, page: str, form: Form) -> Response:
     results = await get_page(ctx, "/api/v1/reports", {"state": state}, page, PER_PAGE)
     return ctx.render(
         "review/reports.html",
@@ -36,6 +36,6 @@ async def _show(ctx: PageContext, state: str, page: str, form: Form) -> Response
         results=results,
         state=state,
         form=form,
-        blank=Form(),
-        categories=CATEGORIES,
+        empty_form=Form(),
+        categories=REPORT_CATEGORIES,
     )

@@ -1,4 +1,4 @@
-"""Every page under /review, behind one check."""
+"""Collects the pages under /review, and admits only reviewers and admins to them."""
 
 from fastapi import Depends
 
@@ -8,7 +8,7 @@ from modyard_gateway.web.dependencies import SignedInContextDep
 from modyard_gateway.web.router import PageRouter
 
 
-async def _reviewers_only(ctx: SignedInContextDep) -> None:
+async def _require_reviewer(ctx: SignedInContextDep) -> None:
     if not (ctx.viewer and ctx.viewer.is_reviewer):
         raise Forbidden("reviewers_only", "These pages are for the portal's reviewers and admins.")
 
@@ -16,4 +16,4 @@ async def _reviewers_only(ctx: SignedInContextDep) -> None:
 router = PageRouter()
 
 for section in (reports.router, submissions.router):
-    router.include_router(section, dependencies=[Depends(_reviewers_only)])
+    router.include_router(section, dependencies=[Depends(_require_reviewer)])

@@ -1,11 +1,11 @@
-"""The queue, and deciding one submission."""
+"""The review queue, and the page on which a reviewer approves or rejects one submission."""
 
 from uuid import UUID
 
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.pages.mod_page.file_contents import entries_of
+from modyard_gateway.pages.mod_page.file_contents import get_zip_entries
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form, catch_form_errors
@@ -23,19 +23,19 @@ async def queue_page(ctx: SignedInContextDep, page: str = "") -> Response:
 
 @router.page("/review/{submission:uuid}")
 async def submission_page(ctx: SignedInContextDep, submission: UUID, page: str = "") -> Response:
-    return await _show(ctx, submission, Form(), page)
+    return await _render_page(ctx, submission, Form(), page)
 
 
 @router.post("/review/{submission:uuid}")
 async def decide_from_page(ctx: SignedInContextDep, submission: UUID, form: FormDep, page: str = "") -> Response:
-    """All the buttons share one form, so that none of them loses a reason or a name that is half written."""
+    """All the buttons share one form, so that pressing one never loses a half-written reason or file name."""
     item, action = f"/api/v1/submissions/{submission}", form.value("action")
-    new_name = form.value("name") != form.value("old_name")
+    name_changed = form.value("name") != form.value("old_name")
     with catch_form_errors(form, "name", "reason"):
-        if action == "rename" or (action == "approve" and new_name):
+        if action == "rename" or (action == "approve" and name_changed):
             renamed = await ctx.send("POST", f"{item}/rename", form.pick("name"))
             form.set_value("name", renamed["name"])
-            new_name = False
+            name_changed = False
         match action:
             case "approve" | "refuse":
                 await ctx.send("POST", f"{item}/{action}", form.pick("reason") if action == "refuse" else None)
@@ -49,15 +49,15 @@ async def decide_from_page(ctx: SignedInContextDep, submission: UUID, form: Form
                 pass
             case _:
                 raise unknown_action()
-        if not (form.value("reason") or new_name):
+        if not (form.value("reason") or name_changed):
             return ctx.redirect(ctx.url)
-    return await _show(ctx, submission, form, page)
+    return await _render_page(ctx, submission, form, page)
 
 
-async def _show(ctx: PageContext, submission: UUID, form: Form, page: str) -> Response:
+async def _render_page(ctx: PageContext, submission: UUID, form: Form, page: str) -> Response:
     try:
         item = await ctx.get(f"/api/v1/submissions/{submission}", timeout=30)
-        entries = await entries_of(ctx, item["mod"]["id"], item["id"], page)
+        entries = await get_zip_entries(ctx, item["mod"]["id"], item["id"], page)
     except Problem as problem:
         if problem.status != 404 and not form.value("reason"):
             raise

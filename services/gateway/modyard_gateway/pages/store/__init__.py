@@ -1,1 +1,1 @@
-"""Buying, the wallet and the library. While the store is off, none of these pages exists."""
+"""The pages for buying, the wallet and the library. They answer 404 while the store is turned off."""

@@ -1,4 +1,4 @@
-"""What other pages need to know of the store."""
+"""The price and URL of the Buy button, which a mod's pages show in place of Download."""
 
 from typing import Any, NamedTuple
 
@@ -9,24 +9,24 @@ from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.urls import build_url
 
 
-class Offer(NamedTuple):
+class BuyLink(NamedTuple):
     price: int
     url: str
 
 
-async def offer_for(ctx: PageContext, mod: dict[str, Any], file: dict[str, Any] | None) -> Offer | None:
-    """None if the visitor can have the file without paying. A free one costs no call to the store."""
+async def get_buy_link(ctx: PageContext, mod: dict[str, Any], file: dict[str, Any] | None) -> BuyLink | None:
+    """Return None if the visitor can download the file without paying. A free file needs no call to the store."""
     if file is None or file["review"] != "approved" or mod["status"] != "public":
         return None
     price = next(release["price"] for release in mod["releases"] if release["version"] == file["version"])
     if not (price and ctx.runtime.get(GatewaySettings).store):
         return None
     element = str(Element(mod["slug"], file["version"]))
-    offer = Offer(price, build_url("/buy", element=element))
+    buy_link = BuyLink(price, build_url("/buy", element=element))
     if ctx.viewer is None:
-        return offer
+        return buy_link
     try:
         quote = await ctx.send("POST", "/api/v1/quotes", {"elements": [element]}, timeout=2)
-    except Problem:  # the page stays up without the store, and nobody can pay twice by following the offer
-        return offer
-    return offer if quote["total_price"] else None
+    except Problem:  # The page must work while the store is down. Showing Buy is safe, because nobody can pay twice.
+        return buy_link
+    return buy_link if quote["total_price"] else None

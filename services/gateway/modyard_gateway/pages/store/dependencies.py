@@ -7,9 +7,9 @@ from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web.problems import page_not_found
 
 
-async def _store_is_on(runtime: RuntimeDep) -> None:
+async def _require_store(runtime: RuntimeDep) -> None:
     if not runtime.get(GatewaySettings).store:
         raise page_not_found()
 
 
-REQUIRE_STORE = Depends(_store_is_on)
+REQUIRE_STORE = Depends(_require_store)

@@ -1,4 +1,4 @@
-"""Light or dark. The choice is a cookie, so that a page arrives in its colours and never flashes the others."""
+"""Saves the visitor's theme. It is a cookie, so that the server renders it and the wrong theme never flashes."""
 
 from fastapi import Response
 
@@ -7,7 +7,7 @@ from modyard_gateway.web.dependencies import ContextDep, FormDep
 from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import safe_local_url
 
-_YEAR = 365 * 86400
+_COOKIE_MAX_AGE = 365 * 86400
 
 router = PageRouter()
 
@@ -16,6 +16,6 @@ router = PageRouter()
 async def choose_theme(ctx: ContextDep, form: FormDep) -> Response:
     response = ctx.redirect(safe_local_url(form.value("next")))
     if (theme := form.value("theme")) in THEMES:
-        # Not HttpOnly: theme.js sets it too.
-        response.set_cookie(THEME_COOKIE, theme, max_age=_YEAR, secure=ctx.request.scope["scheme"] == "https")
+        # The cookie is not HttpOnly, because theme.js sets it too.
+        response.set_cookie(THEME_COOKIE, theme, max_age=_COOKIE_MAX_AGE, secure=ctx.request.scope["scheme"] == "https")
     return response

@@ -14,6 +14,7 @@ def mod_author(embedded):
     return embedded.member()
 
 
+@pytest.mark.slow
 def test_a_release_removed_in_the_editor_is_restored_from_the_archive(editor, page, embedded):
     mod = editor.author.publish_mod({"a.zip": make_zip(), "b.zip": make_zip(seed=1)}, version=MARKUP)
     editor.open(mod)
@@ -31,10 +32,11 @@ def test_a_release_removed_in_the_editor_is_restored_from_the_archive(editor, pa
     expect(page.get_by_role("heading", level=3)).to_contain_text(MARKUP)
     assert_accessible(page)
     editor.button(f"Restore release {MARKUP} of {mod['title']}").click()
-    expect(page.get_by_text("Nothing is archived here")).to_be_visible()
+    expect(page.get_by_text("Your archive is empty")).to_be_visible()
     assert editor.author.mod(mod)["files"] == mod["files"]
 
 
+@pytest.mark.slow
 def test_an_author_restores_what_they_removed_but_not_what_an_admin_did(editor, page, embedded):
     author, admin = editor.author, embedded.admin()
     mod = author.publish_mod({f"{name}.zip": make_zip() for name in "abc"}, version="1.0")
@@ -47,9 +49,9 @@ def test_an_author_restores_what_they_removed_but_not_what_an_admin_did(editor, 
     expect(page.get_by_role("button", name="Restore")).to_have_count(2)
     assert_accessible(page)
     editor.button(f"Restore {MARKUP}").click()
-    expect(page.get_by_text("The mod is back")).to_be_visible()
+    expect(page.get_by_text("Mod restored")).to_be_visible()
     editor.button(f"Restore a.zip, 1.0 of {mod['title']}").click()
-    expect(page.get_by_text("The file is back")).to_be_visible()
+    expect(page.get_by_text("File restored")).to_be_visible()
     assert author.mod(deleted)["status"] == "public"
     assert [file["name"] for file in author.mod(mod)["files"]] == ["a", "c"]
 

@@ -6,7 +6,7 @@ from urllib.parse import urljoin
 import pytest
 from playwright.sync_api import expect
 
-ELSEWHERE = [
+OPEN_REDIRECT_ATTEMPTS = [
     "//a.test",
     "///a.test",
     "/\\a.test",
@@ -34,13 +34,13 @@ ELSEWHERE = [
 
 
 def sign_in(page, portal, user):
-    typed = {"username": user.username, "password": user.password}
-    assert page.request.post(f"{portal.url}/api/v1/sessions", data=typed).ok
+    fields = {"username": user.username, "password": user.password}
+    assert page.request.post(f"{portal.url}/api/v1/sessions", data=fields).ok
 
 
 @pytest.fixture
 def other_site(embedded):
-    """Another port of the same host: browsers send it our cookie whatever SameSite says, which is the hard case."""
+    """A site on another port of the same host. That is the hard case: it gets our cookie despite SameSite."""
 
     class Forgery(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -61,10 +61,10 @@ def test_a_form_on_another_site_is_refused_though_it_carries_the_cookie(embedded
     sign_in(page, embedded, user)
     for path in ("/account/tokens", "/sign-out", "/sign-in", "/api/v1/tokens"):
         page.goto(other_site + path)
-        with page.expect_response(embedded.url + path) as answer:
+        with page.expect_response(embedded.url + path) as response_info:
             page.get_by_role("button").click()
-        assert answer.value.status == 403
-        assert "modyard_session" in answer.value.request.all_headers()["cookie"]
+        assert response_info.value.status == 403
+        assert "modyard_session" in response_info.value.request.all_headers()["cookie"]
         expect(page.locator("body")).to_contain_text("came from another site")
     assert "forged" not in user.get("/api/v1/tokens").text
     assert page.request.get(f"{embedded.url}/api/v1/account").ok
@@ -79,7 +79,7 @@ def test_scripts_cannot_read_the_cookie_and_inline_ones_do_not_run(embedded, pag
     assert page.evaluate("window.ran") is None
 
 
-def test_no_page_allows_or_holds_inline_script(portal):
+def test_no_page_allows_or_contains_inline_script(portal):
     admin = portal.admin()
     paths = ["/", "/sign-in", "/forgot-password", "/reset-password", "/nothing", "/account", "/account/tokens"]
     for path in [*paths, "/admin/users", f"/admin/users/{admin.username}", "/admin/tags"]:
@@ -90,11 +90,11 @@ def test_no_page_allows_or_holds_inline_script(portal):
         assert not re.search(r"<script(?![^>]* (src=|type=\"application/))|<[^>]+ on\w+=", response.text), path
 
 
-def test_no_spelling_of_another_site_is_redirected_to(portal):
+def test_signing_in_never_redirects_to_another_site(portal):
     user, visitor = portal.member(), portal.anonymous()
-    for spelling in ELSEWHERE:
-        typed = {"username": user.username, "password": user.password, "next": spelling}
-        location = visitor.post("/sign-in", data=typed).headers["location"]
+    for spelling in OPEN_REDIRECT_ATTEMPTS:
+        fields = {"username": user.username, "password": user.password, "next": spelling}
+        location = visitor.post("/sign-in", data=fields).headers["location"]
         assert re.fullmatch(r"/(?!/)[!-\[\]-~]*", location), spelling
     for path in ("//a.test/", "//a.test/account", "/account/", "/%2Fa.test/", "/%5Ca.test/"):
         location = portal.anonymous().get(portal.url + path).headers.get("location", "/")

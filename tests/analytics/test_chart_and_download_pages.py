@@ -1,5 +1,6 @@
 """The author's chart, the statistics page and the page that starts a download, in a browser."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.analytics.history import report_downloads
@@ -15,6 +16,7 @@ def assert_fits_a_phone(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
 
+@pytest.mark.slow
 def test_an_author_reads_the_chart_chooses_a_period_and_exports_it(embedded, page):
     author = embedded.member()
     mod = author.publish_mod()
@@ -56,18 +58,21 @@ def test_the_download_starts_without_script_and_counts_once(embedded, browser, p
     assert [visitor.get(address + end).status_code for end in ("", "?version=9", "x")] == [200, 404, 404]
 
     with browser.new_context(java_script_enabled=False) as context:
-        plain = context.new_page()
-        plain.goto(f"{embedded.url}/mods/{mod['slug']}")
-        with plain.expect_download() as download:
-            plain.get_by_role("link", name="Download", exact=True).click()
+        page_without_js = context.new_page()
+        page_without_js.goto(f"{embedded.url}/mods/{mod['slug']}")
+        with page_without_js.expect_download() as download:
+            page_without_js.get_by_role("link", name="Download", exact=True).click()
         assert download.value.path().read_bytes() == archive
-        expect(plain.get_by_role("heading", name="Your download is starting")).to_be_visible()
-        expect(plain.get_by_text(file["sha256"])).to_be_visible()
-        expect(plain.get_by_role("link", name="direct link")).to_have_attribute("href", file["url"])
+        expect(page_without_js.get_by_role("heading", name="Your download is starting")).to_be_visible()
+        expect(page_without_js.get_by_text(file["sha256"])).to_be_visible()
+        expect(page_without_js.get_by_role("link", name="direct link")).to_have_attribute("href", file["url"])
     assert eventually(lambda: visitor.mod(mod)["downloads"]) == 1
 
-    elsewhere = f"http://localhost:{embedded.port}{file['url']}"  # as for a node with a host name of its own
-    page.route(f"{embedded.url}/mod-resource/**", lambda to: to.fulfill(status=307, headers={"Location": elsewhere}))
+    # This stands in for a node with a host name of its own.
+    other_host_url = f"http://localhost:{embedded.port}{file['url']}"
+    page.route(
+        f"{embedded.url}/mod-resource/**", lambda to: to.fulfill(status=307, headers={"Location": other_host_url})
+    )
     with page.expect_download() as download:
         page.goto(embedded.url + address)
     assert download.value.url.startswith("http://localhost:")

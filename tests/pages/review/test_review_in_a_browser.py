@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.harness import eventually, make_zip
@@ -7,27 +8,28 @@ from tests.harness.user import succeeded
 
 
 def open_from_queue(page, title):
-    page.goto("/review?page=999")  # the end of the queue, however long other tests have made it
+    page.goto("/review?page=999")  # This shows the last page, however long other tests have made the queue.
     follow(page, title)
 
 
-def test_an_upload_is_refused_corrected_approved_and_downloaded(reviewed, browse):
+@pytest.mark.slow
+def test_an_upload_is_rejected_corrected_approved_and_downloaded(reviewed, open_page):
     author = reviewed.member()
     mod = author.create_mod(f"Tides {MARKUP}")
     path = f"/mods/{mod['slug']}"
     faulty, corrected = make_zip({"setup.exe": b"MZ", "tides.lua": "ebb"}), make_zip({"tides.lua": "ebb"})
 
-    editor = Editor(browse(author, "/mod-management"), reviewed, author)
+    editor = Editor(open_page(author, "/mod-management"), reviewed, author)
     editor.open(mod)
     editor.choose({"tides.zip": faulty})
     editor.uploaded("tides.zip")
     editor.field("Published").check()
     place = editor.save()["files"][0]["place"]
-    shows(editor.page, f"This mod is waiting for review, at number {place} in the queue")
-    player = browse(None, path, script=False)
+    shows(editor.page, f"This mod is in review, at number {place} in the queue")
+    player = open_page(None, path, script=False)
     shows(player, "Page not found", audit=False)
 
-    reviewer = browse(reviewed.reviewer(), "/", script=False)
+    reviewer = open_page(reviewed.reviewer(), "/", script=False)
     reviewer.locator(".menu summary").click()
     follow(reviewer, "Review", reviewer.locator(".menu"))
     open_from_queue(reviewer, mod["title"])
@@ -37,10 +39,10 @@ def test_an_upload_is_refused_corrected_approved_and_downloaded(reviewed, browse
     with reviewer.expect_download() as download:
         reviewer.get_by_role("link", name="Download").click()
     assert download.value.path().read_bytes() == faulty
-    submit(reviewer, "Refuse")
-    expect(reviewer.get_by_label("Reason for refusing")).to_have_attribute("aria-invalid", "true")
-    submit(reviewer, "Refuse", reason=f"Leave out the installer. {MARKUP}")
-    shows(reviewer, "The author sees your reason", audit=False)
+    submit(reviewer, "Reject")
+    expect(reviewer.get_by_label("Reason for rejection")).to_have_attribute("aria-invalid", "true")
+    submit(reviewer, "Reject", reason=f"Leave out the installer. {MARKUP}")
+    shows(reviewer, "The author can see your reason", audit=False)
 
     editor.page.goto(path)
     shows(editor.page, f"Leave out the installer. {MARKUP}")
@@ -62,17 +64,18 @@ def test_an_upload_is_refused_corrected_approved_and_downloaded(reviewed, browse
     assert (download.value.suggested_filename, download.value.path().read_bytes()) == ("tide-tables.zip", corrected)
 
 
-def test_a_reviewer_sees_what_an_update_changes_with_its_texts_as_text(reviewed, browse):
+@pytest.mark.slow
+def test_a_reviewer_sees_what_an_update_changes_with_markup_escaped(reviewed, open_page):
     author, reviewer = reviewed.member(), reviewed.reviewer()
-    kept = {f"maps/{number:03}.map": "flat" for number in range(120)}
-    mod = author.publish_mod({"a.zip": make_zip({**kept, "old.txt": "", "a.lua": "1"})}, version="1", title=MARKUP)
+    unchanged = {f"maps/{number:03}.map": "flat" for number in range(120)}
+    mod = author.publish_mod({"a.zip": make_zip({**unchanged, "old.txt": "", "a.lua": "1"})}, version="1", title=MARKUP)
     succeeded(reviewer.post(f"/api/v1/submissions/{mod['files'][0]['id']}/approve"))
-    update = make_zip({**kept, "<i id=typed>.bat": "echo", "a.lua": "2"})
+    update = make_zip({**unchanged, "<i id=typed>.bat": "echo", "a.lua": "2"})
     add = {"upload": author.upload(mod, "a.zip", update), "version": MARKUP, "description": MARKUP}
     edited = succeeded(author.edit(mod, files={"add": [add]}, releases={MARKUP: {"changelog": "Now **deeper**"}}))
     [waiting] = (file["id"] for file in edited.json()["files"] if file["review"] == "waiting")
 
-    page = browse(reviewer, "/review?page=999")
+    page = open_page(reviewer, "/review?page=999")
     shows(page, f"a.zip, version {MARKUP}")
     page.goto(f"/review/{waiting}")
     for kind, name in (("added", "<i id=typed>.bat"), ("changed", "a.lua"), ("removed", "old.txt")):
@@ -82,19 +85,19 @@ def test_a_reviewer_sees_what_an_update_changes_with_its_texts_as_text(reviewed,
     expect(page.locator("#entries tbody tr")).to_have_count(22)
     shows(page, "Not scanned for viruses")
 
-    page.get_by_label("Reason for refusing").fill(MARKUP)
+    page.get_by_label("Reason for rejection").fill(MARKUP)
     page.get_by_label("File name").fill("deep water")
     with page.expect_navigation():
         page.keyboard.press("Enter")
     renamed = next(file for file in author.mod(mod)["files"] if file["id"] == waiting)
     assert (renamed["name"].startswith("deep"), renamed["review"]) == (True, "waiting")
     succeeded(reviewed.admin().post(f"/api/v1/submissions/{waiting}/approve"))
-    submit(page, "Refuse")
+    submit(page, "Reject")
     shows(page, "Not in the queue")
-    expect(page.get_by_label("Reason for refusing")).to_have_value(MARKUP)
+    expect(page.get_by_label("Reason for rejection")).to_have_value(MARKUP)
 
 
-def test_players_see_a_mods_particulars_and_what_is_in_its_files(reviewed, browse):
+def test_players_see_a_mods_details_and_the_contents_of_its_files(reviewed, open_page):
     author = reviewed.reviewer()
     website = 'https://example.org/"><i/id=typed>'
     texts = {name: f"{name} {MARKUP}" for name in ("license", "credits", "contact")}
@@ -102,7 +105,7 @@ def test_players_see_a_mods_particulars_and_what_is_in_its_files(reviewed, brows
     mod = author.publish_mod({"a.zip": make_zip({"<i id=typed>.txt": "x"})}, version="1", **texts, **links)
     succeeded(author.edit(mod, releases={"1": {"requirements": f"Boats {MARKUP}", "released_at": "2019-03-04"}}))
 
-    page = browse(None, f"/mods/{mod['slug']}")
+    page = open_page(None, f"/mods/{mod['slug']}")
     for text in (*texts.values(), f"Requires: Boats {MARKUP}"):
         shows(page, text, audit=False)
     shows(page, "Released 4 Mar 2019 · Uploaded")
@@ -113,20 +116,21 @@ def test_players_see_a_mods_particulars_and_what_is_in_its_files(reviewed, brows
     shows(page, mod["files"][0]["sha256"])
 
 
-def test_a_reported_mod_is_taken_down_found_in_the_log_and_purged(reviewed, browse):
+@pytest.mark.slow
+def test_a_reported_mod_is_taken_down_found_in_the_log_and_purged(reviewed, open_page):
     author, admin, visitor = reviewed.member(), reviewed.admin(), reviewed.anonymous()
     mod = author.publish_mod(title=f"Stolen {MARKUP}")
     succeeded(admin.post(f"/api/v1/submissions/{mod['files'][0]['id']}/approve"))
     path = f"/mods/{mod['slug']}"
 
-    page = browse(reviewed.member(), path)
+    page = open_page(reviewed.member(), path)
     follow(page, "Report this mod")
     shows(page, mod["title"])
-    page.get_by_label("What is wrong").select_option("copyright")
+    page.get_by_label("Category").select_option("copyright")
     submit(page, "Send report", reason=f"It is mine. {MARKUP}")
-    shows(page, "The reviewers have your report", audit=False)
+    shows(page, "Your report was sent to the reviewers", audit=False)
 
-    page = browse(admin, "/review/reports?page=999")
+    page = open_page(admin, "/review/reports?page=999")
     shows(page, f"It is mine. {MARKUP}")
     report = page.get_by_role("article").filter(has_text=mod["title"])
     expect(report).to_contain_text("Someone else's work")
@@ -144,7 +148,7 @@ def test_a_reported_mod_is_taken_down_found_in_the_log_and_purged(reviewed, brow
     submit(page, "Reinstate")
     assert visitor.get(path).status_code == 200
 
-    follow(page, "Log")
+    follow(page, "Audit log")
     shows(page, f"Not yours. {MARKUP}")
     page.get_by_label("Action").select_option("mod")
     submit(page, "Filter", actor=admin.username)
@@ -156,8 +160,8 @@ def test_a_reported_mod_is_taken_down_found_in_the_log_and_purged(reviewed, brow
     page.goto(f"/admin/archive?mod={mod['slug']}")
     shows(page, "archived by an admin")
     follow(page, "Purge")
-    submit(page, "Purge for good", slug=MARKUP)
+    submit(page, "Purge permanently", slug=MARKUP)
     shows(page, "Nothing was purged")
-    submit(page, "Purge for good", slug=mod["slug"])
-    shows(page, "It is purged", audit=False)
+    submit(page, "Purge permanently", slug=mod["slug"])
+    shows(page, "Purged from the archive", audit=False)
     assert admin.post(f"/api/v1/mods/{mod['id']}/restore").status_code == 404
