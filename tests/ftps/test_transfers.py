@@ -41,12 +41,12 @@ async def test_a_cut_transfer_stays_unfinished_until_it_is_resumed(tmp_path):
         assert dock.call("PATCH", f"/api/v1/uploads/{cut['id']}", headers=headers).status_code == 409
         curl(dock.settings, "ada:good", file, "rails", "-C", "-")
 
-        with refused("426 This zip lacks its end"):
+        with refused("426 This zip is incomplete"):
             ftp.put("stopped.zip", content[:MIB])
         with refused("554"):
             ftp.put("stopped.zip", content[2 * MIB :], rest=2 * MIB)
         ftp.put("stopped.zip", content[1000:], rest=1000)
-        with refused("550 This file has arrived whole"):
+        with refused("550 This file is already complete"):
             ftp.put("stopped.zip", b"more", "APPE")
 
         silent = dock.client()

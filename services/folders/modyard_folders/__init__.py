@@ -1,1 +1,1 @@
-"""Team folders: versioned working files, under read, write, delete and admin."""
+"""Team folders: versioned working files, shared with read, write, delete and admin privileges."""

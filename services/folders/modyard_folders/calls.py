@@ -1,4 +1,4 @@
-"""NEW"""
+"""The handler of the internal call by which uploads counts team files towards a quota."""
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import aliased
@@ -10,21 +10,22 @@ from modyard_folders.tables import Content, Item, Version
 
 
 async def get_storage_used(runtime: Runtime, owner: Owner) -> Stored:
-    """Shared bytes count against whoever filed them in the oldest file that still has them.
+    """Return the bytes that count towards the user's quota.
 
-    So making a copy costs nothing, yet no bytes go uncounted, and nobody pays for what only others keep.
+    Bytes that several copies share count for the user who added them to the oldest file that still has them. So making
+    a copy costs nothing, no bytes go uncounted, and nobody is charged for bytes that only others keep.
     """
     file = aliased(Item)
-    turn = func.row_number().over(partition_by=Version.content_id, order_by=(file.created_at, file.id))
-    holders = (
-        select(Version.content_id, Version.filed_by, turn.label("turn"))
+    position = func.row_number().over(partition_by=Version.content_id, order_by=(file.created_at, file.id))
+    versions = (
+        select(Version.content_id, Version.filed_by, position.label("position"))
         .join_from(Version, Item, Item.id == Version.id)
         .join(file, file.id == Item.parent_id)
         .where(Version.content_id.in_(select(Version.content_id).where(Version.filed_by == owner.user_id)))
         .subquery()
     )
-    theirs = Content.id.in_(
-        select(holders.c.content_id).where(holders.c.turn == 1, holders.c.filed_by == owner.user_id)
+    charged = Content.id.in_(
+        select(versions.c.content_id).where(versions.c.position == 1, versions.c.filed_by == owner.user_id)
     )
     async with runtime.db.connect() as connection:
-        return Stored(size=int(await connection.scalar(select(func.sum(Content.size)).where(theirs)) or 0))
+        return Stored(size=int(await connection.scalar(select(func.sum(Content.size)).where(charged)) or 0))

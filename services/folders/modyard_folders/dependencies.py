@@ -1,4 +1,4 @@
-"""Who is asking, and the fields that several requests have."""
+"""FastAPI dependencies that identify the requester and load their groups."""
 
 from typing import Annotated
 
@@ -10,7 +10,7 @@ from modyard_contracts.groups import GROUPS_OF
 from modyard_folders.permissions.rights import Requester, SignedInRequester
 
 
-async def _member(
+async def _require_signed_in(
     request: Request, response: Response, user: Annotated[Identity, signed_in(Scope.FOLDERS)]
 ) -> SignedInRequester:
     response.headers["Cache-Control"] = "no-store"
@@ -18,12 +18,12 @@ async def _member(
     return SignedInRequester(user=user, groups=memberships.groups)
 
 
-async def _visitor(request: Request, response: Response) -> Requester:
+async def _get_requester(request: Request, response: Response) -> Requester:
     response.headers["Cache-Control"] = "no-store"
     if await get_viewer(request) is None:
         return Requester()
-    return await _member(request, response, await require_user(request, Scope.FOLDERS))
+    return await _require_signed_in(request, response, await require_user(request, Scope.FOLDERS))
 
 
-SignedInDep = Annotated[SignedInRequester, Depends(_member)]
-RequesterDep = Annotated[Requester, Depends(_visitor)]
+SignedInDep = Annotated[SignedInRequester, Depends(_require_signed_in)]
+RequesterDep = Annotated[Requester, Depends(_get_requester)]

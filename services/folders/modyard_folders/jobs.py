@@ -1,4 +1,4 @@
-"""NEW"""
+"""The background job that deletes the bytes which no version uses."""
 
 import asyncio
 
@@ -11,7 +11,6 @@ from modyard_folders.tables import Content
 
 
 async def delete_unused_contents(runtime: Runtime) -> None:
-    """Delete the bytes that no version uses."""
     async with runtime.db.read() as session:
         due = (await session.scalars(select(Content).where(Content.due_at <= now()))).all()
     for first in range(0, len(due), 100):

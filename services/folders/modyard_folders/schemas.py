@@ -1,4 +1,4 @@
-"""What the API answers with."""
+"""The request and response models of the folders API."""
 
 from datetime import datetime
 from typing import Annotated, Literal
@@ -43,12 +43,12 @@ class FolderEntry(BaseModel):
     id: UUID
     kind: ItemKind
     name: str = Field(description="A folder's name, a file's title, or a version's file name.")
-    type: str = Field(description="For people: 'Folder', 'Word document'.")
+    type: str = Field(description="A label to display, such as 'Folder' or 'Word document'.")
     date: datetime = Field(description="When a folder was made, or a file's live version was uploaded.")
     size: int | None = Field(None, description="Null for a folder, and if the caller may not read the live version.")
     url: str | None = Field(None, description="Downloads the live version.")
     children: int | None = Field(None, description="How many folders and files the caller can see in a folder.")
-    file_id: UUID | None = Field(None, description="Of a version: the file in its address.")
+    file_id: UUID | None = Field(None, description="For a version, the id of its file.")
     parent: Breadcrumb | None = Field(description="Null for a root, and if the caller may not read it.")
     root: bool
     owned: bool = Field(description="Whether the caller is the owner of the root above, or a manager of that group.")
@@ -78,13 +78,13 @@ class CreatedItem(BaseModel):
 
 
 class CreatedVersion(BaseModel):
-    id: UUID = Field(description="The file's.")
+    id: UUID = Field(description="The file's id.")
     version_id: UUID
     url: str
 
 
 class CopiedItem(CreatedItem):
-    """How much the copy holds: what the caller may read of the original, and no more."""
+    """A new copy and its item counts. It holds only what the caller may read of the original."""
 
     folders: int
     files: int
@@ -101,7 +101,9 @@ class AccessEntry(BaseModel):
     party: Grantee
     privileges: list[Privilege]
     why: Literal["owner", "granted", "inherited"] = Field(description="For a group, `owner` means its managers.")
-    source: Breadcrumb | None = Field(None, description="Where an inherited grant is, if the caller may read that.")
+    source: Breadcrumb | None = Field(
+        None, description="The item that an inherited grant is on, if the caller may read it."
+    )
 
 
 class SharingView(Breadcrumb):
@@ -118,13 +120,13 @@ def download_url(version: Item) -> str:
     return f"/folder-file/{version.parent_id}/{version.id}/{quote(version.name, safe='')}"
 
 
-class NameTakenError(FieldError):
+class NameTakenField(FieldError):
     existing: UUID | None
     """The item that has the name, if the caller may read it."""
 
 
 class NameTakenDocument(ProblemDocument):
-    errors: list[NameTakenError]  # type: ignore[assignment]
+    errors: list[NameTakenField]  # type: ignore[assignment]
 
 
 Name = Annotated[Line, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
@@ -172,7 +174,7 @@ class NewFile(NewVersion):
 class FolderFileChange(RequestBody):
     title: Name | None = None
     parent: UUID | None = None
-    live: UUID | None = Field(None, description="The version that is to be live; null for the newest.")
+    live: UUID | None = Field(None, description="The version to make live, or null for the newest.")
 
 
 class FileCopy(RequestBody):
@@ -190,6 +192,6 @@ class Inheritance(RequestBody):
 
 class FolderGrant(RequestBody):
     kind: PrincipalKind
-    name: Name | None = Field(None, description="Of the user or the group; or give `id`.")
+    name: Name | None = Field(None, description="The name of the user or group. Give either this or `id`.")
     id: UUID | None = None
-    privileges: list[Privilege] = Field(max_length=4, description="With none, the grant is taken back.")
+    privileges: list[Privilege] = Field(max_length=4, description="An empty list revokes the grant.")

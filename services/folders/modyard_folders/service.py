@@ -1,4 +1,4 @@
-"""What the folders service is."""
+"""The folders service: its routes, internal calls, subscriptions and background jobs."""
 
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.accounts import AccountClosed

@@ -1,4 +1,4 @@
-"""Where new contents are kept, and how long a request waits for an upload."""
+"""The settings of the folders service: where new contents are stored, and how long a request waits for an upload."""
 
 from typing import Annotated, Literal
 

@@ -1,4 +1,4 @@
-"""NEW"""
+"""Handlers for the events that folders subscribes to."""
 
 from uuid import UUID
 
@@ -13,21 +13,22 @@ from modyard_folders.tree.deletion import delete_subtree
 from modyard_folders.tree.lock import tree_transaction
 
 
-async def on_account_closed(runtime: Runtime, closed: AccountClosed) -> None:
-    await _remove_principal(runtime, closed.user_id)
+async def on_account_closed(runtime: Runtime, event: AccountClosed) -> None:
+    await _remove_principal(runtime, event.user_id)
 
 
-async def on_group_disbanded(runtime: Runtime, disbanded: GroupDisbanded) -> None:
-    await _remove_principal(runtime, disbanded.group_id)
+async def on_group_disbanded(runtime: Runtime, event: GroupDisbanded) -> None:
+    await _remove_principal(runtime, event.group_id)
 
 
-async def _remove_principal(runtime: Runtime, party_id: UUID) -> None:
+async def _remove_principal(runtime: Runtime, principal_id: UUID) -> None:
+    """Delete a user's or group's root folder and grants, and remove their name from the versions they added."""
     async with tree_transaction(runtime) as transaction:
         await transaction.execute(
-            transaction.upsert(RemovedPrincipal).values(party_id=party_id).on_conflict_do_nothing()
+            transaction.upsert(RemovedPrincipal).values(principal_id=principal_id).on_conflict_do_nothing()
         )
-        if root := await transaction.get(Root, party_id):
+        if root := await transaction.get(Root, principal_id):
             await delete_subtree(transaction, root.folder_id)
-        await transaction.execute(delete(Grant).where(Grant.party_id == party_id))
-        await transaction.execute(update(Version).where(Version.author_id == party_id).values(author=None))
+        await transaction.execute(delete(Grant).where(Grant.principal_id == principal_id))
+        await transaction.execute(update(Version).where(Version.author_id == principal_id).values(author=None))
     runtime.wake(delete_unused_contents)

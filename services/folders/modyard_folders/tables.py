@@ -1,4 +1,4 @@
-"""What folders stores."""
+"""The tables of items, their versions and contents, and the grants on them."""
 
 from datetime import datetime
 from pathlib import Path
@@ -27,13 +27,13 @@ class Base(DeclarativeBase):
     type_annotation_map = COLUMN_TYPES
 
 
-def _sort_key_of_row(context: DefaultExecutionContext) -> bytes:
-    """For rows that are inserted in bulk, which no validator sees."""
+def _default_sort_key(context: DefaultExecutionContext) -> bytes:
+    """Compute the sort key for rows that are inserted in bulk, which bypass the validator."""
     return sort_key(context.get_current_parameters()["name"])  # type: ignore[no-untyped-call]
 
 
 class Item(Base):
-    """A folder, a file or a version. They form one tree, so that grants and inheritance are written once."""
+    """A folder, a file or a version. All three form one tree, so grants and inheritance have one implementation."""
 
     __tablename__ = "items"
     __table_args__ = (UniqueConstraint("parent_id", "kind", "key"),)
@@ -44,19 +44,19 @@ class Item(Base):
     """The user or group whose root this is under."""
     kind: Mapped[ItemKind] = mapped_column(Text)
     name: Mapped[str]
-    """For a version, its original file name."""
+    """For a version, this is its original file name."""
     key: Mapped[str]
-    """What no two siblings share: the folded name, or a version's number."""
-    sort_key: Mapped[bytes] = mapped_column(LargeBinary, default=_sort_key_of_row)
+    """Unique among siblings of one kind: the case-folded name, or a version's number."""
+    sort_key: Mapped[bytes] = mapped_column(LargeBinary, default=_default_sort_key)
     inherits: Mapped[bool] = mapped_column(default=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
     live_id: Mapped[UUID | None]
-    """Of a file, as are the next two."""
+    """This and the next two columns are used only for files."""
     live_is_chosen: Mapped[bool] = mapped_column(default=False)
     last_number: Mapped[int] = mapped_column(default=0)
 
     @validates("name")
-    def _keep_in_order(self, _: str, name: str) -> str:
+    def _update_sort_key(self, _: str, name: str) -> str:
         self.sort_key = sort_key(name)
         return name
 
@@ -70,7 +70,7 @@ class Root(Base):
 
 
 class Content(Base):
-    """Bytes, which the copies of a version share. Two uploads never do, however alike they are."""
+    """The bytes of a version, shared by its copies. Separate uploads never share them, even if they are identical."""
 
     __tablename__ = "contents"
 
@@ -80,7 +80,7 @@ class Content(Base):
     sha256: Mapped[str]
     upload_id: Mapped[UUID | None] = mapped_column(index=True)
     due_at: Mapped[datetime | None] = mapped_column(index=True)
-    """Set while no version uses these bytes: when they are to be deleted."""
+    """When these bytes are to be deleted. It is None while a version uses them."""
 
     @property
     def blob(self) -> str:
@@ -93,6 +93,8 @@ class Content(Base):
 
 
 class Chunk(Base):
+    """A part of a content that is stored in the database."""
+
     __tablename__ = "chunks"
 
     content_id: Mapped[UUID] = mapped_column(ForeignKey("contents.id"), primary_key=True)
@@ -113,25 +115,27 @@ class Version(Base):
     author: Mapped[str | None]
     """None once the account is closed."""
     filed_by: Mapped[UUID] = mapped_column(index=True)
-    """The author, or who made this copy."""
+    """The author or, for a copy, the user who made the copy."""
 
 
 class Grant(Base):
+    """The privileges of one principal on one item. A principal is a user, a group or everyone."""
+
     __tablename__ = "grants"
 
     item_id: Mapped[UUID] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"), primary_key=True)
-    party_id: Mapped[UUID] = mapped_column(primary_key=True, index=True)
-    party_kind: Mapped[PrincipalKind] = mapped_column(Text)
+    principal_id: Mapped[UUID] = mapped_column("party_id", primary_key=True, index=True)
+    principal_kind: Mapped[PrincipalKind] = mapped_column("party_kind", Text)
     rights: Mapped[int]
     """The bits of `Right`."""
 
 
 class RemovedPrincipal(Base):
-    """A closed account or a disbanded group. A request that was under way must not give it a new root or grant."""
+    """A closed account or a disbanded group. This stops a request in progress from giving it a new root or grant."""
 
     __tablename__ = "departed"
 
-    party_id: Mapped[UUID] = mapped_column(primary_key=True)
+    principal_id: Mapped[UUID] = mapped_column("party_id", primary_key=True)
 
 
 outbox_table(Base.metadata)

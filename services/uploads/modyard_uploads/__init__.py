@@ -1,1 +1,1 @@
-"""Resumable uploads, and the checks that a file passes before a mod or a folder may use it."""
+"""Resumable uploads, and the checks that a file must pass before a mod or a team folder may use it."""

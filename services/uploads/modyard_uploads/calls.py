@@ -1,4 +1,4 @@
-"""What mods and folders are told about the uploads that a request names."""
+"""Handlers of the internal calls by which other services claim uploads, or send a file to a mod."""
 
 from datetime import timedelta
 from uuid import UUID
@@ -19,19 +19,24 @@ _CLAIM_LIFETIME = timedelta(hours=1)
 
 
 async def claim_uploads(runtime: Runtime, claim: Claim) -> Claimed:
-    theirs = Slot.id.in_(claim.uploads), Slot.owner_id == claim.user_id, Slot.mod_id == claim.mod_id, is_unexpired()
+    """Report the state of each upload, and keep it from expiring while the caller copies it."""
+    conditions = Slot.id.in_(claim.uploads), Slot.owner_id == claim.user_id, Slot.mod_id == claim.mod_id, is_unexpired()
     async with runtime.db.write() as transaction:
-        # Twice what is promised, so that a diff which asks again and again changes a row once.
-        soon_over = Slot.expires_at < now() + _CLAIM_LIFETIME
-        await transaction.execute(update(Slot).where(*theirs, soon_over).values(expires_at=now() + 2 * _CLAIM_LIFETIME))
-        slots = {slot.id: slot for slot in await transaction.scalars(select(Slot).where(*theirs))}
-    place = "this mod" if claim.mod_id else "a folder"
-    return Claimed(uploads=tuple(_describe_upload(each, slots.get(each), place) for each in claim.uploads))
+        # A claim guarantees one hour. Extending by two means that a caller who polls updates the row once.
+        expires_soon = Slot.expires_at < now() + _CLAIM_LIFETIME
+        await transaction.execute(
+            update(Slot).where(*conditions, expires_soon).values(expires_at=now() + 2 * _CLAIM_LIFETIME)
+        )
+        slots = {slot.id: slot for slot in await transaction.scalars(select(Slot).where(*conditions))}
+    destination = "this mod" if claim.mod_id else "a folder"
+    return Claimed(
+        uploads=tuple(_describe_upload(slot_id, slots.get(slot_id), destination) for slot_id in claim.uploads)
+    )
 
 
-def _describe_upload(slot_id: UUID, slot: Slot | None, place: str) -> ReadyUpload | UnreadyUpload:
+def _describe_upload(slot_id: UUID, slot: Slot | None, destination: str) -> ReadyUpload | UnreadyUpload:
     if slot is None:
-        reason = f"You have no such upload for {place}. It may have expired or been used: upload the file again."
+        reason = f"You have no such upload for {destination}. It may have expired or been used: upload the file again."
         return UnreadyUpload(state="unknown", id=slot_id, reason=reason)
     if slot.state is State.RECEIVING:
         reason = f"Only {slot.received:,} of this file's {slot.size:,} bytes have arrived. Finish the upload first."
@@ -64,8 +69,9 @@ def _describe_upload(slot_id: UUID, slot: Slot | None, place: str) -> ReadyUploa
 
 
 async def import_upload(runtime: Runtime, offer: Offer) -> Offered:
-    file = NewUpload(offer.mod, Purpose.RESOURCE, offer.filename, offer.size, origin=offer.origin)
-    slot = await open_slot(runtime, offer.user, file)
+    """Turn a zip that another service stores into an upload to a mod, as if the user had sent it."""
+    upload = NewUpload(offer.mod, Purpose.RESOURCE, offer.filename, offer.size, origin=offer.origin)
+    slot = await open_slot(runtime, offer.user, upload)
     try:
         await _copy_into_slot(runtime, slot, offer.blob)
     except Exception:
@@ -79,9 +85,10 @@ async def _copy_into_slot(runtime: Runtime, slot: Slot, blob: str) -> None:
     try:
         with translate_disk_full():
             await runtime.blobs.copy(blob, slot.incoming_blob)
-        whole = await runtime.blobs.size(slot.incoming_blob) == slot.size  # the limits were checked by that size
+        # The limits were checked against the slot's size, so the copy must have that size.
+        is_complete = await runtime.blobs.size(slot.incoming_blob) == slot.size
     except FileNotFoundError:
-        whole = False
-    if not whole:
+        is_complete = False
+    if not is_complete:
         raise Conflict("offer_gone", "This file has just been deleted or changed. Reload, and send it again.")
     await mark_complete(runtime, slot)

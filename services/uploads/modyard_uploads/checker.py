@@ -1,4 +1,7 @@
-"""The checks on a file that has arrived. The slots are the queue, so a restart loses nothing and needs no broker."""
+"""Runs the checks on complete uploads.
+
+The slots table is the queue, so a restart loses nothing and no broker is needed.
+"""
 
 import asyncio
 import hashlib
@@ -26,7 +29,10 @@ UNCHECKED = Slot.state == State.CHECKING, Slot.scan.is_(None)
 
 
 class Checker:
-    """The real type first, then a zip's soundness, then the scan. Only then does media get to decode an image."""
+    """Checks a file's real type, inspects it if it is a mod's zip, and scans it.
+
+    Media decodes an image only after these checks.
+    """
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
@@ -34,45 +40,46 @@ class Checker:
         self._scanner = Scanner(runtime.get(UploadSettings), runtime.blobs)
         self._checks: dict[UUID, asyncio.Task[None]] = {}
 
-    def attend_to(self, waiting: list[Slot]) -> None:
-        for unwanted in self._checks.keys() - {slot.id for slot in waiting}:
-            if not self._checks[unwanted].cancelling():
-                self._checks[unwanted].cancel()
-        for slot in waiting:
+    def update_checks(self, pending: list[Slot]) -> None:
+        """Start a check for each pending slot that has none, and cancel the checks of all other slots."""
+        for slot_id in self._checks.keys() - {slot.id for slot in pending}:
+            if not self._checks[slot_id].cancelling():
+                self._checks[slot_id].cancel()
+        for slot in pending:
             if slot.id not in self._checks:
-                self._start(slot)
+                self._start_check(slot)
 
     async def stop(self) -> None:
         await cancel_tasks(self._checks.values())
 
-    def _start(self, slot: Slot) -> None:
-        def forget(task: asyncio.Task[None]) -> None:
+    def _start_check(self, slot: Slot) -> None:
+        def on_done(task: asyncio.Task[None]) -> None:
             del self._checks[slot.id]
             if not task.cancelled() and task.exception():
                 log.error("check failed and will be repeated", upload=str(slot.id), exc_info=task.exception())
 
-        self._checks[slot.id] = asyncio.create_task(self._check(slot))
-        self._checks[slot.id].add_done_callback(forget)
+        self._checks[slot.id] = asyncio.create_task(self._check_with_lock(slot))
+        self._checks[slot.id].add_done_callback(on_done)
 
-    async def _check(self, waiting: Slot) -> None:
-        lock = await asyncio.to_thread(SlotDirectory(self._runtime, waiting.id).try_lock, "checking")
-        if lock is None:  # another replica is at it
+    async def _check_with_lock(self, pending: Slot) -> None:
+        lock = await asyncio.to_thread(SlotDirectory(self._runtime, pending.id).try_lock, "checking")
+        if lock is None:  # Another replica is checking this file.
             return
         try:
-            if slot := await find_slot(self._runtime, Slot.id == waiting.id, *UNCHECKED):
-                await self._put_through(slot)
+            if slot := await find_slot(self._runtime, Slot.id == pending.id, *UNCHECKED):
+                await self._run_checks(slot)
         except Refusal as refusal:
-            await asyncio.shield(refuse_slot(self._runtime, waiting.id, str(refusal)))
+            await asyncio.shield(refuse_slot(self._runtime, pending.id, str(refusal)))
         finally:
             lock.release()
 
-    async def _put_through(self, slot: Slot) -> None:
+    async def _run_checks(self, slot: Slot) -> None:
         media_type = await self._check_real_type(slot)
         if slot.purpose is Purpose.FOLDER and slot.sha256 is None:
-            sha256 = await self._sha256(slot)
-            await asyncio.shield(self._record(slot, ready_size=slot.size, sha256=sha256, media_type=media_type))
+            sha256 = await self._compute_sha256(slot)
+            await asyncio.shield(self._update_slot(slot, ready_size=slot.size, sha256=sha256, media_type=media_type))
         if slot.purpose is Purpose.RESOURCE and slot.sha256 is None:
-            await asyncio.shield(self._keep(slot, await self._inspector.inspect(slot)))
+            await asyncio.shield(self._save_inspection(slot, await self._inspector.inspect(slot)))
         verdict = await self._scanner.scan(slot.incoming_blob, slot.size, is_zip=slot.purpose is Purpose.RESOURCE)
         if isinstance(verdict, ScanPostponed):
             await asyncio.shield(postpone_check(self._runtime, slot, verdict.reason))
@@ -81,45 +88,45 @@ class Checker:
 
     async def _check_real_type(self, slot: Slot) -> str:
         try:
-            pieces = self._runtime.blobs.stream(slot.incoming_blob, 0, media_types.SIGNATURE_LENGTH)
-            start = b"".join([piece async for piece in pieces])
+            chunks = self._runtime.blobs.stream(slot.incoming_blob, 0, media_types.SIGNATURE_LENGTH)
+            head = b"".join([chunk async for chunk in chunks])
         except FileNotFoundError:
             raise Refusal("The portal has lost this file. Upload it again; if that fails, tell the operator.") from None
         if slot.purpose is Purpose.FOLDER:
-            types = media_types.detect_folder_file_types(start, slot.filename)
+            types = media_types.detect_folder_file_types(head, slot.filename)
         else:
-            types = [media_types.detect_type(start, slot.purpose)]
+            types = [media_types.detect_type(head, slot.purpose)]
         limits = [await get_limit(self._runtime, media_type) for media_type in types]
         for limit in limits:
-            if refusal := limit.refusal(slot.size):
-                raise Refusal(f"A file's type is read from its contents. {refusal.detail}")
+            if problem := limit.problem_for(slot.size):
+                raise Refusal(f"A file's type is read from its contents. {problem.detail}")
         if limits[0].type_id != slot.type_id:
-            await asyncio.shield(self._record(slot, type_id=limits[0].type_id))
+            await asyncio.shield(self._update_slot(slot, type_id=limits[0].type_id))
         return types[0]
 
-    async def _sha256(self, slot: Slot) -> str:
-        """Piece by piece, so that a cancelled upload stops being read, and a huge one keeps no thread to itself."""
+    async def _compute_sha256(self, slot: Slot) -> str:
+        """Hash in chunks, so that a cancelled upload stops being read and a huge one does not occupy a thread."""
         digest = hashlib.sha256()
-        async for piece in self._runtime.blobs.stream(slot.incoming_blob):
-            await asyncio.to_thread(digest.update, piece)
+        async for chunk in self._runtime.blobs.stream(slot.incoming_blob):
+            await asyncio.to_thread(digest.update, chunk)
         return digest.hexdigest()
 
-    async def _record(self, slot: Slot, **facts: object) -> bool:
-        """Whether the slot is still there."""
+    async def _update_slot(self, slot: Slot, **values: object) -> bool:
+        """Return whether the slot still exists."""
         async with self._runtime.db.write() as transaction:
-            return await update_slot(transaction, slot.id, **facts)
+            return await update_slot(transaction, slot.id, **values)
 
-    async def _keep(self, slot: Slot, findings: ValidZip) -> None:
-        """So that a zip which waits for the scanner is inspected once."""
+    async def _save_inspection(self, slot: Slot, findings: ValidZip) -> None:
+        """Store the results, so that a zip which has to wait for the scanner is not inspected again."""
         await self._runtime.blobs.put(slot.listing_blob, SlotDirectory(self._runtime, slot.id).listing)
-        if not await self._record(slot, ready_size=slot.size, **findings.model_dump()):
+        if not await self._update_slot(slot, ready_size=slot.size, **findings.model_dump()):
             await self._runtime.blobs.delete(slot.listing_blob)
 
 
 @asynccontextmanager
 async def checker_lifespan(runtime: Runtime) -> AsyncIterator[None]:
-    runtime.provide(part := Checker(runtime))
+    runtime.provide(checker := Checker(runtime))
     try:
         yield
     finally:
-        await part.stop()
+        await checker.stop()

@@ -1,4 +1,4 @@
-"""NEW"""
+"""Background jobs: starting the checks of complete uploads, and deleting what has expired."""
 
 import asyncio
 import time
@@ -19,18 +19,18 @@ from modyard_uploads.slots.queries import is_unexpired
 from modyard_uploads.tables import Slot
 
 _ORPHAN_MIN_AGE_SECONDS = 3600
-"""Seconds. A slot's folder is made before its row, so a young folder without one is no stray."""
+"""A slot's directory is created before its row, so a new directory without a row is not an orphan."""
 
 _EXPIRY_EXTENSION = timedelta(hours=1)
 
 
 async def check_uploads(runtime: Runtime) -> None:
     async with runtime.db.read() as session:
-        waiting = list(await session.scalars(select(Slot).where(*UNCHECKED, is_unexpired()).order_by(Slot.created_at)))
-    runtime.get(Checker).attend_to(waiting)
+        pending = list(await session.scalars(select(Slot).where(*UNCHECKED, is_unexpired()).order_by(Slot.created_at)))
+    runtime.get(Checker).update_checks(pending)
     soon = now() + _EXPIRY_EXTENSION
-    if runtime.get(UploadSettings).clamd and any(slot.expires_at < soon for slot in waiting):
-        async with runtime.db.write() as transaction:  # the wait for a scanner is not the author's doing
+    if runtime.get(UploadSettings).clamd and any(slot.expires_at < soon for slot in pending):
+        async with runtime.db.write() as transaction:  # An upload must not expire because the scanner kept it waiting.
             expiring = update(Slot).where(*UNCHECKED, is_unexpired(), Slot.expires_at < soon)
             await transaction.execute(expiring.values(expires_at=soon + _EXPIRY_EXTENSION))
 
@@ -43,17 +43,17 @@ async def sweep_expired_slots(runtime: Runtime) -> None:
 
 
 async def sweep_orphaned_directories(runtime: Runtime) -> None:
-    old = await asyncio.to_thread(_find_old_directories, slots_directory(runtime))
+    slot_ids = await asyncio.to_thread(_find_old_directories, slots_directory(runtime))
     async with runtime.db.read() as session:
-        known = set(await session.scalars(select(Slot.id)))
-    for slot_id in old - known:
+        existing = set(await session.scalars(select(Slot.id)))
+    for slot_id in slot_ids - existing:
         await asyncio.to_thread(SlotDirectory(runtime, slot_id).remove)
 
 
 def _find_old_directories(parent: Path) -> set[UUID]:
-    old = set()
-    for folder in parent.glob("*"):
+    slot_ids = set()
+    for directory in parent.glob("*"):
         with suppress(ValueError, FileNotFoundError):
-            if folder.stat().st_mtime < time.time() - _ORPHAN_MIN_AGE_SECONDS:
-                old.add(UUID(folder.name))
-    return old
+            if directory.stat().st_mtime < time.time() - _ORPHAN_MIN_AGE_SECONDS:
+                slot_ids.add(UUID(directory.name))
+    return slot_ids

@@ -1,4 +1,4 @@
-"""For a transaction that decides by rows which another could add meanwhile."""
+"""Locks for a transaction whose decision depends on rows that another transaction could insert meanwhile."""
 
 from sqlalchemy import func, select
 
@@ -6,6 +6,7 @@ from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
 
 
-async def acquire_advisory_lock(runtime: Runtime, transaction: Transaction, of: str) -> None:
-    if not runtime.db.is_sqlite:  # which has one writer anyway
-        await transaction.execute(select(func.pg_advisory_xact_lock(runtime.db.lock_key(of))))
+async def acquire_advisory_lock(runtime: Runtime, transaction: Transaction, name: str) -> None:
+    """Wait for the lock called `name`, and hold it until the transaction ends."""
+    if not runtime.db.is_sqlite:  # SQLite allows only one writer at a time anyway.
+        await transaction.execute(select(func.pg_advisory_xact_lock(runtime.db.lock_key(name))))

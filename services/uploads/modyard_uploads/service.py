@@ -1,4 +1,4 @@
-"""What the uploads service is."""
+"""The uploads service: its routes, internal calls, subscriptions and background jobs."""
 
 from collections.abc import AsyncIterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
@@ -26,18 +26,19 @@ from modyard_uploads.tables import SCHEMA
 from modyard_uploads.tus import routes as tus_routes
 
 
-def _ftps(runtime: Runtime) -> AbstractAsyncContextManager[None]:
+def _ftps_lifespan(runtime: Runtime) -> AbstractAsyncContextManager[None]:
     if not runtime.get(UploadSettings).ftps_port:
         return nullcontext()
-    from modyard_uploads.ftps.server import run_ftps_server  # pyftpdlib and OpenSSL would slow every other start
+    # This is imported late because pyftpdlib and OpenSSL would slow the start of portals that do not use FTPS.
+    from modyard_uploads.ftps.server import run_ftps_server
 
     return run_ftps_server(runtime)
 
 
 @asynccontextmanager
-async def _parts(runtime: Runtime) -> AsyncIterator[None]:
+async def _lifespan(runtime: Runtime) -> AsyncIterator[None]:
     await retry_while_unavailable(partial(create_default_types, runtime))
-    async with checker_lifespan(runtime), _ftps(runtime):
+    async with checker_lifespan(runtime), _ftps_lifespan(runtime):
         yield
 
 
@@ -53,11 +54,11 @@ service = Service(
         Consumer(
             "uploads",
             {
-                ImagePrepared: subscribers.accept_image,
-                ImageRefused: subscribers.refuse_image,
-                ModPurged: subscribers.free_purged,
-                UploadFiled: subscribers.free_filed,
-                UploadsAttached: subscribers.free_attached,
+                ImagePrepared: subscribers.on_image_prepared,
+                ImageRefused: subscribers.on_image_refused,
+                ModPurged: subscribers.on_mod_purged,
+                UploadFiled: subscribers.on_upload_filed,
+                UploadsAttached: subscribers.on_uploads_attached,
             },
             concurrency=4,
         ),
@@ -67,7 +68,7 @@ service = Service(
         Job(sweep_expired_slots, every=5),
         Job(sweep_orphaned_directories, every=3600, name="sweep_stray_folders"),
     ),
-    lifespan=_parts,
+    lifespan=_lifespan,
     not_backed_up={"slots": "state = 'receiving'"},
     streamed_paths=("/api/v1/uploads/",),
 )

@@ -1,4 +1,4 @@
-"""The limits on uploads."""
+"""The settings of the uploads service: quotas, limits and the virus scanner."""
 
 import re
 from datetime import datetime, timedelta
@@ -25,11 +25,11 @@ class UploadSettings(FtpsSettings):
 
     @field_validator("clamd")
     @classmethod
-    def _is_an_address(cls, given: str) -> str:
-        host_and_port = re.fullmatch(r"[^/\s]+:([0-9]{1,5})", given)
-        if given and not given.startswith("/") and not (host_and_port and 0 < int(host_and_port[1]) < 65_536):
+    def _validate_clamd_address(cls, value: str) -> str:
+        host_and_port = re.fullmatch(r"[^/\s]+:([0-9]{1,5})", value)
+        if value and not value.startswith("/") and not (host_and_port and 0 < int(host_and_port[1]) < 65_536):
             raise ValueError("give the absolute path of clamd's socket, or host:port")
-        return given
+        return value
 
     def next_expiry(self) -> datetime:
         return now() + timedelta(seconds=self.upload_expiry_seconds)

@@ -1,29 +1,29 @@
-"""A size as an admin gives it."""
+"""Pydantic field types for a size that an admin enters, as a number of bytes or as text like "1.5 GiB"."""
 
 import re
 from typing import Annotated
 
 from pydantic import BeforeValidator, ByteSize, TypeAdapter
 
-_WRITTEN = re.compile(r"[0-9]{1,18}(\.[0-9]{1,9})? *(b|[kmgt]i?b)?", re.IGNORECASE)
-_LARGEST = 1 << 50
-_bytes = TypeAdapter(ByteSize)
+_SIZE_TEXT = re.compile(r"[0-9]{1,18}(\.[0-9]{1,9})? *(b|[kmgt]i?b)?", re.IGNORECASE)
+_MAX_SIZE = 1 << 50
+_byte_size = TypeAdapter(ByteSize)
 
 
-def _size(given: object) -> int:
+def _parse_size(value: object) -> int:
     # ByteSize alone would read "1,5 GiB" as one byte.
-    if isinstance(given, str) and _WRITTEN.fullmatch(given.strip()):
-        given = int(_bytes.validate_python(given))
-    if type(given) is not int or not 0 <= given <= _LARGEST:
+    if isinstance(value, str) and _SIZE_TEXT.fullmatch(value.strip()):
+        value = int(_byte_size.validate_python(value))
+    if type(value) is not int or not 0 <= value <= _MAX_SIZE:
         raise ValueError("give a number of bytes, or a size like 500 MiB or 1.5 GiB, of at most 1024 TiB")
-    return given
+    return value
 
 
-def _above_zero(given: object) -> int:
-    if not (size := _size(given)):
+def _parse_positive_size(value: object) -> int:
+    if not (size := _parse_size(value)):
         raise ValueError("it must be above zero; to stop these uploads, deactivate their type")
     return size
 
 
-Size = Annotated[int, BeforeValidator(_size, json_schema_input_type=int | str)]
-SizeLimit = Annotated[int, BeforeValidator(_above_zero, json_schema_input_type=int | str)]
+Size = Annotated[int, BeforeValidator(_parse_size, json_schema_input_type=int | str)]
+SizeLimit = Annotated[int, BeforeValidator(_parse_positive_size, json_schema_input_type=int | str)]

@@ -1,4 +1,4 @@
-"""Sizes as people read them."""
+"""Formats sizes for messages."""
 
 
 def format_size(size: int) -> str:

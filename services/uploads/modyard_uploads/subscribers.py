@@ -1,4 +1,4 @@
-"""Events in."""
+"""Handlers for the events that uploads subscribes to."""
 
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.folders import UploadFiled
@@ -9,23 +9,24 @@ from modyard_uploads.slots.lifecycle import accept_slot, refuse_slot
 from modyard_uploads.tables import Slot
 
 
-async def accept_image(runtime: Runtime, image: ImagePrepared) -> None:
-    facts = {"ready_size": image.size, "sha256": image.sha256, "width": image.width, "height": image.height}
-    if not await accept_slot(runtime, image.upload_id, **facts):
-        await runtime.blobs.delete(image.blob)  # the slot went while media was at work, and nobody else knows the PNG
+async def on_image_prepared(runtime: Runtime, event: ImagePrepared) -> None:
+    values = {"ready_size": event.size, "sha256": event.sha256, "width": event.width, "height": event.height}
+    if not await accept_slot(runtime, event.upload_id, **values):
+        # The slot was deleted while media was working, and no other record of the PNG exists.
+        await runtime.blobs.delete(event.blob)
 
 
-async def refuse_image(runtime: Runtime, image: ImageRefused) -> None:
-    await refuse_slot(runtime, image.upload_id, image.reason)
+async def on_image_refused(runtime: Runtime, event: ImageRefused) -> None:
+    await refuse_slot(runtime, event.upload_id, event.reason)
 
 
-async def free_attached(runtime: Runtime, attached: UploadsAttached) -> None:
-    await delete_slots(runtime, Slot.id.in_(attached.uploads), Slot.mod_id == attached.mod_id)
+async def on_uploads_attached(runtime: Runtime, event: UploadsAttached) -> None:
+    await delete_slots(runtime, Slot.id.in_(event.uploads), Slot.mod_id == event.mod_id)
 
 
-async def free_filed(runtime: Runtime, filed: UploadFiled) -> None:
-    await delete_slots(runtime, Slot.id == filed.upload_id, Slot.mod_id.is_(None))
+async def on_upload_filed(runtime: Runtime, event: UploadFiled) -> None:
+    await delete_slots(runtime, Slot.id == event.upload_id, Slot.mod_id.is_(None))
 
 
-async def free_purged(runtime: Runtime, purged: ModPurged) -> None:
-    await delete_slots(runtime, Slot.mod_id == purged.mod.id)
+async def on_mod_purged(runtime: Runtime, event: ModPurged) -> None:
+    await delete_slots(runtime, Slot.mod_id == event.mod.id)

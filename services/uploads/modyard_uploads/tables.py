@@ -1,4 +1,4 @@
-"""Slots, the registry of upload types, and quotas."""
+"""The tables of slots, upload types and quotas."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -22,9 +22,11 @@ class State(StrEnum):
     REFUSED = "refused"
 
 
-def _word_from(kind: type[StrEnum]) -> Enum:
-    """Plain text to the database, so that a new member needs no migration."""
-    return Enum(kind, native_enum=False, length=20, values_callable=lambda members: [each.value for each in members])
+def _text_enum(enum_type: type[StrEnum]) -> Enum:
+    """Store an enum as plain text, so that a new member needs no migration."""
+    return Enum(
+        enum_type, native_enum=False, length=20, values_callable=lambda members: [member.value for member in members]
+    )
 
 
 class Base(DeclarativeBase):
@@ -33,36 +35,36 @@ class Base(DeclarativeBase):
 
 
 class Slot(Base):
-    """One file, from the moment it is announced until a mod or a folder has taken it or it is abandoned."""
+    """One uploaded file, from the start of its upload until a mod or a team folder takes it, or it expires."""
 
     __tablename__ = "slots"
 
     id: Mapped[UUID] = mapped_column(primary_key=True)
     owner_id: Mapped[UUID] = mapped_column(index=True)
     mod_id: Mapped[UUID | None]
-    """None for a folder's."""
-    origin: Mapped[Origin] = mapped_column(_word_from(Origin), default=Origin.TUS)
-    purpose: Mapped[Purpose] = mapped_column(_word_from(Purpose))
+    """None if the file is for a team folder."""
+    origin: Mapped[Origin] = mapped_column(_text_enum(Origin), default=Origin.TUS)
+    purpose: Mapped[Purpose] = mapped_column(_text_enum(Purpose))
     type_id: Mapped[int] = mapped_column(ForeignKey("upload_types.id"))
-    """The upload type that it passed under: by what its sender said, until its first bytes have passed too."""
+    """The upload type whose limit applied. It follows the declared media type at first, and then the detected one."""
     filename: Mapped[str]
     tus_metadata: Mapped[str]
-    """The header as it came: tus has it repeated in the answer to HEAD."""
+    """The Upload-Metadata header as it was sent. tus requires the response to HEAD to repeat it."""
     size: Mapped[int]
     received: Mapped[int]
-    """Bytes that are safely on disk. Whatever the file holds beyond them does not count."""
-    state: Mapped[State] = mapped_column(_word_from(State), index=True)
+    """The number of bytes that are synced to disk. Anything in the part file beyond them is ignored."""
+    state: Mapped[State] = mapped_column(_text_enum(State), index=True)
     reason: Mapped[str | None]
-    """Why it is refused or, while it is being checked, held back."""
+    """Why the file was refused, why its check is postponed, or why its FTPS transfer stopped."""
     scan: Mapped[Scan | None] = mapped_column(Text)
     """Set once the file has passed all of this service's checks."""
     ready_size: Mapped[int | None]
     sha256: Mapped[str | None]
-    """Like `ready_size`, of `ready_blob`."""
+    """This and `ready_size` describe `ready_blob`."""
     sha1: Mapped[str | None]
     sha512: Mapped[str | None]
     media_type: Mapped[str | None]
-    """Of a file for a folder."""
+    """Set only for a file for a team folder."""
     width: Mapped[int | None]
     height: Mapped[int | None]
     entries: Mapped[int] = mapped_column(default=0)
@@ -77,6 +79,7 @@ class Slot(Base):
 
     @property
     def prepared_blob(self) -> str | None:
+        """Where media stores an image's PNG."""
         return f"incoming/{self.id}.png" if self.purpose in (Purpose.IMAGE, Purpose.BACKGROUND) else None
 
     @property
@@ -85,10 +88,13 @@ class Slot(Base):
 
     @property
     def ready_blob(self) -> str:
+        """The blob that a mod or a team folder copies."""
         return self.prepared_blob or self.incoming_blob
 
 
 class Constraint(Base):
+    """The size limit that an upload type sets for a media type, or for a pattern such as `image/*`."""
+
     __tablename__ = "upload_constraints"
 
     media_type: Mapped[str] = mapped_column(primary_key=True)
@@ -110,7 +116,7 @@ class UploadType(Base):
 
 
 class Quota(Base):
-    """For a user who is not on the default."""
+    """A user's own quota, which overrides the default."""
 
     __tablename__ = "quotas"
 

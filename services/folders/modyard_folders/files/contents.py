@@ -24,7 +24,7 @@ from modyard_folders.settings import FoldersSettings
 from modyard_folders.tables import Content, Version
 
 UNUSED = ~exists().where(Version.content_id == Content.id)
-_TO_WRITE = timedelta(hours=3)
+_WRITE_DEADLINE = timedelta(hours=3)
 
 
 @asynccontextmanager
@@ -45,8 +45,9 @@ async def store_upload(runtime: Runtime, upload: ReadyUpload) -> AsyncIterator[C
 
 
 async def commit_content(transaction: Transaction, content: Content) -> None:
-    in_time = update(Content).where(Content.id == content.id, Content.due_at > now())
-    if await transaction.scalar(in_time.values(due_at=None).returning(Content.id)) is None:
+    """Clear the content's deletion time, in the transaction that creates its version."""
+    not_yet_due = update(Content).where(Content.id == content.id, Content.due_at > now())
+    if await transaction.scalar(not_yet_due.values(due_at=None).returning(Content.id)) is None:
         raise Unavailable("file store")
 
 
@@ -54,10 +55,10 @@ async def read_content(runtime: Runtime, content: Content, start: int, end: int)
     """Raises FileNotFoundError if the bytes are deleted meanwhile."""
     if start >= end:
         return
-    pieces = runtime.blobs.stream(content.blob, start, end) if content.storage == "blobs" else None
-    async for piece in pieces or read_chunks(runtime.db, content.id, start):
-        yield piece[: end - start]
-        start += len(piece)
+    chunks = runtime.blobs.stream(content.blob, start, end) if content.storage == "blobs" else None
+    async for chunk in chunks or read_chunks(runtime.db, content.id, start):
+        yield chunk[: end - start]
+        start += len(chunk)
         if start >= end:
             return
     raise FileNotFoundError(content.blob)
@@ -65,27 +66,28 @@ async def read_content(runtime: Runtime, content: Content, start: int, end: int)
 
 @asynccontextmanager
 async def content_as_blob(runtime: Runtime, content: Content) -> AsyncIterator[str]:
-    """A key under which another service finds these bytes, for as long as the block lasts."""
+    """Yield a blob key under which another service can read these bytes until the block ends."""
     if content.storage == "blobs":
         yield content.blob
         return
     copy = Content(id=uuid4(), storage="blobs", size=content.size, sha256=content.sha256)
     async with _pending_content(runtime, copy):
-        draft = runtime.directory / copy.staging_file
-        await asyncio.to_thread(draft.parent.mkdir, parents=True, exist_ok=True)
+        staging_file = runtime.directory / copy.staging_file
+        await asyncio.to_thread(staging_file.parent.mkdir, parents=True, exist_ok=True)
         try:
-            with await asyncio.to_thread(draft.open, "wb") as file:
-                async for piece in read_content(runtime, content, 0, content.size):
-                    await asyncio.to_thread(file.write, piece)
-            await runtime.blobs.put(copy.blob, draft)
+            with await asyncio.to_thread(staging_file.open, "wb") as file:
+                async for chunk in read_content(runtime, content, 0, content.size):
+                    await asyncio.to_thread(file.write, chunk)
+            await runtime.blobs.put(copy.blob, staging_file)
         finally:
-            await asyncio.to_thread(draft.unlink, missing_ok=True)
+            await asyncio.to_thread(staging_file.unlink, missing_ok=True)
         yield copy.blob
 
 
 @asynccontextmanager
 async def _pending_content(runtime: Runtime, content: Content) -> AsyncIterator[None]:
-    content.due_at = now() + _TO_WRITE
+    """Insert the content's row. After the block, schedule its deletion unless it was committed."""
+    content.due_at = now() + _WRITE_DEADLINE
     async with runtime.db.write() as transaction:
         transaction.add(content)
     try:
@@ -93,7 +95,7 @@ async def _pending_content(runtime: Runtime, content: Content) -> AsyncIterator[
     finally:
         with suppress(Unavailable):
             async with runtime.db.write() as transaction:
-                unkept = update(Content).where(Content.id == content.id, Content.due_at.is_not(None))
-                dropped = await transaction.scalar(unkept.values(due_at=now()).returning(Content.id))
+                uncommitted = update(Content).where(Content.id == content.id, Content.due_at.is_not(None))
+                dropped = await transaction.scalar(uncommitted.values(due_at=now()).returning(Content.id))
             if dropped:
                 runtime.wake(delete_unused_contents)

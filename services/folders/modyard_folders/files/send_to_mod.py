@@ -1,4 +1,4 @@
-"""Sending a zip to a mod's editor, without another upload."""
+"""Sends a zip from a team folder to a mod's editor, so that it need not be uploaded again."""
 
 from uuid import UUID
 
@@ -10,20 +10,20 @@ from modyard_folders.files.type_names import ZIP
 from modyard_folders.permissions.policy import NoSuchItem, authorize_content
 from modyard_folders.permissions.rights import SignedInRequester
 
-_TO_COPY = 300
-"""Seconds. Where the blob store has no hard links, uploads copies every byte before it answers."""
+_COPY_TIMEOUT_SECONDS = 300
+"""If the blob store has no hard links, uploads copies every byte before it answers."""
 
 
 async def send_to_mod(
-    runtime: Runtime, member: SignedInRequester, file_id: UUID, version_id: UUID, mod: str
+    runtime: Runtime, requester: SignedInRequester, file_id: UUID, version_id: UUID, mod: str
 ) -> Offered:
     async with runtime.db.read() as session:
-        item, version, content = await authorize_content(session, member, file_id, version_id)
+        item, version, content = await authorize_content(session, requester, file_id, version_id)
     if version.type_name != ZIP:
         raise Invalid("not_a_zip", "A mod's files are zips, and this is not one. Pack it, and upload the zip.")
     try:
         async with content_as_blob(runtime, content) as blob:
-            offered = Offer(user=member.user, mod=mod, filename=item.name, blob=blob, size=content.size)
-            return await runtime.peers.call(OFFER_UPLOAD, offered, timeout=_TO_COPY)
+            request = Offer(user=requester.user, mod=mod, filename=item.name, blob=blob, size=content.size)
+            return await runtime.peers.call(OFFER_UPLOAD, request, timeout=_COPY_TIMEOUT_SECONDS)
     except FileNotFoundError:
         raise NoSuchItem("version") from None

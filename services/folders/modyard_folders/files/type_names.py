@@ -1,4 +1,4 @@
-"""What people call a kind of file."""
+"""Display names for file types, such as "Word document"."""
 
 from pathlib import PurePosixPath
 

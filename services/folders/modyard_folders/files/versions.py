@@ -1,4 +1,4 @@
-"""Making folders, files and versions, and choosing the live version."""
+"""Creating files and versions from uploads, and choosing a file's live version."""
 
 from uuid import UUID, uuid4
 
@@ -24,39 +24,41 @@ from modyard_folders.tree.names import require_free_name, sanitize_filename
 
 
 async def add_file(
-    runtime: Runtime, member: SignedInRequester, folder_id: UUID, upload_id: UUID, title: str | None, notes: str
+    runtime: Runtime, requester: SignedInRequester, folder_id: UUID, upload_id: UUID, title: str | None, notes: str
 ) -> Item:
-    """Returns the file's first version. The upload stays if this is refused, so it need not be sent again."""
+    """Return the file's first version. If this fails the upload remains, so it need not be sent again."""
     async with runtime.db.read() as session:
-        await authorize_item(session, member, folder_id, "folder", Right.WRITE)
-    upload = await _claimed(runtime, member, upload_id)
+        await authorize_item(session, requester, folder_id, "folder", Right.WRITE)
+    upload = await _claim_upload(runtime, requester, upload_id)
     title = title or sanitize_filename(upload.filename)
-    async with runtime.db.read() as session:  # before the bytes are stored, which may take minutes
-        await require_free_name(session, member, folder_id, "file", title)
+    async with runtime.db.read() as session:  # Check the title early, because storing the bytes may take minutes.
+        await require_free_name(session, requester, folder_id, "file", title)
     async with store_upload(runtime, upload) as content, tree_transaction(runtime) as transaction:
-        folder = (await authorize_item(transaction, member, folder_id, "folder", Right.WRITE)).item
+        folder = (await authorize_item(transaction, requester, folder_id, "folder", Right.WRITE)).item
         await require_capacity(transaction, folder.owner_id, 2)
-        file = await add_item(transaction, member, folder, "file", title)
-        return await _add_version(transaction, member, file, upload, content, notes)
+        file = await add_item(transaction, requester, folder, "file", title)
+        return await _add_version(transaction, requester, file, upload, content, notes)
 
 
-async def add_version(runtime: Runtime, member: SignedInRequester, file_id: UUID, upload_id: UUID, notes: str) -> Item:
+async def add_version(
+    runtime: Runtime, requester: SignedInRequester, file_id: UUID, upload_id: UUID, notes: str
+) -> Item:
     async with runtime.db.read() as session:
-        await authorize_item(session, member, file_id, "file", Right.WRITE)
-    upload = await _claimed(runtime, member, upload_id)
+        await authorize_item(session, requester, file_id, "file", Right.WRITE)
+    upload = await _claim_upload(runtime, requester, upload_id)
     async with store_upload(runtime, upload) as content, tree_transaction(runtime) as transaction:
-        file = (await authorize_item(transaction, member, file_id, "file", Right.WRITE)).item
+        file = (await authorize_item(transaction, requester, file_id, "file", Right.WRITE)).item
         await require_capacity(transaction, file.owner_id, 1)
-        return await _add_version(transaction, member, file, upload, content, notes)
+        return await _add_version(transaction, requester, file, upload, content, notes)
 
 
 async def set_live_version(
-    transaction: Transaction, member: SignedInRequester, file: ItemAccess, version_id: UUID | None
+    transaction: Transaction, requester: SignedInRequester, file: ItemAccess, version_id: UUID | None
 ) -> None:
-    """With None, the newest is live again."""
+    """Make a version the live one. With None, the newest version is always live."""
     file.require(Right.WRITE)
     if version_id:
-        await authorize_version(transaction, member, file.item.id, version_id, Right.READ)
+        await authorize_version(transaction, requester, file.item.id, version_id, Right.READ)
     file.item.live_id = version_id or await find_newest_version(transaction, file.item.id)
     file.item.live_is_chosen = version_id is not None
 
@@ -67,9 +69,14 @@ async def find_newest_version(session: AsyncSession, file_id: UUID) -> UUID | No
 
 
 async def _add_version(
-    transaction: Transaction, member: SignedInRequester, file: Item, upload: ReadyUpload, content: Content, notes: str
+    transaction: Transaction,
+    requester: SignedInRequester,
+    file: Item,
+    upload: ReadyUpload,
+    content: Content,
+    notes: str,
 ) -> Item:
-    await _refuse_repeat(transaction, upload.id)
+    await _require_unused_upload(transaction, upload.id)
     await commit_content(transaction, content)
     file.last_number += 1
     name, key = sanitize_filename(upload.filename), str(file.last_number)
@@ -86,19 +93,19 @@ async def _add_version(
             media_type=upload.media_type,
             type_name=display_type_name(name, upload.media_type),
             notes=notes,
-            author_id=member.user.id,
-            author=member.user.username,
-            filed_by=member.user.id,
+            author_id=requester.user.id,
+            author=requester.user.username,
+            filed_by=requester.user.id,
         )
     )
     transaction.emit(UploadFiled(upload_id=upload.id))
     return item
 
 
-async def _claimed(runtime: Runtime, member: SignedInRequester, upload_id: UUID) -> ReadyUpload:
+async def _claim_upload(runtime: Runtime, requester: SignedInRequester, upload_id: UUID) -> ReadyUpload:
     async with runtime.db.read() as session:
-        await _refuse_repeat(session, upload_id)
-    claim = Claim(uploads=(upload_id,), user_id=member.user.id, mod_id=None)
+        await _require_unused_upload(session, upload_id)
+    claim = Claim(uploads=(upload_id,), user_id=requester.user.id, mod_id=None)
     try:
         (upload,) = await claim_when_ready(runtime.peers.call, claim, wait=runtime.get(FoldersSettings).upload_wait)
     except ClaimFailed as failure:
@@ -107,7 +114,7 @@ async def _claimed(runtime: Runtime, member: SignedInRequester, upload_id: UUID)
     return upload
 
 
-async def _refuse_repeat(session: AsyncSession, upload_id: UUID) -> None:
+async def _require_unused_upload(session: AsyncSession, upload_id: UUID) -> None:
     if await session.scalar(select(Content.id).where(Content.upload_id == upload_id, Content.due_at.is_(None))):
-        detail = "This upload is filed already. If an earlier try seemed to fail, it went through: reload the folder."
+        detail = "This upload is already in a folder, even if an earlier attempt seemed to fail. Reload the folder."
         raise Conflict("upload_filed", detail, field="upload")

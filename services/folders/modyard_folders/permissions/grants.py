@@ -1,4 +1,4 @@
-"""Grants and inheritance: changing them, and telling who has access and why."""
+"""Changing an item's grants and its inheritance."""
 
 from uuid import UUID
 
@@ -19,44 +19,46 @@ class NoSuchPrincipal(Invalid):
         super().__init__("party_unknown", f"There is no such {kind}. Check how the name is spelt.", field="name")
 
 
-async def find_principal(runtime: Runtime, kind: PrincipalKind, party_id: UUID | None, name: str | None) -> UUID:
+async def find_principal(runtime: Runtime, kind: PrincipalKind, principal_id: UUID | None, name: str | None) -> UUID:
     if kind == "everyone":
         return EVERYONE
-    if party_id:
-        wanted = Wanted(ids=(party_id,))
+    if principal_id:
+        query = Wanted(ids=(principal_id,))
     elif name:
-        wanted = Wanted(usernames=(name,)) if kind == "user" else Wanted(group_names=(name,))
+        query = Wanted(usernames=(name,)) if kind == "user" else Wanted(group_names=(name,))
     else:
         raise Invalid("party_missing", f"Give the name of the {kind}.", field="name")
-    for party in (await runtime.peers.call(FIND_PARTIES, wanted)).parties:
-        if party.kind == kind:
-            return party.id
+    for principal in (await runtime.peers.call(FIND_PARTIES, query)).parties:
+        if principal.kind == kind:
+            return principal.id
     raise NoSuchPrincipal(kind)
 
 
 async def replace_grant(
-    transaction: Transaction, item: Item, kind: PrincipalKind, party_id: UUID, privileges: list[Privilege]
+    transaction: Transaction, item: Item, kind: PrincipalKind, principal_id: UUID, privileges: list[Privilege]
 ) -> None:
-    """In place of what the party was granted on this item before."""
+    """Replace the principal's grant on this item. With no privileges, revoke it."""
     if item.kind == "version" and "write" in privileges:
-        detail = "A version never changes, so write means nothing on it. Grant write on its file."
+        detail = "A version never changes, so write cannot be granted on it. Grant write on its file."
         raise Invalid("write_on_version", detail, field="privileges")
-    await transaction.execute(delete(Grant).where(Grant.item_id == item.id, Grant.party_id == party_id))
+    await transaction.execute(delete(Grant).where(Grant.item_id == item.id, Grant.principal_id == principal_id))
     if not privileges:
         return
-    if await transaction.get(RemovedPrincipal, party_id):
+    if await transaction.get(RemovedPrincipal, principal_id):
         raise NoSuchPrincipal(kind)
     if (await transaction.scalar(select(func.count()).where(Grant.item_id == item.id)) or 0) >= MAX_GRANTS:
         raise Invalid("too_many_grants", f"An item has at most {MAX_GRANTS} grants. Share it with a group instead.")
-    transaction.add(Grant(item_id=item.id, party_id=party_id, party_kind=kind, rights=int(to_rights(privileges))))
+    transaction.add(
+        Grant(item_id=item.id, principal_id=principal_id, principal_kind=kind, rights=int(to_rights(privileges)))
+    )
 
 
 async def set_inheritance(
-    transaction: Transaction, member: SignedInRequester, place: ItemAccess, inherits: bool
+    transaction: Transaction, requester: SignedInRequester, access: ItemAccess, inherits: bool
 ) -> None:
-    if place.parent is None:
+    if access.parent is None:
         raise Invalid("root_fixed", "A root folder has nothing above it to inherit from.", field="inherits")
-    place.item.inherits = inherits
-    if not inherits and not place.owned and place.granted != Right.ADMIN:
-        # Or an admin by inheritance would be shut out by their own click, with no way to take it back.
-        await replace_grant(transaction, place.item, "user", member.user.id, ["admin"])
+    access.item.inherits = inherits
+    if not inherits and not access.owned and access.granted != Right.ADMIN:
+        # Otherwise a user who is admin only by inheritance would lock themselves out, and could not undo it.
+        await replace_grant(transaction, access.item, "user", requester.user.id, ["admin"])

@@ -1,4 +1,7 @@
-"""Loading an item and checking access to it, in one call. No depth or number of items adds a query."""
+"""Who may do what. One call loads an item and checks access to it, so that the check cannot be forgotten.
+
+The number of queries does not depend on the number of items or on their depth.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -18,117 +21,120 @@ from modyard_folders.tree.subtree import subtree
 
 class NoSuchItem(NotFound):
     def __init__(self, kind: ItemKind | None) -> None:
-        what = kind or "item"
+        label = kind or "item"
         detail = (
-            f"There is no such {what}, or it is not shared with you. Check the address, and that you are signed in."
+            f"There is no such {label}, or it is not shared with you. Check the address, and that you are signed in."
         )
-        super().__init__(f"{what}_not_found", detail)
+        super().__init__(f"{label}_not_found", detail)
 
 
 @dataclass(frozen=True)
 class ItemAccess:
-    """An item, what is above it, and what one visitor may do with it."""
+    """An item with its ancestors, and the rights that one requester has on it."""
 
     item: Item
     parent: "ItemAccess | None"
     granted: Right
-    """By the grants on the item itself."""
+    """The rights from grants on the item itself, without inherited ones."""
     rights: Right
     owned: bool
 
-    def may(self, right: Right) -> bool:
+    def can(self, right: Right) -> bool:
         return self.rights & right == right
 
     def require(self, right: Right) -> None:
-        if not self.may(right):
-            if not self.may(Right.READ):
+        if not self.can(right):
+            if not self.can(Right.READ):
                 raise NoSuchItem(self.item.kind)
-            lacking = "admin" if right == Right.ADMIN else " and ".join(to_privileges(right & ~self.rights, "folder"))
-            detail = f"This needs the {lacking} privilege on the {self.item.kind}. Ask one of its admins."
+            missing = "admin" if right == Right.ADMIN else " and ".join(to_privileges(right & ~self.rights, "folder"))
+            detail = f"This needs the {missing} privilege on the {self.item.kind}. Ask one of its admins."
             raise Forbidden("privilege_missing", detail)
 
-    def upward(self) -> Iterator["ItemAccess"]:
-        """Itself first, the root last."""
-        place: ItemAccess | None = self
-        while place:
-            yield place
-            place = place.parent
+    def self_and_ancestors(self) -> Iterator["ItemAccess"]:
+        """Yield this item first and the root last."""
+        access: ItemAccess | None = self
+        while access:
+            yield access
+            access = access.parent
 
     @property
     def depth(self) -> int:
-        return sum(1 for _ in self.upward()) - 1
+        return sum(1 for _ in self.self_and_ancestors()) - 1
 
 
-async def load_access(session: AsyncSession, visitor: Requester, ids: Collection[UUID]) -> dict[UUID, ItemAccess]:
-    """Those of the items that exist, readable or not."""
-    line = select(Item.id, Item.parent_id).where(Item.id.in_(ids)).cte("line", recursive=True)
-    line = line.union(select(Item.id, Item.parent_id).join(line, Item.id == line.c.parent_id))
-    theirs = and_(Grant.item_id == Item.id, Grant.party_id.in_(visitor.parties))
-    query = select(Item, Grant.rights).outerjoin(Grant, theirs).where(Item.id.in_(select(line.c.id)))
+async def load_access(session: AsyncSession, requester: Requester, ids: Collection[UUID]) -> dict[UUID, ItemAccess]:
+    """Load the requester's access to each of the items that exists, whether or not they may read it."""
+    ancestors = select(Item.id, Item.parent_id).where(Item.id.in_(ids)).cte("ancestors", recursive=True)
+    ancestors = ancestors.union(select(Item.id, Item.parent_id).join(ancestors, Item.id == ancestors.c.parent_id))
+    requesters_grants = and_(Grant.item_id == Item.id, Grant.principal_id.in_(requester.principals))
+    query = select(Item, Grant.rights).outerjoin(Grant, requesters_grants).where(Item.id.in_(select(ancestors.c.id)))
     items: dict[UUID, Item] = {}
     granted: dict[UUID, Right] = defaultdict(lambda: Right.NONE)
     for item, rights in await session.execute(query):
         items[item.id] = item
         granted[item.id] |= rights or 0
-    found: dict[UUID, ItemAccess] = {}
-    owns = visitor.owns
+    resolved: dict[UUID, ItemAccess] = {}
+    owner_ids = requester.owner_ids
 
-    def place_of(item: Item) -> ItemAccess:
-        if item.id not in found:
-            parent = place_of(items[item.parent_id]) if item.parent_id else None
-            owned = item.owner_id in owns
+    def resolve(item: Item) -> ItemAccess:
+        if item.id not in resolved:
+            parent = resolve(items[item.parent_id]) if item.parent_id else None
+            owned = item.owner_id in owner_ids
             inherited = parent.rights if parent and item.inherits else Right.NONE
-            rights = Right.ADMIN if owned else (granted[item.id] | inherited) & visitor.ceiling
-            found[item.id] = ItemAccess(item, parent, granted[item.id], rights, owned)
-        return found[item.id]
+            rights = Right.ADMIN if owned else (granted[item.id] | inherited) & requester.max_rights
+            resolved[item.id] = ItemAccess(item, parent, granted[item.id], rights, owned)
+        return resolved[item.id]
 
-    return {each: place_of(items[each]) for each in ids if each in items}
+    return {item_id: resolve(items[item_id]) for item_id in ids if item_id in items}
 
 
 async def authorize_item(
-    session: AsyncSession, visitor: Requester, item_id: UUID, kind: ItemKind | None, right: Right
+    session: AsyncSession, requester: Requester, item_id: UUID, kind: ItemKind | None, right: Right
 ) -> ItemAccess:
-    place = (await load_access(session, visitor, [item_id])).get(item_id)
-    if place is None or kind not in (None, place.item.kind) or not (place.may(right) or place.may(Right.READ)):
+    """Load an item on which the requester needs `right`. An item that they may not read is reported as not found."""
+    access = (await load_access(session, requester, [item_id])).get(item_id)
+    if access is None or kind not in (None, access.item.kind) or not (access.can(right) or access.can(Right.READ)):
         raise NoSuchItem(kind)
-    place.require(right)
-    return place
+    access.require(right)
+    return access
 
 
 async def authorize_version(
-    session: AsyncSession, visitor: Requester, file_id: UUID, version_id: UUID, right: Right
+    session: AsyncSession, requester: Requester, file_id: UUID, version_id: UUID, right: Right
 ) -> ItemAccess:
-    place = await authorize_item(session, visitor, version_id, "version", right)
-    if place.item.parent_id != file_id:
+    access = await authorize_item(session, requester, version_id, "version", right)
+    if access.item.parent_id != file_id:
         raise NoSuchItem("version")
-    return place
+    return access
 
 
 async def authorize_content(
-    session: AsyncSession, visitor: Requester, file_id: UUID, version_id: UUID
+    session: AsyncSession, requester: Requester, file_id: UUID, version_id: UUID
 ) -> tuple[Item, Version, Content]:
-    place = await authorize_version(session, visitor, file_id, version_id, Right.READ)
+    access = await authorize_version(session, requester, file_id, version_id, Right.READ)
     for version, content in await session.execute(
         select(Version, Content).join(Content).where(Version.id == version_id)
     ):
-        return place.item, version, content
+        return access.item, version, content
     raise NoSuchItem("version")
 
 
-def retains_right(visitor: Requester, right: Right, item: Any = Item) -> ColumnElement[bool]:
-    """Whether a visitor who has `right` on an item's parent has it on the item too."""
+def retains_right(requester: Requester, right: Right, item: Any = Item) -> ColumnElement[bool]:
+    """An SQL condition: a requester who has `right` on an item's parent also has it on the item."""
     grant = aliased(Grant)
-    enough = grant.rights.bitwise_and(int(right)) == int(right)
-    granted = exists().where(grant.item_id == item.id, grant.party_id.in_(visitor.parties), enough)
-    return or_(item.inherits, item.owner_id.in_(visitor.owns), granted)
+    has_right = grant.rights.bitwise_and(int(right)) == int(right)
+    granted = exists().where(grant.item_id == item.id, grant.principal_id.in_(requester.principals), has_right)
+    return or_(item.inherits, item.owner_id.in_(requester.owner_ids), granted)
 
 
-async def has_right_on_subtree(session: AsyncSession, visitor: Requester, top: ItemAccess, right: Right) -> bool:
-    """Whether the visitor has `right` on the item and on everything below it."""
-    if top.owned or not top.may(right):
+async def has_right_on_subtree(session: AsyncSession, requester: Requester, top: ItemAccess, right: Right) -> bool:
+    """Return whether the requester has `right` on the item and on everything below it."""
+    if top.owned or not top.can(right):
         return top.owned
-    below = subtree(top.item.id)
-    lacking = (
-        select(Item.id).join(below, below.c.id == Item.id).where(below.c.level > 0, ~retains_right(visitor, right))
+    descendants = subtree(top.item.id)
+    missing = (
+        select(Item.id)
+        .join(descendants, descendants.c.id == Item.id)
+        .where(descendants.c.level > 0, ~retains_right(requester, right))
     )
-    return await session.scalar(lacking.limit(1)) is None
+    return await session.scalar(missing.limit(1)) is None

@@ -1,4 +1,4 @@
-"""The four privileges, and who is asking."""
+"""The four privileges, and the requester who may have them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ Privilege = Literal["read", "write", "delete", "admin"]
 
 
 class Right(IntFlag):
-    """ADMIN holds the bits of the other three, so that it implies them wherever rights are compared."""
+    """A set of privileges. ADMIN includes the bits of the other three, so it implies them in every comparison."""
 
     NONE = 0
     READ = 1
@@ -23,48 +23,47 @@ class Right(IntFlag):
     ADMIN = 15
 
 
-_NAMED = {"read": Right.READ, "write": Right.WRITE, "delete": Right.DELETE, "admin": Right.ADMIN}
+_BY_NAME = {"read": Right.READ, "write": Right.WRITE, "delete": Right.DELETE, "admin": Right.ADMIN}
 
 
 def to_rights(privileges: Iterable[Privilege]) -> Right:
     rights = Right.NONE
     for privilege in privileges:
-        rights |= _NAMED[privilege]
+        rights |= _BY_NAME[privilege]
     return rights
 
 
 def to_privileges(rights: int, kind: ItemKind) -> list[Privilege]:
-    held = (name for name, right in _NAMED.items() if rights & right == right)
+    held = (name for name, right in _BY_NAME.items() if rights & right == right)
     return [cast(Privilege, name) for name in held if (name, kind) != ("write", "version")]
 
 
 @dataclass(frozen=True)
 class Requester:
-    """Anyone, signed in or not. A role on the portal counts for nothing here."""
+    """Whoever makes a request, signed in or not. Portal roles such as admin give no rights in team folders."""
 
     user: Identity | None = None
     groups: tuple[Membership, ...] = ()
 
     @property
-    def own_parties(self) -> list[UUID]:
+    def own_principals(self) -> list[UUID]:
+        """The ids of the user and their groups, without EVERYONE."""
         return [self.user.id, *(group.group_id for group in self.groups)] if self.user else []
 
     @property
-    def parties(self) -> list[UUID]:
-        return [EVERYONE, *self.own_parties]
+    def principals(self) -> list[UUID]:
+        return [EVERYONE, *self.own_principals]
 
     @property
-    def owns(self) -> list[UUID]:
-        """The owners of the trees in which the visitor is admin of everything, whatever the grants say."""
+    def owner_ids(self) -> list[UUID]:
+        """The ids of the users and groups in whose trees the requester is admin of everything, regardless of grants."""
         return [self.user.id, *(group.group_id for group in self.groups if group.manages)] if self.user else []
 
     @property
-    def ceiling(self) -> Right:
+    def max_rights(self) -> Right:
         return Right.ADMIN if self.user else Right.READ
 
 
 @dataclass(frozen=True, kw_only=True)
 class SignedInRequester(Requester):
-    """A visitor who is signed in."""
-
     user: Identity

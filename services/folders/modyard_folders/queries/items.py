@@ -1,4 +1,4 @@
-"""Items as one visitor sees them: nothing in an answer comes from what they may not read."""
+"""Builds the responses for items. Nothing in them comes from an item that the requester may not read."""
 
 from collections.abc import Sequence
 from itertools import takewhile
@@ -22,96 +22,102 @@ from modyard_folders.schemas import (
 from modyard_folders.tables import Content, Item, Version
 
 
-async def load_entries(session: AsyncSession, visitor: Requester, ids: Sequence[UUID]) -> list[FolderEntry]:
-    """Those of the items that the visitor may read, in the order given."""
-    found = [place for place in (await load_access(session, visitor, ids)).values() if place.may(Right.READ)]
-    shown = {place.item.id: place.item.live_id or place.item.id for place in found if place.item.kind != "folder"}
-    live = {version.id: version for version in await load_versions(session, visitor, list(shown.values()))}
-    folders = [place.item.id for place in found if place.item.kind == "folder"]
-    counting = select(Item.parent_id, func.count()).where(
-        Item.parent_id.in_(folders), retains_right(visitor, Right.READ)
+async def load_entries(session: AsyncSession, requester: Requester, ids: Sequence[UUID]) -> list[FolderEntry]:
+    """Return the items that the requester may read, in the order given."""
+    loaded = [access for access in (await load_access(session, requester, ids)).values() if access.can(Right.READ)]
+    live_ids = {
+        access.item.id: access.item.live_id or access.item.id for access in loaded if access.item.kind != "folder"
+    }
+    live = {version.id: version for version in await load_versions(session, requester, list(live_ids.values()))}
+    folders = [access.item.id for access in loaded if access.item.kind == "folder"]
+    child_counts = select(Item.parent_id, func.count()).where(
+        Item.parent_id.in_(folders), retains_right(requester, Right.READ)
     )
-    counts = {parent: count for parent, count in await session.execute(counting.group_by(Item.parent_id))}  # noqa: C416
-    listed = []
-    for place in found:
-        item, parent = place.item, place.parent
+    counts = {parent: count for parent, count in await session.execute(child_counts.group_by(Item.parent_id))}  # noqa: C416
+    entries = []
+    for access in loaded:
+        item, parent = access.item, access.parent
         entry = FolderEntry(
             id=item.id,
             kind=item.kind,
-            name=_name(visitor, item),
+            name=_display_name(requester, item),
             type=item.kind.capitalize(),
             date=item.created_at,
-            parent=_crumb(visitor, parent) if parent and parent.may(Right.READ) else None,
+            parent=_visible_breadcrumb(requester, parent) if parent and parent.can(Right.READ) else None,
             file_id=item.parent_id if item.kind == "version" else None,
             root=parent is None,
-            owned=place.owned,
-            may=to_privileges(place.rights, item.kind),
+            owned=access.owned,
+            may=to_privileges(access.rights, item.kind),
         )
         if item.kind == "folder":
             entry.children = counts.get(item.id, 0)
-        elif version := live.get(shown[item.id]):
+        elif version := live.get(live_ids[item.id]):
             entry.type, entry.date, entry.size, entry.url = version.type, version.date, version.size, version.url
-        listed.append(entry)
-    return listed
+        entries.append(entry)
+    return entries
 
 
-async def load_versions(session: AsyncSession, visitor: Requester, ids: Sequence[UUID]) -> list[VersionView]:
-    """Those of the versions that the visitor may read, in the order given."""
-    found = await load_access(session, visitor, ids)
+async def load_versions(session: AsyncSession, requester: Requester, ids: Sequence[UUID]) -> list[VersionView]:
+    """Return the versions that the requester may read, in the order given."""
+    loaded = await load_access(session, requester, ids)
     query = select(Version, Content).join(Content).where(Version.id.in_(ids))
     stored = {version.id: (version, content) for version, content in await session.execute(query)}
-    readable = (place for place in found.values() if place.may(Right.READ) and place.item.id in stored)
-    return [_version(place, *stored[place.item.id]) for place in readable]
+    readable = (access for access in loaded.values() if access.can(Right.READ) and access.item.id in stored)
+    return [_to_version_view(access, *stored[access.item.id]) for access in readable]
 
 
-async def get_folder_view(session: AsyncSession, visitor: Requester, folder_id: UUID) -> FolderView:
-    return await _with_path(session, visitor, await authorize_item(session, visitor, folder_id, "folder", Right.READ))
+async def get_folder_view(session: AsyncSession, requester: Requester, folder_id: UUID) -> FolderView:
+    return await _build_view_with_path(
+        session, requester, await authorize_item(session, requester, folder_id, "folder", Right.READ)
+    )
 
 
-async def get_file_view(session: AsyncSession, visitor: Requester, file_id: UUID) -> FolderFileView:
-    place = await authorize_item(session, visitor, file_id, "file", Right.READ)
-    file = place.item
-    live = await load_versions(session, visitor, [file.live_id] if file.live_id else [])
-    view = await _with_path(session, visitor, place)
+async def get_file_view(session: AsyncSession, requester: Requester, file_id: UUID) -> FolderFileView:
+    access = await authorize_item(session, requester, file_id, "file", Right.READ)
+    file = access.item
+    live = await load_versions(session, requester, [file.live_id] if file.live_id else [])
+    view = await _build_view_with_path(session, requester, access)
     return FolderFileView(
         **dict(view), title=file.name, live=next(iter(live), None), live_is_chosen=file.live_is_chosen
     )
 
 
-async def _with_path(session: AsyncSession, visitor: Requester, place: ItemAccess) -> FolderView:
-    found = await load_entries(session, visitor, [place.item.id])
-    if not found:
-        raise NoSuchItem(place.item.kind)
-    _, *above = takewhile(lambda each: each.may(Right.READ), place.upward())
-    return FolderView(**dict(found[0]), path=[_crumb(visitor, each) for each in reversed(above)])
+async def _build_view_with_path(session: AsyncSession, requester: Requester, access: ItemAccess) -> FolderView:
+    loaded = await load_entries(session, requester, [access.item.id])
+    if not loaded:
+        raise NoSuchItem(access.item.kind)
+    _, *ancestors = takewhile(lambda ancestor: ancestor.can(Right.READ), access.self_and_ancestors())
+    return FolderView(
+        **dict(loaded[0]), path=[_visible_breadcrumb(requester, ancestor) for ancestor in reversed(ancestors)]
+    )
 
 
-def _name(visitor: Requester, item: Item) -> str:
-    """A group that was renamed has its new name at once for its members, before its root has been told."""
-    names = (group.name for group in visitor.groups if item.parent_id is None and group.group_id == item.owner_id)
+def _display_name(requester: Requester, item: Item) -> str:
+    """Show members a group's new name at once, even before its root folder has been renamed."""
+    names = (group.name for group in requester.groups if item.parent_id is None and group.group_id == item.owner_id)
     return next(names, item.name)
 
 
-def _crumb(visitor: Requester, place: ItemAccess) -> Breadcrumb:
-    return to_breadcrumb(place.item).model_copy(update={"name": _name(visitor, place.item)})
+def _visible_breadcrumb(requester: Requester, access: ItemAccess) -> Breadcrumb:
+    return to_breadcrumb(access.item).model_copy(update={"name": _display_name(requester, access.item)})
 
 
-def _version(place: ItemAccess, version: Version, content: Content) -> VersionView:
-    assert place.parent
+def _to_version_view(access: ItemAccess, version: Version, content: Content) -> VersionView:
+    assert access.parent
     return VersionView(
         id=version.id,
-        file_id=place.parent.item.id,
+        file_id=access.parent.item.id,
         number=version.number,
-        filename=place.item.name,
+        filename=access.item.name,
         size=content.size,
         sha256=content.sha256,
         media_type=version.media_type,
         type=version.type_name,
         notes=version.notes,
         author=version.author,
-        date=place.item.created_at,
-        url=download_url(place.item),
-        live=place.parent.item.live_id == version.id,
+        date=access.item.created_at,
+        url=download_url(access.item),
+        live=access.parent.item.live_id == version.id,
         is_zip=version.type_name == ZIP,
-        may=to_privileges(place.rights, "version"),
+        may=to_privileges(access.rights, "version"),
     )

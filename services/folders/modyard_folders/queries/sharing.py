@@ -1,4 +1,4 @@
-"""NEW"""
+"""Who has access to an item, and why."""
 
 from uuid import UUID
 
@@ -12,32 +12,39 @@ from modyard_folders.schemas import AccessEntry, Grantee, SharingView, to_breadc
 from modyard_folders.tables import EVERYONE, Grant
 
 
-async def get_sharing_view(runtime: Runtime, member: SignedInRequester, item_id: UUID) -> SharingView:
+async def get_sharing_view(runtime: Runtime, requester: SignedInRequester, item_id: UUID) -> SharingView:
     async with runtime.db.read() as session:
-        place = await authorize_item(session, member, item_id, None, Right.ADMIN)
+        access = await authorize_item(session, requester, item_id, None, Right.ADMIN)
         sources = []
-        for source in place.upward():
+        for source in access.self_and_ancestors():
             sources.append(source)
             if not source.item.inherits:
                 break
-        grants = (await session.scalars(select(Grant).where(Grant.item_id.in_([s.item.id for s in sources])))).all()
-    item = place.item
-    wanted = Wanted(ids=tuple({item.owner_id, *(each.party_id for each in grants)} - {EVERYONE}))
-    parties = {party.id: Grantee(**dict(party)) for party in (await runtime.peers.call(FIND_PARTIES, wanted)).parties}
-    parties[EVERYONE] = Grantee(kind="everyone", id=None, name="Everyone")
-    access = []
-    if owner := parties.get(item.owner_id):
-        access.append(AccessEntry(party=owner, privileges=to_privileges(Right.ADMIN, item.kind), why="owner"))
+        grants = (
+            await session.scalars(select(Grant).where(Grant.item_id.in_([source.item.id for source in sources])))
+        ).all()
+    item = access.item
+    query = Wanted(ids=tuple({item.owner_id, *(grant.principal_id for grant in grants)} - {EVERYONE}))
+    grantees = {
+        principal.id: Grantee(**dict(principal))
+        for principal in (await runtime.peers.call(FIND_PARTIES, query)).parties
+    }
+    grantees[EVERYONE] = Grantee(kind="everyone", id=None, name="Everyone")
+    entries = []
+    if owner := grantees.get(item.owner_id):
+        entries.append(AccessEntry(party=owner, privileges=to_privileges(Right.ADMIN, item.kind), why="owner"))
     for source in sources:
-        here = (each for each in grants if each.item_id == source.item.id and each.party_id in parties)
-        access += [
+        source_grants = (
+            grant for grant in grants if grant.item_id == source.item.id and grant.principal_id in grantees
+        )
+        entries += [
             AccessEntry(
-                party=parties[each.party_id],
+                party=grantees[grant.principal_id],
                 privileges=privileges,
-                why="granted" if source is place else "inherited",
-                source=to_breadcrumb(source.item) if source is not place and source.may(Right.READ) else None,
+                why="granted" if source is access else "inherited",
+                source=to_breadcrumb(source.item) if source is not access and source.can(Right.READ) else None,
             )
-            for each in sorted(here, key=lambda each: parties[each.party_id].name.casefold())
-            if (privileges := to_privileges(each.rights, item.kind))
+            for grant in sorted(source_grants, key=lambda grant: grantees[grant.principal_id].name.casefold())
+            if (privileges := to_privileges(grant.rights, item.kind))
         ]
-    return SharingView(**dict(to_breadcrumb(item)), inherits=item.inherits, root=place.parent is None, access=access)
+    return SharingView(**dict(to_breadcrumb(item)), inherits=item.inherits, root=access.parent is None, access=entries)

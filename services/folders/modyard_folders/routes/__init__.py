@@ -1,1 +1,1 @@
-"""HTTP in, HTTP out."""
+"""The HTTP routes for folders, files, sharing and downloads."""

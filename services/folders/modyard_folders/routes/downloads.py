@@ -1,4 +1,4 @@
-"""Sending a version, bit for bit, in such a way that no browser runs it."""
+"""The route that sends a version's exact bytes, with headers that keep browsers from running them."""
 
 import re
 from urllib.parse import quote
@@ -17,8 +17,8 @@ from modyard_folders.permissions.policy import NoSuchItem, authorize_content
 
 router = APIRouter(prefix="/folder-file/{file:uuid}/{version:uuid}", tags=["Folders"])
 
-# Never the version's own type: with that, another page could load it as a script or a style, attachment or not.
-_INERT = {
+# The real media type is never sent. With it, another page could load even an attachment as a script or a style sheet.
+_SAFE_HEADERS = {
     "Content-Type": "application/octet-stream",
     "Content-Security-Policy": "default-src 'none'; sandbox",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -28,11 +28,11 @@ _INERT = {
 @router.head("/{name}", include_in_schema=False)
 @router.get("/{name}", response_class=Response)
 async def download_file_version(
-    file: UUID, version: UUID, name: str, visitor: RequesterDep, request: Request, runtime: RuntimeDep
+    file: UUID, version: UUID, name: str, requester: RequesterDep, request: Request, runtime: RuntimeDep
 ) -> Response:
-    """A version's bytes, as an attachment. Ranges and conditional requests are honoured."""
+    """Download a version as an attachment. Ranges and conditional requests are supported."""
     async with runtime.db.read() as session:
-        item, _, content = await authorize_content(session, visitor, file, version)
+        item, _, content = await authorize_content(session, requester, file, version)
     if name != item.name:
         raise NoSuchItem("version")
     etag = f'"{content.sha256}"'
@@ -40,8 +40,8 @@ async def download_file_version(
     require_match(request.headers, etag)
     if is_unchanged(request.headers, etag):
         return Response(status_code=304, headers=headers)
-    status, start, end, announced = byte_range_for(request.headers, etag, content.size)
-    headers |= {**_INERT, **announced, "Content-Disposition": _attachment(item.name)}
+    status, start, end, range_headers = byte_range_for(request.headers, etag, content.size)
+    headers |= {**_SAFE_HEADERS, **range_headers, "Content-Disposition": _content_disposition(item.name)}
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     try:
@@ -50,7 +50,7 @@ async def download_file_version(
         raise NoSuchItem("version") from None
 
 
-def _attachment(name: str) -> str:
-    """RFC 6266: the name itself, and a plain one for clients that know no better."""
-    plain = re.sub(r"[^A-Za-z0-9 ._()+,=@-]", "_", anyascii(name))[:255]
-    return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
+def _content_disposition(name: str) -> str:
+    """Give the real name as in RFC 6266, and an ASCII fallback for clients that do not support that."""
+    ascii_name = re.sub(r"[^A-Za-z0-9 ._()+,=@-]", "_", anyascii(name))[:255]
+    return f"attachment; filename=\"{ascii_name}\"; filename*=UTF-8''{quote(name, safe='')}"

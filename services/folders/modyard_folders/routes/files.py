@@ -1,4 +1,4 @@
-"""Files and their versions."""
+"""Routes for files and their versions."""
 
 from typing import Annotated
 from uuid import UUID
@@ -37,84 +37,86 @@ router = APIRouter(prefix="/api/v1", tags=["Folders"])
 
 
 @router.post("/folders/{folder:uuid}/files", status_code=201)
-async def add_folder_file(folder: UUID, new: NewFile, member: SignedInDep, runtime: RuntimeDep) -> CreatedVersion:
-    """Make a file of an upload. Waits for one that is still being checked."""
-    version = await add_file(runtime, member, folder, new.upload, new.title, new.notes)
+async def add_folder_file(folder: UUID, body: NewFile, requester: SignedInDep, runtime: RuntimeDep) -> CreatedVersion:
+    """Create a file from an upload. If the upload is still being checked, the request waits for it."""
+    version = await add_file(runtime, requester, folder, body.upload, body.title, body.notes)
     return CreatedVersion(id=version.parent_id, version_id=version.id, url=download_url(version))
 
 
 @router.get("/files/{file:uuid}")
-async def get_folder_file(file: UUID, visitor: RequesterDep, runtime: RuntimeDep) -> FolderFileView:
-    """A file, with its breadcrumbs and its live version."""
+async def get_folder_file(file: UUID, requester: RequesterDep, runtime: RuntimeDep) -> FolderFileView:
+    """Get a file, with its breadcrumbs and its live version."""
     async with runtime.db.read() as session:
-        return await get_file_view(session, visitor, file)
+        return await get_file_view(session, requester, file)
 
 
 @router.patch("/files/{file:uuid}", status_code=204)
-async def change_folder_file(file: UUID, change: FolderFileChange, member: SignedInDep, runtime: RuntimeDep) -> None:
-    """Rename a file, move it, or choose its live version: all that is asked for, or none of it."""
+async def change_folder_file(file: UUID, body: FolderFileChange, requester: SignedInDep, runtime: RuntimeDep) -> None:
+    """Rename a file, move it, or choose its live version. Either all the changes are made, or none."""
     async with tree_transaction(runtime) as transaction:
-        place = await authorize_item(transaction, member, file, "file", Right.READ)
-        if "live" in change.model_fields_set:
-            await set_live_version(transaction, member, place, change.live)
-        await move_or_rename(transaction, member, place, change.title, change.parent)
+        access = await authorize_item(transaction, requester, file, "file", Right.READ)
+        if "live" in body.model_fields_set:
+            await set_live_version(transaction, requester, access, body.live)
+        await move_or_rename(transaction, requester, access, body.title, body.parent)
 
 
 @router.post("/files/{file:uuid}/copies", status_code=201)
-async def copy_folder_file(file: UUID, wanted: FileCopy, member: SignedInDep, runtime: RuntimeDep) -> CopiedItem:
+async def copy_folder_file(file: UUID, body: FileCopy, requester: SignedInDep, runtime: RuntimeDep) -> CopiedItem:
     """Copy a file with the versions that the caller may read. The copy has the destination's permissions."""
     async with tree_transaction(runtime) as transaction:
-        source = await authorize_item(transaction, member, file, "file", Right.READ)
-        destination = await authorize_item(transaction, member, wanted.parent, "folder", Right.WRITE)
-        return await copy_item(transaction, member, source.item, destination, wanted.title)
+        source = await authorize_item(transaction, requester, file, "file", Right.READ)
+        destination = await authorize_item(transaction, requester, body.parent, "folder", Right.WRITE)
+        return await copy_item(transaction, requester, source.item, destination, body.title)
 
 
 @router.delete("/files/{file:uuid}", status_code=204)
-async def delete_folder_file(file: UUID, member: SignedInDep, runtime: RuntimeDep) -> None:
-    """Delete a file for good. Needs delete on it and on every version."""
+async def delete_folder_file(file: UUID, requester: SignedInDep, runtime: RuntimeDep) -> None:
+    """Delete a file permanently. This needs the delete privilege on the file and on every version."""
     async with tree_transaction(runtime) as transaction:
-        await delete_item(transaction, member, await authorize_item(transaction, member, file, "file", Right.DELETE))
+        await delete_item(
+            transaction, requester, await authorize_item(transaction, requester, file, "file", Right.DELETE)
+        )
     runtime.wake(delete_unused_contents)
 
 
 @router.get("/files/{file:uuid}/versions")
 async def list_file_versions(
-    file: UUID, paging: Annotated[Pagination, Query()], visitor: RequesterDep, runtime: RuntimeDep
+    file: UUID, paging: Annotated[Pagination, Query()], requester: RequesterDep, runtime: RuntimeDep
 ) -> Page[VersionView]:
-    """The versions that the caller may read, newest first."""
+    """List the versions that the caller may read, newest first."""
     async with runtime.db.read() as session:
-        return await list_versions(session, visitor, file, paging)
+        return await list_versions(session, requester, file, paging)
 
 
 @router.post("/files/{file:uuid}/versions", status_code=201)
-async def add_file_version(file: UUID, new: NewVersion, member: SignedInDep, runtime: RuntimeDep) -> CreatedVersion:
+async def add_file_version(file: UUID, body: NewVersion, requester: SignedInDep, runtime: RuntimeDep) -> CreatedVersion:
     """Add a version, which is live unless another has been chosen."""
-    version = await add_version(runtime, member, file, new.upload, new.notes)
+    version = await add_version(runtime, requester, file, body.upload, body.notes)
     return CreatedVersion(id=file, version_id=version.id, url=download_url(version))
 
 
 @router.get("/files/{file:uuid}/versions/{version:uuid}")
-async def get_file_version(file: UUID, version: UUID, visitor: RequesterDep, runtime: RuntimeDep) -> VersionView:
-    """One version. It needs no access to its file."""
+async def get_file_version(file: UUID, version: UUID, requester: RequesterDep, runtime: RuntimeDep) -> VersionView:
+    """Get one version. The caller does not need access to its file."""
     async with runtime.db.read() as session:
-        for found in await load_versions(session, visitor, [version]):
-            if found.file_id == file:
-                return found
+        for view in await load_versions(session, requester, [version]):
+            if view.file_id == file:
+                return view
     raise NoSuchItem("version")
 
 
 @router.delete("/files/{file:uuid}/versions/{version:uuid}", status_code=204)
-async def delete_file_version(file: UUID, version: UUID, member: SignedInDep, runtime: RuntimeDep) -> None:
-    """Delete a version for good, unless it is the only one. If it was live, the newest becomes so."""
+async def delete_file_version(file: UUID, version: UUID, requester: SignedInDep, runtime: RuntimeDep) -> None:
+    """Delete a version permanently, unless it is the only one. If it was live, the newest becomes live."""
     async with tree_transaction(runtime) as transaction:
-        place = await authorize_version(transaction, member, file, version, Right.DELETE)
-        await delete_item(transaction, member, place)
+        access = await authorize_version(transaction, requester, file, version, Right.DELETE)
+        await delete_item(transaction, requester, access)
     runtime.wake(delete_unused_contents)
 
 
 @router.post("/files/{file:uuid}/versions/{version:uuid}/offers", status_code=201)
 async def offer_file_version(
-    file: UUID, version: UUID, offer: VersionOffer, member: SignedInDep, runtime: RuntimeDep
+    file: UUID, version: UUID, body: VersionOffer, requester: SignedInDep, runtime: RuntimeDep
 ) -> Offered:
     """Send a zip to the editor of one of the caller's mods, where it waits like any upload."""
-    return await send_to_mod(runtime, member, file, version, offer.mod)
+    return await send_to_mod(runtime, requester, file, version, body.mod)

@@ -1,4 +1,4 @@
-"""Folders, and the lists that lead to them."""
+"""Routes for folders, and for the lists of roots, shared items and search results."""
 
 from typing import Annotated
 from uuid import UUID
@@ -37,93 +37,96 @@ router = APIRouter(prefix="/api/v1/folders", tags=["Folders"])
 
 @router.get("")
 async def list_root_folders(
-    paging: Annotated[Pagination, Query()], member: SignedInDep, runtime: RuntimeDep
+    paging: Annotated[Pagination, Query()], requester: SignedInDep, runtime: RuntimeDep
 ) -> Page[RootView]:
-    """The caller's own root, and then those of their groups."""
-    owners = {owner.id: owner for owner in root_owners(member)}
-    found = await get_or_create_roots(runtime, list(owners.values()))
-    owner_of = {folder_id: owners[owner_id] for owner_id, folder_id in found.items()}
+    """List the caller's own root folder, followed by those of their groups."""
+    owners = {owner.id: owner for owner in root_owners(requester)}
+    root_ids = await get_or_create_roots(runtime, list(owners.values()))
+    owner_by_root = {folder_id: owners[owner_id] for owner_id, folder_id in root_ids.items()}
     async with runtime.db.read() as session:
-        readable = await load_entries(session, member, list(owner_of))
-    shown = readable[paging.offset : paging.offset + paging.per_page]
-    items = [RootView(**dict(e), owner_kind=owner_of[e.id].kind, owner_id=owner_of[e.id].id) for e in shown]
+        readable = await load_entries(session, requester, list(owner_by_root))
+    page = readable[paging.offset : paging.offset + paging.per_page]
+    items = [
+        RootView(**dict(entry), owner_kind=owner_by_root[entry.id].kind, owner_id=owner_by_root[entry.id].id)
+        for entry in page
+    ]
     return Page(items=items, total=len(readable))
 
 
 @router.get("/shared")
 async def list_shared_items(
-    sorting: Annotated[ItemSort, Query()], member: SignedInDep, runtime: RuntimeDep
+    sorting: Annotated[ItemSort, Query()], requester: SignedInDep, runtime: RuntimeDep
 ) -> Page[FolderEntry]:
-    """The folders, files and versions of others on which the caller, or a group of theirs, was granted read."""
+    """List others' folders, files and versions on which the caller or one of their groups was granted read."""
     async with runtime.db.read() as session:
-        return await list_shared(session, member, sorting)
+        return await list_shared(session, requester, sorting)
 
 
 @router.get("/search")
 async def search_folders(
-    search: Annotated[FolderSearch, Query()], member: SignedInDep, runtime: RuntimeDep
+    search: Annotated[FolderSearch, Query()], requester: SignedInDep, runtime: RuntimeDep
 ) -> Page[FolderEntry]:
-    """The folders and files that the caller may read, and whose names hold every word of `q`."""
+    """Find the folders and files that the caller may read and whose names contain every word of `q`."""
     async with runtime.db.read() as session:
-        return await search_items(session, member, search.q, search)
+        return await search_items(session, requester, search.q, search)
 
 
 @router.get("/groups/{group:uuid}")
-async def get_group_folder(group: UUID, member: SignedInDep, runtime: RuntimeDep) -> FolderView:
-    """The root of one of the caller's groups."""
-    root = await get_or_create_root(runtime, member, group)
+async def get_group_folder(group: UUID, requester: SignedInDep, runtime: RuntimeDep) -> FolderView:
+    """Get the root folder of one of the caller's groups."""
+    root = await get_or_create_root(runtime, requester, group)
     async with runtime.db.read() as session:
-        return await get_folder_view(session, member, root)
+        return await get_folder_view(session, requester, root)
 
 
 @router.post("", status_code=201)
-async def create_folder(new: NewFolder, member: SignedInDep, runtime: RuntimeDep) -> CreatedItem:
-    """Needs write on the parent."""
-    parent_id = new.parent or await get_or_create_root(runtime, member, member.user.id)
+async def create_folder(body: NewFolder, requester: SignedInDep, runtime: RuntimeDep) -> CreatedItem:
+    """Create a folder. This needs the write privilege on the parent."""
+    parent_id = body.parent or await get_or_create_root(runtime, requester, requester.user.id)
     async with tree_transaction(runtime) as transaction:
-        parent = await authorize_item(transaction, member, parent_id, "folder", Right.WRITE)
-        folder = await add_folder(transaction, member, parent, new.name)
+        parent = await authorize_item(transaction, requester, parent_id, "folder", Right.WRITE)
+        folder = await add_folder(transaction, requester, parent, body.name)
     return CreatedItem(id=folder.id, name=folder.name)
 
 
 @router.get("/{folder:uuid}")
-async def get_folder(folder: UUID, visitor: RequesterDep, runtime: RuntimeDep) -> FolderView:
-    """A folder, with its breadcrumbs."""
+async def get_folder(folder: UUID, requester: RequesterDep, runtime: RuntimeDep) -> FolderView:
+    """Get a folder, with its breadcrumbs."""
     async with runtime.db.read() as session:
-        return await get_folder_view(session, visitor, folder)
+        return await get_folder_view(session, requester, folder)
 
 
 @router.get("/{folder:uuid}/items")
 async def list_folder(
-    folder: UUID, sorting: Annotated[ItemSort, Query()], visitor: RequesterDep, runtime: RuntimeDep
+    folder: UUID, sorting: Annotated[ItemSort, Query()], requester: RequesterDep, runtime: RuntimeDep
 ) -> Page[FolderEntry]:
-    """What the caller may read in a folder: its folders, and then its files."""
+    """List what the caller may read in a folder: first its folders, then its files."""
     async with runtime.db.read() as session:
-        return await list_children(session, visitor, folder, sorting)
+        return await list_children(session, requester, folder, sorting)
 
 
 @router.patch("/{folder:uuid}", status_code=204)
-async def change_folder(folder: UUID, change: FolderChange, member: SignedInDep, runtime: RuntimeDep) -> None:
+async def change_folder(folder: UUID, body: FolderChange, requester: SignedInDep, runtime: RuntimeDep) -> None:
     """Rename a folder, move it, or both."""
     async with tree_transaction(runtime) as transaction:
-        place = await authorize_item(transaction, member, folder, "folder", Right.READ)
-        await move_or_rename(transaction, member, place, change.name, change.parent)
+        access = await authorize_item(transaction, requester, folder, "folder", Right.READ)
+        await move_or_rename(transaction, requester, access, body.name, body.parent)
 
 
 @router.post("/{folder:uuid}/copies", status_code=201)
-async def copy_folder(folder: UUID, wanted: FolderCopy, member: SignedInDep, runtime: RuntimeDep) -> CopiedItem:
+async def copy_folder(folder: UUID, body: FolderCopy, requester: SignedInDep, runtime: RuntimeDep) -> CopiedItem:
     """Copy what the caller may read of a folder. The copy has the destination's permissions."""
     async with tree_transaction(runtime) as transaction:
-        source = await authorize_item(transaction, member, folder, "folder", Right.READ)
-        destination = await authorize_item(transaction, member, wanted.parent, "folder", Right.WRITE)
-        return await copy_item(transaction, member, source.item, destination, wanted.name)
+        source = await authorize_item(transaction, requester, folder, "folder", Right.READ)
+        destination = await authorize_item(transaction, requester, body.parent, "folder", Right.WRITE)
+        return await copy_item(transaction, requester, source.item, destination, body.name)
 
 
 @router.delete("/{folder:uuid}", status_code=204)
-async def delete_folder(folder: UUID, member: SignedInDep, runtime: RuntimeDep) -> None:
-    """Delete a folder and all in it, for good. Needs delete on every part."""
+async def delete_folder(folder: UUID, requester: SignedInDep, runtime: RuntimeDep) -> None:
+    """Delete a folder and everything in it permanently. This needs the delete privilege on every item."""
     async with tree_transaction(runtime) as transaction:
         await delete_item(
-            transaction, member, await authorize_item(transaction, member, folder, "folder", Right.DELETE)
+            transaction, requester, await authorize_item(transaction, requester, folder, "folder", Right.DELETE)
         )
     runtime.wake(delete_unused_contents)

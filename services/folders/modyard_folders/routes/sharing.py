@@ -1,4 +1,4 @@
-"""The sharing of a folder, a file or a version. All of it needs admin on the item."""
+"""Routes for sharing a folder, a file or a version. All of them need the admin privilege on the item."""
 
 from uuid import UUID
 
@@ -17,25 +17,26 @@ router = APIRouter(prefix="/api/v1/folders/sharing/{item:uuid}", tags=["Folders"
 
 
 @router.get("")
-async def get_sharing(item: UUID, member: SignedInDep, runtime: RuntimeDep) -> SharingView:
-    """Who has access, and why."""
-    return await get_sharing_view(runtime, member, item)
+async def get_sharing(item: UUID, requester: SignedInDep, runtime: RuntimeDep) -> SharingView:
+    """List who has access to an item, and why."""
+    return await get_sharing_view(runtime, requester, item)
 
 
 @router.patch("", status_code=204)
-async def switch_inheritance(item: UUID, wanted: Inheritance, member: SignedInDep, runtime: RuntimeDep) -> None:
+async def switch_inheritance(item: UUID, body: Inheritance, requester: SignedInDep, runtime: RuntimeDep) -> None:
     """Switch inheritance on or off. A caller who was admin only by inheritance gets a grant, and stays admin."""
     async with tree_transaction(runtime) as transaction:
-        place = await authorize_item(transaction, member, item, None, Right.ADMIN)
-        await set_inheritance(transaction, member, place, wanted.inherits)
+        access = await authorize_item(transaction, requester, item, None, Right.ADMIN)
+        await set_inheritance(transaction, requester, access, body.inherits)
 
 
 @router.put("/grants", status_code=204)
-async def set_grant(item: UUID, wanted: FolderGrant, member: SignedInDep, runtime: RuntimeDep) -> None:
+async def set_grant(item: UUID, body: FolderGrant, requester: SignedInDep, runtime: RuntimeDep) -> None:
     """Set what a user, a group or everyone is granted on this item."""
-    async with runtime.db.read() as session:  # first, so that nobody else learns here which names exist
-        await authorize_item(session, member, item, None, Right.ADMIN)
-    party_id = await find_principal(runtime, wanted.kind, wanted.id, wanted.name)
+    # Check this first, so that only the item's admins can learn which names exist.
+    async with runtime.db.read() as session:
+        await authorize_item(session, requester, item, None, Right.ADMIN)
+    principal_id = await find_principal(runtime, body.kind, body.id, body.name)
     async with tree_transaction(runtime) as transaction:
-        place = await authorize_item(transaction, member, item, None, Right.ADMIN)
-        await replace_grant(transaction, place.item, wanted.kind, party_id, wanted.privileges)
+        access = await authorize_item(transaction, requester, item, None, Right.ADMIN)
+        await replace_grant(transaction, access.item, body.kind, principal_id, body.privileges)

@@ -1,4 +1,4 @@
-"""Copying a file or a folder: what the member may read of it, under the destination's permissions."""
+"""Copies the part of a file or folder that the requester may read. The copy has the destination's permissions."""
 
 import asyncio
 from collections.abc import Sequence
@@ -20,25 +20,25 @@ from modyard_folders.tree.subtree import subtree
 
 Rows = list[dict[str, Any]]
 
-_CARRIED = ("number", "content_id", "media_type", "type_name", "notes", "author_id", "author")
+_COPIED_VERSION_COLUMNS = ("number", "content_id", "media_type", "type_name", "notes", "author_id", "author")
 
 
 async def copy_item(
-    transaction: Transaction, member: SignedInRequester, source: Item, destination: ItemAccess, name: str | None
+    transaction: Transaction, requester: SignedInRequester, source: Item, destination: ItemAccess, name: str | None
 ) -> CopiedItem:
     folder = destination.item
     name = name or await name_for_copy(transaction, folder.id, source)
-    await require_free_name(transaction, member, folder.id, source.kind, name)
-    originals = await _readable(transaction, member, source)
+    await require_free_name(transaction, requester, folder.id, source.kind, name)
+    originals = await _load_readable_subtree(transaction, requester, source)
     require_depth(destination.depth + max((row.level + 1 for row in originals if row.kind == "folder"), default=0))
-    items, versions = await asyncio.to_thread(_duplicates, originals, folder, member.user.id)
+    items, versions = await asyncio.to_thread(_build_copy_rows, originals, folder, requester.user.id)
     if not items:
-        raise Invalid("nothing_to_copy", "You may read none of this file's versions. Ask one of its admins.")
+        raise Invalid("nothing_to_copy", "You may not read any of this file's versions. Ask one of its admins.")
     await require_capacity(transaction, folder.owner_id, len(items))
     items[0] |= {"name": name, "key": fold_name(name)}
     connection = await transaction.connection()
     for table, rows in ((Item, items), (Version, versions)):
-        for first in range(0, len(rows), 500):  # other requests get the event loop in between
+        for first in range(0, len(rows), 500):  # Batches let other requests use the event loop in between.
             await connection.execute(insert(table), rows[first : first + 500])
     kinds = [item["kind"] for item in items]
     return CopiedItem(
@@ -46,16 +46,18 @@ async def copy_item(
     )
 
 
-async def _readable(
-    transaction: Transaction, member: SignedInRequester, source: Item
+async def _load_readable_subtree(
+    transaction: Transaction, requester: SignedInRequester, source: Item
 ) -> Sequence[Row[*tuple[Any, ...]]]:
-    """Parents come before their children, and a file's versions from the oldest to the newest."""
-    below = subtree(source.id, retains_right(member, Right.READ))
+    """Return parents before their children, and a file's versions from the oldest to the newest."""
+    descendants = subtree(source.id, retains_right(requester, Right.READ))
     query = (
-        select(*Item.__table__.c, below.c.level, *(Version.__table__.c[column] for column in _CARRIED))
-        .join_from(Item, below, below.c.id == Item.id)
+        select(
+            *Item.__table__.c, descendants.c.level, *(Version.__table__.c[column] for column in _COPIED_VERSION_COLUMNS)
+        )
+        .join_from(Item, descendants, descendants.c.id == Item.id)
         .outerjoin(Version, Version.id == Item.id)
-        .order_by(below.c.level, Version.number)
+        .order_by(descendants.c.level, Version.number)
     )
     rows = (await transaction.execute(query.limit(MAX_COPIED + 1))).all()
     if len(rows) > MAX_COPIED:
@@ -64,30 +66,31 @@ async def _readable(
     return rows
 
 
-def _duplicates(originals: Sequence[Row[*tuple[Any, ...]]], folder: Item, copier: UUID) -> tuple[Rows, Rows]:
+def _build_copy_rows(originals: Sequence[Row[*tuple[Any, ...]]], folder: Item, copier: UUID) -> tuple[Rows, Rows]:
     newest = {row.parent_id: row for row in originals if row.kind == "version"}
-    taken = [row for row in originals if row.kind != "file" or row.id in newest]
-    ids, moment = {row.id: uuid4() for row in taken}, now()
+    to_copy = [row for row in originals if row.kind != "file" or row.id in newest]
+    new_ids, copied_at = {row.id: uuid4() for row in to_copy}, now()
     items, versions = [], []
-    for row in taken:
-        chosen = row.live_is_chosen and row.live_id in ids
+    for row in to_copy:
+        chosen = row.live_is_chosen and row.live_id in new_ids
         last = newest.get(row.id)
         items.append(
             {
-                "id": ids[row.id],
-                "parent_id": ids[row.parent_id] if row.level else folder.id,
+                "id": new_ids[row.id],
+                "parent_id": new_ids[row.parent_id] if row.level else folder.id,
                 "owner_id": folder.owner_id,
                 "kind": row.kind,
                 "name": row.name,
                 "key": row.key,
-                "created_at": row.created_at if row.kind == "version" else moment,
-                "live_id": ids[row.live_id if chosen else last.id] if last else None,
+                "created_at": row.created_at if row.kind == "version" else copied_at,
+                "live_id": new_ids[row.live_id if chosen else last.id] if last else None,
                 "live_is_chosen": chosen,
                 "last_number": last.number if last else 0,
             }
         )
         if row.kind == "version":
             versions.append(
-                {column: getattr(row, column) for column in _CARRIED} | {"id": ids[row.id], "filed_by": copier}
+                {column: getattr(row, column) for column in _COPIED_VERSION_COLUMNS}
+                | {"id": new_ids[row.id], "filed_by": copier}
             )
     return items, versions

@@ -1,4 +1,4 @@
-"""NEW"""
+"""Creating folders and files in the tree."""
 
 from uuid import uuid4
 
@@ -10,16 +10,16 @@ from modyard_folders.tree.limits import require_capacity, require_depth
 from modyard_folders.tree.names import fold_name, require_free_name
 
 
-async def add_folder(transaction: Transaction, member: SignedInRequester, parent: ItemAccess, name: str) -> Item:
+async def add_folder(transaction: Transaction, requester: SignedInRequester, parent: ItemAccess, name: str) -> Item:
     require_depth(parent.depth + 1)
     await require_capacity(transaction, parent.item.owner_id, 1)
-    return await add_item(transaction, member, parent.item, "folder", name)
+    return await add_item(transaction, requester, parent.item, "folder", name)
 
 
 async def add_item(
-    transaction: Transaction, member: SignedInRequester, folder: Item, kind: ItemKind, name: str
+    transaction: Transaction, requester: SignedInRequester, folder: Item, kind: ItemKind, name: str
 ) -> Item:
-    await require_free_name(transaction, member, folder.id, kind, name)
+    await require_free_name(transaction, requester, folder.id, kind, name)
     item = Item(id=uuid4(), parent_id=folder.id, owner_id=folder.owner_id, kind=kind, name=name, key=fold_name(name))
     transaction.add(item)
     await transaction.flush()

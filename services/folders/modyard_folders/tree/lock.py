@@ -1,4 +1,4 @@
-"""NEW"""
+"""The lock that serializes changes to the folder trees."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -11,10 +11,10 @@ from modyard_chassis.runtime import Runtime
 
 @asynccontextmanager
 async def tree_transaction(runtime: Runtime) -> AsyncIterator[Transaction]:
-    """A transaction that is alone in changing the trees, on PostgreSQL as it is on SQLite.
+    """Open a transaction during which no other changes the trees. SQLite does that anyway; PostgreSQL needs a lock.
 
-    A check spans ancestors, descendants and contents that other trees share. With row locks, two moves could each
-    pass theirs and make a cycle, and two deletions could each leave the bytes to the other.
+    Row locks are not enough, because checks span ancestors, descendants and contents that other trees share. Two moves
+    could each pass their check and create a cycle, and two deletions could each leave the shared bytes to the other.
     """
     async with runtime.db.write() as transaction:
         if not runtime.db.is_sqlite:

@@ -1,4 +1,4 @@
-"""The root folders of users and groups: made on first use, and gone with their owners."""
+"""The root folders of users and groups. Each is created on first use."""
 
 from collections.abc import Sequence
 from uuid import UUID, uuid4
@@ -16,45 +16,47 @@ from modyard_folders.tree.lock import tree_transaction
 from modyard_folders.tree.names import fold_name
 
 
-def root_owners(member: SignedInRequester) -> list[Party]:
-    """The member, and then their groups."""
-    groups = (Party(kind="group", id=group.group_id, name=group.name) for group in member.groups)
-    return [Party(kind="user", id=member.user.id, name=member.user.username), *groups]
+def root_owners(requester: SignedInRequester) -> list[Party]:
+    """Return the user, followed by their groups."""
+    groups = (Party(kind="group", id=group.group_id, name=group.name) for group in requester.groups)
+    return [Party(kind="user", id=requester.user.id, name=requester.user.username), *groups]
 
 
 async def get_or_create_roots(runtime: Runtime, owners: Sequence[Party]) -> dict[UUID, UUID]:
-    """Each owner's root folder, which bears the owner's present name."""
+    """Return each owner's root folder id by owner id. A root is renamed if its owner's name has changed."""
     async with runtime.db.read() as session:
-        roots = await _existing(session, owners)
+        roots = await _load_roots(session, owners)
     if any(owner.id not in roots or roots[owner.id].name != owner.name for owner in owners):
         async with tree_transaction(runtime) as transaction:
-            roots = await _existing(transaction, owners)
+            roots = await _load_roots(transaction, owners)
             for owner in owners:
                 if root := roots.get(owner.id):
                     root.name, root.key = owner.name, fold_name(owner.name)
                 elif not await transaction.get(RemovedPrincipal, owner.id):
-                    roots[owner.id] = await _plant(transaction, owner)
+                    roots[owner.id] = await _create_root(transaction, owner)
     return {owner.id: roots[owner.id].id for owner in owners if owner.id in roots}
 
 
-async def get_or_create_root(runtime: Runtime, member: SignedInRequester, owner_id: UUID) -> UUID:
-    roots = await get_or_create_roots(runtime, [owner for owner in root_owners(member) if owner.id == owner_id])
+async def get_or_create_root(runtime: Runtime, requester: SignedInRequester, owner_id: UUID) -> UUID:
+    roots = await get_or_create_roots(runtime, [owner for owner in root_owners(requester) if owner.id == owner_id])
     if owner_id not in roots:
         raise NoSuchItem("folder")
     return roots[owner_id]
 
 
-async def _existing(session: AsyncSession, owners: Sequence[Party]) -> dict[UUID, Item]:
-    query = select(Item).join(Root, Root.folder_id == Item.id).where(Root.owner_id.in_([each.id for each in owners]))
+async def _load_roots(session: AsyncSession, owners: Sequence[Party]) -> dict[UUID, Item]:
+    query = select(Item).join(Root, Root.folder_id == Item.id).where(Root.owner_id.in_([owner.id for owner in owners]))
     return {root.owner_id: root for root in await session.scalars(query)}
 
 
-async def _plant(transaction: Transaction, owner: Party) -> Item:
+async def _create_root(transaction: Transaction, owner: Party) -> Item:
     root = Item(id=uuid4(), owner_id=owner.id, kind="folder", name=owner.name, key=fold_name(owner.name))
     transaction.add(root)
     await transaction.flush()
     transaction.add(Root(owner_id=owner.id, owner_kind=owner.kind, folder_id=root.id))
     if owner.kind == "group":
-        everyday = Right.READ | Right.WRITE | Right.DELETE
-        transaction.add(Grant(item_id=root.id, party_id=owner.id, party_kind="group", rights=int(everyday)))
+        member_rights = Right.READ | Right.WRITE | Right.DELETE
+        transaction.add(
+            Grant(item_id=root.id, principal_id=owner.id, principal_kind="group", rights=int(member_rights))
+        )
     return root

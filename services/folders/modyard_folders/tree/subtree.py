@@ -1,4 +1,4 @@
-"""NEW"""
+"""The recursive query for everything below an item."""
 
 from uuid import UUID
 
@@ -7,9 +7,9 @@ from sqlalchemy import CTE, ColumnElement, Integer, literal_column, select
 from modyard_folders.tables import Item
 
 
-def subtree(top: UUID, *passing: ColumnElement[bool]) -> CTE:
-    """`id` and `level` of an item and of what is below it, as far down as `passing` holds."""
+def subtree(top: UUID, *conditions: ColumnElement[bool]) -> CTE:
+    """Select the `id` and `level` of an item and its descendants. The descent stops at items that fail `conditions`."""
     tree = select(Item.id, literal_column("0", Integer).label("level")).where(Item.id == top)
     below = tree.cte("below", recursive=True, nesting=True)
     children = select(Item.id, below.c.level + 1).join(below, Item.parent_id == below.c.id)
-    return below.union_all(children.where(*passing))
+    return below.union_all(children.where(*conditions))

@@ -1,1 +1,1 @@
-"""Uploads over FTP with TLS. Only `server` and what it imports need pyftpdlib, and only when this is on."""
+"""Uploads over FTP with TLS. `server`, which needs pyftpdlib, is imported only when FTPS is switched on."""

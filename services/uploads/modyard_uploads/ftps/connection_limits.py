@@ -1,4 +1,4 @@
-"""Who gets a session: a limit in all, one for each address, and a pause after failed sign-ins."""
+"""Limits connections in total and for each address, and blocks an address after too many failed sign-ins."""
 
 import threading
 from collections import Counter, deque
@@ -7,38 +7,38 @@ from time import monotonic
 from modyard_chassis.web.networks import client_network
 
 MAX_FAILURES = 10
-_REMEMBERED_SECONDS = 600
+_FAILURE_WINDOW_SECONDS = 600
 BLOCKED_MESSAGE = "Too many failed sign-ins from your address. Try again in ten minutes."
 
 
 class ConnectionLimiter:
-    def __init__(self, in_all: int, per_address: int) -> None:
-        self._in_all, self._per_address = in_all, per_address
+    def __init__(self, max_total: int, max_per_address: int) -> None:
+        self._max_total, self._max_per_address = max_total, max_per_address
         self._lock = threading.Lock()
-        self._present: Counter[bytes] = Counter()
+        self._connections: Counter[bytes] = Counter()
         self._failures: deque[tuple[float, bytes]] = deque(maxlen=10_000)
 
-    def enter(self, address: str) -> str | None:
-        """Why not, if not."""
-        if self.is_shut_out(address):
+    def admit(self, address: str) -> str | None:
+        """Count a new connection and return None, or return the reason for rejecting it."""
+        if self.is_blocked(address):
             return BLOCKED_MESSAGE
         with self._lock:
-            if self._present[client_network(address)] >= self._per_address:
-                return f"Your address has {self._per_address} connections already. Close one first."
-            if self._present.total() >= self._in_all:
-                return "The portal has all the connections that it takes. Try again in a moment."
-            self._present[client_network(address)] += 1
+            if self._connections[client_network(address)] >= self._max_per_address:
+                return f"Your address has {self._max_per_address} connections already. Close one first."
+            if self._connections.total() >= self._max_total:
+                return "The portal has too many FTPS connections. Try again in a moment."
+            self._connections[client_network(address)] += 1
         return None
 
-    def leave(self, address: str) -> None:
+    def release(self, address: str) -> None:
         with self._lock:
-            self._present -= Counter([client_network(address)])
+            self._connections -= Counter([client_network(address)])
 
-    def note_failure(self, address: str) -> None:
+    def record_failure(self, address: str) -> None:
         with self._lock:
             self._failures.append((monotonic(), client_network(address)))
 
-    def is_shut_out(self, address: str) -> bool:
-        network, since = client_network(address), monotonic() - _REMEMBERED_SECONDS
+    def is_blocked(self, address: str) -> bool:
+        network, since = client_network(address), monotonic() - _FAILURE_WINDOW_SECONDS
         with self._lock:
-            return sum(at > since and who == network for at, who in self._failures) >= MAX_FAILURES
+            return sum(failed_at > since and source == network for failed_at, source in self._failures) >= MAX_FAILURES

@@ -1,4 +1,8 @@
-"""A data connection. FTP ends a file by closing it, so only TLS's own farewell tells a whole file from a cut one."""
+"""The data connection.
+
+FTP ends a file by closing the connection, so only TLS's close_notify alert distinguishes a complete file from an
+interrupted one.
+"""
 
 import socket
 from collections.abc import Callable, Coroutine
@@ -13,51 +17,51 @@ from pyftpdlib.log import logger
 from modyard_chassis.problems import Problem
 from modyard_uploads.ftps.replies import to_ftp_reply
 from modyard_uploads.ftps.transfer import INTERRUPTED_MESSAGE, Transfer
-from modyard_uploads.slots.write_lock import QUIET_SECONDS
+from modyard_uploads.slots.write_lock import TAKEOVER_IDLE_SECONDS
 
-_BATCH = 1 << 20
-_HEARD_OUT = 32 << 20
-"""Of a refused file. Many clients read the reply only if they could send to the end."""
+_BATCH_SIZE = 1 << 20
+_MAX_DISCARDED_BYTES = 32 << 20
+"""How much of a refused file is read and dropped. Many clients read the reply only after sending everything."""
 
 
 class IncomingFile:
-    """An Arrival, for a session's thread. Closing it without `finish` leaves it unfinished."""
+    """Wraps a Transfer as a file for the session's thread. Closing it without `finish` leaves the upload incomplete."""
 
-    def __init__(self, arrival: Transfer, wait_for: Callable[[Coroutine[Any, Any, Any]], Any]) -> None:
-        self._arrival, self._wait_for = arrival, wait_for
+    def __init__(self, transfer: Transfer, run_on_loop: Callable[[Coroutine[Any, Any, Any]], Any]) -> None:
+        self._transfer, self._run_on_loop = transfer, run_on_loop
         self._batch = bytearray()
-        self._unheard = 0
-        self.name = str(arrival.slot.id)
+        self._discarded_bytes = 0
+        self.name = str(transfer.slot.id)
         self.closed = False
         self.problem: Problem | None = None
 
     def write(self, chunk: bytes) -> None:
         if self.problem:
-            self._unheard += len(chunk)
-            if self._unheard > _HEARD_OUT:
+            self._discarded_bytes += len(chunk)
+            if self._discarded_bytes > _MAX_DISCARDED_BYTES:
                 raise self.problem
             return
         self._batch += chunk
-        if len(self._batch) >= _BATCH:
+        if len(self._batch) >= _BATCH_SIZE:
             self.flush()
 
     def flush(self) -> None:
         batch, self._batch = bytes(self._batch), bytearray()
         if batch:
             try:
-                self._wait_for(self._arrival.append(batch))
+                self._run_on_loop(self._transfer.append(batch))
             except Problem as problem:
                 self.problem = problem
 
-    def is_wanted_elsewhere(self) -> bool:
-        return self._arrival.is_wanted_elsewhere()
+    def has_waiter(self) -> bool:
+        return self._transfer.has_waiter()
 
     def finish(self) -> None:
         self.flush()
         if self.problem:
             raise self.problem
         try:
-            self._wait_for(self._arrival.finish())
+            self._run_on_loop(self._transfer.finish())
         except Problem as problem:
             self.problem = problem
             raise
@@ -68,7 +72,7 @@ class IncomingFile:
             try:
                 self.flush()
             finally:
-                self._wait_for(self._arrival.leave(self.problem))
+                self._run_on_loop(self._transfer.close(self.problem))
 
 
 class DataChannel(TLS_DTPHandler):  # type: ignore[misc]
@@ -76,9 +80,11 @@ class DataChannel(TLS_DTPHandler):  # type: ignore[misc]
 
     def __init__(self, connection: socket.socket, session: Any) -> None:
         self.timeout = session.timeout
-        self._last_bytes = monotonic()
+        self._last_received_at = monotonic()
         super().__init__(connection, session)
-        self._tasks.append(self.ioloop.call_every(QUIET_SECONDS / 2, self._give_way, _errback=self.handle_error))
+        self._tasks.append(
+            self.ioloop.call_every(TAKEOVER_IDLE_SECONDS / 2, self._yield_if_idle, _errback=self.handle_error)
+        )
 
     def handle_read_event(self) -> None:
         if not self.receive or not self._ssl_established or self._ssl_closing:
@@ -88,16 +94,16 @@ class DataChannel(TLS_DTPHandler):  # type: ignore[misc]
             if self._read():
                 self.file_obj.finish()
                 self.transfer_finished = True
-                self._end("226 It has arrived. Once it is checked, add it in the mod's editor.")
+                self._end("226 The file has arrived. Once it is checked, add it in the mod's editor.")
         except Problem as problem:
             self.drop(to_ftp_reply(problem))
         except SSL.Error:
             self.handle_close()
 
     def _read(self) -> bool:
-        """Whether the client has said that this is all."""
+        """Read what is available, and return whether the client has sent close_notify."""
         try:
-            for _ in range(64):  # and then the control connection has its turn
+            for _ in range(64):  # This is bounded so that the control connection is served too.
                 chunk = self.socket.recv(self.ac_in_buffer_size)
                 self.tot_bytes_received += len(chunk)
                 self.file_obj.write(chunk)
@@ -105,7 +111,7 @@ class DataChannel(TLS_DTPHandler):  # type: ignore[misc]
             return True
         except (SSL.WantReadError, SSL.WantWriteError):
             pass
-        self._last_bytes = monotonic()
+        self._last_received_at = monotonic()
         return False
 
     def handle_close(self) -> None:
@@ -115,7 +121,7 @@ class DataChannel(TLS_DTPHandler):  # type: ignore[misc]
             super().handle_close()
 
     def close(self) -> None:
-        """pyftpdlib would wait for a farewell that a client who has gone never sends."""
+        """Close at once. pyftpdlib would wait for a close_notify, which a client that has gone never sends."""
         if self.receive and not self._closed:
             with suppress(SSL.Error):
                 self.socket.shutdown()
@@ -130,7 +136,7 @@ class DataChannel(TLS_DTPHandler):  # type: ignore[misc]
         self._resp = (reply, logger.debug) if reply else ()
         self.close()
 
-    def _give_way(self) -> None:
-        """A connection that died without a word must not keep the file from the one that resumes it."""
-        if self.receive and monotonic() - self._last_bytes > QUIET_SECONDS and self.file_obj.is_wanted_elsewhere():
+    def _yield_if_idle(self) -> None:
+        """Drop an idle connection if another one is waiting to resume the file. This one may have died silently."""
+        if self.receive and monotonic() - self._last_received_at > TAKEOVER_IDLE_SECONDS and self.file_obj.has_waiter():
             self.drop("426 Another connection has taken over this file.")

@@ -1,4 +1,4 @@
-"""Problems as FTP says them. Clients try again after a 4xx, and give up after a 5xx."""
+"""Turns problems into FTP replies. Clients retry after a 4xx reply, and give up after a 5xx reply."""
 
 from modyard_chassis.problems import Problem
 

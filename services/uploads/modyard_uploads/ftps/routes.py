@@ -1,4 +1,4 @@
-"""Where authors connect."""
+"""The route that tells authors where to connect."""
 
 from typing import Annotated
 
@@ -16,7 +16,7 @@ router = APIRouter(tags=["Uploads"])
 async def get_ftps_access(
     runtime: RuntimeDep, user: Annotated[Identity, signed_in()], response: Response
 ) -> FtpsAccess:
-    """Whether this portal takes uploads over FTPS, and where."""
+    """Find out whether this portal accepts uploads over FTPS, and at which host and port."""
     response.headers["Cache-Control"] = "no-store"
     settings = runtime.get(UploadSettings)
     if not settings.ftps_port:

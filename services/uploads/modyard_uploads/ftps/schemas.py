@@ -1,4 +1,4 @@
-"""NEW"""
+"""The response model for the FTPS connection details."""
 
 from pydantic import BaseModel
 

@@ -1,4 +1,4 @@
-"""A control connection: TLS, signing in, and which commands there are. It runs in a thread of its own."""
+"""The control connection: TLS, signing in and the set of commands. Each session runs in its own thread."""
 
 import asyncio
 import re
@@ -23,10 +23,10 @@ T = TypeVar("T")
 
 _SIGN_IN_SECONDS = 30
 _MAX_UNREAD_REPLIES = 1000
-_CONTROLS = re.compile("[\x00-\x1f\x7f]")
-_LIBRARYS = "ABOR ALLO AUTH EPSV FEAT HELP MODE NOOP OPTS PASV PBSZ PROT QUIT REST STRU SYST TYPE"
-_OURS = "APPE CDUP CWD DELE LIST MDTM MLSD MLST NLST PASS PWD RNFR RNTO SIZE STOR USER"
-_DECLINED = {
+_CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f]")
+_INHERITED_COMMANDS = "ABOR ALLO AUTH EPSV FEAT HELP MODE NOOP OPTS PASV PBSZ PROT QUIT REST STRU SYST TYPE"
+_OWN_COMMANDS = "APPE CDUP CWD DELE LIST MDTM MLSD MLST NLST PASS PWD RNFR RNTO SIZE STOR USER"
+_UNSUPPORTED_COMMANDS = {
     "RETR": "550 Nothing can be downloaded here. Use the portal's pages.",
     **dict.fromkeys(("PORT", "EPRT"), "502 There is no active mode. Switch your client to passive mode."),
     **dict.fromkeys(("MKD", "RMD"), "550 The folders are your mods. Create and delete them on the portal's pages."),
@@ -34,15 +34,16 @@ _DECLINED = {
 
 
 class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
-    """It has no file system: none of pyftpdlib's commands that take a path is left."""
+    """pyftpdlib's own commands that take a path are all removed or replaced, so a client cannot reach the disk."""
 
     banner = "Modyard uploads. Use explicit TLS, your username and an API token."
     tls_control_required = tls_data_required = True
     dtp_handler = DataChannel
     proto_cmds: ClassVar = {
-        name: TLS_FTPHandler.proto_cmds[name] | {"perm": None} for name in f"{_LIBRARYS} {_OURS}".split()
+        name: TLS_FTPHandler.proto_cmds[name] | {"perm": None}
+        for name in f"{_INHERITED_COMMANDS} {_OWN_COMMANDS}".split()
     }
-    shelf: VirtualFileSystem
+    files: VirtualFileSystem
     authenticated: bool
     attempted_logins: int
     _in_dtp_queue: Any
@@ -51,39 +52,39 @@ class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
         self._context = context
         self.timeout = context.settings.ftps_idle_seconds
         self.masquerade_address, self.passive_ports = context.passive_address, context.passive_ports
-        self.dismissed = False
-        self._sign_in_by = monotonic() + _SIGN_IN_SECONDS
+        self.should_disconnect = False
+        self._sign_in_deadline = monotonic() + _SIGN_IN_SECONDS
         super().__init__(connection, server, ioloop)
 
     def get_ssl_context(self) -> SSL.Context:
         return self._context.certificate.context()
 
-    def wait_for(self, work: Coroutine[Any, Any, T]) -> T:
-        """Has the service's event loop do it."""
-        return asyncio.run_coroutine_threadsafe(work, self._context.loop).result()
+    def run_on_loop(self, coroutine: Coroutine[Any, Any, T]) -> T:
+        """Run the coroutine on the service's event loop, and wait for its result."""
+        return asyncio.run_coroutine_threadsafe(coroutine, self._context.loop).result()
 
-    def dismiss(self, reply: str) -> None:
+    def request_disconnect(self, reply: str) -> None:
         if not self._ssl_accepting:
             self.respond(reply)
-        self.dismissed = True
+        self.should_disconnect = True
 
     def handle_timeout(self) -> None:
-        self.dismiss("421 This connection was idle for too long. Connect again.")
+        self.request_disconnect("421 This connection was idle for too long. Connect again.")
 
-    def tidy(self) -> None:
-        if not self.connected or self.dismissed:
+    def enforce_limits(self) -> None:
+        if not self.connected or self.should_disconnect:
             return
         if len(self.producer_fifo) > _MAX_UNREAD_REPLIES:
-            self.dismissed = True
-        elif not self.authenticated and monotonic() > self._sign_in_by:
-            self.dismiss(f"421 Sign in within {_SIGN_IN_SECONDS} seconds of connecting.")
+            self.should_disconnect = True
+        elif not self.authenticated and monotonic() > self._sign_in_deadline:
+            self.request_disconnect(f"421 Sign in within {_SIGN_IN_SECONDS} seconds of connecting.")
         elif not self.expects_data_connection():
             self._drop_queued_file()
 
     def expects_data_connection(self) -> bool:
         return self._dtp_acceptor is not None and not self._dtp_acceptor._closed
 
-    def hang_up(self) -> None:
+    def disconnect(self) -> None:
         if getattr(self, "data_channel", None):
             self.data_channel.drop()
         self.close()
@@ -94,25 +95,25 @@ class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
             self._in_dtp_queue = None
 
     def pre_process_command(self, line: str, cmd: str, arg: str) -> None:
-        if self.dismissed:
+        if self.should_disconnect:
             return
-        if _CONTROLS.search(line):
+        if _CONTROL_CHARACTERS.search(line):
             self.respond("501 A command cannot hold control characters.")
-        elif cmd in _DECLINED:
-            self.respond(_DECLINED[cmd])
-        elif cmd.endswith("STAT"):  # pyftpdlib takes for granted that it has this one
+        elif cmd in _UNSUPPORTED_COMMANDS:
+            self.respond(_UNSUPPORTED_COMMANDS[cmd])
+        elif cmd.endswith("STAT"):  # pyftpdlib assumes that STAT is among its commands.
             self.respond("502 There is no STAT. Use LIST.")
         else:
             try:
                 super().pre_process_command(line, cmd, arg)
             except NotSignedIn as problem:
-                self.dismiss(to_ftp_reply(problem))
+                self.request_disconnect(to_ftp_reply(problem))
             except Problem as problem:
                 self.respond(to_ftp_reply(problem))
 
     def ftp_AUTH(self, line: str) -> None:
         super().ftp_AUTH(line)
-        self.ac_in_buffer = b""  # what came in the clear must not pass as having come over TLS
+        self.ac_in_buffer = b""  # Commands that were sent in plain text must not pass as having come over TLS.
 
     def ftp_PROT(self, line: str) -> None:
         if line.upper() == "C":
@@ -122,7 +123,7 @@ class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
 
     def ftp_USER(self, line: str) -> None:
         if self.authenticated:
-            self.respond("503 You are signed in. Connect again to be someone else.")
+            self.respond("503 You are signed in. To change user, connect again.")
         else:
             self.username = line
             self.respond("331 Send an API token with the publish scope as the password.")
@@ -130,24 +131,24 @@ class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
     def ftp_PASS(self, line: str) -> None:
         if self.authenticated or not self.username:
             return self.respond("503 Send USER first, and sign in once.")  # type: ignore[no-any-return]
-        if self._context.limiter.is_shut_out(self.remote_ip):
-            return self.dismiss(f"421 {BLOCKED_MESSAGE}")
-        shelf = VirtualFileSystem(self._context.runtime, self.username, line)
+        if self._context.limiter.is_blocked(self.remote_ip):
+            return self.request_disconnect(f"421 {BLOCKED_MESSAGE}")
+        files = VirtualFileSystem(self._context.runtime, self.username, line)
         try:
-            self.wait_for(shelf.author())
+            self.run_on_loop(files.authenticate())
         except NotSignedIn as problem:
-            self._context.limiter.note_failure(self.remote_ip)
+            self._context.limiter.record_failure(self.remote_ip)
             log.info("FTPS sign-in failed", address=self.remote_ip)
             self.attempted_logins += 1
             if self.attempted_logins >= self.max_login_attempts:
                 raise
             self.respond(to_ftp_reply(problem))
         else:
-            self.shelf, self.authenticated = shelf, True
+            self.files, self.authenticated = files, True
             self.respond("230 Each folder is one of your mods. Put a zip or an image into one.")
         return None
 
     def ftp_QUIT(self, line: str) -> None:
-        self.authenticated = False  # or pyftpdlib asks its own list of users for a farewell
-        self._sign_in_by = float("inf")  # a transfer that is under way may end first
+        self.authenticated = False  # Otherwise pyftpdlib would look up a goodbye message in its own list of users.
+        self._sign_in_deadline = float("inf")  # A running transfer may finish first.
         super().ftp_QUIT(line)

@@ -1,4 +1,4 @@
-"""What the operator says about FTPS. What only the machine can tell is checked when the server starts."""
+"""The FTPS settings. Those that depend on the machine, such as files and ports, are checked when the server starts."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,7 @@ from modyard_chassis.settings.base import Settings
 
 class FtpsSettings(Settings):
     ftps_port: Annotated[int, Field(ge=1, le=65_535)] | None = None
-    """Giving it switches FTPS on."""
+    """Setting the port switches FTPS on."""
     ftps_host: str = "0.0.0.0"
     ftps_address: Annotated[str, Field(pattern=r"^[A-Za-z0-9.-]{1,253}$")] | None = None
     ftps_passive_ports: tuple[int, int] | None = None
@@ -23,17 +23,17 @@ class FtpsSettings(Settings):
 
     @field_validator("ftps_passive_ports", mode="before")
     @classmethod
-    def _parse_range(cls, given: object) -> object:
-        if not isinstance(given, str):
-            return given
-        ends = re.fullmatch(r"([0-9]{1,5}) ?- ?([0-9]{1,5})", given.strip())
-        if not ends or not 1024 <= int(ends[1]) <= int(ends[2]) <= 65_535:
+    def _parse_range(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        match = re.fullmatch(r"([0-9]{1,5}) ?- ?([0-9]{1,5})", value.strip())
+        if not match or not 1024 <= int(match[1]) <= int(match[2]) <= 65_535:
             raise ValueError("give a range between 1024 and 65535, like 50000-50099")
-        return int(ends[1]), int(ends[2])
+        return int(match[1]), int(match[2])
 
     @field_validator("ftps_address", "ftps_passive_ports", "ftps_certificate", "ftps_key")
     @classmethod
-    def _is_given_when_on(cls, given: object, others: ValidationInfo) -> object:
-        if given is None and others.data.get("ftps_port"):
+    def _require_when_enabled(cls, value: object, info: ValidationInfo) -> object:
+        if value is None and info.data.get("ftps_port"):
             raise ValueError("it is not set, and FTPS needs it. Set it, or unset MODYARD_FTPS_PORT")
-        return given
+        return value

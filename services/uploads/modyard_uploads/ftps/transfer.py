@@ -1,4 +1,8 @@
-"""One transfer into a slot. No length is announced, so the slot's `size` is room that is reserved step by step."""
+"""One FTPS transfer into a slot.
+
+FTP does not announce a file's length. So until the file is complete, the slot's `size` is the quota reserved for it,
+which grows in steps.
+"""
 
 import asyncio
 import zipfile
@@ -30,14 +34,14 @@ from modyard_uploads.tables import Slot, State
 
 INTERRUPTED_MESSAGE = "The transfer stopped before the file's end. Resume it with your FTP client, or discard it."
 _ZIP = "application/zip"
-_STEP = 64 << 20
+_RESERVATION_STEP = 64 << 20
 _CHECKPOINT_SECONDS = 2
-_FINAL = ("upload_too_large", "upload_type_refused")
-"""Resuming would be of no use after these."""
+_FINAL_ERRORS = ("upload_too_large", "upload_type_refused")
+"""After these errors, resuming cannot succeed."""
 
 
 def guess_purpose(name: str) -> Purpose:
-    """A first guess: the name may be a temporary one."""
+    """This is only a first guess, because the name may be a temporary one."""
     return (
         Purpose.IMAGE
         if media_types.declared_type("", name, Purpose.RESOURCE).startswith("image/")
@@ -46,66 +50,67 @@ def guess_purpose(name: str) -> Purpose:
 
 
 def same_name_filter(slot: Slot) -> tuple[ColumnElement[bool], ...]:
-    place = Slot.owner_id == slot.owner_id, Slot.mod_id == slot.mod_id, Slot.origin == Origin.FTPS
-    return *place, Slot.filename == slot.filename, Slot.id != slot.id
+    """Match the user's other FTPS uploads to this mod that have this file name."""
+    same_directory = Slot.owner_id == slot.owner_id, Slot.mod_id == slot.mod_id, Slot.origin == Origin.FTPS
+    return *same_directory, Slot.filename == slot.filename, Slot.id != slot.id
 
 
 @asynccontextmanager
 async def require_write_lock(runtime: Runtime, slot: Slot) -> AsyncIterator[None]:
-    async with acquire_write_lock(SlotDirectory(runtime, slot.id)) as ours:
-        if not ours:
+    async with acquire_write_lock(SlotDirectory(runtime, slot.id)) as acquired:
+        if not acquired:
             raise Conflict("upload_busy", "Another connection is sending this file. Wait for it, or stop it.")
         yield
 
 
 class Transfer:
-    def __init__(self, runtime: Runtime, slot: Slot, part: PartFile, start: bytes, held: AsyncExitStack) -> None:
+    def __init__(self, runtime: Runtime, slot: Slot, part: PartFile, head: bytes, resources: AsyncExitStack) -> None:
         self.slot = slot
-        self._runtime, self._part, self._start, self._held = runtime, part, start, held
-        self._folder = SlotDirectory(runtime, slot.id)
+        self._runtime, self._part, self._head, self._resources = runtime, part, head, resources
+        self._directory = SlotDirectory(runtime, slot.id)
         self._limit: UploadLimit | None = None
         self._resumed_at = part.end
-        self._last_checkpoint = monotonic()
+        self._last_checkpoint_at = monotonic()
 
     @classmethod
-    async def begin(cls, runtime: Runtime, known: Slot, offset: int | None) -> "Transfer":
-        async with AsyncExitStack() as held:
-            await held.enter_async_context(require_write_lock(runtime, known))
-            if not (slot := await find_slot(runtime, Slot.id == known.id, Slot.state == State.RECEIVING)):
+    async def begin(cls, runtime: Runtime, target: Slot, offset: int | None) -> "Transfer":
+        async with AsyncExitStack() as resources:
+            await resources.enter_async_context(require_write_lock(runtime, target))
+            if not (slot := await find_slot(runtime, Slot.id == target.id, Slot.state == State.RECEIVING)):
                 raise Conflict("upload_busy", "Another connection has just changed this file. Try again.")
             offset = slot.received if offset is None else offset
             if offset > slot.received:
                 raise Conflict("bad_offset", f"Only {slot.received} bytes have arrived. Resume from there.")
-            await _record(runtime, slot, received=offset, size=offset, reason=None)
+            await _save_progress(runtime, slot, received=offset, size=offset, reason=None)
             path = SlotDirectory(runtime, slot.id).part
             try:
-                part = await held.enter_async_context(open_part_file(path, offset, None))
-                start = await asyncio.to_thread(_start_of, path)
+                part = await resources.enter_async_context(open_part_file(path, offset, None))
+                head = await asyncio.to_thread(_read_head, path)
             except FileNotFoundError:
                 await delete_slots(runtime, Slot.id == slot.id)
                 raise NoSuchUpload from None
-            return cls(runtime, slot, part, start, held.pop_all())
+            return cls(runtime, slot, part, head, resources.pop_all())
 
-    def is_wanted_elsewhere(self) -> bool:
-        return has_waiter(self._folder)
+    def has_waiter(self) -> bool:
+        return has_waiter(self._directory)
 
     async def append(self, batch: bytes) -> None:
-        self._start += batch[: media_types.SIGNATURE_LENGTH - len(self._start)]
-        limit = self._limit = self._limit or await self._learn_type()
+        self._head += batch[: media_types.SIGNATURE_LENGTH - len(self._head)]
+        limit = self._limit = self._limit or await self._detect_limit()
         end = self._part.end + len(batch)
-        if not limit.accepted and (refusal := limit.refusal(end)):
-            raise refusal
+        if not limit.accepted and (problem := limit.problem_for(end)):
+            raise problem
         if end > limit.max_size:
             detail = f"This file is over the limit of {format_size(limit.max_size)} for {limit.media_type}."
             raise TooLarge("upload_too_large", f"{detail} Upload a smaller one.")
         if end > self.slot.size:
-            await self._reserve(end)
+            await self._reserve_quota(end)
         with translate_disk_full():
             await self._part.append(batch)
             received_bytes.inc(len(batch))
-            if monotonic() - self._last_checkpoint > _CHECKPOINT_SECONDS:
-                await _record(self._runtime, self.slot, received=await self._resumable())
-                self._last_checkpoint = monotonic()
+            if monotonic() - self._last_checkpoint_at > _CHECKPOINT_SECONDS:
+                await _save_progress(self._runtime, self.slot, received=await self._sync_resumable_size())
+                self._last_checkpoint_at = monotonic()
 
     async def finish(self) -> None:
         if not self._part.end:
@@ -113,71 +118,78 @@ class Transfer:
         with translate_disk_full():
             await self._part.flush()
             size = await self._part.sync()
-        # Some clients close in good order when they are stopped half way. A zip shows it by having no directory.
-        is_zip = media_types.detect_type(self._start, Purpose.FOLDER) == _ZIP
-        if is_zip and not await asyncio.to_thread(zipfile.is_zipfile, self._folder.part):
-            raise Problem("upload_incomplete", "This zip lacks its end. Resume the transfer, or pack the zip again.")
-        await _record(self._runtime, self.slot, size=size)
+        # Some clients close the connection cleanly even when they are stopped half way. For a zip, the missing central
+        # directory reveals that.
+        is_zip = media_types.detect_type(self._head, Purpose.FOLDER) == _ZIP
+        if is_zip and not await asyncio.to_thread(zipfile.is_zipfile, self._directory.part):
+            raise Problem("upload_incomplete", "This zip is incomplete. Resume the transfer, or pack the zip again.")
+        await _save_progress(self._runtime, self.slot, size=size)
         try:
             await store_completed_upload(self._runtime, self.slot)
-        except FileNotFoundError:  # discarded at this very moment
+        except FileNotFoundError:  # The slot has just been deleted.
             raise NoSuchUpload from None
         self._runtime.wake(check_uploads)
         await delete_slots(self._runtime, *same_name_filter(self.slot))
 
-    async def leave(self, problem: Problem | None) -> None:
-        """Gives up the turn and the room that was not used. If the database is away, the last checkpoint holds."""
-        async with self._held:
+    async def close(self, problem: Problem | None) -> None:
+        """Release the write lock and any unused quota. If the database is down, the last checkpoint stands."""
+        async with self._resources:
             if self.slot.state is not State.RECEIVING:
                 return
             with suppress(Problem):
-                if problem and problem.code in _FINAL:
+                if problem and problem.code in _FINAL_ERRORS:
                     refused = {"state": State.REFUSED, "size": self._part.end, "reason": problem.detail}
-                    await _record(self._runtime, self.slot, **refused)
-                    self._held.push_async_callback(asyncio.to_thread, self._folder.part.unlink, missing_ok=True)
+                    await _save_progress(self._runtime, self.slot, **refused)
+                    self._resources.push_async_callback(asyncio.to_thread, self._directory.part.unlink, missing_ok=True)
                     return
-                with suppress(OSError):  # what fitted on the disk still counts
+                with suppress(OSError):  # The bytes that fitted on the disk still count.
                     await self._part.flush()
-                if kept := await self._resumable():
+                if kept := await self._sync_resumable_size():
                     reason = problem.detail if problem else INTERRUPTED_MESSAGE
-                    await _record(self._runtime, self.slot, received=kept, size=kept, reason=reason)
+                    await _save_progress(self._runtime, self.slot, received=kept, size=kept, reason=reason)
                 else:
                     await delete_slots(self._runtime, Slot.id == self.slot.id)
 
-    async def _resumable(self) -> int:
-        """The last byte counts only with the hand-over, or a client could find nothing left to send."""
+    async def _sync_resumable_size(self) -> int:
+        """Sync, and return the size to record.
+
+        The last byte is left out, so that a client which resumes always has something to send.
+        """
         return max(self._resumed_at, await self._part.sync() - 1)
 
-    async def _learn_type(self) -> UploadLimit:
-        kind = media_types.detect_type(self._start, Purpose.FOLDER)
-        if kind != _ZIP and not kind.startswith("image/"):
-            kind = media_types.declared_type(
+    async def _detect_limit(self) -> UploadLimit:
+        media_type = media_types.detect_type(self._head, Purpose.FOLDER)
+        if media_type != _ZIP and not media_type.startswith("image/"):
+            media_type = media_types.declared_type(
                 "", self.slot.filename, Purpose.FOLDER
-            )  # the checks will say what is wrong
-        if kind != _ZIP and not kind.startswith("image/"):
+            )  # The checks will report what is wrong with the file.
+        if media_type != _ZIP and not media_type.startswith("image/"):
             raise Problem("upload_type_refused", "A mod takes zips and images, and this is neither. Pack it as a zip.")
-        await _record(self._runtime, self.slot, purpose=Purpose.RESOURCE if kind == _ZIP else Purpose.IMAGE)
-        return await get_limit(self._runtime, kind)
+        await _save_progress(
+            self._runtime, self.slot, purpose=Purpose.RESOURCE if media_type == _ZIP else Purpose.IMAGE
+        )
+        return await get_limit(self._runtime, media_type)
 
-    async def _reserve(self, end: int) -> None:
-        """Under the lock that opening a slot takes, so that transfers of any kind cannot share the same room."""
-        tally = await UsageCounter.begin(self._runtime, self.slot.owner_id)
+    async def _reserve_quota(self, end: int) -> None:
+        """This takes the same lock as `open_slot`, so that no two uploads of any kind can reserve the same quota."""
+        counter = await UsageCounter.begin(self._runtime, self.slot.owner_id)
         async with self._runtime.db.write() as transaction:
             await acquire_advisory_lock(self._runtime, transaction, f"slots of {self.slot.owner_id}")
-            usage = await tally.finish(transaction)
+            usage = await counter.finish(transaction)
             if (spare := usage.free - (end - self.slot.size)) < 0:
                 detail = (
                     f"This file does not fit in your {format_size(usage.quota)} of storage. "
-                    "Delete old files, cancel uploads, or ask an admin for more room. Then resume it."
+                    "Delete old files, cancel uploads, or ask an admin for a larger quota. Then resume it."
                 )
                 raise TooLarge("quota_exceeded", detail)
-            size = end + min(_STEP, spare // 16)  # little enough not to crowd out a transfer beside this one
+            # Reserve only a little ahead, to leave quota for the user's parallel transfers.
+            size = end + min(_RESERVATION_STEP, spare // 16)
             if not await update_slot(transaction, self.slot.id, size=size):
                 raise NoSuchUpload
         self.slot.size = size
 
 
-async def _record(runtime: Runtime, slot: Slot, **values: Any) -> None:
+async def _save_progress(runtime: Runtime, slot: Slot, **values: Any) -> None:
     expires_at = runtime.get(UploadSettings).next_expiry()
     async with runtime.db.write() as transaction:
         if not await update_slot(transaction, slot.id, Slot.state == State.RECEIVING, expires_at=expires_at, **values):
@@ -186,6 +198,6 @@ async def _record(runtime: Runtime, slot: Slot, **values: Any) -> None:
         setattr(slot, name, value)
 
 
-def _start_of(path: Path) -> bytes:
+def _read_head(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(media_types.SIGNATURE_LENGTH)

@@ -1,4 +1,4 @@
-"""NEW"""
+"""Request and response models for quotas."""
 
 from pydantic import BaseModel
 

@@ -1,4 +1,4 @@
-"""What a user stores: the files in their mods and in folders, and their open slots at full length."""
+"""A user's storage usage: their files in mods and team folders, plus the full size of their open slots."""
 
 import asyncio
 from dataclasses import dataclass
@@ -20,26 +20,26 @@ from modyard_uploads.settings import UploadSettings
 from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Quota, Slot, State
 
-_PATIENCE = 5
+_CALL_TIMEOUT_SECONDS = 5
 
 
 class StorageUsage(BaseModel):
     quota: int
     overridden: bool
     stored: int | None
-    """In mods. Like `filed`, None while its service is down, and then not counted."""
+    """Bytes in mods. This and `filed` are None, and count as zero, while their service is down."""
     filed: int | None
-    """In team folders."""
+    """Bytes in team folders."""
     uploading: int
     free: int
 
-    def make_sure_of_room(self, size: int) -> None:
+    def require_free_space(self, size: int) -> None:
         if size > self.free:
             parts = {"mods": self.stored, "team folders": self.filed, "unsaved uploads": self.uploading}
-            taken = ", ".join(f"{format_size(share)} in {name}" for name, share in parts.items() if share is not None)
+            breakdown = ", ".join(f"{format_size(used)} in {name}" for name, used in parts.items() if used is not None)
             detail = (
                 f"This file has {format_size(size)}, and {format_size(self.free)} of your {format_size(self.quota)} "
-                f"of storage is free: you have {taken}. "
+                f"of storage is free: you have {breakdown}. "
                 "Delete old files, cancel uploads, or ask an admin for a larger quota."
             )
             raise TooLarge("quota_exceeded", detail)
@@ -47,7 +47,11 @@ class StorageUsage(BaseModel):
 
 @dataclass(frozen=True)
 class UsageCounter:
-    """Slots are read both before and after the others are asked, so a file that moves meanwhile is not missed."""
+    """Counts a user's usage in two steps, of which `finish` can run in the caller's transaction.
+
+    Slots are read both before and after mods and folders are asked. Otherwise a file that moves from a slot to one of
+    them meanwhile could be missed.
+    """
 
     user_id: UUID
     earlier_slots: dict[UUID, int]
@@ -58,36 +62,38 @@ class UsageCounter:
     @classmethod
     async def begin(cls, runtime: Runtime, user_id: UUID) -> "UsageCounter":
         async with runtime.db.read() as session:
-            slots = await _open_slots(session, user_id)
-        stored, filed = await asyncio.gather(_ask(runtime, STORED_BY, user_id), _ask(runtime, FILED_BY, user_id))
+            slots = await _open_slot_sizes(session, user_id)
+        stored, filed = await asyncio.gather(
+            _fetch_stored_size(runtime, STORED_BY, user_id), _fetch_stored_size(runtime, FILED_BY, user_id)
+        )
         return cls(user_id, slots, stored, filed, runtime.get(UploadSettings).storage_quota)
 
     async def finish(self, session: AsyncSession) -> StorageUsage:
-        uploading = sum((self.earlier_slots | await _open_slots(session, self.user_id)).values())
-        own = await session.get(Quota, self.user_id)
-        quota = own.size if own else self.default_quota
+        uploading = sum((self.earlier_slots | await _open_slot_sizes(session, self.user_id)).values())
+        override = await session.get(Quota, self.user_id)
+        quota = override.size if override else self.default_quota
         free = max(0, quota - (self.stored or 0) - (self.filed or 0) - uploading)
         return StorageUsage(
-            quota=quota, overridden=bool(own), stored=self.stored, filed=self.filed, uploading=uploading, free=free
+            quota=quota, overridden=bool(override), stored=self.stored, filed=self.filed, uploading=uploading, free=free
         )
 
 
 async def get_usage(runtime: Runtime, user_id: UUID) -> StorageUsage:
-    tally = await UsageCounter.begin(runtime, user_id)
+    counter = await UsageCounter.begin(runtime, user_id)
     async with runtime.db.read() as session:
-        return await tally.finish(session)
+        return await counter.finish(session)
 
 
-async def _ask(runtime: Runtime, call: Call[Owner, Stored], user_id: UUID) -> int | None:
-    """Mods and folders do not need each other, so neither's outage stops uploads to the other."""
+async def _fetch_stored_size(runtime: Runtime, call: Call[Owner, Stored], user_id: UUID) -> int | None:
+    """Return None if the service is down, so that an outage of mods or folders does not stop uploads to the other."""
     try:
-        return (await runtime.peers.call(call, Owner(user_id=user_id), timeout=_PATIENCE)).size
+        return (await runtime.peers.call(call, Owner(user_id=user_id), timeout=_CALL_TIMEOUT_SECONDS)).size
     except Unavailable:
-        log.warning("a quota is counted without one part", lacking=call.service)
+        log.warning("storage usage is counted without a service that is down", lacking=call.service)
         return None
 
 
-async def _open_slots(session: AsyncSession, user_id: UUID) -> dict[UUID, int]:
-    theirs = Slot.owner_id == user_id, Slot.state != State.REFUSED, Slot.expires_at > now()
-    sizes = await session.execute(select(Slot.id, func.coalesce(Slot.ready_size, Slot.size)).where(*theirs))
+async def _open_slot_sizes(session: AsyncSession, user_id: UUID) -> dict[UUID, int]:
+    conditions = Slot.owner_id == user_id, Slot.state != State.REFUSED, Slot.expires_at > now()
+    sizes = await session.execute(select(Slot.id, func.coalesce(Slot.ready_size, Slot.size)).where(*conditions))
     return {row[0]: row[1] for row in sizes}

@@ -1,1 +1,1 @@
-"""The upload types, and the sizes that each allows for a media type. Admins keep them; nothing caches them."""
+"""The upload types, which limit file sizes by media type. Admins edit them, and they are never cached."""

@@ -1,4 +1,4 @@
-"""Which constraint a file falls under."""
+"""Finds the size limit that applies to a media type."""
 
 from pydantic import BaseModel
 from sqlalchemy import func, select
@@ -17,21 +17,25 @@ class UploadLimit(BaseModel):
     """The media type of the constraint that applies, which may have wildcards."""
     type_id: int | None = None
 
-    def refusal(self, size: int) -> Problem | None:
+    def problem_for(self, size: int) -> Problem | None:
+        """Return why a file of this size is refused, or None if it is accepted."""
         if not self.accepted:
             detail = f"This portal takes no {self.media_type} files at present. Use another format, or ask an admin."
             return Problem("upload_type_refused", detail, status=415)
         if size > self.max_size:
-            has, limit = format_size(size), format_size(self.max_size)
-            if has == limit:
-                has, limit = f"{size:,} bytes", f"{self.max_size:,} bytes"
-            detail = f"This file has {has}, over the limit of {limit} for {self.media_type}. Upload a smaller one."
+            actual, limit = format_size(size), format_size(self.max_size)
+            if actual == limit:
+                actual, limit = f"{size:,} bytes", f"{self.max_size:,} bytes"
+            detail = f"This file has {actual}, over the limit of {limit} for {self.media_type}. Upload a smaller one."
             return TooLarge("upload_too_large", detail, headers={"Tus-Max-Size": str(self.max_size)})
         return None
 
 
 async def get_limit(runtime: Runtime, media_type: str) -> UploadLimit:
-    """The narrowest pattern that has any constraint decides. Nothing is more restrictive than an inactive type."""
+    """Use the narrowest pattern that has a constraint, and the strictest constraint with that pattern.
+
+    A constraint of an inactive type is the strictest, because it refuses every file.
+    """
     patterns = [media_type, f"{media_type.partition('/')[0]}/*", "*/*"]
     matching = select(Constraint, UploadType.active).join(UploadType).where(Constraint.media_type.in_(patterns))
     strictest_first = matching.order_by(UploadType.active, Constraint.max_size, UploadType.id)

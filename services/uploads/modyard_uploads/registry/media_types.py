@@ -1,18 +1,18 @@
-"""What kind of file an upload is: by what its sender says, and by its first bytes."""
+"""Determines an upload's media type, from what the client declared and from the file's first bytes."""
 
 import mimetypes
 import re
 from pathlib import PurePosixPath
 
 from modyard_contracts.uploads import Purpose
-from modyard_uploads.registry import working_files
+from modyard_uploads.registry import folder_formats
 
 SIGNATURE_LENGTH = 64
 
-_WORD = r"[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"
+_TOKEN = r"[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"
 _UNKNOWN = "application/octet-stream"
 _ZIP, _TGA = "application/zip", "image/x-tga"
-_USUAL = {Purpose.RESOURCE: _ZIP, Purpose.IMAGE: "image/*", Purpose.BACKGROUND: "image/*"}
+_DEFAULT_BY_PURPOSE = {Purpose.RESOURCE: _ZIP, Purpose.IMAGE: "image/*", Purpose.BACKGROUND: "image/*"}
 _ALIASES = {
     "application/x-zip-compressed": _ZIP,
     "application/x-zip": _ZIP,
@@ -28,9 +28,9 @@ _ALIASES = {
     "image/targa": _TGA,
     "image/x-targa": _TGA,
 }
-# Python's own table and not the machine's, so that replicas agree.
+# This uses Python's built-in table and not the machine's, so that all replicas agree.
 _BY_SUFFIX = mimetypes.MimeTypes().types_map[True] | {".webp": "image/webp", ".tga": _TGA, ".dds": "image/vnd.ms-dds"}
-_BY_START = {
+_BY_SIGNATURE = {
     rb"PK(\x03\x04|\x05\x06|\x07\x08|00PK)": _ZIP,
     rb"\x89PNG": "image/png",
     rb"\xff\xd8\xff": "image/jpeg",
@@ -45,60 +45,72 @@ _BY_START = {
     rb"7z\xbc\xaf\x27\x1c": "application/x-7z-compressed",
     rb"\x1f\x8b\x08": "application/gzip",
     rb"%PDF-": "application/pdf",
-    rb".[\x00\x01][\x01-\x03\x09-\x0b].{13}[\x01\x08\x0f\x10\x18\x20]": _TGA,  # it has no mark, only a likely header
+    # TGA has no signature, so this matches a plausible header.
+    rb".[\x00\x01][\x01-\x03\x09-\x0b].{13}[\x01\x08\x0f\x10\x18\x20]": _TGA,
 }
-_MARKS = {mark: kind for mark, kind in _BY_START.items() if kind != _TGA} | working_files.BY_START
-_ALWAYS_MARKED = {kind for kind in _BY_START.values() if kind != _TGA}
+_FOLDER_FILE_SIGNATURES = {
+    signature: media_type for signature, media_type in _BY_SIGNATURE.items() if media_type != _TGA
+} | folder_formats.BY_SIGNATURE
+_TYPES_WITH_SIGNATURE = {media_type for media_type in _BY_SIGNATURE.values() if media_type != _TGA}
 _TEXT = re.compile(rb"[^\x00-\x08\x0e-\x1f]+|(\xff\xfe|\xfe\xff).*", re.DOTALL)
 
 
-def parse_pattern(given: object) -> str:
-    """A key of the registry."""
-    text = _plain(given) if isinstance(given, str) else ""
-    if not re.fullmatch(rf"\*/\*|{_WORD}/(\*|{_WORD})", text):
+def parse_pattern(value: object) -> str:
+    """Validate and normalize a constraint's media type, which may have wildcards."""
+    text = _normalize(value) if isinstance(value, str) else ""
+    if not re.fullmatch(rf"\*/\*|{_TOKEN}/(\*|{_TOKEN})", text):
         raise ValueError("give a media type like image/png, image/* or */*")
     return text
 
 
 def declared_type(filetype: str, filename: str, purpose: Purpose) -> str:
-    """Browsers give an empty or a meaningless type for what they do not know."""
-    # Of working files, browsers on different systems say different things, so there the name comes first.
-    claims = (
-        (_named(filename), filetype) if purpose is Purpose.FOLDER else (filetype, _BY_SUFFIX.get(_suffix(filename), ""))
+    """The type to assume before any bytes arrive. Browsers send an empty or generic type for unknown formats."""
+    # For team files the name comes first, because browsers on different systems disagree about them.
+    candidates = (
+        (_type_by_name(filename), filetype)
+        if purpose is Purpose.FOLDER
+        else (filetype, _BY_SUFFIX.get(_suffix(filename), ""))
     )
-    for claim in map(_plain, claims):
-        if claim != _UNKNOWN and re.fullmatch(f"{_WORD}/{_WORD}", claim):
-            return claim
-    return _USUAL.get(purpose, _UNKNOWN)
+    for candidate in map(_normalize, candidates):
+        if candidate != _UNKNOWN and re.fullmatch(f"{_TOKEN}/{_TOKEN}", candidate):
+            return candidate
+    return _DEFAULT_BY_PURPOSE.get(purpose, _UNKNOWN)
 
 
-def detect_type(start: bytes, purpose: Purpose) -> str:
-    """What the sender said counts for nothing here."""
-    known = (media_type for mark, media_type in _BY_START.items() if re.match(mark, start, re.DOTALL))
-    return next(known, _USUAL.get(purpose, _UNKNOWN))
+def detect_type(head: bytes, purpose: Purpose) -> str:
+    """The type according to the file's first bytes. What the client declared is ignored."""
+    matches = (media_type for signature, media_type in _BY_SIGNATURE.items() if re.match(signature, head, re.DOTALL))
+    return next(matches, _DEFAULT_BY_PURPOSE.get(purpose, _UNKNOWN))
 
 
-def detect_folder_file_types(start: bytes, filename: str) -> list[str]:
-    """Its type and, if that is a format wrapped in another, the wrapper's: a zip named .docx is still a zip."""
-    if marked := next((kind for mark, kind in _MARKS.items() if re.match(mark, start, re.DOTALL)), None):
-        inner = working_files.WRAPPED.get(marked, {}).get(_suffix(filename))
-        return [inner, marked] if inner else [marked]
-    named = _named(filename)
-    if named != _UNKNOWN and named not in _ALWAYS_MARKED:
-        return [named]
-    # Other binary files can begin as a TGA does, which is why the name was heard first.
-    return ["text/plain" if _TEXT.fullmatch(start) else detect_type(start, Purpose.FOLDER)]
+def detect_folder_file_types(head: bytes, filename: str) -> list[str]:
+    """Return the file's type, followed by its container's type if it has one. For example, a .docx is also a zip."""
+    if by_signature := next(
+        (
+            media_type
+            for signature, media_type in _FOLDER_FILE_SIGNATURES.items()
+            if re.match(signature, head, re.DOTALL)
+        ),
+        None,
+    ):
+        inner = folder_formats.BY_CONTAINER.get(by_signature, {}).get(_suffix(filename))
+        return [inner, by_signature] if inner else [by_signature]
+    by_name = _type_by_name(filename)
+    if by_name != _UNKNOWN and by_name not in _TYPES_WITH_SIGNATURE:
+        return [by_name]
+    # Other binary files can begin like a TGA file, which is why the name was tried first.
+    return ["text/plain" if _TEXT.fullmatch(head) else detect_type(head, Purpose.FOLDER)]
 
 
-def _named(filename: str) -> str:
+def _type_by_name(filename: str) -> str:
     suffix = _suffix(filename)
-    return _plain(working_files.BY_SUFFIX.get(suffix) or _BY_SUFFIX.get(suffix, _UNKNOWN))
+    return _normalize(folder_formats.BY_SUFFIX.get(suffix) or _BY_SUFFIX.get(suffix, _UNKNOWN))
 
 
 def _suffix(filename: str) -> str:
     return PurePosixPath(filename).suffix.lower()
 
 
-def _plain(media_type: str) -> str:
+def _normalize(media_type: str) -> str:
     name = media_type.partition(";")[0].strip().lower()
     return _ALIASES.get(name, name)

@@ -1,4 +1,4 @@
-"""Anyone reads the registry; admins change it."""
+"""Routes for the upload types. Anyone can read them, and admins can change them."""
 
 from typing import Annotated
 
@@ -22,38 +22,38 @@ from modyard_uploads.registry.schemas import (
 from modyard_uploads.tables import UploadType
 
 
-async def _always_fresh(response: Response) -> None:
+async def _require_revalidation(response: Response) -> None:
     response.headers["Cache-Control"] = "no-cache"
 
 
-router = APIRouter(prefix="/api/v1/upload-types", tags=["Upload types"], dependencies=[Depends(_always_fresh)])
+router = APIRouter(prefix="/api/v1/upload-types", tags=["Upload types"], dependencies=[Depends(_require_revalidation)])
 
 TypeId = Annotated[int, Path(ge=0, lt=1 << 63)]
 
 
 @router.get("")
 async def list_upload_types(runtime: RuntimeDep, paging: Annotated[Pagination, Query()]) -> Page[UploadTypeState]:
-    """The types with their constraints, oldest first."""
+    """List the types with their constraints, oldest first."""
     page = select(UploadType).order_by(UploadType.id).offset(paging.offset).limit(paging.per_page)
     async with runtime.db.read() as session:
         total = await session.scalar(select(func.count(UploadType.id))) or 0
-        return Page(items=[to_type_state(kind) for kind in await session.scalars(page)], total=total)
+        return Page(items=[to_type_state(upload_type) for upload_type in await session.scalars(page)], total=total)
 
 
 @router.get("/limit")
-async def get_upload_limit(runtime: RuntimeDep, file: Annotated[UploadLimitQuery, Query()]) -> UploadLimitCheck:
-    """The constraint that a file would fall under, to be asked before it is sent."""
-    limit = await get_limit(runtime, media_types.declared_type(file.filetype, file.filename, file.purpose))
-    refusal = limit.refusal(file.size)
-    return UploadLimitCheck(**limit.model_dump(), reason=refusal.detail if refusal else None)
+async def get_upload_limit(runtime: RuntimeDep, query: Annotated[UploadLimitQuery, Query()]) -> UploadLimitCheck:
+    """Find out which constraint applies to a file, before sending it."""
+    limit = await get_limit(runtime, media_types.declared_type(query.filetype, query.filename, query.purpose))
+    problem = limit.problem_for(query.size)
+    return UploadLimitCheck(**limit.model_dump(), reason=problem.detail if problem else None)
 
 
 @router.get("/{type_id}")
 async def get_upload_type(runtime: RuntimeDep, type_id: TypeId) -> UploadTypeState:
-    """One type with its constraints."""
+    """Get one type with its constraints."""
     async with runtime.db.read() as session:
-        if kind := await session.get(UploadType, type_id):
-            return to_type_state(kind)
+        if upload_type := await session.get(UploadType, type_id):
+            return to_type_state(upload_type)
     raise NoSuchType
 
 
@@ -75,40 +75,40 @@ async def update_upload_type(
 
 @router.post("/{type_id}/activate")
 async def activate_upload_type(runtime: RuntimeDep, admin: Admin, type_id: TypeId) -> UploadTypeState:
-    """Take uploads of this type. For admins."""
+    """Accept uploads of this type. For admins."""
     async with edit_registry(runtime, admin) as registry:
         return await registry.set_active(type_id, True)
 
 
 @router.post("/{type_id}/deactivate")
 async def deactivate_upload_type(runtime: RuntimeDep, admin: Admin, type_id: TypeId) -> UploadTypeState:
-    """Take no more uploads of this type. Files that mods have already are untouched. For admins."""
+    """Stop accepting uploads of this type. Files that mods already have are not affected. For admins."""
     async with edit_registry(runtime, admin) as registry:
         return await registry.set_active(type_id, False)
 
 
 @router.post("/{type_id}/constraints", status_code=201)
 async def add_upload_constraint(
-    runtime: RuntimeDep, admin: Admin, type_id: TypeId, new: NewConstraint
+    runtime: RuntimeDep, admin: Admin, type_id: TypeId, body: NewConstraint
 ) -> UploadTypeState:
-    """Let the type cover a media type, up to a size. For admins."""
+    """Add a size limit for a media type to this type. For admins."""
     async with edit_registry(runtime, admin) as registry:
-        return await registry.add_constraint(type_id, new.media_type, new.max_size)
+        return await registry.add_constraint(type_id, body.media_type, body.max_size)
 
 
 @router.put("/{type_id}/constraints/{media_type:path}")
 async def update_upload_constraint(
-    runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: MediaTypePattern, new: ConstraintSize
+    runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: MediaTypePattern, body: ConstraintSize
 ) -> UploadTypeState:
     """Change a constraint's size. For admins."""
     async with edit_registry(runtime, admin) as registry:
-        return await registry.update_constraint(type_id, media_type, new.max_size)
+        return await registry.update_constraint(type_id, media_type, body.max_size)
 
 
 @router.delete("/{type_id}/constraints/{media_type:path}", status_code=204)
 async def remove_upload_constraint(
     runtime: RuntimeDep, admin: Admin, type_id: TypeId, media_type: MediaTypePattern
 ) -> None:
-    """Remove a constraint. That there is none is no error. For admins."""
+    """Remove a constraint. This also succeeds if the constraint does not exist. For admins."""
     async with edit_registry(runtime, admin) as registry:
         await registry.remove_constraint(type_id, media_type)

@@ -1,4 +1,4 @@
-"""NEW"""
+"""Request and response models for the upload types."""
 
 from typing import Annotated
 
@@ -19,7 +19,7 @@ class UploadTypeFields(BaseModel):
     name: Annotated[Line, Field(min_length=1, max_length=100)]
     description: Annotated[Line, Field(max_length=500)] = ""
     active: bool | None = None
-    """Left out, a new type is active and an old one stays as it is."""
+    """If this is omitted, a new type is active and an existing one stays as it is."""
 
 
 class ConstraintSize(BaseModel):

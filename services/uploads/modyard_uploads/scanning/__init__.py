@@ -1,1 +1,1 @@
-"""Looking for malware, where the operator has a ClamAV daemon."""
+"""Scans uploads for malware, if the operator runs a ClamAV daemon (clamd)."""

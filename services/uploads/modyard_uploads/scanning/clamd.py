@@ -1,4 +1,4 @@
-"""clamd's INSTREAM command, which needs no disk in common."""
+"""A client for clamd's INSTREAM command, which does not need a shared disk."""
 
 import asyncio
 import socket
@@ -6,11 +6,11 @@ from collections.abc import AsyncIterable
 from contextlib import suppress
 
 _CONNECT_SECONDS = 5
-_MAX_REPLY = 4096
+_MAX_REPLY_SIZE = 4096
 
 
 async def instream(address: str, chunks: AsyncIterable[bytes], *, seconds: float) -> str:
-    """The daemon's reply. Raises OSError if it is away, or for `seconds` neither takes bytes nor answers."""
+    """Return clamd's reply. Raise OSError if it is unreachable, or neither reads nor answers for `seconds`."""
     loop = asyncio.get_running_loop()
     with await asyncio.to_thread(_connect, address) as connection:
 
@@ -18,7 +18,8 @@ async def instream(address: str, chunks: AsyncIterable[bytes], *, seconds: float
             async with asyncio.timeout(seconds):
                 await loop.sock_sendall(connection, data)
 
-        # At its size limit clamd answers and hangs up. A bare socket still yields the answer; streams do not.
+        # At its size limit clamd answers and disconnects. A raw socket can still read that answer, but an asyncio
+        # stream cannot.
         with suppress(ConnectionError):
             await send(b"zINSTREAM\0")
             async for chunk in chunks:
@@ -27,9 +28,9 @@ async def instream(address: str, chunks: AsyncIterable[bytes], *, seconds: float
         reply = b""
         async with asyncio.timeout(seconds):
             while b"\0" not in reply:
-                if len(reply) > _MAX_REPLY or not (more := await loop.sock_recv(connection, _MAX_REPLY)):
-                    raise ConnectionError("clamd gave no whole answer")
-                reply += more
+                if len(reply) > _MAX_REPLY_SIZE or not (data := await loop.sock_recv(connection, _MAX_REPLY_SIZE)):
+                    raise ConnectionError("clamd sent an incomplete reply")
+                reply += data
     return reply.partition(b"\0")[0].decode(errors="replace")
 
 

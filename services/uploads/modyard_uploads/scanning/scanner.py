@@ -1,4 +1,4 @@
-"""From clamd's replies to verdicts. Only a file that it has read whole, and says so, is clean."""
+"""Turns clamd's replies into verdicts. A file is clean only if clamd has read all of it and found nothing."""
 
 import asyncio
 import io
@@ -19,23 +19,25 @@ from modyard_uploads.scanning.clamd import instream
 from modyard_uploads.scanning.skipped_entries import find_skipped_entries, stream_entry
 from modyard_uploads.settings import UploadSettings
 
-_PAST_A_LIMIT = re.compile(r"INSTREAM size limit exceeded.*|stream: Heuristics\.Limits\.Exceeded.* FOUND")
+_LIMIT_EXCEEDED = re.compile(r"INSTREAM size limit exceeded.*|stream: Heuristics\.Limits\.Exceeded.* FOUND")
 _FINDING = re.compile(r"stream: (.+) FOUND")
 _NOTHING_FOUND = "stream: OK"
-_QUICK_SIZE = 64 << 20
-_PROBE_SECONDS = 10
-_PROBE_HOLDS = 60
-_DEEPER_THAN_ALLOWED = 128
+_SMALL_FILE_SIZE = 64 << 20
+_PROBE_TIMEOUT_SECONDS = 10
+_PROBE_VALID_SECONDS = 60
+_PROBE_NESTING_DEPTH = 128
 
-_WAITS = "This file is kept, and its check goes on by itself once that is mended. If it lasts, tell the operator."
-_AWAY = f"The portal's virus scanner is not answering. {_WAITS}"
-_SILENT = f"The portal's virus scanner is set up wrongly: it needs “AlertExceedsMax yes”. {_WAITS}"
+_ADVICE = "This file is kept, and will be checked once that is fixed. If the problem lasts, tell the operator."
+_UNREACHABLE = f"The portal's virus scanner is not answering. {_ADVICE}"
+_MISCONFIGURED = f"The portal's virus scanner is set up wrongly: it needs “AlertExceedsMax yes”. {_ADVICE}"
 
 scans = Counter("modyard_upload_scans", "Attempts to scan an upload, by outcome", ["outcome"])
 
 
 @dataclass(frozen=True)
 class ScanPostponed:
+    """clamd is unusable for now. The upload waits and is scanned again later."""
+
     reason: str
 
 
@@ -44,37 +46,37 @@ class Scanner:
         self._address, self._seconds = settings.clamd, settings.clamd_seconds
         self._blobs = blobs
         self._max_entries = settings.zip_max_entries
-        self._quick_lane, self._slow_lane = asyncio.Semaphore(3), asyncio.Semaphore(2)
-        self._probing = asyncio.Lock()
-        self._probed_until = 0.0
-        self._trouble: ScanPostponed | None = None
+        self._small_scans, self._large_scans = asyncio.Semaphore(3), asyncio.Semaphore(2)
+        self._probe_lock = asyncio.Lock()
+        self._probe_valid_until = 0.0
+        self._probe_failure: ScanPostponed | None = None
 
     async def scan(self, blob: str, size: int, *, is_zip: bool) -> Scan | ScanPostponed:
-        """Raises Refusal for a finding, and for a file that is more than clamd will read."""
+        """Raise Refusal if clamd finds malware, or if the file exceeds one of its limits."""
         if not self._address:
             return "not-scanned"
-        async with self._quick_lane if size <= _QUICK_SIZE else self._slow_lane:
-            verdict = await self._probe() or await self._judge(self._blobs.stream(blob))
+        async with self._small_scans if size <= _SMALL_FILE_SIZE else self._large_scans:
+            verdict = await self._probe() or await self._scan_stream(self._blobs.stream(blob))
             if verdict == "clean" and is_zip:
-                verdict = await self._judge_blind_spots(blob)
+                verdict = await self._scan_skipped_entries(blob)
         scans.labels("held" if isinstance(verdict, ScanPostponed) else "clean").inc()
         return verdict
 
-    async def _judge_blind_spots(self, blob: str) -> Scan | ScanPostponed:
+    async def _scan_skipped_entries(self, blob: str) -> Scan | ScanPostponed:
         async with self._blobs.as_file(blob) as path:
             for entry in await asyncio.to_thread(find_skipped_entries, path, self._max_entries):
-                if isinstance(verdict := await self._judge(stream_entry(path, entry)), ScanPostponed):
+                if isinstance(verdict := await self._scan_stream(stream_entry(path, entry)), ScanPostponed):
                     return verdict
         return "clean"
 
-    async def _judge(self, content: AsyncIterator[bytes]) -> Scan | ScanPostponed:
+    async def _scan_stream(self, content: AsyncIterator[bytes]) -> Scan | ScanPostponed:
         try:
             reply = await instream(self._address, content, seconds=self._seconds)
         except OSError as error:
             reply = repr(error)
         if reply == _NOTHING_FOUND:
             return "clean"
-        if _PAST_A_LIMIT.fullmatch(reply):
+        if _LIMIT_EXCEEDED.fullmatch(reply):
             scans.labels("too-large").inc()
             log.warning("an upload is past a limit of clamd", reply=reply)
             raise Refusal(
@@ -88,28 +90,37 @@ class Scanner:
                 "Check your machine and pack it again. If you think this is a mistake, tell an admin."
             )
         log.warning("clamd gave no verdict", cause=reply)
-        self._probed_until = 0
-        return ScanPostponed(_AWAY)
+        self._probe_valid_until = 0
+        return ScanPostponed(_UNREACHABLE)
 
     async def _probe(self) -> ScanPostponed | None:
-        """As it comes, clamd says OK of what its limits kept it from reading. So it is shown such a file."""
-        async with self._probing:
-            if monotonic() >= self._probed_until:
+        """Check that clamd reports its limits, by sending it a file that exceeds one.
+
+        By default, clamd answers OK for a file that its limits kept it from reading.
+        """
+        async with self._probe_lock:
+            if monotonic() >= self._probe_valid_until:
                 try:
-                    reply = await instream(self._address, _too_deep(), seconds=min(self._seconds, _PROBE_SECONDS))
+                    reply = await instream(
+                        self._address, _deeply_nested_zip(), seconds=min(self._seconds, _PROBE_TIMEOUT_SECONDS)
+                    )
                 except OSError as error:
                     reply = repr(error)
-                sound = _PAST_A_LIMIT.fullmatch(reply)
-                self._trouble = None if sound else ScanPostponed(_SILENT if reply == _NOTHING_FOUND else _AWAY)
-                self._probed_until = monotonic() + (_PROBE_HOLDS if sound else 1)
-                if self._trouble:
-                    log.error("uploads are held back", reason=self._trouble.reason, clamd=reply)
-            return self._trouble
+                reports_limits = _LIMIT_EXCEEDED.fullmatch(reply)
+                self._probe_failure = (
+                    None
+                    if reports_limits
+                    else ScanPostponed(_MISCONFIGURED if reply == _NOTHING_FOUND else _UNREACHABLE)
+                )
+                self._probe_valid_until = monotonic() + (_PROBE_VALID_SECONDS if reports_limits else 1)
+                if self._probe_failure:
+                    log.error("uploads are held back", reason=self._probe_failure.reason, clamd=reply)
+            return self._probe_failure
 
 
-async def _too_deep() -> AsyncIterator[bytes]:
+async def _deeply_nested_zip() -> AsyncIterator[bytes]:
     content = b"probe"
-    for _ in range(_DEEPER_THAN_ALLOWED):
+    for _ in range(_PROBE_NESTING_DEPTH):
         with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
             archive.writestr(zipfile.ZipInfo("probe.zip"), content)
         content = buffer.getvalue()

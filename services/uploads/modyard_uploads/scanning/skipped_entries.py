@@ -1,4 +1,4 @@
-"""The entries of a zip that clamd may pass over without a word, and so is sent one by one."""
+"""The entries of a zip that clamd may skip silently. The scanner sends each of them separately."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -12,16 +12,21 @@ _LZMA_AND_XZ = (14, 95)
 
 
 def find_skipped_entries(path: Path, max_entries: int) -> list[ZipInfo]:
-    """It cannot unpack two methods, and it cuts an entry short at MaxFileSize. If the largest fits, all do."""
+    """clamd cannot unpack LZMA or xz entries, and it truncates an entry at MaxFileSize.
+
+    Only the largest entry has to be sent for its size: if that one is within the limit, all are.
+    """
     with path.open("rb") as file:
         entries = read_directory(file, max_entries)
     largest = max(entries, key=lambda entry: entry.file_size)
     oversized = largest if largest.file_size > path.stat().st_size else None
-    return [each for each in entries if each is oversized or (each.compress_type in _LZMA_AND_XZ and each.file_size)]
+    return [
+        entry for entry in entries if entry is oversized or (entry.compress_type in _LZMA_AND_XZ and entry.file_size)
+    ]
 
 
 async def stream_entry(path: Path, entry: ZipInfo) -> AsyncIterator[bytes]:
     with await asyncio.to_thread(path.open, "rb") as file:
-        pieces = filter(None, read_chunks(file, entry))  # an empty chunk would tell clamd that the file has ended
-        while piece := await asyncio.to_thread(next, pieces, b""):
-            yield piece
+        chunks = filter(None, read_chunks(file, entry))  # An empty chunk would tell clamd that the file has ended.
+        while chunk := await asyncio.to_thread(next, chunks, b""):
+            yield chunk

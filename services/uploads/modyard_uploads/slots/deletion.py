@@ -1,4 +1,4 @@
-"""The end of a slot: cancelled, taken by a mod or a folder, or abandoned."""
+"""Deleting slots that were cancelled, taken by a mod or a team folder, or left to expire."""
 
 import asyncio
 from datetime import UTC, datetime
@@ -12,10 +12,15 @@ from modyard_uploads.tables import Slot
 _LONG_AGO = datetime(2000, 1, 1, tzinfo=UTC)
 
 
-async def delete_slots(runtime: Runtime, *which: ColumnElement[bool]) -> None:
-    """Expire, remove the bytes, forget: after a crash at any point, the sweep does the rest."""
+async def delete_slots(runtime: Runtime, *conditions: ColumnElement[bool]) -> None:
+    """Mark the slots as expired, remove their bytes, and then delete their rows.
+
+    In this order, `sweep_expired_slots` finishes the work after a crash at any point.
+    """
     async with runtime.db.write() as transaction:
-        slots = list(await transaction.scalars(update(Slot).where(*which).values(expires_at=_LONG_AGO).returning(Slot)))
+        slots = list(
+            await transaction.scalars(update(Slot).where(*conditions).values(expires_at=_LONG_AGO).returning(Slot))
+        )
     for slot in slots:
         await asyncio.to_thread(SlotDirectory(runtime, slot.id).remove)
         await runtime.blobs.delete(slot.incoming_blob)

@@ -1,4 +1,4 @@
-"""NEW"""
+"""The FastAPI dependency for a user who may upload."""
 
 from typing import Annotated
 
@@ -8,9 +8,9 @@ from modyard_chassis.web.dependencies import require_user, signed_in
 from modyard_contracts.accounts import Identity, Scope
 
 
-async def _uploader(request: Request, user: Annotated[Identity, signed_in()]) -> Identity:
-    """Either scope opens the door. Which one an upload needs depends on its purpose."""
+async def _require_uploader(request: Request, user: Annotated[Identity, signed_in()]) -> Identity:
+    """Accept either the `folders` or the `publish` scope. Each upload then requires the one for its purpose."""
     return user if Scope.FOLDERS in user.scopes else await require_user(request, Scope.PUBLISH)
 
 
-Uploader = Annotated[Identity, Depends(_uploader)]
+Uploader = Annotated[Identity, Depends(_require_uploader)]

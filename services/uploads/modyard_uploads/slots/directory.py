@@ -1,4 +1,4 @@
-"""Each slot has a folder, for the bytes that are arriving and for the locks that replicas share."""
+"""Each slot has a directory on disk, for the bytes received so far and for the locks that replicas share."""
 
 import errno
 import shutil
@@ -21,8 +21,8 @@ class SlotDirectory:
         self._path = slots_directory(runtime) / str(slot_id)
         self.part = self._path / "part"
         self.listing = self._path / "listing"
-        self.knock = self._path / "knock"
-        """Touched by a request that waits for the one that is writing."""
+        self.waiter_file = self._path / "knock"
+        """A request that is waiting for the write lock touches this file."""
 
     def create(self, size: int) -> None:
         with translate_disk_full():

@@ -1,4 +1,4 @@
-"""The life of a slot: opened, filled, handed over, judged. `freeing` ends it."""
+"""The state changes of a slot: receiving, checking, and then ready or refused. `deletion` removes slots."""
 
 import asyncio
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ from modyard_uploads.tables import Slot, State
 @dataclass(frozen=True)
 class NewUpload:
     mod: str | None
-    """None for a folder's."""
+    """None if the file is for a team folder."""
     purpose: Purpose
     filename: str
     size: int
@@ -37,42 +37,43 @@ class NewUpload:
 
 
 async def update_slot(transaction: Transaction, slot_id: UUID, *only_if: ColumnElement[bool], **values: Any) -> bool:
-    changing = update(Slot).where(Slot.id == slot_id, is_unexpired(), *only_if).values(**values)
-    return await transaction.scalar(changing.returning(Slot.id)) is not None
+    """Return whether the slot was updated. It is not if it has expired or does not meet `only_if`."""
+    statement = update(Slot).where(Slot.id == slot_id, is_unexpired(), *only_if).values(**values)
+    return await transaction.scalar(statement.returning(Slot.id)) is not None
 
 
-async def open_slot(runtime: Runtime, user: Identity, file: NewUpload) -> Slot:
-    require_scope(user, file.purpose)
+async def open_slot(runtime: Runtime, user: Identity, upload: NewUpload) -> Slot:
+    require_scope(user, upload.purpose)
     settings = runtime.get(UploadSettings)
-    limit = await get_limit(runtime, media_types.declared_type(file.filetype, file.filename, file.purpose))
-    if refusal := limit.refusal(file.size):
-        raise refusal
+    limit = await get_limit(runtime, media_types.declared_type(upload.filetype, upload.filename, upload.purpose))
+    if problem := limit.problem_for(upload.size):
+        raise problem
     slot = Slot(
         id=uuid4(),
         owner_id=user.id,
-        mod_id=None if file.mod is None else await get_editable_mod_id(runtime, user, file.mod),
-        origin=file.origin,
-        purpose=file.purpose,
+        mod_id=None if upload.mod is None else await get_editable_mod_id(runtime, user, upload.mod),
+        origin=upload.origin,
+        purpose=upload.purpose,
         type_id=limit.type_id,
-        filename=file.filename,
-        tus_metadata=file.tus_metadata,
-        size=file.size,
+        filename=upload.filename,
+        tus_metadata=upload.tus_metadata,
+        size=upload.size,
         received=0,
         state=State.RECEIVING,
         created_at=now(),
         expires_at=settings.next_expiry(),
     )
-    folder = SlotDirectory(runtime, slot.id)
-    tally = await UsageCounter.begin(runtime, user.id)
+    directory = SlotDirectory(runtime, slot.id)
+    counter = await UsageCounter.begin(runtime, user.id)
     try:
         async with runtime.db.write() as transaction:
             await acquire_advisory_lock(runtime, transaction, f"slots of {user.id}")
             await _check_slot_limit(runtime, transaction, user)
-            (await tally.finish(transaction)).make_sure_of_room(slot.size)
-            await asyncio.to_thread(folder.create, slot.size)
+            (await counter.finish(transaction)).require_free_space(slot.size)
+            await asyncio.to_thread(directory.create, slot.size)
             transaction.add(slot)
     except Problem:
-        await asyncio.to_thread(folder.remove)
+        await asyncio.to_thread(directory.remove)
         raise
     return slot
 
@@ -86,25 +87,26 @@ async def record_progress(runtime: Runtime, slot: Slot, received: int) -> None:
 
 
 async def store_completed_upload(runtime: Runtime, slot: Slot) -> None:
-    """The last byte is recorded here and nowhere else, so no crash leaves a slot that is full and goes nowhere.
+    """Move the part file into the blob store, and mark the slot as complete.
 
-    Until the commit nobody knows of the blob, and a client that resumes sends the tail again.
+    The last byte is recorded only by this step. Otherwise a crash could leave a slot that has all its bytes but is
+    never checked. Until the commit nothing refers to the blob, and a client that resumes sends the last bytes again.
     """
-    part = SlotDirectory(runtime, slot.id).part
+    part_file = SlotDirectory(runtime, slot.id).part
     with translate_disk_full():
-        await runtime.blobs.put(slot.incoming_blob, part)
+        await runtime.blobs.put(slot.incoming_blob, part_file)
     await mark_complete(runtime, slot)
 
 
 async def mark_complete(runtime: Runtime, slot: Slot) -> None:
-    """Its bytes are in `incoming_blob`, and the checks can begin."""
+    """Record that all bytes are in `incoming_blob`, so that the checks can begin."""
     expires_at = runtime.get(UploadSettings).next_expiry()
     async with runtime.db.write() as transaction:
-        wanted = await update_slot(
+        still_exists = await update_slot(
             transaction, slot.id, received=slot.size, state=State.CHECKING, expires_at=expires_at
         )
     await asyncio.to_thread(SlotDirectory(runtime, slot.id).part.unlink, missing_ok=True)
-    if not wanted:
+    if not still_exists:
         await runtime.blobs.delete(slot.incoming_blob)
         raise NoSuchUpload
     slot.received, slot.state, slot.expires_at = slot.size, State.CHECKING, expires_at
@@ -117,12 +119,12 @@ async def postpone_check(runtime: Runtime, slot: Slot, reason: str) -> None:
 
 
 async def mark_checks_passed(runtime: Runtime, slot: Slot, scan: Scan) -> None:
-    """The file has passed this service's checks. An image has media's still to come."""
+    """Record that the file has passed this service's checks. An image must still be recoded by media."""
     state = State.CHECKING if slot.prepared_blob else State.READY
-    afresh = {"expires_at": runtime.get(UploadSettings).next_expiry()} if slot.reason else {}
+    new_expiry = {"expires_at": runtime.get(UploadSettings).next_expiry()} if slot.reason else {}
     async with runtime.db.write() as transaction:
         if await update_slot(
-            transaction, slot.id, Slot.state == State.CHECKING, scan=scan, state=state, reason=None, **afresh
+            transaction, slot.id, Slot.state == State.CHECKING, scan=scan, state=state, reason=None, **new_expiry
         ):
             transaction.emit(
                 UploadReceived(
@@ -135,14 +137,17 @@ async def mark_checks_passed(runtime: Runtime, slot: Slot, scan: Scan) -> None:
             )
 
 
-async def accept_slot(runtime: Runtime, slot_id: UUID, **facts: Any) -> bool:
-    """Whether the slot is still there. Acceptance outweighs a refusal, so the order of the two does not matter."""
+async def accept_slot(runtime: Runtime, slot_id: UUID, **values: Any) -> bool:
+    """Mark the slot as ready, and return whether it still exists.
+
+    This overrides a refusal, so the result is the same in whichever order media's events arrive.
+    """
     async with runtime.db.write() as transaction:
-        return await update_slot(transaction, slot_id, state=State.READY, reason=None, **facts)
+        return await update_slot(transaction, slot_id, state=State.READY, reason=None, **values)
 
 
 async def refuse_slot(runtime: Runtime, slot_id: UUID, reason: str) -> None:
-    """The slot stays, to tell its owner why. The bytes go at once."""
+    """Delete the bytes at once, but keep the slot so that its owner can see the reason."""
     async with runtime.db.write() as transaction:
         await update_slot(transaction, slot_id, Slot.state == State.CHECKING, state=State.REFUSED, reason=reason)
     if slot := await find_slot(runtime, Slot.id == slot_id, Slot.state == State.REFUSED):
@@ -151,8 +156,8 @@ async def refuse_slot(runtime: Runtime, slot_id: UUID, reason: str) -> None:
 
 
 async def _check_slot_limit(runtime: Runtime, transaction: Transaction, user: Identity) -> None:
-    held = select(func.count()).where(Slot.owner_id == user.id, Slot.state != State.REFUSED, is_unexpired())
-    if (await transaction.execute(held)).scalar_one() >= (limit := runtime.get(UploadSettings).upload_max_slots):
+    slot_count = select(func.count()).where(Slot.owner_id == user.id, Slot.state != State.REFUSED, is_unexpired())
+    if (await transaction.execute(slot_count)).scalar_one() >= (limit := runtime.get(UploadSettings).upload_max_slots):
         detail = (
             f"You have {limit} uploads that no mod or folder uses yet. Save or cancel some of them, then try again."
         )

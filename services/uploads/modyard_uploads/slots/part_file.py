@@ -1,4 +1,4 @@
-"""Appending to a slot's file without blocking the event loop."""
+"""Appends to a slot's part file, which holds the bytes received so far, without blocking the event loop."""
 
 import asyncio
 import hashlib
@@ -11,38 +11,40 @@ from pathlib import Path
 
 from prometheus_client import Counter
 
-_BATCH = 2 << 20
+_BATCH_SIZE = 2 << 20
+
+received_bytes = Counter("modyard_upload_bytes", "Bytes of uploads that have come in")
 
 
 class PartFile:
-    """One batch is written while the next is gathered. No more than those two are ever in memory."""
+    """Writes one batch while it collects the next, so at most two batches are in memory."""
 
     def __init__(self, file: FileIO, threads: ThreadPoolExecutor, start: int, algorithm: str | None) -> None:
         self._file = file
         self._threads = threads
         self._hash = hashlib.new(algorithm, usedforsecurity=False) if algorithm else None
         self._batch: list[bytes] = []
-        self._writing: asyncio.Future[None] | None = None
+        self._pending_write: asyncio.Future[None] | None = None
         self._flushed = start
         self.written = start
         self.end = start
-        """Where the file ends once all that was appended is written."""
+        """The size that the file will have once everything appended is written."""
 
     async def append(self, chunk: bytes) -> None:
         self._batch.append(chunk)
         self.end += len(chunk)
         # A body that trickles in would otherwise be held as millions of tiny objects.
-        if self.end - self._flushed >= _BATCH or len(self._batch) >= 1024:
+        if self.end - self._flushed >= _BATCH_SIZE or len(self._batch) >= 1024:
             await self._start_writing()
 
     async def flush(self) -> None:
         if self._batch:
             await self._start_writing()
-        if self._writing:
-            await self._writing
+        if self._pending_write:
+            await self._pending_write
 
     async def sync(self) -> int:
-        """Up to where the file is now safe from a power cut. Appending can go on meanwhile."""
+        """Return how many bytes are now safe from a power cut. Appending can continue meanwhile."""
         written = self.written
         await asyncio.wrap_future(self._threads.submit(os.fsync, self._file.fileno()))
         return written
@@ -51,26 +53,27 @@ class PartFile:
         return self._hash.digest() if self._hash else None
 
     async def _start_writing(self) -> None:
-        if self._writing:
-            await self._writing
+        if self._pending_write:
+            await self._pending_write
         batch, self._batch, self._flushed = self._batch, [], self.end
-        self._writing = asyncio.wrap_future(self._threads.submit(self._write, batch))
+        self._pending_write = asyncio.wrap_future(self._threads.submit(self._write, batch))
 
     def _write(self, batch: list[bytes]) -> None:
-        rest = memoryview(b"".join(batch))
+        remaining = memoryview(b"".join(batch))
         if self._hash:
-            self._hash.update(rest)
-        while rest:
-            count = self._file.write(rest)
+            self._hash.update(remaining)
+        while remaining:
+            count = self._file.write(remaining)
             self.written += count
-            rest = rest[count:]
+            remaining = remaining[count:]
 
 
 @asynccontextmanager
 async def open_part_file(path: Path, start: int, algorithm: str | None) -> AsyncIterator[PartFile]:
-    """Drops whatever lies beyond `start`. A file that does not reach that far counts as not found."""
+    """Open the file for appending at `start`, and drop any bytes beyond it. A shorter file raises FileNotFoundError."""
     file = await asyncio.to_thread(_open_at, path, start)
-    # Threads of its own, one to write and one to sync: a slow disk must not use up the process's shared pool.
+    # Each file has its own two threads, one to write and one to sync, so that a slow disk cannot exhaust the shared
+    # pool.
     threads = ThreadPoolExecutor(2, "upload")
 
     def close() -> None:
@@ -88,6 +91,3 @@ def _open_at(path: Path, start: int) -> FileIO:
         raise FileNotFoundError(path)
     os.truncate(path, start)
     return FileIO(path, "a")
-
-
-received_bytes = Counter("modyard_upload_bytes", "Bytes of uploads that have come in")

@@ -1,4 +1,4 @@
-"""NEW"""
+"""Who may upload: the scope that each purpose needs, and the mods that a user may upload to."""
 
 from uuid import UUID
 
@@ -21,9 +21,9 @@ def require_scope(user: Identity, purpose: Purpose) -> None:
 
 
 async def get_editable_mod_id(runtime: Runtime, user: Identity, reference: str) -> UUID:
-    found = (await runtime.peers.call(MOD_SNAPSHOT, SnapshotRequest(only=reference))).items
-    if not found or not may_see(found[0], user):
+    mods = (await runtime.peers.call(MOD_SNAPSHOT, SnapshotRequest(only=reference))).items
+    if not mods or not may_see(mods[0], user):
         raise NotFound("mod_not_found", "There is no such mod.")
-    if not may_edit(found[0], user):
+    if not may_edit(mods[0], user):
         raise Forbidden("not_your_mod", "Only its author can upload files to this mod.")
-    return found[0].id
+    return mods[0].id

@@ -1,4 +1,4 @@
-"""NEW"""
+"""Reading slots."""
 
 from uuid import UUID
 
@@ -18,22 +18,22 @@ class NoSuchUpload(NotFound):
 
 
 def is_unexpired() -> ColumnElement[bool]:
-    """A slot is gone from the moment it expires, whenever its bytes are swept up."""
+    """A slot counts as deleted from the moment it expires, even if its bytes have not been removed yet."""
     return Slot.expires_at > now()
 
 
-async def find_slot(runtime: Runtime, *which: ColumnElement[bool]) -> Slot | None:
+async def find_slot(runtime: Runtime, *conditions: ColumnElement[bool]) -> Slot | None:
     async with runtime.db.read() as session:
-        return (await session.scalars(select(Slot).where(is_unexpired(), *which))).one_or_none()
+        return (await session.scalars(select(Slot).where(is_unexpired(), *conditions))).one_or_none()
 
 
 async def get_own_slot(runtime: Runtime, user: Identity, slot_id: str | UUID) -> Slot:
-    """Another user's slot looks like none at all, to an admin too."""
+    """Raise NoSuchUpload for another user's slot, even if `user` is an admin."""
     try:
-        wanted = UUID(str(slot_id))
+        parsed_id = UUID(str(slot_id))
     except ValueError:
         raise NoSuchUpload from None
-    if slot := await find_slot(runtime, Slot.id == wanted, Slot.owner_id == user.id):
+    if slot := await find_slot(runtime, Slot.id == parsed_id, Slot.owner_id == user.id):
         require_scope(user, slot.purpose)
         return slot
     raise NoSuchUpload

@@ -1,4 +1,4 @@
-"""What an editor asks about its uploads. Sending them is in `tus`."""
+"""Routes for reading one's own uploads. The routes that send a file are in `tus`."""
 
 from typing import Annotated
 
@@ -22,21 +22,26 @@ router = APIRouter(tags=["Uploads"])
 async def list_uploads(
     runtime: RuntimeDep, user: Uploader, query: Annotated[UploadQuery, Query()], response: Response
 ) -> Page[Upload]:
-    """Your uploads that no mod or folder has taken yet, oldest first."""
+    """List your uploads that no mod or folder has taken yet, oldest first."""
     in_scope = Slot.purpose.in_([purpose for purpose in Purpose if required_scope(purpose) in user.scopes])
-    which = [Slot.owner_id == user.id, in_scope, is_unexpired(), *([Slot.mod_id == query.mod] if query.mod else [])]
-    page = select(Slot).where(*which).order_by(Slot.created_at, Slot.id).offset(query.offset).limit(query.per_page)
+    conditions = [
+        Slot.owner_id == user.id,
+        in_scope,
+        is_unexpired(),
+        *([Slot.mod_id == query.mod] if query.mod else []),
+    ]
+    page = select(Slot).where(*conditions).order_by(Slot.created_at, Slot.id).offset(query.offset).limit(query.per_page)
     response.headers["Cache-Control"] = "no-store"
     async with runtime.db.read() as session:
-        total = (await session.execute(select(func.count()).where(*which))).scalar_one()
-        return Page(items=[Upload.of(slot) for slot in await session.scalars(page)], total=total)
+        total = (await session.execute(select(func.count()).where(*conditions))).scalar_one()
+        return Page(items=[Upload.from_slot(slot) for slot in await session.scalars(page)], total=total)
 
 
 @router.get("/api/v1/uploads/{upload}")
 async def get_upload(runtime: RuntimeDep, user: Uploader, upload: str, response: Response) -> Upload:
-    """How far one of your uploads has come, and what its checks found."""
+    """Get the progress of one of your uploads, and the results of its checks."""
     response.headers["Cache-Control"] = "no-store"
-    return Upload.of(await get_own_slot(runtime, user, upload))
+    return Upload.from_slot(await get_own_slot(runtime, user, upload))
 
 
 @router.get(TEMPORARY_FILE_URL, response_class=Response)
@@ -45,5 +50,5 @@ async def get_upload(runtime: RuntimeDep, user: Uploader, upload: str, response:
 async def get_temporary_file(
     runtime: RuntimeDep, request: Request, user: Uploader, mod: str, upload: str, file_type: str
 ) -> Response:
-    """One of your uploads, before it is taken: the file as an attachment, or an image's PNG."""
+    """Download one of your uploads before it is saved: the file as an attachment, or an image's PNG."""
     return await send_temporary_file(runtime, request, user, mod, upload, file_type)

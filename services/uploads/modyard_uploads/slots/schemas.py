@@ -1,4 +1,4 @@
-"""NEW"""
+"""Request and response models for reading uploads."""
 
 from datetime import datetime
 from typing import Self
@@ -18,7 +18,7 @@ class Upload(BaseModel):
     id: UUID
     mod: UUID | None
     purpose: Purpose
-    type_id: int = Field(description="The upload type that it passed under: as declared, then by its contents.")
+    type_id: int = Field(description="The upload type whose limit applied, by declared and then by detected type.")
     origin: Origin
     filename: str
     size: int
@@ -32,7 +32,7 @@ class Upload(BaseModel):
     expires_at: datetime
 
     @classmethod
-    def of(cls, slot: Slot) -> Self:
+    def from_slot(cls, slot: Slot) -> Self:
         return cls(
             id=slot.id,
             mod=slot.mod_id,

@@ -1,4 +1,4 @@
-"""Showing an upload to its owner during an edit."""
+"""Sends an upload back to its owner, so that the editor can show it before it is saved."""
 
 import asyncio
 from time import monotonic
@@ -14,12 +14,12 @@ from modyard_contracts.uploads import Purpose
 from modyard_uploads.slots.queries import NoSuchUpload, get_own_slot
 from modyard_uploads.tables import Slot, State
 
-_PATIENCE = 15
-"""Seconds to wait for an image's PNG: an editor shows the preview the moment the last byte is sent."""
+_IMAGE_WAIT_SECONDS = 15
+"""How long to wait for an image's PNG. The editor asks for the preview as soon as the last byte is sent."""
 
 
 def mod_url_segment(slot: Slot) -> str:
-    """What stands for the mod in a temporary URL."""
+    """The value of `{mod}` in a temporary file's URL."""
     return str(slot.mod_id or "folders")
 
 
@@ -34,7 +34,7 @@ async def send_temporary_file(
     headers = {"Cache-Control": "private, no-cache", "Content-Security-Policy": "default-src 'none'; sandbox"}
     if slot.purpose is Purpose.RESOURCE:
         headers |= {"Content-Type": "application/zip", "Content-Disposition": f'attachment; filename="{slot.id}.zip"'}
-    elif slot.purpose is Purpose.FOLDER:  # it may be a page or a script, so no browser is told its type
+    elif slot.purpose is Purpose.FOLDER:  # It could be HTML or a script, so its real type is never sent.
         headers |= {
             "Content-Type": "application/octet-stream",
             "Content-Disposition": f'attachment; filename="{slot.id}"',
@@ -42,35 +42,35 @@ async def send_temporary_file(
         }
     else:
         headers |= {"Content-Type": "image/png"}
-        slot = await _once_judged(runtime, user, slot)
+        slot = await _wait_for_check(runtime, user, slot)
     if slot.state is State.REFUSED and slot.reason:
         raise Invalid("upload_refused", slot.reason)
-    return await _bytes_of(runtime, slot, request, headers)
+    return await _stream_blob(runtime, slot, request, headers)
 
 
-async def _once_judged(runtime: Runtime, user: Identity, slot: Slot) -> Slot:
-    deadline = monotonic() + _PATIENCE
+async def _wait_for_check(runtime: Runtime, user: Identity, slot: Slot) -> Slot:
+    deadline = monotonic() + _IMAGE_WAIT_SECONDS
     while slot.state is State.CHECKING:
         if slot.reason or monotonic() > deadline:
             detail = slot.reason or "This image is still being prepared. Try again in a moment."
             raise Problem("upload_checking", detail, status=503, headers={"Retry-After": "2"})
-        await asyncio.sleep(0.1)  # the news may reach another replica, so only the database can tell
+        await asyncio.sleep(0.1)  # Another replica may handle media's event, so this polls the database.
         slot = await get_own_slot(runtime, user, slot.id)
     return slot
 
 
-async def _bytes_of(runtime: Runtime, slot: Slot, request: Request, headers: dict[str, str]) -> Response:
-    etag = f'"{slot.id}"'  # a slot's bytes never change
+async def _stream_blob(runtime: Runtime, slot: Slot, request: Request, headers: dict[str, str]) -> Response:
+    etag = f'"{slot.id}"'  # A slot's bytes never change.
     try:
         size = await runtime.blobs.size(slot.ready_blob)
     except FileNotFoundError:
         raise NoSuchUpload from None
-    status, start, end, extent = byte_range_for(request.headers, etag, size)
-    headers |= {"ETag": etag} | extent
+    status, start, end, range_headers = byte_range_for(request.headers, etag, size)
+    headers |= {"ETag": etag} | range_headers
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
-    pieces = runtime.blobs.stream(slot.ready_blob, start, end)
+    chunks = runtime.blobs.stream(slot.ready_blob, start, end)
     try:
-        return await prefetched_streaming_response(pieces, status, headers)
+        return await prefetched_streaming_response(chunks, status, headers)
     except FileNotFoundError:
         raise NoSuchUpload from None

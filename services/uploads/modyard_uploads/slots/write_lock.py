@@ -1,7 +1,8 @@
-"""One request at a time writes to a slot, whichever replica it reaches.
+"""The lock that lets one request at a time write to a slot, whichever replica it reaches.
 
-A connection that died without a word looks like one that is merely quiet. So a request that finds the slot taken
-knocks, and the writer gives way if it has had no bytes for a moment. A writer that is getting bytes goes on.
+A connection that has died silently looks the same as one that is only idle. So a request that finds the slot locked
+touches a file, and the writer gives up the lock if it has received no bytes for a second. A writer that is still
+receiving bytes continues.
 """
 
 import asyncio
@@ -12,17 +13,17 @@ from contextlib import asynccontextmanager, suppress
 from modyard_chassis.problems import translate_disk_full
 from modyard_uploads.slots.directory import SlotDirectory
 
-QUIET_SECONDS = 1
-_PATIENCE = 3
+TAKEOVER_IDLE_SECONDS = 1
+_TIMEOUT_SECONDS = 3
 
 
 @asynccontextmanager
-async def acquire_write_lock(folder: SlotDirectory) -> AsyncIterator[bool]:
-    """Whether the turn came in time."""
-    deadline = time.monotonic() + _PATIENCE
+async def acquire_write_lock(directory: SlotDirectory) -> AsyncIterator[bool]:
+    """Yield whether the lock was acquired in time."""
+    deadline = time.monotonic() + _TIMEOUT_SECONDS
     with translate_disk_full():
-        while not (lock := await asyncio.to_thread(folder.try_lock, "writing")) and time.monotonic() < deadline:
-            await asyncio.to_thread(_knock, folder)
+        while not (lock := await asyncio.to_thread(directory.try_lock, "writing")) and time.monotonic() < deadline:
+            await asyncio.to_thread(_signal_waiting, directory)
             await asyncio.sleep(0.05)
     try:
         yield lock is not None
@@ -31,13 +32,13 @@ async def acquire_write_lock(folder: SlotDirectory) -> AsyncIterator[bool]:
             lock.release()
 
 
-def has_waiter(folder: SlotDirectory) -> bool:
+def has_waiter(directory: SlotDirectory) -> bool:
     try:
-        return time.time() - folder.knock.stat().st_mtime < QUIET_SECONDS
+        return time.time() - directory.waiter_file.stat().st_mtime < TAKEOVER_IDLE_SECONDS
     except FileNotFoundError:
         return False
 
 
-def _knock(folder: SlotDirectory) -> None:
-    with suppress(FileNotFoundError):  # the slot has just been cancelled
-        folder.knock.touch()
+def _signal_waiting(directory: SlotDirectory) -> None:
+    with suppress(FileNotFoundError):  # The slot has just been cancelled.
+        directory.waiter_file.touch()

@@ -19,8 +19,8 @@ VERSION = "1.0.0"
 ALGORITHMS = ("sha1", "sha256", "md5")
 BODY_TYPE = "application/offset+octet-stream"
 
-_MAX_METADATA = 4096
-_MAX_TEXT = 500
+_MAX_METADATA_LENGTH = 4096
+_MAX_VALUE_LENGTH = 500
 _line = TypeAdapter[str](Line)
 
 
@@ -51,40 +51,40 @@ def parse_checksum(headers: Mapping[str, str]) -> Checksum | None:
 def parse_new_upload(headers: Mapping[str, str]) -> NewUpload:
     size = parse_number(headers, "Upload-Length")
     header = headers.get("Upload-Metadata", "")
-    metadata = _pairs(header)
-    purpose = _text(metadata, "purpose")
+    metadata = _parse_metadata(header)
+    purpose = _get_text(metadata, "purpose")
     if purpose not in list(Purpose):
-        raise _bad_metadata(f"must give as the purpose one of: {', '.join(Purpose)}")
+        raise _invalid_metadata(f"must give as the purpose one of: {', '.join(Purpose)}")
     filetype = metadata.get("filetype", b"").decode(errors="replace")
-    mod = None if purpose == Purpose.FOLDER else _text(metadata, "mod")
-    return NewUpload(mod, Purpose(purpose), _text(metadata, "filename"), size, header, filetype)
+    mod = None if purpose == Purpose.FOLDER else _get_text(metadata, "mod")
+    return NewUpload(mod, Purpose(purpose), _get_text(metadata, "filename"), size, header, filetype)
 
 
 def progress_headers(slot: Slot) -> dict[str, str]:
     return {"Upload-Offset": str(slot.received), "Upload-Expires": format_datetime(slot.expires_at, usegmt=True)}
 
 
-def _pairs(header: str) -> dict[str, bytes]:
-    if len(header) > _MAX_METADATA:
-        raise _bad_metadata(f"can have at most {_MAX_METADATA:,} characters")
+def _parse_metadata(header: str) -> dict[str, bytes]:
+    if len(header) > _MAX_METADATA_LENGTH:
+        raise _invalid_metadata(f"can have at most {_MAX_METADATA_LENGTH:,} characters")
     pairs = {}
     for pair in filter(None, map(str.strip, header.split(","))):
         key, _, encoded = pair.partition(" ")
         if key in pairs or (value := _from_base64(encoded)) is None:
-            raise _bad_metadata("must name each key once, followed by a space and its value in Base64")
+            raise _invalid_metadata("must name each key once, followed by a space and its value in Base64")
         pairs[key] = value
     return pairs
 
 
-def _text(metadata: Mapping[str, bytes], key: str) -> str:
+def _get_text(metadata: Mapping[str, bytes], key: str) -> str:
     try:
         text = _line.validate_python(metadata.get(key, b"").decode())
     except ValueError:
-        raise _bad_metadata(f"must give the {key} as text, in UTF-8") from None
+        raise _invalid_metadata(f"must give the {key} as text, in UTF-8") from None
     if not text:
-        raise _bad_metadata(f"lacks the {key}. It needs filename, purpose and, unless that is folder, mod")
-    if len(text) > _MAX_TEXT:
-        raise _bad_metadata(f"can have a {key} of at most {_MAX_TEXT} characters")
+        raise _invalid_metadata(f"lacks the {key}. It needs filename and purpose, and mod unless the purpose is folder")
+    if len(text) > _MAX_VALUE_LENGTH:
+        raise _invalid_metadata(f"can have a {key} of at most {_MAX_VALUE_LENGTH} characters")
     return text
 
 
@@ -95,5 +95,5 @@ def _from_base64(text: str) -> bytes | None:
         return None
 
 
-def _bad_metadata(rule: str) -> Problem:
+def _invalid_metadata(rule: str) -> Problem:
     return Problem("invalid_metadata", f"Upload-Metadata {rule}.")

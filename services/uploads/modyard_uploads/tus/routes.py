@@ -1,4 +1,4 @@
-"""HTTP in, HTTP out."""
+"""The tus routes, which create, continue and cancel an upload."""
 
 from collections.abc import Callable, Coroutine
 from typing import Any
@@ -20,11 +20,11 @@ from modyard_uploads.tables import Slot, State
 from modyard_uploads.tus import headers
 from modyard_uploads.tus.body import UploadPastEnd, receive_body
 
-_ALWAYS = {"Tus-Resumable": headers.VERSION, "Cache-Control": "no-store"}
+_RESPONSE_HEADERS = {"Tus-Resumable": headers.VERSION, "Cache-Control": "no-store"}
 
 
 class _TusRoute(APIRoute):
-    """Both sides name the protocol's version, in refusals too."""
+    """Requires the Tus-Resumable header in requests, and adds it to every response, including errors."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
@@ -36,16 +36,16 @@ class _TusRoute(APIRoute):
                     raise Problem("tus_version", detail, status=412, headers={"Tus-Version": headers.VERSION})
                 response = await handle(request)
             except Problem as problem:
-                problem.headers |= _ALWAYS
+                problem.headers |= _RESPONSE_HEADERS
                 raise
-            response.headers.update(_ALWAYS)
+            response.headers.update(_RESPONSE_HEADERS)
             return response
 
         return handle_versioned
 
 
-def _takes(*required: str, optional: str = "", body: bool = False) -> dict[str, Any]:
-    """For the OpenAPI document. `headers` reads them, since tus has its own statuses for a wrong one."""
+def _openapi_headers(*required: str, optional: str = "", body: bool = False) -> dict[str, Any]:
+    """Describe headers for OpenAPI only. `headers` parses them, because tus prescribes the error statuses."""
     schemas: dict[str, Any] = {
         "Tus-Resumable": {"type": "string", "enum": [headers.VERSION]},
         "Upload-Length": {"type": "integer", "minimum": 0},
@@ -66,17 +66,17 @@ router = APIRouter(prefix="/api/v1/uploads", tags=["Uploads"], route_class=_TusR
 @router.options("/", include_in_schema=False)
 @router.options("/{upload}", include_in_schema=False)
 async def describe_uploads(runtime: RuntimeDep) -> Response:
-    """The tus version, extensions and checksums that the portal knows, and the size of the largest file."""
-    abilities = {
+    """Get the supported tus version, extensions and checksums, and the largest allowed file size."""
+    capabilities = {
         "Tus-Version": headers.VERSION,
         "Tus-Extension": "creation,termination,checksum,expiration",
         "Tus-Checksum-Algorithm": ",".join(headers.ALGORITHMS),
         "Tus-Max-Size": str(await get_largest_allowed_size(runtime)),
     }
-    return Response(status_code=204, headers=abilities)
+    return Response(status_code=204, headers=capabilities)
 
 
-@router.post("", status_code=201, openapi_extra=_takes("Upload-Length", "Upload-Metadata"))
+@router.post("", status_code=201, openapi_extra=_openapi_headers("Upload-Length", "Upload-Metadata"))
 @router.post("/", include_in_schema=False)
 async def create_upload(runtime: RuntimeDep, user: Uploader, request: Request) -> Response:
     """Open a slot for a file of `Upload-Length` bytes. `Upload-Metadata` gives filename, mod, purpose and filetype.
@@ -92,20 +92,20 @@ async def create_upload(runtime: RuntimeDep, user: Uploader, request: Request) -
     )
 
 
-@router.head("/{upload}", openapi_extra=_takes())
+@router.head("/{upload}", openapi_extra=_openapi_headers())
 async def get_upload_offset(runtime: RuntimeDep, user: Uploader, upload: str) -> Response:
-    """`Upload-Offset` says where to go on."""
+    """Get the offset at which to resume, in `Upload-Offset`."""
     slot = await get_own_slot(runtime, user, upload)
     if slot.state is State.RECEIVING:
-        # A dead PATCH is ended first, or its bytes would move the offset after we have told it.
+        # Taking the lock ends a dead PATCH first. Otherwise its bytes could move the offset after we have reported it.
         async with acquire_write_lock(SlotDirectory(runtime, slot.id)):
             slot = await get_own_slot(runtime, user, upload)
-    announced = {"Upload-Length": str(slot.size), "Upload-Metadata": slot.tus_metadata}
-    return Response(headers=announced | headers.progress_headers(slot))
+    slot_headers = {"Upload-Length": str(slot.size), "Upload-Metadata": slot.tus_metadata}
+    return Response(headers=slot_headers | headers.progress_headers(slot))
 
 
 @router.patch(
-    "/{upload}", status_code=204, openapi_extra=_takes("Upload-Offset", optional="Upload-Checksum", body=True)
+    "/{upload}", status_code=204, openapi_extra=_openapi_headers("Upload-Offset", optional="Upload-Checksum", body=True)
 )
 async def append_to_upload(runtime: RuntimeDep, user: Uploader, upload: str, request: Request) -> Response:
     """Add the body at `Upload-Offset`. With `Upload-Checksum`, it is kept whole or not at all."""
@@ -113,19 +113,19 @@ async def append_to_upload(runtime: RuntimeDep, user: Uploader, upload: str, req
     if request.headers.get("Content-Type", "").partition(";")[0].strip().lower() != headers.BODY_TYPE:
         raise Problem("wrong_content_type", f"Send the bytes with Content-Type: {headers.BODY_TYPE}.", status=415)
     offset, checksum = headers.parse_number(request.headers, "Upload-Offset"), headers.parse_checksum(request.headers)
-    async with acquire_write_lock(SlotDirectory(runtime, slot.id)) as ours:
-        if not ours:
+    async with acquire_write_lock(SlotDirectory(runtime, slot.id)) as acquired:
+        if not acquired:
             raise Problem("upload_busy", "Another request is sending this file. Let it end, or stop it.", status=423)
         slot = await get_own_slot(runtime, user, upload)
         if offset != slot.received:
-            detail = f"The portal has {slot.received:,} bytes of this file. Go on from there."
+            detail = f"The portal has {slot.received:,} bytes of this file. Resume from there."
             raise Conflict("offset_mismatch", detail, headers=headers.progress_headers(slot))
         if offset + int(request.headers.get("Content-Length", 0)) > slot.size:
             raise UploadPastEnd(slot)
         if slot.state is State.RECEIVING:
             try:
                 await receive_body(runtime, slot, request.receive, checksum)
-            finally:  # a connection may break with its last byte already here
+            finally:  # A connection can break after its last byte has arrived.
                 if slot.received == slot.size:
                     runtime.wake(check_uploads)
         elif (await request.receive()).get("body"):
@@ -133,7 +133,7 @@ async def append_to_upload(runtime: RuntimeDep, user: Uploader, upload: str, req
     return Response(status_code=204, headers=headers.progress_headers(slot))
 
 
-@router.delete("/{upload}", status_code=204, openapi_extra=_takes())
+@router.delete("/{upload}", status_code=204, openapi_extra=_openapi_headers())
 async def cancel_upload(runtime: RuntimeDep, user: Uploader, upload: str) -> Response:
     """Remove the slot and its bytes."""
     await delete_slots(runtime, Slot.id == (await get_own_slot(runtime, user, upload)).id)
@@ -142,7 +142,7 @@ async def cancel_upload(runtime: RuntimeDep, user: Uploader, upload: str) -> Res
 
 @router.post("/{upload}", include_in_schema=False)
 async def override_upload_method(runtime: RuntimeDep, user: Uploader, upload: str, request: Request) -> Response:
-    """For clients, and networks, that have no PATCH or DELETE."""
+    """Stand in for PATCH, DELETE or HEAD, for clients and networks that do not support them."""
     match request.headers.get("X-HTTP-Method-Override", "").upper():
         case "PATCH":
             return await append_to_upload(runtime, user, upload, request)

@@ -1,15 +1,15 @@
-"""The types of what a team keeps in its folders, beyond the zips and images that a mod takes."""
+"""The file formats that teams keep in their folders, besides the zips and images that mods use."""
 
 PSD, XCF, EXR = "image/vnd.adobe.photoshop", "image/x-xcf", "image/x-exr"
 _HDR, _ORA, _KTX = "image/vnd.radiance", "image/openraster", "image/ktx2"
 SOURCE_ART = (PSD, XCF, EXR, _HDR, _ORA, _KTX)
-"""Images by their media type, and often far larger than one for a gallery."""
+"""These have image media types, but are often far larger than a gallery image."""
 
 _BLEND, _FBX, _GLB = "application/x-blender", "model/x-fbx", "model/gltf-binary"
 _PROGRAM, _MATROSKA = "application/vnd.microsoft.portable-executable", "video/x-matroska"
-_OFFICE, _OPEN = "application/vnd.openxmlformats-officedocument", "application/vnd.oasis.opendocument"
+_OFFICE, _OPENDOCUMENT = "application/vnd.openxmlformats-officedocument", "application/vnd.oasis.opendocument"
 
-BY_START = {
+BY_SIGNATURE = {
     rb"8BPS\x00[\x01\x02]": PSD,
     rb"gimp xcf (file|v\d{3})\x00": XCF,
     rb"v/1\x01": EXR,
@@ -35,15 +35,15 @@ BY_START = {
     rb"\x7fELF": "application/x-executable",
 }
 
-WRAPPED = {
+BY_CONTAINER = {
     "application/zip": {
         ".docx": f"{_OFFICE}.wordprocessingml.document",
         ".xlsx": f"{_OFFICE}.spreadsheetml.sheet",
         ".pptx": f"{_OFFICE}.presentationml.presentation",
-        ".odt": f"{_OPEN}.text",
-        ".ods": f"{_OPEN}.spreadsheet",
-        ".odp": f"{_OPEN}.presentation",
-        ".odg": f"{_OPEN}.graphics",
+        ".odt": f"{_OPENDOCUMENT}.text",
+        ".ods": f"{_OPENDOCUMENT}.spreadsheet",
+        ".odp": f"{_OPENDOCUMENT}.presentation",
+        ".odg": f"{_OPENDOCUMENT}.graphics",
         ".epub": "application/epub+zip",
         ".jar": "application/java-archive",
         ".apk": "application/vnd.android.package-archive",
@@ -58,9 +58,9 @@ WRAPPED = {
     "video/mp4": {".m4a": "audio/mp4"},
     "audio/ogg": {".ogv": "video/ogg"},
 }
-"""Formats whose first bytes are those of another, so that only the name tells which it is."""
+"""Formats that begin with their container's signature, so that only the file name tells them apart."""
 
-BY_SUFFIX = {suffix: media_type for formats in WRAPPED.values() for suffix, media_type in formats.items()} | {
+BY_SUFFIX = {suffix: media_type for formats in BY_CONTAINER.values() for suffix, media_type in formats.items()} | {
     ".psd": PSD,
     ".psb": PSD,
     ".xcf": XCF,
