@@ -1,9 +1,9 @@
 import pytest
 
-from tests.folders.office import Office
+from tests.folders.app import FoldersApp
 
 
 @pytest.fixture
-async def office(tmp_path):
-    async with Office(tmp_path).opened() as office:
-        yield office
+async def app(tmp_path):
+    async with FoldersApp(tmp_path).opened() as app:
+        yield app

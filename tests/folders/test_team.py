@@ -4,10 +4,13 @@ import hashlib
 import secrets
 from urllib.parse import quote
 
+import pytest
+
 from tests.harness import eventually, make_zip
 from tests.harness.user import succeeded
 
 
+@pytest.mark.distributed_core
 def test_a_team_shares_files_publishes_a_build_and_disbands(portal):
     lead, artist, visitor = portal.member(), portal.member(), portal.anonymous()
 

@@ -1,23 +1,18 @@
-import ftplib
 import socket
 
 import pytest
 
 from modyard_chassis.settings.base import SettingError
-from tests.ftps.dock import Client, Dock, ftps_settings
+from tests.ftps.app import FtpsApp, FtpsClient, ftps_settings, refused
 from tests.harness.samples import make_zip
 from tests.harness.waiting import eventually
 
 
-def refused(reply):
-    return pytest.raises(ftplib.Error, match=f"^{reply}")
-
-
 async def test_a_session_needs_tls_and_a_token_and_reaches_nothing_but_its_mods(tmp_path):
-    dock = Dock(tmp_path)
+    app = FtpsApp(tmp_path)
 
     def scenario():
-        with Client(dock.settings) as plain:
+        with FtpsClient(app.settings) as plain:
             with refused("550 SSL/TLS required"):
                 plain.login("ada", "good", secure=False)
             plain.login("ada", "good")
@@ -25,16 +20,16 @@ async def test_a_session_needs_tls_and_a_token_and_reaches_nothing_but_its_mods(
                 plain.nlst()
         for username, token in (("anonymous", ""), ("ada", "her password"), ("bob", "good"), ("ada", "reading")):
             with refused("530"):
-                dock.client(username, token)
+                app.client(username, token)
 
-        stalled = Client(dock.settings)
+        stalled = FtpsClient(app.settings)
         stalled.auth()
         stalled.sendcmd("USER ada")
         stalled.putcmd("PASS stalling")
-        assert dock.stalled.wait(30)
-        ftp = dock.client()
+        assert app.stalled.wait(30)
+        ftp = app.client()
         assert ftp.nlst("../..") == ["rails"]
-        dock.go_on.set()
+        app.resume.set()
         with refused("451 The portal cannot reach its accounts service"):
             stalled.getresp()
 
@@ -45,7 +40,7 @@ async def test_a_session_needs_tls_and_a_token_and_reaches_nothing_but_its_mods(
             f"PORT 127,0,0,1,{ftp.sock.getsockname()[1] >> 8},{ftp.sock.getsockname()[1] & 255}": "502",
             "PROT C": "534",
             f"CWD {tmp_path}": "550",
-            f"SIZE ../..{dock.settings['ftps_key']}": "550",
+            f"SIZE ../..{app.settings['ftps_key']}": "550",
             "MKD new": "550",
             "STAT /": "502",
             "STOR rails/b.zip": "425",
@@ -55,42 +50,42 @@ async def test_a_session_needs_tls_and_a_token_and_reaches_nothing_but_its_mods(
         for path, reply in {"a.zip": "550", "other/a.zip": "550", f"rails/{'a' * 256}": "553"}.items():
             with refused(reply):
                 ftp.put(path, make_zip())
-        del dock.tokens["good"]
+        del app.tokens["good"]
         with refused("530"):
             ftp.put("rails/b.zip", make_zip())
 
         for _ in range(6):
             with refused("530"):
-                dock.client(token="wrong")
+                app.client(token="wrong")
         with refused("421 Too many failed sign-ins"):
-            dock.client()
+            app.client()
 
-    await dock.run(scenario, ftps_max_connections_per_address=50)
+    await app.run(scenario, ftps_max_connections_per_address=50)
 
 
 async def test_connections_are_limited_and_idle_ones_closed_and_a_renewed_certificate_is_used(tmp_path):
-    dock = Dock(tmp_path)
+    app = FtpsApp(tmp_path)
 
     def scenario():
         ftps_settings(tmp_path / "tls")
-        idle = Client(dock.settings)
+        idle = FtpsClient(app.settings)
         idle.auth()
         with refused("421 Your address has 1 connection"):
-            Client(dock.settings)
+            FtpsClient(app.settings)
         with refused("421 This connection was idle"):
             idle.getresp()
 
-        def has_room():
+        def accepts_connection():
             with socket.create_connection((idle.host, idle.port)) as another:
                 return another.recv(3) == b"220"
 
-        eventually(has_room)
+        eventually(accepts_connection)
 
-    await dock.run(scenario, ftps_max_connections_per_address=1, ftps_idle_seconds=1)
+    await app.run(scenario, ftps_max_connections_per_address=1, ftps_idle_seconds=1)
 
 
-async def test_a_wrong_setting_is_named(tmp_path):
-    dock, other = Dock(tmp_path), ftps_settings(tmp_path / "other")
+async def test_the_error_for_a_wrong_setting_names_it(tmp_path):
+    app, other = FtpsApp(tmp_path), ftps_settings(tmp_path / "other")
     with socket.create_server(("127.0.0.1", 0)) as taken:
         for name, value in (
             ("ftps_port", 70_000),
@@ -104,4 +99,4 @@ async def test_a_wrong_setting_is_named(tmp_path):
             ("ftps_key", other["ftps_key"]),
         ):
             with pytest.raises(SettingError, match=f"^MODYARD_{name.upper()} is wrong"):
-                await dock.run(dock.client, **{name: value})
+                await app.run(app.client, **{name: value})

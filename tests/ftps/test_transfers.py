@@ -1,20 +1,15 @@
-import ftplib
 import socket
 import subprocess
 
 import pytest
 
 from modyard_uploads.registry.editor import edit_registry
-from tests.ftps.dock import Client, Dock, ftps_settings
+from tests.ftps.app import FtpsApp, FtpsClient, ftps_settings, refused
 from tests.harness.samples import make_image, make_zip
 from tests.harness.user import TUS, succeeded
 from tests.harness.waiting import eventually
 
 MIB = 1 << 20
-
-
-def refused(reply):
-    return pytest.raises(ftplib.Error, match=f"^{reply}")
 
 
 def curl(settings, credentials, file, folder, *options):
@@ -23,23 +18,23 @@ def curl(settings, credentials, file, folder, *options):
     subprocess.run(["curl", "-sS", *secure, "-u", credentials, *options, "-T", file, address], check=True, timeout=60)
 
 
-async def test_a_cut_transfer_stays_unfinished_until_it_is_resumed(tmp_path):
-    dock, content = Dock(tmp_path), make_zip(size=3 * MIB)
+async def test_an_interrupted_transfer_stays_unfinished_until_it_is_resumed(tmp_path):
+    app, content = FtpsApp(tmp_path), make_zip(size=3 * MIB)
     (file := tmp_path / "cut.zip").write_bytes(content)
 
     def scenario():
-        ftp = dock.client()
+        ftp = app.client()
         ftp.cwd("rails")
-        # Every byte arrives, and still nothing says that it was the last.
-        with ftp.begin("cut.zip", content) as connection:
+        # Every byte arrives, but without close_notify the server cannot know that the file is complete.
+        with ftp.begin_upload("cut.zip", content) as connection:
             connection.shutdown(socket.SHUT_WR)
             with refused("426 The transfer stopped"):
                 ftp.getresp()
-        cut = dock.uploads()["cut.zip"]
+        cut = app.uploads()["cut.zip"]
         assert (cut["state"], cut["offset"]) == ("receiving", len(content) - 1)
         headers = {**TUS, "Upload-Offset": str(cut["offset"]), "Content-Type": "application/offset+octet-stream"}
-        assert dock.call("PATCH", f"/api/v1/uploads/{cut['id']}", headers=headers).status_code == 409
-        curl(dock.settings, "ada:good", file, "rails", "-C", "-")
+        assert app.call("PATCH", f"/api/v1/uploads/{cut['id']}", headers=headers).status_code == 409
+        curl(app.settings, "ada:good", file, "rails", "-C", "-")
 
         with refused("426 This zip is incomplete"):
             ftp.put("stopped.zip", content[:MIB])
@@ -49,58 +44,59 @@ async def test_a_cut_transfer_stays_unfinished_until_it_is_resumed(tmp_path):
         with refused("550 This file is already complete"):
             ftp.put("stopped.zip", b"more", "APPE")
 
-        silent = dock.client()
-        with silent.begin("rails/silent.zip", content[: 2 * MIB]):
+        silent = app.client()
+        with silent.begin_upload("rails/silent.zip", content[: 2 * MIB]):
             ftp.put("silent.zip", content[ftp.size("silent.zip") :], "APPE")
         for name in ("cut.zip", "stopped.zip", "silent.zip"):
-            assert dock.uploads()[name]["state"] == "checking"
-            assert dock.content_of(name) == content
+            assert app.uploads()[name]["state"] == "checking"
+            assert app.stored_bytes(name) == content
 
         ftp.put("cut.zip.filepart", make_zip(seed=1))
         ftp.rename("cut.zip.filepart", "cut.zip")
-        assert dock.content_of("cut.zip") == make_zip(seed=1)
+        assert app.stored_bytes("cut.zip") == make_zip(seed=1)
         ftp.delete("silent.zip")
         assert {name: int(facts["size"]) for name, facts in ftp.mlsd()} == {
             "cut.zip": len(make_zip(seed=1)),
             "stopped.zip": len(content),
         }
-        assert dock.call("GET", "/api/v1/quota").json()["uploading"] == len(content) + len(make_zip(seed=1))
+        assert app.call("GET", "/api/v1/quota").json()["uploading"] == len(content) + len(make_zip(seed=1))
 
-    await dock.run(scenario)
+    await app.run(scenario)
 
 
 async def test_limits_hold_while_bytes_arrive_and_across_transfers(tmp_path, database_url):
-    dock, content = Dock(tmp_path), make_zip(size=3 * MIB)
+    app, content = FtpsApp(tmp_path), make_zip(size=3 * MIB)
 
     async def limit_images():
-        async with edit_registry(dock.runtime, None) as registry:
+        async with edit_registry(app.runtime, None) as registry:
             await registry.add_constraint(2, "image/png", MIB)
 
     def scenario():
-        one, two = dock.client(), dock.client()
-        dock.wait_for(limit_images())
+        one, two = app.client(), app.client()
+        app.run_on_loop(limit_images())
         with refused("552 This file is over the limit of 1 MiB for image/png"):
             one.put("rails/large.tmp", make_image() + bytes(2 * MIB))
         with refused("550 A mod takes zips and images"):
             one.put("rails/notes.txt", b"words")
-        assert {upload["state"] for upload in dock.uploads().values()} == {"refused"}
+        assert {upload["state"] for upload in app.uploads().values()} == {"refused"}
 
-        with one.begin("rails/one.zip", content) as first:
-            eventually(lambda: dock.uploads()["one.zip"]["size"] >= 3 * MIB)
+        with one.begin_upload("rails/one.zip", content) as first:
+            eventually(lambda: app.uploads()["one.zip"]["size"] >= 3 * MIB)
             with refused("552 This file does not fit in your 5 MiB"):
                 two.put("rails/two.zip", content)
             first.unwrap()
         one.voidresp()
-        assert dock.call("GET", "/api/v1/quota").json()["uploading"] <= 5 * MIB
+        assert app.call("GET", "/api/v1/quota").json()["uploading"] <= 5 * MIB
         with refused("452 You have 2 uploads"):
             one.put("rails/three.zip", make_zip())
         one.delete("rails/one.zip")
         two.put("rails/two.zip", content[two.size("rails/two.zip") :], "APPE")
-        assert dock.content_of("two.zip") == content
+        assert app.stored_bytes("two.zip") == content
 
-    await dock.run(scenario, database_url, storage_quota=5 * MIB, upload_max_slots=2)
+    await app.run(scenario, database_url, storage_quota=5 * MIB, upload_max_slots=2)
 
 
+@pytest.mark.slow
 def test_files_sent_over_ftps_are_checked_and_can_be_saved_to_the_mod(start_portal, tmp_path):
     settings = ftps_settings(tmp_path)
     portal = start_portal("embedded", **{f"MODYARD_{name.upper()}": str(value) for name, value in settings.items()})
@@ -113,8 +109,8 @@ def test_files_sent_over_ftps_are_checked_and_can_be_saved_to_the_mod(start_port
     (file := tmp_path / "Schienen ü.zip").write_bytes(make_zip())
     curl(settings, f"{author.username}:{author.token}", file, mod["slug"])
     with refused("530"):
-        Client(settings, author.username, author.password)
-    with Client(settings, author.username, author.token) as ftp:
+        FtpsClient(settings, author.username, author.password)
+    with FtpsClient(settings, author.username, author.token) as ftp:
         assert ftp.nlst() == [mod["slug"]]
         ftp.cwd(mod["slug"])
         ftp.put(".upload-1234", make_image())

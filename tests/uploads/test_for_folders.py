@@ -16,25 +16,25 @@ from tests.harness import User, eventually, make_image, make_zip
 from tests.harness.calls import call_service, get_identity, make_offer
 from tests.harness.in_process import opened_service
 from tests.harness.user import TUS, succeeded
-from tests.uploads.tus import at, files_of, judged, new_slot, refusal
+from tests.uploads.tus import new_slot, status_and_code, stored_files, upload_url, wait_for_verdict
 
 PSD = b"8BPS\x00\x01" + bytes(80)
 WORD = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 
-def claimed(portal, user, upload):
+def claim_for_folder(portal, user, upload):
     claim = Claim(uploads=(upload,), user_id=get_identity(user).id, mod_id=None)
     return succeeded(call_service(portal, CLAIM_UPLOADS, claim)).json()["uploads"][0]
 
 
-def with_scope(portal, user, scope):
-    asked = {"username": user.username, "password": user.password, "name": scope, "scopes": [scope]}
+def client_with_scope(portal, user, scope):
+    body = {"username": user.username, "password": user.password, "name": scope, "scopes": [scope]}
     limited = User(portal.url)
-    limited.use_token(succeeded(limited.post("/api/v1/tokens", json=asked)).json()["token"])
+    limited.use_token(succeeded(limited.post("/api/v1/tokens", json=body)).json()["token"])
     return limited
 
 
-def test_a_working_files_type_comes_from_its_bytes_else_from_its_name():
+def test_a_team_files_type_comes_from_its_signature_or_else_from_its_name():
     for name, content, types in (
         ("Design.DOCX", make_zip(), [WORD, "application/zip"]),
         ("build.txt", make_zip(), ["application/zip"]),
@@ -54,7 +54,7 @@ def test_a_working_files_type_comes_from_its_bytes_else_from_its_name():
         assert detect_folder_file_types(content[:SIGNATURE_LENGTH], name) == types, name
 
 
-def test_any_file_is_kept_bit_for_bit_for_folders_alone_and_never_runs_as_a_page(portal, author, mod):
+def test_a_folder_upload_is_kept_unchanged_cannot_go_to_a_mod_and_never_runs_as_a_page(portal, author, mod):
     files = {
         "page.html": (b"<script>alert(1)</script>", "text/html"),
         "shot.jpg": (make_image(format="JPEG"), "image/jpeg"),
@@ -62,9 +62,9 @@ def test_any_file_is_kept_bit_for_bit_for_folders_alone_and_never_runs_as_a_page
         "empty": (b"", "application/octet-stream"),
     }
     for name, (content, media_type) in files.items():
-        slot = judged(author, upload := author.upload("ignored", name, content, "folder"))
+        slot = wait_for_verdict(author, upload := author.upload("ignored", name, content, "folder"))
         assert (slot["state"], slot["mod"], slot["origin"]) == ("ready", None, "tus")
-        ready = claimed(portal, author, upload)
+        ready = claim_for_folder(portal, author, upload)
         assert (ready["sha256"], ready["media_type"]) == (hashlib.sha256(content).hexdigest(), media_type)
         served = author.get(slot["url"])
         assert (served.content, served.headers["Content-Type"]) == (content, "application/octet-stream")
@@ -73,15 +73,15 @@ def test_any_file_is_kept_bit_for_bit_for_folders_alone_and_never_runs_as_a_page
         assert not list(portal.data.glob(f"blobs/incoming/{upload}.*"))
 
     for_mod = new_slot(author, mod, 5)
-    assert refusal(author.edit(mod, files={"add": [{"upload": upload}]})) == (422, "upload_unknown")
-    assert claimed(portal, author, for_mod)["state"] == "unknown"
+    assert status_and_code(author.edit(mod, files={"add": [{"upload": upload}]})) == (422, "upload_unknown")
+    assert claim_for_folder(portal, author, for_mod)["state"] == "unknown"
     for scope, own, other in (("folders", upload, for_mod), ("publish", for_mod, upload)):
-        limited = with_scope(portal, author, scope)
-        assert limited.get(at(own)).status_code == 200
-        assert refusal(limited.delete(at(other), headers=TUS)) == (403, "scope_missing")
+        limited = client_with_scope(portal, author, scope)
+        assert limited.get(upload_url(own)).status_code == 200
+        assert status_and_code(limited.delete(upload_url(other), headers=TUS)) == (403, "scope_missing")
         assert other not in limited.get("/api/v1/uploads", params={"per_page": 100}).text
         purpose = "resource" if scope == "folders" else "folder"
-        assert refusal(limited.open_slot(mod, "a.zip", 1, purpose)) == (403, "scope_missing")
+        assert status_and_code(limited.open_slot(mod, "a.zip", 1, purpose)) == (403, "scope_missing")
 
 
 @pytest.mark.parametrize("portal", ["embedded"], indirect=True)
@@ -93,33 +93,33 @@ def test_source_art_may_be_large_and_a_renamed_file_does_not_escape_its_limit(po
     succeeded(admin.post(constraints, json={"media_type": "application/gzip", "max_size": 10}))
     try:
         for name in ("a.txt", "a.blend"):
-            slot = judged(author, author.upload("", name, gzip.compress(b"BLENDER"), "folder"))
+            slot = wait_for_verdict(author, author.upload("", name, gzip.compress(b"BLENDER"), "folder"))
             assert "10 bytes for application/gzip" in slot["reason"]
     finally:
         succeeded(admin.delete(f"{constraints}/application/gzip"))
 
 
-def test_a_filed_upload_frees_its_slot_and_counts_towards_the_quota(portal):
+def test_an_upload_added_to_a_folder_frees_its_slot_and_counts_towards_the_quota(portal):
     user = portal.member()
     folder = succeeded(user.post("/api/v1/folders", json={"name": "Art"})).json()["id"]
     upload = user.upload("", "hull.psd", PSD, "folder")
     succeeded(user.post(f"/api/v1/folders/{folder}/files", json={"upload": upload, "title": "Hull"}))
-    eventually(lambda: user.get(at(upload)).status_code == 404 and not files_of(portal, upload))
+    eventually(lambda: user.get(upload_url(upload)).status_code == 404 and not stored_files(portal, upload))
     usage = user.get("/api/v1/quota").json()
     assert (usage["filed"], usage["uploading"], usage["free"]) == (len(PSD), 0, usage["quota"] - len(PSD))
     succeeded(portal.admin().put(f"/api/v1/quotas/{user.username}", json={"quota": len(PSD) + 9}))
     mod = user.create_mod()
     assert f"{len(PSD)} bytes in team folders" in user.open_slot(mod, "a.zip", 10).json()["detail"]
     offered = call_service(portal, OFFER_UPLOAD, make_offer(portal, user, mod, "a.zip", make_zip()))
-    assert refusal(offered) == (413, "quota_exceeded")
+    assert status_and_code(offered) == (413, "quota_exceeded")
 
 
-async def test_a_mods_upload_goes_on_while_folders_is_down_within_what_can_be_counted(embedded, tmp_path):
+async def test_uploads_to_mods_continue_within_the_known_usage_while_folders_is_down(embedded, tmp_path):
     user = embedded.member()
     mod, secret = user.create_mod(), (embedded.data / "secret").read_text()
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        peers = {"mods": embedded.service_url("mods"), "folders": f"http://127.0.0.1:{deaf.getsockname()[1]}"}
+    with socket.socket() as closed_port:
+        closed_port.bind(("127.0.0.1", 0))
+        peers = {"mods": embedded.service_url("mods"), "folders": f"http://127.0.0.1:{closed_port.getsockname()[1]}"}
         async with opened_service(service, tmp_path, peers=peers, secret=secret, storage_quota=15) as runtime:
             file = NewUpload(mod["id"], Purpose.RESOURCE, "a.zip", 10)
             assert (await open_slot(runtime, get_identity(user), file)).mod_id == UUID(mod["id"])
@@ -127,7 +127,7 @@ async def test_a_mods_upload_goes_on_while_folders_is_down_within_what_can_be_co
                 await open_slot(runtime, get_identity(user), file)
 
 
-async def test_an_offered_zip_is_an_upload_like_any_and_its_refusals_reach_the_caller(portal, author, mod):
+async def test_a_zip_sent_from_a_folder_is_an_ordinary_upload_and_errors_reach_the_caller(portal, author, mod):
     addresses, content = {"uploads": [portal.service_url("uploads")]}, make_zip()
     peers, stranger = Peers(addresses, (portal.data / "secret").read_text()), Peers(addresses, "guess")
     offer = make_offer(portal, author, mod, "rover.zip", content)
@@ -150,6 +150,6 @@ async def test_an_offered_zip_is_an_upload_like_any_and_its_refusals_reach_the_c
         await peers.close()
         await stranger.close()
     (portal.data / "blobs" / offer.blob).unlink()
-    assert judged(author, upload)["origin"] == "folder"
+    assert wait_for_verdict(author, upload)["origin"] == "folder"
     (file,) = succeeded(author.edit(mod, files={"add": [{"upload": upload}]})).json()["files"]
     assert file["sha256"] == hashlib.sha256(content).hexdigest()

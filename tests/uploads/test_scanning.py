@@ -14,14 +14,14 @@ from modyard_uploads.settings import UploadSettings
 from tests.harness import eventually, make_image, make_zip
 from tests.harness.portal import free_port
 from tests.harness.user import succeeded
-from tests.uploads.clamd import MARK, SIGNATURE, Clamd
-from tests.uploads.tus import judged, status
+from tests.uploads.clamd import FAKE_MALWARE, SIGNATURE, Clamd
+from tests.uploads.tus import get_upload, wait_for_verdict
 from tests.uploads.zips import Entry, pack
 
 
 @pytest.fixture
 def clamd(request):
-    with tempfile.TemporaryDirectory() as folder:  # pytest's own are too long for a socket's path
+    with tempfile.TemporaryDirectory() as folder:  # pytest's directories are too long for a socket path.
         daemon = Clamd(Path(folder), free_port() if getattr(request, "param", "") == "tcp" else None)
         yield daemon
         daemon.stop()
@@ -47,51 +47,57 @@ def scan(clamd, tmp_path):
 async def test_the_scanner_tells_clean_from_infected_from_too_long(clamd, scan):
     clamd.start(StreamMaxLength="1M")
     assert await scan(make_zip()) == "clean"
-    assert SIGNATURE in await scan(make_zip({"a.dll": MARK}))
+    assert SIGNATURE in await scan(make_zip({"a.dll": FAKE_MALWARE}))
     assert SIGNATURE in await scan(
-        pack(Entry(b"a", MARK * 9, 95, lzma.compress(MARK * 9, preset=0)), Entry(b"b", bytes(999)))
+        pack(Entry(b"a", FAKE_MALWARE * 9, 95, lzma.compress(FAKE_MALWARE * 9, preset=0)), Entry(b"b", bytes(999)))
     )
     assert "more than" in await scan(bytes(20 << 20))
 
 
 @pytest.mark.parametrize("limit", ["MaxFileSize", "MaxScanSize"])
-async def test_what_lies_past_a_limit_of_the_scanner_is_never_clean(clamd, scan, limit):
+async def test_a_file_that_exceeds_a_limit_of_the_scanner_is_never_clean(clamd, scan, limit):
     clamd.start(**{limit: "1M"})
-    for content in (bytes(2 << 20) + MARK, make_zip({"a": bytes(2 << 20) + MARK}), make_zip({"a": MARK}, size=2 << 20)):
+    for content in (
+        bytes(2 << 20) + FAKE_MALWARE,
+        make_zip({"a": bytes(2 << 20) + FAKE_MALWARE}),
+        make_zip({"a": FAKE_MALWARE}, size=2 << 20),
+    ):
         verdict = await scan(content)
         assert "more than" in verdict or SIGNATURE in verdict
 
 
 async def test_equal_limits_catch_an_oversized_entry_of_a_zip_in_the_zip(clamd, scan):
     clamd.start(MaxFileSize="1M", MaxScanSize="1M")
-    assert "more than" in await scan(make_zip({"inner.zip": make_zip({"a": bytes(2 << 20) + MARK})}))
+    assert "more than" in await scan(make_zip({"inner.zip": make_zip({"a": bytes(2 << 20) + FAKE_MALWARE})}))
 
 
-async def test_a_scanner_that_would_keep_quiet_about_its_limits_is_not_believed(clamd, scan):
+async def test_a_scanner_that_does_not_report_its_limits_is_not_trusted(clamd, scan):
     clamd.start(AlertExceedsMax="no", MaxFileSize="1M")
-    assert "AlertExceedsMax" in (await scan(bytes(2 << 20) + MARK)).reason
+    assert "AlertExceedsMax" in (await scan(bytes(2 << 20) + FAKE_MALWARE)).reason
 
 
-async def test_a_scanner_that_hangs_holds_the_file_back(clamd, scan):
+@pytest.mark.slow
+async def test_the_scan_is_postponed_if_the_scanner_hangs(clamd, scan):
     clamd.start()
     assert await scan(make_zip()) == "clean"
     clamd.process.send_signal(signal.SIGSTOP)
     assert isinstance(await scan(make_zip(size=2 << 20)), ScanPostponed)
 
 
-def test_files_wait_for_a_scanner_that_is_down_and_go_on_when_it_is_back(start_portal, clamd):
+@pytest.mark.slow
+def test_files_wait_while_the_scanner_is_down_and_are_checked_when_it_is_back(start_portal, clamd):
     settings = {"MODYARD_UPLOAD_EXPIRY_SECONDS": 60, "MODYARD_UPLOAD_WAIT": 0.1}
     portal = start_portal("embedded", MODYARD_CLAMD=clamd.address, MODYARD_REVIEW="all", **settings)
     author = portal.member()
     mod = author.create_mod()
     clean = [author.upload(mod, "a.zip", make_zip()), author.upload(mod, "a.png", make_image(), "image")]
-    marked = [
-        author.upload(mod, "b.zip", make_zip({"a": MARK})),
-        author.upload(mod, "b.png", make_image() + MARK, "image"),
-        author.upload("", "b.txt", MARK, "folder"),
+    infected = [
+        author.upload(mod, "b.zip", make_zip({"a": FAKE_MALWARE})),
+        author.upload(mod, "b.png", make_image() + FAKE_MALWARE, "image"),
+        author.upload("", "b.txt", FAKE_MALWARE, "folder"),
     ]
-    for upload in clean + marked:
-        slot = eventually(lambda upload=upload: (slot := status(author, upload))["reason"] and slot)
+    for upload in clean + infected:
+        slot = eventually(lambda upload=upload: (slot := get_upload(author, upload))["reason"] and slot)
         assert slot["state"] == "checking"
         assert datetime.fromisoformat(slot["expires_at"]) > datetime.now(UTC) + timedelta(minutes=30)
     diff = {"add": [{"upload": upload} for upload in clean]}
@@ -100,9 +106,9 @@ def test_files_wait_for_a_scanner_that_is_down_and_go_on_when_it_is_back(start_p
     assert "virus scanner is not answering" in waiting.json()["detail"]
 
     clamd.start()
-    for upload in marked:
-        assert SIGNATURE in judged(author, upload)["reason"]
-    assert [(judged(author, upload)["state"], status(author, upload)["reason"]) for upload in clean] == [
+    for upload in infected:
+        assert SIGNATURE in wait_for_verdict(author, upload)["reason"]
+    assert [(wait_for_verdict(author, upload)["state"], get_upload(author, upload)["reason"]) for upload in clean] == [
         ("ready", None)
     ] * 2
     succeeded(author.edit(mod, files=diff, published=True))

@@ -13,7 +13,7 @@ import pytest
 from modyard_uploads.inspection.checks import check_zip
 from modyard_uploads.inspection.refusals import Refusal
 from tests.harness import make_zip
-from tests.uploads.tus import judged
+from tests.uploads.tus import wait_for_verdict
 from tests.uploads.zips import LINK, Entry, pack
 
 TEXT = b"".join(b"part %d of a mod\n" % number for number in range(40_000))
@@ -135,7 +135,7 @@ def test_checking_does_not_hold_an_entry_in_memory(verdict, method):
 
 def test_the_author_hears_why_a_zip_was_refused_and_its_bytes_are_not_served(author, mod):
     upload = author.upload(mod, "mod.zip", UNSOUND["rar"][0])
-    slot = judged(author, upload)
+    slot = wait_for_verdict(author, upload)
     assert slot["state"] == "refused"
     assert "RAR" in slot["reason"]
     for response in (author.get(slot["url"]), author.edit(mod, files={"add": [{"upload": upload}]})):

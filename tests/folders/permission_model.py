@@ -1,4 +1,4 @@
-"""The permission table, as plainly as it can be written. It shares no code with the service."""
+"""A deliberately simple model of the permission rules. It shares no code with the service."""
 
 from dataclasses import dataclass, field
 
@@ -12,7 +12,7 @@ class Node:
     parent: "Node | None" = field(repr=False)
     id: str = field(default="", repr=False)
     owner: object = field(default=None, repr=False)
-    """Of a root: the user who is admin of all in it."""
+    """For a root, the user who is admin of everything in it."""
     inherits: bool = field(default=True, repr=False)
     grants: dict = field(default_factory=dict, repr=False)
     children: list = field(default_factory=list, repr=False)
@@ -39,14 +39,14 @@ class Node:
             parent.children.append(self)
 
 
-class Table:
+class PermissionModel:
     def __init__(self, members):
         self.members = members
-        """Of each group."""
+        """The members of each group."""
 
     def granted(self, user, node):
-        parties = [None, user, *(group for group, members in self.members.items() if user in members)]
-        return {privilege for party in parties for privilege in node.grants.get(party, ())}
+        principals = [None, user, *(group for group, members in self.members.items() if user in members)]
+        return {privilege for principal in principals for privilege in node.grants.get(principal, ())}
 
     def rights(self, user, node):
         held = self.granted(user, node)
@@ -59,33 +59,37 @@ class Table:
     def may(self, user, node, *privileges):
         return self.rights(user, node) >= set(privileges)
 
-    def throughout(self, user, node, privilege):
+    def may_on_subtree(self, user, node, privilege):
         return all(self.may(user, each, privilege) for each in node.walk())
 
     def may_delete(self, user, node):
         last = node.kind == "version" and len(node.parent.children) == 1
-        return self.throughout(user, node, "delete") and not last
+        return self.may_on_subtree(user, node, "delete") and not last
 
-    def may_move(self, user, node, to):
-        """Tries it, and looks whether the mover has gained anything anywhere."""
-        if not (self.may(user, node, "read") and self.throughout(user, node, "delete") and self.may(user, to, "write")):
+    def may_move(self, user, node, destination):
+        """Make the move, check whether the user has gained a privilege on any item, and undo the move."""
+        if not (
+            self.may(user, node, "read")
+            and self.may_on_subtree(user, node, "delete")
+            and self.may(user, destination, "write")
+        ):
             return False
-        if to in node.walk() or to.has(node.kind, node.name):
+        if destination in node.walk() or destination.has(node.kind, node.name):
             return False
-        if to.root is not node.root and not self.throughout(user, node, "admin"):
+        if destination.root is not node.root and not self.may_on_subtree(user, node, "admin"):
             return False
-        before, home = {each: self.rights(user, each) for each in node.walk()}, node.parent
-        node.move(to)
+        before, old_parent = {each: self.rights(user, each) for each in node.walk()}, node.parent
+        node.move(destination)
         gained = any(self.rights(user, each) - had for each, had in before.items())
-        node.move(home)
+        node.move(old_parent)
         return not gained
 
     def copy(self, user, node):
-        """What the user may read of it, with no parent yet; None if that is nothing."""
+        """Copy what the user may read, without a parent. Return None if that is nothing."""
         if not self.may(user, node, "read"):
             return None
-        twin = Node(node.kind, node.name, None, content=node.content)
-        twin.children = list(filter(None, (self.copy(user, child) for child in node.children)))
-        for child in twin.children:
-            child.parent = twin
-        return twin if twin.children or node.kind != "file" else None
+        duplicate = Node(node.kind, node.name, None, content=node.content)
+        duplicate.children = list(filter(None, (self.copy(user, child) for child in node.children)))
+        for child in duplicate.children:
+            child.parent = duplicate
+        return duplicate if duplicate.children or node.kind != "file" else None

@@ -1,4 +1,4 @@
-"""The folders service in the test's own process, with stand-ins for accounts and uploads."""
+"""Runs the folders service in the test's own process, with fakes for accounts and uploads."""
 
 import contextlib
 import hashlib
@@ -20,37 +20,37 @@ from tests.harness.in_process import opened_service
 from tests.harness.user import succeeded
 
 
-def refusal(response):
+def status_and_code(response):
     return response.status_code, response.json()["code"]
 
 
-class Office:
+class FoldersApp:
     def __init__(self, data):
         self.data = data
-        self.users, self.groups, self.uploads, self.offered = {}, {}, {}, []
+        self.users, self.groups, self.uploads, self.sent_to_mods = {}, {}, {}, []
         self.runtime = self.http = None
 
-    def user(self, role="member", scopes=Scope):
+    def add_user(self, role="member", scopes=Scope):
         user = Identity(id=uuid4(), username=f"user{len(self.users)}", role=role, scopes=frozenset(scopes))
         self.users[user.username] = user
         return user
 
-    def group(self, manager, *members):
+    def add_group(self, manager, *members):
         group = Party(kind="group", id=uuid4(), name=f"group{len(self.groups)}")
         self.groups[group] = {manager.id: True, **{member.id: False for member in members}}
         return group
 
     def memberships(self, user_id):
-        theirs = ((group, members[user_id]) for group, members in self.groups.items() if user_id in members)
-        return tuple(Membership(group_id=group.id, name=group.name, manages=manages) for group, manages in theirs)
+        own_groups = ((group, members[user_id]) for group, members in self.groups.items() if user_id in members)
+        return tuple(Membership(group_id=group.id, name=group.name, manages=manages) for group, manages in own_groups)
 
-    def upload(self, content=b"words", filename="plan.txt"):
+    def add_upload(self, content=b"words", filename="plan.txt"):
         upload_id = str(uuid4())
         path = self.data / "blobs" / "uploads" / upload_id
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
-        facts = {"size": len(content), "sha256": hashlib.sha256(content).hexdigest(), "blob": f"uploads/{upload_id}"}
-        self.uploads[upload_id] = ReadyUpload(id=upload_id, purpose="folder", filename=filename, **facts)
+        fields = {"size": len(content), "sha256": hashlib.sha256(content).hexdigest(), "blob": f"uploads/{upload_id}"}
+        self.uploads[upload_id] = ReadyUpload(id=upload_id, purpose="folder", filename=filename, **fields)
         return upload_id
 
     async def call(self, user, method, path, headers=None, **body):
@@ -58,42 +58,46 @@ class Office:
         url = path if path[0] == "/" else f"/api/v1/{path}"
         return await self.http.request(method, url, headers=headers, json=body or None)
 
-    async def done(self, user, method, path, **body):
+    async def call_ok(self, user, method, path, **body):
         response = succeeded(await self.call(user, method, path, **body))
         return response.json() if response.content else None
 
     async def get(self, user, path):
-        return await self.done(user, "GET", path)
+        return await self.call_ok(user, "GET", path)
 
-    async def names(self, user, path):
+    async def list_names(self, user, path):
         return [item["name"] for item in (await self.get(user, path))["items"]]
 
-    async def root(self, user):
+    async def get_root(self, user):
         return (await self.get(user, "folders"))["items"][0]["id"]
 
-    async def folder(self, user, name, parent=None):
-        return (await self.done(user, "POST", "folders", name=name, parent=parent))["id"]
+    async def add_folder(self, user, name, parent=None):
+        return (await self.call_ok(user, "POST", "folders", name=name, parent=parent))["id"]
 
-    async def file(self, user, folder, title, content=b"words", filename="plan.txt"):
-        upload = self.upload(content, filename)
-        return await self.done(user, "POST", f"folders/{folder}/files", upload=upload, title=title)
+    async def add_file(self, user, folder, title, content=b"words", filename="plan.txt"):
+        upload = self.add_upload(content, filename)
+        return await self.call_ok(user, "POST", f"folders/{folder}/files", upload=upload, title=title)
 
-    async def version(self, user, file, content=b"more words", filename="plan.txt"):
-        return await self.done(user, "POST", f"files/{file['id']}/versions", upload=self.upload(content, filename))
+    async def add_version(self, user, file, content=b"more words", filename="plan.txt"):
+        return await self.call_ok(
+            user, "POST", f"files/{file['id']}/versions", upload=self.add_upload(content, filename)
+        )
 
-    async def granting(self, user, item, party, *privileges):
-        """`party` is a user, a group, or None for everyone."""
-        to = {"kind": getattr(party, "kind", "user"), "id": str(party.id)} if party else {"kind": "everyone"}
-        return await self.call(user, "PUT", f"folders/sharing/{item}/grants", privileges=privileges, **to)
+    async def try_grant(self, user, item, principal, *privileges):
+        """`principal` is a user, a group, or None for everyone."""
+        grantee = (
+            {"kind": getattr(principal, "kind", "user"), "id": str(principal.id)} if principal else {"kind": "everyone"}
+        )
+        return await self.call(user, "PUT", f"folders/sharing/{item}/grants", privileges=privileges, **grantee)
 
     async def grant(self, *arguments):
-        succeeded(await self.granting(*arguments))
+        succeeded(await self.try_grant(*arguments))
 
-    async def cut_off(self, user, item):
-        await self.done(user, "PATCH", f"folders/sharing/{item}", inherits=False)
+    async def stop_inheriting(self, user, item):
+        await self.call_ok(user, "PATCH", f"folders/sharing/{item}", inherits=False)
 
-    async def left(self):
-        """What is stored after a sweep: the rows of each table that has any, and the blobs."""
+    async def count_stored(self):
+        """Delete the unused contents, and then count the blobs and the rows of each table. Zero counts are left out."""
         await delete_unused_contents(self.runtime)
         async with self.runtime.db.connect() as connection:
             counts = {
@@ -103,14 +107,14 @@ class Office:
         counts["blobs"] = len(list((self.data / "blobs" / "folders").glob("*/*")))
         return {name: count for name, count in counts.items() if count}
 
-    def peers(self):
-        def find_parties(wanted):
+    def _fake_peers(self):
+        def find_parties(query):
             users = (Party(kind="user", id=user.id, name=user.username) for user in self.users.values())
-            names = wanted.usernames + wanted.group_names
-            return Parties(parties=[p for p in (*users, *self.groups) if p.id in wanted.ids or p.name in names])
+            names = query.usernames + query.group_names
+            return Parties(parties=[p for p in (*users, *self.groups) if p.id in query.ids or p.name in names])
 
         def take_offer(offer):
-            self.offered.append((self.data / "blobs" / offer.blob).read_bytes())
+            self.sent_to_mods.append((self.data / "blobs" / offer.blob).read_bytes())
             return Offered(upload_id=uuid4(), mod_id=uuid4())
 
         app = web.Application()
@@ -131,7 +135,7 @@ class Office:
 
     @contextlib.asynccontextmanager
     async def opened(self, database_url=None, **settings):
-        async with TestServer(self.peers(), host="127.0.0.1") as server:
+        async with TestServer(self._fake_peers(), host="127.0.0.1") as server:
             peers = dict.fromkeys(("accounts", "uploads"), f"http://127.0.0.1:{server.port}")
             async with opened_service(service, self.data, database_url, peers=peers, **settings) as self.runtime:
                 transport = httpx.ASGITransport(create_app(self.runtime))

@@ -1,4 +1,4 @@
-"""The uploads service with FTPS on, in the test's own process, with stand-ins for accounts and mods."""
+"""Runs the uploads service with FTPS in the test's own process, with fakes for accounts and mods."""
 
 import asyncio
 import contextlib
@@ -10,6 +10,7 @@ import threading
 from uuid import uuid4
 
 import httpx
+import pytest
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
@@ -41,7 +42,11 @@ def ftps_settings(folder):
     }
 
 
-class Client(ftplib.FTP_TLS):
+def refused(reply):
+    return pytest.raises(ftplib.Error, match=f"^{reply}")
+
+
+class FtpsClient(ftplib.FTP_TLS):
     def __init__(self, settings, username=None, token=None):
         super().__init__(context=ssl.create_default_context(cafile=settings["ftps_certificate"]), timeout=30)
         self.connect(LOOPBACK, settings["ftps_port"])
@@ -53,42 +58,42 @@ class Client(ftplib.FTP_TLS):
     def put(self, path, content, command="STOR", rest=None):
         return self.storbinary(f"{command} {path}", io.BytesIO(content), 1 << 16, rest=rest)
 
-    def begin(self, path, content):
-        """The data connection, still open."""
+    def begin_upload(self, path, content):
+        """Send the content, and return the data connection while it is still open."""
         connection = self.transfercmd(f"STOR {path}")
         connection.sendall(content)
         return connection
 
 
-class Dock:
+class FtpsApp:
     def __init__(self, data):
         self.data, self.settings = data, ftps_settings(data / "tls")
         self.ada = Identity(id=uuid4(), username="Ada", role="member", scopes={Scope.PUBLISH})
         self.tokens = {"good": self.ada, "reading": self.ada.model_copy(update={"scopes": frozenset({Scope.READ})})}
         self.mod = uuid4()
-        self.stalled, self.go_on = threading.Event(), threading.Event()
+        self.stalled, self.resume = threading.Event(), threading.Event()
 
     def client(self, username="ada", token="good"):
-        return Client(self.settings, username, token)
+        return FtpsClient(self.settings, username, token)
 
     def call(self, method, path, **options):
         headers = {"Authorization": "Bearer good", **options.pop("headers", {})}
-        return self.wait_for(self._http.request(method, path, headers=headers, **options))
+        return self.run_on_loop(self._http.request(method, path, headers=headers, **options))
 
-    def wait_for(self, work):
+    def run_on_loop(self, work):
         return asyncio.run_coroutine_threadsafe(work, self._loop).result()
 
     def uploads(self):
         return {upload["filename"]: upload for upload in self.call("GET", "/api/v1/uploads").json()["items"]}
 
-    def content_of(self, name):
+    def stored_bytes(self, name):
         return (self.data / "blobs" / "incoming" / self.uploads()[name]["id"]).read_bytes()
 
     async def run(self, scenario, database_url=None, **settings):
-        """`scenario` is a client's side of things, and so runs in a thread."""
+        """Run `scenario` in a thread, because it uses blocking FTP clients."""
         self._loop = asyncio.get_running_loop()
         async with contextlib.AsyncExitStack() as stack:
-            server = await stack.enter_async_context(TestServer(self._peers(), host=LOOPBACK))
+            server = await stack.enter_async_context(TestServer(self._fake_peers(), host=LOOPBACK))
             peers = dict.fromkeys(("accounts", "mods", "folders"), f"http://{LOOPBACK}:{server.port}")
             opened = opened_service(service, self.data, database_url, peers=peers, **self.settings | settings)
             self.runtime = await stack.enter_async_context(opened)
@@ -96,9 +101,9 @@ class Dock:
             self._http = await stack.enter_async_context(http)
             await asyncio.to_thread(scenario)
 
-    def _peers(self):
-        facts = {"public": False, "archived": False, "files": (), "images": (), "background": None, "revision": 1}
-        state = ModState(id=self.mod, slug="rails", title="Rails", owner_id=self.ada.id, **facts)
+    def _fake_peers(self):
+        fields = {"public": False, "archived": False, "files": (), "images": (), "background": None, "revision": 1}
+        state = ModState(id=self.mod, slug="rails", title="Rails", owner_id=self.ada.id, **fields)
         app = web.Application()
         for call, answer in {
             WHO_HOLDS: lambda credential: Holder(identity=self.tokens.get(credential.secret)),
@@ -112,7 +117,7 @@ class Dock:
                 question = call.question.model_validate_json(await request.read())
                 if getattr(question, "secret", "") == "stalling":
                     self.stalled.set()
-                    await asyncio.to_thread(self.go_on.wait, 30)
+                    await asyncio.to_thread(self.resume.wait, 30)
                     return web.Response(status=500)
                 return web.json_response(text=answer(question).model_dump_json())
 
