@@ -32,8 +32,8 @@ async def take_inventory(database: Database) -> Inventory:
     for mod_id, downloads, unique, file_sum, day_sum, unique_day_sum in totals_and_sums:
         if (downloads, downloads, unique) != (file_sum, day_sum, unique_day_sum):
             text = (
-                f"it has {downloads:,} downloads ({unique:,} unique), but its files add up to {file_sum:,} "
-                f"and its days to {day_sum:,} ({unique_day_sum:,} unique)"
+                f"it has {downloads:,} downloads ({unique:,} unique), but its files make {file_sum:,} "
+                f"and its days {day_sum:,} ({unique_day_sum:,} unique)"
             )
             inventory.findings.append(Finding("miscounted", "downloads", text, mod_id))
     files: dict[UUID, dict[str, int]] = defaultdict(dict)
