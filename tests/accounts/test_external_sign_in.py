@@ -70,8 +70,8 @@ async def test_a_user_without_a_password_confirms_changes_by_a_recent_sign_in(pr
         )
         assert status_and_code(await admin.call("POST", "account/closure")) == (422, "invalid_input")
         await user.finish_sign_up(await provider.sign_in(user, "4"), "bo")
-        program.headers["Authorization"] = f"Bearer {(await user.done('POST', 'tokens', name='ci'))['token']}"
-        unlink = f"account/identities/{(await user.done('GET', 'account/identities'))[0]['id']}"
+        program.headers["Authorization"] = f"Bearer {(await user.call_ok('POST', 'tokens', name='ci'))['token']}"
+        unlink = f"account/identities/{(await user.call_ok('GET', 'account/identities'))[0]['id']}"
         assert status_and_code(await user.call("DELETE", unlink)) == (409, "last_way_in")
         assert status_and_code(await admin.call("DELETE", unlink)) == (404, "link_not_found")
 

@@ -69,7 +69,7 @@ async def test_a_private_wiki_links_and_refuses_clearly_and_guesses_are_limited(
         assert (await sign_in(user, "Grace_H", password)).json()["newcomer"]["suggested_username"] == "Grace_H2"
         with mediawiki.settings("$wgGroupPermissions['*']['read'] = false;"):
             assert succeeded(await sign_in(user, "Grace H", password, link=True)).json()["user"]["role"] == "admin"
-        await user.call_ok("DELETE", f"account/identities/{(await user.done('GET', 'account/identities'))[0]['id']}")
+        await user.call_ok("DELETE", f"account/identities/{(await user.call_ok('GET', 'account/identities'))[0]['id']}")
         assert (await user.call_ok("GET", "account"))["role"] == "member"
 
         with mediawiki.settings(ASKS_FOR_A_CODE):
