@@ -3,7 +3,7 @@ from datetime import timedelta
 from modyard_contracts.accounts import Scope
 from modyard_contracts.mods import ModPurged
 from modyard_contracts.store import BOUGHT, Ownership
-from modyard_store import purchases
+from modyard_store.purchases import checkout
 from tests.harness.in_process import deliver
 
 
@@ -57,7 +57,7 @@ async def test_a_purchase_that_cannot_be_made_says_why(market, monkeypatch):
         (buyer, {"elements": [element] * 201}, (422, "invalid_input")),
     ):
         assert refusal(await market.post(user, "purchases", **{"elements": [element], **order})) == expected
-    monkeypatch.setattr(purchases, "LIFETIME", timedelta(0))
+    monkeypatch.setattr(checkout, "LIFETIME", timedelta(0))
     assert refusal(await market.get(buyer, await market.url_for(buyer, element))) == (410, "purchase_expired")
     assert await market.balance(buyer) == 10
 

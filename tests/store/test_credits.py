@@ -5,8 +5,8 @@ from sqlalchemy import select
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.outbox import OUTBOX
-from modyard_store import vouchers
 from modyard_store.tables import Voucher
+from modyard_store.vouchers import lifecycle
 
 
 async def logged(market):
@@ -61,13 +61,13 @@ async def test_a_voucher_works_once_however_it_is_typed_and_is_not_stored(market
     revoking = [await market.call(market.admin, "DELETE", f"vouchers/{each['id']}") for each in (good, revoked)]
     assert [response.status_code for response in revoking] == [409, 204]
     assert (await redeem(revoked["code"]))["code"] == "voucher_revoked"
-    monkeypatch.setattr(vouchers, "now", lambda: now() + timedelta(days=2))
+    monkeypatch.setattr(lifecycle, "now", lambda: now() + timedelta(days=2))
     assert (await redeem(late["code"]))["code"] == "voucher_expired"
     assert await logged(market) == ["voucher.created", "voucher.revoked"]
 
 
 async def test_guessing_is_throttled_for_an_address_whichever_account_it_uses(market, monkeypatch):
-    monkeypatch.setattr(vouchers, "MISSES_BY_ADDRESS", 3)
+    monkeypatch.setattr(lifecycle, "MISSES_BY_ADDRESS", 3)
     code = (await market.post(market.admin, "vouchers", amount=1)).json()["items"][0]["code"]
     answers = [await market.post(market.user(), "wallet/vouchers", code=typed) for typed in ("a", "b", "c", code)]
     assert [answer.status_code for answer in answers] == [422, 422, 422, 429]

@@ -11,7 +11,7 @@ from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.mods import ModPurged
 from modyard_votes.tables import Post, Report
 from tests.harness.in_process import deliver
-from tests.votes.forum import Forum
+from tests.votes.support import Forum
 
 
 @pytest.fixture

@@ -8,12 +8,15 @@ from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.mods import MOD_EVENTS
 from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.store import BOUGHT
-from modyard_store import library, upkeep
-from modyard_store.catalogue import Catalogue
+from modyard_store import jobs
+from modyard_store.catalog import Catalogue
+from modyard_store.deposits import routes as deposits_routes
 from modyard_store.inventory import take_inventory
-from modyard_store.routes import admin, buying, wallet
+from modyard_store.library import queries
+from modyard_store.purchases import routes as purchases_routes
 from modyard_store.settings import StoreSettings
 from modyard_store.tables import SCHEMA
+from modyard_store.wallets import routes as wallets_routes
 
 
 @asynccontextmanager
@@ -28,9 +31,9 @@ service = Service(
     schema=SCHEMA,
     inventory=take_inventory,
     expensive_routes="POST /api/v1/quotes$",
-    routers=[buying.router, wallet.router, admin.router],
-    calls={BOUGHT: library.bought, REBUILD["store"]: upkeep.rebuild},
-    consumers=[Consumer("store", dict.fromkeys(MOD_EVENTS, upkeep.keep_mod))],
-    jobs=[Job(upkeep.catch_up, every=60), Job(upkeep.sweep, every=3600)],
+    routers=[purchases_routes.router, wallets_routes.router, deposits_routes.router],
+    calls={BOUGHT: queries.bought, REBUILD["store"]: jobs.rebuild},
+    consumers=[Consumer("store", dict.fromkeys(MOD_EVENTS, jobs.keep_mod))],
+    jobs=[Job(jobs.catch_up, every=60), Job(jobs.sweep, every=3600)],
     lifespan=parts,
 )

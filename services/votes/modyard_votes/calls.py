@@ -5,7 +5,7 @@ from sqlalchemy import select
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.rebuilding import Rebuild, Rebuilt, Totals, TotalsRequest
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
-from modyard_votes.known_mods import KnownMods
+from modyard_votes.mod_read_model import KnownMods
 from modyard_votes.tables import Discussion, Tally
 
 

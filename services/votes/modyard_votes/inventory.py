@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, ScalarSelect, func, select
 from modyard_chassis.database.engine import Database
 from modyard_contracts.inventory import Finding, Inventory, ModTotals
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
-from modyard_votes.discussion.totals import changing
+from modyard_votes.posts.totals import changing
 from modyard_votes.tables import Ballot, Discussion, Post, Tally
 
 

@@ -9,11 +9,14 @@ from modyard_chassis.web.db_rate_limit import prune_attempts
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.mods import MOD_EVENTS, ModPurged
 from modyard_contracts.rebuilding import DISCUSSION_TOTALS, REBUILD, VOTE_TOTALS
-from modyard_votes import calls, routes, subscribers
-from modyard_votes.discussion import comment_routes, moderation_routes, review_routes
-from modyard_votes.discussion.deleting import forget_writer
+from modyard_votes import calls, subscribers
+from modyard_votes.ballots import routes as ballots_routes
 from modyard_votes.inventory import take_inventory
-from modyard_votes.known_mods import KnownMods
+from modyard_votes.mod_read_model import KnownMods
+from modyard_votes.moderation import routes as moderation_routes
+from modyard_votes.posts import review_routes
+from modyard_votes.posts import routes as posts_routes
+from modyard_votes.posts.deletion import forget_writer
 from modyard_votes.settings import VotesSettings
 from modyard_votes.tables import SCHEMA
 
@@ -29,7 +32,7 @@ service = Service(
     settings=VotesSettings,
     schema=SCHEMA,
     inventory=take_inventory,
-    routers=[routes.router, comment_routes.router, review_routes.router, moderation_routes.router],
+    routers=[ballots_routes.router, posts_routes.router, review_routes.router, moderation_routes.router],
     calls={VOTE_TOTALS: calls.vote_totals, DISCUSSION_TOTALS: calls.discussion_totals, REBUILD["votes"]: calls.rebuild},
     consumers=[
         Consumer(

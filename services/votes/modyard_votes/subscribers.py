@@ -4,7 +4,7 @@ from sqlalchemy import delete
 
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import ModEvent, ModPurged
-from modyard_votes.known_mods import KnownMods
+from modyard_votes.mod_read_model import KnownMods
 from modyard_votes.tables import Discussion, Tally
 
 

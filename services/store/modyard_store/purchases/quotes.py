@@ -7,8 +7,9 @@ from pydantic import BaseModel
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_contracts.accounts import Identity
-from modyard_store import ledger, library
-from modyard_store.catalogue import Ware
+from modyard_store import ledger
+from modyard_store.catalog import Ware
+from modyard_store.library import queries
 
 
 class QuotedRelease(BaseModel):
@@ -30,7 +31,7 @@ class Quote(BaseModel):
 
 async def dues(connection: AsyncConnection, user: Identity, wares: Sequence[Ware]) -> dict[UUID, int]:
     """What the user would pay for each release."""
-    theirs = await library.owned(connection, user.id, (ware.release_id for ware in wares))
+    theirs = await queries.owned(connection, user.id, (ware.release_id for ware in wares))
     return {w.release_id: 0 if w.release_id in theirs or w.comes_free_to(user) else w.price for w in wares}
 
 

@@ -11,13 +11,15 @@ from modyard_chassis.problems import NotFound
 from modyard_chassis.text.fields import Line
 from modyard_chassis.web.dependencies import RuntimeDep, client_address
 from modyard_chassis.web.pagination import Page, Pagination, paginate
-from modyard_store import deposits, ledger, signatures, vouchers
-from modyard_store.deposits import Deposit, Receipt
+from modyard_store import ledger
+from modyard_store.dependencies import Buyer, Customer, store_router
+from modyard_store.deposits import lifecycle, signatures
+from modyard_store.deposits.lifecycle import Deposit, Receipt
 from modyard_store.ledger import MAX_AMOUNT, Movement
-from modyard_store.routes.access import Buyer, Customer, store_router
 from modyard_store.settings import StoreSettings
 from modyard_store.tables import Entry
-from modyard_store.vouchers import Redeemed
+from modyard_store.vouchers import lifecycle as vouchers
+from modyard_store.vouchers.lifecycle import Redeemed
 
 router = store_router()
 
@@ -84,8 +86,8 @@ async def top_up(
         paid = TopUp.model_validate_json(body)
     except ValidationError as error:
         raise RequestValidationError([{**each, "loc": ("body", *each["loc"])} for each in error.errors()]) from None
-    user = await deposits.recipient_of(runtime.peers, paid)
+    user = await lifecycle.recipient_of(runtime.peers, paid)
     async with runtime.db.write() as transaction:
-        receipt = await deposits.credit(transaction, "top_up", paid, user, paid.reference)
+        receipt = await lifecycle.credit(transaction, "top_up", paid, user, paid.reference)
     response.status_code = 200 if receipt.repeated else 201
     return receipt

@@ -8,7 +8,7 @@ from modyard_chassis.web.dependencies import RuntimeDep, Viewer, signed_in
 from modyard_chassis.web.pagination import Pagination
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.mods import ModState
-from modyard_votes.known_mods import KnownMods
+from modyard_votes.mod_read_model import KnownMods
 
 
 async def _seen(mod: str, viewer: Viewer, runtime: RuntimeDep, response: Response) -> ModState:

@@ -9,8 +9,8 @@ from modyard_chassis.problems import Forbidden
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import AccountClosed, Identity
 from modyard_contracts.mods import ModState
-from modyard_votes.discussion.reading import post_on
-from modyard_votes.discussion.totals import changing
+from modyard_votes.posts.queries import post_on
+from modyard_votes.posts.totals import changing
 from modyard_votes.tables import ClosedAccount, Discussion, Gone, Kind, Post, Report
 
 

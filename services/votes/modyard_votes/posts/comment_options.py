@@ -6,9 +6,9 @@ from modyard_contracts.access import is_author, may_manage_comments
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.mods import ModState
-from modyard_votes.discussion.reading import post_on
-from modyard_votes.discussion.shapes import DiscussionEdit, DiscussionView
-from modyard_votes.discussion.totals import changing
+from modyard_votes.posts.queries import post_on
+from modyard_votes.posts.schemas import DiscussionEdit, DiscussionView
+from modyard_votes.posts.totals import changing
 
 
 async def arrange(runtime: Runtime, mod: ModState, user: Identity, edit: DiscussionEdit) -> DiscussionView:

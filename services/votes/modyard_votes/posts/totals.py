@@ -8,7 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.database.engine import Database, Transaction
 from modyard_contracts.votes import DiscussionTotalsChanged
-from modyard_votes.discussion.shapes import DiscussionView
+from modyard_votes.posts.schemas import DiscussionView
 from modyard_votes.tables import Discussion
 
 

@@ -10,12 +10,14 @@ from sqlalchemy import select
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_contracts.audit import ActionTaken
-from modyard_store import deposits, ledger, vouchers
-from modyard_store.deposits import Deposit, Note, Receipt, Reference
+from modyard_store import ledger
+from modyard_store.dependencies import store_router
+from modyard_store.deposits import lifecycle
+from modyard_store.deposits.lifecycle import Deposit, Note, Receipt, Reference
 from modyard_store.ledger import MAX_AMOUNT, Movement
-from modyard_store.routes.access import store_router
 from modyard_store.tables import Transfer, Voucher
-from modyard_store.vouchers import MintedVoucher, VoucherRecord
+from modyard_store.vouchers import lifecycle as vouchers
+from modyard_store.vouchers.lifecycle import MintedVoucher, VoucherRecord
 
 router = store_router()
 
@@ -49,9 +51,9 @@ class NewVouchers(BaseModel):
 @router.post("/grants", status_code=201)
 async def grant_credits(grant: NewGrant, admin: Admin, response: Response, runtime: RuntimeDep) -> Receipt:
     """Give a user credits, or take some back. For admins. With a `reference`, sending it again moves nothing."""
-    user = await deposits.recipient_of(runtime.peers, grant)
+    user = await lifecycle.recipient_of(runtime.peers, grant)
     async with runtime.db.write() as transaction:
-        receipt = await deposits.credit(transaction, "grant", grant, user, grant.note)
+        receipt = await lifecycle.credit(transaction, "grant", grant, user, grant.note)
         if receipt.repeated:
             response.status_code = 200
         else:

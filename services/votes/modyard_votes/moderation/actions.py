@@ -12,12 +12,12 @@ from modyard_contracts.access import may_moderate_comments, may_see
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.mods import ModState
-from modyard_votes.discussion.deleting import erase
-from modyard_votes.discussion.limits import Limit
-from modyard_votes.discussion.reading import post_on, view_of
-from modyard_votes.discussion.shapes import NewPostReport, PostReportView, ReportedMod, ReportedPost
-from modyard_votes.discussion.totals import changing
-from modyard_votes.known_mods import KnownMods
+from modyard_votes.mod_read_model import KnownMods
+from modyard_votes.posts.deletion import erase
+from modyard_votes.posts.queries import post_on, view_of
+from modyard_votes.posts.schemas import NewPostReport, PostReportView, ReportedMod, ReportedPost
+from modyard_votes.posts.totals import changing
+from modyard_votes.rate_limits import Limit
 from modyard_votes.tables import Kind, Post, Report
 
 REPORTS_SHOWN = 10

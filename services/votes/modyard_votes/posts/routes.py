@@ -8,9 +8,9 @@ from fastapi import APIRouter
 from modyard_chassis.web.dependencies import RuntimeDep, signed_in
 from modyard_chassis.web.pagination import Page
 from modyard_contracts.accounts import Identity, Scope
-from modyard_votes.discussion import deleting, hosting, reading, totals, writing
-from modyard_votes.discussion.asking import Paged, Player, SeenMod
-from modyard_votes.discussion.shapes import (
+from modyard_votes.dependencies import Paged, Player, SeenMod
+from modyard_votes.posts import comment_options, deletion, queries, submission, totals
+from modyard_votes.posts.schemas import (
     CommentEdit,
     DiscussionEdit,
     DiscussionView,
@@ -35,43 +35,43 @@ async def edit_discussion(
     user: Annotated[Identity, signed_in(Scope.PUBLISH)], seen: SeenMod, edit: DiscussionEdit, runtime: RuntimeDep
 ) -> DiscussionView:
     """Pin a comment, or switch comments off or on. For the mod's author and admins."""
-    return await hosting.arrange(runtime, seen, user, edit)
+    return await comment_options.arrange(runtime, seen, user, edit)
 
 
 @router.get("/comments")
 async def list_comments(seen: SeenMod, paging: Paged, runtime: RuntimeDep) -> ThreadPage:
     """Threads with their first replies: the pinned one, then newest first."""
     async with runtime.db.read() as session:
-        return await reading.threads(session, seen, paging)
+        return await queries.threads(session, seen, paging)
 
 
 @router.post("/comments", status_code=201)
 async def write_comment(user: Player, seen: SeenMod, new: NewComment, runtime: RuntimeDep) -> PostView:
     """Start a thread, or reply. The same text sent again within a minute gives the first comment back."""
-    return await writing.comment(runtime, seen, user, new)
+    return await submission.comment(runtime, seen, user, new)
 
 
 @router.get("/comments/{post_id}")
 async def get_comment(seen: SeenMod, post_id: UUID, runtime: RuntimeDep) -> PlacedComment:
     """One comment, and where it stands in its thread."""
     async with runtime.db.read() as session:
-        return await reading.comment(session, seen, post_id)
+        return await queries.comment(session, seen, post_id)
 
 
 @router.get("/comments/{post_id}/replies")
 async def list_replies(seen: SeenMod, post_id: UUID, paging: Paged, runtime: RuntimeDep) -> Page[PostView]:
     """All replies in this comment's thread, oldest first."""
     async with runtime.db.read() as session:
-        return await reading.replies(session, seen, post_id, paging)
+        return await queries.replies(session, seen, post_id, paging)
 
 
 @router.patch("/comments/{post_id}")
 async def edit_comment(user: Player, seen: SeenMod, post_id: UUID, edit: CommentEdit, runtime: RuntimeDep) -> PostView:
     """Change your comment. It is marked as edited."""
-    return await writing.edit(runtime, seen, user, "comment", post_id, edit.text, None)
+    return await submission.edit(runtime, seen, user, "comment", post_id, edit.text, None)
 
 
 @router.delete("/comments/{post_id}", status_code=204)
 async def delete_comment(user: Player, seen: SeenMod, post_id: UUID, runtime: RuntimeDep) -> None:
     """Delete your comment for good. If it has replies, a stub keeps its place."""
-    await deleting.delete_own(runtime, seen, user, "comment", post_id)
+    await deletion.delete_own(runtime, seen, user, "comment", post_id)

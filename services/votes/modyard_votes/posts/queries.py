@@ -12,8 +12,8 @@ from modyard_chassis.problems import NotFound
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
-from modyard_votes.discussion.shapes import PlacedComment, PostView, ReviewPage, Thread, ThreadPage
-from modyard_votes.discussion.totals import discussion_of
+from modyard_votes.posts.schemas import PlacedComment, PostView, ReviewPage, Thread, ThreadPage
+from modyard_votes.posts.totals import discussion_of
 from modyard_votes.tables import Kind, Post
 
 REPLIES_SHOWN = 3

@@ -12,7 +12,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_contracts.elements import bundle_url
 from modyard_contracts.store import Owned, Ownership
-from modyard_store.catalogue import Catalogue, Ware
+from modyard_store.catalog import Catalogue, Ware
 from modyard_store.tables import Holding
 
 _IDS_IN_A_QUERY = 5000

@@ -16,9 +16,10 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import get_payee_id
 from modyard_contracts.accounts import Identity
 from modyard_contracts.elements import bundle_url
-from modyard_store import ledger, quotes
-from modyard_store.catalogue import Catalogue, Ware
+from modyard_store import ledger
+from modyard_store.catalog import Catalogue, Ware
 from modyard_store.ledger import InsufficientBalance, Posting
+from modyard_store.purchases import quotes
 from modyard_store.tables import Holding, Purchase
 
 LIFETIME = timedelta(minutes=15)

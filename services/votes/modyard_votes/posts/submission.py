@@ -13,10 +13,10 @@ from modyard_chassis.text.markdown import render_message
 from modyard_contracts.access import may_write_review
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
-from modyard_votes.discussion.limits import Limit
-from modyard_votes.discussion.reading import post_on, review_by, view_of
-from modyard_votes.discussion.shapes import NewComment, NewReview, PostView
-from modyard_votes.discussion.totals import changing
+from modyard_votes.posts.queries import post_on, review_by, view_of
+from modyard_votes.posts.schemas import NewComment, NewReview, PostView
+from modyard_votes.posts.totals import changing
+from modyard_votes.rate_limits import Limit
 from modyard_votes.tables import ClosedAccount, Discussion, Kind, Post
 
 _MAX_HTML = 100_000

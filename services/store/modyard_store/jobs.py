@@ -4,8 +4,8 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.db_rate_limit import prune_attempts
 from modyard_contracts.mods import ModEvent
 from modyard_contracts.rebuilding import Rebuild, Rebuilt
-from modyard_store import purchases
-from modyard_store.catalogue import Catalogue
+from modyard_store.catalog import Catalogue
+from modyard_store.purchases import checkout
 from modyard_store.settings import StoreSettings
 
 
@@ -27,5 +27,5 @@ async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
 
 async def sweep(runtime: Runtime) -> None:
     async with runtime.db.write() as transaction:
-        await purchases.forget_old(transaction)
+        await checkout.forget_old(transaction)
     await prune_attempts(runtime)

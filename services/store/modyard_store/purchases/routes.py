@@ -10,12 +10,13 @@ from modyard_chassis.text.fields import Line
 from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.elements import MAX_ELEMENT_LENGTH, MAX_ELEMENTS
-from modyard_store import library, purchases, quotes
-from modyard_store.catalogue import Catalogue
-from modyard_store.library import BoughtRelease
-from modyard_store.purchases import DownloadUrl
-from modyard_store.quotes import Quote
-from modyard_store.routes.access import Buyer, Customer, store_router
+from modyard_store.catalog import Catalogue
+from modyard_store.dependencies import Buyer, Customer, store_router
+from modyard_store.library import queries
+from modyard_store.library.queries import BoughtRelease
+from modyard_store.purchases import checkout, quotes
+from modyard_store.purchases.checkout import DownloadUrl
+from modyard_store.purchases.quotes import Quote
 
 router = store_router()
 
@@ -46,20 +47,20 @@ async def start_purchase(order: Order, buyer: Buyer, runtime: RuntimeDep) -> Dow
     """A URL that buys these releases when it is called. Send the quote's total as `max_price`."""
     wares = await runtime.get(Catalogue).wares(order.elements)
     async with runtime.db.write() as transaction:
-        return await purchases.offer(transaction, buyer, wares, order.max_price)
+        return await checkout.offer(transaction, buyer, wares, order.max_price)
 
 
 @router.get("/purchases/{purchase_id}", status_code=303)
 async def complete_purchase(purchase_id: UUID, buyer: Buyer, runtime: RuntimeDep) -> Response:
     """Pay, once and for all of it or none, and be sent on to the download. Only the buyer can."""
-    return Response(None, 303, {"Location": await purchases.complete(runtime, buyer, purchase_id), **_NOT_KEPT})
+    return Response(None, 303, {"Location": await checkout.complete(runtime, buyer, purchase_id), **_NOT_KEPT})
 
 
 @router.head("/purchases/{purchase_id}")
 async def check_purchase(purchase_id: UUID, buyer: Buyer, runtime: RuntimeDep) -> Response:
     """Whether the URL is neither used nor expired. Nothing is charged."""
     async with runtime.db.read() as session:
-        await purchases.waiting(session, buyer, purchase_id)
+        await checkout.waiting(session, buyer, purchase_id)
     return Response(headers=_NOT_KEPT)
 
 
@@ -68,4 +69,4 @@ async def list_library(
     paging: Annotated[Pagination, Query()], customer: Customer, runtime: RuntimeDep
 ) -> Page[BoughtRelease]:
     """What the caller has bought, newest first."""
-    return await library.listed(runtime, customer.id, paging)
+    return await queries.listed(runtime, customer.id, paging)

@@ -7,9 +7,9 @@ from pydantic import BaseModel, ConfigDict
 
 from modyard_chassis.web.dependencies import RuntimeDep, Viewer, inject, signed_in
 from modyard_contracts.accounts import Identity, Scope
-from modyard_votes import ballots
-from modyard_votes.ballots import Standing
-from modyard_votes.known_mods import KnownMods
+from modyard_votes.ballots import lifecycle
+from modyard_votes.ballots.lifecycle import Standing
+from modyard_votes.mod_read_model import KnownMods
 from modyard_votes.tables import Value
 
 router = APIRouter(prefix="/api/v1/mods/{mod}/vote", tags=["Votes"])
@@ -30,7 +30,7 @@ async def get_vote(mod: str, viewer: Viewer, mods: Mods, response: Response, run
     seen = await mods.seen_by(viewer, mod)
     response.headers["Cache-Control"] = "no-store"
     async with runtime.db.connect() as connection:
-        return await ballots.standing(connection, seen.id, viewer.id if viewer else None)
+        return await lifecycle.standing(connection, seen.id, viewer.id if viewer else None)
 
 
 @router.put("")
@@ -38,7 +38,7 @@ async def cast_vote(mod: str, vote: Vote, voter: Voter, mods: Mods, runtime: Run
     """Vote on someone else's mod, or change the vote. Each user has one."""
     seen = await mods.seen_by(voter, mod)
     async with runtime.db.write() as transaction:
-        return await ballots.cast(transaction, seen, voter, vote.value)
+        return await lifecycle.cast(transaction, seen, voter, vote.value)
 
 
 @router.delete("")
@@ -46,4 +46,4 @@ async def withdraw_vote(mod: str, voter: Voter, mods: Mods, runtime: RuntimeDep)
     """Take the vote back. Having none is no error."""
     seen = await mods.seen_by(voter, mod)
     async with runtime.db.write() as transaction:
-        return await ballots.withdraw(transaction, seen, voter.id)
+        return await lifecycle.withdraw(transaction, seen, voter.id)
