@@ -25,6 +25,7 @@ def provider():
         yield provider
 
 
+@pytest.mark.parametrize("database_url", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)], indirect=True)
 async def test_an_identity_signs_in_only_to_the_account_that_it_created_or_was_linked_to(
     provider, tmp_path, database_url
 ):

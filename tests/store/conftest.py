@@ -1,4 +1,4 @@
-"""The store in the test's own process, with stand-ins for the two services that it asks."""
+"""The store in the test's own process, with stand-ins for the two services that it calls."""
 
 import hashlib
 import hmac
@@ -23,7 +23,7 @@ from modyard_store.tables import Entry, Wallet
 from tests.harness.in_process import opened_service
 
 
-class Market:
+class InProcessStore:
     def __init__(self):
         self.secret = secrets.token_hex(32)
         self.users, self.mods = {}, {}
@@ -40,8 +40,8 @@ class Market:
         assert (await self.post(self.admin, "grants", username=user.username, amount=amount)).status_code == 201
         return user
 
-    def sell(self, price, author=None):
-        """Returns the element id of a new mod with one release, 1.0."""
+    def add_mod(self, price, author=None):
+        """Add a mod with one release, 1.0, and return its element id."""
         slug = f"m{len(self.mods)}"
         content = {"name": "mod", "size": 1, "sha256": "0" * 64, "blob": "b", "replaceable": False}
         files = (FileState(id=uuid4(), release_id=uuid4(), version="1.0", price=price, **content),)
@@ -61,7 +61,7 @@ class Market:
         )
         return f"mod.{slug}"
 
-    def change(self, element, **fields):
+    def change_mod(self, element, **fields):
         mod = self.mods[element]
         self.mods[element] = mod.model_copy(update={"revision": mod.revision + 1, **fields})
         return self.mods[element]
@@ -69,7 +69,7 @@ class Market:
     def reprice(self, element, price):
         [file] = self.mods[element].approved
         lettered = file.model_copy(update={"price": price, "version": "1.0b", "earlier_versions": ("1.0",)})
-        self.change(element, files=(), paid=(lettered,))
+        self.change_mod(element, files=(), paid=(lettered,))
 
     async def call(self, user, method, path, **options):
         headers = {"Authorization": f"Bearer {getattr(user, 'username', user)}"} if user else {}
@@ -83,10 +83,10 @@ class Market:
     async def post(self, user, path, **body):
         return await self.call(user, "POST", path, json=body)
 
-    async def url_for(self, user, *elements):
-        offered = await self.post(user, "purchases", elements=elements)
-        assert (offered.status_code, offered.json()["code"]) == (201, "S_DOWNLOAD_URL")
-        return offered.json()["url"]
+    async def start_purchase(self, user, *elements):
+        response = await self.post(user, "purchases", elements=elements)
+        assert (response.status_code, response.json()["code"]) == (201, "S_DOWNLOAD_URL")
+        return response.json()["url"]
 
     async def balance(self, user):
         return (await self.get(user, "wallet")).json()["balance"]
@@ -97,7 +97,7 @@ class Market:
         headers = {"Modyard-Timestamp": timestamp, "Modyard-Signature": signature.hexdigest()}
         return await self.http.post("/api/v1/top-ups", content=sent or body, headers=headers)
 
-    async def assert_books_balance(self):
+    async def assert_ledger_balances(self):
         async with self.runtime.db.connect() as connection:
             by_transfer = await connection.scalars(select(func.sum(Entry.amount)).group_by(Entry.transfer_id))
             assert set(by_transfer) == {0}
@@ -108,7 +108,7 @@ class Market:
         assert sum(wallets.values()) == -by_user[None]
 
     def peers(self):
-        async def who_holds(request):
+        async def identify_credential(request):
             holder = Holder(identity=self.users.get((await request.json())["secret"]))
             return web.json_response(text=holder.model_dump_json())
 
@@ -122,7 +122,7 @@ class Market:
             return web.json_response(text=Snapshot[ModState](items=items, more=False, taken_at=now()).model_dump_json())
 
         app = web.Application()
-        app.router.add_post(WHO_HOLDS.path, who_holds)
+        app.router.add_post(WHO_HOLDS.path, identify_credential)
         app.router.add_post(MOD_SNAPSHOT.path, snapshot)
         app.router.add_get("/api/v1/users/{name}", profile)
         return app
@@ -130,17 +130,17 @@ class Market:
 
 @pytest.fixture
 def database():
-    """SQLite. A module overrides this with `database_url` to run on both."""
+    """None means SQLite. A test module overrides this with `database_url` to run on both databases."""
     return
 
 
 @pytest.fixture
-async def market(tmp_path, database):
-    market = Market()
-    async with TestServer(market.peers(), host="127.0.0.1") as server:
+async def store(tmp_path, database):
+    store = InProcessStore()
+    async with TestServer(store.peers(), host="127.0.0.1") as server:
         peers = dict.fromkeys(("accounts", "mods"), f"http://127.0.0.1:{server.port}")
-        settings = {"peers": peers, "store": True, "store_top_up_secret": market.secret}
-        async with opened_service(service, tmp_path, database, **settings) as market.runtime:
-            transport = httpx.ASGITransport(create_app(market.runtime))
-            async with httpx.AsyncClient(transport=transport, base_url="http://store") as market.http:
-                yield market
+        settings = {"peers": peers, "store": True, "store_top_up_secret": store.secret}
+        async with opened_service(service, tmp_path, database, **settings) as store.runtime:
+            transport = httpx.ASGITransport(create_app(store.runtime))
+            async with httpx.AsyncClient(transport=transport, base_url="http://store") as store.http:
+                yield store

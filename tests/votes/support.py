@@ -17,8 +17,8 @@ from tests.harness.in_process import deliver, opened_service
 from tests.harness.user import succeeded
 
 
-class Forum:
-    """It has one public mod, by `author`. A relative path starts at that mod."""
+class InProcessVotes:
+    """It starts with one public mod, whose owner is `author`. A relative path is relative to that mod's URL."""
 
     def __init__(self):
         self.users = {}
@@ -41,22 +41,22 @@ class Forum:
         url = f"/api/v1{path}" if path[0] == "/" else f"/api/v1/mods/{self.mod.slug}/{path}"
         return await self.http.request(method, url, headers=headers, json=body or None)
 
-    async def done(self, user, method, path, **body):
+    async def call_ok(self, user, method, path, **body):
         response = succeeded(await self.call(user, method, path, **body))
         return response.json() if response.content else None
 
-    async def refused(self, user, method, path, **body):
+    async def error_code(self, user, method, path, **body):
         response = await self.call(user, method, path, **body)
         assert response.is_client_error, response.text
         return response.json()["code"]
 
     async def get(self, path, user=None):
-        return await self.done(user, "GET", path)
+        return await self.call_ok(user, "GET", path)
 
-    async def say(self, user, text, parent=None):
-        return (await self.done(user, "POST", "comments", text=text, parent=parent))["id"]
+    async def comment(self, user, text, parent=None):
+        return (await self.call_ok(user, "POST", "comments", text=text, parent=parent))["id"]
 
-    async def _who_holds(self, request):
+    async def _identify_credential(self, request):
         return web.json_response(
             text=Holder(identity=self.users.get((await request.json())["secret"])).model_dump_json()
         )
@@ -67,7 +67,9 @@ class Forum:
     @contextlib.asynccontextmanager
     async def opened(self, data, database_url=None, **settings):
         app = web.Application()
-        app.add_routes([web.post(WHO_HOLDS.path, self._who_holds), web.post(MOD_SNAPSHOT.path, self._snapshot)])
+        app.add_routes(
+            [web.post(WHO_HOLDS.path, self._identify_credential), web.post(MOD_SNAPSHOT.path, self._snapshot)]
+        )
         async with TestServer(app, host="127.0.0.1") as server:
             peers = dict.fromkeys(("accounts", "mods"), f"http://127.0.0.1:{server.port}")
             async with opened_service(service, data, database_url, peers=peers, **settings) as self.runtime:

@@ -1,1 +1,1 @@
-"""Credits, and the releases that they buy."""
+"""Credits, and buying releases with them. Start at `service.py`."""

@@ -1,31 +1,26 @@
-"""Events in, and what is done from time to time."""
+"""Background jobs."""
 
+from datetime import timedelta
+
+from sqlalchemy import delete
+
+from modyard_chassis.database.columns import now
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.db_rate_limit import prune_attempts
-from modyard_contracts.mods import ModEvent
-from modyard_contracts.rebuilding import Rebuild, Rebuilt
-from modyard_store.catalog import Catalogue
-from modyard_store.purchases import checkout
+from modyard_store.catalog import Catalog
 from modyard_store.settings import StoreSettings
+from modyard_store.tables import Purchase
 
-
-async def keep_mod(runtime: Runtime, event: ModEvent) -> None:
-    """A purge empties the copy. The ledger and the holdings stay, as the record of what was paid."""
-    if runtime.get(StoreSettings).store or event.mod.purged:
-        await runtime.get(Catalogue).upsert(event.mod)
+_EXPIRED_PURCHASE_RETENTION = timedelta(days=7)
 
 
 async def catch_up(runtime: Runtime) -> None:
-    """Learn what the events have not brought, and all that happened while the store was off."""
+    """Fetch the changes to mods that no event has delivered, including those made while the store was off."""
     if runtime.get(StoreSettings).store:
-        await runtime.get(Catalogue).catch_up()
+        await runtime.get(Catalog).catch_up()
 
 
-async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
-    return Rebuilt(copies=(await runtime.get(Catalogue).rebuild(),) if runtime.get(StoreSettings).store else ())
-
-
-async def sweep(runtime: Runtime) -> None:
+async def prune_expired(runtime: Runtime) -> None:
     async with runtime.db.write() as transaction:
-        await checkout.forget_old(transaction)
+        await transaction.execute(delete(Purchase).where(Purchase.expires_at < now() - _EXPIRED_PURCHASE_RETENTION))
     await prune_attempts(runtime)

@@ -1,23 +1,18 @@
-"""The only code that moves credits."""
+"""The double-entry ledger. No other code moves credits."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID, uuid4
 
-from pydantic import BaseModel
 from sqlalchemy import Select, insert, select, update
-from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Problem
-from modyard_store.tables import Entry, Kind, Transfer, Wallet
+from modyard_store.tables import Entry, Transfer, TransferKind, Wallet
 
-MAX_AMOUNT = 1_000_000_000
-"""Of one grant, voucher or top-up."""
-PORTAL = None
+PORTAL_ACCOUNT = None
 """The account that credits are issued from."""
 
 
@@ -27,55 +22,44 @@ class Posting(NamedTuple):
     note: str
 
 
-class Movement(BaseModel):
-    """One line of a wallet's history."""
-
-    at: datetime
-    kind: Kind
-    amount: int
-    """Below zero where credits left the wallet. A `purchase` above zero is a sale."""
-    note: str
-
-
 class InsufficientBalance(Problem):
     status = 402
 
     def __init__(self, needed: int, balance: int) -> None:
         detail = (
-            f"This takes {needed:,} and the balance is {balance:,}. Nothing was charged. Add credits, and try again."
+            f"This costs {needed:,} and the balance is {balance:,}. Nothing was charged. Add credits, and try again."
         )
         super().__init__("E_INSUFFICIENT_BALANCE", detail)
 
 
-async def balance_of(connection: AsyncConnection, user_id: UUID) -> int:
-    return await connection.scalar(select(Wallet.balance).where(Wallet.user_id == user_id)) or 0
-
-
-def movements() -> Select[Any]:
-    """Those of every wallet, newest first."""
+def select_entries() -> Select[Any]:
+    """Select the entries of all users' wallets, newest first."""
     columns: list[Any] = [Transfer.at, Transfer.kind, Transfer.username, Transfer.reference, Entry.amount, Entry.note]
     return select(*columns).join_from(Entry, Transfer).where(Entry.user_id.is_not(None)).order_by(Entry.id.desc())
 
 
-async def lock(transaction: Transaction, user_ids: Iterable[UUID]) -> dict[UUID, int]:
-    """Their balances, held until the commit. In one order, or two authors who buy from each other would deadlock."""
+async def lock_wallets(transaction: Transaction, user_ids: Iterable[UUID]) -> dict[UUID, int]:
+    """Lock the users' wallets, creating any that are missing, and return their balances.
+
+    The locks are taken in a fixed order. Otherwise two authors who buy from each other could deadlock.
+    """
     balances = {}
     for user_id in sorted(set(user_ids)):
-        opened = transaction.upsert(Wallet).values(user_id=user_id, balance=0)
-        held = opened.on_conflict_do_update(index_elements=["user_id"], set_={"balance": Wallet.balance})
-        balances[user_id] = (await transaction.execute(held.returning(Wallet.balance))).scalar_one()
+        insertion = transaction.upsert(Wallet).values(user_id=user_id, balance=0)
+        upsert = insertion.on_conflict_do_update(index_elements=["user_id"], set_={"balance": Wallet.balance})
+        balances[user_id] = (await transaction.execute(upsert.returning(Wallet.balance))).scalar_one()
     return balances
 
 
-async def post(
-    transaction: Transaction, kind: Kind, reference: str, username: str, postings: Sequence[Posting]
+async def post_transfer(
+    transaction: Transaction, kind: TransferKind, reference: str, username: str, postings: Sequence[Posting]
 ) -> dict[UUID, int]:
-    """Returns the new balances. The database refuses postings that do not sum to zero, and a reference used before."""
+    """Return the new balances. The database refuses postings that do not sum to zero, and a repeated reference."""
     changes: Counter[UUID] = Counter()
     for posting in postings:
         if posting.user_id is not None:
             changes[posting.user_id] += posting.amount
-    balances = await lock(transaction, changes)
+    balances = await lock_wallets(transaction, changes)
     for user_id, change in changes.items():
         if balances[user_id] + change < 0:
             raise InsufficientBalance(-change, balances[user_id])
@@ -83,15 +67,16 @@ async def post(
         await transaction.execute(update(Wallet).where(Wallet.user_id == user_id).values(balance=balances[user_id]))
     transfer_id = uuid4()
     connection = await transaction.connection()
-    await connection.execute(insert(Entry), [{"transfer_id": transfer_id, **each._asdict()} for each in postings])
-    seal = insert(Transfer).values(id=transfer_id, kind=kind, reference=reference, username=username, at=now())
-    await connection.execute(seal)
+    await connection.execute(insert(Entry), [{"transfer_id": transfer_id, **posting._asdict()} for posting in postings])
+    # The transfer comes last, because inserting it triggers the check that its entries sum to zero.
+    transfer = insert(Transfer).values(id=transfer_id, kind=kind, reference=reference, username=username, at=now())
+    await connection.execute(transfer)
     return balances
 
 
-async def issue(
-    transaction: Transaction, kind: Kind, reference: str, username: str, user_id: UUID, amount: int, note: str
+async def issue_credits(
+    transaction: Transaction, kind: TransferKind, reference: str, username: str, user_id: UUID, amount: int, note: str
 ) -> int:
-    """Credits from the portal to a user, whose new balance is returned."""
-    postings = Posting(PORTAL, -amount, note), Posting(user_id, amount, note)
-    return (await post(transaction, kind, reference, username, postings))[user_id]
+    """Move credits from the portal's account to a user, and return the user's new balance."""
+    postings = Posting(PORTAL_ACCOUNT, -amount, note), Posting(user_id, amount, note)
+    return (await post_transfer(transaction, kind, reference, username, postings))[user_id]

@@ -1,4 +1,4 @@
-"""Whether there is a store, and how a payment provider proves itself."""
+"""The settings of the store: whether it is on, and the secret with which the payment provider signs top-ups."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""What the store keeps. The migration adds the triggers that keep the ledger balanced and append-only."""
+"""The tables of the store. The migration adds the triggers that keep the ledger balanced and append-only."""
 
 from datetime import datetime
 from pathlib import Path
@@ -14,7 +14,7 @@ from modyard_chassis.database.outbox import outbox_table
 from modyard_chassis.read_models import read_model_table
 from modyard_chassis.web.db_rate_limit import attempts_table
 
-Kind = Literal["grant", "voucher", "top_up", "purchase"]
+TransferKind = Literal["grant", "voucher", "top_up", "purchase"]
 
 
 class Base(DeclarativeBase):
@@ -23,7 +23,7 @@ class Base(DeclarativeBase):
 
 
 class Wallet(Base):
-    """The sum of a user's entries. Whoever adds an entry, or a holding, holds this row's lock."""
+    """The sum of a user's entries. A transaction must lock this row before it adds an entry or an owned release."""
 
     __tablename__ = "wallets"
     __table_args__ = (CheckConstraint("balance >= 0", name="not_overdrawn"),)
@@ -33,17 +33,17 @@ class Wallet(Base):
 
 
 class Transfer(Base):
-    """One transaction of the ledger. It is written after its entries, and seals them."""
+    """One transaction of the ledger. It is inserted after its entries, and from then on no entry can be added."""
 
     __tablename__ = "transfers"
     __table_args__ = (UniqueConstraint("kind", "reference"),)
 
     id: Mapped[UUID] = mapped_column(primary_key=True)
-    kind: Mapped[Kind] = mapped_column(Text)
+    kind: Mapped[TransferKind] = mapped_column(Text)
     reference: Mapped[str]
-    """Names its cause, so that no cause moves credits twice."""
+    """Identifies the purchase, voucher or payment behind the transfer, so that none of them moves credits twice."""
     username: Mapped[str]
-    """Who bought, or who was given credits."""
+    """The buyer, or the user who received the credits."""
     at: Mapped[datetime]
 
 
@@ -56,12 +56,12 @@ class Entry(Base):
         ForeignKey("transfers.id", deferrable=True, initially="DEFERRED"), index=True
     )
     user_id: Mapped[UUID | None]
-    """None for the portal, which issues all credits and so is the one account below zero."""
+    """This is None for the portal's account. It issues all credits, so it is the only account with a negative sum."""
     amount: Mapped[int]
     note: Mapped[str]
 
 
-class Holding(Base):
+class OwnedRelease(Base):
     """A release that a user has paid for."""
 
     __tablename__ = "holdings"
@@ -76,7 +76,7 @@ class Holding(Base):
 
 
 class Purchase(Base):
-    """What a download URL stands for."""
+    """The order behind a download URL. The buyer is charged when they request that URL."""
 
     __tablename__ = "purchases"
 
@@ -93,7 +93,7 @@ class Voucher(Base):
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
     digest: Mapped[str] = mapped_column(unique=True)
     ending: Mapped[str]
-    """The last group of its code, by which an admin can tell it from the others."""
+    """The last four characters of the code, by which an admin can recognise the voucher."""
     amount: Mapped[int]
     note: Mapped[str]
     created_at: Mapped[datetime] = mapped_column(index=True)

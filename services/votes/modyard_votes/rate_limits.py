@@ -1,4 +1,13 @@
-"""Rate limits, for each user across all mods."""
+"""The rate limits on posting. Each one counts a user's actions across all mods.
+
+| counts                   | setting                       | window     |
+|--------------------------|-------------------------------|------------|
+| new comments and reviews | MODYARD_POSTS_PER_USER        | 10 minutes |
+| edits                    | MODYARD_POST_EDITS_PER_USER   | 10 minutes |
+| reports                  | MODYARD_POST_REPORTS_PER_USER | 1 hour     |
+
+The defaults are in `settings.py`. The counts are in the database, so replicas share them.
+"""
 
 from datetime import timedelta
 from typing import Literal
@@ -10,24 +19,25 @@ from modyard_contracts.accounts import Identity
 from modyard_votes.settings import VotesSettings
 
 
-class Limit:
-    def __init__(self, runtime: Runtime, user: Identity, act: Literal["posts", "edits", "reports"]) -> None:
+class UserRateLimit:
+    def __init__(self, runtime: Runtime, user: Identity, action: Literal["posts", "edits", "reports"]) -> None:
         settings = runtime.get(VotesSettings)
-        limit, minutes = {
-            "posts": (settings.posts_per_user, 10),
-            "edits": (settings.post_edits_per_user, 10),
-            "reports": (settings.post_reports_per_user, 60),
-        }[act]
-        self._db, self._on = runtime.db, settings.rate_limits
-        window = timedelta(minutes=minutes)
-        self._allowance = DbRateLimit(f"{act} {user.id}", limit, window, f"{act} from your account", f"too_many_{act}")
+        limit, window = {
+            "posts": (settings.posts_per_user, timedelta(minutes=10)),
+            "edits": (settings.post_edits_per_user, timedelta(minutes=10)),
+            "reports": (settings.post_reports_per_user, timedelta(hours=1)),
+        }[action]
+        self._db, self._enabled = runtime.db, settings.rate_limits
+        self._limit = DbRateLimit(
+            f"{action} {user.id}", limit, window, f"{action} from your account", f"too_many_{action}"
+        )
 
     async def check(self) -> None:
-        """Before work that should not be done for somebody who is shut out."""
-        if self._on:
+        """Refuse a user who is over the limit, without counting. Call this before any expensive work."""
+        if self._enabled:
             async with self._db.connect() as connection:
-                await self._allowance.check(connection)
+                await self._limit.check(connection)
 
     async def hit(self, transaction: Transaction) -> None:
-        if self._on:
-            await self._allowance.hit(transaction)
+        if self._enabled:
+            await self._limit.hit(transaction)

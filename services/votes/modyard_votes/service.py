@@ -1,4 +1,9 @@
-"""What the votes service is."""
+"""The votes service: its routes, internal calls, subscriptions and background jobs.
+
+- `ballots/`: up and down votes. Each vote is a `Ballot` row (see `tables.py`), written by `ballots/lifecycle.py`.
+- `posts/`: comments and reviews. The limits on posting are in `rate_limits.py`.
+- `moderation/`: reports about posts, and what reviewers do with them.
+"""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -9,21 +14,19 @@ from modyard_chassis.web.db_rate_limit import prune_attempts
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.mods import MOD_EVENTS, ModPurged
 from modyard_contracts.rebuilding import DISCUSSION_TOTALS, REBUILD, VOTE_TOTALS
-from modyard_votes import calls, subscribers
-from modyard_votes.ballots import routes as ballots_routes
+from modyard_votes import calls, jobs, subscribers
+from modyard_votes.ballots import routes as ballot_routes
 from modyard_votes.inventory import take_inventory
-from modyard_votes.mod_read_model import KnownMods
+from modyard_votes.mod_read_model import ModReadModel
 from modyard_votes.moderation import routes as moderation_routes
-from modyard_votes.posts import review_routes
-from modyard_votes.posts import routes as posts_routes
-from modyard_votes.posts.deletion import forget_writer
+from modyard_votes.posts import routes as post_routes
 from modyard_votes.settings import VotesSettings
 from modyard_votes.tables import SCHEMA
 
 
 @asynccontextmanager
-async def parts(runtime: Runtime) -> AsyncIterator[None]:
-    runtime.provide(KnownMods(runtime))
+async def lifespan(runtime: Runtime) -> AsyncIterator[None]:
+    runtime.provide(ModReadModel(runtime))
     yield
 
 
@@ -32,18 +35,22 @@ service = Service(
     settings=VotesSettings,
     schema=SCHEMA,
     inventory=take_inventory,
-    routers=[ballots_routes.router, posts_routes.router, review_routes.router, moderation_routes.router],
-    calls={VOTE_TOTALS: calls.vote_totals, DISCUSSION_TOTALS: calls.discussion_totals, REBUILD["votes"]: calls.rebuild},
+    routers=[ballot_routes.router, post_routes.comment_router, post_routes.review_router, moderation_routes.router],
+    calls={
+        VOTE_TOTALS: calls.get_vote_totals,
+        DISCUSSION_TOTALS: calls.get_discussion_totals,
+        REBUILD["votes"]: calls.rebuild_read_model,
+    },
     consumers=[
         Consumer(
             "votes",
             {
-                **dict.fromkeys(MOD_EVENTS, subscribers.keep_mod),
-                ModPurged: subscribers.forget_mod,
-                AccountClosed: forget_writer,
+                **dict.fromkeys(MOD_EVENTS, subscribers.update_mod),
+                ModPurged: subscribers.purge_mod,
+                AccountClosed: subscribers.delete_posts_of_closed_account,
             },
         )
     ],
-    jobs=[Job(subscribers.catch_up, every=10), Job(prune_attempts, every=3600)],
-    lifespan=parts,
+    jobs=[Job(jobs.catch_up, every=10), Job(prune_attempts, every=3600)],
+    lifespan=lifespan,
 )

@@ -1,4 +1,4 @@
-"""How much one user may write."""
+"""The settings of the votes service. `rate_limits.py` applies them."""
 
 from pydantic import PositiveInt
 
@@ -7,8 +7,8 @@ from modyard_chassis.settings.base import Settings
 
 class VotesSettings(Settings):
     posts_per_user: PositiveInt = 20
-    """New comments and reviews in ten minutes."""
+    """How many comments and reviews a user may write in ten minutes."""
     post_edits_per_user: PositiveInt = 60
-    """In ten minutes."""
+    """How many edits a user may make in ten minutes."""
     post_reports_per_user: PositiveInt = 30
-    """In an hour."""
+    """How many reports a user may send in an hour."""

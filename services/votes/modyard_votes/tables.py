@@ -1,4 +1,4 @@
-"""What votes stores."""
+"""The tables of the votes service. A vote is stored as a `Ballot`, and a comment or review as a `Post`."""
 
 from datetime import datetime
 from pathlib import Path
@@ -14,9 +14,9 @@ from modyard_chassis.database.outbox import outbox_table
 from modyard_chassis.read_models import read_model_table
 from modyard_chassis.web.db_rate_limit import attempts_table
 
-Value = Literal["up", "down"]
-Kind = Literal["comment", "review"]
-Gone = Literal["deleted", "removed"]
+VoteValue = Literal["up", "down"]
+PostKind = Literal["comment", "review"]
+DeletionReason = Literal["deleted", "removed"]
 
 
 class Base(DeclarativeBase):
@@ -25,7 +25,7 @@ class Base(DeclarativeBase):
 
 
 class Tally(Base):
-    """The sums of a mod's ballots. Whoever changes a ballot holds this row's lock."""
+    """A mod's vote totals. A transaction must lock this row before it changes one of the mod's ballots."""
 
     __tablename__ = "tallies"
 
@@ -36,16 +36,21 @@ class Tally(Base):
 
 
 class Ballot(Base):
+    """One user's vote on one mod."""
+
     __tablename__ = "ballots"
 
     mod_id: Mapped[UUID] = mapped_column(ForeignKey("tallies.mod_id", ondelete="CASCADE"), primary_key=True)
     user_id: Mapped[UUID] = mapped_column(primary_key=True)
-    value: Mapped[Value] = mapped_column(Text)
+    value: Mapped[VoteValue] = mapped_column(Text)
     cast_at: Mapped[datetime]
 
 
 class Discussion(Base):
-    """The sums of a mod's posts, and its author's choices. Whoever changes a post or a report holds this row's lock."""
+    """The totals of a mod's comments and reviews, and its author's options for comments.
+
+    A transaction must lock this row before it changes one of the mod's posts or reports.
+    """
 
     __tablename__ = "discussions"
 
@@ -59,7 +64,7 @@ class Discussion(Base):
 
     @property
     def stars(self) -> float:
-        """As if a first review had given 3, so that one opinion cannot make a mod perfect or worthless."""
+        """The average includes an imaginary review of 3 stars, so that one opinion cannot rate a mod 5 or 0."""
         return round((3 + self.star_sum) / (1 + self.reviews), 2)
 
 
@@ -75,7 +80,7 @@ class Post(Base):
 
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
     mod_id: Mapped[UUID] = mapped_column(ForeignKey("discussions.mod_id", ondelete="CASCADE"))
-    kind: Mapped[Kind] = mapped_column(Text)
+    kind: Mapped[PostKind] = mapped_column(Text)
     thread: Mapped[UUID | None]
     parent: Mapped[UUID | None] = mapped_column(index=True)
     author_id: Mapped[UUID | None]
@@ -85,11 +90,12 @@ class Post(Base):
     stars: Mapped[int | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     edited_at: Mapped[datetime | None]
-    gone: Mapped[Gone | None] = mapped_column(Text)
+    gone: Mapped[DeletionReason | None] = mapped_column(Text)
+    """This is set when a deleted comment stays as an empty placeholder, because it has replies."""
 
 
 class Report(Base):
-    """An open one. What became of the others is in the admins' log."""
+    """An open report about a post. A closed report is deleted, and the admins' log records the decision."""
 
     __tablename__ = "reports"
 
@@ -99,7 +105,7 @@ class Report(Base):
     category: Mapped[str]
     reason: Mapped[str]
     reported_text: Mapped[str]
-    """So that an edit hides nothing from the reviewers."""
+    """A copy of the post's text, so that a later edit hides nothing from the reviewers."""
     created_at: Mapped[datetime] = mapped_column(default=now)
 
 

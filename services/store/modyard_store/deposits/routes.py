@@ -1,59 +1,30 @@
-"""Grants and vouchers."""
+"""Routes for grants and top-ups."""
 
 from typing import Annotated
-from uuid import UUID, uuid4
 
-from fastapi import Query, Response
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
-from sqlalchemy import select
+from fastapi import Header, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
 
+from modyard_chassis.problems import NotFound
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
-from modyard_chassis.web.pagination import Page, Pagination, paginate
+from modyard_chassis.web.pagination import Page
 from modyard_contracts.audit import ActionTaken
-from modyard_store import ledger
-from modyard_store.dependencies import store_router
-from modyard_store.deposits import lifecycle
-from modyard_store.deposits.lifecycle import Deposit, Note, Receipt, Reference
-from modyard_store.ledger import MAX_AMOUNT, Movement
-from modyard_store.tables import Transfer, Voucher
-from modyard_store.vouchers import lifecycle as vouchers
-from modyard_store.vouchers.lifecycle import MintedVoucher, VoucherRecord
+from modyard_store.dependencies import PaginationQuery, create_store_router
+from modyard_store.deposits import queries, signatures
+from modyard_store.deposits.lifecycle import apply_deposit, fetch_recipient
+from modyard_store.deposits.schemas import DepositRecord, NewGrant, Receipt, TopUp
+from modyard_store.settings import StoreSettings
 
-router = store_router()
-
-
-def _not_zero(amount: int) -> int:
-    if amount == 0:
-        raise ValueError("give a number above zero to add credits, or below zero to take some back")
-    return amount
-
-
-class NewGrant(Deposit):
-    amount: Annotated[int, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), AfterValidator(_not_zero)]
-    reference: Reference = Field(default_factory=lambda: str(uuid4()))
-    note: Note = ""
-
-
-class CreditsGranted(Movement):
-    username: str
-    reference: str
-
-
-class NewVouchers(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    amount: Annotated[int, Field(ge=1, le=MAX_AMOUNT)]
-    count: Annotated[int, Field(ge=1, le=1000)] = 1
-    days: Annotated[int, Field(ge=1, le=36_500)] | None = None
-    note: Note = ""
+router = create_store_router()
 
 
 @router.post("/grants", status_code=201)
 async def grant_credits(grant: NewGrant, admin: Admin, response: Response, runtime: RuntimeDep) -> Receipt:
-    """Give a user credits, or take some back. For admins. With a `reference`, sending it again moves nothing."""
-    user = await lifecycle.recipient_of(runtime.peers, grant)
+    """Give a user credits, or take some back. For admins. A grant with a `reference` can safely be sent again."""
+    user = await fetch_recipient(runtime.peers, grant.username)
     async with runtime.db.write() as transaction:
-        receipt = await lifecycle.credit(transaction, "grant", grant, user, grant.note)
+        receipt = await apply_deposit(transaction, "grant", grant, user, grant.note)
         if receipt.repeated:
             response.status_code = 200
         else:
@@ -63,37 +34,39 @@ async def grant_credits(grant: NewGrant, admin: Admin, response: Response, runti
 
 
 @router.get("/grants")
-async def list_grants(paging: Annotated[Pagination, Query()], _: Admin, runtime: RuntimeDep) -> Page[CreditsGranted]:
-    """Every grant and top-up, newest first. For admins."""
+async def list_grants(pagination: PaginationQuery, _: Admin, runtime: RuntimeDep) -> Page[DepositRecord]:
+    """List every grant and top-up, newest first. For admins."""
     async with runtime.db.connect() as connection:
-        rows, total = await paginate(
-            connection, ledger.movements().where(Transfer.kind.in_(("grant", "top_up"))), paging
-        )
-    return Page(items=[CreditsGranted.model_validate(row._asdict()) for row in rows], total=total)
+        return await queries.list_deposits(connection, pagination)
 
 
-@router.post("/vouchers", status_code=201)
-async def create_vouchers(new: NewVouchers, admin: Admin, runtime: RuntimeDep) -> Page[MintedVoucher]:
-    """Make codes that are each worth `amount` once, for `days` or for ever. For admins."""
+# The signature covers the body's exact bytes, so this route parses the body itself, and declares its schema here.
+@router.post(
+    "/top-ups",
+    status_code=201,
+    openapi_extra={
+        "requestBody": {"required": True, "content": {"application/json": {"schema": TopUp.model_json_schema()}}}
+    },
+)
+async def top_up(
+    request: Request,
+    response: Response,
+    runtime: RuntimeDep,
+    modyard_timestamp: Annotated[str, Header()] = "",
+    modyard_signature: Annotated[str, Header()] = "",
+) -> Receipt:
+    """Credit a payment. For the operator's payment provider. A reference that was credited before gets a 200."""
+    secret = runtime.get(StoreSettings).store_top_up_secret
+    if secret is None:
+        raise NotFound("top_ups_off", "This portal takes no top-ups until MODYARD_STORE_TOP_UP_SECRET is set.")
+    body = await request.body()
+    signatures.verify(secret.get_secret_value(), modyard_timestamp, modyard_signature, body)
+    try:
+        payment = TopUp.model_validate_json(body)
+    except ValidationError as error:
+        raise RequestValidationError([{**item, "loc": ("body", *item["loc"])} for item in error.errors()]) from None
+    user = await fetch_recipient(runtime.peers, payment.username)
     async with runtime.db.write() as transaction:
-        minted = [vouchers.mint(transaction, new.amount, new.note, new.days) for _ in range(new.count)]
-        transaction.emit(ActionTaken.by(admin, "voucher.created", f"{new.count:,} × {new.amount:,} credits", new.note))
-    return Page(items=minted, total=len(minted))
-
-
-@router.get("/vouchers")
-async def list_vouchers(paging: Annotated[Pagination, Query()], _: Admin, runtime: RuntimeDep) -> Page[VoucherRecord]:
-    """Every voucher, newest first and without its code. For admins."""
-    async with runtime.db.connect() as connection:
-        rows, total = await paginate(
-            connection, select(Voucher).order_by(Voucher.created_at.desc(), Voucher.id), paging
-        )
-    return Page(items=[vouchers.record_of(row) for row in rows], total=total)
-
-
-@router.delete("/vouchers/{voucher_id}", status_code=204)
-async def revoke_voucher(voucher_id: UUID, admin: Admin, runtime: RuntimeDep) -> None:
-    """Make a code worthless before it is redeemed. For admins."""
-    async with runtime.db.write() as transaction:
-        if voucher := await vouchers.revoke(transaction, voucher_id):
-            transaction.emit(ActionTaken.by(admin, "voucher.revoked", f"Ending in {voucher.ending}", voucher.note))
+        receipt = await apply_deposit(transaction, "top_up", payment, user, payment.reference)
+    response.status_code = 200 if receipt.repeated else 201
+    return receipt

@@ -1,4 +1,4 @@
-"""How the operator's payment provider proves that a top-up is its own."""
+"""Verifying the signature that the operator's payment provider puts on a top-up."""
 
 import hashlib
 import hmac
@@ -7,8 +7,8 @@ import time
 
 from modyard_chassis.problems import Forbidden
 
-TOLERANCE = 300
-"""Seconds, either way. Within them a replay is harmless, since a reference is credited once."""
+TOLERANCE_SECONDS = 300
+"""How far a timestamp may be from our clock. A replay within that time is harmless, as a reference is credited once."""
 
 
 def verify(secret: str, timestamp: str, signature: str, body: bytes) -> None:
@@ -18,6 +18,8 @@ def verify(secret: str, timestamp: str, signature: str, body: bytes) -> None:
     if not hmac.compare_digest(expected.encode(), signature.lower().encode()):
         detail = "Modyard-Signature must be the HMAC-SHA256, in hex, of the timestamp, a dot and the body as sent."
         raise Forbidden("bad_signature", detail)
-    if abs(time.time() - int(timestamp)) > TOLERANCE:
-        detail = f"The timestamp is more than {TOLERANCE} seconds from our clock. Sign the same body again, now."
+    if abs(time.time() - int(timestamp)) > TOLERANCE_SECONDS:
+        detail = (
+            f"The timestamp is more than {TOLERANCE_SECONDS} seconds from our clock. Sign the same body again, now."
+        )
         raise Forbidden("stale_timestamp", detail)

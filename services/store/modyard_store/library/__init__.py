@@ -1,0 +1,1 @@
+"""The releases that a user has bought."""

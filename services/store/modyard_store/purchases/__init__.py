@@ -1,0 +1,1 @@
+"""Price quotes, and buying releases."""

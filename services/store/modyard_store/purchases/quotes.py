@@ -1,51 +1,40 @@
-"""What some releases would cost one user."""
+"""Working out what some releases would cost one user."""
 
 from collections.abc import Sequence
 from uuid import UUID
 
-from pydantic import BaseModel
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from modyard_contracts.access import is_exempt_from_payment
 from modyard_contracts.accounts import Identity
-from modyard_store import ledger
-from modyard_store.catalog import Ware
-from modyard_store.library import queries
+from modyard_store.catalog import Product
+from modyard_store.library.queries import find_owned
+from modyard_store.purchases.schemas import Quote, QuotedRelease
+from modyard_store.wallets.queries import get_balance
 
 
-class QuotedRelease(BaseModel):
-    element: str
-    version: str
-    title: str
-    slug: str
-    price: int
-    is_bought: bool
-    """It has a price that the caller need not pay: they bought it, made it, or are an admin."""
+async def get_amounts_due(connection: AsyncConnection, user: Identity, products: Sequence[Product]) -> dict[UUID, int]:
+    """Return what the user would pay for each release, by its id."""
+    owned = await find_owned(connection, user.id, (product.release_id for product in products))
+    return {
+        product.release_id: 0
+        if product.release_id in owned or is_exempt_from_payment(product.mod, user)
+        else product.price
+        for product in products
+    }
 
 
-class Quote(BaseModel):
-    items: list[QuotedRelease]
-    total_price: int
-    """Without what is bought."""
-    balance: int
-
-
-async def dues(connection: AsyncConnection, user: Identity, wares: Sequence[Ware]) -> dict[UUID, int]:
-    """What the user would pay for each release."""
-    theirs = await queries.owned(connection, user.id, (ware.release_id for ware in wares))
-    return {w.release_id: 0 if w.release_id in theirs or w.comes_free_to(user) else w.price for w in wares}
-
-
-async def quote(connection: AsyncConnection, user: Identity, wares: Sequence[Ware]) -> Quote:
-    due = await dues(connection, user, wares)
+async def build_quote(connection: AsyncConnection, user: Identity, products: Sequence[Product]) -> Quote:
+    due = await get_amounts_due(connection, user, products)
     items = [
         QuotedRelease(
-            element=ware.element.name,
-            version=ware.version,
-            title=ware.mod.title,
-            slug=ware.mod.slug,
-            price=ware.price,
-            is_bought=ware.price > due[ware.release_id],
+            element=product.element.name,
+            version=product.version,
+            title=product.mod.title,
+            slug=product.mod.slug,
+            price=product.price,
+            is_bought=product.price > due[product.release_id],
         )
-        for ware in wares
+        for product in products
     ]
-    return Quote(items=items, total_price=sum(due.values()), balance=await ledger.balance_of(connection, user.id))
+    return Quote(items=items, total_price=sum(due.values()), balance=await get_balance(connection, user.id))

@@ -1,0 +1,1 @@
+"""Vouchers: codes that can each be redeemed once for credits."""

@@ -1,0 +1,1 @@
+"""A user's balance and its history."""

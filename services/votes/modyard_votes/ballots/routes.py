@@ -1,49 +1,40 @@
-"""HTTP in, HTTP out."""
+"""Routes for reading, casting and withdrawing a vote."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, Response
-from pydantic import BaseModel, ConfigDict
 
-from modyard_chassis.web.dependencies import RuntimeDep, Viewer, inject, signed_in
-from modyard_contracts.accounts import Identity, Scope
-from modyard_votes.ballots import lifecycle
-from modyard_votes.ballots.lifecycle import Standing
-from modyard_votes.mod_read_model import KnownMods
-from modyard_votes.tables import Value
+from modyard_chassis.web.dependencies import RuntimeDep, Viewer, inject
+from modyard_votes.ballots import lifecycle, queries
+from modyard_votes.ballots.schemas import Vote, VoteSummary
+from modyard_votes.dependencies import Player
+from modyard_votes.mod_read_model import ModReadModel
 
 router = APIRouter(prefix="/api/v1/mods/{mod}/vote", tags=["Votes"])
 
-Voter = Annotated[Identity, signed_in(Scope.VOTE)]
-Mods = Annotated[KnownMods, inject(KnownMods)]
-
-
-class Vote(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    value: Value
+Mods = Annotated[ModReadModel, inject(ModReadModel)]
 
 
 @router.get("")
-async def get_vote(mod: str, viewer: Viewer, mods: Mods, response: Response, runtime: RuntimeDep) -> Standing:
-    """The caller's vote, or null, and the mod's totals."""
-    seen = await mods.seen_by(viewer, mod)
+async def get_vote(mod: str, viewer: Viewer, mods: Mods, response: Response, runtime: RuntimeDep) -> VoteSummary:
+    """Get the mod's totals, and the caller's vote or null."""
+    state = await mods.load_visible(mod, viewer)
     response.headers["Cache-Control"] = "no-store"
     async with runtime.db.connect() as connection:
-        return await lifecycle.standing(connection, seen.id, viewer.id if viewer else None)
+        return await queries.get_vote_summary(connection, state.id, viewer.id if viewer else None)
 
 
 @router.put("")
-async def cast_vote(mod: str, vote: Vote, voter: Voter, mods: Mods, runtime: RuntimeDep) -> Standing:
-    """Vote on someone else's mod, or change the vote. Each user has one."""
-    seen = await mods.seen_by(voter, mod)
+async def cast_vote(mod: str, body: Vote, voter: Player, mods: Mods, runtime: RuntimeDep) -> VoteSummary:
+    """Vote on someone else's mod, or change the vote. Each user has one vote on a mod."""
+    state = await mods.load_visible(mod, voter)
     async with runtime.db.write() as transaction:
-        return await lifecycle.cast(transaction, seen, voter, vote.value)
+        return await lifecycle.cast(transaction, state, voter, body.value)
 
 
 @router.delete("")
-async def withdraw_vote(mod: str, voter: Voter, mods: Mods, runtime: RuntimeDep) -> Standing:
-    """Take the vote back. Having none is no error."""
-    seen = await mods.seen_by(voter, mod)
+async def withdraw_vote(mod: str, voter: Player, mods: Mods, runtime: RuntimeDep) -> VoteSummary:
+    """Withdraw the caller's vote. It is not an error if there is none."""
+    state = await mods.load_visible(mod, voter)
     async with runtime.db.write() as transaction:
-        return await lifecycle.withdraw(transaction, seen, voter.id)
+        return await lifecycle.withdraw(transaction, state, voter.id)

@@ -1,0 +1,1 @@
+"""Reports about comments and reviews, and the reviewers' queue of them."""

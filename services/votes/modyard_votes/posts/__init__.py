@@ -1,1 +1,1 @@
-"""Comments and reviews. A post is either: they are written, edited, deleted and reported alike."""
+"""Comments and reviews. Both are called posts, and are written, edited and deleted in the same way."""

@@ -1,4 +1,4 @@
-"""What a mod's author decides about its comments: whether there are new ones, and which stands first."""
+"""The options that a mod's author has for its comments: pinning one, and switching comments off."""
 
 from modyard_chassis.problems import Forbidden, Invalid
 from modyard_chassis.runtime import Runtime
@@ -6,17 +6,17 @@ from modyard_contracts.access import is_author, may_manage_comments
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.mods import ModState
-from modyard_votes.posts.queries import post_on
+from modyard_votes.posts.queries import load_post
 from modyard_votes.posts.schemas import DiscussionEdit, DiscussionView
-from modyard_votes.posts.totals import changing
+from modyard_votes.posts.totals import lock_discussion
 
 
-async def arrange(runtime: Runtime, mod: ModState, user: Identity, edit: DiscussionEdit) -> DiscussionView:
+async def edit_discussion(runtime: Runtime, mod: ModState, user: Identity, edit: DiscussionEdit) -> DiscussionView:
     if not may_manage_comments(mod, user):
         raise Forbidden("not_yours", "Only the mod's author or an admin can pin a comment or switch comments off.")
-    async with changing(runtime.db, mod.id) as (transaction, discussion):
+    async with lock_discussion(runtime.db, mod.id) as (transaction, discussion):
         if "pinned" in edit.model_fields_set and edit.pinned != discussion.pinned:
-            if edit.pinned and (await post_on(transaction, mod, "comment", edit.pinned)).parent:
+            if edit.pinned and (await load_post(transaction, mod, "comment", edit.pinned)).parent:
                 detail = "A reply cannot be pinned. Pin the comment that starts its thread."
                 raise Invalid("reply_not_pinnable", detail, field="pinned")
             discussion.pinned = edit.pinned

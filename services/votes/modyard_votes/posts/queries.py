@@ -1,4 +1,4 @@
-"""Threads, replies and reviews, for somebody who may see their mod."""
+"""Reading threads, replies and reviews. The caller has already checked that the viewer may see the mod."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,9 +12,8 @@ from modyard_chassis.problems import NotFound
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
-from modyard_votes.posts.schemas import PlacedComment, PostView, ReviewPage, Thread, ThreadPage
-from modyard_votes.posts.totals import discussion_of
-from modyard_votes.tables import Kind, Post
+from modyard_votes.posts.schemas import CommentDetail, DiscussionView, PostView, ReviewPage, Thread, ThreadPage
+from modyard_votes.tables import Discussion, Post, PostKind
 
 REPLIES_SHOWN = 3
 
@@ -24,77 +23,88 @@ _OLDEST_FIRST = Post.created_at, Post.id
 _NEWEST_FIRST = Post.created_at.desc(), Post.id.desc()
 
 
-async def post_on(session: AsyncSession, mod: ModState, kind: Kind, post_id: UUID, *, or_stub: bool = False) -> Post:
-    """Through its mod, or a hidden mod's post could be reached at the address of a public one."""
+async def get_discussion(session: AsyncSession, mod_id: UUID) -> DiscussionView:
+    return DiscussionView.model_validate(await session.get(Discussion, mod_id) or {})
+
+
+async def load_post(
+    session: AsyncSession, mod: ModState, kind: PostKind, post_id: UUID, *, allow_placeholder: bool = False
+) -> Post:
+    """The post must belong to `mod`. Otherwise a hidden mod's post could be read through a public mod's URL."""
     post = await session.get(Post, post_id)
-    if post is None or (post.mod_id, post.kind) != (mod.id, kind) or (post.gone and not or_stub):
+    if post is None or (post.mod_id, post.kind) != (mod.id, kind) or (post.gone and not allow_placeholder):
         raise NotFound(f"{kind}_not_found", f"There is no such {kind}. It may have been deleted.")
     return post
 
 
-async def view_of(session: AsyncSession, mod: ModState, post: Post) -> PostView:
+async def build_post_view(session: AsyncSession, mod: ModState, post: Post) -> PostView:
     parent = await session.get(Post, post.parent) if post.parent else None
-    return PostView.of(post, mod, parent.author if parent else None)
+    return PostView.from_row(post, mod, parent.author if parent else None)
 
 
-async def comment(session: AsyncSession, mod: ModState, post_id: UUID) -> PlacedComment:
-    post = await post_on(session, mod, "comment", post_id, or_stub=True)
+async def get_comment(session: AsyncSession, mod: ModState, post_id: UUID) -> CommentDetail:
+    post = await load_post(session, mod, "comment", post_id, allow_placeholder=True)
     position = (
-        await _count(session, Post.thread == post.thread, Post.created_at < post.created_at) if post.thread else 0
+        await _count_posts(session, Post.thread == post.thread, Post.created_at < post.created_at) if post.thread else 0
     )
-    return PlacedComment(**dict(await view_of(session, mod, post)), position=position)
+    return CommentDetail(**dict(await build_post_view(session, mod, post)), position=position)
 
 
-async def threads(session: AsyncSession, mod: ModState, paging: Pagination) -> ThreadPage:
-    discussion = await discussion_of(session, mod.id)
+async def list_threads(session: AsyncSession, mod: ModState, pagination: Pagination) -> ThreadPage:
+    discussion = await get_discussion(session, mod.id)
     order = ((Post.id == discussion.pinned).desc(), *_NEWEST_FIRST) if discussion.pinned else _NEWEST_FIRST
-    starts = await _page(session, mod, paging, order, Post.kind == "comment", Post.thread.is_(None))
+    roots = await _list_posts(session, mod, pagination, order, Post.kind == "comment", Post.thread.is_(None))
     ranked = select(
         Post.id,
-        func.row_number().over(partition_by=Post.thread, order_by=_OLDEST_FIRST).label("place"),
+        func.row_number().over(partition_by=Post.thread, order_by=_OLDEST_FIRST).label("position"),
         func.count().over(partition_by=Post.thread).label("total"),
     )
-    ranks = ranked.where(Post.thread.in_([start.id for start in starts.items])).subquery()
-    first = _WITH_PARENT_AUTHOR.add_columns(ranks.c.total).join(ranks, ranks.c.id == Post.id)
-    found = {start.id: Thread(**dict(start), replies=Page[PostView](items=[], total=0)) for start in starts.items}
-    for reply, to, total in await session.execute(first.where(ranks.c.place <= REPLIES_SHOWN).order_by(ranks.c.place)):
+    ranks = ranked.where(Post.thread.in_([root.id for root in roots.items])).subquery()
+    replies = _WITH_PARENT_AUTHOR.add_columns(ranks.c.total).join(ranks, ranks.c.id == Post.id)
+    threads = {root.id: Thread(**dict(root), replies=Page[PostView](items=[], total=0)) for root in roots.items}
+    first_replies = replies.where(ranks.c.position <= REPLIES_SHOWN).order_by(ranks.c.position)
+    for reply, parent_author, total in await session.execute(first_replies):
         assert reply.thread
-        found[reply.thread].replies.items.append(PostView.of(reply, mod, to))
-        found[reply.thread].replies.total = total
-    return ThreadPage(items=list(found.values()), total=starts.total, discussion=discussion)
+        threads[reply.thread].replies.items.append(PostView.from_row(reply, mod, parent_author))
+        threads[reply.thread].replies.total = total
+    return ThreadPage(items=list(threads.values()), total=roots.total, discussion=discussion)
 
 
-async def replies(session: AsyncSession, mod: ModState, post_id: UUID, paging: Pagination) -> Page[PostView]:
-    post = await post_on(session, mod, "comment", post_id, or_stub=True)
-    return await _page(session, mod, paging, _OLDEST_FIRST, Post.thread == (post.thread or post.id))
+async def list_replies(session: AsyncSession, mod: ModState, post_id: UUID, pagination: Pagination) -> Page[PostView]:
+    post = await load_post(session, mod, "comment", post_id, allow_placeholder=True)
+    return await _list_posts(session, mod, pagination, _OLDEST_FIRST, Post.thread == (post.thread or post.id))
 
 
-async def reviews(session: AsyncSession, mod: ModState, viewer: Identity | None, paging: Pagination) -> ReviewPage:
-    page = await _page(session, mod, paging, _NEWEST_FIRST, Post.kind == "review")
-    counting = select(Post.stars, func.count()).where(Post.mod_id == mod.id, Post.kind == "review").group_by(Post.stars)
-    counts = {row[0]: row[1] for row in await session.execute(counting)}
-    mine = await review_by(session, mod, viewer) if viewer else None
+async def list_reviews(
+    session: AsyncSession, mod: ModState, viewer: Identity | None, pagination: Pagination
+) -> ReviewPage:
+    page = await _list_posts(session, mod, pagination, _NEWEST_FIRST, Post.kind == "review")
+    star_counts = (
+        select(Post.stars, func.count()).where(Post.mod_id == mod.id, Post.kind == "review").group_by(Post.stars)
+    )
+    counts = {row[0]: row[1] for row in await session.execute(star_counts)}
+    own_review = await find_review(session, mod, viewer) if viewer else None
     return ReviewPage(
         **dict(page),
-        discussion=await discussion_of(session, mod.id),
+        discussion=await get_discussion(session, mod.id),
         by_stars=[counts.get(stars, 0) for stars in range(6)],
-        mine=PostView.of(mine, mod) if mine else None,
+        mine=PostView.from_row(own_review, mod) if own_review else None,
     )
 
 
-async def review_by(session: AsyncSession, mod: ModState, user: Identity) -> Post | None:
-    theirs = select(Post).where(Post.author_id == user.id, Post.mod_id == mod.id, Post.kind == "review")
-    return (await session.scalars(theirs)).first()
+async def find_review(session: AsyncSession, mod: ModState, user: Identity) -> Post | None:
+    query = select(Post).where(Post.author_id == user.id, Post.mod_id == mod.id, Post.kind == "review")
+    return (await session.scalars(query)).first()
 
 
-async def _page(
-    session: AsyncSession, mod: ModState, paging: Pagination, order: Sequence[Any], *wanted: ColumnElement[bool]
+async def _list_posts(
+    session: AsyncSession, mod: ModState, pagination: Pagination, order: Sequence[Any], *conditions: ColumnElement[bool]
 ) -> Page[PostView]:
-    wanted = (Post.mod_id == mod.id, *wanted)
-    query = _WITH_PARENT_AUTHOR.where(*wanted).order_by(*order).offset(paging.offset).limit(paging.per_page)
-    items = [PostView.of(post, mod, to) for post, to in await session.execute(query)]
-    return Page[PostView](items=items, total=await _count(session, *wanted))
+    conditions = (Post.mod_id == mod.id, *conditions)
+    query = _WITH_PARENT_AUTHOR.where(*conditions).order_by(*order).offset(pagination.offset).limit(pagination.per_page)
+    items = [PostView.from_row(post, mod, parent_author) for post, parent_author in await session.execute(query)]
+    return Page[PostView](items=items, total=await _count_posts(session, *conditions))
 
 
-async def _count(session: AsyncSession, *wanted: ColumnElement[bool]) -> int:
-    return await session.scalar(select(func.count()).select_from(Post).where(*wanted)) or 0
+async def _count_posts(session: AsyncSession, *conditions: ColumnElement[bool]) -> int:
+    return await session.scalar(select(func.count()).select_from(Post).where(*conditions)) or 0

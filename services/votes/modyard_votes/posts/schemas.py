@@ -1,7 +1,7 @@
-"""What the API takes and gives."""
+"""Request and response models for comments and reviews."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated
 from uuid import UUID
 
 from pydantic import BaseModel, Field
@@ -10,44 +10,33 @@ from modyard_chassis.text.fields import Paragraphs
 from modyard_chassis.web.pagination import Page
 from modyard_contracts.access import is_author_id
 from modyard_contracts.mods import ModState
-from modyard_votes.tables import Gone, Kind, Post
+from modyard_votes.tables import DeletionReason, Post, PostKind
 
-Words = Annotated[Paragraphs, Field(max_length=10_000, description="Markdown.")]
-Reason = Annotated[Paragraphs, Field(max_length=2000)]
+PostText = Annotated[Paragraphs, Field(max_length=10_000, description="Markdown.")]
 Stars = Annotated[int, Field(ge=0, le=5, strict=True)]
-Category = Literal["spam", "offensive", "malware", "off_topic", "other"]
 
 
 class CommentEdit(BaseModel, extra="forbid"):
-    text: Words
+    text: PostText
 
 
 class NewComment(CommentEdit):
-    parent: UUID | None = Field(None, description="The comment that this one answers.")
+    parent: UUID | None = Field(None, description="The comment that this one replies to.")
 
 
 class NewReview(BaseModel, extra="forbid"):
     stars: Stars
-    text: Words = ""
+    text: PostText = ""
 
 
 class ReviewEdit(BaseModel, extra="forbid"):
     stars: Stars | None = None
-    text: Words | None = None
+    text: PostText | None = None
 
 
 class DiscussionEdit(BaseModel, extra="forbid"):
     comments_enabled: bool | None = None
-    pinned: UUID | None = Field(None, description="A comment that starts a thread. Null takes the pin away.")
-
-
-class NewPostReport(BaseModel, extra="forbid"):
-    category: Category = "other"
-    reason: Reason = ""
-
-
-class Verdict(BaseModel, extra="forbid"):
-    note: Reason = Field("", description="For the admins' log.")
+    pinned: UUID | None = Field(None, description="A comment that starts a thread. Null unpins it.")
 
 
 class DiscussionView(BaseModel, from_attributes=True):
@@ -55,48 +44,50 @@ class DiscussionView(BaseModel, from_attributes=True):
     pinned: UUID | None = None
     comments: int = 0
     reviews: int = 0
-    stars: float = Field(3, description="The reviews' average, with one review of 3 stars counted in.")
+    stars: float = Field(3, description="The average of the reviews and of one imaginary review of 3 stars.")
 
 
-class Writer(BaseModel):
+class PostAuthor(BaseModel):
     id: UUID
     username: str
 
 
 class PostView(BaseModel):
     id: UUID
-    kind: Kind
-    url: str = Field(description="Its own page.")
-    author: Writer | None = Field(description="Null in a stub.")
+    kind: PostKind
+    url: str = Field(description="The URL of the post's page.")
+    author: PostAuthor | None = Field(description="Null in the placeholder of a deleted comment.")
     by_mod_author: bool
     text: str
     text_html: str
     stars: int | None = Field(description="Null in a comment.")
     thread: UUID | None = Field(description="In a reply, the comment that started its thread.")
-    parent: UUID | None = Field(description="In a reply, the comment that it answers.")
+    parent: UUID | None = Field(description="In a reply, the comment that it replies to.")
     parent_author: str | None = None
-    gone: Gone | None = Field(description="Set in a stub: `deleted` by its writer, or `removed` by a moderator.")
+    gone: DeletionReason | None = Field(
+        description="Set in a placeholder: the comment was `deleted` by its writer or `removed` by a reviewer."
+    )
     created_at: datetime
     edited_at: datetime | None
 
     @classmethod
-    def of(cls, post: Post, mod: ModState, parent_author: str | None = None) -> "PostView":
-        stored = ("id", "kind", "text", "text_html", "stars", "thread", "parent", "gone", "created_at", "edited_at")
+    def from_row(cls, post: Post, mod: ModState, parent_author: str | None = None) -> "PostView":
+        columns = ("id", "kind", "text", "text_html", "stars", "thread", "parent", "gone", "created_at", "edited_at")
         return cls(
-            **{name: getattr(post, name) for name in stored},
+            **{name: getattr(post, name) for name in columns},
             url=f"/mods/{mod.slug}/{post.kind}s/{post.id}",
-            author=Writer(id=post.author_id, username=post.author) if post.author_id else None,
+            author=PostAuthor(id=post.author_id, username=post.author) if post.author_id else None,
             by_mod_author=is_author_id(mod, post.author_id),
             parent_author=parent_author or None,
         )
 
 
-class PlacedComment(PostView):
+class CommentDetail(PostView):
     position: int = Field(description="How many replies of its thread come before it.")
 
 
 class Thread(PostView):
-    replies: Page[PostView] = Field(description="The first few, and how many there are.")
+    replies: Page[PostView] = Field(description="The first few replies, and their total number.")
 
 
 class ThreadPage(Page[Thread]):
@@ -107,23 +98,3 @@ class ReviewPage(Page[PostView]):
     discussion: DiscussionView
     by_stars: list[int] = Field(description="How many reviews give 0, 1, 2, 3, 4 and 5 stars.")
     mine: PostView | None
-
-
-class PostReportView(BaseModel, from_attributes=True):
-    reporter: str
-    category: Category
-    reason: str
-    reported_text: str = Field(description="The post as it read when it was reported.")
-    created_at: datetime
-
-
-class ReportedMod(BaseModel, from_attributes=True):
-    id: UUID
-    slug: str
-    title: str
-
-
-class ReportedPost(BaseModel):
-    mod: ReportedMod
-    post: PostView
-    reports: Page[PostReportView] = Field(description="The first few, and how many there are.")
