@@ -16,7 +16,7 @@ from tests.harness.user import User, succeeded
 PASSWORD = "correct horse battery"
 
 
-def status_and_code(response):
+def get_error(response):
     return response.status_code, response.json()["code"]
 
 

@@ -11,7 +11,7 @@ from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import Session
 from modyard_chassis.database.columns import now
 from modyard_chassis.settings.base import SettingError, load
-from tests.accounts.support import PASSWORD, MockOidcProvider, opened_accounts, status_and_code
+from tests.accounts.support import PASSWORD, MockOidcProvider, get_error, opened_accounts
 from tests.harness.user import succeeded
 
 pytestmark = pytest.mark.filterwarnings("ignore:get_jwt_config")  # The mock's use of Authlib causes it.
@@ -39,19 +39,19 @@ async def test_an_identity_signs_in_only_to_the_account_that_it_created_or_was_l
         ticket = result.json()["newcomer"]["ticket"]
         assert not newcomer.cookies
         taken = await newcomer.call("POST", "sign-in/newcomers", ticket=ticket, username="ada_l")
-        assert status_and_code(taken) == (409, "username_taken")
+        assert get_error(taken) == (409, "username_taken")
         created = await newcomer.finish_sign_up(result)
         assert (created["username"], created["role"]) == ("Ada_L2", "member")
         again = await newcomer.call("POST", "sign-in/newcomers", ticket=ticket, username="twin")
-        assert status_and_code(again) == (403, "sign_in_stale")
+        assert get_error(again) == (403, "sign_in_stale")
         provider.set_claims("1", preferred_username="root")
         assert (await provider.sign_in(newcomer, "1")).json()["user"] == created
 
-        assert status_and_code(await provider.sign_in(local, "1", link=True)) == (409, "identity_taken")
+        assert get_error(await provider.sign_in(local, "1", link=True)) == (409, "identity_taken")
         meant_for_another = await provider.authorize(local, "2", link=True)
-        assert status_and_code(await admin.call("POST", CALLBACK, **meant_for_another)) == (403, "sign_in_stale")
+        assert get_error(await admin.call("POST", CALLBACK, **meant_for_another)) == (403, "sign_in_stale")
         succeeded(await provider.sign_in(local, "2", link=True))
-        assert status_and_code(await provider.sign_in(local, "3", link=True)) == (409, "already_linked")
+        assert get_error(await provider.sign_in(local, "3", link=True)) == (409, "already_linked")
         assert (await provider.sign_in(accounts.client(), "2")).json()["user"] == ada
 
         for name in ("Ada_L", "Ada_L2"):
@@ -59,22 +59,19 @@ async def test_an_identity_signs_in_only_to_the_account_that_it_created_or_was_l
             await local.call_ok("POST", "password-resets/redeem", key=key, password=PASSWORD)
         assert (await provider.sign_in(local, "2")).json()["user"] is None, "a reset undoes a link that was added"
         await admin.call_ok("PUT", "users/Ada_L2/suspension", reason="Spam")
-        assert status_and_code(await provider.sign_in(newcomer, "1")) == (403, "account_suspended")
+        assert get_error(await provider.sign_in(newcomer, "1")) == (403, "account_suspended")
 
 
 async def test_a_user_without_a_password_confirms_changes_by_a_recent_sign_in(provider, tmp_path):
     async with opened_accounts(tmp_path, sign_up=False, **provider.register()) as accounts:
         admin, user, program = await accounts.create_first_admin(), accounts.client(), accounts.client()
-        assert status_and_code(await user.call("POST", "users", username="bo", password=PASSWORD)) == (
-            403,
-            "sign_up_off",
-        )
-        assert status_and_code(await admin.call("POST", "account/closure")) == (422, "invalid_input")
+        assert get_error(await user.call("POST", "users", username="bo", password=PASSWORD)) == (403, "sign_up_off")
+        assert get_error(await admin.call("POST", "account/closure")) == (422, "invalid_input")
         await user.finish_sign_up(await provider.sign_in(user, "4"), "bo")
         program.headers["Authorization"] = f"Bearer {(await user.call_ok('POST', 'tokens', name='ci'))['token']}"
         unlink = f"account/identities/{(await user.call_ok('GET', 'account/identities'))[0]['id']}"
-        assert status_and_code(await user.call("DELETE", unlink)) == (409, "last_way_in")
-        assert status_and_code(await admin.call("DELETE", unlink)) == (404, "link_not_found")
+        assert get_error(await user.call("DELETE", unlink)) == (409, "last_way_in")
+        assert get_error(await admin.call("DELETE", unlink)) == (404, "link_not_found")
 
         async with accounts.runtime.db.write() as transaction:
             await transaction.execute(update(Session).values(began_at=now() - timedelta(minutes=16)))
@@ -86,7 +83,7 @@ async def test_a_user_without_a_password_confirms_changes_by_a_recent_sign_in(pr
                 await caller.call("POST", "sign-in/oidc", link=True),
                 await caller.call("DELETE", unlink),
             ):
-                assert status_and_code(response) == (403, "sign_in_again")
+                assert get_error(response) == (403, "sign_in_again")
 
         await provider.sign_in(user, "4")
         await user.call_ok("PUT", "account/email", email="bo@example.com")
@@ -103,18 +100,15 @@ async def test_a_callback_works_once_on_any_replica_and_needs_its_own_flow_and_a
         client = one.client()
         callback, foreign = await provider.authorize(client, "5"), await provider.authorize(client, "6")
         for flow in ("", foreign["flow"]):
-            assert status_and_code(await client.call("POST", CALLBACK, **callback | {"flow": flow})) == (
-                403,
-                "sign_in_stale",
-            )
+            assert get_error(await client.call("POST", CALLBACK, **callback | {"flow": flow})) == (403, "sign_in_stale")
         assert (await other.client().call_ok("POST", CALLBACK, **callback))["newcomer"]
-        assert status_and_code(await client.call("POST", CALLBACK, **callback)) == (403, "sign_in_stale")
+        assert get_error(await client.call("POST", CALLBACK, **callback)) == (403, "sign_in_stale")
 
         faults = [{"nonce": "old"}, {"aud": "other"}, {"iss": "other"}, {"exp": int(time.time()) - 600}, {"sub": ""}]
         try:
             for provider.claims in [*faults, {}]:
                 provider.signs_with_unknown_key = not provider.claims
-                assert status_and_code(await provider.sign_in(client, "5")) == (502, "provider_failed"), provider.claims
+                assert get_error(await provider.sign_in(client, "5")) == (502, "provider_failed"), provider.claims
         finally:
             provider.claims, provider.signs_with_unknown_key = {}, False
 
@@ -128,7 +122,7 @@ async def test_a_slow_or_unreachable_provider_is_named_in_the_error_and_password
             slow = await client.call("POST", "sign-in/oidc")
             silent.close()
             down = await client.call("POST", "sign-in/mediawiki", username="Ada", password=PASSWORD)
-            assert status_and_code(slow) == status_and_code(down) == (503, "provider_unavailable")
+            assert get_error(slow) == get_error(down) == (503, "provider_unavailable")
             assert "Guild ID" in slow.text
             assert "the wiki" in down.text
             await client.sign_up("ada")

@@ -1,6 +1,6 @@
 import secrets
 
-from tests.accounts.support import status_and_code
+from tests.accounts.support import get_error
 from tests.harness.user import succeeded
 
 
@@ -17,35 +17,32 @@ def test_managers_run_a_group_that_only_its_members_can_see(portal):
 
     def try_manager_actions(user):
         return {
-            status_and_code(user.patch(group, json={"name": "Mine"})),
-            status_and_code(user.delete(group)),
-            status_and_code(user.post(members, json={"username": third.username})),
-            status_and_code(user.post(members, json={"username": "no such user"})),
-            status_and_code(user.patch(f"{members}/{user.username}", json={"manages": True})),
-            status_and_code(user.delete(f"{members}/{creator.username}")),
+            get_error(user.patch(group, json={"name": "Mine"})),
+            get_error(user.delete(group)),
+            get_error(user.post(members, json={"username": third.username})),
+            get_error(user.post(members, json={"username": "no such user"})),
+            get_error(user.patch(f"{members}/{user.username}", json={"manages": True})),
+            get_error(user.delete(f"{members}/{creator.username}")),
         }
 
     for lookalike in (name.upper(), name.replace(" ", " \u200b "), name.replace("S", "\uff33")):
-        assert status_and_code(second.post("/api/v1/groups", json={"name": lookalike})) == (409, "group_name_taken")
+        assert get_error(second.post("/api/v1/groups", json={"name": lookalike})) == (409, "group_name_taken")
     for bad in (" ", "\u200b", "x" * 101, "a\x00"):
         assert second.post("/api/v1/groups", json={"name": bad}).json()["errors"][0]["field"] == "name"
     assert succeeded(creator.patch(group, json={"name": name.lower()})).json()["name"] == name.lower()
 
-    seen = {status_and_code(second.get(group)), status_and_code(second.get(members))}
+    seen = {get_error(second.get(group)), get_error(second.get(members))}
     assert seen | try_manager_actions(second) == {(404, "group_not_found")}
     assert second.get("/api/v1/groups").json() == {"items": [], "total": 0}
     narrow = portal.anonymous()
     assert narrow.get(members).status_code == 401
     narrow.use_token(creator.post("/api/v1/tokens", json={"name": "ci", "scopes": ["read"]}).json()["token"])
-    assert status_and_code(narrow.get(members)) == (403, "scope_missing")
+    assert get_error(narrow.get(members)) == (403, "scope_missing")
 
-    assert status_and_code(creator.patch(f"{members}/{creator.username}", json={"manages": False})) == (
-        409,
-        "last_member",
-    )
-    assert status_and_code(creator.post(members, json={"username": "no such user"})) == (422, "user_not_found")
+    assert get_error(creator.patch(f"{members}/{creator.username}", json={"manages": False})) == (409, "last_member")
+    assert get_error(creator.post(members, json={"username": "no such user"})) == (422, "user_not_found")
     succeeded(creator.post(members, json={"username": second.username.upper()}))
-    assert status_and_code(creator.post(members, json={"username": second.username})) == (409, "already_member")
+    assert get_error(creator.post(members, json={"username": second.username})) == (409, "already_member")
     assert second.get("/api/v1/groups").json()["items"] == [
         {**created, "name": name.lower(), "manages": False, "member_count": 2}
     ]
@@ -61,7 +58,7 @@ def test_managers_run_a_group_that_only_its_members_can_see(portal):
     succeeded(second.post("/api/v1/account/closure", json={"password": second.password}))
     assert list_members(third) == [(third.username, True)]
 
-    assert status_and_code(third.delete(f"{members}/{third.username}")) == (409, "last_member")
+    assert get_error(third.delete(f"{members}/{third.username}")) == (409, "last_member")
     succeeded(third.delete(f"{members}/{third.username}?disband=true"))
     assert third.get(group).status_code == 404
     longest = "\ufdfa" * 92 + secrets.token_hex(4)  # Folding turns each of these into 18 characters.

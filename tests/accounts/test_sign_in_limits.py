@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from tests.accounts.support import PASSWORD, opened_accounts, status_and_code
+from tests.accounts.support import PASSWORD, get_error, opened_accounts
 
 WRONG_PASSWORD = "a wrong guess"
 SESSION_SECONDS = 0.2
@@ -39,7 +39,7 @@ async def test_concurrent_guesses_stop_at_the_limit_and_the_owner_can_still_sign
     statuses = await asyncio.gather(*(status(accounts, "192.0.2.1", "ada") for _ in range(10)))
     assert sorted(statuses) == [401] * 3 + [429] * 7
     refused = await post(accounts, "192.0.2.1", "ADA", PASSWORD, "tokens", name="ci")
-    assert status_and_code(refused) == (429, "too_many_attempts")
+    assert get_error(refused) == (429, "too_many_attempts")
     assert 0 < int(refused.headers["Retry-After"]) <= 900
     assert await status(accounts, "192.0.2.2", "ada", PASSWORD) == 201
 

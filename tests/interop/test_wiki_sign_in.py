@@ -2,7 +2,7 @@
 
 import re
 
-from tests.accounts.support import MockOidcProvider, opened_accounts, status_and_code
+from tests.accounts.support import MockOidcProvider, get_error, opened_accounts
 from tests.harness.forms import follow, shows, submit
 from tests.harness.user import succeeded
 
@@ -53,10 +53,10 @@ async def test_an_account_follows_its_wiki_user_through_renames_groups_and_block
         assert await role_with() == "reviewer", "the wiki takes only what it gave"
 
         mediawiki.block(name)
-        assert status_and_code(await sign_in(user, name, password)) == (403, "wiki_user_blocked")
+        assert get_error(await sign_in(user, name, password)) == (403, "wiki_user_blocked")
         mediawiki.unblock(name)
         await admin.call_ok("PUT", "users/Ezhik_v_tumane/suspension", reason="Spam")
-        assert status_and_code(await sign_in(user, name, password)) == (403, "account_suspended")
+        assert get_error(await sign_in(user, name, password)) == (403, "account_suspended")
 
 
 async def test_a_private_wiki_links_and_refuses_clearly_and_guesses_are_limited(mediawiki, tmp_path):
@@ -73,10 +73,10 @@ async def test_a_private_wiki_links_and_refuses_clearly_and_guesses_are_limited(
         assert (await user.call_ok("GET", "account"))["role"] == "member"
 
         with mediawiki.settings(ASKS_FOR_A_CODE):
-            assert status_and_code(await sign_in(user, "Grace H", password)) == (403, "wiki_needs_more")
+            assert get_error(await sign_in(user, "Grace H", password)) == (403, "wiki_needs_more")
         for name in ("Nobody", "a|b#<", "Grace H", "grace_H"):
-            assert status_and_code(await sign_in(user, name, "not the password")) == (401, "wrong_credentials"), name
-        assert status_and_code(await sign_in(user, "Grace  H", password)) == (429, "too_many_attempts")
+            assert get_error(await sign_in(user, name, "not the password")) == (401, "wrong_credentials"), name
+        assert get_error(await sign_in(user, "Grace  H", password)) == (429, "too_many_attempts")
 
 
 def test_a_browser_comes_in_by_the_provider_links_the_wiki_and_comes_back_by_that(mediawiki, start_portal, page):

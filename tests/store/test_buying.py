@@ -7,7 +7,7 @@ from modyard_store.purchases import checkout
 from tests.harness.in_process import deliver
 
 
-def status_and_code(response):
+def get_error(response):
     return response.status_code, response.json()["code"]
 
 
@@ -21,14 +21,14 @@ async def test_the_url_charges_only_once_and_only_on_a_get_by_the_buyer(store):
 
     url = await store.start_purchase(buyer, *elements)
     assert (await store.call(buyer, "HEAD", url)).status_code == 200
-    assert status_and_code(await store.get(None, url)) == (401, "E_CREDENTIALS_REQUIRED")
-    assert status_and_code(await store.get(stranger, url)) == (404, "purchase_not_found")
+    assert get_error(await store.get(None, url)) == (401, "E_CREDENTIALS_REQUIRED")
+    assert get_error(await store.get(stranger, url)) == (404, "purchase_not_found")
     assert [await store.balance(user) for user in (buyer, stranger)] == [100, 100]
 
     location = (await store.get(buyer, url)).headers["location"]
     assert location == f"/api/v1/bundles?element={paid}@1.0&element={free}@1.0&element={own}@1.0"
     again = await store.get(buyer, url)
-    assert status_and_code(again) == (410, "purchase_used")
+    assert get_error(again) == (410, "purchase_used")
     assert "you own" in again.text
     assert location in again.json()["detail"]
 
@@ -56,12 +56,9 @@ async def test_a_purchase_that_cannot_be_made_says_why(store, monkeypatch):
         (buyer, {"max_price": 9}, (409, "price_changed")),
         (buyer, {"elements": [element] * 201}, (422, "invalid_input")),
     ):
-        assert status_and_code(await store.post(user, "purchases", **{"elements": [element], **order})) == expected
+        assert get_error(await store.post(user, "purchases", **{"elements": [element], **order})) == expected
     monkeypatch.setattr(checkout, "URL_LIFETIME", timedelta(0))
-    assert status_and_code(await store.get(buyer, await store.start_purchase(buyer, element))) == (
-        410,
-        "purchase_expired",
-    )
+    assert get_error(await store.get(buyer, await store.start_purchase(buyer, element))) == (410, "purchase_expired")
     assert await store.balance(buyer) == 10
 
 
@@ -74,7 +71,7 @@ async def test_a_change_between_the_steps_charges_nothing_unless_it_lowers_the_p
     store.change_mod(withdrawn, public=False)
     store.reprice(lowered, 4)
 
-    refusals = [status_and_code(await store.get(buyer, url)) for url in urls[:3]]
+    refusals = [get_error(await store.get(buyer, url)) for url in urls[:3]]
     assert refusals == [(409, "price_changed"), (409, "price_changed"), (404, "E_UNKNOWN_ELEMENT")]
     assert (await store.balance(buyer), (await store.get(buyer, "library")).json()["total"]) == (100, 0)
     assert (await store.get(buyer, urls[3])).status_code == 303
