@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import update
 
 from modyard_accounts.settings import AccountSettings
-from modyard_accounts.tables import Session
+from modyard_accounts.tables import BrowserSession
 from modyard_chassis.database.columns import now
 from modyard_chassis.settings.base import SettingError, load
 from tests.accounts.support import PASSWORD, MockOidcProvider, get_error, opened_accounts
@@ -74,7 +74,7 @@ async def test_a_user_without_a_password_confirms_changes_by_a_recent_sign_in(pr
         assert get_error(await admin.call("DELETE", unlink)) == (404, "link_not_found")
 
         async with accounts.runtime.db.write() as transaction:
-            await transaction.execute(update(Session).values(began_at=now() - timedelta(minutes=16)))
+            await transaction.execute(update(BrowserSession).values(began_at=now() - timedelta(minutes=16)))
         for caller in (user, program):
             for response in (
                 await caller.call("PUT", "account/password", new_password=PASSWORD),

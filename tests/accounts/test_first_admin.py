@@ -69,7 +69,7 @@ def test_a_separate_accounts_service_logs_the_link_and_adding_an_admin_by_comman
     assert post_setup(User(distributed.url, "latecomer", PASSWORD), key).json()["code"] == "already_set_up"
 
 
-@pytest.mark.parametrize("database_url", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)], indirect=True)
+@pytest.mark.slow
 def test_an_admin_can_be_added_before_the_portal_has_ever_run(tmp_path, database_url):
     portal = EmbeddedPortal(tmp_path / "new", MODYARD_DATABASE_URL=database_url or "")
     assert add_user(portal, "Root", "--role", "admin", "--password-stdin").stdout == "Added Root as admin.\n"

@@ -19,7 +19,7 @@ from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
 from modyard_contracts.base import Snapshot
 from modyard_contracts.mods import MOD_SNAPSHOT, FileState, ModState
 from modyard_store.service import service
-from modyard_store.tables import Entry, Wallet
+from modyard_store.tables import LedgerEntry, Wallet
 from tests.harness.in_process import opened_service
 
 
@@ -99,9 +99,11 @@ class InProcessStore:
 
     async def assert_ledger_balances(self):
         async with self.runtime.db.connect() as connection:
-            by_transfer = await connection.scalars(select(func.sum(Entry.amount)).group_by(Entry.transfer_id))
+            by_transfer = await connection.scalars(
+                select(func.sum(LedgerEntry.amount)).group_by(LedgerEntry.transfer_id)
+            )
             assert set(by_transfer) == {0}
-            sums = select(Entry.user_id, func.sum(Entry.amount)).group_by(Entry.user_id)
+            sums = select(LedgerEntry.user_id, func.sum(LedgerEntry.amount)).group_by(LedgerEntry.user_id)
             by_user = dict((await connection.execute(sums)).all())
             wallets = dict((await connection.execute(select(Wallet.user_id, Wallet.balance))).all())
         assert wallets == {user_id: by_user.get(user_id, 0) for user_id in wallets}

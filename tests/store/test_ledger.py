@@ -9,7 +9,7 @@ from sqlalchemy import delete, insert, select, text, update
 from sqlalchemy.exc import IntegrityError
 
 from modyard_store import ledger
-from modyard_store.tables import Entry, Transfer, Wallet
+from modyard_store.tables import LedgerEntry, LedgerTransfer, Wallet
 
 
 @pytest.fixture
@@ -64,16 +64,16 @@ async def test_a_url_a_voucher_or_a_payment_sent_many_times_at_once_counts_once(
 async def test_the_database_itself_refuses_to_rewrite_unbalance_or_overdraw(store):
     user, db = await store.customer(10), store.runtime.db
     async with db.connect() as connection:
-        earlier = await connection.scalar(select(Transfer.id))
+        earlier = await connection.scalar(select(LedgerTransfer.id))
     replace = "INSERT OR REPLACE INTO transfers SELECT * FROM transfers"
     for statement in (
-        update(Entry).values(amount=Entry.amount * 2),
-        update(Transfer).values(username="other"),
-        delete(Entry),
-        delete(Transfer),
+        update(LedgerEntry).values(amount=LedgerEntry.amount * 2),
+        update(LedgerTransfer).values(username="other"),
+        delete(LedgerEntry),
+        delete(LedgerTransfer),
         text(replace if db.is_sqlite else "TRUNCATE entries"),
-        insert(Entry).values(transfer_id=earlier, user_id=user.id, amount=1, note=""),
-        insert(Entry).values(transfer_id=uuid4(), user_id=user.id, amount=1, note=""),
+        insert(LedgerEntry).values(transfer_id=earlier, user_id=user.id, amount=1, note=""),
+        insert(LedgerEntry).values(transfer_id=uuid4(), user_id=user.id, amount=1, note=""),
         update(Wallet).values(balance=-1),
     ):
         with pytest.raises(IntegrityError):

@@ -9,7 +9,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.text.markdown import render_message
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.mods import ModPurged
-from modyard_votes.tables import Post, Report
+from modyard_votes.tables import Post, PostReport
 from tests.harness.in_process import deliver
 from tests.votes.support import InProcessVotes
 
@@ -140,7 +140,7 @@ async def test_reports_are_moderated_and_posts_disappear_with_their_mod_or_accou
     await deliver(votes.runtime, AccountClosed(user_id=ann.id), AccountClosed(user_id=ann.id))
     totals = await votes.get("discussion")
     assert (totals["comments"], totals["reviews"], totals["stars"]) == (1, 0, 3)
-    assert (await read_column(votes, Post.author), await read_column(votes, Report.reported_text)) == (
+    assert (await read_column(votes, Post.author), await read_column(votes, PostReport.reported_text)) == (
         ["", bob.username],
         [],
     )

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from sqlalchemy import delete, select, update
 
-from modyard_accounts.tables import ResetKey, Session, Token, User
+from modyard_accounts.tables import BrowserSession, ResetKey, Token, User
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Database, Transaction
 from modyard_chassis.identity_cache import IdentityCache
@@ -29,7 +29,7 @@ def hash_secret(secret: str) -> str:
 
 async def revoke_all(transaction: Transaction, user_id: UUID) -> None:
     """Revoke the user's sessions, tokens and reset links. The password still works."""
-    for table in (Session, Token, ResetKey):
+    for table in (BrowserSession, Token, ResetKey):
         await transaction.execute(delete(table).where(table.user_id == user_id))
 
 
@@ -47,9 +47,9 @@ class UncachedIdentities(IdentityCache):
         return await look_up(hash_secret(credential.secret))
 
     async def _look_up_session(self, digest: str) -> Identity | None:
-        is_valid = (Session.digest == digest, Session.expires_at > now(), *_IS_ACTIVE)
+        is_valid = (BrowserSession.digest == digest, BrowserSession.expires_at > now(), *_IS_ACTIVE)
         async with self._db.connect() as connection:
-            row = (await connection.execute(select(*_USER_COLUMNS).join(Session).where(*is_valid))).first()
+            row = (await connection.execute(select(*_USER_COLUMNS).join(BrowserSession).where(*is_valid))).first()
         return Identity(id=row.id, username=row.username, role=row.role, scopes=frozenset(Scope)) if row else None
 
     async def _look_up_token(self, digest: str) -> Identity | None:

@@ -3,7 +3,7 @@
 from sqlalchemy import delete
 
 from modyard_accounts.first_admin.setup_link import setup_link_path
-from modyard_accounts.tables import ResetKey, Session, SignUpTicket
+from modyard_accounts.tables import BrowserSession, ResetKey, SignUpTicket
 from modyard_accounts.users.queries import has_admin
 from modyard_chassis.database.columns import now
 from modyard_chassis.runtime import Runtime
@@ -11,7 +11,7 @@ from modyard_chassis.runtime import Runtime
 
 async def prune_sessions(runtime: Runtime) -> None:
     async with runtime.db.write() as transaction:
-        await transaction.execute(delete(Session).where(Session.expires_at <= now()))
+        await transaction.execute(delete(BrowserSession).where(BrowserSession.expires_at <= now()))
 
 
 async def prune_tickets(runtime: Runtime) -> None:

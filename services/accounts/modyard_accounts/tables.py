@@ -39,7 +39,7 @@ class User(Base):
     """The row of a closed account stays, so that nobody else can publish under a name that players trust."""
 
 
-class Session(Base):
+class BrowserSession(Base):
     __tablename__ = "sessions"
 
     digest: Mapped[str] = mapped_column(primary_key=True)

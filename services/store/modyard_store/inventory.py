@@ -8,11 +8,11 @@ from sqlalchemy import func, select, union_all, update
 from modyard_chassis.database.engine import Database
 from modyard_contracts.inventory import Finding, Inventory
 from modyard_store import ledger
-from modyard_store.tables import Entry, Wallet
+from modyard_store.tables import LedgerEntry, Wallet
 
 _AMOUNTS = union_all(
     select(Wallet.user_id, Wallet.balance.label("stored"), (Wallet.balance * 0).label("from_ledger")),
-    select(Entry.user_id, Entry.amount * 0, Entry.amount).where(Entry.user_id.is_not(None)),
+    select(LedgerEntry.user_id, LedgerEntry.amount * 0, LedgerEntry.amount).where(LedgerEntry.user_id.is_not(None)),
 ).subquery()
 _STORED_BALANCE, _LEDGER_BALANCE = func.sum(_AMOUNTS.c.stored), func.sum(_AMOUNTS.c.from_ledger)
 _WRONG_WALLETS = (
@@ -20,8 +20,8 @@ _WRONG_WALLETS = (
     .group_by(_AMOUNTS.c.user_id)
     .having(_STORED_BALANCE != _LEDGER_BALANCE)
 )
-_ENTRY_SUM = func.sum(Entry.amount)
-_WRONG_TRANSFERS = select(Entry.transfer_id, _ENTRY_SUM).group_by(Entry.transfer_id).having(_ENTRY_SUM != 0)
+_ENTRY_SUM = func.sum(LedgerEntry.amount)
+_WRONG_TRANSFERS = select(LedgerEntry.transfer_id, _ENTRY_SUM).group_by(LedgerEntry.transfer_id).having(_ENTRY_SUM != 0)
 
 
 async def take_inventory(database: Database) -> Inventory:
@@ -38,7 +38,7 @@ async def take_inventory(database: Database) -> Inventory:
 
 
 async def _recount_wallet(database: Database, user_id: UUID) -> None:
-    from_ledger = select(func.coalesce(_ENTRY_SUM, 0)).where(Entry.user_id == user_id).scalar_subquery()
+    from_ledger = select(func.coalesce(_ENTRY_SUM, 0)).where(LedgerEntry.user_id == user_id).scalar_subquery()
     async with database.write() as transaction:
         await ledger.lock_wallets(transaction, [user_id])
         await transaction.execute(update(Wallet).where(Wallet.user_id == user_id).values(balance=from_ledger))

@@ -10,7 +10,7 @@ from sqlalchemy import Select, insert, select, update
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Problem
-from modyard_store.tables import Entry, Transfer, TransferKind, Wallet
+from modyard_store.tables import LedgerEntry, LedgerTransfer, TransferKind, Wallet
 
 PORTAL_ACCOUNT = None
 """The account that credits are issued from."""
@@ -34,8 +34,20 @@ class InsufficientBalance(Problem):
 
 def select_entries() -> Select[Any]:
     """Select the entries of all users' wallets, newest first."""
-    columns: list[Any] = [Transfer.at, Transfer.kind, Transfer.username, Transfer.reference, Entry.amount, Entry.note]
-    return select(*columns).join_from(Entry, Transfer).where(Entry.user_id.is_not(None)).order_by(Entry.id.desc())
+    columns: list[Any] = [
+        LedgerTransfer.at,
+        LedgerTransfer.kind,
+        LedgerTransfer.username,
+        LedgerTransfer.reference,
+        LedgerEntry.amount,
+        LedgerEntry.note,
+    ]
+    return (
+        select(*columns)
+        .join_from(LedgerEntry, LedgerTransfer)
+        .where(LedgerEntry.user_id.is_not(None))
+        .order_by(LedgerEntry.id.desc())
+    )
 
 
 async def lock_wallets(transaction: Transaction, user_ids: Iterable[UUID]) -> dict[UUID, int]:
@@ -67,9 +79,13 @@ async def post_transfer(
         await transaction.execute(update(Wallet).where(Wallet.user_id == user_id).values(balance=balances[user_id]))
     transfer_id = uuid4()
     connection = await transaction.connection()
-    await connection.execute(insert(Entry), [{"transfer_id": transfer_id, **posting._asdict()} for posting in postings])
+    await connection.execute(
+        insert(LedgerEntry), [{"transfer_id": transfer_id, **posting._asdict()} for posting in postings]
+    )
     # The transfer comes last, because inserting it triggers the check that its entries sum to zero.
-    transfer = insert(Transfer).values(id=transfer_id, kind=kind, reference=reference, username=username, at=now())
+    transfer = insert(LedgerTransfer).values(
+        id=transfer_id, kind=kind, reference=reference, username=username, at=now()
+    )
     await connection.execute(transfer)
     return balances
 

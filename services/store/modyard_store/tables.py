@@ -32,7 +32,7 @@ class Wallet(Base):
     balance: Mapped[int]
 
 
-class Transfer(Base):
+class LedgerTransfer(Base):
     """One transaction of the ledger. It is inserted after its entries, and from then on no entry can be added."""
 
     __tablename__ = "transfers"
@@ -47,7 +47,7 @@ class Transfer(Base):
     at: Mapped[datetime]
 
 
-class Entry(Base):
+class LedgerEntry(Base):
     __tablename__ = "entries"
     __table_args__ = (CheckConstraint("amount <> 0", name="moves_something"), Index(None, "user_id", "id"))
 

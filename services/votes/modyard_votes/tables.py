@@ -94,7 +94,7 @@ class Post(Base):
     """This is set when a deleted comment stays as an empty placeholder, because it has replies."""
 
 
-class Report(Base):
+class PostReport(Base):
     """An open report about a post. A closed report is deleted, and the admins' log records the decision."""
 
     __tablename__ = "reports"

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from modyard_accounts.credentials import hash_secret
 from modyard_accounts.passwords import HasherPool
 from modyard_accounts.rate_limits import SignInAttempt
-from modyard_accounts.tables import Session, User
+from modyard_accounts.tables import BrowserSession, User
 from modyard_accounts.users.queries import find_user
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Forbidden, NotSignedIn
@@ -53,9 +53,12 @@ async def confirm_password(runtime: Runtime, username: str, password: str, addre
 async def find_recently_signed_in_user(runtime: Runtime, credential: Credential | None) -> User | None:
     if credential is None or credential.kind != "session":
         return None
-    is_recent = (Session.digest == hash_secret(credential.secret), Session.began_at > now() - _RECENT_SIGN_IN)
+    is_recent = (
+        BrowserSession.digest == hash_secret(credential.secret),
+        BrowserSession.began_at > now() - _RECENT_SIGN_IN,
+    )
     async with runtime.db.read() as session:
-        return await session.scalar(select(User).join(Session).where(*is_recent))
+        return await session.scalar(select(User).join(BrowserSession).where(*is_recent))
 
 
 async def require_recent_sign_in(runtime: Runtime, credential: Credential | None) -> User:

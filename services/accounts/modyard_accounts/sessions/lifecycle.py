@@ -8,7 +8,7 @@ from sqlalchemy import delete
 
 from modyard_accounts.credentials import hash_secret, new_secret
 from modyard_accounts.settings import AccountSettings
-from modyard_accounts.tables import Session, User
+from modyard_accounts.tables import BrowserSession, User
 from modyard_accounts.users.queries import lock_unchanged_user
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
@@ -23,13 +23,13 @@ async def start_session(runtime: Runtime, user: User, request: Request, response
         # The new cookie replaces the old one, after which the browser could never sign the old session out.
         if old_secret := request.cookies.get(SESSION_COOKIE):
             await end_session(transaction, old_secret)
-        transaction.add(Session(digest=hash_secret(secret), user_id=user.id, expires_at=now() + lifetime))
+        transaction.add(BrowserSession(digest=hash_secret(secret), user_id=user.id, expires_at=now() + lifetime))
     response.set_cookie(SESSION_COOKIE, secret, max_age=int(lifetime.total_seconds()), **_cookie_flags(runtime))
     response.headers["Cache-Control"] = "no-store"
 
 
 async def end_session(transaction: Transaction, secret: str) -> None:
-    await transaction.execute(delete(Session).where(Session.digest == hash_secret(secret)))
+    await transaction.execute(delete(BrowserSession).where(BrowserSession.digest == hash_secret(secret)))
 
 
 def delete_session_cookie(runtime: Runtime, response: Response) -> None:

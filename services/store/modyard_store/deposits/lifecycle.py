@@ -10,8 +10,8 @@ from modyard_chassis.database.engine import Transaction
 from modyard_chassis.peers import Peers
 from modyard_chassis.problems import Conflict, Invalid, Unavailable
 from modyard_store import ledger
-from modyard_store.deposits.schemas import Deposit, Receipt
-from modyard_store.tables import Entry, Transfer, TransferKind
+from modyard_store.deposits.schemas import Deposit, DepositReceipt
+from modyard_store.tables import LedgerEntry, LedgerTransfer, TransferKind
 
 
 class Recipient(BaseModel):
@@ -31,11 +31,11 @@ async def fetch_recipient(peers: Peers, username: str) -> Recipient:
 
 async def apply_deposit(
     transaction: Transaction, kind: TransferKind, deposit: Deposit, user: Recipient, note: str
-) -> Receipt:
+) -> DepositReceipt:
     """This is idempotent: each reference is credited only once."""
     balance = (await ledger.lock_wallets(transaction, [user.id]))[user.id]
-    is_same_deposit = Transfer.kind == kind, Transfer.reference == deposit.reference
-    query = ledger.select_entries().add_columns(Entry.user_id).where(*is_same_deposit)
+    is_same_deposit = LedgerTransfer.kind == kind, LedgerTransfer.reference == deposit.reference
+    query = ledger.select_entries().add_columns(LedgerEntry.user_id).where(*is_same_deposit)
     earlier = (await transaction.execute(query)).first()
     if earlier is None:
         if balance + deposit.amount < 0:
@@ -51,7 +51,7 @@ async def apply_deposit(
     elif (earlier.user_id, earlier.amount) != (user.id, deposit.amount):
         raise _reference_reused()
     fields = deposit.model_dump(include={"amount", "reference"})
-    return Receipt(**fields, username=user.username, balance=balance, repeated=earlier is not None)
+    return DepositReceipt(**fields, username=user.username, balance=balance, repeated=earlier is not None)
 
 
 def _reference_reused() -> Conflict:

@@ -13,14 +13,14 @@ from modyard_contracts.audit import ActionTaken
 from modyard_store.dependencies import PaginationQuery, create_store_router
 from modyard_store.deposits import queries, signatures
 from modyard_store.deposits.lifecycle import apply_deposit, fetch_recipient
-from modyard_store.deposits.schemas import DepositRecord, NewGrant, Receipt, TopUp
+from modyard_store.deposits.schemas import DepositReceipt, DepositRecord, NewGrant, TopUp
 from modyard_store.settings import StoreSettings
 
 router = create_store_router()
 
 
 @router.post("/grants", status_code=201)
-async def grant_credits(grant: NewGrant, admin: Admin, response: Response, runtime: RuntimeDep) -> Receipt:
+async def grant_credits(grant: NewGrant, admin: Admin, response: Response, runtime: RuntimeDep) -> DepositReceipt:
     """Give a user credits, or take some back. For admins. A grant with a `reference` can safely be sent again."""
     user = await fetch_recipient(runtime.peers, grant.username)
     async with runtime.db.write() as transaction:
@@ -54,7 +54,7 @@ async def top_up(
     runtime: RuntimeDep,
     modyard_timestamp: Annotated[str, Header()] = "",
     modyard_signature: Annotated[str, Header()] = "",
-) -> Receipt:
+) -> DepositReceipt:
     """Credit a payment. For the operator's payment provider. A reference that was credited before gets a 200."""
     secret = runtime.get(StoreSettings).store_top_up_secret
     if secret is None:

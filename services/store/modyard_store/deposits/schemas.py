@@ -36,7 +36,7 @@ class TopUp(Deposit):
     amount: Annotated[int, Field(strict=True, ge=1, le=MAX_AMOUNT)]
 
 
-class Receipt(BaseModel):
+class DepositReceipt(BaseModel):
     username: str
     amount: int
     reference: str

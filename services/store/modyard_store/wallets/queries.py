@@ -7,7 +7,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_store import ledger
-from modyard_store.tables import Entry, Wallet
+from modyard_store.tables import LedgerEntry, Wallet
 from modyard_store.wallets.schemas import WalletEntry
 
 
@@ -16,5 +16,5 @@ async def get_balance(connection: AsyncConnection, user_id: UUID) -> int:
 
 
 async def list_history(connection: AsyncConnection, user_id: UUID, pagination: Pagination) -> Page[WalletEntry]:
-    rows, total = await paginate(connection, ledger.select_entries().where(Entry.user_id == user_id), pagination)
+    rows, total = await paginate(connection, ledger.select_entries().where(LedgerEntry.user_id == user_id), pagination)
     return Page(items=[WalletEntry.model_validate(row._asdict()) for row in rows], total=total)

@@ -16,7 +16,7 @@ from modyard_votes.posts.deletion import erase_post
 from modyard_votes.posts.queries import load_post
 from modyard_votes.posts.totals import lock_discussion
 from modyard_votes.rate_limits import UserRateLimit
-from modyard_votes.tables import Post, PostKind, Report
+from modyard_votes.tables import Post, PostKind, PostReport
 
 
 async def report_post(
@@ -27,9 +27,9 @@ async def report_post(
         if post.author_id == user.id:
             raise Forbidden("own_post", f"This {kind} is yours. Edit or delete it instead.")
         await UserRateLimit(runtime, user, "reports").hit(transaction)
-        report = await transaction.get(Report, (post.id, user.id))
+        report = await transaction.get(PostReport, (post.id, user.id))
         if report is None:
-            report = Report(post_id=post.id, reporter_id=user.id, reporter=user.username, reported_text=post.text)
+            report = PostReport(post_id=post.id, reporter_id=user.id, reporter=user.username, reported_text=post.text)
             transaction.add(report)
         report.category, report.reason = body.category, body.reason
         await transaction.flush()
@@ -50,7 +50,7 @@ async def dismiss_reports(
 ) -> None:
     async with lock_discussion(runtime.db, mod.id) as (transaction, _):
         post = await _load_post_to_moderate(transaction, mod, reviewer, kind, post_id)
-        dismissed = delete(Report).where(Report.post_id == post.id).returning(Report.post_id)
+        dismissed = delete(PostReport).where(PostReport.post_id == post.id).returning(PostReport.post_id)
         if not (await transaction.scalars(dismissed)).all():
             raise Conflict("not_reported", f"This {kind} has no open report. Somebody may have dismissed it just now.")
         transaction.emit(_build_log_entry(reviewer, "reports-dismissed", mod, post, note))

@@ -11,20 +11,20 @@ from modyard_contracts.mods import ModState
 from modyard_votes.mod_read_model import ModReadModel
 from modyard_votes.moderation.schemas import PostReportView, ReportedMod, ReportedPost
 from modyard_votes.posts.queries import build_post_view
-from modyard_votes.tables import Post, Report
+from modyard_votes.tables import Post, PostReport
 
 REPORTS_SHOWN = 10
 
 
 async def list_reported_posts(runtime: Runtime, reviewer: Identity, pagination: Pagination) -> Page[ReportedPost]:
     async with runtime.db.connect() as connection:
-        mod_ids = (await connection.scalars(select(Post.mod_id).join(Report).distinct())).all()
+        mod_ids = (await connection.scalars(select(Post.mod_id).join(PostReport).distinct())).all()
     states = [await runtime.get(ModReadModel).get(mod_id) for mod_id in mod_ids]
     mods = {mod.id: mod for mod in states if mod and may_see(mod, reviewer) and may_moderate_comments(mod, reviewer)}
-    query = select(Post, func.count()).join(Report).where(Post.mod_id.in_(mods)).group_by(Post.id)
+    query = select(Post, func.count()).join(PostReport).where(Post.mod_id.in_(mods)).group_by(Post.id)
     if not reviewer.is_admin:
         query = query.where(Post.author_id != reviewer.id)
-    page = query.order_by(func.min(Report.created_at), Post.id).offset(pagination.offset).limit(pagination.per_page)
+    page = query.order_by(func.min(PostReport.created_at), Post.id).offset(pagination.offset).limit(pagination.per_page)
     async with runtime.db.read() as session:
         rows = (await session.execute(page)).all()
         items = [await _build_entry(session, mods[post.mod_id], post, report_count) for post, report_count in rows]
@@ -33,7 +33,9 @@ async def list_reported_posts(runtime: Runtime, reviewer: Identity, pagination: 
 
 
 async def _build_entry(session: AsyncSession, mod: ModState, post: Post, report_count: int) -> ReportedPost:
-    oldest = select(Report).where(Report.post_id == post.id).order_by(Report.created_at).limit(REPORTS_SHOWN)
+    oldest = (
+        select(PostReport).where(PostReport.post_id == post.id).order_by(PostReport.created_at).limit(REPORTS_SHOWN)
+    )
     reports = [PostReportView.model_validate(report) for report in await session.scalars(oldest)]
     return ReportedPost(
         mod=ReportedMod.model_validate(mod),

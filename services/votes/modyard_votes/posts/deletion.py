@@ -11,7 +11,7 @@ from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
 from modyard_votes.posts.queries import load_post
 from modyard_votes.posts.totals import lock_discussion
-from modyard_votes.tables import DeletionReason, Discussion, Post, PostKind, Report
+from modyard_votes.tables import DeletionReason, Discussion, Post, PostKind, PostReport
 
 
 async def delete_own_post(runtime: Runtime, mod: ModState, user: Identity, kind: PostKind, post_id: UUID) -> None:
@@ -31,7 +31,7 @@ async def erase_post(transaction: Transaction, discussion: Discussion, post: Pos
         discussion.star_sum -= post.stars
     if discussion.pinned == post.id:
         discussion.pinned = None
-    await transaction.execute(delete(Report).where(Report.post_id == post.id))
+    await transaction.execute(delete(PostReport).where(PostReport.post_id == post.id))
     post.gone = reason
     post.text = post.text_html = post.author = ""
     post.author_id = post.edited_at = None
