@@ -108,7 +108,7 @@ async def test_reviews_and_limits_are_exact_under_concurrent_requests(tmp_path, 
 async def test_reports_are_moderated_and_posts_disappear_with_their_mod_or_account(votes):
     ann, bob, reviewer = votes.user(), votes.user(), votes.user("reviewer")
     comment = f"comments/{(start := await votes.comment(ann, 'rude'))}"
-    review = f"reviews/{(await votes.done(ann, 'POST', 'reviews', stars=0))['id']}"
+    review = f"reviews/{(await votes.call_ok(ann, 'POST', 'reviews', stars=0))['id']}"
     await votes.comment(bob, "answer", start)
     assert await votes.error_code(ann, "POST", f"{comment}/reports", reason="a") == "own_post"
     for user, post in [(bob, comment), (bob, comment), (votes.author, comment), (bob, review)]:
