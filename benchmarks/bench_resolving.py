@@ -12,9 +12,9 @@ import httpx
 from benchmarks.catalogue import loader
 from benchmarks.catalogue.loader import Entry
 from benchmarks.resolver import checker, relations
-from modyard_client.lookup import Fetch, Lookup
-from modyard_client.plans import DeadEnd
-from modyard_client.resolving import resolve
+from modyard_client.resolver.lookup import Fetch, Lookup
+from modyard_client.resolver.plans import DeadEnd
+from modyard_client.resolver.resolution import resolve
 from modyard_mods.service import service
 from tests.harness import running_portal
 from tests.harness.in_process import opened_service

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from benchmarks.catalogue.loader import Entry, make_slugs
-from modyard_client.requirements import Bound, Term
+from modyard_client.elements.requirements import Bound, Term
 from modyard_mods.dependencies.element_ids import default_element_id
 
 _OPERATORS = {"exact": "", "min": ">=", "max": "<="}

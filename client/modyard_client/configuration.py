@@ -11,11 +11,11 @@ from typing import Any
 import httpx
 import platformdirs
 
-from modyard_client.bundles.paths import steps_of
 from modyard_client.disk import as_json, write_whole
-from modyard_client.failures import Exit, Failure
-from modyard_client.meta import load_yaml
-from modyard_client.requirements import NAME
+from modyard_client.elements.meta import load_yaml
+from modyard_client.elements.requirements import NAME
+from modyard_client.errors import Exit, Failure
+from modyard_client.zips.paths import steps_of
 
 _KEYS = ("portal", "libraries", "folders", "cache", "max_unpacked_gib")
 _MAX_UNPACKED_GIB = 40

@@ -7,7 +7,18 @@ from typing import Annotated
 
 import typer
 
-from modyard_client.commands import info, install, listing, login, outdated, publish, remove, search, sync, update
+from modyard_client.commands import (
+    info,
+    install,
+    list_installed,
+    login,
+    outdated,
+    publish,
+    remove,
+    search,
+    sync,
+    update,
+)
 from modyard_client.session import DryRun, Json, Options, Yes
 
 # A traceback with locals would show the token.
@@ -16,7 +27,7 @@ app.command()(search.search)
 app.command()(info.info)
 app.command()(install.install)
 app.command()(remove.remove)
-app.command("list")(listing.list_installed)
+app.command("list")(list_installed.list_installed)
 app.command()(outdated.outdated)
 app.command()(update.update)
 app.command()(sync.sync)

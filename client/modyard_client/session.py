@@ -10,11 +10,11 @@ from typing import Annotated
 import typer
 
 from modyard_client.configuration import Configuration, portal_address, read_configuration
-from modyard_client.failures import Exit, Failure
-from modyard_client.lookup import CredentialsRequired
-from modyard_client.plans import DeadEnd
-from modyard_client.portal import Portal
-from modyard_client.requirements import BadRequirement
+from modyard_client.elements.requirements import BadRequirement
+from modyard_client.errors import Exit, Failure
+from modyard_client.portal.api import Portal
+from modyard_client.resolver.lookup import CredentialsRequired
+from modyard_client.resolver.plans import DeadEnd
 from modyard_client.terminal import Terminal
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn, TransferSpeedColumn
 from rich.table import Table
 
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
 
 
 def plain(text: object) -> str:

@@ -8,7 +8,7 @@ from modyard_chassis.problems import Invalid
 from modyard_chassis.text.markdown import render_document, render_message
 from modyard_chassis.web.body_limits import is_too_deep
 from modyard_chassis.web.rate_limit import TokenBuckets
-from modyard_client.meta import BadYaml, load_yaml
+from modyard_client.elements.meta import BadYaml, load_yaml
 from modyard_formats.errors import ManifestError
 from modyard_formats.manifests.meta_yml import read_meta
 from tests.harness import make_zip

@@ -4,9 +4,10 @@ import stat
 
 import pytest
 
-from modyard_client import terminal, uploads
-from modyard_client.failures import Exit
-from modyard_client.portal import Portal
+from modyard_client import terminal
+from modyard_client.errors import Exit
+from modyard_client.portal import uploads
+from modyard_client.portal.api import Portal
 from tests.client.player import Player
 from tests.harness import make_zip
 from tests.harness.user import succeeded

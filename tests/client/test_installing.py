@@ -7,10 +7,10 @@ from itertools import count
 import pytest
 from filelock import FileLock
 
-from modyard_client import changes, downloads
-from modyard_client.failures import Exit
-from modyard_client.game import placing
-from modyard_client.meta import read_meta
+from modyard_client.elements.meta import read_meta
+from modyard_client.errors import Exit
+from modyard_client.install import changes, installer
+from modyard_client.portal import downloads
 from tests.client.player import Player, serving
 from tests.harness import make_zip
 
@@ -62,7 +62,7 @@ def test_odd_names_are_refused_only_where_they_cannot_be_written(shelf, player, 
     names = ("aux.cfg", "why?/Act 1: Dawn.", "part", "PART", "Part/b")
     shelf.offer("mod.a", "1", {name: name for name in names})
     with monkeypatch.context() as patch:
-        patch.setattr(placing, "_ON_WINDOWS", True)
+        patch.setattr(installer, "_ON_WINDOWS", True)
         assert "device on Windows" in player.run("install", "mod.a", "--yes", exits=Exit.BAD_BUNDLE).stderr
     (player.game / ".MODY").touch()  # as a disk that ignores case would answer
     assert "ignores case" in player.run("install", "mod.a", "--yes", exits=Exit.BAD_BUNDLE).stderr

@@ -2,9 +2,9 @@ import zipfile
 
 import pytest
 
-from modyard_client.lookup import Lookup
-from modyard_client.plans import DeadEnd
-from tests.client.shelf import Shelf
+from modyard_client.resolver.lookup import Lookup
+from modyard_client.resolver.plans import DeadEnd
+from tests.client.fake_definitions import Shelf
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import pytest
 
-from modyard_client.definitions import Definition, Release
-from modyard_client.meta import BadYaml, Meta, load_yaml, read_meta, write_meta
-from modyard_client.requirements import BadRequirement, exactly, parse
+from modyard_client.elements.definitions import Definition, Release
+from modyard_client.elements.meta import BadYaml, Meta, load_yaml, read_meta, write_meta
+from modyard_client.elements.requirements import BadRequirement, exactly, parse
 
 CLEAN = "title: Ж-20\nversion: 1.10\ndependencies: [mod.lib@>=1.0,<2, mod.a | mod.b]\nprovides: sky\n"
 READ = Meta(title="Ж-20", version="1.10", dependencies=("mod.lib@>=1.0,<2", "mod.a | mod.b"), provides=("sky",))

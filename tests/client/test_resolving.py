@@ -3,9 +3,9 @@ import random
 
 import pytest
 
-from modyard_client.lookup import CredentialsRequired
-from modyard_client.plans import DeadEnd
-from tests.client.shelf import Shelf
+from modyard_client.resolver.lookup import CredentialsRequired
+from modyard_client.resolver.plans import DeadEnd
+from tests.client.fake_definitions import Shelf
 
 
 @pytest.fixture

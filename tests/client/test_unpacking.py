@@ -6,10 +6,10 @@ import zlib
 import inflate64
 import pytest
 
-from modyard_client.bundles.packing import pack as pack_folder
-from modyard_client.bundles.paths import check_for_windows, steps_of
-from modyard_client.bundles.unpacking import Bundle
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
+from modyard_client.zips.packer import pack as pack_folder
+from modyard_client.zips.paths import check_for_windows, steps_of
+from modyard_client.zips.unpacker import Bundle
 from tests.uploads.zips import LINK, Entry, pack
 
 TEXT = b"thrust = 100\n" * 50_000

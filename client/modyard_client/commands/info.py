@@ -3,10 +3,10 @@ from typing import Annotated
 import typer
 from rich.filesize import decimal
 
-from modyard_client.definitions import RELATIONS
-from modyard_client.failures import Exit, Failure
+from modyard_client.elements.definitions import RELATIONS
+from modyard_client.elements.requirements import parse
+from modyard_client.errors import Exit, Failure
 from modyard_client.game.folder import opened
-from modyard_client.requirements import parse
 from modyard_client.session import Json, session_of
 
 

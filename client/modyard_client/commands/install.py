@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
-from modyard_client.choosing import bring
 from modyard_client.game.folder import opened
+from modyard_client.install.planner import bring
 from modyard_client.session import DryRun, Json, MaxPrice, Yes, session_of
 
 

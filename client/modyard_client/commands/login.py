@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from modyard_client.configuration import checked_token
-from modyard_client.failures import Exit, Failure
-from modyard_client.portal import LOGIN_HINT
+from modyard_client.errors import Exit, Failure
+from modyard_client.portal.api import LOGIN_HINT
 from modyard_client.session import Json, session_of
 from modyard_client.terminal import is_interactive
 

@@ -2,10 +2,10 @@ from typing import Any
 
 import typer
 
-from modyard_client.choosing import plan_for
 from modyard_client.game.folder import opened
 from modyard_client.game.lock_file import Locked
-from modyard_client.plans import Pick
+from modyard_client.install.planner import plan_for
+from modyard_client.resolver.plans import Pick
 from modyard_client.session import Json, session_of
 from modyard_formats.versions import sort_key
 

@@ -4,11 +4,11 @@ from typing import Annotated, Any
 
 import typer
 
-from modyard_client.bundles.packing import pack
 from modyard_client.disk import sha256_of
-from modyard_client.failures import Exit, Failure
-from modyard_client.publishing import add_zip, file_in, find_mod, inspect
+from modyard_client.errors import Exit, Failure
+from modyard_client.publisher import add_zip, file_in, find_mod, inspect
 from modyard_client.session import DryRun, Json, Session, Yes, session_of
+from modyard_client.zips.packer import pack
 from modyard_formats.versions import UNVERSIONED
 
 

@@ -3,10 +3,10 @@ from typing import Annotated
 
 import typer
 
-from modyard_client.changes import carry_out, prepare, show
-from modyard_client.failures import Exit, Failure
+from modyard_client.elements.requirements import parse
+from modyard_client.errors import Exit, Failure
 from modyard_client.game.folder import Game, opened
-from modyard_client.requirements import parse
+from modyard_client.install.changes import carry_out, prepare, show
 from modyard_client.session import DryRun, Json, Yes, session_of
 
 

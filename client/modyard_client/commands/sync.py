@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import typer
 
-from modyard_client.changes import carry_out, is_in_place, prepare, show
-from modyard_client.downloads import cache_path
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
 from modyard_client.game.folder import Game, opened
 from modyard_client.game.lock_file import LOCK_FILE, Locked
-from modyard_client.libraries import with_source
+from modyard_client.install.changes import carry_out, is_in_place, prepare, show
+from modyard_client.install.libraries import with_source
+from modyard_client.portal.downloads import cache_path
 from modyard_client.session import DryRun, Json, MaxPrice, Yes, session_of
 
 

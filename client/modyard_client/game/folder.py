@@ -10,12 +10,12 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from modyard_client.definitions import Definition
-from modyard_client.failures import Exit, Failure
+from modyard_client.elements.definitions import Definition
+from modyard_client.errors import Exit, Failure
 from modyard_client.game.lock_file import Lock, read_lock
 from modyard_client.game.receipts import Receipt, read_receipts
 from modyard_client.game.transaction import STATE, recover
-from modyard_client.lookup import CredentialsRequired, Lookup, Unreachable
+from modyard_client.resolver.lookup import CredentialsRequired, Lookup, Unreachable
 from modyard_client.session import Session
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
-from modyard_client.definitions import Definition, Release
 from modyard_client.disk import as_json
-from modyard_client.failures import Exit, Failure
+from modyard_client.elements.definitions import Definition, Release
+from modyard_client.errors import Exit, Failure
 
 LOCK_FILE = "mody.lock"
 _FORMAT = 1

@@ -4,10 +4,10 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from modyard_client.bundles.paths import leads_out
 from modyard_client.disk import as_json
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
 from modyard_client.game.transaction import STATE
+from modyard_client.zips.paths import leads_out
 
 RECEIPTS = f"{STATE}/installed.json"
 

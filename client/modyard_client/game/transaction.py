@@ -15,9 +15,9 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
-from modyard_client.bundles.paths import leads_out, parents_of
 from modyard_client.disk import write_whole
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
+from modyard_client.zips.paths import leads_out, parents_of
 
 STATE = ".mody"
 _STAGING, _JOURNAL = f"{STATE}/staging", f"{STATE}/journal.json"

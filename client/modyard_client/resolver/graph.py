@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from modyard_client.definitions import Definition, Release
-from modyard_client.lookup import Lookup
-from modyard_client.plans import DeadEnd
-from modyard_client.requirements import Requirement, Term, parse
+from modyard_client.elements.definitions import Definition, Release
+from modyard_client.elements.requirements import Requirement, Term, parse
+from modyard_client.resolver.lookup import Lookup
+from modyard_client.resolver.plans import DeadEnd
 from modyard_formats.versions import sort_key
 
 MAX_LEVELS = 200

@@ -6,13 +6,13 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from modyard_client.bundles.paths import check_distinct, check_for_windows, folded, parents_of
-from modyard_client.bundles.unpacking import Bundle
 from modyard_client.disk import sha256_of, write_whole
-from modyard_client.failures import Exit, Failure
+from modyard_client.elements.meta import MAX_BYTES, META
+from modyard_client.errors import Exit, Failure
 from modyard_client.game.receipts import RECEIPTS, Receipt, written
 from modyard_client.game.transaction import STATE, Transaction
-from modyard_client.meta import MAX_BYTES, META
+from modyard_client.zips.paths import check_distinct, check_for_windows, folded, parents_of
+from modyard_client.zips.unpacker import Bundle
 
 _ON_WINDOWS = os.name == "nt"
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from modyard_client import local
-from modyard_client.definitions import Definition
 from modyard_client.disk import write_whole
-from modyard_client.requirements import parse
+from modyard_client.elements.definitions import Definition
+from modyard_client.elements.requirements import parse
+from modyard_client.resolver import local_elements
 from modyard_formats.versions import sort_key
 
 BATCH = 500  # the portal's limit
@@ -44,7 +44,9 @@ class Lookup:
         self.warnings: list[str] = []
         self.unreachable: Unreachable | None = None
         self.withheld: dict[str, CredentialsRequired] = {}
-        self.in_game = {found.id: found for found in local.in_game(game, folders or {}, self.warnings)} if game else {}
+        self.in_game = (
+            {found.id: found for found in local_elements.in_game(game, folders or {}, self.warnings)} if game else {}
+        )
         self._fetch, self._cache_file = fetch, cache_file
         self._asked: set[str] = set()
         self._answered: set[str] = set()
@@ -55,7 +57,7 @@ class Lookup:
         for found in self.in_game.values():
             self._index(found)
         for library in libraries:
-            for found in local.in_library(library, self.warnings):
+            for found in local_elements.in_library(library, self.warnings):
                 self._in_libraries[found.id].append(found)
                 self._index(found)
         for found in self._read_cache():

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 from resolvelib import ResolutionImpossible, ResolutionTooDeep
 
-from modyard_client.explaining import Explanation
-from modyard_client.graph import Candidate, Graph
-from modyard_client.lookup import Lookup
-from modyard_client.narrowing import MAX_ROUNDS
-from modyard_client.plans import DeadEnd, Offer, Pick, Plan
-from modyard_client.requirements import Requirement, parse
-from modyard_client.solving import Solver, Unexplored
+from modyard_client.elements.requirements import Requirement, parse
+from modyard_client.resolver.explanation import Explanation
+from modyard_client.resolver.fallback_search import MAX_ROUNDS
+from modyard_client.resolver.graph import Candidate, Graph
+from modyard_client.resolver.lookup import Lookup
+from modyard_client.resolver.plans import DeadEnd, Offer, Pick, Plan
+from modyard_client.resolver.solver import Solver, Unexplored
 
 Chosen = dict[str, Candidate]
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from modyard_client.disk import write_whole
-from modyard_client.failures import Exit, Failure
-from modyard_client.portal import Portal
+from modyard_client.errors import Exit, Failure
+from modyard_client.portal.api import Portal
 
 CHUNK = 4 << 20
 _TUS = {"Tus-Resumable": "1.0.0"}

@@ -2,8 +2,8 @@ from typing import Any
 
 import typer
 
-from modyard_client.changes import is_in_place
 from modyard_client.game.folder import Game, opened
+from modyard_client.install.changes import is_in_place
 from modyard_client.session import Json, session_of
 
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import BinaryIO, Self
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from modyard_client.bundles import paths
-from modyard_client.bundles.contents import contents
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
+from modyard_client.zips import paths
+from modyard_client.zips.contents import contents
 from modyard_formats.archives.code_pages import guess_code_page
 
 MAX_ENTRIES = 100_000

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from modyard_client.definitions import File
 from modyard_client.disk import sha256_of
-from modyard_client.failures import Exit, Failure
-from modyard_client.portal import Portal, refusal
+from modyard_client.elements.definitions import File
+from modyard_client.errors import Exit, Failure
+from modyard_client.portal.api import Portal, refusal
 
 _PAUSES = (0, 0.5, 2)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from modyard_client.definitions import Definition, Release
+from modyard_client.elements.definitions import Definition, Release
 
 
 class DeadEnd(Exception):

@@ -9,8 +9,8 @@ from typing import Any, Self
 
 import yaml
 
-from modyard_client.definitions import RELATIONS, Definition, Release
-from modyard_client.requirements import BadRequirement, parse
+from modyard_client.elements.definitions import RELATIONS, Definition, Release
+from modyard_client.elements.requirements import BadRequirement, parse
 from modyard_formats.versions import REPLACEABLE, UNVERSIONED
 
 META = "meta.yml"

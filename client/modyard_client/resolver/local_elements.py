@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from modyard_client.definitions import Definition
-from modyard_client.meta import MAX_BYTES, META, BadYaml, Meta, read_meta
+from modyard_client.elements.definitions import Definition
+from modyard_client.elements.meta import MAX_BYTES, META, BadYaml, Meta, read_meta
 
 _UNREADABLE = (BadYaml, OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 

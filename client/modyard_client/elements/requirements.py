@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
-from modyard_client.definitions import Definition, Release
+from modyard_client.elements.definitions import Definition, Release
 from modyard_formats.versions import compare
 
 MAX_LENGTH = 2000

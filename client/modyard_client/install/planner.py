@@ -3,14 +3,14 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from modyard_client.changes import Change, carry_out, is_in_place, prepare, show
-from modyard_client.downloads import cache_path
+from modyard_client.elements.requirements import parse
 from modyard_client.game.folder import Game
 from modyard_client.game.lock_file import Locked
-from modyard_client.libraries import borrow, with_source
-from modyard_client.plans import DeadEnd, Offer, Pick, Plan
-from modyard_client.requirements import parse
-from modyard_client.resolving import resolve
+from modyard_client.install.changes import Change, carry_out, is_in_place, prepare, show
+from modyard_client.install.libraries import borrow, with_source
+from modyard_client.portal.downloads import cache_path
+from modyard_client.resolver.plans import DeadEnd, Offer, Pick, Plan
+from modyard_client.resolver.resolution import resolve
 
 
 def bring(

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
-from modyard_client.failures import Exit, Failure
+from modyard_client.elements.requirements import exactly
+from modyard_client.errors import Exit, Failure
 from modyard_client.game.lock_file import Locked
-from modyard_client.portal import Portal
-from modyard_client.requirements import exactly
+from modyard_client.portal.api import Portal
 from modyard_client.session import Session
 
 

@@ -12,9 +12,9 @@ from resolvelib import AbstractProvider, BaseReporter, ResolutionImpossible, Res
 from resolvelib.resolvers import Criterion
 from resolvelib.structs import RequirementInformation
 
-from modyard_client.graph import Candidate, Graph
-from modyard_client.narrowing import Narrowing
-from modyard_client.requirements import Requirement, parse
+from modyard_client.elements.requirements import Requirement, parse
+from modyard_client.resolver.fallback_search import Narrowing
+from modyard_client.resolver.graph import Candidate, Graph
 
 _MAX_REJECTIONS = 60
 

@@ -9,14 +9,14 @@ from typing import Any
 import yaml
 from rich.filesize import decimal
 
-from modyard_client import buying
-from modyard_client.definitions import File
-from modyard_client.downloads import cache_path, download, is_cached
+from modyard_client.elements.definitions import File
+from modyard_client.elements.meta import META, BadYaml, Meta, load_yaml, write_meta
 from modyard_client.game.folder import Game
 from modyard_client.game.lock_file import LOCK_FILE, Lock, Locked
-from modyard_client.game.placing import Arrival, Placing
 from modyard_client.game.transaction import Transaction, recover
-from modyard_client.meta import META, BadYaml, Meta, load_yaml, write_meta
+from modyard_client.install import purchases
+from modyard_client.install.installer import Arrival, Placing
+from modyard_client.portal.downloads import cache_path, download, is_cached
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Change:
     arriving: Sequence[Locked]
     removed: Collection[str]
     downloads: dict[str, list[File]]
-    quote: buying.Quote
+    quote: purchases.Quote
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -65,7 +65,7 @@ def prepare(game: Game, elements: dict[str, Locked], arriving: list[Locked], rem
         one.id: [file for file in one.release.files if not (one.library_zip or is_cached(cache, file.sha256))]
         for one in arriving
     }
-    quote = buying.get_quote(game.session, [one for one in arriving if downloads[one.id]])
+    quote = purchases.get_quote(game.session, [one for one in arriving if downloads[one.id]])
     return Change(game, elements, arriving, removed, downloads, quote)
 
 
@@ -93,13 +93,13 @@ def carry_out(change: Change, max_price: int | None = None, **more: Any) -> None
     notes = []
     if not session.dry_run:
         if change.quote.total:
-            buying.agree(session, change.quote, max_price)
+            purchases.agree(session, change.quote, max_price)
         elif rows:
             session.terminal.confirm("Go ahead?")
         # What is free comes first, so that its failure costs nothing.
         _download(change, [id_ for id_ in change.downloads if not change.quote.dues.get(id_)])
         if change.quote.total:
-            buying.pay(session.portal, change.quote)
+            purchases.pay(session.portal, change.quote)
             session.terminal.warn(f"Paid {change.quote.total:,} credits. These releases are yours whatever follows.")
             _download(change, [id_ for id_, due in change.quote.dues.items() if due])
         if rows or change.elements != change.game.lock.elements:

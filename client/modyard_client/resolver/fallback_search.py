@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from resolvelib import ResolutionTooDeep
 
-from modyard_client.graph import Candidate
+from modyard_client.resolver.graph import Candidate
 
 MAX_ROUNDS = 2000
 

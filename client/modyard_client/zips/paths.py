@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from pathlib import PurePath
 
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
 
 _ABSOLUTE = re.compile(r"[/\\]|[A-Za-z]:")
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[1-9¹²³]) *(\..*)?", re.IGNORECASE)

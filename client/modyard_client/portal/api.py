@@ -7,7 +7,7 @@ from typing import Any
 
 import httpx
 
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
 
 _EXITS = {401: Exit.CREDENTIALS, 402: Exit.PAYMENT, 403: Exit.CREDENTIALS, 404: Exit.NOT_FOUND, 429: Exit.NETWORK}
 LOGIN_HINT = " (`mody login` gets a token; add --publish or --buy for those rights.)"

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from modyard_client.bundles import paths
-from modyard_client.bundles.contents import contents
-from modyard_client.bundles.unpacking import Bundle
-from modyard_client.failures import Exit, Failure
-from modyard_client.meta import MAX_BYTES, META, BadYaml, Meta, read_meta
-from modyard_client.portal import Portal
+from modyard_client.elements.meta import MAX_BYTES, META, BadYaml, Meta, read_meta
+from modyard_client.errors import Exit, Failure
+from modyard_client.portal.api import Portal
+from modyard_client.portal.uploads import upload
 from modyard_client.session import Session
-from modyard_client.uploads import upload
+from modyard_client.zips import paths
+from modyard_client.zips.contents import contents
+from modyard_client.zips.unpacker import Bundle
 
 _CHECK_SECONDS = 660
 """The portal holds an edit for up to ten minutes while it checks the zip."""

@@ -1,7 +1,7 @@
 """Definitions held in memory, which answer as `/api/v1/definitions` does and remember what they were asked."""
 
-from modyard_client.lookup import CredentialsRequired, Lookup, Unreachable
-from modyard_client.resolving import resolve
+from modyard_client.resolver.lookup import CredentialsRequired, Lookup, Unreachable
+from modyard_client.resolver.resolution import resolve
 
 
 class Shelf:

@@ -6,9 +6,9 @@ import stat
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from modyard_client.bundles import paths
-from modyard_client.failures import Exit, Failure
-from modyard_client.meta import META
+from modyard_client.elements.meta import META
+from modyard_client.errors import Exit, Failure
+from modyard_client.zips import paths
 
 _LEFT_OUT = {".git", ".hg", ".svn", ".mody", ".env", "__MACOSX", ".DS_Store", "Thumbs.db"}
 

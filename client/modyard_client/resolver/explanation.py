@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from modyard_client.graph import Candidate
-from modyard_client.plans import DeadEnd
-from modyard_client.requirements import Requirement
-from modyard_client.solving import Demand, Solver
+from modyard_client.elements.requirements import Requirement
+from modyard_client.resolver.graph import Candidate
+from modyard_client.resolver.plans import DeadEnd
+from modyard_client.resolver.solver import Demand, Solver
 
 MAX_LINES = 12
 MAX_VERSIONS = 5

@@ -10,7 +10,7 @@ from zipfile import ZipInfo
 
 import inflate64
 
-from modyard_client.bundles.paths import unsafe
+from modyard_client.zips.paths import unsafe
 
 _PIECE = 1 << 18
 _MEMORY = 257 << 20

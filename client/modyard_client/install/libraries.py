@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from modyard_client.bundles.packing import pack
 from modyard_client.disk import sha256_of
-from modyard_client.downloads import cache_path, is_cached
-from modyard_client.failures import Exit, Failure
+from modyard_client.errors import Exit, Failure
 from modyard_client.game.folder import Game
 from modyard_client.game.lock_file import Locked
+from modyard_client.portal.downloads import cache_path, is_cached
+from modyard_client.zips.packer import pack
 
 
 def borrow(location: Path, cache: Path) -> str:

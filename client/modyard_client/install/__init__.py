@@ -1,0 +1,1 @@
+"""Turns a request into a changed game folder. Start at `planner`."""

@@ -1,0 +1,1 @@
+"""Chooses the releases to install. Start at `resolution`."""
