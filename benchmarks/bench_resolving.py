@@ -12,8 +12,8 @@ import httpx
 from benchmarks.catalogue import loader
 from benchmarks.catalogue.loader import Entry
 from benchmarks.resolver import checker, relations
-from modyard_client.resolver.lookup import Fetch, Lookup
-from modyard_client.resolver.plans import DeadEnd
+from modyard_client.resolver.lookup import DefinitionLookup, Fetch
+from modyard_client.resolver.plans import ResolutionError
 from modyard_client.resolver.resolution import resolve
 from modyard_mods.service import service
 from tests.harness import running_portal
@@ -52,10 +52,10 @@ def measure(entries: Sequence[Entry], ids: Mapping[str, str], fetch: Fetch) -> l
     outcomes: Counter[str] = Counter()
     seconds, requests = [], []
     for identifier, element in ids.items():
-        started, lookup = time.perf_counter(), Lookup(None, [], None, fetch)
+        started, lookup = time.perf_counter(), DefinitionLookup(None, [], None, fetch)
         try:
-            picks = resolve([element], lookup).picks
-        except DeadEnd as end:
+            picks = resolve([element], lookup).selections
+        except ResolutionError as end:
             seconds.append(time.perf_counter() - started)
             outcomes[_classify_failure(str(end), element, identifier in unsatisfiable)] += 1
         else:
@@ -65,7 +65,7 @@ def measure(entries: Sequence[Entry], ids: Mapping[str, str], fetch: Fetch) -> l
             outcomes[
                 (DEFAULT if is_default else OLDER) if checker.is_valid_solution(identifier, chosen) else WRONG
             ] += 1
-        requests.append(lookup.requests)
+        requests.append(lookup.request_count)
     shares = {kind: f"{outcomes[kind]:,} ({outcomes[kind] / len(ids):.1%})" for kind in outcomes}
     p99 = _percentile(seconds, 99)
     return [

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from benchmarks.catalogue.loader import Entry, make_slugs
-from modyard_client.elements.requirements import Bound, Term
+from modyard_formats.requirements import Alternative, Bound
 from modyard_mods.dependencies.element_ids import default_element_id
 
 _OPERATORS = {"exact": "", "min": ">=", "max": "<="}
@@ -23,7 +23,7 @@ def with_lists(entries: Sequence[Entry], ids: Mapping[str, str]) -> list[Entry]:
         if "any_of" in relation:
             return " | ".join(map(requirement, relation["any_of"]))
         bounds = (Bound(operator, relation[key]) for key, operator in _OPERATORS.items() if key in relation)
-        return str(Term(name(relation["name"]), tuple(bounds)))
+        return str(Alternative(name(relation["name"]), tuple(bounds)))
 
     def lists(version: Entry) -> dict[str, list[str]]:
         return {

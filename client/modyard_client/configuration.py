@@ -1,4 +1,4 @@
-"""client.yml, which the player writes, and the tokens that mody keeps beside it."""
+"""Reads client.yml, which the player writes, and stores tokens in a file beside it."""
 
 import difflib
 import json
@@ -11,11 +11,12 @@ from typing import Any
 import httpx
 import platformdirs
 
-from modyard_client.disk import as_json, write_whole
-from modyard_client.elements.meta import load_yaml
-from modyard_client.elements.requirements import NAME
-from modyard_client.errors import Exit, Failure
-from modyard_client.zips.paths import steps_of
+from modyard_client.disk import encode_json, write_atomically
+from modyard_client.errors import CommandError, ExitCode
+from modyard_formats.archives.paths import normalize_path
+from modyard_formats.errors import ArchiveError, ManifestError
+from modyard_formats.manifests.yaml_reader import load_mapping
+from modyard_formats.requirements import NAME
 
 _KEYS = ("portal", "libraries", "folders", "cache", "max_unpacked_gib")
 _MAX_UNPACKED_GIB = 40
@@ -28,92 +29,105 @@ class Configuration:
     portal: str | None = None
     libraries: tuple[Path, ...] = ()
     folders: dict[str, str] = field(default_factory=dict)
-    """By element type, inside the game's folder."""
+    """The folder for each element type, relative to the game folder."""
     max_unpacked_gib: int = _MAX_UNPACKED_GIB
 
-    def token(self, portal: str, *, from_environment: bool) -> str | None:
-        token = (from_environment and os.environ.get("MODY_TOKEN", "").strip()) or self._tokens().get(portal)
-        return token and checked_token(token)
+    def get_token(self, portal: str, *, from_environment: bool) -> str | None:
+        token = (from_environment and os.environ.get("MODY_TOKEN", "").strip()) or self._read_tokens().get(portal)
+        return token and validate_token(token)
 
-    def keep_token(self, portal: str, token: str) -> None:
-        write_whole(self.tokens_file, as_json({**self._tokens(), portal: token}), 0o600)
+    def save_token(self, portal: str, token: str) -> None:
+        write_atomically(self.tokens_file, encode_json({**self._read_tokens(), portal: token}), 0o600)
 
-    def root_of(self, kind: str) -> str:
-        return self.folders.get(kind, f"elements/{kind}")
+    def type_folder(self, element_type: str) -> str:
+        return self.folders.get(element_type, f"elements/{element_type}")
 
-    def folder_of(self, element: str) -> str:
-        kind, *path = element.split(".")
-        if not (NAME.fullmatch(element) and kind and path and all(path)):
-            raise Failure(Exit.BAD_BUNDLE, f"“{element}” is not an element id, like mod.some_name.")
-        return "/".join(steps_of("/".join([self.root_of(kind), *path])))
+    def element_folder(self, element: str) -> str:
+        element_type, *path = element.split(".")
+        if not (NAME.fullmatch(element) and element_type and path and all(path)):
+            raise CommandError(ExitCode.BAD_BUNDLE, f"“{element}” is not an element id, like mod.some_name.")
+        return normalize_path("/".join([self.type_folder(element_type), *path]))
 
     @property
     def tokens_file(self) -> Path:
         return self.file.with_name("tokens.json")
 
-    def _tokens(self) -> dict[str, str]:
+    def _read_tokens(self) -> dict[str, str]:
         try:
             return dict(json.loads(self.tokens_file.read_bytes()))
         except FileNotFoundError:
             return {}
         except (ValueError, TypeError):
-            raise Failure(Exit.USAGE, f"{self.tokens_file} is damaged. Delete it and run `mody login`.") from None
+            raise CommandError(
+                ExitCode.USAGE, f"{self.tokens_file} is damaged. Delete it and run `mody login`."
+            ) from None
 
 
-def checked_token(token: str) -> str:
+def validate_token(token: str) -> str:
     if not re.fullmatch(r"[!-~]+", token):
-        raise Failure(Exit.CREDENTIALS, "That is not a token: it is empty or has spaces or accents. Copy it again.")
+        raise CommandError(
+            ExitCode.CREDENTIALS, "That is not a token: it is empty or has spaces or accents. Copy it again."
+        )
     return token
 
 
-def portal_address(typed: str) -> str:
-    """One spelling for each portal, since its token is kept under it."""
-    typed = typed.strip()
+def normalize_portal_url(address: str) -> str:
+    """Returns one spelling for each portal, because its token is stored under its address."""
+    address = address.strip()
     try:
-        url = httpx.URL(typed if "://" in typed else f"https://{typed}")
+        url = httpx.URL(address if "://" in address else f"https://{address}")
         if url.scheme in ("http", "https") and url.host and not (url.userinfo or url.query or "%" in url.host):
             return str(url.copy_with(fragment=None)).rstrip("/")
     except (httpx.InvalidURL, UnicodeError):
         pass
-    raise Failure(Exit.USAGE, f"“{typed}” is not a portal's address. Write it like https://mods.example.org.")
+    raise CommandError(
+        ExitCode.USAGE, f"“{address}” is not a portal's address. Write it like https://mods.example.org."
+    )
 
 
 def read_configuration() -> Configuration:
-    named = os.environ.get("MODY_CONFIG")
-    file = Path(named).expanduser() if named else platformdirs.user_config_path("mody", False) / "client.yml"
+    override = os.environ.get("MODY_CONFIG")
+    file = Path(override).expanduser() if override else platformdirs.user_config_path("mody", False) / "client.yml"
     file = (file / "client.yml" if file.is_dir() else file).absolute()
     try:
-        return _understood(file, load_yaml(file.read_bytes()) if file.exists() else {})
-    except (ValueError, Failure) as error:
-        raise Failure(Exit.USAGE, f"{file}: {error}") from None
+        return _parse_configuration(file, load_mapping(file.read_bytes()) if file.exists() else {})
+    except ManifestError as error:
+        raise CommandError(ExitCode.USAGE, error.describe(str(file))) from None
+    except (ValueError, CommandError) as error:
+        raise CommandError(ExitCode.USAGE, f"{file}: {error}") from None
 
 
-def _understood(file: Path, document: dict[str, Any]) -> Configuration:
-    given = {str(key).strip().lower(): value for key, value in document.items()}
-    for key in sorted(given.keys() - set(_KEYS)):
-        meant = difflib.get_close_matches(key, _KEYS) or _KEYS
-        raise ValueError(f"there is no setting “{key}”. Did you mean {' or '.join(meant)}?")
-    libraries, folders = given.get("libraries") or [], given.get("folders") or {}
+def _parse_configuration(file: Path, document: dict[str, Any]) -> Configuration:
+    values = {str(key).strip().lower(): value for key, value in document.items()}
+    for key in sorted(values.keys() - set(_KEYS)):
+        suggestions = difflib.get_close_matches(key, _KEYS) or _KEYS
+        raise ValueError(f"there is no setting “{key}”. Did you mean {' or '.join(suggestions)}?")
+    libraries, folders = values.get("libraries") or [], values.get("folders") or {}
     if not isinstance(folders, dict):
         raise ValueError("`folders` takes one indented line for each type, like `mod: GameData`.")
-    limit = str(given.get("max_unpacked_gib") or _MAX_UNPACKED_GIB).strip()
+    limit = str(values.get("max_unpacked_gib") or _MAX_UNPACKED_GIB).strip()
     if not limit.isdecimal():
         raise ValueError(f"`max_unpacked_gib` must be a whole number, not “{limit}”.")
 
-    def place(key: str, value: Any) -> Path:
-        return file.parent / Path(os.path.expandvars(_text(key, value))).expanduser()
+    def to_path(key: str, value: Any) -> Path:
+        return file.parent / Path(os.path.expandvars(_require_text(key, value))).expanduser()
 
     return Configuration(
         file=file,
-        cache=place("cache", given["cache"]) if given.get("cache") else platformdirs.user_cache_path("mody", False),
-        portal=portal_address(_text("portal", given["portal"])) if given.get("portal") else None,
-        libraries=tuple(place("libraries", one) for one in (libraries if isinstance(libraries, list) else [libraries])),
-        folders={str(kind).strip(): _inside_game(_text("folders", path)) for kind, path in folders.items()},
+        cache=to_path("cache", values["cache"]) if values.get("cache") else platformdirs.user_cache_path("mody", False),
+        portal=normalize_portal_url(_require_text("portal", values["portal"])) if values.get("portal") else None,
+        libraries=tuple(
+            to_path("libraries", entry) for entry in (libraries if isinstance(libraries, list) else [libraries])
+        ),
+        folders={
+            str(element_type).strip(): _normalize_game_path(_require_text("folders", path))
+            for element_type, path in folders.items()
+        },
         max_unpacked_gib=int(limit),
     )
 
 
-def _text(key: str, value: Any) -> str:
+def _require_text(key: str, value: Any) -> str:
     if not isinstance(value, str) or not value.strip():
         raise ValueError(f"`{key}` has an entry that is empty, or is not one line of text.")
     if re.search(r"[\x00-\x1f]", value.strip()):
@@ -121,8 +135,10 @@ def _text(key: str, value: Any) -> str:
     return value.strip()
 
 
-def _inside_game(path: str) -> str:
+def _normalize_game_path(path: str) -> str:
     try:
-        return "/".join(steps_of(path)) or "."
-    except Failure as failure:
-        raise ValueError(f"in `folders`, {failure} Give a path inside the game's folder.") from None
+        return normalize_path(path) or "."
+    except ArchiveError:
+        raise ValueError(
+            f"in `folders`, “{path[:200]}” is not allowed. Give a path inside the game's folder."
+        ) from None

@@ -1,9 +1,9 @@
-"""Every way in which a command can end badly, with the exit code that tells a script which."""
+"""The error that ends a command, and the exit codes that tell a script what went wrong."""
 
 from enum import IntEnum
 
 
-class Exit(IntEnum):
+class ExitCode(IntEnum):
     REFUSED = 1
     USAGE = 2
     NOT_FOUND = 3
@@ -18,10 +18,10 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
-class Failure(Exception):
-    """Its text says what happened and what to do. `code` is the portal's, where the portal refused."""
+class CommandError(Exception):
+    """The message says what happened and what to do. If the portal refused a request, `code` is the portal's."""
 
-    def __init__(self, exit_code: Exit, message: str, code: str = "") -> None:
+    def __init__(self, exit_code: ExitCode, message: str, code: str = "") -> None:
         super().__init__(message)
         self.exit_code = exit_code
         self.code = code or exit_code.name.lower()

@@ -19,9 +19,9 @@ from modyard_client.commands import (
     sync,
     update,
 )
-from modyard_client.session import DryRun, Json, Options, Yes
+from modyard_client.commands.options import DryRun, GlobalOptions, Json, Yes
 
-# A traceback with locals would show the token.
+# Typer's own tracebacks are off, because they print local variables and so could show the token.
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(search.search)
 app.command()(info.info)
@@ -45,11 +45,11 @@ def mody(
     as_json: Json = False,
 ) -> None:
     """Install mods from a Modyard portal with all that they need, and publish your own."""
-    context.obj = Options(portal, game, as_json, yes, dry_run)
+    context.obj = GlobalOptions(portal, game, as_json, yes, dry_run)
 
 
 def main() -> None:
-    # A title can have letters that a pipe on Windows lacks.
+    # A title can have characters that the encoding of a pipe on Windows cannot hold.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="mody")

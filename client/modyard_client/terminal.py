@@ -1,4 +1,4 @@
-"""Results go to standard output; progress, questions and failures to standard error."""
+"""Prints results to standard output, and progress, questions and errors to standard error."""
 
 import json
 import re
@@ -11,19 +11,19 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeRemainingColumn, TransferSpeedColumn
 from rich.table import Table
 
-from modyard_client.errors import Exit, Failure
+from modyard_client.errors import CommandError, ExitCode
 
 
-def plain(text: object) -> str:
-    """Authors write what we print, and a terminal obeys control characters."""
+def sanitize(text: object) -> str:
+    """Removes control characters. Much of the text comes from mod authors, and a terminal would obey them."""
     return re.sub(r"[\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+", " ", str(text)).strip()
 
 
 class Terminal:
     def __init__(self, as_json: bool, yes: bool) -> None:
         self.as_json, self.yes = as_json, yes
-        self._out = Console(markup=False, emoji=False, highlight=False)
-        self._side = Console(markup=False, emoji=False, highlight=False, stderr=True)
+        self._stdout = Console(markup=False, emoji=False, highlight=False)
+        self._stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
     @property
     def can_ask(self) -> bool:
@@ -31,21 +31,21 @@ class Terminal:
 
     def say(self, line: str) -> None:
         if not self.as_json:
-            self._out.print(plain(line), soft_wrap=True)
+            self._stdout.print(sanitize(line), soft_wrap=True)
 
     def warn(self, line: str) -> None:
-        self._side.print(plain(line), soft_wrap=True)
+        self._stderr.print(sanitize(line), soft_wrap=True)
 
-    def table(self, headings: Sequence[str], rows: Iterable[Iterable[object]], *, aside: bool = False) -> None:
+    def table(self, headings: Sequence[str], rows: Iterable[Iterable[object]], *, to_stderr: bool = False) -> None:
         table = Table(*headings, box=None, pad_edge=False)
         for column in table.columns:
             column.overflow = "fold"
         for row in rows:
-            table.add_row(*map(plain, row))
-        if aside or not self.as_json:
-            console = self._side if aside else self._out
+            table.add_row(*map(sanitize, row))
+        if to_stderr or not self.as_json:
+            console = self._stderr if to_stderr else self._stdout
             if not console.is_terminal:
-                console.width = 1000  # one line for each row, for grep
+                console.width = 1000  # This keeps each row on one line, for grep.
             console.print(table)
 
     def result(self, document: Any) -> None:
@@ -53,26 +53,26 @@ class Terminal:
             print(json.dumps(document, indent=2))
 
     def ask(self, question: str) -> str:
-        self._side.print(f"{plain(question)} ", end="", soft_wrap=True)
+        self._stderr.print(f"{sanitize(question)} ", end="", soft_wrap=True)
         if not (answer := sys.stdin.readline()):
-            raise Failure(Exit.DECLINED, "There was no answer, so nothing was changed.")
+            raise CommandError(ExitCode.DECLINED, "There was no answer, so nothing was changed.")
         return answer.strip()
 
     def confirm(self, question: str, *, default: bool = True) -> None:
         if self.yes:
             return
         if not self.can_ask:
-            raise Failure(Exit.DECLINED, "There is no terminal to ask on, so nothing was changed. Add --yes.")
+            raise CommandError(ExitCode.DECLINED, "There is no terminal to ask on, so nothing was changed. Add --yes.")
         answer = self.ask(f"{question} {'[Y/n]' if default else '[y/N]'}").lower()
         if not (answer in ("y", "yes") or (default and not answer)):
-            raise Failure(Exit.DECLINED, "Nothing was changed.")
+            raise CommandError(ExitCode.DECLINED, "Nothing was changed.")
 
     @contextmanager
     def progress(self, label: str, total: int) -> Iterator[Callable[[int], None]]:
         columns = BarColumn(), DownloadColumn(), TransferSpeedColumn(), TimeRemainingColumn()
         name = TextColumn("{task.description}", markup=False)
-        with Progress(name, *columns, console=self._side, disable=not self._side.is_terminal) as bar:
-            task = bar.add_task(plain(label), total=total)
+        with Progress(name, *columns, console=self._stderr, disable=not self._stderr.is_terminal) as bar:
+            task = bar.add_task(sanitize(label), total=total)
             yield lambda done: bar.update(task, completed=done)
 
 

@@ -8,9 +8,9 @@ from modyard_chassis.problems import Invalid
 from modyard_chassis.text.markdown import render_document, render_message
 from modyard_chassis.web.body_limits import is_too_deep
 from modyard_chassis.web.rate_limit import TokenBuckets
-from modyard_client.elements.meta import BadYaml, load_yaml
 from modyard_formats.errors import ManifestError
 from modyard_formats.manifests.meta_yml import read_meta
+from modyard_formats.manifests.yaml_reader import load_mapping
 from tests.harness import make_zip
 
 
@@ -95,13 +95,13 @@ async def test_the_longest_ordinary_text_is_formatted_and_deep_nesting_stays_sma
 def test_yaml_past_a_limit_is_refused_by_the_portal_and_the_client(text):
     with pytest.raises(ManifestError):
         read_meta(f"version: 1\n{text}".encode())
-    with pytest.raises(BadYaml):
-        load_yaml(text.encode())
+    with pytest.raises(ManifestError):
+        load_mapping(text.encode())
 
 
 def test_aliases_are_never_written_out_and_a_run_of_line_ends_is_read():
     laughs = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(15))
     assert read_meta(f"version: 1\n{laughs}".encode()) == {"version": "1"}
-    with pytest.raises(BadYaml, match="aliases"):
-        load_yaml(laughs.encode())
-    assert load_yaml(b"a: &x [1]\nb: *x" + b"\r" * 50_000) == {"a": ["1"], "b": ["1"]}
+    with pytest.raises(ManifestError, match="aliases"):
+        load_mapping(laughs.encode())
+    assert load_mapping(b"a: &x [1]\nb: *x" + b"\r" * 50_000) == {"a": ["1"], "b": ["1"]}

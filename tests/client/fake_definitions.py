@@ -1,10 +1,10 @@
-"""Definitions held in memory, which answer as `/api/v1/definitions` does and remember what they were asked."""
+"""Definitions in memory, which respond as `/api/v1/definitions` does and record each request."""
 
-from modyard_client.resolver.lookup import CredentialsRequired, Lookup, Unreachable
+from modyard_client.resolver.lookup import CredentialsRequired, DefinitionLookup, PortalUnreachable
 from modyard_client.resolver.resolution import resolve
 
 
-class Shelf:
+class FakeDefinitions:
     def __init__(self):
         self.mods, self.batches, self.is_up = {}, [], True
 
@@ -18,22 +18,22 @@ class Shelf:
 
     def __call__(self, names):
         if not self.is_up:
-            raise Unreachable("no answer")
+            raise PortalUnreachable("no answer")
         self.batches.append(sorted(names))
         mods = self.mods.values()
         named = [mod for mod in mods if {mod["id"].lower(), mod["slug"]} & set(map(str.lower, names))]
         if any(mod["releases"][0].get("price") for mod in named):
             raise CredentialsRequired("sign in")
         providers = {
-            name: [mod["id"] for mod in mods if any(name in each.get("provides", ()) for each in mod["releases"])]
+            name: [mod["id"] for mod in mods if any(name in entry.get("provides", ()) for entry in mod["releases"])]
             for name in names
         }
-        items = [*named, *(self.mods[element] for several in providers.values() for element in several)]
-        return {"items": items, "providers": {name: several for name, several in providers.items() if several}}
+        items = [*named, *(self.mods[element] for ids in providers.values() for element in ids)]
+        return {"items": items, "providers": {name: ids for name, ids in providers.items() if ids}}
 
-    def plan(self, *wanted, game=None, libraries=(), cache=None, **options):
+    def plan(self, *requested, game=None, libraries=(), cache=None, **options):
         self.batches.clear()
-        return resolve(wanted, Lookup(game, libraries, cache, self), **options)
+        return resolve(requested, DefinitionLookup(game, libraries, cache, self), **options)
 
-    def changes(self, *wanted, **options):
-        return {pick.id: pick.release.version for pick in self.plan(*wanted, **options).changes}
+    def changes(self, *requested, **options):
+        return {selection.id: selection.release.version for selection in self.plan(*requested, **options).changes}

@@ -6,10 +6,11 @@ import zlib
 import inflate64
 import pytest
 
-from modyard_client.errors import Exit, Failure
+from modyard_client.errors import ExitCode
 from modyard_client.zips.packer import pack as pack_folder
-from modyard_client.zips.paths import check_for_windows, steps_of
-from modyard_client.zips.unpacker import Bundle
+from modyard_client.zips.unpacker import Unpacker
+from modyard_formats.archives.paths import check_valid_on_windows, normalize_path
+from modyard_formats.errors import ArchiveError
 from tests.uploads.zips import LINK, Entry, pack
 
 TEXT = b"thrust = 100\n" * 50_000
@@ -18,9 +19,9 @@ TEXT = b"thrust = 100\n" * 50_000
 @pytest.fixture
 def unpacked(tmp_path):
     def unpack(content):
-        bundle, files = Bundle.read(io.BytesIO(content), 1 << 20), {}
-        for number, name in enumerate(bundle.files):
-            bundle.extract(name, tmp_path / str(number))
+        unpacker, files = Unpacker(io.BytesIO(content), 1 << 20), {}
+        for number, name in enumerate(unpacker.files):
+            unpacker.extract(name, tmp_path / str(number))
             files[name] = (tmp_path / str(number)).read_bytes()
         return files
 
@@ -35,23 +36,23 @@ def unpacked(tmp_path):
     ],
 )
 def test_a_name_that_leaves_or_that_no_system_can_hold_is_refused(name):
-    with pytest.raises(Failure):
-        steps_of(name)
+    with pytest.raises(ArchiveError):
+        normalize_path(name)
 
 
 def test_names_that_only_windows_cannot_hold_are_refused_for_it_alone():
     for name in ("a/.. /b", "NUL", "a/con.txt", "Com1 .cfg", "LPT¹", "a.txt:stream", "a.", "a /b", "a?", "Icon\r"):
-        assert "/".join(steps_of(name)) == name
-        with pytest.raises(Failure, match="on Windows"):
-            check_for_windows([name])
-    check_for_windows(["console/com10.txt/..a"])
+        assert normalize_path(name) == name
+        with pytest.raises(ArchiveError, match="on Windows"):
+            check_valid_on_windows([name])
+    check_valid_on_windows(["console/com10.txt/..a"])
 
 
 def test_names_that_only_look_odd_are_allowed():
-    assert steps_of(".\\Parts\\console//com10.txt/..a/模组 1") == ["Parts", "console", "com10.txt", "..a", "模组 1"]
+    assert normalize_path(".\\Parts\\console//com10.txt/..a/模组 1") == "Parts/console/com10.txt/..a/模组 1"
 
 
-def test_one_wrapping_folder_and_the_litter_of_macos_are_dropped(unpacked):
+def test_one_wrapping_folder_and_the_metadata_of_macos_are_dropped(unpacked):
     names = (b"Mod\\", b"Mod\\Parts\\a.cfg", b"__MACOSX/Mod/._a.cfg", b".DS_Store")
     assert unpacked(pack(*map(Entry, names))) == {"Parts/a.cfg": b"text"}
 
@@ -82,20 +83,23 @@ def test_links_within_the_zip_become_copies(unpacked):
 @pytest.mark.parametrize(
     ("entries", "cause"),
     [
-        ([Entry(b"Mod/a", b"../other", mode=LINK)], "link that leaves"),
-        ([Entry(b"a", b"C:\\Windows", mode=LINK)], "link that leaves"),
+        ([Entry(b"Mod/a", b"../other", mode=LINK)], "outside the mod's folder"),
+        ([Entry(b"a", b"C:\\Windows", mode=LINK)], "outside the mod's folder"),
         ([Entry(b"a"), Entry(b"a/b")], "both a file and a folder"),
-        ([Entry(b"a", size=2 << 20)], "max_unpacked_gib"),
-        ([Entry(b"a", TEXT, 8, zlib.compress(TEXT, wbits=-15), size=10)], "checksum"),
+        ([Entry(b"a", size=2 << 30)], "max_unpacked_gib"),
+        ([Entry(b"a", TEXT, 8, zlib.compress(TEXT, wbits=-15), size=10)], "larger than the zip says"),
+        ([Entry(b"a", crc=1)], "checksum"),
         ([Entry(b"a", method=12)], "damaged"),
         ([Entry(b"a", flags=1)], "password"),
-        ([Entry(b"a", method=93)], "method 93"),
+        ([Entry(b"a", method=93)], "Zstandard"),
     ],
 )
-def test_an_unsafe_or_damaged_zip_is_refused_with_its_cause(unpacked, entries, cause):
-    with pytest.raises(Failure, match=cause) as refusal:
+def test_an_unsafe_or_damaged_zip_is_refused_with_its_cause(unpacked, player, fake_portal, entries, cause):
+    with pytest.raises(ArchiveError, match=cause):
         unpacked(pack(*entries))
-    assert refusal.value.exit_code is Exit.BAD_BUNDLE
+    player.configure("max_unpacked_gib: 1")
+    fake_portal.add_release("mod.a", "1", pack(*entries))
+    assert cause in player.run("install", "mod.a", "--yes", exits=ExitCode.BAD_BUNDLE).stderr
 
 
 def test_a_folder_packs_to_the_same_bytes_whenever_it_was_written_and_unpacks_as_it_was(tmp_path, unpacked):

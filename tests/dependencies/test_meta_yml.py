@@ -1,4 +1,4 @@
-"""meta.yml, as people save it and as they get it wrong."""
+"""The portal reads meta.yml however it was saved, and explains each mistake in it."""
 
 import pytest
 

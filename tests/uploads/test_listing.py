@@ -39,7 +39,7 @@ def test_a_name_is_legible_whatever_its_code_page(listed, code_page, name):
     assert [file.name for file in listed(Entry(name.replace("/", "\\").encode(code_page)))] == [name]
 
 
-def test_a_second_name_counts_only_if_it_was_made_for_the_first(listed):
+def test_a_unicode_path_field_counts_only_if_its_checksum_matches_the_name(listed):
     extra = struct.pack("<HHBI", 0x7075, 7, 1, zlib.crc32(b"_")) + "é".encode()
     assert [file.name for file in listed(Entry(b"_", extra=extra), Entry(b"b", extra=extra))] == ["b", "é"]
 
@@ -51,12 +51,12 @@ def test_programs_are_flagged_by_name_or_first_bytes_wherever_they_hide(listed):
     assert len(files) == 5
 
 
-def test_a_saved_file_is_listed_in_order_without_folders_or_litter(author, mod):
-    litter = Entry(b"__MACOSX/Mod/._b.cfg", b"\0\5\x16\7rest")
-    content = pack(Entry(b"Mod\\", b""), Entry(b"Mod\\b.cfg", b"part"), Entry(b"./Mod/a.dll"), litter)
+def test_a_saved_file_is_listed_in_order_without_folders_or_finder_metadata(author, mod):
+    metadata = Entry(b"__MACOSX/Mod/._b.cfg", b"\0\5\x16\7rest")
+    content = pack(Entry(b"Mod\\", b""), Entry(b"Mod\\b.cfg", b"part"), Entry(b"./Mod/a.dll"), metadata)
     saved = succeeded(author.edit(mod, files={"add": [{"upload": author.upload(mod, "mod.zip", content)}]})).json()
     entries = succeeded(author.get(f"/api/v1/mods/{saved['id']}/files/{saved['files'][0]['id']}/entries")).json()
-    assert [(each["name"], each["size"], each["sha256"], each["executable"]) for each in entries["items"]] == [
+    assert [(entry["name"], entry["size"], entry["sha256"], entry["executable"]) for entry in entries["items"]] == [
         ("Mod/a.dll", 4, hashlib.sha256(b"text").hexdigest(), True),
         ("Mod/b.cfg", 4, hashlib.sha256(b"part").hexdigest(), False),
     ]

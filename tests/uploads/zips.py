@@ -1,4 +1,4 @@
-"""Zips put together byte by byte, since zipfile will not write most of the odd ones."""
+"""Builds zips byte by byte, because zipfile will not write most of the unusual ones."""
 
 import bz2
 import struct
@@ -29,18 +29,18 @@ def pack(*entries):
         packed = entry.content if entry.packed is None else entry.packed
         crc = zlib.crc32(entry.content) if entry.crc is None else entry.crc
         size = len(entry.content) if entry.size is None else entry.size
-        facts = struct.pack("<HHHIIII", 20, entry.flags, entry.method, 0, crc, len(packed), size)
+        header = struct.pack("<HHHIIII", 20, entry.flags, entry.method, 0, crc, len(packed), size)
         offset = len(body) if entry.offset is None else entry.offset
         local = entry.local_name or entry.name
-        body += b"PK\3\4" + facts + struct.pack("<HH", len(local), 0) + local + packed
+        body += b"PK\3\4" + header + struct.pack("<HH", len(local), 0) + local + packed
         rest = struct.pack("<HH6xII", len(entry.name), len(entry.extra), entry.mode << 16, offset)
-        directory += b"PK\1\2\x14\3" + facts + rest + entry.name + entry.extra
+        directory += b"PK\1\2\x14\3" + header + rest + entry.name + entry.extra
     end = struct.pack("<4xHHII2x", len(entries), len(entries), len(directory), len(body))
     return body + directory + b"PK\5\6" + end
 
 
 def slow_zip():
-    """Small and sound, but it unpacks to 32 GiB, which takes minutes."""
+    """Returns a small, valid zip that unpacks to 32 GiB, which takes minutes."""
     zeros = bytes(16 << 20)
     packed, crc = bz2.compress(zeros), zlib.crc32(zeros)
     return pack(*(Entry(b"%d" % n, method=12, packed=packed, size=len(zeros), crc=crc) for n in range(2048)))

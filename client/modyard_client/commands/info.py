@@ -1,36 +1,47 @@
+"""`mody info`."""
+
 from typing import Annotated
 
 import typer
 from rich.filesize import decimal
 
-from modyard_client.elements.definitions import RELATIONS
-from modyard_client.elements.requirements import parse
-from modyard_client.errors import Exit, Failure
-from modyard_client.game.folder import opened
-from modyard_client.session import Json, session_of
+from modyard_client.commands.options import Json
+from modyard_client.commands.runner import open_session
+from modyard_client.elements.requirements import parse_argument
+from modyard_client.errors import CommandError, ExitCode
+from modyard_client.game.folder import open_game
+from modyard_formats.requirements import LISTS
 
 
 def info(
     context: typer.Context, name: Annotated[str, typer.Argument(metavar="NAME[@VERSION]")], as_json: Json = False
 ) -> None:
     """Show a mod's releases, their prices, and what one of them needs."""
-    with session_of(context, as_json) as session, opened(session, to_change=False) as game:
-        term, terminal = parse(name).terms[0], session.terminal
-        found = game.lookup.find(term.name, fresh=True)
-        if found is None:
+    with open_session(context, as_json) as session, open_game(session, writable=False) as game:
+        alternative, terminal = parse_argument(name).alternatives[0], session.terminal
+        definition = game.lookup.find(alternative.name, fresh=True)
+        if definition is None:
             game.check_portal_answered()
-            raise Failure(Exit.NOT_FOUND, f"No mod is called {term.name}. Try `mody search {term.name}`.")
-        releases = [release for release in found.releases if term.matches(found, release)]
-        if term.bounds and not releases:
-            raise Failure(Exit.NOT_FOUND, f"No release matches {term}. `mody info {term.name}` lists them.")
+            raise CommandError(
+                ExitCode.NOT_FOUND, f"No mod is called {alternative.name}. Try `mody search {alternative.name}`."
+            )
+        releases = [release for release in definition.releases if definition.satisfies(alternative, release)]
+        if alternative.bounds and not releases:
+            raise CommandError(
+                ExitCode.NOT_FOUND, f"No release matches {alternative}. `mody info {alternative.name}` lists them."
+            )
         if game.lookup.unreachable and session.has_portal:
-            terminal.warn(f"{game.lookup.unreachable} This is what this machine knows.")
-        installed = game.versions.get(found.id)
-        terminal.say(f"{found.title} ({found.id})" + (f": {found.summary}" if found.summary else ""))
-        terminal.say(f"Default release: {found.default_version or 'there is none'}. Installed: {installed or 'no'}.")
-        for release in sorted(releases, key=lambda release: release.version != found.default_version)[:1]:
-            for relation in (relation for relation in RELATIONS if getattr(release, relation)):
-                terminal.say(f"{relation.capitalize()} ({release.version}): {'; '.join(getattr(release, relation))}")
+            terminal.warn(f"{game.lookup.unreachable} Showing what is stored on this machine.")
+        installed = game.versions.get(definition.id)
+        terminal.say(
+            f"{definition.title} ({definition.id})" + (f": {definition.summary}" if definition.summary else "")
+        )
+        terminal.say(
+            f"Default release: {definition.default_version or 'there is none'}. Installed: {installed or 'no'}."
+        )
+        for release in sorted(releases, key=lambda release: release.version != definition.default_version)[:1]:
+            for list_name in (list_name for list_name in LISTS if getattr(release, list_name)):
+                terminal.say(f"{list_name.capitalize()} ({release.version}): {'; '.join(getattr(release, list_name))}")
         rows = [
             (
                 release.version,
@@ -41,4 +52,6 @@ def info(
             for release in releases
         ]
         terminal.table(["version", "size", "credits", "game versions"], rows)
-        terminal.result({**found.to_json(), "releases": [one.to_json() for one in releases], "installed": installed})
+        terminal.result(
+            {**definition.to_json(), "releases": [release.to_json() for release in releases], "installed": installed}
+        )

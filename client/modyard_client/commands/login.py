@@ -1,3 +1,5 @@
+"""`mody login`."""
+
 import getpass
 import platform
 import sys
@@ -5,10 +7,11 @@ from typing import Annotated
 
 import typer
 
-from modyard_client.configuration import checked_token
-from modyard_client.errors import Exit, Failure
+from modyard_client.commands.options import Json
+from modyard_client.commands.runner import open_session
+from modyard_client.configuration import validate_token
+from modyard_client.errors import CommandError, ExitCode
 from modyard_client.portal.api import LOGIN_HINT
-from modyard_client.session import Json, session_of
 from modyard_client.terminal import is_interactive
 
 
@@ -22,14 +25,16 @@ def login(
     as_json: Json = False,
 ) -> None:
     """Get a token for the portal, and keep it on this machine. The password is not kept."""
-    with session_of(context, as_json) as session:
+    with open_session(context, as_json) as session:
         if session.dry_run:
-            raise Failure(Exit.USAGE, "`login` has no dry run.")
+            raise CommandError(ExitCode.USAGE, "`login` has no dry run.")
         portal = session.portal
         if token_stdin:
-            portal.token = checked_token(sys.stdin.readline().strip())
+            portal.token = validate_token(sys.stdin.readline().strip())
         elif not (username and password_stdin) and not is_interactive():
-            raise Failure(Exit.USAGE, "There is no terminal to ask on. Use `mody login NAME --password-stdin`.")
+            raise CommandError(
+                ExitCode.USAGE, "There is no terminal to ask on. Use `mody login NAME --password-stdin`."
+            )
         else:
             request = {
                 "username": username or session.terminal.ask(f"Your name on {portal.address}:"),
@@ -40,10 +45,12 @@ def login(
             portal.token = None
             try:
                 portal.token = portal.call("POST", "tokens", json=request)["token"]
-            except Failure as failure:
-                raise Failure(failure.exit_code, str(failure).removesuffix(LOGIN_HINT), failure.code) from None
+            except CommandError as error:
+                raise CommandError(error.exit_code, str(error).removesuffix(LOGIN_HINT), error.code) from None
         account = portal.call("GET", "account")
-        session.configuration.keep_token(portal.address, str(portal.token))
+        session.configuration.save_token(portal.address, str(portal.token))
         scopes = sorted(account["scopes"])
-        session.terminal.say(f"Signed in to {portal.address} as {account['username']}, to {', '.join(scopes)}.")
+        session.terminal.say(
+            f"Signed in to {portal.address} as {account['username']}, with scopes: {', '.join(scopes)}."
+        )
         session.terminal.result({"portal": portal.address, "username": account["username"], "scopes": scopes})

@@ -1,13 +1,16 @@
+"""`mody remove`."""
+
 from collections.abc import Iterator
 from typing import Annotated
 
 import typer
 
+from modyard_client.commands.options import DryRun, Json, Yes
+from modyard_client.commands.runner import open_session
 from modyard_client.elements.requirements import parse
-from modyard_client.errors import Exit, Failure
-from modyard_client.game.folder import Game, opened
-from modyard_client.install.changes import carry_out, prepare, show
-from modyard_client.session import DryRun, Json, Yes, session_of
+from modyard_client.errors import CommandError, ExitCode
+from modyard_client.game.folder import GameFolder, open_game
+from modyard_client.install.changes import apply_change, prepare_change, show_change
 
 
 def remove(
@@ -19,43 +22,52 @@ def remove(
     as_json: Json = False,
 ) -> None:
     """Remove mods. Files that you changed are set aside, and those that you added stay."""
-    with session_of(context, as_json, yes, dry_run) as session, opened(session, to_change=True) as game:
-        removed = {game.installed(name) for name in names}
+    with open_session(context, as_json, yes, dry_run) as session, open_game(session, writable=True) as game:
+        removed = {game.find_installed(name) for name in names}
         for element in sorted(removed - game.receipts.keys() - game.lock.elements.keys()):
-            folder = session.configuration.folder_of(element)
-            raise Failure(Exit.REFUSED, f"mody did not install {element}. Delete {folder} yourself.")
-        if needs := sorted(_broken_needs(game, removed)):
-            raise Failure(Exit.CONFLICT, f"{'; '.join(needs)}. Remove them together, or keep both.")
-        spare = _unused(game, removed)
-        removed |= spare if unused else set()
-        change = prepare(game, {id_: one for id_, one in game.lock.elements.items() if id_ not in removed}, [], removed)
-        show(change)
-        if spare and not unused:
-            session.terminal.say(f"Nothing else needs {', '.join(sorted(spare))}; --unused removes such mods too.")
-        carry_out(change, unused=[] if unused else sorted(spare))
+            folder = session.configuration.element_folder(element)
+            raise CommandError(ExitCode.REFUSED, f"mody did not install {element}. Delete {folder} yourself.")
+        if broken := sorted(_describe_broken_dependencies(game, removed)):
+            raise CommandError(ExitCode.CONFLICT, f"{'; '.join(broken)}. Remove them together, or keep both.")
+        unused_ids = _find_unused(game, removed)
+        removed |= unused_ids if unused else set()
+        change = prepare_change(
+            game,
+            {element_id: locked for element_id, locked in game.lock.elements.items() if element_id not in removed},
+            [],
+            removed,
+        )
+        show_change(change)
+        if unused_ids and not unused:
+            session.terminal.say(f"Nothing else needs {', '.join(sorted(unused_ids))}; --unused removes such mods too.")
+        apply_change(change, unused=[] if unused else sorted(unused_ids))
 
 
-def _answering(game: Game, requirement: str) -> set[str]:
-    """By name alone, since a lock does not know the letters that a version got later."""
+def _find_providers(game: GameFolder, requirement: str) -> set[str]:
+    """Matches by name alone, because the lock file lacks the names that a later change of price gave a version."""
     names = set(parse(requirement).names)
-    return {id_ for id_, one in game.elements.items() if names & {id_, one.slug, *one.releases[0].provides}}
+    return {
+        element_id
+        for element_id, definition in game.elements.items()
+        if names & {element_id, definition.slug, *definition.releases[0].provides}
+    }
 
 
-def _broken_needs(game: Game, removed: set[str]) -> Iterator[str]:
-    staying = [found for id_, found in game.elements.items() if id_ not in removed]
-    for found in staying:
-        for text in found.releases[0].dependencies:
-            lost = _answering(game, text) & removed
-            if lost and not any(parse(text).matches(other, other.releases[0]) for other in staying):
-                yield f"{found.id} needs {' or '.join(sorted(lost))}"
+def _describe_broken_dependencies(game: GameFolder, removed: set[str]) -> Iterator[str]:
+    remaining = [definition for element_id, definition in game.elements.items() if element_id not in removed]
+    for definition in remaining:
+        for text in definition.releases[0].dependencies:
+            lost_providers = _find_providers(game, text) & removed
+            if lost_providers and not any(parse(text).matches(other, other.releases[0]) for other in remaining):
+                yield f"{definition.id} needs {' or '.join(sorted(lost_providers))}"
 
 
-def _unused(game: Game, removed: set[str]) -> set[str]:
-    unasked = {id_ for id_, one in game.lock.elements.items() if not one.is_wanted} - removed
-    needed = list(game.elements.keys() - unasked - removed)
+def _find_unused(game: GameFolder, removed: set[str]) -> set[str]:
+    unused_ids = {element_id for element_id, locked in game.lock.elements.items() if not locked.is_wanted} - removed
+    needed = list(game.elements.keys() - unused_ids - removed)
     for element in needed:
         for text in game.elements[element].releases[0].dependencies:
-            found = _answering(game, text) & unasked
-            needed += found
-            unasked -= found
-    return unasked
+            providers = _find_providers(game, text) & unused_ids
+            needed += providers
+            unused_ids -= providers
+    return unused_ids

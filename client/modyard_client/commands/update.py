@@ -1,20 +1,25 @@
+"""`mody update`."""
+
 from typing import Annotated
 
 import typer
 
-from modyard_client.game.folder import opened
-from modyard_client.install.planner import bring
-from modyard_client.session import DryRun, Json, MaxPrice, Yes, session_of
+from modyard_client.commands.options import DryRun, Json, MaxPrice, Yes
+from modyard_client.commands.runner import open_session
+from modyard_client.game.folder import open_game
+from modyard_client.install.planner import install_or_update
 
 
 def update(
     context: typer.Context,
-    names: Annotated[list[str] | None, typer.Argument(help="Without any, all that mody installed.")] = None,
+    names: Annotated[list[str] | None, typer.Argument(help="By default, every mod that mody installed.")] = None,
     max_price: MaxPrice = None,
     yes: Yes = False,
     dry_run: DryRun = False,
     as_json: Json = False,
 ) -> None:
     """Move mods to their default release, or as near to it as the others allow."""
-    with session_of(context, as_json, yes, dry_run) as session, opened(session, to_change=True) as game:
-        bring(game, [], max_price, upgrade=[game.installed(name) for name in names or game.lock.elements])
+    with open_session(context, as_json, yes, dry_run) as session, open_game(session, writable=True) as game:
+        install_or_update(
+            game, [], max_price, upgrade=[game.find_installed(name) for name in names or game.lock.elements]
+        )

@@ -1,1 +1,1 @@
-"""The game's folder: what is installed in it, and changing that all at once."""
+"""The game folder: the records of what is installed in it, and atomic changes to its files."""

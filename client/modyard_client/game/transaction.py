@@ -1,4 +1,4 @@
-"""Changing many files as one.
+"""Changes many files atomically.
 
 New files are written to a staging folder first. Then a journal lists the renames to come: old files out, new ones in.
 Deleting the journal commits. While it exists, the renames can be undone from any point, any number of times, and
@@ -15,65 +15,71 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
-from modyard_client.disk import write_whole
-from modyard_client.errors import Exit, Failure
-from modyard_client.zips.paths import leads_out, parents_of
+from modyard_client.disk import is_outside, write_atomically
+from modyard_client.errors import CommandError, ExitCode
+from modyard_formats.archives.paths import parent_folders
 
-STATE = ".mody"
-_STAGING, _JOURNAL = f"{STATE}/staging", f"{STATE}/journal.json"
+STATE_FOLDER = ".mody"
+_STAGING, _JOURNAL = f"{STATE_FOLDER}/staging", f"{STATE_FOLDER}/journal.json"
 
 
 @dataclass
 class Journal:
-    """Paths are relative to the game's folder, which may be moved between a crash and the recovery."""
+    """The field names are the keys in journal.json.
+
+    Paths are relative to the game folder, because it may be moved between a crash and the recovery.
+    """
 
     aside: str
+    """The folder that receives the player's files if they are in the way."""
     roots: list[str]
-    """Folders that stay when they are empty."""
+    """The folders that are kept even when they are empty."""
     leaving: dict[str, str] = field(default_factory=dict)
+    """For each file that is removed, the path that it is moved to."""
     arriving: dict[str, str] = field(default_factory=dict)
-    """By destination."""
+    """For each new file's destination, its path in the staging folder."""
     stamps: dict[str, list[int]] = field(default_factory=dict)
+    """The size and the modification time of each new file, which show whether the player changed it after a crash."""
     old_folders: list[str] = field(default_factory=list)
     new_folders: list[str] = field(default_factory=list)
 
 
-class Transaction:
+class FileTransaction:
     def __init__(self, game: Path, roots: Iterable[str]) -> None:
         self.game = game
-        self.journal = Journal(f"{STATE}/set-aside/{datetime.now(UTC):%Y-%m-%d-%H%M%S-%f}", list(roots))
+        self.journal = Journal(f"{STATE_FOLDER}/set-aside/{datetime.now(UTC):%Y-%m-%d-%H%M%S-%f}", list(roots))
         self._numbers = count()
         (game / _STAGING).mkdir(parents=True, exist_ok=True)
 
-    def scratch(self) -> Path:
+    def new_staging_path(self) -> Path:
         return self.game / _STAGING / str(next(self._numbers))
 
     def put(self, staged: Path, path: str) -> None:
         self.journal.arriving[path] = staged.relative_to(self.game).as_posix()
-        self.journal.stamps[path] = _stamp(staged)
+        self.journal.stamps[path] = _size_and_mtime(staged)
 
     def write(self, path: str, content: bytes) -> None:
-        write_whole(staged := self.scratch(), content)
+        write_atomically(staged := self.new_staging_path(), content)
         if os.path.lexists(self.game / path):
             self.delete(path)
         self.put(staged, path)
 
     def delete(self, path: str) -> None:
-        self.journal.leaving[path] = self.scratch().relative_to(self.game).as_posix()
+        self.journal.leaving[path] = self.new_staging_path().relative_to(self.game).as_posix()
 
     def set_aside(self, path: str) -> str:
-        # Numbered apart, since a folder can be set aside after a file that was in it.
-        crowded = any(other.startswith(f"{path}/") for other in self.journal.leaving)
-        self.journal.leaving[path] = f"{self.journal.aside}/{path}" + (f".{next(self._numbers)}" if crowded else "")
+        # A folder can be set aside after a file that was in it. It then gets a number, because its name is taken.
+        is_taken = any(other.startswith(f"{path}/") for other in self.journal.leaving)
+        self.journal.leaving[path] = f"{self.journal.aside}/{path}" + (f".{next(self._numbers)}" if is_taken else "")
         return self.journal.leaving[path]
 
     def commit(self) -> None:
         """If this fails, `recover` puts everything back."""
         game, journal = self.game, self.journal
-        write_whole(game / _JOURNAL, json.dumps(asdict(journal)).encode())
-        for path, parked in journal.leaving.items():
-            _move(game / path, game / parked)
-        _prune(game, journal, [*journal.leaving, *(f"{folder}/" for folder in journal.old_folders)])
+        write_atomically(game / _JOURNAL, json.dumps(asdict(journal)).encode())
+        for path, moved_to in journal.leaving.items():
+            _move(game / path, game / moved_to)
+        _remove_empty_folders(game, journal, [*journal.leaving, *(f"{folder}/" for folder in journal.old_folders)])
         for path, staged in journal.arriving.items():
             _move(game / staged, game / path)
         for folder in journal.new_folders:
@@ -88,45 +94,45 @@ def recover(game: Path) -> list[str]:
     if (game / _JOURNAL).exists():
         try:
             journal = Journal(**json.loads((game / _JOURNAL).read_bytes()))
-            if any(map(leads_out, _paths(journal))):
+            if any(map(is_outside, _all_paths(journal))):
                 raise ValueError
         except (ValueError, TypeError, AttributeError):
-            raise Failure(Exit.DISK, f"{game / _JOURNAL} is damaged. Delete it and run `mody sync`.") from None
+            raise CommandError(ExitCode.DISK, f"{game / _JOURNAL} is damaged. Delete it and run `mody sync`.") from None
         notes = ["A change that did not finish was undone.", *_undo(game, journal)]
         (game / _JOURNAL).unlink()
     shutil.rmtree(game / _STAGING, ignore_errors=True)
     return notes
 
 
-def _paths(journal: Journal) -> list[str]:
+def _all_paths(journal: Journal) -> list[str]:
     moves = [*journal.leaving.items(), *journal.arriving.items()]
     return [journal.aside, *journal.old_folders, *journal.new_folders, *(path for move in moves for path in move)]
 
 
 def _undo(game: Path, journal: Journal) -> list[str]:
     rescued = []
-    rescue = game / f"{journal.aside}-later"
+    rescue_folder = game / f"{journal.aside}-later"
     for path, staged in journal.arriving.items():
         if not (game / staged).exists() and (game / path).is_file():
-            if _stamp(game / path) != journal.stamps[path]:
-                (rescue / path).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copy2(game / path, rescue / path)
+            if _size_and_mtime(game / path) != journal.stamps[path]:
+                (rescue_folder / path).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(game / path, rescue_folder / path)
                 rescued.append(path)
             _move(game / path, game / staged)
-    _prune(game, journal, [*journal.arriving, *(f"{folder}/" for folder in journal.new_folders)])
-    for path, parked in reversed(journal.leaving.items()):
-        if os.path.lexists(game / parked):
+    _remove_empty_folders(game, journal, [*journal.arriving, *(f"{folder}/" for folder in journal.new_folders)])
+    for path, moved_to in reversed(journal.leaving.items()):
+        if os.path.lexists(game / moved_to):
             if os.path.lexists(game / path):
-                _move(game / path, rescue / path)
+                _move(game / path, rescue_folder / path)
                 rescued.append(path)
-            _move(game / parked, game / path)
+            _move(game / moved_to, game / path)
     for folder in journal.old_folders:
         with suppress(OSError):
             (game / folder).mkdir(parents=True)
-    return [f"{path} was changed since then; that copy is now {rescue / path}." for path in rescued]
+    return [f"{path} was changed since then; that copy is now {rescue_folder / path}." for path in rescued]
 
 
-def _stamp(path: Path) -> list[int]:
+def _size_and_mtime(path: Path) -> list[int]:
     status = path.stat()
     return [status.st_size, status.st_mtime_ns]
 
@@ -136,7 +142,9 @@ def _move(source: Path, target: Path) -> None:
     source.rename(target)
 
 
-def _prune(game: Path, journal: Journal, paths: Iterable[str]) -> None:
-    for folder in sorted({parent for path in paths for parent in parents_of(path)} - set(journal.roots), reverse=True):
+def _remove_empty_folders(game: Path, journal: Journal, paths: Iterable[str]) -> None:
+    for folder in sorted(
+        {parent for path in paths for parent in parent_folders(path)} - set(journal.roots), reverse=True
+    ):
         with suppress(OSError):
             (game / folder).rmdir()

@@ -1,21 +1,21 @@
-"""What `install` and `update` share: resolve, let the player drop optional items, and carry the change out."""
+"""The steps that `install` and `update` share: resolve, let the player drop optional mods, and apply the change."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from modyard_client.elements.requirements import parse
-from modyard_client.game.folder import Game
-from modyard_client.game.lock_file import Locked
-from modyard_client.install.changes import Change, carry_out, is_in_place, prepare, show
-from modyard_client.install.libraries import borrow, with_source
+from modyard_client.game.folder import GameFolder
+from modyard_client.game.lock_file import LockedElement
+from modyard_client.install.changes import Change, apply_change, is_in_place, prepare_change, show_change
+from modyard_client.install.libraries import copy_to_cache, ensure_source
 from modyard_client.portal.downloads import cache_path
-from modyard_client.resolver.plans import DeadEnd, Offer, Pick, Plan
+from modyard_client.resolver.plans import OptionalDependency, Plan, ResolutionError, Selection
 from modyard_client.resolver.resolution import resolve
 
 
-def bring(
-    game: Game,
-    wanted: Sequence[str],
+def install_or_update(
+    game: GameFolder,
+    requested: Sequence[str],
     max_price: int | None,
     *,
     upgrade: Collection[str] = (),
@@ -24,81 +24,90 @@ def bring(
 ) -> None:
     terminal = game.session.terminal
     while True:
-        plan = plan_for(game, wanted, upgrade, optional)
-        taken = [offer for offer in plan.offers if offer.element]
-        if (kept := [offer for offer in taken if _names(plan, offer).isdisjoint(without)]) != taken:
-            optional = [offer.requirement for offer in kept]
+        plan = build_plan(game, requested, upgrade, optional)
+        included = [dependency for dependency in plan.optional_dependencies if dependency.element]
+        kept = [dependency for dependency in included if _dependency_names(plan, dependency).isdisjoint(without)]
+        if kept != included:
+            optional = [dependency.requirement for dependency in kept]
             continue
-        change = _change(game, plan, upgrade)
-        show(change, [pick.id for pick in plan.picks if pick.is_optional])
-        if not (taken and change.quote.total and terminal.can_ask) or game.session.dry_run:
+        change = _build_change(game, plan, upgrade)
+        show_change(change, [selection.id for selection in plan.selections if selection.is_optional])
+        if not (included and change.quote.total and terminal.can_ask) or game.session.dry_run:
             break
-        choices = ", ".join(str(offer.element) for offer in taken)
+        choices = ", ".join(str(dependency.element) for dependency in included)
         without = (
             terminal.ask(f"Optional: {choices}. Type those to drop, or Enter to keep them:").replace(",", " ").split()
         )
         if not without:
             break
-    left = [offer for offer in plan.offers if not offer.element]
-    for offer in left:
-        advice = offer.obstacle or f"Add --with {parse(offer.requirement).names[0]} to get it."
-        terminal.say(f"{offer.offered_by} can use {offer.requirement}. {advice}")
-    carry_out(change, max_price, optional=[vars(offer) for offer in left])
+    not_included = [dependency for dependency in plan.optional_dependencies if not dependency.element]
+    for dependency in not_included:
+        advice = dependency.obstacle or f"Add --with {parse(dependency.requirement).names[0]} to get it."
+        terminal.say(f"{dependency.offered_by} can use {dependency.requirement}. {advice}")
+    apply_change(change, max_price, optional=[vars(dependency) for dependency in not_included])
 
 
-def plan_for(game: Game, wanted: Sequence[str], upgrade: Collection[str], optional: bool | Collection[str]) -> Plan:
+def build_plan(
+    game: GameFolder, requested: Sequence[str], upgrade: Collection[str], optional: bool | Collection[str]
+) -> Plan:
     lookup, cache = game.lookup, game.session.configuration.cache
     while True:
         try:
-            plan = resolve(wanted, lookup, installed=game.versions, upgrade=upgrade, optional=optional)
-        except DeadEnd as end:
-            if end.unknown:
+            plan = resolve(requested, lookup, installed=game.versions, upgrade=upgrade, optional=optional)
+        except ResolutionError as error:
+            if error.unknown:
                 game.check_portal_answered()
             raise
-        # A cached definition may have an old price, or a `dev` file's old hash. That matters once we go online.
-        online = [
-            pick.id
-            for pick in plan.changes
-            if not pick.release.location and not all(cache_path(cache, f.sha256).exists() for f in pick.release.files)
+        # A cached definition may have an old price, or the old hash of a `dev` file. So it is refreshed if its files
+        # must be downloaded.
+        to_download = [
+            selection.id
+            for selection in plan.changes
+            if not selection.release.location
+            and not all(cache_path(cache, file.sha256).exists() for file in selection.release.files)
         ]
-        if not lookup.gather([], fresh=online):
+        if not lookup.prefetch([], fresh=to_download):
             break
     if upgrade and game.session.has_portal:
         game.check_portal_answered()
-        for element in sorted(lookup.withheld.keys() & set(upgrade)):
-            game.session.terminal.warn(f"{element} has a price, so checking it takes `mody login`.")
+        for element in sorted(lookup.needs_login.keys() & set(upgrade)):
+            game.session.terminal.warn(f"{element} has a price, so run `mody login` to check it for updates.")
     elif lookup.unreachable and game.session.has_portal:
-        game.session.terminal.warn(f"{lookup.unreachable} Going on with what this machine has.")
+        game.session.terminal.warn(f"{lookup.unreachable} Continuing with what is stored on this machine.")
     return plan
 
 
-def _names(plan: Plan, offer: Offer) -> set[str]:
-    slugs = (pick.definition.slug for pick in plan.picks if pick.id == offer.element)
-    return {str(offer.element), *slugs, *parse(offer.requirement).names}
+def _dependency_names(plan: Plan, dependency: OptionalDependency) -> set[str]:
+    slugs = (selection.definition.slug for selection in plan.selections if selection.id == dependency.element)
+    return {str(dependency.element), *slugs, *parse(dependency.requirement).names}
 
 
-def _change(game: Game, plan: Plan, upgrade: Collection[str]) -> Change:
-    offered = {offer.element for offer in plan.offers}
+def _build_change(game: GameFolder, plan: Plan, upgrade: Collection[str]) -> Change:
+    optional_ids = {dependency.element for dependency in plan.optional_dependencies}
     elements = dict(game.lock.elements)
-    for pick in plan.picks:
-        old = elements.get(pick.id)
-        is_wanted = pick.is_wanted or pick.id in offered or bool(old and old.is_wanted)
-        if locked := _locked(game, pick, old, is_named=pick.is_wanted or pick.id in upgrade):
-            elements[pick.id] = replace(locked, is_wanted=is_wanted)
-    arriving = [with_source(game, one) for one in elements.values() if not is_in_place(game, one)]
-    return prepare(game, elements | {one.id: one for one in arriving}, arriving)
+    for selection in plan.selections:
+        previous = elements.get(selection.id)
+        is_wanted = selection.is_wanted or selection.id in optional_ids or bool(previous and previous.is_wanted)
+        if locked := _build_locked(game, selection, previous, is_named=selection.is_wanted or selection.id in upgrade):
+            elements[selection.id] = replace(locked, is_wanted=is_wanted)
+    incoming = [ensure_source(game, element) for element in elements.values() if not is_in_place(game, element)]
+    return prepare_change(game, elements | {element.id: element for element in incoming}, incoming)
 
 
-def _locked(game: Game, pick: Pick, old: Locked | None, *, is_named: bool) -> Locked | None:
-    """None for an element that was put there by hand, and stays."""
-    release = pick.release
-    if not pick.is_change:
-        if old is None and pick.id not in game.receipts:
+def _build_locked(
+    game: GameFolder, selection: Selection, previous: LockedElement | None, *, is_named: bool
+) -> LockedElement | None:
+    """Returns None for an element that the player added by hand and that does not change."""
+    release = selection.release
+    if not selection.is_change:
+        if previous is None and selection.id not in game.receipts:
             return None
-        if (old and not is_named) or not (release.files or release.location):
-            return old
-    from_library = release.location and (pick.is_change or not release.files or (old and old.library_zip))
-    library_zip = (
-        borrow(release.location, game.session.configuration.cache) if release.location and from_library else None
+        if (previous and not is_named) or not (release.files or release.location):
+            return previous
+    from_library = release.location and (
+        selection.is_change or not release.files or (previous and previous.library_zip)
     )
-    return Locked.of(pick.definition, release, False, library_zip)
+    library_zip = (
+        copy_to_cache(release.location, game.session.configuration.cache) if release.location and from_library else None
+    )
+    return LockedElement.from_release(selection.definition, release, False, library_zip)

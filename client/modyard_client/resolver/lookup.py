@@ -1,4 +1,4 @@
-"""Where definitions come from: the game's folder, the local libraries, the cache, and last the portal."""
+"""Finds definitions in the game folder, the local libraries and the cache, and asks the portal for the rest."""
 
 import json
 from collections import defaultdict
@@ -7,28 +7,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from modyard_client.disk import write_whole
+from modyard_client.disk import write_atomically
 from modyard_client.elements.definitions import Definition
 from modyard_client.elements.requirements import parse
 from modyard_client.resolver import local_elements
 from modyard_formats.versions import sort_key
 
-BATCH = 500  # the portal's limit
+_BATCH_SIZE = 500  # The portal accepts this many names in one request.
 
 Fetch = Callable[[list[str]], Mapping[str, Any]]
-"""Posts the names to `/api/v1/definitions`, and returns the answer's JSON."""
+"""Posts the names to `/api/v1/definitions`, and returns the response's JSON."""
 
 
-class Unreachable(Exception):
-    """For `fetch` to raise when the portal does not answer: the look-up goes on with what this machine has."""
+class PortalUnreachable(Exception):
+    """`fetch` raises this when the portal does not answer. The lookup then continues with local definitions."""
 
 
 class CredentialsRequired(Exception):
-    """For `fetch` to raise on E_CREDENTIALS_REQUIRED. `resolve` raises it again if it needs the paid mod."""
+    """`fetch` raises this for E_CREDENTIALS_REQUIRED. `resolve` raises it again if the paid mod is needed."""
 
 
-class Lookup:
-    """Lives for one command, and asks the portal about a name once at most. A cache file serves one portal."""
+class DefinitionLookup:
+    """Lasts for one command, and asks the portal about each name at most once. Each portal has its own cache file."""
 
     def __init__(
         self,
@@ -40,132 +40,150 @@ class Lookup:
         folders: Mapping[str, Path] | None = None,
     ) -> None:
         """`folders` holds the types that are not installed under `elements/<type>`. Without `fetch` it is offline."""
-        self.requests = 0
+        self.request_count = 0
         self.warnings: list[str] = []
-        self.unreachable: Unreachable | None = None
-        self.withheld: dict[str, CredentialsRequired] = {}
+        self.unreachable: PortalUnreachable | None = None
+        self.needs_login: dict[str, CredentialsRequired] = {}
         self.in_game = (
-            {found.id: found for found in local_elements.in_game(game, folders or {}, self.warnings)} if game else {}
+            {definition.id: definition for definition in local_elements.scan_game(game, folders or {}, self.warnings)}
+            if game
+            else {}
         )
         self._fetch, self._cache_file = fetch, cache_file
-        self._asked: set[str] = set()
-        self._answered: set[str] = set()
-        self._providers: dict[str, list[str]] = {}  # by provided name, the most downloaded first
+        self._requested: set[str] = set()
+        self._received: set[str] = set()
+        self._providers: dict[str, list[str]] = {}  # The ids that provide each name, the most downloaded first.
         self._published: dict[str, Definition] = {}
         self._in_libraries: dict[str, list[Definition]] = defaultdict(list)
-        self._answering: dict[str, dict[str, None]] = defaultdict(dict)
-        for found in self.in_game.values():
-            self._index(found)
+        self._ids_by_name: dict[str, dict[str, None]] = defaultdict(dict)
+        for definition in self.in_game.values():
+            self._index(definition)
         for library in libraries:
-            for found in local_elements.in_library(library, self.warnings):
-                self._in_libraries[found.id].append(found)
-                self._index(found)
-        for found in self._read_cache():
-            self._published[found.id] = found
-            self._index(found)
+            for definition in local_elements.scan_library(library, self.warnings):
+                self._in_libraries[definition.id].append(definition)
+                self._index(definition)
+        for definition in self._read_cache():
+            self._published[definition.id] = definition
+            self._index(definition)
 
     @property
     def is_offline(self) -> bool:
         return self._fetch is None or self.unreachable is not None
 
-    def gather(self, names: Iterable[str], *, fresh: Iterable[str] = ()) -> bool:
-        """Asks, in one batch, about the `names` that this machine does not know and about `fresh`. True if it asked."""
+    def prefetch(self, names: Iterable[str], *, fresh: Iterable[str] = ()) -> bool:
+        """Fetches the `names` that are not known locally, and all of `fresh`. Returns whether it asked the portal."""
         names = list(names)
-        missing = [name for name in [*(n for n in names if not self._knows(n)), *fresh] if not self.was_asked(name)]
+        missing = [
+            name
+            for name in [*(name for name in names if not self._is_known(name)), *fresh]
+            if not self.was_requested(name)
+        ]
         if not missing or self.is_offline:
             return False
-        # A request is going out anyway, so what the cache expects to be needed next is brought up to date with it.
-        batch = [name for name in self._with_cached_needs([*missing, *names]) if not self.was_asked(name)]
+        # A request is needed anyway, so it also refreshes the cached dependencies that are likely to be needed next.
+        batch = [name for name in self._add_cached_dependencies([*missing, *names]) if not self.was_requested(name)]
         try:
-            for start in range(0, len(batch), BATCH):
-                self._ask(batch[start : start + BATCH])
-        except Unreachable as error:
+            for start in range(0, len(batch), _BATCH_SIZE):
+                self._fetch_batch(batch[start : start + _BATCH_SIZE])
+        except PortalUnreachable as error:
             self.unreachable = error
         self._write_cache()
         return True
 
     def find(self, name: str, *, fresh: bool = False) -> Definition | None:
-        """The element with this id or slug."""
-        self.gather([name], fresh=[name] if fresh else [])
-        if name in self.withheld:
-            raise self.withheld[name]
-        return next((found for found in self.known(name) if found.is_called(name)), None)
+        """Returns the element with this id or slug."""
+        self.prefetch([name], fresh=[name] if fresh else [])
+        if name in self.needs_login:
+            raise self.needs_login[name]
+        return next((definition for definition in self.definitions(name) if definition.has_name(name)), None)
 
-    def elements(self, name: str) -> list[str]:
-        """The ids of the elements known so far that have this id or slug, or have at some time provided it."""
-        answering = self._answering.get(name.lower(), ())
-        return [e for e in answering if e in self._published or e in self._in_libraries or e in self.in_game]
+    def element_ids(self, name: str) -> list[str]:
+        """Returns the ids of the known elements that have this id or slug, or of which some release provides it."""
+        ids = self._ids_by_name.get(name.lower(), ())
+        return [
+            element
+            for element in ids
+            if element in self._published or element in self._in_libraries or element in self.in_game
+        ]
 
-    def known(self, name: str) -> list[Definition]:
-        return [self._merged(element) for element in self.elements(name)]
+    def definitions(self, name: str) -> list[Definition]:
+        return [self._merge_sources(element) for element in self.element_ids(name)]
 
-    def was_asked(self, name: str) -> bool:
-        return name.lower() in self._asked
+    def was_requested(self, name: str) -> bool:
+        return name.lower() in self._requested
 
-    def popularity(self, name: str, element: str) -> int:
-        """The element's place among the providers of the name: the lower, the more downloaded."""
+    def provider_rank(self, name: str, element: str) -> int:
+        """Returns the element's rank among the providers of the name. The most downloaded has rank 0."""
         providers = self._providers.get(name.lower(), [])
         return providers.index(element) if element in providers else len(providers)
 
-    def _knows(self, name: str) -> bool:
-        """A provider that happens to be in the cache says nothing of who else has the name, or provides it better."""
+    def _is_known(self, name: str) -> bool:
+        """A cached provider is not enough, because the portal may have an element of that name or a better provider."""
         return any(
-            found.is_called(name)
+            definition.has_name(name)
             or name.lower() in self._providers
-            or found.id in self.in_game
-            or found.id in self._in_libraries
-            for found in self.known(name)
+            or definition.id in self.in_game
+            or definition.id in self._in_libraries
+            for definition in self.definitions(name)
         )
 
-    def _merged(self, element: str) -> Definition:
-        here = [*self._in_libraries.get(element, ()), *filter(None, [self.in_game.get(element)])]
-        here.sort(key=lambda found: sort_key(found.releases[0].version), reverse=True)
-        merged = self._published.get(element) or here[0]
-        for (ours,) in (found.releases for found in here):
-            same = merged.release(ours.version) or merged.release(ours.content_version)
-            if same is None:
-                merged = replace(merged, releases=(*merged.releases, ours))
-            elif ours.location and not same.location:
-                located = replace(same, location=ours.location)
-                merged = replace(merged, releases=tuple(located if r is same else r for r in merged.releases))
+    def _merge_sources(self, element: str) -> Definition:
+        local = [*self._in_libraries.get(element, ()), *filter(None, [self.in_game.get(element)])]
+        local.sort(key=lambda definition: sort_key(definition.releases[0].version), reverse=True)
+        merged = self._published.get(element) or local[0]
+        for (local_release,) in (definition.releases for definition in local):
+            existing = merged.find_release(local_release.version) or merged.find_release(local_release.content_version)
+            if existing is None:
+                merged = replace(merged, releases=(*merged.releases, local_release))
+            elif local_release.location and not existing.location:
+                located = replace(existing, location=local_release.location)
+                merged = replace(
+                    merged, releases=tuple(located if release is existing else release for release in merged.releases)
+                )
         return merged
 
-    def _index(self, found: Definition) -> None:
-        for name in (found.id, found.slug, *(name for release in found.releases for name in release.provides)):
-            self._answering[name.lower()][found.id] = None
+    def _index(self, definition: Definition) -> None:
+        for name in (
+            definition.id,
+            definition.slug,
+            *(name for release in definition.releases for name in release.provides),
+        ):
+            self._ids_by_name[name.lower()][definition.id] = None
 
-    def _with_cached_needs(self, names: list[str]) -> list[str]:
+    def _add_cached_dependencies(self, names: list[str]) -> list[str]:
         queue, seen = list(dict.fromkeys(names)), set(names)
         for name in queue:
-            for cached in filter(None, map(self._published.get, self.elements(name))):
-                release = cached.release(cached.default_version)
-                needs = {n for text in (release.dependencies if release else ()) for n in parse(text).names}
-                queue += sorted(needs - seen)
-                seen |= needs
+            for cached in filter(None, map(self._published.get, self.element_ids(name))):
+                release = cached.find_release(cached.default_version)
+                dependencies = {
+                    name for text in (release.dependencies if release else ()) for name in parse(text).names
+                }
+                queue += sorted(dependencies - seen)
+                seen |= dependencies
         return queue
 
-    def _ask(self, names: list[str]) -> None:
+    def _fetch_batch(self, names: list[str]) -> None:
         assert self._fetch
-        self.requests += 1
+        self.request_count += 1
         try:
-            answer = self._fetch(names)
+            response = self._fetch(names)
         except CredentialsRequired as error:
-            # One paid alternative refuses the whole batch, and must not keep a player from the free ones.
+            # The portal refuses the whole batch for one paid mod. Splitting the batch still finds the free ones.
             if len(names) > 1:
-                self._ask(names[: len(names) // 2])
-                self._ask(names[len(names) // 2 :])
+                self._fetch_batch(names[: len(names) // 2])
+                self._fetch_batch(names[len(names) // 2 :])
                 return
-            self.withheld[names[0]] = error
-            answer = {"items": []}
-        for element in {element for name in names for element in self.elements(name)} - self._answered:
-            self._published.pop(element, None)  # If the answer does not bring it back, it was deleted or hidden.
-        self._asked.update(map(str.lower, names))
-        self._providers |= {name.lower(): ids for name, ids in answer.get("providers", {}).items()}
-        for found in map(Definition.from_json, answer["items"]):
-            self._published[found.id] = found
-            self._answered.add(found.id)
-            self._asked.add(found.id.lower())
-            self._index(found)
+            self.needs_login[names[0]] = error
+            response = {"items": []}
+        for element in {element for name in names for element in self.element_ids(name)} - self._received:
+            self._published.pop(element, None)  # If the response lacks it, it was deleted or hidden.
+        self._requested.update(map(str.lower, names))
+        self._providers |= {name.lower(): ids for name, ids in response.get("providers", {}).items()}
+        for definition in map(Definition.from_json, response["items"]):
+            self._published[definition.id] = definition
+            self._received.add(definition.id)
+            self._requested.add(definition.id.lower())
+            self._index(definition)
 
     def _read_cache(self) -> list[Definition]:
         try:
@@ -173,15 +191,15 @@ class Lookup:
             self._providers = {name: list(ids) for name, ids in cached["providers"].items()}
             return [Definition.from_json(item) for item in cached["items"]]
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
-            return []  # The portal can tell it all again.
+            return []  # The definitions can be fetched again.
 
     def _write_cache(self) -> None:
         if self._cache_file is None:
             return
-        items = [found.to_json() for found in self._published.values()]
+        items = [definition.to_json() for definition in self._published.values()]
         for release in (release for item in items for release in item["releases"]):
             release.pop("is_bought", None)  # The next command may be another user's.
         try:
-            write_whole(self._cache_file, json.dumps({"items": items, "providers": self._providers}).encode())
+            write_atomically(self._cache_file, json.dumps({"items": items, "providers": self._providers}).encode())
         except OSError as error:
             self.warnings.append(f"The cache of definitions could not be written: {error}")

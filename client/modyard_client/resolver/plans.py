@@ -1,25 +1,25 @@
-"""What resolving ends in: a plan, or a dead end."""
+"""The results of resolution: a plan, or an error that explains why there is none."""
 
 from dataclasses import dataclass
 
 from modyard_client.elements.definitions import Definition, Release
 
 
-class DeadEnd(Exception):
-    """No set of releases meets the request. The message says who needs what, in lines fit to show a player."""
+class ResolutionError(Exception):
+    """No set of releases meets the request. The message tells the player who needs what, in several lines."""
 
     def __init__(self, explanation: str, unknown: tuple[str, ...] = ()) -> None:
         super().__init__(explanation)
-        self.unknown = unknown  # the names in the way that nobody has heard of
+        self.unknown = unknown  # The required names for which no element was found.
 
 
 @dataclass(frozen=True)
-class Pick:
+class Selection:
     definition: Definition
     release: Release
-    previous: str | None  # the version that is installed now
-    is_wanted: bool  # it answers one of the requirements that the player gave
-    is_optional: bool  # it is here only for an offer that was taken
+    previous: str | None  # The version that is installed now.
+    is_wanted: bool  # It meets one of the requirements that the player typed.
+    is_optional: bool  # It is in the plan only because of an optional dependency.
 
     @property
     def id(self) -> str:
@@ -27,25 +27,28 @@ class Pick:
 
     @property
     def is_change(self) -> bool:
-        """False for a lettered version of what is installed, and for a replaceable one: only its hashes can tell."""
-        return self.previous is None or not self.release.is_called(self.previous)
+        """False if the version is installed already, perhaps under a name from before a change of price.
+
+        A replaceable release may still have new files, which only its hashes can show.
+        """
+        return self.previous is None or not self.release.has_version(self.previous)
 
 
 @dataclass(frozen=True)
-class Offer:
-    """An optional dependency that the plan would not hold otherwise."""
+class OptionalDependency:
+    """An optional dependency that nothing else in the plan meets. The field names are keys in `--json` output."""
 
     requirement: str
     offered_by: str
-    element: str | None = None  # what answers it, if it was taken
-    obstacle: str | None = None  # why it could not be taken
+    element: str | None = None  # The element that meets it, if it was included.
+    obstacle: str | None = None  # Why it could not be included.
 
 
 @dataclass(frozen=True)
 class Plan:
-    picks: tuple[Pick, ...]  # all that the game will hold, dependencies first
-    offers: tuple[Offer, ...] = ()
+    selections: tuple[Selection, ...]  # Everything that the game will hold, dependencies first.
+    optional_dependencies: tuple[OptionalDependency, ...] = ()
 
     @property
-    def changes(self) -> tuple[Pick, ...]:
-        return tuple(pick for pick in self.picks if pick.is_change)
+    def changes(self) -> tuple[Selection, ...]:
+        return tuple(selection for selection in self.selections if selection.is_change)

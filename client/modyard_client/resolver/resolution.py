@@ -1,153 +1,165 @@
-"""From what a player asks for to the releases that the game is to hold."""
+"""The resolver's entry point, which turns a player's request into a plan."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from resolvelib import ResolutionImpossible, ResolutionTooDeep
 
-from modyard_client.elements.requirements import Requirement, parse
+from modyard_client.elements.requirements import Requirement, parse, parse_argument
 from modyard_client.resolver.explanation import Explanation
 from modyard_client.resolver.fallback_search import MAX_ROUNDS
 from modyard_client.resolver.graph import Candidate, Graph
-from modyard_client.resolver.lookup import Lookup
-from modyard_client.resolver.plans import DeadEnd, Offer, Pick, Plan
-from modyard_client.resolver.solver import Solver, Unexplored
+from modyard_client.resolver.lookup import DefinitionLookup
+from modyard_client.resolver.plans import OptionalDependency, Plan, ResolutionError, Selection
+from modyard_client.resolver.solver import IncompleteGraph, Solver
 
 Chosen = dict[str, Candidate]
 
 
 def resolve(
-    wanted: Iterable[str],
-    lookup: Lookup,
+    requested: Iterable[str],
+    lookup: DefinitionLookup,
     *,
     installed: Mapping[str, str] | None = None,
     upgrade: Collection[str] = (),
     optional: bool | Collection[str] = False,
 ) -> Plan:
-    """Chooses releases that meet `wanted` and keep every installed element working. Nothing is ever removed.
+    """Chooses releases that meet `requested` and keep every installed element working. Nothing is ever removed.
 
-    `installed` maps element ids to versions, and is by default what the game's folder holds. `upgrade` has the ids
-    of those that are to move to the portal's default release, or as near to it as the rest allows. `optional` says
-    which offers to take: all, none, or those with the given `Offer.requirement` or element name.
+    `installed` maps element ids to versions, and defaults to what the game folder holds. `upgrade` has the ids that
+    should move to the portal's default release, or as close to it as the other elements allow. `optional` says which
+    optional dependencies to include: all, none, or those with the given requirements or names.
 
-    Raises DeadEnd, BadRequirement, or the CredentialsRequired of a paid mod that cannot be done without.
+    Raises ResolutionError, RequirementError, or CredentialsRequired if a paid mod cannot be avoided.
     """
     if installed is None:
-        installed = {element: found.releases[0].version for element, found in lookup.in_game.items()}
-    request = _Request(lookup, [parse(text) for text in wanted], installed, upgrade)
+        installed = {element: definition.releases[0].version for element, definition in lookup.in_game.items()}
+    request = _Request(lookup, [parse_argument(text) for text in requested], installed, upgrade)
     try:
         required = request.choose()
-    except DeadEnd as end:
-        if paid := next((name for name in end.unknown if name in lookup.withheld), None):
-            raise lookup.withheld[paid] from end
+    except ResolutionError as error:
+        if paid := next((name for name in error.unknown if name in lookup.needs_login), None):
+            raise lookup.needs_login[paid] from error
         raise
-    chosen, offers = _take(request, required, _offers(request, required), optional)
-    return Plan(tuple(_picks(request, chosen, required)), tuple(offers))
+    chosen, optional_dependencies = _include_optional(request, required, _find_optional(request, required), optional)
+    return Plan(tuple(_build_selections(request, chosen, required)), tuple(optional_dependencies))
 
 
 @dataclass(frozen=True)
 class _Request:
-    lookup: Lookup
-    wanted: Sequence[Requirement]
+    lookup: DefinitionLookup
+    requested: Sequence[Requirement]
     installed: Mapping[str, str]
     upgrade: Collection[str]
 
-    def choose(self, held: Collection[Candidate] = ()) -> Chosen:
-        is_wide, certain = False, set[str]()
+    def choose(self, pinned: Collection[Candidate] = ()) -> Chosen:
+        is_wide, unavoidable = False, set[str]()
         while True:
-            graph = Graph(self.lookup, self.wanted, self.installed, self.upgrade, is_wide=is_wide)
-            graph.certain = certain = certain or graph.certain
-            solver = Solver(graph, held)
+            graph = Graph(self.lookup, self.requested, self.installed, self.upgrade, is_wide=is_wide)
+            graph.unavoidable = unavoidable = unavoidable or graph.unavoidable
+            solver = Solver(graph, pinned)
             try:
                 chosen = solver.solve()
-            except Unexplored:
+            except IncompleteGraph:
                 if is_wide:
                     raise
                 is_wide = True
-            except (ResolutionImpossible, ResolutionTooDeep) as failure:
-                # The portal is asked about a name once, so this ends.
-                if not self.lookup.gather([], fresh=sorted(graph.names)) and is_wide:
-                    raise self._explained(solver, failure) from None
+            except (ResolutionImpossible, ResolutionTooDeep) as error:
+                # The portal is asked about each name only once, so this loop ends.
+                if not self.lookup.prefetch([], fresh=sorted(graph.names)) and is_wide:
+                    raise self._build_error(solver, error) from None
                 is_wide = True
             else:
-                # A release passed over for want of something may only be a victim of an old cache.
-                is_second_best = any(graph.candidates(element)[0] in solver.hopeless for element in chosen)
-                if not (is_second_best and self.lookup.gather([], fresh=sorted(graph.names))):
+                # The best release may have seemed unusable only because the cache is out of date.
+                is_second_best = any(graph.candidates(element)[0] in solver.unsatisfiable for element in chosen)
+                if not (is_second_best and self.lookup.prefetch([], fresh=sorted(graph.names))):
                     return chosen
 
-    def _explained(self, solver: Solver, failure: Exception) -> DeadEnd:
-        if isinstance(failure, ResolutionImpossible):
-            return Explanation(solver).dead_end(cause.requirement for cause in failure.causes)
-        return DeadEnd(
+    def _build_error(self, solver: Solver, error: Exception) -> ResolutionError:
+        if isinstance(error, ResolutionImpossible):
+            return Explanation(solver).build_error(cause.requirement for cause in error.causes)
+        return ResolutionError(
             f"No fitting set of releases was found in {MAX_ROUNDS} tries. "
             "Ask for fewer mods at once, or name their versions, as in mod.name@1.0."
         )
 
 
-def _meeting(need: Requirement, chosen: Chosen) -> list[str]:
-    return [element for element, candidate in chosen.items() if candidate.meets(need)]
+def _find_satisfying(requirement: Requirement, chosen: Chosen) -> list[str]:
+    return [element for element, candidate in chosen.items() if candidate.meets(requirement)]
 
 
-def _offers(request: _Request, required: Chosen) -> list[Offer]:
-    offers: dict[str, Offer] = {}
+def _find_optional(request: _Request, required: Chosen) -> list[OptionalDependency]:
+    optional_dependencies: dict[str, OptionalDependency] = {}
     for element, candidate in sorted(required.items()):
-        if not candidate.is_installed or any(map(candidate.meets, request.wanted)):
+        if not candidate.is_installed or any(map(candidate.meets, request.requested)):
             for text in candidate.release.optional:
-                if not _meeting(parse(text), required):
-                    offers.setdefault(text, Offer(text, element))
-    return list(offers.values())
+                if not _find_satisfying(parse(text), required):
+                    optional_dependencies.setdefault(text, OptionalDependency(text, element))
+    return list(optional_dependencies.values())
 
 
-def _take(
-    request: _Request, required: Chosen, offers: list[Offer], optional: bool | Collection[str]
-) -> tuple[Chosen, list[Offer]]:
-    """An offer never changes a required release, and one that cannot be had does not cost the others."""
-    needs = {offer: parse(offer.requirement) for offer in offers}
+def _include_optional(
+    request: _Request,
+    required: Chosen,
+    optional_dependencies: list[OptionalDependency],
+    optional: bool | Collection[str],
+) -> tuple[Chosen, list[OptionalDependency]]:
+    """An optional dependency never changes a required release, and one that fails does not block the others."""
+    requirements = {dependency: parse(dependency.requirement) for dependency in optional_dependencies}
     if isinstance(optional, bool):
-        taken = offers if optional else []
+        included = optional_dependencies if optional else []
     else:
-        taken = [offer for offer in offers if not {offer.requirement, *needs[offer].names}.isdisjoint(optional)]
-    if not taken:
-        return required, offers
+        included = [
+            dependency
+            for dependency in optional_dependencies
+            if not {dependency.requirement, *requirements[dependency].names}.isdisjoint(optional)
+        ]
+    if not included:
+        return required, optional_dependencies
 
-    def with_offers(some: list[Offer]) -> Chosen:
-        return replace(request, wanted=[*request.wanted, *(needs[offer] for offer in some)]).choose(required.values())
+    def choose_with(dependencies: list[OptionalDependency]) -> Chosen:
+        return replace(
+            request, requested=[*request.requested, *(requirements[dependency] for dependency in dependencies)]
+        ).choose(required.values())
 
-    outcomes: dict[Offer, Offer] = {}
+    outcomes: dict[OptionalDependency, OptionalDependency] = {}
     try:
-        chosen = with_offers(taken)
-    except DeadEnd:
-        chosen, tried, taken = required, taken, []
-        for offer in tried:
+        chosen = choose_with(included)
+    except ResolutionError:
+        chosen, tried, included = required, included, []
+        for dependency in tried:
             try:
-                chosen = with_offers([*taken, offer])
-                taken.append(offer)
-            except DeadEnd as end:
-                outcomes[offer] = replace(offer, obstacle=str(end))
-    outcomes |= {offer: replace(offer, element=_meeting(needs[offer], chosen)[0]) for offer in taken}
-    return chosen, [outcomes.get(offer, offer) for offer in offers]
+                chosen = choose_with([*included, dependency])
+                included.append(dependency)
+            except ResolutionError as error:
+                outcomes[dependency] = replace(dependency, obstacle=str(error))
+    outcomes |= {
+        dependency: replace(dependency, element=_find_satisfying(requirements[dependency], chosen)[0])
+        for dependency in included
+    }
+    return chosen, [outcomes.get(dependency, dependency) for dependency in optional_dependencies]
 
 
-def _picks(request: _Request, chosen: Chosen, required: Chosen) -> Iterable[Pick]:
-    needs = {
-        element: [other for text in candidate.release.dependencies for other in _meeting(parse(text), chosen)]
+def _build_selections(request: _Request, chosen: Chosen, required: Chosen) -> Iterable[Selection]:
+    dependency_ids = {
+        element: [other for text in candidate.release.dependencies for other in _find_satisfying(parse(text), chosen)]
         for element, candidate in sorted(chosen.items())
     }
     seen: set[str] = set()
 
-    def after_its_needs(element: str) -> Iterable[str]:
+    def in_dependency_order(element: str) -> Iterable[str]:
         if element not in seen:
             seen.add(element)
-            for other in needs[element]:
-                yield from after_its_needs(other)
+            for other in dependency_ids[element]:
+                yield from in_dependency_order(other)
             yield element
 
-    for element in (element for root in needs for element in after_its_needs(root)):
+    for element in (element for root in dependency_ids for element in in_dependency_order(root)):
         candidate = chosen[element]
-        yield Pick(
+        yield Selection(
             candidate.definition,
             candidate.release,
             previous=request.installed.get(element),
-            is_wanted=any(map(candidate.meets, request.wanted)),
+            is_wanted=any(map(candidate.meets, request.requested)),
             is_optional=element not in required,
         )

@@ -1,7 +1,7 @@
-"""Puts a graph to resolvelib, which knows only of names that must each be given one candidate.
+"""Adapts a graph to resolvelib, which can only choose one candidate for each of a set of names.
 
-A requirement that several elements can meet becomes a name whose candidates are those elements. A conflict
-becomes a name with two candidates, the two sides, each of which demands itself.
+A requirement that several elements can meet becomes a name whose candidates are those elements. A conflict becomes a
+name with two candidates, one for each side, and each release in the conflict requires its own side.
 """
 
 from collections import defaultdict
@@ -13,86 +13,89 @@ from resolvelib.resolvers import Criterion
 from resolvelib.structs import RequirementInformation
 
 from modyard_client.elements.requirements import Requirement, parse
-from modyard_client.resolver.fallback_search import Narrowing
+from modyard_client.resolver.fallback_search import FallbackSearch
 from modyard_client.resolver.graph import Candidate, Graph
 
+ANY_OF = "any "
+"""Starts the name of a constraint that several elements can meet."""
 _MAX_REJECTIONS = 60
 
 
-class Unexplored(Exception):
-    """The search has turned to a release whose dependencies the narrow graph did not gather."""
+class IncompleteGraph(Exception):
+    """The search has reached a release whose dependencies the narrow graph did not fetch."""
 
 
 @dataclass(frozen=True, eq=False)
-class Demand:
+class Constraint:
     name: str
     allowed: tuple["Choice", ...]
-    by: Candidate | None  # None for the player
-    requirement: Requirement | None  # None for an element that is only to stay installed
+    required_by: Candidate | None  # It is None if the player asked for it.
+    requirement: Requirement | None  # It is None for an element that only has to stay installed.
     is_conflict: bool = False
 
 
 @dataclass(frozen=True)
 class Branch:
-    """One way to meet a demand that has several, or one side of a conflict."""
+    """One of several ways to meet a constraint, or one side of a conflict."""
 
     name: str
     element: str
-    demands: tuple[Demand, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
 
 
 Choice = Candidate | Branch
-Cause = RequirementInformation[Demand, Choice]
+Cause = RequirementInformation[Constraint, Choice]
 
 
 class _Thrashing(Exception):
-    pass
+    """resolvelib keeps backtracking without progress."""
 
 
-class _FirstClash(BaseReporter[Demand, Choice, str]):
-    """The first clash is among the best releases, so it is the one worth explaining."""
+class _FirstConflictReporter(BaseReporter[Constraint, Choice, str]):
+    """Records the first conflict. It is between the best releases, so it is the one worth explaining."""
 
     def __init__(self) -> None:
         self.causes: list[Cause] = []
         self._rejections = 0
 
-    def rejecting_candidate(self, criterion: Criterion[Demand, Choice], candidate: Choice) -> None:
+    def rejecting_candidate(self, criterion: Criterion[Constraint, Choice], candidate: Choice) -> None:
         self.causes = self.causes or list(criterion.information)
         self._rejections += 1
         if self._rejections > _MAX_REJECTIONS:
             raise _Thrashing
 
 
-class Solver(AbstractProvider[Demand, Choice, str]):
-    def __init__(self, graph: Graph, held: Iterable[Candidate] = ()) -> None:
-        """The `held` releases stay as they are."""
+class Solver(AbstractProvider[Constraint, Choice, str]):
+    def __init__(self, graph: Graph, pinned: Iterable[Candidate] = ()) -> None:
+        """The `pinned` releases are not changed."""
         self.graph = graph
-        self.held = {candidate.id: candidate.release.version for candidate in held}
-        self.hopeless: dict[Candidate, Requirement] = {}
-        self.sides: dict[str, tuple[list[Candidate], list[Candidate]]] = {}  # of each conflict
+        self.pinned = {candidate.id: candidate.release.version for candidate in pinned}
+        self.unsatisfiable: dict[Candidate, Requirement] = {}  # Each maps to a dependency that cannot be met.
+        # For each conflict: the releases that declare it, and those that they conflict with.
+        self.conflict_sides: dict[str, tuple[list[Candidate], list[Candidate]]] = {}
         self._branches: dict[Requirement, tuple[Branch, ...]] = {}
-        self._conflicts: dict[Candidate, list[Demand]] = defaultdict(list)
-        graph.excuse_old_faults()
-        elements = sorted({element for name in graph.names for element in graph.elements(name)})
-        self._everything = [candidate for element in elements for candidate in graph.candidates(element)]
-        self._rule_out(self._everything)
-        self._pair_conflicts(self._everything)
+        self._conflicts: dict[Candidate, list[Constraint]] = defaultdict(list)
+        graph.ignore_already_missing()
+        elements = sorted({element for name in graph.names for element in graph.element_ids(name)})
+        self._all_candidates = [candidate for element in elements for candidate in graph.candidates(element)]
+        self._mark_unsatisfiable(self._all_candidates)
+        self._add_conflict_constraints(self._all_candidates)
 
     def solve(self) -> dict[str, Candidate]:
-        roots = [self._wish(need) for need in self.graph.wanted]
-        for element in sorted({*self.graph.installed, *self.held}):
-            roots.append(Demand(element, tuple(self._viable(self.graph.candidates(element))), None, None))
-        reporter, rounds = _FirstClash(), 4 * (len(roots) + len(self.graph.names)) + 100
+        roots = [self._build_request_constraint(requirement) for requirement in self.graph.requested]
+        for element in sorted({*self.graph.installed, *self.pinned}):
+            roots.append(Constraint(element, tuple(self._filter_viable(self.graph.candidates(element))), None, None))
+        reporter, rounds = _FirstConflictReporter(), 4 * (len(roots) + len(self.graph.names)) + 100
         try:
             result = Resolver(self, reporter).resolve(roots, max_rounds=rounds)
-        except (ResolutionImpossible, ResolutionTooDeep, _Thrashing) as failure:
-            causes = reporter.causes or getattr(failure, "causes", [])
-            if self.graph.is_wide and (found := self._narrow(roots)) is not None:
-                return {candidate.id: candidate for candidate in found}
+        except (ResolutionImpossible, ResolutionTooDeep, _Thrashing) as error:
+            causes = reporter.causes or getattr(error, "causes", [])
+            if self.graph.is_wide and (solution := self._search_with_fallback(roots)) is not None:
+                return {candidate.id: candidate for candidate in solution}
             raise ResolutionImpossible(causes) if causes else ResolutionTooDeep(rounds) from None
         return {name: choice for name, choice in result.mapping.items() if isinstance(choice, Candidate)}
 
-    def identify(self, requirement_or_candidate: Demand | Choice) -> str:
+    def identify(self, requirement_or_candidate: Constraint | Choice) -> str:
         subject = requirement_or_candidate
         return subject.id if isinstance(subject, Candidate) else subject.name
 
@@ -105,96 +108,136 @@ class Solver(AbstractProvider[Demand, Choice, str]):
         backtrack_causes: Sequence[Cause],
     ) -> tuple[bool, bool, int, str]:
         is_cause = any(cause.requirement.name == identifier for cause in backtrack_causes)
-        return not is_cause, identifier.startswith("any "), self.graph.depths.get(identifier, 1000), identifier
+        return not is_cause, identifier.startswith(ANY_OF), self.graph.depths.get(identifier, 1000), identifier
 
     def find_matches(
         self,
         identifier: str,
-        requirements: Mapping[str, Iterator[Demand]],
+        requirements: Mapping[str, Iterator[Constraint]],
         incompatibilities: Mapping[str, Iterator[Choice]],
     ) -> list[Choice]:
-        if not (demands := list(requirements[identifier])):
-            return [Branch(identifier, "nothing")]  # What needed it has been backtracked out of the plan.
-        first, *others = demands
-        left = set(first.allowed).intersection(*(other.allowed for other in others))
-        left.difference_update(incompatibilities[identifier])
-        return [choice for choice in first.allowed if choice in left]
+        if not (constraints := list(requirements[identifier])):
+            return [Branch(identifier, "nothing")]  # Backtracking has removed whatever required this name.
+        first, *others = constraints
+        remaining = set(first.allowed).intersection(*(other.allowed for other in others))
+        remaining.difference_update(incompatibilities[identifier])
+        return [choice for choice in first.allowed if choice in remaining]
 
-    def is_satisfied_by(self, requirement: Demand, candidate: Choice) -> bool:
+    def is_satisfied_by(self, requirement: Constraint, candidate: Choice) -> bool:
         return candidate in requirement.allowed
 
-    def get_dependencies(self, candidate: Choice) -> list[Demand]:
+    def get_dependencies(self, candidate: Choice) -> list[Constraint]:
         if isinstance(candidate, Branch):
-            return list(candidate.demands)
-        if not all(map(self._is_explored, candidate.needs)):
-            raise Unexplored
-        return [*(self._demand(need, candidate) for need in candidate.needs), *self._conflicts[candidate]]
+            return list(candidate.constraints)
+        if not all(map(self._is_explored, candidate.dependencies)):
+            raise IncompleteGraph
+        return [
+            *(self._build_constraint(dependency, candidate) for dependency in candidate.dependencies),
+            *self._conflicts[candidate],
+        ]
 
-    def _narrow(self, roots: list[Demand]) -> list[Candidate] | None:
-        usable = [c for c in self._viable(self._everything) if all(map(self._is_explored, c.needs))]
-        known = set(usable)
+    def _search_with_fallback(self, roots: list[Constraint]) -> list[Candidate] | None:
+        usable = [
+            candidate
+            for candidate in self._filter_viable(self._all_candidates)
+            if all(map(self._is_explored, candidate.dependencies))
+        ]
+        usable_set = set(usable)
 
-        def releases(demand: Demand) -> list[Candidate]:
-            nested = (releases(c.demands[0]) if isinstance(c, Branch) else [c] for c in demand.allowed)
-            return [candidate for several in nested for candidate in several if candidate in known]
+        def flatten(constraint: Constraint) -> list[Candidate]:
+            groups = (
+                flatten(choice.constraints[0]) if isinstance(choice, Branch) else [choice]
+                for choice in constraint.allowed
+            )
+            return [candidate for group in groups for candidate in group if candidate in usable_set]
 
-        options = {need: releases(self._demand(need, None)) for need in {need for c in usable for need in c.needs}}
-        needs = {candidate: [options[need] for need in candidate.needs] for candidate in usable}
-        return Narrowing(needs, (sides for sides in self.sides.values() if sides[1])).search(list(map(releases, roots)))
+        requirements = {dependency for candidate in usable for dependency in candidate.dependencies}
+        options = {requirement: flatten(self._build_constraint(requirement, None)) for requirement in requirements}
+        dependencies = {
+            candidate: [options[dependency] for dependency in candidate.dependencies] for candidate in usable
+        }
+        conflicts = (sides for sides in self.conflict_sides.values() if sides[1])
+        return FallbackSearch(dependencies, conflicts).search(list(map(flatten, roots)))
 
-    def _is_explored(self, need: Requirement) -> bool:
-        return self.graph.names.issuperset(need.names)
+    def _is_explored(self, dependency: Requirement) -> bool:
+        return self.graph.names.issuperset(dependency.names)
 
-    def _viable(self, candidates: Iterable[Candidate]) -> list[Candidate]:
-        return [c for c in candidates if c not in self.hopeless and self.held.get(c.id) in (None, c.release.version)]
+    def _filter_viable(self, candidates: Iterable[Candidate]) -> list[Candidate]:
+        return [
+            candidate
+            for candidate in candidates
+            if candidate not in self.unsatisfiable
+            and self.pinned.get(candidate.id) in (None, candidate.release.version)
+        ]
 
-    def _wish(self, need: Requirement) -> Demand:
-        """A player who names a mod wants that mod, and not another that provides its name."""
-        own = [option for option in self.graph.options(need) if option.definition.is_called(need.names[0])]
-        if own and len(need.terms) == 1:
-            return Demand(own[0].id, tuple(c for c in self._viable(own) if c.id == own[0].id), None, need)
-        return self._demand(need, None)
+    def _build_request_constraint(self, requirement: Requirement) -> Constraint:
+        """A player who names a mod wants that mod, and not another one that provides its name."""
+        name = requirement.names[0]
+        named = [option for option in self.graph.options(requirement) if option.definition.has_name(name)]
+        if named and len(requirement.alternatives) == 1:
+            return _restrict_to(named[0].id, self._filter_viable(named), None, requirement)
+        return self._build_constraint(requirement, None)
 
-    def _demand(self, need: Requirement, by: Candidate | None) -> Demand:
-        options = self._viable(self.graph.options(need))
-        present = {option.id for option in options if option.is_installed or option.id in self.held}
+    def _build_constraint(self, requirement: Requirement, required_by: Candidate | None) -> Constraint:
+        options = self._filter_viable(self.graph.options(requirement))
         elements = list(dict.fromkeys(option.id for option in options))
         if len(elements) == 1:
-            return Demand(elements[0], tuple(options), by, need)
-        if need not in self._branches:
-            elements.sort(key=lambda element: (element not in present, element not in self.graph.certain))
-            self._branches[need] = tuple(
-                Branch(
-                    f"any {need}", element, (Demand(element, tuple(o for o in options if o.id == element), by, need),)
-                )
+            return _restrict_to(elements[0], options, required_by, requirement)
+        name = f"{ANY_OF}{requirement}"
+        if requirement not in self._branches:
+            # An element that the game will hold anyway is preferred.
+            already_chosen = {option.id for option in options if option.is_installed or option.id in self.pinned}
+            elements.sort(key=lambda element: (element not in already_chosen, element not in self.graph.unavoidable))
+            self._branches[requirement] = tuple(
+                Branch(name, element, (_restrict_to(element, options, required_by, requirement),))
                 for element in elements
             )
-        return Demand(f"any {need}", self._branches[need], by, need)
+        return Constraint(name, self._branches[requirement], required_by, requirement)
 
-    def _rule_out(self, everything: list[Candidate]) -> None:
-        """Releases that need what cannot be had are struck first: it spares the search, and keeps the reason."""
+    def _mark_unsatisfiable(self, candidates: list[Candidate]) -> None:
+        """Marks the releases whose dependencies cannot be met. That shortens the search and records the reason."""
         count = -1
-        while count != len(self.hopeless):
-            count = len(self.hopeless)
-            needs = {need for candidate in everything for need in candidate.needs if self._is_explored(need)}
-            unmet = {need for need in needs if all(option in self.hopeless for option in self.graph.options(need))}
-            for candidate in everything:
-                if need := next((need for need in candidate.needs if need in unmet), None):
-                    self.hopeless.setdefault(candidate, need)
+        while count != len(self.unsatisfiable):
+            count = len(self.unsatisfiable)
+            dependencies = {
+                dependency
+                for candidate in candidates
+                for dependency in candidate.dependencies
+                if self._is_explored(dependency)
+            }
+            unmet = {
+                dependency
+                for dependency in dependencies
+                if all(option in self.unsatisfiable for option in self.graph.options(dependency))
+            }
+            for candidate in candidates:
+                if dependency := next(
+                    (dependency for dependency in candidate.dependencies if dependency in unmet), None
+                ):
+                    self.unsatisfiable.setdefault(candidate, dependency)
 
-    def _pair_conflicts(self, everything: list[Candidate]) -> None:
-        objectors: dict[tuple[str, Requirement, bool], list[Candidate]] = defaultdict(list)
-        for candidate in everything:
+    def _add_conflict_constraints(self, candidates: list[Candidate]) -> None:
+        declaring: dict[tuple[str, Requirement, bool], list[Candidate]] = defaultdict(list)
+        for candidate in candidates:
             for conflict in map(parse, candidate.release.conflicts):
-                objectors[candidate.id, conflict, candidate.is_installed].append(candidate)
-        for (element, conflict, is_installed), releases in objectors.items():
-            # Two that are installed together already are the player's own affair.
-            rivals = [
-                c for c in self.graph.options(conflict) if c.id != element and not (is_installed and c.is_installed)
+                declaring[candidate.id, conflict, candidate.is_installed].append(candidate)
+        for (element, conflict, is_installed), releases in declaring.items():
+            # If both are installed already, that is the player's choice, and it is left alone.
+            conflicting = [
+                candidate
+                for candidate in self.graph.options(conflict)
+                if candidate.id != element and not (is_installed and candidate.is_installed)
             ]
             name = f"{element} against {conflict} {is_installed}"
-            self.sides[name] = releases, rivals
-            for side, candidates in (("objector", releases), ("rival", rivals)) if rivals else ():
-                for candidate in candidates:
-                    demand = Demand(name, (Branch(name, side),), candidate, conflict, is_conflict=True)
-                    self._conflicts[candidate].append(demand)
+            self.conflict_sides[name] = releases, conflicting
+            for side, members in (("declaring", releases), ("conflicting", conflicting)) if conflicting else ():
+                for candidate in members:
+                    constraint = Constraint(name, (Branch(name, side),), candidate, conflict, is_conflict=True)
+                    self._conflicts[candidate].append(constraint)
+
+
+def _restrict_to(
+    element: str, options: list[Candidate], required_by: Candidate | None, requirement: Requirement
+) -> Constraint:
+    """Returns a constraint that allows only those options that are releases of `element`."""
+    return Constraint(element, tuple(option for option in options if option.id == element), required_by, requirement)

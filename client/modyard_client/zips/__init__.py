@@ -1,1 +1,1 @@
-"""Reading zips into a folder, and making them from one. Nothing in a zip is ever run."""
+"""Packs a folder into a zip, and unpacks a zip's files. The rules for zips are in `modyard_formats`."""

@@ -1,4 +1,4 @@
-"""A folder as a zip whose bytes depend on the files' names and contents alone."""
+"""Packs a folder reproducibly: the zip's bytes depend only on the files' names, contents and execute bits."""
 
 import os
 import shutil
@@ -6,22 +6,23 @@ import stat
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from modyard_client.elements.meta import META
-from modyard_client.errors import Exit, Failure
-from modyard_client.zips import paths
+from modyard_client.errors import CommandError, ExitCode
+from modyard_formats.archives.layout import has_wrapper_folder
+from modyard_formats.errors import ArchiveError, quote_name
+from modyard_formats.manifests import META_YML
 
-_LEFT_OUT = {".git", ".hg", ".svn", ".mody", ".env", "__MACOSX", ".DS_Store", "Thumbs.db"}
+_EXCLUDED = {".git", ".hg", ".svn", ".mody", ".env", "__MACOSX", ".DS_Store", "Thumbs.db"}
 
 
 def pack(folder: Path, target: Path, *, from_library: bool = False) -> None:
-    files = _files(folder)
-    if from_library:  # where a folder with a meta.yml of its own is another element
-        others = tuple(name[: -len(META)] for name in files if name.lower().endswith(f"/{META}"))
-        files = {name: path for name, path in files.items() if not name.startswith(others)}
+    files = _collect_files(folder)
+    if from_library:  # In a library, a subfolder with its own meta.yml is another element.
+        nested_elements = tuple(name[: -len(META_YML)] for name in files if name.lower().endswith(f"/{META_YML}"))
+        files = {name: path for name, path in files.items() if not name.startswith(nested_elements)}
     if not files:
-        raise Failure(Exit.USAGE, f"{folder} has no files to publish.")
-    # An install drops one wrapping folder, and it must not be one of the author's.
-    wrapper = "mod/" if paths.wrapper_of(files) else ""
+        raise CommandError(ExitCode.USAGE, f"{folder} has no files to publish.")
+    # An install removes a wrapper folder. If the author's own folder looks like one, another is added around it.
+    wrapper = "mod/" if has_wrapper_folder(files) else ""
     with ZipFile(target, "w") as archive:
         for name, path in sorted(files.items()):
             entry, status = ZipInfo(wrapper + name), path.stat()
@@ -31,17 +32,19 @@ def pack(folder: Path, target: Path, *, from_library: bool = False) -> None:
                 shutil.copyfileobj(source, packed)
 
 
-def _files(folder: Path) -> dict[str, Path]:
-    def fail(error: OSError) -> None:
+def _collect_files(folder: Path) -> dict[str, Path]:
+    def reraise(error: OSError) -> None:
         raise error
 
     files = {}
-    for parent, folders, names in os.walk(folder, onerror=fail):
-        folders[:] = set(folders) - _LEFT_OUT
-        for path in (Path(parent, name) for name in {*folders, *names} - _LEFT_OUT):
+    for parent, folders, names in os.walk(folder, onerror=reraise):
+        folders[:] = set(folders) - _EXCLUDED
+        for path in (Path(parent, name) for name in {*folders, *names} - _EXCLUDED):
             name = path.relative_to(folder).as_posix()
             if path.is_symlink() and not (path.is_file() and path.resolve().is_relative_to(folder.resolve())):
-                raise paths.unsafe(name, "is a link to a folder or to the outside. Put the real thing in its place")
+                raise ArchiveError(
+                    f"{quote_name(name)} is a link to a folder or to the outside. Replace it with a copy."
+                )
             if path.is_file():
                 files[name] = path
     return files
