@@ -248,3 +248,13 @@ def test_a_fault_in_client_yml_is_named(player, line, advice):
     message = player.run("list", exits=ExitCode.USAGE).stderr
     assert "client.yml" in message
     assert advice in message
+
+
+def test_a_dependency_named_in_another_letter_case_is_not_removed(fake_portal, player):
+    fake_portal.add_release("mod.lib", "1", {"lib": "1"})
+    fake_portal.add_release("mod.a", "1", {"a": "1"}, dependencies=["mod.lib"])
+    fake_portal.add_release("mod.b", "1", {"b": "1"}, dependencies=["MOD.Lib"])
+    player.run("install", "mod.a", "mod.b", "--yes")
+    player.run("remove", "mod.a", "--unused", "--yes")
+    assert player.versions().keys() == {"mod.b", "mod.lib"}
+    assert "mod.b needs mod.lib" in player.run("remove", "mod.lib", "--yes", exits=ExitCode.CONFLICT).stderr

@@ -45,11 +45,11 @@ def remove(
 
 def _find_providers(game: GameFolder, requirement: str) -> set[str]:
     """Matches by name alone, because the lock file lacks the names that a later change of price gave a version."""
-    names = set(parse(requirement).names)
+    names = parse(requirement).names
     return {
         element_id
         for element_id, definition in game.elements.items()
-        if names & {element_id, definition.slug, *definition.releases[0].provides}
+        if any(definition.has_name(name) or definition.releases[0].provides_name(name) for name in names)
     }
 
 
