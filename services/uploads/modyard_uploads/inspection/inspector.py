@@ -58,7 +58,7 @@ class Inspector:
         listing = SlotDirectory(self._runtime, slot.id).listing
         # After a crash the old file may be a hard link to a blob, which must not be overwritten.
         await asyncio.to_thread(listing.unlink, missing_ok=True)
-        # A zip is fetch_zip only once it leaves the queue, so that waiting zips use no disk space on this machine.
+        # A zip is fetched only once it leaves the queue, so that waiting zips use no disk space on this machine.
         fetch_zip = partial(self._runtime.blobs.as_file, slot.incoming_blob)
         if slot.size <= _QUICK_SIZE:
             with suppress(TimeoutError):
