@@ -20,7 +20,7 @@ from modyard_contracts.downloads import FileDownloaded
 from modyard_downloads.node.access_log.spool import SEGMENT_SECONDS, TransferRecord
 from tests.harness import Portal, eventually
 from tests.harness.report import Figure
-from tests.harness.transfers import Sent, logged
+from tests.harness.transfers import SentRange, make_transfers_event
 
 MIN_RATE = 10_000
 MODS = 300
@@ -33,7 +33,7 @@ def measure_from_broker(portal: Portal) -> Figure:
     """Measure until the mods service has the totals and the broker has confirmed the last FileDownloaded."""
     transfers = _make_transfers(portal, 120_000)
     batches = [transfers[first : first + BATCH] for first in range(0, len(transfers), BATCH)]
-    rows = [outbox_row("node", logged(b, "bench")) for b in batches]
+    rows = [outbox_row("node", make_transfers_event(b, "bench")) for b in batches]
     messages = [Message(row["type"], row["content_type"], row["body"]) for row in rows]
     published = _count_published(portal) + len(messages)
 
@@ -59,24 +59,24 @@ def measure_from_spool(portal: Portal) -> Figure:
     return Figure("embedded: the one process, from the spool", f"{rate:,.0f} downloads/s")
 
 
-def _make_transfers(portal: Portal, count: int) -> list[Sent]:
+def _make_transfers(portal: Portal, count: int) -> list[SentRange]:
     admin, rng, timestamp = portal.admin(), random.Random(1), datetime.now(UTC)
     mods = [UUID(admin.create_mod()["id"]) for _ in range(MODS)]
     files = [(mod, uuid4()) for mod in mods for _ in range(FILES_PER_MOD)]
     return [
-        Sent(
+        SentRange(
             client=rng.randbytes(12).hex(), mod_id=mod, file_id=file, version="1", size=9, start=0, end=9, at=timestamp
         )
         for mod, file in rng.choices(files, k=count)
     ]
 
 
-def _make_record(number: int, transfer: Sent) -> TransferRecord:
+def _make_record(number: int, transfer: SentRange) -> TransferRecord:
     label, address = f"{transfer.mod_id}/{transfer.file_id}/9/1", str(IPv4Address("198.18.0.1") + number)
     return TransferRecord(at=time.time(), label=label, status=200, range="", sent=9, address=address, agent="curl/8")
 
 
-def _measure_rate(portal: Portal, transfers: Sequence[Sent], work: Callable[[], object]) -> float:
+def _measure_rate(portal: Portal, transfers: Sequence[SentRange], work: Callable[[], object]) -> float:
     admin, expected = portal.admin(), Counter(transfer.mod_id for transfer in transfers)
     last = {transfer.mod_id for transfer in transfers[-5:]}
     began = time.monotonic()

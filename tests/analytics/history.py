@@ -9,14 +9,14 @@ from modyard_chassis.settings.base import Settings, load
 from modyard_cli.connections import open_bus
 from tests.harness import eventually
 from tests.harness.in_process import message_of
-from tests.harness.transfers import Sent, logged
+from tests.harness.transfers import SentRange, make_transfers_event
 
 
 def report_downloads(portal, mod, downloads):
     """Each download is `(days ago, version, client)`. The report is sent twice, as the bus may do too."""
     fields = {"mod_id": mod["id"], "file_id": mod["files"][0]["id"], "size": 9, "start": 0, "end": 9}
-    transfers = [Sent(client=c, version=v, at=now() - timedelta(ago), **fields) for ago, v, c in downloads]
-    message = message_of(logged(transfers, "past"))
+    transfers = [SentRange(client=c, version=v, at=now() - timedelta(ago), **fields) for ago, v, c in downloads]
+    message = message_of(make_transfers_event(transfers, "past"))
 
     async def publish():
         async with open_bus(load(Settings, data=portal.data, broker_url=portal.env.get("MODYARD_BROKER_URL"))) as bus:

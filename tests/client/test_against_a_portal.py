@@ -10,8 +10,8 @@ from modyard_client.portal import uploads
 from modyard_client.portal.api import PortalClient
 from tests.client.player import Player
 from tests.harness import make_zip
+from tests.harness.poll import eventually
 from tests.harness.user import succeeded
-from tests.harness.waiting import eventually
 
 
 def wait_for_files(user, mod):

@@ -23,7 +23,7 @@ from modyard_downloads.counter.jobs import prune_bookkeeping
 from modyard_downloads.counter.subscribers import count_transfers, delete_mod_counts
 from modyard_downloads.counter.tables import batches, daily_clients, mod_totals, unfinished
 from modyard_downloads.service import counter
-from tests.harness.transfers import Sent, logged
+from tests.harness.transfers import SentRange, make_transfers_event
 
 MOD, FILE, SIZE = uuid4(), uuid4(), 1000
 
@@ -38,11 +38,13 @@ async def counters(tmp_path, database_url):
 
 
 def transfer(start=0, end=SIZE, *, client="one", mod=MOD, file=FILE, at=None):
-    return Sent(client=client, mod_id=mod, file_id=file, version="1", size=SIZE, start=start, end=end, at=at or now())
+    return SentRange(
+        client=client, mod_id=mod, file_id=file, version="1", size=SIZE, start=start, end=end, at=at or now()
+    )
 
 
 def batch(*transfers, node="a"):
-    return logged(transfers, node)
+    return make_transfers_event(transfers, node)
 
 
 async def emitted_events(runtime, kind):

@@ -4,8 +4,8 @@ import pytest
 
 from modyard_chassis.settings.base import SettingError
 from tests.ftps.app import FtpsApp, FtpsClient, ftps_settings, refused
+from tests.harness.poll import eventually
 from tests.harness.samples import make_zip
-from tests.harness.waiting import eventually
 
 
 async def test_a_session_needs_tls_and_a_token_and_reaches_nothing_but_its_mods(tmp_path):

@@ -5,9 +5,9 @@ import pytest
 
 from modyard_uploads.registry.editor import edit_registry
 from tests.ftps.app import FtpsApp, FtpsClient, ftps_settings, refused
+from tests.harness.poll import eventually
 from tests.harness.samples import make_image, make_zip
 from tests.harness.user import TUS, succeeded
-from tests.harness.waiting import eventually
 
 MIB = 1 << 20
 

@@ -1,9 +1,9 @@
 """Starts real portals and servers for the tests and the benchmarks, and provides clients for them."""
 
+from tests.harness.poll import eventually
 from tests.harness.portal import DistributedPortal, EmbeddedPortal, Portal, running_portal
 from tests.harness.samples import make_image, make_screenshot, make_zip
 from tests.harness.user import User
-from tests.harness.waiting import eventually
 
 __all__ = [
     "DistributedPortal",

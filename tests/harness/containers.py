@@ -7,7 +7,7 @@ import docker
 from testcontainers.core.container import DockerContainer
 
 from modyard_cli.stack.ports import LOOPBACK, free_port
-from tests.harness.waiting import eventually
+from tests.harness.poll import eventually
 
 
 class Container:

@@ -6,9 +6,9 @@ import subprocess
 
 import httpx
 
+from tests.harness.poll import eventually
 from tests.harness.samples import make_zip
 from tests.harness.user import User, succeeded
-from tests.harness.waiting import eventually
 
 
 def self_signed(folder, names="IP:127.0.0.1"):

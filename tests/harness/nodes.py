@@ -5,7 +5,7 @@ import os
 import signal
 
 from modyard_cli.stack.ports import LOOPBACK, accepts_connections, free_port
-from tests.harness.waiting import eventually
+from tests.harness.poll import eventually
 
 
 class Node:

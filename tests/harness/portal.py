@@ -10,9 +10,9 @@ from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
 from modyard_cli.stack.service import ServiceProcess
 from modyard_cli.stack.stack import Stack
 from tests.harness.fork_server import ForkedService
+from tests.harness.poll import eventually
 from tests.harness.servers import running_postgres, running_rabbitmq
 from tests.harness.user import User, succeeded
-from tests.harness.waiting import eventually
 
 
 class Portal:

@@ -8,7 +8,7 @@ from uuid import UUID, uuid4
 from modyard_contracts.downloads import FileSent, TransfersLogged
 
 
-class Sent(NamedTuple):
+class SentRange(NamedTuple):
     mod_id: UUID
     file_id: UUID
     version: str
@@ -19,9 +19,11 @@ class Sent(NamedTuple):
     at: datetime
 
 
-def logged(sent, node="a"):
+def make_transfers_event(sent, node="a"):
     by_file = defaultdict(list)
     for each in sent:
         by_file[each[:4]].append(each[4:])
-    files = [FileSent(**dict(zip(Sent._fields, key, strict=False)), transfers=parts) for key, parts in by_file.items()]
+    files = [
+        FileSent(**dict(zip(SentRange._fields, key, strict=False)), transfers=parts) for key, parts in by_file.items()
+    ]
     return TransfersLogged(batch_id=uuid4(), node=node, files=files)

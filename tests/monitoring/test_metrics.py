@@ -18,9 +18,9 @@ from modyard_contracts.routing import QUEUES
 from modyard_contracts.services import SERVICES
 from modyard_contracts.votes import VoteTotalsChanged
 from tests.harness.in_process import message_of
+from tests.harness.poll import eventually
 from tests.harness.samples import make_image
 from tests.harness.user import succeeded
-from tests.harness.waiting import eventually
 from tests.monitoring.metrics import ALERTS, PANEL_QUERIES, read_metric, scrape_service
 
 

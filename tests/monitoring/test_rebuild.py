@@ -13,8 +13,8 @@ from modyard_cli.connections import open_database
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState, ModUpdated
 from modyard_contracts.rebuilding import NodeRebuilt
 from tests.harness.in_process import deliver, opened_service
+from tests.harness.poll import eventually
 from tests.harness.user import succeeded
-from tests.harness.waiting import eventually
 
 
 def run_statement(portal, service, statement):

@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.harness.poll import eventually
 from tests.harness.samples import make_image, make_zip
-from tests.harness.waiting import eventually
 
 
 def choose_file(page, label, path, content):

@@ -7,7 +7,7 @@ import pytest
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web.assets import Assets, collect_static_files
 from modyard_gateway.web.templates import Templates
-from tests.harness.waiting import eventually
+from tests.harness.poll import eventually
 
 
 def signed_in(portal, user):
