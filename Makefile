@@ -5,7 +5,7 @@ BIN := .venv/bin
 # Tests start Python hundreds of times, and each start would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help run demo stack lint test test-slow interop bench chaos corpus promise lock runtime-packages dev-packages system-packages
+.PHONY: help run demo stack lint test test-slow test-lowest interop bench chaos corpus promise lock runtime-packages dev-packages system-packages
 
 help:
 	@echo "make run     start the portal (PORT=8000 DATA_DIR=data)"
@@ -13,6 +13,7 @@ help:
 	@echo "make stack   start the distributed profile on this machine"
 	@echo "make test    run the tests (ARGS='-k embedded' goes to pytest)"
 	@echo "make test-slow  run the long sweeps, outages and installs, and the rest on the distributed profile"
+	@echo "make test-lowest  run the tests on the lowest allowed versions of the dependencies"
 	@echo "make interop test against MediaWiki and outside clients"
 	@echo "make lint    check style, types and imports"
 	@echo "make bench   run the benchmarks (ONLY=name DATA=folder)"
@@ -42,6 +43,9 @@ test: dev-packages system-packages
 
 test-slow: dev-packages system-packages
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup -m slow $(ARGS)
+
+test-lowest: dev-packages system-packages
+	sh scripts/test-lowest-versions.sh --numprocesses 3 --dist loadgroup -m "not slow" $(ARGS)
 
 interop: dev-packages system-packages
 	@test -d /usr/share/mediawiki && php -m 2>/dev/null | grep -q pdo_sqlite || sh scripts/install-system-packages.sh php-cli php-sqlite3 mediawiki

@@ -5,10 +5,7 @@ set -eu
 sh scripts/make-venv.sh
 [ -x .venv/bin/uv ] || .venv/bin/python -m pip install --quiet --disable-pip-version-check uv
 
-# uv does not read pip's settings, which may be the only place where a machine's mirror is configured.
-if index=$(.venv/bin/python -m pip config get global.index-url 2>/dev/null); then
-    export UV_DEFAULT_INDEX="${UV_DEFAULT_INDEX:-$index}"
-fi
+. scripts/use-pip-index.sh
 
 compile() {
     .venv/bin/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \

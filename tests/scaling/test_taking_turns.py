@@ -53,7 +53,7 @@ async def test_nodes_on_one_folder_have_their_own_names_and_leave_each_others_wo
         async with opened_service(node, tmp_path) as second:
             names = [runtime.get(NodeIdentity).name for runtime in (first, second)]
             assert (len(set(names)), [path.exists() for path in unfinished]) == (2, [True, True])
-            async with first.db.try_lock("relay") as ours, second.db.turn("relay") as theirs:
+            async with first.db.try_lock("relay") as ours, second.db.try_lock("relay") as theirs:
                 assert (ours, theirs) == (True, False)
             async with second.db.try_lock("relay") as theirs:
                 assert theirs
