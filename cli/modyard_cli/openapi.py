@@ -10,11 +10,18 @@ from modyard_contracts.accounts import SESSION_COOKIE
 from modyard_gateway.modrinth.errors import MODRINTH_PREFIX
 from modyard_gateway.modrinth.schemas import ModrinthError
 
+_INTRODUCTION = """\
+Public data needs no credential. For anything else, create a token under your account or with `POST /api/v1/tokens`,
+and send it as `Authorization: Bearer TOKEN`. **Try it out** sends real requests, as you if you are signed in.
+
+Lists are paginated and look like `{"items": [...], "total": N}`. Errors are RFC 9457 problem documents with a stable
+`code`. In a path, `{mod}` is a mod's UUID or its slug.
+"""
 _RETRY_AFTER = {"description": "The seconds to wait, with every 429.", "schema": {"type": "integer"}}
 
 
 def document() -> dict[str, Any]:
-    app = FastAPI(title="Modyard", version="1", generate_unique_id_function=_operation_id)
+    app = FastAPI(title="Modyard", version="1", description=_INTRODUCTION, generate_unique_id_function=_operation_id)
     for service in all_services():
         for router in service.routers:
             app.include_router(router, responses={"default": {"model": ProblemDocument}})

@@ -63,7 +63,7 @@ def test_the_document_is_valid_and_has_every_route_of_the_api():
     }
     for service in all_services():
         for route in iter_route_contexts([route for router in service.routers for route in router.routes]):
-            if route.path.startswith(("/api/", "/v2/")):
+            if route.path.startswith(("/api/", "/v2/")) and route.path != "/api/v1/docs":  # That one is a page.
                 assert find_route(re.sub("{.*?}", "x", route.path)).service == service.name, route.path
                 # tus's method override is only another way to reach three operations that are in the document.
                 assert {route.name, f"modrinth_{route.name}"} & {*operation_ids, "override_upload_method"}, route.path

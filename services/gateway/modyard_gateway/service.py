@@ -11,6 +11,7 @@ from modyard_gateway.modrinth.routes import router as modrinth
 from modyard_gateway.pages.account.routes import router as account
 from modyard_gateway.pages.admin.routes import router as admin
 from modyard_gateway.pages.analytics.routes import router as analytics
+from modyard_gateway.pages.api_docs.routes import router as api_docs
 from modyard_gateway.pages.auth.password_reset import router as password_reset
 from modyard_gateway.pages.auth.providers import router as sign_in_providers
 from modyard_gateway.pages.auth.routes import router as auth
@@ -58,6 +59,7 @@ service = Service(
         home,
         authors,
         sitemap,
+        api_docs,
         feeds,
         permalink,
         theme,

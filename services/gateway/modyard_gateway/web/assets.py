@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from importlib import resources
 from pathlib import Path, PurePosixPath
 
 from fastapi import Request, Response
@@ -60,9 +61,16 @@ def collect_static_files(settings: GatewaySettings) -> dict[str, bytes]:
     return {
         **files,
         **generate_covers(),
+        **_read_swagger_ui(),
         get_logo_filename(settings): read_logo(settings),
         "site.css": _CSS_LAYER_ORDER + b"".join(sheets),
     }
+
+
+def _read_swagger_ui() -> dict[str, bytes]:
+    """Swagger UI comes from an installed package, so /api/v1/docs needs no CDN."""
+    folder = resources.files("fastapi_offline") / "static"
+    return {f"swagger-ui/{name}": (folder / name).read_bytes() for name in ("swagger-ui-bundle.js", "swagger-ui.css")}
 
 
 @router.page("/static/{stamp}/{name:path}")

@@ -1,0 +1,1 @@
+"""The browsable page of the API, at /api/v1/docs."""
