@@ -3,7 +3,7 @@
 from time import monotonic
 
 from modyard_chassis.peers import Peers
-from modyard_contracts.accounts import WHO_HOLDS, Credential, Identity
+from modyard_contracts.accounts import GET_IDENTITY, Credential, Identity
 
 _TTL = 2
 """In seconds. A revoked credential can keep working for this long."""
@@ -22,7 +22,7 @@ class IdentityCache:
         # Keep a reference to this dict, so that a slow answer cannot land in a newer cache and outlive the TTL.
         identities = self._identities
         if credential not in identities:
-            identity = (await self._peers.call(WHO_HOLDS, credential, timeout=5)).identity
+            identity = (await self._peers.call(GET_IDENTITY, credential, timeout=5)).identity
             if identity is None:
                 return None
             identities[credential] = identity

@@ -14,7 +14,7 @@ from sqlalchemy import BigInteger, Column, MetaData, Table, Text, Uuid, delete, 
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.base import Call, S, Snapshot, SnapshotRequest, State
-from modyard_contracts.rebuilding import Mending
+from modyard_contracts.rebuilding import RebuildResult
 
 _OVERLAP = timedelta(seconds=60)
 """A change gets its timestamp before it is committed, so each catch-up overlaps the previous one by this much."""
@@ -129,7 +129,7 @@ class ReadModel(Generic[S]):
             request = SnapshotRequest(changed_since=since, after=page.items[-1].id)
             page = await self._runtime.peers.call(self._source, request, timeout=30)
 
-    async def rebuild(self) -> Mending:
+    async def rebuild(self) -> RebuildResult:
         """Overwrite every row that differs from the source, whatever its revision. The service keeps running."""
         checked = mended = 0
         after = None
@@ -141,7 +141,7 @@ class ReadModel(Generic[S]):
                 mended += await self._repair(local, after, last)
             checked += len(page.items)
             if last is None:
-                return Mending(what=f"copies of {self._source.service}", checked=checked, mended=mended)
+                return RebuildResult(what=f"copies of {self._source.service}", checked=checked, mended=mended)
             after = last
 
     async def _repair(self, local: dict[UUID, dict[str, Any]], after: UUID | None, last: UUID | None) -> int:

@@ -1,1 +1,1 @@
-"""What the services agree on: events, calls, and the few rules that more than one must apply alike."""
+"""What the services share: events, internal calls, and a few rules. `routing.py` says how to add an event."""

@@ -1,4 +1,4 @@
-"""Who is asking, and what they may do."""
+"""Users' identities, roles and token scopes."""
 
 from enum import StrEnum
 from typing import Literal
@@ -50,7 +50,7 @@ class Identity(Contract):
         return self.role is not Role.MEMBER and Scope.ADMIN in self.scopes
 
 
-class Owner(Contract):
+class UserRef(Contract):
     user_id: UUID
 
 
@@ -59,12 +59,12 @@ class Credential(Contract):
     secret: str
 
 
-class Holder(Contract):
+class IdentityResult(Contract):
     identity: Identity | None
     """None for a credential that is unknown, expired or revoked."""
 
 
-WHO_HOLDS = Call("accounts", "who-holds", Credential, Holder)
+GET_IDENTITY = Call("accounts", "who-holds", Credential, IdentityResult)
 
 
 class AccountClosed(Event):
@@ -73,3 +73,9 @@ class AccountClosed(Event):
     type = "modyard.account.closed"
 
     user_id: UUID
+
+
+# These names are released, so they keep working. New code uses the names above.
+Holder = IdentityResult
+WHO_HOLDS = GET_IDENTITY
+Owner = UserRef

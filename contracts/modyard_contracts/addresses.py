@@ -1,4 +1,4 @@
-"""The public addresses of a mod's files and images: mods writes them, and media and the nodes answer them."""
+"""The public URLs of a mod's files and images. The mods service writes them; media and the nodes serve them."""
 
 import re
 from collections.abc import Collection
@@ -38,7 +38,7 @@ DEFAULT_IMAGE_SIZES = (Size(160, 90), Size(320, 180), Size(640, 360), Size(1280,
 
 
 def stamp(sha256: str) -> str:
-    """The `v` of an address. It changes with the content, so that no cache can answer a link with older bytes."""
+    """The `v` parameter of a URL. It changes with the content, so a cache cannot serve older bytes for a new link."""
     return sha256[:12]
 
 
@@ -48,29 +48,29 @@ def file_url(slug: str, name: str, version: str, sha256: str, *, replaceable: bo
 
 
 def image_urls(slug: str, name: str, sha256: str, sizes: tuple[Size, ...]) -> dict[str, str]:
-    """By size, written like `320x180`."""
+    """Return the image's URL for each size, keyed like `320x180`."""
     start, end = f"/mod-image/{slug}/{name}-", f".png?v={stamp(sha256)}"
-    return {key: f"{start}{middle}{end}" for key, middle in _written(sizes)}
+    return {key: f"{start}{middle}{end}" for key, middle in _size_labels(sizes)}
 
 
 @cache
-def _written(sizes: tuple[Size, ...]) -> list[tuple[str, str]]:
+def _size_labels(sizes: tuple[Size, ...]) -> list[tuple[str, str]]:
     return [(str(size), f"{size.width}-{size.height}") for size in sizes]
 
 
 def whole_image_url(slug: str, name: str, sha256: str) -> str:
-    """Not cropped. It ends in a word, so it is no other image's `<name>-<width>-<height>`."""
+    """The uncropped image. The URL ends in a word, so it cannot collide with a `<name>-<width>-<height>` URL."""
     return f"/mod-image/{slug}/{name}-whole.png?v={stamp(sha256)}"
 
 
 def page_sizes(sizes: Collection[Size]) -> list[Size]:
-    """Those nearest to 16:9, narrowest first: a browser takes the sizes in a srcset for one picture."""
-    misfit = {size: abs(size.width / size.height - 16 / 9) for size in sizes}
-    best = min(misfit.values())
-    return sorted({size.width: size for size in sizes if misfit[size] < best + 0.02}.values())
+    """Return the sizes closest to 16:9, narrowest first. All the sizes in a srcset must have the same shape."""
+    ratio_error = {size: abs(size.width / size.height - 16 / 9) for size in sizes}
+    best = min(ratio_error.values())
+    return sorted({size.width: size for size in sizes if ratio_error[size] < best + 0.02}.values())
 
 
 def background_url(slug: str, sha256: str | None) -> str:
-    """With no hash, the address at which the portal's default background answers."""
+    """Without a hash, this is the URL that serves the portal's default background."""
     url = f"/mod-image/{slug}/background.png"
     return f"{url}?v={stamp(sha256)}" if sha256 else url

@@ -1,4 +1,4 @@
-"""The shapes that every event and call has."""
+"""The base classes of events, internal calls and snapshots."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -27,14 +27,14 @@ Answer = TypeVar("Answer", bound=Contract)
 
 @dataclass(frozen=True)
 class Call(Generic[Question, Answer]):
-    """A question that one service answers for the others. It cannot be asked through the gateway."""
+    """An internal HTTP call from one service to another. It cannot be reached through the gateway."""
 
     service: str
     name: str
     question: type[Question]
     answer: type[Answer]
     may_refuse: bool = False
-    """It is asked on a user's behalf, and a Problem that its handler raises is raised again in the caller."""
+    """If true, a Problem that the handler raises is raised again in the caller, to be shown to the user."""
 
     @property
     def path(self) -> str:
@@ -42,7 +42,7 @@ class Call(Generic[Question, Answer]):
 
 
 class State(Contract):
-    """The whole of something that other services keep a copy of. The higher revision is the newer."""
+    """The full state of something that other services keep in a read model. A higher revision is newer."""
 
     id: UUID
     slug: str

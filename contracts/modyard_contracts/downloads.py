@@ -1,4 +1,4 @@
-"""From the bytes that a node sent to the totals on a mod's page."""
+"""The events that lead from a node's access log to the download totals on a mod's page."""
 
 from datetime import datetime
 from uuid import UUID
@@ -6,9 +6,9 @@ from uuid import UUID
 from modyard_contracts.base import Contract, Event
 
 Transfer = tuple[str, int, int, datetime]
-"""One response: client, start, end, time. The bytes from start up to, and without, end were handed to the network.
+"""One response as (client, start, end, time). The bytes from `start` up to, but excluding, `end` were sent.
 
-The client is a keyed hash, from which the address cannot be read. A tuple, as there are thousands to a message.
+The client is a keyed hash that does not reveal the IP address. This is a tuple because a message holds thousands.
 """
 
 
@@ -21,7 +21,7 @@ class FileSent(Contract):
 
 
 class TransfersLogged(Event):
-    """A node sent these parts of files. The counter takes each batch in once."""
+    """A node sent these byte ranges. The counter processes each batch exactly once."""
 
     type = "modyard.download.transfers-logged"
 

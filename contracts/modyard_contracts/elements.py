@@ -1,4 +1,4 @@
-"""From `name@version` to a release's files. The store sells, and the nodes send, by the same reading."""
+"""Resolves `name@version` to a release's files, in the same way for the store and for the download nodes."""
 
 from dataclasses import dataclass
 from urllib.parse import quote, unquote, urlencode
@@ -7,14 +7,14 @@ from modyard_contracts.access import may_see
 from modyard_contracts.mods import FileState, ModState
 
 MAX_ELEMENTS = 200
-"""In one purchase or one bundle."""
+"""The most elements in one purchase or one bundle."""
 MAX_ELEMENT_LENGTH = 1000
 BUNDLES_PATH = "/api/v1/bundles"
 
 
 @dataclass(frozen=True)
 class Element:
-    """Its mod is `copies.find(element.name, enough=element.is_in, or_alias=True)`."""
+    """A reference to a release. Find its mod with `read_model.find(e.name, enough=e.is_in, or_alias=True)`."""
 
     name: str
     """An element id or a slug."""
@@ -28,7 +28,7 @@ class Element:
 
     @classmethod
     def of(cls, mod: ModState, file: FileState) -> "Element":
-        """The release that the file is in, by its present names."""
+        """Refer to the file's release by the mod's and the release's current names."""
         return cls(mod.element_id or mod.slug, file.version)
 
     def __str__(self) -> str:
@@ -40,7 +40,7 @@ class Element:
         return f"{self.name}@{version}"
 
     def files_in(self, mod: ModState) -> tuple[FileState, ...]:
-        """Free or paid, and all of one release. None if the mod is hidden or has no such release."""
+        """Return the release's approved files, free or paid. It is empty if the mod is hidden or lacks the release."""
         approved = mod.approved if may_see(mod, None) else ()
         if self.version is None:
             return tuple(file for file in approved if file.version == approved[0].version)

@@ -1,10 +1,10 @@
-"""What uploads needs to know of team folders."""
+"""The event and the call through which the uploads service learns about team folders."""
 
 from uuid import UUID
 
-from modyard_contracts.accounts import Owner
+from modyard_contracts.accounts import UserRef
 from modyard_contracts.base import Call, Event
-from modyard_contracts.mods import Stored
+from modyard_contracts.mods import StorageUsed
 
 
 class UploadFiled(Event):
@@ -15,5 +15,9 @@ class UploadFiled(Event):
     upload_id: UUID
 
 
-FILED_BY = Call("folders", "filed-by", Owner, Stored)
-"""The bytes that a user has put into folders. What several copies share counts once."""
+GET_FOLDER_STORAGE = Call("folders", "filed-by", UserRef, StorageUsed)
+"""How many bytes a user has stored in team folders. Content that several copies share counts once."""
+
+
+# These names are released, so they keep working. New code uses the names above.
+FILED_BY = GET_FOLDER_STORAGE

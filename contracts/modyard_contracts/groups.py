@@ -1,9 +1,9 @@
-"""Groups of users, and the names of those to whom something can be granted."""
+"""Groups of users, and principals: the users and groups that can be granted a permission."""
 
 from typing import Literal
 from uuid import UUID
 
-from modyard_contracts.accounts import Owner
+from modyard_contracts.accounts import UserRef
 from modyard_contracts.base import Call, Contract, Event
 
 
@@ -18,17 +18,17 @@ class Memberships(Contract):
     groups: tuple[Membership, ...]
 
 
-GROUPS_OF = Call("accounts", "groups-of", Owner, Memberships)
-"""Not to be remembered: who has left a group loses its folders with their next request."""
+GET_MEMBERSHIPS = Call("accounts", "groups-of", UserRef, Memberships)
+"""Do not cache the answer: a user who leaves a group must lose access with their next request."""
 
 
-class Party(Contract):
+class Principal(Contract):
     kind: Literal["user", "group"]
     id: UUID
     name: str
 
 
-class Wanted(Contract):
+class PrincipalQuery(Contract):
     """Names match in any letter case."""
 
     ids: tuple[UUID, ...] = ()
@@ -36,17 +36,25 @@ class Wanted(Contract):
     group_names: tuple[str, ...] = ()
 
 
-class Parties(Contract):
-    parties: tuple[Party, ...]
-    """Those that exist. A closed account and a disbanded group do not."""
+class Principals(Contract):
+    parties: tuple[Principal, ...]
+    """The principals that were found. Closed accounts and deleted groups are left out."""
 
 
-FIND_PARTIES = Call("accounts", "find-parties", Wanted, Parties)
+FIND_PRINCIPALS = Call("accounts", "find-parties", PrincipalQuery, Principals)
 
 
 class GroupDisbanded(Event):
-    """A group is gone, for good."""
+    """A group was deleted permanently."""
 
     type = "modyard.group.disbanded"
 
     group_id: UUID
+
+
+# These names are released, so they keep working. New code uses the names above.
+Party = Principal
+Wanted = PrincipalQuery
+Parties = Principals
+FIND_PARTIES = FIND_PRINCIPALS
+GROUPS_OF = GET_MEMBERSHIPS

@@ -1,4 +1,4 @@
-"""What became of an uploaded image."""
+"""The events that report the result of converting an uploaded image."""
 
 from uuid import UUID
 

@@ -1,8 +1,8 @@
-"""What the catalogue tells the other services about a mod."""
+"""The state of a mod, and the events and calls through which the mods service shares it."""
 
 from uuid import UUID
 
-from modyard_contracts.accounts import Owner
+from modyard_contracts.accounts import UserRef
 from modyard_contracts.base import Call, Contract, Event, Snapshot, SnapshotRequest, State
 
 
@@ -17,16 +17,16 @@ class FileState(Contract):
     sha256: str
     blob: str
     replaceable: bool
-    """Whether this name and version may come to stand for other bytes."""
+    """Whether a later upload may replace the file under the same name and version."""
     release_id: UUID | None = None
     price: int = 0
-    """Of its whole release, in credits."""
+    """The price of its whole release, in credits."""
     earlier_versions: tuple[str, ...] = ()
-    """What its release was called before each change of price, oldest first."""
+    """The versions that its release had before each change of price, oldest first."""
     rank: int = 0
     """Its release's place in the order of `ModState.files`, counting the paid releases too."""
     earlier_names: tuple[str, ...] = ()
-    """What it was called while public, before a reviewer renamed it. Addresses with these go on meaning it."""
+    """The public names that it had before a reviewer renamed it. URLs with these names keep working."""
 
     def goes_by(self, version: str) -> bool:
         return version == self.version or version in self.earlier_versions
@@ -53,13 +53,15 @@ class ModState(State):
     """Whether it has a file in the reviewers' queue."""
     archived: bool
     purged: bool = False
-    """Then it is archived too, and nothing is left of it but its id and its slug."""
+    """A purged mod is also archived, and only its id and slug remain."""
     files: tuple[FileState, ...]
-    """Those of the default release first, then newest first: an address without a version means the first match."""
+    """The free, approved files: the default release's first, then the newest. A URL with no version gets the first
+    match.
+    """
     paid: tuple[FileState, ...] = ()
     """Approved files with a price. They are not in `files`, so code that knows nothing of prices cannot serve them."""
     withheld: tuple[FileState, ...] = ()
-    """Those that wait or were refused. One may have the name and version of the file that it is to replace."""
+    """Files that are in review or were refused. One may share its name and version with the file that it replaces."""
     images: tuple[ImageState, ...]
     background: ImageState | None
 
@@ -84,13 +86,13 @@ class ModPublished(ModEvent):
 
 
 class ModUpdated(ModEvent):
-    """A mod was created or changed, and is as visible as it was before."""
+    """A mod was created or changed, and its visibility stayed the same."""
 
     type = "modyard.mod.updated"
 
 
 class ModUnpublished(ModEvent):
-    """A public mod is hidden again: by its author, by a takedown, or for want of an approved file."""
+    """A public mod was hidden: its author unpublished it, an admin took it down, or it has no approved file."""
 
     type = "modyard.mod.unpublished"
 
@@ -108,7 +110,7 @@ class ModRestored(ModEvent):
 
 
 class ModPurged(ModEvent):
-    """An admin destroyed an archived mod. Every service is to forget what it has of it."""
+    """An admin permanently deleted an archived mod. Every service must delete its data about the mod."""
 
     type = "modyard.mod.purged"
 
@@ -126,13 +128,13 @@ MOD_EVENTS = (ModPublished, ModUpdated, ModUnpublished, ModArchived, ModRestored
 
 
 class FilesPurged(Event):
-    """An admin destroyed these zips or images, alone or with their mod. No cache is to keep their bytes."""
+    """An admin permanently deleted these files or images. Every cache must delete its copies of them."""
 
     type = "modyard.mod.files-purged"
 
     mod_id: UUID
     files: dict[UUID, str]
-    """The SHA-256 of each."""
+    """The SHA-256 of each file, by its id."""
 
 
 class UploadsAttached(Event):
@@ -144,22 +146,28 @@ class UploadsAttached(Event):
     uploads: tuple[UUID, ...]
 
 
-class Stored(Contract):
+class StorageUsed(Contract):
     size: int
 
 
-STORED_BY = Call("mods", "stored-by", Owner, Stored)
-"""The bytes of the zips and images in a user's mods, without what is archived."""
+GET_MOD_STORAGE = Call("mods", "stored-by", UserRef, StorageUsed)
+"""How many bytes the files and images of a user's mods take. Archived ones do not count."""
 
 
 class OwnedMods(Contract):
     by_slug: dict[str, UUID]
 
 
-OWNED_BY = Call("mods", "owned-by", Owner, OwnedMods)
-"""A user's mods, drafts too, without those that are archived."""
+GET_OWNED_MODS = Call("mods", "owned-by", UserRef, OwnedMods)
+"""A user's mods, including drafts but not archived mods."""
 
 MOD_SNAPSHOT = Call("mods", "snapshot", SnapshotRequest, Snapshot[ModState])
 
 BLOB_PATH = "/internal/blobs/"
-"""A GET to mods of this path followed by a `blob` key streams its bytes, for those who share no disk with it."""
+"""The mods service streams a blob at this path followed by its key, for services that do not share its disk."""
+
+
+# These names are released, so they keep working. New code uses the names above.
+Stored = StorageUsed
+STORED_BY = GET_MOD_STORAGE
+OWNED_BY = GET_OWNED_MODS

@@ -1,4 +1,4 @@
-"""How a download node tells the register that it is there, and what it hears back."""
+"""The status report that a download node sends to the registry, and the instructions that it gets back."""
 
 from typing import Annotated
 from uuid import UUID
@@ -19,23 +19,23 @@ NodeUrl = Annotated[str, Field(pattern=NODE_URL)]
 class NodeReport(Contract):
     name: NodeName
     instance: str
-    """Made with the node's data folder. It tells a restart from a second node that was given the same name."""
+    """Generated with the node's data folder. It distinguishes a restart from a second node with the same name."""
     url: NodeUrl | None = None
     """Its own public address."""
     address: NodeUrl | None = None
     """Where the portal reaches it. None for the portal's own node."""
     trouble: str | None = None
-    """Why it should be given no downloads."""
+    """The reason why it should not be sent any downloads, if there is one."""
     transfers: int = 0
-    """Responses under way."""
+    """The number of responses in progress."""
     bytes_per_second: int = 0
     cache_bytes: int = 0
     backlog_bytes: int = 0
     warm: Annotated[int, Field(ge=0, le=MAX_WARM)] = 0
-    """How many of the popular files it wants to hear of."""
+    """How many of the most popular files it wants to cache in advance."""
 
 
-class Sender(Contract):
+class ActiveNode(Contract):
     """A node in the rotation."""
 
     name: NodeName
@@ -49,13 +49,18 @@ class PopularFile(Contract):
     file_id: UUID
 
 
-class NodeOrders(Contract):
+class NodeInstructions(Contract):
     name_taken: bool = False
-    """Another running node has this name, so the report was not taken."""
+    """Another running node has this name, so the report was ignored."""
     drained: bool = False
     popular: tuple[PopularFile, ...] = ()
-    roster: tuple[Sender, ...] = ()
-    """For the portal's own node alone."""
+    roster: tuple[ActiveNode, ...] = ()
+    """The nodes to send downloads to. Only the portal's own node gets this."""
 
 
-REPORT_NODE = Call("downloads", "node-report", NodeReport, NodeOrders)
+REPORT_NODE = Call("downloads", "node-report", NodeReport, NodeInstructions)
+
+
+# These names are released, so they keep working. New code uses the names above.
+NodeOrders = NodeInstructions
+Sender = ActiveNode

@@ -1,4 +1,4 @@
-"""How a service is told to check its local copies against their owners, and how mods asks for the totals."""
+"""The calls behind `modyard rebuild`, which repairs the services' read models from their sources."""
 
 from typing import Annotated, Generic, TypeVar
 from uuid import UUID
@@ -13,17 +13,17 @@ T = TypeVar("T", bound=Event)
 
 
 class Rebuild(Contract):
-    """Asks for all of a service's copies."""
+    """Asks a service to rebuild all its read models."""
 
 
-class Mending(Contract):
+class RebuildResult(Contract):
     what: str
     checked: int
     mended: int
 
 
 class Rebuilt(Contract):
-    copies: tuple[Mending, ...]
+    copies: tuple[RebuildResult, ...]
 
 
 REBUILD = {name: Call(name, "rebuild", Rebuild, Rebuilt) for name in ("mods", "media", "votes", "store", "node")}
@@ -43,9 +43,13 @@ class TotalsRequest(Contract):
 
 class Totals(Contract, Generic[T]):
     items: tuple[T, ...]
-    """As the latest event about each mod has them. A mod for which nothing was ever counted is left out."""
+    """Each mod's totals, as in the latest event about it. A mod that has no totals yet is left out."""
 
 
 DOWNLOAD_TOTALS = Call("downloads", "download-totals", TotalsRequest, Totals[DownloadTotalsChanged])
 VOTE_TOTALS = Call("votes", "vote-totals", TotalsRequest, Totals[VoteTotalsChanged])
 DISCUSSION_TOTALS = Call("votes", "discussion-totals", TotalsRequest, Totals[DiscussionTotalsChanged])
+
+
+# These names are released, so they keep working. New code uses the names above.
+Mending = RebuildResult

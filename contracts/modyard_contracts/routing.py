@@ -1,7 +1,8 @@
-"""Who hears what.
+"""Which queue receives which events.
 
-Every process declares all of these queues before it publishes, so no event is lost to a consumer that has not
-started yet. A service's handlers are checked against this table when it starts.
+Every process declares all of these queues before it publishes, so no event is lost because its consumer has not started
+yet. A service checks its handlers against this table when it starts. "Adding an event" in docs/development.md lists the
+steps.
 """
 
 from collections.abc import Mapping
@@ -21,7 +22,7 @@ from modyard_contracts.votes import DiscussionTotalsChanged, VoteCast, VoteTotal
 QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "uploads": (ImagePrepared, ImageRefused, ModPurged, UploadFiled, UploadsAttached),
     "mods": (AccountClosed, ActionTaken, DiscussionTotalsChanged, DownloadTotalsChanged, VoteTotalsChanged),
-    # Two queues, so that a pile of images to recode never delays the withdrawal of one.
+    # Media has two queues, so that a backlog of images to convert never delays the withdrawal of an image.
     "media.uploads": (UploadReceived,),
     "media.mods": (*MOD_EVENTS, FilesPurged),
     "downloads": (TransfersLogged, ModPurged),
@@ -37,7 +38,7 @@ ANALYTICS: tuple[type[Event], ...] = (FileDownloaded, VoteCast)
 """Published for consumers outside the portal."""
 
 NOTICES: tuple[type[Event], ...] = REGISTRY_EVENTS
-"""Published to the exchange for whoever binds a queue. No service needs them, and nothing keeps them."""
+"""Published to the exchange for outside consumers that bind their own queue. The portal does not store them."""
 
 EVENTS: Mapping[str, type[Event]] = {
     event.type: event

@@ -1,7 +1,7 @@
-"""Eight letters and digits for a UUID, for tools that take no longer id.
+"""Eight-character ids for tools that cannot take a UUID.
 
-They spell its first 47 bits, so nothing is stored and a look-up is a range of the primary key. Among 100,000 things of
-one kind, the chance that any two share a short id is 1 in 28,000.
+A short id encodes the UUID's first 47 bits, so nothing is stored and a lookup is a range scan of the primary key. Among
+100,000 things of one kind, the chance that any two share a short id is 1 in 28,000.
 """
 
 import re
@@ -20,8 +20,8 @@ def short_id(whole: UUID | str) -> str:
     return "".join(_DIGITS[number // len(_DIGITS) ** place % len(_DIGITS)] for place in reversed(range(_LENGTH)))
 
 
-def span_of(reference: str) -> tuple[UUID, UUID] | None:
-    """The lowest and the highest UUID that a UUID or a short id can mean. None if it is neither."""
+def uuid_range(reference: str) -> tuple[UUID, UUID] | None:
+    """Return the lowest and highest UUID that a short id or a UUID can stand for, or None for any other text."""
     if not _SHAPE.fullmatch(reference):
         try:
             whole = UUID(reference)
@@ -34,3 +34,7 @@ def span_of(reference: str) -> tuple[UUID, UUID] | None:
     if number >> _KEPT_BITS:
         return None
     return UUID(int=number << _DROPPED_BITS), UUID(int=((number + 1) << _DROPPED_BITS) - 1)
+
+
+# These names are released, so they keep working. New code uses the names above.
+span_of = uuid_range

@@ -1,4 +1,4 @@
-"""Uploads: the news that one has arrived, and the calls by which other services take one over or bring one."""
+"""The uploads service's events, and the calls through which other services claim an upload or add one."""
 
 from enum import StrEnum
 from typing import Literal
@@ -17,7 +17,7 @@ class Purpose(StrEnum):
 
 
 class Origin(StrEnum):
-    """How an upload's bytes came."""
+    """How an upload arrived."""
 
     TUS = "tus"
     FTPS = "ftps"
@@ -25,7 +25,7 @@ class Origin(StrEnum):
 
 
 class UploadReceived(Event):
-    """An upload has arrived whole, is within the limit for its real type, and the scanner has nothing against it."""
+    """An upload is complete, is within the size limit for its real type, and has passed the virus scan."""
 
     type = "modyard.upload.received"
 
@@ -34,7 +34,7 @@ class UploadReceived(Event):
     size: int
     blob: str
     prepared_blob: str | None
-    """For an image: where media is to put the PNG. Both blobs go when the slot does."""
+    """For an image, the key at which media must store the PNG. Both blobs are deleted with the upload."""
 
 
 class UploadConstraint(Contract):
@@ -80,18 +80,18 @@ class UploadConstraintsUpdated(Event):
 REGISTRY_EVENTS = (UploadTypeRegistered, UploadTypeUpdated, UploadConstraintsUpdated)
 
 Scan = Literal["clean", "not-scanned"]
-"""A file in which the scanner found something is refused, and never gets this far."""
+"""There is no value for an infected file, because such an upload is refused."""
 
 
 class ZipEntry(Contract):
     """A file in a zip. Folders are not listed."""
 
     name: str
-    """Legible, with `/` between folders."""
+    """The decoded name, with `/` between folders."""
     size: int
     sha256: str
     executable: bool
-    """A program or a script, by its name or its first bytes."""
+    """Whether its name or its first bytes show it to be a program or a script."""
 
 
 class Meta(Contract):
@@ -105,30 +105,30 @@ class Meta(Contract):
 
 
 class Claim(Contract):
-    """Claiming takes nothing away and can be repeated, so a diff that is refused later loses no upload."""
+    """A request to use uploads. It removes nothing and can be repeated, so a refused diff loses no upload."""
 
     uploads: tuple[UUID, ...]
     user_id: UUID
     mod_id: UUID | None
-    """None claims the user's uploads for folders, and no others."""
+    """The mod that the uploads were made for, or None for uploads to team folders."""
 
 
 class ReadyUpload(Contract):
-    """Passed its checks. `blob` stays for at least an hour after the claim; for an image it is the PNG."""
+    """An upload that passed its checks. `blob` stays for at least an hour after the claim. An image's is the PNG."""
 
     state: Literal["ready"] = "ready"
     id: UUID
     purpose: Purpose
     filename: str
-    """As the client sent it."""
+    """The file name as the client sent it."""
     blob: str
     size: int
     sha256: str
     sha1: str | None = None
-    """Like `sha512`, only for a mod's zip."""
+    """Only a mod's files have this and `sha512`."""
     sha512: str | None = None
     media_type: str = "application/octet-stream"
-    """Of `blob`: by its first bytes, else by `filename`."""
+    """The media type of `blob`, from its first bytes or else from `filename`."""
     width: int | None = None
     height: int | None = None
     listing: str | None = None
@@ -140,7 +140,7 @@ class ReadyUpload(Contract):
 
 
 class UnreadyUpload(Contract):
-    """Another user's upload, or one made for another mod or for folders, is `unknown`."""
+    """An upload that cannot be used. Someone else's, or one made for another mod or a folder, is `unknown`."""
 
     state: Literal["unknown", "incomplete", "checking", "refused"]
     id: UUID
@@ -156,24 +156,29 @@ class Claimed(Contract):
 CLAIM_UPLOADS = Call("uploads", "claim", Claim, Claimed)
 
 
-class Offer(Contract):
-    """A zip for a mod's editor. `blob` is copied, and the caller may delete it once it has the answer."""
+class UploadOffer(Contract):
+    """Adds a team folder's zip to a mod's waiting files. `blob` is copied, so the caller may delete it afterwards."""
 
     user: Identity
     mod: str
-    """Its id or slug."""
+    """The mod's id or slug."""
     filename: str
     blob: str
     size: int
     origin: Origin = Origin.FOLDER
 
 
-class Offered(Contract):
+class OfferedUpload(Contract):
     """The upload is being checked, and waits in the mod's editor."""
 
     upload_id: UUID
     mod_id: UUID
 
 
-OFFER_UPLOAD = Call("uploads", "offer", Offer, Offered, may_refuse=True)
-"""Refused as the opening of a slot is: for scope, ownership, size, type and quota."""
+OFFER_UPLOAD = Call("uploads", "offer", UploadOffer, OfferedUpload, may_refuse=True)
+"""It can be refused for the same reasons as a new upload: scope, ownership, size, type and quota."""
+
+
+# These names are released, so they keep working. New code uses the names above.
+Offer = UploadOffer
+Offered = OfferedUpload

@@ -14,7 +14,7 @@ class VoteCast(Event):
     mod_id: UUID
     user_id: UUID
     revision: int
-    """Of the mod's totals after this vote."""
+    """The revision of the mod's totals after this vote."""
     value: Literal["up", "down"] | None
     """None when the vote was withdrawn."""
 
@@ -38,7 +38,7 @@ class DiscussionTotalsChanged(Event):
     mod_id: UUID
     revision: int
     comments: int
-    """With replies, without what is deleted."""
+    """Includes replies, but not deleted comments."""
     comments_enabled: bool
     reviews: int
     stars: float

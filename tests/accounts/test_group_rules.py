@@ -16,8 +16,8 @@ from modyard_accounts.tables import Group, Member, User
 from modyard_accounts.users.registration import register
 from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.problems import Problem
-from modyard_contracts.accounts import Owner, Role
-from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF, GroupDisbanded, Wanted
+from modyard_contracts.accounts import Role, UserRef
+from modyard_contracts.groups import FIND_PRINCIPALS, GET_MEMBERSHIPS, GroupDisbanded, PrincipalQuery
 from tests.harness.in_process import opened_service
 
 
@@ -39,11 +39,11 @@ class GroupFixture:
         return group
 
     async def memberships(self, user):
-        response = await service.calls[GROUPS_OF](self.runtime, Owner(user_id=user.id))
+        response = await service.calls[GET_MEMBERSHIPS](self.runtime, UserRef(user_id=user.id))
         return {each.name: each.manages for each in response.groups}
 
     async def find_principals(self, **criteria):
-        response = await service.calls[FIND_PARTIES](self.runtime, Wanted(**criteria))
+        response = await service.calls[FIND_PRINCIPALS](self.runtime, PrincipalQuery(**criteria))
         return sorted((each.kind, each.name) for each in response.parties)
 
     async def disbanded(self):

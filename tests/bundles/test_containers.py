@@ -19,11 +19,11 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.web.app import create_app
 from modyard_chassis.web.server import listen, run_server
-from modyard_contracts.accounts import WHO_HOLDS
+from modyard_contracts.accounts import GET_IDENTITY
 from modyard_contracts.elements import Element, bundle_url
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FilesPurged, FileState, ModState, ModUpdated
-from modyard_contracts.nodes import PopularFile, Sender
-from modyard_contracts.store import BOUGHT
+from modyard_contracts.nodes import ActiveNode, PopularFile
+from modyard_contracts.store import GET_PURCHASES
 from modyard_downloads.node.cache.warmer import CacheWarmer
 from modyard_downloads.node.cluster.load_balancer import LoadBalancer
 from modyard_downloads.node.cluster.remote_node import RemoteNode
@@ -45,9 +45,9 @@ class BundleRig:
     async def respond(self, request):
         if request.path == MOD_SNAPSHOT.path:
             return web.json_response({"items": [], "more": False, "taken_at": now().isoformat()})
-        if request.path == WHO_HOLDS.path:
+        if request.path == GET_IDENTITY.path:
             return web.json_response({"identity": {"id": uuid4().hex, "username": "b", "role": "member", "scopes": []}})
-        if request.path == BOUGHT.path:
+        if request.path == GET_PURCHASES.path:
             return web.json_response(await request.json(), status=200 if self.store_is_up else 503)
         return web.Response(body=self.blobs[request.path.removeprefix(BLOB_PATH)])
 
@@ -200,7 +200,7 @@ async def test_a_remote_node_sends_and_counts_a_paid_file_only_with_a_grant(rig)
     remote.get(CacheWarmer).set_popular_files([PopularFile(mod_id=mod.id, file_id=mod.paid[0].id)])
     await remote.get(CacheWarmer).warm()
     assert not list(remote.settings.cache_directory.iterdir())
-    own.get(LoadBalancer).set_nodes([Sender(name="near", url=url, address=url, transfers=0)])
+    own.get(LoadBalancer).set_nodes([ActiveNode(name="near", url=url, address=url, transfers=0)])
     granted = (await portal.get("/mod-resource/paid/a.zip", headers=BUYER)).headers["Location"]
     assert (await remote_client.get(granted)).content == rig.blobs["paid"]
     assert await rig.logged_ranges(remote) == {5000: [(0, 5000)]}

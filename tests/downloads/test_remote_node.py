@@ -25,7 +25,7 @@ from modyard_chassis.settings.base import load
 from modyard_chassis.web.app import create_app
 from modyard_chassis.web.server import listen, run_server
 from modyard_contracts.mods import BLOB_PATH, MOD_SNAPSHOT, FileState, ModPublished, ModState
-from modyard_contracts.nodes import Sender
+from modyard_contracts.nodes import ActiveNode
 from modyard_downloads.node.access_log.clients import hash_client, is_crawler
 from modyard_downloads.node.access_log.shipper import LogShipper
 from modyard_downloads.node.cache.blob_cache import BlobCache
@@ -134,7 +134,7 @@ async def pair(start_node):
     """The portal's own node and a remote node. The remote node gets no events, so it has to ask mods."""
     own, remote = await start_node("own"), await start_node("remote", REMOTE)
     remote.blobs, remote.mods = own.blobs, own.mods
-    own.runtime.get(LoadBalancer).set_nodes([Sender(name="far", url=None, address=remote.url, transfers=0)])
+    own.runtime.get(LoadBalancer).set_nodes([ActiveNode(name="far", url=None, address=remote.url, transfers=0)])
     return own, remote
 
 
@@ -298,7 +298,7 @@ async def test_the_portal_finishes_a_response_that_its_node_breaks_off(pair):
 
 async def test_the_portal_redirects_to_a_node_with_a_host_name(pair):
     own, remote = pair
-    own.runtime.get(LoadBalancer).set_nodes([Sender(name="far", url=remote.url, address=remote.url, transfers=0)])
+    own.runtime.get(LoadBalancer).set_nodes([ActiveNode(name="far", url=remote.url, address=remote.url, transfers=0)])
     url, content = await own.publish(1000)
     response = await own.client.get(url, follow_redirects=True)
     assert (response.content, response.history[0].headers["cache-control"]) == (content, "no-store")
@@ -355,7 +355,7 @@ async def test_short_ranges_of_a_large_file_come_no_faster_than_the_rate(start_n
 
 def test_a_busy_node_gets_a_smaller_share_of_the_nginx_routes():
     balancer = LoadBalancer()
-    balancer.set_nodes([Sender(name=f"n{n}", url=None, address="http://127.0.0.1", transfers=n) for n in (0, 16)])
+    balancer.set_nodes([ActiveNode(name=f"n{n}", url=None, address="http://127.0.0.1", transfers=n) for n in (0, 16)])
     shares = Counter({entry.split(",")[1]: entry.index("=") for entry in balancer.build_nginx_routes().split()})
     assert shares == {"n0": 12, "n16": 4}
 

@@ -10,9 +10,9 @@ from aiohttp.test_utils import TestServer
 from sqlalchemy import func, select
 
 from modyard_chassis.web.app import create_app
-from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
-from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF, Membership, Memberships, Parties, Party
-from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, Claimed, Offered, ReadyUpload
+from modyard_contracts.accounts import GET_IDENTITY, Identity, IdentityResult, Scope
+from modyard_contracts.groups import FIND_PRINCIPALS, GET_MEMBERSHIPS, Membership, Memberships, Principal, Principals
+from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, Claimed, OfferedUpload, ReadyUpload
 from modyard_folders.jobs import delete_unused_contents
 from modyard_folders.service import service
 from modyard_folders.tables import Chunk, Content, Grant, Item, Root, Version
@@ -36,7 +36,7 @@ class FoldersApp:
         return user
 
     def add_group(self, manager, *members):
-        group = Party(kind="group", id=uuid4(), name=f"group{len(self.groups)}")
+        group = Principal(kind="group", id=uuid4(), name=f"group{len(self.groups)}")
         self.groups[group] = {manager.id: True, **{member.id: False for member in members}}
         return group
 
@@ -109,19 +109,19 @@ class FoldersApp:
 
     def _fake_peers(self):
         def find_parties(query):
-            users = (Party(kind="user", id=user.id, name=user.username) for user in self.users.values())
+            users = (Principal(kind="user", id=user.id, name=user.username) for user in self.users.values())
             names = query.usernames + query.group_names
-            return Parties(parties=[p for p in (*users, *self.groups) if p.id in query.ids or p.name in names])
+            return Principals(parties=[p for p in (*users, *self.groups) if p.id in query.ids or p.name in names])
 
         def take_offer(offer):
             self.sent_to_mods.append((self.data / "blobs" / offer.blob).read_bytes())
-            return Offered(upload_id=uuid4(), mod_id=uuid4())
+            return OfferedUpload(upload_id=uuid4(), mod_id=uuid4())
 
         app = web.Application()
         for call, answer in {
-            WHO_HOLDS: lambda credential: Holder(identity=self.users.get(credential.secret)),
-            GROUPS_OF: lambda owner: Memberships(groups=self.memberships(owner.user_id)),
-            FIND_PARTIES: find_parties,
+            GET_IDENTITY: lambda credential: IdentityResult(identity=self.users.get(credential.secret)),
+            GET_MEMBERSHIPS: lambda owner: Memberships(groups=self.memberships(owner.user_id)),
+            FIND_PRINCIPALS: find_parties,
             CLAIM_UPLOADS: lambda claim: Claimed(uploads=[self.uploads[str(each)] for each in claim.uploads]),
             OFFER_UPLOAD: take_offer,
         }.items():

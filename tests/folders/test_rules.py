@@ -5,7 +5,7 @@ from datetime import timedelta
 from uuid import uuid4
 
 from modyard_chassis.database.columns import now
-from modyard_contracts.accounts import AccountClosed, Owner, Scope
+from modyard_contracts.accounts import AccountClosed, Scope, UserRef
 from modyard_contracts.uploads import UnreadyUpload
 from modyard_folders import jobs
 from modyard_folders.calls import get_storage_used
@@ -214,7 +214,7 @@ async def test_bytes_are_read_from_either_storage_and_deleted_with_their_last_co
         assert app.sent_to_mods == [content, content]
 
         duplicate = await app.call_ok(user, "POST", f"folders/{folder}/copies", parent=await app.get_root(user))
-        assert (await get_storage_used(app.runtime, Owner(user_id=user.id))).size == 2 * len(content)
+        assert (await get_storage_used(app.runtime, UserRef(user_id=user.id))).size == 2 * len(content)
         await app.call_ok(user, "DELETE", f"folders/{folder}")
         assert (await app.count_stored()).items() >= {"contents": 3, "chunks": 3, "blobs": 1}.items()
         await app.call_ok(user, "DELETE", f"folders/{duplicate['id']}")
@@ -259,7 +259,7 @@ async def test_names_sort_naturally_and_shared_bytes_count_once_on_either_databa
         ]
 
         async def charged():
-            return [(await get_storage_used(app.runtime, Owner(user_id=user.id))).size for user in (owner, copier)]
+            return [(await get_storage_used(app.runtime, UserRef(user_id=user.id))).size for user in (owner, copier)]
 
         assert await charged() == [7, 0]
         await app.call_ok(owner, "DELETE", f"folders/{folder}")

@@ -17,10 +17,10 @@ from aiohttp.test_utils import TestServer
 from modyard_chassis.database.columns import now
 from modyard_chassis.web.app import create_app
 from modyard_cli.stack.ports import LOOPBACK, free_port
-from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
+from modyard_contracts.accounts import GET_IDENTITY, Identity, IdentityResult, Scope
 from modyard_contracts.base import Snapshot
-from modyard_contracts.folders import FILED_BY
-from modyard_contracts.mods import MOD_SNAPSHOT, OWNED_BY, STORED_BY, ModState, OwnedMods, Stored
+from modyard_contracts.folders import GET_FOLDER_STORAGE
+from modyard_contracts.mods import GET_MOD_STORAGE, GET_OWNED_MODS, MOD_SNAPSHOT, ModState, OwnedMods, StorageUsed
 from modyard_uploads.service import service
 from tests.harness.in_process import opened_service
 
@@ -106,11 +106,11 @@ class FtpsApp:
         state = ModState(id=self.mod, slug="rails", title="Rails", owner_id=self.ada.id, **fields)
         app = web.Application()
         for call, answer in {
-            WHO_HOLDS: lambda credential: Holder(identity=self.tokens.get(credential.secret)),
-            OWNED_BY: lambda _: OwnedMods(by_slug={"rails": self.mod}),
+            GET_IDENTITY: lambda credential: IdentityResult(identity=self.tokens.get(credential.secret)),
+            GET_OWNED_MODS: lambda _: OwnedMods(by_slug={"rails": self.mod}),
             MOD_SNAPSHOT: lambda _: Snapshot[ModState](items=(state,), more=False, taken_at=now()),
-            STORED_BY: lambda _: Stored(size=0),
-            FILED_BY: lambda _: Stored(size=0),
+            GET_MOD_STORAGE: lambda _: StorageUsed(size=0),
+            GET_FOLDER_STORAGE: lambda _: StorageUsed(size=0),
         }.items():
 
             async def handle(request, call=call, answer=answer):

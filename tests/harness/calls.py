@@ -6,7 +6,7 @@ import httpx
 
 from modyard_chassis.peers import SECRET_HEADER
 from modyard_contracts.accounts import Identity, Scope
-from modyard_contracts.uploads import OFFER_UPLOAD, Offer
+from modyard_contracts.uploads import OFFER_UPLOAD, UploadOffer
 from tests.harness.user import mod_id, succeeded
 
 
@@ -25,7 +25,7 @@ def make_offer(portal, user, mod, filename, content):
     blob = f"offered-{uuid4()}"
     (portal.data / "blobs").mkdir(exist_ok=True)
     (portal.data / "blobs" / blob).write_bytes(content)
-    return Offer(user=get_identity(user), mod=mod_id(mod), filename=filename, blob=blob, size=len(content))
+    return UploadOffer(user=get_identity(user), mod=mod_id(mod), filename=filename, blob=blob, size=len(content))
 
 
 def send_to_mod(portal, user, mod, filename, content):

@@ -9,7 +9,7 @@ import pytest
 from modrinth_api_wrapper import Client, Tag, network
 from modrinth_api_wrapper.expections import InvalidRequestException
 
-from modyard_contracts.short_ids import short_id, span_of
+from modyard_contracts.short_ids import short_id, uuid_range
 from tests.harness import eventually
 from tests.harness.user import succeeded
 from tests.modrinth.sample_mods import create_sample_mods, digest, new_zip
@@ -185,6 +185,6 @@ def test_a_short_id_never_changes_and_leads_back_to_its_uuid():
     for whole, short in (UUID(int=0), "00000000"), (UUID(int=62 << 81 | 5), "00000010"):
         assert short_id(whole) == short
     for whole in (UUID(int=0), UUID(int=(1 << 128) - 1), UUID("9f1c2b7e-55aa-4c01-8e3d-0123456789ab")):
-        lowest, highest = span_of(short_id(whole))
+        lowest, highest = uuid_range(short_id(whole))
         assert lowest <= whole <= highest
         assert short_id(lowest) == short_id(highest)

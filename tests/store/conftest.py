@@ -15,7 +15,7 @@ from sqlalchemy import func, select
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.web.app import create_app
-from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
+from modyard_contracts.accounts import GET_IDENTITY, Identity, IdentityResult, Scope
 from modyard_contracts.base import Snapshot
 from modyard_contracts.mods import MOD_SNAPSHOT, FileState, ModState
 from modyard_store.service import service
@@ -111,7 +111,7 @@ class InProcessStore:
 
     def peers(self):
         async def identify_credential(request):
-            holder = Holder(identity=self.users.get((await request.json())["secret"]))
+            holder = IdentityResult(identity=self.users.get((await request.json())["secret"]))
             return web.json_response(text=holder.model_dump_json())
 
         async def profile(request):
@@ -124,7 +124,7 @@ class InProcessStore:
             return web.json_response(text=Snapshot[ModState](items=items, more=False, taken_at=now()).model_dump_json())
 
         app = web.Application()
-        app.router.add_post(WHO_HOLDS.path, identify_credential)
+        app.router.add_post(GET_IDENTITY.path, identify_credential)
         app.router.add_post(MOD_SNAPSHOT.path, snapshot)
         app.router.add_get("/api/v1/users/{name}", profile)
         return app

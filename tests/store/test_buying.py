@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from modyard_contracts.accounts import Scope
 from modyard_contracts.mods import ModPurged
-from modyard_contracts.store import BOUGHT, Ownership
+from modyard_contracts.store import GET_PURCHASES, PurchaseQuery
 from modyard_store.purchases import checkout
 from tests.harness.in_process import deliver
 
@@ -37,8 +37,8 @@ async def test_the_url_charges_only_once_and_only_on_a_get_by_the_buyer(store):
     assert [await store.balance(user) for user in (buyer, store.author)] == [70, 30]
     releases = [store.mods[element].approved[0].release_id for element in (paid, own)]
     for user, owned in ((buyer, releases[:1]), (stranger, [])):
-        response = await store.runtime.service.calls[BOUGHT](
-            store.runtime, Ownership(user_id=user.id, releases=releases)
+        response = await store.runtime.service.calls[GET_PURCHASES](
+            store.runtime, PurchaseQuery(user_id=user.id, releases=releases)
         )
         assert list(response.releases) == owned
 

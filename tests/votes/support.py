@@ -9,7 +9,7 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer
 
 from modyard_chassis.web.app import create_app
-from modyard_contracts.accounts import WHO_HOLDS, Holder, Identity, Scope
+from modyard_contracts.accounts import GET_IDENTITY, Identity, IdentityResult, Scope
 from modyard_contracts.base import Snapshot
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState, ModUpdated
 from modyard_votes.service import service
@@ -58,7 +58,7 @@ class InProcessVotes:
 
     async def _identify_credential(self, request):
         return web.json_response(
-            text=Holder(identity=self.users.get((await request.json())["secret"])).model_dump_json()
+            text=IdentityResult(identity=self.users.get((await request.json())["secret"])).model_dump_json()
         )
 
     async def _snapshot(self, _request):
@@ -68,7 +68,7 @@ class InProcessVotes:
     async def opened(self, data, database_url=None, **settings):
         app = web.Application()
         app.add_routes(
-            [web.post(WHO_HOLDS.path, self._identify_credential), web.post(MOD_SNAPSHOT.path, self._snapshot)]
+            [web.post(GET_IDENTITY.path, self._identify_credential), web.post(MOD_SNAPSHOT.path, self._snapshot)]
         )
         async with TestServer(app, host="127.0.0.1") as server:
             peers = dict.fromkeys(("accounts", "mods"), f"http://127.0.0.1:{server.port}")

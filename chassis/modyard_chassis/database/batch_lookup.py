@@ -9,7 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from sqlalchemy.orm import InstrumentedAttribute
 
 from modyard_chassis.text.fields import Line
-from modyard_contracts.short_ids import short_id, span_of
+from modyard_contracts.short_ids import short_id, uuid_range
 
 MAX_REFERENCES = 2000
 _BATCH_SIZE = 200  # SQLite refuses an expression that is 1,000 deep
@@ -37,7 +37,7 @@ async def find_by_references(
     by_name: dict[str, Row[Any]] = {}
     for start in range(0, len(references), _BATCH_SIZE):
         batch = references[start : start + _BATCH_SIZE]
-        conditions = [key.between(*span) for span in filter(None, map(span_of, batch))]
+        conditions = [key.between(*span) for span in filter(None, map(uuid_range, batch))]
         conditions += [name.in_([each.lower() for each in batch])] if name is not None else []
         for row in await connection.execute(query.where(or_(*conditions))) if conditions else ():
             full_id = getattr(row, key.key)

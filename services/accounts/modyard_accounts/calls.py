@@ -5,22 +5,22 @@ from sqlalchemy import or_, select
 from modyard_accounts.groups.names import fold_name
 from modyard_accounts.tables import Group, Member, User
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.accounts import Credential, Holder, Owner
-from modyard_contracts.groups import Membership, Memberships, Parties, Party, Wanted
+from modyard_contracts.accounts import Credential, IdentityResult, UserRef
+from modyard_contracts.groups import Membership, Memberships, Principal, PrincipalQuery, Principals
 
 
-async def identify_credential(runtime: Runtime, credential: Credential) -> Holder:
-    return Holder(identity=await runtime.identities.get(credential))
+async def identify_credential(runtime: Runtime, credential: Credential) -> IdentityResult:
+    return IdentityResult(identity=await runtime.identities.get(credential))
 
 
-async def list_memberships(runtime: Runtime, user: Owner) -> Memberships:
+async def list_memberships(runtime: Runtime, user: UserRef) -> Memberships:
     query = select(Group.id, Group.name, Member.manages).join(Member).where(Member.user_id == user.user_id)
     async with runtime.db.connect() as connection:
         rows = await connection.execute(query.order_by(Group.folded_name))
     return Memberships(groups=tuple(Membership(group_id=row.id, name=row.name, manages=row.manages) for row in rows))
 
 
-async def find_principals(runtime: Runtime, request: Wanted) -> Parties:
+async def find_principals(runtime: Runtime, request: PrincipalQuery) -> Principals:
     """Find users and groups by id or by name."""
     # PostgreSQL refuses a string that contains NUL, and no username contains one.
     usernames = [name.strip().lower() for name in request.usernames if name.isprintable()]
@@ -30,6 +30,6 @@ async def find_principals(runtime: Runtime, request: Wanted) -> Parties:
     )
     groups = select(Group.id, Group.name).where(or_(Group.id.in_(request.ids), Group.folded_name.in_(group_names)))
     async with runtime.db.connect() as connection:
-        found = [Party(kind="user", id=row.id, name=row.username) for row in await connection.execute(users)]
-        found += [Party(kind="group", id=row.id, name=row.name) for row in await connection.execute(groups)]
-    return Parties(parties=tuple(found))
+        found = [Principal(kind="user", id=row.id, name=row.username) for row in await connection.execute(users)]
+        found += [Principal(kind="group", id=row.id, name=row.name) for row in await connection.execute(groups)]
+    return Principals(parties=tuple(found))

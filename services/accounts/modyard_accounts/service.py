@@ -26,8 +26,8 @@ from modyard_accounts.users import routes as user_routes
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Job, Service
 from modyard_chassis.web.db_rate_limit import prune_attempts
-from modyard_contracts.accounts import WHO_HOLDS
-from modyard_contracts.groups import FIND_PARTIES, GROUPS_OF
+from modyard_contracts.accounts import GET_IDENTITY
+from modyard_contracts.groups import FIND_PRINCIPALS, GET_MEMBERSHIPS
 
 
 @asynccontextmanager
@@ -59,7 +59,7 @@ service = Service(
         group_routes.router,
         external_sign_in_routes.router,
     ],
-    calls={WHO_HOLDS: identify_credential, GROUPS_OF: list_memberships, FIND_PARTIES: find_principals},
+    calls={GET_IDENTITY: identify_credential, GET_MEMBERSHIPS: list_memberships, FIND_PRINCIPALS: find_principals},
     jobs=[
         Job(prune_sessions, every=3600),
         Job(prune_tickets, every=3600),

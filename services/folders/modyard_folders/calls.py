@@ -4,12 +4,12 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import aliased
 
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.accounts import Owner
-from modyard_contracts.mods import Stored
+from modyard_contracts.accounts import UserRef
+from modyard_contracts.mods import StorageUsed
 from modyard_folders.tables import Content, Item, Version
 
 
-async def get_storage_used(runtime: Runtime, owner: Owner) -> Stored:
+async def get_storage_used(runtime: Runtime, owner: UserRef) -> StorageUsed:
     """Return the bytes that count towards the user's quota.
 
     Bytes that several copies share count for the user who added them to the oldest file that still has them. So making
@@ -28,4 +28,4 @@ async def get_storage_used(runtime: Runtime, owner: Owner) -> Stored:
         select(versions.c.content_id).where(versions.c.position == 1, versions.c.filed_by == owner.user_id)
     )
     async with runtime.db.connect() as connection:
-        return Stored(size=int(await connection.scalar(select(func.sum(Content.size)).where(charged)) or 0))
+        return StorageUsed(size=int(await connection.scalar(select(func.sum(Content.size)).where(charged)) or 0))

@@ -5,8 +5,8 @@ from typing import Annotated
 from fastapi import Depends, Request, Response
 
 from modyard_chassis.web.dependencies import get_runtime, get_viewer, require_user, signed_in
-from modyard_contracts.accounts import Identity, Owner, Scope
-from modyard_contracts.groups import GROUPS_OF
+from modyard_contracts.accounts import Identity, Scope, UserRef
+from modyard_contracts.groups import GET_MEMBERSHIPS
 from modyard_folders.permissions.rights import Requester, SignedInRequester
 
 
@@ -14,7 +14,7 @@ async def _require_signed_in(
     request: Request, response: Response, user: Annotated[Identity, signed_in(Scope.FOLDERS)]
 ) -> SignedInRequester:
     response.headers["Cache-Control"] = "no-store"
-    memberships = await get_runtime(request).peers.call(GROUPS_OF, Owner(user_id=user.id))
+    memberships = await get_runtime(request).peers.call(GET_MEMBERSHIPS, UserRef(user_id=user.id))
     return SignedInRequester(user=user, groups=memberships.groups)
 
 

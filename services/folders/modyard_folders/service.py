@@ -2,7 +2,7 @@
 
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.accounts import AccountClosed
-from modyard_contracts.folders import FILED_BY
+from modyard_contracts.folders import GET_FOLDER_STORAGE
 from modyard_contracts.groups import GroupDisbanded
 from modyard_folders.calls import get_storage_used
 from modyard_folders.inventory import take_inventory
@@ -20,7 +20,7 @@ service = Service(
     inventory=take_inventory,
     expensive_routes="GET /api/v1/folders/search$",
     routers=[folders.router, files.router, sharing.router, downloads.router],
-    calls={FILED_BY: get_storage_used},
+    calls={GET_FOLDER_STORAGE: get_storage_used},
     consumers=[Consumer("folders", {AccountClosed: on_account_closed, GroupDisbanded: on_group_disbanded})],
     jobs=[Job(delete_unused_contents, every=60, name="sweep")],
 )

@@ -8,7 +8,7 @@ from uuid import UUID
 from sqlalchemy import select, update
 
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.rebuilding import Mending, Rebuild, Rebuilt
+from modyard_contracts.rebuilding import Rebuild, RebuildResult, Rebuilt
 from modyard_mods.catalogue.facets import repair_facet_counts, repair_facets
 from modyard_mods.search.index import repair_index
 from modyard_mods.tables import Mod
@@ -34,9 +34,9 @@ async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
         checked += len(mod_ids)
         query = first_batch.where(Mod.id > mod_ids[-1])
     counts_checked, counts_repaired = await repair_facet_counts(runtime.db)
-    results = (Mending(what=name, checked=checked, mended=count) for name, count in repaired.items())
+    results = (RebuildResult(what=name, checked=checked, mended=count) for name, count in repaired.items())
     return Rebuilt(
-        copies=(*results, Mending(what="counts of public mods", checked=counts_checked, mended=counts_repaired))
+        copies=(*results, RebuildResult(what="counts of public mods", checked=counts_checked, mended=counts_repaired))
     )
 
 

@@ -9,7 +9,7 @@ from modyard_chassis.tasks import retry_while_unavailable
 from modyard_contracts.accounts import AccountClosed
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
-from modyard_contracts.mods import MOD_SNAPSHOT, OWNED_BY, STORED_BY
+from modyard_contracts.mods import GET_MOD_STORAGE, GET_OWNED_MODS, MOD_SNAPSHOT
 from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods.archive import routes as archive
@@ -62,8 +62,8 @@ service = Service(
     ],
     calls={
         MOD_SNAPSHOT: calls.get_snapshot,
-        OWNED_BY: calls.list_owned_mods,
-        STORED_BY: calls.get_stored_bytes,
+        GET_OWNED_MODS: calls.list_owned_mods,
+        GET_MOD_STORAGE: calls.get_stored_bytes,
         REBUILD["mods"]: rebuild,
     },
     consumers=[

@@ -10,7 +10,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.mods import MOD_EVENTS
 from modyard_contracts.rebuilding import REBUILD
-from modyard_contracts.store import BOUGHT
+from modyard_contracts.store import GET_PURCHASES
 from modyard_store import calls, jobs, subscribers
 from modyard_store.catalog import Catalog
 from modyard_store.deposits import routes as deposit_routes
@@ -42,7 +42,7 @@ service = Service(
         deposit_routes.router,
         voucher_routes.router,
     ],
-    calls={BOUGHT: calls.find_bought_releases, REBUILD["store"]: calls.rebuild_read_model},
+    calls={GET_PURCHASES: calls.find_bought_releases, REBUILD["store"]: calls.rebuild_read_model},
     consumers=[Consumer("store", dict.fromkeys(MOD_EVENTS, subscribers.update_mod))],
     jobs=[Job(jobs.catch_up, every=60), Job(jobs.prune_expired, every=3600, name="sweep")],
     lifespan=lifespan,

@@ -8,7 +8,17 @@ from sqlalchemy import select, update
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Conflict, translate_disk_full
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.uploads import Claim, Claimed, Meta, Offer, Offered, Origin, Purpose, ReadyUpload, UnreadyUpload
+from modyard_contracts.uploads import (
+    Claim,
+    Claimed,
+    Meta,
+    OfferedUpload,
+    Origin,
+    Purpose,
+    ReadyUpload,
+    UnreadyUpload,
+    UploadOffer,
+)
 from modyard_uploads.jobs import check_uploads
 from modyard_uploads.slots.deletion import delete_slots
 from modyard_uploads.slots.lifecycle import NewUpload, mark_complete, open_slot
@@ -68,7 +78,7 @@ def _describe_upload(slot_id: UUID, slot: Slot | None, destination: str) -> Read
     )
 
 
-async def import_upload(runtime: Runtime, offer: Offer) -> Offered:
+async def import_upload(runtime: Runtime, offer: UploadOffer) -> OfferedUpload:
     """Turn a zip that another service stores into an upload to a mod, as if the user had sent it."""
     upload = NewUpload(offer.mod, Purpose.RESOURCE, offer.filename, offer.size, origin=offer.origin)
     slot = await open_slot(runtime, offer.user, upload)
@@ -78,7 +88,7 @@ async def import_upload(runtime: Runtime, offer: Offer) -> Offered:
         await delete_slots(runtime, Slot.id == slot.id)
         raise
     runtime.wake(check_uploads)
-    return Offered.model_validate({"upload_id": slot.id, "mod_id": slot.mod_id})
+    return OfferedUpload.model_validate({"upload_id": slot.id, "mod_id": slot.mod_id})
 
 
 async def _copy_into_slot(runtime: Runtime, slot: Slot, blob: str) -> None:

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.uploads import OFFER_UPLOAD, Offer, Offered
+from modyard_contracts.uploads import OFFER_UPLOAD, OfferedUpload, UploadOffer
 from modyard_folders.files.contents import content_as_blob
 from modyard_folders.files.type_names import ZIP
 from modyard_folders.permissions.policy import NoSuchItem, authorize_content
@@ -16,14 +16,14 @@ _COPY_TIMEOUT_SECONDS = 300
 
 async def send_to_mod(
     runtime: Runtime, requester: SignedInRequester, file_id: UUID, version_id: UUID, mod: str
-) -> Offered:
+) -> OfferedUpload:
     async with runtime.db.read() as session:
         item, version, content = await authorize_content(session, requester, file_id, version_id)
     if version.type_name != ZIP:
         raise Invalid("not_a_zip", "A mod's files are zips, and this is not one. Pack it, and upload the zip.")
     try:
         async with content_as_blob(runtime, content) as blob:
-            request = Offer(user=requester.user, mod=mod, filename=item.name, blob=blob, size=content.size)
+            request = UploadOffer(user=requester.user, mod=mod, filename=item.name, blob=blob, size=content.size)
             return await runtime.peers.call(OFFER_UPLOAD, request, timeout=_COPY_TIMEOUT_SECONDS)
     except FileNotFoundError:
         raise NoSuchItem("version") from None

@@ -7,7 +7,7 @@ from sqlalchemy import delete, func, select
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.groups import FIND_PARTIES, Wanted
+from modyard_contracts.groups import FIND_PRINCIPALS, PrincipalQuery
 from modyard_folders.permissions.policy import ItemAccess
 from modyard_folders.permissions.rights import Privilege, Right, SignedInRequester, to_rights
 from modyard_folders.tables import EVERYONE, Grant, Item, PrincipalKind, RemovedPrincipal
@@ -23,12 +23,12 @@ async def find_principal(runtime: Runtime, kind: PrincipalKind, principal_id: UU
     if kind == "everyone":
         return EVERYONE
     if principal_id:
-        query = Wanted(ids=(principal_id,))
+        query = PrincipalQuery(ids=(principal_id,))
     elif name:
-        query = Wanted(usernames=(name,)) if kind == "user" else Wanted(group_names=(name,))
+        query = PrincipalQuery(usernames=(name,)) if kind == "user" else PrincipalQuery(group_names=(name,))
     else:
         raise Invalid("party_missing", f"Give the name of the {kind}.", field="name")
-    for principal in (await runtime.peers.call(FIND_PARTIES, query)).parties:
+    for principal in (await runtime.peers.call(FIND_PRINCIPALS, query)).parties:
         if principal.kind == kind:
             return principal.id
     raise NoSuchPrincipal(kind)

@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import select
 
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.groups import FIND_PARTIES, Wanted
+from modyard_contracts.groups import FIND_PRINCIPALS, PrincipalQuery
 from modyard_folders.permissions.policy import authorize_item
 from modyard_folders.permissions.rights import Right, SignedInRequester, to_privileges
 from modyard_folders.schemas import AccessEntry, Grantee, SharingView, to_breadcrumb
@@ -24,10 +24,10 @@ async def get_sharing_view(runtime: Runtime, requester: SignedInRequester, item_
             await session.scalars(select(Grant).where(Grant.item_id.in_([source.item.id for source in sources])))
         ).all()
     item = access.item
-    query = Wanted(ids=tuple({item.owner_id, *(grant.principal_id for grant in grants)} - {EVERYONE}))
+    query = PrincipalQuery(ids=tuple({item.owner_id, *(grant.principal_id for grant in grants)} - {EVERYONE}))
     grantees = {
         principal.id: Grantee(**dict(principal))
-        for principal in (await runtime.peers.call(FIND_PARTIES, query)).parties
+        for principal in (await runtime.peers.call(FIND_PRINCIPALS, query)).parties
     }
     grantees[EVERYONE] = Grantee(kind="everyone", id=None, name="Everyone")
     entries = []

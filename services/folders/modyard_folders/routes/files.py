@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query
 
 from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_chassis.web.pagination import Page, Pagination
-from modyard_contracts.uploads import Offered
+from modyard_contracts.uploads import OfferedUpload
 from modyard_folders.dependencies import RequesterDep, SignedInDep
 from modyard_folders.files.send_to_mod import send_to_mod
 from modyard_folders.files.versions import add_file, add_version, set_live_version
@@ -117,6 +117,6 @@ async def delete_file_version(file: UUID, version: UUID, requester: SignedInDep,
 @router.post("/files/{file:uuid}/versions/{version:uuid}/offers", status_code=201)
 async def offer_file_version(
     file: UUID, version: UUID, body: VersionOffer, requester: SignedInDep, runtime: RuntimeDep
-) -> Offered:
+) -> OfferedUpload:
     """Send a zip to the editor of one of the caller's mods, where it waits like any upload."""
     return await send_to_mod(runtime, requester, file, version, body.mod)

@@ -8,7 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.groups import Party
+from modyard_contracts.groups import Principal
 from modyard_folders.permissions.policy import NoSuchItem
 from modyard_folders.permissions.rights import Right, SignedInRequester
 from modyard_folders.tables import Grant, Item, RemovedPrincipal, Root
@@ -16,13 +16,13 @@ from modyard_folders.tree.lock import tree_transaction
 from modyard_folders.tree.names import fold_name
 
 
-def root_owners(requester: SignedInRequester) -> list[Party]:
+def root_owners(requester: SignedInRequester) -> list[Principal]:
     """Return the user, followed by their groups."""
-    groups = (Party(kind="group", id=group.group_id, name=group.name) for group in requester.groups)
-    return [Party(kind="user", id=requester.user.id, name=requester.user.username), *groups]
+    groups = (Principal(kind="group", id=group.group_id, name=group.name) for group in requester.groups)
+    return [Principal(kind="user", id=requester.user.id, name=requester.user.username), *groups]
 
 
-async def get_or_create_roots(runtime: Runtime, owners: Sequence[Party]) -> dict[UUID, UUID]:
+async def get_or_create_roots(runtime: Runtime, owners: Sequence[Principal]) -> dict[UUID, UUID]:
     """Return each owner's root folder id by owner id. A root is renamed if its owner's name has changed."""
     async with runtime.db.read() as session:
         roots = await _load_roots(session, owners)
@@ -44,12 +44,12 @@ async def get_or_create_root(runtime: Runtime, requester: SignedInRequester, own
     return roots[owner_id]
 
 
-async def _load_roots(session: AsyncSession, owners: Sequence[Party]) -> dict[UUID, Item]:
+async def _load_roots(session: AsyncSession, owners: Sequence[Principal]) -> dict[UUID, Item]:
     query = select(Item).join(Root, Root.folder_id == Item.id).where(Root.owner_id.in_([owner.id for owner in owners]))
     return {root.owner_id: root for root in await session.scalars(query)}
 
 
-async def _create_root(transaction: Transaction, owner: Party) -> Item:
+async def _create_root(transaction: Transaction, owner: Principal) -> Item:
     root = Item(id=uuid4(), owner_id=owner.id, kind="folder", name=owner.name, key=fold_name(owner.name))
     transaction.add(root)
     await transaction.flush()

@@ -4,9 +4,9 @@ from sqlalchemy import func, select
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.accounts import Owner
+from modyard_contracts.accounts import UserRef
 from modyard_contracts.base import Snapshot, SnapshotRequest
-from modyard_contracts.mods import ModState, OwnedMods, Stored
+from modyard_contracts.mods import ModState, OwnedMods, StorageUsed
 from modyard_mods import policy
 from modyard_mods.access import matches_reference
 from modyard_mods.tables import File, Mod
@@ -29,15 +29,15 @@ async def get_snapshot(runtime: Runtime, request: SnapshotRequest) -> Snapshot[M
     return Snapshot[ModState](items=items, more=len(states) > _PAGE_SIZE, taken_at=taken_at)
 
 
-async def get_stored_bytes(runtime: Runtime, owner: Owner) -> Stored:
+async def get_stored_bytes(runtime: Runtime, owner: UserRef) -> StorageUsed:
     in_quota = policy.owned_by(owner.user_id), ~Mod.archived, File.archived_at.is_(None)
     async with runtime.db.connect() as connection:
-        return Stored(
+        return StorageUsed(
             size=await connection.scalar(select(func.sum(File.size)).join_from(File, Mod).where(*in_quota)) or 0
         )
 
 
-async def list_owned_mods(runtime: Runtime, owner: Owner) -> OwnedMods:
+async def list_owned_mods(runtime: Runtime, owner: UserRef) -> OwnedMods:
     async with runtime.db.connect() as connection:
         rows = await connection.execute(
             select(Mod.slug, Mod.id).where(policy.authored_by(owner.user_id), ~Mod.archived)

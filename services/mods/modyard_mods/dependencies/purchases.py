@@ -8,7 +8,7 @@ from sqlalchemy import select
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity
-from modyard_contracts.store import BOUGHT, Ownership
+from modyard_contracts.store import GET_PURCHASES, PurchaseQuery
 from modyard_mods.policy import editable_by
 from modyard_mods.tables import Mod
 
@@ -21,9 +21,11 @@ async def mark_bought(runtime: Runtime, viewer: Identity | None, releases: Seque
         return
     owned: set[str] = set()
     if paid := tuple(release["id"] for release in releases if release["price"]):
-        request = Ownership(user_id=viewer.id, releases=paid)
+        request = PurchaseQuery(user_id=viewer.id, releases=paid)
         try:
-            owned = set(map(str, (await runtime.peers.call(BOUGHT, request, timeout=_STORE_TIMEOUT_SECONDS)).releases))
+            owned = set(
+                map(str, (await runtime.peers.call(GET_PURCHASES, request, timeout=_STORE_TIMEOUT_SECONDS)).releases)
+            )
         except Unavailable:
             return
     for release in releases:

@@ -7,7 +7,7 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, false, func, or_, select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
-from modyard_contracts.short_ids import span_of
+from modyard_contracts.short_ids import uuid_range
 from modyard_mods.catalogue.facets import facet_key
 from modyard_mods.catalogue.tables import facets
 from modyard_mods.labels.tables import LabelKind
@@ -60,7 +60,7 @@ def _text_equals(field: str, value: str) -> ColumnElement[bool]:
     if field in ("tag", "game_version"):
         return Mod.id.in_(select(facets.c.mod_id).where(facets.c.facet == facet_key(LabelKind(field), value)))
     if field == "id":
-        return Mod.id.between(*span) if (span := span_of(value)) else false()
+        return Mod.id.between(*span) if (span := uuid_range(value)) else false()
     if field == "author":
         return Mod.owner_key == value.lower()
     return func.lower(_mods.c[field]) == func.lower(value)

@@ -12,10 +12,10 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import TooLarge, Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.accounts import Owner
+from modyard_contracts.accounts import UserRef
 from modyard_contracts.base import Call
-from modyard_contracts.folders import FILED_BY
-from modyard_contracts.mods import STORED_BY, Stored
+from modyard_contracts.folders import GET_FOLDER_STORAGE
+from modyard_contracts.mods import GET_MOD_STORAGE, StorageUsed
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Quota, Slot, State
@@ -64,7 +64,8 @@ class UsageCounter:
         async with runtime.db.read() as session:
             slots = await _open_slot_sizes(session, user_id)
         stored, filed = await asyncio.gather(
-            _fetch_stored_size(runtime, STORED_BY, user_id), _fetch_stored_size(runtime, FILED_BY, user_id)
+            _fetch_stored_size(runtime, GET_MOD_STORAGE, user_id),
+            _fetch_stored_size(runtime, GET_FOLDER_STORAGE, user_id),
         )
         return cls(user_id, slots, stored, filed, runtime.get(UploadSettings).storage_quota)
 
@@ -84,10 +85,10 @@ async def get_usage(runtime: Runtime, user_id: UUID) -> StorageUsage:
         return await counter.finish(session)
 
 
-async def _fetch_stored_size(runtime: Runtime, call: Call[Owner, Stored], user_id: UUID) -> int | None:
+async def _fetch_stored_size(runtime: Runtime, call: Call[UserRef, StorageUsed], user_id: UUID) -> int | None:
     """Return None if the service is down, so that an outage of mods or folders does not stop uploads to the other."""
     try:
-        return (await runtime.peers.call(call, Owner(user_id=user_id), timeout=_CALL_TIMEOUT_SECONDS)).size
+        return (await runtime.peers.call(call, UserRef(user_id=user_id), timeout=_CALL_TIMEOUT_SECONDS)).size
     except Unavailable:
         log.warning("storage usage is counted without a service that is down", lacking=call.service)
         return None

@@ -8,7 +8,7 @@ from modyard_contracts.access import may_download_without_buying
 from modyard_contracts.accounts import Identity
 from modyard_contracts.elements import Element
 from modyard_contracts.mods import FileState, ModState
-from modyard_contracts.store import BOUGHT, Ownership
+from modyard_contracts.store import GET_PURCHASES, PurchaseQuery
 
 ViewerLoader = Callable[[], Awaitable[Identity | None]]
 """Looks up the signed-in user. It is a function so that the accounts service is asked only when it matters."""
@@ -29,7 +29,7 @@ async def require_purchase(
     must_buy = [(mod, file) for mod, file in paid_files if not may_download_without_buying(mod, user)]
     if must_buy:
         releases = tuple({file.release_id for _, file in must_buy if file.release_id})
-        owned = await runtime.peers.call(BOUGHT, Ownership(user_id=user.id, releases=releases), timeout=5)
+        owned = await runtime.peers.call(GET_PURCHASES, PurchaseQuery(user_id=user.id, releases=releases), timeout=5)
         for mod, file in must_buy:
             if file.release_id not in owned.releases:
                 detail = f"You have not bought {Element.of(mod, file)}. Buy it on the mod's page, and try again."

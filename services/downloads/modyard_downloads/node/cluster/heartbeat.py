@@ -9,7 +9,7 @@ from time import monotonic
 from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.nodes import REPORT_NODE, NodeOrders, NodeReport
+from modyard_contracts.nodes import REPORT_NODE, NodeInstructions, NodeReport
 from modyard_downloads.node.access_log.shipper import LogShipper
 from modyard_downloads.node.cache.blob_cache import BlobCache
 from modyard_downloads.node.catalog.last_sync import LastSync
@@ -33,7 +33,7 @@ class Heartbeat:
         self._leaving = False
         self._state = ""
 
-    async def send(self) -> NodeOrders:
+    async def send(self) -> NodeInstructions:
         async with self._lock:
             report = await self._build_report()
             orders = await self._runtime.peers.call(REPORT_NODE, report, timeout=3)
@@ -75,7 +75,7 @@ class Heartbeat:
             backlog_bytes=shipper.backlog_bytes,
         )
 
-    def _update_state(self, report: NodeReport, orders: NodeOrders) -> None:
+    def _update_state(self, report: NodeReport, orders: NodeInstructions) -> None:
         """A remote node logs each change of its state for the operator."""
         state = "drained" if orders.drained else report.trouble or _IN_ROTATION
         if orders.name_taken:

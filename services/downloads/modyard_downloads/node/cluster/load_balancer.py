@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from time import monotonic
 
-from modyard_contracts.nodes import Sender
+from modyard_contracts.nodes import ActiveNode
 
 _STALE_AFTER_SECONDS = 5
 _FAILURE_PAUSE_SECONDS = 5
@@ -19,17 +19,17 @@ _HEX_DIGITS = "0123456789abcdef"
 
 class LoadBalancer:
     def __init__(self) -> None:
-        self._nodes: Sequence[Sender] = ()
+        self._nodes: Sequence[ActiveNode] = ()
         self._stale_at = 0.0
         self._paused_until: dict[str, float] = {}
 
-    def set_nodes(self, nodes: Sequence[Sender]) -> None:
+    def set_nodes(self, nodes: Sequence[ActiveNode]) -> None:
         self._nodes, self._stale_at = nodes, monotonic() + _STALE_AFTER_SECONDS
 
-    def mark_failed(self, node: Sender) -> None:
+    def mark_failed(self, node: ActiveNode) -> None:
         self._paused_until[node.name] = monotonic() + _FAILURE_PAUSE_SECONDS
 
-    def choose(self) -> Sender | None:
+    def choose(self) -> ActiveNode | None:
         return next(iter(self._sample(1)), None)
 
     def build_nginx_routes(self) -> str:
@@ -38,7 +38,7 @@ class LoadBalancer:
         Each node gets some of the 16 hex digits, as in `01a=redirect,eu-1,https://eu.example.org`. A request goes to
         the node that has the first digit of its random id.
         """
-        digits_by_node: dict[Sender, str] = defaultdict(str)
+        digits_by_node: dict[ActiveNode, str] = defaultdict(str)
         for digit, node in zip(_HEX_DIGITS, self._sample(len(_HEX_DIGITS)), strict=False):
             digits_by_node[node] += digit
         return " ".join(
@@ -46,7 +46,7 @@ class LoadBalancer:
             for node, digits in digits_by_node.items()
         )
 
-    def _sample(self, count: int) -> list[Sender]:
+    def _sample(self, count: int) -> list[ActiveNode]:
         """Sample at even steps from a random start, so that even a small sample is proportional to the weights."""
         now = monotonic()
         nodes = [node for node in self._nodes if self._paused_until.get(node.name, 0) <= now]

@@ -7,7 +7,7 @@ from contextlib import aclosing
 from fastapi import Request, Response
 
 from modyard_chassis.web.dependencies import client_address, get_runtime
-from modyard_contracts.nodes import Sender
+from modyard_contracts.nodes import ActiveNode
 from modyard_downloads.node.access_log.spool import UNCOUNTED_LABEL, Spool, TransferRecord, format_label
 from modyard_downloads.node.cache.blob_cache import BlobCache
 from modyard_downloads.node.catalog.authorized_download import AuthorizedDownload
@@ -26,7 +26,7 @@ class FileDelivery:
         """The portal limits and logs the requests that it relays, so a remote node must not do so again."""
         self._via = ""
 
-    def build_response(self, status: int, headers: Mapping[str, str], relay_from: Sender | None) -> Response:
+    def build_response(self, status: int, headers: Mapping[str, str], relay_from: ActiveNode | None) -> Response:
         runtime, file = self._runtime, self._download.file
         chunks = self._relay(relay_from) if relay_from else runtime.get(BlobCache).read(file, self._start, self._end)
         if not self._from_portal and (rate := runtime.get(NodeSettings).rate_for(file.size)):
@@ -34,7 +34,7 @@ class FileDelivery:
         connection = runtime.get(ConnectionLimit).acquire(None if self._from_portal else self._address)
         return LoggedResponse(status, headers, chunks, connection, self._log_range)
 
-    async def _relay(self, node: Sender) -> AsyncGenerator[bytes, None]:
+    async def _relay(self, node: ActiveNode) -> AsyncGenerator[bytes, None]:
         chunks = self._runtime.get(Relay).read(node, self._download, self._start, self._end, self._address)
         async with aclosing(chunks):
             async for chunk, via in chunks:

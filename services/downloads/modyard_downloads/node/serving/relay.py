@@ -12,7 +12,7 @@ from yarl import URL
 
 from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.nodes import Sender
+from modyard_contracts.nodes import ActiveNode
 from modyard_downloads.node.cache.blob_cache import BlobCache
 from modyard_downloads.node.cache.fill import CHUNK_SIZE
 from modyard_downloads.node.catalog.authorized_download import AuthorizedDownload
@@ -42,7 +42,7 @@ class Relay:
         return hmac.compare_digest(headers.get(_KEY_HEADER, "").encode(), self.key.encode())
 
     async def read(
-        self, node: Sender, download: AuthorizedDownload, start: int, end: int, client_address: str
+        self, node: ActiveNode, download: AuthorizedDownload, start: int, end: int, client_address: str
     ) -> AsyncGenerator[tuple[bytes, str], None]:
         """Yield each chunk with the name of the node it came from. If the node fails, the local cache takes over."""
         headers = {_KEY_HEADER: self.key, "Range": f"bytes={start}-{end - 1}", "X-Forwarded-For": client_address}
