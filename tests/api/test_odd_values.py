@@ -1,9 +1,12 @@
 """No value that the OpenAPI document has a place for makes the portal fail."""
 
+import pytest
+
 from tests.harness.factories import SETTINGS, Factory
 from tests.harness.operations import ResponseStats, operations
 
 
+@pytest.mark.slow
 def test_nul_half_a_surrogate_huge_numbers_and_far_dates_get_no_5xx_anywhere(start_portal, database_url):
     portal = start_portal("embedded", **SETTINGS, **({"MODYARD_DATABASE_URL": database_url} if database_url else {}))
     factory, stats, visitor = Factory(portal, portal.admin()), ResponseStats(), portal.anonymous()

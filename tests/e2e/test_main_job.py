@@ -1,7 +1,10 @@
+import pytest
+
 from tests.e2e.main_job import do_the_main_job
 from tests.harness import eventually, make_zip
 
 
+@pytest.mark.distributed_core
 def test_an_author_publishes_and_a_player_downloads_and_votes(portal):
     do_the_main_job(portal.url)
 

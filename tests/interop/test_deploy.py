@@ -132,7 +132,7 @@ def test_the_commands_of_the_compose_file_make_a_portal_that_scales(postgres, ra
         mod = author.publish_mod(images={"cover.png": make_image()})
         eventually(lambda: answers(author, mod["cover"]["urls"]["160x90"]), timeout=60)
 
-        # Each added node gets a name of its own, and a replacement takes over that of the one before it.
+        # Each remote node gets a name of its own, and a replacement takes over that of the one before it.
         wait_for(first := up_node("127.0.3.1"), "in the rotation")
         wait_for(second := up_node("127.0.3.2"), "in the rotation")
         assert '"replica-2"' in second.log.read_text()

@@ -1,6 +1,8 @@
-"""SQLite for SQLAlchemy, with one trip to the connection's thread for each statement.
+"""A SQLite engine that makes one trip to the connection's thread for each statement.
 
-aiosqlite makes five for a read (cursor, execute, fetch, close, roll back), and they cost more than most of our queries.
+Plain aiosqlite makes five for a read (cursor, execute, fetch, close, rollback), which cost more than most of our
+queries. `make bench ONLY=sqlite` measures the gain. This module uses aiosqlite's private members, so check it before
+raising the upper bound in pyproject.toml.
 """
 
 import sqlite3
@@ -50,12 +52,12 @@ class _Connection(aiosqlite.Connection):
         if self.in_transaction:
             await super().rollback()
 
-    async def in_thread(self, work: Callable[[sqlite3.Connection], None]) -> None:
-        await self._execute(work, self._conn)  # type: ignore[no-untyped-call]
+    async def in_thread(self, function: Callable[[sqlite3.Connection], None]) -> None:
+        await self._execute(function, self._conn)  # type: ignore[no-untyped-call]
 
 
 class _Cursor:
-    """Holds the whole result, as SQLAlchemy's would anyway. So results cannot be streamed: read in pages."""
+    """Buffers the whole result, as SQLAlchemy would anyway. Results cannot be streamed, so read large ones in pages."""
 
     description: Any = None
     rowcount = -1
@@ -69,10 +71,10 @@ class _Cursor:
         return self
 
     async def execute(self, statement: str, parameters: Any = ()) -> None:
-        await self._connection.in_thread(lambda connection: self._keep(connection.execute(statement, parameters)))
+        await self._connection.in_thread(lambda connection: self._buffer(connection.execute(statement, parameters)))
 
     async def executemany(self, statement: str, parameters: Any) -> None:
-        await self._connection.in_thread(lambda connection: self._keep(connection.executemany(statement, parameters)))
+        await self._connection.in_thread(lambda connection: self._buffer(connection.executemany(statement, parameters)))
 
     async def fetchall(self) -> list[Any]:
         return self._rows
@@ -80,7 +82,7 @@ class _Cursor:
     async def close(self) -> None:
         self._rows = []
 
-    def _keep(self, cursor: sqlite3.Cursor) -> None:
+    def _buffer(self, cursor: sqlite3.Cursor) -> None:
         with closing(cursor):
             self._rows = cursor.fetchall()
             self.description, self.rowcount, self.lastrowid = cursor.description, cursor.rowcount, cursor.lastrowid

@@ -1,4 +1,4 @@
-"""TLS options for the nginx configurations that we generate, for the portal or for an added node."""
+"""TLS options for the nginx configurations that we generate, for the portal or for a remote node."""
 
 import ssl
 from dataclasses import dataclass
