@@ -13,7 +13,6 @@ from modyard_chassis.web.pagination import Page, paginate
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS, WithheldFile
 from modyard_mods.releases.zip_entries import read_zip_entries
-from modyard_mods.review import queries
 from modyard_mods.review.changes import compare_with_approved
 from modyard_mods.review.schemas import EntryNames, QueueFilters, Submission, SubmissionDetails
 from modyard_mods.tables import File, Mod, Release, ReviewState
@@ -70,7 +69,7 @@ async def load_review_status(connection: AsyncConnection, mod_ids: list[UUID]) -
 
 async def load_submission(runtime: Runtime, file_id: UUID) -> Submission:
     async with runtime.db.connect() as connection:
-        return Submission.from_row((await connection.execute(queries._ANY_STATE.where(File.id == file_id))).one())
+        return Submission.from_row((await connection.execute(_ANY_STATE.where(File.id == file_id))).one())
 
 
 async def list_submissions(runtime: Runtime, reviewer: Identity, filters: QueueFilters) -> Page[Submission]:
