@@ -8,6 +8,8 @@ from urllib.parse import quote
 
 from pydantic import BeforeValidator
 
+from modyard_formats.file_types import build_filename
+
 MAX_IMAGE_SIDE = 4096
 
 
@@ -42,8 +44,8 @@ def stamp(sha256: str) -> str:
     return sha256[:12]
 
 
-def file_url(slug: str, name: str, version: str, sha256: str, *, replaceable: bool) -> str:
-    url = f"/mod-resource/{slug}/{name}.zip?version={quote(version, safe='')}"
+def file_url(slug: str, name: str, version: str, sha256: str, *, replaceable: bool, extension: str = "zip") -> str:
+    url = f"/mod-resource/{slug}/{build_filename(name, extension)}?version={quote(version, safe='')}"
     return f"{url}&v={stamp(sha256)}" if replaceable else url
 
 

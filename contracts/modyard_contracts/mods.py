@@ -1,13 +1,18 @@
 """The state of a mod, and the events and calls through which the mods service shares it."""
 
+from typing import Any
 from uuid import UUID
 
 from modyard_contracts.accounts import UserRef
 from modyard_contracts.base import Call, Contract, Event, Snapshot, SnapshotRequest, State
+from modyard_formats.file_types import build_filename
+
+DEFAULT_GAME = "default"
+"""The slug of the game that a mod belongs to unless it is given another."""
 
 
 class FileState(Contract):
-    """A downloadable zip. The bytes behind an id never change: a replacement gets a new id."""
+    """A downloadable file. The bytes behind an id never change: a replacement gets a new id."""
 
     id: UUID
     name: str
@@ -27,6 +32,17 @@ class FileState(Contract):
     """Its release's place in the order of `ModState.files`, counting the paid releases too."""
     earlier_names: tuple[str, ...] = ()
     """The public names that it had before a reviewer renamed it. URLs with these names keep working."""
+
+    extension: str = "zip"
+    """In lower case. `name` ends with it, unless it is `zip`."""
+    native_id: str | None = None
+    """What the game calls the mod, from this file's manifest."""
+    kind: str = "mod"
+    """The kind of package, from this file's manifest."""
+
+    @property
+    def filename(self) -> str:
+        return build_filename(self.name, self.extension)
 
     def goes_by(self, version: str) -> bool:
         return version == self.version or version in self.earlier_versions
@@ -64,6 +80,9 @@ class ModState(State):
     """Files that are in review or were refused. One may share its name and version with the file that it replaces."""
     images: tuple[ImageState, ...]
     background: ImageState | None
+    game: str = DEFAULT_GAME
+    profile: dict[str, Any] | None = None
+    """The game's profile, for `Profile.from_json`. None means the generic profile."""
 
     @property
     def alias(self) -> str | None:

@@ -104,6 +104,29 @@ class Meta(Contract):
     provides: tuple[str, ...] | None = None
 
 
+class Manifest(Contract):
+    """What a game's manifest says, apart from the version and the requirements, which are in `Meta`."""
+
+    format: str
+    path: str
+    """Where the manifest is in the archive."""
+    kind: str = "mod"
+    """`mod`, `modpack`, `game` or `texture_pack`."""
+    native_id: str | None = None
+    title: str | None = None
+    summary: str | None = None
+    license: str | None = None
+    website: str | None = None
+    game_version_ranges: tuple[str, ...] = ()
+    """Alternatives, each an exact version or bounds such as `>=1.20,<1.21`. Empty if the manifest does not say."""
+    loaders: tuple[str, ...] = ()
+    readme: str | None = None
+    """Like `icon`, a path in the archive."""
+    icon: str | None = None
+    warnings: tuple[str, ...] = ()
+    """Sentences for the author, about what could not be used."""
+
+
 class Claim(Contract):
     """A request to use uploads. It removes nothing and can be repeated, so a refused diff loses no upload."""
 
@@ -137,6 +160,9 @@ class ReadyUpload(Contract):
     executables: int = 0
     scan: Scan = "not-scanned"
     meta: Meta = Meta()
+    manifest: Manifest | None = None
+    extension: str = "zip"
+    """For a mod's file. A zip whose own extension the game does not list counts as `zip`."""
 
 
 class UnreadyUpload(Contract):

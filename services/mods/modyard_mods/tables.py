@@ -12,6 +12,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
+from modyard_contracts.mods import DEFAULT_GAME
 from modyard_contracts.uploads import Purpose
 from modyard_formats.versions import UNVERSIONED
 
@@ -71,6 +72,8 @@ class Mod(Base):
     owner_name: Mapped[str]
     owner_key: Mapped[str] = mapped_column(index=True)
     """The owner's name in lower case."""
+    game: Mapped[str] = mapped_column(server_default=DEFAULT_GAME, default=DEFAULT_GAME, index=True)
+    """The game's slug."""
     title: Mapped[str]
     summary: Mapped[str] = mapped_column(default="")
     description: Mapped[str] = mapped_column(default="")
@@ -154,6 +157,9 @@ class Release(Base):
     changelog: Mapped[str]
     changelog_html: Mapped[str]
     game_versions: Mapped[list[str]] = mapped_column(JSON)
+    loaders: Mapped[list[str]] = mapped_column(JSON, server_default="[]", default=list)
+    chosen_channel: Mapped[str | None]
+    """Set if the author has chosen the channel. Otherwise it is guessed from the version."""
     requirements: Mapped[str]
     typed_lists: Mapped[dict[str, Any]]
     """The requirement lists that the author typed, which a zip's meta.yml can override."""
@@ -187,6 +193,9 @@ class File(Base):
     name: Mapped[str]
     earlier_names: Mapped[list[str]] = mapped_column(JSON, default=list)
     """The public names that the file had before a reviewer renamed it. Links with these names keep working."""
+    extension: Mapped[str] = mapped_column(server_default="zip", default="zip")
+    manifest: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    """The game's manifest in this file, as a `modyard_contracts.uploads.Manifest`."""
     original_name: Mapped[str]
     description: Mapped[str]
     position: Mapped[int]

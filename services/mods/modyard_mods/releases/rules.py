@@ -49,6 +49,7 @@ def get_or_create_release(mod: Mod, version: str) -> Release:
         changelog="",
         changelog_html="",
         game_versions=[],
+        loaders=[],
         requirements="",
         typed_lists={},
         lists={},
