@@ -38,7 +38,7 @@ def parse(text: str) -> Requirement:
 def parse_argument(text: str) -> Requirement:
     """Parses a requirement from the command line, by the rules that the portal applies to authors."""
     try:
-        return Requirement(requirements.parse(text))
+        return Requirement(requirements.parse(requirements.normalize(text)))
     except RequirementError as error:
         raise _as_sentence(text, error) from None
 

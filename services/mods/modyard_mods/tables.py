@@ -14,7 +14,7 @@ from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_contracts.mods import DEFAULT_GAME
 from modyard_contracts.uploads import Purpose
-from modyard_formats.versions import UNVERSIONED
+from modyard_formats.versions import UNVERSIONED, guess_channel
 
 BYTEWISE_TEXT = Text().with_variant(Text(collation="C"), "postgresql")
 """Text that sorts by bytes, as in SQLite, whatever the server's locale. A prefix search is then a range scan."""
@@ -178,6 +178,10 @@ class Release(Base):
     @property
     def content_version(self) -> str:
         return self.names[0]
+
+    @property
+    def channel(self) -> str:
+        return self.chosen_channel or guess_channel(self.content_version)
 
 
 class File(Base):
