@@ -1,7 +1,7 @@
 """The uploads service's events, and the calls through which other services claim an upload or add one."""
 
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 from uuid import UUID
 
 from modyard_contracts.accounts import Identity
@@ -183,7 +183,7 @@ CLAIM_UPLOADS = Call("uploads", "claim", Claim, Claimed)
 
 
 class UploadOffer(Contract):
-    """Adds a team folder's zip to a mod's waiting files. `blob` is copied, so the caller may delete it afterwards."""
+    """Adds a team folder's file to a mod's waiting files. `blob` is copied, so the caller may delete it afterwards."""
 
     user: Identity
     mod: str
@@ -203,6 +203,24 @@ class OfferedUpload(Contract):
 
 OFFER_UPLOAD = Call("uploads", "offer", UploadOffer, OfferedUpload, may_refuse=True)
 """It can be refused for the same reasons as a new upload: scope, ownership, size, type and quota."""
+
+
+class ManifestRequest(Contract):
+    """Asks what a stored file's manifest says under another game's profile."""
+
+    blob: str
+    extension: str
+    profile: dict[str, Any] | None
+    """For `Profile.from_json`. None means the generic profile."""
+
+
+class ManifestResult(Contract):
+    meta: Meta = Meta()
+    manifest: Manifest | None = None
+
+
+READ_MANIFEST = Call("uploads", "read-manifest", ManifestRequest, ManifestResult, may_refuse=True)
+"""It is refused with `manifest_refused` and the cause, if the manifest is broken or the file cannot be read."""
 
 
 # These names are released, so they keep working. New code uses the names above.

@@ -14,4 +14,4 @@ def test_the_shared_package_needs_no_dependency_that_mody_lacks():
             elif isinstance(node, ast.ImportFrom):
                 imported.add(node.module)
     packages = {name.partition(".")[0] for name in imported} - sys.stdlib_module_names
-    assert packages == {"modyard_formats", "yaml", "inflate64"}
+    assert packages == {"modyard_formats", "yaml", "inflate64", "py7zr"}

@@ -35,7 +35,7 @@ def check_stays_inside(name: str) -> None:
     if _ABSOLUTE.match(name) or ".." in split_path(name):
         raise ArchiveError(
             f"{quote_name(name)} would be unpacked outside the mod's folder. "
-            "Pack the zip again from inside that folder, with no absolute path and no “..”."
+            "Pack it again from inside that folder, with no absolute path and no “..”."
         )
 
 
@@ -103,4 +103,4 @@ def check_valid_on_windows(paths: Iterable[str]) -> None:
 
 
 def _impossible_name(name: str) -> ArchiveError:
-    return ArchiveError(f"{quote_name(name)} in the zip is no name that a file can have. Rename it and pack again.")
+    return ArchiveError(f"{quote_name(name)} in the archive is no name that a file can have. Rename it and pack again.")

@@ -3,16 +3,9 @@
 import zipfile
 from typing import BinaryIO
 
+from modyard_formats.archives.signatures import SIGNATURE_SIZE, check_signature
 from modyard_formats.errors import ArchiveError
 
-_OTHER_FORMATS = {
-    b"Rar!\x1a\x07": "a RAR archive",
-    b"7z\xbc\xaf\x27\x1c": "a 7z archive",
-    b"\x1f\x8b": "a gzip archive",
-    b"\xfd7zXZ\x00": "an xz archive",
-    b"BZh": "a bzip2 archive",
-    b"MZ": "a program or a self-extracting archive",
-}
 _CUT_SHORT = "The zip is cut short or damaged, or is one part of a split archive. Pack it again as one whole zip."
 _SPLIT_MARKER_SIZE = 4
 """A tool that was set to split a zip, and did not need to, leaves four bytes before the first entry."""
@@ -24,7 +17,7 @@ _MAX_BYTES_PER_ENTRY = 400
 def read_directory(file: BinaryIO, max_entries: int) -> list[zipfile.ZipInfo]:
     """Returns the entries in the order in which they are stored in the file."""
     file.seek(0)
-    _check_signature(file.read(8))
+    check_signature(file.read(SIGNATURE_SIZE), "zip")
     try:
         with zipfile.ZipFile(_BoundedReader(file, max_entries)) as archive:
             infos = sorted(archive.infolist(), key=lambda info: info.header_offset)
@@ -44,16 +37,6 @@ def read_directory(file: BinaryIO, max_entries: int) -> list[zipfile.ZipInfo]:
 
 def too_many_entries(limit: int) -> ArchiveError:
     return ArchiveError(f"The zip lists too many entries: the limit is {limit:,}. Split the mod into several zips.")
-
-
-def _check_signature(first_bytes: bytes) -> None:
-    if not first_bytes:
-        raise ArchiveError("The file is empty. Check that it was saved completely, and upload it again.")
-    for signature, kind in _OTHER_FORMATS.items():
-        if first_bytes.startswith(signature):
-            raise ArchiveError(f"This is {kind}, not a zip. Renaming does not change that: pack its files as a zip.")
-    if not first_bytes.startswith(b"PK"):
-        raise ArchiveError("This file is not a zip. Pack the mod's files as a zip and upload that.")
 
 
 class _BoundedReader:

@@ -3,22 +3,19 @@
 zipfile is not used for this, because it cannot read Deflate64 or xz, and it puts no bound on memory for bzip2 and LZMA.
 """
 
-import bz2
 import lzma
 import struct
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import chain
 from typing import BinaryIO
 from zipfile import ZipInfo
 
+from modyard_formats.archives import decompressors
+from modyard_formats.archives.decompressors import CHUNK_SIZE, MAX_DICTIONARY, Chunks
 from modyard_formats.archives.zip_names import UTF8_FLAG
 from modyard_formats.errors import ArchiveError, damaged_entry, quote_name
 
-Chunks = Iterator[bytes]
-
-_CHUNK_SIZE = 1 << 18
-_MAX_DICTIONARY = 256 << 20
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _ENCRYPTED_FLAG = 0x1
 _REPACK = "Pack the zip again with the usual method, Deflate."
@@ -50,9 +47,8 @@ def read_chunks(file: BinaryIO, info: ZipInfo) -> Chunks:
                 raise damaged_entry(info.filename, "is larger than the zip says")
             crc = zlib.crc32(chunk, crc)
             yield chunk
-    except (zlib.error, lzma.LZMAError, struct.error, ValueError, OSError) as error:
-        # An OSError with a number comes from the disk. bz2 reports bad data as an OSError without one.
-        if isinstance(error, OSError) and error.errno:
+    except decompressors.DECOMPRESSION_ERRORS as error:
+        if decompressors.is_disk_error(error):
             raise
         raise damaged_entry(info.filename, "cannot be unpacked") from None
     if size != info.file_size or crc != info.CRC:
@@ -76,68 +72,29 @@ def seek_to_data(file: BinaryIO, info: ZipInfo) -> int:
 def _read_compressed(file: BinaryIO, info: ZipInfo) -> Chunks:
     remaining = info.compress_size
     while remaining:
-        if not (chunk := file.read(min(remaining, _CHUNK_SIZE))):
+        if not (chunk := file.read(min(remaining, CHUNK_SIZE))):
             raise damaged_entry(info.filename, "is cut short")
         remaining -= len(chunk)
         yield chunk
 
 
-def _decompress_deflate(compressed: Chunks, _info: ZipInfo) -> Chunks:
-    inflater = zlib.decompressobj(-zlib.MAX_WBITS)
-    for chunk in compressed:
-        while chunk and not inflater.eof:
-            yield inflater.decompress(chunk, _CHUNK_SIZE)
-            chunk = inflater.unconsumed_tail
-    yield inflater.flush()
-
-
-def _decompress_deflate64(compressed: Chunks, _info: ZipInfo) -> Chunks:
-    import inflate64  # Loading it takes a third of the time of a small zip's inspection, and few zips need it.
-
-    inflater = inflate64.Inflater()
-    # inflate64 cannot limit its output, so its input is limited instead: 512 bytes expand to 15 MB at most.
-    # It also keeps a reference to every object that it is given, so one buffer is reused.
-    buffer = bytearray(512)
-    for chunk in compressed:
-        for start in range(0, len(chunk), len(buffer)):
-            if not inflater.eof:
-                buffer[:] = chunk[start : start + len(buffer)].ljust(len(buffer), b"\0")
-                yield inflater.inflate(buffer)
-
-
-def _decompress_with(decompressor: bz2.BZ2Decompressor | lzma.LZMADecompressor, compressed: Chunks) -> Chunks:
-    for chunk in compressed:
-        if not decompressor.eof:
-            yield decompressor.decompress(chunk, _CHUNK_SIZE)
-        while not (decompressor.eof or decompressor.needs_input):
-            yield decompressor.decompress(b"", _CHUNK_SIZE)
-
-
 def _decompress_lzma(compressed: Chunks, info: ZipInfo) -> Chunks:
     first = next(compressed)
     properties, dictionary_size = struct.unpack_from("<4xBI", first)
-    dictionary_size = max(min(dictionary_size, info.file_size), 4096)
-    if dictionary_size > _MAX_DICTIONARY:
+    if (dictionary_size := decompressors.fit_dictionary(dictionary_size, info.file_size)) > MAX_DICTIONARY:
         raise ArchiveError(f"{quote_name(info.filename)} takes too much memory to unpack. {_REPACK}")
-    options = {"lc": properties % 9, "lp": properties // 9 % 5, "pb": properties // 45, "dict_size": dictionary_size}
-    decompressor = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[{"id": lzma.FILTER_LZMA1, **options}])
-    remaining = info.file_size
-    for chunk in _decompress_with(decompressor, chain([first[9:]], compressed)):
-        # A stream may lack an end marker, and its last bytes can then decode to a few bytes too many.
-        yield chunk[:remaining]
-        if (remaining := remaining - len(chunk)) <= 0:
-            return
+    return decompressors.decompress_lzma(chain([first[9:]], compressed), properties, dictionary_size, info.file_size)
 
 
 def _decompress_xz(compressed: Chunks, _info: ZipInfo) -> Chunks:
-    return _decompress_with(lzma.LZMADecompressor(lzma.FORMAT_XZ, _MAX_DICTIONARY + _CHUNK_SIZE), compressed)
+    return decompressors.decompress_with(lzma.LZMADecompressor(lzma.FORMAT_XZ, MAX_DICTIONARY + CHUNK_SIZE), compressed)
 
 
 _DECOMPRESSORS: dict[int, Callable[[Chunks, ZipInfo], Chunks]] = {
     0: lambda stored, _: stored,
-    8: _decompress_deflate,
-    9: _decompress_deflate64,
-    12: lambda compressed, _: _decompress_with(bz2.BZ2Decompressor(), compressed),
+    8: lambda compressed, _: decompressors.decompress_deflate(compressed),
+    9: lambda compressed, _: decompressors.decompress_deflate64(compressed),
+    12: lambda compressed, _: decompressors.decompress_bzip2(compressed),
     14: _decompress_lzma,
     95: _decompress_xz,
 }
