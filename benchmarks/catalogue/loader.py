@@ -17,6 +17,7 @@ from modyard_chassis.database.engine import Database, Transaction
 from modyard_chassis.database.outbox import OUTBOX
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.text.markdown import render_document
+from modyard_contracts.mods import DEFAULT_GAME
 from modyard_contracts.uploads import Purpose, ReadyUpload
 from modyard_mods.dependencies.element_ids import default_element_id
 from modyard_mods.editing.files import FileEdit
@@ -61,9 +62,9 @@ async def load(runtime: Runtime, entries: Sequence[Entry]) -> list[str]:
     sample_files = {Purpose.RESOURCE: make_zip(), Purpose.IMAGE: make_image()}
     async with runtime.db.write() as transaction:
         for tag in {tag for entry in entries for tag in entry["tags"]}:
-            await rules.add_label(transaction, LabelKind.TAG, tag)
+            await rules.add_label(transaction, LabelKind.TAG, None, tag)
         for name in {name for entry in entries for version in entry["versions"] for name in game_versions(version)}:
-            await rules.add_label(transaction, LabelKind.GAME_VERSION, name)
+            await rules.add_label(transaction, LabelKind.GAME_VERSION, DEFAULT_GAME, name)
     rng = random.Random(1)
     slugs = make_slugs(entries)
     for start in range(0, len(entries), 50):
@@ -83,7 +84,8 @@ async def _add_mod(
     owner_id, owner = rng.choice(_AUTHORS)
     downloads, age = int(20 * rng.paretovariate(0.8)), timedelta(days=rng.uniform(1, 3000))
     mod = Mod(
-        **texts.model_dump(exclude={"tags", "element_id"}),
+        **texts.model_dump(exclude={"tags", "element_id", "game"}),
+        game=DEFAULT_GAME,
         element_id=default_element_id(slug),
         element_key=default_element_id(slug),
         id=uuid4(),

@@ -49,6 +49,12 @@ class User(httpx.Client):
         self.headers["Authorization"] = f"Bearer {token}"
         self.cookies.clear()
 
+    def create_game(self, profile="generic", **fields):
+        """As an admin, add a game and return its JSON. The default slug is unique, since tests share a portal."""
+        slug = f"game-{secrets.token_hex(5)}"
+        game = {"slug": slug, "name": slug.title(), "profile": profile, **fields}
+        return succeeded(self.post("/api/v1/games", json=game)).json()
+
     def create_mod(self, title=None, **fields):
         """Create a draft and return its JSON. The default title is unique, since tests share a portal."""
         title = f"Mod {secrets.token_hex(5)}" if title is None else title

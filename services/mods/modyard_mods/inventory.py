@@ -10,11 +10,14 @@ from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.inventory import ExpectedBlob, Inventory, ModTotals, StoreName
 from modyard_contracts.uploads import Purpose
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
+from modyard_formats.file_types import is_opaque
 from modyard_mods.editing.tables import LooseBlob
-from modyard_mods.tables import BlobLocation, File, Mod, Release, blob_key, listing_key
+from modyard_mods.tables import FILENAME, BlobLocation, File, Mod, Release, blob_key, listing_key
 
 _FILES = (
-    select(File.id, File.mod_id, File.purpose, File.name, File.size, File.sha256, Release.version)
+    select(
+        File.id, File.mod_id, File.purpose, FILENAME, File.name, File.extension, File.size, File.sha256, Release.version
+    )
     .add_columns((File.archived_at.is_not(None) | Mod.archived).label("archived"))
     .join_from(File, Mod)
     .outerjoin(Release, Release.id == File.release_id)
@@ -44,11 +47,11 @@ async def take_inventory(database: Database) -> Inventory:
 
 def _expected_blobs(file: Row[*tuple[Any, ...]]) -> Iterator[ExpectedBlob]:
     is_zip = file.purpose == Purpose.RESOURCE
-    description = f"{file.name}.zip, version {file.version}" if is_zip else f"{file.name}.png"
+    description = f"{file.filename}, version {file.version}" if is_zip else f"{file.name}.png"
     # The archive job moves the bytes before it commits, so the row cannot say which store has an archived file.
     stores: tuple[StoreName, ...] = ("archive", "blobs") if file.archived else ("blobs",)
     yield ExpectedBlob(
         blob_key(file.mod_id, file.purpose, file.id), description, file.mod_id, file.size, file.sha256, stores
     )
-    if is_zip:
+    if is_zip and not is_opaque(file.extension):
         yield ExpectedBlob(listing_key(file.id), f"the list of what is in {description}", file.mod_id)

@@ -38,16 +38,25 @@ def base_name(filename: str) -> str:
     return re.split(r"[/\\]", filename.strip())[-1]
 
 
-def clean_file_name(filename: str, fallback: str) -> str:
-    """The result has no extension, because the portal adds the right one."""
+def clean_file_name(filename: str, fallback: str, extension: str = "zip") -> str:
+    """The result leaves out `.zip` and an image's extension, which the portal adds. It ends in any other extension."""
+    if extension != "zip":
+        stem = clean_file_name(_split_extension(base_name(filename), extension)[0], fallback)
+        return stem and f"{stem}.{extension}"
     plain = anyascii(_EXTENSION.sub("", base_name(filename))).replace("'", "")
     name = re.sub(r"\.{2,}", ".", re.sub(r"-*[^A-Za-z0-9._-][^A-Za-z0-9._]*", "-", plain))
     name = name.strip(".-_")[:_MAX_NAME].rstrip(".-_")
     return _WINDOWS_DEVICE.sub(r"\1-file", name, count=1) if _WINDOWS_DEVICE.match(name) else name or fallback
 
 
-def make_unique(name: str, taken: Collection[str]) -> str:
+def make_unique(name: str, taken: Collection[str], extension: str = "zip") -> str:
     """Number the name if it is taken. The comparison ignores case, as most players' disks do."""
     lowered = {each.lower() for each in taken}
-    candidates = (name if number == 1 else f"{name}-{number}" for number in count(1))
+    stem, suffix = (name, "") if extension == "zip" else _split_extension(name, extension)
+    candidates = (name if number == 1 else f"{stem}-{number}{suffix}" for number in count(1))
     return next(candidate for candidate in candidates if candidate.lower() not in lowered)
+
+
+def _split_extension(name: str, extension: str) -> tuple[str, str]:
+    stem, dot, last = name.rpartition(".")
+    return (stem, dot + last) if dot and last.lower() == extension else (name, "")

@@ -1,23 +1,31 @@
 """Every change to a mod ends here: the derived columns and indexes are updated, and an event is emitted."""
 
+from pydantic_core import from_json
+from sqlalchemy import exists, select, true
+
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
+from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import ModEvent, ModPublished, ModState, ModUnpublished, ModUpdated
 from modyard_contracts.uploads import Purpose
-from modyard_mods.catalogue.contents import build_contents, build_state
-from modyard_mods.catalogue.facets import update_facets
+from modyard_formats.profiles import Profile
+from modyard_mods.catalogue.contents import build_contents, build_state, summarize_manifests
+from modyard_mods.catalogue.facets import build_facet_keys, update_facets
+from modyard_mods.catalogue.schemas import ModContents
 from modyard_mods.dependencies.definitions import serialize_definition
 from modyard_mods.dependencies.links import update_links
 from modyard_mods.dependencies.lists import store_effective_lists
+from modyard_mods.games.tables import Game
 from modyard_mods.releases.rules import default_release
 from modyard_mods.search.index import update_index
 from modyard_mods.tables import File, Mod, ModStatus, ReviewState
 
+_REFRESH_BATCH_SIZE = 100
+
 
 async def record_revision(transaction: Transaction, mod: Mod, event_type: type[ModEvent] | None = None) -> ModState:
-    zips = mod.live_files(Purpose.RESOURCE)
-    approved = [file for file in zips if file.review == ReviewState.APPROVED]
-    withheld = [file for file in zips if file.review != ReviewState.APPROVED]
+    game = await transaction.get_one(Game, mod.game)
+    approved, withheld = _split_by_review(mod)
     was_public = mod.public
     mod.revision += 1
     mod.revised_at = now()
@@ -31,22 +39,68 @@ async def record_revision(transaction: Transaction, mod: Mod, event_type: type[M
             file.published_at = file.published_at or mod.revised_at
             mod.element_frozen = True
 
-    contents = build_contents(mod, approved)
-    state = build_state(mod, approved, withheld)
-    default = default_release(approved if mod.public else zips, mod.chosen_version)
-    mod.default_version = default.version if default else None
-    mod.cover = contents.images[0].model_dump_json() if contents.images else None
-    mod.contents = contents.model_dump_json()
-    mod.whole_contents = build_contents(mod, zips).model_dump_json() if withheld else None
+    contents = _store_contents(mod)
+    state = build_state(mod, game.rules, approved, withheld)
     mod.state = state.model_dump_json()
-    mod.definition = serialize_definition(mod, contents)
     await update_links(transaction, mod, contents.releases)
     await update_index(transaction, mod)
-    await update_facets(transaction, mod, {name for release in contents.releases for name in release.game_versions})
+    await update_facets(transaction, mod, build_facet_keys(mod.game, mod.tags, map(vars, contents.releases)))
 
     default_event_type = ModUpdated if was_public == mod.public else ModPublished if mod.public else ModUnpublished
     transaction.emit((event_type or default_event_type)(mod=state))
     return state
+
+
+async def refresh_stale_mods(runtime: Runtime) -> None:
+    """Derive the columns of stale mods again. Each batch is a transaction, so an interrupted run loses no work."""
+    query = select(Mod).where(Mod.stale == true()).order_by(Mod.id).limit(_REFRESH_BATCH_SIZE).with_for_update()
+    while True:
+        async with runtime.db.connect() as connection:
+            if not await connection.scalar(select(exists().where(Mod.stale == true()))):
+                return
+        async with runtime.db.write() as transaction:
+            mods = (await transaction.scalars(query)).all()
+            games = await transaction.scalars(select(Game).where(Game.slug.in_({mod.game for mod in mods})))
+            profiles = {game.slug: game.rules for game in games}
+            for mod in mods:
+                await _refresh(transaction, mod, profiles[mod.game])
+
+
+async def _refresh(transaction: Transaction, mod: Mod, profile: Profile) -> None:
+    """Most mods need no query here, and get no new revision, because nothing that others rely on has changed."""
+    old_state, old_default = ModState.model_validate_json(mod.state), mod.default_version
+    old_versions = [release["game_versions"] for release in from_json(mod.contents)["releases"]]
+    contents = _store_contents(mod)
+    state = build_state(mod, profile, *_split_by_review(mod)).model_copy(update={"revision": old_state.revision})
+    versions = [release.game_versions for release in contents.releases]
+    if (state, mod.default_version, versions) != (old_state, old_default, old_versions):
+        await record_revision(transaction, mod)
+
+
+def _split_by_review(mod: Mod) -> tuple[list[File], list[File]]:
+    """Return the approved files, and the withheld ones."""
+    files = mod.live_files(Purpose.RESOURCE)
+    return (
+        [file for file in files if file.review == ReviewState.APPROVED],
+        [file for file in files if file.review != ReviewState.APPROVED],
+    )
+
+
+def _store_contents(mod: Mod) -> ModContents:
+    files = mod.live_files(Purpose.RESOURCE)
+    approved, withheld = _split_by_review(mod)
+    shown = approved if mod.public else files
+    contents = build_contents(mod, approved)
+    default = default_release(shown, mod.chosen_version)
+    manifest = summarize_manifests(file for file in shown if file.release is default)
+    mod.default_version = default.version if default else None
+    mod.native_id, mod.kind = manifest["native_id"], manifest["kind"]
+    mod.cover = contents.images[0].model_dump_json() if contents.images else None
+    mod.contents = contents.model_dump_json()
+    mod.whole_contents = build_contents(mod, files).model_dump_json() if withheld else None
+    mod.definition = serialize_definition(mod, contents)
+    mod.stale = False
+    return contents
 
 
 def _derive_status(mod: Mod, approved: list[File], withheld: list[File]) -> ModStatus:

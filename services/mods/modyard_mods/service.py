@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
@@ -21,6 +22,8 @@ from modyard_mods.catalogue import routes as catalogue
 from modyard_mods.dependencies import routes as dependencies
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.jobs import sweep_loose_blobs
+from modyard_mods.games import routes as games
+from modyard_mods.games.rules import ensure_default_game
 from modyard_mods.inventory import take_inventory
 from modyard_mods.labels import routes as labels
 from modyard_mods.lookups import routes as lookups
@@ -28,6 +31,7 @@ from modyard_mods.moderation import routes as moderation
 from modyard_mods.moderation.subscribers import store_action
 from modyard_mods.releases import routes as releases
 from modyard_mods.review import routes as review
+from modyard_mods.revisions import refresh_stale_mods
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
 from modyard_mods.totals import subscribers as totals
@@ -36,6 +40,9 @@ from modyard_mods.totals import subscribers as totals
 @asynccontextmanager
 async def _lifespan(runtime: Runtime) -> AsyncIterator[None]:
     await retry_while_unavailable(runtime.archive.prepare)
+    await retry_while_unavailable(partial(ensure_default_game, runtime.db))
+    # After an upgrade the stored JSON lacks the new fields, so it is refreshed before any of it is served.
+    await retry_while_unavailable(partial(refresh_stale_mods, runtime))
     async with statistics.provide_totals_cache(runtime):
         yield
 
@@ -52,6 +59,7 @@ service = Service(
         editing.router,
         releases.router,
         dependencies.router,
+        games.router,
         labels.router,
         lookups.router,
         review.router,
@@ -80,5 +88,9 @@ service = Service(
         )
     ],
     lifespan=_lifespan,
-    jobs=[Job(sweep_loose_blobs, every=60), Job(move_archived_blobs, every=600, name="shelve")],
+    jobs=[
+        Job(sweep_loose_blobs, every=60),
+        Job(move_archived_blobs, every=600, name="shelve"),
+        Job(refresh_stale_mods, every=60),
+    ],
 )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
-from sqlalchemy import JSON, ForeignKey, Index, Text, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, Index, Text, UniqueConstraint, case, true
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
@@ -14,10 +14,12 @@ from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_contracts.mods import DEFAULT_GAME
 from modyard_contracts.uploads import Purpose
+from modyard_formats.file_types import build_filename
 from modyard_formats.versions import UNVERSIONED, guess_channel
 
 BYTEWISE_TEXT = Text().with_variant(Text(collation="C"), "postgresql")
 """Text that sorts by bytes, as in SQLite, whatever the server's locale. A prefix search is then a range scan."""
+DEFAULT_GAME_NAME = "Default game"
 _SORT_COLUMNS = ("unique_downloads", "downloads", "rating_score", "published_at", "updated_at", "search_name")
 
 
@@ -74,6 +76,7 @@ class Mod(Base):
     """The owner's name in lower case."""
     game: Mapped[str] = mapped_column(server_default=DEFAULT_GAME, default=DEFAULT_GAME, index=True)
     """The game's slug."""
+    game_name: Mapped[str] = mapped_column(server_default=DEFAULT_GAME_NAME)
     title: Mapped[str]
     summary: Mapped[str] = mapped_column(default="")
     description: Mapped[str] = mapped_column(default="")
@@ -109,6 +112,8 @@ class Mod(Base):
     """A hash of the texts that are in the search index."""
     revised_at: Mapped[datetime] = mapped_column(default=now, index=True)
     search_name: Mapped[str] = mapped_column(BYTEWISE_TEXT, default="")
+    native_id: Mapped[str | None]
+    kind: Mapped[str] = mapped_column(server_default="mod", default="mod")
     default_version: Mapped[str | None]
     cover: Mapped[str | None]
     contents: Mapped[str] = mapped_column(default="")
@@ -120,6 +125,8 @@ class Mod(Base):
     definition: Mapped[str] = mapped_column(default="")
     """A `Definition` as JSON, for clients that resolve dependencies."""
     element_frozen: Mapped[bool] = mapped_column(default=False)
+    stale: Mapped[bool] = mapped_column(server_default=true(), default=False, index=True)
+    """Whether the columns above wait for `refresh_stale_mods`, after an upgrade or a change to the game."""
 
     # These are read models of other services' totals. Each group has the revision of the event that set it.
     downloads: Mapped[int] = mapped_column(default=0)
@@ -185,7 +192,7 @@ class Release(Base):
 
 
 class File(Base):
-    """A downloadable zip, a gallery image or the background."""
+    """A downloadable file, a gallery image or the background."""
 
     __tablename__ = "files"
 
@@ -237,6 +244,10 @@ class File(Base):
         return *self.earlier_names, self.name
 
     @property
+    def filename(self) -> str:
+        return build_filename(self.name, self.extension)
+
+    @property
     def was_public(self) -> bool:
         return self.published_at is not None
 
@@ -248,7 +259,11 @@ class File(Base):
     def label(self) -> str:
         if self.release is None:
             return f"{self.name}.png"
-        return f"{self.name}.zip" + ("" if self.release.version == UNVERSIONED else f", version {self.release.version}")
+        return self.filename + ("" if self.release.version == UNVERSIONED else f", version {self.release.version}")
+
+
+FILENAME = case((File.extension == "zip", File.name + ".zip"), else_=File.name).label("filename")
+"""`File.filename`, for queries."""
 
 
 def blob_key(mod_id: UUID, purpose: str, file_id: UUID) -> str:

@@ -34,6 +34,7 @@ ROUTES = (
     Route("/api/v1/(?:mods/[^/]+/downloads(?:[.]csv)?|statistics/downloads)$", "downloads"),
     Route("/api/v1/lookups/users$", "accounts"),
     Route("/api/v1/lookups/", "mods"),
+    Route("/api/v1/games(?:/|$)", "mods"),
     Route("/api/v1/statistics$", "mods"),
     Route("/api/v1/nodes(?:/|$)", "downloads"),
     Route("/api/v1/mods/[^/]+/(?:vote|discussion)$", "votes"),

@@ -10,7 +10,7 @@ from modyard_chassis.problems import Conflict, Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import is_author
 from modyard_contracts.accounts import Identity
-from modyard_contracts.mods import FilesPurged, ModArchived, ModPurged, ModRestored
+from modyard_contracts.mods import DEFAULT_GAME, FilesPurged, ModArchived, ModPurged, ModRestored
 from modyard_mods.access import check_revision, lock_editable_mod
 from modyard_mods.archive.blobs import prefetch_from_archive, restore_blobs
 from modyard_mods.archive.jobs import move_archived_blobs
@@ -58,7 +58,8 @@ async def purge_mod(runtime: Runtime, admin: Identity, reference: str) -> None:
         for column in ("title", "summary", "description", "description_html", *Mod.DETAILS):
             setattr(mod, column, "")
         mod.downloads = mod.unique_downloads = mod.rating_up = mod.rating_down = mod.comments = mod.reviews = 0
-        mod.purged = True
+        # The emptied row must not keep its game from being deleted.
+        mod.purged, mod.game = True, DEFAULT_GAME
         await record_revision(transaction, mod, ModPurged)
     runtime.wake(sweep_loose_blobs)
 

@@ -13,7 +13,7 @@ from modyard_mods.access import matches_reference
 from modyard_mods.archive.schemas import ArchivedFile, ArchivedMod, ArchiveFilters
 from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS, ModReference
 from modyard_mods.policy import authored_by
-from modyard_mods.tables import BlobLocation, File, Mod, Release
+from modyard_mods.tables import FILENAME, BlobLocation, File, Mod, Release
 
 
 async def list_mods(runtime: Runtime, user: Identity, filters: ArchiveFilters) -> Page[ArchivedMod]:
@@ -26,7 +26,7 @@ async def list_files(runtime: Runtime, user: Identity, filters: ArchiveFilters) 
     sibling = aliased(File)
     release_archived = ~exists().where(sibling.release_id == File.release_id, sibling.archived_at.is_(None))
     query = (
-        select(*File.__table__.columns, Release.version, *MOD_REFERENCE_COLUMNS)
+        select(*File.__table__.columns, FILENAME, Release.version, *MOD_REFERENCE_COLUMNS)
         .add_columns(release_archived.label("release_archived"))
         .join_from(File, Mod, Mod.id == File.mod_id)
         .join(Release, Release.id == File.release_id)

@@ -22,6 +22,7 @@ class ArchivedMod(BaseModel):
 class ArchivedFile(ArchivedMod):
     id: UUID
     name: str
+    filename: str
     version: str
     size: int
     sha256: str

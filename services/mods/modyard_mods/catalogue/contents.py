@@ -1,8 +1,13 @@
 """Builds a mod's files, images and releases in two forms: for the API, and as the state sent to other services."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from modyard_contracts.addresses import background_url, file_url
 from modyard_contracts.mods import FileState, ImageState, ModState
 from modyard_contracts.uploads import Purpose
+from modyard_formats.file_types import get_media_type, is_opaque
+from modyard_formats.profiles import GENERIC, Profile
 from modyard_formats.versions import REPLACEABLE
 from modyard_mods.catalogue.schemas import BackgroundView, ImageView, ModContents, ModFileView, ReleaseView
 from modyard_mods.dependencies.lists import lists_by_release
@@ -14,6 +19,9 @@ def build_contents(mod: Mod, zips: list[File]) -> ModContents:
     frozen = {file.release for file in mod.files if is_frozen(file)}
     backgrounds = mod.live_files(Purpose.BACKGROUND)
     lists = lists_by_release(mod, zips)
+    files_by_release: dict[Release | None, list[File]] = {}
+    for file in zips:
+        files_by_release.setdefault(file.release, []).append(file)
     return ModContents(
         files=[_build_file_view(mod, file, file.release) for file in zips if file.release],
         images=[ImageView.model_validate(image, from_attributes=True) for image in mod.live_files(Purpose.IMAGE)],
@@ -23,6 +31,10 @@ def build_contents(mod: Mod, zips: list[File]) -> ModContents:
         releases=[
             ReleaseView(
                 version=release.version,
+                number=release.number,
+                channel=release.channel,
+                loaders=release.loaders,
+                **summarize_manifests(files_by_release[release]),
                 changelog=release.changelog,
                 changelog_html=release.changelog_html,
                 game_versions=release.game_versions,
@@ -40,7 +52,15 @@ def build_contents(mod: Mod, zips: list[File]) -> ModContents:
     )
 
 
-def build_state(mod: Mod, approved: list[File], withheld: list[File]) -> ModState:
+def summarize_manifests(files: Iterable[File]) -> dict[str, Any]:
+    """Return what the manifests of one release's files say. The first file that has a native id names the release."""
+    manifests = [file.manifest for file in files if file.manifest]
+    first = next((each for each in manifests if each["native_id"]), manifests[0] if manifests else {})
+    ranges = dict.fromkeys(each for manifest in manifests for each in manifest["game_version_ranges"])
+    return {"native_id": first.get("native_id"), "kind": first.get("kind", "mod"), "game_version_ranges": list(ranges)}
+
+
+def build_state(mod: Mod, profile: Profile, approved: list[File], withheld: list[File]) -> ModState:
     images, backgrounds = (
         tuple(ImageState.model_validate(image, from_attributes=True) for image in mod.live_files(purpose))
         for purpose in (Purpose.IMAGE, Purpose.BACKGROUND)
@@ -62,6 +82,8 @@ def build_state(mod: Mod, approved: list[File], withheld: list[File]) -> ModStat
         withheld=_build_file_states(mod, withheld),
         images=images,
         background=backgrounds[0] if backgrounds else None,
+        game=mod.game,
+        profile=None if profile == GENERIC else profile.to_json(),
     )
 
 
@@ -71,10 +93,16 @@ def _build_file_view(mod: Mod, file: File, release: Release) -> ModFileView:
     return ModFileView(
         id=file.id,
         name=file.name,
+        filename=file.filename,
+        extension=file.extension,
+        media_type=get_media_type(file.extension),
+        opaque=is_opaque(file.extension),
         earlier_names=file.earlier_names,
         version=release.version,
         description=file.description,
-        url=file_url(mod.slug, file.name, release.version, file.sha256, replaceable=needs_hash),
+        url=file_url(
+            mod.slug, file.name, release.version, file.sha256, replaceable=needs_hash, extension=file.extension
+        ),
         size=file.size,
         sha256=file.sha256,
         price=release.price,
@@ -106,6 +134,8 @@ def _build_file_states(mod: Mod, zips: list[File]) -> tuple[FileState, ...]:
             earlier_versions=tuple(release.earlier_versions),
             rank=rank[release],
             earlier_names=tuple(file.earlier_names),
+            extension=file.extension,
+            **{name: file.manifest[name] for name in ("native_id", "kind") if file.manifest},
         )
         for file, release in pairs
     )

@@ -1,26 +1,49 @@
-"""Facets are the values that lists are filtered by. A running count for each one saves counting on every page."""
+"""Facets are the values that lists are filtered by. A running count for each one saves counting on every page.
+
+A mod has each facet twice: as `tag:maps` for lists of all games, and as `luanti/tag:maps` for its own game's.
+"""
 
 import asyncio
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 from uuid import UUID
 
 from pydantic_core import from_json
-from sqlalchemy import delete, func, insert, select, true, update
+from sqlalchemy import Row, delete, func, insert, literal, select, true, update
 
 from modyard_chassis.database.engine import Database, Transaction
 from modyard_mods.catalogue.tables import facet_counts, facets
+from modyard_mods.games.tables import Game
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.tables import Mod
 
 ALL_MODS_FACET = "all"
 
 
-def facet_key(kind: LabelKind, name: str) -> str:
-    return f"{kind}:{name.casefold()}"
+def facet_key(kind: LabelKind, name: str, game: str | None = None) -> str:
+    return within_game(game, f"{kind}:{name.casefold()}")
 
 
-async def update_facets(transaction: Transaction, mod: Mod, game_versions: set[str]) -> None:
-    expected = _build_facet_keys(mod.tags, game_versions)
+def within_game(game: str | None, facet: str) -> str:
+    return f"{game}/{facet}" if game else facet
+
+
+def build_facet_keys(game: str, tags: Iterable[str], releases: Iterable[Mapping[str, Any]]) -> set[str]:
+    keys = {ALL_MODS_FACET, *(facet_key(LabelKind.TAG, tag) for tag in tags)}
+    for release in releases:
+        keys.update(facet_key(LabelKind.GAME_VERSION, name) for name in release["game_versions"])
+        # A row that was stored before the upgrade to games has no loaders until it is refreshed.
+        keys.update(facet_key(LabelKind.LOADER, name) for name in release.get("loaders", ()))
+    return keys | {within_game(game, key) for key in keys}
+
+
+def parse_facet_keys(mod: Mod | Row[*tuple[Any, ...]]) -> set[str]:
+    """Return the facets that match the mod's stored `contents`."""
+    return build_facet_keys(mod.game, mod.tags, from_json(mod.contents)["releases"])
+
+
+async def update_facets(transaction: Transaction, mod: Mod, expected: set[str]) -> None:
     rows = (await transaction.execute(select(facets.c.facet, facets.c.public).where(facets.c.mod_id == mod.id))).all()
     if {tuple(row) for row in rows} == {(each, mod.public) for each in expected}:
         return
@@ -29,17 +52,33 @@ async def update_facets(transaction: Transaction, mod: Mod, game_versions: set[s
         insert(facets), [{"facet": key, "public": mod.public, "mod_id": mod.id} for key in expected]
     )
     before, after = {row.facet for row in rows if row.public}, expected if mod.public else set()
+    await _add_to_counts(transaction, {each: 1 if each in after else -1 for each in before ^ after})
+
+
+async def replace_facet(transaction: Transaction, kind: LabelKind, game: str | None, old: str, new: str | None) -> None:
+    """Rename or remove a label's facets, for the mods of one game or of all games."""
+    if new and new.casefold() == old.casefold():
+        return
+    changes: Counter[str] = Counter()
+    in_game = facets.c.mod_id.in_(select(Mod.id).where(Mod.game == game)) if game else true()
+    for scope in (None, *([game] if game else await transaction.scalars(select(Game.slug)))):
+        old_key = facet_key(kind, old, scope)
+        has_old = facets.c.facet == old_key, in_game
+        if new:
+            new_key = facet_key(kind, new, scope)
+            renamed = select(facets.c.mod_id, literal(new_key), facets.c.public).where(*has_old)
+            copy = transaction.upsert(facets).from_select(facets.c.keys(), renamed).on_conflict_do_nothing()
+            changes[new_key] += sum(await transaction.scalars(copy.returning(facets.c.public)))
+        changes[old_key] -= sum(await transaction.scalars(delete(facets).where(*has_old).returning(facets.c.public)))
+    await _add_to_counts(transaction, changes)
+
+
+async def _add_to_counts(transaction: Transaction, changes: Mapping[str, int]) -> None:
     # The rows are sorted so that two transactions take their locks in the same order.
-    if changes := [{"facet": each, "mods": 1 if each in after else -1} for each in sorted(before ^ after)]:
+    if rows := [{"facet": key, "mods": change} for key, change in sorted(changes.items()) if change]:
         upsert = transaction.upsert(facet_counts)
         total = {"mods": facet_counts.c.mods + upsert.excluded.mods}
-        await transaction.execute(upsert.on_conflict_do_update(index_elements=["facet"], set_=total), changes)
-
-
-async def replace_facet(transaction: Transaction, old: str, new: str | None) -> None:
-    for table in (facets, facet_counts):
-        change = update(table).values(facet=new) if new else delete(table)
-        await transaction.execute(change.where(table.c.facet == old))
+        await transaction.execute(upsert.on_conflict_do_update(index_elements=["facet"], set_=total), rows)
 
 
 async def repair_facets(database: Database, mod_ids: Sequence[UUID]) -> int:
@@ -48,7 +87,7 @@ async def repair_facets(database: Database, mod_ids: Sequence[UUID]) -> int:
     for mod_id in wrong:
         async with database.write() as transaction:
             if mod := await transaction.get(Mod, mod_id, with_for_update=True):
-                await update_facets(transaction, mod, _parse_game_versions(mod.contents))
+                await update_facets(transaction, mod, parse_facet_keys(mod))
     return len(wrong)
 
 
@@ -70,7 +109,6 @@ async def repair_facet_counts(database: Database) -> tuple[int, int]:
             upsert = transaction.upsert(facet_counts).values(facet=name, mods=0)
             await transaction.execute(upsert.on_conflict_do_update(index_elements=["facet"], set_={"mods": 0}))
             row = (await transaction.execute(count_query.where(facets.c.facet == name))).first()
-            # Delete an unused row, because it would collide with a label that is later renamed to this name.
             change = update(facet_counts).values(mods=row[1]) if row else delete(facet_counts)
             await transaction.execute(change.where(facet_counts.c.facet == name))
     return len(names), len(wrong)
@@ -78,19 +116,9 @@ async def repair_facet_counts(database: Database) -> tuple[int, int]:
 
 async def _has_correct_facets(database: Database, mod_id: UUID) -> bool:
     async with database.connect() as connection:
-        mod = (await connection.execute(select(Mod.tags, Mod.public, Mod.contents).where(Mod.id == mod_id))).one()
+        mod = (
+            await connection.execute(select(Mod.game, Mod.tags, Mod.public, Mod.contents).where(Mod.id == mod_id))
+        ).one()
         rows = await connection.execute(select(facets.c.facet, facets.c.public).where(facets.c.mod_id == mod_id))
-    expected = _build_facet_keys(mod.tags, await asyncio.to_thread(_parse_game_versions, mod.contents))
+    expected = await asyncio.to_thread(parse_facet_keys, mod)
     return {tuple(row) for row in rows} == {(each, mod.public) for each in expected}
-
-
-def _build_facet_keys(tags: Iterable[str], game_versions: Iterable[str]) -> set[str]:
-    return {
-        ALL_MODS_FACET,
-        *(facet_key(LabelKind.TAG, tag) for tag in tags),
-        *(facet_key(LabelKind.GAME_VERSION, name) for name in game_versions),
-    }
-
-
-def _parse_game_versions(contents: str) -> set[str]:
-    return {name for release in from_json(contents)["releases"] for name in release["game_versions"]}

@@ -13,7 +13,7 @@ from sqlalchemy import ColumnElement, FromClause, Row, Select, bindparam, exists
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_contracts.accounts import Identity
-from modyard_mods.catalogue.facets import ALL_MODS_FACET, facet_key
+from modyard_mods.catalogue.facets import ALL_MODS_FACET, facet_key, within_game
 from modyard_mods.catalogue.schemas import ModFilters, Sort
 from modyard_mods.catalogue.serialization import CARD_COLUMNS
 from modyard_mods.catalogue.tables import facet_counts, facets
@@ -58,9 +58,12 @@ class _StatementShape:
 
 
 async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Identity | None) -> ModList:
-    required = [facet_key(LabelKind.TAG, tag) for tag in filters.tag]
-    required += [facet_key(LabelKind.GAME_VERSION, filters.game_version)] if filters.game_version else []
-    excluded = [facet_key(LabelKind.TAG, tag) for tag in filters.exclude]
+    required = [facet_key(LabelKind.TAG, tag, filters.game) for tag in filters.tag]
+    for kind, name in ((LabelKind.GAME_VERSION, filters.game_version), (LabelKind.LOADER, filters.loader)):
+        required += [facet_key(kind, name, filters.game)] if name else []
+    if filters.game and not required:
+        required = [within_game(filters.game, ALL_MODS_FACET)]
+    excluded = [facet_key(LabelKind.TAG, tag, filters.game) for tag in filters.exclude]
     # Nothing can match, and the database would scan the whole catalogue to find that out.
     if set(required) & set(excluded):
         return ModList([], 0, corrected=False)

@@ -9,6 +9,7 @@ from sqlalchemy import Row
 
 from modyard_chassis.text.fields import Line
 from modyard_chassis.web.pagination import Filters, Page
+from modyard_formats.versions import Channel
 from modyard_mods.tables import Mod, ModStatus, ReviewState
 
 
@@ -41,7 +42,11 @@ class ModReference(BaseModel):
 
 class ModFileView(BaseModel):
     id: UUID
-    name: str = Field(description="Without `.zip`.")
+    name: str = Field(description="Without `.zip`, but with any other extension.")
+    filename: str = Field(description="The name that it is downloaded under.")
+    extension: str
+    media_type: str
+    opaque: bool = Field(description="It is not an archive that the portal can read, so it was only scanned.")
     earlier_names: list[str] = Field(description="Its names before a reviewer renamed it. Links with these still work.")
     version: str = Field(description="`none` when the author gave none.")
     description: str
@@ -86,7 +91,13 @@ class ReleaseView(Requirements):
     version: str
     changelog: str
     changelog_html: str
+    number: int = Field(description="It grows with each of the mod's releases, and when a release is replaced.")
+    channel: Channel
+    native_id: str | None = Field(description="What the game calls the mod, from this release's manifest.")
+    kind: str
+    loaders: list[str]
     game_versions: list[str]
+    game_version_ranges: list[str] = Field(description="The game versions that its manifests allow, as alternatives.")
     requirements: str
     released_at: datetime
     uploaded_at: datetime
@@ -109,7 +120,11 @@ class ModCard(BaseModel):
     id: UUID
     slug: str
     element_id: str = Field(description="The name by which it is required and installed.")
-    title: str
+    game: str = Field(description="The game's slug.")
+    game_name: str
+    native_id: str | None = Field(description="What the game calls the mod, from the default release's manifest.")
+    kind: str = Field(description="`mod`, `modpack`, `game` or `texture_pack`.")
+    title: str = Field(description="Empty for a draft that waits for its first manifest.")
     summary: str
     published: bool = Field(description="Set by the author. Everyone can see the mod only when `status` is `public`.")
     status: ModStatus
@@ -155,6 +170,7 @@ class ModView(ModContents, ModCard):
 
 class WithheldFile(BaseModel):
     name: str
+    filename: str
     version: str
     review: ReviewState
     refusal: str | None
@@ -181,7 +197,9 @@ class ModFilters(Filters):
     within: Literal["name", "all"] = Field("name", alias="in", description="`all` adds summary and description.")
     tag: list[FilterValue] = Field([], max_length=50, description="Mods that have every one of these.")
     exclude: list[FilterValue] = Field([], max_length=50, description="Mods that have none of these tags.")
+    game: FilterValue = Field("", description="A game's slug.")
     game_version: FilterValue = ""
+    loader: FilterValue = ""
     author: FilterValue = Field("", description="A username.")
     sort: Sort = Field("relevance", description="Without `q`, relevance is popularity.")
     order: Literal["asc", "desc"] | None = Field(None, description="The default is `asc` for titles, otherwise `desc`.")

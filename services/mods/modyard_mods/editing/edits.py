@@ -1,27 +1,42 @@
 """Creating a mod, and applying a diff to it. Each is one transaction."""
 
 from collections.abc import Mapping
+from contextlib import AsyncExitStack
+from secrets import token_hex
 from uuid import UUID, uuid4
 
 from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
+from modyard_chassis.problems import Conflict, Invalid
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.text.markdown import render_document
 from modyard_contracts.access import is_author
 from modyard_contracts.accounts import Identity
-from modyard_contracts.mods import UploadsAttached
+from modyard_contracts.mods import DEFAULT_GAME, UploadsAttached
 from modyard_contracts.uploads import Purpose
 from modyard_mods.access import check_revision, load_editable_mod, lock_editable_mod
 from modyard_mods.archive.blobs import prefetch_from_archive, restore_blobs
 from modyard_mods.archive.jobs import move_archived_blobs
-from modyard_mods.dependencies.element_ids import change_element_id, find_free_element_id
+from modyard_mods.dependencies.element_ids import change_element_id, default_element_id, find_free_element_id
 from modyard_mods.dependencies.lists import apply_list_changes
+from modyard_mods.editing import moving
 from modyard_mods.editing.files import FileEdit
-from modyard_mods.editing.schemas import Diff, NewMod
+from modyard_mods.editing.manifests import (
+    Compatibility,
+    ListedLabels,
+    fill_texts,
+    read_compatibility,
+    update_compatibility,
+)
+from modyard_mods.editing.schemas import Diff, FilesDiff, NewMod
 from modyard_mods.editing.staging import commit_blobs, refuse_attached_uploads, schedule_blob_deletion, stage_uploads
-from modyard_mods.labels.rules import resolve_labels
+from modyard_mods.games.access import load_profile, lock_game
+from modyard_mods.games.tables import Game
+from modyard_mods.labels.queries import load_names
+from modyard_mods.labels.rules import lock_tags, resolve_labels
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.moderation.audit_log import log_mod_action
 from modyard_mods.names import make_slug, make_unique
@@ -36,8 +51,9 @@ from modyard_mods.tables import File, Mod, Release
 async def create_mod(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
     html = await _render_markdown(new.description)
     async with runtime.db.write() as transaction:
-        tags = await _resolve_tags(transaction, new)
-        mod = await transaction.get_one(Mod, await _insert_with_free_slug(transaction, author, new.title))
+        game = await lock_game(transaction, new.game or DEFAULT_GAME, "game", shared=True)
+        tags = await _resolve_tags(transaction, game, new.tags)
+        mod = await transaction.get_one(Mod, await _insert_with_free_slug(transaction, author, game, new.title or ""))
         await change_element_id(transaction, mod, new.element_id)
         _apply_texts(mod, new, html, tags)
         await record_revision(transaction, mod)
@@ -48,17 +64,26 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
     # The slow work happens before the transaction, which then repeats the checks that it depends on.
     async with runtime.db.connect() as connection:
         current = await load_editable_mod(connection, reference, user)
+        target = diff.game or current.game
+        profile = await load_profile(connection, target, "game")
+    is_moving = target != current.game
     check_revision(current.revision, if_match)
     html = await _render_markdown(diff.description, *(change.changelog for change in diff.releases.values()))
     await _prefetch_restored_files(runtime, current.id, diff)
+    manifests = await moving.read_stored_manifests(runtime, current.id, diff, profile) if is_moving else {}
     uploads = tuple(addition.upload for addition in diff.files.add)
-    async with (
-        stage_uploads(runtime, user.id, current.id, uploads) as staged_uploads,
-        runtime.db.write() as transaction,
-    ):
-        tags, game_versions = await _resolve_tags(transaction, diff), await _resolve_game_versions(transaction, diff)
+    async with AsyncExitStack() as stack:
+        staged_uploads = await stack.enter_async_context(stage_uploads(runtime, user.id, current.id, uploads))
+        staged_uploads = await moving.reread_uploads(runtime, staged_uploads, profile)
+        transaction = await stack.enter_async_context(runtime.db.write())
+        game = await lock_game(transaction, target, "game", shared=True)
+        listed = await _load_listed_labels(transaction, game, diff)
+        tags = await _resolve_tags(transaction, game, diff.tags)
+        kept_tags = await lock_tags(transaction, game.slug, current.tags) if is_moving and tags is None else None
         mod = await lock_editable_mod(transaction, str(current.id), user)
         check_revision(mod.revision, if_match)
+        if mod.game != current.game or (is_moving and mod.revision != current.revision):
+            raise Conflict("edit_conflict", "The mod was changed while it was being moved to another game. Try again.")
         refuse_attached_uploads(uploads, {file.upload_id for file in mod.files})
         if staged_uploads:
             await commit_blobs(transaction, staged_uploads)
@@ -66,9 +91,21 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         auto_approve = await skips_review(transaction, runtime.get(ModsSettings).review, user)
         edit = FileEdit(mod, auto_approve, by_admin=not is_author(mod, user), is_admin=user.is_admin)
         await change_element_id(transaction, mod, diff.element_id)
-        _apply_texts(mod, diff, html, tags)
+        was_untitled, compatibility = not mod.title, read_compatibility(mod)
+        if kept_tags is not None:
+            moving.refuse_foreign_tags(mod, game, kept_tags)
+            tags = LabelKind.TAG.sort_names(kept_tags)
+        if is_moving:
+            moving.move_mod(transaction, user, mod, game, manifests)
         archive_or_restore_releases(edit, diff)
         edit.apply(diff.files, staged_uploads)
+        new_files = mod.live_files() if is_moving else [*edit.added, *edit.restored]
+        moving.refuse_other_file_types(game, new_files, "game" if is_moving else "files")
+        fill_texts(mod, new_files)
+        _apply_texts(mod, diff, html, tags)
+        if was_untitled:
+            await _name_untitled_draft(transaction, mod, diff)
+        game_versions = _apply_release_labels(mod, diff, listed, compatibility)
         apply_list_changes(mod, diff, edit.added)
         apply_release_details(mod, diff, html, game_versions)
         set_prices(mod, diff, store_is_on=runtime.get(ModsSettings).store)
@@ -92,35 +129,76 @@ async def _prefetch_restored_files(runtime: Runtime, mod_id: UUID, diff: Diff) -
         await prefetch_from_archive(runtime, mod_id, File.id.in_(diff.files.restore) | File.release_id.in_(releases))
 
 
-async def _insert_with_free_slug(transaction: Transaction, author: Identity, title: str) -> UUID:
-    base_slug = make_slug(title)
+async def _insert_with_free_slug(transaction: Transaction, author: Identity, game: Game, title: str) -> UUID:
+    base_slug = make_slug(title) if title else f"untitled-{token_hex(5)}"
     taken: list[str] = []
     mod_id = uuid4()
     while True:
         owner = {"owner_id": author.id, "owner_name": author.username, "owner_key": author.username.lower()}
         slug = make_unique(base_slug, taken)
         element = dict.fromkeys(("element_id", "element_key"), await find_free_element_id(transaction, slug))
-        row = {"id": mod_id, "title": title, **owner, **element}
+        row = {"id": mod_id, "title": title, "game": game.slug, "game_name": game.name, **owner, **element}
         insert = transaction.upsert(Mod).values(slug=slug, **row).on_conflict_do_nothing()
         if await transaction.scalar(insert.returning(Mod.id)):
             return mod_id
         taken = list(await transaction.scalars(select(Mod.slug).where(Mod.slug.startswith(base_slug))))
 
 
+async def _name_untitled_draft(transaction: Transaction, mod: Mod, diff: Diff) -> None:
+    """Replace the placeholder slug once there is a title. The draft was never public, so no link breaks."""
+    if not mod.title:
+        if diff.published:
+            detail = "The mod has no title, and no manifest gives one. Give it a title, and publish it again."
+            raise Invalid("title_required", detail, field="title")
+        return
+    base_slug, has_default_id = make_slug(mod.title), mod.element_id == default_element_id(mod.slug)
+    taken = await transaction.scalars(select(Mod.slug).where(Mod.slug.startswith(base_slug)))
+    mod.slug, mod.indexed = make_unique(base_slug, taken.all()), ""
+    try:
+        await transaction.flush()
+    except IntegrityError:
+        raise Conflict("edit_conflict", "Another mod has just been given the same slug. Try again.") from None
+    if has_default_id:
+        await change_element_id(transaction, mod, await find_free_element_id(transaction, mod.slug))
+
+
 async def _render_markdown(*texts: str | None) -> Mapping[str, str]:
     return {text: await render_document(text) for text in texts if text is not None}
 
 
-async def _resolve_tags(transaction: Transaction, changes: NewMod | Diff) -> list[str] | None:
-    return None if changes.tags is None else await resolve_labels(transaction, LabelKind.TAG, changes.tags, "tags")
+async def _resolve_tags(transaction: Transaction, game: Game, names: list[str] | None) -> list[str] | None:
+    if names is None:
+        return None
+    return resolve_labels(LabelKind.TAG, game.slug, await lock_tags(transaction, game.slug, names), names, "tags")
 
 
-async def _resolve_game_versions(transaction: Transaction, diff: Diff) -> Mapping[str, list[str]]:
-    return {
-        version: await resolve_labels(transaction, LabelKind.GAME_VERSION, names, f"releases.{version}.game_versions")
-        for version, change in diff.releases.items()
-        if (names := change.game_versions) is not None
-    }
+async def _load_listed_labels(transaction: Transaction, game: Game, diff: Diff) -> ListedLabels:
+    is_needed = diff.game or diff.releases or diff.files != FilesDiff()
+    kinds = LabelKind.GAME_VERSION, LabelKind.LOADER
+    return {kind: await load_names(transaction, kind, game.slug) if is_needed else [] for kind in kinds}
+
+
+def _apply_release_labels(
+    mod: Mod, diff: Diff, listed: ListedLabels, before: Mapping[Release, Compatibility]
+) -> Mapping[str, list[str]]:
+    """Apply the manifests and the diff's loaders, and return the diff's game versions.
+
+    A release can keep a label that the game's list lacks, which it has from a manifest or from another game.
+    """
+    update_compatibility(mod, before, listed)
+    releases = {name: release for release in mod.releases for name in release.names}
+    game_versions = {}
+    for version, change in diff.releases.items():
+        release, field = releases.get(version), f"releases.{version}"
+        if (names := change.game_versions) is not None:
+            known = *(release.game_versions if release else ()), *listed[LabelKind.GAME_VERSION]
+            game_versions[version] = resolve_labels(
+                LabelKind.GAME_VERSION, mod.game, known, names, f"{field}.game_versions"
+            )
+        if release and change.loaders is not None:
+            known = *release.loaders, *listed[LabelKind.LOADER]
+            release.loaders = resolve_labels(LabelKind.LOADER, mod.game, known, change.loaders, f"{field}.loaders")
+    return game_versions
 
 
 def _apply_texts(mod: Mod, changes: NewMod | Diff, html: Mapping[str, str], tags: list[str] | None) -> None:

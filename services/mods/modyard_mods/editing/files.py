@@ -8,6 +8,7 @@ from uuid import UUID
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Conflict, Forbidden, Invalid
 from modyard_contracts.uploads import Purpose
+from modyard_formats.file_types import build_filename
 from modyard_formats.versions import REPLACEABLE, UNVERSIONED
 from modyard_mods.editing.schemas import MAX_IMAGES, MAX_ZIPS, FileAddition, FileChange, FilesDiff
 from modyard_mods.editing.staging import StagedUpload
@@ -67,7 +68,7 @@ class FileEdit:
         }
         file.earlier_names = [name for name in file.earlier_names if name.lower() not in live_names]
         if file.name.lower() in live_names or not is_frozen(file):
-            file.name = make_unique(file.name, taken_names(file.release, self.mod.files))
+            file.name = make_unique(file.name, taken_names(file.release, self.mod.files), file.extension)
         file.archived_at, file.archived_by_admin = None, False
         self.restored.append(file)
 
@@ -88,7 +89,7 @@ class FileEdit:
             detail = f"Version {file.release.version} is public, so its files stay in it. Upload this as a new version."
             raise Conflict("release_frozen", detail, field=f"{field_path}.version")
         release = get_or_create_release(self.mod, change.version or UNVERSIONED)
-        file.name = make_unique(file.name, taken_names(release, self.mod.files))
+        file.name = make_unique(file.name, taken_names(release, self.mod.files), file.extension)
         file.release, file.published_at, file.earlier_names = release, None, []
 
     def _add(self, addition: FileAddition, staged: StagedUpload, field_path: str) -> None:
@@ -98,6 +99,8 @@ class FileEdit:
             **upload.model_dump(
                 include={"purpose", "size", "sha256", "width", "height", "entries", "executables", "scan"}
             ),
+            extension=upload.extension if upload.purpose is Purpose.RESOURCE else "zip",
+            manifest=upload.manifest and upload.manifest.model_dump(mode="json"),
             sha1=upload.sha1,
             sha512=upload.sha512,
             id=staged.file_id,
@@ -113,14 +116,15 @@ class FileEdit:
             published_at=None,
             release=None,
         )
-        name = clean_file_name(upload.filename, fallback=f"{mod.slug}-{upload.purpose}")
+        name = clean_file_name(upload.filename, f"{mod.slug}-{upload.purpose}", file.extension)
         if upload.purpose is Purpose.RESOURCE:
             release = get_or_create_release(mod, addition.version or upload.meta.version or UNVERSIONED)
             replaced_name = self._replace_existing(file, release, field_path)
-            file.name = replaced_name or make_unique(name, taken_names(release, mod.files))
+            file.name = replaced_name or make_unique(name, taken_names(release, mod.files), file.extension)
             file.release = release
             if release.version in REPLACEABLE and self.auto_approve:
                 release.released_at = now()
+                renumber_replaced_release(mod, file)
         elif upload.purpose is Purpose.IMAGE:
             file.name = make_unique(name, [image.name for image in mod.live_files(Purpose.IMAGE)])
         else:
@@ -141,7 +145,7 @@ class FileEdit:
             identical = next((old for old in frozen if old.sha256 == file.sha256), None)
             if identical is None:
                 detail = (
-                    f"Version {release.version} is public, so {frozen[0].name}.zip cannot change. Use a new version."
+                    f"Version {release.version} is public, so {frozen[0].filename} cannot change. Use a new version."
                 )
                 raise Conflict("release_frozen", detail, field=f"{field_path}.version")
             if identical.archived_by_admin and not self.is_admin:
@@ -177,13 +181,24 @@ def _is_known_as(file: File, uploaded_name: str) -> bool:
     if uploaded_name == file.original_name:
         return True
     may_be_renamed = file.review != ReviewState.APPROVED or bool(file.earlier_names)
-    return may_be_renamed and uploaded_name in (f"{name}.zip" for name in file.names)
+    return may_be_renamed and uploaded_name in (build_filename(name, file.extension) for name in file.names)
 
 
 def taken_names(release: Release | None, files: Iterable[File]) -> list[str]:
     """The names of a frozen file stay taken when it is archived."""
     named_files = (file for file in files if file.release is release and (file.archived_at is None or is_frozen(file)))
     return [name for file in named_files for name in file.names]
+
+
+def renumber_replaced_release(mod: Mod, file: File) -> None:
+    """A game's client sees an update only if the number grows, and `none` and `dev` keep their version."""
+    release = file.release
+    if (
+        release
+        and release.version in REPLACEABLE
+        and any(old.release is release and old.was_public for old in mod.files)
+    ):
+        release.number = max(each.number for each in mod.releases) + 1
 
 
 def files_replaced_by(file: File, mod: Mod) -> list[File]:

@@ -6,17 +6,21 @@ from typing import Annotated
 from urllib.parse import urlsplit
 from uuid import UUID
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic_core import PydanticKnownError
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.text.fields import Line, Paragraphs
 from modyard_contracts import requirements
+from modyard_formats.versions import Channel
 from modyard_mods.dependencies.element_ids import validate_element_id
-from modyard_mods.labels.schemas import LabelName
+from modyard_mods.labels.schemas import GameSlug, LabelName
 
 MAX_ZIPS = 5000
 MAX_IMAGES = 200
 MAX_ADDED = 500
+MAX_TITLE = 200
+MAX_GAME_VERSIONS = 1000
 MAX_PRICE = 1_000_000
 
 
@@ -41,7 +45,7 @@ def _validate_release_date(moment: datetime) -> datetime:
 Detail = Annotated[Line, Field(max_length=1000)]
 WebAddress = Annotated[Line, Field(max_length=2000), AfterValidator(_validate_web_address)]
 ReleaseDate = Annotated[datetime, AfterValidator(_validate_release_date)]
-Title = Annotated[Line, Field(min_length=1, max_length=200)]
+Title = Annotated[Line, Field(min_length=1, max_length=MAX_TITLE)]
 Summary = Annotated[Line, Field(max_length=2000)]
 Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
 Changelog = Annotated[Paragraphs, Field(max_length=50_000)]
@@ -74,12 +78,22 @@ class ModTexts(StrictModel):
 
 
 class NewMod(ModTexts):
-    title: Title
+    game: GameSlug | None = Field(None, description="A game's slug. Without it, the default game.")
+    title: Title | None = Field(
+        None, validate_default=True, description="With `game` it can be left out. The first manifest then gives it."
+    )
+
+    @field_validator("title")
+    @classmethod
+    def _require_title_or_game(cls, title: str | None, info: ValidationInfo) -> str | None:
+        if title is None and not info.data.get("game"):
+            raise PydanticKnownError("missing")
+        return title
 
 
 class FileAddition(StrictModel):
     upload: UUID = Field(description="An upload's id. Its purpose makes it a zip, a gallery image or the background.")
-    version: Version | None = Field(None, description="For a zip. The default is meta.yml's version, or `none`.")
+    version: Version | None = Field(None, description="For a file. The default is its manifest's, or `none`.")
     description: Caption | None = None
 
 
@@ -99,7 +113,12 @@ class FilesDiff(StrictModel):
 
 class ReleaseChange(StrictModel):
     changelog: Changelog | None = None
-    game_versions: Annotated[list[LabelName], Field(max_length=1000)] | None = None
+    game_versions: Annotated[list[LabelName], Field(max_length=MAX_GAME_VERSIONS)] | None = None
+    loaders: Annotated[list[LabelName], Field(max_length=50)] | None = None
+    channel: Channel | None = Field(None, description="Until it is set, it is guessed from the version.")
+    correction: Annotated[Line, Field(min_length=1, max_length=1000)] | None = Field(
+        None, description="A reason, which is logged. It lets this diff change the lists of a public release."
+    )
     requirements: Annotated[Paragraphs, Field(max_length=5000)] | None = None
     dependencies: RequirementList | None = Field(None, description="Like `mod.lib@>=1.0,<2` or `mod.a | mod.b`.")
     optional: RequirementList | None = None
@@ -114,6 +133,7 @@ class ReleaseChange(StrictModel):
 
 class Diff(ModTexts):
     title: Title | None = None
+    game: GameSlug | None = Field(None, description="Moves the mod to this game, and reads its manifests again.")
     published: bool | None = None
     default_version: Version | None = Field(None, description="Empty lets the portal choose.")
     files: FilesDiff = FilesDiff()

@@ -1,1 +1,1 @@
-"""Labels are tags and game versions: two lists that admins maintain and authors choose from."""
+"""Labels are tags, game versions and loaders: lists that admins maintain and authors choose from."""

@@ -5,43 +5,62 @@ from fastapi import APIRouter, Query
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_chassis.web.pagination import Page
 from modyard_contracts.audit import ActionTaken
+from modyard_contracts.mods import DEFAULT_GAME
+from modyard_mods.games.access import lock_game
 from modyard_mods.labels import rules
 from modyard_mods.labels.queries import list_labels, load_with_count
-from modyard_mods.labels.schemas import GameVersionName, GameVersionView, LabelPagination, NewTag, TagChange, TagView
+from modyard_mods.labels.schemas import (
+    GameSlug,
+    GameVersionName,
+    GameVersionView,
+    LabelFilters,
+    NewGameVersion,
+    NewTag,
+    TagChange,
+    TagView,
+)
 from modyard_mods.labels.tables import Label, LabelKind
 from modyard_mods.moderation import audit_log
+from modyard_mods.revisions import refresh_stale_mods
 
 router = APIRouter(prefix="/api/v1", tags=["Tags and game versions"])
 
 
-PaginationQuery = Annotated[LabelPagination, Query()]
+FiltersQuery = Annotated[LabelFilters, Query()]
+OwningGame = Annotated[GameSlug, Query(description="The slug of the game that it belongs to.")]
 
 
 @router.get("/tags")
-async def list_tags(runtime: RuntimeDep, pagination: PaginationQuery) -> Page[TagView]:
-    """List the tags that a mod can have."""
-    async with runtime.db.connect() as connection:
-        return Page[TagView].model_validate(await list_labels(connection, LabelKind.TAG, pagination))
+async def list_tags(runtime: RuntimeDep, filters: FiltersQuery) -> Page[TagView]:
+    """List the tags that a mod can have. Without `game`, this lists the tags of all games."""
+    async with runtime.db.read() as session:
+        return Page[TagView].model_validate(await list_labels(session, LabelKind.TAG, filters.game, filters))
 
 
 @router.post("/tags", status_code=201)
 async def create_tag(runtime: RuntimeDep, admin: Admin, new: NewTag) -> TagView:
     """Add a tag to the list."""
     async with runtime.db.write() as transaction:
-        tag = await rules.add_label(transaction, LabelKind.TAG, new.name, new.description, new.group or None)
+        tag = await rules.add_label(
+            transaction, LabelKind.TAG, new.game or None, new.name, new.description, new.group or None
+        )
         audit_log.log_action(transaction, ActionTaken.by(admin, "tag.added", tag.name))
         return TagView.model_validate(await load_with_count(transaction, tag))
 
 
 @router.patch("/tags/{name:path}")
-async def edit_tag(runtime: RuntimeDep, admin: Admin, name: str, change: TagChange) -> TagView:
+async def edit_tag(runtime: RuntimeDep, admin: Admin, name: str, change: TagChange, game: OwningGame = "") -> TagView:
     """Change a tag. A new name is applied to every mod that has the tag."""
     async with runtime.db.write() as transaction:
-        tag = await rules.lock_label(transaction, LabelKind.TAG, name)
+        if change.game:
+            await lock_game(transaction, change.game, "game")
+        tag = await rules.lock_label(transaction, LabelKind.TAG, game, name)
         audit_log.log_action(
             transaction, ActionTaken.by(admin, "tag.edited", tag.name, _describe_rename(tag, change.name))
         )
         await rules.rename_label(transaction, tag, change.name or tag.name)
+        if "game" in change.model_fields_set:
+            await rules.move_tag(transaction, tag, change.game or None)
         if change.description is not None:
             tag.description = change.description
         if "group" in change.model_fields_set:
@@ -50,34 +69,40 @@ async def edit_tag(runtime: RuntimeDep, admin: Admin, name: str, change: TagChan
 
 
 @router.delete("/tags/{name:path}", status_code=204)
-async def delete_tag(runtime: RuntimeDep, admin: Admin, name: str) -> None:
+async def delete_tag(runtime: RuntimeDep, admin: Admin, name: str, game: OwningGame = "") -> None:
     """Remove a tag from the list, and from every mod that has it."""
     async with runtime.db.write() as transaction:
-        await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.TAG, name))
+        await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.TAG, game, name))
         audit_log.log_action(transaction, ActionTaken.by(admin, "tag.deleted", name))
 
 
 @router.get("/game-versions")
-async def list_game_versions(runtime: RuntimeDep, pagination: PaginationQuery) -> Page[GameVersionView]:
-    """List the versions of the game that a release can be for, newest first."""
-    async with runtime.db.connect() as connection:
-        return Page[GameVersionView].model_validate(await list_labels(connection, LabelKind.GAME_VERSION, pagination))
+async def list_game_versions(runtime: RuntimeDep, filters: FiltersQuery) -> Page[GameVersionView]:
+    """List the versions of the game that a release can be for, newest first. Without `game`, the default game's."""
+    async with runtime.db.read() as session:
+        return Page[GameVersionView].model_validate(
+            await list_labels(session, LabelKind.GAME_VERSION, filters.game or DEFAULT_GAME, filters)
+        )
 
 
 @router.post("/game-versions", status_code=201)
-async def create_game_version(runtime: RuntimeDep, admin: Admin, new: GameVersionName) -> GameVersionView:
-    """Add a game version to the list."""
+async def create_game_version(runtime: RuntimeDep, admin: Admin, new: NewGameVersion) -> GameVersionView:
+    """Add a game version to the list, and to the releases whose manifests allow it."""
     async with runtime.db.write() as transaction:
-        version = await rules.add_label(transaction, LabelKind.GAME_VERSION, new.name)
+        version = await rules.add_label(transaction, LabelKind.GAME_VERSION, new.game or DEFAULT_GAME, new.name)
         audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.added", version.name))
-        return GameVersionView.model_validate(await load_with_count(transaction, version))
+    await refresh_stale_mods(runtime)
+    async with runtime.db.read() as session:
+        return GameVersionView.model_validate(await load_with_count(session, version))
 
 
 @router.patch("/game-versions/{name:path}")
-async def rename_game_version(runtime: RuntimeDep, admin: Admin, name: str, change: GameVersionName) -> GameVersionView:
+async def rename_game_version(
+    runtime: RuntimeDep, admin: Admin, name: str, change: GameVersionName, game: OwningGame = ""
+) -> GameVersionView:
     """Rename a game version. The new name is applied to every release that has it."""
     async with runtime.db.write() as transaction:
-        version = await rules.lock_label(transaction, LabelKind.GAME_VERSION, name)
+        version = await rules.lock_label(transaction, LabelKind.GAME_VERSION, game, name)
         renamed = _describe_rename(version, change.name)
         audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.edited", version.name, renamed))
         await rules.rename_label(transaction, version, change.name)
@@ -85,10 +110,10 @@ async def rename_game_version(runtime: RuntimeDep, admin: Admin, name: str, chan
 
 
 @router.delete("/game-versions/{name:path}", status_code=204)
-async def delete_game_version(runtime: RuntimeDep, admin: Admin, name: str) -> None:
+async def delete_game_version(runtime: RuntimeDep, admin: Admin, name: str, game: OwningGame = "") -> None:
     """Remove a game version from the list, and from every release that has it."""
     async with runtime.db.write() as transaction:
-        await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.GAME_VERSION, name))
+        await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.GAME_VERSION, game, name))
         audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.deleted", name))
 
 

@@ -3,9 +3,10 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, Field
 
 from modyard_chassis.text.fields import Line
-from modyard_chassis.web.pagination import Pagination
+from modyard_chassis.web.pagination import Filters
 
-LabelName = Annotated[Line, Field(min_length=1, max_length=64)]
+MAX_LABEL = 64
+LabelName = Annotated[Line, Field(min_length=1, max_length=MAX_LABEL)]
 
 
 def _validate_usable_in_path(name: str) -> str:
@@ -15,12 +16,14 @@ def _validate_usable_in_path(name: str) -> str:
 
 
 NewLabelName = Annotated[LabelName, AfterValidator(_validate_usable_in_path)]
+GameSlug = Annotated[Line, Field(max_length=64)]
 Description = Annotated[Line, Field(max_length=500)]
 Group = Annotated[Line, Field(max_length=64, description="For example `game` or `kind`. Empty means no group.")]
 
 
 class GameVersionView(BaseModel, from_attributes=True):
     name: str
+    game: str | None = Field(description="The slug of its game. Null for a tag that all games share.")
     mods: int = Field(description="How many public mods have it.")
 
 
@@ -33,17 +36,24 @@ class GameVersionName(BaseModel, extra="forbid"):
     name: NewLabelName
 
 
+class NewGameVersion(GameVersionName):
+    game: GameSlug | None = Field(None, description="Without it, the default game.")
+
+
 class NewTag(BaseModel, extra="forbid"):
     name: NewLabelName
+    game: GameSlug | None = Field(None, description="Without it, all games share the tag.")
     description: Description = ""
     group: Group | None = None
 
 
 class TagChange(BaseModel, extra="forbid"):
     name: NewLabelName | None = None
+    game: GameSlug | None = Field(None, description="Gives it to this game. Null or empty gives it to all games.")
     description: Description | None = None
     group: Group | None = None
 
 
-class LabelPagination(Pagination):
+class LabelFilters(Filters):
+    game: GameSlug = Field("", description="The labels that this game's mods can have, with counts of its mods.")
     per_page: Annotated[int, Field(ge=1, le=1000)] = 1000

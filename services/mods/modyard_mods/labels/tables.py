@@ -10,22 +10,27 @@ from modyard_mods.tables import Base
 class LabelKind(StrEnum):
     TAG = "tag"
     GAME_VERSION = "game_version"
+    LOADER = "loader"
 
     @property
     def display_name(self) -> str:
         return self.replace("_", " ")
 
     def sort_names(self, names: Iterable[str]) -> list[str]:
-        return sorted(names, key=str.casefold) if self is LabelKind.TAG else sorted(names, key=sort_key, reverse=True)
+        if self is LabelKind.GAME_VERSION:
+            return sorted(names, key=sort_key, reverse=True)
+        return sorted(names, key=str.casefold)
 
 
 class Label(Base):
-    """A tag or a game version in the admins' list. Mods and releases refer to labels by name."""
+    """A tag, a game version or a loader in the admins' list. Mods and releases refer to labels by name."""
 
     __tablename__ = "labels"
 
     facet: Mapped[str] = mapped_column(primary_key=True)
     kind: Mapped[str]
+    game: Mapped[str | None]
+    """None for a tag that all games share."""
     name: Mapped[str]
     description: Mapped[str]
     group: Mapped[str | None]

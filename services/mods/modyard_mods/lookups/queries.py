@@ -11,18 +11,28 @@ from sqlalchemy import Row, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_contracts.addresses import Size, file_url
+from modyard_formats.file_types import build_filename, get_media_type
 from modyard_formats.versions import REPLACEABLE
 from modyard_mods.catalogue.serialization import CARD_COLUMNS, add_image_urls, build_card
 from modyard_mods.labels.tables import LabelKind
-from modyard_mods.lookups.free_releases import FREE_RELEASES, IS_PUBLIC, IS_SERVED, list_by_mod
+from modyard_mods.lookups.free_releases import (
+    FREE_RELEASES,
+    IS_PUBLIC,
+    IS_SERVED,
+    SUMMARY_COLUMNS,
+    ListedRelease,
+    list_by_mod,
+)
 from modyard_mods.lookups.relations import RelationResolver
 from modyard_mods.lookups.schemas import FreeFile, FreeRelease, HashMatches, PublicMod, ReleaseMod
 from modyard_mods.tables import File, Mod, Release
 
 _MOD_COLUMNS = [*CARD_COLUMNS, *Mod.__table__.c["description", "license", "website", "contents"]]
-_RELEASE_COLUMNS = Release.__table__.c["version", "game_versions", "changelog", "released_at", "lists"]
-_FILE_COLUMNS = File.__table__.c["id", "release_id", "name", "size", "sha1", "sha256", "sha512"]
-_RELEASE_MOD_COLUMNS = Mod.__table__.c["id", "slug", "title", "owner_id", "tags", "default_version", "file_downloads"]
+_RELEASE_COLUMNS = [*SUMMARY_COLUMNS, *Release.__table__.c["changelog", "released_at", "lists"]]
+_FILE_COLUMNS = File.__table__.c["id", "release_id", "name", "extension", "size", "sha1", "sha256", "sha512"]
+_RELEASE_MOD_COLUMNS = Mod.__table__.c[
+    "id", "slug", "title", "game", "owner_id", "tags", "default_version", "file_downloads"
+]
 
 
 async def load_public_mods(
@@ -39,7 +49,8 @@ async def load_public_mods(
         mod["game_versions"] = LabelKind.GAME_VERSION.sort_names(
             {name for each in releases[row.id] for name in each.game_versions}
         )
-        return PublicMod.model_validate(mod | {"free_releases": [each._asdict() for each in releases[row.id]]})
+        mod["loaders"] = LabelKind.LOADER.sort_names({name for each in releases[row.id] for name in each.loaders})
+        return PublicMod.model_validate(mod | {"free_releases": [vars(each) for each in releases[row.id]]})
 
     return await asyncio.to_thread(lambda: [build_view(rows[each]) for each in ids if each in rows])
 
@@ -59,8 +70,8 @@ async def load_free_releases(connection: AsyncConnection, ids: Sequence[UUID]) -
     def build_view(row: Row[Any]) -> FreeRelease:
         mod = mods[row.mod_id]
         return FreeRelease(
-            **row._asdict(),
-            mod=ReleaseMod(id=mod.id, title=mod.title, author_id=mod.owner_id, tags=mod.tags),
+            **row._asdict() | vars(ListedRelease.from_row(row)),
+            mod=ReleaseMod(id=mod.id, title=mod.title, game=mod.game, author_id=mod.owner_id, tags=mod.tags),
             is_default=row.version == mod.default_version,
             files=[_build_file(mod, row.version, file) for file in files[row.id]],
             relations=list(relations.resolve(mod.id, row.lists)),
@@ -70,8 +81,16 @@ async def load_free_releases(connection: AsyncConnection, ids: Sequence[UUID]) -
 
 
 def _build_file(mod: Row[Any], version: str, file: Row[Any]) -> FreeFile:
-    url = file_url(mod.slug, file.name, version, file.sha256, replaceable=version in REPLACEABLE)
-    return FreeFile(**file._asdict(), url=url, downloads=mod.file_downloads.get(str(file.id), 0))
+    url = file_url(
+        mod.slug, file.name, version, file.sha256, replaceable=version in REPLACEABLE, extension=file.extension
+    )
+    return FreeFile(
+        **file._asdict(),
+        filename=build_filename(file.name, file.extension),
+        media_type=get_media_type(file.extension),
+        url=url,
+        downloads=mod.file_downloads.get(str(file.id), 0),
+    )
 
 
 async def load_hash_matches(connection: AsyncConnection, hashes: dict[str, UUID]) -> HashMatches:

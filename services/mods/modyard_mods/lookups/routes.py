@@ -53,9 +53,7 @@ async def look_up_updates(runtime: RuntimeDep, body: UpdateLookup) -> HashMatche
     """For each file, get the free release of its mod that a player should have now. It may be the same release."""
     async with runtime.db.connect() as connection:
         releases = await free_releases.find_by_hash(connection, body.algorithm, body.hashes)
-        latest = await free_releases.find_latest(
-            connection, {row.mod_id for row in releases.values()}, body.game_versions
-        )
+        latest = await free_releases.find_latest(connection, {row.mod_id for row in releases.values()}, body)
         return await load_hash_matches(
             connection, {digest: latest[row.mod_id] for digest, row in releases.items() if row.mod_id in latest}
         )

@@ -8,13 +8,17 @@ from pydantic import AwareDatetime, BaseModel, Field, StringConstraints, field_v
 
 from modyard_chassis.database.batch_lookup import MAX_REFERENCES, Reference
 from modyard_chassis.text.fields import Line
+from modyard_formats.versions import Channel
 from modyard_mods.catalogue.schemas import ImageView, ModCard
 
 
 class ReleaseSummary(BaseModel):
     id: UUID
     version: str
+    number: int
+    channel: Channel
     game_versions: list[str]
+    loaders: list[str]
 
 
 class PublicMod(ModCard):
@@ -23,12 +27,16 @@ class PublicMod(ModCard):
     website: str
     images: list[ImageView]
     game_versions: list[str] = Field(description="The game versions of its free releases, highest first.")
+    loaders: list[str] = Field(description="The loaders of its free releases.")
     free_releases: list[ReleaseSummary] = Field(description="Newest first.")
 
 
 class FreeFile(BaseModel):
     id: UUID
-    name: str = Field(description="Without `.zip`.")
+    name: str = Field(description="Without `.zip`, but with any other extension.")
+    filename: str
+    extension: str
+    media_type: str
     url: str
     size: int
     sha1: str | None
@@ -49,6 +57,7 @@ class Relation(BaseModel):
 class ReleaseMod(BaseModel):
     id: UUID
     title: str
+    game: str
     author_id: UUID
     tags: list[str]
 
@@ -79,6 +88,10 @@ class UpdateLookup(HashLookup):
     game_versions: list[Reference] = Field(
         [], max_length=1000, description="A release must be for one of these, if any."
     )
+    loaders: list[Reference] = Field(
+        [], max_length=50, description="A release that names loaders must name one of these, if any."
+    )
+    channels: list[Channel] = Field([], max_length=3, description="A release must be in one of these, if any.")
 
 
 MAX_CONDITIONS = 200
@@ -86,7 +99,7 @@ Comparison = Literal["=", "!=", "<", "<=", ">", ">="]
 
 
 class TextCondition(BaseModel, extra="forbid"):
-    field: Literal["tag", "game_version", "author", "title", "license", "id"]
+    field: Literal["tag", "game", "game_version", "loader", "kind", "native_id", "author", "title", "license", "id"]
     operator: Literal["=", "!="] = "="
     value: Line = Field(max_length=500, description="Case is ignored, except in a short id.")
 

@@ -57,10 +57,12 @@ def _to_sql(condition: Condition) -> ColumnElement[bool]:
 
 
 def _text_equals(field: str, value: str) -> ColumnElement[bool]:
-    if field in ("tag", "game_version"):
+    if field in ("tag", "game_version", "loader"):
         return Mod.id.in_(select(facets.c.mod_id).where(facets.c.facet == facet_key(LabelKind(field), value)))
     if field == "id":
         return Mod.id.between(*span) if (span := uuid_range(value)) else false()
+    if field == "game":
+        return Mod.game == value.lower()
     if field == "author":
         return Mod.owner_key == value.lower()
-    return func.lower(_mods.c[field]) == func.lower(value)
+    return func.lower(func.coalesce(_mods.c[field], "")) == func.lower(value)

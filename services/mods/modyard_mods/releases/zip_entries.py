@@ -36,6 +36,8 @@ async def load_entry_page(
     if file is None or not (file.review == ReviewState.APPROVED or may_see_withheld(mod, viewer)):
         raise NotFound("file_not_found", "There is no such file. Look for it on the mod's page.")
     items: list[ZipEntry] = []
+    if not file.entries:
+        return Page[ZipEntry](items=items, total=0)
     async with aclosing(read_zip_entries(runtime, file_id, pagination.offset)) as entries:
         async for entry in entries:
             items.append(entry)

@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Purpose
+from modyard_formats.file_types import ARCHIVE_EXTENSIONS
 from modyard_mods.releases.zip_entries import read_zip_entries
 from modyard_mods.review.schemas import EntryNames, Submission, ZipChanges
 from modyard_mods.tables import File, Release, ReviewState
@@ -17,7 +18,7 @@ async def compare_with_approved(runtime: Runtime, submission: Submission) -> Zip
     latest = (
         select(File.id, File.name, Release.version)
         .join(Release, Release.id == File.release_id)
-        .where(*approved, File.archived_at.is_(None))
+        .where(*approved, File.archived_at.is_(None), File.extension.in_(ARCHIVE_EXTENSIONS))
         .order_by((File.name == submission.name).desc(), Release.released_at.desc(), File.added_at.desc())
     )
     async with runtime.db.connect() as connection:

@@ -11,7 +11,7 @@ from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import SubmissionDecided
-from modyard_mods.editing.files import files_replaced_by
+from modyard_mods.editing.files import files_replaced_by, renumber_replaced_release
 from modyard_mods.moderation.audit_log import log_mod_action
 from modyard_mods.review.queries import submission_not_found
 from modyard_mods.revisions import record_revision
@@ -58,6 +58,7 @@ def release_claim(locked: LockedFile) -> None:
 async def approve(locked: LockedFile) -> None:
     for old in files_replaced_by(locked.file, locked.mod):
         old.archived_at = now()
+    renumber_replaced_release(locked.mod, locked.file)
     locked.file.review = ReviewState.APPROVED
     locked.mod.updated_at = now()
     await _record_decision(locked, "submission.approved")

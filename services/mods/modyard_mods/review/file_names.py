@@ -9,6 +9,7 @@ from modyard_chassis.problems import Conflict, Invalid, NotFound
 from modyard_contracts.access import may_see, may_see_withheld
 from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Purpose
+from modyard_formats.file_types import build_filename
 from modyard_mods.access import matches_reference, mod_not_found
 from modyard_mods.editing.files import taken_names
 from modyard_mods.names import clean_file_name
@@ -34,7 +35,9 @@ async def lock_zip(transaction: Transaction, reviewer: Identity, reference: str,
 
 
 async def rename_file(locked: LockedFile, new_name: str) -> None:
-    mod, file, name = locked.mod, locked.file, clean_file_name(new_name, fallback="")
+    mod, file = locked.mod, locked.file
+    name = clean_file_name(new_name, "", file.extension)
+    filename = build_filename(name, file.extension)
     if not name:
         raise Invalid("name_unusable", "A name needs a letter or a digit.", field="name")
     if name == file.name:
@@ -44,13 +47,13 @@ async def rename_file(locked: LockedFile, new_name: str) -> None:
     same_name = [each for each in mod.files if each.release is file.release and each.name == file.name]
     renamed = same_name if file.review == ReviewState.APPROVED else [file]
     if name.lower() in map(str.lower, taken_names(file.release, (each for each in mod.files if each not in renamed))):
-        detail = f"Another file of this release is or was called {name}.zip. Choose another name."
+        detail = f"Another file of this release is or was called {filename}. Choose another name."
         raise Conflict("name_taken", detail, field="name")
     earlier = [each for each in file.names if each != name] if any(each.was_public for each in renamed) else []
     if len(earlier) > MAX_EARLIER_NAMES:
         detail = f"This file has had {MAX_EARLIER_NAMES} other names. Choose one of those."
         raise Conflict("too_many_names", detail, field="name")
-    locked.log("submission.renamed" if file.submitted_at else "file.renamed", f"To {name}.zip")
+    locked.log("submission.renamed" if file.submitted_at else "file.renamed", f"To {filename}")
     for each in renamed:
         each.name, each.earlier_names = name, earlier
     await record_revision(locked.transaction, mod)

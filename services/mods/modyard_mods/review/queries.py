@@ -15,7 +15,7 @@ from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS, WithheldFile
 from modyard_mods.releases.zip_entries import read_zip_entries
 from modyard_mods.review.changes import compare_with_approved
 from modyard_mods.review.schemas import EntryNames, QueueFilters, Submission, SubmissionDetails
-from modyard_mods.tables import File, Mod, Release, ReviewState
+from modyard_mods.tables import FILENAME, File, Mod, Release, ReviewState
 
 _QUEUE_PLACES = (
     select(File.id, func.row_number().over(order_by=(File.submitted_at, File.id)).label("place"))
@@ -24,7 +24,12 @@ _QUEUE_PLACES = (
 )
 _SUBMISSIONS = (
     select(
-        *File.__table__.columns, Release.version, Release.changelog_html, _QUEUE_PLACES.c.place, *MOD_REFERENCE_COLUMNS
+        *File.__table__.columns,
+        FILENAME,
+        Release.version,
+        Release.changelog_html,
+        _QUEUE_PLACES.c.place,
+        *MOD_REFERENCE_COLUMNS,
     )
     .join_from(File, Mod, Mod.id == File.mod_id)
     .join(Release, Release.id == File.release_id)
@@ -51,7 +56,14 @@ async def load_review_status(connection: AsyncConnection, mod_ids: list[UUID]) -
     withheld = and_(File.mod_id == Mod.id, File.review != ReviewState.APPROVED, File.archived_at.is_(None))
     query = (
         select(
-            Mod.id, Mod.takedown_reason, File.name, Release.version, File.review, File.refusal, _QUEUE_PLACES.c.place
+            Mod.id,
+            Mod.takedown_reason,
+            File.name,
+            FILENAME,
+            Release.version,
+            File.review,
+            File.refusal,
+            _QUEUE_PLACES.c.place,
         )
         .outerjoin_from(Mod, File, withheld)
         .outerjoin(Release, Release.id == File.release_id)
@@ -85,10 +97,12 @@ async def load_submission_details(runtime: Runtime, file_id: UUID) -> Submission
     if row is None:
         raise submission_not_found()
     submission = Submission.from_row(row)
-    executables = [entry.name async for entry in read_zip_entries(runtime, file_id) if entry.executable]
+    executables = []
+    if not submission.opaque:
+        executables = [entry.name async for entry in read_zip_entries(runtime, file_id) if entry.executable]
     return SubmissionDetails(
         **vars(submission),
         changelog_html=row.changelog_html,
         flagged=EntryNames.from_names(executables),
-        changes=await compare_with_approved(runtime, submission),
+        changes=None if submission.opaque else await compare_with_approved(runtime, submission),
     )

@@ -11,6 +11,7 @@ from modyard_chassis.text.fields import Line
 from modyard_chassis.web.pagination import Filters
 from modyard_contracts.addresses import file_url
 from modyard_contracts.uploads import Scan
+from modyard_formats.file_types import is_opaque
 from modyard_mods.catalogue.schemas import ModReference
 from modyard_mods.tables import ReviewState
 
@@ -19,6 +20,9 @@ class Submission(BaseModel):
     id: UUID = Field(description="Also the id of the file.")
     mod: ModReference
     name: str
+    filename: str
+    extension: str
+    opaque: bool = Field(description="The portal cannot look inside this type of file, so it was only scanned.")
     original_name: str
     version: str
     description: str
@@ -40,9 +44,16 @@ class Submission(BaseModel):
         expired_claim = (
             {} if row.claimed_until and row.claimed_until > now() else {"claimed_by": None, "claimed_until": None}
         )
-        url = file_url(row.mod_slug, row.name, row.version, row.sha256, replaceable=True)
+        url = file_url(row.mod_slug, row.name, row.version, row.sha256, replaceable=True, extension=row.extension)
         return cls.model_validate(
-            {**row._mapping, "mod": ModReference.from_row(row), "state": row.review, "url": url} | expired_claim
+            {
+                **row._mapping,
+                "mod": ModReference.from_row(row),
+                "state": row.review,
+                "url": url,
+                "opaque": is_opaque(row.extension),
+            }
+            | expired_claim
         )
 
 
@@ -77,7 +88,7 @@ class SubmissionDetails(Submission):
 
     changelog_html: str
     flagged: EntryNames = Field(description="The entries that are programs or scripts.")
-    changes: ZipChanges | None = Field(description="Null for a mod's first file.")
+    changes: ZipChanges | None = Field(description="Null for a mod's first archive, and for an opaque file.")
 
 
 class NewName(BaseModel, extra="forbid"):

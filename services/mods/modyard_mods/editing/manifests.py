@@ -1,0 +1,81 @@
+"""Applies what files' manifests say to their mod and their releases. The rest of the diff is applied later, and wins.
+
+The version and the requirement lists are not handled here: see `FileEdit` and `dependencies.lists`.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from modyard_contracts.uploads import Manifest, Purpose
+from modyard_formats.requirements import matches_game_version
+from modyard_mods.editing.schemas import MAX_GAME_VERSIONS, MAX_TITLE, Diff
+from modyard_mods.labels.schemas import MAX_LABEL
+from modyard_mods.labels.tables import LabelKind
+from modyard_mods.tables import File, Mod, Release
+
+ListedLabels = Mapping[LabelKind, Sequence[str]]
+"""The game's game versions and loaders."""
+
+
+class Compatibility(NamedTuple):
+    """What the manifests of a release's files say that it runs on."""
+
+    ranges: frozenset[str] = frozenset()
+    loaders: frozenset[str] = frozenset()
+
+
+def fill_texts(mod: Mod, files: Iterable[File]) -> None:
+    """Fill the texts that are empty, and replace a title that is only a technical name."""
+    for file in files:
+        if file.manifest is None:
+            continue
+        manifest = Manifest.model_validate(file.manifest)
+        texts = {name: getattr(manifest, name) for name in ("summary", "license", "website") if not getattr(mod, name)}
+        if mod.title in ("", manifest.native_id, file.name, file.original_name, file.original_name.rpartition(".")[0]):
+            texts["title"] = (manifest.title or mod.title or manifest.native_id or "")[:MAX_TITLE]
+        for name, text in texts.items():
+            # A text that an author could not have typed, such as a website that is no address, is left out.
+            with suppress(ValidationError):
+                setattr(mod, name, getattr(Diff.model_validate({name: text}), name) or "")
+
+
+def read_compatibility(mod: Mod) -> dict[Release, Compatibility]:
+    found: dict[Release, Compatibility] = {}
+    for file in mod.live_files(Purpose.RESOURCE):
+        if file.release:
+            ranges, loaders = found.get(file.release, Compatibility())
+            if file.manifest:
+                ranges = ranges.union(file.manifest["game_version_ranges"])
+                loaders = loaders.union(file.manifest["loaders"])
+            found[file.release] = Compatibility(ranges, loaders)
+    return found
+
+
+def update_compatibility(mod: Mod, before: Mapping[Release, Compatibility], listed: ListedLabels) -> None:
+    """Add what the manifests newly allow, and drop what they no longer allow. What the author chose stays."""
+    for release, new in read_compatibility(mod).items():
+        old = before.get(release, Compatibility())
+        if new.ranges != old.ranges:
+            allowed = (_find_game_versions(each.ranges, listed[LabelKind.GAME_VERSION]) for each in (old, new))
+            versions = _apply_change(LabelKind.GAME_VERSION, listed, release.game_versions, *allowed)
+            release.game_versions = versions[:MAX_GAME_VERSIONS]
+        if new.loaders != old.loaders:
+            release.loaders = _apply_change(LabelKind.LOADER, listed, release.loaders, old.loaders, new.loaders)
+
+
+def _find_game_versions(ranges: frozenset[str], listed: Sequence[str]) -> set[str]:
+    """A version that a manifest names exactly counts even if the game's list lacks it."""
+    matching = {name for name in listed if matches_game_version(name, ranges)}
+    exact = (each for each in ranges if each[:1].isalnum() and "," not in each and len(each) <= MAX_LABEL)
+    return matching | {each for each in exact if not any(matches_game_version(name, [each]) for name in matching)}
+
+
+def _apply_change(
+    kind: LabelKind, listed: ListedLabels, current: Sequence[str], old: Iterable[str], new: Iterable[str]
+) -> list[str]:
+    spellings = {name.casefold(): name for name in (*new, *current, *listed[kind])}
+    current_keys, old_keys, new_keys = (set(map(str.casefold, names)) for names in (current, old, new))
+    return kind.sort_names(spellings[key] for key in (current_keys - (old_keys - new_keys)) | (new_keys - old_keys))
