@@ -1,6 +1,7 @@
 """Resolves `name@version` to a release's files, in the same way for the store and for the download nodes."""
 
 from dataclasses import dataclass
+from typing import Literal
 from urllib.parse import quote, unquote, urlencode
 
 from modyard_contracts.access import may_see
@@ -10,6 +11,9 @@ MAX_ELEMENTS = 200
 """The most elements in one purchase or one bundle."""
 MAX_ELEMENT_LENGTH = 1000
 BUNDLES_PATH = "/api/v1/bundles"
+
+BundleLayout = Literal["files", "game", "mod"]
+"""`files`: the files as they were uploaded. `game`: laid out like the game's folder. `mod`: one release, wrapped."""
 
 
 @dataclass(frozen=True)
@@ -50,5 +54,6 @@ class Element:
         return bool(self.files_in(mod))
 
 
-def bundle_url(elements: list[str]) -> str:
-    return f"{BUNDLES_PATH}?{urlencode({'element': elements}, doseq=True, safe='@', quote_via=quote)}"
+def bundle_url(elements: list[str], layout: BundleLayout = "files") -> str:
+    url = f"{BUNDLES_PATH}?{urlencode({'element': elements}, doseq=True, safe='@', quote_via=quote)}"
+    return url if layout == "files" else f"{url}&layout={layout}"

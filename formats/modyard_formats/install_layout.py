@@ -96,6 +96,14 @@ def plan_install(profile: Profile, package: Package, paths: Iterable[str]) -> Pl
     return {path: target for target, path in sources.items()}
 
 
+def wrapped_path(profile: Profile, package: Package) -> str | None:
+    """Returns where `plan_wrapped`'s folder holds a file that is not unpacked, or None if the file is unpacked."""
+    if profile.install != "keep" and not is_opaque(get_extension(package.filename)):
+        return None
+    folder = profile.folder if profile.install == "merge" else ""
+    return _join(get_install_name(profile, package), folder, _clean_name(package.filename))
+
+
 def plan_wrapped(profile: Profile, package: Package, paths: Iterable[str]) -> Plan:
     """Places an archive's files in one folder with the mod's name, for a game's own client to install.
 
@@ -108,7 +116,7 @@ def plan_wrapped(profile: Profile, package: Package, paths: Iterable[str]) -> Pl
         plan = _below(roots[0], files)
     else:
         plan = _strip_wrapper(files)
-    return {path: normalize_path(f"{name}/{target}") for path, target in plan.items()}
+    return {path: _join(name, target) for path, target in plan.items()}
 
 
 def get_install_name(profile: Profile, package: Package) -> str:

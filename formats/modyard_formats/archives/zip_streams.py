@@ -40,7 +40,7 @@ def read_chunks(file: BinaryIO, info: ZipInfo) -> Chunks:
     size = crc = 0
     try:
         for chunk in (
-            _DECOMPRESSORS[info.compress_type](_read_compressed(file, info), info) if info.compress_size else ()
+            _DECOMPRESSORS[info.compress_type](read_compressed(file, info), info) if info.compress_size else ()
         ):
             size += len(chunk)
             if size > info.file_size:
@@ -69,7 +69,7 @@ def seek_to_data(file: BinaryIO, info: ZipInfo) -> int:
     return file.seek(extra_length, 1)
 
 
-def _read_compressed(file: BinaryIO, info: ZipInfo) -> Chunks:
+def read_compressed(file: BinaryIO, info: ZipInfo) -> Chunks:
     remaining = info.compress_size
     while remaining:
         if not (chunk := file.read(min(remaining, CHUNK_SIZE))):

@@ -1,1 +1,1 @@
-"""A bundle is several releases in one download. It is sent as a container: a zip of their zips, with a manifest."""
+"""A bundle is several releases in one download. It is sent as a container: a zip of their files or their contents."""

@@ -9,10 +9,10 @@ from pathlib import Path
 from uuid import UUID, uuid4
 
 from modyard_chassis.observability.logs import log
-from modyard_chassis.problems import Unavailable
+from modyard_chassis.problems import Invalid, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.tasks import cancel_tasks
-from modyard_downloads.node.bundles.zip_layout import ZipLayout
+from modyard_downloads.node.bundles.selection import Layout
 from modyard_downloads.node.cache.blob_cache import BlobCache
 from modyard_downloads.node.cache.fill import CHUNK_SIZE
 from modyard_downloads.node.replica_slot import ReplicaSlot
@@ -27,7 +27,7 @@ class Container:
     path: Path
     size: int
     offsets: list[int]
-    """Where each entry's bytes start, in the order of `ZipLayout.entries`."""
+    """Where each file starts, in the order of the layout's `entries`. The layout's `find_file_ranges` reads them."""
     file_ids: frozenset[UUID]
 
     async def read(self, start: int, end: int) -> AsyncGenerator[bytes, None]:
@@ -58,7 +58,7 @@ class ContainerCache:
         self._build_semaphore = asyncio.Semaphore(_MAX_CONCURRENT_BUILDS)
         shutil.rmtree(self._directory, ignore_errors=True)
 
-    async def get_or_build(self, layout: ZipLayout) -> Container:
+    async def get_or_build(self, layout: Layout) -> Container:
         key = layout.key
         if cached := self._containers.pop(key, None):
             self._containers[key] = cached
@@ -76,7 +76,8 @@ class ContainerCache:
         for key in [key for key, cached in self._containers.items() if not cached.file_ids.isdisjoint(file_ids)]:
             await self._evict(key)
 
-    async def _build(self, layout: ZipLayout) -> Container | None:
+    async def _build(self, layout: Layout) -> Container | None:
+        """Return None for a failure that may pass. Raise a Problem for files that cannot be bundled."""
         path = self._directory / uuid4().hex
         file_ids = frozenset(entry.file.id for entry in layout.entries)
         try:
@@ -87,6 +88,9 @@ class ContainerCache:
                 return container
         except (OSError, Unavailable) as error:
             log.error("container not built", reason=str(error))
+        except Invalid:
+            await _delete_file(path)
+            raise
         finally:
             del self._builds[layout.key]
             if not self._builds:
@@ -94,18 +98,23 @@ class ContainerCache:
         await _delete_file(path)
         return None
 
-    async def _write(self, layout: ZipLayout, path: Path, file_ids: frozenset[UUID]) -> Container:
+    async def _write(self, layout: Layout, path: Path, file_ids: frozenset[UUID]) -> Container:
         self._reserved_bytes += layout.size
         try:
-            while self._containers and (
-                len(self._containers) >= _MAX_CONTAINERS or self._used_bytes() > self._capacity
-            ):
-                await self._evict(next(iter(self._containers)))
+            await self._make_space()
             await asyncio.to_thread(self._directory.mkdir, parents=True, exist_ok=True)
             offsets = await layout.write(self._blobs, path)
-            return Container(path, (await asyncio.to_thread(path.stat)).st_size, offsets, file_ids)
+            size = (await asyncio.to_thread(path.stat)).st_size
+            await self._make_space(size - layout.size)  # A 7z archive grows when it is packed as a zip.
+            return Container(path, size, offsets, file_ids)
         finally:
             self._reserved_bytes -= layout.size
+
+    async def _make_space(self, extra_bytes: int = 0) -> None:
+        while self._containers and (
+            len(self._containers) >= _MAX_CONTAINERS or self._used_bytes() + extra_bytes > self._capacity
+        ):
+            await self._evict(next(iter(self._containers)))
 
     def _used_bytes(self) -> int:
         return self._reserved_bytes + sum(container.size for container in self._containers.values())

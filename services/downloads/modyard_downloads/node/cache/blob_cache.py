@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import AsyncGenerator, Callable, Iterable
 from contextlib import aclosing, suppress
+from typing import BinaryIO
 
 from prometheus_client import Counter, Gauge
 
@@ -81,6 +82,19 @@ class BlobCache:
         if not await self.contains(file):
             self._get_or_start_fill(file)
             await asyncio.wait([self._fills[file.sha256][1]])
+
+    async def open(self, file: FileState) -> BinaryIO:
+        """Wait until the whole file is cached and verified. The caller closes it; an eviction does not affect it."""
+        await self.prefetch(file)
+        try:
+            reader = await asyncio.to_thread((self._directory / file.sha256).open, "rb")
+        except FileNotFoundError:
+            raise Unavailable("file store") from None
+        if os.fstat(reader.fileno()).st_size != file.size:  # Delete it, so that the next request fetches it again.
+            reader.close()
+            await self.delete([file.sha256])
+            raise Unavailable("file store")
+        return reader
 
     async def delete(self, hashes: Iterable[str]) -> None:
         """If another mod has a file with the same bytes, its next request fetches them again."""

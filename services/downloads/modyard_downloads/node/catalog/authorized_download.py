@@ -5,6 +5,7 @@ from urllib.parse import quote, urlencode
 
 from modyard_contracts.addresses import stamp
 from modyard_contracts.mods import FileState, ModState
+from modyard_formats.file_types import get_media_type
 
 _PINNED_CACHE_CONTROL = "public, max-age=3600"
 """A pinned version's bytes never change, but the file can be withdrawn, so caches must not keep it for long."""
@@ -29,6 +30,7 @@ class AuthorizedDownload:
         """The path and query for another node. The stamp makes a node that does not know the file yet ask mods."""
         params = {"version": self.version, "v": stamp(self.file.sha256), "grant": self.grant}
         query = urlencode({name: value for name, value in params.items() if value}, quote_via=quote)
+        # A remote node may run an older version, which knows a file of any type only as `<name>.zip`.
         return f"/mod-resource/{quote(self.mod.slug)}/{self.file.name}.zip?{query}"
 
     @property
@@ -36,10 +38,14 @@ class AuthorizedDownload:
         return f'"{self.file.sha256}"'
 
     @property
+    def media_type(self) -> str:
+        return get_media_type(self.file.extension)
+
+    @property
     def headers(self) -> dict[str, str]:
         cache_control = _PINNED_CACHE_CONTROL if self.version and not self.file.replaceable else "no-cache"
         return {
             "ETag": self.etag,
             "Cache-Control": cache_control if self.grant is None else "private, no-store",
-            "Content-Disposition": f'attachment; filename="{self.file.name}.zip"',
+            "Content-Disposition": f'attachment; filename="{self.file.filename}"',
         }

@@ -9,15 +9,15 @@ from modyard_contracts.access import may_see
 from modyard_contracts.addresses import stamp
 from modyard_contracts.mods import FileState, ModState
 
-_PATH = re.compile(r"/mod-resource/([^/]+)/([A-Za-z0-9._-]+)\.zip")
+_PATH = re.compile(r"/mod-resource/([^/]+)/([A-Za-z0-9._-]+)")
 
 
 @dataclass(frozen=True)
 class FileAddress:
-    """The parts of `/mod-resource/<slug>/<name>.zip?version=<version>&v=<stamp>&grant=<grant>`."""
+    """The parts of `/mod-resource/<slug>/<filename>?version=<version>&v=<stamp>&grant=<grant>`."""
 
     slug: str
-    name: str
+    filename: str
     version: str | None
     stamp: str | None
     """The start of the file's SHA-256."""
@@ -42,7 +42,11 @@ class FileAddress:
         return file if file and file.price else None
 
     def find_file(self, files: Sequence[FileState]) -> FileState | None:
-        named = [file for file in files if self.name == file.name or self.name in file.earlier_names]
+        # Every file is also at `<name>.zip`, whatever its type. Only a zip's name leaves out its extension.
+        name = self.filename.removesuffix(".zip")
+        named = [file for file in files if name == file.name or name in file.earlier_names]
+        if name == self.filename:
+            named = [file for file in named if file.extension != "zip"]
         if self.version is None:
             return next(iter(named), None)
         # People type `1.0+build` without escaping it, and a query string decodes that as `1.0 build`.

@@ -22,20 +22,18 @@ from modyard_downloads.node.settings import NodeSettings
 
 router = APIRouter(tags=["Downloads"])
 
-_FILE_PATH = "/mod-resource/{slug}/{name}.zip"
+_ZIP_PATH = "/mod-resource/{slug}/{name}.zip"
+_FILE_PATH = "/mod-resource/{slug}/{filename}"
+
+_Version = Annotated[str | None, Query(description="Defaults to the default release, or else the newest")]
+_Stamp = Annotated[str | None, Query(description="The start of the file's hash, in links to a replaceable file")]
+_Grant = Annotated[str | None, Query(description="The portal adds this to a redirect for a hidden or paid file")]
 
 
-@router.head(_FILE_PATH, include_in_schema=False)
-@router.get(_FILE_PATH, response_class=Response, responses={200: {"content": {"application/zip": {}}}})
+@router.head(_ZIP_PATH, include_in_schema=False)
+@router.get(_ZIP_PATH, response_class=Response, responses={200: {"content": {"application/zip": {}}}})
 async def download_file(
-    request: Request,
-    slug: str,
-    name: str,
-    version: Annotated[str | None, Query(description="Defaults to the default release, or else the newest")] = None,
-    v: Annotated[str | None, Query(description="The start of the file's hash, in links to a replaceable file")] = None,
-    grant: Annotated[
-        str | None, Query(description="The portal adds this to a redirect for a hidden or paid file")
-    ] = None,
+    request: Request, slug: str, name: str, version: _Version = None, v: _Stamp = None, grant: _Grant = None
 ) -> Response:
     """Download a mod's file, or one range of it. Only the author and admins can download a draft's files.
 
@@ -43,8 +41,20 @@ async def download_file(
 
     Follow redirects, because the file may be sent by a node that has its own host name.
     """
+    return await _send_file(request, FileAddress(slug, f"{name}.zip", version or None, v or None, grant))
+
+
+@router.head(_FILE_PATH, include_in_schema=False)
+@router.get(_FILE_PATH, response_class=Response, responses={200: {"content": {"application/octet-stream": {}}}})
+async def download_other_file(
+    request: Request, slug: str, filename: str, version: _Version = None, v: _Stamp = None, grant: _Grant = None
+) -> Response:
+    """Download a file that is not a zip, such as `lamp.jar`, with its own media type. The rules are those for a zip."""
+    return await _send_file(request, FileAddress(slug, filename, version or None, v or None, grant))
+
+
+async def _send_file(request: Request, address: FileAddress) -> Response:
     runtime = get_runtime(request)
-    address = FileAddress(slug, name, version or None, v or None, grant)
     load_viewer = None if runtime.get(NodeIdentity).remote else partial(get_viewer, request)
     download = await runtime.get(FileCatalog).authorize(address, load_viewer)
     if download is None:
@@ -53,7 +63,7 @@ async def download_file(
     if is_unchanged(request.headers, download.etag):
         return Response(status_code=304, headers=download.headers)
     status, start, end, range_headers = byte_range_for(request.headers, download.etag, download.file.size)
-    headers = download.headers | {"Content-Type": "application/zip"} | range_headers
+    headers = download.headers | {"Content-Type": download.media_type} | range_headers
     if request.method == "HEAD":
         return Response(status_code=status, headers=headers)
     node = runtime.get(LoadBalancer).choose()
@@ -91,7 +101,9 @@ async def authorize_download(request: Request) -> Response:
     if headers["x-method"] == "GET" and (routes := runtime.get(LoadBalancer).build_nginx_routes()):
         for_nginx |= {"X-Senders": routes, "X-Target": download.remote_path, "X-Key": runtime.get(Relay).key}
         return Response(headers=for_nginx)
-    if await runtime.get(BlobCache).contains(download.file):
+    # An older configuration calls every file a zip, so it leaves the other types to Python.
+    knows_type = "x-sets-media-type" in headers or download.media_type == "application/zip"
+    if knows_type and await runtime.get(BlobCache).contains(download.file):
         for_nginx |= {f"X-{name}": value for name, value in download.headers.items()}
-        return Response(headers=for_nginx | {"X-Blob": download.file.sha256})
+        return Response(headers=for_nginx | {"X-Blob": download.file.sha256, "X-Media-Type": download.media_type})
     return Response(status_code=204)
