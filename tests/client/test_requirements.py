@@ -22,13 +22,32 @@ def test_a_range_compares_numbers_and_not_spelling(bounds, version, is_met):
     assert parse(f"mod.a@{bounds}").matches(Definition("mod.a"), Release(version, version)) is is_met
 
 
-@pytest.mark.parametrize("version", ["1,5", ">1", "=1", "a|b", "100%", "0.6 Beta", "me@home", "^1", "~1", "*"])
+@pytest.mark.parametrize(
+    "version",
+    [
+        "1,5",
+        ">1",
+        "=1",
+        "a|b",
+        "100%",
+        "0.6 Beta",
+        "me@home",
+        "^1",
+        "~1",
+        "*",
+        "1.8.x",
+        "1 <2",
+        "1 - 2",
+        "1.20+",
+        "[1,2)",
+    ],
+)
 def test_any_version_can_be_required_exactly(version):
     assert parse_argument(pin("mod.a", version)).matches(Definition("mod.a"), Release(version, version))
 
 
 @pytest.mark.parametrize(
-    "text", ["", "mod.a@", "mod.a@>=", "mod a", "mod.a |", "../a", "a" * 3000, "mod.a@^1", "mod.a@1,2"]
+    "text", ["", "mod.a@", "mod.a@>=", "mod a", "mod.a |", "../a", "a" * 3000, "mod.a@^one", "mod.a@1,2"]
 )
 def test_text_that_is_not_a_requirement_is_refused(text):
     with pytest.raises(RequirementError):

@@ -1,72 +1,11 @@
 """Element ids, definitions and closures give the same answers on both databases."""
 
-from uuid import uuid4
-
 import pytest
-from pydantic_core import from_json
 from sqlalchemy import event
 
 from modyard_chassis.problems import Conflict
-from modyard_contracts.accounts import Identity, Scope
-from modyard_contracts.uploads import ReadyUpload
-from modyard_mods.access import lock_editable_mod
-from modyard_mods.catalogue.responses import build_mod_response
-from modyard_mods.dependencies.closure import resolve_closure
 from modyard_mods.dependencies.definitions import DefinitionIndex
-from modyard_mods.dependencies.matching import rank_candidates
-from modyard_mods.editing import edits
-from modyard_mods.editing.files import FileEdit
-from modyard_mods.editing.schemas import Diff, FileAddition, FilesDiff, NewMod
-from modyard_mods.editing.staging import StagedUpload
-from modyard_mods.revisions import record_revision
-from modyard_mods.service import service
-from tests.harness.in_process import opened_service
-
-ADA = Identity(id=uuid4(), username="Ada", role="admin", scopes=set(Scope))
-
-
-class Graph:
-    def __init__(self, runtime):
-        self.runtime = runtime
-
-    async def add(self, title, *metas, published=True):
-        mod_id = str(await edits.create_mod(self.runtime, ADA, NewMod(title=title)))
-        async with self.runtime.db.write() as transaction:
-            mod = await lock_editable_mod(transaction, mod_id, ADA)
-            for meta in metas:
-                facts = {"filename": "mod.zip", "blob": "", "size": 1, "sha256": "0" * 64, "meta": meta}
-                upload = ReadyUpload(id=uuid4(), purpose="resource", **facts)
-                FileEdit(mod, True).apply(
-                    FilesDiff(add=[FileAddition(upload=upload.id)]), [StagedUpload(upload, uuid4(), "")]
-                )
-            mod.published = published
-            await record_revision(transaction, mod)
-
-    async def edit(self, slug, **diff):
-        await edits.apply_diff(self.runtime, ADA, slug, Diff(**diff), None)
-
-    async def mod(self, slug):
-        return from_json((await build_mod_response(self.runtime, slug, ADA)).body)
-
-    async def load(self, *names):
-        index = DefinitionIndex()
-        async with self.runtime.db.connect() as connection:
-            await index.load(connection, names)
-        return index
-
-    async def closure(self, slug):
-        resolver = await resolve_closure(self.runtime.db, rank_candidates((await self.load(slug)).get(slug))[0])
-        return {mod["slug"]: release["version"] for mod, release in resolver.selected.values()}, resolver.gaps
-
-
-@pytest.fixture
-async def graph(tmp_path, database_url):
-    async with opened_service(service, tmp_path, database_url) as runtime:
-        yield Graph(runtime)
-
-
-def release(version, *dependencies, **lists):
-    return {"version": version, "dependencies": dependencies, **lists}
+from tests.dependencies.graph import release
 
 
 async def test_an_element_id_is_unique_in_any_case_and_stays_once_a_release_was_public(graph):

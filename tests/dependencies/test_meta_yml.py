@@ -27,7 +27,7 @@ def test_a_range_between_brackets_keeps_its_comma():
     [
         ("version: 1\ndependencies:\n\t- mod.a", "line 3: .*not with tabs"),
         ("version: 1\ndependencies:\n  - mod.a\n  - mod.b >= 2", "line 4: .*put @ before a version"),
-        ("dependencies:\n  - mod.a@^1.2", "line 2: .*not understood"),
+        ("dependencies:\n  - mod.a@^new", "line 2: .*not understood"),
         ("dependencies:\n  - mod.a@1\n    - mod.b", "line 2: this entry runs on"),
         ("dependencies:\n  mod.a: 1.0", "line 2: .*is a list"),
         ("dependencies: [mod.a@>=1, !=1.5 ]", "line 1: .*in quotes"),

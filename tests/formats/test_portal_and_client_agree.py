@@ -60,6 +60,7 @@ ACCEPTED_METAS = {
     "UTF-32 without a BOM": (META.decode().encode("utf-32-le"), ("mod.lib",)),
     "a BOM in the middle": (META.replace(b"\nd", "\n\ufeffd".encode()), ("mod.lib",)),
     "no-break spaces": ("version: 1\ndependencies:\n\xa0-\xa0mod.a\xa0|\xa0mod.b".encode(), ("mod.a | mod.b",)),
+    "other spellings of ranges": (b"dependencies: [a@^1, b@>=1.0 <2]", ("a@>=1,<2", "b@>=1.0,<2")),
     "another key twice": (META + b"author: a\nauthor: b", ("mod.lib",)),
     "two documents": (b"author: a\n---\n" + META, ("mod.lib",)),
     "another tool's broken file": (b"{{ template }}: [", ()),
@@ -78,7 +79,7 @@ REFUSED = {
     "no files": [Entry(b"a/", b"")],
     "two different meta.yml": [*files("meta.yml"), Entry(b"META.YML", b"version: 2")],
     "a key in two cases": [Entry(b"meta.yml", b"version: 1\nVersion: 2")],
-    "a caret range": [Entry(b"meta.yml", b"dependencies: [mod.a@^1]")],
+    "a caret before a word": [Entry(b"meta.yml", b"dependencies: [mod.a@^new]")],
     "a provided name with a version": [Entry(b"meta.yml", b"provides: [sky@1]")],
     "a bound that YAML takes for a tag": [Entry(b"meta.yml", b"dependencies: [mod.a@>=1, !=1.5 ]")],
 }

@@ -117,6 +117,6 @@ def test_a_mod_has_a_licence_credits_and_links_that_must_be_http(portal):
     details = {"license": "MIT", "credits": "A & B", "contact": "a@example.org", "website": "https://example.org/ü"}
     mod = author.create_mod(**details, alternate_url="http://example.org")
     assert details.items() <= mod.items()
-    for address in ("javascript:alert(1)", "example.org", "https://", "//example.org", "http://["):
+    for address in ("javascript:alert(1)", "example", "me@example.org", "https://", "//example.org", "http://["):
         assert author.edit(mod, website=address).json()["errors"][0]["field"] == "website"
     assert author.edit(mod, alternate_url="").json()["alternate_url"] == ""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 
 import yaml
 
@@ -119,19 +120,20 @@ def _read_requirements(key: str, node: yaml.Node, strict: bool) -> list[str]:
         if entries and entry.startswith(("<", ">", "!=")):
             entry = f"{entries.pop()},{entry}"
         if entry:
-            _check_requirement(key, entry, line_number(item), strict)
-            entries.append(entry)
+            entries.append(_normalize_requirement(key, entry, line_number(item), strict))
     return entries
 
 
-def _check_requirement(key: str, requirement: str, line: int, strict: bool) -> None:
+def _normalize_requirement(key: str, requirement: str, line: int, strict: bool) -> str:
     try:
         if strict:
-            requirements.check(key, requirement)
-        else:
-            requirements.parse_stored(requirement)
+            return requirements.check(key, requirement)
+        with suppress(requirements.RequirementError):
+            return requirements.normalize(requirement)
+        requirements.parse_stored(requirement)
     except requirements.RequirementError as error:
         raise ManifestError(str(error), line) from None
+    return requirement
 
 
 def _list_items(node: yaml.Node) -> list[yaml.Node]:

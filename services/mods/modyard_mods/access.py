@@ -12,10 +12,12 @@ from modyard_chassis.read_models import id_or_slug
 from modyard_contracts.access import may_edit, may_see
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.serialization import VIEW_COLUMNS
-from modyard_mods.dependencies.links import RELATED_MOD_COLUMNS
+from modyard_mods.dependencies.related import RELATED_MOD_COLUMNS
 from modyard_mods.tables import Mod
 
-_MOD_ROW = select(*VIEW_COLUMNS, *RELATED_MOD_COLUMNS, *Mod.__table__.c["public", "in_review", "archived"])
+_MOD_ROW = select(
+    *VIEW_COLUMNS, *RELATED_MOD_COLUMNS, *Mod.__table__.c["element_key", "public", "in_review", "archived"]
+)
 _BY_ID: Select[Any] = _MOD_ROW.where(Mod.__table__.c.id == bindparam("reference"))
 _BY_SLUG: Select[Any] = _MOD_ROW.where(Mod.__table__.c.slug == bindparam("reference"))
 

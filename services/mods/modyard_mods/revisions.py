@@ -42,7 +42,7 @@ async def record_revision(transaction: Transaction, mod: Mod, event_type: type[M
     contents = _store_contents(mod)
     state = build_state(mod, game.rules, approved, withheld)
     mod.state = state.model_dump_json()
-    await update_links(transaction, mod, contents.releases)
+    await update_links(transaction, mod, contents.releases, game.rules.supplied)
     await update_index(transaction, mod)
     await update_facets(transaction, mod, build_facet_keys(mod.game, mod.tags, map(vars, contents.releases)))
 

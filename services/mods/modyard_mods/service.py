@@ -53,7 +53,9 @@ service = Service(
     schema=SCHEMA,
     keeps_blobs=True,
     inventory=take_inventory,
-    expensive_routes="GET /api/v1/mods(/[^/]+/closure)?$|POST /api/v1/(lookups/|definitions$)",
+    expensive_routes=(
+        "GET /api/v1/mods(/[^/]+/closure)?$|POST /api/v1/(lookups/|definitions$|mods/[^/]+/dependency-check$)"
+    ),
     routers=[
         catalogue.router,
         editing.router,

@@ -151,6 +151,10 @@ class RelatedMod(BaseModel):
     title: str
 
 
+class NamedMod(RelatedMod):
+    names: list[str] = Field(description="The names, in lower case, that lead to this mod.")
+
+
 class ModView(ModContents, ModCard):
     description: str = Field(description="Markdown, as the author typed it.")
     description_html: str
@@ -164,7 +168,11 @@ class ModView(ModContents, ModCard):
     chosen_version: str | None = Field(description="The default release, where the author has picked one.")
     background_url: str
     element_frozen: bool = Field(description="A release has been public, so `element_id` cannot change.")
-    named_mods: list[RelatedMod] = Field(description="The public mods in its default release's lists.")
+    named_mods: list[NamedMod] = Field(description="The public mods in its default release's lists.")
+    supplied_names: list[str] = Field(description="The names in those lists that the game supplies, in lower case.")
+    established_providers: list[NamedMod] = Field(
+        description="The mods that claimed its native id, or a name that it provides, first. Those names lead to them."
+    )
     needed_by: Page[RelatedMod] = Field(description="The first few public mods that require it, by slug.")
 
 

@@ -12,7 +12,7 @@ from sqlalchemy import Row
 
 from modyard_contracts.addresses import Size, background_url, image_urls, whole_image_url
 from modyard_mods.catalogue.schemas import ModCard, ModView
-from modyard_mods.dependencies.links import parse_related_mods
+from modyard_mods.dependencies.related import parse_related_mods
 from modyard_mods.tables import Mod
 
 _AUTHOR_COLUMNS = ("owner_id", "owner_name")

@@ -8,13 +8,15 @@ player's machine.
 import asyncio
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from modyard_chassis.database.engine import Database
 from modyard_contracts.elements import MAX_ELEMENTS
 from modyard_contracts.requirements import Alternative, parse
+from modyard_formats.candidates import ANY_TARGET, Target
 from modyard_formats.versions import UNVERSIONED
 from modyard_mods.dependencies.definitions import DefinitionIndex
-from modyard_mods.dependencies.matching import Candidate, rank_candidates
+from modyard_mods.dependencies.matching import Candidate, ReleaseFields, rank_candidates
 from modyard_mods.dependencies.schemas import ClosureGap
 
 _MAX_RESTARTS = 50
@@ -24,14 +26,17 @@ _BATCH_SIZE = 5000
 @dataclass
 class ClosureResolver:
     root: Candidate
-    index: DefinitionIndex = field(default_factory=DefinitionIndex)
-    loaded_names: set[str] = field(default_factory=set)
+    target: Target = ANY_TARGET
+    indexes: dict[str, DefinitionIndex] = field(default_factory=dict)
+    """By game. An element id can lead into another game, whose mods mean other things by their names."""
+    loaded_names: set[tuple[str, str]] = field(default_factory=set)
+    """Like `names_to_load`, pairs of a game and a name."""
     constraints: dict[str, set[Alternative]] = field(default_factory=dict)
     """For each element id, the constraints that its selected release must meet. They are kept across restarts."""
     restarts: int = 0
     selected: dict[str, Candidate] = field(default_factory=dict)
     gaps: list[ClosureGap] = field(default_factory=list)
-    names_to_load: set[str] = field(default_factory=set)
+    names_to_load: set[tuple[str, str]] = field(default_factory=set)
 
     def run(self) -> None:
         while not self._walk():
@@ -39,6 +44,9 @@ class ClosureResolver:
 
     def _walk(self) -> bool:
         self.selected, self.gaps, self.names_to_load = {self.root.mod["id"]: self.root}, [], set()
+        if self.target.find_mismatch(ReleaseFields(self.root.release)):
+            detail = f"{_label(self.root)} is not for {_describe_target(self.target)}."
+            self.gaps.append(ClosureGap(code="no_such_version", detail=detail))
         queue = [self.root]
         for dependent in queue:
             for requirement in dependent.release["dependencies"]:
@@ -58,15 +66,20 @@ class ClosureResolver:
 
     def _satisfy(self, dependent: Candidate, requirement: str, queue: list[Candidate]) -> bool:
         """Select a release for the requirement or record a gap. Return False if the walk must restart."""
-        alternatives = parse(requirement)
-        for alternative, selected in self._find_selected(requirement):
-            self.constraints.setdefault(selected.mod["id"], set()).add(alternative)
-            return True
-        if names_to_load := {each.name.lower() for each in alternatives} - self.loaded_names:
+        game, alternatives = dependent.mod["game"], parse(requirement)
+        if names_to_load := {(game, each.name.lower()) for each in alternatives} - self.loaded_names:
             self.names_to_load |= names_to_load
             return True
+        index = self.indexes[game]
+        if any(index.is_supplied(each.name) for each in alternatives):
+            return True
+        for alternative in alternatives:
+            for mod in index.get_with_providers(alternative.name):
+                if mod["id"] in self.selected and self.selected[mod["id"]].meets(alternative):
+                    self.constraints.setdefault(mod["id"], set()).add(alternative)
+                    return True
         candidates = [
-            (alternative, each) for alternative in alternatives for each in self._find_candidates(alternative)
+            (alternative, each) for alternative in alternatives for each in self._find_candidates(index, alternative)
         ]
         fitting = [pair for pair in candidates if all(map(pair[1].meets, self.constraints.get(pair[1].mod["id"], ())))]
         if unselected := [pair for pair in fitting if pair[1].mod["id"] not in self.selected]:
@@ -82,25 +95,20 @@ class ClosureResolver:
         self.gaps.append(self._describe_gap(dependent, requirement, [each for _, each in candidates]))
         return True
 
-    def _find_candidates(self, alternative: Alternative) -> Iterator[Candidate]:
+    def _find_candidates(
+        self, index: DefinitionIndex, alternative: Alternative, target: Target | None = None
+    ) -> Iterator[Candidate]:
         return (
             each
-            for mod in self.index.get_with_providers(alternative.name)
-            for each in rank_candidates(mod)
-            if each.meets(alternative)
-        )
-
-    def _find_selected(self, requirement: str) -> Iterator[tuple[Alternative, Candidate]]:
-        return (
-            (alternative, each)
-            for alternative in parse(requirement)
-            for each in self.selected.values()
+            for mod in index.get_with_providers(alternative.name)
+            for each in rank_candidates(mod, target or self.target)
             if each.meets(alternative)
         )
 
     def _find_conflicts(self, member: Candidate) -> list[Candidate]:
         """A mod never conflicts with itself. It may conflict with a name it provides, to exclude other providers."""
-        matches = (other for conflict in member.release["conflicts"] for _, other in self._find_selected(conflict))
+        excluded = (each for conflict in member.release["conflicts"] for each in parse(conflict))
+        matches = (other for each in excluded for other in self.selected.values() if other.meets(each))
         return [other for other in matches if other.mod["id"] != member.mod["id"]]
 
     def _is_compatible(self, candidate: Candidate) -> bool:
@@ -114,21 +122,34 @@ class ClosureResolver:
         if candidates:
             detail = f"{needs}, but another version of {candidates[0].mod['title']} is needed too."
             return ClosureGap(code="versions_clash", detail=detail)
-        if any(self.index.get_with_providers(each.name) for each in parse(requirement)):
+        index = self.indexes[dependent.mod["game"]]
+        if unsuitable := [
+            each for name in parse(requirement) for each in self._find_candidates(index, name, ANY_TARGET)
+        ]:
+            detail = f"{needs}, but {_label(unsuitable[0])} is not for {_describe_target(self.target)}."
+            return ClosureGap(code="no_such_version", detail=detail)
+        if any(index.get_with_providers(each.name) for each in parse(requirement)):
             return ClosureGap(code="no_such_version", detail=f"{needs}, and this portal has no such version.")
         return ClosureGap(code="not_on_portal", detail=f"{needs}, which is not on this portal.")
 
 
-async def resolve_closure(db: Database, root: Candidate) -> ClosureResolver:
+async def resolve_closure(db: Database, root: Candidate, target: Target = ANY_TARGET) -> ClosureResolver:
     """This loads definitions once for each level of the graph."""
-    resolver = ClosureResolver(root)
+    resolver = ClosureResolver(root, target)
     await asyncio.to_thread(resolver.run)
-    while names := sorted(resolver.names_to_load)[:_BATCH_SIZE]:
+    while batch := sorted(resolver.names_to_load)[:_BATCH_SIZE]:
         async with db.connect() as connection:
-            await resolver.index.load(connection, names)
-        resolver.loaded_names.update(names)
+            for game, pairs in groupby(batch, key=lambda pair: pair[0]):
+                if game not in resolver.indexes:
+                    resolver.indexes[game] = await DefinitionIndex.for_game(connection, game)
+                await resolver.indexes[game].load(connection, [name for _, name in pairs])
+        resolver.loaded_names.update(batch)
         await asyncio.to_thread(resolver.run)
     return resolver
+
+
+def _describe_target(target: Target) -> str:
+    return " with ".join(filter(None, [target.game_version and f"game version {target.game_version}", target.loader]))
 
 
 def _label(candidate: Candidate) -> str:

@@ -1,6 +1,6 @@
 """A definition is all that a client needs in order to resolve, price and fetch a mod. Each revision stores one."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,10 +8,12 @@ from pydantic_core import from_json
 from sqlalchemy import select, true
 from sqlalchemy.ext.asyncio import AsyncConnection
 
+from modyard_contracts.mods import DEFAULT_GAME
 from modyard_formats.versions import REPLACEABLE
 from modyard_mods.catalogue.schemas import ModContents
 from modyard_mods.dependencies.schemas import Definition
-from modyard_mods.dependencies.tables import links
+from modyard_mods.dependencies.tables import CLAIMS, LinkKind, links
+from modyard_mods.games.access import load_profile
 from modyard_mods.tables import Mod
 
 
@@ -24,47 +26,85 @@ def serialize_definition(mod: Mod, contents: ModContents) -> str:
         vars(each) | {"replaceable": each.version in REPLACEABLE, "id": ids[each.version], "files": files[each.version]}
         for each in contents.releases
     ]
-    fields = {name: getattr(mod, name) for name in ("slug", "title", "summary", "default_version")}
+    fields = {name: getattr(mod, name) for name in ("slug", "game", "native_id", "title", "summary", "default_version")}
     definition = Definition.model_validate({"id": mod.element_id, **fields, "releases": releases})
     return definition.model_dump_json(exclude={"releases": {"__all__": {"is_bought"}}})
 
 
 @dataclass
 class DefinitionIndex:
-    """Definitions by lower-case name.
+    """Definitions by lower-case name, as the mods of one game mean those names.
 
     They stay plain JSON, because building hundreds of models would be the largest cost of a request.
     """
 
+    game: str = DEFAULT_GAME
+    supplied: Collection[str] = ()
     by_id: dict[str, Any] = field(default_factory=dict)
     by_slug: dict[str, Any] = field(default_factory=dict)
     providers: dict[str, list[Any]] = field(default_factory=dict)
-    """For each provided name, its providers, the most downloaded first."""
+    """The mods that claim each name: the established one first, or in the default game the most downloaded."""
+
+    @classmethod
+    async def for_game(cls, connection: AsyncConnection, game: str) -> "DefinitionIndex":
+        return cls(game, frozenset((await load_profile(connection, game, "game")).supplied))
+
+    def is_supplied(self, name: str) -> bool:
+        return name.lower() in self.supplied
+
+    def knows(self, name: str) -> bool:
+        return self.is_supplied(name) or bool(self.get_with_providers(name))
 
     def get(self, name: str) -> Any:
-        return self.by_id.get(name.lower()) or self.by_slug.get(name.lower())
+        """Return the mod whose own name this is. A mod that merely provides the name does not count."""
+        key = name.lower()
+        if self.game == DEFAULT_GAME:
+            return self.by_id.get(key) or self.by_slug.get(key)
+        if key in self.providers:
+            first = self.providers[key][0]
+            return first if key in (first["id"].lower(), first["slug"], (first["native_id"] or "").lower()) else None
+        # A slug is often some other game's native id, so it counts only within its own game.
+        by_slug = self.by_slug.get(key)
+        return self.by_id.get(key) or (by_slug if by_slug and by_slug["game"] == self.game else None)
 
     def get_with_providers(self, name: str) -> list[Any]:
-        return [*filter(None, [self.get(name)]), *self.providers.get(name.lower(), ())]
+        mods = (*filter(None, [self.get(name)]), *self.providers.get(name.lower(), ()))
+        return list({mod["id"]: mod for mod in mods}.values())
 
     async def load(self, connection: AsyncConnection, names: Collection[str]) -> None:
         """This takes two queries, however many names there are."""
         keys = list({name.lower() for name in names})
-        providers_query = select(links.c.name, Mod.element_key).join_from(links, Mod)
-        providers_query = providers_query.where(
-            links.c.name.in_(keys), links.c.kind == "provides", links.c.public == true()
+        claims_query = (
+            select(links.c.name, links.c.kind, links.c.claimed_at, Mod.element_key)
+            .join_from(links, Mod)
+            .where(links.c.name.in_(keys), links.c.kind.in_(CLAIMS), links.c.public == true())
+            .where(links.c.game == self.game)
         )
-        provided = (await connection.execute(providers_query.order_by(Mod.unique_downloads.desc(), Mod.slug))).all()
-        is_named = Mod.element_key.in_({*keys, *(row.element_key for row in provided)}) | Mod.slug.in_(keys)
+        order = Mod.unique_downloads.desc() if self.game == DEFAULT_GAME else links.c.claimed_at.nulls_last()
+        claims = (await connection.execute(claims_query.order_by(order, Mod.slug))).all()
+        is_named = Mod.element_key.in_({*keys, *(row.element_key for row in claims)}) | Mod.slug.in_(keys)
         # `public` is tested in Python, because in the query it would make SQLite scan an index of all public mods.
-        for row in await connection.execute(
-            select(Mod.element_key, Mod.slug, Mod.public, Mod.definition).where(is_named)
-        ):
-            if row.public and row.element_key not in self.by_id:
+        query = select(Mod.element_key, Mod.slug, Mod.game, Mod.public, Mod.published_at, Mod.definition)
+        rows = {row.element_key: row for row in await connection.execute(query.where(is_named)) if row.public}
+        for row in rows.values():
+            if row.element_key not in self.by_id:
                 self.by_id[row.element_key] = self.by_slug[row.slug] = from_json(row.definition)
-        for name, element_key in provided:
-            if element_key in self.by_id:
-                self.providers.setdefault(name, []).append(self.by_id[element_key])
+        claims_by_name: dict[str, list[Any]] = {}
+        for claim in claims:
+            if claim.element_key in rows:
+                claims_by_name.setdefault(claim.name, []).append(claim)
+        for name, each in claims_by_name.items():
+            if element_keys := self._choose_providers(each, rows.get(name)):
+                self.providers[name] = [self.by_id[key] for key in element_keys]
+
+    def _choose_providers(self, claims: Sequence[Any], element: Any) -> list[str]:
+        """`element` is the mod whose element id is the claimed name. Of the aliases, only the earliest claim counts."""
+        keys = [claim.element_key for claim in claims if claim.kind != LinkKind.ALIAS]
+        if not keys or self.game == DEFAULT_GAME:
+            return keys
+        first = claims[0]
+        is_older_element = element and element.game != self.game and element.published_at < first.claimed_at
+        return list(dict.fromkeys([element.element_key if element and is_older_element else first.element_key, *keys]))
 
 
 def get_default_release(definition: Any) -> Any:

@@ -1,9 +1,9 @@
-"""Applies the shared rule for requirements to the JSON of a definition and its releases."""
+"""Applies the shared rules for requirements and for ranking to the JSON of a definition and its releases."""
 
 from typing import Any, NamedTuple
 
+from modyard_formats.candidates import ANY_TARGET, Target, rank_releases
 from modyard_formats.requirements import Alternative, satisfies
-from modyard_formats.versions import IN_DEVELOPMENT, sort_key
 
 
 class Candidate(NamedTuple):
@@ -18,14 +18,21 @@ class Candidate(NamedTuple):
             content_version=self.release["content_version"],
             version_names=(self.release["version"], *self.release["earlier_versions"]),
             provides=self.release["provides"],
+            native_id=self.release["native_id"],
         )
 
 
-def rank_candidates(mod: Any) -> list[Candidate]:
-    """Returns the default release first, then the others from the highest version down, and `dev` last."""
+class ReleaseFields:
+    """A release's JSON as attributes, which is how the shared rules read a release."""
 
-    def preference(release: Any) -> tuple[object, ...]:
-        version = release["version"]
-        return version == mod["default_version"], version != IN_DEVELOPMENT, sort_key(release["content_version"])
+    def __init__(self, release: dict[str, Any]) -> None:
+        self.json = release
 
-    return [Candidate(mod, release) for release in sorted(mod["releases"], key=preference, reverse=True)]
+    def __getattr__(self, name: str) -> Any:
+        return self.json[name]
+
+
+def rank_candidates(mod: Any, target: Target = ANY_TARGET) -> list[Candidate]:
+    """Returns the releases that suit the target, best first."""
+    ranked = rank_releases(map(ReleaseFields, mod["releases"]), mod["default_version"], target)
+    return [Candidate(mod, each.json) for each in ranked]

@@ -1,12 +1,13 @@
 """What an author sends to create or edit a mod. A field that is left out keeps its value."""
 
+import re
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 from uuid import UUID
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 from pydantic_core import PydanticKnownError
 
 from modyard_chassis.database.columns import now
@@ -22,9 +23,19 @@ MAX_ADDED = 500
 MAX_TITLE = 200
 MAX_GAME_VERSIONS = 1000
 MAX_PRICE = 1_000_000
+_MAX_ADDRESS = 2000
+_BARE_ADDRESS = re.compile(r"([\w-]+\.)+([^\W\d_]{2,}|xn--[\w-]+)(:[0-9]{1,5})?([/?#].*)?")
+_COMPACT_DATE = re.compile(r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})(?:T?([0-9]{2})([0-9]{2})([0-9]{2})?Z?)?")
+_SPACED_DATE = re.compile(r"([0-9]{4})[-/. ]([0-9]{1,2})[-/. ]([0-9]{1,2})")
+_UNIX_TIME = re.compile(r"([0-9]{9,10}|[0-9]{12,13})(\.[0-9]+)?")
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}.*")
 
 
 def _validate_web_address(address: str) -> str:
+    if _BARE_ADDRESS.fullmatch(address):
+        address = f"https://{address}"
+    if len(address) > _MAX_ADDRESS:
+        raise ValueError(f"An address can have {_MAX_ADDRESS:,} characters, including https://")
     try:
         parts = urlsplit(address)
     except ValueError:
@@ -32,6 +43,22 @@ def _validate_web_address(address: str) -> str:
     if address and not (parts and parts.scheme in ("http", "https") and parts.hostname and " " not in parts.netloc):
         raise ValueError("Give a whole address that starts with https:// or http://")
     return address
+
+
+def _read_typed_date(value: object) -> object:
+    """Pydantic takes every number for Unix time, which would put 20240501 in August 1970."""
+    if not isinstance(value, str | int | float):
+        return value
+    text = str(value).strip()
+    if match := _COMPACT_DATE.fullmatch(text) or _SPACED_DATE.fullmatch(text):
+        year, month, day, hour, minute, second = (*map(int, match.groups("0")), 0, 0, 0)[:6]
+        try:
+            return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+        except ValueError:
+            raise ValueError("There is no such date. Write the year, the month and the day, like 2024-05-01") from None
+    if not _ISO_DATE.fullmatch(text) and not _UNIX_TIME.fullmatch(text):
+        raise ValueError("Write the year, the month and the day, in this order, like 2024-05-01")
+    return text
 
 
 def _validate_release_date(moment: datetime) -> datetime:
@@ -43,8 +70,8 @@ def _validate_release_date(moment: datetime) -> datetime:
 
 
 Detail = Annotated[Line, Field(max_length=1000)]
-WebAddress = Annotated[Line, Field(max_length=2000), AfterValidator(_validate_web_address)]
-ReleaseDate = Annotated[datetime, AfterValidator(_validate_release_date)]
+WebAddress = Annotated[Line, Field(max_length=_MAX_ADDRESS), AfterValidator(_validate_web_address)]
+ReleaseDate = Annotated[datetime, BeforeValidator(_read_typed_date), AfterValidator(_validate_release_date)]
 Title = Annotated[Line, Field(min_length=1, max_length=MAX_TITLE)]
 Summary = Annotated[Line, Field(max_length=2000)]
 Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
@@ -115,12 +142,14 @@ class ReleaseChange(StrictModel):
     changelog: Changelog | None = None
     game_versions: Annotated[list[LabelName], Field(max_length=MAX_GAME_VERSIONS)] | None = None
     loaders: Annotated[list[LabelName], Field(max_length=50)] | None = None
-    channel: Channel | None = Field(None, description="Until it is set, it is guessed from the version.")
+    channel: Literal[Channel, ""] | None = Field(None, description="Empty lets the portal guess it from the version.")
     correction: Annotated[Line, Field(min_length=1, max_length=1000)] | None = Field(
         None, description="A reason, which is logged. It lets this diff change the lists of a public release."
     )
     requirements: Annotated[Paragraphs, Field(max_length=5000)] | None = None
-    dependencies: RequirementList | None = Field(None, description="Like `mod.lib@>=1.0,<2` or `mod.a | mod.b`.")
+    dependencies: RequirementList | None = Field(
+        None, description="Like `mod.lib@>=1.0,<2`, `lib@^1.2` or `mod.a | mod.b`."
+    )
     optional: RequirementList | None = None
     conflicts: RequirementList | None = None
     provides: ProvidedList | None = None

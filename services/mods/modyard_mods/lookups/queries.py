@@ -14,6 +14,7 @@ from modyard_contracts.addresses import Size, file_url
 from modyard_formats.file_types import build_filename, get_media_type
 from modyard_formats.versions import REPLACEABLE
 from modyard_mods.catalogue.serialization import CARD_COLUMNS, add_image_urls, build_card
+from modyard_mods.dependencies.definitions import DefinitionIndex
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.lookups.free_releases import (
     FREE_RELEASES,
@@ -64,8 +65,10 @@ async def load_free_releases(connection: AsyncConnection, ids: Sequence[UUID]) -
     files_query = select(*_FILE_COLUMNS).where(File.release_id.in_(list(rows)), IS_SERVED).order_by(File.position)
     for file in await connection.execute(files_query):
         files[file.release_id].append(file)
-    relations = RelationResolver()
-    await relations.load(connection, [row.lists for row in rows.values()])
+    relations = {}
+    for game in {mod.game for mod in mods.values()}:
+        relations[game] = RelationResolver(await DefinitionIndex.for_game(connection, game))
+        await relations[game].load(connection, [row.lists for row in rows.values() if mods[row.mod_id].game == game])
 
     def build_view(row: Row[Any]) -> FreeRelease:
         mod = mods[row.mod_id]
@@ -74,7 +77,7 @@ async def load_free_releases(connection: AsyncConnection, ids: Sequence[UUID]) -
             mod=ReleaseMod(id=mod.id, title=mod.title, game=mod.game, author_id=mod.owner_id, tags=mod.tags),
             is_default=row.version == mod.default_version,
             files=[_build_file(mod, row.version, file) for file in files[row.id]],
-            relations=list(relations.resolve(mod.id, row.lists)),
+            relations=list(relations[mod.game].resolve(mod.id, row.lists)),
         )
 
     return await asyncio.to_thread(lambda: [build_view(rows[each]) for each in ids if files[each]])

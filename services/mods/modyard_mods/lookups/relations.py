@@ -20,8 +20,10 @@ _Target = tuple[UUID, UUID | None]
 
 
 class RelationResolver:
-    def __init__(self) -> None:
-        self._index = DefinitionIndex()
+    """Resolves the requirements of one game's mods."""
+
+    def __init__(self, index: DefinitionIndex) -> None:
+        self._index = index
         self._ids: dict[str, UUID] = {}
         self._target_cache: dict[tuple[str, bool], list[_Target]] = {}
 
@@ -36,9 +38,14 @@ class RelationResolver:
             self._ids |= {row.slug: row.id for row in await connection.execute(query)}
 
     def resolve(self, mod_id: UUID, lists: dict[str, Any]) -> Iterator[Relation]:
-        """A dependency gives one relation. A conflict gives one for each mod or release that it excludes."""
+        """A dependency gives one relation. A conflict gives one for each mod or release that it excludes.
+
+        What the game supplies gives none.
+        """
         for kind in _KINDS:
             for entry in lists.get(kind, ()):
+                if kind != "conflicts" and any(self._index.is_supplied(each.name) for each in parse(entry)):
+                    continue
                 fields = {"kind": kind, "requirement": entry}
                 targets = [each for each in self._find_targets(entry, kind == "conflicts") if each[0] != mod_id]
                 if not targets and kind != "conflicts":

@@ -36,6 +36,10 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_mods_stale"), ["stale"], unique=False)
         batch_op.create_index(batch_op.f("ix_mods_game"), ["game"], unique=False)
 
+    with op.batch_alter_table("links", schema=None) as batch_op:
+        batch_op.add_column(sa.Column("game", sa.Text(), server_default="default", nullable=False))
+        batch_op.add_column(sa.Column("claimed_at", sa.DateTime(timezone=True), nullable=True))
+
     with op.batch_alter_table("releases", schema=None) as batch_op:
         batch_op.add_column(sa.Column("loaders", sa.JSON(), server_default="[]", nullable=False))
         batch_op.add_column(sa.Column("chosen_channel", sa.Text(), nullable=True))

@@ -51,6 +51,8 @@ def apply_release_details(
             release.changelog, release.changelog_html = change.changelog, html[change.changelog]
         if change.requirements is not None:
             release.requirements = change.requirements
+        if change.channel is not None:
+            release.chosen_channel = change.channel or None
         release.released_at = change.released_at or release.released_at
         release.game_versions = game_versions.get(version, release.game_versions)
     if diff.default_version is not None:

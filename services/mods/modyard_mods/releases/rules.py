@@ -21,13 +21,15 @@ def default_release(files: Iterable[File], chosen_version: str | None) -> Releas
 def choose_default(releases: list[Release], chosen_version: str | None) -> Release | None:
     """Choose the default from releases that are sorted newest first.
 
-    The author's choice wins. Otherwise it is the latest release that is not clearly a backport. `dev` is chosen only if
-    there is no other release.
+    The author's choice wins. Otherwise it is the latest stable release that is not clearly a backport. A beta or an
+    alpha is chosen only if nothing is stable, and `dev` only if there is no other release.
     """
     if chosen := next((release for release in releases if release.version == chosen_version), None):
         return chosen
+    numbered = [each for each in releases if each.version != IN_DEVELOPMENT]
+    stable = [each for each in numbered if each.channel == "stable"]
     default = None
-    for release in reversed([each for each in releases if each.version != IN_DEVELOPMENT] or releases):
+    for release in reversed(stable or numbered or releases):
         if default is None or not is_clearly_lower(release.version, default.version):
             default = release
     return default
