@@ -14,13 +14,15 @@ class ArchiveError(FormatError):
 class ManifestError(FormatError):
     """A manifest, or another YAML file, cannot be read."""
 
-    def __init__(self, cause: str, line: int | None = None) -> None:
-        """`line` counts from 1. The message leaves out the file's name, which only the caller knows."""
-        super().__init__(f"line {line}: {cause}" if line else cause)
-        self.line = line
+    def __init__(self, cause: str, line: int | None = None, file: str | None = None) -> None:
+        """`line` counts from 1. Without `file`, the message leaves out the file's name, for the caller to add."""
+        message = f"line {line}: {cause}" if line else cause
+        super().__init__(f"{file}{',' if line else ':'} {message}" if file else message)
+        self.cause, self.line, self.file = cause, line, file
 
-    def describe(self, file_name: str) -> str:
-        return f"{file_name}{',' if self.line else ':'} {self}."
+    def describe(self, file_name: str = "") -> str:
+        """Returns a whole sentence. `file_name` is used if the error does not know its file."""
+        return f"{ManifestError(self.cause, self.line, self.file or file_name)}."
 
 
 def quote_name(name: str) -> str:

@@ -82,7 +82,7 @@ _BUILT_IN = (
         ("jar", "mrpack"),
         "keep",
         "mods",
-        manifests=("fabric", "quilt", "neoforge", "forge"),
+        manifests=("fabric", "quilt", "neoforge", "forge", "mrpack"),
         supplied=("minecraft", "java", "fabricloader", "quilt_loader", "forge", "neoforge"),
         loaders=("fabric", "quilt", "forge", "neoforge"),
     ),

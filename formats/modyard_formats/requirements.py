@@ -84,6 +84,11 @@ def check(list_name: str, requirement: str) -> str:
     return requirement
 
 
+def to_name(native_id: str) -> str:
+    """Returns the name by which a requirement refers to a native id. A Factorio mod's id may have spaces."""
+    return re.sub(r"[^A-Za-z0-9_.-]", lambda match: "_" if match[0].isascii() else f"u{ord(match[0]):x}", native_id)
+
+
 def pin(name: str, version: str) -> str:
     """Returns `name@version`, with the characters that the notation reserves percent-encoded."""
     return str(Alternative(name, (Bound("", version),)))
@@ -105,7 +110,7 @@ def satisfies(
     `content_version` is the first. Ranges compare that one, so that a new price moves no release out of a range.
     """
     name = alternative.name.lower()
-    is_native = native_id is not None and name == native_id.lower()
+    is_native = native_id is not None and name == to_name(native_id).lower()
     if is_native or name in (element_id.lower(), slug):
         return all(
             _is_within(bound, content_version, version_names, any_spelling=is_native) for bound in alternative.bounds

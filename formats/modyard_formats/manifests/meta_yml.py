@@ -7,7 +7,7 @@ from contextlib import suppress
 import yaml
 
 from modyard_formats import requirements
-from modyard_formats.archives.zip_archive import ZipArchive
+from modyard_formats.archives import Archive
 from modyard_formats.errors import ManifestError, quote_name
 from modyard_formats.manifests import META_YML
 from modyard_formats.manifests.yaml_reader import (
@@ -53,9 +53,7 @@ def read_meta(data: bytes, keys: Collection[str] = RELEASE_KEYS, *, strict: bool
     return {key: value for key, value in fields.items() if value != ""}
 
 
-def read_archive_meta(
-    archive: ZipArchive, keys: Collection[str] = RELEASE_KEYS, *, strict: bool = True
-) -> Fields | None:
+def read_archive_meta(archive: Archive, keys: Collection[str] = RELEASE_KEYS, *, strict: bool = True) -> Fields | None:
     """Reads the meta.yml in the mod's root, like `read_meta`. Returns None if there is none."""
     entries = archive.find_in_root(META_YML)
     results = [read_meta(archive.read_start(entry, MAX_SIZE + 1), keys, strict=strict) for entry in entries]
