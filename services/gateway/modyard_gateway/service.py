@@ -22,6 +22,7 @@ from modyard_gateway.pages.comments.reported_posts import router as reported_pos
 from modyard_gateway.pages.comments.routes import router as comments
 from modyard_gateway.pages.editor.routes import router as editor
 from modyard_gateway.pages.folders.routes import router as folders
+from modyard_gateway.pages.games.routes import router as games
 from modyard_gateway.pages.groups.routes import router as groups
 from modyard_gateway.pages.home.routes import router as home
 from modyard_gateway.pages.mod_page.file_contents import router as file_contents
@@ -39,6 +40,7 @@ from modyard_gateway.readiness import check_other_services
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.sitemap.routes import router as sitemap
 from modyard_gateway.web import assets
+from modyard_gateway.web.games import GameCache
 from modyard_gateway.web.templates import Templates
 
 
@@ -47,6 +49,7 @@ async def load_assets_and_templates(runtime: Runtime) -> AsyncIterator[None]:
     static_files = assets.Assets(assets.collect_static_files(runtime.get(GatewaySettings)))
     runtime.provide(static_files)
     runtime.provide(Templates(runtime.get(GatewaySettings), static_files))
+    runtime.provide(GameCache())
     yield
 
 
@@ -57,6 +60,7 @@ service = Service(
         mod_page,
         browse,
         home,
+        games,
         authors,
         sitemap,
         api_docs,

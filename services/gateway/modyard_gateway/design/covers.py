@@ -1,6 +1,7 @@
-"""Generates SVG covers of stacked crates for mods without an image. A mod always gets the same cover."""
+"""Generates SVG covers of stacked crates for mods and games without an image. Each always gets the same cover."""
 
 from random import Random
+from zlib import crc32
 
 _HUES = (14, 32, 44, 96, 150, 172, 194, 212, 232, 262, 296, 342)
 _COVER_COUNT = 60
@@ -10,6 +11,10 @@ _HALF_WIDTH, _HALF_DEPTH, _HEIGHT = 42, 21, 46
 def get_generated_cover(mod_id: str) -> str:
     """Return the name of the static file that is this mod's cover."""
     return f"covers/{int(mod_id[-8:], 16) % _COVER_COUNT}.svg"
+
+
+def get_game_cover(slug: str) -> str:
+    return f"covers/{crc32(slug.encode()) % _COVER_COUNT}.svg"
 
 
 def generate_covers() -> dict[str, bytes]:

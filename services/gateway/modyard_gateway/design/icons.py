@@ -29,6 +29,7 @@ _PATHS = {
     "filter": "M4 6h16M7 12h10M10 18h4",
     "flame": "M12 3c1 4 7 6 7 11.5a7 6.5 0 0 1-14 0C5 12 6 10.5 7.5 9l2 2.5C11 9 10 6 12 3z",
     "folder": "M3 5h6l2 3h10v11H3z",
+    "gamepad": "M7 6h10q4 0 5 10 0 3-3 3l-4-3H9l-4 3q-3 0-3-3Q3 6 7 6zM8 9v4M6 11h4M15 12h.1M17.5 10h.1",
     "globe": f"{_CIRCLE}M3 12h18M12 3q-8 9 0 18M12 3q8 9 0 18",
     "grid": "M4 4h6v6H4zM14 4h6v6h-6zM4 14h6v6H4zM14 14h6v6h-6z",
     "grip": "M9 6h.1M15 6h.1M9 12h.1M15 12h.1M9 18h.1M15 18h.1",

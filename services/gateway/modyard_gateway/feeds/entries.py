@@ -12,7 +12,7 @@ from modyard_gateway.web.urls import quote_segment
 MAX_RELEASES = 25
 
 
-def build_mod_entry(mod: dict[str, Any], templates: Templates) -> Entry:
+def build_mod_entry(mod: dict[str, Any], templates: Templates, *, show_game: bool = False) -> Entry:
     """`updated` is the publication date, so that an edit does not move the mod to the top of a feed reader again."""
     published = datetime.fromisoformat(mod["published_at"])
     return Entry(
@@ -22,7 +22,7 @@ def build_mod_entry(mod: dict[str, Any], templates: Templates) -> Entry:
         author=mod["author"]["username"],
         published=published,
         updated=published,
-        html=templates.render("feeds/mod.html", mod=mod),
+        html=templates.render("feeds/mod.html", mod=mod, show_game=show_game),
         summary=mod["summary"],
         categories=mod["tags"],
     )

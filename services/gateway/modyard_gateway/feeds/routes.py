@@ -21,7 +21,7 @@ from modyard_gateway.web.urls import build_url, quote_segment
 
 MAX_MODS = 50
 
-_FILTER_LABELS = {"tag": "{}", "exclude": "not {}", "game_version": "for {}", "author": "by {}"}
+_FILTER_LABELS = {"tag": "{}", "exclude": "not {}", "game_version": "for {}", "loader": "on {}", "author": "by {}"}
 
 router = PageRouter()
 
@@ -30,18 +30,20 @@ router = PageRouter()
 async def new_mods_feed(request: Request) -> Response:
     ctx, search = PageContext(request), SearchState(request.query_params)
     settings, templates = ctx.runtime.get(GatewaySettings), ctx.runtime.get(Templates)
-    query = {name: search.query[name] for name in _FILTER_LABELS} | {"sort": "new"}
+    await ctx.load_games()
+    game = await ctx.get_game(search.query["game"]) if search.query["game"] else None
+    query = {name: search.query[name] for name in ("game", *_FILTER_LABELS)} | {"sort": "new"}
     mods = (await ctx.get("/api/v1/mods", {**query, "per_page": MAX_MODS}))["items"]
     if search.query["tag"] and not mods:
-        await _require_known_tags(ctx, search.query["tag"])
-    title = f"New mods on {settings.portal_name}"
-    filters = ", ".join(_FILTER_LABELS[name].format(value) for name, value in search.filters)
+        await _require_known_tags(ctx, search.query["tag"], search.query["game"])
+    title = f"New mods for {game['name']} on {settings.portal_name}" if game else f"New mods on {settings.portal_name}"
+    filters = ", ".join(_FILTER_LABELS[name].format(value) for name, value in search.filters_within_game)
     feed = Feed(
         id=uuid5(NAMESPACE_URL, settings.public_url + search.feed_url),
         title=f"{title}: {filters}" if filters else title,
         self_path=search.feed_url,
         page=build_url("/mods", query),
-        entries=[build_mod_entry(mod, templates) for mod in mods],
+        entries=[build_mod_entry(mod, templates, show_game=ctx.games.several and not game) for mod in mods],
     )
     return await _feed_response(ctx, feed)
 
@@ -61,9 +63,9 @@ async def releases_feed(request: Request, reference: str) -> Response:
     return await _feed_response(ctx, feed)
 
 
-async def _require_known_tags(ctx: PageContext, tags: list[str]) -> None:
+async def _require_known_tags(ctx: PageContext, tags: list[str], game: str) -> None:
     """Raise a 404 for an unknown tag. Otherwise a mistyped or renamed tag would give a silently empty feed."""
-    known = {tag["name"].casefold() for tag in await get_all_items(ctx, "/api/v1/tags")}
+    known = {tag["name"].casefold() for tag in await get_all_items(ctx, "/api/v1/tags", {"game": game})}
     if not known.issuperset(name.strip().casefold() for name in tags):
         raise NotFound("tag_not_found", "There is no such tag.")
 

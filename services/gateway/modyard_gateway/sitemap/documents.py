@@ -3,7 +3,7 @@
 The protocol allows 50,000 URLs in a file; ours have far fewer, so each is quick to build.
 """
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from math import ceil
 from typing import Any
 from xml.sax.saxutils import escape
@@ -18,18 +18,22 @@ ListMods = Callable[[Mapping[str, object]], Awaitable[Any]]
 """A function that takes the query parameters of `/api/v1/mods` and returns its JSON."""
 
 
-async def build_sitemap(list_mods: ListMods, public_url: str) -> str:
+async def build_sitemap(list_mods: ListMods, public_url: str, games: Sequence[str] = ()) -> str:
     """Return the URLs themselves if they fit in one part, and otherwise an index of the parts."""
     parts = ceil((await list_mods({"per_page": 1}))["total"] / (_MODS_PER_CALL * _CALLS_PER_PART))
     if parts <= 1:
-        return await build_sitemap_part(list_mods, public_url, 1)
+        return await build_sitemap_part(list_mods, public_url, 1, games)
     urls = (f"{public_url}/sitemap-{number}.xml" for number in range(1, parts + 1))
     return _render_xml("sitemapindex", "sitemap", dict.fromkeys(urls))
 
 
-async def build_sitemap_part(list_mods: ListMods, public_url: str, number: int) -> str:
-    """Mods are listed oldest first, so that a new mod changes only the last part."""
-    last_modified: dict[str, str | None] = {f"{public_url}/": None, f"{public_url}/mods": None} if number == 1 else {}
+async def build_sitemap_part(list_mods: ListMods, public_url: str, number: int, games: Sequence[str] = ()) -> str:
+    """Mods are listed oldest first, so that a new mod changes only the last part.
+
+    `games` has the slugs of the games whose pages the first part lists.
+    """
+    paths = ["/", "/mods", *(["/games"] if games else []), *(f"/games/{slug}" for slug in games)]
+    last_modified: dict[str, str | None] = {public_url + path: None for path in paths if number == 1}
     for page in range((number - 1) * _CALLS_PER_PART + 1, number * _CALLS_PER_PART + 1):
         mods = (await list_mods({"sort": "new", "order": "asc", "page": page, "per_page": _MODS_PER_CALL}))["items"]
         for mod in mods:

@@ -6,6 +6,7 @@ from fastapi import Response
 
 from modyard_chassis.problems import NotFound
 from modyard_gateway.sitemap.documents import build_sitemap, build_sitemap_part
+from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep
 from modyard_gateway.web.router import PageRouter
 
@@ -16,6 +17,7 @@ _DISALLOWED_PATHS = (
     "/v2/",
     "/mods?",
     "/mods/*/download",
+    "/games/*/contentdb/",
     "/mod-resource/",
     "/mod-management",
     "/mod-file-management/",
@@ -40,7 +42,7 @@ async def robots_file(ctx: ContextDep) -> Response:
 
 @router.page("/sitemap.xml")
 async def sitemap_file(ctx: ContextDep) -> Response:
-    xml = await build_sitemap(partial(ctx.get_public, "/api/v1/mods"), ctx.runtime.settings.public_url)
+    xml = await build_sitemap(partial(ctx.get_public, "/api/v1/mods"), ctx.runtime.settings.public_url, _list_games(ctx))
     return Response(xml, headers=_HEADERS, media_type="application/xml")
 
 
@@ -49,6 +51,10 @@ async def sitemap_part_file(ctx: ContextDep, number: str) -> Response:
     if not (number.isdecimal() and len(number) <= 5 and 1 <= int(number) <= _MAX_PARTS):
         raise NotFound("not_found", "The sitemap has no such part.")
     xml = await build_sitemap_part(
-        partial(ctx.get_public, "/api/v1/mods"), ctx.runtime.settings.public_url, int(number)
+        partial(ctx.get_public, "/api/v1/mods"), ctx.runtime.settings.public_url, int(number), _list_games(ctx)
     )
     return Response(xml, headers=_HEADERS, media_type="application/xml")
+
+
+def _list_games(ctx: PageContext) -> list[str]:
+    return sorted(game["slug"] for game in ctx.games.listed) if ctx.games.several else []

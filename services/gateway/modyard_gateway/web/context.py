@@ -1,6 +1,7 @@
 """The context of one page request: who the visitor is, API calls on their behalf, and the response."""
 
 from collections.abc import Mapping
+from itertools import count
 from typing import Any
 
 from fastapi import Request, Response
@@ -9,16 +10,18 @@ from pydantic import ValidationError
 from pydantic_core import to_json
 
 from modyard_chassis.peers import Reply
-from modyard_chassis.problems import Problem, ProblemDocument, Unavailable
+from modyard_chassis.problems import NotFound, Problem, ProblemDocument, Unavailable
 from modyard_chassis.web.dependencies import client_address, get_credential, get_runtime
 from modyard_contracts.accounts import SESSION_COOKIE, Identity
 from modyard_gateway.proxy.route_table import find_route
+from modyard_gateway.web.games import GameCache, Games
 from modyard_gateway.web.templates import Templates
 from modyard_gateway.web.urls import build_url
 
 THEME_COOKIE = "modyard_theme"
 THEMES = ("light", "dark", "system")
 
+_GAMES_PER_CALL = 100
 _CONTENT_SECURITY_POLICY = (
     "default-src 'none'",
     "script-src 'self'",
@@ -45,6 +48,8 @@ class PageContext:
         self.viewer: Identity | None = None
         self.accounts_down = False
         """True when the visitor's credential cannot be checked just now. They are then treated as anonymous."""
+        self.games = Games()
+        """Empty until `load_games` has run."""
         self._cookies: list[str] = []
 
     @property
@@ -80,6 +85,29 @@ class PageContext:
             return await self.get(path, query, timeout=1)
         except Problem:
             return None
+
+    async def load_games(self, *, fresh: bool = False) -> None:
+        """The list is shared between visitors, so it is fetched without a credential."""
+
+        async def fetch() -> list[Any]:
+            anonymous, games = PageContext(self.request), []
+            for page in count(1):
+                query = {"page": page, "per_page": _GAMES_PER_CALL}
+                results = await anonymous.get("/api/v1/games", query, timeout=10 if fresh else 1)
+                games += results["items"]
+                if not results["items"] or len(games) >= results["total"]:
+                    break
+            return games
+
+        self.games = await self.runtime.get(GameCache).get(fetch, fresh=fresh)
+
+    async def get_game(self, slug: str, *, fresh: bool = False) -> Any:
+        """Return a game from the cached list, or from a new list if it was added a moment ago."""
+        if fresh or slug.lower() not in self.games.by_slug:
+            await self.load_games(fresh=True)
+        if slug.lower() not in self.games.by_slug:
+            raise NotFound("game_not_found", "There is no such game.")
+        return self.games.by_slug[slug.lower()]
 
     async def send(
         self,

@@ -23,6 +23,7 @@ async def get_page_context(request: Request) -> PageContext:
             ctx.accounts_down = True
         except NotSignedIn:  # The bearer token is meant for something else, such as a proxy that guards the site.
             pass
+        await ctx.load_games()
     return ctx
 
 

@@ -19,12 +19,12 @@ async def get_page(
     return {**results, "page": number, "per_page": per_page}
 
 
-async def get_all_items(ctx: PageContext, path: str) -> list[Any]:
+async def get_all_items(ctx: PageContext, path: str, query: Mapping[str, object] | None = None) -> list[Any]:
     items: list[Any] = []
     page = 0
     while True:
         page += 1
-        results = await ctx.get_public(path, {"page": page, "per_page": 1000})
+        results = await ctx.get_public(path, {**(query or {}), "page": page, "per_page": 1000})
         items += results["items"]
         if not results["items"] or len(items) >= results["total"]:
             return items

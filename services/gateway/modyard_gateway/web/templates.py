@@ -4,6 +4,7 @@ A template is named after its feature: `pages/browse/templates/list.html` is `br
 it is first used.
 """
 
+import shlex
 from collections.abc import MutableMapping
 from pathlib import Path
 from typing import Any
@@ -60,6 +61,7 @@ class Templates:
             build_url=build_url,
             policy=policy,
             get_generated_cover=covers.get_generated_cover,
+            get_game_cover=covers.get_game_cover,
             list_page_numbers=formats.list_page_numbers,
         )
         environment.filters.update(
@@ -73,6 +75,7 @@ class Templates:
             webp=images.to_webp_url,
             preview_image=images.get_preview_image,
             quote_segment=quote_segment,
+            shell_quote=shlex.quote,
             srcset=images.build_srcset,
         )
 

@@ -20,13 +20,18 @@ router = PageRouter()
 @router.page("/mods")
 async def list_page(ctx: ContextDep) -> Response:
     search = SearchState(ctx.request.query_params)
+    game = await ctx.get_game(search.query["game"]) if search.query["game"] else ctx.games.only
+    in_game = {"game": game["slug"]} if game else {}
     (results, error), tags, game_versions = await asyncio.gather(
-        _run_search(ctx, search), get_all_items(ctx, "/api/v1/tags"), get_all_items(ctx, "/api/v1/game-versions")
+        _run_search(ctx, search),
+        get_all_items(ctx, "/api/v1/tags", in_game),
+        get_all_items(ctx, "/api/v1/game-versions", in_game),
     )
     return ctx.render(
         "browse/list.html",
         status=422 if error else 200,
         search=search,
+        game=game,
         results=results,
         error=error,
         tag_groups=_group_tags(tags, search),

@@ -15,7 +15,7 @@ SORTS = {
     "updated": "Recently updated",
     "title": "Title",
 }
-_FILTERS = ("tag", "exclude", "game_version", "author")
+_FILTERS = ("game", "tag", "exclude", "game_version", "loader", "author")
 
 
 class SearchState:
@@ -31,9 +31,11 @@ class SearchState:
         self.query: dict[str, Any] = {
             "q": self.text,
             "in": one_of("in", "all"),
+            "game": params.get("game", "").strip().lower(),
             "tag": list(dict.fromkeys(filter(None, params.getlist("tag")))),
             "exclude": list(dict.fromkeys(filter(None, params.getlist("exclude")))),
             "game_version": params.get("game_version", "").strip(),
+            "loader": params.get("loader", "").strip(),
             "author": params.get("author", "").strip(),
             "sort": one_of("sort", *self.sorts),
             "order": one_of("order", "asc", "desc"),
@@ -51,6 +53,10 @@ class SearchState:
         return [(name, value) for name, value in self.form_fields() if name in _FILTERS]
 
     @property
+    def filters_within_game(self) -> list[tuple[str, str]]:
+        return [(name, value) for name, value in self.filters if name != "game"]
+
+    @property
     def feed_url(self) -> str:
         """The URL of the feed of new mods with these filters. They are sorted, so one set of filters has one URL."""
         selected = {name: sorted(value for each, value in self.filters if each == name) for name in _FILTERS}
@@ -66,7 +72,12 @@ class SearchState:
         return build_url("/mods", self.query, **changes)
 
     def url_without_filters(self) -> str:
-        return self.url_with(**dict.fromkeys(_FILTERS))
+        """The game stays, because it is the list's subject."""
+        return self.url_in_game(self.query["game"], author=None)
+
+    def url_in_game(self, slug: str, **changes: object) -> str:
+        """Return the URL for another game, without the filters whose values differ from game to game."""
+        return self.url_with(game=slug, tag=None, exclude=None, game_version=None, loader=None, **changes)
 
     def url_toggling(self, name: str, value: str) -> str:
         """Return the URL with this filter switched on or off. A tag cannot be both included and excluded."""

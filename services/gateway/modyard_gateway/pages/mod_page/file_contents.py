@@ -1,4 +1,4 @@
-"""The page that lists the contents of one of a mod's zips."""
+"""The page that lists the contents of one of a mod's archives."""
 
 from typing import Any
 
@@ -22,9 +22,11 @@ async def contents_page(ctx: ContextDep, slug: str, file_id: str, page: str = ""
     file = next((file for file in mod["files"] if file["id"] == file_id), None)
     if file is None:
         raise NotFound("file_not_found", "There is no such file.")
-    entries = await get_zip_entries(ctx, mod["id"], file["id"], page)
+    if file["opaque"]:
+        raise NotFound("file_not_inspected", f"The portal does not look inside .{file['extension']} files.")
+    entries = await get_archive_entries(ctx, mod["id"], file["id"], page)
     return ctx.render("mod_page/contents.html", mod=mod, file=file, entries=entries)
 
 
-async def get_zip_entries(ctx: PageContext, mod_id: str, file_id: str, page: str) -> dict[str, Any]:
+async def get_archive_entries(ctx: PageContext, mod_id: str, file_id: str, page: str) -> dict[str, Any]:
     return await get_page(ctx, f"/api/v1/mods/{mod_id}/files/{file_id}/entries", {}, page, ENTRIES_PER_PAGE)

@@ -1,4 +1,4 @@
-"""The page on which a reviewer renames one of a mod's zips."""
+"""The page on which a reviewer renames one of a mod's files."""
 
 from fastapi import Response
 
@@ -13,16 +13,16 @@ router = PageRouter()
 
 
 @router.page("/mods/{slug}/files/{file_id}/rename")
-async def rename_zip_page(ctx: SignedInContextDep, slug: str, file_id: str) -> Response:
+async def rename_file_page(ctx: SignedInContextDep, slug: str, file_id: str) -> Response:
     return await _render_page(ctx, slug, file_id, None)
 
 
 @router.post("/mods/{slug}/files/{file_id}/rename")
-async def rename_zip_from_page(ctx: SignedInContextDep, slug: str, file_id: str, form: FormDep) -> Response:
+async def rename_file_from_page(ctx: SignedInContextDep, slug: str, file_id: str, form: FormDep) -> Response:
     page = f"/mods/{quote_segment(slug)}/files/{quote_segment(file_id)}"
     with catch_form_errors(form, "name"):
         await ctx.send("POST", f"/api/v1{page}/rename", form.pick("name"))
-        return ctx.redirect(page)
+        return ctx.redirect(f"/mods/{quote_segment(slug)}#files" if form.value("opaque") else page)
     return await _render_page(ctx, slug, file_id, form)
 
 

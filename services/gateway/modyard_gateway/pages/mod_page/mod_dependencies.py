@@ -5,8 +5,11 @@ from typing import Any
 
 from fastapi import Response
 
+from modyard_contracts.mods import DEFAULT_GAME
 from modyard_contracts.requirements import Alternative, parse
+from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep
+from modyard_gateway.web.forms import Form
 from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
@@ -22,20 +25,38 @@ _BOUND_LABELS = {"": "{}", ">=": "{} or later", ">": "after {}", "<=": "up to {}
 router = PageRouter()
 
 
-def build_dependency_lists(mod: dict[str, Any]) -> list[tuple[str, list[Any]]]:
+def build_dependency_lists(mod: dict[str, Any], game: dict[str, Any]) -> list[tuple[str, list[Any]]]:
     """Return the default release's dependency lists with their headings. Each entry is a list of alternatives."""
     release = next((each for each in mod["releases"] if each["version"] == mod["default_version"]), None)
-    mods_by_element_id = {each["element_id"].lower(): each for each in mod["named_mods"]}
+    mods_by_name = {
+        name.lower(): each for each in reversed(mod["named_mods"]) for name in (each["element_id"], *each["names"])
+    }
+    supplied = set(game["rules"]["supplied"])
 
     def describe(alternative: Alternative) -> dict[str, Any]:
         versions = ", ".join(_BOUND_LABELS[bound.operator].format(bound.version) for bound in alternative.bounds)
-        return {"name": alternative.name, "mod": mods_by_element_id.get(alternative.name.lower()), "versions": versions}
+        name = alternative.name.lower()
+        provider = None if name in supplied else mods_by_name.get(name)
+        return {"name": alternative.name, "mod": provider, "versions": versions, "supplied": name in supplied}
 
     return [
         (heading, [[describe(alternative) for alternative in parse(entry)] for entry in release[name]])
         for name, heading in _HEADINGS.items()
         if release and release[name]
     ]
+
+
+def build_install_arguments(
+    ctx: PageContext, mod: dict[str, Any], element: str, *, game_version: str = "", loader: str = ""
+) -> str:
+    """Return what follows `mody install`. The mod is named by its element id, because a fork may share its native id."""
+    options = {"--for": mod["game"] if ctx.games.several and mod["game"] != DEFAULT_GAME else "", "--game-version": game_version, "--loader": loader}
+    return shlex.join([element, *(word for option in options.items() if option[1] for word in option)])
+
+
+def get_only_loader(release: dict[str, Any] | None) -> str:
+    """Return the loader that a player of this release must have, or "" if there is a choice."""
+    return str(release["loaders"][0]) if release and len(release["loaders"]) == 1 else ""
 
 
 @router.page("/mods/{slug}/dependents")
@@ -46,8 +67,29 @@ async def dependents_page(ctx: ContextDep, slug: str, page: str = "") -> Respons
 
 
 @router.page("/mods/{slug}/with-dependencies")
-async def with_dependencies_page(ctx: ContextDep, slug: str, version: str = "") -> Response:
+async def with_dependencies_page(
+    ctx: ContextDep, slug: str, version: str = "", game_version: str = "", loader: str = ""
+) -> Response:
     mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
-    closure = await ctx.get_public(f"/api/v1/mods/{mod['id']}/closure", {"version": version})
-    install_target = shlex.quote(closure["items"][0]["element"]) if version else mod["element_id"]
-    return ctx.render("mod_page/with_dependencies.html", mod=mod, closure=closure, install_target=install_target)
+    release = next((each for each in mod["releases"] if each["version"] == (version or mod["default_version"])), None)
+    query = {"version": version, "game_version": game_version, "loader": loader or get_only_loader(release)}
+    closure = await ctx.get_public(f"/api/v1/mods/{mod['id']}/closure", query)
+    element = closure["items"][0]["element"] if version else mod["element_id"]
+    return ctx.render(
+        "mod_page/with_dependencies.html",
+        mod=mod,
+        closure=closure,
+        form=Form(query),
+        choices=_list_choices([release] if version and release else mod["releases"]),
+        install_arguments=build_install_arguments(ctx, mod, element, game_version=game_version, loader=query["loader"]),
+    )
+
+
+def _list_choices(releases: list[Any]) -> dict[str, dict[str, str]]:
+    """Return the options of the game version and of the loader, where the releases leave a choice."""
+    choices = {}
+    for field, key in (("game_version", "game_versions"), ("loader", "loaders")):
+        names = {name: name for release in releases for name in release[key]}
+        if len(names) > 1:
+            choices[field] = {"": "Any", **names}
+    return choices

@@ -32,5 +32,5 @@ def find_file(mod: dict[str, Any], name: str, version: str, file_id: str) -> Any
         release for release in get_releases(mod) if version in ("", release["version"], *release["earlier_versions"])
     )
     files = (file for release in releases for file in release["files"])
-    matches = (file for file in files if name in (file["name"], *file["earlier_names"]))
+    matches = (file for file in files if name in (file["name"], file["filename"], *file["earlier_names"]))
     return min(matches, key=lambda file: (file["id"] != file_id, file["review"] != "approved"), default=None)

@@ -5,7 +5,7 @@ from math import ceil
 from fastapi import Response
 
 from modyard_chassis.problems import NotFound, Problem
-from modyard_gateway.pages.mod_page.mod_dependencies import build_dependency_lists
+from modyard_gateway.pages.mod_page.mod_dependencies import build_dependency_lists, build_install_arguments, get_only_loader
 from modyard_gateway.pages.mod_page.releases import RELEASES_ON_MOD_PAGE, find_file, get_primary_file, get_releases
 from modyard_gateway.pages.store.buy_link import get_buy_link
 from modyard_gateway.web import policy
@@ -74,6 +74,8 @@ async def _render_page(ctx: PageContext, slug: str, vote_error: Problem | None =
         # The ballot's totals are newer than the mod's copy of them, so a voter sees their own vote counted.
         ballot = await ctx.get_optional(f"/api/v1/mods/{mod['id']}/vote")
     primary_file = get_primary_file(mod, releases)
+    game = await ctx.get_game(mod["game"])
+    loader = get_only_loader(next(iter(releases), None))
     return ctx.render(
         "mod_page/mod.html",
         status=vote_error.status if vote_error else 200,
@@ -83,7 +85,9 @@ async def _render_page(ctx: PageContext, slug: str, vote_error: Problem | None =
         releases=releases,
         primary_file=primary_file,
         buy_link=await get_buy_link(ctx, mod, primary_file),
-        dependency_lists=build_dependency_lists(mod),
+        dependency_lists=build_dependency_lists(mod, game),
+        game=game,
+        install_arguments=build_install_arguments(ctx, mod, mod["element_id"], loader=loader),
         max_releases=RELEASES_ON_MOD_PAGE,
         vote_error=vote_error,
     )

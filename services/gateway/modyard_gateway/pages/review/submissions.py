@@ -5,7 +5,7 @@ from uuid import UUID
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.pages.mod_page.file_contents import get_zip_entries
+from modyard_gateway.pages.mod_page.file_contents import get_archive_entries
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form, catch_form_errors
@@ -57,7 +57,7 @@ async def decide_from_page(ctx: SignedInContextDep, submission: UUID, form: Form
 async def _render_page(ctx: PageContext, submission: UUID, form: Form, page: str) -> Response:
     try:
         item = await ctx.get(f"/api/v1/submissions/{submission}", timeout=30)
-        entries = await get_zip_entries(ctx, item["mod"]["id"], item["id"], page)
+        entries = None if item["opaque"] else await get_archive_entries(ctx, item["mod"]["id"], item["id"], page)
     except Problem as problem:
         if problem.status != 404 and not form.value("reason"):
             raise
