@@ -42,7 +42,9 @@ async def robots_file(ctx: ContextDep) -> Response:
 
 @router.page("/sitemap.xml")
 async def sitemap_file(ctx: ContextDep) -> Response:
-    xml = await build_sitemap(partial(ctx.get_public, "/api/v1/mods"), ctx.runtime.settings.public_url, _list_games(ctx))
+    xml = await build_sitemap(
+        partial(ctx.get_public, "/api/v1/mods"), ctx.runtime.settings.public_url, _list_games(ctx)
+    )
     return Response(xml, headers=_HEADERS, media_type="application/xml")
 
 

@@ -1,7 +1,6 @@
 """The context of one page request: who the visitor is, API calls on their behalf, and the response."""
 
 from collections.abc import Mapping
-from itertools import count
 from typing import Any
 
 from fastapi import Request, Response
@@ -21,7 +20,6 @@ from modyard_gateway.web.urls import build_url
 THEME_COOKIE = "modyard_theme"
 THEMES = ("light", "dark", "system")
 
-_GAMES_PER_CALL = 100
 _CONTENT_SECURITY_POLICY = (
     "default-src 'none'",
     "script-src 'self'",
@@ -89,15 +87,9 @@ class PageContext:
     async def load_games(self, *, fresh: bool = False) -> None:
         """The list is shared between visitors, so it is fetched without a credential."""
 
-        async def fetch() -> list[Any]:
-            anonymous, games = PageContext(self.request), []
-            for page in count(1):
-                query = {"page": page, "per_page": _GAMES_PER_CALL}
-                results = await anonymous.get("/api/v1/games", query, timeout=10 if fresh else 1)
-                games += results["items"]
-                if not results["items"] or len(games) >= results["total"]:
-                    break
-            return games
+        async def fetch() -> Any:
+            # One page has room for as many games as a portal can have.
+            return (await PageContext(self.request).get("/api/v1/games", timeout=10 if fresh else 1))["items"]
 
         self.games = await self.runtime.get(GameCache).get(fetch, fresh=fresh)
 
@@ -118,7 +110,7 @@ class PageContext:
         headers: Mapping[str, str] | None = None,
         timeout: float = 30,
     ) -> Any:
-        """Send a request to the API and return its JSON.
+        """Send a request to the API and return its JSON. A `body` that is not bytes is sent as JSON.
 
         `target` must already be escaped (see `urls.quote_segment`). Cookies that the service sets are passed on to the
         visitor.
@@ -126,8 +118,8 @@ class PageContext:
         service = find_route(target.partition("?")[0]).service
         request_headers = {**self._build_visitor_headers(), **(headers or {})}
         if body is not None:
-            request_headers["content-type"] = "application/json"
-        encoded = None if body is None else to_json(body)
+            request_headers.setdefault("content-type", "application/json")
+        encoded = body if body is None or isinstance(body, bytes) else to_json(body)
         reply = await self.runtime.peers.request(
             service, method, target, headers=request_headers, body=encoded, timeout=timeout
         )

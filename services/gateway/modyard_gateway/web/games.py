@@ -20,6 +20,11 @@ class Games:
         self.only: Any = self.listed[0] if len(self.listed) == 1 and not self.listed[0]["default"] else None
         """The game of a single-game portal, unless that is the default game."""
 
+    @property
+    def names(self) -> dict[str, str]:
+        """Every game's name by its slug, for a form's options."""
+        return {slug: game["name"] for slug, game in self.by_slug.items()}
+
 
 class GameCache:
     def __init__(self) -> None:

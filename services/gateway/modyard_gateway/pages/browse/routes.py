@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
+from modyard_contracts.mods import DEFAULT_GAME
 from modyard_gateway.pages.browse.search_state import SearchState
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep
@@ -34,7 +35,7 @@ async def list_page(ctx: ContextDep) -> Response:
         game=game,
         results=results,
         error=error,
-        tag_groups=_group_tags(tags, search),
+        tag_groups=_group_tags([tag for tag in tags if game or tag["game"] in (None, DEFAULT_GAME)], search),
         game_versions=game_versions,
         per_page=PER_PAGE,
     )

@@ -50,7 +50,11 @@ def build_install_arguments(
     ctx: PageContext, mod: dict[str, Any], element: str, *, game_version: str = "", loader: str = ""
 ) -> str:
     """Return what follows `mody install`. The mod is named by its element id, because a fork may share its native id."""
-    options = {"--for": mod["game"] if ctx.games.several and mod["game"] != DEFAULT_GAME else "", "--game-version": game_version, "--loader": loader}
+    options = {
+        "--for": mod["game"] if ctx.games.several and mod["game"] != DEFAULT_GAME else "",
+        "--game-version": game_version,
+        "--loader": loader,
+    }
     return shlex.join([element, *(word for option in options.items() if option[1] for word in option)])
 
 

@@ -5,7 +5,11 @@ from math import ceil
 from fastapi import Response
 
 from modyard_chassis.problems import NotFound, Problem
-from modyard_gateway.pages.mod_page.mod_dependencies import build_dependency_lists, build_install_arguments, get_only_loader
+from modyard_gateway.pages.mod_page.mod_dependencies import (
+    build_dependency_lists,
+    build_install_arguments,
+    get_only_loader,
+)
 from modyard_gateway.pages.mod_page.releases import RELEASES_ON_MOD_PAGE, find_file, get_primary_file, get_releases
 from modyard_gateway.pages.store.buy_link import get_buy_link
 from modyard_gateway.web import policy

@@ -1,0 +1,153 @@
+"""The pages that add, edit and delete games."""
+
+import re
+from typing import Any
+
+from fastapi import Response
+from starlette.datastructures import UploadFile
+
+from modyard_chassis.problems import Invalid, Problem
+from modyard_chassis.web.body_limits import MAX_BODY
+from modyard_formats.profiles import PROFILES
+from modyard_gateway.web.context import PageContext
+from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
+from modyard_gateway.web.forms import Form, catch_form_errors
+from modyard_gateway.web.router import PageRouter
+from modyard_gateway.web.urls import quote_segment
+
+_CUSTOM = "custom"
+_PROFILE_LABELS = {**{name: profile.title for name, profile in PROFILES.items()}, _CUSTOM: "A game of your own"}
+_RULE_LISTS = ("extensions", "supplied")
+_FIELDS = ("slug", "name", "profile", "game_versions", "loaders", "tags", *_RULE_LISTS, "folder", "install")
+
+router = PageRouter()
+
+
+@router.page("/admin/games")
+async def games_admin_page(ctx: SignedInContextDep) -> Response:
+    return await _render_list(ctx, Form({"install": "unpack"}))
+
+
+@router.post("/admin/games")
+async def add_game_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
+    body = {**form.pick("slug", "name", "profile"), **_read_rules(form, form.value("profile"))}
+    body |= {name: _split_lines(form.value(name)) for name in ("game_versions", "tags")}
+    with catch_form_errors(form, *_FIELDS):
+        # An empty list is left out, so that the game starts with its profile's.
+        game = await ctx.send("POST", "/api/v1/games", {name: value for name, value in body.items() if value != []})
+        return ctx.redirect(f"/admin/games/{game['slug']}?done=added")
+    return await _render_list(ctx, form)
+
+
+@router.page("/admin/games/{slug}")
+async def game_admin_page(ctx: SignedInContextDep, slug: str) -> Response:
+    return await _render_game(ctx, slug)
+
+
+@router.post("/admin/games/{slug}")
+async def edit_game_from_page(ctx: SignedInContextDep, form: FormDep, slug: str) -> Response:
+    game = await ctx.get_game(slug, fresh=True)
+    profile = form.value("profile") or game["profile"]
+    body = {"name": form.value("name"), **_read_rules(form, profile)}
+    if profile != game["profile"]:
+        body["profile"] = profile
+        if body.get("loaders") == game["loaders"]:  # They were the old profile's, so take the new one's.
+            del body["loaders"]
+    with catch_form_errors(form, *_FIELDS):
+        await ctx.send("PATCH", _api_path(slug), body)
+        return ctx.redirect(f"/admin/games/{game['slug']}?done=saved")
+    return await _render_game(ctx, slug, form=form)
+
+
+@router.post("/admin/games/{slug}/cover")
+async def set_cover_from_page(ctx: SignedInContextDep, slug: str) -> Response:
+    cover_form = Form()
+    with catch_form_errors(cover_form, "cover"):
+        image = await _read_cover(ctx)
+        await ctx.send("PUT", f"{_api_path(slug)}/cover", image, headers={"content-type": "application/octet-stream"})
+        return ctx.redirect(f"/admin/games/{quote_segment(slug)}?done=cover-saved")
+    return await _render_game(ctx, slug, cover_form=cover_form)
+
+
+@router.post("/admin/games/{slug}/cover/delete")
+async def delete_cover_from_page(ctx: SignedInContextDep, slug: str) -> Response:
+    await ctx.send("DELETE", f"{_api_path(slug)}/cover")
+    return ctx.redirect(f"/admin/games/{quote_segment(slug)}?done=cover-removed")
+
+
+@router.page("/admin/games/{slug}/delete")
+async def delete_game_page(ctx: SignedInContextDep, slug: str) -> Response:
+    return ctx.render("admin/delete_game.html", game=await ctx.get_game(slug, fresh=True), form=Form())
+
+
+@router.post("/admin/games/{slug}/delete")
+async def delete_game_from_page(ctx: SignedInContextDep, form: FormDep, slug: str) -> Response:
+    game = await ctx.get_game(slug, fresh=True)
+    with catch_form_errors(form):
+        await ctx.send("DELETE", _api_path(slug))
+        return ctx.redirect("/admin/games?done=deleted")
+    return ctx.render("admin/delete_game.html", status=form.status, game=game, form=form)
+
+
+def _api_path(slug: str) -> str:
+    return f"/api/v1/games/{quote_segment(slug)}"
+
+
+def _split_lines(text: str) -> list[str]:
+    """Tags, loaders and game versions may contain commas and spaces, so only a line break separates them."""
+    return [line.strip() for line in text.splitlines() if line.strip()]
+
+
+def _split_words(text: str) -> list[str]:
+    return re.findall(r"[^\s,]+", text)
+
+
+def _read_rules(form: Form, profile: str) -> dict[str, Any]:
+    lists = {name: _split_words(form.value(name)) for name in _RULE_LISTS if form.values(name)}
+    if form.values("loaders"):
+        lists["loaders"] = _split_lines(form.value("loaders"))
+    return {**lists, **(form.pick("folder", "install") if profile == _CUSTOM else {})}
+
+
+def _fill_form(game: dict[str, Any]) -> Form:
+    """The lists show only what an admin has added to the profile, because the rest cannot be removed."""
+    rules, profile = game["rules"], PROFILES.get(game["profile"])
+    lists = {name: [each for each in rules[name] if each not in getattr(profile, name, ())] for name in _RULE_LISTS}
+    texts = {name: ", ".join(values) for name, values in lists.items()} | {"loaders": "\n".join(game["loaders"])}
+    install = {"folder": "", "install": "unpack"} if profile else {name: rules[name] for name in ("folder", "install")}
+    return Form({"name": game["name"], "profile": game["profile"], **install, **texts})
+
+
+async def _read_cover(ctx: PageContext) -> bytes:
+    try:
+        async with ctx.request.form(max_files=1, max_fields=1) as fields:
+            image = await cover.read() if isinstance(cover := fields.get("cover"), UploadFile) else b""
+    except Problem as problem:
+        if problem.status != 413:
+            raise
+        detail = f"A cover can have at most {MAX_BODY >> 20} MiB. Save it as a JPEG, or make it smaller."
+        raise Invalid("body_too_large", detail, field="cover") from None
+    if not image:
+        raise Invalid("invalid_input", "Choose an image.", field="cover")
+    return image
+
+
+async def _render_list(ctx: PageContext, form: Form) -> Response:
+    await ctx.load_games(fresh=True)
+    return ctx.render("admin/games.html", status=form.status, form=form, profile_labels=_PROFILE_LABELS)
+
+
+async def _render_game(
+    ctx: PageContext, slug: str, *, form: Form | None = None, cover_form: Form | None = None
+) -> Response:
+    game = await ctx.get_game(slug, fresh=True)
+    form, cover_form = form or _fill_form(game), cover_form or Form()
+    return ctx.render(
+        "admin/game.html",
+        status=max(form.status, cover_form.status),
+        game=game,
+        profile=PROFILES.get(game["profile"]),
+        profile_labels=_PROFILE_LABELS,
+        form=form,
+        cover_form=cover_form,
+    )
