@@ -25,13 +25,11 @@ _BOUND_LABELS = {"": "{}", ">=": "{} or later", ">": "after {}", "<=": "up to {}
 router = PageRouter()
 
 
-def build_dependency_lists(mod: dict[str, Any], game: dict[str, Any]) -> list[tuple[str, list[Any]]]:
+def build_dependency_lists(mod: dict[str, Any]) -> list[tuple[str, list[Any]]]:
     """Return the default release's dependency lists with their headings. Each entry is a list of alternatives."""
     release = next((each for each in mod["releases"] if each["version"] == mod["default_version"]), None)
-    mods_by_name = {
-        name.lower(): each for each in reversed(mod["named_mods"]) for name in (each["element_id"], *each["names"])
-    }
-    supplied = set(game["rules"]["supplied"])
+    mods_by_name = {name: each for each in mod["named_mods"] for name in each["names"]}
+    supplied = set(mod["supplied_names"])
 
     def describe(alternative: Alternative) -> dict[str, Any]:
         versions = ", ".join(_BOUND_LABELS[bound.operator].format(bound.version) for bound in alternative.bounds)
@@ -49,7 +47,7 @@ def build_dependency_lists(mod: dict[str, Any], game: dict[str, Any]) -> list[tu
 def build_install_arguments(
     ctx: PageContext, mod: dict[str, Any], element: str, *, game_version: str = "", loader: str = ""
 ) -> str:
-    """Return what follows `mody install`. The mod is named by its element id, because a fork may share its native id."""
+    """Return what follows `mody install`. It names the element id, because a fork may share the native id."""
     options = {
         "--for": mod["game"] if ctx.games.several and mod["game"] != DEFAULT_GAME else "",
         "--game-version": game_version,

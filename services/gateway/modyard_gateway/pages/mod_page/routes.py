@@ -89,7 +89,7 @@ async def _render_page(ctx: PageContext, slug: str, vote_error: Problem | None =
         releases=releases,
         primary_file=primary_file,
         buy_link=await get_buy_link(ctx, mod, primary_file),
-        dependency_lists=build_dependency_lists(mod, game),
+        dependency_lists=build_dependency_lists(mod),
         game=game,
         install_arguments=build_install_arguments(ctx, mod, mod["element_id"], loader=loader),
         max_releases=RELEASES_ON_MOD_PAGE,
