@@ -182,12 +182,12 @@ def _plan_merge(profile: Profile, name: str, files: list[str]) -> Plan:
     main = _find_folders(profile.folder, files)
     plan = _move_folders(main, profile.folder, files)
     rest = [path for path in files if path not in plan]
-    beside = {"", *(_list_folders(folder)[-2] for folder in main)}
+    beside = {"", *map(_get_parent, main)}
     # A mod about boats may have a `Parts/Ships/` of its own, so a deeper folder counts only if it holds a craft.
-    with_craft = {folder for path in rest if path.lower().endswith(".craft") for folder in _list_folders(path)}
+    crafts = [path for path in rest if path.lower().endswith(".craft")]
     for target in (each for each in profile.merge_folders if each != profile.folder):
-        found = _find_folders(target, rest)
-        plan |= _move_folders([f for f in found if f in with_craft or _list_folders(f)[-2] in beside], target, rest)
+        found = [folder for folder in _find_folders(target, rest) if _get_parent(folder) in beside]
+        plan |= _move_folders(found or _find_folders(target, crafts), target, rest)
     if main:
         return plan
     bare = _plan_bare_folder(name, [path for path in files if path not in plan])
@@ -234,8 +234,8 @@ def _without_packaging(plan: Plan) -> Plan:
 
 def _find_folders(name: str, files: list[str]) -> list[str]:
     """Returns the shallowest folders with this name, in any letter case. Deeper ones are optional extras."""
-    folders = {folder for path in files for folder in _list_folders(path)}
-    found = [folder for folder in folders if name and f"/{folder}".lower().endswith(f"/{name}/".lower())]
+    pattern = re.compile(f"(?:^|/){re.escape(name)}/", re.IGNORECASE)
+    found = {path[: match.end()] for path in files if name and (match := pattern.search(path))}
     depth = min((folder.count("/") for folder in found), default=0)
     return sorted(folder for folder in found if folder.count("/") == depth)
 
@@ -252,11 +252,8 @@ def _move_folders(folders: Collection[str], target: str, files: list[str]) -> Pl
 def _plan_bepinex_loader(files: list[str]) -> Plan:
     """BepInEx itself is unpacked next to the game's program. The plan is empty for any other package."""
     roots = {match[1] for match in map(_BEPINEX_LOADER.fullmatch, files) if match}
-    folders = {folder.lower() for path in files for folder in _list_folders(path)}
-    for path in files:
-        parent = _list_folders(path)[-1]
-        if path.removeprefix(parent).lower() in _BEPINEX_STARTERS and f"{parent.lower()}bepinex/core/" in folders:
-            roots.add(parent)
+    starters = {_get_parent(path) for path in files if path.rpartition("/")[2].lower() in _BEPINEX_STARTERS}
+    roots |= starters & {_get_parent(_get_parent(folder)) for folder in _find_folders("BepInEx/core", files)}
     if not roots:
         return {}
     inside = _below(min(roots, key=lambda root: (root.count("/"), root)), files)
@@ -287,6 +284,10 @@ def _plan_bepinex_mod(folder: str, name: str, files: list[str]) -> Plan:
 def _list_folders(path: str) -> list[str]:
     """Returns ``, `a/` and `a/b/` for `a/b/c`. In this module a folder ends in a slash, and the top is empty."""
     return ["", *(path[: match.end()] for match in re.finditer("/", path))]
+
+
+def _get_parent(path: str) -> str:
+    return path[: path.rstrip("/").rfind("/") + 1]
 
 
 def _below(folder: str, files: list[str]) -> Plan:

@@ -1,15 +1,18 @@
 """Downloads as players make them, through a whole portal."""
 
 import hashlib
+import io
 import re
 import socket
 import subprocess
 import time
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from modyard_chassis.observability.logs import CORRELATION_HEADER
+from modyard_contracts.elements import bundle_url
 from modyard_downloads.node.access_log.spool import SEGMENT_SECONDS, TransferRecord
 from tests.harness import eventually, make_zip
 from tests.harness.user import succeeded
@@ -156,6 +159,24 @@ def test_curl_a_resumed_wget_and_a_segmented_aria2_each_count_once(portal, autho
     log = run(*aria2, "--log=-", "--log-level=info", "--header=X-Forwarded-For: 192.0.2.4", url)
     assert len(set(re.findall(r"(?i)content-range: bytes (\d+)", log))) >= 4
     assert settled_counts(author, mod) == (3, 3)
+
+
+@pytest.mark.distributed_core
+def test_a_jar_keeps_its_name_and_type_and_is_counted_alone_and_in_a_games_zip(portal, author):
+    game = portal.admin.create_game("minecraft")
+    mod = author.publish_mod({"lamp.jar": SMALL}, game=game["slug"])
+    url = mod["files"][0]["url"]
+    assert url.startswith(f"/mod-resource/{mod['slug']}/lamp.jar?")
+    # The first request fills the cache. Where there is an nginx, it sends the others.
+    for address in (url, url, url.replace(".jar?", ".jar.zip?")):
+        response = author.get(address)
+        assert (response.content, response.headers.get_list("Content-Type")) == (SMALL, ["application/java-archive"])
+        assert response.headers["Content-Disposition"] == 'attachment; filename="lamp.jar"'
+    assert (CORRELATION_HEADER not in response.headers) == (portal.profile == "distributed")
+    bundle = succeeded(author.get(bundle_url([mod["slug"]], "game")))
+    with zipfile.ZipFile(io.BytesIO(bundle.content)) as archive:
+        assert {name: archive.read(name) for name in archive.namelist()} == {"mods/lamp.jar": SMALL}
+    eventually(lambda: author.mod(mod)["downloads"] == 4)
 
 
 def test_removing_a_release_does_not_lower_the_total(portal, author):

@@ -37,7 +37,7 @@ class UnpackedLayout:
         """An estimate. The real size is known only after the build."""
         first = entries[0]
         self._profile = Profile.from_json(first.mod.profile)
-        self._packages = [_build_package(entry) for entry in entries]
+        self._packages = [_build_package(entry, self._is_wrapped) for entry in entries]
         files = [(str(entry.file.id), entry.file.sha256, str(entry.element)) for entry in entries]
         inputs = [_FORMAT, zlib.ZLIB_RUNTIME_VERSION, name, first.mod.profile, files, [*map(astuple, self._packages)]]
         self.key = hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
@@ -107,10 +107,11 @@ def _check_releases(entries: list[BundleEntry], layout_name: str) -> None:
             raise Invalid("bundle_of_several_releases", detail)
 
 
-def _build_package(entry: BundleEntry) -> Package:
-    """A release's files share one folder, even if only one of them has a manifest."""
+def _build_package(entry: BundleEntry, is_wrapped: bool) -> Package:
+    """A file without a manifest takes its name from the release's first file that has one. So do all wrapped files."""
     mod, file = entry.mod, entry.file
-    named = next((each for each in (file, *entry.element.files_in(mod)) if each.native_id), file)
+    siblings = () if file.native_id and not is_wrapped else entry.element.files_in(mod)
+    named = next((each for each in siblings if each.native_id), file)
     element_id = mod.element_id or f"mod.{mod.slug.replace('-', '_')}"
     version = (*file.earlier_versions, file.version)[0]
     return Package(element_id, mod.slug, named.native_id, named.kind, version, file.filename)
