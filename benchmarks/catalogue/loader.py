@@ -62,9 +62,9 @@ async def load(runtime: Runtime, entries: Sequence[Entry]) -> list[str]:
     sample_files = {Purpose.RESOURCE: make_zip(), Purpose.IMAGE: make_image()}
     async with runtime.db.write() as transaction:
         for tag in {tag for entry in entries for tag in entry["tags"]}:
-            await rules.add_label(transaction, LabelKind.TAG, None, tag)
+            await rules.add_label(transaction, LabelKind.TAG, tag)
         for name in {name for entry in entries for version in entry["versions"] for name in game_versions(version)}:
-            await rules.add_label(transaction, LabelKind.GAME_VERSION, DEFAULT_GAME, name)
+            await rules.add_label(transaction, LabelKind.GAME_VERSION, name)
     rng = random.Random(1)
     slugs = make_slugs(entries)
     for start in range(0, len(entries), 50):

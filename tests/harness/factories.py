@@ -28,6 +28,7 @@ _USED_UP_BY = {
     "edit_mod": "mod_upload",
     "(delete|edit)_tag": "tag",
     "(delete|rename)_game_version": "game_version",
+    "(delete|edit)_game|delete_game_cover": "game",
     "(approve|refuse)_submission": "submission",
     "resolve_report": "report",
     "delete_comment": "comment",
@@ -235,6 +236,11 @@ class Factory:
         return _create(self.admin, "game-versions", name=_random_name())["name"]
 
     @cached_property
+    def game(self):
+        game = self.admin.create_game("custom")
+        return succeeded(self.admin.put(f"/api/v1/games/{game['slug']}/cover", content=make_image())).json()
+
+    @cached_property
     def upload_type(self):
         created = _create(self.admin, "upload-types", name=_random_name())
         _create(self.admin, f"upload-types/{created['id']}/constraints", media_type="text/plain", max_size=1000)
@@ -276,6 +282,10 @@ _VALUES = (
     ("mod", "DELETE /api/v1/mods/{mod}$|takedown|offers", lambda p: p.draft["id"]),
     ("mod", "/(vote|comments|reviews|reports)", lambda p: p.their_mod["id"]),
     ("mod project", "", lambda p: p.mod["id"]),
+    ("slug", "POST /api/v1/games$", lambda p: _random_name()),
+    ("profile", "/api/v1/games", lambda p: "custom"),
+    ("game", "/games/", lambda p: p.game["slug"]),
+    ("game", "", lambda p: "default"),
     ("slug", "", lambda p: p.mod["slug"]),
     ("file_id", "", lambda p: p.mod["files"][0]["id"]),
     ("filename", "mod-image", lambda p: "shot-320-180.png"),

@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 from uuid import uuid4
 
 from modyard_cli.devtools.api_compat.json_schema import resolve_ref
+from tests.harness.samples import make_image
 
 ODD_TEXTS = ("a\x00b", "a\ud800b", "9" * 30)
 HUGE_NUMBERS = (2**63 - 1, 2**63, 10**400)
@@ -80,6 +81,7 @@ class Operation:
         target = self.path.format_map({name: _escape_path_value(value) for name, value in values["path"].items()})
         query = urlencode({k: v for k, v in values["query"].items() if v is not None}, True, errors="surrogatepass")
         body = json.dumps(values["body"]).encode() if "body" in values else b"bytes" if self.media_type else None
+        body = make_image() if self.media_type == "image/*" else body
         declared = self.locations["header"]["properties"]
         headers = {name: _header_value(value) for name, value in values["header"].items() if name in declared}
         headers |= {"Content-Type": self.media_type} if self.media_type else {}
@@ -120,6 +122,7 @@ class Operation:
     def _is_needed(self, name):
         """Whether a valid request needs this field, although the schema leaves it optional as it has alternatives."""
         needed = {
+            "create_mod": "title",
             "create_token": "username password",
             "change_password": "current_password",
             "change_email": "password",

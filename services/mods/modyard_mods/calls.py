@@ -1,4 +1,4 @@
-"""The `rebuild` call: checks the totals, the search index and the facets in batches, and writes only what is wrong."""
+"""The `rebuild` call: checks every derived copy of data in batches, and writes only what is wrong."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,6 +10,7 @@ from sqlalchemy import select, update
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.rebuilding import Rebuild, RebuildResult, Rebuilt
 from modyard_mods.catalogue.facets import repair_facet_counts, repair_facets
+from modyard_mods.games.repair import repair_game_copies
 from modyard_mods.search.index import repair_index
 from modyard_mods.tables import Mod
 from modyard_mods.totals.subscribers import DISCUSSIONS, DOWNLOADS, VOTES, TotalsReadModel
@@ -22,6 +23,7 @@ async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
     repairs = {totals.name: partial(_repair_totals, runtime, totals) for totals in read_models}
     repairs["search index"] = partial(repair_index, runtime.db)
     repairs["tag and game-version filters"] = partial(repair_facets, runtime.db)
+    repairs["games' names and rules"] = partial(repair_game_copies, runtime)
     checked, repaired = 0, dict.fromkeys(repairs, 0)
     query = first_batch = select(Mod.id).where(~Mod.purged).order_by(Mod.id).limit(_BATCH_SIZE)
     while True:

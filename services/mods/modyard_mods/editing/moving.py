@@ -13,10 +13,12 @@ from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import READ_MANIFEST, ManifestRequest, ManifestResult, Purpose
 from modyard_formats.file_types import is_opaque
 from modyard_formats.profiles import GENERIC, Profile
+from modyard_mods.dependencies.lists import lists_by_release
 from modyard_mods.editing.schemas import Diff
 from modyard_mods.editing.staging import StagedUpload
 from modyard_mods.games.tables import Game
 from modyard_mods.moderation.audit_log import log_mod_action
+from modyard_mods.releases.rules import is_frozen
 from modyard_mods.tables import File, Mod
 
 _MAX_LOGGED = 5000
@@ -75,18 +77,18 @@ def move_mod(
     """Lists that are empty are filled even in a public release, which is why they are logged."""
     changes = [f"From {mod.game_name} to {game.name}."]
     mod.game, mod.game_name = game.slug, game.name
-    empty = {release: {name for name, entries in release.lists.items() if not entries} for release in mod.releases}
+    before = lists_by_release(mod, mod.live_files(Purpose.RESOURCE))
     for file in mod.files:
         read = manifests.get(file.id, ManifestResult())
         file.manifest = read.manifest.model_dump(mode="json") if read.manifest else None
-        if (release := file.release) is None:
+        if (release := file.release) is None or release not in before:
             continue
         for name, entries in read.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True).items():
-            current = release.lists.get(name, [])
+            current = release.lists[name] if is_frozen(file) else before[release][name]
             new = [entry for entry in entries if entry not in current]
-            if new and (name == "provides" or not current or name in empty[release]):
+            if new and (name == "provides" or not before[release][name]):
                 file.lists = file.lists | {name: [*current, *new]}
-                if file.was_public:
+                if is_frozen(file):
                     release.lists = release.lists | {name: [*current, *new]}
                 changes.append(f"{file.label}, {name}: {', '.join(new)}.")
     log_mod_action(transaction, user, "mod.moved", mod, detail=" ".join(changes)[:_MAX_LOGGED])

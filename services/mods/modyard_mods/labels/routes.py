@@ -42,7 +42,7 @@ async def create_tag(runtime: RuntimeDep, admin: Admin, new: NewTag) -> TagView:
     """Add a tag to the list."""
     async with runtime.db.write() as transaction:
         tag = await rules.add_label(
-            transaction, LabelKind.TAG, new.game or None, new.name, new.description, new.group or None
+            transaction, LabelKind.TAG, new.name, new.description, new.group or None, game=new.game
         )
         audit_log.log_action(transaction, ActionTaken.by(admin, "tag.added", tag.name))
         return TagView.model_validate(await load_with_count(transaction, tag))
@@ -89,7 +89,7 @@ async def list_game_versions(runtime: RuntimeDep, filters: FiltersQuery) -> Page
 async def create_game_version(runtime: RuntimeDep, admin: Admin, new: NewGameVersion) -> GameVersionView:
     """Add a game version to the list, and to the releases whose manifests allow it."""
     async with runtime.db.write() as transaction:
-        version = await rules.add_label(transaction, LabelKind.GAME_VERSION, new.game or DEFAULT_GAME, new.name)
+        version = await rules.add_label(transaction, LabelKind.GAME_VERSION, new.name, game=new.game)
         audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.added", version.name))
     await refresh_stale_mods(runtime)
     async with runtime.db.read() as session:

@@ -42,12 +42,17 @@ def resolve_labels(kind: LabelKind, game: str, known: Iterable[str], names: Sequ
 async def add_label(
     transaction: Transaction,
     kind: LabelKind,
-    game: str | None,
     name: str,
     description: str = "",
     group: str | None = None,
+    *,
+    game: str | None = None,
 ) -> Label:
-    """A new game version can mark mods as stale. Call `refresh_stale_mods` after the commit."""
+    """Without a game, a tag is shared, and any other label is the default game's.
+
+    A new game version can mark mods as stale. Call `refresh_stale_mods` after the commit.
+    """
+    game = game or (None if kind is LabelKind.TAG else DEFAULT_GAME)
     if game:
         await lock_game(transaction, game, "game")
     label = Label(kind=kind, description=description, group=group)
