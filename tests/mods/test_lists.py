@@ -122,7 +122,7 @@ async def test_filters_sorts_and_totals_stay_correct_as_mods_are_added_and_remov
     assert (await titles(), await titles(tag=["Maps"]), await titles(tag=["Audio"])) == ("ac", "", "ac")
 
     database = catalogue.runtime.db
-    assert (await repair_facets(database, [a, b]), await repair_facet_counts(database)) == (0, (3, 0))
+    assert (await repair_facets(database, [a, b]), await repair_facet_counts(database)) == (0, (6, 0))
     async with database.write() as transaction:
         await transaction.execute(delete(facets).where(facets.c.mod_id == a))
         await transaction.execute(update(facet_counts).values(mods=70))

@@ -1,7 +1,7 @@
 """Every change to a mod ends here: the derived columns and indexes are updated, and an event is emitted."""
 
 from pydantic_core import from_json
-from sqlalchemy import exists, select, true
+from sqlalchemy import select, true
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
@@ -53,12 +53,14 @@ async def record_revision(transaction: Transaction, mod: Mod, event_type: type[M
 
 async def refresh_stale_mods(runtime: Runtime) -> None:
     """Derive the columns of stale mods again. Each batch is a transaction, so an interrupted run loses no work."""
-    query = select(Mod).where(Mod.stale == true()).order_by(Mod.id).limit(_REFRESH_BATCH_SIZE).with_for_update()
+    is_stale = Mod.stale == true()
     while True:
         async with runtime.db.connect() as connection:
-            if not await connection.scalar(select(exists().where(Mod.stale == true()))):
-                return
+            ids = (await connection.scalars(select(Mod.id).where(is_stale).limit(_REFRESH_BATCH_SIZE))).all()
+        if not ids:
+            return
         async with runtime.db.write() as transaction:
+            query = select(Mod).where(Mod.id.in_(ids)).order_by(Mod.id).with_for_update()
             mods = (await transaction.scalars(query)).all()
             games = await transaction.scalars(select(Game).where(Game.slug.in_({mod.game for mod in mods})))
             profiles = {game.slug: game.rules for game in games}
