@@ -102,9 +102,10 @@ def _refuse_new_entries(mod: Mod, file: File, release: Release, field_path: str)
     if any(old.release is release and old.was_public and old.sha256 == file.sha256 for old in mod.files):
         return
     for name, entries in file.lists.items():
-        if new_entries := [entry for entry in entries if entry not in release.lists[name]]:
+        stored = set(map(_normalize_stored, release.lists[name]))
+        if new_entries := [entry for entry in entries if _normalize_stored(entry) not in stored]:
             detail = (
-                f"Version {release.version} is public, so this zip's meta.yml cannot add {new_entries[0]} to “{name}”."
+                f"Version {release.version} is public, so this file's manifest cannot add {new_entries[0]} to “{name}”."
             )
             raise Conflict("release_frozen", f"{detail} Use a new version.", field=field_path)
 
