@@ -155,14 +155,14 @@ class ReadyUpload(Contract):
     width: int | None = None
     height: int | None = None
     listing: str | None = None
-    """For a zip: a blob with a ZipEntry on each line, sorted by name. It stays as long as `blob`."""
+    """For an archive: a blob with a ZipEntry on each line, sorted by name. It stays as long as `blob`."""
     entries: int = 0
     executables: int = 0
     scan: Scan = "not-scanned"
     meta: Meta = Meta()
     manifest: Manifest | None = None
     extension: str = "zip"
-    """For a mod's file. A zip whose own extension the game does not list counts as `zip`."""
+    """For a mod's file. With the generic profile, a zip whose own extension is not listed counts as `zip`."""
 
 
 class UnreadyUpload(Contract):
@@ -192,6 +192,8 @@ class UploadOffer(Contract):
     blob: str
     size: int
     origin: Origin = Origin.FOLDER
+    is_zip: bool | None = None
+    """False if the caller knows that it is not a zip. The game must then list its extension."""
 
 
 class OfferedUpload(Contract):
@@ -212,6 +214,8 @@ class ManifestRequest(Contract):
     extension: str
     profile: dict[str, Any] | None
     """For `Profile.from_json`. None means the generic profile."""
+    filename: str = ""
+    """It names a Luanti mod that has neither a name nor a wrapper folder."""
 
 
 class ManifestResult(Contract):

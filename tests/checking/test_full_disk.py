@@ -15,14 +15,12 @@ from modyard_chassis.bus.inbox import Inbox
 from modyard_chassis.bus.tables import SCHEMA, deliveries
 from modyard_chassis.problems import DiskFull
 from modyard_chassis.service import Service
-from modyard_chassis.settings.base import load
 from modyard_chassis.web.app import create_app
 from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_contracts.votes import VoteTotalsChanged
 from modyard_downloads.node.access_log.spool import Spool, TransferRecord
 from modyard_media.worker_pool import RecoderPool
-from modyard_uploads.inspection.child_process import inspect_in_child
-from modyard_uploads.settings import UploadSettings
+from modyard_uploads.inspection.child_process import run_in_child
 from tests.harness import make_image, make_zip
 from tests.harness.in_process import message_of, opened_service
 
@@ -64,8 +62,9 @@ async def test_a_valid_zip_or_image_is_not_rejected_when_its_check_runs_out_of_s
     (tmp_path / "mod.zip").write_bytes(make_zip())
     (tmp_path / "shot.png").write_bytes(make_image())
     (full := tmp_path / "full").symlink_to(FULL)
+    options = {"extension": "zip", "profile": None, "output": str(full), "max_entries": 9, "max_unpacked": 1 << 20}
     with pytest.raises(DiskFull):
-        await inspect_in_child(tmp_path / "mod.zip", full, load(UploadSettings), seconds=60)
+        await run_in_child("inspect", tmp_path / "mod.zip", options, seconds=60)
     recoders = RecoderPool(1, seconds=60, queue=1)
     try:
         with pytest.raises(DiskFull):

@@ -62,10 +62,10 @@ def install(venv, *packages):
     uv("pip", "install", "--python", venv, "--constraints", ROOT / "requirements-dev.txt", *packages)
 
 
-def run_installed(venv, command, *arguments, **env):
+def run_installed(venv, command, *arguments, stdin="", **env):
     command = [venv / "bin" / command, *arguments]
     env = {"PATH": os.defpath, **env}
-    result = subprocess.run(command, cwd=venv.parent, env=env, capture_output=True, text=True, timeout=60)
+    result = subprocess.run(command, cwd=venv.parent, env=env, input=stdin, capture_output=True, text=True, timeout=60)
     assert result.returncode == 0, result.stderr
     return result.stdout
 
@@ -81,7 +81,9 @@ def check_mody_installs_a_mod(venv):
 def check_the_server_inspects_a_zip(venv):
     run_installed(venv, "modyard", "--help")
     (venv.parent / "a.zip").write_bytes(make_zip({"meta.yml": "version: 1.10"}))
-    output = run_installed(venv, "python", "-m", "modyard_uploads.inspection", "a.zip", "files.jsonl", "9", "9999")
+    options = {"extension": "zip", "profile": None, "output": "files.jsonl", "max_entries": 9, "max_unpacked": 9999}
+    arguments = "-m", "modyard_uploads.inspection", "inspect", "a.zip"
+    output = run_installed(venv, "python", *arguments, stdin=json.dumps(options))
     assert json.loads(output)["meta"] == {"version": "1.10"}
 
 

@@ -8,6 +8,7 @@ from tests.ftps.app import FtpsApp, FtpsClient, ftps_settings, refused
 from tests.harness.poll import eventually
 from tests.harness.samples import make_image, make_zip
 from tests.harness.user import TUS, succeeded
+from tests.uploads.seven_zips import make_7z
 
 MIB = 1 << 20
 
@@ -94,6 +95,37 @@ async def test_limits_hold_while_bytes_arrive_and_across_transfers(tmp_path, dat
         assert app.stored_bytes("two.zip") == content
 
     await app.run(scenario, database_url, storage_quota=5 * MIB, upload_max_slots=2)
+
+
+@pytest.mark.slow
+def test_the_mods_game_decides_which_files_ftps_takes_under_any_temporary_name(start_portal, tmp_path):
+    settings = ftps_settings(tmp_path)
+    portal = start_portal("embedded", **{f"MODYARD_{name.upper()}": str(value) for name, value in settings.items()})
+    game = {"slug": "craft", "name": "Craft", "profile": "minecraft", "extensions": ["pak", "7z"]}
+    succeeded(portal.admin().post("/api/v1/games", json=game))
+    author = portal.member()
+    mod = author.create_mod(game="craft")
+    with FtpsClient(settings, author.username, author.token) as ftp:
+        ftp.cwd(mod["slug"])
+        for temporary, name, content in (
+            (".upload-1", "lamp.jar", make_zip()),
+            (".upload-2", "pack.mrpack", make_zip(seed=1)),
+            ("maps.pak.filepart", "maps.pak", b"PACK data"),
+            ("last.jar", "last.zip", make_zip(seed=2)),
+        ):
+            ftp.put(temporary, content)
+            ftp.rename(temporary, name)
+        with refused("550 A mod takes files and images"):
+            ftp.put("lamp.zip", make_zip())
+        with refused("426 This 7z archive is incomplete"):
+            ftp.put("half.7z", make_7z({"a": b"x"})[:-9])
+
+    ids = {each["filename"]: each["id"] for each in author.get("/api/v1/uploads").json()["items"]}
+    assert ".jar, .mrpack" in author.edit(mod, files={"add": [{"upload": ids["last.zip"]}]}).json()["detail"]
+    succeeded(
+        author.edit(mod, files={"add": [{"upload": ids[name]} for name in ("lamp.jar", "pack.mrpack", "maps.pak")]})
+    )
+    assert sorted(file["extension"] for file in author.mod(mod)["files"]) == ["jar", "mrpack", "pak"]
 
 
 @pytest.mark.slow

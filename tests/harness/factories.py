@@ -9,6 +9,7 @@ import time
 from functools import cached_property
 from uuid import uuid4
 
+from tests.harness.poll import eventually
 from tests.harness.samples import make_image, make_zip
 from tests.harness.user import TUS, succeeded
 
@@ -200,6 +201,16 @@ class Factory:
         return group
 
     @cached_property
+    def package_upload(self):
+        """A checked upload whose manifest offers a README and an icon."""
+        game = _create(self.admin, "games", slug=_random_name(), name=_random_name(), profile="bepinex")
+        manifest = '{"name": "Lamp", "version_number": "1.0.0"}'
+        content = make_zip({"manifest.json": manifest, "README.md": "Light.", "icon.png": make_image(16, 16)})
+        upload = self.actor.upload(self.actor.create_mod(game=game["slug"]), "lamp.zip", content)
+        eventually(lambda: self.actor.get(f"/api/v1/uploads/{upload}").json()["state"] == "ready")
+        return upload
+
+    @cached_property
     def slot(self):
         return succeeded(self.actor.open_slot(self.mod, "part.zip", 100_000)).headers["Location"].rpartition("/")[2]
 
@@ -306,6 +317,7 @@ _VALUES = (
     ("elements", "quotes|purchases", lambda p: [f"{p.their_mod['element_id']}@1.0"]),
     ("elements element", "", lambda p: [f"{p.mod['element_id']}@1.0"]),
     ("upload", "/api/v1/(folders|files)", lambda p: p.folder_upload),
+    ("upload", "/(readme|icon)$", lambda p: p.package_upload),
     ("upload", "", lambda p: p.slot),
     ("Upload-Metadata", "", lambda p: _FOLDER_UPLOAD_METADATA),
     ("Upload-Length", "", lambda p: 100),

@@ -143,6 +143,18 @@ def test_the_declared_type_is_checked_at_once_and_the_real_one_on_arrival(admin,
     assert "no application/zip" in wait_for_verdict(author, author.upload(mod, "a.png", make_zip()))["reason"]
 
 
+def test_a_mods_file_has_the_limit_of_zips_unless_its_own_type_has_one(admin, author, mod, type_url):
+    succeeded(admin.post(f"{type_url}/constraints", json={"media_type": "application/zip", "max_size": 1000}))
+    own = {"media_type": "application/x-7z-compressed", "max_size": 2000}
+    succeeded(admin.post(f"{type_url}/constraints", json=own))
+    for name, limit in {"a.jar": 1000, "a.mrpack": 1000, "a.pk3": 1000, "a.7z": 2000}.items():
+        assert author.open_slot(mod, name, 5000).headers["Tus-Max-Size"] == str(limit)
+        query = {"filename": name, "purpose": "resource", "size": 1}
+        assert author.get(f"{TYPES}/limit", params=query).json()["max_size"] == limit
+    disguised = wait_for_verdict(author, author.upload(mod, "a.7z", make_zip(size=1200)))
+    assert "1000 bytes for application/zip" in disguised["reason"]
+
+
 def test_a_quota_counts_saved_files_and_open_slots_even_when_they_are_opened_at_once(portal, admin):
     author = portal.member()
     mod, quota = author.publish_mod(), f"/api/v1/quotas/{author.username}"

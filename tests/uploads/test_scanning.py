@@ -4,6 +4,7 @@ import tempfile
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import py7zr
 import pytest
 
 from modyard_chassis.blobs.directory import DirectoryBlobStore
@@ -15,6 +16,7 @@ from tests.harness import eventually, make_image, make_zip
 from tests.harness.portal import free_port
 from tests.harness.user import succeeded
 from tests.uploads.clamd import FAKE_MALWARE, SIGNATURE, Clamd
+from tests.uploads.seven_zips import make_7z
 from tests.uploads.tus import get_upload, wait_for_verdict
 from tests.uploads.zips import Entry, pack
 
@@ -36,7 +38,7 @@ def scan(clamd, tmp_path):
     async def verdict(content):
         (tmp_path / "file").write_bytes(content)
         try:
-            return await scanner.scan("file", len(content), is_zip=content.startswith(b"PK"))
+            return await scanner.scan("file", len(content), extension={b"PK": "zip", b"7z": "7z"}.get(content[:2]))
         except Refusal as refusal:
             return str(refusal)
 
@@ -52,6 +54,13 @@ async def test_the_scanner_tells_clean_from_infected_from_too_long(clamd, scan):
         pack(Entry(b"a", FAKE_MALWARE * 9, 95, lzma.compress(FAKE_MALWARE * 9, preset=0)), Entry(b"b", bytes(999)))
     )
     assert "more than" in await scan(bytes(20 << 20))
+
+
+async def test_the_files_in_a_7z_archive_are_scanned_whatever_its_method(clamd, scan):
+    clamd.start()
+    bzip2 = [{"id": py7zr.FILTER_BZIP2}]
+    assert await scan(make_7z({"a": b"harmless", "b": b"too"}, bzip2)) == "clean"
+    assert SIGNATURE in await scan(make_7z({"a": b"harmless", "b": FAKE_MALWARE * 9}, bzip2))
 
 
 @pytest.mark.parametrize("limit", ["MaxFileSize", "MaxScanSize"])

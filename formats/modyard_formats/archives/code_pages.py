@@ -2,10 +2,14 @@
 
 The guess is the code page in which the names look most like words. Each character has a cost, roughly its surprise in
 bits, and the lowest total wins. Detectors that are made for documents need more text than a few file names hold.
+
+The second byte of a Chinese or Japanese character can equal a backslash, which another code page would take for the end
+of a folder's name. Such a reading needs evidence that the zip separates its folders with backslashes.
 """
 
+import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 
 _BASE_COSTS = {
@@ -31,22 +35,42 @@ _FREQUENT_CHARACTERS = {
 """Each two-byte code page's block of frequent characters: first code, last code, lowest second byte, cost of each."""
 _RARE_CHARACTER_COST = 22
 _SAMPLE_BYTES = 4000
+_SPLIT_COST = 15
+"""How much better a reading must look for each name that it splits, where others keep that name whole."""
+_SURE_BACKSLASH = re.compile(rb"[\x00-\x7f](?<![\x80-\xff].)\\", re.DOTALL)
 
 
-def guess_code_page(names: Iterable[bytes]) -> str:
+def guess_code_page(names: Sequence[bytes], *, uses_backslashes: bool = False) -> str:
+    """`uses_backslashes` says that the zip's other names, which need no guess, separate their folders that way."""
     sample: dict[bytes, None] = {}
     length = 0
     for part in (part for name in names for part in name.split(b"/") if not part.isascii()):
         if part not in sample and length < _SAMPLE_BYTES:
             sample[part] = None
             length += len(part)
-    costs = {}
-    for code_page, base_cost in _BASE_COSTS.items():
+    texts = {}
+    for code_page in _BASE_COSTS:
         with suppress(UnicodeError):
-            text = f" {b'/'.join(sample).decode(code_page)} "
+            texts[code_page] = f" {b'/'.join(sample).decode(code_page)} "
+    fewest_backslashes = min(text.count("\\") for text in texts.values())
+    may_split = uses_backslashes or _shows_backslash_folders(names)
+    costs = {}
+    for code_page, text in texts.items():
+        splits = text.count("\\") - fewest_backslashes
+        if may_split or not splits:
             triples = (text[index : index + 3] for index in range(len(text) - 2))
-            costs[code_page] = base_cost + sum(_character_cost(code_page, *triple) for triple in triples)
+            characters_cost = sum(_character_cost(code_page, *triple) for triple in triples)
+            costs[code_page] = _BASE_COSTS[code_page] + characters_cost + splits * _SPLIT_COST
     return min(costs, key=costs.__getitem__)
+
+
+def _shows_backslash_folders(names: Sequence[bytes]) -> bool:
+    """Whether a backslash cannot be part of a character, or several files seem to lie in one folder.
+
+    `陰謀.map` and `陰謀.txt` also begin alike, but what follows their backslash is no file's name.
+    """
+    folders = [match[1] for name in set(names) if (match := re.match(rb"([^/\\]+)\\(?!\.)[^/]*$", name))]
+    return len(set(folders)) < len(folders) or any(_SURE_BACKSLASH.search(name) for name in names)
 
 
 def _character_cost(code_page: str, before: str, char: str, after: str) -> float:

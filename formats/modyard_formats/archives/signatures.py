@@ -29,3 +29,10 @@ def check_signature(first_bytes: bytes, extension: str) -> None:
     if extension == "dll":
         raise ArchiveError(f"This file is not {expected}. Build it again, and upload that.")
     raise ArchiveError(f"This file is not {expected}. Pack the mod's files as {expected} and upload that.")
+
+
+def seven_zip_size(first_bytes: bytes) -> int:
+    """Returns the size that a 7z archive's first 28 bytes declare for it, or 0 for any other file."""
+    if not first_bytes.startswith(_FORMATS["7z"][0]):
+        return 0
+    return 32 + int.from_bytes(first_bytes[12:20], "little") + int.from_bytes(first_bytes[20:28], "little")

@@ -14,7 +14,8 @@ _UNICODE_PATH_FIELD = 0x7075
 def decode_names(infos: Sequence[ZipInfo]) -> list[str]:
     """Split a name only after this: the second byte of a Chinese or Japanese character can equal a backslash."""
     names = [_decode_if_unicode(info) for info in infos]
-    code_page = guess_code_page(name for name in names if isinstance(name, bytes))
+    uses_backslashes = any("\\" in name for name in names if isinstance(name, str))
+    code_page = guess_code_page([name for name in names if isinstance(name, bytes)], uses_backslashes=uses_backslashes)
     return [name if isinstance(name, str) else name.decode(code_page, errors="replace") for name in names]
 
 

@@ -35,7 +35,10 @@ class VersionView(BaseModel):
     date: datetime
     url: str
     live: bool
-    is_zip: bool = Field(description="Whether it can be sent to a mod's editor.")
+    is_zip: bool
+    may_be_mod_file: bool = Field(
+        description="False for pictures, sound and documents. A mod's game has the last word."
+    )
     may: list[Privilege]
 
 

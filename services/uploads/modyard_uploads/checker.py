@@ -12,15 +12,17 @@ from uuid import UUID
 from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.tasks import cancel_tasks
-from modyard_contracts.uploads import Purpose
-from modyard_uploads.inspection.child_process import ValidZip
+from modyard_contracts.uploads import Origin, Purpose
+from modyard_formats.profiles import Profile
+from modyard_uploads.inspection.child_process import Findings
 from modyard_uploads.inspection.inspector import Inspector
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.registry import media_types
-from modyard_uploads.registry.limits import get_limit
+from modyard_uploads.registry.limits import get_limit, get_mod_file_limit
 from modyard_uploads.scanning.scanner import Scanner, ScanPostponed
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.slots.directory import SlotDirectory
+from modyard_uploads.slots.extensions import TypeNotTaken, choose_extension, guess_extension
 from modyard_uploads.slots.lifecycle import mark_checks_passed, postpone_check, refuse_slot, update_slot
 from modyard_uploads.slots.queries import find_slot
 from modyard_uploads.tables import Slot, State
@@ -29,14 +31,14 @@ UNCHECKED = Slot.state == State.CHECKING, Slot.scan.is_(None)
 
 
 class Checker:
-    """Checks a file's real type, inspects it if it is a mod's zip, and scans it.
+    """Checks a file's real type, inspects it if it is a mod's file, and scans it.
 
     Media decodes an image only after these checks.
     """
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
-        self._inspector = Inspector(runtime)
+        self._inspector = runtime.get(Inspector)
         self._scanner = Scanner(runtime.get(UploadSettings), runtime.blobs)
         self._checks: dict[UUID, asyncio.Task[None]] = {}
 
@@ -80,7 +82,8 @@ class Checker:
             await asyncio.shield(self._update_slot(slot, ready_size=slot.size, sha256=sha256, media_type=media_type))
         if slot.purpose is Purpose.RESOURCE and slot.sha256 is None:
             await asyncio.shield(self._save_inspection(slot, await self._inspector.inspect(slot)))
-        verdict = await self._scanner.scan(slot.incoming_blob, slot.size, is_zip=slot.purpose is Purpose.RESOURCE)
+        extension = slot.file_extension if slot.purpose is Purpose.RESOURCE else None
+        verdict = await self._scanner.scan(slot.incoming_blob, slot.size, extension=extension)
         if isinstance(verdict, ScanPostponed):
             await asyncio.shield(postpone_check(self._runtime, slot, verdict.reason))
         else:
@@ -92,17 +95,32 @@ class Checker:
             head = b"".join([chunk async for chunk in chunks])
         except FileNotFoundError:
             raise Refusal("The portal has lost this file. Upload it again; if that fails, tell the operator.") from None
+        if slot.purpose is Purpose.RESOURCE and slot.sha256 is None:
+            await self._settle_extension(slot, head)
         if slot.purpose is Purpose.FOLDER:
             types = media_types.detect_folder_file_types(head, slot.filename)
+            limits = [await get_limit(self._runtime, media_type) for media_type in types]
+        elif slot.purpose is Purpose.RESOURCE and slot.file_extension != "zip":
+            limits = [await get_mod_file_limit(self._runtime, slot.file_extension)]
         else:
-            types = [media_types.detect_type(head, slot.purpose)]
-        limits = [await get_limit(self._runtime, media_type) for media_type in types]
+            limits = [await get_limit(self._runtime, media_types.detect_type(head, slot.purpose))]
         for limit in limits:
             if problem := limit.problem_for(slot.size):
                 raise Refusal(f"A file's type is read from its contents. {problem.detail}")
         if limits[0].type_id != slot.type_id:
             await asyncio.shield(self._update_slot(slot, type_id=limits[0].type_id))
-        return types[0]
+        return limits[0].media_type
+
+    async def _settle_extension(self, slot: Slot, head: bytes) -> None:
+        profile = Profile.from_json(slot.profile)
+        extension = choose_extension(slot.filename, profile, is_zip=head.startswith(b"PK"))
+        if extension is None and slot.origin is Origin.FTPS:
+            extension = guess_extension(slot.filename, profile, head)
+        if extension is None:
+            raise Refusal(TypeNotTaken(slot.filename, profile).detail)
+        if extension != slot.file_extension:
+            slot.extension = extension
+            await asyncio.shield(self._update_slot(slot, extension=extension))
 
     async def _compute_sha256(self, slot: Slot) -> str:
         """Hash in chunks, so that a cancelled upload stops being read and a huge one does not occupy a thread."""
@@ -116,15 +134,17 @@ class Checker:
         async with self._runtime.db.write() as transaction:
             return await update_slot(transaction, slot.id, **values)
 
-    async def _save_inspection(self, slot: Slot, findings: ValidZip) -> None:
-        """Store the results, so that a zip which has to wait for the scanner is not inspected again."""
-        await self._runtime.blobs.put(slot.listing_blob, SlotDirectory(self._runtime, slot.id).listing)
+    async def _save_inspection(self, slot: Slot, findings: Findings) -> None:
+        """Store the results, so that a file which has to wait for the scanner is not inspected again."""
+        if slot.has_listing:
+            await self._runtime.blobs.put(slot.listing_blob, SlotDirectory(self._runtime, slot.id).listing)
         if not await self._update_slot(slot, ready_size=slot.size, **findings.model_dump()):
             await self._runtime.blobs.delete(slot.listing_blob)
 
 
 @asynccontextmanager
 async def checker_lifespan(runtime: Runtime) -> AsyncIterator[None]:
+    runtime.provide(Inspector(runtime))
     runtime.provide(checker := Checker(runtime))
     try:
         yield

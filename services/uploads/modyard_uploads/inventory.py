@@ -7,7 +7,6 @@ from sqlalchemy import select
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Database
 from modyard_contracts.inventory import ExpectedBlob, Inventory
-from modyard_contracts.uploads import Purpose
 from modyard_uploads.tables import Slot, State
 
 
@@ -26,5 +25,5 @@ def _expected_blobs(slot: Slot) -> Iterator[ExpectedBlob]:
         yield ExpectedBlob(slot.incoming_blob, description, slot.mod_id, slot.size)
     elif slot.state is State.READY:
         yield ExpectedBlob(slot.ready_blob, description, slot.mod_id, slot.ready_size, slot.sha256)
-        if slot.purpose is Purpose.RESOURCE:
+        if slot.has_listing:
             yield ExpectedBlob(slot.listing_blob, f"the list of what is in {description}", slot.mod_id)

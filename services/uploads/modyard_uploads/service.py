@@ -10,9 +10,9 @@ from modyard_chassis.tasks import retry_while_unavailable
 from modyard_contracts.folders import UploadFiled
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModPurged, UploadsAttached
-from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD
+from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, READ_MANIFEST
 from modyard_uploads import subscribers
-from modyard_uploads.calls import claim_uploads, import_upload
+from modyard_uploads.calls import claim_uploads, import_upload, read_stored_manifest
 from modyard_uploads.checker import checker_lifespan
 from modyard_uploads.ftps import routes as ftps_routes
 from modyard_uploads.inventory import take_inventory
@@ -49,7 +49,7 @@ service = Service(
     keeps_blobs=True,
     inventory=take_inventory,
     routers=(tus_routes.router, slot_routes.router, registry_routes.router, quota_routes.router, ftps_routes.router),
-    calls={CLAIM_UPLOADS: claim_uploads, OFFER_UPLOAD: import_upload},
+    calls={CLAIM_UPLOADS: claim_uploads, OFFER_UPLOAD: import_upload, READ_MANIFEST: read_stored_manifest},
     consumers=(
         Consumer(
             "uploads",

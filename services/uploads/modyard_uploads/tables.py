@@ -13,6 +13,7 @@ from modyard_chassis.database.columns import COLUMN_TYPES, SERIAL, named_metadat
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_contracts.uploads import Origin, Purpose, Scan
+from modyard_formats.file_types import is_opaque
 
 
 class State(StrEnum):
@@ -70,8 +71,21 @@ class Slot(Base):
     entries: Mapped[int] = mapped_column(default=0)
     executables: Mapped[int] = mapped_column(default=0)
     meta: Mapped[dict[str, Any] | None]
+    manifest: Mapped[dict[str, Any] | None]
+    extension: Mapped[str | None]
+    """The type that a mod's file counts as. None means a zip."""
+    profile: Mapped[dict[str, Any] | None]
+    """The profile that a mod's file is checked under. None means the generic profile."""
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime] = mapped_column(index=True)
+
+    @property
+    def file_extension(self) -> str:
+        return self.extension or "zip"
+
+    @property
+    def has_listing(self) -> bool:
+        return self.purpose is Purpose.RESOURCE and not is_opaque(self.file_extension)
 
     @property
     def incoming_blob(self) -> str:

@@ -1,8 +1,8 @@
-"""Sends a zip from a team folder to a mod's editor, so that it need not be uploaded again."""
+"""Sends a file from a team folder to a mod's editor, so that it need not be uploaded again."""
 
 from uuid import UUID
 
-from modyard_chassis.problems import Invalid
+from modyard_chassis.problems import Invalid, Problem
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import OFFER_UPLOAD, OfferedUpload, UploadOffer
 from modyard_folders.files.contents import content_as_blob
@@ -19,11 +19,16 @@ async def send_to_mod(
 ) -> OfferedUpload:
     async with runtime.db.read() as session:
         item, version, content = await authorize_content(session, requester, file_id, version_id)
-    if version.type_name != ZIP:
-        raise Invalid("not_a_zip", "A mod's files are zips, and this is not one. Pack it, and upload the zip.")
+    is_zip = version.type_name == ZIP
     try:
         async with content_as_blob(runtime, content) as blob:
-            request = UploadOffer(user=requester.user, mod=mod, filename=item.name, blob=blob, size=content.size)
+            request = UploadOffer(
+                user=requester.user, mod=mod, filename=item.name, blob=blob, size=content.size, is_zip=is_zip
+            )
             return await runtime.peers.call(OFFER_UPLOAD, request, timeout=_COPY_TIMEOUT_SECONDS)
     except FileNotFoundError:
         raise NoSuchItem("version") from None
+    except Problem as problem:
+        if problem.code == "upload_type_refused" and not is_zip:
+            raise Invalid("not_a_zip", problem.detail) from None
+        raise

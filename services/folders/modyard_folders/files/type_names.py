@@ -58,3 +58,9 @@ def display_type_name(filename: str, media_type: str) -> str:
     if extension.isalnum() and len(extension) <= 12:
         return f"{extension.upper()} {noun}"
     return _BY_MEDIA_TYPE.get(media_type, noun.capitalize())
+
+
+def may_be_mod_file(type_name: str, media_type: str) -> bool:
+    """Whether to offer "Send to a mod". An admin can add any extension to a game, so only unlikely types are out."""
+    is_document = type_name.endswith(("document", "spreadsheet", "presentation")) or type_name == "OpenDocument text"
+    return type_name == ZIP or not (is_document or media_type.startswith(("image/", "audio/", "video/")))

@@ -7,7 +7,7 @@ from uuid import UUID
 from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_folders.files.type_names import ZIP
+from modyard_folders.files.type_names import ZIP, may_be_mod_file
 from modyard_folders.permissions.policy import ItemAccess, NoSuchItem, authorize_item, load_access, retains_right
 from modyard_folders.permissions.rights import Requester, Right, to_privileges
 from modyard_folders.schemas import (
@@ -119,5 +119,6 @@ def _to_version_view(access: ItemAccess, version: Version, content: Content) -> 
         url=download_url(access.item),
         live=access.parent.item.live_id == version.id,
         is_zip=version.type_name == ZIP,
+        may_be_mod_file=may_be_mod_file(version.type_name, version.media_type),
         may=to_privileges(access.rights, "version"),
     )

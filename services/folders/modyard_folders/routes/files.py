@@ -118,5 +118,5 @@ async def delete_file_version(file: UUID, version: UUID, requester: SignedInDep,
 async def offer_file_version(
     file: UUID, version: UUID, body: VersionOffer, requester: SignedInDep, runtime: RuntimeDep
 ) -> OfferedUpload:
-    """Send a zip to the editor of one of the caller's mods, where it waits like any upload."""
+    """Send a file to the editor of one of the caller's mods, if its game takes that type. It waits like any upload."""
     return await send_to_mod(runtime, requester, file, version, body.mod)

@@ -105,7 +105,7 @@ async def _read_manifest(
         return ManifestResult()
     try:
         request = ManifestRequest(blob=blob, extension=extension, profile=profile.to_json())
-        return await runtime.peers.call(READ_MANIFEST, request)
+        return await runtime.peers.call(READ_MANIFEST, request, timeout=90)  # Uploads gives up after a minute.
     except Problem as problem:
         if problem.code != "manifest_refused":
             raise

@@ -145,7 +145,7 @@ class ControlSession(TLS_FTPHandler):  # type: ignore[misc]
             self.respond(to_ftp_reply(problem))
         else:
             self.files, self.authenticated = files, True
-            self.respond("230 Each folder is one of your mods. Put a zip or an image into one.")
+            self.respond("230 Each folder is one of your mods. Put the mod's files and images into it.")
         return None
 
     def ftp_QUIT(self, line: str) -> None:

@@ -17,15 +17,19 @@ from sqlalchemy import ColumnElement
 from modyard_chassis.problems import Conflict, Problem, TooLarge, translate_disk_full
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.uploads import Origin, Purpose
+from modyard_formats.archives.signatures import seven_zip_size
+from modyard_formats.file_types import is_opaque
+from modyard_formats.profiles import Profile
 from modyard_uploads.jobs import check_uploads
 from modyard_uploads.locks import acquire_advisory_lock
 from modyard_uploads.quotas.usage import UsageCounter
 from modyard_uploads.registry import media_types
-from modyard_uploads.registry.limits import UploadLimit, get_limit
+from modyard_uploads.registry.limits import UploadLimit, get_limit, get_mod_file_limit
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.sizes import format_size
 from modyard_uploads.slots.deletion import delete_slots
 from modyard_uploads.slots.directory import SlotDirectory
+from modyard_uploads.slots.extensions import guess_extension, list_extensions
 from modyard_uploads.slots.lifecycle import store_completed_upload, update_slot
 from modyard_uploads.slots.part_file import PartFile, open_part_file, received_bytes
 from modyard_uploads.slots.queries import NoSuchUpload, find_slot
@@ -114,15 +118,17 @@ class Transfer:
 
     async def finish(self) -> None:
         if not self._part.end:
-            raise Problem("upload_type_refused", "This file is empty. Send a zip or an image.")
+            raise Problem("upload_type_refused", "This file is empty. Send a mod's file or an image.")
         with translate_disk_full():
             await self._part.flush()
             size = await self._part.sync()
         # Some clients close the connection cleanly even when they are stopped half way. For a zip, the missing central
         # directory reveals that.
-        is_zip = media_types.detect_type(self._head, Purpose.FOLDER) == _ZIP
+        is_zip = self.slot.has_listing and media_types.detect_type(self._head, Purpose.FOLDER) == _ZIP
         if is_zip and not await asyncio.to_thread(zipfile.is_zipfile, self._directory.part):
             raise Problem("upload_incomplete", "This zip is incomplete. Resume the transfer, or pack the zip again.")
+        if self.slot.has_listing and size < seven_zip_size(self._head):
+            raise Problem("upload_incomplete", "This 7z archive is incomplete. Resume the transfer, or pack it again.")
         await _save_progress(self._runtime, self.slot, size=size)
         try:
             await store_completed_upload(self._runtime, self.slot)
@@ -158,16 +164,21 @@ class Transfer:
         return max(self._resumed_at, await self._part.sync() - 1)
 
     async def _detect_limit(self) -> UploadLimit:
+        """Decide whether this is a mod's file or an image. The checks will report what else is wrong with it."""
+        profile, name = Profile.from_json(self.slot.profile), self.slot.filename
+        extension = guess_extension(name, profile, self._head)
         media_type = media_types.detect_type(self._head, Purpose.FOLDER)
-        if media_type != _ZIP and not media_type.startswith("image/"):
-            media_type = media_types.declared_type(
-                "", self.slot.filename, Purpose.FOLDER
-            )  # The checks will report what is wrong with the file.
-        if media_type != _ZIP and not media_type.startswith("image/"):
-            raise Problem("upload_type_refused", "A mod takes zips and images, and this is neither. Pack it as a zip.")
-        await _save_progress(
-            self._runtime, self.slot, purpose=Purpose.RESOURCE if media_type == _ZIP else Purpose.IMAGE
-        )
+        # An opaque file can begin with anything, even with what looks like an image.
+        if extension and (is_opaque(extension) or not media_type.startswith("image/")):
+            await _save_progress(self._runtime, self.slot, purpose=Purpose.RESOURCE, extension=extension)
+            return await get_mod_file_limit(self._runtime, extension)
+        if not media_type.startswith("image/"):
+            media_type = media_types.declared_type("", name, Purpose.FOLDER)
+        if not media_type.startswith("image/"):
+            kinds = "A mod takes zips and images" if "zip" in profile.extensions else "A mod takes files and images"
+            detail = f"{kinds}. This is no image, and the mod's game takes only {list_extensions(profile)} files."
+            raise Problem("upload_type_refused", detail)
+        await _save_progress(self._runtime, self.slot, purpose=Purpose.IMAGE)
         return await get_limit(self._runtime, media_type)
 
     async def _reserve_quota(self, end: int) -> None:

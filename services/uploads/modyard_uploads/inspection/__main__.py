@@ -1,16 +1,25 @@
-"""The child process. It takes a zip, a path for the file list and two limits, and prints its result as JSON."""
+"""The child process. It takes a command, a file and the command's options as JSON, and prints its result as JSON.
+
+The options come on standard input, because a game's profile can be longer than an argument may be.
+"""
 
 import hashlib
 import json
 import os
 import sys
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from modyard_chassis.disk_full import is_disk_full
-from modyard_uploads.inspection.checks import check_zip
+from modyard_formats.file_types import is_opaque
+from modyard_formats.profiles import Profile
+from modyard_uploads.inspection.checks import check_opaque_file, check_zip, extract_entry, read_stored_manifest
 from modyard_uploads.inspection.file_list import write_file_list
 from modyard_uploads.inspection.refusals import Refusal
+
+Json = dict[str, Any]
 
 
 def _hash_file(path: Path) -> dict[str, str]:
@@ -23,13 +32,37 @@ def _hash_file(path: Path) -> dict[str, str]:
     return {digest.name: digest.hexdigest() for digest in digests}
 
 
-def main(zip_path: Path, file_list_path: Path, max_entries: int, max_unpacked: int) -> None:
-    hashes = ThreadPoolExecutor(1).submit(_hash_file, zip_path)
+def _inspect(
+    path: Path, *, extension: str, profile: Json | None, output: str, filename: str = "", **limits: int
+) -> Json:
+    hashes = ThreadPoolExecutor(1).submit(_hash_file, path)
+    if is_opaque(extension):
+        check_opaque_file(path, extension)
+        return {**hashes.result(), "entries": 0, "executables": 0, "meta": None, "manifest": None}
+    files, meta, manifest = check_zip(
+        path, extension=extension, profile=Profile.from_json(profile), filename=filename, **limits
+    )
+    write_file_list(files, Path(output))
+    executables = sum(file.executable for file in files)
+    return {**hashes.result(), "entries": len(files), "executables": executables, "meta": meta, "manifest": manifest}
+
+
+def _read_manifest(path: Path, *, extension: str, profile: Json | None, filename: str, max_entries: int) -> Json:
+    meta, manifest = read_stored_manifest(path, extension, Profile.from_json(profile), filename, max_entries)
+    return {"meta": meta or {}, "manifest": manifest}
+
+
+def _extract(path: Path, *, extension: str, entry: str, output: str, max_entries: int, max_size: int) -> Json:
+    extract_entry(path, extension, entry, Path(output), max_entries=max_entries, max_size=max_size)
+    return {}
+
+
+_COMMANDS: dict[str, Callable[..., Json]] = {"inspect": _inspect, "manifest": _read_manifest, "extract": _extract}
+
+
+def main(command: str, path: Path, options: Json) -> None:
     try:
-        files, meta = check_zip(zip_path, max_entries=max_entries, max_unpacked=max_unpacked)
-        write_file_list(files, file_list_path)
-        executables = sum(file.executable for file in files)
-        result = {**hashes.result(), "entries": len(files), "executables": executables, "meta": meta}
+        result = _COMMANDS[command](path, **options)
     except Refusal as refusal:
         result = {"reason": str(refusal)}
     except OSError as error:
@@ -41,4 +74,4 @@ def main(zip_path: Path, file_list_path: Path, max_entries: int, max_unpacked: i
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]), int(sys.argv[4]))
+    main(sys.argv[1], Path(sys.argv[2]), json.load(sys.stdin))

@@ -1,4 +1,4 @@
-"""The list of a zip's files that players and reviewers see. It is stored as JSON, with one ZipEntry on each line."""
+"""The list of an archive's files that players and reviewers see, stored as JSON with one ZipEntry on each line."""
 
 import hashlib
 import json
@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from modyard_formats.archives import Archive, ArchiveEntry
 from modyard_formats.archives.layout import MACOS_METADATA_FOLDER
-from modyard_formats.archives.zip_archive import ArchiveEntry, ZipArchive
 
 _EXECUTABLE_NAME = re.compile(
     r"\.(exe|dll|com|scr|msi|sys|cpl|pif|lnk|hta|reg|bat|cmd|ps1|psm1|vbs|vbe|js|jse|wsf|jar|apk|asi"
@@ -31,7 +31,7 @@ class ListedFile:
     executable: bool
 
 
-def list_files(archive: ZipArchive) -> list[ListedFile]:
+def list_files(archive: Archive) -> list[ListedFile]:
     """Unpacks every entry, listed or not, and so verifies its size and its CRC."""
     files = []
     for entry in archive.entries:

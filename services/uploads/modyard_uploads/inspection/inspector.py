@@ -1,14 +1,17 @@
-"""Schedules the inspection of zips, and retries one that crashes."""
+"""Schedules the child processes that read mods' files, and retries one that crashes."""
 
 import asyncio
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 from prometheus_client import Counter
 
 from modyard_chassis.observability.logs import log
 from modyard_chassis.runtime import Runtime
-from modyard_uploads.inspection.child_process import InspectionCrashed, InvalidZip, ValidZip, inspect_in_child
+from modyard_contracts.uploads import ManifestRequest, ManifestResult
+from modyard_uploads.inspection.child_process import Findings, InspectionCrashed, run_in_child
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.slots.directory import SlotDirectory
@@ -16,53 +19,85 @@ from modyard_uploads.tables import Slot
 
 _QUICK_SIZE = 64 << 20
 _QUICK_SECONDS = 5
+_READ_SECONDS = 60
+"""The time for reading a few entries. Someone is waiting for the answer."""
 _ATTEMPTS = 3
 
 zips_inspected = Counter("modyard_zips_inspected", "Zips inspected, by outcome", ["outcome"])
 
 
 class Inspector:
-    """Has two queues, so that huge zips do not delay small ones. A small zip that proves slow moves to the other."""
+    """Has two queues, so that huge files do not delay small ones. A small file that proves slow moves to the other.
+
+    Reading a few entries has a third queue, so that it never waits for a huge file's check. Each method raises Refusal.
+    """
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
         self._settings = runtime.get(UploadSettings)
         self._quick_queue = asyncio.Semaphore(3)
         self._slow_queue = asyncio.Semaphore(2)
+        self._read_queue = asyncio.Semaphore(3)
 
-    async def inspect(self, slot: Slot) -> ValidZip:
-        """Writes the file list to the slot's folder. Raises Refusal for a zip that cannot be accepted."""
-        result = await self._inspect_with_retries(slot)
-        zips_inspected.labels("sound" if isinstance(result, ValidZip) else "refused").inc()
-        if isinstance(result, InvalidZip):
-            raise Refusal(result.reason)
-        return result
+    async def inspect(self, slot: Slot) -> Findings:
+        """Writes an archive's file list to the slot's folder."""
+        try:
+            findings = await self._inspect_with_retries(slot)
+        except Refusal:
+            zips_inspected.labels("refused").inc()
+            raise
+        zips_inspected.labels("sound").inc()
+        return findings
 
-    async def _inspect_with_retries(self, slot: Slot) -> ValidZip | InvalidZip:
+    async def read_manifest(self, request: ManifestRequest) -> ManifestResult:
+        return ManifestResult.model_validate(await self._read("manifest", **request.model_dump()))
+
+    async def extract(self, slot: Slot, entry: str, output: Path, max_size: int) -> None:
+        options = {"extension": slot.file_extension, "entry": entry, "output": str(output), "max_size": max_size}
+        await self._read("extract", slot.incoming_blob, **options)
+
+    async def _read(self, command: str, blob: str, **options: Any) -> dict[str, Any]:
+        options["max_entries"] = self._settings.zip_max_entries
+        try:
+            async with self._read_queue, self._runtime.blobs.as_file(blob) as path:
+                return await run_in_child(command, path, options, seconds=_READ_SECONDS)
+        except TimeoutError:
+            raise Refusal("This archive takes too long to read. Pack it as a zip, or split it in several.") from None
+        except (InspectionCrashed, FileNotFoundError):
+            log.exception("reading an archive failed", blob=blob)
+            raise Refusal("The portal could not read this file. Try again; if that fails, tell the operator.") from None
+
+    async def _inspect_with_retries(self, slot: Slot) -> Findings:
         for attempt in range(_ATTEMPTS):
             await asyncio.sleep(attempt)
             try:
-                return await self._inspect_queued(slot)
+                return Findings.model_validate(await self._inspect_queued(slot))
             except TimeoutError:
-                return InvalidZip(
-                    reason="The zip takes too long to unpack. Pack it with Deflate, or split it in several."
-                )
+                raise Refusal(
+                    "The archive takes too long to unpack. Pack it as a zip with Deflate, or split it in several."
+                ) from None
             except (InspectionCrashed, FileNotFoundError):
                 log.exception("inspection failed", upload=str(slot.id))
-        return InvalidZip(
-            reason="The portal could not check this zip. Upload it again; if that fails, tell the operator."
-        )
+        raise Refusal("The portal could not check this file. Upload it again; if that fails, tell the operator.")
 
-    async def _inspect_queued(self, slot: Slot) -> ValidZip | InvalidZip:
+    async def _inspect_queued(self, slot: Slot) -> dict[str, Any]:
         seconds = self._settings.zip_check_seconds
         listing = SlotDirectory(self._runtime, slot.id).listing
         # After a crash the old file may be a hard link to a blob, which must not be overwritten.
         await asyncio.to_thread(listing.unlink, missing_ok=True)
-        # A zip is fetched only once it leaves the queue, so that waiting zips use no disk space on this machine.
-        fetch_zip = partial(self._runtime.blobs.as_file, slot.incoming_blob)
+        options = {
+            "extension": slot.file_extension,
+            "filename": slot.filename,
+            "profile": slot.profile,
+            "output": str(listing),
+            "max_entries": self._settings.zip_max_entries,
+            "max_unpacked": int(self._settings.zip_max_unpacked_size),
+        }
+        # A file is fetched only once it leaves the queue, so that waiting files use no disk space on this machine.
+        fetch_file = partial(self._runtime.blobs.as_file, slot.incoming_blob)
         if slot.size <= _QUICK_SIZE:
             with suppress(TimeoutError):
-                async with self._quick_queue, fetch_zip() as path:
-                    return await inspect_in_child(path, listing, self._settings, seconds=min(seconds, _QUICK_SECONDS))
-        async with self._slow_queue, fetch_zip() as path:
-            return await inspect_in_child(path, listing, self._settings, seconds=seconds)
+                async with self._quick_queue, fetch_file() as path:
+                    return await run_in_child("inspect", path, options, seconds=min(seconds, _QUICK_SECONDS))
+        async with self._slow_queue, fetch_file() as path:
+            return await run_in_child("inspect", path, options, seconds=seconds)

@@ -20,7 +20,7 @@ from modyard_uploads.tables import Constraint, UploadType
 MAX_TYPES = 100
 MAX_CONSTRAINTS = 100
 _DEFAULT_TYPES = (
-    ("Files", "Mods' zips, and whatever no other type covers.", ["*/*"], 10 << 30),
+    ("Files", "Mods' files, and whatever no other type covers.", ["*/*"], 10 << 30),
     ("Images", "Gallery images and backgrounds.", ["image/*"], 100 << 20),
     ("Source art", "Layered images and textures in team folders.", SOURCE_ART, 10 << 30),
 )

@@ -5,6 +5,9 @@ from sqlalchemy import func, select
 
 from modyard_chassis.problems import Problem, TooLarge
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.uploads import Purpose
+from modyard_formats.file_types import get_media_type
+from modyard_uploads.registry.media_types import declared_type
 from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Constraint, UploadType
 
@@ -51,6 +54,23 @@ async def get_limit(runtime: Runtime, media_type: str) -> UploadLimit:
         matched=constraint.media_type,
         type_id=constraint.type_id,
     )
+
+
+async def get_mod_file_limit(runtime: Runtime, extension: str) -> UploadLimit:
+    """A mod's file has the same limit as a zip, unless a constraint names its own media type."""
+    own = await get_limit(runtime, get_media_type(extension))
+    if own.matched == own.media_type:
+        return own
+    return (await get_limit(runtime, get_media_type("zip"))).model_copy(update={"media_type": own.media_type})
+
+
+async def get_declared_limit(
+    runtime: Runtime, filetype: str, filename: str, purpose: Purpose, extension: str | None
+) -> UploadLimit:
+    """The limit to assume before any bytes arrive. `extension` is given for a mod's file."""
+    if extension and extension != "zip":
+        return await get_mod_file_limit(runtime, extension)
+    return await get_limit(runtime, declared_type(filetype, filename, purpose))
 
 
 async def get_largest_allowed_size(runtime: Runtime) -> int:

@@ -7,10 +7,10 @@ from sqlalchemy import func, select
 
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_chassis.web.pagination import Page, Pagination
-from modyard_contracts.uploads import UploadTypeState
-from modyard_uploads.registry import media_types
+from modyard_contracts.uploads import Purpose, UploadTypeState
+from modyard_formats.file_types import get_extension, get_media_type
 from modyard_uploads.registry.editor import NoSuchType, edit_registry, to_type_state
-from modyard_uploads.registry.limits import get_limit
+from modyard_uploads.registry.limits import get_declared_limit
 from modyard_uploads.registry.schemas import (
     ConstraintSize,
     MediaTypePattern,
@@ -43,7 +43,11 @@ async def list_upload_types(runtime: RuntimeDep, paging: Annotated[Pagination, Q
 @router.get("/limit")
 async def get_upload_limit(runtime: RuntimeDep, query: Annotated[UploadLimitQuery, Query()]) -> UploadLimitCheck:
     """Find out which constraint applies to a file, before sending it."""
-    limit = await get_limit(runtime, media_types.declared_type(query.filetype, query.filename, query.purpose))
+    extension = get_extension(query.filename)
+    is_mod_file = query.purpose is Purpose.RESOURCE and get_media_type(extension) != "application/octet-stream"
+    limit = await get_declared_limit(
+        runtime, query.filetype, query.filename, query.purpose, extension if is_mod_file else None
+    )
     problem = limit.problem_for(query.size)
     return UploadLimitCheck(**limit.model_dump(), reason=problem.detail if problem else None)
 

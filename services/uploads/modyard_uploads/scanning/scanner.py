@@ -14,6 +14,7 @@ from modyard_chassis.blobs.store import BlobStore
 from modyard_chassis.observability.logs import log
 from modyard_contracts.uploads import Scan
 from modyard_formats.errors import quote_name
+from modyard_formats.file_types import is_opaque
 from modyard_uploads.inspection.refusals import Refusal
 from modyard_uploads.scanning.clamd import instream
 from modyard_uploads.scanning.skipped_entries import find_skipped_entries, stream_entry
@@ -51,22 +52,27 @@ class Scanner:
         self._probe_valid_until = 0.0
         self._probe_failure: ScanPostponed | None = None
 
-    async def scan(self, blob: str, size: int, *, is_zip: bool) -> Scan | ScanPostponed:
-        """Raise Refusal if clamd finds malware, or if the file exceeds one of its limits."""
+    async def scan(self, blob: str, size: int, *, extension: str | None) -> Scan | ScanPostponed:
+        """Raise Refusal if clamd finds malware, or if the file exceeds one of its limits.
+
+        `extension` is given for a mod's file that has been inspected.
+        """
         if not self._address:
             return "not-scanned"
         async with self._small_scans if size <= _SMALL_FILE_SIZE else self._large_scans:
             verdict = await self._probe() or await self._scan_stream(self._blobs.stream(blob))
-            if verdict == "clean" and is_zip:
-                verdict = await self._scan_skipped_entries(blob)
+            if verdict == "clean" and extension and not is_opaque(extension):
+                verdict = await self._scan_skipped_entries(blob, extension)
         scans.labels("held" if isinstance(verdict, ScanPostponed) else "clean").inc()
         return verdict
 
-    async def _scan_skipped_entries(self, blob: str) -> Scan | ScanPostponed:
+    async def _scan_skipped_entries(self, blob: str, extension: str) -> Scan | ScanPostponed:
         async with self._blobs.as_file(blob) as path:
-            for entry in await asyncio.to_thread(find_skipped_entries, path, self._max_entries):
-                if isinstance(verdict := await self._scan_stream(stream_entry(path, entry)), ScanPostponed):
-                    return verdict
+            with await asyncio.to_thread(path.open, "rb") as file:
+                archive, entries = await asyncio.to_thread(find_skipped_entries, file, extension, self._max_entries)
+                for entry in entries:
+                    if isinstance(verdict := await self._scan_stream(stream_entry(archive, entry)), ScanPostponed):
+                        return verdict
         return "clean"
 
     async def _scan_stream(self, content: AsyncIterator[bytes]) -> Scan | ScanPostponed:

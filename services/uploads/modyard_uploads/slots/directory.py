@@ -32,6 +32,12 @@ class SlotDirectory:
             self._path.mkdir()
             self.part.touch()
 
+    def make_path(self, name: str) -> Path:
+        """Return a path for a temporary file. The directory is missing if the slot was restored from a backup."""
+        with translate_disk_full():
+            self._path.mkdir(parents=True, exist_ok=True)
+        return self._path / name
+
     def try_lock(self, name: str) -> BaseFileLock | None:
         return try_lock(self._path / f"{name}.lock")
 

@@ -13,13 +13,14 @@ from modyard_chassis.problems import Conflict, Problem, translate_disk_full
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Origin, Purpose, Scan, UploadReceived
+from modyard_formats.profiles import Profile
 from modyard_uploads.locks import acquire_advisory_lock
 from modyard_uploads.quotas.usage import UsageCounter
-from modyard_uploads.registry import media_types
-from modyard_uploads.registry.limits import get_limit
+from modyard_uploads.registry.limits import get_declared_limit
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.slots.directory import SlotDirectory
-from modyard_uploads.slots.policy import get_editable_mod_id, require_scope
+from modyard_uploads.slots.extensions import TypeNotTaken, choose_extension
+from modyard_uploads.slots.policy import get_editable_mod, require_scope
 from modyard_uploads.slots.queries import NoSuchUpload, find_slot, is_unexpired
 from modyard_uploads.tables import Slot, State
 
@@ -34,6 +35,8 @@ class NewUpload:
     tus_metadata: str = ""
     filetype: str = ""
     origin: Origin = Origin.TUS
+    is_zip: bool | None = None
+    """None if that is not known yet."""
 
 
 async def update_slot(transaction: Transaction, slot_id: UUID, *only_if: ColumnElement[bool], **values: Any) -> bool:
@@ -45,13 +48,17 @@ async def update_slot(transaction: Transaction, slot_id: UUID, *only_if: ColumnE
 async def open_slot(runtime: Runtime, user: Identity, upload: NewUpload) -> Slot:
     require_scope(user, upload.purpose)
     settings = runtime.get(UploadSettings)
-    limit = await get_limit(runtime, media_types.declared_type(upload.filetype, upload.filename, upload.purpose))
+    mod = None if upload.mod is None else await get_editable_mod(runtime, user, upload.mod)
+    extension = _require_extension(upload, Profile.from_json(mod.profile)) if mod else None
+    limit = await get_declared_limit(runtime, upload.filetype, upload.filename, upload.purpose, extension)
     if problem := limit.problem_for(upload.size):
         raise problem
     slot = Slot(
         id=uuid4(),
         owner_id=user.id,
-        mod_id=None if upload.mod is None else await get_editable_mod_id(runtime, user, upload.mod),
+        mod_id=mod.id if mod else None,
+        profile=mod.profile if mod else None,
+        extension=extension,
         origin=upload.origin,
         purpose=upload.purpose,
         type_id=limit.type_id,
@@ -76,6 +83,16 @@ async def open_slot(runtime: Runtime, user: Identity, upload: NewUpload) -> Slot
         await asyncio.to_thread(directory.remove)
         raise
     return slot
+
+
+def _require_extension(upload: NewUpload, profile: Profile) -> str | None:
+    if upload.purpose is not Purpose.RESOURCE:
+        return None
+    extension = choose_extension(upload.filename, profile, is_zip=upload.is_zip)
+    # An FTP client may use a temporary name, so its file is judged when the first bytes arrive.
+    if extension is None and upload.origin is not Origin.FTPS:
+        raise TypeNotTaken(upload.filename, profile)
+    return extension
 
 
 async def record_progress(runtime: Runtime, slot: Slot, received: int) -> None:

@@ -1,13 +1,11 @@
 """Who may upload: the scope that each purpose needs, and the mods that a user may upload to."""
 
-from uuid import UUID
-
 from modyard_chassis.problems import Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_edit, may_see
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
-from modyard_contracts.mods import MOD_SNAPSHOT
+from modyard_contracts.mods import MOD_SNAPSHOT, ModState
 from modyard_contracts.uploads import Purpose
 
 
@@ -20,10 +18,10 @@ def require_scope(user: Identity, purpose: Purpose) -> None:
         raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
 
 
-async def get_editable_mod_id(runtime: Runtime, user: Identity, reference: str) -> UUID:
+async def get_editable_mod(runtime: Runtime, user: Identity, reference: str) -> ModState:
     mods = (await runtime.peers.call(MOD_SNAPSHOT, SnapshotRequest(only=reference))).items
     if not mods or not may_see(mods[0], user):
         raise NotFound("mod_not_found", "There is no such mod.")
     if not may_edit(mods[0], user):
         raise Forbidden("not_your_mod", "Only its author can upload files to this mod.")
-    return mods[0].id
+    return mods[0]

@@ -8,10 +8,11 @@ from sqlalchemy import func, select
 from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_chassis.web.pagination import Page
 from modyard_contracts.uploads import Purpose
+from modyard_uploads.slots.contents import read_readme, upload_icon
 from modyard_uploads.slots.dependencies import Uploader
 from modyard_uploads.slots.policy import required_scope
 from modyard_uploads.slots.queries import get_own_slot, is_unexpired
-from modyard_uploads.slots.schemas import TEMPORARY_FILE_URL, Upload, UploadQuery
+from modyard_uploads.slots.schemas import TEMPORARY_FILE_URL, Readme, Upload, UploadQuery
 from modyard_uploads.slots.temporary_files import send_temporary_file
 from modyard_uploads.tables import Slot
 
@@ -42,6 +43,21 @@ async def get_upload(runtime: RuntimeDep, user: Uploader, upload: str, response:
     """Get the progress of one of your uploads, and the results of its checks."""
     response.headers["Cache-Control"] = "no-store"
     return Upload.from_slot(await get_own_slot(runtime, user, upload))
+
+
+@router.get("/api/v1/uploads/{upload}/readme")
+async def get_upload_readme(runtime: RuntimeDep, user: Uploader, upload: str, response: Response) -> Readme:
+    """Get the text of the README that `manifest.readme` names, to use as the mod's description."""
+    response.headers["Cache-Control"] = "no-store"
+    return Readme(text=await read_readme(runtime, await get_own_slot(runtime, user, upload)))
+
+
+@router.post("/api/v1/uploads/{upload}/icon", status_code=201)
+async def create_upload_from_icon(runtime: RuntimeDep, user: Uploader, upload: str, response: Response) -> Upload:
+    """Make an image upload of the icon that `manifest.icon` names. Add it to the mod like any other image."""
+    image = await upload_icon(runtime, user, await get_own_slot(runtime, user, upload))
+    response.headers["Location"] = f"/api/v1/uploads/{image.id}"
+    return Upload.from_slot(image)
 
 
 @router.get(TEMPORARY_FILE_URL, response_class=Response)

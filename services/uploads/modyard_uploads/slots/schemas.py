@@ -7,7 +7,7 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 
 from modyard_chassis.web.pagination import Pagination
-from modyard_contracts.uploads import Meta, Origin, Purpose
+from modyard_contracts.uploads import Manifest, Meta, Origin, Purpose
 from modyard_uploads.slots.temporary_files import mod_url_segment
 from modyard_uploads.tables import Slot, State
 
@@ -28,11 +28,15 @@ class Upload(BaseModel):
     url: str
     width: int | None
     height: int | None
-    meta: Meta | None
+    meta: Meta | None = Field(description="The version and the requirements from the file's manifest.")
+    manifest: Manifest | None = Field(description="Everything else that the manifest says.")
+    extension: str | None = Field(description="The type that a mod's file counts as. Null for other purposes.")
+    opaque: bool = Field(description="Whether it is a mod's file whose contents the portal cannot list.")
     expires_at: datetime
 
     @classmethod
     def from_slot(cls, slot: Slot) -> Self:
+        is_mod_file = slot.purpose is Purpose.RESOURCE
         return cls(
             id=slot.id,
             mod=slot.mod_id,
@@ -48,8 +52,15 @@ class Upload(BaseModel):
             width=slot.width,
             height=slot.height,
             meta=Meta.model_validate(slot.meta) if slot.meta else None,
+            manifest=Manifest.model_validate(slot.manifest) if slot.manifest else None,
+            extension=slot.file_extension if is_mod_file else None,
+            opaque=is_mod_file and not slot.has_listing,
             expires_at=slot.expires_at,
         )
+
+
+class Readme(BaseModel):
+    text: str
 
 
 class UploadQuery(Pagination):

@@ -11,6 +11,7 @@ from modyard_chassis.web.byte_ranges import byte_range_for
 from modyard_chassis.web.streaming import prefetched_streaming_response
 from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Purpose
+from modyard_formats.file_types import get_media_type
 from modyard_uploads.slots.queries import NoSuchUpload, get_own_slot
 from modyard_uploads.tables import Slot, State
 
@@ -33,7 +34,11 @@ async def send_temporary_file(
         raise Conflict("upload_incomplete", "Not all of this file has arrived. Finish the upload first.")
     headers = {"Cache-Control": "private, no-cache", "Content-Security-Policy": "default-src 'none'; sandbox"}
     if slot.purpose is Purpose.RESOURCE:
-        headers |= {"Content-Type": "application/zip", "Content-Disposition": f'attachment; filename="{slot.id}.zip"'}
+        headers |= {
+            "Content-Type": get_media_type(slot.file_extension),
+            "Content-Disposition": f'attachment; filename="{slot.id}.{slot.file_extension}"',
+            "X-Content-Type-Options": "nosniff",
+        }
     elif slot.purpose is Purpose.FOLDER:  # It could be HTML or a script, so its real type is never sent.
         headers |= {
             "Content-Type": "application/octet-stream",
