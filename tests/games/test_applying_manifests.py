@@ -98,7 +98,7 @@ def test_a_moved_mod_has_its_manifests_read_and_loses_nothing(portal):
     add = [{"upload": author.upload(mod, "lamp.zip", make_zip(files)), "version": "1"}]
     typed = {"1": {"optional": ["mod.paint"], "game_versions": [version]}}
     mod = succeeded(author.edit(mod, files={"add": add}, releases=typed, published=True)).json()
-    waiting = author.upload(mod, "lamp.zip", make_zip(files, size=1))
+    waiting = author.upload(mod, "lamp.zip", make_zip(files | {"lamp/new.lua": ""}))
 
     refusal = author.edit(mod, game=minecraft, tags=[]).json()
     assert (refusal["code"], "lamp.zip" in refusal["detail"], ".jar" in refusal["detail"]) == (
@@ -125,6 +125,17 @@ def test_a_moved_mod_has_its_manifests_read_and_loses_nothing(portal):
 
     newest = succeeded(author.edit(mod, files={"add": [{"upload": waiting, "version": "2"}]})).json()["releases"][0]
     assert (newest["native_id"], newest["optional"]) == ("lamp", ["dyes"])
+
+
+def test_a_file_that_was_archived_during_a_move_is_read_or_refused_when_it_is_restored(embedded):
+    game, author = embedded.admin().create_game("minecraft")["slug"], embedded.member()
+    jar = make_jar("1.20", depends={"wires": "*"})
+    mod = author.publish_mod({"lamp.jar": jar, "docs.zip": make_zip()}, version="1")
+    ids = [file["id"] for file in mod["files"]]
+    succeeded(author.edit(mod, game=game, files={"remove": ids}))
+    assert author.edit(mod, files={"restore": ids}).json()["code"] == "file_type_refused"
+    [release] = succeeded(author.edit(mod, files={"restore": ids[:1]})).json()["releases"]
+    assert (release["native_id"], release["loaders"], release["dependencies"]) == ("lamp", ["fabric"], ["wires"])
 
 
 def test_a_broken_manifest_stops_a_move_and_is_named(embedded):

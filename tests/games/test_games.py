@@ -35,7 +35,7 @@ def test_a_game_is_added_renamed_and_deleted_only_when_it_has_no_mods(portal):
     for method, url in (("POST", "/api/v1/games"), ("PATCH", path), ("DELETE", path), ("PUT", f"{path}/cover")):
         assert author.request(method, url, json=again).status_code == 403
 
-    mod = author.publish_mod(game=game["slug"])
+    mod = author.publish_mod({}, game=game["slug"])
     assert succeeded(admin.patch(path, json={"name": "Blocks"})).json()["mods"] == 1
     assert (author.mod(mod)["game"], author.mod(mod)["game_name"]) == (game["slug"], "Blocks")
     assert admin.patch(path, json={"profile": "luanti"}).json()["code"] == "profile_in_use"

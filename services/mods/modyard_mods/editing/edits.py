@@ -47,6 +47,8 @@ from modyard_mods.revisions import record_revision
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, Mod, Release
 
+_MAX_LOGGED = 5000
+
 
 async def create_mod(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
     html = await _render_markdown(new.description)
@@ -70,7 +72,7 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
     check_revision(current.revision, if_match)
     html = await _render_markdown(diff.description, *(change.changelog for change in diff.releases.values()))
     await _prefetch_restored_files(runtime, current.id, diff)
-    manifests = await moving.read_stored_manifests(runtime, current.id, diff, profile) if is_moving else {}
+    manifests = await moving.read_stored_manifests(runtime, current.id, diff, profile, is_moving=is_moving)
     uploads = tuple(addition.upload for addition in diff.files.add)
     async with AsyncExitStack() as stack:
         staged_uploads = await stack.enter_async_context(stage_uploads(runtime, user.id, current.id, uploads))
@@ -95,12 +97,14 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         if kept_tags is not None:
             moving.refuse_foreign_tags(mod, game, kept_tags)
             tags = LabelKind.TAG.sort_names(kept_tags)
-        if is_moving:
-            moving.move_mod(transaction, user, mod, game, manifests)
+        changes = [moving.move_mod(mod, game)] if is_moving else []
         archive_or_restore_releases(edit, diff)
         edit.apply(diff.files, staged_uploads)
         new_files = mod.live_files() if is_moving else [*edit.added, *edit.restored]
         moving.refuse_other_file_types(game, new_files, "game" if is_moving else "files")
+        if changes := changes + moving.apply_stored_manifests(mod, manifests):
+            action = "mod.moved" if is_moving else "release.corrected"
+            log_mod_action(transaction, user, action, mod, detail=" ".join(changes)[:_MAX_LOGGED])
         fill_texts(mod, new_files)
         _apply_texts(mod, diff, html, tags)
         if was_untitled:

@@ -2,38 +2,47 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from uuid import UUID
 
 from sqlalchemy import select
 
-from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid, Problem
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import READ_MANIFEST, ManifestRequest, ManifestResult, Purpose
 from modyard_formats.file_types import is_opaque
 from modyard_formats.profiles import GENERIC, Profile
+from modyard_mods.archive.blobs import prefetch_from_archive
 from modyard_mods.dependencies.lists import lists_by_release
 from modyard_mods.editing.schemas import Diff
 from modyard_mods.editing.staging import StagedUpload
 from modyard_mods.games.tables import Game
-from modyard_mods.moderation.audit_log import log_mod_action
 from modyard_mods.releases.rules import is_frozen
-from modyard_mods.tables import File, Mod
-
-_MAX_LOGGED = 5000
+from modyard_mods.tables import BlobLocation, File, Mod, Release
 
 
 async def read_stored_manifests(
-    runtime: Runtime, mod_id: UUID, diff: Diff, profile: Profile
+    runtime: Runtime, mod_id: UUID, diff: Diff, profile: Profile, *, is_moving: bool
 ) -> dict[UUID, ManifestResult]:
-    """Read the manifests of the files that the mod keeps, as the new game sees them. It is slow, so hold no lock."""
+    """Read the manifests that the mod's game has not seen. It is slow, so hold no lock.
+
+    Those are the manifests of all the files that a moving mod keeps, and of restored files that missed the move.
+    """
+    versions = [version for version, change in diff.releases.items() if change.archived is False]
+    if not is_moving and (_reads_only_meta(profile) or not (versions or diff.files.restore)):
+        return {}
+    releases = select(Release.id).where(Release.mod_id == mod_id, Release.version.in_(versions))
+    is_restored = File.id.in_(diff.files.restore) | File.release_id.in_(releases)
+    is_kept = File.archived_at.is_(None) & File.id.not_in(diff.files.remove)
+    query = select(File).where(
+        File.mod_id == mod_id, File.purpose == Purpose.RESOURCE, File.store != BlobLocation.PURGED
+    )
+    query = query.where(is_restored | is_kept if is_moving else is_restored & File.manifest.is_(None))
     async with runtime.db.read() as session:
-        query = select(File).where(File.mod_id == mod_id, File.purpose == Purpose.RESOURCE, File.archived_at.is_(None))
-        files = (await session.scalars(query.where(File.id.not_in(diff.files.remove)))).all()
+        files = (await session.scalars(query)).all()
     archived = {version for version, change in diff.releases.items() if change.archived}
     return {
-        file.id: await _read_manifest(runtime, file.blob, file.extension, profile, file.label, "game")
+        file.id: await _read_stored_manifest(runtime, file, profile)
         for file in files
         if file.release and file.release.version not in archived and file.extension in profile.extensions
     }
@@ -71,18 +80,24 @@ def refuse_foreign_tags(mod: Mod, game: Game, available: Sequence[str]) -> None:
         raise Conflict("tags_do_not_fit", detail, field="tags")
 
 
-def move_mod(
-    transaction: Transaction, user: Identity, mod: Mod, game: Game, manifests: Mapping[UUID, ManifestResult]
-) -> None:
-    """Lists that are empty are filled even in a public release, which is why they are logged."""
-    changes = [f"From {mod.game_name} to {game.name}."]
+def move_mod(mod: Mod, game: Game) -> str:
+    """Return a sentence for the log."""
+    description = f"From {mod.game_name} to {game.name}."
     mod.game, mod.game_name = game.slug, game.name
-    before = lists_by_release(mod, mod.live_files(Purpose.RESOURCE))
     for file in mod.files:
-        read = manifests.get(file.id, ManifestResult())
-        file.manifest = read.manifest.model_dump(mode="json") if read.manifest else None
-        if (release := file.release) is None or release not in before:
+        file.manifest = None
+    return description
+
+
+def apply_stored_manifests(mod: Mod, manifests: Mapping[UUID, ManifestResult]) -> list[str]:
+    """Empty lists are filled even in a public release, so this returns sentences for the log."""
+    changes = []
+    files = mod.live_files(Purpose.RESOURCE)
+    before = lists_by_release(mod, files) if manifests else {}
+    for file in files:
+        if (read := manifests.get(file.id)) is None or (release := file.release) is None:
             continue
+        file.manifest = read.manifest.model_dump(mode="json") if read.manifest else None
         for name, entries in read.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True).items():
             current = release.lists[name] if is_frozen(file) else before[release][name]
             new = [entry for entry in entries if entry not in current]
@@ -91,11 +106,24 @@ def move_mod(
                 if is_frozen(file):
                     release.lists = release.lists | {name: [*current, *new]}
                 changes.append(f"{file.label}, {name}: {', '.join(new)}.")
-    log_mod_action(transaction, user, "mod.moved", mod, detail=" ".join(changes)[:_MAX_LOGGED])
+    return changes
 
 
 def _reads_only_meta(profile: Profile) -> bool:
     return profile.manifests == GENERIC.manifests
+
+
+async def _read_stored_manifest(runtime: Runtime, file: File, profile: Profile) -> ManifestResult:
+    field = "files.restore" if file.archived_at else "game"
+    read = partial(_read_manifest, runtime, file.blob, file.extension, profile, file.label, field)
+    try:
+        return await read()
+    except Invalid:
+        if await runtime.blobs.has(file.blob):
+            raise
+    # The archive job has just moved the bytes of a file that this diff restores.
+    await prefetch_from_archive(runtime, file.mod_id, File.id == file.id)
+    return await read()
 
 
 async def _read_manifest(
