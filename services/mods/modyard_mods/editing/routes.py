@@ -6,7 +6,8 @@ from modyard_mods.catalogue.responses import build_mod_response
 from modyard_mods.catalogue.schemas import ModView
 from modyard_mods.editing import edits
 from modyard_mods.editing.dependencies import IfMatch, Publisher
-from modyard_mods.editing.schemas import Diff, MarkdownPreview, MarkdownSource, NewMod
+from modyard_mods.editing.preview import preview_files
+from modyard_mods.editing.schemas import Diff, MarkdownPreview, MarkdownSource, ModPreview, NewMod, PreviewRequest
 
 router = APIRouter(prefix="/api/v1", tags=["Mods"])
 
@@ -24,6 +25,12 @@ async def create_mod(runtime: RuntimeDep, author: Publisher, new: NewMod) -> Res
 async def edit_mod(runtime: RuntimeDep, user: Publisher, mod: str, diff: Diff, if_match: IfMatch = None) -> Response:
     """Apply a diff, completely or not at all. The request waits for uploads that are still being checked."""
     return await build_mod_response(runtime, str(await edits.apply_diff(runtime, user, mod, diff, if_match)), user)
+
+
+@router.post("/mods/{mod}/preview")
+async def preview_edit(runtime: RuntimeDep, user: Publisher, mod: str, request: PreviewRequest) -> ModPreview:
+    """Find out what the manifests would fill in if a diff had only these `files`. Nothing is stored."""
+    return await preview_files(runtime, user, mod, request.files)
 
 
 @router.post("/markdown")

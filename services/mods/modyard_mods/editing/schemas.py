@@ -14,6 +14,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.text.fields import Line, Paragraphs
 from modyard_contracts import requirements
 from modyard_formats.versions import Channel
+from modyard_mods.catalogue.schemas import Requirements
 from modyard_mods.dependencies.element_ids import validate_element_id
 from modyard_mods.labels.schemas import GameSlug, LabelName
 
@@ -167,6 +168,27 @@ class Diff(ModTexts):
     default_version: Version | None = Field(None, description="Empty lets the portal choose.")
     files: FilesDiff = FilesDiff()
     releases: Annotated[dict[Version, ReleaseChange], Field(max_length=MAX_ADDED)] = {}
+
+
+class PreviewRequest(StrictModel):
+    files: FilesDiff
+
+
+class ReleasePreview(Requirements):
+    version: str
+    channel: Channel
+    game_versions: list[str]
+    loaders: list[str]
+
+
+class ModPreview(BaseModel):
+    """The fields that manifests fill in, as they would be after the diff."""
+
+    title: str
+    summary: str
+    license: str
+    website: str
+    releases: list[ReleasePreview]
 
 
 class MarkdownSource(StrictModel):

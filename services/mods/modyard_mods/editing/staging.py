@@ -56,15 +56,7 @@ async def stage_uploads(
         attached = set(await session.scalars(select(File.upload_id).where(File.mod_id == mod_id)))
     refuse_attached_uploads(uploads, attached)
     staged_uploads = []
-    claim, wait = Claim(uploads=uploads, user_id=user_id, mod_id=mod_id), runtime.get(ModsSettings).upload_wait
-    try:
-        claimed = await claim_when_ready(runtime.peers.call, claim, wait=wait)
-    except ClaimFailed as failure:
-        errors = [
-            FieldError(field=f"files.add.{index}.upload", detail=reason) for index, reason in failure.reasons.items()
-        ]
-        raise Problem(failure.code, failure.detail, status=failure.status, errors=errors) from None
-    for upload in claimed:
+    for upload in await claim_uploads(runtime, user_id, mod_id, uploads):
         file_id = uuid4()
         staged_uploads.append(StagedUpload(upload, file_id, blob_key(mod_id, upload.purpose, file_id)))
     async with runtime.db.write() as transaction:
@@ -85,6 +77,20 @@ async def stage_uploads(
                 await transaction.execute(update(LooseBlob).where(is_staged).values(due_at=now()))
         runtime.wake(sweep_loose_blobs)
         raise
+
+
+async def claim_uploads(runtime: Runtime, user_id: UUID, mod_id: UUID, uploads: tuple[UUID, ...]) -> list[ReadyUpload]:
+    """Wait until a diff's uploads have been checked. A claim changes nothing, so it can be repeated."""
+    if not uploads:
+        return []
+    claim, wait = Claim(uploads=uploads, user_id=user_id, mod_id=mod_id), runtime.get(ModsSettings).upload_wait
+    try:
+        return await claim_when_ready(runtime.peers.call, claim, wait=wait)
+    except ClaimFailed as failure:
+        errors = [
+            FieldError(field=f"files.add.{index}.upload", detail=reason) for index, reason in failure.reasons.items()
+        ]
+        raise Problem(failure.code, failure.detail, status=failure.status, errors=errors) from None
 
 
 def refuse_attached_uploads(uploads: Sequence[UUID], attached: set[UUID]) -> None:

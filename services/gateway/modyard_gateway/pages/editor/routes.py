@@ -42,7 +42,7 @@ router = PageRouter()
 @router.page("/mod-management/edit-mod/{mod_id}")
 async def editor_page(ctx: SignedInContextDep, mod_id: str) -> Response:
     mod = await get_editable_mod(ctx, mod_id)
-    fields = [(name, str(mod[name] or "")) for name in (*_TEXT_FIELDS, "revision", "published")]
+    fields = [(name, str(mod[name] or "")) for name in (*_TEXT_FIELDS, "game", "revision", "published")]
     fields.append(("seen", _hash_form_fields(mod)))
     return await _render_page(ctx, mod, Form([*fields, *(("tags", tag) for tag in mod["tags"])]))
 
@@ -52,12 +52,18 @@ async def save_from_page(ctx: SignedInContextDep, form: FormDep, mod_id: str) ->
     diff = {**form.pick(*_TEXT_FIELDS), "tags": form.values("tags"), "published": bool(form.value("published"))}
     diff["element_id"] = form.value("element_id") or None
     mod = await get_editable_mod(ctx, mod_id)
+    if not mod["title"] and not form.value("title").strip():
+        del diff["title"]  # The mod's first manifest gives it one.
+    if form.value("game") not in ("", mod["game"]):
+        diff["game"] = form.value("game")
+        if set(form.values("tags")) == set(mod["tags"]):
+            del diff["tags"]  # The API then explains which of them the other game lacks.
     revision = str(mod["revision"]) if form.value("seen") == _hash_form_fields(mod) else form.value("revision")
     try:
         mod = await ctx.send("PATCH", mod_api_path(mod_id), diff, headers={"if-match": f'"{quote_segment(revision)}"'})
     except Problem as problem:
         mod = await get_editable_mod(ctx, mod_id)
-        form.add_problem(problem, fields=(*_TEXT_FIELDS, "tags"))
+        form.add_problem(problem, fields=(*_TEXT_FIELDS, "tags", "game"))
         if problem.status == 412:
             _mark_conflicts(form, mod)
         return await _render_page(ctx, mod, form)
@@ -75,7 +81,8 @@ def _hash_form_fields(mod: Any) -> str:
 
     A reviewer's decision raises the mod's revision but leaves this hash unchanged, so it does not count as a conflict.
     """
-    return hashlib.sha256(json.dumps([mod[name] for name in (*_TEXT_FIELDS, "tags", "published")]).encode()).hexdigest()
+    values = [mod[name] for name in (*_TEXT_FIELDS, "tags", "published", "game")]
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()
 
 
 def _mark_conflicts(form: Form, mod: Any) -> None:
@@ -87,18 +94,27 @@ def _mark_conflicts(form: Form, mod: Any) -> None:
             form.errors[name] = f"Currently saved: {mod[name] or '(empty)'}"
     if set(mod["tags"]) != set(form.values("tags")):
         form.errors["tags"] = f"Currently saved: {', '.join(mod['tags']) or '(empty)'}"
+    if form.value("game") not in ("", mod["game"]):
+        form.errors["game"] = f"Currently saved: {mod['game_name']}"
 
 
 async def _render_page(ctx: PageContext, mod: Any, form: Form) -> Response:
-    tags, games, ftps = await asyncio.gather(
-        ctx.get("/api/v1/tags"), ctx.get("/api/v1/game-versions"), ctx.get_optional("/api/v1/ftps")
+    game, tags, ftps = await asyncio.gather(
+        ctx.get_game(mod["game"], fresh=True),
+        ctx.get("/api/v1/tags", {"game": mod["game"]}),
+        ctx.get_optional("/api/v1/ftps"),
     )
     # Include the mod's own tags, because a tag without a checkbox would be dropped by the next save.
     group_by_tag = dict.fromkeys(mod["tags"], "") | {tag["name"]: tag["group"] or "" for tag in tags["items"]}
     groups: dict[str, list[str]] = {}
     for name in sorted(group_by_tag, key=str.casefold):
         groups.setdefault(group_by_tag[name], []).append(name)
-    context = {"tags": sorted(groups.items()), "game_versions": [game["name"] for game in games["items"]]}
+    game_names = {each["slug"]: each["name"] for each in (*ctx.games.listed, game)}
+    context = {
+        "tags": sorted(groups.items()),
+        "game": game,
+        "games": game_names if len(game_names) > 1 else {},
+    }
     return ctx.render(
         "editor/edit.html", status=form.status, mod=mod, form=form, ftps=ftps, licenses=_LICENSES, **context
     )

@@ -5,6 +5,7 @@ import asyncio
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
+from modyard_contracts.mods import DEFAULT_GAME
 from modyard_gateway.pages.my_mods.archive import RESTORE_TIMEOUT
 from modyard_gateway.pages.my_mods.queries import get_editable_mod, mod_api_path
 from modyard_gateway.web.context import PageContext
@@ -18,16 +19,23 @@ router = PageRouter()
 
 
 @router.page("/mod-management")
-async def my_mods_page(ctx: SignedInContextDep, page: str = "", done: str = "", mod: str = "") -> Response:
-    return await _render_page(ctx, Form(), page=page, done=done, done_mod_id=mod)
+async def my_mods_page(
+    ctx: SignedInContextDep, page: str = "", done: str = "", mod: str = "", game: str = ""
+) -> Response:
+    return await _render_page(ctx, Form({"game": game}), page=page, done=done, done_mod_id=mod)
 
 
 @router.post("/mod-management")
 async def create_draft_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
+    new = form.pick("title", "summary")
+    if game := form.value("game"):
+        new["game"] = game
+        if game != DEFAULT_GAME and not new["title"].strip():
+            del new["title"]  # The mod's first manifest gives it one.
     try:
-        mod = await ctx.send("POST", "/api/v1/mods", form.pick("title", "summary"))
+        mod = await ctx.send("POST", "/api/v1/mods", new)
     except Problem as problem:
-        form.add_problem(problem, fields=("title", "summary"))
+        form.add_problem(problem, fields=("title", "summary", "game"))
         return await _render_page(ctx, form)
     return ctx.redirect(f"/mod-management/edit-mod/{mod['id']}")
 
@@ -68,11 +76,20 @@ def _redirect_to_list(ctx: PageContext, done: str, mod_id: str | None = None) ->
 async def _render_page(
     ctx: PageContext, form: Form, *, page: str = "", done: str = "", done_mod_id: str = ""
 ) -> Response:
-    results, storage = await asyncio.gather(
+    results, storage, _ = await asyncio.gather(
         get_page(ctx, "/api/v1/mods", {"mine": "true", "sort": "updated"}, page),
         ctx.get_optional("/api/v1/quota"),
+        ctx.load_games(fresh=True),
     )
     # The status macros read `files`, which a list item has under the name `withheld`.
     results["items"] = [card | {"files": card["withheld"]} for card in results["items"]]
-    context = {"results": results, "done": done, "done_mod_id": done_mod_id}
+    games = ctx.games.listed
+    context = {
+        "results": results,
+        "done": done,
+        "done_mod_id": done_mod_id,
+        "game_choices": {"": "Choose a game"} | {game["slug"]: game["name"] for game in games},
+        "names_games": len({game["slug"] for game in games} | {card["game"] for card in results["items"]}) > 1,
+        "title_is_optional": any(not game["default"] for game in games),
+    }
     return ctx.render("my_mods/list.html", status=form.status, form=form, storage=storage, **context)

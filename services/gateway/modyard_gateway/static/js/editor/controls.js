@@ -59,6 +59,7 @@ export function showFields(form, draft) {
 
     const [error, hasConflict] = [draft.errors.get(key), draft.hasConflict(key)];
     field.classList.toggle("changed", draft.edits.has(key));
+    field.classList.toggle("filled", draft.isFilled(key));
     field.classList.toggle("clashing", hasConflict);
     setText(findPart(field, "error"), error);
     for (const control of controls) control.ariaInvalid = error ? "true" : null;

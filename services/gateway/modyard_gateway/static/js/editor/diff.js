@@ -1,6 +1,6 @@
 // Builds the smallest diff that describes a draft, and maps the paths in the portal's errors back to fields.
 
-import { FIELDS, listSavedFiles, makeKey } from "./fields.js";
+import { DEPENDENCY_LISTS, FIELDS, listSavedFiles, makeKey } from "./fields.js";
 
 /**
  * Returns `{diff, keys, count}`. `keys` maps each path in the diff to the draft's key, and `count` is the
@@ -47,10 +47,13 @@ export function buildDiff(draft, omittedFromOrder = new Set()) {
     count += 1;
   }
 
-  const releases = withoutEmpty(
-    versions.map((version) => [version, collectChanges("release", version, `releases.${version}.`)]),
-  );
-  count += Object.values(releases).reduce((sum, changes) => sum + countKeys(changes), 0);
+  const collectRelease = (version) => {
+    const { correction, ...changes } = collectChanges("release", version, `releases.${version}.`);
+    count += countKeys(changes);
+    return correction && DEPENDENCY_LISTS.some((name) => name in changes) ? { ...changes, correction } : changes;
+  };
+  const releases = withoutEmpty(versions.map((version) => [version, collectRelease(version)]));
+  count += [...draft.filled.keys()].filter((key) => draft.isFilled(key)).length;
   return {
     diff: {
       ...diff,

@@ -13,12 +13,14 @@ export async function persistDraft(draft, user) {
   if (stored) {
     draft.edits = new Map([...stored.edits, ...draft.edits]);
     draft.uploads = stored.uploads;
+    draft.filled = new Map(stored.filled);
   }
   const clear = () => tryOrNull(() => storage.removeItem(storageKey));
   const write = () => {
     if (!draft.edits.size && !draft.uploads.length) return clear();
     const uploads = draft.uploads.map(({ file, ...rest }) => rest);
-    tryOrNull(() => storage.setItem(storageKey, JSON.stringify({ edits: [...draft.edits], uploads })));
+    const state = { edits: [...draft.edits], filled: [...draft.filled], uploads };
+    tryOrNull(() => storage.setItem(storageKey, JSON.stringify(state)));
   };
   const controller = new AbortController();
   draft.addEventListener("change", write, { signal: controller.signal });

@@ -1,9 +1,9 @@
 // The saved mod and the author's unsaved changes to it. This module touches neither the page nor the network.
 
 import {
-  DEPENDENCY_LISTS,
   FIELDS,
   UNVERSIONED,
+  getPreviewValues,
   getSavedValues,
   isEqual,
   listSavedFiles,
@@ -15,6 +15,10 @@ export class Draft extends EventTarget {
   /** Maps a key to `{value, was}`, where `was` is the saved value that the author started from. */
   edits = new Map();
   uploads = [];
+  /** Maps a key to the value that the portal will fill in from the new files, unless the diff gives one. */
+  filled = new Map();
+  /** Maps the key of a dependency list to the entries in it that the portal does not know. */
+  unknownDependencies = new Map();
   /** Maps a key to the reason why the portal refused its value. */
   errors = new Map();
   /** Maps a key to its value before someone else's save. It covers only fields that the author has not edited. */
@@ -28,10 +32,20 @@ export class Draft extends EventTarget {
     this.#load(mod);
   }
 
+  /** Returns the value that a field will have after the save if the author leaves it alone. */
   saved(key) {
-    const { scope, name } = parseKey(key);
-    if (scope === "order") return this.#unsortedFiles(name).map((file) => file.id);
-    return this.#listFromZips(key) ?? this.#values.get(key) ?? FIELDS[scope]?.[name]?.empty ?? false;
+    return this.filled.get(key) ?? this.#stored(key);
+  }
+
+  /** Takes the portal's preview of the save, or null if there is nothing to fill in. */
+  fill(preview) {
+    const values = preview ? [...getPreviewValues(preview)] : [];
+    this.filled = new Map(values.filter(([key, value]) => !isEqual(value, this.#stored(key))));
+    this.changed();
+  }
+
+  isFilled(key) {
+    return this.filled.has(key) && !this.edits.has(key);
   }
 
   get(key) {
@@ -42,7 +56,7 @@ export class Draft extends EventTarget {
     const { scope, name, owner } = parseKey(key);
     const formerVersion = scope === "file" && name === "version" ? this.getVersion(owner) : null;
     if (isEqual(value, this.saved(key))) this.edits.delete(key);
-    else this.edits.set(key, { value, was: this.edits.get(key)?.was ?? this.saved(key) });
+    else this.edits.set(key, { value, was: this.edits.get(key)?.was ?? this.#stored(key) });
     if (formerVersion !== null) this.#moveReleaseFields(owner, formerVersion);
     this.errors.delete(key);
     this.changedByOthers.delete(key);
@@ -55,8 +69,8 @@ export class Draft extends EventTarget {
 
   /** Whether someone else has saved a different value since the author began to edit this field. */
   hasConflict(key) {
-    if (!this.edits.has(key) || this.#listFromZips(key) !== undefined) return false;
-    return parseKey(key).scope in FIELDS && !isEqual(this.edits.get(key).was, this.saved(key));
+    if (!this.edits.has(key)) return false;
+    return parseKey(key).scope in FIELDS && !isEqual(this.edits.get(key).was, this.#stored(key));
   }
 
   /** Returns the saved files and the uploads in the author's order, including files that are marked for removal. */
@@ -94,8 +108,8 @@ export class Draft extends EventTarget {
 
   /** Returns the versions of the releases that the mod will have once it is saved, newest first. */
   versions() {
-    const zips = this.#unsortedFiles("resource").filter((file) => !this.isRemoved(file.id) && file.state !== "refused");
-    const versionsWithFiles = new Set(zips.map((file) => this.getVersion(file.id)));
+    const files = this.#unsortedFiles("resource").filter((file) => !this.isRemoved(file.id) && file.state !== "refused");
+    const versionsWithFiles = new Set(files.map((file) => this.getVersion(file.id)));
     const savedVersions = this.mod.releases.map((release) => release.version);
     const newVersions = [...versionsWithFiles].filter((version) => !savedVersions.includes(version)).reverse();
     return [...newVersions, ...savedVersions.filter((version) => versionsWithFiles.has(version))];
@@ -138,17 +152,10 @@ export class Draft extends EventTarget {
     this.#savedFiles = listSavedFiles(mod);
   }
 
-  /**
-   * Returns a dependency list from the meta.yml of the new zips. The portal uses that list when the diff gives none.
-   */
-  #listFromZips(key) {
-    const { scope, name, owner } = parseKey(key);
-    if (scope !== "release" || !DEPENDENCY_LISTS.includes(name)) return undefined;
-    if (this.mod.releases.some(({ version, frozen }) => frozen && version === owner)) return undefined;
-    const lists = this.uploads
-      .filter(({ id, meta }) => meta?.[name] && this.getVersion(id) === owner)
-      .map(({ meta }) => meta[name]);
-    return lists.length ? [...new Set(lists.flat())].join("\n") : undefined;
+  #stored(key) {
+    const { scope, name } = parseKey(key);
+    if (scope === "order") return this.#unsortedFiles(name).map((file) => file.id);
+    return this.#values.get(key) ?? FIELDS[scope]?.[name]?.empty ?? false;
   }
 
   #unsortedFiles(purpose) {
@@ -171,8 +178,11 @@ export class Draft extends EventTarget {
     }
     for (const [index, key] of keys(from).entries()) {
       const [target, value] = [keys(to)[index], this.get(key)];
-      const fromZip = !this.edits.has(key) && this.#listFromZips(target) !== undefined;
-      if (!fromZip && !isEqual(value, this.saved(target))) this.edits.set(target, { value, was: this.saved(target) });
+      // The next preview replaces this. Until then, an edit must keep differing from the value that it overrides.
+      if (this.filled.has(key)) this.filled.set(target, this.filled.get(key));
+      const isGuessed = parseKey(key).name === "channel"; // The portal guesses it again from the new version.
+      if (this.edits.has(key) || (!isGuessed && !isEqual(value, this.saved(target))))
+        this.edits.set(target, { value, was: this.#stored(target) });
       this.edits.delete(key);
     }
   }

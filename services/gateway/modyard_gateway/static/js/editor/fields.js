@@ -7,16 +7,13 @@
 export const UNVERSIONED = "none";
 export const DEPENDENCY_LISTS = ["dependencies", "optional", "conflicts", "provides"];
 
-const listField = (name) => ({
-  kind: "text",
-  empty: "",
-  read: (release) => release[name].join("\n"),
-  send: (text) =>
-    text
-      .split("\n")
-      .map((line) => line.trim())
-      .filter(Boolean),
-});
+export const splitLines = (text) =>
+  text
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean);
+
+const listField = (name) => ({ kind: "text", empty: "", read: (release) => release[name].join("\n"), send: splitLines });
 
 /** Text that is not a whole number is sent as it was typed, so that the portal explains what is wrong with it. */
 const parsePrice = (text) => (/^\s*\d*\s*$/.test(text) ? Number(text) : text);
@@ -31,6 +28,7 @@ export const FIELDS = {
     website: { kind: "text", empty: "" },
     contact: { kind: "text", empty: "" },
     alternate_url: { kind: "text", empty: "" },
+    game: { kind: "text", empty: "" },
     element_id: { kind: "text", empty: "" },
     tags: { kind: "choices", empty: [], read: (mod) => mod.tags.toSorted() },
     published: { kind: "switch", empty: false },
@@ -47,6 +45,9 @@ export const FIELDS = {
     price: { kind: "text", empty: "", read: (release) => String(release.price || ""), send: parsePrice },
     released_at: { kind: "text", empty: "", read: (release) => release.released_at.slice(0, 10) },
     game_versions: { kind: "choices", empty: [], read: (release) => release.game_versions.toSorted() },
+    loaders: { kind: "choices", empty: [], read: (release) => release.loaders.toSorted() },
+    channel: { kind: "text", empty: "stable" },
+    correction: { kind: "text", empty: "" },
   },
 };
 
@@ -62,23 +63,31 @@ export function parseKey(key) {
 
 export const isEqual = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
-/** Returns the mod's saved zips, images and background as one list of objects with the same shape. */
+/** Returns the mod's saved downloads, images and background as one list of objects with the same shape. */
 export const listSavedFiles = (mod) => [
-  ...mod.files.map((file) => ({ ...file, purpose: "resource", name: `${file.name}.zip` })),
+  ...mod.files.map((file) => ({ ...file, purpose: "resource", name: file.filename })),
   ...mod.images.map((image) => ({ ...image, purpose: "image" })),
   ...(mod.background ? [{ ...mod.background, purpose: "background", name: "Current background" }] : []),
 ];
 
 /** Returns a map from each field's key to its saved value. */
-export function getSavedValues(mod) {
-  const values = new Map();
-  const collect = (scope, source, owner) => {
-    for (const [name, field] of Object.entries(FIELDS[scope])) {
-      values.set(makeKey(scope, name, owner), (field.read ? field.read(source) : source[name]) ?? field.empty);
-    }
-  };
-  collect("mod", mod);
-  for (const file of listSavedFiles(mod)) collect("file", file, file.id);
-  for (const release of mod.releases) collect("release", release, release.version);
-  return values;
+export const getSavedValues = (mod) =>
+  new Map([
+    ...readFields("mod", mod),
+    ...listSavedFiles(mod).flatMap((file) => readFields("file", file, file.id)),
+    ...mod.releases.flatMap((release) => readFields("release", release, release.version)),
+  ]);
+
+/** Works like `getSavedValues` for the portal's preview of a save, which has only some of the fields. */
+export function getPreviewValues(preview) {
+  const readPresent = (scope, source, owner) => readFields(scope, source, owner, (name) => name in source);
+  return new Map([
+    ...readPresent("mod", preview),
+    ...preview.releases.flatMap((release) => readPresent("release", release, release.version)),
+  ]);
 }
+
+const readFields = (scope, source, owner, isWanted = () => true) =>
+  Object.entries(FIELDS[scope])
+    .filter(([name]) => isWanted(name))
+    .map(([name, { read, empty }]) => [makeKey(scope, name, owner), (read ? read(source) : source[name]) ?? empty]);

@@ -6,17 +6,23 @@ import { pluralize } from "../shared/format.js";
 
 const IMAGE_NAME = /\.(png|jpe?g|gif|webp|avif|bmp|tga|dds|tiff?|heic|heif)$/i;
 
-/** Anything that is not an image is treated as a zip. If it is not one, the portal explains the problem. */
-const guessPurpose = (file) => (file.type.startsWith("image/") || IMAGE_NAME.test(file.name) ? "image" : "resource");
+const isImage = (file) => file.type.startsWith("image/") || IMAGE_NAME.test(file.name);
 
 export function initFileInput(form, queue) {
+  const extensions = form.querySelector("[data-purpose=resource] .dropzone input").accept.split(",");
+  /** Anything that is not an image is treated as a download. If the game does not take it, the portal says so. */
+  const guessPurpose = (file, target) => {
+    const isAccepted = extensions.some((extension) => file.name.toLowerCase().endsWith(extension));
+    const forPictures = target.closest?.("[data-purpose=image], [data-purpose=background]");
+    return isImage(file) && (forPictures || !isAccepted) ? "image" : "resource";
+  };
   const addFiles = async (files, target) => {
     if (form.inert || !files.length) return;
     const forBackground = target.closest?.("[data-purpose=background]");
     const background =
-      forBackground && (files.find((file) => guessPurpose(file) === "image") ?? (target.type === "file" && files[0]));
+      forBackground && (files.find(isImage) ?? (target.type === "file" && files[0]));
     announce(`Adding ${pluralize(files.length, "file")}.`);
-    for (const file of files) await queue.add(file, file === background ? "background" : guessPurpose(file));
+    for (const file of files) await queue.add(file, file === background ? "background" : guessPurpose(file, target));
   };
 
   form.addEventListener("change", ({ target }) => {

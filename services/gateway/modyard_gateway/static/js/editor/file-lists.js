@@ -1,9 +1,10 @@
-// The lists of zips, gallery images and the background. Each list shows saved files together with uploads.
+// The lists of downloads, gallery images and the background. Each list shows saved files together with uploads.
 
 import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
 import { formatFileSize, formatProgress, pluralize } from "../shared/format.js";
 import { bindFields } from "./controls.js";
 import { makeKey } from "./fields.js";
+import { showManifest } from "./manifests.js";
 import { enableReordering } from "./reorder.js";
 import { describeReview } from "./review.js";
 import { isTransferring } from "./upload-queue.js";
@@ -132,6 +133,7 @@ function showRow(row, file, draft, { replaced, cover }) {
     version.title = file.frozen ? "This file has been public, so its version cannot be changed." : "";
     setText(findPart(row, "refusal"), file.refusal);
     setText(findPart(row, "review"), !removed && describeReview(file, draft.mod));
+    showManifest(row, file, draft);
   } else {
     findPart(row, "preview").hidden = !url;
     if (url) setUrl(findPart(row, "preview"), "src", url);

@@ -2,11 +2,13 @@
 
 import { deleteAbandonedFiles } from "../uploads/file-store.js";
 import { bindFields, initFields, readField, showFields } from "./controls.js";
+import { initDependencyCheck, showUnknownDependencies } from "./dependency-check.js";
 import { buildDiff } from "./diff.js";
 import { persistDraft } from "./draft-storage.js";
 import { Draft } from "./draft.js";
 import { initFileInput } from "./file-input.js";
 import { initFiles, showFiles } from "./file-lists.js";
+import { initManifests } from "./manifests.js";
 import { initPreviews } from "./preview.js";
 import { initReleases, showReleases } from "./releases.js";
 import { initSaveBar, showNotice } from "./save-bar.js";
@@ -32,6 +34,7 @@ function redraw() {
   showFiles(form, draft);
   showReleases(form, draft);
   showFields(form, draft);
+  showUnknownDependencies(form, draft);
 }
 draft.addEventListener("change", () => {
   cancelAnimationFrame(frame);
@@ -43,7 +46,10 @@ initFields(form, draft);
 initFiles(form, draft, queue);
 initReleases(form, draft);
 initFileInput(form, queue);
-initSaveBar(form, draft, queue, { redraw, clearStoredDraft });
+const refreshFilledValues = initManifests(form, draft, queue);
+const refreshUnknownDependencies = initDependencyCheck(form, draft);
+const checkDependencies = () => refreshFilledValues().then(refreshUnknownDependencies);
+initSaveBar(form, draft, queue, { redraw, clearStoredDraft, checkDependencies });
 
 const orphanedTexts = draft.prune();
 if (restored) {

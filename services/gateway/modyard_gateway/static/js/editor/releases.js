@@ -19,21 +19,27 @@ export function initReleases(form, draft) {
   onAction(findPart(form, "releases"), {
     "remove-release": markRemoved(true, "keep"),
     "keep-release": markRemoved(false, "remove"),
+    "correct-list"(button) {
+      const field = button.closest("[data-key]");
+      field.classList.add("unlocked");
+      showReleases(form, draft);
+      field.querySelector("textarea").focus();
+    },
   });
 }
 
 export function showReleases(form, draft) {
   const versions = draft.versions();
   const saved = new Map(draft.mod.releases.map((release) => [release.version, release]));
-  const zips = new Map();
+  const files = new Map();
   for (const file of draft.files("resource").filter(({ state }) => state !== "refused")) {
     const version = draft.getVersion(file.id);
-    if (!zips.has(version)) zips.set(version, []);
-    zips.get(version).push(file);
+    if (!files.has(version)) files.set(version, []);
+    files.get(version).push(file);
   }
   const shown = [
     ...versions.filter((version) => !saved.has(version)),
-    ...[...saved.keys()].filter((version) => zips.has(version)),
+    ...[...saved.keys()].filter((version) => files.has(version)),
   ];
   const cards = syncChildren(findPart(form, "releases"), shown, (version) => {
     const card = cloneTemplate("release-card");
@@ -45,7 +51,7 @@ export function showReleases(form, draft) {
     setText(findPart(card, "version"), formatVersion(version));
     return card;
   });
-  for (const [index, version] of shown.entries()) showCard(cards[index], draft, saved.get(version), zips.get(version));
+  for (const [index, version] of shown.entries()) showCard(cards[index], draft, saved.get(version), files.get(version));
   findPart(form, "no-releases").hidden = shown.length > 0;
   showDefaultChoice(form, draft, versions);
   syncChildren(form.querySelector("#known-versions"), [...saved.keys()], (version) => new Option(version));
@@ -53,22 +59,21 @@ export function showReleases(form, draft) {
 
 const getSavedFiles = (draft, version) => draft.mod.files.filter(({ id }) => draft.getVersion(id) === version);
 
-function showCard(card, draft, release, zips) {
-  const kept = zips.filter(({ id }) => !draft.isRemoved(id));
+function showCard(card, draft, release, files) {
+  const kept = files.filter(({ id }) => !draft.isRemoved(id));
   const leaving = kept.length === 0;
   const removable = Boolean(release) && kept.some(({ state }) => !state);
   card.classList.toggle("leaving", leaving);
-  setText(findPart(card, "size"), pluralize(kept.length || zips.length, "file"));
+  setText(findPart(card, "size"), pluralize(kept.length || files.length, "file"));
   setText(
     findPart(card, "uploaded"),
     release
       ? `Uploaded on ${DATE_FORMAT.format(new Date(release.uploaded_at))}`
       : "If you give no date, it is released when you save.",
   );
-  for (const list of card.querySelectorAll(".requirement-lists textarea")) {
-    list.readOnly = Boolean(release?.frozen);
-    list.placeholder = list.readOnly ? "None" : list.dataset.example;
-  }
+  const correcting = showLists(card, draft, Boolean(release?.frozen));
+  card.querySelector("[data-field=correction]").hidden = !correcting;
+  for (const field of card.querySelectorAll("[data-field]:has(.game-choices)")) showChoices(field, draft);
   const visible = {
     new: !release,
     default: !leaving && card.dataset.id === draft.get(makeKey("mod", "default_version")),
@@ -76,11 +81,36 @@ function showCard(card, draft, release, zips) {
     farewell: leaving,
     fields: !leaving,
     "lists-open": !release?.frozen,
-    "lists-frozen": Boolean(release?.frozen),
+    "lists-frozen": Boolean(release?.frozen) && !correcting,
     remove: removable,
-    keep: Boolean(release) && !removable && kept.length < zips.length,
+    keep: Boolean(release) && !removable && kept.length < files.length,
   };
   for (const [name, shown] of Object.entries(visible)) findPart(card, name).hidden = !shown;
+}
+
+/** A public release's lists are read-only until the author asks to correct one. Returns whether they have. */
+function showLists(card, draft, frozen) {
+  const fields = [...card.querySelectorAll(".requirement-lists [data-key]")];
+  for (const field of fields) {
+    if (frozen && draft.edits.has(field.dataset.key)) field.classList.add("unlocked");
+    const list = field.querySelector("textarea");
+    list.readOnly = frozen && !field.matches(".unlocked");
+    list.placeholder = list.readOnly ? "None" : list.dataset.example;
+    findPart(field, "correct").hidden = !list.readOnly;
+  }
+  return frozen && fields.some((field) => field.matches(".unlocked"));
+}
+
+/** A manifest can name a game version or a loader that is not in the game's list, and that needs a checkbox too. */
+function showChoices(field, draft) {
+  const choices = field.querySelector(".game-choices");
+  const offered = new Set([...choices.querySelectorAll("input")].map((box) => box.value));
+  for (const value of draft.get(field.dataset.key).filter((each) => !offered.has(each))) {
+    const chip = cloneTemplate("choice");
+    chip.querySelector("input").value = chip.querySelector("span").textContent = value;
+    choices.append(chip);
+  }
+  field.hidden = !choices.children.length;
 }
 
 function showDefaultChoice(form, draft, versions) {

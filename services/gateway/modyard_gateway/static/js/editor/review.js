@@ -2,7 +2,7 @@
 
 import { UNVERSIONED, getSavedValues, isEqual, listSavedFiles } from "./fields.js";
 
-/** Describes a saved zip's review status and what to do next. Returns an empty string for an approved zip. */
+/** Describes a saved file's review status and what to do next. Returns an empty string for an approved file. */
 export function describeReview({ review, place, version }, mod) {
   if (review === "refused") {
     const where = version === UNVERSIONED ? "without a version" : `as version ${version}`;
@@ -14,7 +14,7 @@ export function describeReview({ review, place, version }, mod) {
 }
 
 /**
- * Returns the version of the refused zip with this name, or an empty string.
+ * Returns the version of the refused file with this name, or an empty string.
  * The portal normalizes file names, so only letters and digits are compared.
  */
 export function findRefusedVersion(name, mod) {
@@ -24,7 +24,7 @@ export function findRefusedVersion(name, mod) {
       .replace(/[^\p{L}\p{N}]/gu, "")
       .toLowerCase();
   const refused = mod.files.findLast(
-    (file) => file.review === "refused" && simplify(`${file.name}.zip`) === simplify(name),
+    (file) => file.review === "refused" && simplify(file.filename) === simplify(name),
   );
   return refused && refused.version !== UNVERSIONED ? refused.version : "";
 }
@@ -37,7 +37,7 @@ export function differsOnlyByReview(before, after) {
   const idsInReview = new Set(before.files.filter((file) => file.review === "waiting").map((file) => file.id));
   const approved = after.files.filter((file) => file.review === "approved" && idsInReview.has(file.id));
   const replaced = (old) =>
-    approved.some((file) => file.id !== old.id && file.version === old.version && `${file.name}.zip` === old.name);
+    approved.some((file) => file.id !== old.id && file.version === old.version && file.filename === old.name);
   const ids = (files) => files.map((file) => file.id);
   const values = getSavedValues(before);
   return (

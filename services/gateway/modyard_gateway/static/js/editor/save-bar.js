@@ -2,6 +2,7 @@
 
 import { findPart, onAction, setText } from "../shared/dom.js";
 import { pluralize } from "../shared/format.js";
+import { listUnknownRequired } from "./dependency-check.js";
 import { buildDiff } from "./diff.js";
 import { stopPreview } from "./preview.js";
 import { save } from "./save.js";
@@ -17,11 +18,16 @@ export function showNotice({ heading, lines, tone = "danger" }) {
   );
 }
 
-/** `redraw` updates the page, and `clearStoredDraft` deletes the draft from the browser's storage. */
-export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft }) {
+/**
+ * `redraw` updates the page, `clearStoredDraft` deletes the draft from the browser's storage, and `checkDependencies`
+ * brings the draft's unknown dependencies up to date.
+ */
+export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft, checkDependencies }) {
   const [button, dialog] = [findPart(form, "save"), document.querySelector("#discard")];
   /** One of editing, waiting (the save starts when the uploads finish), saving and leaving. */
   let phase = "editing";
+  /** The unknown dependencies that had a warning when the author pressed Save. Any other stops the save once. */
+  let acceptedUnknown = [];
 
   const show = () => {
     const { count, keys } = buildDiff(draft);
@@ -48,7 +54,9 @@ export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft }) {
 
   async function send() {
     setPhase("saving");
-    const outcome = await save(draft, queue);
+    await checkDependencies();
+    const unknown = new Set(listUnknownRequired(draft).filter((name) => !acceptedUnknown.includes(name)));
+    const outcome = unknown.size ? warnOfUnknown([...unknown]) : await save(draft, queue);
     if (outcome.mod) {
       phase = "leaving";
       clearStoredDraft();
@@ -71,6 +79,7 @@ export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft }) {
 
   form.addEventListener("submit", (event) => {
     event.preventDefault();
+    acceptedUnknown = listUnknownRequired(draft);
     setPhase(phase === "waiting" ? "editing" : "waiting");
   });
   findPart(form, "cancel").addEventListener("click", (event) => {
@@ -89,9 +98,15 @@ export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft }) {
   show();
 }
 
+const warnOfUnknown = (names) => ({
+  tone: "warning",
+  heading: "Not saved yet. Check the required dependencies.",
+  lines: [`No mod on this portal is known as: ${names.join(", ")}.`, "Correct them, or save again to keep them."],
+});
+
 function focusFirstProblem(form) {
   const problems = [...form.querySelectorAll("[aria-invalid], .clashing, [data-part=problem]:not([hidden])")];
-  for (const element of problems) {
+  for (const element of [...problems, ...form.querySelectorAll("[data-part=unknown] li")]) {
     element.closest("details")?.setAttribute("open", "");
     stopPreview(element.closest("[data-field]"));
   }

@@ -2,7 +2,7 @@
 
 import { request } from "../api/client.js";
 import { buildDiff, findKeyForPath } from "./diff.js";
-import { listSavedFiles, makeKey } from "./fields.js";
+import { DEPENDENCY_LISTS, listSavedFiles, makeKey } from "./fields.js";
 import { differsOnlyByReview } from "./review.js";
 
 const BLOCKING_STATES = {
@@ -11,6 +11,7 @@ const BLOCKING_STATES = {
   refused: "Remove this file, and save again.",
 };
 const NO_DATE = "Enter a complete date, or undo the change.";
+const NO_REASON = "Say why this public release needs a correction.";
 const CORRECT_FIELDS = "Correct the marked fields, and save again.";
 
 /** Resolves to `{mod}` on success, or to a `{heading, lines}` notice for the author. A failure loses no edits. */
@@ -20,6 +21,9 @@ export async function save(draft, queue) {
     if (state in BLOCKING_STATES) draft.errors.set(makeKey("upload", "file", id), BLOCKING_STATES[state]);
   }
   if (draft.errors.size) return notSaved(["Some files are not uploaded.", CORRECT_FIELDS]);
+  for (const version of listUnexplainedCorrections(draft))
+    draft.errors.set(makeKey("release", "correction", version), NO_REASON);
+  if (draft.errors.size) return notSaved([CORRECT_FIELDS]);
   if (!buildDiff(draft).count) return { mod: draft.mod };
 
   // `offered` marks an upload that a save may have attached, so transfer.js knows why its slot can be gone.
@@ -37,13 +41,21 @@ export async function save(draft, queue) {
   }
 }
 
+function listUnexplainedCorrections(draft) {
+  const { releases = {} } = buildDiff(draft).diff;
+  const changesLists = (changes = {}) => DEPENDENCY_LISTS.some((name) => name in changes);
+  return draft.mod.releases
+    .filter(({ version, frozen }) => frozen && changesLists(releases[version]) && !releases[version].correction?.trim())
+    .map(({ version }) => version);
+}
+
 async function sendDiff(draft, omittedFromOrder = new Set()) {
   const { diff } = buildDiff(draft, omittedFromOrder);
   const headers = { "If-Match": `"${draft.mod.revision}"` };
   try {
     return (await request("PATCH", modUrl(draft), { json: diff, headers })).json;
   } catch (error) {
-    // Only the portal knows which zip an upload replaces. A replaced zip must not be in the order, so retry without it.
+    // Only the portal knows which file an upload replaces. That file must not be in the order, so retry without it.
     const index = error.code === "file_not_found" && error.errors[0]?.field.match(/^files\.order\.(\d+)$/)?.[1];
     if (!index) throw error;
     return sendDiff(draft, omittedFromOrder.add(diff.files.order[index]));

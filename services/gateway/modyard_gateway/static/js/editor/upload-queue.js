@@ -56,6 +56,13 @@ export class UploadQueue extends EventTarget {
     });
   }
 
+  /** Adds the image that the portal has taken out of the upload whose id is `iconOf`. */
+  addIcon({ id, filename, size }, iconOf) {
+    this.#update(this.#register({ purpose: "image", name: filename, size, slot: id, sent: size, iconOf }), {
+      state: "waiting",
+    });
+  }
+
   async provideFile(upload, file) {
     if ((await fingerprint(file)) !== upload.fingerprint) {
       return this.#update(upload, {

@@ -25,7 +25,7 @@ export async function transfer(upload, modId, signal, onChange) {
       if (error.status === 404 && upload.slot) {
         // The slot is gone. Either a save used it and the response to that save was lost, or the slot expired.
         if (upload.offered) return report({ state: "saved" });
-        if (upload.origin) return report({ state: "refused", reason: GONE });
+        if (upload.origin || upload.iconOf) return report({ state: "refused", reason: GONE });
         report({ slot: null, sent: 0 });
       } else if (error.status === 401) {
         return report({ state: "paused", reason: SIGNED_OUT });
@@ -73,7 +73,8 @@ async function tryUpload(upload, modId, signal, report) {
     slot = await fetchSlot(upload.slot, signal);
   }
   deleteFile(upload.id);
-  return { state: slot.state, reason: slot.reason, url: slot.url, meta: slot.meta };
+  const { state, reason, url, meta, manifest, opaque } = slot;
+  return { state, reason, url, meta, manifest, opaque };
 }
 
 /** Waits, but ends early when the browser comes back online or `signal` aborts. */

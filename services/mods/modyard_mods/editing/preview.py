@@ -1,0 +1,50 @@
+"""Works out what a diff's files would fill in, with the functions that apply a diff, and stores nothing."""
+
+from uuid import uuid4
+
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Identity
+from modyard_contracts.uploads import Purpose
+from modyard_mods.access import load_editable_mod
+from modyard_mods.dependencies.lists import lists_by_release
+from modyard_mods.editing.files import FileEdit
+from modyard_mods.editing.manifests import fill_texts, read_compatibility, update_compatibility
+from modyard_mods.editing.moving import reread_uploads
+from modyard_mods.editing.schemas import FilesDiff, ModPreview, ReleasePreview
+from modyard_mods.editing.staging import StagedUpload, claim_uploads
+from modyard_mods.games.access import load_profile
+from modyard_mods.labels.queries import load_names
+from modyard_mods.labels.tables import LabelKind
+from modyard_mods.releases.rules import releases_newest_first
+from modyard_mods.tables import Mod
+
+
+async def preview_files(runtime: Runtime, user: Identity, reference: str, files: FilesDiff) -> ModPreview:
+    async with runtime.db.read() as session:
+        current = await load_editable_mod(await session.connection(), reference, user)
+        mod = await session.get_one(Mod, current.id)
+        profile = await load_profile(session, mod.game)
+        kinds = LabelKind.GAME_VERSION, LabelKind.LOADER
+        listed = {kind: await load_names(session, kind, mod.game) for kind in kinds}
+    # The session is closed, so the changes below exist only in memory.
+    uploads = await claim_uploads(runtime, user.id, mod.id, tuple(addition.upload for addition in files.add))
+    unstaged = [StagedUpload(upload, uuid4(), upload.blob) for upload in uploads]
+    compatibility = read_compatibility(mod)
+    edit = FileEdit(mod, auto_approve=True, is_admin=user.is_admin)
+    edit.apply(files, await reread_uploads(runtime, unstaged, profile))
+    fill_texts(mod, [*edit.added, *edit.restored])
+    update_compatibility(mod, compatibility, listed)
+
+    downloads = mod.live_files(Purpose.RESOURCE)
+    lists = lists_by_release(mod, downloads)
+    releases = [
+        ReleasePreview(
+            version=release.version,
+            channel=release.channel,
+            game_versions=release.game_versions,
+            loaders=release.loaders,
+            **lists[release],
+        )
+        for release in releases_newest_first(downloads)
+    ]
+    return ModPreview(title=mod.title, summary=mod.summary, license=mod.license, website=mod.website, releases=releases)
