@@ -1,3 +1,4 @@
+import base64
 import io
 import random
 import struct
@@ -25,6 +26,12 @@ METHODS = {
     "deflate": [{"id": py7zr.FILTER_DEFLATE}],
     "copy": [{"id": py7zr.FILTER_COPY}],
 }
+WITH_BCJ2 = base64.b64decode(  # Made by `7zz a -mf=BCJ2`, because py7zr cannot write this filter.
+    "N3q8ryccAARHoQjihQAAAAAAAABuAAAAAAAAADlWhozgAN8ALF0AJpaZHgH4xFXuF2NGd+dz5Yjrn1AWoUgJodOJs8ct0AEAr3/BNwHcRy+GM4"
+    "cAAP///42hiMAAAABoAEEE2EecfM+jst3tfs63qYIKngVgiZySAAAAaAKA+7agXCEgHcSA0EIvoUi+bQxnoy+c2+ESoDrNRnIvnlLddxBfjbhg"
+    "AQQGAAQJNAkcLAAHCwEABCMDAQEFbAAQAAAjAwEBBWwAEAAAISEBABQDAwEbBAEFAAQBAwICBgEADFAogOCBWAAICgE8n+omAAAFARkPAAAAAA"
+    "AAAAAAAAAAAAAAEQ0AYQAuAGQAbABsAAAAAAA="
+)
 INVALID = {
     "password": (lambda: make_7z(FILES, None, password="x"), "password"),
     "hidden names": (lambda: make_7z(FILES, None, password="x", header_encryption=True), "password"),
@@ -60,6 +67,12 @@ def test_every_supported_method_gives_the_files_without_their_wrapper(method):
     assert unpack(make_7z(FILES, METHODS[method])) == {name[4:]: content for name, content in FILES.items()}
 
 
+def test_a_dll_that_7_zip_packed_at_its_highest_level_is_unpacked():
+    opcodes = (b"\xe8", b"\xe9", b"\x0f\x84")
+    code = b"".join(opcode + (number * 7).to_bytes(4, "little") + b"code" for number in range(12) for opcode in opcodes)
+    assert unpack(WITH_BCJ2) == {"a.dll": b"MZ" + code + b"\xe8\xff\xee\xdd\x7f\xe8"}
+
+
 @pytest.mark.parametrize("kind", INVALID)
 def test_a_bad_archive_is_refused_with_its_cause(kind):
     make, cause = INVALID[kind]
@@ -81,12 +94,13 @@ def test_folders_links_and_execute_bits_are_read_as_in_a_zip(tmp_path):
     assert archive.resolve_link(archive.files["start"]) == "run.sh"
 
 
-def test_random_damage_to_the_header_gets_a_verdict_and_never_a_crash():
+@pytest.mark.parametrize("with_bcj2", [False, True])
+def test_random_damage_gets_a_verdict_and_never_a_crash(with_bcj2):
     with py7zr.SevenZipFile(buffer := io.BytesIO(), "w", filters=METHODS["bcj and lzma2"]) as packer:
         packer.set_encoded_header_mode(False)
         for name in "abc":
             packer.writestr(name * 50, name)
-    original, rng, verdicts = buffer.getvalue(), random.Random(1), set()
+    original, rng, verdicts = WITH_BCJ2 if with_bcj2 else buffer.getvalue(), random.Random(1), set()
     header_start = 32 + struct.unpack_from("<Q", original, 12)[0]
     for _ in range(1500):
         content = bytearray(original)

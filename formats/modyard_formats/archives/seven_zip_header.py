@@ -6,13 +6,14 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate, pairwise, starmap
 from typing import BinaryIO
 
 from py7zr.archiveinfo import FilesInfo, Folder, StreamsInfo, read_uint64
 from py7zr.exceptions import Bad7zFile
 from py7zr.properties import PROPERTY
 
-from modyard_formats.archives.seven_zip_streams import Block, BlockReader, Coder, check_supported, damaged
+from modyard_formats.archives.seven_zip_streams import Block, BlockReader, check_supported, damaged
 from modyard_formats.archives.signatures import SIGNATURE_SIZE, check_signature
 from modyard_formats.errors import ArchiveError
 
@@ -138,25 +139,31 @@ def _list_streams(info: StreamsInfo, file_size: int) -> Iterator[Stream]:
 def _build_blocks(info: StreamsInfo, file_size: int) -> list[Block]:
     if info.packinfo is None or info.unpackinfo is None:
         return []
-    chains = [_order_coders(folder) for folder in info.unpackinfo.folders]
-    blocks, start = [], _START_HEADER.size + info.packinfo.packpos
-    for coders, packed_size in zip(chains, info.packinfo.packsizes, strict=True):
-        blocks.append(Block(start, packed_size, coders))
-        start += packed_size
-    if start > file_size:
+    bounds = list(accumulate(info.packinfo.packsizes, initial=_START_HEADER.size + info.packinfo.packpos))
+    if bounds[-1] > file_size:
         raise ArchiveError(_CUT_SHORT)
-    return blocks
+    spans = starmap(range, pairwise(bounds))
+    return [_build_block(folder, spans) for folder in info.unpackinfo.folders]
 
 
-def _order_coders(folder: Folder) -> tuple[Coder, ...]:
-    """py7zr and the format call a block a folder. Each supported coder has one input and one output."""
-    methods = [coder["method"].hex() for coder in folder.coders]
-    check_supported(methods)
-    following = {bond.outcoder: bond.incoder for bond in folder.bindpairs}
-    order = [folder.packed_indices[0]]
-    while len(order) < len(methods):
-        order.append(following.pop(order[-1]))
-    return tuple(Coder(methods[i], folder.coders[i]["properties"] or b"", folder.unpacksizes[i]) for i in order)
+def _build_block(folder: Folder, spans: Iterator[range]) -> Block:
+    """py7zr and the format call a block a folder. Its methods' inputs are numbered through, and each has one output."""
+    check_supported([coder["method"].hex() for coder in folder.coders])
+    if any(coder["numoutstreams"] != 1 for coder in folder.coders):
+        raise ArchiveError(_CUT_SHORT)
+    packed = dict(zip(folder.packed_indices, spans, strict=False))
+    producers = {bond.incoder: bond.outcoder for bond in folder.bindpairs}
+    first_inputs = list(accumulate((coder["numinstreams"] for coder in folder.coders), initial=0))
+    unused = dict(enumerate(folder.coders))
+
+    def build(index: int) -> Block:
+        coder = unused.pop(index)  # This fails if the methods feed each other in a circle.
+        numbers = range(first_inputs[index], first_inputs[index + 1])
+        inputs = tuple(packed[number] if number in packed else build(producers[number]) for number in numbers)
+        return Block(coder["method"].hex(), coder["properties"] or b"", folder.unpacksizes[index], inputs)
+
+    (last,) = unused.keys() - producers.values()
+    return build(last)
 
 
 def _too_many_entries(limit: int) -> ArchiveError:
