@@ -173,7 +173,9 @@ def _find_roots(profile: Profile, files: list[str]) -> list[str]:
     """Returns the outermost folders that the game would recognise as mods."""
     markers = [marker for manifest in profile.manifests for marker in _ROOT_MARKERS.get(manifest, ())]
     roots = {path[: -len(marker)] for path in files for marker in markers if f"/{path.lower()}".endswith(f"/{marker}")}
-    return sorted(root for root in roots if roots.isdisjoint(_list_folders(root)[:-1]))
+    outermost = sorted(root for root in roots if roots.isdisjoint(_list_folders(root)[:-1]))
+    # Luanti and SMAPI skip a folder that starts with a dot, which is how an author switches a mod off.
+    return [root for root in outermost if "/." not in f"/{root}"] or outermost
 
 
 def _plan_merge(profile: Profile, name: str, files: list[str]) -> Plan:

@@ -48,7 +48,7 @@ LAYOUTS: list[tuple[str, dict[str, Any], dict[str, str | None]]] = [
     ("ksp", {}, {"Boats-1.2/Boats/x.cfg": "GameData/Boats/x.cfg", "Boats-1.2/README.md": None}),
     ("ksp", {}, {"Parts/x.cfg": "GameData/Lamp/Parts/x.cfg", "L.version": "GameData/Lamp/L.version"}),
     ("ksp", {}, {"ModuleManager.4.2.3.dll": "GameData/ModuleManager.4.2.3.dll"}),
-    ("stardew", {}, {"x/L/manifest.json": "Mods/Lamp/manifest.json", "x/readme.txt": None}),
+    ("stardew", {}, {"x/L/manifest.json": "Mods/Lamp/manifest.json", "x/.old/manifest.json": None}),
     ("stardew", {}, {"x/[CP] L/manifest.json": "Mods/[CP] L/manifest.json", "x/L/Manifest.json": "Mods/L/Manifest.json",
                      "x/L/i18n/de.json": "Mods/L/i18n/de.json"}),
     ("rimworld", {}, {"x/L/About/About.xml": "Mods/Lamp/About/About.xml", "x/L/Defs/a": "Mods/Lamp/Defs/a"}),
