@@ -163,7 +163,7 @@ def test_curl_a_resumed_wget_and_a_segmented_aria2_each_count_once(portal, autho
 
 @pytest.mark.distributed_core
 def test_a_jar_keeps_its_name_and_type_and_is_counted_alone_and_in_a_games_zip(portal, author):
-    game = portal.admin.create_game("minecraft")
+    game = portal.admin().create_game("minecraft")
     mod = author.publish_mod({"lamp.jar": SMALL}, game=game["slug"])
     url = mod["files"][0]["url"]
     assert url.startswith(f"/mod-resource/{mod['slug']}/lamp.jar?")
