@@ -54,8 +54,8 @@ def test_rebuild_repairs_the_copies_totals_filters_and_search_index_of_a_running
 
     eventually(lambda: totals() == (1, 1, 1))
     intact_copy = copy_in("node")
-    wrong_totals = {"downloads": 70, "downloads_revision": 99, "rating_up": 70, "comments": 70}
-    run_statement(portal, "mods", lambda t: update(t["mods"]).where(t["mods"].c.id == key).values(wrong_totals))
+    wrong_columns = {"downloads": 70, "downloads_revision": 99, "rating_up": 70, "comments": 70, "game_name": "?"}
+    run_statement(portal, "mods", lambda t: update(t["mods"]).where(t["mods"].c.id == key).values(wrong_columns))
     run_statement(portal, "mods", lambda t: delete(t["terms"]).where(t["terms"].c.mod_id == key))
     run_statement(portal, "mods", lambda t: delete(t["facets"]).where(t["facets"].c.mod_id == key))
     for service in ("media", "votes", "node"):
@@ -69,6 +69,7 @@ def test_rebuild_repairs_the_copies_totals_filters_and_search_index_of_a_running
 
     assert (totals(), found(), tagged()) == ((1, 1, 1), [mod["id"]], ([mod["id"]], 1))
     assert [copy_in(service) for service in ("media", "votes", "node")] == [intact_copy] * 3
+    assert player.mod(mod)["game_name"] == mod["game_name"]
     assert "mods: search index:" in output and " 0 mended" not in output
 
 
