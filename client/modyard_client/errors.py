@@ -1,6 +1,7 @@
 """The error that ends a command, and the exit codes that tell a script what went wrong."""
 
 from enum import IntEnum
+from typing import Any
 
 
 class ExitCode(IntEnum):
@@ -21,7 +22,9 @@ class ExitCode(IntEnum):
 class CommandError(Exception):
     """The message says what happened and what to do. If the portal refused a request, `code` is the portal's."""
 
-    def __init__(self, exit_code: ExitCode, message: str, code: str = "") -> None:
+    def __init__(self, exit_code: ExitCode, message: str, code: str = "", **details: Any) -> None:
+        """`details` are added to the error that `--json` prints."""
         super().__init__(message)
         self.exit_code = exit_code
         self.code = code or exit_code.name.lower()
+        self.details = details

@@ -14,7 +14,7 @@ class FakePortal(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.mods, self.zips, self.transfers = {}, {}, []
-        self.node = self.cut_after = None
+        self.node = self.cut_after = self.game = None
         self.error_responses = []  # a status and a Retry-After for each of the next requests
 
     def add_release(self, element, version, entries, **lists):
@@ -38,6 +38,8 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         server = self.server
+        if self.path.startswith("/api/v1/games"):
+            return self._send(200 if server.game else 404, json.dumps(server.game).encode())
         server.transfers.append(self.headers)
         if server.node:
             return self._send(302, b"", Location=server.node.url + self.path)

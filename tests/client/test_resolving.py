@@ -5,6 +5,7 @@ import pytest
 
 from modyard_client.resolver.lookup import CredentialsRequired
 from modyard_client.resolver.plans import ResolutionError
+from modyard_formats.candidates import Target
 from tests.client.fake_definitions import FakeDefinitions
 
 
@@ -169,3 +170,32 @@ def _is_solution(chosen, rules):
         if others.intersection(conflicts) or any((others | own).isdisjoint(need) for need in needs):
             return False
     return True
+
+
+@pytest.mark.parametrize(
+    ("newest", "requested", "target", "reason"),
+    [
+        ({}, ["mod.a@1"], Target(), "you asked for mod.a@1"),
+        ({}, ["mod.a", "mod.old"], Target(), "mod.old 1 needs mod.a@<2"),
+        ({"dependencies": ["mod.gone"]}, ["mod.a"], Target(), "the portal has no mod.gone"),
+        ({"dependencies": ["mod.lib@2"]}, ["mod.a", "mod.lib@1"], Target(), "does not fit with mod.lib 1"),
+        ({"conflicts": ["mod.lib"]}, ["mod.a", "mod.lib"], Target(), "mod.a 2 conflicts with mod.lib 2"),
+        ({"files": []}, ["mod.a"], Target(), "no files"),
+        ({"loaders": ["forge"]}, ["mod.a"], Target(loader="fabric"), "is for forge, not fabric"),
+        ({"game_version_ranges": [">=1.21"]}, ["mod.a"], Target("1.20"), "is for game version >=1.21, not 1.20"),
+    ],
+)
+def test_passing_over_the_default_release_has_its_reason(definitions, newest, requested, target, reason):
+    definitions.add("mod.a", "1").add("mod.a", "2").add("mod.old", "1", "mod.a@<2").add("mod.lib").add("mod.lib", "2")
+    definitions.mods["mod.a"]["releases"][0] |= newest
+    selection = next(each for each in definitions.plan(*requested, target=target).selections if each.id == "mod.a")
+    assert selection.release.version == "1"
+    assert reason in selection.passed_over
+
+
+def test_a_pre_release_is_taken_only_if_it_is_asked_for_or_nothing_stable_fits(definitions):
+    definitions.add("mod.a", "1.0.0").add("mod.a", "2.0.0-beta.1", is_default=False)
+    update = {"installed": {"mod.a": "1.0.0"}, "upgrade": ["mod.a"]}
+    assert definitions.changes(**update) == {}
+    assert definitions.changes(**update, target=Target(pre=True)) == {"mod.a": "2.0.0-beta.1"}
+    assert definitions.changes("mod.a@>=1.0 <2", target=Target(pre=True)) == {"mod.a": "1.0.0"}

@@ -5,19 +5,24 @@ from typing import Annotated
 import typer
 from rich.filesize import decimal
 
-from modyard_client.commands.options import Json
+from modyard_client.commands.options import ForGame, Json
 from modyard_client.commands.runner import open_session
 from modyard_client.elements.requirements import parse_argument
 from modyard_client.errors import CommandError, ExitCode
 from modyard_client.game.folder import open_game
+from modyard_client.game.selection import select_game
 from modyard_formats.requirements import LISTS
 
 
 def info(
-    context: typer.Context, name: Annotated[str, typer.Argument(metavar="NAME[@VERSION]")], as_json: Json = False
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(metavar="NAME[@VERSION]")],
+    for_game: ForGame = None,
+    as_json: Json = False,
 ) -> None:
     """Show a mod's releases, their prices, and what one of them needs."""
     with open_session(context, as_json) as session, open_game(session, writable=False) as game:
+        select_game(game, for_game, [name])
         alternative, terminal = parse_argument(name).alternatives[0], session.terminal
         definition = game.lookup.find(alternative.name, fresh=True)
         if definition is None:
@@ -36,6 +41,10 @@ def info(
         terminal.say(
             f"{definition.title} ({definition.id})" + (f": {definition.summary}" if definition.summary else "")
         )
+        default = definition.find_release(definition.default_version)
+        native_id = default and default.native_id
+        if not game.portal_game.is_default:
+            terminal.say(f"Game: {game.portal_game.name}." + (f" Native id: {native_id}." if native_id else ""))
         terminal.say(
             f"Default release: {definition.default_version or 'there is none'}. Installed: {installed or 'no'}."
         )
@@ -47,11 +56,13 @@ def info(
                 release.version,
                 decimal(sum(file.size for file in release.files)) if release.files else "local",
                 "bought" if release.price and release.is_bought else release.price or "free",
-                ", ".join(release.game_versions),
+                ", ".join(release.game_versions) or " or ".join(release.game_version_ranges),
+                release.channel,
+                ", ".join(release.loaders),
             )
             for release in releases
         ]
-        terminal.table(["version", "size", "credits", "game versions"], rows)
-        terminal.result(
-            {**definition.to_json(), "releases": [release.to_json() for release in releases], "installed": installed}
-        )
+        loaders = "loaders" if any(release.loaders for release in releases) else ""
+        terminal.table(["version", "size", "credits", "game versions", "channel", loaders], rows)
+        described = [{**release.to_json(), "channel": release.channel} for release in releases]
+        terminal.result({**definition.to_json(), "native_id": native_id, "releases": described, "installed": installed})

@@ -7,7 +7,7 @@ import typer
 from modyard_client.commands.options import Json
 from modyard_client.commands.runner import open_session
 from modyard_client.game.folder import GameFolder, open_game
-from modyard_client.install.changes import is_in_place
+from modyard_client.install.sources import is_in_place
 
 
 def list_installed(context: typer.Context, as_json: Json = False) -> None:
@@ -37,6 +37,7 @@ def _describe(game: GameFolder, element: str) -> dict[str, Any]:
         "id": element,
         "slug": definition.slug,
         "title": definition.title,
+        "native_id": definition.releases[0].native_id,
         "version": definition.releases[0].version,
         "reason": "unlocked" if locked is None else "wanted" if locked.is_wanted else "dependency",
         "in_place": locked is None or is_in_place(game, locked, every_file=True),

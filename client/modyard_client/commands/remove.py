@@ -11,6 +11,7 @@ from modyard_client.elements.requirements import parse
 from modyard_client.errors import CommandError, ExitCode
 from modyard_client.game.folder import GameFolder, open_game
 from modyard_client.install.changes import apply_change, prepare_change, show_change
+from modyard_client.install.conflicts import ConflictPolicy
 
 
 def remove(
@@ -21,7 +22,7 @@ def remove(
     dry_run: DryRun = False,
     as_json: Json = False,
 ) -> None:
-    """Remove mods. Files that you changed are set aside, and those that you added stay."""
+    """Remove mods, and put back what they covered. Files that you changed are set aside, and your own stay."""
     with open_session(context, as_json, yes, dry_run) as session, open_game(session, writable=True) as game:
         removed = {game.find_installed(name) for name in names}
         for element in sorted(removed - game.receipts.keys() - game.lock.elements.keys()):
@@ -40,7 +41,7 @@ def remove(
         show_change(change)
         if unused_ids and not unused:
             session.terminal.say(f"Nothing else needs {', '.join(sorted(unused_ids))}; --unused removes such mods too.")
-        apply_change(change, unused=[] if unused else sorted(unused_ids))
+        apply_change(change, ConflictPolicy(), unused=[] if unused else sorted(unused_ids))
 
 
 def _find_providers(game: GameFolder, requirement: str) -> set[str]:
@@ -58,7 +59,8 @@ def _describe_broken_dependencies(game: GameFolder, removed: set[str]) -> Iterat
     for definition in remaining:
         for text in definition.releases[0].dependencies:
             lost_providers = _find_providers(game, text) & removed
-            if lost_providers and not any(parse(text).matches(other, other.releases[0]) for other in remaining):
+            is_lost = lost_providers and not game.lookup.is_supplied(parse(text))
+            if is_lost and not any(parse(text).matches(other, other.releases[0]) for other in remaining):
                 yield f"{definition.id} needs {' or '.join(sorted(lost_providers))}"
 
 

@@ -46,9 +46,8 @@ def open_session(
             f"mody: {command_error}".splitlines() if isinstance(error, ResolutionError) else [f"mody: {command_error}"]
         ):
             terminal.warn(line)
-        terminal.result(
-            {"error": {"code": command_error.code, "detail": str(command_error), "exit": command_error.exit_code}}
-        )
+        summary = {"code": command_error.code, "detail": str(command_error), "exit": command_error.exit_code}
+        terminal.result({"error": summary | command_error.details})
         raise typer.Exit(command_error.exit_code) from None
 
 

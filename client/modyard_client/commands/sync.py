@@ -4,18 +4,26 @@ from dataclasses import replace
 
 import typer
 
-from modyard_client.commands.options import DryRun, Json, MaxPrice, Yes
+from modyard_client.commands.options import DryRun, Json, KeepExisting, MaxPrice, Overwrite, Prefer, Yes, build_policy
 from modyard_client.commands.runner import open_session
 from modyard_client.errors import CommandError, ExitCode
 from modyard_client.game.folder import GameFolder, open_game
 from modyard_client.game.lock_file import LOCK_FILE, LockedElement
-from modyard_client.install.changes import apply_change, is_in_place, prepare_change, show_change
+from modyard_client.install.changes import apply_change, prepare_change, show_change
 from modyard_client.install.libraries import ensure_source
+from modyard_client.install.sources import is_in_place
 from modyard_client.portal.downloads import cache_path
 
 
 def sync(
-    context: typer.Context, max_price: MaxPrice = None, yes: Yes = False, dry_run: DryRun = False, as_json: Json = False
+    context: typer.Context,
+    prefer: Prefer = None,
+    overwrite: Overwrite = False,
+    keep_existing: KeepExisting = False,
+    max_price: MaxPrice = None,
+    yes: Yes = False,
+    dry_run: DryRun = False,
+    as_json: Json = False,
 ) -> None:
     """Make the game's folder match mody.lock, and restore missing files. It works offline if the zips are cached."""
     with open_session(context, as_json, yes, dry_run) as session, open_game(session, writable=True) as game:
@@ -36,7 +44,7 @@ def sync(
             game, elements | {locked.id: locked for locked in incoming}, priced, game.receipts.keys() - elements.keys()
         )
         show_change(change)
-        apply_change(change, max_price)
+        apply_change(change, build_policy(prefer, overwrite, keep_existing), max_price)
 
 
 def _with_current_price(game: GameFolder, locked: LockedElement) -> LockedElement:

@@ -7,10 +7,10 @@ from typing import Any, Self
 import yaml
 
 from modyard_client.elements.definitions import LIST_FIELDS, Definition, Release
-from modyard_formats.archives.zip_archive import ZipArchive
+from modyard_formats.archives import Archive
 from modyard_formats.errors import ManifestError
 from modyard_formats.manifests.meta_yml import Fields, read_archive_meta, read_meta
-from modyard_formats.versions import REPLACEABLE, UNVERSIONED
+from modyard_formats.versions import REPLACEABLE, UNVERSIONED, guess_channel
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,12 @@ class ElementMeta:
         version = self.version or UNVERSIONED
         lists = {name: getattr(self, name) for name in LIST_FIELDS}
         release = Release(
-            version, self.content_version or version, replaceable=version in REPLACEABLE, location=location, **lists
+            version,
+            self.content_version or version,
+            replaceable=version in REPLACEABLE,
+            location=location,
+            channel=guess_channel(version),
+            **lists,
         )
         return Definition(self.id, self.slug, self.title or self.id, self.summary, version, (release,))
 
@@ -53,7 +58,7 @@ class ElementMeta:
 _KEYS = tuple(field.name for field in fields(ElementMeta))
 
 
-def read_local_meta(source: bytes | ZipArchive) -> ElementMeta | None:
+def read_local_meta(source: bytes | Archive) -> ElementMeta | None:
     """Reads the meta.yml of a folder or a zip on this machine. Returns None if there is none that counts."""
     if isinstance(source, bytes):
         values = read_meta(source, _KEYS, strict=False)
@@ -62,7 +67,7 @@ def read_local_meta(source: bytes | ZipArchive) -> ElementMeta | None:
     return None if values is None else ElementMeta.from_fields(values)
 
 
-def read_meta_to_publish(archive: ZipArchive) -> ElementMeta:
+def read_meta_to_publish(archive: Archive) -> ElementMeta:
     """Raises ManifestError for a meta.yml that the portal would refuse, and ignores one that it would ignore."""
     portal_values = read_archive_meta(archive)
     try:

@@ -67,6 +67,14 @@ class FileTransaction:
     def delete(self, path: str) -> None:
         self.journal.leaving[path] = self.new_staging_path().relative_to(self.game).as_posix()
 
+    def move(self, path: str, free_path: str) -> None:
+        self.journal.leaving[path] = free_path
+
+    def stage_copy(self, path: str) -> Path:
+        """A copy is used where a rename would seem enough, because a file can take part in only one rename."""
+        shutil.copy2(self.game / path, staged := self.new_staging_path())
+        return staged
+
     def set_aside(self, path: str) -> str:
         # A folder can be set aside after a file that was in it. It then gets a number, because its name is taken.
         is_taken = any(other.startswith(f"{path}/") for other in self.journal.leaving)

@@ -1,25 +1,21 @@
 """Makes a game folder match a new lock file: shows the change, asks, downloads, pays and commits."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
-import yaml
 from rich.filesize import decimal
 
 from modyard_client.elements.definitions import ReleaseFile
-from modyard_client.elements.meta import ElementMeta, write_meta
+from modyard_client.errors import CommandError, ExitCode
 from modyard_client.game.folder import GameFolder
 from modyard_client.game.lock_file import LOCK_FILE, LockedElement, LockFile
 from modyard_client.game.transaction import FileTransaction, recover
 from modyard_client.install import purchases
-from modyard_client.install.installer import ElementSource, Installer
-from modyard_client.portal.downloads import cache_path, download, is_cached
-from modyard_formats.errors import ManifestError
-from modyard_formats.manifests import META_YML
-from modyard_formats.manifests.yaml_reader import load_mapping
+from modyard_client.install.conflicts import ConflictPolicy
+from modyard_client.install.installer import Installer
+from modyard_client.install.sources import build_source, list_roots
+from modyard_client.portal.downloads import download, is_cached
 
 
 @dataclass(frozen=True)
@@ -33,6 +29,18 @@ class Change:
     quote: purchases.Quote
 
     @property
+    def lock(self) -> LockFile:
+        """The new lock file, apart from the choices that this change leads to."""
+        game, target = self.game, self.game.target
+        return replace(
+            game.lock,
+            elements=self.elements,
+            game=game.portal_game,
+            game_version=target.game_version,
+            loader=target.loader,
+        )
+
+    @property
     def rows(self) -> list[dict[str, Any]]:
         rows = [self._build_row(locked) for locked in self.incoming]
         removal = {"action": "remove", "version": None, "download": 0, "price": 0}
@@ -43,6 +51,8 @@ class Change:
 
     def _previous_version(self, element: str) -> str | None:
         definition, receipt = self.game.lookup.in_game.get(element), self.game.receipts.get(element)
+        if definition and not self.game.portal_game.is_generic:  # It is from the lock file, which may be a new one.
+            definition = definition if receipt and definition.find_release(receipt.content_version) else None
         return definition.releases[0].version if definition else receipt.content_version if receipt else None
 
     def _build_row(self, locked: LockedElement) -> dict[str, Any]:
@@ -55,17 +65,6 @@ class Change:
             "download": sum(file.size for file in self.downloads[locked.id]),
             "price": self.quote.prices.get(locked.id, 0),
         }
-
-
-def is_in_place(game: GameFolder, locked: LockedElement, *, every_file: bool = False) -> bool:
-    """Whether the game folder holds this release. Without `every_file`, only meta.yml is looked for on disk."""
-    receipt, folder = game.receipts.get(locked.id), game.session.configuration.element_folder(locked.id)
-    expected = (folder, locked.release.content_version, sorted(locked.zips))
-    if receipt is None or (receipt.folder, receipt.content_version, receipt.zips) != expected:
-        return False
-    return all(
-        (game.session.game / path).exists() for path in (receipt.files if every_file else [f"{folder}/{META_YML}"])
-    )
 
 
 def prepare_change(
@@ -99,9 +98,10 @@ def show_change(change: Change, optional: Collection[str] = ()) -> None:
         terminal.say(f"Total: {quote.total:,} credits. You have {quote.balance:,}.")
 
 
-def apply_change(change: Change, max_price: int | None = None, **extra_results: Any) -> None:
+def apply_change(change: Change, policy: ConflictPolicy, max_price: int | None = None, **extra_results: Any) -> None:
     session, rows = change.game.session, change.rows
-    notes = []
+    policy = replace(policy, prefer=[element for name in policy.prefer for element in _find_preferred(change, name)])
+    notes, conflicts, has_changed = [], [], bool(rows)
     if not session.dry_run:
         if change.quote.total:
             purchases.confirm_purchase(session, change.quote, max_price)
@@ -115,12 +115,15 @@ def apply_change(change: Change, max_price: int | None = None, **extra_results: 
                 f"Paid {change.quote.total:,} credits. You own these releases even if the install fails."
             )
             _download(change, [element_id for element_id, price in change.quote.prices.items() if price])
-        if rows or change.elements != change.game.lock.elements:
-            notes = _commit(change)
+        # A choice can move files although no release changes: the lock file or --prefer may have changed it.
+        if rows or change.lock != change.game.lock or change.lock.choices:
+            installer = _commit(change, policy)
+            notes, conflicts = installer.notes, [overlap.to_json() for overlap in installer.overlaps]
+            has_changed = has_changed or installer.has_moved_files
     for note in notes:
         session.terminal.warn(note)
     session.terminal.say(
-        "Nothing to do." if not rows else "A dry run: nothing changed." if session.dry_run else "Done."
+        "Nothing to do." if not has_changed else "A dry run: nothing changed." if session.dry_run else "Done."
     )
     session.terminal.result(
         {
@@ -128,6 +131,7 @@ def apply_change(change: Change, max_price: int | None = None, **extra_results: 
             "total_price": change.quote.total,
             "dry_run": session.dry_run,
             "notes": notes,
+            "conflicts": conflicts,
             **extra_results,
         }
     )
@@ -141,47 +145,31 @@ def _download(change: Change, elements: list[str]) -> None:
                 download(session.portal, session.configuration.cache, file, progress)
 
 
-def _commit(change: Change) -> list[str]:
-    game, session, configuration = change.game, change.game.session, change.game.session.configuration
-    sources = [
-        ElementSource(
-            locked.id,
-            configuration.element_folder(locked.id),
-            locked.release.content_version,
-            [cache_path(configuration.cache, sha256) for sha256 in locked.zips],
-            partial(_build_meta_yml, locked),
-        )
-        for locked in change.incoming
-    ]
-    roots = {
-        configuration.type_folder(element_id.partition(".")[0]) for element_id in (*change.elements, *game.receipts)
-    }
+def _commit(change: Change, policy: ConflictPolicy) -> Installer:
+    game, session = change.game, change.game.session
+    sources = [build_source(game, locked) for locked in change.incoming]
     try:
-        transaction = FileTransaction(session.game, roots)
-        installer = Installer(transaction, game.receipts, configuration.max_unpacked_gib << 30)
+        transaction = FileTransaction(session.game, list_roots(game, {*change.elements, *game.receipts}))
+        installer = Installer(transaction, game, policy)
         installer.replace(sources, change.removed)
-        lock = LockFile(session.address if session.has_portal else None, change.elements)
-        if change.elements != game.lock.elements:
-            transaction.write(LOCK_FILE, lock.to_bytes())
+        if (lock := replace(change.lock, choices=installer.choices)) != game.lock:
+            transaction.write(
+                LOCK_FILE, replace(lock, portal=session.address if session.has_portal else None).to_bytes()
+            )
         transaction.commit()
     finally:
         for note in recover(session.game)[1:]:
             session.terminal.warn(note)
-    return installer.notes
+    return installer
 
 
-def _build_meta_yml(locked: LockedElement, packed_meta: bytes | None) -> bytes:
-    """Returns the meta.yml to install.
-
-    The portal's values replace those in the zip, because the author may have edited the version or the lists there. The
-    zip's other keys are kept.
-    """
-    meta = ElementMeta.from_release(locked.definition, locked.release)
-    other_keys = {}
-    with suppress(ManifestError):
-        other_keys = {
-            key: value
-            for key, value in load_mapping(packed_meta or b"").items()
-            if key.strip().lower() not in vars(meta)
-        }
-    return write_meta(meta) + (yaml.safe_dump(other_keys, allow_unicode=True, encoding="utf-8") if other_keys else b"")
+def _find_preferred(change: Change, name: str) -> list[str]:
+    """Takes any name of a mod that the game will hold."""
+    found = [
+        locked.id
+        for locked in change.elements.values()
+        if locked.definition.has_name(name) or name.lower() == (locked.release.native_id or "").lower()
+    ]
+    if not found:
+        raise CommandError(ExitCode.USAGE, f"--prefer names {name}, which is neither installed nor being installed.")
+    return found

@@ -3,11 +3,15 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from modyard_client.elements.requirements import parse
+from modyard_client.elements.requirements import parse, parse_argument
+from modyard_client.errors import CommandError, ExitCode
 from modyard_client.game.folder import GameFolder
 from modyard_client.game.lock_file import LockedElement
-from modyard_client.install.changes import Change, apply_change, is_in_place, prepare_change, show_change
+from modyard_client.install.advice import explain_plan
+from modyard_client.install.changes import Change, apply_change, prepare_change, show_change
+from modyard_client.install.conflicts import ConflictPolicy
 from modyard_client.install.libraries import copy_to_cache, ensure_source
+from modyard_client.install.sources import is_in_place
 from modyard_client.portal.downloads import cache_path
 from modyard_client.resolver.plans import OptionalDependency, Plan, ResolutionError, Selection
 from modyard_client.resolver.resolution import resolve
@@ -16,6 +20,7 @@ from modyard_client.resolver.resolution import resolve
 def install_or_update(
     game: GameFolder,
     requested: Sequence[str],
+    policy: ConflictPolicy,
     max_price: int | None,
     *,
     upgrade: Collection[str] = (),
@@ -23,8 +28,10 @@ def install_or_update(
     without: Collection[str] = (),
 ) -> None:
     terminal = game.session.terminal
+    requested = [text for text in requested if not _is_supplied(game, text)]
     while True:
         plan = build_plan(game, requested, upgrade, optional)
+        _check_game(game, plan)
         included = [dependency for dependency in plan.optional_dependencies if dependency.element]
         kept = [dependency for dependency in included if _dependency_names(plan, dependency).isdisjoint(without)]
         if kept != included:
@@ -41,10 +48,36 @@ def install_or_update(
         if not without:
             break
     not_included = [dependency for dependency in plan.optional_dependencies if not dependency.element]
+    for line in (explanations := list(explain_plan(game, plan, requested, upgrade))):
+        terminal.say(line)
     for dependency in not_included:
         advice = dependency.obstacle or f"Add --with {parse(dependency.requirement).names[0]} to get it."
         terminal.say(f"{dependency.offered_by} can use {dependency.requirement}. {advice}")
-    apply_change(change, max_price, optional=[vars(dependency) for dependency in not_included])
+    apply_change(change, policy, max_price, optional=list(map(vars, not_included)), explanations=explanations)
+
+
+def _is_supplied(game: GameFolder, text: str) -> bool:
+    """A player who names something that the game has still gets a mod of that name, if there is one."""
+    requirement, lookup = parse_argument(text), game.lookup
+    if not lookup.is_supplied(requirement):
+        return False
+    lookup.prefetch(requirement.names)
+    if is_supplied := not any(map(lookup.element_ids, requirement.names)):
+        game.session.terminal.say(f"{game.portal_game.name} supplies {text} itself.")
+    return is_supplied
+
+
+def _check_game(game: GameFolder, plan: Plan) -> None:
+    for selection in plan.selections:
+        other = selection.definition.game
+        if selection.is_wanted and not selection.previous and other not in (None, game.portal_game.slug):
+            game.check_portal_answered()
+            raise CommandError(
+                ExitCode.USAGE,
+                f"{selection.id} is a mod for {other}, and this folder is for {game.portal_game.name}. "
+                f"Name the right folder with --game, or change this one's game with --for {other}.",
+                "wrong_game",
+            )
 
 
 def build_plan(
@@ -53,7 +86,9 @@ def build_plan(
     lookup, cache = game.lookup, game.session.configuration.cache
     while True:
         try:
-            plan = resolve(requested, lookup, installed=game.versions, upgrade=upgrade, optional=optional)
+            plan = resolve(
+                requested, lookup, installed=game.versions, upgrade=upgrade, optional=optional, target=game.target
+            )
         except ResolutionError as error:
             if error.unknown:
                 game.check_portal_answered()
@@ -88,9 +123,13 @@ def _build_change(game: GameFolder, plan: Plan, upgrade: Collection[str]) -> Cha
     for selection in plan.selections:
         previous = elements.get(selection.id)
         is_wanted = selection.is_wanted or selection.id in optional_ids or bool(previous and previous.is_wanted)
-        if locked := _build_locked(game, selection, previous, is_named=selection.is_wanted or selection.id in upgrade):
+        # A mod that has moved to another game has had its manifest read since it was locked.
+        is_named = selection.is_wanted or selection.id in upgrade or game.portal_game.slug != game.lock.game.slug
+        if locked := _build_locked(game, selection, previous, is_named=is_named):
             elements[selection.id] = replace(locked, is_wanted=is_wanted)
-    incoming = [ensure_source(game, element) for element in elements.values() if not is_in_place(game, element)]
+    # Dependencies go first, so that with --overwrite a mod's files cover those of the mods that it builds on.
+    in_order = (elements[selection.id] for selection in plan.selections if selection.id in elements)
+    incoming = [ensure_source(game, element) for element in in_order if not is_in_place(game, element)]
     return prepare_change(game, elements | {element.id: element for element in incoming}, incoming)
 
 

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
+from modyard_client.elements.definitions import Release
 from modyard_client.elements.requirements import Requirement
 from modyard_client.resolver.graph import Candidate
 from modyard_client.resolver.plans import ResolutionError
 from modyard_client.resolver.solver import ANY_OF, Constraint, Solver
+from modyard_formats.candidates import Target
 
 MAX_LINES = 12
 MAX_VERSIONS = 5
@@ -29,6 +31,9 @@ class Explanation:
         if self._graph.lookup.is_offline:
             lines.append("The portal was not reached. It may have releases that are not stored on this machine.")
         return ResolutionError("\n".join(lines), tuple(dict.fromkeys(self._unknown)))
+
+    def explain_unsatisfiable(self, candidate: Candidate) -> str:
+        return " ".join(list(self._explain_unmet(candidate, self._solver.unsatisfiable[candidate]))[:MAX_LINES])
 
     def _explain_constraints(self, constraints: list[Constraint]) -> Iterator[str]:
         if constraints[0].is_conflict:
@@ -102,20 +107,31 @@ class Explanation:
             candidate
             for element in elements
             for candidate in self._graph.candidates(element)
-            if candidate.definition.has_name(name)
+            if candidate.definition.has_name(name) or name.lower() == (candidate.release.native_id or "").lower()
         ]
         if name in lookup.needs_login:
             self._unknown.append(name)
             return f"{name} is a paid mod, which the portal describes only after `mody login`"
+        target = self._graph.target
+        unsuitable = [
+            f"{definition.id} {release.version} {mismatch}"
+            for definition in lookup.definitions(name)
+            for release in definition.releases
+            if (mismatch := describe_mismatch(release, target))
+        ]
+        suffix = f" for {describe_target(target)}" if unsuitable else ""
         if named:
-            return f"{name} has only {_format_versions(named)}"
+            return f"{name} has only {_format_versions(named)}{suffix}"
+        if unsuitable and not any(map(self._graph.candidates, elements)):
+            return f"{name} has no release{suffix}: {unsuitable[0]}"
         if name in elements:
             return f"{name} has no release to download"
         if elements:
             return f"{name} is only a name provided by {', '.join(sorted(elements))}, without a version"
         self._unknown.append(name)
         if lookup.was_requested(name):
-            return f"the portal has no {name}: it was deleted, is not public, or is spelled differently"
+            game = f" for {lookup.scope.slug}" if lookup.scope.slug else ""
+            return f"the portal has no {name}{game}: it was deleted, is not public, or is spelled differently"
         return f"{name} is not in the game's folder, the libraries or the cache"
 
     def _explain_chain(self, releases: list[Candidate]) -> Iterator[str]:
@@ -141,6 +157,20 @@ class Explanation:
     @staticmethod
     def _format_releases(releases: Sequence[Candidate]) -> str:
         return f"{releases[0].id} {_format_versions(releases)}"
+
+
+def describe_target(target: Target) -> str:
+    return " and ".join(filter(None, [target.game_version and f"game version {target.game_version}", target.loader]))
+
+
+def describe_mismatch(release: Release, target: Target) -> str | None:
+    """Returns a clause such as “is for forge, not fabric”, or None if the release suits the player's game."""
+    mismatch = target.find_mismatch(release)
+    if mismatch == "loader":
+        return f"is for {' or '.join(release.loaders)}, not {target.loader}"
+    versions = release.game_version_ranges or release.game_versions
+    listed = " or ".join(versions[:MAX_VERSIONS]) + (" and others" if len(versions) > MAX_VERSIONS else "")
+    return f"is for game version {listed}, not {target.game_version}" if mismatch else None
 
 
 def _format_versions(candidates: Sequence[Candidate]) -> str:

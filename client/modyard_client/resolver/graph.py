@@ -1,6 +1,6 @@
 """Collects the releases that a request could lead to, level by level, and ranks them."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
@@ -8,6 +8,7 @@ from modyard_client.elements.definitions import Definition, Release
 from modyard_client.elements.requirements import Requirement, parse
 from modyard_client.resolver.lookup import DefinitionLookup
 from modyard_client.resolver.plans import ResolutionError
+from modyard_formats.candidates import ANY_TARGET, Target, rank_releases
 from modyard_formats.requirements import Alternative
 from modyard_formats.versions import sort_key
 
@@ -19,8 +20,11 @@ class Candidate:
     definition: Definition
     release: Release
     is_installed: bool
+    is_supplied: Callable[[Requirement], bool]
     ignored_dependencies: set[Requirement] = field(default_factory=set)
     """See `Graph.ignore_already_missing`."""
+    passed_over: str | None = None
+    """Once it is chosen, why the default release was not."""
 
     @property
     def id(self) -> str:
@@ -29,11 +33,12 @@ class Candidate:
     @cached_property
     def _declared_dependencies(self) -> list[Requirement]:
         dependencies = map(parse, self.release.dependencies)
-        return [
-            dependency
-            for dependency in dependencies
-            if not (self.meets(dependency) or any(map(self.definition.has_name, dependency.names)))
-        ]
+        return [each for each in dependencies if not (self.is_supplied(each) or any(map(self._is_itself, each.names)))]
+
+    def _is_itself(self, name: str) -> bool:
+        # A mod that the game knows as `mobs_animal` may have the slug `mobs`, and need another mod of that name.
+        is_named = name.lower() == self.id.lower() if self.release.native_id else self.definition.has_name(name)
+        return is_named or self.release.provides_name(name)
 
     @property
     def dependencies(self) -> list[Requirement]:
@@ -66,9 +71,10 @@ class Graph:
         upgrade: Collection[str],
         *,
         is_wide: bool,
+        target: Target = ANY_TARGET,
     ) -> None:
         self.lookup, self.requested, self.installed, self.upgrade = lookup, requested, installed, upgrade
-        self.is_wide = is_wide
+        self.is_wide, self.target = is_wide, target
         self.names: set[str] = set()
         self.depths: dict[str, int] = {}
         self.unavoidable: set[str] = set()  # The elements that are the only way to meet some requirement.
@@ -126,11 +132,14 @@ class Graph:
     def _is_installed(self, name: str) -> bool:
         return any(element in self.installed for element in self.element_ids(name))
 
-    def _provider_sort_key(self, name: str, element: str) -> tuple[bool, bool, bool, bool, int, str]:
+    def _provider_sort_key(self, name: str, element: str) -> tuple[int, bool, bool, bool, bool, int, str]:
         if not (candidates := self.candidates(element)):
-            return True, True, True, True, 0, element
+            return 0, True, True, True, True, 0, element
         definition, release = candidates[0].definition, candidates[0].release
+        is_native = self.lookup.scope.slug and name.lower() != element.lower()
         return (
+            # In a game, neither a matching slug nor a lower price lets a newcomer displace the established provider.
+            self.lookup.provider_rank(name, element) if is_native else -1,
             not definition.has_name(name),
             release.location is None,
             not release.provides_name(name),
@@ -168,20 +177,22 @@ class Graph:
         if version and not current:
             releases.append(current := Release(version, version))
         default = definition.find_release(definition.default_version)
-        start = releases.index(default) if default else 0
-        # A release that is newer than the default is a preview, and is chosen only if nothing else fits.
-        ranked = releases[start:] + releases[:start][::-1]
-        ranked.sort(key=lambda release: release.replaceable and release is not default)
+        ranked = rank_releases(releases, default.version if default else None, self.target)
+        keeps_current = definition.id not in self.upgrade
+        if current and not any(release is current for release in ranked):
+            ranked.append(current)  # It does not suit the player's game, so an update takes any release that does.
+        elif current:
+            keeps_current = keeps_current or self._is_newer(current, ranked[0], default, releases)
         if definition.id not in self.upgrade and not any(map(definition.has_name, self._unversioned_names)):
             ranked.sort(key=lambda release: release.location is None)
-        if current and (definition.id not in self.upgrade or self._is_newer_than_default(current, default, releases)):
+        if current and keeps_current:
             ranked.sort(key=lambda release: release is not current)
         # A release whose files are not public cannot be installed, but it may stay if it is installed already.
         usable = (release for release in ranked if release.files or release.location or release is current)
-        return [Candidate(definition, release, release is current) for release in usable]
+        return [Candidate(definition, release, release is current, self.lookup.is_supplied) for release in usable]
 
     @staticmethod
-    def _is_newer_than_default(current: Release, default: Release | None, newest_first: list[Release]) -> bool:
-        if default is None or not current.files:
-            return default is None or sort_key(current.content_version) > sort_key(default.content_version)
-        return newest_first.index(current) < newest_first.index(default)
+    def _is_newer(current: Release, best: Release, default: Release | None, newest_first: list[Release]) -> bool:
+        if best is not default or not current.files:
+            return default is None or sort_key(current.content_version) > sort_key(best.content_version)
+        return newest_first.index(current) < newest_first.index(best)

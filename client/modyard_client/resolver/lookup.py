@@ -3,13 +3,13 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from modyard_client.disk import write_atomically
 from modyard_client.elements.definitions import Definition
-from modyard_client.elements.requirements import parse
+from modyard_client.elements.requirements import Requirement, parse
 from modyard_client.resolver import local_elements
 from modyard_formats.versions import sort_key
 
@@ -27,6 +27,15 @@ class CredentialsRequired(Exception):
     """`fetch` raises this for E_CREDENTIALS_REQUIRED. `resolve` raises it again if the paid mod is needed."""
 
 
+@dataclass(frozen=True)
+class GameScope:
+    """The game within which names are looked up."""
+
+    slug: str | None = None
+    """It is None for the default game."""
+    supplied: tuple[str, ...] = ()
+
+
 class DefinitionLookup:
     """Lasts for one command, and asks the portal about each name at most once. Each portal has its own cache file."""
 
@@ -38,21 +47,26 @@ class DefinitionLookup:
         fetch: Fetch | None,
         *,
         folders: Mapping[str, Path] | None = None,
+        scope: GameScope | None = None,
+        installed: Iterable[Definition] = (),
     ) -> None:
-        """`folders` holds the types that are not installed under `elements/<type>`. Without `fetch` it is offline."""
+        """`folders` holds the types that are not installed under `elements/<type>`. Without `fetch` it is offline.
+
+        `installed` is used if there is no `game` folder to scan.
+        """
+        self.scope = scope or GameScope()
+        self.portal_has_games = False
         self.request_count = 0
         self.warnings: list[str] = []
         self.unreachable: PortalUnreachable | None = None
         self.needs_login: dict[str, CredentialsRequired] = {}
-        self.in_game = (
-            {definition.id: definition for definition in local_elements.scan_game(game, folders or {}, self.warnings)}
-            if game
-            else {}
-        )
+        in_game = local_elements.scan_game(game, folders or {}, self.warnings) if game else installed
+        self.in_game = {definition.id: definition for definition in in_game}
+        self._supplied = set(map(str.lower, self.scope.supplied))
         self._fetch, self._cache_file = fetch, cache_file
         self._requested: set[str] = set()
         self._received: set[str] = set()
-        self._providers: dict[str, list[str]] = {}  # The ids that provide each name, the most downloaded first.
+        self._providers: dict[str, list[str]] = {}  # The ids that provide each name, the established one first.
         self._published: dict[str, Definition] = {}
         self._in_libraries: dict[str, list[Definition]] = defaultdict(list)
         self._ids_by_name: dict[str, dict[str, None]] = defaultdict(dict)
@@ -91,11 +105,24 @@ class DefinitionLookup:
         return True
 
     def find(self, name: str, *, fresh: bool = False) -> Definition | None:
-        """Returns the element with this id or slug."""
+        """Returns the element with this id or slug, or else the established one with this native id."""
         self.prefetch([name], fresh=[name] if fresh else [])
         if name in self.needs_login:
             raise self.needs_login[name]
-        return next((definition for definition in self.definitions(name) if definition.has_name(name)), None)
+        known = sorted(self.definitions(name), key=lambda definition: self.provider_rank(name, definition.id))
+        named = [each for each in known if each.has_name(name)]
+        native = [each for each in known if any(name.lower() == (r.native_id or "").lower() for r in each.releases)]
+        return next(iter(named + native), None)
+
+    def is_supplied(self, requirement: Requirement) -> bool:
+        """Whether the game itself meets the requirement."""
+        return not self._supplied.isdisjoint(map(str.lower, requirement.names))
+
+    def is_local(self, name: str) -> bool:
+        return any(element in self.in_game or element in self._in_libraries for element in self.element_ids(name))
+
+    def providers(self, name: str) -> list[str]:
+        return self._providers.get(name.lower(), [])
 
     def element_ids(self, name: str) -> list[str]:
         """Returns the ids of the known elements that have this id or slug, or of which some release provides it."""
@@ -113,12 +140,19 @@ class DefinitionLookup:
         return name.lower() in self._requested
 
     def provider_rank(self, name: str, element: str) -> int:
-        """Returns the element's rank among the providers of the name. The most downloaded has rank 0."""
-        providers = self._providers.get(name.lower(), [])
+        """Returns the element's rank among the providers of the name. The established one has rank 0."""
+        providers = self.providers(name)
         return providers.index(element) if element in providers else len(providers)
 
     def _is_known(self, name: str) -> bool:
         """A cached provider is not enough, because the portal may have an element of that name or a better provider."""
+        if self.scope.slug:  # Here a slug is not enough either, because it may be another mod's native id.
+            return any(
+                name.lower() == definition.id.lower()
+                or name.lower() in self._providers
+                or (definition.id in self.in_game and self.in_game[definition.id].releases[0].provides_name(name))
+                for definition in self.definitions(name)
+            )
         return any(
             definition.has_name(name)
             or name.lower() in self._providers
@@ -140,6 +174,8 @@ class DefinitionLookup:
                 merged = replace(
                     merged, releases=tuple(located if release is existing else release for release in merged.releases)
                 )
+        if self.scope.slug and self.provider_rank(merged.slug, element):
+            merged = replace(merged, is_slug_taken=True)
         return merged
 
     def _index(self, definition: Definition) -> None:
@@ -147,6 +183,7 @@ class DefinitionLookup:
             definition.id,
             definition.slug,
             *(name for release in definition.releases for name in release.provides),
+            *(release.native_id for release in definition.releases if release.native_id),
         ):
             self._ids_by_name[name.lower()][definition.id] = None
 
@@ -178,6 +215,10 @@ class DefinitionLookup:
         for element in {element for name in names for element in self.element_ids(name)} - self._received:
             self._published.pop(element, None)  # If the response lacks it, it was deleted or hidden.
         self._requested.update(map(str.lower, names))
+        self.portal_has_games |= "supplied" in response
+        self._supplied.update(map(str.lower, response.get("supplied", ())))
+        for name in names:
+            self._providers.pop(name.lower(), None)
         self._providers |= {name.lower(): ids for name, ids in response.get("providers", {}).items()}
         for definition in map(Definition.from_json, response["items"]):
             self._published[definition.id] = definition

@@ -20,6 +20,7 @@ class Selection:
     previous: str | None  # The version that is installed now.
     is_wanted: bool  # It meets one of the requirements that the player typed.
     is_optional: bool  # It is in the plan only because of an optional dependency.
+    passed_over: str | None = None  # Why this is not the default release.
 
     @property
     def id(self) -> str:

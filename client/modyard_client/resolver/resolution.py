@@ -10,8 +10,10 @@ from modyard_client.resolver.explanation import Explanation
 from modyard_client.resolver.fallback_search import MAX_ROUNDS
 from modyard_client.resolver.graph import Candidate, Graph
 from modyard_client.resolver.lookup import DefinitionLookup
+from modyard_client.resolver.passed_over import explain_choice
 from modyard_client.resolver.plans import OptionalDependency, Plan, ResolutionError, Selection
 from modyard_client.resolver.solver import IncompleteGraph, Solver
+from modyard_formats.candidates import ANY_TARGET, Target
 
 Chosen = dict[str, Candidate]
 
@@ -23,6 +25,7 @@ def resolve(
     installed: Mapping[str, str] | None = None,
     upgrade: Collection[str] = (),
     optional: bool | Collection[str] = False,
+    target: Target = ANY_TARGET,
 ) -> Plan:
     """Chooses releases that meet `requested` and keep every installed element working. Nothing is ever removed.
 
@@ -34,7 +37,7 @@ def resolve(
     """
     if installed is None:
         installed = {element: definition.releases[0].version for element, definition in lookup.in_game.items()}
-    request = _Request(lookup, [parse_argument(text) for text in requested], installed, upgrade)
+    request = _Request(lookup, [parse_argument(text) for text in requested], installed, upgrade, target)
     try:
         required = request.choose()
     except ResolutionError as error:
@@ -51,11 +54,14 @@ class _Request:
     requested: Sequence[Requirement]
     installed: Mapping[str, str]
     upgrade: Collection[str]
+    target: Target
 
     def choose(self, pinned: Collection[Candidate] = ()) -> Chosen:
         is_wide, unavoidable = False, set[str]()
         while True:
-            graph = Graph(self.lookup, self.requested, self.installed, self.upgrade, is_wide=is_wide)
+            graph = Graph(
+                self.lookup, self.requested, self.installed, self.upgrade, is_wide=is_wide, target=self.target
+            )
             graph.unavoidable = unavoidable = unavoidable or graph.unavoidable
             solver = Solver(graph, pinned)
             try:
@@ -73,6 +79,8 @@ class _Request:
                 # The best release may have seemed unusable only because the cache is out of date.
                 is_second_best = any(graph.candidates(element)[0] in solver.unsatisfiable for element in chosen)
                 if not (is_second_best and self.lookup.prefetch([], fresh=sorted(graph.names))):
+                    for candidate in chosen.values():
+                        candidate.passed_over = explain_choice(solver, candidate, chosen)
                     return chosen
 
     def _build_error(self, solver: Solver, error: Exception) -> ResolutionError:
@@ -93,7 +101,7 @@ def _find_optional(request: _Request, required: Chosen) -> list[OptionalDependen
     for element, candidate in sorted(required.items()):
         if not candidate.is_installed or any(map(candidate.meets, request.requested)):
             for text in candidate.release.optional:
-                if not _find_satisfying(parse(text), required):
+                if not (request.lookup.is_supplied(parse(text)) or _find_satisfying(parse(text), required)):
                     optional_dependencies.setdefault(text, OptionalDependency(text, element))
     return list(optional_dependencies.values())
 
@@ -162,4 +170,5 @@ def _build_selections(request: _Request, chosen: Chosen, required: Chosen) -> It
             previous=request.installed.get(element),
             is_wanted=any(map(candidate.meets, request.requested)),
             is_optional=element not in required,
+            passed_over=candidate.passed_over,
         )
