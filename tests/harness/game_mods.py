@@ -6,11 +6,15 @@
 A name is a lower-case word. Each game spells ids in its own way, so `native_id(profile, name)` gives the result.
 """
 
+import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from modyard_formats.archives import open_archive
+from modyard_formats.manifests import read_manifest
+from modyard_formats.profiles import PROFILES
 from tests.harness.samples import make_image, make_zip
 
 PROFILE_NAMES = ("generic", "luanti", "minecraft", "bepinex", "factorio", "ksp", "stardew", "rimworld")
@@ -68,6 +72,11 @@ def make_game_mod(
     )
     filename, files, installed = _MAKERS[profile](spec)
     return GameMod(filename, {**files, **(extra or {})}, spec.id, spec.title, version, installed)
+
+
+def read_game_mod(profile, files, **options):
+    """Pack `files` ({path: bytes or text}) as a zip, and read its manifest."""
+    return read_manifest(open_archive(io.BytesIO(make_zip(files)), "zip", 1000), PROFILES[profile], **options)
 
 
 @dataclass(frozen=True)

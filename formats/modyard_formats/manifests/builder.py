@@ -23,6 +23,10 @@ MAX_ADDRESS = 2000
 MAX_GAME_VERSION = 64
 _PLACEHOLDER = re.compile(r"\$[{(]?[A-Za-z_][\w.]*[})]?|%[A-Za-z_][\w.]*%|@[A-Za-z_][\w.]*@|#?\{\{? ?[\w.]+ ?\}\}?#?")
 _NATIVE_ID = re.compile(r"\w(?:[\w .+'()&!-]*[\w+')!-])?")
+# The colour and style codes of terminals, Minecraft, Factorio and Unity, in that order.
+_STYLE_CODE = re.compile(
+    r"\x1b\[[0-9;]*m|§[0-9a-fk-or]|\[/?(?:color|font)(?:=[^][]{0,40})?\]|</?(?:b|i|size|color)(?:=[^<>]{0,40})?>"
+)
 _IMAGE_TYPES = (".png", ".jpg", ".jpeg", ".webp", ".gif")
 
 
@@ -63,8 +67,9 @@ class ManifestBuilder:
         if not (native_id := self.read_exact(node)):
             return
         # The id becomes the name of a file or a folder on the player's machine.
-        if len(native_id) > requirements.MAX_NAME or not _NATIVE_ID.fullmatch(native_id):
-            cause = f"use up to {requirements.MAX_NAME} letters, digits, _ . and -"
+        is_plain = _NATIVE_ID.fullmatch(native_id) and unicodedata.is_normalized("NFKC", native_id)
+        if len(native_id) > requirements.MAX_NAME or not is_plain:
+            cause = f"use up to {requirements.MAX_NAME} plain letters, digits, _ . and -"
             raise node.error(f"{quote_name(native_id)} cannot be a mod's id: {cause}")
         self.set(native_id=native_id)
         if requirements.to_name(native_id) != native_id:
@@ -156,7 +161,7 @@ class ManifestBuilder:
         if "${" in node.text or _PLACEHOLDER.fullmatch(node.text):
             self._warn_of_placeholder(node)
             return None
-        paragraph = " ".join(re.split(r"\n[^\S\n]*\n", node.text, maxsplit=1)[0].split())
+        paragraph = " ".join(re.split(r"\n[^\S\n]*\n", _STYLE_CODE.sub("", node.text).strip(), maxsplit=1)[0].split())
         if "\ufffd" in paragraph:
             self.warn(node.error(f"{node.label} is not in UTF-8, so it was left out; save the file as UTF-8"))
             return None

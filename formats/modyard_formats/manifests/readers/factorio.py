@@ -20,7 +20,7 @@ from modyard_formats.requirements import Bound
 from modyard_formats.versions import sort_key
 
 _GAME = "base"
-_DEPENDENCY = re.compile(r"(!|\?|\( ?\? ?\)|~|\+)? ?([^<>=!?~]+)(?:(<=|>=|<|>|=) ?(\S+))?")
+_DEPENDENCY = re.compile(r"(!|\?|\( ?\? ?\)|~|\+)? ?([^<>=!?~]+)(?:(<=|>=|<|>|=) ?([^\s<>=]+))?")
 _LISTS_BY_PREFIX = {"": "dependencies", "~": "dependencies", "!": "conflicts"}
 
 

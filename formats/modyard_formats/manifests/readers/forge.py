@@ -48,7 +48,8 @@ def _read(files: PackageFiles, format_name: str) -> PackageManifest | None:
     # The loader ignores a table that is named after none of the jar's mods, such as the template's `examplemod`.
     tables = root["dependencies"].children if root["dependencies"].is_mapping else {}
     mod_ids = {each["modId"].text for each in mods}
-    dependencies = [each for mod_id, table in tables.items() if mod_id in mod_ids for each in table.items]
+    is_unbuilt = any("${" in mod_id for mod_id in mod_ids)
+    dependencies = [each for name, table in tables.items() if name in mod_ids or is_unbuilt for each in table.items]
     for dependency in dependencies:
         _add_dependency(builder, dependency)
     # Until Minecraft 1.20.5, NeoForge read mods.toml too.

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from unicodedata import normalize
 
 from modyard_formats.archives import ArchiveEntry
 from modyard_formats.errors import ManifestError
@@ -34,7 +35,7 @@ def read(files: PackageFiles) -> PackageManifest | None:
     builder = ManifestBuilder(files, "ksp", entry)
     if len({_stem(each) for each in candidates}) > 1:
         builder.warn(ManifestError("of several .version files, this was taken for the mod's own", file=mod.file))
-    builder.set_id(mod.with_text(re.sub(r"[^\w.-]+", "", _stem(entry)).strip(".-")))
+    builder.set_id(mod.with_text(re.sub(r"[^\w.-]+", "", normalize("NFKC", _stem(entry))).strip(".-")))
     builder.set_title(mod["NAME"])
     builder.set_version(_join_parts(builder, mod["VERSION"]))
     builder.set_website(_find_repository(mod["GITHUB"]), mod["DOWNLOAD"])
@@ -73,7 +74,7 @@ def _choose(files: PackageFiles, candidates: list[ArchiveEntry]) -> ArchiveEntry
 def _join_parts(builder: ManifestBuilder, version: Node) -> Node:
     """Returns the version as text, up to its first wildcard. A build number of 0 is left out, as KSP-AVC does."""
     if version.is_mapping:
-        parts = [version[key].text for key in _PARTS]
+        parts = [version[key].text.removesuffix(".0") for key in _PARTS]
         parts = parts[:3] if parts[3] == "0" else parts
     else:
         parts = version.text.split(".")

@@ -1,7 +1,5 @@
 """RimWorld's About/About.xml."""
 
-import re
-
 from modyard_formats.errors import ManifestError
 from modyard_formats.manifests.builder import ManifestBuilder
 from modyard_formats.manifests.nodes import Node
@@ -18,7 +16,6 @@ from modyard_formats.manifests.xml_reader import parse_xml
 from modyard_formats.versions import sort_key
 
 _FILE = "About/About.xml"
-_RICH_TEXT_TAG = re.compile(r"</?(?:b|i|size|color)(?:=[^<>]{0,30})?>", re.IGNORECASE)
 
 
 def read(files: PackageFiles) -> PackageManifest | None:
@@ -29,8 +26,8 @@ def read(files: PackageFiles) -> PackageManifest | None:
     builder = ManifestBuilder(files, "rimworld", entry, ("dependencies", "conflicts"))
     builder.set_id(about["packageId"])
     builder.set_version(about["modVersion"] or _read_manager_version(builder, files, folder_of(entry)))
-    builder.set_title(_as_plain_text(about["name"]))
-    builder.set_summary(_as_plain_text(about["shortDescription"] or about["description"]))
+    builder.set_title(about["name"])
+    builder.set_summary(_with_line_breaks(about["shortDescription"] or about["description"]))
     builder.set_website(about["url"])
     builder.set_icon("Preview.png", "Preview.jpg", "ModIcon.png", folder=folder_of(entry))
     supported = about["supportedVersions"] or about["targetVersion"]
@@ -59,10 +56,9 @@ def _list_for_version(about: Node, key: str, version: str) -> list[Node]:
     return (about[key] if specific.value is None else specific).items
 
 
-def _as_plain_text(node: Node) -> Node:
-    if not isinstance(node.value, str):
-        return node
-    return node.with_text(_RICH_TEXT_TAG.sub("", node.text).replace("\\n", "\n"))
+def _with_line_breaks(node: Node) -> Node:
+    """The game takes a backslash and an n for a line break."""
+    return node.with_text(node.text.replace("\\n", "\n")) if isinstance(node.value, str) else node
 
 
 def _read_manager_version(builder: ManifestBuilder, files: PackageFiles, folder: str) -> Node:
