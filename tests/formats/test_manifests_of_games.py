@@ -124,6 +124,13 @@ def test_jars_are_read_only_three_deep():
     assert "3 deep" in manifest.warnings[0]
 
 
+def test_the_jars_inside_a_jar_cannot_make_its_list_too_long():
+    inner = make_zip(fabric("inner", provides=[f"m{number}" for number in range(1000)]))
+    manifest = read_game_mod("minecraft", {**fabric(jars=[{"file": "a.jar"}]), "a.jar": inner})
+    assert len(manifest.provides) == requirements.MAX_IN_LIST
+    assert "1,000 entries" in manifest.warnings[0]
+
+
 def test_a_jar_has_no_wrapper_folder():
     assert read_game_mod("minecraft", {"lamp/fabric.mod.json": '{"id": "lamp"}'}) is None
     assert read_game_mod("minecraft", forge()).native_id == "lamp"

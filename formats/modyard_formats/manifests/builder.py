@@ -130,9 +130,9 @@ class ManifestBuilder:
             requirements.check(list_name, _format(alternatives))
         except requirements.RequirementError as error:
             raise node.error(str(error)) from None
-        entries[alternatives] = None
-        if len(entries) > requirements.MAX_IN_LIST:
+        if len(entries) == requirements.MAX_IN_LIST and alternatives not in entries:
             raise node.error(f"a release can have {requirements.MAX_IN_LIST:,} entries in “{list_name}”")
+        entries[alternatives] = None
 
     def provide(self, name: Node) -> None:
         self.require("provides", name)
