@@ -115,7 +115,7 @@ def _reads_only_meta(profile: Profile) -> bool:
 
 async def _read_stored_manifest(runtime: Runtime, file: File, profile: Profile) -> ManifestResult:
     field = "files.restore" if file.archived_at else "game"
-    read = partial(_read_manifest, runtime, file.blob, file.extension, profile, file.label, field)
+    read = partial(_read_manifest, runtime, file.blob, file.extension, profile, file.label, field, file.original_name)
     try:
         return await read()
     except Invalid:
@@ -127,12 +127,12 @@ async def _read_stored_manifest(runtime: Runtime, file: File, profile: Profile) 
 
 
 async def _read_manifest(
-    runtime: Runtime, blob: str, extension: str, profile: Profile, label: str, field: str
+    runtime: Runtime, blob: str, extension: str, profile: Profile, label: str, field: str, filename: str = ""
 ) -> ManifestResult:
     if is_opaque(extension):
         return ManifestResult()
     try:
-        request = ManifestRequest(blob=blob, extension=extension, profile=profile.to_json())
+        request = ManifestRequest(blob=blob, extension=extension, profile=profile.to_json(), filename=filename or label)
         return await runtime.peers.call(READ_MANIFEST, request, timeout=90)  # Uploads gives up after a minute.
     except Problem as problem:
         if problem.code != "manifest_refused":
