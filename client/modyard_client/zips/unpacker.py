@@ -5,14 +5,12 @@ import os
 from pathlib import Path
 from typing import BinaryIO
 
-from modyard_formats.archives import Archive, ArchiveEntry, open_archive
+from modyard_formats.archives import open_archive
+from modyard_formats.archives.links import replace_links_with_copies
 from modyard_formats.archives.paths import check_no_collisions
-from modyard_formats.archives.zip_directory import too_many_entries
 from modyard_formats.errors import ArchiveError
 
 MAX_ENTRIES = 100_000
-_MAX_LINKS = 1000
-_MAX_LINK_CHAIN = 8
 
 
 class Unpacker:
@@ -22,7 +20,7 @@ class Unpacker:
         """Raises ArchiveError for a zip that is unsafe or past a limit."""
         self.archive = open_archive(file, extension, MAX_ENTRIES)
         self.archive.check()
-        self.files = _replace_links_with_copies(self.archive)
+        self.files = replace_links_with_copies(self.archive, MAX_ENTRIES)
         self.folders = self.archive.folders
         check_no_collisions(self.files, ignore_case=False)
         if sum(entry.size for entry in self.files.values()) > max_size:
@@ -42,20 +40,3 @@ class Unpacker:
                 file.write(chunk)
                 digest.update(chunk)
         return digest.hexdigest()
-
-
-def _replace_links_with_copies(archive: Archive) -> dict[str, ArchiveEntry]:
-    """Few Windows users may create links, and a copy cannot point outside the folder. A dangling link is dropped."""
-    files = {path: entry for path, entry in archive.files.items() if not entry.is_link}
-    links = {path: archive.resolve_link(entry) for path, entry in archive.files.items() if entry.is_link}
-    if len(links) > _MAX_LINKS:
-        raise ArchiveError(f"It has more than {_MAX_LINKS:,} links.")
-    for _ in range(_MAX_LINK_CHAIN):  # A link may point to another link, which has to be replaced first.
-        for link, target in list(links.items()):
-            copied = [path for path in files if path == target or path.startswith(f"{target}/")]
-            if copied and not any(other.startswith(f"{target}/") for other in links):
-                files.update({link + path.removeprefix(target): files[path] for path in copied})
-                if len(files) > MAX_ENTRIES:
-                    raise too_many_entries(MAX_ENTRIES)
-                del links[link]
-    return files
