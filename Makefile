@@ -53,6 +53,8 @@ interop: dev-packages system-packages
 	@sh scripts/install-system-packages.sh docker-compose
 	@command -v systemd-analyze >/dev/null || sh scripts/install-system-packages.sh systemd
 	@ls /usr/lib/*/libnss_wrapper.so >/dev/null 2>&1 || sh scripts/install-system-packages.sh libnss-wrapper
+	@test -d /usr/share/games/minetest/mods/pipeworks -a -x /usr/games/minetest -a -x /usr/games/minetestserver && command -v xvfb-run >/dev/null || \
+		{ sh scripts/install-system-packages.sh xvfb && sh scripts/install-system-packages.sh minetest minetest-server xauth libgl1-mesa-dri $$(apt-cache pkgnames minetest-mod-); }
 	$(BIN)/pytest tests/interop $(ARGS)
 
 bench: dev-packages

@@ -54,7 +54,7 @@ def test_a_launcher_finds_installs_and_updates_a_mod(portal, client):
             [backport.id, first.id],
         ),
         ({"loaders": '["another"]'}, []),
-        ({"featured": "true"}, [beta.id]),
+        ({"featured": "true"}, [backport.id]),
     ]:
         assert [
             each["id"] for each in visitor.get(f"/v2/project/{project.id}/version", params=query).json()
@@ -66,7 +66,7 @@ def test_a_launcher_finds_installs_and_updates_a_mod(portal, client):
     assert dict(first.files[0].hashes) == {"sha1": sha1, "sha512": sha512}
     assert client.get_version_from_hash(sha1=sha1) == client.get_version_from_hash(sha512=sha512) == first
     assert client.get_versions_from_hashes([sha1.upper(), "0" * 40], "sha1") == {sha1.upper(): first}
-    for game_versions, expected in ([samples.old], backport), ([], beta):
+    for game_versions, expected in ([samples.old], backport), ([], backport), ([samples.new], beta):
         latest = visitor.post(f"/v2/version_file/{sha512}/update", json={"loaders": [], "game_versions": game_versions})
         assert latest.json()["id"] == expected.id
     for mismatch in ({"loaders": ["another"]}, {"game_versions": ["another"]}):

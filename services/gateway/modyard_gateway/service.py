@@ -6,6 +6,9 @@ from contextlib import asynccontextmanager
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Service
 from modyard_gateway.feeds.routes import router as feeds
+from modyard_gateway.game_clients.catalogue import CatalogueCache
+from modyard_gateway.game_clients.ckan.routes import router as ckan
+from modyard_gateway.game_clients.contentdb.routes import router as contentdb
 from modyard_gateway.modrinth.errors import MODRINTH_PREFIX, render_problem_by_path
 from modyard_gateway.modrinth.routes import router as modrinth
 from modyard_gateway.pages.account.routes import router as account
@@ -48,6 +51,7 @@ from modyard_gateway.web.templates import Templates
 async def load_assets_and_templates(runtime: Runtime) -> AsyncIterator[None]:
     static_files = assets.Assets(assets.collect_static_files(runtime.get(GatewaySettings)))
     runtime.provide(static_files)
+    runtime.provide(CatalogueCache())
     runtime.provide(Templates(runtime.get(GatewaySettings), static_files))
     runtime.provide(GameCache())
     yield
@@ -64,6 +68,8 @@ service = Service(
         authors,
         sitemap,
         api_docs,
+        contentdb,
+        ckan,
         feeds,
         permalink,
         theme,

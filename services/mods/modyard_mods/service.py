@@ -22,6 +22,7 @@ from modyard_mods.catalogue import routes as catalogue
 from modyard_mods.dependencies import routes as dependencies
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.jobs import sweep_loose_blobs
+from modyard_mods.exports import routes as exports
 from modyard_mods.games import routes as games
 from modyard_mods.games.rules import ensure_default_game
 from modyard_mods.inventory import take_inventory
@@ -64,6 +65,7 @@ service = Service(
         games.router,
         labels.router,
         lookups.router,
+        exports.router,
         review.router,
         archive.router,
         moderation.router,

@@ -12,7 +12,7 @@ from modyard_contracts.addresses import Size, page_sizes
 
 def get_image_url(image: Mapping[str, Any], width: int) -> str:
     """Return the URL of the smallest size that is at least `width` wide, or else of the largest size."""
-    return to_webp_url(_get_png_url(image, width))
+    return to_webp_url(get_png_url(image, width))
 
 
 def build_srcset(image: Mapping[str, Any]) -> str:
@@ -27,11 +27,11 @@ def to_webp_url(url: str) -> str:
 def get_preview_image(mod: Mapping[str, Any]) -> str | None:
     """Return the image for link previews. It is a PNG, because some sites that show previews cannot read WebP."""
     if mod["cover"]:
-        return _get_png_url(mod["cover"], 1200)
+        return get_png_url(mod["cover"], 1200)
     return mod["background_url"] if mod.get("background") else None
 
 
-def _get_png_url(image: Mapping[str, Any], width: int) -> str:
+def get_png_url(image: Mapping[str, Any], width: int) -> str:
     sizes = _get_page_sizes(tuple(image["urls"]))
     return str(image["urls"][next((size for size_width, size in sizes if size_width >= width), sizes[-1][1])])
 

@@ -1,18 +1,21 @@
 """Translates Modrinth's facets into the filters of the portal's search. Both are an AND of ORs."""
 
 import re
+from collections.abc import Collection
 from datetime import UTC, datetime, timedelta
 
 from pydantic import TypeAdapter, ValidationError
 
 from modyard_chassis.problems import Invalid
 from modyard_chassis.text.fields import Line
-from modyard_gateway.modrinth.serializers import PROJECT_TYPE, Json
+from modyard_gateway.modrinth.serializers import PROJECT_TYPES, Json
 
 _FACETS_ADAPTER = TypeAdapter(list[list[Line] | Line] | None)
 _FACET_PATTERN = re.compile(r"(\w+)\s*(?::\s*(?=[<>!=]))?(!=|>=|<=|[:=<>])\s*(.+)")
 _TEXT_FACETS = {
     "categories": "tag",
+    "loaders": "loader",
+    "game": "game",
     "versions": "game_version",
     "author": "author",
     "title": "title",
@@ -24,7 +27,8 @@ _DATE_FACETS = {"created_timestamp": "published_at", "modified_timestamp": "upda
 _CONSTANT_FACETS = ("project_type", "client_side", "server_side")
 
 
-def parse_facets(text: str) -> list[list[Json]]:
+def parse_facets(text: str, loaders: Collection[str]) -> list[list[Json]]:
+    """Modrinth counts loaders as categories, so a category in `loaders` also means that loader."""
     try:
         groups = _FACETS_ADAPTER.validate_json(text or "null") or []
     except ValidationError:
@@ -33,8 +37,16 @@ def parse_facets(text: str) -> list[list[Json]]:
     for group in filter(None, groups):
         conditions = [_parse_facet(facet) for facet in ([group] if isinstance(group, str) else group)]
         if True not in conditions:
-            filters.append([condition for condition in conditions if isinstance(condition, dict)])
+            parsed = [condition for condition in conditions if isinstance(condition, dict)]
+            filters.append([each for condition in parsed for each in _include_loader(condition, loaders)])
     return filters
+
+
+def _include_loader(condition: Json, loaders: Collection[str]) -> list[Json]:
+    if condition["field"] != "tag" or condition["value"].casefold() not in map(str.casefold, loaders):
+        return [condition]
+    as_loader = condition | {"field": "loader"}
+    return [condition, as_loader] if condition["operator"] == "=" else [as_loader]
 
 
 def _parse_facet(facet: str) -> Json | bool:
@@ -59,7 +71,10 @@ def _parse_facet(facet: str) -> Json | bool:
     if name in _TEXT_FACETS:
         return {"field": _TEXT_FACETS[name], "operator": operator, "value": value}
     if name == "project_type":
-        return (value.lower() == PROJECT_TYPE) == (operator == "=")
+        if value.lower() not in PROJECT_TYPES:
+            return operator == "!="
+        is_modpack = (value.lower() == "modpack") == (operator == "=")
+        return {"field": "kind", "operator": "=" if is_modpack else "!=", "value": "modpack"}
     # The portal does not know whether a mod is for clients or servers. Launchers always filter by side, so those
     # filters match every mod; otherwise a launcher would find nothing.
     return value.lower() != ("unsupported" if operator == "=" else "unknown")

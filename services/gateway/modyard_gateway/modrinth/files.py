@@ -37,7 +37,8 @@ async def get_update_of_file(
 
 @router.post("/version_files/update")
 async def get_updates_of_files(api: PortalApiDep, body: ModrinthInstalled) -> dict[str, Json]:
-    results = await _find_versions_by_hash(api, "updates", body, game_versions=body.game_versions or [])
+    target = {"game_versions": body.game_versions or [], "loaders": body.loaders or []}
+    results = await _find_versions_by_hash(api, "updates", body, **target)
     return {digest: version for digest, version in results.items() if supports_loaders(version, body.loaders or [])}
 
 

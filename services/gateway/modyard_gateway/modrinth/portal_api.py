@@ -38,11 +38,15 @@ class PortalApi:
     async def list_terms(self, kind: str) -> list[Any]:
         return await get_all_items(self._ctx, f"/api/v1/{kind}")
 
-    async def list_loaders(self) -> list[str]:
+    async def list_from_games(self, field: str) -> list[str]:
+        """Return every game's `loaders` or `game_versions`, without duplicates."""
+        return list(dict.fromkeys(name for game in await self.list_terms("games") for name in game[field]))
+
+    async def list_loader_tags(self) -> list[str]:
         return [tag["name"] for tag in await self.list_terms("tags") if (tag["group"] or "").casefold() == LOADER_GROUP]
 
     async def get_serializer(self) -> Serializer:
-        return Serializer(self._ctx.runtime.settings.public_url, frozenset(await self.list_loaders()))
+        return Serializer(self._ctx.runtime.settings.public_url, frozenset(await self.list_loader_tags()))
 
 
 async def _get_portal_api(request: Request) -> PortalApi:

@@ -30,7 +30,8 @@ async def search_projects(
     limit: Annotated[int, Query(ge=0)] = 10,
 ) -> Json:
     page = {"offset": offset, "limit": min(limit, MAX_HITS)}
-    search = {"q": query, "filters": parse_facets(facets), "sort": _SORTS.get(index, index), **page}
+    loaders = await api.list_from_games("loaders") if "categories" in facets else []
+    search = {"q": query, "filters": parse_facets(facets, loaders), "sort": _SORTS.get(index, index), **page}
     results, serializer = await api.lookup("search", search), await api.get_serializer()
     return {"hits": [serializer.search_hit(mod) for mod in results["items"]], **page, "total_hits": results["total"]}
 

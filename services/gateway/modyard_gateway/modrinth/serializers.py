@@ -6,18 +6,16 @@ from typing import Any
 from urllib.parse import quote
 
 from modyard_contracts.short_ids import short_id
+from modyard_formats.versions import guess_channel
 
 Json = dict[str, Any]
 
 LOADER_GROUP = "loader"
-PROJECT_TYPE = "mod"
+PROJECT_TYPES = ("mod", "modpack")
 
 _DEPENDENCY_TYPES = {"dependencies": "required", "optional": "optional", "conflicts": "incompatible"}
 _ROLES = {"admin": "admin", "reviewer": "moderator"}
-_VERSION_TYPE_KEYWORDS = {
-    "alpha": {"alpha", "dev", "snapshot", "nightly"},
-    "beta": {"beta", "pre", "preview", "prerelease", "rc"},
-}
+_SNAPSHOT = re.compile(r"[0-9]{2}w[0-9]{2}[a-z]")
 _LICENSE_ID = re.compile(r"[A-Za-z0-9.+-]+")
 _ICON_WIDTH = 320
 # Clients require an avatar URL, but the portal's users have no avatars.
@@ -40,7 +38,7 @@ class Serializer:
             "status": "approved",
             "categories": [tag for tag in mod["tags"] if tag not in self.loaders],
             "additional_categories": [],
-            "loaders": self._get_loaders(mod),
+            "loaders": mod["loaders"] or self._get_loader_tags(mod),
             "game_versions": _get_game_versions(mod),
             "versions": [short_id(release["id"]) for release in reversed(mod["free_releases"])],
             "published": mod["published_at"],
@@ -58,11 +56,12 @@ class Serializer:
     def search_hit(self, mod: Any) -> Json:
         gallery = [self.public_url + image["whole_url"] for image in mod["images"]]
         game_versions = _get_game_versions(mod)
+        categories = list(dict.fromkeys([*mod["tags"], *mod["loaders"]]))
         return self._common_fields(mod) | {
             "project_id": short_id(mod["id"]),
             "author": mod["author"]["username"],
-            "categories": mod["tags"],
-            "display_categories": mod["tags"],
+            "categories": categories,
+            "display_categories": categories,
             "versions": game_versions,
             "latest_version": game_versions[-1] if game_versions else "",
             "follows": mod["rating_up"],
@@ -81,12 +80,12 @@ class Serializer:
             "author_id": short_id(mod["author_id"]),
             "name": mod["title"] if number == "none" else f"{mod['title']} {number}",
             "version_number": number,
-            "version_type": get_version_type(number),
+            "version_type": _get_version_type(release["channel"]),
             "changelog": release["changelog"],
             "changelog_url": None,
             "dependencies": [_serialize_dependency(relation) for relation in release["relations"]],
             "game_versions": release["game_versions"],
-            "loaders": self._get_loaders(mod),
+            "loaders": release["loaders"] or self._get_loader_tags(mod),
             "featured": release["is_default"],
             "status": "listed",
             "requested_status": None,
@@ -100,7 +99,7 @@ class Serializer:
             "slug": mod["slug"],
             "title": mod["title"],
             "description": mod["summary"],
-            "project_type": PROJECT_TYPE,
+            "project_type": "modpack" if mod["kind"] == "modpack" else "mod",
             "client_side": "unknown",
             "server_side": "unknown",
             "downloads": mod["downloads"],
@@ -108,7 +107,7 @@ class Serializer:
             "color": None,
         }
 
-    def _get_loaders(self, mod: Any) -> list[str]:
+    def _get_loader_tags(self, mod: Any) -> list[str]:
         return [tag for tag in mod["tags"] if tag in self.loaders]
 
     def _gallery_image(self, mod: Any, index: int) -> Json:
@@ -126,7 +125,7 @@ class Serializer:
         return {
             "hashes": {"sha1": file["sha1"], "sha512": file["sha512"]},
             "url": self.public_url + file["url"],
-            "filename": f"{file['name']}.zip",
+            "filename": file["filename"],
             "primary": primary,
             "size": file["size"],
             "file_type": None,
@@ -156,15 +155,16 @@ def serialize_team_owner(mod: Any, profile: Any) -> Json:
     }
 
 
-def get_version_type(version: str) -> str:
-    words = set(re.findall("[a-z]+", version.lower()))
-    return next(
-        (version_type for version_type, keywords in _VERSION_TYPE_KEYWORDS.items() if words & keywords), "release"
-    )
+def get_game_version_type(version: str) -> str:
+    return "snapshot" if _SNAPSHOT.fullmatch(version) else _get_version_type(guess_channel(version))
+
+
+def _get_version_type(channel: str) -> str:
+    return "release" if channel == "stable" else channel
 
 
 def supports_loaders(version: Json, loaders: list[str]) -> bool:
-    """A mod without a loader tag works with any loader."""
+    """A release that names no loader works with any loader."""
     return not version["loaders"] or matches_any(version["loaders"], loaders)
 
 

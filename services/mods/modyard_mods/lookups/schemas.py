@@ -89,7 +89,7 @@ class UpdateLookup(HashLookup):
         [], max_length=1000, description="A release must be for one of these, if any."
     )
     loaders: list[Reference] = Field(
-        [], max_length=50, description="A release that names loaders must name one of these, if any."
+        [], max_length=1000, description="A release that names loaders must name one of these, if any."
     )
     channels: list[Channel] = Field([], max_length=3, description="A release must be in one of these, if any.")
 

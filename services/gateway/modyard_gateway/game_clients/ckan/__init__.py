@@ -1,0 +1,1 @@
+"""A CKAN repository for each game with the KSP profile."""

@@ -1,0 +1,1 @@
+"""The routes of ContentDB that Luanti's content browser calls."""

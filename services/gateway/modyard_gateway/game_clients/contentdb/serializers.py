@@ -1,0 +1,71 @@
+"""The JSON that Luanti expects for a package."""
+
+from html import escape
+from typing import Any
+
+from modyard_gateway.design.formats import format_file_size
+from modyard_gateway.design.images import get_png_url
+from modyard_gateway.game_clients.contentdb.hypertext import to_hypertext
+from modyard_gateway.game_clients.contentdb.packages import Package
+
+Json = dict[str, Any]
+
+_THUMBNAIL_WIDTH = 320
+_SCREENSHOT_WIDTH = 640
+
+
+def serialize_entry(package: Package, release: Any, public_url: str) -> Json:
+    mod = package.mod
+    return {
+        "author": package.author,
+        "name": package.name,
+        "title": mod["title"],
+        "short_description": mod["summary"],
+        "type": package.type,
+        "release": release["number"],
+        "thumbnail": mod["cover"] and _get_image_url(mod["cover"], _THUMBNAIL_WIDTH, public_url),
+    }
+
+
+def serialize_details(package: Package, release: Any, mod: Any, public_url: str) -> Json:
+    """`mod` is the mod's full JSON."""
+    page_url = f"{public_url}/mods/{mod['slug']}"
+    facts = {
+        "Version": release["version"],
+        "Dependencies": ", ".join(release["dependencies"]),
+        "Optional dependencies": ", ".join(release["optional"]),
+        "Provides": ", ".join(release["provides"]),
+        "Tags": ", ".join(mod["tags"]),
+        "License": mod["license"],
+        "Added": mod["published_at"][:10],
+    }
+    info = "".join(f"<p>{label}: <b>{escape(value)}</b></p>" for label, value in facts.items() if value)
+    return serialize_entry(package, release, public_url) | {
+        "downloads": mod["downloads"],
+        "download_size": format_file_size(sum(file["size"] for file in release["files"])),
+        "reviews": {"positive": mod["rating_up"], "neutral": 0, "negative": mod["rating_down"]},
+        "screenshots": [
+            {"url": _get_image_url(image, _SCREENSHOT_WIDTH, public_url), "title": image["description"]}
+            for image in mod["images"]
+        ],
+        "long_description": to_hypertext(mod["description_html"], page_url),
+        "info_hypertext": to_hypertext(info, page_url),
+        "license": mod["license"],
+        "created_at": mod["created_at"],
+        "website": mod["website"] or None,
+        **dict.fromkeys(("repo", "issue_tracker", "forum_url", "donate_url", "translation_url")),
+    }
+
+
+def serialize_reviews(reviews: list[Any], page_url: str) -> Json:
+    html = f'<p><a href="{escape(page_url)}">Write a review</a></p>' + "".join(
+        f"<p><b>{escape(review['author']['username'])}</b> ({review['stars']} of 5 stars)</p>{review['text_html']}"
+        for review in reviews
+        if review["author"]
+    )
+    return to_hypertext(html, page_url)
+
+
+def _get_image_url(image: Any, width: int, public_url: str) -> str:
+    """Luanti takes the file's type from the end of the URL, so the URL must have no query."""
+    return public_url + get_png_url(image, width).partition("?")[0]
