@@ -96,9 +96,14 @@ def test_the_page_leads_to_one_download_of_all_that_is_free_and_names_the_rest(s
     page = visitor.get(re.search(r'href="([^"]+)"[^>]*>Download with dependencies', page)[1]).text
     assert "needs mod.absent@&lt;b&gt;, which is not on this portal" in page
     assert "costs 30 credits" in page
-    address = html.unescape(re.search(r'href="(/api/v1/bundles[^"]+)"', page)[1])
-    container = zipfile.ZipFile(io.BytesIO(eventually(lambda: succeeded(visitor.get(address))).content))
-    inside = {name.partition("@")[0] for name in container.namelist()}
+
+    def list_zip(address):
+        response = eventually(lambda: succeeded(visitor.get(html.unescape(address))))
+        return zipfile.ZipFile(io.BytesIO(response.content)).namelist()
+
+    for_game, originals = map(list_zip, re.findall(r'href="(/api/v1/bundles[^"]+)"', page))
+    assert {".".join(name.split("/")[1:3]) for name in for_game} == {app["element_id"], lib["element_id"]}
+    inside = {name.partition("@")[0] for name in originals}
     assert inside == {app["element_id"], lib["element_id"], "manifest.json"}
     assert paid["element_id"] in author.get(f"/api/v1/mods/{app['id']}/closure").json()["url"]
 

@@ -164,5 +164,12 @@ def _print_result(session: CommandSession, mod: Any, file: Any, report: dict[str
         session.terminal.say(f"{name} is public: {page}")
     else:
         session.terminal.say(f"{name} is uploaded, but the mod is not public ({mod['status']}): {page}")
+    for other in mod.get("established_providers", ()):
+        warning = (
+            f"{other['slug']} had {', '.join(other['names'])} first, so players and mods that ask for that get it. "
+            f"They can ask for yours as {mod['element_id']}."
+        )
+        session.terminal.warn(warning)
+        report["warnings"].append(warning)
     state = {"id": mod["element_id"], "slug": mod["slug"], "status": mod["status"], "url": page}
     session.terminal.result({**report, **state, "version": file["version"], "review": file["review"], "dry_run": False})
