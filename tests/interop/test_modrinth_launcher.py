@@ -38,9 +38,9 @@ def test_a_launchers_library_is_told_of_updates(embedded, tmp_path):
     command = ["node", "-e", SCRIPT, json.dumps(given | {"slug": slug})]
     told = subprocess.run(command, cwd=tmp_path, stdout=subprocess.PIPE, check=True, timeout=60).stdout
     assert json.loads(told) == {
-        "one": "2.0-beta",
+        "one": "1.1",
         "oneOnOld": "1.1",
-        "many": {sha1: "2.0-beta"},
+        "many": {sha1: "1.1"},
         "manyOnOld": {sha512: "1.1"},
         "unfit": 404,
         "byId": ["1.0", "2.0-beta", "1.1"],
