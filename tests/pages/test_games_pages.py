@@ -166,6 +166,10 @@ def test_an_admin_adds_edits_and_deletes_a_game_of_their_own(embedded):
 
     assert "Game saved." in submit_form(admin, path, **typed | {"install": "merge"}, folder="Data")
     assert admin.get(api_path).json()["rules"] == game["rules"] | {"install": "merge", "folder": "Data"}
+    assert "Changed: folder, install<" in read(admin, "/admin/log?action=game.edited")
+    submit_form(admin, path, **typed | {"profile": "minecraft"})
+    game = admin.get(api_path).json()
+    assert ("pak" in game["rules"]["extensions"], "fabric" in game["loaders"]) == (True, True)
 
     for content, error in ((b"", "Choose an image"), (b"text", "not a whole"), (bytes(3 << 20), "A cover can have")):
         assert error in admin.post(f"{path}/cover", files={"cover": ("a.png", content)}).text
@@ -186,6 +190,7 @@ def test_tags_and_game_versions_are_managed_by_game(embedded):
     submit_form(admin, f"/admin/game-versions/delete?game={first}&name=1.4")
     assert f'<option value="{first}" selected>' in read(admin, f"/admin/tags/edit?game={first}&name=Twin")
     submit_form(admin, f"/admin/tags/edit?game={first}&name=Twin", name="Single", game=first)
+    assert f"{first}: 1.4<" in read(admin, "/admin/log?action=game-version.deleted")
     games = [admin.get(f"/api/v1/games/{slug}").json() for slug in (first, second)]
     assert [(game["game_versions"], game["tags"]) for game in games] == [(["1.5"], ["Single"]), (["1.4"], ["Twin"])]
 

@@ -51,7 +51,7 @@ async def edit_game(runtime: RuntimeDep, admin: Admin, game: str, change: GameCh
     """Change a game. New rules are applied to all its mods."""
     async with runtime.db.write() as transaction:
         locked = await lock_game(transaction, game)
-        changed = ", ".join(change.model_dump(exclude_none=True))
+        changed = "Changed: " + ", ".join(change.model_dump(exclude_none=True)).replace("_", " ")
         log_action(transaction, ActionTaken.by(admin, "game.edited", locked.name, changed))
         await rules.change_game(transaction, locked, change)
         view = await queries.load_game_view(transaction, game)

@@ -44,7 +44,7 @@ async def create_tag(runtime: RuntimeDep, admin: Admin, new: NewTag) -> TagView:
         tag = await rules.add_label(
             transaction, LabelKind.TAG, new.name, new.description, new.group or None, game=new.game
         )
-        audit_log.log_action(transaction, ActionTaken.by(admin, "tag.added", tag.name))
+        audit_log.log_action(transaction, ActionTaken.by(admin, "tag.added", _in_game(tag.name, tag.game)))
         return TagView.model_validate(await load_with_count(transaction, tag))
 
 
@@ -56,7 +56,8 @@ async def edit_tag(runtime: RuntimeDep, admin: Admin, name: str, change: TagChan
             await lock_game(transaction, change.game, "game")
         tag = await rules.lock_label(transaction, LabelKind.TAG, game, name)
         audit_log.log_action(
-            transaction, ActionTaken.by(admin, "tag.edited", tag.name, _describe_rename(tag, change.name))
+            transaction,
+            ActionTaken.by(admin, "tag.edited", _in_game(tag.name, tag.game), _describe_rename(tag, change.name)),
         )
         await rules.rename_label(transaction, tag, change.name or tag.name)
         if "game" in change.model_fields_set:
@@ -73,7 +74,7 @@ async def delete_tag(runtime: RuntimeDep, admin: Admin, name: str, game: OwningG
     """Remove a tag from the list, and from every mod that has it."""
     async with runtime.db.write() as transaction:
         await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.TAG, game, name))
-        audit_log.log_action(transaction, ActionTaken.by(admin, "tag.deleted", name))
+        audit_log.log_action(transaction, ActionTaken.by(admin, "tag.deleted", _in_game(name, game)))
 
 
 @router.get("/game-versions")
@@ -90,7 +91,9 @@ async def create_game_version(runtime: RuntimeDep, admin: Admin, new: NewGameVer
     """Add a game version to the list, and to the releases whose manifests allow it."""
     async with runtime.db.write() as transaction:
         version = await rules.add_label(transaction, LabelKind.GAME_VERSION, new.name, game=new.game)
-        audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.added", version.name))
+        audit_log.log_action(
+            transaction, ActionTaken.by(admin, "game-version.added", _in_game(version.name, version.game))
+        )
     await refresh_stale_mods(runtime)
     async with runtime.db.read() as session:
         return GameVersionView.model_validate(await load_with_count(session, version))
@@ -104,7 +107,9 @@ async def rename_game_version(
     async with runtime.db.write() as transaction:
         version = await rules.lock_label(transaction, LabelKind.GAME_VERSION, game, name)
         renamed = _describe_rename(version, change.name)
-        audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.edited", version.name, renamed))
+        audit_log.log_action(
+            transaction, ActionTaken.by(admin, "game-version.edited", _in_game(version.name, version.game), renamed)
+        )
         await rules.rename_label(transaction, version, change.name)
         return GameVersionView.model_validate(await load_with_count(transaction, version))
 
@@ -114,7 +119,12 @@ async def delete_game_version(runtime: RuntimeDep, admin: Admin, name: str, game
     """Remove a game version from the list, and from every release that has it."""
     async with runtime.db.write() as transaction:
         await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.GAME_VERSION, game, name))
-        audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.deleted", name))
+        audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.deleted", _in_game(name, game)))
+
+
+def _in_game(name: str, game: str | None) -> str:
+    """Name a label for the audit log. Two games may each have a label of one name."""
+    return f"{game}: {name}" if game and game != DEFAULT_GAME else name
 
 
 def _describe_rename(label: Label, name: str | None) -> str:

@@ -47,14 +47,9 @@ async def game_admin_page(ctx: SignedInContextDep, slug: str) -> Response:
 @router.post("/admin/games/{slug}")
 async def edit_game_from_page(ctx: SignedInContextDep, form: FormDep, slug: str) -> Response:
     game = await ctx.get_game(slug, fresh=True)
-    profile = form.value("profile") or game["profile"]
-    body = {"name": form.value("name"), **_read_rules(form, profile)}
-    if profile != game["profile"]:
-        body["profile"] = profile
-        if body.get("loaders") == game["loaders"]:  # They were the old profile's, so take the new one's.
-            del body["loaders"]
     with catch_form_errors(form, *_FIELDS):
-        await ctx.send("PATCH", _api_path(slug), body)
+        if changes := _read_changes(form, game):
+            await ctx.send("PATCH", _api_path(slug), changes)
         return ctx.redirect(f"/admin/games/{game['slug']}?done=saved")
     return await _render_game(ctx, slug, form=form)
 
@@ -107,6 +102,17 @@ def _read_rules(form: Form, profile: str) -> dict[str, Any]:
     if form.values("loaders"):
         lists["loaders"] = _split_lines(form.value("loaders"))
     return {**lists, **(form.pick("folder", "install") if profile == _CUSTOM else {})}
+
+
+def _read_changes(form: Form, game: dict[str, Any]) -> dict[str, Any]:
+    """Return only what the admin has changed, because the audit log names every field that is sent."""
+    profile = form.value("profile") or game["profile"]
+    new = {"name": form.value("name"), "profile": profile, **_read_rules(form, profile)}
+    old = {"name": game["name"], "profile": game["profile"], **_read_rules(_fill_form(game), game["profile"])}
+    if profile != game["profile"]:
+        # A new profile discards the old one's additions, so they are all sent again. It brings its own loaders.
+        old = {"name": old["name"], "loaders": old["loaders"]}
+    return {name: value for name, value in new.items() if value != old.get(name)}
 
 
 def _fill_form(game: dict[str, Any]) -> Form:

@@ -70,11 +70,12 @@ async def dependents_page(ctx: ContextDep, slug: str, page: str = "") -> Respons
 
 @router.page("/mods/{slug}/with-dependencies")
 async def with_dependencies_page(
-    ctx: ContextDep, slug: str, version: str = "", game_version: str = "", loader: str = ""
+    ctx: ContextDep, slug: str, version: str = "", game_version: str = "", loader: str | None = None
 ) -> Response:
     mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
     release = next((each for each in mod["releases"] if each["version"] == (version or mod["default_version"])), None)
-    query = {"version": version, "game_version": game_version, "loader": loader or get_only_loader(release)}
+    loader = get_only_loader(release) if loader is None else loader
+    query = {"version": version, "game_version": game_version, "loader": loader}
     closure = await ctx.get_public(f"/api/v1/mods/{mod['id']}/closure", query)
     element = closure["items"][0]["element"] if version else mod["element_id"]
     return ctx.render(
@@ -83,7 +84,7 @@ async def with_dependencies_page(
         closure=closure,
         form=Form(query),
         choices=_list_choices([release] if version and release else mod["releases"]),
-        install_arguments=build_install_arguments(ctx, mod, element, game_version=game_version, loader=query["loader"]),
+        install_arguments=build_install_arguments(ctx, mod, element, game_version=game_version, loader=loader),
     )
 
 
