@@ -98,9 +98,9 @@ def _split_words(text: str) -> list[str]:
 
 
 def _read_rules(form: Form, profile: str) -> dict[str, Any]:
-    lists = {name: _split_words(form.value(name)) for name in _RULE_LISTS if form.values(name)}
+    lists = {name: sorted(_split_words(form.value(name))) for name in _RULE_LISTS if form.values(name)}
     if form.values("loaders"):
-        lists["loaders"] = _split_lines(form.value("loaders"))
+        lists["loaders"] = sorted(_split_lines(form.value("loaders")))
     return {**lists, **(form.pick("folder", "install") if profile == _CUSTOM else {})}
 
 
