@@ -164,7 +164,8 @@ def test_an_admin_adds_edits_and_deletes_a_game_of_their_own(embedded):
     assert (game["loaders"], game["tags"], len(game["game_versions"])) == (["Mod Loader"], ["Hats, caps"], 2)
     assert (set(game["rules"]["extensions"]), set(game["rules"]["supplied"])) == ({"pak", "zip"}, {"engine", "core"})
 
-    assert "Game saved." in submit_form(admin, path, **typed | {"install": "merge"}, folder="Data")
+    edited = {"extensions": "zip, pak", "install": "merge", "folder": "Data"}
+    assert "Game saved." in submit_form(admin, path, **typed | edited)
     assert admin.get(api_path).json()["rules"] == game["rules"] | {"install": "merge", "folder": "Data"}
     assert "Changed: folder, install<" in read(admin, "/admin/log?action=game.edited")
     submit_form(admin, path, **typed | {"profile": "minecraft"})
