@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.harness.forms import choose_default_game
 from tests.harness.poll import eventually
 from tests.harness.samples import make_image, make_zip
 
@@ -30,6 +31,8 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.goto(f"{portal.url}/mod-management")
     page.get_by_role("link", name="Create an account").click()
     sign_up(page, "lighthouse-author")
+    page.wait_for_url("**/mod-management")
+    choose_default_game(page, portal)
     page.get_by_label("Title").fill("Lighthouse Keeper")
     page.get_by_role("button", name="Create draft").click()
     page.wait_for_url("**/edit-mod/*")
@@ -46,6 +49,8 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.get_by_label("Title").fill(" ")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_label("Title")).to_have_attribute("aria-invalid", "true")
+    page.wait_for_url("**/mod-management")
+    choose_default_game(page, portal)
     page.get_by_label("Title").fill("Lighthouse Keeper")
     page.get_by_role("button", name="Save").click()
     expect(page.locator(".prose strong")).to_have_text("lamp")

@@ -9,7 +9,7 @@ from fastapi.routing import iter_route_contexts
 from modyard_gateway.service import service
 from modyard_gateway.web.router import PageRouter
 from tests.harness.editor import sign_in
-from tests.harness.forms import MARKUP, shows, submit
+from tests.harness.forms import MARKUP, choose_default_game, shows, submit
 
 FORM_TEXT = f"Two\nlines {MARKUP}"
 # These forms need no sign-in or have no text. Comments and reviews handle this case themselves, and have their own
@@ -45,6 +45,7 @@ def test_a_form_is_sent_again_after_signing_in_in_another_tab(embedded, page):
     author = embedded.member()
     sign_in(page, embedded, author)
     page.goto(f"{embedded.url}/mod-management")
+    choose_default_game(page, embedded)
     page.context.clear_cookies()
     submit(page, "Create", title=MARKUP)
     shows(page, "You are signed out")
