@@ -29,6 +29,7 @@ from modyard_mods.editing.manifests import (
     ListedLabels,
     fill_texts,
     read_compatibility,
+    refuse_other_versions,
     update_compatibility,
 )
 from modyard_mods.editing.schemas import Diff, FilesDiff, NewMod
@@ -77,6 +78,7 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
     async with AsyncExitStack() as stack:
         staged_uploads = await stack.enter_async_context(stage_uploads(runtime, user.id, current.id, uploads))
         staged_uploads = await moving.reread_uploads(runtime, staged_uploads, profile)
+        refuse_other_versions(profile, diff.files.add, staged_uploads)
         transaction = await stack.enter_async_context(runtime.db.write())
         game = await lock_game(transaction, target, "game", shared=True)
         listed = await _load_listed_labels(transaction, game, diff)

@@ -3,15 +3,19 @@
 The version and the requirement lists are not handled here: see `FileEdit` and `dependencies.lists`.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from pydantic import ValidationError
 
+from modyard_chassis.problems import Invalid
 from modyard_contracts.uploads import Manifest, Purpose
+from modyard_formats.profiles import Profile
 from modyard_formats.requirements import matches_game_version
-from modyard_mods.editing.schemas import MAX_GAME_VERSIONS, MAX_TITLE, Diff
+from modyard_mods.editing.schemas import MAX_GAME_VERSIONS, MAX_TITLE, Diff, FileAddition
+from modyard_mods.editing.staging import StagedUpload
 from modyard_mods.labels.schemas import MAX_LABEL
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.tables import File, Mod, Release
@@ -40,6 +44,17 @@ def fill_texts(mod: Mod, files: Iterable[File]) -> None:
             # A text that an author could not have typed, such as a website that is no address, is left out.
             with suppress(ValidationError):
                 setattr(mod, name, getattr(Diff.model_validate({name: text}), name) or "")
+
+
+def refuse_other_versions(profile: Profile, additions: Sequence[FileAddition], uploads: Sequence[StagedUpload]) -> None:
+    """Factorio's files are installed under their release's version, and it refuses one whose manifest has another."""
+    for index, (addition, staged) in enumerate(zip(additions, uploads, strict=True)):
+        own = staged.upload.meta.version
+        if "{version}" not in profile.filename or not (own and addition.version):
+            continue
+        if re.findall(r"\d+\.\d+\.\d+", addition.version)[:1] != [own] and addition.version != own:
+            detail = f"The manifest says version {own}, and {profile.title} loads a mod only under that version."
+            raise Invalid("version_mismatch", f"{detail} Change one of the two.", field=f"files.add.{index}.version")
 
 
 def read_compatibility(mod: Mod) -> dict[Release, Compatibility]:
