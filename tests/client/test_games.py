@@ -104,13 +104,15 @@ def test_an_untouched_luanti_folder_is_published_with_its_readme_and_found_again
     mod = author.user.mod(json.loads(result.stdout)["slug"])
     assert (mod["native_id"], mod["description"], len(mod["images"])) == (name, "# Old", 1)
 
-    (folder / "depends.txt").write_text("default\nwires\n")
+    (folder / "depends.txt").write_text("default\nwires\nabsent?\n")
     author.user.edit(mod["slug"], title=unique("Renamed"))
     report, again = author.publish(folder, game, "--version", "2", "--channel", "beta")
     assert (again["id"], report["created"], again["releases"][0]["channel"]) == (mod["id"], False, "beta")
     packed = zipfile.ZipFile(io.BytesIO(author.user.get(again["files"][-1]["url"]).content)).namelist()
     assert sorted(packed) == sorted(f"{name}/{path}" for path in [*files, "screenshot.png", "copy"])
-    assert "--pre allows" in player.run("install", name, "default", "--pre", "--for", game, "--yes").stdout
+    output = player.run("install", name, "default", "--pre", "--for", game, "--yes").stdout
+    assert all(text in output for text in ("--pre allows", "supplies default"))
+    assert "absent" not in output
     assert player.files("mods").keys() > {f"{name}/init.lua", "wires/init.lua"}
     assert {item["game"] for item in player.json("search")["items"]} == {game}
     assert "Native id: wires" in player.run("info", "wires").stdout
@@ -130,7 +132,7 @@ def test_a_name_means_the_established_mod_of_one_game(author, player):
     path = make_game_mod("luanti", name).save(author.game)
     _, established = author.publish(path, first, "--title", unique("Classic"), *options)
     _, fork = author.publish(path, first, "--mod", name.upper() + "x", "--title", name, *options)
-    _, foreign = author.publish(path, second, *options)
+    _, foreign = author.publish(make_game_mod("luanti", name, depends=["absent"]).save(author.game), second, *options)
     assert fork["slug"] == name
     error = player.run("install", name, "--yes", exits=ExitCode.USAGE).stderr
     assert all(text in error for text in (first, second, "--for"))
@@ -161,6 +163,7 @@ def test_the_loader_and_the_game_version_are_remembered(author, player):
     assert json.loads(player.files()["mody.lock"]).items() > {("loader", "forge"), ("game_version", "1.21.1")}
 
 
+@pytest.mark.slow
 def test_a_folder_follows_its_mods_from_the_default_game_to_another(author, player):
     game, mod = author.user.create_game("luanti")["slug"], make_game_mod("luanti", unique("lamp"))
     _, published = author.publish(mod.save(author.game), "default", "--title", mod.title)

@@ -1,12 +1,14 @@
 """`mody search`."""
 
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from modyard_client.commands.options import ForGame, GameVersion, Json, Loader
 from modyard_client.commands.runner import open_session
-from modyard_client.game.lock_file import read_lock
+from modyard_client.errors import CommandError
+from modyard_client.game.lock_file import LockFile, read_lock
 from modyard_client.portal.games import find_game
 
 
@@ -24,7 +26,9 @@ def search(
 ) -> None:
     """Find mods on the portal. In a game's folder, it finds that game's."""
     with open_session(context, as_json) as session:
-        lock = read_lock(session.game)
+        lock = LockFile(None, {})
+        with suppress(CommandError):  # A damaged lock file does not prevent a search.
+            lock = read_lock(session.game)
         if not session.has_portal or not lock.game.is_default:
             session.lock_file_portal = lock.portal
         game = (

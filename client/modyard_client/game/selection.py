@@ -77,6 +77,8 @@ def _detect_game(game: GameFolder, names: list[str]) -> Game:
     lookup = game.lookup
     names = [name for name in names if not lookup.is_local(name)]
     lookup.prefetch([], fresh=names)
+    if lookup.needs_login:
+        return DEFAULT_GAME
     # A name from the default game keeps its meaning when another game gets a mod with that native id.
     if not lookup.portal_has_games or any(_has_name(lookup, DEFAULT_GAME, name) for name in names):
         return DEFAULT_GAME

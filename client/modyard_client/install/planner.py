@@ -30,8 +30,10 @@ def install_or_update(
     terminal = game.session.terminal
     requested = [text for text in requested if not _is_supplied(game, text)]
     while True:
-        plan = build_plan(game, requested, upgrade, optional)
-        _check_game(game, plan)
+        try:
+            plan = build_plan(game, requested, upgrade, optional)
+        finally:  # Another game's mod usually fails to resolve, and then this is the better explanation.
+            _check_game(game, requested)
         included = [dependency for dependency in plan.optional_dependencies if dependency.element]
         kept = [dependency for dependency in included if _dependency_names(plan, dependency).isdisjoint(without)]
         if kept != included:
@@ -50,10 +52,19 @@ def install_or_update(
     not_included = [dependency for dependency in plan.optional_dependencies if not dependency.element]
     for line in (explanations := list(explain_plan(game, plan, requested, upgrade))):
         terminal.say(line)
-    for dependency in not_included:
+    for dependency in _find_worth_offering(game, not_included):
         advice = dependency.obstacle or f"Add --with {parse(dependency.requirement).names[0]} to get it."
         terminal.say(f"{dependency.offered_by} can use {dependency.requirement}. {advice}")
     apply_change(change, policy, max_price, optional=list(map(vars, not_included)), explanations=explanations)
+
+
+def _find_worth_offering(game: GameFolder, optional: list[OptionalDependency]) -> list[OptionalDependency]:
+    """A game's manifest names every mod that it can work with, and the portal may have few of them."""
+    if game.portal_game.is_default:
+        return optional
+    names = {dependency: parse(dependency.requirement).names for dependency in optional}
+    game.lookup.prefetch(name for group in names.values() for name in group)
+    return [each for each in optional if each.obstacle or any(map(game.lookup.element_ids, names[each]))]
 
 
 def _is_supplied(game: GameFolder, text: str) -> bool:
@@ -67,14 +78,15 @@ def _is_supplied(game: GameFolder, text: str) -> bool:
     return is_supplied
 
 
-def _check_game(game: GameFolder, plan: Plan) -> None:
-    for selection in plan.selections:
-        other = selection.definition.game
-        if selection.is_wanted and not selection.previous and other not in (None, game.portal_game.slug):
+def _check_game(game: GameFolder, requested: Sequence[str]) -> None:
+    for name in (name for text in requested for name in parse_argument(text).names):
+        known = game.lookup.definitions(name)
+        if known and not any(each.id in game.elements or each.game in (None, game.portal_game.slug) for each in known):
+            other = known[0].game
             game.check_portal_answered()
             raise CommandError(
                 ExitCode.USAGE,
-                f"{selection.id} is a mod for {other}, and this folder is for {game.portal_game.name}. "
+                f"{known[0].id} is a mod for {other}, and this folder is for {game.portal_game.name}. "
                 f"Name the right folder with --game, or change this one's game with --for {other}.",
                 "wrong_game",
             )
