@@ -107,9 +107,10 @@ def test_what_the_author_changes_wins_over_the_manifest_even_after_a_reload(edit
 @pytest.mark.slow
 def test_a_refusal_names_the_games_types_and_a_cancelled_file_takes_its_values_away(editor, page, minecraft):
     editor.open(create_untitled(editor.author, minecraft))
-    editor.choose({"lamp.rar": b"Rar!", "lamp.jar": make_fabric_jar()}, "Add jar files")
+    editor.choose({"lamp.rar": b"Rar!", "lamp.jar": make_fabric_jar("${version}")}, "Add jar files")
     expect(editor.group("lamp.rar")).to_contain_text(".mrpack")
     expect(editor.field("Title")).to_have_value("Bright Lamp")
+    expect(page.get_by_role("list", name="Warnings about the manifest")).to_contain_text("${version}")
     editor.button("Cancel lamp.jar").click()
     editor.button("Cancel lamp.rar").click()
     expect(editor.field("Title")).to_have_value("")
@@ -130,7 +131,10 @@ def test_a_readme_and_an_icon_are_taken_with_one_click_each(editor, embedded):
     expect(editor.field("Description")).to_have_value("# Torch\n")
     editor.button("Add its icon to the gallery").click()
     expect(editor.button("Add its icon to the gallery")).to_be_hidden()
+    expect(editor.field("Title")).to_have_value("Torch")
+    editor.field("Title").fill("")
     mod = save(editor)
+    assert mod["title"] == "Torch"
     assert (mod["description"].strip(), [image["width"] for image in mod["images"]]) == ("# Torch", [64])
 
 
@@ -165,10 +169,10 @@ def test_a_public_list_is_corrected_only_with_a_reason(editor, page):
     required.fill(library)
     editor.button("Save").click()
     expect(reason).to_be_focused()
-    reason.fill("A typo")
+    reason.fill(MARKUP)
     assert editor.save()["releases"][0]["dependencies"] == [library]
     assert [diff for diff, _ in editor.diffs] == [
-        {"releases": {"1.0": {"dependencies": [library], "correction": "A typo"}}}
+        {"releases": {"1.0": {"dependencies": [library], "correction": MARKUP}}}
     ]
 
 

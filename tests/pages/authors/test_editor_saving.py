@@ -185,7 +185,7 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     editor.uploaded(f"{name}.zip", f"{name}.png")
     editor.field("Version").fill(MARKUP)
     expect(editor.group(f"Release {MARKUP}")).to_be_visible()
-    for field in page.locator("#editor :is(input[type=text], textarea)").all():
+    for field in page.locator("#editor :is(input[type=text], textarea):visible").all():
         field.fill(f"https://example.org/{MARKUP}" if field.get_attribute("inputmode") == "url" else MARKUP)
     editor.reload()
     # These fields take element ids, so the markup is rejected. Their error messages must be escaped too.
@@ -220,10 +220,10 @@ def test_text_fields_can_be_edited_without_javascript_even_if_the_session_expire
         page.goto(f"{embedded.url}/mod-management/edit-mod/{mod['id']}")
         page.get_by_label("Description").fill("Two\nlines")
         page.get_by_label("Licence").fill(MARKUP)
-        page.get_by_label("Website").fill("example.org")
+        page.get_by_label("Website").fill("ftp://example.org")
         page.get_by_role("button", name="Save").click()
         expect(page.get_by_label("Website")).to_have_accessible_description(INVALID_URL_ERROR)
-        page.get_by_label("Website").fill("https://example.org")
+        page.get_by_label("Website").fill("example.org")
         context.clear_cookies()
         page.get_by_role("button", name="Save").click()
         expect(page.get_by_role("heading", name="You are signed out")).to_be_visible()

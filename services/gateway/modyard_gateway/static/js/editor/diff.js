@@ -23,6 +23,7 @@ export function buildDiff(draft, omittedFromOrder = new Set()) {
   const diff = collectChanges("mod", "", "");
   const versions = draft.versions();
   if (diff.default_version && !versions.includes(diff.default_version)) delete diff.default_version;
+  if (!draft.mod.title && !diff.title?.trim()) delete diff.title; // The first manifest gives the title.
   count += countKeys(diff);
 
   const files = { add: [], update: [], remove: [], order: [] };
