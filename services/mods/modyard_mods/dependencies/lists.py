@@ -5,11 +5,11 @@ later. Typing a list removes that list from the existing files, so a file that s
 only the lists of approved files. Once it is frozen, only a correction changes them.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from modyard_chassis.problems import Conflict
 from modyard_contracts.requirements import LISTS
-from modyard_formats.requirements import RequirementError, normalize
+from modyard_formats.requirements import RequirementError, normalize, parse_stored
 from modyard_mods.editing.schemas import Diff
 from modyard_mods.releases.rules import is_frozen
 from modyard_mods.tables import File, Mod, Release, ReviewState
@@ -18,7 +18,7 @@ RequirementLists = dict[str, list[str]]
 _MAX_LOGGED_CHANGES = 50
 
 
-def apply_list_changes(mod: Mod, diff: Diff, added: Sequence[File]) -> dict[str, str]:
+def apply_list_changes(mod: Mod, diff: Diff, added: Sequence[File], supplied: Collection[str]) -> dict[str, str]:
     """Return the corrections of frozen releases, for the audit log: a description for each version."""
     frozen, corrections = _frozen_releases(mod), {}
     for version, change in diff.releases.items():
@@ -40,7 +40,7 @@ def apply_list_changes(mod: Mod, diff: Diff, added: Sequence[File]) -> dict[str,
             file.lists = {name: entries for name, entries in file.lists.items() if name not in new_lists}
     for index, file in enumerate(added):
         if file.release and file.release in frozen:
-            _refuse_new_entries(mod, file, file.release, f"files.add.{index}.version")
+            _refuse_new_entries(mod, file, file.release, supplied, f"files.add.{index}.version")
     return corrections
 
 
@@ -98,12 +98,14 @@ def _effective_list(name: str, release: Release, files: Iterable[File]) -> list[
     return _deduplicate(entry for entries in from_zips or [release.typed_lists.get(name, [])] for entry in entries)
 
 
-def _refuse_new_entries(mod: Mod, file: File, release: Release, field_path: str) -> None:
+def _refuse_new_entries(mod: Mod, file: File, release: Release, supplied: Collection[str], field_path: str) -> None:
+    """What the game supplies is ignored, so that a jar for another loader can join a public release."""
     if any(old.release is release and old.was_public and old.sha256 == file.sha256 for old in mod.files):
         return
     for name, entries in file.lists.items():
         stored = set(map(_normalize_stored, release.lists[name]))
-        if new_entries := [entry for entry in entries if _normalize_stored(entry) not in stored]:
+        about_mods = (entry for entry in entries if any(a.name.lower() not in supplied for a in parse_stored(entry)))
+        if new_entries := [entry for entry in about_mods if _normalize_stored(entry) not in stored]:
             detail = (
                 f"Version {release.version} is public, so this file's manifest cannot add {new_entries[0]} to “{name}”."
             )

@@ -112,7 +112,7 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         if was_untitled:
             await _name_untitled_draft(transaction, mod, diff)
         game_versions = _apply_release_labels(mod, diff, listed, compatibility)
-        for version, description in apply_list_changes(mod, diff, edit.added).items():
+        for version, description in apply_list_changes(mod, diff, edit.added, profile.supplied).items():
             log_mod_action(transaction, user, "release.corrected", mod, f"version {version}", description)
         apply_release_details(mod, diff, html, game_versions)
         set_prices(mod, diff, store_is_on=runtime.get(ModsSettings).store)
