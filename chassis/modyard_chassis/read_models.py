@@ -87,7 +87,7 @@ class ReadModel(Generic[S]):
         self._stored_revisions.update((state.id, state.revision) for state in states)
 
     async def get(self, reference: UUID | str, *, or_alias: bool = False) -> S | None:
-        """Look up by id or slug. Aliases match only on request, so that a URL does not gain a second spelling."""
+        """Look up by id or slug. Aliases match only with `or_alias`, so that each resource has one canonical URL."""
         known = (_TABLE.c.id if isinstance(reference, UUID) else _TABLE.c.slug) == reference
         if or_alias and isinstance(reference, str):
             known |= _TABLE.c.alias == reference.lower()
@@ -95,14 +95,16 @@ class ReadModel(Generic[S]):
             state = await connection.scalar(select(_TABLE.c.state).where(known))
         return self._kind.model_validate_json(state) if state else None
 
-    async def find(self, reference: UUID | str, *, enough: Callable[[S], bool], or_alias: bool = False) -> S | None:
-        """Return the local copy if it satisfies `enough`. Otherwise ask the source, whose event may not have arrived.
+    async def find(
+        self, reference: UUID | str, *, is_sufficient: Callable[[S], bool], or_alias: bool = False
+    ) -> S | None:
+        """Return the local copy if it `is_sufficient`. Otherwise ask the source, whose event may not have arrived.
 
         This lets a new link work as soon as the edit that created it returns. If the source is down, the local copy is
         used.
         """
         local = await self.get(reference, or_alias=or_alias)
-        if (local and enough(local)) or len(str(reference)) > _MAX_REFERENCE:
+        if (local and is_sufficient(local)) or len(str(reference)) > _MAX_REFERENCE:
             return local
         try:
             snapshot = await self._runtime.peers.call(self._source, SnapshotRequest(only=str(reference)), timeout=3)

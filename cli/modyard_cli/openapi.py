@@ -28,14 +28,14 @@ def document() -> dict[str, Any]:
     whole = app.openapi()
     for path, operations in whole["paths"].items():
         for operation in operations.values():
-            _complete(operation, modrinth=path.startswith(f"{MODRINTH_PREFIX}/"))
+            _set_errors_and_security(operation, modrinth=path.startswith(f"{MODRINTH_PREFIX}/"))
     components = whole["components"]
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
     components["schemas"]["ModrinthError"] = ModrinthError.model_json_schema()
     components["responses"] = {
-        "Problem": _refusal("A problem document (RFC 9457).", "application/problem+json", "ProblemDocument"),
-        "ModrinthProblem": _refusal("An error, as Modrinth words it.", "application/json", "ModrinthError"),
+        "Problem": _error_response("A problem document (RFC 9457).", "application/problem+json", "ProblemDocument"),
+        "ModrinthProblem": _error_response("An error, as Modrinth words it.", "application/json", "ModrinthError"),
     }
     components["securitySchemes"] = {
         "token": {"type": "http", "scheme": "bearer", "description": "An operation names the scope that it needs."},
@@ -50,8 +50,8 @@ def _operation_id(route: Any) -> str:
     return f"modrinth_{route.name}" if is_modrinths else str(route.name)
 
 
-def _complete(operation: dict[str, Any], *, modrinth: bool) -> None:
-    # FastAPI's own account of a 422, and its media type for every other error, are not ours.
+def _set_errors_and_security(operation: dict[str, Any], *, modrinth: bool) -> None:
+    # Replace FastAPI's default error responses with our problem document.
     operation["responses"].pop("422", None)
     operation["responses"]["default"] = {"$ref": f"#/components/responses/{'Modrinth' if modrinth else ''}Problem"}
     if modrinth:
@@ -61,6 +61,6 @@ def _complete(operation: dict[str, Any], *, modrinth: bool) -> None:
         operation["security"] = [{"token": scopes}, {"session": []}]
 
 
-def _refusal(description: str, media_type: str, schema: str) -> dict[str, Any]:
+def _error_response(description: str, media_type: str, schema: str) -> dict[str, Any]:
     content = {media_type: {"schema": {"$ref": f"#/components/schemas/{schema}"}}}
     return {"description": description, "headers": {"Retry-After": _RETRY_AFTER}, "content": content}

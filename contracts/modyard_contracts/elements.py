@@ -18,7 +18,7 @@ BundleLayout = Literal["files", "game", "mod"]
 
 @dataclass(frozen=True)
 class Element:
-    """A reference to a release. Find its mod with `read_model.find(e.name, enough=e.is_in, or_alias=True)`."""
+    """A reference to a release. Find its mod with `read_model.find(e.name, is_sufficient=e.is_in, or_alias=True)`."""
 
     name: str
     """An element id or a slug."""

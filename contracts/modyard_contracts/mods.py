@@ -29,7 +29,7 @@ class FileState(Contract):
     earlier_versions: tuple[str, ...] = ()
     """The versions that its release had before each change of price, oldest first."""
     rank: int = 0
-    """Its release's place in the order of `ModState.files`, counting the paid releases too."""
+    """The sort position of its release among all the mod's releases, free and paid."""
     earlier_names: tuple[str, ...] = ()
     """The public names that it had before a reviewer renamed it. URLs with these names keep working."""
 

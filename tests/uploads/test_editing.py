@@ -17,7 +17,7 @@ from modyard_contracts.uploads import CLAIM_UPLOADS, Claim, Purpose
 from modyard_uploads.jobs import sweep_expired_slots
 from modyard_uploads.service import service
 from modyard_uploads.settings import UploadSettings
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 from tests.harness import eventually, make_image, make_zip
 from tests.uploads.tus import get_upload, new_slot, status_and_code, stored_files, upload_url
 
@@ -86,7 +86,7 @@ async def runtime(tmp_path, database_url):
 
 
 async def add_image_slot(runtime):
-    slot = Slot(id=uuid4(), owner_id=uuid4(), mod_id=uuid4(), purpose=Purpose.IMAGE, state=State.CHECKING)
+    slot = Slot(id=uuid4(), owner_id=uuid4(), mod_id=uuid4(), purpose=Purpose.IMAGE, state=UploadStatus.CHECKING)
     slot.filename, slot.tus_metadata, slot.size, slot.received = "a.jpg", "", 9, 9
     slot.type_id = 2
     slot.created_at, slot.expires_at = now(), now() + timedelta(minutes=1)

@@ -85,8 +85,8 @@ class RestoreTarget:
     async def release(self) -> None:
         """Marks the restore as finished.
 
-        The databases come last, because their markers also cover the folder, and the folder's marker does not cover
-        them.
+        The databases come last. Their markers list the folder too, so a retry after a crash still knows every
+        destination.
         """
         shutil.rmtree(self._data / TEMP_FOLDER, ignore_errors=True)
         write_folder_marker(self._data, FormatMarker(version=FORMAT))

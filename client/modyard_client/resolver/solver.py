@@ -1,7 +1,7 @@
 """Adapts a graph to resolvelib, which can only choose one candidate for each of a set of names.
 
-A requirement that several elements can meet becomes a name whose candidates are those elements. A conflict becomes a
-name with two candidates, one for each side, and each release in the conflict requires its own side.
+Alternatives and conflicts are modelled as virtual packages. A requirement that several elements can meet has one
+candidate for each of them. A conflict has one candidate for each side, and each release requires its own side.
 """
 
 from collections import defaultdict

@@ -52,7 +52,10 @@ class SignInAttempt:
                 await self._per_address.hit(transaction)
 
     async def mark_successful(self) -> None:
-        """The address gets back only this attempt. Otherwise a guesser could clear it by using their own account."""
+        """Reset the account's count, but only decrement the address's.
+
+        Otherwise someone who guesses passwords could clear their count by signing in to their own account.
+        """
         if self._enabled:
             async with self._db.write() as transaction:
                 await self._per_account.reset(transaction)

@@ -31,6 +31,6 @@ async def find_visible_rendition(
     if mod is None or not has_requested_image(mod):
         if mod is None or not may_see(mod, None):
             viewer = await load_viewer()
-        mod = await mods.find(slug, enough=has_requested_image)
+        mod = await mods.find(slug, is_sufficient=has_requested_image)
     rendition = resolver.resolve(mod, filename) if mod and may_see(mod, viewer) else None
     return (mod, rendition) if mod and rendition else None

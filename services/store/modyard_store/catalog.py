@@ -61,6 +61,6 @@ class Catalog(ReadModel[ModState]):
         for start in range(0, len(unique), _MAX_CONCURRENT_FETCHES):
             batch = unique[start : start + _MAX_CONCURRENT_FETCHES]
             mods += await asyncio.gather(
-                *(self.find(reference, enough=lambda _: False, or_alias=True) for reference in batch)
+                *(self.find(reference, is_sufficient=lambda _: False, or_alias=True) for reference in batch)
             )
         return dict(zip(unique, mods, strict=True))

@@ -31,7 +31,7 @@ from modyard_uploads.slots.deletion import delete_slots
 from modyard_uploads.slots.extensions import TypeNotTaken, choose_extension
 from modyard_uploads.slots.lifecycle import NewUpload, mark_complete, open_slot
 from modyard_uploads.slots.queries import is_unexpired
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 
 _CLAIM_LIFETIME = timedelta(hours=1)
 
@@ -48,7 +48,7 @@ async def claim_uploads(runtime: Runtime, claim: Claim) -> Claimed:
         slots = {slot.id: slot for slot in await transaction.scalars(select(Slot).where(*conditions))}
         renamed = [slot for slot in slots.values() if _has_changed_type(slot)]
         for slot in renamed:
-            slot.state, slot.scan, slot.sha256 = State.CHECKING, None, None
+            slot.state, slot.scan, slot.sha256 = UploadStatus.CHECKING, None, None
     if renamed:
         runtime.wake(check_uploads)
     destination = "this mod" if claim.mod_id else "a folder"
@@ -64,7 +64,7 @@ def _extension_by_name(slot: Slot) -> str | None:
 
 def _has_changed_type(slot: Slot) -> bool:
     """An FTP client can rename a file after its checks. It is then checked again, as what it now claims to be."""
-    is_ready_file = slot.purpose is Purpose.RESOURCE and slot.state is State.READY
+    is_ready_file = slot.purpose is Purpose.RESOURCE and slot.state is UploadStatus.READY
     return is_ready_file and _extension_by_name(slot) not in (None, slot.file_extension)
 
 
@@ -72,14 +72,14 @@ def _describe_upload(slot_id: UUID, slot: Slot | None, destination: str) -> Read
     if slot is None:
         reason = f"You have no such upload for {destination}. It may have expired or been used: upload the file again."
         return UnreadyUpload(state="unknown", id=slot_id, reason=reason)
-    if slot.state is State.RECEIVING:
+    if slot.state is UploadStatus.RECEIVING:
         reason = f"Only {slot.received:,} of this file's {slot.size:,} bytes have arrived. Finish the upload first."
         if slot.origin is Origin.FTPS:
             reason = f"Only {slot.received:,} bytes of this file have arrived. Finish it with your FTP client first."
         return UnreadyUpload(state="incomplete", id=slot_id, reason=reason)
-    if slot.state is State.REFUSED:
+    if slot.state is UploadStatus.REFUSED:
         return UnreadyUpload(state="refused", id=slot_id, reason=slot.reason or "")
-    if slot.state is State.CHECKING or slot.sha256 is None or slot.ready_size is None:
+    if slot.state is UploadStatus.CHECKING or slot.sha256 is None or slot.ready_size is None:
         reason = slot.reason or "This file is still being checked. Try again in a moment."
         return UnreadyUpload(state="checking", id=slot_id, reason=reason)
     if slot.purpose is Purpose.RESOURCE and _extension_by_name(slot) is None:

@@ -25,9 +25,9 @@ from modyard_uploads.slots.directory import SlotDirectory
 from modyard_uploads.slots.extensions import TypeNotTaken, choose_extension, guess_extension
 from modyard_uploads.slots.lifecycle import mark_checks_passed, postpone_check, refuse_slot, update_slot
 from modyard_uploads.slots.queries import find_slot
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 
-UNCHECKED = Slot.state == State.CHECKING, Slot.scan.is_(None)
+UNCHECKED = Slot.state == UploadStatus.CHECKING, Slot.scan.is_(None)
 
 
 class Checker:

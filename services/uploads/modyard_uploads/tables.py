@@ -16,7 +16,7 @@ from modyard_contracts.uploads import Origin, Purpose, Scan
 from modyard_formats.file_types import is_opaque
 
 
-class State(StrEnum):
+class UploadStatus(StrEnum):
     RECEIVING = "receiving"
     CHECKING = "checking"
     READY = "ready"
@@ -54,7 +54,7 @@ class Slot(Base):
     size: Mapped[int]
     received: Mapped[int]
     """The number of bytes that are synced to disk. Anything in the part file beyond them is ignored."""
-    state: Mapped[State] = mapped_column(_text_enum(State), index=True)
+    state: Mapped[UploadStatus] = mapped_column(_text_enum(UploadStatus), index=True)
     reason: Mapped[str | None]
     """Why the file was refused, why its check is postponed, or why its FTPS transfer stopped."""
     scan: Mapped[Scan | None] = mapped_column(Text)
@@ -106,7 +106,7 @@ class Slot(Base):
         return self.prepared_blob or self.incoming_blob
 
 
-class Constraint(Base):
+class SizeConstraint(Base):
     """The size limit that an upload type sets for a media type, or for a pattern such as `image/*`."""
 
     __tablename__ = "upload_constraints"
@@ -124,8 +124,8 @@ class UploadType(Base):
     description: Mapped[str]
     active: Mapped[bool]
     revision: Mapped[int]
-    constraints: Mapped[list[Constraint]] = relationship(
-        lazy="selectin", cascade="all, delete-orphan", order_by=Constraint.media_type
+    constraints: Mapped[list[SizeConstraint]] = relationship(
+        lazy="selectin", cascade="all, delete-orphan", order_by=SizeConstraint.media_type
     )
 
 

@@ -6,12 +6,12 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.rebuilding import Rebuild, Rebuilt, Totals, TotalsRequest
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_votes.mod_read_model import ModReadModel
-from modyard_votes.tables import Discussion, Tally
+from modyard_votes.tables import Discussion, VoteTotals
 
 
 async def get_vote_totals(runtime: Runtime, request: TotalsRequest) -> Totals[VoteTotalsChanged]:
     async with runtime.db.read() as session:
-        rows = (await session.scalars(select(Tally).where(Tally.mod_id.in_(request.mods)))).all()
+        rows = (await session.scalars(select(VoteTotals).where(VoteTotals.mod_id.in_(request.mods)))).all()
     return Totals[VoteTotalsChanged].model_validate({"items": rows}, from_attributes=True)
 
 

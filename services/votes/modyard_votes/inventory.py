@@ -10,11 +10,11 @@ from modyard_chassis.database.engine import Database
 from modyard_contracts.inventory import Finding, Inventory, ModTotals
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_votes.posts.totals import lock_discussion
-from modyard_votes.tables import Ballot, Discussion, Post, Tally
+from modyard_votes.tables import Ballot, Discussion, Post, VoteTotals
 
 
 def _count_ballots(value: str) -> ScalarSelect[int]:
-    return select(func.count()).where(Ballot.mod_id == Tally.mod_id, Ballot.value == value).scalar_subquery()
+    return select(func.count()).where(Ballot.mod_id == VoteTotals.mod_id, Ballot.value == value).scalar_subquery()
 
 
 def _aggregate_posts(aggregate: ColumnElement[Any], kind: str) -> ScalarSelect[int]:
@@ -25,7 +25,7 @@ def _aggregate_posts(aggregate: ColumnElement[Any], kind: str) -> ScalarSelect[i
     )
 
 
-_VOTE_COUNTS = select(Tally, _count_ballots("up"), _count_ballots("down"))
+_VOTE_COUNTS = select(VoteTotals, _count_ballots("up"), _count_ballots("down"))
 _POST_COUNTS = select(
     Discussion,
     _aggregate_posts(func.count(), "comment"),
@@ -61,8 +61,8 @@ async def take_inventory(database: Database) -> Inventory:
 
 async def _recount_votes(database: Database, mod_id: UUID) -> None:
     async with database.write() as transaction:
-        if tally := await transaction.get(Tally, mod_id, with_for_update=True):
-            _, tally.up, tally.down = (await transaction.execute(_VOTE_COUNTS.where(Tally.mod_id == mod_id))).one()
+        if tally := await transaction.get(VoteTotals, mod_id, with_for_update=True):
+            _, tally.up, tally.down = (await transaction.execute(_VOTE_COUNTS.where(VoteTotals.mod_id == mod_id))).one()
             tally.revision += 1
             transaction.emit(VoteTotalsChanged(mod_id=mod_id, revision=tally.revision, up=tally.up, down=tally.down))
 

@@ -15,7 +15,7 @@ class ModReadModel(ReadModel[ModState]):
     async def load_visible(self, reference: str, viewer: Identity | None) -> ModState:
         # If our copy is not public, ask the mods service even when this viewer may see it. The mod may just have been
         # published, and only a public mod accepts votes and posts.
-        mod = await self.find(id_or_slug(reference), enough=lambda copy: may_see(copy, None))
+        mod = await self.find(id_or_slug(reference), is_sufficient=lambda copy: may_see(copy, None))
         if mod is None or not may_see(mod, viewer):
             raise NotFound("mod_not_found", "There is no such mod.")
         return mod

@@ -8,7 +8,7 @@ from modyard_contracts.mods import ModEvent, ModPurged
 from modyard_votes.mod_read_model import ModReadModel
 from modyard_votes.posts.deletion import erase_post
 from modyard_votes.posts.totals import lock_discussion
-from modyard_votes.tables import ClosedAccount, Discussion, Post, Tally
+from modyard_votes.tables import ClosedAccount, Discussion, Post, VoteTotals
 
 
 async def update_mod(runtime: Runtime, event: ModEvent) -> None:
@@ -19,7 +19,7 @@ async def purge_mod(runtime: Runtime, event: ModPurged) -> None:
     await update_mod(runtime, event)
     async with runtime.db.write() as transaction:
         # These deletions cascade to the mod's ballots, posts and reports.
-        await transaction.execute(delete(Tally).where(Tally.mod_id == event.mod.id))
+        await transaction.execute(delete(VoteTotals).where(VoteTotals.mod_id == event.mod.id))
         await transaction.execute(delete(Discussion).where(Discussion.mod_id == event.mod.id))
 
 

@@ -24,7 +24,7 @@ class Base(DeclarativeBase):
     type_annotation_map = COLUMN_TYPES
 
 
-class Tally(Base):
+class VoteTotals(Base):
     """A mod's vote totals. A transaction must lock this row before it changes one of the mod's ballots."""
 
     __tablename__ = "tallies"

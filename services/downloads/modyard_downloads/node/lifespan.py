@@ -20,7 +20,7 @@ from modyard_downloads.node.cluster.remote_node import RemoteNode
 from modyard_downloads.node.jobs import trim_cache
 from modyard_downloads.node.replica_slot import ReplicaSlot
 from modyard_downloads.node.serving.limits import ConnectionLimit
-from modyard_downloads.node.serving.relay import Relay
+from modyard_downloads.node.serving.relay import RemoteNodeProxy
 from modyard_downloads.node.settings import NodeSettings
 
 _REMOTE_NODE_MAX_SILENCE = 15 * 60
@@ -40,10 +40,10 @@ async def node_lifespan(runtime: Runtime, remote: RemoteNode | None = None) -> A
     runtime.provide(ConnectionLimit(settings))
     runtime.provide(LoadBalancer())
     runtime.provide(blobs := BlobCache(runtime, after_fill=partial(runtime.wake, trim_cache)))
-    for component in (ContainerCache, FileCatalog, LogShipper, CacheWarmer, Relay, Heartbeat):
+    for component in (ContainerCache, FileCatalog, LogShipper, CacheWarmer, RemoteNodeProxy, Heartbeat):
         runtime.provide(component(runtime))
     with closing(slot):
-        async with aclosing(blobs), aclosing(runtime.get(ContainerCache)), aclosing(runtime.get(Relay)):
+        async with aclosing(blobs), aclosing(runtime.get(ContainerCache)), aclosing(runtime.get(RemoteNodeProxy)):
             yield
 
 

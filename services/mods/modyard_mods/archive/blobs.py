@@ -18,7 +18,7 @@ IS_ARCHIVED = or_(File.archived_at.is_not(None), Mod.archived)
 
 
 async def delete_spare_copy(runtime: Runtime, file: File) -> None:
-    """Read the file's state again, because it may have changed while the file was being copied."""
+    """Delete the blob from the store that the file has left. The file may have moved back during the copy."""
     async with runtime.db.write() as transaction:
         await transaction.execute(select(Mod.id).where(Mod.id == file.mod_id).with_for_update())
         query = select(IS_ARCHIVED).join_from(File, Mod).where(File.id == file.id, File.store != BlobLocation.PURGED)

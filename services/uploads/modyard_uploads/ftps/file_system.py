@@ -18,7 +18,7 @@ from modyard_uploads.ftps.transfer import Transfer, guess_purpose, require_write
 from modyard_uploads.slots.deletion import delete_slots
 from modyard_uploads.slots.lifecycle import NewUpload, open_slot, update_slot
 from modyard_uploads.slots.queries import NoSuchUpload, get_own_slot, is_unexpired
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 
 _MAX_NAME_LENGTH = 255
 _CALL_TIMEOUT_SECONDS = 5
@@ -62,13 +62,13 @@ class VirtualFileSystem:
         if len(path.parts) > 2:
             return [_to_entry(await self._get_file(user, path))]
         files = await self._list_files(user, await self._get_mod_id(user, path))
-        return [_to_entry(slot) for _, slot in sorted(files.items()) if slot.state is not State.REFUSED]
+        return [_to_entry(slot) for _, slot in sorted(files.items()) if slot.state is not UploadStatus.REFUSED]
 
     async def get_stable_size(self, path: PurePosixPath) -> int:
         """Wait for a transfer that is ending, and then return the size. A client resumes from this size."""
         user = await self.authenticate()
         slot = await self._get_file(user, path)
-        if slot.state is State.RECEIVING:
+        if slot.state is UploadStatus.RECEIVING:
             async with require_write_lock(self._runtime, slot):
                 slot = await get_own_slot(self._runtime, user, slot.id)
         return slot.received
@@ -84,7 +84,7 @@ class VirtualFileSystem:
         async with self._runtime.db.write() as transaction:
             if not await update_slot(transaction, slot.id, filename=slot.filename):
                 raise NoSuchUpload
-        if slot.state is not State.RECEIVING:
+        if slot.state is not UploadStatus.RECEIVING:
             await delete_slots(self._runtime, *same_name_filter(slot))
 
     async def begin_transfer(self, path: PurePosixPath, offset: int | None) -> Transfer:
@@ -92,9 +92,9 @@ class VirtualFileSystem:
         user, name = await self.authenticate(), _parse_filename(path)
         mod = await self._get_mod_id(user, path.parent)
         existing = (await self._list_files(user, mod)).get(name)
-        if existing and existing.state is State.RECEIVING:
+        if existing and existing.state is UploadStatus.RECEIVING:
             return await Transfer.begin(self._runtime, existing, offset)
-        if existing and existing.state is not State.REFUSED and offset != 0:
+        if existing and existing.state is not UploadStatus.REFUSED and offset != 0:
             raise Conflict("upload_complete", "This file is already complete. To replace it, send it from the start.")
         if offset:
             raise Conflict("bad_offset", "There is nothing to resume under this name. Send the file from the start.")
@@ -122,7 +122,7 @@ class VirtualFileSystem:
         slot = (await self._list_files(user, await self._get_mod_id(user, path.parent))).get(_parse_filename(path))
         if slot is None:
             raise NotFound("upload_not_found", "No file of this name is waiting.")
-        if slot.state is State.REFUSED:
+        if slot.state is UploadStatus.REFUSED:
             raise NotFound("upload_refused", f"This file was refused. {slot.reason}")
         return slot
 

@@ -34,7 +34,7 @@ from modyard_uploads.slots.lifecycle import store_completed_upload, update_slot
 from modyard_uploads.slots.part_file import PartFile, open_part_file, received_bytes
 from modyard_uploads.slots.queries import NoSuchUpload, find_slot
 from modyard_uploads.slots.write_lock import acquire_write_lock, has_waiter
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 
 INTERRUPTED_MESSAGE = "The transfer stopped before the file's end. Resume it with your FTP client, or discard it."
 _ZIP = "application/zip"
@@ -80,7 +80,7 @@ class Transfer:
     async def begin(cls, runtime: Runtime, target: Slot, offset: int | None) -> "Transfer":
         async with AsyncExitStack() as resources:
             await resources.enter_async_context(require_write_lock(runtime, target))
-            if not (slot := await find_slot(runtime, Slot.id == target.id, Slot.state == State.RECEIVING)):
+            if not (slot := await find_slot(runtime, Slot.id == target.id, Slot.state == UploadStatus.RECEIVING)):
                 raise Conflict("upload_busy", "Another connection has just changed this file. Try again.")
             offset = slot.received if offset is None else offset
             if offset > slot.received:
@@ -140,11 +140,11 @@ class Transfer:
     async def close(self, problem: Problem | None) -> None:
         """Release the write lock and any unused quota. If the database is down, the last checkpoint stands."""
         async with self._resources:
-            if self.slot.state is not State.RECEIVING:
+            if self.slot.state is not UploadStatus.RECEIVING:
                 return
             with suppress(Problem):
                 if problem and problem.code in _FINAL_ERRORS:
-                    refused = {"state": State.REFUSED, "size": self._part.end, "reason": problem.detail}
+                    refused = {"state": UploadStatus.REFUSED, "size": self._part.end, "reason": problem.detail}
                     await _save_progress(self._runtime, self.slot, **refused)
                     self._resources.push_async_callback(asyncio.to_thread, self._directory.part.unlink, missing_ok=True)
                     return
@@ -203,7 +203,9 @@ class Transfer:
 async def _save_progress(runtime: Runtime, slot: Slot, **values: Any) -> None:
     expires_at = runtime.get(UploadSettings).next_expiry()
     async with runtime.db.write() as transaction:
-        if not await update_slot(transaction, slot.id, Slot.state == State.RECEIVING, expires_at=expires_at, **values):
+        if not await update_slot(
+            transaction, slot.id, Slot.state == UploadStatus.RECEIVING, expires_at=expires_at, **values
+        ):
             raise NoSuchUpload
     for name, value in values.items():
         setattr(slot, name, value)

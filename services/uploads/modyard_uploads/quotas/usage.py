@@ -18,7 +18,7 @@ from modyard_contracts.folders import GET_FOLDER_STORAGE
 from modyard_contracts.mods import GET_MOD_STORAGE, StorageUsed
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.sizes import format_size
-from modyard_uploads.tables import Quota, Slot, State
+from modyard_uploads.tables import Quota, Slot, UploadStatus
 
 _CALL_TIMEOUT_SECONDS = 5
 
@@ -95,6 +95,6 @@ async def _fetch_stored_size(runtime: Runtime, call: Call[UserRef, StorageUsed],
 
 
 async def _open_slot_sizes(session: AsyncSession, user_id: UUID) -> dict[UUID, int]:
-    conditions = Slot.owner_id == user_id, Slot.state != State.REFUSED, Slot.expires_at > now()
+    conditions = Slot.owner_id == user_id, Slot.state != UploadStatus.REFUSED, Slot.expires_at > now()
     sizes = await session.execute(select(Slot.id, func.coalesce(Slot.ready_size, Slot.size)).where(*conditions))
     return {row[0]: row[1] for row in sizes}

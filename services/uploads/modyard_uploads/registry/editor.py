@@ -15,7 +15,7 @@ from modyard_contracts.uploads import UploadConstraintsUpdated, UploadTypeRegist
 from modyard_uploads.locks import acquire_advisory_lock
 from modyard_uploads.registry.folder_formats import SOURCE_ART
 from modyard_uploads.sizes import format_size
-from modyard_uploads.tables import Constraint, UploadType
+from modyard_uploads.tables import SizeConstraint, UploadType
 
 MAX_TYPES = 100
 MAX_CONSTRAINTS = 100
@@ -73,7 +73,7 @@ class RegistryEditor:
             raise Conflict("constraint_exists", detail, field="media_type")
         if len(upload_type.constraints) >= MAX_CONSTRAINTS:
             raise Conflict("too_many_constraints", f"A type can have {MAX_CONSTRAINTS} limits. Remove one first.")
-        upload_type.constraints.append(Constraint(media_type=media_type, max_size=max_size))
+        upload_type.constraints.append(SizeConstraint(media_type=media_type, max_size=max_size))
         upload_type.constraints.sort(key=lambda constraint: constraint.media_type)
         return self._emit_constraints_updated(
             upload_type, media_type, "added", f"{media_type}: {format_size(max_size)}"
@@ -127,7 +127,7 @@ class RegistryEditor:
             self.transaction.emit(ActionTaken.by(self.admin, action, upload_type.name, detail))
 
 
-def _find_constraint(upload_type: UploadType, media_type: str) -> Constraint | None:
+def _find_constraint(upload_type: UploadType, media_type: str) -> SizeConstraint | None:
     return next((constraint for constraint in upload_type.constraints if constraint.media_type == media_type), None)
 
 

@@ -9,7 +9,7 @@ from modyard_contracts.uploads import Purpose
 from modyard_formats.file_types import get_media_type
 from modyard_uploads.registry.media_types import declared_type
 from modyard_uploads.sizes import format_size
-from modyard_uploads.tables import Constraint, UploadType
+from modyard_uploads.tables import SizeConstraint, UploadType
 
 
 class UploadLimit(BaseModel):
@@ -40,8 +40,8 @@ async def get_limit(runtime: Runtime, media_type: str) -> UploadLimit:
     A constraint of an inactive type is the strictest, because it refuses every file.
     """
     patterns = [media_type, f"{media_type.partition('/')[0]}/*", "*/*"]
-    matching = select(Constraint, UploadType.active).join(UploadType).where(Constraint.media_type.in_(patterns))
-    strictest_first = matching.order_by(UploadType.active, Constraint.max_size, UploadType.id)
+    matching = select(SizeConstraint, UploadType.active).join(UploadType).where(SizeConstraint.media_type.in_(patterns))
+    strictest_first = matching.order_by(UploadType.active, SizeConstraint.max_size, UploadType.id)
     async with runtime.db.read() as session:
         matches = (await session.execute(strictest_first)).all()
     if not matches:
@@ -76,5 +76,6 @@ async def get_declared_limit(
 async def get_largest_allowed_size(runtime: Runtime) -> int:
     async with runtime.db.read() as session:
         return (
-            await session.scalar(select(func.max(Constraint.max_size)).join(UploadType).where(UploadType.active)) or 0
+            await session.scalar(select(func.max(SizeConstraint.max_size)).join(UploadType).where(UploadType.active))
+            or 0
         )

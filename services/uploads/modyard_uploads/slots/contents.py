@@ -19,7 +19,7 @@ from modyard_uploads.jobs import check_uploads
 from modyard_uploads.slots.deletion import delete_slots
 from modyard_uploads.slots.directory import SlotDirectory
 from modyard_uploads.slots.lifecycle import NewUpload, open_slot, store_completed_upload
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 
 _MAX_SIZES = {"readme": 1 << 20, "icon": 16 << 20}
 
@@ -49,11 +49,11 @@ async def upload_icon(runtime: Runtime, user: Identity, slot: Slot) -> Slot:
 @asynccontextmanager
 async def _extract(runtime: Runtime, slot: Slot, what: Literal["readme", "icon"]) -> AsyncIterator[tuple[str, Path]]:
     """Yield the entry's file name, and a temporary file with its bytes."""
-    if slot.state is State.RECEIVING:
+    if slot.state is UploadStatus.RECEIVING:
         raise Conflict("upload_incomplete", "Not all of this file has arrived. Finish the upload first.")
-    if slot.state is State.CHECKING:
+    if slot.state is UploadStatus.CHECKING:
         raise Conflict("upload_checking", slot.reason or "This file is still being checked. Try again in a moment.")
-    if slot.state is State.REFUSED:
+    if slot.state is UploadStatus.REFUSED:
         raise Invalid("upload_refused", slot.reason or "")
     if not (entry := (slot.manifest or {}).get(what)):
         raise NotFound(f"{what}_not_found", f"This file's manifest offers no {'README' if what == 'readme' else what}.")

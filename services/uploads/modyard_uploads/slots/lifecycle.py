@@ -22,7 +22,7 @@ from modyard_uploads.slots.directory import SlotDirectory
 from modyard_uploads.slots.extensions import TypeNotTaken, choose_extension
 from modyard_uploads.slots.policy import get_editable_mod, require_scope
 from modyard_uploads.slots.queries import NoSuchUpload, find_slot, is_unexpired
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ async def open_slot(runtime: Runtime, user: Identity, upload: NewUpload) -> Slot
         tus_metadata=upload.tus_metadata,
         size=upload.size,
         received=0,
-        state=State.RECEIVING,
+        state=UploadStatus.RECEIVING,
         created_at=now(),
         expires_at=settings.next_expiry(),
     )
@@ -120,28 +120,28 @@ async def mark_complete(runtime: Runtime, slot: Slot) -> None:
     expires_at = runtime.get(UploadSettings).next_expiry()
     async with runtime.db.write() as transaction:
         still_exists = await update_slot(
-            transaction, slot.id, received=slot.size, state=State.CHECKING, expires_at=expires_at
+            transaction, slot.id, received=slot.size, state=UploadStatus.CHECKING, expires_at=expires_at
         )
     await asyncio.to_thread(SlotDirectory(runtime, slot.id).part.unlink, missing_ok=True)
     if not still_exists:
         await runtime.blobs.delete(slot.incoming_blob)
         raise NoSuchUpload
-    slot.received, slot.state, slot.expires_at = slot.size, State.CHECKING, expires_at
+    slot.received, slot.state, slot.expires_at = slot.size, UploadStatus.CHECKING, expires_at
 
 
 async def postpone_check(runtime: Runtime, slot: Slot, reason: str) -> None:
     if reason != slot.reason:
         async with runtime.db.write() as transaction:
-            await update_slot(transaction, slot.id, Slot.state == State.CHECKING, reason=reason)
+            await update_slot(transaction, slot.id, Slot.state == UploadStatus.CHECKING, reason=reason)
 
 
 async def mark_checks_passed(runtime: Runtime, slot: Slot, scan: Scan) -> None:
     """Record that the file has passed this service's checks. An image must still be recoded by media."""
-    state = State.CHECKING if slot.prepared_blob else State.READY
+    state = UploadStatus.CHECKING if slot.prepared_blob else UploadStatus.READY
     new_expiry = {"expires_at": runtime.get(UploadSettings).next_expiry()} if slot.reason else {}
     async with runtime.db.write() as transaction:
         if await update_slot(
-            transaction, slot.id, Slot.state == State.CHECKING, scan=scan, state=state, reason=None, **new_expiry
+            transaction, slot.id, Slot.state == UploadStatus.CHECKING, scan=scan, state=state, reason=None, **new_expiry
         ):
             transaction.emit(
                 UploadReceived(
@@ -160,20 +160,24 @@ async def accept_slot(runtime: Runtime, slot_id: UUID, **values: Any) -> bool:
     This overrides a refusal, so the result is the same in whichever order media's events arrive.
     """
     async with runtime.db.write() as transaction:
-        return await update_slot(transaction, slot_id, state=State.READY, reason=None, **values)
+        return await update_slot(transaction, slot_id, state=UploadStatus.READY, reason=None, **values)
 
 
 async def refuse_slot(runtime: Runtime, slot_id: UUID, reason: str) -> None:
     """Delete the bytes at once, but keep the slot so that its owner can see the reason."""
     async with runtime.db.write() as transaction:
-        await update_slot(transaction, slot_id, Slot.state == State.CHECKING, state=State.REFUSED, reason=reason)
-    if slot := await find_slot(runtime, Slot.id == slot_id, Slot.state == State.REFUSED):
+        await update_slot(
+            transaction, slot_id, Slot.state == UploadStatus.CHECKING, state=UploadStatus.REFUSED, reason=reason
+        )
+    if slot := await find_slot(runtime, Slot.id == slot_id, Slot.state == UploadStatus.REFUSED):
         await runtime.blobs.delete(slot.incoming_blob)
         await runtime.blobs.delete(slot.listing_blob)
 
 
 async def _check_slot_limit(runtime: Runtime, transaction: Transaction, user: Identity) -> None:
-    slot_count = select(func.count()).where(Slot.owner_id == user.id, Slot.state != State.REFUSED, is_unexpired())
+    slot_count = select(func.count()).where(
+        Slot.owner_id == user.id, Slot.state != UploadStatus.REFUSED, is_unexpired()
+    )
     if (await transaction.execute(slot_count)).scalar_one() >= (limit := runtime.get(UploadSettings).upload_max_slots):
         detail = (
             f"You have {limit} uploads that no mod or folder uses yet. Save or cancel some of them, then try again."

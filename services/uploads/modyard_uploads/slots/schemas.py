@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from modyard_chassis.web.pagination import Pagination
 from modyard_contracts.uploads import Manifest, Meta, Origin, Purpose
 from modyard_uploads.slots.temporary_files import mod_url_segment
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 
 TEMPORARY_FILE_URL = "/mod-file-management/temporary-file/{mod}/{upload}/{file_type}/"
 
@@ -23,7 +23,7 @@ class Upload(BaseModel):
     filename: str
     size: int
     offset: int
-    state: State
+    state: UploadStatus
     reason: str | None
     url: str
     width: int | None

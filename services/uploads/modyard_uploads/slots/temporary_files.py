@@ -13,7 +13,7 @@ from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Purpose
 from modyard_formats.file_types import get_media_type
 from modyard_uploads.slots.queries import NoSuchUpload, get_own_slot
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 
 _IMAGE_WAIT_SECONDS = 15
 """How long to wait for an image's PNG. The editor asks for the preview as soon as the last byte is sent."""
@@ -30,7 +30,7 @@ async def send_temporary_file(
     slot = await get_own_slot(runtime, user, upload)
     if mod.lower() != mod_url_segment(slot) or file_type != slot.purpose:
         raise NoSuchUpload
-    if slot.state is State.RECEIVING:
+    if slot.state is UploadStatus.RECEIVING:
         raise Conflict("upload_incomplete", "Not all of this file has arrived. Finish the upload first.")
     headers = {"Cache-Control": "private, no-cache", "Content-Security-Policy": "default-src 'none'; sandbox"}
     if slot.purpose is Purpose.RESOURCE:
@@ -48,14 +48,14 @@ async def send_temporary_file(
     else:
         headers |= {"Content-Type": "image/png"}
         slot = await _wait_for_check(runtime, user, slot)
-    if slot.state is State.REFUSED and slot.reason:
+    if slot.state is UploadStatus.REFUSED and slot.reason:
         raise Invalid("upload_refused", slot.reason)
     return await _stream_blob(runtime, slot, request, headers)
 
 
 async def _wait_for_check(runtime: Runtime, user: Identity, slot: Slot) -> Slot:
     deadline = monotonic() + _IMAGE_WAIT_SECONDS
-    while slot.state is State.CHECKING:
+    while slot.state is UploadStatus.CHECKING:
         if slot.reason or monotonic() > deadline:
             detail = slot.reason or "This image is still being prepared. Try again in a moment."
             raise Problem("upload_checking", detail, status=503, headers={"Retry-After": "2"})

@@ -16,7 +16,7 @@ from modyard_uploads.slots.directory import SlotDirectory
 from modyard_uploads.slots.lifecycle import open_slot, store_completed_upload
 from modyard_uploads.slots.queries import get_own_slot
 from modyard_uploads.slots.write_lock import acquire_write_lock
-from modyard_uploads.tables import Slot, State
+from modyard_uploads.tables import Slot, UploadStatus
 from modyard_uploads.tus import headers
 from modyard_uploads.tus.body import UploadPastEnd, receive_body
 
@@ -96,7 +96,7 @@ async def create_upload(runtime: RuntimeDep, user: Uploader, request: Request) -
 async def get_upload_offset(runtime: RuntimeDep, user: Uploader, upload: str) -> Response:
     """Get the offset at which to resume, in `Upload-Offset`."""
     slot = await get_own_slot(runtime, user, upload)
-    if slot.state is State.RECEIVING:
+    if slot.state is UploadStatus.RECEIVING:
         # Taking the lock ends a dead PATCH first. Otherwise its bytes could move the offset after we have reported it.
         async with acquire_write_lock(SlotDirectory(runtime, slot.id)):
             slot = await get_own_slot(runtime, user, upload)
@@ -122,7 +122,7 @@ async def append_to_upload(runtime: RuntimeDep, user: Uploader, upload: str, req
             raise Conflict("offset_mismatch", detail, headers=headers.progress_headers(slot))
         if offset + int(request.headers.get("Content-Length", 0)) > slot.size:
             raise UploadPastEnd(slot)
-        if slot.state is State.RECEIVING:
+        if slot.state is UploadStatus.RECEIVING:
             try:
                 await receive_body(runtime, slot, request.receive, checksum)
             finally:  # A connection can break after its last byte has arrived.

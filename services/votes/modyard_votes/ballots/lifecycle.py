@@ -1,4 +1,4 @@
-"""Casting and withdrawing a vote. One transaction writes the `Ballot`, updates the `Tally` and emits the events."""
+"""Casting and withdrawing votes. A vote is a `Ballot` row, and changes its mod's `VoteTotals` in one transaction."""
 
 from uuid import UUID
 
@@ -10,7 +10,7 @@ from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 from modyard_votes.ballots.schemas import VoteSummary
-from modyard_votes.tables import Ballot, Tally, VoteValue
+from modyard_votes.tables import Ballot, VoteTotals, VoteValue
 
 
 async def cast(transaction: Transaction, mod: ModState, voter: Identity, value: VoteValue) -> VoteSummary:
@@ -44,9 +44,9 @@ async def _store_vote(transaction: Transaction, mod_id: UUID, user_id: UUID, val
     return VoteSummary(value=value, rating_up=tally.up, rating_down=tally.down)
 
 
-async def _lock_tally(transaction: Transaction, mod_id: UUID) -> Tally:
+async def _lock_tally(transaction: Transaction, mod_id: UUID) -> VoteTotals:
     """The lock serializes the votes on one mod, so that its totals are exact and their revisions are in order."""
-    if tally := await transaction.get(Tally, mod_id, with_for_update=True):
+    if tally := await transaction.get(VoteTotals, mod_id, with_for_update=True):
         return tally
-    await transaction.execute(transaction.upsert(Tally).values(mod_id=mod_id).on_conflict_do_nothing())
-    return await transaction.get_one(Tally, mod_id, with_for_update=True)
+    await transaction.execute(transaction.upsert(VoteTotals).values(mod_id=mod_id).on_conflict_do_nothing())
+    return await transaction.get_one(VoteTotals, mod_id, with_for_update=True)

@@ -58,7 +58,7 @@ async def resolve_bundle(
 
 
 async def _find_entries(runtime: Runtime, element: Element) -> list[BundleEntry]:
-    mod = await runtime.get(FileCatalog).mods.find(element.name, enough=element.is_in, or_alias=True)
+    mod = await runtime.get(FileCatalog).mods.find(element.name, is_sufficient=element.is_in, or_alias=True)
     if mod is None or not (files := element.files_in(mod)):
         raise NotFound("E_UNKNOWN_ELEMENT", f"Unknown element: {element}. Check its name and its version.")
     return [BundleEntry(mod, file) for file in files]

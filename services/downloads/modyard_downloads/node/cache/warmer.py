@@ -27,7 +27,7 @@ class CacheWarmer:
         """Fetch the most popular file first, and one file at a time, which leaves the bandwidth to players."""
         bytes_left = self._runtime.get(NodeSettings).node_cache_size * _MAX_SHARE_OF_CACHE
         for popular in self._popular:
-            mod = await self._runtime.get(FileCatalog).mods.find(popular.mod_id, enough=bool)
+            mod = await self._runtime.get(FileCatalog).mods.find(popular.mod_id, is_sufficient=bool)
             files = mod.files if mod and may_see(mod, None) else ()
             file = next((file for file in files if file.id == popular.file_id), None)
             if file and file.size <= bytes_left:

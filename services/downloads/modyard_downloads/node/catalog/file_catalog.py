@@ -34,7 +34,7 @@ class FileCatalog:
             file = download.file if download else address.find_paid_file(mod)
             return file is not None and address.stamp in (None, stamp(file.sha256))
 
-        mod = await self.mods.find(address.slug, enough=has_requested_file)
+        mod = await self.mods.find(address.slug, is_sufficient=has_requested_file)
         anonymous = self._authorize_anonymous(address, mod) if mod else None
         withheld = address.find_withheld_file(mod) if mod else None
         paid = address.find_paid_file(mod) if mod else None

@@ -12,7 +12,7 @@ from modyard_downloads.node.access_log.spool import UNCOUNTED_LABEL, Spool, Tran
 from modyard_downloads.node.cache.blob_cache import BlobCache
 from modyard_downloads.node.catalog.authorized_download import AuthorizedDownload
 from modyard_downloads.node.serving.limits import ConnectionLimit, throttle
-from modyard_downloads.node.serving.relay import Relay
+from modyard_downloads.node.serving.relay import RemoteNodeProxy
 from modyard_downloads.node.serving.response import LoggedResponse
 from modyard_downloads.node.settings import NodeSettings
 
@@ -22,7 +22,7 @@ class FileDelivery:
         self._runtime = get_runtime(request)
         self._download, self._start, self._end = download, start, end
         self._address, self._user_agent = client_address(request), request.headers.get("user-agent", "")
-        self._from_portal = self._runtime.get(Relay).is_from_portal(request.headers)
+        self._from_portal = self._runtime.get(RemoteNodeProxy).is_from_portal(request.headers)
         """The portal limits and logs the requests that it relays, so a remote node must not do so again."""
         self._via = ""
 
@@ -35,7 +35,7 @@ class FileDelivery:
         return LoggedResponse(status, headers, chunks, connection, self._log_range)
 
     async def _relay(self, node: ActiveNode) -> AsyncGenerator[bytes, None]:
-        chunks = self._runtime.get(Relay).read(node, self._download, self._start, self._end, self._address)
+        chunks = self._runtime.get(RemoteNodeProxy).read(node, self._download, self._start, self._end, self._address)
         async with aclosing(chunks):
             async for chunk, via in chunks:
                 self._via = via

@@ -26,7 +26,7 @@ def derive_relay_key(runtime: Runtime) -> str:
     return runtime.key_for("download-relay")[:16].hex()
 
 
-class Relay:
+class RemoteNodeProxy:
     def __init__(self, runtime: Runtime) -> None:
         self.key = derive_relay_key(runtime)
         self._cache = runtime.get(BlobCache)

@@ -17,7 +17,7 @@ from modyard_downloads.node.catalog.file_catalog import FileCatalog
 from modyard_downloads.node.cluster.identity import NodeIdentity
 from modyard_downloads.node.cluster.load_balancer import LoadBalancer
 from modyard_downloads.node.serving.delivery import FileDelivery
-from modyard_downloads.node.serving.relay import Relay
+from modyard_downloads.node.serving.relay import RemoteNodeProxy
 from modyard_downloads.node.settings import NodeSettings
 
 router = APIRouter(tags=["Downloads"])
@@ -99,7 +99,7 @@ async def authorize_download(request: Request) -> Response:
     rate = runtime.get(NodeSettings).rate_for(download.file.size)
     for_nginx = {"X-Label": format_label(download.mod, download.file), "X-Rate": f"{rate:d}"}
     if headers["x-method"] == "GET" and (routes := runtime.get(LoadBalancer).build_nginx_routes()):
-        for_nginx |= {"X-Senders": routes, "X-Target": download.remote_path, "X-Key": runtime.get(Relay).key}
+        for_nginx |= {"X-Senders": routes, "X-Target": download.remote_path, "X-Key": runtime.get(RemoteNodeProxy).key}
         return Response(headers=for_nginx)
     # An older configuration calls every file a zip, so it leaves the other types to Python.
     knows_type = "x-sets-media-type" in headers or download.media_type == "application/zip"
