@@ -145,6 +145,21 @@ def test_an_opaque_file_is_marked_for_the_reviewer_and_has_no_contents_page(revi
     assert admin.get(f"/mods/{mod['slug']}/files/{file_id}").status_code == 404
 
 
+def test_the_pages_of_review_and_the_archive_use_a_files_own_name(reviewed):
+    admin, author, game = reviewed.admin(), reviewed.member(), add_game(reviewed, "minecraft")
+    mod = author.publish_mod({"old.jar": make_zip()}, version="1", game=game["slug"])
+    old_id = mod["files"][0]["id"]
+    submit_form(admin, f"/review/{old_id}", action="approve")
+    add = [{"upload": author.upload(mod, "new.jar", make_zip(size=9)), "version": "2"}]
+    files = succeeded(author.edit(mod, files={"add": add})).json()["files"]
+    [new_id] = (file["id"] for file in files if file["id"] != old_id)
+    pages = [read(admin, f"/review/{new_id}"), read(admin, f"/mods/{mod['slug']}/files/{old_id}/rename")]
+    submit_form(admin, f"/review/{new_id}", action="approve")
+    succeeded(author.edit(mod, files={"remove": [old_id]}))
+    pages += [read(admin, f"/admin/archive{path}&mod={mod['id']}") for path in ("?kind=files", f"/purge?file={old_id}")]
+    assert [("old.jar" in page, ".jar.zip" in page) for page in pages] == [(True, False)] * 4
+
+
 def test_an_admin_adds_edits_and_deletes_a_game_of_their_own(embedded):
     admin, slug = embedded.admin(), f"own-{secrets.token_hex(4)}"
     path, api_path = f"/admin/games/{slug}", f"/api/v1/games/{slug}"

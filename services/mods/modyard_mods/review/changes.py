@@ -10,13 +10,13 @@ from modyard_contracts.uploads import Purpose
 from modyard_formats.file_types import ARCHIVE_EXTENSIONS
 from modyard_mods.releases.zip_entries import read_zip_entries
 from modyard_mods.review.schemas import EntryNames, Submission, ZipChanges
-from modyard_mods.tables import File, Release, ReviewState
+from modyard_mods.tables import FILENAME, File, Release, ReviewState
 
 
 async def compare_with_approved(runtime: Runtime, submission: Submission) -> ZipChanges | None:
     approved = File.mod_id == submission.mod.id, File.purpose == Purpose.RESOURCE, File.review == ReviewState.APPROVED
     latest = (
-        select(File.id, File.name, Release.version)
+        select(File.id, File.name, FILENAME, Release.version)
         .join(Release, Release.id == File.release_id)
         .where(*approved, File.archived_at.is_(None), File.extension.in_(ARCHIVE_EXTENSIONS))
         .order_by((File.name == submission.name).desc(), Release.released_at.desc(), File.added_at.desc())
@@ -32,6 +32,7 @@ async def compare_with_approved(runtime: Runtime, submission: Submission) -> Zip
     return ZipChanges(
         since=baseline.id,
         name=baseline.name,
+        filename=baseline.filename,
         version=baseline.version,
         added=EntryNames.from_names(new.keys() - old.keys()),
         removed=EntryNames.from_names(old.keys() - new.keys()),

@@ -73,6 +73,7 @@ class EntryNames(BaseModel):
 class ZipChanges(BaseModel):
     since: UUID = Field(description="The baseline: the latest approved zip of the same name, or else of any name.")
     name: str
+    filename: str
     version: str
     added: EntryNames
     removed: EntryNames
