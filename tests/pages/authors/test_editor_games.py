@@ -64,7 +64,9 @@ def test_the_editor_shows_and_saves_what_the_api_makes_of_the_same_file(editor, 
     editor.open(create_untitled(author, minecraft))
     expect(page.get_by_label("Add jar files")).to_have_attribute("accept", ".jar,.mrpack")
     editor.choose({"lamp.jar": jar}, "Add jar files")
-    for label, value in (("Title", "Bright Lamp"), ("Summary", MARKUP), ("Licence", "MIT"), ("Channel", "beta")):
+    assert "<img" in by_api["summary"]
+    texts = {"Title": "Bright Lamp", "Summary": by_api["summary"], "Licence": "MIT", "Channel": "beta"}
+    for label, value in texts.items():
         expect(editor.field(label)).to_have_value(value)
     expect(editor.field("Optional dependencies")).to_have_value("\n".join(by_api["releases"][0]["optional"]))
     expect(editor.field("Provides")).to_have_value("light")

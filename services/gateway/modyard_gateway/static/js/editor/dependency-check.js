@@ -29,11 +29,15 @@ export function initDependencyCheck(form, draft) {
   });
 }
 
-/** Returns the unknown names in the lists of required dependencies, without which a player cannot install the mod. */
+/**
+ * Returns the unknown names among the required dependencies, without which a player cannot install the mod. Text that
+ * is no name at all is left out: the author cannot keep it, and saving explains why.
+ */
 export const listUnknownRequired = (draft) =>
   [...draft.unknownDependencies]
     .filter(([key]) => parseKey(key).name === "dependencies")
-    .flatMap(([, items]) => items.map(({ name }) => name));
+    .flatMap(([, items]) => items.map(({ name }) => name))
+    .filter((name) => /^[\w.-]+$/.test(name));
 
 export function showUnknownDependencies(form, draft) {
   for (const list of form.querySelectorAll("[data-part=unknown]")) {
