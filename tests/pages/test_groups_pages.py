@@ -26,7 +26,7 @@ def test_a_team_creates_a_group_hands_it_over_and_deletes_it(embedded, page, bro
         member_page = context.new_page()
         member_page.goto(f"{embedded.url}/sign-in?next=/account")
         submit(member_page, "Sign in", username=member.username, password=member.password)
-        member_page.locator(".masthead summary").click()
+        member_page.locator(".masthead summary:has(.avatar)").click()
         follow(member_page, "Groups", member_page.locator(".masthead"))
         follow(member_page, name)
         shows(member_page, founder.username, audit=False)

@@ -55,7 +55,7 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.get_by_role("button", name="Save").click()
     expect(page.locator(".prose strong")).to_have_text("lamp")
     expect(page.locator("#files")).to_contain_text("1.10")
-    page.locator(".menu summary").click()
+    page.locator(".masthead summary:has(.avatar)").click()
     page.get_by_role("button", name="Sign out").click()
 
     page.wait_for_url(f"{portal.url}/")

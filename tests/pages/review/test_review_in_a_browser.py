@@ -30,7 +30,7 @@ def test_an_upload_is_rejected_corrected_approved_and_downloaded(reviewed, open_
     shows(player, "Page not found", audit=False)
 
     reviewer = open_page(reviewed.reviewer(), "/", script=False)
-    reviewer.locator(".menu summary").click()
+    reviewer.locator(".masthead summary:has(.avatar)").click()
     follow(reviewer, "Review", reviewer.locator(".menu"))
     open_from_queue(reviewer, mod["title"])
     submit(reviewer, "Claim")
