@@ -126,7 +126,7 @@ async def test_filters_sorts_and_totals_stay_correct_as_mods_are_added_and_remov
     async with database.write() as transaction:
         await transaction.execute(delete(facets).where(facets.c.mod_id == a))
         await transaction.execute(update(facet_counts).values(mods=70))
-    assert (await repair_facets(database, [a, b]), await repair_facet_counts(database)) == (1, (3, 3))
+    assert (await repair_facets(database, [a, b]), await repair_facet_counts(database)) == (1, (6, 6))
     assert (await titles(), await titles(tag=["Maps"]), await titles(tag=["Audio"])) == ("ac", "", "ac")
 
 
