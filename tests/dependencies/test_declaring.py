@@ -129,6 +129,8 @@ def test_the_editor_fills_in_meta_yml_and_saves_lists_id_and_price(shop, page):
     editor.field("Price").fill("25")
     editor.field("Element id").fill(element_id := f"map.{editor.mod['id'][:8]}")
     editor.field("Published").check()
+    # Save stops once for an unknown dependency whose warning has not appeared yet.
+    expect(editor.group("Release 1.11").locator("[data-field=dependencies] [data-part=unknown] > li")).to_have_count(2)
     editor.button("Save").click()
     expect(page.locator("[data-field=conflicts]")).to_contain_text("“mod.e 2” is not a name")
     editor.field("Incompatible with").fill("mod.d\n\nmod.e@2\n")
