@@ -1,7 +1,7 @@
 """Reading manifests: the files in which a mod states its name, its version and what it needs. Start at `reading`."""
 
 from modyard_formats.manifests.package_manifest import PackageManifest
-from modyard_formats.manifests.reading import READERS, read_manifest
+from modyard_formats.manifests.registry import READERS, read_manifest
 
 __all__ = ["META_YML", "READERS", "PackageManifest", "read_manifest"]
 

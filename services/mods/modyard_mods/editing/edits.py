@@ -22,7 +22,7 @@ from modyard_mods.archive.blobs import prefetch_from_archive, restore_blobs
 from modyard_mods.archive.jobs import move_archived_blobs
 from modyard_mods.dependencies.element_ids import change_element_id, default_element_id, find_free_element_id
 from modyard_mods.dependencies.lists import apply_list_changes
-from modyard_mods.editing import moving
+from modyard_mods.editing import game_change
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.editing.manifests import (
     Compatibility,
@@ -73,11 +73,11 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
     check_revision(current.revision, if_match)
     html = await _render_markdown(diff.description, *(change.changelog for change in diff.releases.values()))
     await _prefetch_restored_files(runtime, current.id, diff)
-    manifests = await moving.read_stored_manifests(runtime, current.id, diff, profile, is_moving=is_moving)
+    manifests = await game_change.read_stored_manifests(runtime, current.id, diff, profile, is_moving=is_moving)
     uploads = tuple(addition.upload for addition in diff.files.add)
     async with AsyncExitStack() as stack:
         staged_uploads = await stack.enter_async_context(stage_uploads(runtime, user.id, current.id, uploads))
-        staged_uploads = await moving.reread_uploads(runtime, staged_uploads, profile)
+        staged_uploads = await game_change.reread_uploads(runtime, staged_uploads, profile)
         refuse_other_versions(profile, diff.files.add, staged_uploads)
         transaction = await stack.enter_async_context(runtime.db.write())
         game = await lock_game(transaction, target, "game", shared=True)
@@ -97,14 +97,14 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         await change_element_id(transaction, mod, diff.element_id)
         was_untitled, compatibility = not mod.title, read_compatibility(mod)
         if kept_tags is not None:
-            moving.refuse_foreign_tags(mod, game, kept_tags)
+            game_change.refuse_foreign_tags(mod, game, kept_tags)
             tags = LabelKind.TAG.sort_names(kept_tags)
-        changes = [moving.move_mod(mod, game)] if is_moving else []
+        changes = [game_change.move_mod(mod, game)] if is_moving else []
         archive_or_restore_releases(edit, diff)
         edit.apply(diff.files, staged_uploads)
         new_files = mod.live_files() if is_moving else [*edit.added, *edit.restored]
-        moving.refuse_other_file_types(game, new_files, "game" if is_moving else "files")
-        if changes := changes + moving.apply_stored_manifests(mod, manifests):
+        game_change.refuse_other_file_types(game, new_files, "game" if is_moving else "files")
+        if changes := changes + game_change.apply_stored_manifests(mod, manifests):
             action = "mod.moved" if is_moving else "release.corrected"
             log_mod_action(transaction, user, action, mod, detail=" ".join(changes)[:_MAX_LOGGED])
         fill_texts(mod, new_files)

@@ -8,8 +8,8 @@ from modyard_contracts.uploads import Purpose
 from modyard_mods.access import load_editable_mod
 from modyard_mods.dependencies.lists import lists_by_release
 from modyard_mods.editing.files import FileEdit
+from modyard_mods.editing.game_change import reread_uploads
 from modyard_mods.editing.manifests import fill_texts, read_compatibility, update_compatibility
-from modyard_mods.editing.moving import reread_uploads
 from modyard_mods.editing.schemas import FilesDiff, ModPreview, ReleasePreview
 from modyard_mods.editing.staging import StagedUpload, claim_uploads
 from modyard_mods.games.access import load_profile

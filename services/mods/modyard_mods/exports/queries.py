@@ -23,11 +23,12 @@ _COLUMNS = [*CARD_COLUMNS, *Mod.__table__.c["license", "website", "contents"]]
 async def load_export_page(runtime: Runtime, game: str, query: ExportQuery) -> ExportPage:
     async with runtime.db.connect() as connection:
         profile = await load_profile(connection, game)
+        is_exported = Mod.game == game, Mod.public == true()
         # The stamp is read first, so that a page is never older than its stamp.
-        changes = select(func.count(), func.sum(Mod.revision), func.max(Mod.revised_at)).where(Mod.game == game)
+        changes = select(func.count(), func.sum(Mod.revision), func.max(Mod.revised_at)).where(*is_exported)
         stamp = "-".join(map(str, (await connection.execute(changes)).one()))
         # The oldest mod comes first, so that one which is published meanwhile shifts no page.
-        mods = select(*_COLUMNS).where(Mod.game == game, Mod.public == true()).order_by(Mod.published_at, Mod.id)
+        mods = select(*_COLUMNS).where(*is_exported).order_by(Mod.published_at, Mod.id)
         rows, total = await paginate(connection, mods, query)
     sizes = runtime.get(ModsSettings).image_sizes
     items = await asyncio.to_thread(lambda: [_build_mod(row, sizes) for row in rows])

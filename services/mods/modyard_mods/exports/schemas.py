@@ -55,4 +55,4 @@ class ProviderLookup(BaseModel, extra="forbid"):
 
 
 class ExportPage(Page[ExportedMod]):
-    stamp: str = Field(description="It changes whenever one of the game's mods is edited.")
+    stamp: str = Field(description="It changes whenever one of the game's public mods is edited, added or withdrawn.")

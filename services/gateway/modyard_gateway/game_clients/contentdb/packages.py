@@ -1,7 +1,7 @@
 """Mods as ContentDB packages: their names, and the release that a version of the engine should get."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,6 +11,7 @@ from modyard_gateway.web.context import PageContext
 
 _TYPES = {"game": "game", "texture_pack": "txp"}
 _TECHNICAL_NAME = re.compile(r"[a-z0-9_]+")
+_MAX_CACHED_ENGINES = 64
 _MINOR_VERSION = re.compile(r"([0-9]{1,4})\.([0-9]{1,4})(?:\.0)?")
 _ENGINE_VERSION = re.compile(r"[0-9]{1,4}(\.[0-9]{1,4}){1,2}")
 
@@ -19,6 +20,8 @@ _ENGINE_VERSION = re.compile(r"[0-9]{1,4}(\.[0-9]{1,4}){1,2}")
 class Package:
     name: str
     mod: Any
+    _chosen: dict[str | None, Any] = field(default_factory=dict, compare=False)
+    """The release for each engine version. Ranking a whole catalogue again would take half a second."""
 
     @property
     def author(self) -> str:
@@ -35,9 +38,13 @@ class Package:
     def choose_release(self, engine_version: str) -> Any:
         """Return the best release for this engine, or None. A build such as `5.9.0-dev` counts as 5.9.0."""
         version = match[0] if (match := _ENGINE_VERSION.match(engine_version)) else None
-        releases = [_as_ranked(release) for release in self.mod["releases"]]
-        ranked = rank_releases(releases, self.mod["default_version"], Target(game_version=version))
-        return ranked[0].release if ranked else None
+        if version not in self._chosen:
+            if len(self._chosen) >= _MAX_CACHED_ENGINES:
+                self._chosen.clear()
+            releases = [_as_ranked(release) for release in self.mod["releases"]]
+            ranked = rank_releases(releases, self.mod["default_version"], Target(game_version=version))
+            self._chosen[version] = ranked[0].release if ranked else None
+        return self._chosen[version]
 
 
 async def build_packages(ctx: PageContext, game: Any) -> dict[str, Package]:
