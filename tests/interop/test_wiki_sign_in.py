@@ -82,7 +82,7 @@ async def test_a_private_wiki_links_and_refuses_clearly_and_guesses_are_limited(
 def test_a_browser_comes_in_by_the_provider_links_the_wiki_and_comes_back_by_that(mediawiki, start_portal, page):
     password = mediawiki.add_user("Lin Wei")
     with MockOidcProvider(registered_clients_only=False) as provider:
-        provider.describe("lin", name="Lin Wei")
+        provider.set_claims("lin", name="Lin Wei")
         portal = start_portal(
             "embedded",
             MODYARD_SIGN_UP="off",

@@ -49,8 +49,6 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.get_by_label("Title").fill(" ")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_label("Title")).to_have_attribute("aria-invalid", "true")
-    page.wait_for_url("**/mod-management")
-    choose_default_game(page, portal)
     page.get_by_label("Title").fill("Lighthouse Keeper")
     page.get_by_role("button", name="Save").click()
     expect(page.locator(".prose strong")).to_have_text("lamp")

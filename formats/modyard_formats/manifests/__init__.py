@@ -1,4 +1,4 @@
-"""Reading manifests: the files in which a mod states its name, its version and what it needs. Start at `reading`."""
+"""Reading manifests: the files in which a mod states its name, its version and what it needs. Start at `registry`."""
 
 from modyard_formats.manifests.package_manifest import PackageManifest
 from modyard_formats.manifests.registry import READERS, read_manifest
