@@ -1,13 +1,13 @@
 """Reading labels, each with the number of public mods that have it."""
 
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.web.pagination import Pagination
-from modyard_mods.catalogue.facets import facet_key
+from modyard_mods.catalogue.facets import within_game
 from modyard_mods.catalogue.tables import facet_counts
 from modyard_mods.labels.tables import Label, LabelKind
 
@@ -24,20 +24,24 @@ async def list_labels(
     session: AsyncSession, kind: LabelKind, game: str | None, pagination: Pagination
 ) -> dict[str, object]:
     """With a game, this lists the labels that its mods can have, and counts only its mods."""
-    query = select(Label).where(Label.kind == kind, *([available_in(game)] if game else [])).order_by(Label.facet)
-    labels = list(await session.scalars(query))
-    places = {name: place for place, name in enumerate(kind.sort_names({label.name for label in labels}))}
-    labels.sort(key=lambda label: places[label.name])
-    page = labels[pagination.offset : pagination.offset + pagination.per_page]
-    return {"items": await _add_counts(session, page, game), "total": len(labels)}
+    rows = list(await session.execute(_select_with_counts(game).where(Label.kind == kind)))
+    places = {name: place for place, name in enumerate(kind.sort_names({row.name for row in rows}))}
+    rows.sort(key=lambda row: places[row.name])
+    return {"items": rows[pagination.offset : pagination.offset + pagination.per_page], "total": len(rows)}
 
 
 async def load_with_count(session: AsyncSession, label: Label) -> object:
-    return (await _add_counts(session, [label], None))[0]
+    await session.flush()
+    return (await session.execute(_select_with_counts(None).where(Label.facet == label.facet))).one()
 
 
-async def _add_counts(session: AsyncSession, labels: Sequence[Label], game: str | None) -> list[dict[str, Any]]:
-    keys = [facet_key(LabelKind(label.kind), label.name, game or label.game) for label in labels]
-    rows = await session.execute(select(facet_counts).where(facet_counts.c.facet.in_(keys)))
-    counts = {row.facet: row.mods for row in rows}
-    return [vars(label) | {"mods": counts.get(key, 0)} for label, key in zip(labels, keys, strict=True)]
+@lru_cache(maxsize=64)
+def _select_with_counts(game: str | None) -> Select[*tuple[Any, ...]]:
+    """The browse page lists the labels on every request, so this is one query that builds no ORM objects."""
+    labels = Label.__table__
+    query = select(labels, func.coalesce(facet_counts.c.mods, 0).label("mods")).order_by(labels.c.facet)
+    if not game:
+        return query.outerjoin(facet_counts, facet_counts.c.facet == labels.c.facet)
+    # A shared tag has a separate count for each game.
+    facet = case((labels.c.game.is_(None), within_game(game, "") + labels.c.facet), else_=labels.c.facet)
+    return query.outerjoin(facet_counts, facet_counts.c.facet == facet).where(available_in(game))
