@@ -126,6 +126,13 @@ def get_install_name(profile: Profile, package: Package) -> str:
     return _clean_name(package.native_id or "", fallback=_clean_name(slug))
 
 
+def get_filename_version(profile: Profile, version: str) -> str:
+    """What `{version}` stands for in the name of a kept file."""
+    if "factorio" in profile.manifests and (numbers := re.search(r"\d+\.\d+\.\d+", version)):
+        return numbers[0]  # Factorio compares the file's name with info.json, which has only the three numbers.
+    return version
+
+
 def _get_folder(profile: Profile, package: Package) -> str:
     return profile.folders_by_kind.get(package.kind, profile.folder)
 
@@ -141,9 +148,7 @@ def _build_kept_name(profile: Profile, package: Package) -> str:
     # Without a manifest the mod's name is unknown, and the author's own name for the file is the best guess.
     if "{name}" in profile.filename and profile.manifests and not package.native_id:
         return _clean_name(package.filename)
-    version = package.version
-    if "factorio" in profile.manifests and (numbers := re.search(r"\d+\.\d+\.\d+", version)):
-        version = numbers[0]  # Factorio compares the file's name with info.json, which has only the three numbers.
+    version = get_filename_version(profile, package.version)
     values = {"filename": package.filename, "name": get_install_name(profile, package), "version": version}
     name = re.sub(r"\{(filename|name|version)\}", lambda match: values[match[1]], profile.filename)
     return _clean_name(name if get_extension(name) == get_extension(package.filename) else package.filename)

@@ -3,7 +3,6 @@
 The version and the requirement lists are not handled here: see `FileEdit` and `dependencies.lists`.
 """
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from pydantic import ValidationError
 
 from modyard_chassis.problems import Invalid
 from modyard_contracts.uploads import Manifest, Purpose
+from modyard_formats.install_layout import get_filename_version
 from modyard_formats.profiles import Profile
 from modyard_formats.requirements import matches_game_version
 from modyard_mods.editing.schemas import MAX_GAME_VERSIONS, MAX_TITLE, Diff, FileAddition
@@ -52,7 +52,7 @@ def refuse_other_versions(profile: Profile, additions: Sequence[FileAddition], u
         own = staged.upload.meta.version
         if "{version}" not in profile.filename or not (own and addition.version):
             continue
-        if re.findall(r"\d+\.\d+\.\d+", addition.version)[:1] != [own] and addition.version != own:
+        if own not in (addition.version, get_filename_version(profile, addition.version)):
             detail = f"The manifest says version {own}, and {profile.title} loads a mod only under that version."
             raise Invalid("version_mismatch", f"{detail} Change one of the two.", field=f"files.add.{index}.version")
 
