@@ -17,7 +17,7 @@ _ENGINE_VERSION = re.compile(r"[0-9]{1,4}(\.[0-9]{1,4}){1,2}")
 
 
 @dataclass(frozen=True)
-class Package:
+class ContentDbPackage:
     name: str
     mod: Any
     _chosen: dict[str | None, Any] = field(default_factory=dict, compare=False)
@@ -47,13 +47,13 @@ class Package:
         return self._chosen[version]
 
 
-async def build_packages(ctx: PageContext, game: Any) -> dict[str, Package]:
+async def build_packages(ctx: PageContext, game: Any) -> dict[str, ContentDbPackage]:
     """Return the packages by id, in lower case. The game installs a mod under its package's name."""
-    packages: dict[str, Package] = {}
+    packages: dict[str, ContentDbPackage] = {}
     for mod in await get_all_mods(ctx, game):
         # If an author has two mods with one native id, the older keeps it.
         names = mod["native_id"] or "", mod["slug"].replace("-", "_"), f"mod_{mod['id'].replace('-', '')}"
-        candidates = (Package(name, mod) for name in names if _TECHNICAL_NAME.fullmatch(name))
+        candidates = (ContentDbPackage(name, mod) for name in names if _TECHNICAL_NAME.fullmatch(name))
         package = next(each for each in candidates if each.id.lower() not in packages)
         packages[package.id.lower()] = package
     return packages

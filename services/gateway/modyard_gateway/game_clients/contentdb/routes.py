@@ -11,7 +11,7 @@ from modyard_contracts.elements import Element, bundle_url
 from modyard_formats.requirements import parse_stored
 from modyard_gateway.game_clients.catalogue import CatalogueCache, find_providers, get_game
 from modyard_gateway.game_clients.contentdb import serializers
-from modyard_gateway.game_clients.contentdb.packages import Package, build_packages
+from modyard_gateway.game_clients.contentdb.packages import ContentDbPackage, build_packages
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.router import PageRouter
 
@@ -27,18 +27,18 @@ class Catalogue:
 
     ctx: PageContext
     game: Any
-    packages: dict[str, Package]
+    packages: dict[str, ContentDbPackage]
     engine_version: str
 
     @property
     def public_url(self) -> str:
         return self.ctx.runtime.settings.public_url
 
-    def list_releases(self, types: list[str]) -> list[tuple[Package, Any]]:
+    def list_releases(self, types: list[str]) -> list[tuple[ContentDbPackage, Any]]:
         packages = (each for each in self.packages.values() if not types or each.type in types)
         return [(each, release) for each in packages if (release := each.choose_release(self.engine_version))]
 
-    def get(self, author: str, name: str) -> tuple[Package, Any]:
+    def get(self, author: str, name: str) -> tuple[ContentDbPackage, Any]:
         package = self.packages.get(f"{author}/{name}".lower())
         if package is None or (release := package.choose_release(self.engine_version)) is None:
             raise NotFound("not_found", "There is no such package for this version of the game.")

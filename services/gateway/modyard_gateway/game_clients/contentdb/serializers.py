@@ -6,7 +6,7 @@ from typing import Any
 from modyard_gateway.design.formats import format_file_size
 from modyard_gateway.design.images import get_png_url
 from modyard_gateway.game_clients.contentdb.hypertext import to_hypertext
-from modyard_gateway.game_clients.contentdb.packages import Package
+from modyard_gateway.game_clients.contentdb.packages import ContentDbPackage
 
 Json = dict[str, Any]
 
@@ -14,7 +14,7 @@ _THUMBNAIL_WIDTH = 320
 _SCREENSHOT_WIDTH = 640
 
 
-def serialize_entry(package: Package, release: Any, public_url: str) -> Json:
+def serialize_entry(package: ContentDbPackage, release: Any, public_url: str) -> Json:
     mod = package.mod
     return {
         "author": package.author,
@@ -27,7 +27,7 @@ def serialize_entry(package: Package, release: Any, public_url: str) -> Json:
     }
 
 
-def serialize_details(package: Package, release: Any, mod: Any, public_url: str) -> Json:
+def serialize_details(package: ContentDbPackage, release: Any, mod: Any, public_url: str) -> Json:
     """`mod` is the mod's full JSON."""
     page_url = f"{public_url}/mods/{mod['slug']}"
     facts = {
