@@ -34,11 +34,26 @@ class Scope(StrEnum):
     """Use the powers of the user's role, if it has any."""
 
 
+class WithheldScope(Contract):
+    """A scope that the user gets only after a further step, such as verifying their e-mail address."""
+
+    scope: Scope
+    code: str
+    detail: str
+    """The code and the detail are those of the 403 for a request that needs the scope."""
+
+
 class Identity(Contract):
     id: UUID
     username: str
     role: Role
     scopes: frozenset[Scope]
+    """What the user may do with this credential now. It leaves out the `withheld_scopes`."""
+    withheld_scopes: tuple[WithheldScope, ...] = ()
+    is_young: bool = False
+    """Whether the account is so new that the tighter limits for young accounts apply to it."""
+    bound_mod_id: UUID | None = None
+    """Set for a token that is bound to one mod. Towards every other mod, its holder is like an anonymous visitor."""
 
     @property
     def is_admin(self) -> bool:
@@ -73,6 +88,19 @@ class AccountClosed(Event):
     type = "modyard.account.closed"
 
     user_id: UUID
+
+
+class UserStatusChanged(Event):
+    """An admin suspended a user or cleaned up after them, or undid that. A higher revision is newer."""
+
+    type = "modyard.account.status-changed"
+
+    user_id: UUID
+    username: str
+    revision: int
+    suspended: bool
+    cleaned_up: bool
+    """While this is true, the user's votes count for nothing and their content is hidden. None of it is destroyed."""
 
 
 # These names are released, so they keep working. New code uses the names above.

@@ -77,6 +77,9 @@ async def require_user(request: Request, scope: Scope | None = None) -> Identity
     if identity is None:
         raise NotSignedIn("not_signed_in", "Sign in, or send an API token, and try again.", headers=_CHALLENGE)
     if scope and scope not in identity.scopes:
+        for withheld in identity.withheld_scopes:
+            if withheld.scope is scope:
+                raise Forbidden(withheld.code, withheld.detail)
         raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
     return identity
 

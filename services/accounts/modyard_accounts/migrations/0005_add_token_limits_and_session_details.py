@@ -1,0 +1,8 @@
+"""Add token limits and session details."""
+
+revision = "0005"
+down_revision = "0004"
+
+
+def upgrade() -> None:
+    pass
