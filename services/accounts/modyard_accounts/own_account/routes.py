@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Request, Response
 
+from modyard_accounts.common_passwords import check_new_password
 from modyard_accounts.dependencies import AccountOwner
 from modyard_accounts.own_account import changes
 from modyard_accounts.own_account.schemas import Account, Confirmation, EmailChange, PasswordChange
@@ -46,6 +47,7 @@ async def get_account(
 async def change_password(body: PasswordChange, caller: AccountOwner, request: Request, runtime: RuntimeDep) -> None:
     """Change the password, or set a first one. Every other session ends, but tokens stay valid."""
     user = await _confirm_identity(runtime, caller, request, body.current_password, "current_password")
+    check_new_password(body.new_password, user.username, field="new_password")
     password_hash = await runtime.get(HasherPool).hash(body.new_password)
     current_session = request.cookies.get(SESSION_COOKIE, "")
     async with runtime.db.write() as transaction:

@@ -3,6 +3,7 @@
 from fastapi import APIRouter, BackgroundTasks, Request, Response
 
 from modyard_accounts import rate_limits
+from modyard_accounts.common_passwords import check_new_password
 from modyard_accounts.password_resets import reset_links
 from modyard_accounts.password_resets.schemas import PasswordReset, ResetKeyCheck, ResetOptions, ResetRequest
 from modyard_accounts.passwords import HasherPool
@@ -40,6 +41,7 @@ async def check_reset_key(body: ResetKeyCheck, runtime: RuntimeDep) -> UserProfi
 async def reset_password(body: PasswordReset, runtime: RuntimeDep) -> UserProfile:
     """Set a new password with a link's key. All of the user's sessions and tokens end."""
     owner = await check_reset_key(body, runtime)
+    check_new_password(body.password, owner.username, field="password")
     password_hash = await runtime.get(HasherPool).hash(body.password)
     async with runtime.db.write() as transaction:
         await reset_links.redeem(transaction, owner.username, body.key, password_hash)

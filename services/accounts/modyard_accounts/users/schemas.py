@@ -5,8 +5,9 @@ from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
+from modyard_accounts.common_passwords import find_weakness
 from modyard_accounts.schemas import NewPassword, RequestBody
 from modyard_chassis.text.fields import Line
 from modyard_contracts.accounts import Role
@@ -30,6 +31,13 @@ NewUsername = Annotated[Line, Field(min_length=1, max_length=MAX_USERNAME_LENGTH
 class NewUser(RequestBody):
     username: NewUsername
     password: NewPassword
+
+    @field_validator("password")
+    @classmethod
+    def _refuse_common_password(cls, password: str, info: ValidationInfo) -> str:
+        if weakness := find_weakness(password, info.data.get("username", "")):
+            raise ValueError(weakness.removesuffix("."))
+        return password
 
 
 class UserProfile(BaseModel):
