@@ -27,10 +27,10 @@ def hash_secret(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-async def revoke_all(transaction: Transaction, user_id: UUID) -> None:
-    """Revoke the user's sessions, tokens and reset links. The password still works."""
+async def revoke_all(transaction: Transaction, *user_ids: UUID) -> None:
+    """Revoke the users' sessions, tokens and reset links. Their passwords still work."""
     for table in (BrowserSession, Token, ResetKey):
-        await transaction.execute(delete(table).where(table.user_id == user_id))
+        await transaction.execute(delete(table).where(table.user_id.in_(user_ids)))
 
 
 class UncachedIdentities(IdentityCache):

@@ -9,6 +9,7 @@ from importlib import import_module
 
 from modyard_accounts.admin import routes as admin_routes
 from modyard_accounts.calls import find_principals, identify_credential, list_memberships
+from modyard_accounts.cleanups.jobs import announce_earlier_suspensions, forget_sign_up_networks
 from modyard_accounts.credentials import UncachedIdentities
 from modyard_accounts.external_sign_in import routes as external_sign_in_routes
 from modyard_accounts.first_admin import routes as first_admin_routes
@@ -61,6 +62,8 @@ service = Service(
     ],
     calls={GET_IDENTITY: identify_credential, GET_MEMBERSHIPS: list_memberships, FIND_PRINCIPALS: find_principals},
     jobs=[
+        Job(announce_earlier_suspensions, every=3600),
+        Job(forget_sign_up_networks, every=3600),
         Job(prune_sessions, every=3600),
         Job(prune_tickets, every=3600),
         Job(prune_reset_keys, every=3600),

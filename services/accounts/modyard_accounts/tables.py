@@ -29,14 +29,42 @@ class User(Base):
     role: Mapped[str] = mapped_column(index=True)
     own_role: Mapped[str | None]
     """While `role` comes from the wiki, this is the role that the user falls back to."""
-    created_at: Mapped[datetime] = mapped_column(default=now)
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    sign_up_network: Mapped[str | None] = mapped_column(index=True)
+    """A keyed hash: see `users/networks.py`."""
     email: Mapped[str | None]
     folded_email: Mapped[str | None] = mapped_column(index=True)
     """This is not unique. A refusal would reveal who is registered, and anybody could block another's address."""
     suspended_at: Mapped[datetime | None]
     suspension_reason: Mapped[str | None]
+    cleanup_id: Mapped[UUID | None]
+    """The cleanup that is in force. A user who has one is always suspended."""
+    status_revision: Mapped[int] = mapped_column(default=0, server_default="0")
+    """The revision of the last `UserStatusChanged`, or 0 if there has been none."""
     closed_at: Mapped[datetime | None]
     """The row of a closed account stays, so that nobody else can publish under a name that players trust."""
+
+
+class Cleanup(Base):
+    __tablename__ = "cleanups"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    actor: Mapped[str]
+    """The admin's username. It is empty for an operator at the command line."""
+    reason: Mapped[str]
+
+
+class CleanupEntry(Base):
+    """One user in a cleanup, with the suspension to which undoing it returns them."""
+
+    __tablename__ = "cleanup_entries"
+
+    cleanup_id: Mapped[UUID] = mapped_column(ForeignKey("cleanups.id"), primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id"), primary_key=True)
+    earlier_suspended_at: Mapped[datetime | None]
+    earlier_suspension_reason: Mapped[str | None]
+    undone_at: Mapped[datetime | None]
 
 
 class BrowserSession(Base):

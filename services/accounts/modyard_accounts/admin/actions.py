@@ -4,6 +4,7 @@ from modyard_accounts import credentials
 from modyard_accounts.tables import User
 from modyard_accounts.users.last_admin import check_not_last_admin, lock_admins
 from modyard_accounts.users.queries import load_user
+from modyard_accounts.users.status import announce_status
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
@@ -27,10 +28,12 @@ async def suspend(transaction: Transaction, username: str, reason: str, actor: I
     check_not_last_admin(admin_ids, user)
     user.suspended_at, user.suspension_reason = user.suspended_at or now(), reason
     await credentials.revoke_all(transaction, user.id)
+    announce_status(transaction, [user])
     return user
 
 
 async def lift_suspension(transaction: Transaction, username: str) -> User:
     user = await load_user(transaction, username, lock=True)
     user.suspended_at = user.suspension_reason = None
+    announce_status(transaction, [user])
     return user

@@ -42,12 +42,12 @@ async def suggest_username(transaction: Transaction, name: str) -> str:
     return next((candidate for candidate in candidates if candidate.lower() not in taken), stem + secrets.token_hex(3))
 
 
-async def redeem_ticket(transaction: Transaction, secret: str, username: str) -> User:
+async def redeem_ticket(transaction: Transaction, secret: str, username: str, *, network: str | None) -> User:
     """If the name is taken, the transaction rolls back, so the ticket can be used again with another name."""
     is_valid = (SignUpTicket.digest == hash_secret(secret), SignUpTicket.expires_at > now())
     ticket = await transaction.scalar(delete(SignUpTicket).where(*is_valid).returning(SignUpTicket))
     if ticket is None:
         raise stale_sign_in()
     identity = ExternalIdentity(ticket.issuer, ticket.subject, ticket.name, Role(ticket.role) if ticket.role else None)
-    user = await register(transaction, username, None, Role.MEMBER)
+    user = await register(transaction, username, None, Role.MEMBER, network=network)
     return await link_identity(transaction, user, identity, is_original=True)

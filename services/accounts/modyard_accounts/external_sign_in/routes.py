@@ -32,6 +32,7 @@ from modyard_accounts.sessions.authentication import require_recent_sign_in
 from modyard_accounts.sessions.lifecycle import start_session
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import User
+from modyard_accounts.users.networks import hash_network
 from modyard_accounts.users.queries import load_user
 from modyard_accounts.users.schemas import UserProfile
 from modyard_chassis.runtime import Runtime
@@ -91,8 +92,9 @@ async def settle_newcomer(
 ) -> UserProfile:
     """Create a newcomer's account under the name they chose, and sign them in."""
     await rate_limits.count_sign_up(runtime, client_address(request))
+    network = hash_network(runtime, client_address(request))
     async with runtime.db.write() as transaction:
-        user = await newcomers.redeem_ticket(transaction, body.ticket, body.username)
+        user = await newcomers.redeem_ticket(transaction, body.ticket, body.username, network=network)
     await start_session(runtime, user, request, response)
     return UserProfile.model_validate(user)
 

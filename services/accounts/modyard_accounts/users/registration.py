@@ -8,8 +8,11 @@ from modyard_chassis.problems import Conflict
 from modyard_contracts.accounts import Role
 
 
-async def register(transaction: Transaction, username: str, password_hash: str | None, role: Role) -> User:
+async def register(
+    transaction: Transaction, username: str, password_hash: str | None, role: Role, *, network: str | None = None
+) -> User:
     user = User(username=username, folded_name=username.lower(), password_hash=password_hash, role=role.value)
+    user.sign_up_network = network
     transaction.add(user)
     try:
         await transaction.flush()

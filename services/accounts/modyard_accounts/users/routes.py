@@ -5,6 +5,7 @@ from fastapi import APIRouter, Request
 from modyard_accounts import rate_limits
 from modyard_accounts.passwords import HasherPool
 from modyard_accounts.settings import AccountSettings
+from modyard_accounts.users.networks import hash_network
 from modyard_accounts.users.queries import find_profiles, load_user
 from modyard_accounts.users.registration import register
 from modyard_accounts.users.schemas import NewUser, UserProfile
@@ -24,8 +25,9 @@ async def sign_up(body: NewUser, request: Request, runtime: RuntimeDep) -> UserP
         raise Forbidden("sign_up_off", "Sign-up with a password is off here. Sign in another way, or ask an admin.")
     await rate_limits.count_sign_up(runtime, client_address(request))
     password_hash = await runtime.get(HasherPool).hash(body.password)
+    network = hash_network(runtime, client_address(request))
     async with runtime.db.write() as transaction:
-        user = await register(transaction, body.username, password_hash, Role.MEMBER)
+        user = await register(transaction, body.username, password_hash, Role.MEMBER, network=network)
     return UserProfile.model_validate(user)
 
 
