@@ -12,11 +12,14 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn, TimeR
 from rich.table import Table
 
 from modyard_client.errors import CommandError, ExitCode
+from modyard_formats.names import (
+    remove_direction_controls,
+)
 
 
 def sanitize(text: object) -> str:
     """Removes control characters. Much of the text comes from mod authors, and a terminal would obey them."""
-    return re.sub(r"[\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+", " ", str(text)).strip()
+    return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", remove_direction_controls(str(text))).strip()
 
 
 class Terminal:

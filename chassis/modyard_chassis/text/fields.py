@@ -6,6 +6,8 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from modyard_formats.names import clean_name
+
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _CONTROLS = re.compile("[\x01-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff]")
 _BREAKS = re.compile("[\t\n\x85\u2028\u2029]+")
@@ -26,5 +28,12 @@ def _line(value: object) -> object:
     return _BREAKS.sub(" ", text).strip() if isinstance(text, str) else text
 
 
+def _name(value: object) -> object:
+    text = _line(value)
+    return clean_name(text) if isinstance(text, str) else text
+
+
 Line = Annotated[str, BeforeValidator(_line)]
+Name = Annotated[str, BeforeValidator(_name)]
+"""A line that gives something its name. Use `Line` to refer to a stored name, which may not follow the rule."""
 Paragraphs = Annotated[str, BeforeValidator(_paragraphs)]

@@ -14,6 +14,11 @@ from modyard_formats.manifests.nodes import Node
 from modyard_formats.manifests.package_files import PackageFiles, folder_of
 from modyard_formats.manifests.package_manifest import PackageManifest
 from modyard_formats.manifests.ranges import ANY, MAX_RANGES, Ranges
+from modyard_formats.names import (
+    NOTHING_VISIBLE,
+    has_visible_character,
+    remove_direction_controls,
+)
 from modyard_formats.requirements import Alternative, Bound
 
 MAX_WARNINGS = 20
@@ -24,6 +29,8 @@ MAX_GAME_VERSION = 64
 _PLACEHOLDER = re.compile(r"\$[{(]?[A-Za-z_][\w.]*[})]?|%[A-Za-z_][\w.]*%|@[A-Za-z_][\w.]*@|#?\{\{? ?[\w.]+ ?\}\}?#?")
 _NATIVE_ID = re.compile(r"\w(?:[\w .+'()&!-]*[\w+')!-])?")
 # The colour and style codes of terminals, Minecraft, Factorio and Unity, in that order.
+_PART_OF_WRITING = re.compile("[\u061c\u200c-\u200f\U0001f000-\U0001faff\U000e0020-\U000e007f]")
+"""What `isprintable` rejects but scripts and emoji need: joiners, direction marks, new emoji, and the tags of flags."""
 _STYLE_CODE = re.compile(
     r"\x1b\[[0-9;]*m|§[0-9a-fk-or]|\[/?(?:color|font)(?:=[^][]{0,40})?\]|</?(?:b|i|size|color)(?:=[^<>]{0,40})?>"
 )
@@ -68,7 +75,7 @@ class ManifestBuilder:
             return
         # The id becomes the name of a file or a folder on the player's machine.
         is_plain = _NATIVE_ID.fullmatch(native_id) and unicodedata.is_normalized("NFKC", native_id)
-        if len(native_id) > requirements.MAX_NAME or not is_plain:
+        if len(native_id) > requirements.MAX_NAME or not is_plain or not has_visible_character(native_id):
             cause = f"use up to {requirements.MAX_NAME} plain letters, digits, _ . and -"
             raise node.error(f"{quote_name(native_id)} cannot be a mod's id: {cause}")
         self.set(native_id=native_id)
@@ -79,6 +86,8 @@ class ManifestBuilder:
         version = self.read_exact(node)
         if len(version) > requirements.MAX_VERSION or not version.isprintable():
             raise node.error(f"the version is one line of up to {requirements.MAX_VERSION} characters")
+        if version and not has_visible_character(version):
+            raise node.error(f"the version cannot be used: {NOTHING_VISIBLE}")
         self.set(version=version or None)
 
     def set_title(self, node: Node) -> None:
@@ -107,7 +116,7 @@ class ManifestBuilder:
         versions = [bound.version for bounds in ranges for bound in bounds]
         if len(ranges) > MAX_RANGES or len(versions) > 2 * MAX_RANGES:
             raise node.error(f"it can name {MAX_RANGES} versions of the game")
-        if not all(0 < len(version) <= MAX_GAME_VERSION and version.isprintable() for version in versions):
+        if not all(len(version) <= MAX_GAME_VERSION and _is_readable(version) for version in versions):
             raise node.error(f"a version of the game is one line of up to {MAX_GAME_VERSION} characters")
         texts = (",".join(map(str, _as_range(bounds))) for bounds in ranges)
         self.set(game_version_ranges=() if () in ranges else tuple(dict.fromkeys(texts)))
@@ -165,13 +174,20 @@ class ManifestBuilder:
         if "\ufffd" in paragraph:
             self.warn(node.error(f"{node.label} is not in UTF-8, so it was left out; save the file as UTF-8"))
             return None
-        # Joiners are a part of emoji and of some scripts. Other characters that cannot be seen could disguise a name.
-        visible = "".join(char for char in paragraph if char.isprintable() or char in "\u200c\u200d")
+        if paragraph and not has_visible_character(paragraph):
+            self.warn(node.error(f"{node.label} has only characters that cannot be seen, so it was left out"))
+            return None
+        shown = remove_direction_controls(paragraph)
+        visible = "".join(char for char in shown if char.isprintable() or _PART_OF_WRITING.match(char))
         text = unicodedata.normalize("NFC", visible).strip(" \u200c\u200d")
         return (text if len(text) <= max_length else text[: max_length - 1].rsplit(" ", 1)[0] + "…") or None
 
     def _warn_of_placeholder(self, node: Node) -> None:
         self.warn(node.error(f"{quote_name(node.text)} has a placeholder that a build fills in, so it was left out"))
+
+
+def _is_readable(version: str) -> bool:
+    return version.isprintable() and has_visible_character(version)
 
 
 def _as_range(bounds: tuple[Bound, ...]) -> tuple[Bound, ...]:

@@ -19,6 +19,10 @@ from modyard_formats.manifests.yaml_reader import (
     line_number,
     parse_documents,
 )
+from modyard_formats.names import (
+    NOTHING_VISIBLE,
+    has_visible_character,
+)
 
 RELEASE_KEYS = ("version", *requirements.LISTS)
 """The keys that the portal reads. `mody` also reads those that name and describe the mod."""
@@ -101,6 +105,8 @@ def _read_version(node: yaml.Node, strict: bool) -> str:
     if strict and (len(version) > requirements.MAX_VERSION or not version.isprintable() or _runs_on(node)):
         cause = f"the version is one line of up to {requirements.MAX_VERSION} characters"
         raise ManifestError(cause, line_number(node))
+    if strict and version and not has_visible_character(version):
+        raise ManifestError(f"the version cannot be used: {NOTHING_VISIBLE}", line_number(node))
     return version
 
 

@@ -8,7 +8,7 @@ from uuid import UUID
 from pydantic import BaseModel, ConfigDict, Field
 
 from modyard_chassis.problems import FieldError, ProblemDocument
-from modyard_chassis.text.fields import Line, Paragraphs
+from modyard_chassis.text.fields import Line, Name, Paragraphs
 from modyard_chassis.web.pagination import Filters
 from modyard_folders.permissions.rights import Privilege
 from modyard_folders.tables import Item, ItemKind, OwnerKind, PrincipalKind
@@ -132,7 +132,8 @@ class NameTakenDocument(ProblemDocument):
     errors: list[NameTakenField]  # type: ignore[assignment]
 
 
-Name = Annotated[Line, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
+ItemName = Annotated[Name, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
+Lookup = Annotated[Line, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
 
 Notes = Annotated[Paragraphs, Field(max_length=10_000)]
 
@@ -147,22 +148,22 @@ class ItemSort(Filters):
 
 
 class NewFolder(RequestBody):
-    name: Name
+    name: ItemName
     parent: UUID | None = Field(None, description="By default, the caller's own root.")
 
 
 class FolderChange(RequestBody):
-    name: Name | None = None
+    name: ItemName | None = None
     parent: UUID | None = None
 
 
 class FolderCopy(RequestBody):
     parent: UUID
-    name: Name | None = Field(None, description="By default the original's, with '(copy)' if that is taken.")
+    name: ItemName | None = Field(None, description="By default the original's, with '(copy)' if that is taken.")
 
 
 class FolderSearch(ItemSort):
-    q: Name
+    q: Lookup
 
 
 class NewVersion(RequestBody):
@@ -171,22 +172,22 @@ class NewVersion(RequestBody):
 
 
 class NewFile(NewVersion):
-    title: Name | None = Field(None, description="By default, the name of the uploaded file.")
+    title: ItemName | None = Field(None, description="By default, the name of the uploaded file.")
 
 
 class FolderFileChange(RequestBody):
-    title: Name | None = None
+    title: ItemName | None = None
     parent: UUID | None = None
     live: UUID | None = Field(None, description="The version to make live, or null for the newest.")
 
 
 class FileCopy(RequestBody):
     parent: UUID
-    title: Name | None = Field(None, description="By default the original's, with '(copy)' if that is taken.")
+    title: ItemName | None = Field(None, description="By default the original's, with '(copy)' if that is taken.")
 
 
 class VersionOffer(RequestBody):
-    mod: Name = Field(description="A UUID or a slug.")
+    mod: Lookup = Field(description="A UUID or a slug.")
 
 
 class Inheritance(RequestBody):
@@ -195,6 +196,6 @@ class Inheritance(RequestBody):
 
 class FolderGrant(RequestBody):
     kind: PrincipalKind
-    name: Name | None = Field(None, description="The name of the user or group. Give either this or `id`.")
+    name: ItemName | None = Field(None, description="The name of the user or group. Give either this or `id`.")
     id: UUID | None = None
     privileges: list[Privilege] = Field(max_length=4, description="An empty list revokes the grant.")

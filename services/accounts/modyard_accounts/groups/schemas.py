@@ -4,22 +4,15 @@ from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
-from modyard_accounts.groups.names import fold_name
 from modyard_accounts.schemas import EnteredName, RequestBody
 from modyard_accounts.tables import Member
-from modyard_chassis.text.fields import Line
-
-
-def _require_visible(name: str) -> str:
-    if not fold_name(name):
-        raise ValueError("Give the group a name with at least one visible character")
-    return name
+from modyard_chassis.text.fields import Name
 
 
 class GroupName(RequestBody):
-    name: Annotated[Line, Field(min_length=1, max_length=100), AfterValidator(_require_visible)]
+    name: Annotated[Name, Field(min_length=1, max_length=100)]
 
 
 class NewMember(RequestBody):

@@ -7,12 +7,12 @@ from uuid import UUID
 from pydantic import BaseModel, ConfigDict, Field
 
 from modyard_accounts.schemas import EnteredName, EnteredPassword, RequestBody
-from modyard_chassis.text.fields import Line
+from modyard_chassis.text.fields import Name
 from modyard_contracts.accounts import Scope
 
 
 class NewToken(RequestBody):
-    name: Annotated[Line, Field(min_length=1, max_length=100)]
+    name: Annotated[Name, Field(min_length=1, max_length=100)]
     scopes: Annotated[list[Scope], Field(min_length=1, max_length=50)] | None = None
     username: EnteredName | None = None
     password: EnteredPassword | None = None

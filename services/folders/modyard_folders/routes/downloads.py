@@ -14,6 +14,10 @@ from modyard_chassis.web.streaming import prefetched_streaming_response
 from modyard_folders.dependencies import RequesterDep
 from modyard_folders.files.contents import read_content
 from modyard_folders.permissions.policy import NoSuchItem, authorize_content
+from modyard_formats.names import (
+    has_visible_character,
+    remove_direction_controls,
+)
 
 router = APIRouter(prefix="/folder-file/{file:uuid}/{version:uuid}", tags=["Folders"])
 
@@ -52,5 +56,6 @@ async def download_file_version(
 
 def _content_disposition(name: str) -> str:
     """Give the real name as in RFC 6266, and an ASCII fallback for clients that do not support that."""
+    name = remove_direction_controls(name) if has_visible_character(name) else "file"
     ascii_name = re.sub(r"[^A-Za-z0-9 ._()+,=@-]", "_", anyascii(name))[:255]
     return f"attachment; filename=\"{ascii_name}\"; filename*=UTF-8''{quote(name, safe='')}"

@@ -15,9 +15,12 @@ from modyard_folders.permissions.rights import Requester, Right
 from modyard_folders.schemas import NameTakenDocument, NameTakenField
 from modyard_folders.tables import Item, ItemKind
 from modyard_folders.tree.limits import MAX_NAME_LENGTH
+from modyard_formats.names import (
+    has_visible_character,
+    remove_direction_controls,
+)
 
-# Control characters, and the bidirectional marks with which `gpj.exe` could be displayed as `exe.jpg`.
-_INVISIBLE_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_CONTROL_CHARACTERS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
 def fold_name(name: str) -> str:
@@ -26,11 +29,12 @@ def fold_name(name: str) -> str:
 
 def sanitize_filename(filename: str) -> str:
     """Return the last component of the client's file name, cleaned so that it can end a URL."""
-    name = unicodedata.normalize("NFC", _INVISIBLE_CHARACTERS.sub("", re.split(r"[/\\]", filename)[-1])).strip()
+    name = remove_direction_controls(_CONTROL_CHARACTERS.sub("", re.split(r"[/\\]", filename)[-1]))
+    name = unicodedata.normalize("NFC", name).strip()
     if len(name) > MAX_NAME_LENGTH:
         suffix = PurePosixPath(name).suffix[:16]
         name = name[: MAX_NAME_LENGTH - len(suffix)] + suffix
-    return name if name.strip(".") else "file"
+    return name if has_visible_character(name.strip(".")) else "file"
 
 
 class NameTaken(Conflict):

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic_core import PydanticKnownError
 
 from modyard_chassis.database.columns import now
-from modyard_chassis.text.fields import Line, Paragraphs
+from modyard_chassis.text.fields import Line, Name, Paragraphs
 from modyard_contracts import requirements
 from modyard_formats.versions import Channel
 from modyard_mods.catalogue.schemas import Requirements
@@ -73,12 +73,13 @@ def _validate_release_date(moment: datetime) -> datetime:
 Detail = Annotated[Line, Field(max_length=1000)]
 WebAddress = Annotated[Line, Field(max_length=_MAX_ADDRESS), AfterValidator(_validate_web_address)]
 ReleaseDate = Annotated[datetime, BeforeValidator(_read_typed_date), AfterValidator(_validate_release_date)]
-Title = Annotated[Line, Field(min_length=1, max_length=MAX_TITLE)]
+Title = Annotated[Name, Field(min_length=1, max_length=MAX_TITLE)]
 Summary = Annotated[Line, Field(max_length=2000)]
 Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
 Changelog = Annotated[Paragraphs, Field(max_length=50_000)]
 Caption = Annotated[Line, Field(max_length=1000)]
 Version = Annotated[Line, Field(max_length=requirements.MAX_VERSION)]
+NewVersion = Annotated[Name, Field(max_length=requirements.MAX_VERSION)]
 Tags = Annotated[list[LabelName], Field(max_length=50)]
 FileIds = Annotated[list[UUID], Field(max_length=MAX_ZIPS + MAX_IMAGES + 1)]
 ElementId = Annotated[Line, Field(max_length=requirements.MAX_NAME), AfterValidator(validate_element_id)]
@@ -121,13 +122,13 @@ class NewMod(ModTexts):
 
 class FileAddition(StrictModel):
     upload: UUID = Field(description="An upload's id. Its purpose makes it a zip, a gallery image or the background.")
-    version: Version | None = Field(None, description="For a file. The default is its manifest's, or `none`.")
+    version: NewVersion | None = Field(None, description="For a file. The default is its manifest's, or `none`.")
     description: Caption | None = None
 
 
 class FileChange(StrictModel):
     id: UUID
-    version: Version | None = None
+    version: NewVersion | None = None
     description: Caption | None = None
 
 

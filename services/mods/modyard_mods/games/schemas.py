@@ -3,7 +3,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from modyard_chassis.text.fields import Line
+from modyard_chassis.text.fields import Line, Name
 from modyard_chassis.web.pagination import Pagination
 from modyard_formats.profiles import PROFILES
 from modyard_mods.games.tables import CUSTOM_PROFILE
@@ -52,13 +52,13 @@ def _normalize_folder(text: str) -> str:
     return "/".join(parts)
 
 
-GameName = Annotated[Line, Field(min_length=1, max_length=100)]
+GameName = Annotated[Name, Field(min_length=1, max_length=100)]
 ProfileName = Annotated[
     Line, Field(max_length=64, json_schema_extra={"enum": list(_PROFILE_NAMES)}), AfterValidator(_validate_profile)
 ]
 Extension = Annotated[Line, Field(max_length=17), AfterValidator(_normalize_extension)]
-SuppliedName = Annotated[Line, Field(min_length=1, max_length=200), AfterValidator(_normalize_supplied_name)]
-Folder = Annotated[Line, Field(max_length=200), AfterValidator(_normalize_folder)]
+SuppliedName = Annotated[Name, Field(min_length=1, max_length=200), AfterValidator(_normalize_supplied_name)]
+Folder = Annotated[Name, Field(max_length=200), AfterValidator(_normalize_folder)]
 
 
 class GameSettings(BaseModel, extra="forbid"):

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from modyard_chassis.text.fields import Line
+from modyard_chassis.text.fields import Line, Name
 from modyard_chassis.web.pagination import Filters
 
 MAX_LABEL = 64
@@ -15,10 +15,10 @@ def _validate_usable_in_path(name: str) -> str:
     return name
 
 
-NewLabelName = Annotated[LabelName, AfterValidator(_validate_usable_in_path)]
+NewLabelName = Annotated[Name, Field(min_length=1, max_length=MAX_LABEL), AfterValidator(_validate_usable_in_path)]
 GameSlug = Annotated[Line, Field(max_length=64)]
 Description = Annotated[Line, Field(max_length=500)]
-Group = Annotated[Line, Field(max_length=64, description="For example `game` or `kind`. Empty means no group.")]
+Group = Annotated[Name, Field(max_length=64, description="For example `game` or `kind`. Empty means no group.")]
 
 
 class GameVersionView(BaseModel, from_attributes=True):

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import Row
 
 from modyard_chassis.database.columns import now
-from modyard_chassis.text.fields import Line
+from modyard_chassis.text.fields import Name
 from modyard_chassis.web.pagination import Filters
 from modyard_contracts.addresses import file_url
 from modyard_contracts.uploads import Scan
@@ -93,4 +93,4 @@ class SubmissionDetails(Submission):
 
 
 class NewName(BaseModel, extra="forbid"):
-    name: Annotated[Line, Field(min_length=1, max_length=255, description="It is cleaned like an upload's name.")]
+    name: Annotated[Name, Field(min_length=1, max_length=255, description="It is cleaned like an upload's name.")]

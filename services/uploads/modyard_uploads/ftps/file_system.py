@@ -1,6 +1,5 @@
 """The files that an FTP client sees: a folder for each of the user's mods, with its unsaved FTPS uploads."""
 
-import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import PurePosixPath
@@ -14,6 +13,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import GET_IDENTITY, Credential, Identity, Scope, UserRef
 from modyard_contracts.mods import GET_OWNED_MODS
 from modyard_contracts.uploads import Origin
+from modyard_formats.names import clean_name
 from modyard_uploads.ftps.transfer import Transfer, guess_purpose, require_write_lock, same_name_filter
 from modyard_uploads.slots.deletion import delete_slots
 from modyard_uploads.slots.lifecycle import NewUpload, open_slot, update_slot
@@ -132,7 +132,10 @@ def _to_entry(slot: Slot) -> DirectoryEntry:
 
 
 def _parse_filename(path: PurePosixPath) -> str:
-    name = unicodedata.normalize("NFC", path.name).strip()
+    try:
+        name = clean_name(path.name)
+    except ValueError as error:
+        raise Problem("bad_name", f"The file's name cannot be used: {error}.") from None
     if not 0 < len(name) <= _MAX_NAME_LENGTH or "\ufffd" in name:
         raise Problem("bad_name", f"A file needs a name of at most {_MAX_NAME_LENGTH} characters, in UTF-8.")
     return name

@@ -10,6 +10,9 @@ from pathlib import Path
 
 from modyard_formats.archives import Archive, ArchiveEntry
 from modyard_formats.archives.layout import MACOS_METADATA_FOLDER
+from modyard_formats.names import (
+    remove_direction_controls,
+)
 
 _EXECUTABLE_NAME = re.compile(
     r"\.(exe|dll|com|scr|msi|sys|cpl|pif|lnk|hta|reg|bat|cmd|ps1|psm1|vbs|vbe|js|jse|wsf|jar|apk|asi"
@@ -41,6 +44,7 @@ def list_files(archive: Archive) -> list[ListedFile]:
             magic += chunk[: _MAGIC_SIZE - len(magic)]
         if _is_listed(entry, magic):
             name = _INVISIBLE.sub("\ufffd", unicodedata.normalize("NFC", entry.path))
+            name = remove_direction_controls(name)
             executable = magic.startswith(_EXECUTABLE_MAGIC) or bool(_EXECUTABLE_NAME.search(name))
             files.append(ListedFile(name, entry.size, digest.hexdigest(), executable))
     return sorted(files)

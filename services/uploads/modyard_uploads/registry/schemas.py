@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from modyard_chassis.text.fields import Line
+from modyard_chassis.text.fields import Line, Name
 from modyard_contracts.uploads import Purpose
 from modyard_uploads.registry import media_types
 from modyard_uploads.registry.limits import UploadLimit
@@ -16,7 +16,7 @@ MediaTypePattern = Annotated[str, BeforeValidator(media_types.parse_pattern)]
 class UploadTypeFields(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    name: Annotated[Line, Field(min_length=1, max_length=100)]
+    name: Annotated[Name, Field(min_length=1, max_length=100)]
     description: Annotated[Line, Field(max_length=500)] = ""
     active: bool | None = None
     """If this is omitted, a new type is active and an existing one stays as it is."""

@@ -12,6 +12,9 @@ from pydantic import TypeAdapter
 from modyard_chassis.problems import Problem
 from modyard_chassis.text.fields import Line
 from modyard_contracts.uploads import Purpose
+from modyard_formats.names import (
+    clean_name,
+)
 from modyard_uploads.slots.lifecycle import NewUpload
 from modyard_uploads.tables import Slot
 
@@ -57,7 +60,7 @@ def parse_new_upload(headers: Mapping[str, str]) -> NewUpload:
         raise _invalid_metadata(f"must give as the purpose one of: {', '.join(Purpose)}")
     filetype = metadata.get("filetype", b"").decode(errors="replace")
     mod = None if purpose == Purpose.FOLDER else _get_text(metadata, "mod")
-    return NewUpload(mod, Purpose(purpose), _get_text(metadata, "filename"), size, header, filetype)
+    return NewUpload(mod, Purpose(purpose), _get_filename(metadata), size, header, filetype)
 
 
 def progress_headers(slot: Slot) -> dict[str, str]:
@@ -86,6 +89,13 @@ def _get_text(metadata: Mapping[str, bytes], key: str) -> str:
     if len(text) > _MAX_VALUE_LENGTH:
         raise _invalid_metadata(f"can have a {key} of at most {_MAX_VALUE_LENGTH} characters")
     return text
+
+
+def _get_filename(metadata: Mapping[str, bytes]) -> str:
+    try:
+        return clean_name(_get_text(metadata, "filename"))
+    except ValueError as error:
+        raise Problem("invalid_metadata", f"The file's name cannot be used: {error}.") from None
 
 
 def _from_base64(text: str) -> bytes | None:
