@@ -1,5 +1,6 @@
 """Users' identities, roles and token scopes."""
 
+from datetime import datetime
 from enum import StrEnum
 from typing import Literal
 from uuid import UUID
@@ -52,6 +53,8 @@ class Identity(Contract):
     withheld_scopes: tuple[WithheldScope, ...] = ()
     is_young: bool = False
     """Whether the account is so new that the tighter limits for young accounts apply to it."""
+    young_until: datetime | None = None
+    """When those limits end. It is set if `is_young` is true."""
     bound_mod_id: UUID | None = None
     """Set for a token that is bound to one mod. Towards every other mod, its holder is like an anonymous visitor."""
 

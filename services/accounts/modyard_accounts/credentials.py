@@ -7,14 +7,15 @@ from uuid import UUID
 
 from sqlalchemy import delete, select, update
 
+from modyard_accounts.identity import build_identity
 from modyard_accounts.tables import BrowserSession, ResetKey, Token, User
 from modyard_chassis.database.columns import now
-from modyard_chassis.database.engine import Database, Transaction
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.identity_cache import IdentityCache
+from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Credential, Identity, Scope
 
 _LAST_USED_PRECISION = timedelta(minutes=10)
-_USER_COLUMNS = (User.id, User.username, User.role)
 _IS_ACTIVE = (User.suspended_at.is_(None), User.closed_at.is_(None))
 
 
@@ -39,8 +40,8 @@ class UncachedIdentities(IdentityCache):
     With a cache, a token that was just revoked could create another, and a demoted admin could undo the demotion.
     """
 
-    def __init__(self, db: Database) -> None:
-        self._db = db
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime, self._db = runtime, runtime.db
 
     async def get(self, credential: Credential) -> Identity | None:
         look_up = self._look_up_session if credential.kind == "session" else self._look_up_token
@@ -48,17 +49,19 @@ class UncachedIdentities(IdentityCache):
 
     async def _look_up_session(self, digest: str) -> Identity | None:
         is_valid = (BrowserSession.digest == digest, BrowserSession.expires_at > now(), *_IS_ACTIVE)
-        async with self._db.connect() as connection:
-            row = (await connection.execute(select(*_USER_COLUMNS).join(BrowserSession).where(*is_valid))).first()
-        return Identity(id=row.id, username=row.username, role=row.role, scopes=frozenset(Scope)) if row else None
+        async with self._db.read() as session:
+            user = await session.scalar(select(User).join(BrowserSession).where(*is_valid))
+            return await build_identity(self._runtime, session, user) if user else None
 
     async def _look_up_token(self, digest: str) -> Identity | None:
-        query = select(*_USER_COLUMNS, Token.scope, Token.last_used_at).join(Token)
-        async with self._db.connect() as connection:
-            row = (await connection.execute(query.where(Token.digest == digest, *_IS_ACTIVE))).first()
-        if row is None:
-            return None
-        if row.last_used_at is None or now() - row.last_used_at > _LAST_USED_PRECISION:
+        query = select(User, Token).join(Token).where(Token.digest == digest, *_IS_ACTIVE)
+        async with self._db.read() as session:
+            row = (await session.execute(query)).first()
+            if row is None:
+                return None
+            user, token = row
+            identity = await build_identity(self._runtime, session, user, map(Scope, token.scopes))
+        if token.last_used_at is None or now() - token.last_used_at > _LAST_USED_PRECISION:
             async with self._db.write() as transaction:
                 await transaction.execute(update(Token).where(Token.digest == digest).values(last_used_at=now()))
-        return Identity(id=row.id, username=row.username, role=row.role, scopes=row.scope.split())
+        return identity

@@ -21,6 +21,7 @@ from modyard_accounts.password_resets import routes as password_reset_routes
 from modyard_accounts.passwords import HasherPool
 from modyard_accounts.sessions import routes as session_routes
 from modyard_accounts.settings import AccountSettings
+from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_accounts.tables import SCHEMA
 from modyard_accounts.tokens import routes as token_routes
 from modyard_accounts.users import routes as user_routes
@@ -35,7 +36,7 @@ from modyard_contracts.groups import FIND_PRINCIPALS, GET_MEMBERSHIPS
 async def lifespan(runtime: Runtime) -> AsyncIterator[None]:
     settings = runtime.get(AccountSettings)
     runtime.provide(HasherPool(settings.password_workers))
-    runtime.identities = UncachedIdentities(runtime.db)
+    runtime.identities = UncachedIdentities(runtime)
     if settings.oidc_issuer:
         # This import is slow. Left to the first sign-in, it would hold up every other request.
         import_module("modyard_accounts.external_sign_in.oidc")
@@ -51,6 +52,7 @@ service = Service(
     routers=[
         user_routes.router,
         user_routes.lookup_router,
+        SIGN_UP_SETTINGS.build_router(),
         session_routes.router,
         first_admin_routes.router,
         token_routes.router,

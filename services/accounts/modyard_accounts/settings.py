@@ -1,9 +1,10 @@
 """The settings of the accounts service. `docs/reference/accounts.md` describes each one."""
 
+from enum import StrEnum
 from typing import Annotated, Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, SecretStr, field_validator, model_validator
+from pydantic import BeforeValidator, Field, SecretStr, TypeAdapter, ValidationError, field_validator, model_validator
 
 from modyard_chassis.settings.base import SettingError, Settings
 from modyard_chassis.settings.validators import web_address
@@ -20,6 +21,20 @@ _REQUIRED_WITH = {
 }
 
 
+class SignUpMode(StrEnum):
+    OPEN = "open"
+    VERIFIED_EMAIL = "verified-email"
+    INVITATION = "invitation"
+    CLOSED = "closed"
+
+
+def _accept_on_and_off(value: object) -> object:
+    try:
+        return SignUpMode.OPEN if TypeAdapter(bool).validate_python(value) else SignUpMode.CLOSED
+    except ValidationError:
+        return value
+
+
 class AccountSettings(Settings):
     session_days: Annotated[float, Field(gt=0, le=400)] = 30
     """Browsers keep no cookie for longer than 400 days."""
@@ -31,7 +46,11 @@ class AccountSettings(Settings):
     reset_requests_per_address: Annotated[int, Field(ge=1)] = 10
     smtp_url: SecretStr | None = None
     mail_from: Annotated[str, Field(pattern=r"^[^\r\n]+@[^\r\n]+$")] | None = None
-    sign_up: bool = True
+    # Admins can change the next four, and `sign_ups_per_address`. Read them through `SIGN_UP_SETTINGS`.
+    sign_up: Annotated[SignUpMode, BeforeValidator(_accept_on_and_off)] = SignUpMode.OPEN
+    sign_up_by_provider: bool = True
+    sign_up_proof_of_work: bool = False
+    young_account_days: Annotated[int, Field(ge=0, le=365)] = 0
     sign_in_timeout: Annotated[float, Field(gt=0, le=25)] = 10
     """The seconds that a provider has to answer. It must be below the 30 seconds that a page waits for this service."""
     oidc_issuer: str | None = None

@@ -4,13 +4,14 @@ from datetime import datetime
 from pathlib import Path
 from uuid import UUID, uuid4
 
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import ForeignKey, UniqueConstraint, false
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_chassis.web.db_rate_limit import attempts_table
+from modyard_chassis.web.stored_settings import settings_table
 
 
 class Base(DeclarativeBase):
@@ -35,6 +36,10 @@ class User(Base):
     email: Mapped[str | None]
     folded_email: Mapped[str | None] = mapped_column(index=True)
     """This is not unique. A refusal would reveal who is registered, and anybody could block another's address."""
+    email_verified_at: Mapped[datetime | None]
+    """When `email` was verified. A new address sets this back to None."""
+    must_verify_email: Mapped[bool] = mapped_column(default=False, server_default=false())
+    """Whether the user signed up while a verified address was required, and has none."""
     suspended_at: Mapped[datetime | None]
     suspension_reason: Mapped[str | None]
     cleanup_id: Mapped[UUID | None]
@@ -162,5 +167,6 @@ class Setup(Base):
 
 attempts_table(Base.metadata)
 outbox_table(Base.metadata)
+settings_table(Base.metadata)
 
 SCHEMA = Schema("accounts", Base.metadata, Path(__file__).with_name("migrations"))

@@ -30,7 +30,8 @@ from modyard_accounts.external_sign_in.schemas import (
 )
 from modyard_accounts.sessions.authentication import require_recent_sign_in
 from modyard_accounts.sessions.lifecycle import start_session
-from modyard_accounts.settings import AccountSettings
+from modyard_accounts.settings import AccountSettings, SignUpMode
+from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_accounts.tables import User
 from modyard_accounts.users.networks import hash_network
 from modyard_accounts.users.queries import load_user
@@ -50,7 +51,8 @@ async def get_sign_in_options(runtime: RuntimeDep) -> SignInOptions:
     """List the ways to sign in to this portal besides a password."""
     settings = runtime.get(AccountSettings)
     providers = [ProviderSummary(kind=provider.kind, name=provider.name) for provider in list_providers(settings)]
-    return SignInOptions(sign_up=settings.sign_up, providers=providers)
+    mode = (await SIGN_UP_SETTINGS.read(runtime)).sign_up
+    return SignInOptions(sign_up=mode in (SignUpMode.OPEN, SignUpMode.VERIFIED_EMAIL), providers=providers)
 
 
 @router.post("/sign-in/oidc")

@@ -4,7 +4,8 @@ from fastapi import APIRouter, Request
 
 from modyard_accounts import rate_limits
 from modyard_accounts.passwords import HasherPool
-from modyard_accounts.settings import AccountSettings
+from modyard_accounts.settings import SignUpMode
+from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_accounts.users.networks import hash_network
 from modyard_accounts.users.queries import find_profiles, load_user
 from modyard_accounts.users.registration import register
@@ -21,7 +22,7 @@ lookup_router = APIRouter(prefix="/api/v1/lookups", tags=["Look-ups"])
 @router.post("/users", status_code=201)
 async def sign_up(body: NewUser, request: Request, runtime: RuntimeDep) -> UserProfile:
     """Create an account. Usernames are unique, ignoring letter case."""
-    if not runtime.get(AccountSettings).sign_up:
+    if (await SIGN_UP_SETTINGS.read(runtime)).sign_up is SignUpMode.CLOSED:
         raise Forbidden("sign_up_off", "Sign-up with a password is off here. Sign in another way, or ask an admin.")
     await rate_limits.count_sign_up(runtime, client_address(request))
     password_hash = await runtime.get(HasherPool).hash(body.password)

@@ -77,10 +77,10 @@ class PageContext:
             self.viewer, self.accounts_down = None, problem.status == 503
             return await self.get(path, query)
 
-    async def get_optional(self, path: str, query: Mapping[str, object] | None = None) -> Any:
-        """Like `get`, for data that the page can do without. Return None on an error or after one second."""
+    async def get_optional(self, path: str, query: Mapping[str, object] | None = None, *, timeout: float = 1) -> Any:
+        """Like `get`, for data that the page can do without. Return None on an error or a time-out."""
         try:
-            return await self.get(path, query, timeout=1)
+            return await self.get(path, query, timeout=timeout)
         except Problem:
             return None
 

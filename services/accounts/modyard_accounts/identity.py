@@ -1,0 +1,52 @@
+"""Builds the `Identity` that every service sees. What a user may do just now is decided here, and nowhere else."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from sqlalchemy.ext.asyncio import AsyncSession
+
+from modyard_accounts.settings import AccountSettings, SignUpMode
+from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
+from modyard_accounts.tables import User
+from modyard_chassis.database.columns import now
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Identity, Role, Scope, WithheldScope
+
+_UNVERIFIED = tuple(
+    WithheldScope(
+        scope=scope,
+        code="email_not_verified",
+        detail="Verify your e-mail address first. Open the link that was sent to you, or get a new one under Account.",
+    )
+    for scope in (Scope.PUBLISH, Scope.VOTE, Scope.FOLDERS, Scope.BUY)
+)
+
+
+async def build_identity(
+    runtime: Runtime, session: AsyncSession, user: User, scopes: Iterable[Scope] = Scope
+) -> Identity:
+    """`scopes` are those of the credential. A session or a password has them all."""
+    sign_up = await SIGN_UP_SETTINGS.read(runtime, session)
+    withheld: list[WithheldScope] = []
+    if is_awaiting_verification(sign_up, user):
+        withheld += _UNVERIFIED
+    granted, young_until = frozenset(scopes), _young_until(sign_up, user)
+    return Identity(
+        id=user.id,
+        username=user.username,
+        role=user.role,
+        scopes=granted - {each.scope for each in withheld},
+        withheld_scopes=tuple(each for each in withheld if each.scope in granted),
+        is_young=young_until is not None,
+        young_until=young_until,
+    )
+
+
+def is_awaiting_verification(settings: AccountSettings, user: User) -> bool:
+    """Only those who signed up in this mode wait, and only while it lasts. Staff never do."""
+    return user.must_verify_email and user.role == Role.MEMBER and settings.sign_up is SignUpMode.VERIFIED_EMAIL
+
+
+def _young_until(settings: AccountSettings, user: User) -> datetime | None:
+    until = user.created_at + timedelta(days=settings.young_account_days)
+    return until if settings.young_account_days and user.role == Role.MEMBER and until > now() else None

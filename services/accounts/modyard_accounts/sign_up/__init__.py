@@ -1,0 +1,1 @@
+"""Who may sign up: the modes, invitations and the proof of work."""
