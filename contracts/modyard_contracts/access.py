@@ -13,10 +13,15 @@ from modyard_contracts.accounts import Identity, Scope
 
 _SCOPES_THAT_SEE_WITHHELD = (Scope.READ, Scope.PUBLISH, Scope.ADMIN)
 
+BOUND_TOKEN_SCOPES = frozenset({Scope.READ, Scope.PUBLISH})
+"""All that a token for one mod can have. So it has no staff power, and cannot vote, buy or change the account."""
+
 
 class AuthoredMod(Protocol):
     """What the policy needs in order to know who a mod's authors are."""
 
+    @property
+    def id(self) -> UUID | None: ...
     @property
     def owner_id(self) -> UUID: ...
 
@@ -37,10 +42,31 @@ class Authorship:
     """An `AuthoredMod` for callers that have only the public API's JSON for a mod."""
 
     owner_id: UUID
+    id: UUID | None = None
 
     @classmethod
     def from_json(cls, mod: Mapping[str, Any]) -> "Authorship":
-        return cls(UUID(mod["author"]["id"]))
+        return cls(UUID(mod["author"]["id"]), UUID(mod["id"]) if "id" in mod else None)
+
+
+def is_within_binding(mod_id: UUID | None, user: Identity) -> bool:
+    """False if the user's token is bound to another mod. It is then like an anonymous visitor towards this one."""
+    return user.bound_mod_id is None or user.bound_mod_id == mod_id
+
+
+def is_account_wide(user: Identity) -> bool:
+    """Whether the credential may create, delete and restore mods, and use the user's wallet and purchases."""
+    return user.bound_mod_id is None
+
+
+def viewer_of(mod: AuthoredMod, viewer: Identity | None) -> Identity | None:
+    """The user whose own vote or review may be shown with the mod."""
+    return viewer if viewer and _reaches(mod, viewer) else None
+
+
+def _reaches(mod: AuthoredMod, user: Identity) -> bool:
+    # `AuthoredMod` was released without `id`, so it is read only for a bound token.
+    return is_account_wide(user) or is_within_binding(mod.id, user)
 
 
 def is_author_id(mod: AuthoredMod, user_id: UUID | None) -> bool:
@@ -48,7 +74,7 @@ def is_author_id(mod: AuthoredMod, user_id: UUID | None) -> bool:
 
 
 def is_author(mod: AuthoredMod, user: Identity | None) -> bool:
-    return user is not None and is_author_id(mod, user.id)
+    return user is not None and is_author_id(mod, user.id) and _reaches(mod, user)
 
 
 def get_payee_id(mod: AuthoredMod) -> UUID:
@@ -69,7 +95,7 @@ def may_see_withheld(mod: ModVisibility, viewer: Identity | None) -> bool:
 
 
 def may_edit(mod: AuthoredMod, user: Identity | None) -> bool:
-    """Whether the user may change, delete or restore the mod, and upload files to it."""
+    """Whether the user may change the mod and upload to it. Deleting and restoring it also need `is_account_wide`."""
     return user is not None and (is_author(mod, user) or user.is_admin)
 
 
@@ -88,7 +114,7 @@ def is_exempt_from_payment(mod: AuthoredMod, user: Identity) -> bool:
 
 
 def may_vote(mod: AuthoredMod, user: Identity | None) -> bool:
-    return user is not None and not is_author(mod, user)
+    return user is not None and is_account_wide(user) and not is_author(mod, user)
 
 
 def may_write_review(mod: AuthoredMod, user: Identity | None) -> bool:

@@ -57,15 +57,17 @@ class Identity(Contract):
     """When those limits end. It is set if `is_young` is true."""
     bound_mod_id: UUID | None = None
     """Set for a token that is bound to one mod. Towards every other mod, its holder is like an anonymous visitor."""
+    expires_at: datetime | None = None
+    """Set for a token that expires."""
 
     @property
     def is_admin(self) -> bool:
-        return self.role is Role.ADMIN and Scope.ADMIN in self.scopes
+        return self.role is Role.ADMIN and self.is_reviewer
 
     @property
     def is_reviewer(self) -> bool:
-        """Admins review too."""
-        return self.role is not Role.MEMBER and Scope.ADMIN in self.scopes
+        """Admins review too. A token that is bound to one mod has no staff power."""
+        return self.role is not Role.MEMBER and Scope.ADMIN in self.scopes and self.bound_mod_id is None
 
 
 class UserRef(Contract):
@@ -80,6 +82,7 @@ class Credential(Contract):
 class IdentityResult(Contract):
     identity: Identity | None
     """None for a credential that is unknown, expired or revoked."""
+    token_expired: bool = False
 
 
 GET_IDENTITY = Call("accounts", "who-holds", Credential, IdentityResult)

@@ -128,6 +128,12 @@ class Factory:
             self.spare, "tokens", name=_random_name(), username=self.spare.username, password=self.spare.password
         )
 
+    @property
+    def other_session(self):
+        """A new session of `spare`, besides the one that its requests come with."""
+        _create(self.portal.anonymous(), "sessions", username=self.spare.username, password=self.spare.password)
+        return succeeded(self.spare.get("/api/v1/sessions")).json()["items"][1]
+
     @cached_property
     def reset_key(self):
         return re.split("[=#/]", _create(self.admin, f"users/{self.spare.username}/reset-link")["url"])[-1]
@@ -284,6 +290,7 @@ _VALUES = (
     ("username", "", lambda p: p.bystander.username),
     ("name", "/v2/user|/grants$", lambda p: p.other.username),
     ("kind", "/grants$", lambda p: "user"),
+    ("session_id", "", lambda p: p.other_session["id"]),
     ("token_id", "", lambda p: p.token["id"]),
     ("group_id group", "groups/", lambda p: p.group["id"]),
     ("mod", "/(restore|purge)$", lambda p: p.archived["id"]),

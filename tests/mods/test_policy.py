@@ -74,9 +74,10 @@ def test_the_sql_form_selects_the_mods_that_the_python_form_allows():
         connection.execute(text(f"CREATE TABLE {Mod.__tablename__} (id, owner_id)"))
         rows = [{"id": mod.id.hex, "owner_id": mod.owner_id.hex} for mod in mods]
         connection.execute(text(f"INSERT INTO {Mod.__tablename__} VALUES (:id, :owner_id)"), rows)
-        for user_id, role, scopes in itertools.product((author_id, other_id, uuid4()), Role, (Scope, [Scope.READ], [])):
-            user = Identity(id=user_id, username="ada", role=role, scopes=frozenset(scopes))
-            forms = (policy.authored_by(user.id), access.is_author), (policy.editable_by(user), access.may_edit)
+        users, bindings = (author_id, other_id, uuid4()), (None, mods[0].id, mods[2].id)
+        for user_id, role, scopes, bound in itertools.product(users, Role, (Scope, [Scope.READ], []), bindings):
+            user = Identity(id=user_id, username="ada", role=role, scopes=frozenset(scopes), bound_mod_id=bound)
+            forms = (policy.own_mods_of(user), access.is_author), (policy.editable_by(user), access.may_edit)
             for condition, rule in forms:
                 selected = set(connection.scalars(select(Mod.id).where(condition)))
                 assert selected == {mod.id for mod in mods if rule(mod, user)}, (rule.__name__, user)
@@ -109,6 +110,15 @@ def test_each_rule_allows_exactly_these_users(rule, allowed):
         user = Identity(id=user_id, username="ada", role=role, scopes=frozenset(Scope))
         assert rule(mod, user) == (name in allowed), name
     assert not rule(mod, None)
+
+
+@pytest.mark.parametrize("role", Role)
+def test_a_bound_token_has_no_right_to_its_users_other_mods(role):
+    other = SimpleNamespace(id=uuid4(), owner_id=uuid4(), public=False, in_review=True, archived=False)
+    user = Identity(id=other.owner_id, username="ada", role=role, scopes=frozenset(Scope), bound_mod_id=uuid4())
+    rules = [rule for name, rule in vars(access).items() if name.startswith("may_")]
+    assert not [rule for rule in (*rules, access.is_author, access.is_exempt_from_payment) if rule(other, user)]
+    assert access.may_edit(access.Authorship(user.id, user.bound_mod_id), user)
 
 
 def test_the_released_names_are_the_same_rules():

@@ -13,6 +13,7 @@ from modyard_chassis.lifecycle import ServiceRuntime
 from modyard_chassis.peers import SECRET_HEADER
 from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn, Unavailable
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.access import is_account_wide
 from modyard_contracts.accounts import SESSION_COOKIE, Credential, Identity, Scope
 
 _Authenticate = Callable[[Request, Scope | None], Awaitable[Identity]]
@@ -81,6 +82,18 @@ async def require_user(request: Request, scope: Scope | None = None) -> Identity
             if withheld.scope is scope:
                 raise Forbidden(withheld.code, withheld.detail)
         raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
+    return identity
+
+
+async def require_account_wide_user(request: Request, scope: Scope | None = None) -> Identity:
+    """Pass this to `signed_in` on a route that a token for one mod must not use, whatever its scopes."""
+    return check_account_wide(await require_user(request, scope))
+
+
+def check_account_wide(identity: Identity) -> Identity:
+    if not is_account_wide(identity):
+        detail = "This token can only edit and release the one mod that it is bound to. Use a token for all your mods."
+        raise Forbidden("token_bound", detail)
     return identity
 
 

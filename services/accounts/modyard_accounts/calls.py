@@ -4,13 +4,17 @@ from sqlalchemy import or_, select
 
 from modyard_accounts.groups.names import fold_name
 from modyard_accounts.tables import Group, Member, User
+from modyard_chassis.identity_cache import TokenExpired
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Credential, IdentityResult, UserRef
 from modyard_contracts.groups import Membership, Memberships, Principal, PrincipalQuery, Principals
 
 
 async def identify_credential(runtime: Runtime, credential: Credential) -> IdentityResult:
-    return IdentityResult(identity=await runtime.identities.get(credential))
+    try:
+        return IdentityResult(identity=await runtime.identities.get(credential))
+    except TokenExpired:
+        return IdentityResult(identity=None, token_expired=True)
 
 
 async def list_memberships(runtime: Runtime, user: UserRef) -> Memberships:

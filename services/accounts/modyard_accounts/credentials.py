@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from contextlib import suppress
 from datetime import timedelta
 from uuid import UUID
 
@@ -11,7 +12,8 @@ from modyard_accounts.identity import build_identity
 from modyard_accounts.tables import BrowserSession, ResetKey, Token, User
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
-from modyard_chassis.identity_cache import IdentityCache
+from modyard_chassis.identity_cache import IdentityCache, TokenExpired
+from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Credential, Identity, Scope
 
@@ -49,9 +51,15 @@ class UncachedIdentities(IdentityCache):
 
     async def _look_up_session(self, digest: str) -> Identity | None:
         is_valid = (BrowserSession.digest == digest, BrowserSession.expires_at > now(), *_IS_ACTIVE)
+        query = select(User, BrowserSession).join(BrowserSession).where(*is_valid)
         async with self._db.read() as session:
-            user = await session.scalar(select(User).join(BrowserSession).where(*is_valid))
-            return await build_identity(self._runtime, session, user) if user else None
+            row = (await session.execute(query)).first()
+            if row is None:
+                return None
+            user, browser_session = row
+            identity = await build_identity(self._runtime, session, user)
+        await self._record_use(browser_session)
+        return identity
 
     async def _look_up_token(self, digest: str) -> Identity | None:
         query = select(User, Token).join(Token).where(Token.digest == digest, *_IS_ACTIVE)
@@ -60,8 +68,16 @@ class UncachedIdentities(IdentityCache):
             if row is None:
                 return None
             user, token = row
+            if token.expired:
+                raise TokenExpired
             identity = await build_identity(self._runtime, session, user, map(Scope, token.scopes))
-        if token.last_used_at is None or now() - token.last_used_at > _LAST_USED_PRECISION:
+        await self._record_use(token)
+        return identity.model_copy(update={"bound_mod_id": token.mod_id, "expires_at": token.expires_at})
+
+    async def _record_use(self, used: BrowserSession | Token) -> None:
+        if used.last_used_at and now() - used.last_used_at <= _LAST_USED_PRECISION:
+            return
+        table = type(used)
+        with suppress(Unavailable):  # A full disk must not sign everybody out.
             async with self._db.write() as transaction:
-                await transaction.execute(update(Token).where(Token.digest == digest).values(last_used_at=now()))
-        return identity
+                await transaction.execute(update(table).where(table.digest == used.digest).values(last_used_at=now()))

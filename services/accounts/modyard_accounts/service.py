@@ -15,7 +15,13 @@ from modyard_accounts.external_sign_in import routes as external_sign_in_routes
 from modyard_accounts.first_admin import routes as first_admin_routes
 from modyard_accounts.first_admin import setup_link
 from modyard_accounts.groups import routes as group_routes
-from modyard_accounts.jobs import prune_reset_keys, prune_sessions, prune_tickets, remove_obsolete_setup_link
+from modyard_accounts.jobs import (
+    prune_reset_keys,
+    prune_sessions,
+    prune_tickets,
+    prune_tokens,
+    remove_obsolete_setup_link,
+)
 from modyard_accounts.own_account import routes as own_account_routes
 from modyard_accounts.password_resets import routes as password_reset_routes
 from modyard_accounts.passwords import HasherPool
@@ -67,6 +73,7 @@ service = Service(
         Job(announce_earlier_suspensions, every=3600),
         Job(forget_sign_up_networks, every=3600),
         Job(prune_sessions, every=3600),
+        Job(prune_tokens, every=3600),
         Job(prune_tickets, every=3600),
         Job(prune_reset_keys, every=3600),
         Job(prune_attempts, every=3600),

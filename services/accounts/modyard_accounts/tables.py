@@ -79,6 +79,14 @@ class BrowserSession(Base):
     user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
     expires_at: Mapped[datetime] = mapped_column(index=True)
     began_at: Mapped[datetime] = mapped_column(default=now)
+    last_used_at: Mapped[datetime | None]
+    browser: Mapped[str | None]
+    system: Mapped[str | None]
+
+    @property
+    def id(self) -> UUID:
+        """The first half of the digest. It names the session in the API, and tells nothing about its secret."""
+        return UUID(self.digest[:32])
 
 
 class IdentityLink(Base):
@@ -122,10 +130,17 @@ class Token(Base):
     """The scopes, separated by spaces as in OAuth."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     last_used_at: Mapped[datetime | None]
+    expires_at: Mapped[datetime | None]
+    mod_id: Mapped[UUID | None]
+    """The one mod that the token is bound to."""
 
     @property
     def scopes(self) -> list[str]:
         return self.scope.split()
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= now()
 
 
 class ResetKey(Base):

@@ -9,13 +9,23 @@ from modyard_mods.tables import Mod
 
 
 def authored_by(user_id: UUID | BindParameter[UUID]) -> ColumnElement[bool]:
-    """The SQL form of `is_author`."""
+    """The SQL form of `is_author_id`."""
     return Mod.owner_id == user_id
+
+
+def bound_to(mod_id: UUID | BindParameter[UUID] | None) -> ColumnElement[bool]:
+    """The SQL form of `is_within_binding`, for an identity's `bound_mod_id`."""
+    return true() if mod_id is None else Mod.id == mod_id
+
+
+def own_mods_of(user: Identity) -> ColumnElement[bool]:
+    """The SQL form of `is_author`."""
+    return authored_by(user.id) & bound_to(user.bound_mod_id)
 
 
 def editable_by(user: Identity) -> ColumnElement[bool]:
     """The SQL form of `may_edit`."""
-    return true() if user.is_admin else authored_by(user.id)
+    return true() if user.is_admin else own_mods_of(user)
 
 
 def owned_by(user_id: UUID) -> ColumnElement[bool]:

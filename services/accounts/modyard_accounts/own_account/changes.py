@@ -7,7 +7,8 @@ from sqlalchemy import delete
 
 from modyard_accounts import credentials
 from modyard_accounts.groups import membership
-from modyard_accounts.tables import BrowserSession, IdentityLink, ResetKey, User
+from modyard_accounts.sessions.lifecycle import end_other_sessions
+from modyard_accounts.tables import IdentityLink, ResetKey, User
 from modyard_accounts.users.last_admin import check_not_last_admin, lock_admins
 from modyard_accounts.users.queries import lock_unchanged_user
 from modyard_chassis.database.columns import now
@@ -21,8 +22,7 @@ async def change_password(
     """Tokens stay valid, because a build server should not stop when its owner chooses a better password."""
     user = await lock_unchanged_user(transaction, authenticated)
     user.password_hash = password_hash
-    is_other_session = BrowserSession.digest != credentials.hash_secret(current_session)
-    await transaction.execute(delete(BrowserSession).where(BrowserSession.user_id == user.id, is_other_session))
+    await end_other_sessions(transaction, user.id, credentials.hash_secret(current_session))
     await transaction.execute(delete(ResetKey).where(ResetKey.user_id == user.id))
 
 

@@ -1,12 +1,25 @@
-"""Routes for signing a browser in and out."""
+"""Routes for signing a browser in and out, and for listing and ending a user's sessions."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Annotated
+from uuid import UUID
 
+from fastapi import APIRouter, Query, Request, Response
+
+from modyard_accounts.credentials import hash_secret
+from modyard_accounts.dependencies import NEVER_CACHED, AccountOwner
+from modyard_accounts.sessions import queries
 from modyard_accounts.sessions.authentication import authenticate
-from modyard_accounts.sessions.lifecycle import delete_session_cookie, end_session, start_session
-from modyard_accounts.sessions.schemas import SignIn
+from modyard_accounts.sessions.lifecycle import (
+    delete_session_cookie,
+    end_other_sessions,
+    end_session,
+    end_session_by_id,
+    start_session,
+)
+from modyard_accounts.sessions.schemas import SessionSummary, SignIn
 from modyard_accounts.users.schemas import UserProfile
-from modyard_chassis.web.dependencies import RuntimeDep, client_address
+from modyard_chassis.web.dependencies import RuntimeDep, client_address, get_credential
+from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import SESSION_COOKIE
 
 router = APIRouter(prefix="/api/v1", tags=["Accounts"])
@@ -27,3 +40,32 @@ async def sign_out(request: Request, response: Response, runtime: RuntimeDep) ->
         async with runtime.db.write() as transaction:
             await end_session(transaction, secret)
     delete_session_cookie(runtime, response)
+
+
+@router.get("/sessions", dependencies=[NEVER_CACHED])
+async def list_sessions(
+    pagination: Annotated[Pagination, Query()], caller: AccountOwner, request: Request, runtime: RuntimeDep
+) -> Page[SessionSummary]:
+    """List the caller's sessions: the current one, and then the most recently used."""
+    async with runtime.db.read() as session:
+        return await queries.list_sessions(session, caller.id, _current_digest(request), pagination)
+
+
+@router.delete("/sessions/others", status_code=204)
+async def revoke_other_sessions(caller: AccountOwner, request: Request, runtime: RuntimeDep) -> None:
+    """End all of the caller's sessions but the current one. With a token, that is all of them. Tokens stay valid."""
+    async with runtime.db.write() as transaction:
+        await end_other_sessions(transaction, caller.id, _current_digest(request))
+
+
+@router.delete("/sessions/{session_id}", status_code=204)
+async def revoke_session(session_id: UUID, caller: AccountOwner, runtime: RuntimeDep) -> None:
+    """End one of the caller's sessions. Every service refuses it within two seconds."""
+    async with runtime.db.write() as transaction:
+        await end_session_by_id(transaction, caller.id, session_id)
+
+
+def _current_digest(request: Request) -> str:
+    """A token's digest matches no session."""
+    credential = get_credential(request)
+    return hash_secret(credential.secret) if credential else ""

@@ -1,4 +1,9 @@
-"""The request model for signing in."""
+"""Request and response models for sessions."""
+
+from datetime import datetime
+from uuid import UUID
+
+from pydantic import BaseModel, Field
 
 from modyard_accounts.schemas import EnteredName, EnteredPassword, RequestBody
 
@@ -6,3 +11,13 @@ from modyard_accounts.schemas import EnteredName, EnteredPassword, RequestBody
 class SignIn(RequestBody):
     username: EnteredName
     password: EnteredPassword
+
+
+class SessionSummary(BaseModel):
+    id: UUID
+    browser: str | None = Field(description="Such as `Firefox`, or null if it is not known.")
+    system: str | None = Field(description="Such as `Windows`, or null if it is not known.")
+    began_at: datetime
+    last_used_at: datetime | None = Field(description="To within 10 minutes, or null if it is not known.")
+    expires_at: datetime
+    current: bool = Field(description="Whether this request came with the session.")

@@ -9,11 +9,12 @@ from modyard_accounts.dependencies import REQUIRE_ACCOUNT_SCOPE, AccountOwner
 from modyard_accounts.sessions.authentication import authenticate
 from modyard_accounts.tables import User
 from modyard_accounts.tokens import lifecycle, queries
+from modyard_accounts.tokens.limits import resolve_limits
 from modyard_accounts.tokens.schemas import CreatedToken, NewToken, TokenSummary
 from modyard_accounts.users.queries import load_user, lock_unchanged_user
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import RuntimeDep, client_address
+from modyard_chassis.web.dependencies import RuntimeDep, client_address, require_user
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity, Scope
 
@@ -24,13 +25,18 @@ router = APIRouter(prefix="/api/v1/tokens", tags=["Accounts"])
 async def create_token(body: NewToken, request: Request, response: Response, runtime: RuntimeDep) -> CreatedToken:
     """Create a token, with a username and password or as the signed-in user. Its secret is shown only this once.
 
-    Without `scopes` it gets all of the caller's scopes. It can never get more than those.
+    Without `scopes` it gets all of the caller's scopes. It can never get more than those, nor outlive a token
+    that creates it. With `mod` it works only for that mod, and has at most the scopes `read` and `publish`.
     """
     user, allowed = await _authenticate_caller(runtime, body, request)
+    parent = None if body.password else await require_user(request)
+    limits = await resolve_limits(runtime, user.id, body, parent.expires_at if parent else None)
     requested = frozenset(body.scopes) if body.scopes else None
     async with runtime.db.write() as transaction:
         await lock_unchanged_user(transaction, user)
-        token, secret = await lifecycle.create(transaction, user.id, body.name, requested=requested, allowed=allowed)
+        token, secret = await lifecycle.create(
+            transaction, user.id, body.name, limits, requested=requested, allowed=allowed
+        )
     response.headers["Cache-Control"] = "no-store"
     return CreatedToken(**TokenSummary.model_validate(token).model_dump(), token=secret)
 

@@ -30,6 +30,7 @@ _CONTENT_SECURITY_POLICY = (
     "base-uri 'none'",
     "frame-ancestors 'none'",
 )
+_MAX_USER_AGENT = 500
 _PAGE_HEADERS = {
     "Content-Security-Policy": "; ".join(_CONTENT_SECURITY_POLICY),
     "Referrer-Policy": "same-origin",
@@ -140,6 +141,10 @@ class PageContext:
 
     def _build_visitor_headers(self) -> dict[str, str]:
         headers = {"x-forwarded-for": client_address(self.request), "x-forwarded-proto": self.request.scope["scheme"]}
+        # The accounts service names the browser in the list of sessions.
+        user_agent = self.request.headers.get("user-agent", "")[:_MAX_USER_AGENT]
+        if user_agent and user_agent.isascii() and user_agent.isprintable():
+            headers["user-agent"] = user_agent
         if self.viewer and (credential := get_credential(self.request)):
             if credential.kind == "token":
                 headers["authorization"] = f"Bearer {credential.secret}"

@@ -12,7 +12,7 @@ from modyard_contracts.accounts import Identity
 from modyard_mods.access import matches_reference
 from modyard_mods.archive.schemas import ArchivedFile, ArchivedMod, ArchiveFilters
 from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS, ModReference
-from modyard_mods.policy import authored_by
+from modyard_mods.policy import own_mods_of
 from modyard_mods.tables import FILENAME, BlobLocation, File, Mod, Release
 
 
@@ -40,7 +40,7 @@ async def _fetch_page(runtime: Runtime, user: Identity, filters: ArchiveFilters,
     if filters.everyone and not user.is_admin:
         raise Forbidden("admins_only", "Only an admin can see everyone's archive.")
     if not filters.everyone:
-        query = query.where(authored_by(user.id))
+        query = query.where(own_mods_of(user))
     if filters.mod:
         query = query.where(matches_reference(filters.mod))
     async with runtime.db.connect() as connection:

@@ -10,7 +10,7 @@ from modyard_mods.archive import lifecycle, queries
 from modyard_mods.archive.schemas import ArchivedFile, ArchivedMod, ArchiveFilters
 from modyard_mods.catalogue.responses import build_mod_response
 from modyard_mods.catalogue.schemas import ModView
-from modyard_mods.editing.dependencies import IfMatch, Publisher
+from modyard_mods.editing.dependencies import AccountWidePublisher, IfMatch
 
 router = APIRouter(prefix="/api/v1", tags=["Archive"])
 
@@ -21,13 +21,13 @@ FiltersQuery = Annotated[ArchiveFilters, Query()]
 
 
 @router.delete("/mods/{mod}", status_code=204)
-async def delete_mod(runtime: RuntimeDep, user: Publisher, mod: str, if_match: IfMatch = None) -> None:
+async def delete_mod(runtime: RuntimeDep, user: AccountWidePublisher, mod: str, if_match: IfMatch = None) -> None:
     """Move a mod to the archive. Its slug stays reserved."""
     await lifecycle.archive_mod(runtime, user, mod, if_match)
 
 
 @router.post("/mods/{mod}/restore", response_model=ModView)
-async def restore_mod(runtime: RuntimeDep, user: Publisher, mod: str) -> Response:
+async def restore_mod(runtime: RuntimeDep, user: AccountWidePublisher, mod: str) -> Response:
     """Bring a mod back from the archive, with its files, images, counts and votes."""
     return await build_mod_response(runtime, str(await lifecycle.restore_mod(runtime, user, mod)), user)
 

@@ -18,7 +18,7 @@ from modyard_mods.catalogue.schemas import ModFilters, Sort
 from modyard_mods.catalogue.serialization import CARD_COLUMNS
 from modyard_mods.catalogue.tables import facet_counts, facets
 from modyard_mods.labels.tables import LabelKind
-from modyard_mods.policy import authored_by
+from modyard_mods.policy import authored_by, bound_to
 from modyard_mods.search.queries import bind_values, relevance_order, select_matching_ids
 from modyard_mods.search.terms import SearchQuery
 from modyard_mods.tables import Mod
@@ -50,6 +50,7 @@ class _StatementShape:
     excluding: bool
     by_author: bool
     own: bool
+    bound: bool
     word_count: int
     in_text: bool
     sort: Sort
@@ -73,6 +74,7 @@ async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Ide
         excluding=bool(filters.exclude),
         by_author=bool(filters.author),
         own=owner is not None,
+        bound=owner is not None and owner.bound_mod_id is not None,
         word_count=len(query.words) if query else 0,
         in_text=filters.within == "all",
         sort=filters.sort,
@@ -82,6 +84,7 @@ async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Ide
         "excluded": excluded,
         "author": filters.author.lower(),
         "owner": owner.id if owner else None,
+        "bound_mod": owner.bound_mod_id if owner else None,
     }
 
     async def fetch(shape: _StatementShape) -> ModList:
@@ -105,6 +108,8 @@ async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Ide
 def _build_statement(shape: _StatementShape) -> Select[Any]:
     conditions = [authored_by(bindparam("owner")), Mod.archived == false()] if shape.own else [Mod.public == true()]
     conditions += _facet_filters(_mods.c.id, shape, first_facet=0)
+    if shape.bound:
+        conditions.append(bound_to(bindparam("bound_mod")))
     if shape.by_author:
         conditions.append(Mod.owner_key == bindparam("author"))
     if shape.word_count:

@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from modyard_chassis.problems import Unavailable
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.access import is_account_wide
 from modyard_contracts.accounts import Identity
 from modyard_contracts.store import GET_PURCHASES, PurchaseQuery
 from modyard_mods.policy import editable_by
@@ -20,7 +21,8 @@ async def mark_bought(runtime: Runtime, viewer: Identity | None, releases: Seque
     if viewer is None:
         return
     owned: set[str] = set()
-    if paid := tuple(release["id"] for release in releases if release["price"]):
+    paid = tuple(release["id"] for release in releases if release["price"])
+    if paid and is_account_wide(viewer):
         request = PurchaseQuery(user_id=viewer.id, releases=paid)
         try:
             owned = set(

@@ -5,7 +5,7 @@ from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_mods.catalogue.responses import build_mod_response
 from modyard_mods.catalogue.schemas import ModView
 from modyard_mods.editing import edits
-from modyard_mods.editing.dependencies import IfMatch, Publisher
+from modyard_mods.editing.dependencies import AccountWidePublisher, IfMatch, Publisher
 from modyard_mods.editing.preview import preview_files
 from modyard_mods.editing.schemas import Diff, MarkdownPreview, MarkdownSource, ModPreview, NewMod, PreviewRequest
 
@@ -13,7 +13,7 @@ router = APIRouter(prefix="/api/v1", tags=["Mods"])
 
 
 @router.post("/mods", status_code=201, response_model=ModView)
-async def create_mod(runtime: RuntimeDep, author: Publisher, new: NewMod) -> Response:
+async def create_mod(runtime: RuntimeDep, author: AccountWidePublisher, new: NewMod) -> Response:
     """Create a draft. Its slug is made from the title, once."""
     mod_id = await edits.create_mod(runtime, author, new)
     response = await build_mod_response(runtime, str(mod_id), author)

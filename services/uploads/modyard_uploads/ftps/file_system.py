@@ -8,8 +8,10 @@ from uuid import UUID
 from sqlalchemy import select
 
 from modyard_chassis.database.columns import now
+from modyard_chassis.identity_cache import TokenExpired
 from modyard_chassis.problems import Conflict, NotFound, NotSignedIn, Problem
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.access import is_within_binding
 from modyard_contracts.accounts import GET_IDENTITY, Credential, Identity, Scope, UserRef
 from modyard_contracts.mods import GET_OWNED_MODS
 from modyard_contracts.uploads import Origin
@@ -39,7 +41,10 @@ class VirtualFileSystem:
 
     async def authenticate(self) -> Identity:
         """This runs for each command and bypasses the cache, so that revoking a token takes effect at once."""
-        user = (await self._runtime.peers.call(GET_IDENTITY, self._credential, timeout=_CALL_TIMEOUT_SECONDS)).identity
+        result = await self._runtime.peers.call(GET_IDENTITY, self._credential, timeout=_CALL_TIMEOUT_SECONDS)
+        if result.token_expired:
+            raise TokenExpired
+        user = result.identity
         if user is None or user.username.casefold() != self._username.casefold():
             detail = "Give your username, and an API token that is not revoked. Your password does not work here."
             raise NotSignedIn("invalid_token", detail)
@@ -102,9 +107,8 @@ class VirtualFileSystem:
         return await Transfer.begin(self._runtime, await open_slot(self._runtime, user, upload), 0)
 
     async def _list_mods(self, user: Identity) -> dict[str, UUID]:
-        return (
-            await self._runtime.peers.call(GET_OWNED_MODS, UserRef(user_id=user.id), timeout=_CALL_TIMEOUT_SECONDS)
-        ).by_slug
+        owned = await self._runtime.peers.call(GET_OWNED_MODS, UserRef(user_id=user.id), timeout=_CALL_TIMEOUT_SECONDS)
+        return {slug: mod_id for slug, mod_id in owned.by_slug.items() if is_within_binding(mod_id, user)}
 
     async def _get_mod_id(self, user: Identity, folder: PurePosixPath) -> UUID:
         if mod := (await self._list_mods(user)).get(str(folder)[1:]):

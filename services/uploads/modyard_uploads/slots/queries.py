@@ -22,6 +22,12 @@ def is_unexpired() -> ColumnElement[bool]:
     return Slot.expires_at > now()
 
 
+def belongs_to(user: Identity) -> ColumnElement[bool]:
+    """A token that is bound to one mod reaches only the user's uploads to that mod."""
+    is_own = Slot.owner_id == user.id
+    return is_own if user.bound_mod_id is None else is_own & (Slot.mod_id == user.bound_mod_id)
+
+
 async def find_slot(runtime: Runtime, *conditions: ColumnElement[bool]) -> Slot | None:
     async with runtime.db.read() as session:
         return (await session.scalars(select(Slot).where(is_unexpired(), *conditions))).one_or_none()
@@ -33,7 +39,7 @@ async def get_own_slot(runtime: Runtime, user: Identity, slot_id: str | UUID) ->
         parsed_id = UUID(str(slot_id))
     except ValueError:
         raise NoSuchUpload from None
-    if slot := await find_slot(runtime, Slot.id == parsed_id, Slot.owner_id == user.id):
+    if slot := await find_slot(runtime, Slot.id == parsed_id, belongs_to(user)):
         require_scope(user, slot.purpose)
         return slot
     raise NoSuchUpload

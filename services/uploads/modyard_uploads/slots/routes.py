@@ -11,7 +11,7 @@ from modyard_contracts.uploads import Purpose
 from modyard_uploads.slots.contents import read_readme, upload_icon
 from modyard_uploads.slots.dependencies import Uploader
 from modyard_uploads.slots.policy import required_scope
-from modyard_uploads.slots.queries import get_own_slot, is_unexpired
+from modyard_uploads.slots.queries import belongs_to, get_own_slot, is_unexpired
 from modyard_uploads.slots.schemas import TEMPORARY_FILE_URL, Readme, Upload, UploadQuery
 from modyard_uploads.slots.temporary_files import send_temporary_file
 from modyard_uploads.tables import Slot
@@ -26,7 +26,7 @@ async def list_uploads(
     """List your uploads that no mod or folder has taken yet, oldest first."""
     in_scope = Slot.purpose.in_([purpose for purpose in Purpose if required_scope(purpose) in user.scopes])
     conditions = [
-        Slot.owner_id == user.id,
+        belongs_to(user),
         in_scope,
         is_unexpired(),
         *([Slot.mod_id == query.mod] if query.mod else []),

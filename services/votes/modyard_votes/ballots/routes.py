@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Response
 
 from modyard_chassis.web.dependencies import RuntimeDep, Viewer, inject
+from modyard_contracts.access import viewer_of
 from modyard_votes.ballots import lifecycle, queries
 from modyard_votes.ballots.schemas import Vote, VoteSummary
 from modyard_votes.dependencies import Player
@@ -20,8 +21,9 @@ async def get_vote(mod: str, viewer: Viewer, mods: Mods, response: Response, run
     """Get the mod's totals, and the caller's vote or null."""
     state = await mods.load_visible(mod, viewer)
     response.headers["Cache-Control"] = "no-store"
+    voter = viewer_of(state, viewer)
     async with runtime.db.connect() as connection:
-        return await queries.get_vote_summary(connection, state.id, viewer.id if viewer else None)
+        return await queries.get_vote_summary(connection, state.id, voter.id if voter else None)
 
 
 @router.put("")

@@ -7,6 +7,7 @@ from fastapi import APIRouter
 
 from modyard_chassis.web.dependencies import RuntimeDep, Viewer, signed_in
 from modyard_chassis.web.pagination import Page
+from modyard_contracts.access import viewer_of
 from modyard_contracts.accounts import Identity, Scope
 from modyard_votes.dependencies import PaginationQuery, Player, VisibleMod
 from modyard_votes.posts import comment_options, deletion, queries, submission
@@ -89,7 +90,7 @@ async def delete_comment(user: Player, mod: VisibleMod, post_id: UUID, runtime: 
 async def list_reviews(mod: VisibleMod, viewer: Viewer, pagination: PaginationQuery, runtime: RuntimeDep) -> ReviewPage:
     """List the reviews, newest first, with their average and the caller's own review."""
     async with runtime.db.read() as session:
-        return await queries.list_reviews(session, mod, viewer, pagination)
+        return await queries.list_reviews(session, mod, viewer_of(mod, viewer), pagination)
 
 
 @review_router.post("", status_code=201)

@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable, Sequence
 
 from modyard_chassis.problems import NotSignedIn, Problem
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.dependencies import check_account_wide
 from modyard_contracts.access import may_download_without_buying
 from modyard_contracts.accounts import Identity
 from modyard_contracts.elements import Element
@@ -28,6 +29,7 @@ async def require_purchase(
         raise NotSignedIn("E_CREDENTIALS_REQUIRED", detail, headers=_CHALLENGE)
     must_buy = [(mod, file) for mod, file in paid_files if not may_download_without_buying(mod, user)]
     if must_buy:
+        check_account_wide(user)
         releases = tuple({file.release_id for _, file in must_buy if file.release_id})
         owned = await runtime.peers.call(GET_PURCHASES, PurchaseQuery(user_id=user.id, releases=releases), timeout=5)
         for mod, file in must_buy:

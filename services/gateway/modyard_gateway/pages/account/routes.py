@@ -3,6 +3,8 @@
 from fastapi import Response
 
 from modyard_contracts.accounts import Scope
+from modyard_gateway.pages.account import sessions
+from modyard_gateway.pages.account.token_limits import EXPIRY_CHOICES, list_own_mods, read_limits
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep, FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form, catch_form_errors
@@ -11,6 +13,7 @@ from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
 
 router = PageRouter()
+router.include_router(sessions.router)
 
 
 @router.page("/account")
@@ -54,12 +57,13 @@ async def tokens_page(ctx: SignedInContextDep, page: str = "") -> Response:
 @router.post("/account/tokens")
 async def change_tokens_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
     new_token = None
-    with catch_form_errors(form, "name", "scopes"):
+    with catch_form_errors(form, "name", "scopes", "expires_in", "mod"):
         if token_id := form.value("revoke"):
             await ctx.send("DELETE", f"/api/v1/tokens/{quote_segment(token_id)}")
             return ctx.redirect("/account/tokens?done=revoked")
         # Render the page instead of redirecting, so that the secret never appears in a URL.
-        new_token = await ctx.send("POST", "/api/v1/tokens", {**form.pick("name"), "scopes": form.values("scopes")})
+        request = {**form.pick("name"), "scopes": form.values("scopes"), **read_limits(form)}
+        new_token = await ctx.send("POST", "/api/v1/tokens", request)
     if "scopes" in form.errors and not form.values("scopes"):
         form.errors["scopes"] = "Choose at least one."
     return await _render_tokens(ctx, _new_token_form() if new_token else form, "", new_token)
@@ -112,4 +116,12 @@ async def _render_account(ctx: PageContext, form: Form | None = None, unlink_for
 
 async def _render_tokens(ctx: PageContext, form: Form, page: str, new_token: object = None) -> Response:
     results = await get_page(ctx, "/api/v1/tokens", {}, page)
-    return ctx.render("account/tokens.html", status=form.status, form=form, results=results, new_token=new_token)
+    return ctx.render(
+        "account/tokens.html",
+        status=form.status,
+        form=form,
+        results=results,
+        new_token=new_token,
+        expiry_choices=EXPIRY_CHOICES,
+        own_mods=await list_own_mods(ctx),
+    )
