@@ -111,7 +111,7 @@ class ModUpdated(ModEvent):
 
 
 class ModUnpublished(ModEvent):
-    """A public mod was hidden: its author unpublished it, an admin took it down, or it has no approved file."""
+    """A public mod was hidden: it was unpublished or taken down, has no approved file, or its author was cleaned up."""
 
     type = "modyard.mod.unpublished"
 

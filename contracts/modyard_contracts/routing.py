@@ -7,7 +7,7 @@ steps.
 
 from collections.abc import Mapping
 
-from modyard_contracts.accounts import AccountClosed
+from modyard_contracts.accounts import AccountClosed, UserStatusChanged
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.base import Event
 from modyard_contracts.downloads import DownloadTotalsChanged, FileDownloaded, TransfersLogged
@@ -21,12 +21,19 @@ from modyard_contracts.votes import DiscussionTotalsChanged, VoteCast, VoteTotal
 
 QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "uploads": (ImagePrepared, ImageRefused, ModPurged, UploadFiled, UploadsAttached),
-    "mods": (AccountClosed, ActionTaken, DiscussionTotalsChanged, DownloadTotalsChanged, VoteTotalsChanged),
+    "mods": (
+        AccountClosed,
+        ActionTaken,
+        DiscussionTotalsChanged,
+        DownloadTotalsChanged,
+        UserStatusChanged,
+        VoteTotalsChanged,
+    ),
     # Media has two queues, so that a backlog of images to convert never delays the withdrawal of an image.
     "media.uploads": (UploadReceived,),
     "media.mods": (*MOD_EVENTS, FilesPurged),
     "downloads": (TransfersLogged, ModPurged),
-    "votes": (*MOD_EVENTS, AccountClosed),
+    "votes": (*MOD_EVENTS, AccountClosed, UserStatusChanged),
     "store": MOD_EVENTS,
     "folders": (AccountClosed, GroupDisbanded),
 }

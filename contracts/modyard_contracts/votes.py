@@ -17,6 +17,8 @@ class VoteCast(Event):
     """The revision of the mod's totals after this vote."""
     value: Literal["up", "down"] | None
     """None when the vote was withdrawn."""
+    by_cleanup: bool = False
+    """True when the user did not act: a cleanup voided the vote, or undoing the cleanup made it count again."""
 
 
 class VoteTotalsChanged(Event):

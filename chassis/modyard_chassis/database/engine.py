@@ -62,6 +62,12 @@ class Transaction(AsyncSession):
         """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
         return sqlite.insert(table) if self._dialect == "sqlite" else postgresql.insert(table)
 
+    async def lock_name(self, name: str, *, shared: bool = False) -> None:
+        """Lock something that may have no row, until the transaction ends. On SQLite a transaction is alone anyway."""
+        if self._dialect != "sqlite":
+            lock = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
+            await self.execute(select(lock(zlib.crc32(f"{self._source}.{name}".encode()))))
+
 
 class Database:
     def __init__(self, schema: Schema, settings: Settings) -> None:

@@ -108,6 +108,8 @@ def _store_contents(mod: Mod) -> ModContents:
 def _derive_status(mod: Mod, approved: list[File], withheld: list[File]) -> ModStatus:
     if mod.archived:
         return ModStatus.ARCHIVED
+    if mod.cleaned_up:
+        return ModStatus.CLEANED_UP
     if mod.takedown_reason is not None:
         return ModStatus.TAKEN_DOWN
     if not mod.published:

@@ -7,7 +7,7 @@ from functools import partial
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_chassis.tasks import retry_while_unavailable
-from modyard_contracts.accounts import AccountClosed
+from modyard_contracts.accounts import AccountClosed, UserStatusChanged
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.mods import GET_MOD_STORAGE, GET_OWNED_MODS, MOD_SNAPSHOT
@@ -19,6 +19,8 @@ from modyard_mods.archive.subscribers import archive_mods_of_closed_account
 from modyard_mods.calls import rebuild
 from modyard_mods.catalogue import calls, statistics
 from modyard_mods.catalogue import routes as catalogue
+from modyard_mods.cleanup import routes as cleanup
+from modyard_mods.cleanup.subscribers import on_user_status_changed
 from modyard_mods.dependencies import routes as dependencies
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.jobs import sweep_loose_blobs
@@ -69,6 +71,7 @@ service = Service(
         review.router,
         archive.router,
         moderation.router,
+        cleanup.router,
         catalogue.statistics_router,
         catalogue.internal_router,
     ],
@@ -86,6 +89,7 @@ service = Service(
                 ActionTaken: store_action,
                 DiscussionTotalsChanged: totals.DISCUSSIONS.store,
                 DownloadTotalsChanged: totals.DOWNLOADS.store_batch,
+                UserStatusChanged: on_user_status_changed,
                 VoteTotalsChanged: totals.VOTES.store,
             },
             batched=[DownloadTotalsChanged],

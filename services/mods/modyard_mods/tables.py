@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any, ClassVar
 from uuid import UUID, uuid4
 
-from sqlalchemy import JSON, ForeignKey, Index, Text, UniqueConstraint, case, true
+from sqlalchemy import JSON, ForeignKey, Index, Text, UniqueConstraint, case, false, true
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
+from modyard_chassis.user_status import user_status_table
 from modyard_contracts.mods import DEFAULT_GAME
 from modyard_contracts.uploads import Purpose
 from modyard_formats.file_types import build_filename
@@ -29,6 +30,7 @@ class Base(DeclarativeBase):
 
 
 outbox_table(Base.metadata)
+user_status_table(Base.metadata)
 # The features' tables share this metadata, so it is complete only once `service` has been imported.
 SCHEMA = Schema("mods", Base.metadata, Path(__file__).with_name("migrations"))
 
@@ -41,6 +43,8 @@ class ModStatus(StrEnum):
     REFUSED = "refused"
     PUBLIC = "public"
     TAKEN_DOWN = "taken_down"
+    CLEANED_UP = "cleaned_up"
+    """An admin has cleaned up after its author."""
     ARCHIVED = "archived"
 
 
@@ -61,7 +65,11 @@ class BlobLocation(StrEnum):
 
 class Mod(Base):
     __tablename__ = "mods"
-    __table_args__ = tuple(Index(None, "public", column, "id") for column in _SORT_COLUMNS)
+    __table_args__ = (
+        *(Index(None, "public", column, "id") for column in _SORT_COLUMNS),
+        Index(None, "purged", "created_at", "id"),
+        Index(None, "status", "purged", "created_at", "id"),
+    )
 
     DETAILS: ClassVar = ("license", "credits", "website", "contact", "alternate_url")
 
@@ -92,6 +100,8 @@ class Mod(Base):
     exempt: Mapped[bool] = mapped_column(default=False)
     """Whether its publisher's uploads skip review. Such a mod is public even without a file."""
     takedown_reason: Mapped[str | None]
+    cleaned_up: Mapped[bool] = mapped_column(server_default=false(), default=False)
+    """This is set while its owner is cleaned up."""
     archived: Mapped[bool] = mapped_column(default=False)
     archived_at: Mapped[datetime | None]
     archived_by_admin: Mapped[bool] = mapped_column(default=False)
@@ -230,6 +240,8 @@ class File(Base):
     refusal: Mapped[str | None]
     submitted_at: Mapped[datetime | None] = mapped_column(index=True)
     """This is set only while the file is in the review queue."""
+    submitted_before_cleanup: Mapped[datetime | None]
+    """This gives the file its place in the queue back when a cleanup is undone."""
     claimed_by: Mapped[str | None]
     claimed_until: Mapped[datetime | None]
 

@@ -14,13 +14,17 @@ from modyard_votes.tables import Ballot, Discussion, Post, VoteTotals
 
 
 def _count_ballots(value: str) -> ScalarSelect[int]:
-    return select(func.count()).where(Ballot.mod_id == VoteTotals.mod_id, Ballot.value == value).scalar_subquery()
+    return (
+        select(func.count())
+        .where(Ballot.mod_id == VoteTotals.mod_id, Ballot.value == value, ~Ballot.void)
+        .scalar_subquery()
+    )
 
 
 def _aggregate_posts(aggregate: ColumnElement[Any], kind: str) -> ScalarSelect[int]:
     return (
         select(aggregate)
-        .where(Post.mod_id == Discussion.mod_id, Post.kind == kind, Post.gone.is_(None))
+        .where(Post.mod_id == Discussion.mod_id, Post.kind == kind, Post.gone.is_(None), ~Post.hidden)
         .scalar_subquery()
     )
 

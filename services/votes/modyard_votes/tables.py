@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Literal
 from uuid import UUID, uuid4
 
-from sqlalchemy import ForeignKey, Index, Text
+from sqlalchemy import ForeignKey, Index, Text, false, true
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_chassis.read_models import read_model_table
+from modyard_chassis.user_status import user_status_table
 from modyard_chassis.web.db_rate_limit import attempts_table
 
 VoteValue = Literal["up", "down"]
@@ -41,9 +42,15 @@ class Ballot(Base):
     __tablename__ = "ballots"
 
     mod_id: Mapped[UUID] = mapped_column(ForeignKey("tallies.mod_id", ondelete="CASCADE"), primary_key=True)
-    user_id: Mapped[UUID] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(primary_key=True, index=True)
     value: Mapped[VoteValue] = mapped_column(Text)
     cast_at: Mapped[datetime]
+    void: Mapped[bool] = mapped_column(server_default=false(), default=False)
+    """This is set while the user is cleaned up."""
+
+    @property
+    def counted_value(self) -> VoteValue | None:
+        return None if self.void else self.value
 
 
 class Discussion(Base):
@@ -92,6 +99,10 @@ class Post(Base):
     edited_at: Mapped[datetime | None]
     gone: Mapped[DeletionReason | None] = mapped_column(Text)
     """This is set when a deleted comment stays as an empty placeholder, because it has replies."""
+    hidden: Mapped[bool] = mapped_column(server_default=false(), default=False)
+    """This is set while its author is cleaned up. The post then counts for nothing, and looks as if it was removed."""
+    listed: Mapped[bool] = mapped_column(server_default=true(), default=True)
+    """False for a hidden or deleted post with no readable reply below it. It is not even shown as a placeholder."""
 
 
 class PostReport(Base):
@@ -100,7 +111,7 @@ class PostReport(Base):
     __tablename__ = "reports"
 
     post_id: Mapped[UUID] = mapped_column(ForeignKey("posts.id", ondelete="CASCADE"), primary_key=True)
-    reporter_id: Mapped[UUID] = mapped_column(primary_key=True)
+    reporter_id: Mapped[UUID] = mapped_column(primary_key=True, index=True)
     reporter: Mapped[str]
     category: Mapped[str]
     reason: Mapped[str]
@@ -117,6 +128,7 @@ class ClosedAccount(Base):
 
 attempts_table(Base.metadata)
 read_model_table(Base.metadata)
+user_status_table(Base.metadata)
 outbox_table(Base.metadata)
 
 SCHEMA = Schema("votes", Base.metadata, Path(__file__).with_name("migrations"))

@@ -41,6 +41,9 @@ class PortalTotalsCache:
         self._totals: PortalTotals | None = None
         self._expires_at = 0.0
 
+    def expire(self) -> None:
+        self._expires_at = 0.0
+
     async def get(self) -> PortalTotals:
         async with self._lock:
             if self._totals is None or monotonic() > self._expires_at:

@@ -13,6 +13,7 @@ from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.text.markdown import render_document
+from modyard_chassis.user_status import refuse_cleaned_up
 from modyard_contracts.access import is_author
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import DEFAULT_GAME, UploadsAttached
@@ -56,6 +57,7 @@ async def create_mod(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
     async with runtime.db.write() as transaction:
         game = await lock_game(transaction, new.game or DEFAULT_GAME, "game", shared=True)
         tags = await _resolve_tags(transaction, game, new.tags)
+        await refuse_cleaned_up(transaction, author.id)
         mod = await transaction.get_one(Mod, await _insert_with_free_slug(transaction, author, game, new.title or ""))
         await change_element_id(transaction, mod, new.element_id)
         _apply_texts(mod, new, html, tags)
@@ -85,6 +87,7 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         tags = await _resolve_tags(transaction, game, diff.tags)
         kept_tags = await lock_tags(transaction, game.slug, current.tags) if is_moving and tags is None else None
         mod = await lock_editable_mod(transaction, str(current.id), user)
+        await refuse_cleaned_up(transaction, user.id)
         check_revision(mod.revision, if_match)
         if mod.game != current.game or (is_moving and mod.revision != current.revision):
             raise Conflict("edit_conflict", "The mod was changed while it was being moved to another game. Try again.")

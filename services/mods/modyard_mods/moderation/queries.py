@@ -8,6 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_chassis.database.columns import start_of
 from modyard_chassis.database.engine import Transaction
+from modyard_chassis.user_status import is_cleaned_up
 from modyard_chassis.web.pagination import Page, paginate
 from modyard_mods.access import matches_reference
 from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS
@@ -24,10 +25,12 @@ async def load_report(transaction: Transaction, report_id: UUID) -> ReportView:
 
 
 async def list_reports(connection: AsyncConnection, filters: ReportFilters) -> Page[ReportView]:
+    query = _REPORTS.where(~is_cleaned_up(Report.reporter_id))
     if filters.state == "open":
-        query = _REPORTS.where(Report.resolved_at.is_(None)).order_by(Report.created_at, Report.id)
+        # A cleanup has dealt with the mods that it hid. Their reports are open again if it is undone.
+        query = query.where(Report.resolved_at.is_(None), ~Mod.cleaned_up).order_by(Report.created_at, Report.id)
     else:
-        query = _REPORTS.where(Report.resolved_at.is_not(None)).order_by(Report.resolved_at.desc(), Report.id)
+        query = query.where(Report.resolved_at.is_not(None)).order_by(Report.resolved_at.desc(), Report.id)
     rows, total = await paginate(connection, query, filters)
     return Page[ReportView](items=[ReportView.from_row(row) for row in rows], total=total)
 

@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, NotFound
+from modyard_chassis.user_status import refuse_cleaned_up
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_mods.access import load_visible_mod
@@ -23,10 +24,12 @@ MAX_OPEN_REPORTS = 50
 async def submit_report(transaction: Transaction, user: Identity, reference: str, new: NewReport) -> ReportView:
     mod_id = (await load_visible_mod(await transaction.connection(), reference, user)).id
     await transaction.execute(select(Mod.id).where(Mod.id == mod_id).with_for_update())
+    await refuse_cleaned_up(transaction, user.id)
     open_by_user = Report.reporter_id == user.id, Report.resolved_at.is_(None)
     report = await transaction.scalar(select(Report).where(*open_by_user, Report.mod_id == mod_id))
     if report is None:
-        if (await transaction.execute(select(func.count()).where(*open_by_user))).scalar_one() >= MAX_OPEN_REPORTS:
+        waiting = select(func.count()).select_from(Report).join(Mod).where(*open_by_user, ~Mod.cleaned_up)
+        if (await transaction.execute(waiting)).scalar_one() >= MAX_OPEN_REPORTS:
             detail = f"You have {MAX_OPEN_REPORTS} reports open. Wait until the reviewers have looked at some."
             raise Conflict("too_many_reports", detail)
         report = Report(id=uuid4(), mod_id=mod_id, reporter_id=user.id, reporter=user.username)

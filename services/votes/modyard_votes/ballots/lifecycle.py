@@ -5,6 +5,7 @@ from uuid import UUID
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden
+from modyard_chassis.user_status import refuse_cleaned_up
 from modyard_contracts.access import may_vote
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
@@ -27,21 +28,38 @@ async def withdraw(transaction: Transaction, mod: ModState, user_id: UUID) -> Vo
 
 async def _store_vote(transaction: Transaction, mod_id: UUID, user_id: UUID, value: VoteValue | None) -> VoteSummary:
     tally = await _lock_tally(transaction, mod_id)
+    await refuse_cleaned_up(transaction, user_id)
     ballot = await transaction.get(Ballot, (mod_id, user_id))
-    previous = ballot.value if ballot else None
-    if value != previous:
-        if value is None:
-            await transaction.delete(ballot)
-        elif ballot:
-            ballot.value, ballot.cast_at = value, now()
-        else:
+    # A ballot can still be void here while a cleanup is being undone.
+    previous = ballot.counted_value if ballot else None
+    if ballot is None:
+        if value:
             transaction.add(Ballot(mod_id=mod_id, user_id=user_id, value=value, cast_at=now()))
-        tally.up += (value == "up") - (previous == "up")
-        tally.down += (value == "down") - (previous == "down")
-        tally.revision += 1
-        transaction.emit(VoteCast(mod_id=mod_id, user_id=user_id, revision=tally.revision, value=value))
-        transaction.emit(VoteTotalsChanged(mod_id=mod_id, revision=tally.revision, up=tally.up, down=tally.down))
+    elif value is None:
+        await transaction.delete(ballot)
+    elif value != previous:
+        ballot.value, ballot.cast_at, ballot.void = value, now(), False
+    if value != previous:
+        update_tally(transaction, tally, user_id, previous, value)
     return VoteSummary(value=value, rating_up=tally.up, rating_down=tally.down)
+
+
+def update_tally(
+    transaction: Transaction,
+    tally: VoteTotals,
+    user_id: UUID,
+    previous: VoteValue | None,
+    value: VoteValue | None,
+    *,
+    by_cleanup: bool = False,
+) -> None:
+    """Count a user's changed vote in a locked tally, and emit the events."""
+    tally.up += (value == "up") - (previous == "up")
+    tally.down += (value == "down") - (previous == "down")
+    tally.revision += 1
+    mod_id, revision = tally.mod_id, tally.revision
+    transaction.emit(VoteCast(mod_id=mod_id, user_id=user_id, revision=revision, value=value, by_cleanup=by_cleanup))
+    transaction.emit(VoteTotalsChanged(mod_id=mod_id, revision=revision, up=tally.up, down=tally.down))
 
 
 async def _lock_tally(transaction: Transaction, mod_id: UUID) -> VoteTotals:

@@ -10,7 +10,7 @@ from modyard_votes.tables import Ballot, VoteTotals
 
 
 async def get_vote_summary(connection: AsyncConnection, mod_id: UUID, user_id: UUID | None) -> VoteSummary:
-    is_users_ballot = and_(Ballot.mod_id == VoteTotals.mod_id, Ballot.user_id == user_id)
+    is_users_ballot = and_(Ballot.mod_id == VoteTotals.mod_id, Ballot.user_id == user_id, ~Ballot.void)
     query = (
         select(Ballot.value, VoteTotals.up, VoteTotals.down).select_from(VoteTotals).outerjoin(Ballot, is_users_ballot)
     )

@@ -7,10 +7,12 @@ from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import refuse_cleaned_up
 from modyard_contracts.access import may_moderate_comments
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.mods import ModState
+from modyard_votes.moderation.queries import REPORT_COUNTS
 from modyard_votes.moderation.schemas import NewPostReport, PostReportView
 from modyard_votes.posts.deletion import erase_post
 from modyard_votes.posts.queries import load_post
@@ -26,6 +28,7 @@ async def report_post(
         post = await load_post(transaction, mod, kind, post_id)
         if post.author_id == user.id:
             raise Forbidden("own_post", f"This {kind} is yours. Edit or delete it instead.")
+        await refuse_cleaned_up(transaction, user.id)
         await UserRateLimit(runtime, user, "reports").hit(transaction)
         report = await transaction.get(PostReport, (post.id, user.id))
         if report is None:
@@ -50,7 +53,7 @@ async def dismiss_reports(
 ) -> None:
     async with lock_discussion(runtime.db, mod.id) as (transaction, _):
         post = await _load_post_to_moderate(transaction, mod, reviewer, kind, post_id)
-        dismissed = delete(PostReport).where(PostReport.post_id == post.id).returning(PostReport.post_id)
+        dismissed = delete(PostReport).where(PostReport.post_id == post.id, REPORT_COUNTS).returning(PostReport.post_id)
         if not (await transaction.scalars(dismissed)).all():
             raise Conflict("not_reported", f"This {kind} has no open report. Somebody may have dismissed it just now.")
         transaction.emit(_build_log_entry(reviewer, "reports-dismissed", mod, post, note))

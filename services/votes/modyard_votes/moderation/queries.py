@@ -4,6 +4,7 @@ from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import is_cleaned_up
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.access import may_moderate_comments, may_see
 from modyard_contracts.accounts import Identity
@@ -15,13 +16,17 @@ from modyard_votes.tables import Post, PostReport
 
 REPORTS_SHOWN = 10
 
+REPORT_COUNTS = ~is_cleaned_up(PostReport.reporter_id)
+"""A cleaned-up user's reports stay stored, but reviewers neither see nor close them."""
+
 
 async def list_reported_posts(runtime: Runtime, reviewer: Identity, pagination: Pagination) -> Page[ReportedPost]:
+    is_open = REPORT_COUNTS, ~Post.hidden
     async with runtime.db.connect() as connection:
-        mod_ids = (await connection.scalars(select(Post.mod_id).join(PostReport).distinct())).all()
+        mod_ids = (await connection.scalars(select(Post.mod_id).join(PostReport).where(*is_open).distinct())).all()
     states = [await runtime.get(ModReadModel).get(mod_id) for mod_id in mod_ids]
     mods = {mod.id: mod for mod in states if mod and may_see(mod, reviewer) and may_moderate_comments(mod, reviewer)}
-    query = select(Post, func.count()).join(PostReport).where(Post.mod_id.in_(mods)).group_by(Post.id)
+    query = select(Post, func.count()).join(PostReport).where(Post.mod_id.in_(mods), *is_open).group_by(Post.id)
     if not reviewer.is_admin:
         query = query.where(Post.author_id != reviewer.id)
     page = query.order_by(func.min(PostReport.created_at), Post.id).offset(pagination.offset).limit(pagination.per_page)
@@ -34,7 +39,10 @@ async def list_reported_posts(runtime: Runtime, reviewer: Identity, pagination: 
 
 async def _build_entry(session: AsyncSession, mod: ModState, post: Post, report_count: int) -> ReportedPost:
     oldest = (
-        select(PostReport).where(PostReport.post_id == post.id).order_by(PostReport.created_at).limit(REPORTS_SHOWN)
+        select(PostReport)
+        .where(PostReport.post_id == post.id, REPORT_COUNTS)
+        .order_by(PostReport.created_at)
+        .limit(REPORTS_SHOWN)
     )
     reports = [PostReportView.model_validate(report) for report in await session.scalars(oldest)]
     return ReportedPost(

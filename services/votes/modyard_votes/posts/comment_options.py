@@ -6,7 +6,7 @@ from modyard_contracts.access import is_author, may_manage_comments
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.mods import ModState
-from modyard_votes.posts.queries import load_post
+from modyard_votes.posts.queries import get_discussion, load_post
 from modyard_votes.posts.schemas import DiscussionEdit, DiscussionView
 from modyard_votes.posts.totals import lock_discussion
 
@@ -27,4 +27,4 @@ async def edit_discussion(runtime: Runtime, mod: ModState, user: Identity, edit:
             discussion.comments_enabled = edit.comments_enabled
             action = "comments.enabled" if edit.comments_enabled else "comments.disabled"
             transaction.emit(ActionTaken.by(user, action, mod.title, mod_id=mod.id))
-        return DiscussionView.model_validate(discussion)
+        return await get_discussion(transaction, mod.id)

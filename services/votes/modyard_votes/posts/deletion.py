@@ -9,8 +9,9 @@ from modyard_chassis.problems import Forbidden
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
+from modyard_votes.posts.placeholders import update_placeholders
 from modyard_votes.posts.queries import load_post
-from modyard_votes.posts.totals import lock_discussion
+from modyard_votes.posts.totals import count_post, lock_discussion
 from modyard_votes.tables import DeletionReason, Discussion, Post, PostKind, PostReport
 
 
@@ -24,15 +25,12 @@ async def delete_own_post(runtime: Runtime, mod: ModState, user: Identity, kind:
 
 async def erase_post(transaction: Transaction, discussion: Discussion, post: Post, reason: DeletionReason) -> None:
     """A comment that has replies stays as a placeholder, without text or author, until its last reply is deleted."""
-    if post.stars is None:
-        discussion.comments -= 1
-    else:
-        discussion.reviews -= 1
-        discussion.star_sum -= post.stars
+    if not post.hidden:
+        count_post(discussion, post, -1)
     if discussion.pinned == post.id:
         discussion.pinned = None
     await transaction.execute(delete(PostReport).where(PostReport.post_id == post.id))
-    post.gone = reason
+    post.gone, post.hidden = reason, False
     post.text = post.text_html = post.author = ""
     post.author_id = post.edited_at = None
     # Delete the row if it has no replies, and then each placeholder above it that this leaves without replies.
@@ -41,3 +39,6 @@ async def erase_post(transaction: Transaction, discussion: Discussion, post: Pos
         await transaction.delete(current)
         await transaction.flush()
         current = await transaction.get(Post, current.parent) if current.parent else None
+    # The replies that keep this placeholder may all be hidden.
+    if current:
+        await update_placeholders(transaction, current.thread or current.id)

@@ -18,13 +18,17 @@ from modyard_votes.tables import Discussion, Post, PostKind
 REPLIES_SHOWN = 3
 
 _parent = aliased(Post)
-_WITH_PARENT_AUTHOR = select(Post, _parent.author).outerjoin(_parent, _parent.id == Post.parent)
+_WITH_PARENT_AUTHOR = select(Post, _parent.author).outerjoin(_parent, (_parent.id == Post.parent) & ~_parent.hidden)
 _OLDEST_FIRST = Post.created_at, Post.id
 _NEWEST_FIRST = Post.created_at.desc(), Post.id.desc()
 
 
 async def get_discussion(session: AsyncSession, mod_id: UUID) -> DiscussionView:
-    return DiscussionView.model_validate(await session.get(Discussion, mod_id) or {})
+    view = DiscussionView.model_validate(await session.get(Discussion, mod_id) or {})
+    # The pin of a hidden comment stays stored, so that it is back if the cleanup is undone.
+    if view.pinned and await session.scalar(select(Post.hidden).where(Post.id == view.pinned)):
+        view.pinned = None
+    return view
 
 
 async def load_post(
@@ -32,14 +36,15 @@ async def load_post(
 ) -> Post:
     """The post must belong to `mod`. Otherwise a hidden mod's post could be read through a public mod's URL."""
     post = await session.get(Post, post_id)
-    if post is None or (post.mod_id, post.kind) != (mod.id, kind) or (post.gone and not allow_placeholder):
+    is_shown = post and post.listed and (allow_placeholder or not (post.gone or post.hidden))
+    if post is None or not is_shown or (post.mod_id, post.kind) != (mod.id, kind):
         raise NotFound(f"{kind}_not_found", f"There is no such {kind}. It may have been deleted.")
     return post
 
 
 async def build_post_view(session: AsyncSession, mod: ModState, post: Post) -> PostView:
     parent = await session.get(Post, post.parent) if post.parent else None
-    return PostView.from_row(post, mod, parent.author if parent else None)
+    return PostView.from_row(post, mod, parent.author if parent and not parent.hidden else None)
 
 
 async def get_comment(session: AsyncSession, mod: ModState, post_id: UUID) -> CommentDetail:
@@ -59,7 +64,7 @@ async def list_threads(session: AsyncSession, mod: ModState, pagination: Paginat
         func.row_number().over(partition_by=Post.thread, order_by=_OLDEST_FIRST).label("position"),
         func.count().over(partition_by=Post.thread).label("total"),
     )
-    ranks = ranked.where(Post.thread.in_([root.id for root in roots.items])).subquery()
+    ranks = ranked.where(Post.thread.in_([root.id for root in roots.items]), Post.listed).subquery()
     replies = _WITH_PARENT_AUTHOR.add_columns(ranks.c.total).join(ranks, ranks.c.id == Post.id)
     threads = {root.id: Thread(**dict(root), replies=Page[PostView](items=[], total=0)) for root in roots.items}
     first_replies = replies.where(ranks.c.position <= REPLIES_SHOWN).order_by(ranks.c.position)
@@ -80,7 +85,9 @@ async def list_reviews(
 ) -> ReviewPage:
     page = await _list_posts(session, mod, pagination, _NEWEST_FIRST, Post.kind == "review")
     star_counts = (
-        select(Post.stars, func.count()).where(Post.mod_id == mod.id, Post.kind == "review").group_by(Post.stars)
+        select(Post.stars, func.count())
+        .where(Post.mod_id == mod.id, Post.kind == "review", Post.listed)
+        .group_by(Post.stars)
     )
     counts = {row[0]: row[1] for row in await session.execute(star_counts)}
     own_review = await find_review(session, mod, viewer) if viewer else None
@@ -88,7 +95,7 @@ async def list_reviews(
         **dict(page),
         discussion=await get_discussion(session, mod.id),
         by_stars=[counts.get(stars, 0) for stars in range(6)],
-        mine=PostView.from_row(own_review, mod) if own_review else None,
+        mine=PostView.from_row(own_review, mod) if own_review and own_review.listed else None,
     )
 
 
@@ -101,10 +108,11 @@ async def _list_posts(
     session: AsyncSession, mod: ModState, pagination: Pagination, order: Sequence[Any], *conditions: ColumnElement[bool]
 ) -> Page[PostView]:
     conditions = (Post.mod_id == mod.id, *conditions)
-    query = _WITH_PARENT_AUTHOR.where(*conditions).order_by(*order).offset(pagination.offset).limit(pagination.per_page)
+    query = _WITH_PARENT_AUTHOR.where(Post.listed, *conditions).order_by(*order)
+    query = query.offset(pagination.offset).limit(pagination.per_page)
     items = [PostView.from_row(post, mod, parent_author) for post, parent_author in await session.execute(query)]
     return Page[PostView](items=items, total=await _count_posts(session, *conditions))
 
 
 async def _count_posts(session: AsyncSession, *conditions: ColumnElement[bool]) -> int:
-    return await session.scalar(select(func.count()).select_from(Post).where(*conditions)) or 0
+    return await session.scalar(select(func.count()).select_from(Post).where(Post.listed, *conditions)) or 0

@@ -15,6 +15,12 @@ from modyard_votes.tables import DeletionReason, Post, PostKind
 PostText = Annotated[Paragraphs, Field(max_length=10_000, description="Markdown.")]
 Stars = Annotated[int, Field(ge=0, le=5, strict=True)]
 
+_AS_IF_REMOVED = {"text": "", "text_html": "", "stars": None, "edited_at": None, "gone": "removed"}
+
+
+def build_post_url(slug: str, kind: PostKind, post_id: UUID) -> str:
+    return f"/mods/{slug}/{kind}s/{post_id}"
+
 
 class CommentEdit(BaseModel, extra="forbid"):
     text: PostText
@@ -73,11 +79,12 @@ class PostView(BaseModel):
     @classmethod
     def from_row(cls, post: Post, mod: ModState, parent_author: str | None = None) -> "PostView":
         columns = ("id", "kind", "text", "text_html", "stars", "thread", "parent", "gone", "created_at", "edited_at")
+        author_id = None if post.hidden else post.author_id
         return cls(
-            **{name: getattr(post, name) for name in columns},
-            url=f"/mods/{mod.slug}/{post.kind}s/{post.id}",
-            author=PostAuthor(id=post.author_id, username=post.author) if post.author_id else None,
-            by_mod_author=is_author_id(mod, post.author_id),
+            **{name: getattr(post, name) for name in columns} | (_AS_IF_REMOVED if post.hidden else {}),
+            url=build_post_url(mod.slug, post.kind, post.id),
+            author=PostAuthor(id=author_id, username=post.author) if author_id else None,
+            by_mod_author=is_author_id(mod, author_id),
             parent_author=parent_author or None,
         )
 

@@ -10,12 +10,13 @@ from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden, Invalid
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.text.markdown import render_message
+from modyard_chassis.user_status import refuse_cleaned_up
 from modyard_contracts.access import may_write_review
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import ModState
 from modyard_votes.posts.queries import build_post_view, find_review, load_post
 from modyard_votes.posts.schemas import NewComment, NewReview, PostView
-from modyard_votes.posts.totals import lock_discussion
+from modyard_votes.posts.totals import count_post, lock_discussion
 from modyard_votes.rate_limits import UserRateLimit
 from modyard_votes.tables import ClosedAccount, Discussion, Post, PostKind
 
@@ -44,7 +45,7 @@ async def create_comment(runtime: Runtime, mod: ModState, user: Identity, body: 
             thread = (parent.thread or parent.id) if parent else None
             post = Post(kind="comment", text=body.text, text_html=html, parent=body.parent, thread=thread)
             await _insert_post(transaction, mod, user, post)
-            discussion.comments += 1
+            count_post(discussion, post, 1)
         return await build_post_view(transaction, mod, post)
 
 
@@ -60,8 +61,7 @@ async def create_review(runtime: Runtime, mod: ModState, user: Identity, body: N
         await rate_limit.hit(transaction)
         post = Post(kind="review", text=body.text, text_html=html, stars=body.stars)
         await _insert_post(transaction, mod, user, post)
-        discussion.reviews += 1
-        discussion.star_sum += body.stars
+        count_post(discussion, post, 1)
         return PostView.from_row(post, mod)
 
 
@@ -106,6 +106,7 @@ async def _check_may_post(
     # The identity cache still accepts the credentials of a closed account for a few seconds.
     if await transaction.get(ClosedAccount, user.id):
         raise Forbidden("account_closed", "This account is closed.")
+    await refuse_cleaned_up(transaction, user.id)
 
 
 async def _insert_post(transaction: Transaction, mod: ModState, user: Identity, post: Post) -> None:

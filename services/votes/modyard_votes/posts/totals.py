@@ -2,11 +2,12 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import Literal
 from uuid import UUID
 
 from modyard_chassis.database.engine import Database, Transaction
 from modyard_contracts.votes import DiscussionTotalsChanged
-from modyard_votes.tables import Discussion
+from modyard_votes.tables import Discussion, Post
 
 
 @asynccontextmanager
@@ -25,6 +26,15 @@ async def lock_discussion(database: Database, mod_id: UUID) -> AsyncIterator[tup
         if _build_totals_event(discussion) != before:
             discussion.revision += 1
             transaction.emit(_build_totals_event(discussion))
+
+
+def count_post(discussion: Discussion, post: Post, change: Literal[1, -1]) -> None:
+    """Add a post to the totals, or take it out."""
+    if post.stars is None:
+        discussion.comments += change
+    else:
+        discussion.reviews += change
+        discussion.star_sum += change * post.stars
 
 
 def _build_totals_event(discussion: Discussion) -> DiscussionTotalsChanged:

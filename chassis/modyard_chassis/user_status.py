@@ -1,0 +1,75 @@
+"""A service's copy of which users are suspended or cleaned up, kept from `UserStatusChanged` events.
+
+A handler first stores the status, and then brings the user's rows in line with what is stored, not with its event. So
+late and repeated events do no harm, and a redelivery finishes the work after a crash.
+"""
+
+from uuid import UUID
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    ColumnElement,
+    MetaData,
+    SQLColumnExpression,
+    Table,
+    Uuid,
+    exists,
+    select,
+)
+
+from modyard_chassis.database.engine import Database, Transaction
+from modyard_chassis.problems import Forbidden, NotFound
+from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import UserStatusChanged
+from modyard_contracts.groups import FIND_PRINCIPALS, PrincipalQuery
+
+
+def user_status_table(metadata: MetaData) -> Table:
+    """Call this in the `tables.py` of a service that subscribes to `UserStatusChanged`."""
+    return Table(
+        "user_statuses",
+        metadata,
+        Column("user_id", Uuid, primary_key=True),
+        Column("revision", BigInteger, nullable=False),
+        Column("suspended", Boolean, nullable=False),
+        Column("cleaned_up", Boolean, nullable=False),
+    )
+
+
+_TABLE = user_status_table(MetaData())
+
+
+async def store_user_status(database: Database, event: UserStatusChanged) -> None:
+    """Store the status if it is newer. When this returns, every write that saw the old status has ended."""
+    values = event.model_dump(include={"revision", "suspended", "cleaned_up"})
+    async with database.write() as transaction:
+        await transaction.lock_name(f"user {event.user_id}")
+        insert = transaction.upsert(_TABLE).values(user_id=event.user_id, **values)
+        is_newer = _TABLE.c.revision < event.revision
+        await transaction.execute(insert.on_conflict_do_update(index_elements=["user_id"], set_=values, where=is_newer))
+
+
+def is_cleaned_up(user_id: SQLColumnExpression[UUID | None] | SQLColumnExpression[UUID] | UUID) -> ColumnElement[bool]:
+    """A condition for queries."""
+    return exists().where(_TABLE.c.user_id == user_id, _TABLE.c.cleaned_up)
+
+
+async def lock_is_cleaned_up(transaction: Transaction, user_id: UUID) -> bool:
+    """The answer stays true to the stored status until the transaction ends, so a cleanup cannot miss its writes."""
+    await transaction.lock_name(f"user {user_id}", shared=True)
+    return bool(await transaction.scalar(select(is_cleaned_up(user_id))))
+
+
+async def refuse_cleaned_up(transaction: Transaction, user_id: UUID) -> None:
+    """Call this before storing what a user sends. Their request may have been admitted just before their cleanup."""
+    if await lock_is_cleaned_up(transaction, user_id):
+        raise Forbidden("account_suspended", "This account is suspended. Ask one of the portal's admins.")
+
+
+async def find_user_id(runtime: Runtime, username: str) -> UUID:
+    found = await runtime.peers.call(FIND_PRINCIPALS, PrincipalQuery(usernames=(username,)))
+    if not found.parties:
+        raise NotFound("user_not_found", "There is no such user.")
+    return found.parties[0].id

@@ -1,0 +1,46 @@
+"""Hiding a cleaned-up user's mods, and showing them again.
+
+A cleanup is a mark of its own beside the archive, takedowns and review, so undoing it changes none of those. Archived
+mods get the mark too, so that restoring one does not make it public.
+"""
+
+from uuid import UUID
+
+from sqlalchemy import select
+
+from modyard_chassis.database.engine import Database
+from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import is_cleaned_up, lock_is_cleaned_up, store_user_status
+from modyard_contracts.accounts import UserStatusChanged
+from modyard_mods.catalogue.statistics import PortalTotalsCache
+from modyard_mods.policy import owned_by
+from modyard_mods.revisions import record_revision
+from modyard_mods.tables import Mod
+
+MOD_IS_OUTDATED = ~Mod.purged & (Mod.cleaned_up != is_cleaned_up(Mod.owner_id))
+
+
+async def on_user_status_changed(runtime: Runtime, event: UserStatusChanged) -> None:
+    await store_user_status(runtime.db, event)
+    async with runtime.db.connect() as connection:
+        mod_ids = (await connection.scalars(select(Mod.id).where(owned_by(event.user_id), MOD_IS_OUTDATED))).all()
+    for mod_id in mod_ids:
+        await apply_owner_status(runtime.db, mod_id)
+    if mod_ids:
+        runtime.get(PortalTotalsCache).expire()
+
+
+async def apply_owner_status(database: Database, mod_id: UUID) -> None:
+    """Each mod gets its own transaction, so that no lock is held for long."""
+    async with database.write() as transaction:
+        mod = await transaction.get_one(Mod, mod_id, with_for_update=True)
+        cleaned_up = await lock_is_cleaned_up(transaction, mod.owner_id)
+        if mod.purged or mod.cleaned_up == cleaned_up:
+            return
+        mod.cleaned_up = cleaned_up
+        for file in mod.files:
+            if cleaned_up:
+                file.submitted_before_cleanup = file.submitted_at
+            else:
+                file.submitted_at, file.submitted_before_cleanup = file.submitted_before_cleanup, None
+        await record_revision(transaction, mod)
