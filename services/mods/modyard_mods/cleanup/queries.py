@@ -44,7 +44,7 @@ async def list_mods(connection: AsyncConnection, filters: AdminModFilters) -> Pa
 
 async def list_reports(connection: AsyncConnection, user_id: UUID, pagination: Pagination) -> Page[UserReport]:
     query = (
-        select(Report, *MOD_REFERENCE_COLUMNS, is_cleaned_up(user_id).label("hidden"))
+        select(*Report.__table__.c, *MOD_REFERENCE_COLUMNS, is_cleaned_up(user_id).label("hidden"))
         .join_from(Report, Mod)
         .where(Report.reporter_id == user_id)
         .order_by(Report.created_at.desc(), Report.id)

@@ -29,7 +29,7 @@ async def list_posts(runtime: Runtime, user_id: UUID, pagination: Pagination) ->
 
 async def list_reports(runtime: Runtime, user_id: UUID, pagination: Pagination) -> Page[UserPostReport]:
     query = (
-        select(PostReport, Post.id, Post.mod_id, Post.kind, is_cleaned_up(user_id).label("hidden"))
+        select(*PostReport.__table__.c, Post.id, Post.mod_id, Post.kind, is_cleaned_up(user_id).label("hidden"))
         .join_from(PostReport, Post)
         .where(PostReport.reporter_id == user_id)
         .order_by(PostReport.created_at.desc(), PostReport.post_id)
