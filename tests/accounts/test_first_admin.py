@@ -88,8 +88,12 @@ def test_adding_a_user_to_a_stopped_stack_does_not_fall_back_to_sqlite(tmp_path)
 
 @pytest.mark.parametrize(
     ("options", "stdin", "advice"),
-    [(["--password-stdin"], "short\n", "at least 8 characters"), ([], PASSWORD, "add --password-stdin")],
-    ids=["short password", "no terminal"],
+    [
+        (["--password-stdin"], "short\n", "at least 8 characters"),
+        (["--password-stdin"], "password\n", "most common"),
+        ([], PASSWORD, "add --password-stdin"),
+    ],
+    ids=["short password", "common password", "no terminal"],
 )
 def test_a_user_who_cannot_be_added_gets_one_line_of_advice(tmp_path, options, stdin, advice):
     result = add_user(EmbeddedPortal(tmp_path), "ada", *options, stdin=stdin)

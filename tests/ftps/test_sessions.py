@@ -1,4 +1,5 @@
 import socket
+from uuid import uuid4
 
 import pytest
 
@@ -61,6 +62,26 @@ async def test_a_session_needs_tls_and_a_token_and_reaches_nothing_but_its_mods(
             app.client()
 
     await app.run(scenario, ftps_max_connections_per_address=50)
+
+
+async def test_a_bound_token_reaches_only_the_folder_of_its_mod(tmp_path):
+    app = FtpsApp(tmp_path)
+    app.tokens["rails"] = app.ada.model_copy(update={"bound_mod_id": app.mod})
+    app.tokens["elsewhere"] = app.ada.model_copy(update={"bound_mod_id": uuid4()})
+
+    def scenario():
+        with app.client(token="rails") as ftp:
+            ftp.put("rails/a.zip", make_zip())
+        with app.client(token="elsewhere") as ftp:
+            assert ftp.nlst() == []
+            for command in ("CWD rails", "SIZE rails/a.zip", "DELE rails/a.zip"):
+                with refused("550"):
+                    ftp.sendcmd(command)
+            with refused("55"):
+                ftp.put("rails/b.zip", make_zip())
+        assert list(app.uploads()) == ["a.zip"]
+
+    await app.run(scenario)
 
 
 async def test_connections_are_limited_and_idle_ones_closed_and_a_renewed_certificate_is_used(tmp_path):

@@ -49,6 +49,12 @@ def test_a_user_manages_their_account_and_then_closes_it(embedded, page):
     submit(page, "Change password", current_password=user.password, new_password=NEW_PASSWORD)
     shows(page, "Password changed")
 
+    embedded.anonymous().post("/api/v1/sessions", json={"username": user.username, "password": NEW_PASSWORD})
+    follow(page, "Sessions")
+    shows(page, "Chrome on Linux")
+    submit(page, "End session: Unknown browser")
+    shows(page, "That session has ended", audit=False)
+
     follow(page, "API tokens")
     page.get_by_label("Read:").uncheck()
     submit(page, "Create token", name=MARKUP)

@@ -9,6 +9,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, NotFound, Problem
 from modyard_chassis.read_models import id_or_slug
+from modyard_chassis.web.dependencies import check_account_wide
 from modyard_contracts.access import may_edit, may_see
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.serialization import VIEW_COLUMNS
@@ -43,6 +44,7 @@ async def load_visible_mod(connection: AsyncConnection, reference: str, viewer: 
 async def load_editable_mod(connection: AsyncConnection, reference: str, user: Identity) -> Row[Any]:
     row = await load_visible_mod(connection, reference, user)
     if not may_edit(row, user):
+        check_account_wide(user)
         raise Forbidden("not_your_mod", "Only a mod's author can change it.")
     return row
 

@@ -7,7 +7,7 @@ from fastapi import Depends, Query
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Forbidden, Invalid, NotFound
-from modyard_chassis.web.dependencies import RuntimeDep, signed_in
+from modyard_chassis.web.dependencies import RuntimeDep, check_account_wide, signed_in
 from modyard_contracts.access import may_see, may_see_analytics
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
@@ -24,6 +24,7 @@ async def _get_own_mod(runtime: RuntimeDep, user: Annotated[Identity, signed_in(
     if not matches or not may_see(matches[0], user):
         raise NotFound("mod_not_found", "There is no such mod.")
     if not may_see_analytics(matches[0], user):
+        check_account_wide(user)
         raise Forbidden("not_your_mod", "Only a mod's author can see its downloads by day.")
     return matches[0]
 

@@ -2,6 +2,7 @@
 
 from modyard_chassis.problems import Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.dependencies import check_account_wide
 from modyard_contracts.access import may_edit, may_see
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
@@ -23,5 +24,6 @@ async def get_editable_mod(runtime: Runtime, user: Identity, reference: str) -> 
     if not mods or not may_see(mods[0], user):
         raise NotFound("mod_not_found", "There is no such mod.")
     if not may_edit(mods[0], user):
+        check_account_wide(user)
         raise Forbidden("not_your_mod", "Only its author can upload files to this mod.")
     return mods[0]
