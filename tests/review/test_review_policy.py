@@ -9,7 +9,7 @@ from modyard_mods.editing.edits import create_mod
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.editing.schemas import FileAddition, FilesDiff, NewMod
 from modyard_mods.editing.staging import StagedUpload
-from modyard_mods.review.policy import skips_review
+from modyard_mods.review.policy import load_trust
 from modyard_mods.service import service
 from modyard_mods.tables import ReviewState
 from tests.harness.in_process import opened_service
@@ -27,7 +27,8 @@ async def test_an_author_is_new_until_a_zip_is_approved_and_again_while_a_mod_is
 
             async def policies_skipped_by(user):
                 await transaction.flush()
-                return {each for each in ("all", "new-authors", "off") if await skips_review(transaction, each, user)}
+                policies = ("all", "new-authors", "off")
+                return {each for each in policies if (await load_trust(transaction, each, user)).skips_review}
 
             mod = await lock_editable_mod(transaction, str(mod_id), AUTHOR)
             diff = FilesDiff(add=[FileAddition(upload=upload.id)])

@@ -34,6 +34,7 @@ from modyard_mods.moderation import routes as moderation
 from modyard_mods.moderation.subscribers import store_action
 from modyard_mods.releases import routes as releases
 from modyard_mods.review import routes as review
+from modyard_mods.review.stored_settings import REVIEW_SETTINGS
 from modyard_mods.revisions import refresh_stale_mods
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
@@ -69,6 +70,7 @@ service = Service(
         lookups.router,
         exports.router,
         review.router,
+        REVIEW_SETTINGS.build_router(),
         archive.router,
         moderation.router,
         cleanup.router,

@@ -13,6 +13,7 @@ from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_chassis.user_status import user_status_table
+from modyard_chassis.web.stored_settings import settings_table
 from modyard_contracts.mods import DEFAULT_GAME
 from modyard_contracts.uploads import Purpose
 from modyard_formats.file_types import build_filename
@@ -31,6 +32,7 @@ class Base(DeclarativeBase):
 
 outbox_table(Base.metadata)
 user_status_table(Base.metadata)
+settings_table(Base.metadata)
 # The features' tables share this metadata, so it is complete only once `service` has been imported.
 SCHEMA = Schema("mods", Base.metadata, Path(__file__).with_name("migrations"))
 
@@ -244,6 +246,10 @@ class File(Base):
     """This gives the file its place in the queue back when a cleanup is undone."""
     claimed_by: Mapped[str | None]
     claimed_until: Mapped[datetime | None]
+    decided_with: Mapped[UUID | None]
+    """If the decision covered several files, the one that the reviewer named."""
+    approved_early: Mapped[bool] = mapped_column(server_default=false(), default=False)
+    """A reviewer has approved it, but it still waits for files that joined its release later."""
 
     archived_at: Mapped[datetime | None]
     archived_by_admin: Mapped[bool] = mapped_column(default=False)

@@ -32,6 +32,7 @@ ROUTES = (
     Route("/api/v1/(?:upload-types|quotas?|ftps)(?:/|$)", "uploads"),
     Route("/api/v1/users/[^/]+/(?:votes|posts|post-reports)$", "votes"),
     Route("/api/v1/(?:users/[^/]+/reports|admin/mods)$", "mods"),
+    Route("/api/v1/(?:users/[^/]+/review-level|review-counts)$", "mods"),
     Route("/api/v1/(?:users|tokens|sessions|sign-in|account|setup|password-resets|groups)(?:/|$)", "accounts"),
     Route("/api/v1/(?:mods/[^/]+/downloads(?:[.]csv)?|statistics/downloads)$", "downloads"),
     Route("/api/v1/(?:settings/(?:sign-up|security)$|(?:sign-up|invitations|email-verifications)(?:/|$))", "accounts"),

@@ -44,7 +44,8 @@ from modyard_mods.moderation.audit_log import log_mod_action
 from modyard_mods.names import make_slug, make_unique
 from modyard_mods.releases.edits import apply_release_details, archive_or_restore_releases
 from modyard_mods.releases.pricing import set_prices
-from modyard_mods.review.policy import skips_review
+from modyard_mods.review.policy import load_trust
+from modyard_mods.review.stored_settings import REVIEW_SETTINGS
 from modyard_mods.revisions import record_revision
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, Mod, Release
@@ -95,7 +96,8 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         if staged_uploads:
             await commit_blobs(transaction, staged_uploads)
             transaction.emit(UploadsAttached(mod_id=mod.id, uploads=uploads))
-        auto_approve = await skips_review(transaction, runtime.get(ModsSettings).review, user)
+        policy = (await REVIEW_SETTINGS.read(runtime, transaction)).review
+        auto_approve = (await load_trust(transaction, policy, user)).skips_review
         edit = FileEdit(mod, auto_approve, by_admin=not is_author(mod, user), is_admin=user.is_admin)
         await change_element_id(transaction, mod, diff.element_id)
         was_untitled, compatibility = not mod.title, read_compatibility(mod)

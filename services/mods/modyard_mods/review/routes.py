@@ -7,14 +7,21 @@ from uuid import UUID
 from fastapi import APIRouter, Query, Response
 
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import Reviewer, RuntimeDep
+from modyard_chassis.web.dependencies import Admin, Reviewer, RuntimeDep
 from modyard_chassis.web.pagination import Page
 from modyard_contracts.accounts import Identity
 from modyard_mods.catalogue.responses import build_mod_response
 from modyard_mods.catalogue.schemas import ModView
 from modyard_mods.moderation.schemas import Reason
-from modyard_mods.review import decisions, file_names, queries
-from modyard_mods.review.schemas import NewName, QueueFilters, Submission, SubmissionDetails
+from modyard_mods.review import decisions, file_names, levels, queries
+from modyard_mods.review.schemas import (
+    NewName,
+    NewReviewLevel,
+    QueueFilters,
+    ReviewLevelView,
+    Submission,
+    SubmissionDetails,
+)
 from modyard_mods.settings import ModsSettings
 
 router = APIRouter(prefix="/api/v1", tags=["Review"])
@@ -80,6 +87,18 @@ async def rename_mod_file(runtime: RuntimeDep, reviewer: Reviewer, mod: str, fil
     async with runtime.db.write() as transaction:
         await file_names.rename_file(await file_names.lock_zip(transaction, reviewer, mod, file_id), new.name)
     return await build_mod_response(runtime, mod, reviewer)
+
+
+@router.get("/users/{username}/review-level")
+async def get_review_level(runtime: RuntimeDep, _: Admin, username: str) -> ReviewLevelView:
+    """Get a user's review level. For admins."""
+    return await levels.get_level(runtime, username)
+
+
+@router.put("/users/{username}/review-level")
+async def set_review_level(runtime: RuntimeDep, admin: Admin, username: str, new: NewReviewLevel) -> ReviewLevelView:
+    """Let a user's files skip review (`trusted`), or make them always wait (`always`). For admins."""
+    return await levels.set_level(runtime, admin, username, new.level)
 
 
 @asynccontextmanager

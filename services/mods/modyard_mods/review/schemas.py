@@ -13,6 +13,7 @@ from modyard_contracts.addresses import file_url
 from modyard_contracts.uploads import Scan
 from modyard_formats.file_types import is_opaque
 from modyard_mods.catalogue.schemas import ModReference
+from modyard_mods.review.tables import ReviewLevel
 from modyard_mods.tables import ReviewState
 
 
@@ -94,3 +95,12 @@ class SubmissionDetails(Submission):
 
 class NewName(BaseModel, extra="forbid"):
     name: Annotated[Name, Field(min_length=1, max_length=255, description="It is cleaned like an upload's name.")]
+
+
+class NewReviewLevel(BaseModel, extra="forbid"):
+    level: ReviewLevel
+
+
+class ReviewLevelView(BaseModel):
+    level: ReviewLevel
+    open_refusal: bool = Field(description="While this is true, all of the user's files need review.")
