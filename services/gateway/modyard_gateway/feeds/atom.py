@@ -9,6 +9,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import nh3
 
+from modyard_formats.names import remove_direction_controls
+
 MEDIA_TYPE = "application/atom+xml"
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -59,7 +61,7 @@ def _build_entry_element(entry: Entry, public_url: str) -> Element:
     _add_text_elements(SubElement(element, "author"), name=entry.author)
     SubElement(element, "link", rel="alternate", type="text/html", href=page)
     for category in entry.categories:
-        SubElement(element, "category", term=category)
+        SubElement(element, "category", term=remove_direction_controls(category))
     # Links are made absolute, because many readers ignore xml:base and resolve them against their own site.
     html = nh3.clean(entry.html, url_relative=("rewrite_with_base", page), link_rel="nofollow ugc noopener noreferrer")
     SubElement(element, "content", type="html").text = html
@@ -69,7 +71,7 @@ def _build_entry_element(entry: Entry, public_url: str) -> Element:
 def _add_text_elements(parent: Element, **texts: str) -> None:
     for name, text in texts.items():
         if text:
-            SubElement(parent, name).text = text
+            SubElement(parent, name).text = remove_direction_controls(text)
 
 
 def _format_timestamp(timestamp: datetime) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import quote
 
 from modyard_contracts.short_ids import short_id
+from modyard_formats.names import remove_direction_controls
 from modyard_formats.versions import guess_channel
 
 Json = dict[str, Any]
@@ -78,7 +79,7 @@ class Serializer:
             "id": short_id(release["id"]),
             "project_id": short_id(mod["id"]),
             "author_id": short_id(mod["author_id"]),
-            "name": mod["title"] if number == "none" else f"{mod['title']} {number}",
+            "name": remove_direction_controls(mod["title"] if number == "none" else f"{mod['title']} {number}"),
             "version_number": number,
             "version_type": _get_version_type(release["channel"]),
             "changelog": release["changelog"],
@@ -97,7 +98,7 @@ class Serializer:
     def _common_fields(self, mod: Any) -> Json:
         return {
             "slug": mod["slug"],
-            "title": mod["title"],
+            "title": remove_direction_controls(mod["title"]),
             "description": mod["summary"],
             "project_type": "modpack" if mod["kind"] == "modpack" else "mod",
             "client_side": "unknown",

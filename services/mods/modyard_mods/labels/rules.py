@@ -8,6 +8,7 @@ from sqlalchemy.exc import IntegrityError
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, FieldError, Invalid, NotFound
 from modyard_contracts.mods import DEFAULT_GAME
+from modyard_formats.names import remove_direction_controls
 from modyard_mods.catalogue.facets import facet_key, replace_facet
 from modyard_mods.catalogue.tables import facets
 from modyard_mods.games.access import lock_game
@@ -65,8 +66,14 @@ async def add_label(
 async def replace_labels(transaction: Transaction, game: str, kind: LabelKind, names: Sequence[str]) -> None:
     """Make these the locked game's own labels. One that a mod has is not removed, because a list is easily mistyped."""
     wanted = {name.casefold(): name for name in reversed(names)}
-    for label in (await transaction.scalars(select(Label).where(Label.kind == kind, Label.game == game))).all():
-        if name := wanted.get(label.name.casefold()):
+    labels = (await transaction.scalars(select(Label).where(Label.kind == kind, Label.game == game))).all()
+    unclaimed = wanted.keys() - {label.name.casefold() for label in labels}
+    for label in labels:
+        key = label.name.casefold()
+        # A stored name with direction controls comes back in the list without them.
+        if (cleaned := remove_direction_controls(key)) in unclaimed:
+            unclaimed.remove(key := cleaned)
+        if name := wanted.get(key):
             await rename_label(transaction, label, name)
         elif await transaction.scalar(select(exists().where(facets.c.facet == label.facet))):
             advice = "take it off them" if kind is LabelKind.LOADER else f"delete it from the {kind.display_name}s"

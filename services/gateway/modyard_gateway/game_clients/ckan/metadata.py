@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from modyard_contracts.elements import Element, bundle_url
+from modyard_formats.names import remove_direction_controls
 from modyard_formats.versions import sort_key
 from modyard_gateway.game_clients.ckan.licenses import to_ckan_license
 from modyard_gateway.game_clients.ckan.relationships import Json, Relationships, get_identifier
@@ -30,8 +31,8 @@ def build_metadata(mod: Any, release: Any, relationships: Relationships, public_
     return {
         "spec_version": _SPEC_VERSION,
         "identifier": identifier,
-        "name": mod["title"],
-        "abstract": mod["summary"] or mod["title"],
+        "name": remove_direction_controls(mod["title"]),
+        "abstract": remove_direction_controls(mod["summary"] or mod["title"]),
         "author": mod["author"]["username"],
         "license": to_ckan_license(mod["license"]),
         "version": release["version"],

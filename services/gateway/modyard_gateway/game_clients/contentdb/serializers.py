@@ -3,6 +3,7 @@
 from html import escape
 from typing import Any
 
+from modyard_formats.names import remove_direction_controls
 from modyard_gateway.design.formats import format_file_size
 from modyard_gateway.design.images import get_png_url
 from modyard_gateway.game_clients.contentdb.hypertext import to_hypertext
@@ -19,7 +20,7 @@ def serialize_entry(package: ContentDbPackage, release: Any, public_url: str) ->
     return {
         "author": package.author,
         "name": package.name,
-        "title": mod["title"],
+        "title": remove_direction_controls(mod["title"]),
         "short_description": mod["summary"],
         "type": package.type,
         "release": release["number"],

@@ -107,7 +107,8 @@ function showChoices(field, draft) {
   const offered = new Set([...choices.querySelectorAll("input")].map((box) => box.value));
   for (const value of draft.get(field.dataset.key).filter((each) => !offered.has(each))) {
     const chip = cloneTemplate("choice");
-    chip.querySelector("input").value = chip.querySelector("span").textContent = value;
+    chip.querySelector("input").value = value;
+    setText(chip.querySelector("span"), value);
     choices.append(chip);
   }
   field.hidden = !choices.children.length;

@@ -1,6 +1,6 @@
 // The save bar: Save, Cancel, the number of unsaved changes, and the warning before leaving the page.
 
-import { findPart, onAction, setText } from "../shared/dom.js";
+import { findPart, onAction, removeDirectionControls, setText } from "../shared/dom.js";
 import { pluralize } from "../shared/format.js";
 import { listUnknownRequired } from "./dependency-check.js";
 import { buildDiff } from "./diff.js";
@@ -14,7 +14,7 @@ export function showNotice({ heading, lines, tone = "danger" }) {
   notice.hidden = false;
   setText(findPart(notice, "heading"), heading);
   findPart(notice, "lines").replaceChildren(
-    ...lines.map((textContent) => Object.assign(document.createElement("p"), { textContent })),
+    ...lines.map(removeDirectionControls).map((textContent) => Object.assign(document.createElement("p"), { textContent })),
   );
 }
 

@@ -2,13 +2,20 @@
 
 export const findPart = (root, name) => root.querySelector(`[data-part="${name}"]`);
 
+const RIGHT_TO_LEFT_LETTER = /(?=\p{L})[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/u;
+
+/** The server's rule for names, for stored names and those of files that are not sent yet. */
+export const removeDirectionControls = (text) =>
+  text.replace(RIGHT_TO_LEFT_LETTER.test(text) ? /[\u202a-\u202e\u2066-\u2069]/g : /\p{Bidi_Control}/gu, "");
+
 /**
  * Sets the text, and hides the element if there is none. Unchanged text is left alone, so screen readers do not repeat
  * it.
  */
 export function setText(element, text) {
   element.hidden = !text;
-  if (element.textContent !== (text || "")) element.textContent = text || "";
+  const shown = removeDirectionControls(String(text || ""));
+  if (element.textContent !== shown) element.textContent = shown;
 }
 
 export function announce(text) {
