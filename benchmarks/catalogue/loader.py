@@ -100,6 +100,7 @@ async def _add_mod(
         revision=0,
         downloads=downloads,
         unique_downloads=downloads * 2 // 3,
+        popularity=downloads // 2,
         published_at=now() - age,
         updated_at=now() - age * rng.random(),
         description_html=await render_document(entry["abstract"]),

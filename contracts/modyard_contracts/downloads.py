@@ -1,9 +1,13 @@
 """The events that lead from a node's access log to the download totals on a mod's page."""
 
-from datetime import datetime
+from datetime import UTC, date, datetime, timedelta
 from uuid import UUID
 
+from pydantic import Field
+
 from modyard_contracts.base import Contract, Event
+
+TRENDING_DAYS = 7
 
 Transfer = tuple[str, int, int, datetime]
 """One response as (client, start, end, time). The bytes from `start` up to, but excluding, `end` were sent.
@@ -57,3 +61,12 @@ class DownloadTotalsChanged(Event):
     downloads: int
     unique_downloads: int
     files: dict[UUID, int]
+    popularity: int | None = None
+    """Counts each client once for each day (UTC), whatever it downloaded. An event of an earlier release has none."""
+    recent_clients: dict[date, int] = Field(default_factory=dict)
+    """The part of `popularity` that fell on each of the last seven days. Days without a download are left out."""
+
+
+def first_trending_day(moment: datetime) -> date:
+    """Trending counts the day of `moment` and the six days before it, in UTC."""
+    return moment.astimezone(UTC).date() - timedelta(days=TRENDING_DAYS - 1)

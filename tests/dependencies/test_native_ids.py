@@ -74,7 +74,7 @@ async def test_a_newcomer_never_displaces_the_established_provider(graph):
     await graph.edit("drafted", published=True)
     await graph.edit("older", releases={"1": {"provides": ["gates"], "correction": "Mine now"}})
     async with graph.runtime.db.write() as transaction:
-        await transaction.execute(update(Mod).where(Mod.slug != "original").values(unique_downloads=1000))
+        await transaction.execute(update(Mod).where(Mod.slug != "original").values(popularity=1000))
     for change in ({"published": False}, {"releases": {"1": {"archived": True}}}):
         await graph.edit("original", **change)
     assert (await define(graph, "gates"))["providers"]["gates"] == ["mod.gates", "mod.older"]

@@ -94,7 +94,7 @@ def test_purging_a_mod_reaches_every_service(embedded):
         found = set()
         for service, tables in {
             "votes": ("tallies", "ballots"),
-            "downloads": ("mod_totals", "file_totals", "release_days"),
+            "downloads": ("mod_totals", "file_totals", "release_days", "mod_days"),
             "uploads": ("slots",),
             "mods": ("files", "releases"),
         }.items():

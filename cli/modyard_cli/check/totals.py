@@ -38,7 +38,9 @@ def find_mismatches(inventories: Mapping[str, Inventory]) -> Iterator[TotalsMism
                 continue
             else:
                 continue
-            if copy.values != totals.values or copy.revision > totals.revision:
+            # A copy leaves out the values that it has yet to fetch after an upgrade.
+            differs = any(value != totals.values.get(name) for name, value in copy.values.items())
+            if differs or copy.revision > totals.revision:
                 shown, actual = _describe(copy, totals.values), _describe(totals, copy.values)
                 text = f"{copy_holder} shows {shown}, but {owner} has {actual}"
                 # On a busy mod the two differ in every pass. The revision is part of the key, so that a mismatch counts

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import Row, select
+from sqlalchemy import Row, RowMapping, select
 
 from modyard_chassis.database.engine import Database
 from modyard_contracts.downloads import DownloadTotalsChanged
@@ -11,8 +11,10 @@ from modyard_contracts.inventory import ExpectedBlob, Inventory, ModTotals, Stor
 from modyard_contracts.uploads import Purpose
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_formats.file_types import is_opaque
+from modyard_formats.names import remove_direction_controls
 from modyard_mods.editing.tables import LooseBlob
 from modyard_mods.tables import FILENAME, BlobLocation, File, Mod, Release, blob_key, listing_key
+from modyard_mods.totals.rankings import trending_columns
 
 _FILES = (
     select(
@@ -28,6 +30,7 @@ _TOTALS_COLUMNS = {
     DiscussionTotalsChanged.type: ("discussion_revision", "comments", "comments_enabled", "reviews", "stars"),
     DownloadTotalsChanged.type: ("downloads_revision", "downloads", "unique_downloads", "file_downloads"),
 }
+_RANKING_COLUMNS = Mod.popularity, Mod.trending, Mod.recent_clients, Mod.ranking_stale
 
 
 async def take_inventory(database: Database) -> Inventory:
@@ -38,16 +41,28 @@ async def take_inventory(database: Database) -> Inventory:
             inventory.blobs.append(ExpectedBlob(key, "a loose blob", needed_in=()))
         for file in await connection.execute(_FILES):
             inventory.blobs += _expected_blobs(file)
-        for mod in (await connection.execute(select(Mod.id, Mod.slug, *totals_columns).where(~Mod.purged))).mappings():
+        mods = select(Mod.id, Mod.slug, *totals_columns, *_RANKING_COLUMNS).where(~Mod.purged)
+        for mod in (await connection.execute(mods)).mappings():
             inventory.names[mod["id"]] = mod["slug"]
             for event, (revision, *names) in _TOTALS_COLUMNS.items():
-                inventory.copies.append(ModTotals(event, mod["id"], mod[revision], {name: mod[name] for name in names}))
+                values = {name: mod[name] for name in names}
+                if event == DownloadTotalsChanged.type and not mod["ranking_stale"]:
+                    values |= _ranking_values(mod)
+                inventory.copies.append(ModTotals(event, mod["id"], mod[revision], values))
     return inventory
+
+
+def _ranking_values(mod: RowMapping) -> dict[str, int]:
+    """Days that only wait for `expire_trending_days`, as they do while the portal is stopped, are no fault."""
+    days = mod["recent_clients"]
+    expired = sum(days.values()) - trending_columns(days)["trending"]
+    return {"popularity": mod["popularity"], "trending": mod["trending"] - expired}
 
 
 def _expected_blobs(file: Row[*tuple[Any, ...]]) -> Iterator[ExpectedBlob]:
     is_zip = file.purpose == Purpose.RESOURCE
     description = f"{file.filename}, version {file.version}" if is_zip else f"{file.name}.png"
+    description = remove_direction_controls(description)
     # The archive job moves the bytes before it commits, so the row cannot say which store has an archived file.
     stores: tuple[StoreName, ...] = ("archive", "blobs") if file.archived else ("blobs",)
     yield ExpectedBlob(

@@ -39,6 +39,7 @@ from modyard_mods.revisions import refresh_stale_mods
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
 from modyard_mods.totals import subscribers as totals
+from modyard_mods.totals.jobs import expire_trending_days, fetch_stale_rankings
 
 
 @asynccontextmanager
@@ -102,5 +103,7 @@ service = Service(
         Job(sweep_loose_blobs, every=60),
         Job(move_archived_blobs, every=600, name="shelve"),
         Job(refresh_stale_mods, every=60),
+        Job(expire_trending_days, every=60),
+        Job(fetch_stale_rankings, every=10),
     ],
 )

@@ -1,6 +1,6 @@
 """The tables that every feature uses: mods, releases and files. Each feature has its own in its `tables` module."""
 
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, ClassVar
@@ -22,7 +22,7 @@ from modyard_formats.versions import UNVERSIONED, guess_channel
 BYTEWISE_TEXT = Text().with_variant(Text(collation="C"), "postgresql")
 """Text that sorts by bytes, as in SQLite, whatever the server's locale. A prefix search is then a range scan."""
 DEFAULT_GAME_NAME = "Default game"
-_SORT_COLUMNS = ("unique_downloads", "downloads", "rating_score", "published_at", "updated_at", "search_name")
+_SORT_COLUMNS = ("popularity", "downloads", "rating_score", "published_at", "updated_at", "search_name")
 
 
 class Base(DeclarativeBase):
@@ -69,6 +69,7 @@ class Mod(Base):
     __tablename__ = "mods"
     __table_args__ = (
         *(Index(None, "public", column, "id") for column in _SORT_COLUMNS),
+        Index(None, "public", "trending", "popularity", "id"),
         Index(None, "purged", "created_at", "id"),
         Index(None, "status", "purged", "created_at", "id"),
     )
@@ -144,6 +145,14 @@ class Mod(Base):
     downloads: Mapped[int] = mapped_column(default=0)
     unique_downloads: Mapped[int] = mapped_column(default=0)
     file_downloads: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    popularity: Mapped[int] = mapped_column(server_default="0", default=0)
+    trending: Mapped[int] = mapped_column(server_default="0", default=0)
+    recent_clients: Mapped[dict[str, Any]] = mapped_column(server_default="{}", default=dict)
+    """The clients on each day that `trending` sums, by ISO date."""
+    trending_since: Mapped[date | None] = mapped_column(index=True)
+    """The first of those days. When it is a week old, `expire_trending_days` takes it out."""
+    ranking_stale: Mapped[bool] = mapped_column(server_default=false(), default=False, index=True)
+    """Whether the four columns above wait for `fetch_stale_rankings`."""
     downloads_revision: Mapped[int] = mapped_column(default=0)
     rating_up: Mapped[int] = mapped_column(default=0)
     rating_down: Mapped[int] = mapped_column(default=0)

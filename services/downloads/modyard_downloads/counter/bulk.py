@@ -1,9 +1,10 @@
 """Writes hundreds of rows with one statement."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
-from sqlalchemy import ARRAY, Table, bindparam, false, func, select
+from sqlalchemy import ARRAY, JSON, Date, Table, bindparam, false, func, literal, select, true
 
 from modyard_chassis.database.engine import Transaction
 
@@ -16,6 +17,16 @@ async def add_counts(transaction: Transaction, table: Table, rows: Sequence[tupl
 async def lock_rows(transaction: Transaction, table: Table, rows: Sequence[tuple[Any, ...]]) -> None:
     """Lock the rows with these keys until the transaction ends. Rows that do not exist yet are inserted."""
     await _upsert(transaction, table, rows, add=False)
+
+
+async def insert_new_keys(transaction: Transaction, table: Table, day: date, keys: Iterable[str]) -> set[str]:
+    """Return the keys that are new on this day. They are sent as one JSON array, far cheaper than a parameter each."""
+    unnest = func.json_each if transaction.get_bind().dialect.name == "sqlite" else func.json_array_elements_text
+    values = unnest(literal(sorted(keys), JSON)).table_valued("value")
+    # Without a WHERE clause, SQLite would parse the ON of ON CONFLICT as part of a join.
+    rows = select(literal(day, Date), values.c.value).where(true())
+    insert = transaction.upsert(table).from_select(["day", "key"], rows).on_conflict_do_nothing()
+    return set((await transaction.scalars(insert.returning(table.c.key))).all())
 
 
 async def _upsert(transaction: Transaction, table: Table, rows: Sequence[tuple[Any, ...]], *, add: bool) -> None:

@@ -6,7 +6,7 @@ from sqlalchemy import delete
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.runtime import Runtime
-from modyard_downloads.counter.tables import batches, daily_clients, unfinished
+from modyard_downloads.counter.tables import batches, daily_clients, daily_mod_clients, unfinished
 
 _UNFINISHED_RETENTION = timedelta(days=2)
 """A download that is resumed after a longer pause is not counted."""
@@ -17,9 +17,11 @@ _BATCH_RETENTION = timedelta(days=30)
 
 
 async def prune_bookkeeping(runtime: Runtime) -> None:
+    first_day = (now() - _CLIENT_RETENTION).date()
     for statement in (
         delete(unfinished).where(unfinished.c.touched_at < now() - _UNFINISHED_RETENTION),
-        delete(daily_clients).where(daily_clients.c.day < (now() - _CLIENT_RETENTION).date()),
+        delete(daily_clients).where(daily_clients.c.day < first_day),
+        delete(daily_mod_clients).where(daily_mod_clients.c.day < first_day),
         delete(batches).where(batches.c.taken_at < now() - _BATCH_RETENTION),
     ):
         async with runtime.db.write() as transaction:

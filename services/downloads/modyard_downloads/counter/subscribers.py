@@ -8,7 +8,8 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.downloads import TransfersLogged
 from modyard_contracts.mods import ModPurged
 from modyard_downloads.counter.completion import find_completed
-from modyard_downloads.counter.tables import batches, file_totals, mod_totals, purged_mods, release_days
+from modyard_downloads.counter.rankings import count_clients
+from modyard_downloads.counter.tables import batches, file_totals, mod_days, mod_totals, purged_mods, release_days
 from modyard_downloads.counter.totals import add_to_daily_counts, add_to_totals, lock_and_skip_purged, lock_mods
 from modyard_downloads.counter.unique_clients import count_downloads
 
@@ -28,7 +29,8 @@ async def count_transfers(runtime: Runtime, batch: TransfersLogged) -> None:
         if not completed:
             return
         downloads, counts = await count_downloads(transaction, completed, batch.node)
-        transaction.emit_batch(await add_to_totals(transaction, counts))
+        new_clients = await count_clients(transaction, downloads)
+        transaction.emit_batch(await add_to_totals(transaction, counts, new_clients))
         for first in range(0, len(downloads), _EVENTS_PER_MESSAGE):
             transaction.emit_batch(downloads[first : first + _EVENTS_PER_MESSAGE])
         await add_to_daily_counts(transaction, counts)
@@ -40,5 +42,5 @@ async def delete_mod_counts(runtime: Runtime, event: ModPurged) -> None:
     async with runtime.db.write() as transaction:
         await lock_mods(transaction, {event.mod.id})
         await transaction.execute(transaction.upsert(purged_mods).values(mod_id=event.mod.id).on_conflict_do_nothing())
-        for table in (release_days, file_totals, mod_totals):
+        for table in (release_days, mod_days, file_totals, mod_totals):
             await transaction.execute(delete(table).where(table.c.mod_id == event.mod.id))

@@ -18,7 +18,17 @@ mod_totals = Table(
     Column("revision", BigInteger, nullable=False),
     Column("downloads", BigInteger, nullable=False),
     Column("unique_downloads", BigInteger, nullable=False),
+    Column("popularity", BigInteger, nullable=False, server_default="0"),
 )
+
+mod_days = Table(
+    "mod_days",
+    metadata,
+    Column("mod_id", Uuid, primary_key=True),
+    Column("day", Date, primary_key=True),
+    Column("clients", BigInteger, nullable=False),
+)
+"""How many clients downloaded any file of a mod on each day (UTC). Their sum is the mod's popularity."""
 
 file_totals = Table(
     "file_totals",
@@ -80,5 +90,13 @@ daily_clients = Table(
     Column("key", Text, primary_key=True),
 )
 """Which client has downloaded which file on which day. The key is `<file id>/<client>`."""
+
+daily_mod_clients = Table(
+    "daily_mod_clients",
+    metadata,
+    Column("day", Date, primary_key=True),
+    Column("key", Text, primary_key=True),
+)
+"""Which client has downloaded which mod on which day. The key is `<mod id>/<client>`."""
 
 SCHEMA = Schema("downloads", metadata, Path(__file__).with_name("migrations"))

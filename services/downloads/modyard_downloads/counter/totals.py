@@ -1,6 +1,6 @@
 """Adds downloads to the totals of mods and files, and to the daily counts."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date
 from random import randrange
@@ -12,6 +12,7 @@ from sqlalchemy import delete, select
 from modyard_chassis.database.engine import Transaction
 from modyard_contracts.downloads import DownloadTotalsChanged, FileSent
 from modyard_downloads.counter.bulk import add_counts, lock_rows
+from modyard_downloads.counter.rankings import load_recent_clients
 from modyard_downloads.counter.tables import file_totals, mod_totals, portal_days, purged_mods, release_days
 
 _PORTAL_DAY_SHARDS = 16
@@ -28,7 +29,7 @@ class DayCount(NamedTuple):
 
 async def lock_mods(transaction: Transaction, mod_ids: set[UUID]) -> None:
     """A mod's row is the lock for all data about its files. The ids are sorted so that two counters cannot deadlock."""
-    await lock_rows(transaction, mod_totals, [(mod_id, 0, 0, 0) for mod_id in sorted(mod_ids)])
+    await lock_rows(transaction, mod_totals, [(mod_id, 0, 0, 0, 0) for mod_id in sorted(mod_ids)])
 
 
 async def lock_and_skip_purged(transaction: Transaction, files: Sequence[FileSent]) -> Sequence[FileSent]:
@@ -40,21 +41,29 @@ async def lock_and_skip_purged(transaction: Transaction, files: Sequence[FileSen
     return [file for file in files if file.mod_id not in purged] if purged else files
 
 
-async def add_to_totals(transaction: Transaction, counts: Sequence[DayCount]) -> list[DownloadTotalsChanged]:
+async def add_to_totals(
+    transaction: Transaction, counts: Sequence[DayCount], new_clients: Counter[UUID]
+) -> list[DownloadTotalsChanged]:
     """Return the new totals of each mod that changed."""
     by_file = _sum_by(counts, lambda count: (count.mod_id, count.file_id))
     by_mod = _sum_by(counts, lambda count: (count.mod_id,))
     await add_counts(transaction, file_totals, [(mod, file, downloads) for mod, file, downloads, _ in by_file])
     # The 1 is added to the mod's revision.
-    await add_counts(transaction, mod_totals, [(mod, 1, downloads, unique) for mod, downloads, unique in by_mod])
+    await add_counts(
+        transaction, mod_totals, [(mod, 1, downloads, unique, new_clients[mod]) for mod, downloads, unique in by_mod]
+    )
 
     mod_ids = [row[0] for row in by_mod]
     files: dict[UUID, dict[UUID, int]] = defaultdict(dict)
     file_rows = await transaction.execute(select(file_totals).where(file_totals.c.mod_id.in_(mod_ids)))
     for mod_id, file_id, downloads in file_rows:
         files[mod_id][file_id] = downloads
+    recent = await load_recent_clients(await transaction.connection(), mod_ids)
     mod_rows = await transaction.execute(select(mod_totals).where(mod_totals.c.mod_id.in_(mod_ids)))
-    return [DownloadTotalsChanged(**row, files=files[row["mod_id"]]) for row in mod_rows.mappings()]
+    return [
+        DownloadTotalsChanged(**row, files=files[row["mod_id"]], recent_clients=recent[row["mod_id"]])
+        for row in mod_rows.mappings()
+    ]
 
 
 async def add_to_daily_counts(transaction: Transaction, counts: Sequence[DayCount]) -> None:

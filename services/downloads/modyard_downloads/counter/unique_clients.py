@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, date
 
-from sqlalchemy import JSON, Date, func, literal, select, true
-
 from modyard_chassis.database.engine import Transaction
 from modyard_contracts.downloads import FileDownloaded, Transfer
+from modyard_downloads.counter.bulk import insert_new_keys
 from modyard_downloads.counter.completion import CompletedTransfers
 from modyard_downloads.counter.tables import daily_clients
 from modyard_downloads.counter.totals import DayCount
@@ -26,7 +25,9 @@ async def count_downloads(
             day = transfer[3].astimezone(UTC).date()
             by_file_and_day[index, day].append((key, transfer))
             keys_by_day[day].add(key)
-    new_keys_by_day = {day: await _insert_new_keys(transaction, day, keys) for day, keys in keys_by_day.items()}
+    new_keys_by_day = {
+        day: await insert_new_keys(transaction, daily_clients, day, keys) for day, keys in keys_by_day.items()
+    }
     events, counts = [], []
     for (index, day), transfers in by_file_and_day.items():
         file, new_keys = completed[index][0], new_keys_by_day[day]
@@ -44,13 +45,3 @@ async def count_downloads(
         unique = new_before - len(new_keys)
         counts.append(DayCount(file.mod_id, file.file_id, file.version, day, len(transfers), unique))
     return events, counts
-
-
-async def _insert_new_keys(transaction: Transaction, day: date, keys: set[str]) -> set[str]:
-    """Return the keys that are new on this day. They are sent as one JSON array, far cheaper than a parameter each."""
-    unnest = func.json_each if transaction.get_bind().dialect.name == "sqlite" else func.json_array_elements_text
-    values = unnest(literal(sorted(keys), JSON)).table_valued("value")
-    # Without a WHERE clause, SQLite would parse the ON of ON CONFLICT as part of a join.
-    rows = select(literal(day, Date), values.c.value).where(true())
-    insert = transaction.upsert(daily_clients).from_select(["day", "key"], rows).on_conflict_do_nothing()
-    return set((await transaction.scalars(insert.returning(daily_clients.c.key))).all())

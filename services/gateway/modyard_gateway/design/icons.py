@@ -58,6 +58,7 @@ _PATHS = {
     "thumb-down": "M3 4h4v10H3zM7 4h11l3 8v3h-7l1 5-3 1-5-7",
     "thumb-up": "M3 20h4V10H3zM7 20h11l3-8V9h-7l1-5-3-1-5 7",
     "trash": "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13M10 11v5M14 11v5",
+    "trend": "m3 17 6-6 4 4 8-8M15 7h6v6",
     "undo": "M8 4 4 8l4 4M4 8h10a6 6 0 0 1 0 12H9",
     "upload": "M12 16V5M7 9.5l5-5 5 5M4 17v3h16v-3",
     "wallet": "M20 9V6H4v13h16v-3M21 9h-6a3.5 3.5 0 0 0 0 7h6zM15.5 12.5v.1",

@@ -20,6 +20,7 @@ from modyard_mods.moderation.audit_log import log_mod_action
 from modyard_mods.moderation.tables import Report
 from modyard_mods.revisions import record_revision
 from modyard_mods.tables import BlobLocation, File, Mod
+from modyard_mods.totals.rankings import UNRANKED
 
 
 async def archive_mod(runtime: Runtime, user: Identity, reference: str, if_match: str | None) -> None:
@@ -58,6 +59,8 @@ async def purge_mod(runtime: Runtime, admin: Identity, reference: str) -> None:
         for column in ("title", "summary", "description", "description_html", *Mod.DETAILS):
             setattr(mod, column, "")
         mod.downloads = mod.unique_downloads = mod.rating_up = mod.rating_down = mod.comments = mod.reviews = 0
+        for column, value in UNRANKED.items():
+            setattr(mod, column, value)
         # The emptied row must not keep its game from being deleted.
         mod.purged, mod.game = True, DEFAULT_GAME
         await record_revision(transaction, mod, ModPurged)

@@ -25,8 +25,9 @@ from modyard_mods.tables import Mod
 
 _mods = Mod.__table__
 _SORT_COLUMNS: dict[Sort, str] = {
-    "relevance": "unique_downloads",
-    "popular": "unique_downloads",
+    "relevance": "popularity",
+    "popular": "popularity",
+    "trending": "trending",
     "downloads": "downloads",
     "rating": "rating_score",
     "new": "published_at",
@@ -155,4 +156,6 @@ def _sort_order(shape: _StatementShape) -> list[ColumnElement[Any]]:
     column = _mods.c["created_at" if shape.own and shape.sort == "new" else _SORT_COLUMNS[shape.sort]]
     if shape.word_count and shape.sort == "relevance":
         return [*relevance_order(corrected=shape.corrected), column.desc(), func.length(Mod.title), _mods.c.id]
-    return [each.asc() if shape.ascending else each.desc() for each in (column, _mods.c.id)]
+    # In a quiet week most mods tie at zero.
+    ties = (_mods.c.popularity, _mods.c.id) if shape.sort == "trending" else (_mods.c.id,)
+    return [each.asc() if shape.ascending else each.desc() for each in (column, *ties)]

@@ -134,6 +134,8 @@ class ModCard(BaseModel):
     cover: ImageView | None = Field(description="The first image of the gallery.")
     downloads: int
     unique_downloads: int
+    popularity: int = Field(description="Counts each client once per day, however many of the mod's files it takes.")
+    trending: int = Field(description="The part of `popularity` that is from the last seven days.")
     rating_up: int
     rating_down: int
     comments: int
@@ -196,7 +198,7 @@ class ModPage(Page[OwnModCard | ModCard]):
     corrected: bool = Field(description="Nothing matched `q` as it was typed, and these match a near spelling.")
 
 
-Sort = Literal["relevance", "popular", "downloads", "rating", "new", "updated", "title"]
+Sort = Literal["relevance", "popular", "trending", "downloads", "rating", "new", "updated", "title"]
 FilterValue = Annotated[Line, Field(max_length=200)]
 
 

@@ -80,7 +80,7 @@ class DefinitionIndex:
             .where(links.c.name.in_(keys), links.c.kind.in_(CLAIMS), links.c.public == true())
             .where(links.c.game == self.game)
         )
-        order = Mod.unique_downloads.desc() if self.game == DEFAULT_GAME else links.c.claimed_at.nulls_last()
+        order = Mod.popularity.desc() if self.game == DEFAULT_GAME else links.c.claimed_at.nulls_last()
         claims = (await connection.execute(claims_query.order_by(order, Mod.slug))).all()
         is_named = Mod.element_key.in_({*keys, *(row.element_key for row in claims)}) | Mod.slug.in_(keys)
         # `public` is tested in Python, because in the query it would make SQLite scan an index of all public mods.

@@ -57,7 +57,7 @@ async def load_dependents(runtime: Runtime, viewer: Identity | None, reference: 
         mod = await load_visible_mod(connection, reference, viewer)
         dependents = select(links.c.mod_id).where(*requires_mod(mod, by_claims=mod.game != DEFAULT_GAME))
         query = select(*CARD_COLUMNS).where(Mod.id.in_(dependents))
-        rows, total = await paginate(connection, query.order_by(Mod.unique_downloads.desc(), Mod.slug), pagination)
+        rows, total = await paginate(connection, query.order_by(Mod.popularity.desc(), Mod.slug), pagination)
     return serialize_page(rows, runtime.get(ModsSettings).image_sizes, {}, total=total, corrected=False)
 
 

@@ -40,7 +40,7 @@ async def search_mods(connection: AsyncConnection, request: SearchRequest) -> tu
             order = relevance_order(corrected=corrected) if request.sort == "relevance" else []
         if total := await connection.scalar(select(func.count()).where(*conditions), values):
             order += [
-                _mods.c["unique_downloads" if request.sort == "relevance" else request.sort].desc(),
+                _mods.c["popularity" if request.sort == "relevance" else request.sort].desc(),
                 Mod.id.desc(),
             ]
             page = select(Mod.id).where(*conditions).order_by(*order).offset(request.offset).limit(request.limit)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, Generic, TypeVar
 from uuid import UUID
 
@@ -13,6 +14,7 @@ from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.rebuilding import DISCUSSION_TOTALS, DOWNLOAD_TOTALS, VOTE_TOTALS, Totals, TotalsRequest
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods.tables import Mod
+from modyard_mods.totals.rankings import UNRANKED, ranking_columns
 from modyard_mods.totals.rating import rating_score
 
 T = TypeVar("T", DownloadTotalsChanged, VoteTotalsChanged, DiscussionTotalsChanged)
@@ -48,7 +50,9 @@ class TotalsReadModel(Generic[T]):
         ]
         if rows:
             async with runtime.db.write() as transaction:
-                await (await transaction.connection()).execute(if_newer, rows)
+                # One statement sets the same columns in every row, and totals of an earlier release have fewer.
+                for _, alike in groupby(rows, key=len):
+                    await (await transaction.connection()).execute(if_newer, list(alike))
 
     async def store(self, runtime: Runtime, totals: T) -> None:
         await self.store_batch(runtime, [totals])
@@ -56,7 +60,12 @@ class TotalsReadModel(Generic[T]):
 
 def _download_columns(totals: DownloadTotalsChanged) -> dict[str, Any]:
     files = {str(file_id): count for file_id, count in totals.files.items()}
-    return {"downloads": totals.downloads, "unique_downloads": totals.unique_downloads, "file_downloads": files}
+    return {
+        "downloads": totals.downloads,
+        "unique_downloads": totals.unique_downloads,
+        "file_downloads": files,
+        **ranking_columns(totals),
+    }
 
 
 def _vote_columns(totals: VoteTotalsChanged) -> dict[str, Any]:
@@ -72,7 +81,7 @@ DOWNLOADS = TotalsReadModel(
     DOWNLOAD_TOTALS,
     "downloads_revision",
     _download_columns,
-    {"downloads": 0, "unique_downloads": 0, "file_downloads": {}},
+    {"downloads": 0, "unique_downloads": 0, "file_downloads": {}, **UNRANKED},
 )
 VOTES = TotalsReadModel(
     "vote totals", VOTE_TOTALS, "votes_revision", _vote_columns, {"rating_up": 0, "rating_down": 0, "rating_score": 0}

@@ -58,7 +58,7 @@ Types = Annotated[list[str], Query(alias="type", default_factory=list)]
 @router.page(f"{_BASE}/api/packages/")
 async def list_packages(catalogue: CatalogueDep, types: Types) -> Response:
     # The game shows the packages in this order.
-    releases = sorted(catalogue.list_releases(types), key=lambda pair: -pair[0].mod["unique_downloads"])
+    releases = sorted(catalogue.list_releases(types), key=lambda pair: -pair[0].mod["popularity"])
     return JSONResponse([serializers.serialize_entry(*pair, catalogue.public_url) for pair in releases])
 
 

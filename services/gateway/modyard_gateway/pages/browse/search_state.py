@@ -9,6 +9,7 @@ from modyard_gateway.web.urls import build_url, parse_page_number
 SORTS = {
     "relevance": "Best match",
     "popular": "Popular",
+    "trending": "Trending",
     "downloads": "Most downloaded",
     "rating": "Top rated",
     "new": "New",
