@@ -21,6 +21,8 @@ _OWN_ACCOUNT = re.compile("/api/v1/(account|sessions|tokens|password-resets)")
 _USED_UP_BY = {
     "close_account|change_password|reset_password|sign_out": "spare token reset_key",
     "revoke_token": "token",
+    "create_cleanup|clean_up_user": "spammer",
+    "undo_cleanup": "cleanup",
     "disband_group|(add|remove)_group_member": "group",
     "cancel_upload|append_to_upload": "slot",
     "add_folder_file|add_file_version": "folder_upload",
@@ -121,6 +123,14 @@ class Factory:
     def bystander(self):
         """The user whom requests promote, suspend and give quotas."""
         return self.portal.member()
+
+    @cached_property
+    def spammer(self):
+        return self.portal.member()
+
+    @cached_property
+    def cleanup(self):
+        return _create(self.admin, f"users/{self.portal.member().username}/cleanup", reason="Spam")
 
     @cached_property
     def token(self):
@@ -286,6 +296,10 @@ _VALUES = (
     ("password new_password", "", lambda p: secrets.token_urlsafe(16)),
     ("email", "", lambda p: f"{_random_name()}@example.org"),
     ("key", "password-resets", lambda p: p.reset_key),
+    ("username", "/cleanup$", lambda p: p.spammer.username),
+    ("usernames", "/cleanups$", lambda p: [p.spammer.username]),
+    ("cleanup_id", "", lambda p: p.cleanup["id"]),
+    ("network", "", lambda p: "203.0.113.7"),
     ("username", "members/|reset-link", lambda p: p.other.username),
     ("username", "", lambda p: p.bystander.username),
     ("name", "/v2/user|/grants$", lambda p: p.other.username),

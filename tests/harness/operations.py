@@ -127,6 +127,8 @@ class Operation:
             "change_password": "current_password",
             "change_email": "password",
             "close_account": "password",
+            "create_cleanup": "usernames",
+            "preview_cleanup": "network",
             "set_grant": "name",
             "top_up": "username",
             "edit_review": "stars",

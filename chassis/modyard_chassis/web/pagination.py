@@ -37,7 +37,7 @@ class Page(BaseModel, Generic[Item]):
 
 
 async def paginate(
-    connection: AsyncConnection, query: Select[Any], pagination: Pagination
+    connection: AsyncConnection, query: Select[*tuple[Any, ...]], pagination: Pagination
 ) -> tuple[Sequence[Row[Any]], int]:
     """Return one page of the query's rows, and the total number of rows."""
     total = await connection.scalar(select(func.count()).select_from(query.order_by(None).subquery()))

@@ -1,11 +1,14 @@
 """`modyard user`: manages accounts directly in the database, without signing in."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 from pydantic import ValidationError
 
+from modyard_accounts.admin.schemas import Suspension
+from modyard_accounts.cleanups.actions import clean_up_user, undo_for_user
 from modyard_accounts.first_admin.setup_link import setup_link_path
 from modyard_accounts.password_resets.reset_links import create_reset_link
 from modyard_accounts.passwords import Hasher
@@ -54,10 +57,45 @@ def reset_link(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")], data: DataOption = DEFAULT_DATA
 ) -> None:
     """Print a link that sets a user's password once, within 24 hours. It begins with MODYARD_PUBLIC_URL."""
+    run_async(_print_reset_link(_load_existing_portal(data), name))
+
+
+@app.command()
+def cleanup(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")],
+    reason: Annotated[str, typer.Option(help="Shown to the user when they try to sign in.")] = "",
+    undo: Annotated[bool, typer.Option("--undo", help="Undo the user's cleanup.")] = False,
+    data: DataOption = DEFAULT_DATA,
+) -> None:
+    """Suspend a user, void their votes and hide their content, whether or not the portal is running."""
+    settings = _load_existing_portal(data)
+    if undo:
+        run_async(_undo_cleanup(settings, name))
+        return
+    try:
+        suspension = Suspension(reason=reason)
+    except ValidationError:
+        raise CommandError("Give a reason of at most 1,000 characters with --reason.") from None
+    run_async(_clean_up(settings, name, suspension.reason))
+
+
+def _load_existing_portal(data: Path) -> Settings:
     settings = load_portal_settings(data)
     if not (settings.database_url or settings.data.is_dir()):
         raise CommandError(f"There is no portal in {settings.data}. Name its folder with --data.")
-    run_async(_print_reset_link(settings, name))
+    return settings
+
+
+async def _clean_up(settings: Settings, name: str, reason: str) -> None:
+    async with open_database("accounts", settings) as database, database.write() as transaction:
+        await clean_up_user(transaction, name, reason, None)
+    print(f"Cleaned up after {name}. Add --undo to undo that.")
+
+
+async def _undo_cleanup(settings: Settings, name: str) -> None:
+    async with open_database("accounts", settings) as database, database.write() as transaction:
+        was_in_force = await undo_for_user(transaction, name, None)
+    print(f"Undid the cleanup of {name}." if was_in_force else f"There is no cleanup of {name} to undo.")
 
 
 async def _print_reset_link(settings: Settings, name: str) -> None:

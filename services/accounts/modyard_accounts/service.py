@@ -9,6 +9,7 @@ from importlib import import_module
 
 from modyard_accounts.admin import routes as admin_routes
 from modyard_accounts.calls import find_principals, identify_credential, list_memberships
+from modyard_accounts.cleanups import routes as cleanup_routes
 from modyard_accounts.cleanups.jobs import announce_earlier_suspensions, forget_sign_up_networks
 from modyard_accounts.credentials import UncachedIdentities
 from modyard_accounts.external_sign_in import routes as external_sign_in_routes
@@ -65,6 +66,7 @@ service = Service(
         own_account_routes.router,
         password_reset_routes.router,
         admin_routes.router,
+        cleanup_routes.router,
         group_routes.router,
         external_sign_in_routes.router,
     ],

@@ -20,8 +20,7 @@ router = APIRouter(prefix="/api/v1/users", tags=["Accounts"], dependencies=[NEVE
 @router.get("")
 async def list_users(search: Annotated[UserSearch, Query()], _: Admin, runtime: RuntimeDep) -> Page[UserRecord]:
     """List users, newest first. For admins."""
-    async with runtime.db.read() as session:
-        return await queries.search_users(session, search)
+    return await queries.search_users(runtime, search)
 
 
 @router.get("/{username}/record")
@@ -51,9 +50,9 @@ async def suspend_user(username: str, body: Suspension, admin: Admin, runtime: R
 
 @router.delete("/{username}/suspension", status_code=204)
 async def lift_suspension(username: str, admin: Admin, runtime: RuntimeDep) -> None:
-    """Let a user sign in again. Their old sessions and tokens are not restored. For admins."""
+    """Let a user sign in again, and undo their cleanup, if any. Old sessions and tokens stay revoked. For admins."""
     async with runtime.db.write() as transaction:
-        user = await actions.lift_suspension(transaction, username)
+        user = await actions.lift_suspension(transaction, username, admin)
         transaction.emit(ActionTaken.by(admin, "user.reinstated", user.username))
 
 

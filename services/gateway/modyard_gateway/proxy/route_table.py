@@ -38,6 +38,7 @@ ROUTES = (
     Route("/api/v1/(?:settings/(?:sign-up|security)$|(?:sign-up|invitations|email-verifications)(?:/|$))", "accounts"),
     Route("/api/v1/settings/review$", "mods"),
     Route("/api/v1/settings/sharing$", "folders"),
+    Route("/api/v1/(?:cleanups|sign-up-networks)(?:/|$)", "accounts"),
     Route("/api/v1/lookups/users$", "accounts"),
     Route("/api/v1/lookups/", "mods"),
     Route("/api/v1/games(?:/|$)", "mods"),

@@ -3,7 +3,18 @@
 from fastapi import Depends, Response
 
 from modyard_chassis.problems import Forbidden
-from modyard_gateway.pages.admin import archive, credits, games, log, nodes, settings, taxonomies, upload_types, users
+from modyard_gateway.pages.admin import (
+    archive,
+    cleanups,
+    credits,
+    games,
+    log,
+    nodes,
+    settings,
+    taxonomies,
+    upload_types,
+    users,
+)
 from modyard_gateway.pages.store.dependencies import REQUIRE_STORE
 from modyard_gateway.web.dependencies import SignedInContextDep
 from modyard_gateway.web.router import PageRouter
@@ -18,6 +29,7 @@ router = PageRouter()
 
 for section in (
     users.router,
+    cleanups.router,
     settings.router,
     games.router,
     archive.router,

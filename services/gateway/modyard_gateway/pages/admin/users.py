@@ -1,4 +1,4 @@
-"""The pages on which admins find users, change their roles, suspend them and reset their passwords."""
+"""The pages on which admins find users, change roles, suspend them, clean up after them and reset their passwords."""
 
 from fastapi import Response
 
@@ -10,14 +10,18 @@ from modyard_gateway.web.problems import unknown_action
 from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
 
+FILTERS = ("q", "role", "standing", "network", "joined_after", "joined_before")
+
 router = PageRouter()
 
 
+def read_filters(ctx: PageContext) -> dict[str, str]:
+    return {name: ctx.request.query_params.get(name, "") for name in FILTERS}
+
+
 @router.page("/admin/users")
-async def users_page(
-    ctx: SignedInContextDep, q: str = "", role: str = "", standing: str = "", page: str = ""
-) -> Response:
-    query = {"q": q, "role": role, "standing": standing}
+async def users_page(ctx: SignedInContextDep, page: str = "") -> Response:
+    query = read_filters(ctx)
     form, results = Form(query), {"items": [], "total": 0, "page": 1, "per_page": 1}
     with catch_form_errors(form, *query):
         results = await get_page(ctx, "/api/v1/users", query, page)
@@ -42,6 +46,10 @@ async def change_user_from_page(ctx: SignedInContextDep, username: str, form: Fo
                 await ctx.send("PUT", f"{user}/suspension", form.pick("reason"))
             case "lift":
                 await ctx.send("DELETE", f"{user}/suspension")
+            case "cleanup":
+                await ctx.send("POST", f"{user}/cleanup", form.pick("reason"))
+            case "undo-cleanup":
+                await ctx.send("DELETE", f"{user}/cleanup")
             case "reset":
                 return await _render_page(ctx, username, form, await ctx.send("POST", f"{user}/reset-link"))
             case _:
