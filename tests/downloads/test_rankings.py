@@ -159,9 +159,9 @@ async def test_an_upgrade_works_out_popularity_from_the_stored_downloads(service
     assert await services.findings() == []
 
 
-def test_one_bundle_of_forty_zips_counts_as_one_client(embedded):
-    author, player = embedded.member(), embedded.anonymous()
-    game = embedded.admin().create_game()["slug"]
+def test_one_bundle_of_forty_zips_counts_as_one_client(portal):
+    author, player = portal.member(), portal.anonymous()
+    game = portal.admin().create_game()["slug"]
     zips = {f"part{number}.zip": make_zip({f"{number}.txt": b"x"}) for number in range(40)}
     bought, liked, ignored = (author.publish_mod(files, version="1", game=game) for files in (zips, None, None))
     assert 'id="trending"' not in player.get(f"/games/{game}").text

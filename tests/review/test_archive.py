@@ -112,7 +112,7 @@ def test_purging_a_mod_reaches_every_service(embedded):
         names = embedded.file_names()
         return found | {what for what, mark in marks.items() if any(mark in name for name in names)}
 
-    assert len(remaining_data()) == 13
+    assert len(remaining_data()) == 14
     assert admin.post(f"{address}/purge").json()["code"] == "not_archived"
     succeeded(author.delete(address))
     assert [user.post(f"{address}/purge").status_code for user in (author, admin, admin)] == [403, 204, 404]
