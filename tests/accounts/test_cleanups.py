@@ -184,3 +184,14 @@ async def test_every_sign_up_records_a_hash_of_its_network_which_is_forgotten_in
             await jobs.forget_sign_up_networks(accounts.runtime)
             networks = await execute(accounts, select(User.username, User.sign_up_network))
             assert dict(networks) == {"old": None, "new": network}
+
+
+def test_the_operator_cleans_up_and_undoes_from_the_command_line(embedded):
+    admin, user = embedded.admin(), embedded.member()
+    record = f"/api/v1/users/{user.username}/record"
+    command = ("user", "cleanup", user.username, "--data", embedded.data)
+    assert "--reason" in embedded.command(*command, check=False).stderr
+    embedded.command(*command, "--reason", "Spam")
+    assert admin.get(record).json()["cleanup_id"]
+    embedded.command(*command, "--undo")
+    assert admin.get(record).json()["suspended_at"] is None

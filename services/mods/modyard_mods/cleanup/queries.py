@@ -7,9 +7,9 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_chassis.read_models import id_or_slug
 from modyard_chassis.user_status import is_cleaned_up
-from modyard_chassis.web.pagination import Page, Pagination, paginate
+from modyard_chassis.web.pagination import Page, paginate
 from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS, Author, ModReference
-from modyard_mods.cleanup.schemas import AdminMod, AdminModFilters, UserReport
+from modyard_mods.cleanup.schemas import AdminMod, AdminModFilters, UserReport, UserReportFilters
 from modyard_mods.moderation.tables import Report
 from modyard_mods.search.queries import bind_values, select_matching_ids
 from modyard_mods.search.terms import SearchQuery
@@ -42,13 +42,13 @@ async def list_mods(connection: AsyncConnection, filters: AdminModFilters) -> Pa
     return Page[AdminMod](items=items, total=total)
 
 
-async def list_reports(connection: AsyncConnection, user_id: UUID, pagination: Pagination) -> Page[UserReport]:
+async def list_reports(connection: AsyncConnection, user_id: UUID, filters: UserReportFilters) -> Page[UserReport]:
     query = (
-        select(*Report.__table__.c, *MOD_REFERENCE_COLUMNS, is_cleaned_up(user_id).label("hidden"))
+        select(*Report.__table__.c, *MOD_REFERENCE_COLUMNS, is_cleaned_up(Report.reporter_id).label("hidden"))
         .join_from(Report, Mod)
-        .where(Report.reporter_id == user_id)
+        .where((Mod.owner_id if filters.about else Report.reporter_id) == user_id)
         .order_by(Report.created_at.desc(), Report.id)
     )
-    rows, total = await paginate(connection, query, pagination)
+    rows, total = await paginate(connection, query, filters)
     items = [UserReport(**row._mapping, mod=ModReference.from_row(row)) for row in rows]
     return Page[UserReport](items=items, total=total)

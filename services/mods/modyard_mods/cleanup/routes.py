@@ -4,9 +4,9 @@ from fastapi import APIRouter, Query
 
 from modyard_chassis.user_status import find_user_id
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
-from modyard_chassis.web.pagination import Page, Pagination
+from modyard_chassis.web.pagination import Page
 from modyard_mods.cleanup import queries
-from modyard_mods.cleanup.schemas import AdminMod, AdminModFilters, UserReport
+from modyard_mods.cleanup.schemas import AdminMod, AdminModFilters, UserReport, UserReportFilters
 
 router = APIRouter(prefix="/api/v1", tags=["Moderation"])
 
@@ -20,9 +20,9 @@ async def list_all_mods(runtime: RuntimeDep, _: Admin, filters: Annotated[AdminM
 
 @router.get("/users/{username}/reports")
 async def list_user_reports(
-    runtime: RuntimeDep, _: Admin, username: str, pagination: Annotated[Pagination, Query()]
+    runtime: RuntimeDep, _: Admin, username: str, filters: Annotated[UserReportFilters, Query()]
 ) -> Page[UserReport]:
     """List the reports that a user has made about mods, newest first, including resolved ones. For admins."""
     user_id = await find_user_id(runtime, username)
     async with runtime.db.connect() as connection:
-        return await queries.list_reports(connection, user_id, pagination)
+        return await queries.list_reports(connection, user_id, filters)

@@ -29,5 +29,9 @@ class AdminMod(ModReference):
     updated_at: datetime
 
 
+class UserReportFilters(Filters):
+    about: bool = Field(False, description="List the reports about the user's mods instead.")
+
+
 class UserReport(ReportView):
-    hidden: bool = Field(description="The user is cleaned up, so reviewers do not see the report.")
+    hidden: bool = Field(description="The reporter is cleaned up, so reviewers do not see the report.")

@@ -8,7 +8,7 @@ from sqlalchemy import Select, select
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.user_status import is_cleaned_up
 from modyard_chassis.web.pagination import Page, Pagination, paginate
-from modyard_votes.cleanup.schemas import UserPost, UserPostReport, UserVote
+from modyard_votes.cleanup.schemas import UserPost, UserPostReport, UserReportFilters, UserVote
 from modyard_votes.mod_read_model import ModReadModel
 from modyard_votes.moderation.schemas import ReportedMod
 from modyard_votes.posts.schemas import build_post_url
@@ -27,14 +27,15 @@ async def list_posts(runtime: Runtime, user_id: UUID, pagination: Pagination) ->
     return Page[UserPost](items=[UserPost(**item, url=_build_url(item)) for item in items], total=total)
 
 
-async def list_reports(runtime: Runtime, user_id: UUID, pagination: Pagination) -> Page[UserPostReport]:
+async def list_reports(runtime: Runtime, user_id: UUID, filters: UserReportFilters) -> Page[UserPostReport]:
+    hidden = is_cleaned_up(PostReport.reporter_id).label("hidden")
     query = (
-        select(*PostReport.__table__.c, Post.id, Post.mod_id, Post.kind, is_cleaned_up(user_id).label("hidden"))
+        select(*PostReport.__table__.c, Post.id, Post.mod_id, Post.kind, hidden)
         .join_from(PostReport, Post)
-        .where(PostReport.reporter_id == user_id)
-        .order_by(PostReport.created_at.desc(), PostReport.post_id)
+        .where((Post.author_id if filters.about else PostReport.reporter_id) == user_id)
+        .order_by(PostReport.created_at.desc(), PostReport.post_id, PostReport.reporter_id)
     )
-    items, total = await _fetch_with_mods(runtime, query, pagination)
+    items, total = await _fetch_with_mods(runtime, query, filters)
     return Page[UserPostReport](items=[UserPostReport(**item, url=_build_url(item)) for item in items], total=total)
 
 

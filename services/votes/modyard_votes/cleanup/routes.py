@@ -1,12 +1,14 @@
 """Routes with which an admin sees what a user has done."""
 
-from fastapi import APIRouter
+from typing import Annotated
+
+from fastapi import APIRouter, Query
 
 from modyard_chassis.user_status import find_user_id
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_chassis.web.pagination import Page
 from modyard_votes.cleanup import queries
-from modyard_votes.cleanup.schemas import UserPost, UserPostReport, UserVote
+from modyard_votes.cleanup.schemas import UserPost, UserPostReport, UserReportFilters, UserVote
 from modyard_votes.dependencies import PaginationQuery
 
 router = APIRouter(prefix="/api/v1/users/{username}", tags=["Moderation"])
@@ -26,7 +28,7 @@ async def list_user_posts(_: Admin, username: str, pagination: PaginationQuery, 
 
 @router.get("/post-reports")
 async def list_user_post_reports(
-    _: Admin, username: str, pagination: PaginationQuery, runtime: RuntimeDep
+    _: Admin, username: str, filters: Annotated[UserReportFilters, Query()], runtime: RuntimeDep
 ) -> Page[UserPostReport]:
     """List the open reports that a user has made about comments and reviews, newest first. For admins."""
-    return await queries.list_reports(runtime, await find_user_id(runtime, username), pagination)
+    return await queries.list_reports(runtime, await find_user_id(runtime, username), filters)

@@ -5,6 +5,7 @@ from uuid import UUID
 
 from pydantic import BaseModel, Field
 
+from modyard_chassis.web.pagination import Pagination
 from modyard_votes.moderation.schemas import PostReportView, ReportedMod
 from modyard_votes.tables import PostKind, VoteValue
 
@@ -27,8 +28,12 @@ class UserPost(BaseModel):
     hidden: bool = Field(description="The user is cleaned up, so the post is shown only in this list.")
 
 
+class UserReportFilters(Pagination):
+    about: bool = Field(False, description="List the reports about the user's posts instead.")
+
+
 class UserPostReport(PostReportView):
     mod: ReportedMod
     kind: PostKind
     url: str = Field(description="The URL of the reported post's page.")
-    hidden: bool = Field(description="The user is cleaned up, so reviewers do not see the report.")
+    hidden: bool = Field(description="The reporter is cleaned up, so reviewers do not see the report.")

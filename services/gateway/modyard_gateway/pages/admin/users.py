@@ -2,11 +2,12 @@
 
 from fastapi import Response
 
+from modyard_gateway.pages.admin.user_activity import LISTS, fetch_activity
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form, catch_form_errors
 from modyard_gateway.web.pagination import get_page
-from modyard_gateway.web.problems import unknown_action
+from modyard_gateway.web.problems import page_not_found, unknown_action
 from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
 
@@ -33,10 +34,19 @@ async def user_page(ctx: SignedInContextDep, username: str) -> Response:
     return await _render_page(ctx, username, Form())
 
 
+@router.page("/admin/users/{username}/{name}")
+async def user_list_page(ctx: SignedInContextDep, username: str, name: str, page: str = "") -> Response:
+    if name not in LISTS:
+        raise page_not_found()
+    user = await ctx.get(f"/api/v1/users/{quote_segment(username)}/record")
+    results = await get_page(ctx, *LISTS[name].build_request(user["username"]), page)
+    return ctx.render("admin/user_list.html", user=user, name=name, activity_list=LISTS[name], results=results)
+
+
 @router.post("/admin/users/{username}")
 async def change_user_from_page(ctx: SignedInContextDep, username: str, form: FormDep) -> Response:
     user, action = f"/api/v1/users/{quote_segment(username)}", form.value("action")
-    with catch_form_errors(form, "role", "reason"):
+    with catch_form_errors(form, "role", "reason", "level"):
         match action:
             case "role":
                 changed = await ctx.send("PATCH", user, form.pick("role"))
@@ -50,6 +60,8 @@ async def change_user_from_page(ctx: SignedInContextDep, username: str, form: Fo
                 await ctx.send("POST", f"{user}/cleanup", form.pick("reason"))
             case "undo-cleanup":
                 await ctx.send("DELETE", f"{user}/cleanup")
+            case "level":
+                await ctx.send("PUT", f"{user}/review-level", form.pick("level"))
             case "reset":
                 return await _render_page(ctx, username, form, await ctx.send("POST", f"{user}/reset-link"))
             case _:
@@ -61,4 +73,15 @@ async def change_user_from_page(ctx: SignedInContextDep, username: str, form: Fo
 async def _render_page(ctx: PageContext, username: str, form: Form, reset_link: object = None) -> Response:
     user = await ctx.get(f"/api/v1/users/{quote_segment(username)}/record")
     form.set_value("role", user["role"])
-    return ctx.render("admin/user.html", status=form.status, form=form, user=user, reset_link=reset_link)
+    activity = await fetch_activity(ctx, user["username"])
+    if activity["review-level"]:
+        form.set_value("level", activity["review-level"]["level"])
+    return ctx.render(
+        "admin/user.html",
+        status=form.status,
+        form=form,
+        user=user,
+        lists=LISTS,
+        activity=activity,
+        reset_link=reset_link,
+    )
