@@ -4,6 +4,7 @@ A handler first stores the status, and then brings the user's rows in line with 
 late and repeated events do no harm, and a redelivery finishes the work after a crash.
 """
 
+from typing import Any
 from uuid import UUID
 
 from sqlalchemy import (
@@ -15,6 +16,7 @@ from sqlalchemy import (
     SQLColumnExpression,
     Table,
     Uuid,
+    delete,
     exists,
     select,
 )
@@ -24,6 +26,7 @@ from modyard_chassis.problems import Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import UserStatusChanged
 from modyard_contracts.groups import FIND_PRINCIPALS, PrincipalQuery
+from modyard_contracts.rebuilding import USER_STATUSES, RebuildResult, UserStatusesRequest
 
 
 def user_status_table(metadata: MetaData) -> Table:
@@ -43,12 +46,51 @@ _TABLE = user_status_table(MetaData())
 
 async def store_user_status(database: Database, event: UserStatusChanged) -> None:
     """Store the status if it is newer. When this returns, every write that saw the old status has ended."""
-    values = event.model_dump(include={"revision", "suspended", "cleaned_up"})
     async with database.write() as transaction:
         await transaction.lock_name(f"user {event.user_id}")
-        insert = transaction.upsert(_TABLE).values(user_id=event.user_id, **values)
-        is_newer = _TABLE.c.revision < event.revision
-        await transaction.execute(insert.on_conflict_do_update(index_elements=["user_id"], set_=values, where=is_newer))
+        await _store_if_newer(transaction, event)
+
+
+async def rebuild_user_statuses(runtime: Runtime) -> RebuildResult:
+    """Overwrite every status that differs from the one in accounts. The caller then updates the users' rows."""
+    # The local rows are read first. One that is ahead of the source is then corrupt, not just newer.
+    async with runtime.db.connect() as connection:
+        local = {row["user_id"]: dict(row) for row in (await connection.execute(select(_TABLE))).mappings()}
+    source = await _fetch_statuses(runtime)
+    expected = {user_id: _row(event) for user_id, event in source.items()}
+    wrong = [user_id for user_id in local.keys() | source.keys() if local.get(user_id) != expected.get(user_id)]
+    for user_id in wrong:
+        async with runtime.db.write() as transaction:
+            await transaction.lock_name(f"user {user_id}")
+            if row := local.get(user_id):
+                await transaction.execute(delete(_TABLE).filter_by(user_id=user_id, revision=row["revision"]))
+            if event := source.get(user_id):
+                await _store_if_newer(transaction, event)
+    # An event may just have been ignored because of a corrupt revision.
+    for user_id, event in (await _fetch_statuses(runtime) if wrong else {}).items():
+        if event != source.get(user_id):
+            await store_user_status(runtime.db, event)
+    return RebuildResult(what="users' statuses", checked=len(source), mended=len(wrong))
+
+
+async def _fetch_statuses(runtime: Runtime) -> dict[UUID, UserStatusChanged]:
+    statuses: dict[UUID, UserStatusChanged] = {}
+    request = UserStatusesRequest()
+    while items := (await runtime.peers.call(USER_STATUSES, request, timeout=30)).items:
+        statuses.update((event.user_id, event) for event in items)
+        request = UserStatusesRequest(after=items[-1].user_id)
+    return statuses
+
+
+def _row(event: UserStatusChanged) -> dict[str, Any]:
+    return event.model_dump(include=set(_TABLE.c.keys()))
+
+
+async def _store_if_newer(transaction: Transaction, event: UserStatusChanged) -> None:
+    insert, is_newer = transaction.upsert(_TABLE).values(_row(event)), _TABLE.c.revision < event.revision
+    await transaction.execute(
+        insert.on_conflict_do_update(index_elements=["user_id"], set_=_row(event), where=is_newer)
+    )
 
 
 def is_cleaned_up(user_id: SQLColumnExpression[UUID | None] | SQLColumnExpression[UUID] | UUID) -> ColumnElement[bool]:

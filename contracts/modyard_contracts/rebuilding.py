@@ -5,6 +5,7 @@ from uuid import UUID
 
 from pydantic import Field
 
+from modyard_contracts.accounts import UserStatusChanged
 from modyard_contracts.base import Call, Contract, Event
 from modyard_contracts.downloads import DownloadTotalsChanged
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
@@ -26,7 +27,9 @@ class Rebuilt(Contract):
     copies: tuple[RebuildResult, ...]
 
 
-REBUILD = {name: Call(name, "rebuild", Rebuild, Rebuilt) for name in ("mods", "media", "votes", "store", "node")}
+REBUILD = {
+    name: Call(name, "rebuild", Rebuild, Rebuilt) for name in ("mods", "media", "votes", "store", "node", "uploads")
+}
 
 
 class NodeRebuilt(Event):
@@ -49,6 +52,18 @@ class Totals(Contract, Generic[T]):
 DOWNLOAD_TOTALS = Call("downloads", "download-totals", TotalsRequest, Totals[DownloadTotalsChanged])
 VOTE_TOTALS = Call("votes", "vote-totals", TotalsRequest, Totals[VoteTotalsChanged])
 DISCUSSION_TOTALS = Call("votes", "discussion-totals", TotalsRequest, Totals[DiscussionTotalsChanged])
+
+
+class UserStatusesRequest(Contract):
+    after: UUID | None = None
+
+
+class UserStatuses(Contract):
+    items: tuple[UserStatusChanged, ...]
+    """The latest event about each of the next users, by id. It is empty after the last user who has had one."""
+
+
+USER_STATUSES = Call("accounts", "user-statuses", UserStatusesRequest, UserStatuses)
 
 
 # These names are released, so they keep working. New code uses the names above.

@@ -20,7 +20,7 @@ from modyard_contracts.uploads import REGISTRY_EVENTS, UploadReceived
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteCast, VoteTotalsChanged
 
 QUEUES: Mapping[str, tuple[type[Event], ...]] = {
-    "uploads": (ImagePrepared, ImageRefused, ModPurged, UploadFiled, UploadsAttached),
+    "uploads": (ImagePrepared, ImageRefused, ModPurged, UploadFiled, UploadsAttached, UserStatusChanged),
     "mods": (
         AccountClosed,
         ActionTaken,

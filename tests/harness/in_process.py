@@ -7,6 +7,7 @@ from modyard_chassis.bus.transport import Message
 from modyard_chassis.database.outbox import outbox_row
 from modyard_chassis.lifecycle import ServiceRuntime
 from modyard_chassis.settings.base import load
+from modyard_contracts.accounts import UserStatusChanged
 
 
 @contextlib.asynccontextmanager
@@ -19,6 +20,13 @@ async def opened_service(service, data, database_url=None, **settings):
             yield runtime
     finally:
         await bus.close()
+
+
+def status_of(user, revision, *, cleaned_up):
+    """Return the event for a cleanup of `user`, or for its undoing."""
+    return UserStatusChanged(
+        user_id=user.id, username=user.username, revision=revision, suspended=cleaned_up, cleaned_up=cleaned_up
+    )
 
 
 def message_of(events):

@@ -14,6 +14,7 @@ from modyard_contracts.mods import MOD_SNAPSHOT, ModState, ModUpdated
 from modyard_contracts.rebuilding import NodeRebuilt
 from tests.harness.in_process import deliver, opened_service
 from tests.harness.poll import eventually
+from tests.harness.samples import make_zip
 from tests.harness.user import succeeded
 
 
@@ -63,6 +64,9 @@ def test_rebuild_repairs_the_copies_totals_filters_and_search_index_of_a_running
         run_statement(
             portal, service, lambda t, to=damage: update(t["copies"]).where(t["copies"].c.id == key).values(to)
         )
+    wrong_status = {"user_id": UUID(mod["author"]["id"]), "revision": 99, "suspended": True, "cleaned_up": True}
+    for service in ("mods", "votes", "uploads"):
+        run_statement(portal, service, lambda t: t["user_statuses"].insert().values(wrong_status))
     assert (totals(), found(), tagged()) == ((70, 70, 70), [], ([], 0))
 
     output = portal.command("rebuild", "--data", portal.data).stdout
@@ -70,6 +74,8 @@ def test_rebuild_repairs_the_copies_totals_filters_and_search_index_of_a_running
     assert (totals(), found(), tagged()) == ((1, 1, 1), [mod["id"]], ([mod["id"]], 1))
     assert [copy_in(service) for service in ("media", "votes", "node")] == [intact_copy] * 3
     assert player.mod(mod)["game_name"] == mod["game_name"]
+    succeeded(author.edit(mod, files={"add": [{"upload": author.upload(mod, "more.zip", make_zip())}]}))
+    succeeded(author.post(f"{path}/comments", json={"text": "Thanks."}))
     assert "mods: search index:" in output and " 0 mended" not in output
 
 

@@ -9,12 +9,14 @@ from modyard_chassis.peers import Peers
 from modyard_chassis.problems import Problem, Unavailable
 from modyard_contracts.accounts import Scope
 from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, Claim, Purpose
+from modyard_uploads.calls import claim_uploads
 from modyard_uploads.registry.media_types import SIGNATURE_LENGTH, detect_folder_file_types
 from modyard_uploads.service import service
 from modyard_uploads.slots.lifecycle import NewUpload, open_slot
+from modyard_uploads.slots.queries import get_own_slot
 from tests.harness import User, eventually, make_image, make_zip
 from tests.harness.calls import call_service, get_identity, make_offer
-from tests.harness.in_process import opened_service
+from tests.harness.in_process import deliver, opened_service, status_of
 from tests.harness.user import TUS, succeeded
 from tests.uploads.tus import new_slot, status_and_code, stored_files, upload_url, wait_for_verdict
 
@@ -153,3 +155,24 @@ async def test_a_zip_sent_from_a_folder_is_an_ordinary_upload_and_errors_reach_t
     assert wait_for_verdict(author, upload)["origin"] == "folder"
     (file,) = succeeded(author.edit(mod, files={"add": [{"upload": upload}]})).json()["files"]
     assert file["sha256"] == hashlib.sha256(content).hexdigest()
+
+
+async def test_a_cleaned_up_users_uploads_cannot_be_used_until_the_cleanup_is_undone(embedded, tmp_path, database_url):
+    user, secret = get_identity(embedded.member()), (embedded.data / "secret").read_text()
+    peers = {name: embedded.service_url(name) for name in ("mods", "folders")}
+    async with opened_service(service, tmp_path, database_url, peers=peers, secret=secret) as runtime:
+        file = NewUpload(None, Purpose.FOLDER, "a.psd", 10)
+        slot = await open_slot(runtime, user, file)
+        claim = Claim(uploads=(slot.id,), user_id=user.id, mod_id=None)
+        cleanup, undo = status_of(user, 1, cleaned_up=True), status_of(user, 2, cleaned_up=False)
+
+        await deliver(runtime, cleanup, cleanup)
+        assert (await claim_uploads(runtime, claim)).uploads[0].state == "unknown"
+        with pytest.raises(Problem, match="no such upload"):
+            await get_own_slot(runtime, user, slot.id)
+        with pytest.raises(Problem, match="suspended"):
+            await open_slot(runtime, user, file)
+
+        await deliver(runtime, undo, cleanup)
+        assert (await claim_uploads(runtime, claim)).uploads[0].state == "incomplete"
+        assert (await get_own_slot(runtime, user, slot.id)).size == 10

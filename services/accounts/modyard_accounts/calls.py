@@ -4,10 +4,12 @@ from sqlalchemy import or_, select
 
 from modyard_accounts.groups.names import fold_name
 from modyard_accounts.tables import Group, Member, User
+from modyard_accounts.users.status import describe_status
 from modyard_chassis.identity_cache import TokenExpired
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Credential, IdentityResult, UserRef
 from modyard_contracts.groups import Membership, Memberships, Principal, PrincipalQuery, Principals
+from modyard_contracts.rebuilding import UserStatuses, UserStatusesRequest
 
 
 async def identify_credential(runtime: Runtime, credential: Credential) -> IdentityResult:
@@ -37,3 +39,10 @@ async def find_principals(runtime: Runtime, request: PrincipalQuery) -> Principa
         found = [Principal(kind="user", id=row.id, name=row.username) for row in await connection.execute(users)]
         found += [Principal(kind="group", id=row.id, name=row.name) for row in await connection.execute(groups)]
     return Principals(parties=tuple(found))
+
+
+async def list_user_statuses(runtime: Runtime, request: UserStatusesRequest) -> UserStatuses:
+    query = select(User).where(User.status_revision > 0).order_by(User.id).limit(1000)
+    async with runtime.db.read() as session:
+        users = await session.scalars(query.where(User.id > request.after) if request.after else query)
+        return UserStatuses(items=tuple(map(describe_status, users)))

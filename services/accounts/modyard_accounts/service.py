@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 from importlib import import_module
 
 from modyard_accounts.admin import routes as admin_routes
-from modyard_accounts.calls import find_principals, identify_credential, list_memberships
+from modyard_accounts.calls import find_principals, identify_credential, list_memberships, list_user_statuses
 from modyard_accounts.cleanups import routes as cleanup_routes
 from modyard_accounts.cleanups.jobs import announce_earlier_suspensions, forget_sign_up_networks
 from modyard_accounts.credentials import UncachedIdentities
@@ -37,6 +37,7 @@ from modyard_chassis.service import Job, Service
 from modyard_chassis.web.db_rate_limit import prune_attempts
 from modyard_contracts.accounts import GET_IDENTITY
 from modyard_contracts.groups import FIND_PRINCIPALS, GET_MEMBERSHIPS
+from modyard_contracts.rebuilding import USER_STATUSES
 
 
 @asynccontextmanager
@@ -70,7 +71,12 @@ service = Service(
         group_routes.router,
         external_sign_in_routes.router,
     ],
-    calls={GET_IDENTITY: identify_credential, GET_MEMBERSHIPS: list_memberships, FIND_PRINCIPALS: find_principals},
+    calls={
+        GET_IDENTITY: identify_credential,
+        GET_MEMBERSHIPS: list_memberships,
+        FIND_PRINCIPALS: find_principals,
+        USER_STATUSES: list_user_statuses,
+    },
     jobs=[
         Job(announce_earlier_suspensions, every=3600),
         Job(forget_sign_up_networks, every=3600),

@@ -8,8 +8,10 @@ from uuid import UUID
 from sqlalchemy import select, update
 
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import rebuild_user_statuses
 from modyard_contracts.rebuilding import Rebuild, RebuildResult, Rebuilt
 from modyard_mods.catalogue.facets import repair_facet_counts, repair_facets
+from modyard_mods.cleanup.subscribers import update_outdated_mods
 from modyard_mods.games.repair import repair_game_copies
 from modyard_mods.search.index import repair_index
 from modyard_mods.tables import Mod
@@ -19,6 +21,8 @@ _BATCH_SIZE = 200
 
 
 async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
+    statuses = await rebuild_user_statuses(runtime)
+    await update_outdated_mods(runtime)
     read_models: tuple[TotalsReadModel[Any], ...] = DOWNLOADS, VOTES, DISCUSSIONS
     repairs = {totals.name: partial(_repair_totals, runtime, totals) for totals in read_models}
     repairs["search index"] = partial(repair_index, runtime.db)
@@ -38,7 +42,11 @@ async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
     counts_checked, counts_repaired = await repair_facet_counts(runtime.db)
     results = (RebuildResult(what=name, checked=checked, mended=count) for name, count in repaired.items())
     return Rebuilt(
-        copies=(*results, RebuildResult(what="counts of public mods", checked=counts_checked, mended=counts_repaired))
+        copies=(
+            statuses,
+            *results,
+            RebuildResult(what="counts of public mods", checked=counts_checked, mended=counts_repaired),
+        )
     )
 
 

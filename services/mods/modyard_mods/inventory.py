@@ -1,17 +1,19 @@
 """What `modyard check` should find: the bytes of every file, and the totals that this service has read models of."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Row, RowMapping, select
 
 from modyard_chassis.database.engine import Database
 from modyard_contracts.downloads import DownloadTotalsChanged
-from modyard_contracts.inventory import ExpectedBlob, Inventory, ModTotals, StoreName
+from modyard_contracts.inventory import ExpectedBlob, Finding, Inventory, ModTotals, StoreName
 from modyard_contracts.uploads import Purpose
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_formats.file_types import is_opaque
 from modyard_formats.names import remove_direction_controls
+from modyard_mods.cleanup.subscribers import apply_owner_status, find_outdated_mods
 from modyard_mods.editing.tables import LooseBlob
 from modyard_mods.tables import FILENAME, BlobLocation, File, Mod, Release, blob_key, listing_key
 from modyard_mods.totals.rankings import trending_columns
@@ -49,6 +51,10 @@ async def take_inventory(database: Database) -> Inventory:
                 if event == DownloadTotalsChanged.type and not mod["ranking_stale"]:
                     values |= _ranking_values(mod)
                 inventory.copies.append(ModTotals(event, mod["id"], mod[revision], values))
+    for mod_id in await find_outdated_mods(database):
+        text = "its author's cleanup, or the undoing of it, has not reached it"
+        repair = partial(apply_owner_status, database, mod_id)
+        inventory.findings.append(Finding("miscounted", "cleanup", text, mod_id, repair))
     return inventory
 
 

@@ -70,8 +70,8 @@ class Mod(Base):
     __table_args__ = (
         *(Index(None, "public", column, "id") for column in _SORT_COLUMNS),
         Index(None, "public", "trending", "popularity", "id"),
-        Index(None, "purged", "created_at", "id"),
-        Index(None, "status", "purged", "created_at", "id"),
+        # The admins' list of all mods is sorted, filtered and counted from this index alone.
+        Index("ix_mods_newest", "created_at", "id", "purged", "status", "game"),
     )
 
     DETAILS: ClassVar = ("license", "credits", "website", "contact", "alternate_url")

@@ -1,4 +1,4 @@
-"""The internal calls by which other services claim uploads, send a file to a mod, or read one."""
+"""The internal calls by which other services claim uploads, send a file to a mod, or read one; and `rebuild`."""
 
 from datetime import timedelta
 from uuid import UUID
@@ -8,6 +8,8 @@ from sqlalchemy import select, update
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Conflict, Invalid, translate_disk_full
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import rebuild_user_statuses
+from modyard_contracts.rebuilding import Rebuild, Rebuilt
 from modyard_contracts.uploads import (
     Claim,
     Claimed,
@@ -30,7 +32,7 @@ from modyard_uploads.jobs import check_uploads
 from modyard_uploads.slots.deletion import delete_slots
 from modyard_uploads.slots.extensions import TypeNotTaken, choose_extension
 from modyard_uploads.slots.lifecycle import NewUpload, mark_complete, open_slot
-from modyard_uploads.slots.queries import is_unexpired
+from modyard_uploads.slots.queries import is_unexpired, is_usable_by
 from modyard_uploads.tables import Slot, UploadStatus
 
 _CLAIM_LIFETIME = timedelta(hours=1)
@@ -38,7 +40,7 @@ _CLAIM_LIFETIME = timedelta(hours=1)
 
 async def claim_uploads(runtime: Runtime, claim: Claim) -> Claimed:
     """Report the state of each upload, and keep it from expiring while the caller copies it."""
-    conditions = Slot.id.in_(claim.uploads), Slot.owner_id == claim.user_id, Slot.mod_id == claim.mod_id, is_unexpired()
+    conditions = Slot.id.in_(claim.uploads), is_usable_by(claim.user_id), Slot.mod_id == claim.mod_id, is_unexpired()
     async with runtime.db.write() as transaction:
         # A claim guarantees one hour. Extending by two means that a caller who polls updates the row once.
         expires_soon = Slot.expires_at < now() + _CLAIM_LIFETIME
@@ -142,3 +144,7 @@ async def _copy_into_slot(runtime: Runtime, slot: Slot, blob: str) -> None:
     if not is_complete:
         raise Conflict("offer_gone", "This file has just been deleted or changed. Reload, and send it again.")
     await mark_complete(runtime, slot)
+
+
+async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
+    return Rebuilt(copies=(await rebuild_user_statuses(runtime),))

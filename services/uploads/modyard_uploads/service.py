@@ -7,12 +7,14 @@ from functools import partial
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Consumer, Job, Service
 from modyard_chassis.tasks import retry_while_unavailable
+from modyard_contracts.accounts import UserStatusChanged
 from modyard_contracts.folders import UploadFiled
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModPurged, UploadsAttached
+from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, READ_MANIFEST
 from modyard_uploads import subscribers
-from modyard_uploads.calls import claim_uploads, import_upload, read_stored_manifest
+from modyard_uploads.calls import claim_uploads, import_upload, read_stored_manifest, rebuild
 from modyard_uploads.checker import checker_lifespan
 from modyard_uploads.ftps import routes as ftps_routes
 from modyard_uploads.inventory import take_inventory
@@ -49,7 +51,12 @@ service = Service(
     keeps_blobs=True,
     inventory=take_inventory,
     routers=(tus_routes.router, slot_routes.router, registry_routes.router, quota_routes.router, ftps_routes.router),
-    calls={CLAIM_UPLOADS: claim_uploads, OFFER_UPLOAD: import_upload, READ_MANIFEST: read_stored_manifest},
+    calls={
+        CLAIM_UPLOADS: claim_uploads,
+        OFFER_UPLOAD: import_upload,
+        READ_MANIFEST: read_stored_manifest,
+        REBUILD["uploads"]: rebuild,
+    },
     consumers=(
         Consumer(
             "uploads",
@@ -59,6 +66,7 @@ service = Service(
                 ModPurged: subscribers.on_mod_purged,
                 UploadFiled: subscribers.on_upload_filed,
                 UploadsAttached: subscribers.on_uploads_attached,
+                UserStatusChanged: subscribers.on_user_status_changed,
             },
             concurrency=4,
         ),

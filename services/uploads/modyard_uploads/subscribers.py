@@ -1,6 +1,8 @@
 """Handlers for the events that uploads subscribes to."""
 
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import store_user_status
+from modyard_contracts.accounts import UserStatusChanged
 from modyard_contracts.folders import UploadFiled
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModPurged, UploadsAttached
@@ -30,3 +32,8 @@ async def on_upload_filed(runtime: Runtime, event: UploadFiled) -> None:
 
 async def on_mod_purged(runtime: Runtime, event: ModPurged) -> None:
     await delete_slots(runtime, Slot.mod_id == event.mod.id)
+
+
+async def on_user_status_changed(runtime: Runtime, event: UserStatusChanged) -> None:
+    """The slots need no change, because the queries leave out those of a cleaned-up user. They expire as usual."""
+    await store_user_status(runtime.db, event)

@@ -12,6 +12,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 from modyard_chassis.database.columns import COLUMN_TYPES, SERIAL, named_metadata
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
+from modyard_chassis.user_status import user_status_table
 from modyard_contracts.uploads import Origin, Purpose, Scan
 from modyard_formats.file_types import is_opaque
 
@@ -139,5 +140,6 @@ class Quota(Base):
     size: Mapped[int]
 
 
+user_status_table(Base.metadata)
 outbox_table(Base.metadata)
 SCHEMA = Schema("uploads", Base.metadata, Path(__file__).with_name("migrations"))

@@ -3,8 +3,10 @@
 from sqlalchemy import select
 
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import rebuild_user_statuses
 from modyard_contracts.rebuilding import Rebuild, Rebuilt, Totals, TotalsRequest
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
+from modyard_votes.cleanup.subscribers import apply_user_status, find_outdated_users
 from modyard_votes.mod_read_model import ModReadModel
 from modyard_votes.tables import Discussion, VoteTotals
 
@@ -22,4 +24,7 @@ async def get_discussion_totals(runtime: Runtime, request: TotalsRequest) -> Tot
 
 
 async def rebuild_read_model(runtime: Runtime, _: Rebuild) -> Rebuilt:
-    return Rebuilt(copies=(await runtime.get(ModReadModel).rebuild(),))
+    copies = await runtime.get(ModReadModel).rebuild(), await rebuild_user_statuses(runtime)
+    for user_id in await find_outdated_users(runtime.db):
+        await apply_user_status(runtime.db, user_id)
+    return Rebuilt(copies=copies)

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, ScalarSelect, func, select
 from modyard_chassis.database.engine import Database
 from modyard_contracts.inventory import Finding, Inventory, ModTotals
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
+from modyard_votes.cleanup.subscribers import apply_user_status, find_outdated_users
 from modyard_votes.posts.totals import lock_discussion
 from modyard_votes.tables import Ballot, Discussion, Post, VoteTotals
 
@@ -60,6 +61,10 @@ async def take_inventory(database: Database) -> Inventory:
                 )
                 repair = partial(_recount_posts, database, discussion.mod_id)
                 inventory.findings.append(Finding("miscounted", "discussion", text, discussion.mod_id, repair))
+    for user_id in await find_outdated_users(database):
+        text = f"a cleanup, or its undoing, has not reached all votes and posts of the user {user_id}"
+        repair = partial(apply_user_status, database, user_id)
+        inventory.findings.append(Finding("miscounted", f"cleanup of {user_id}", text, repair=repair))
     return inventory
 
 

@@ -28,11 +28,11 @@ def get_download_target(user, link):
 def test_the_staff_pages_are_closed_to_those_below_their_role(reviewed, author):
     mod = approved_mod(reviewed, author)
     reviewers = ["/review", "/review/reports", f"/review/{mod['files'][0]['id']}"]
-    admins = ["/admin/log", "/admin/archive", "/admin/archive/purge", f"/mods/{mod['slug']}/takedown"]
+    admins = ["/admin/log", "/admin/mods", "/admin/archive", "/admin/archive/purge", f"/mods/{mod['slug']}/takedown"]
     for path in reviewers + admins:
         assert reviewed.anonymous().get(path).headers["location"].startswith("/sign-in"), path
         assert author.get(path).status_code == 403, path
-    assert [reviewed.reviewer().get(path).status_code for path in admins] == [403] * 4
+    assert [reviewed.reviewer().get(path).status_code for path in admins] == [403] * 5
     assert author.post(admins[-1], data={"action": "reinstate"}).status_code == 403
     assert 'href="/review"' not in author.get("/").text
 

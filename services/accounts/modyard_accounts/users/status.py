@@ -14,14 +14,16 @@ def announce_status(transaction: Transaction, users: Sequence[User]) -> None:
     events = []
     for user in users:
         user.status_revision += 1
-        events.append(
-            UserStatusChanged(
-                user_id=user.id,
-                username=user.username,
-                revision=user.status_revision,
-                suspended=user.suspended_at is not None,
-                cleaned_up=user.cleanup_id is not None,
-            )
-        )
+        events.append(describe_status(user))
     for start in range(0, len(events), _EVENTS_PER_MESSAGE):
         transaction.emit_batch(events[start : start + _EVENTS_PER_MESSAGE])
+
+
+def describe_status(user: User) -> UserStatusChanged:
+    return UserStatusChanged(
+        user_id=user.id,
+        username=user.username,
+        revision=user.status_revision,
+        suspended=user.suspended_at is not None,
+        cleaned_up=user.cleanup_id is not None,
+    )

@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_chassis.read_models import id_or_slug
@@ -27,7 +27,8 @@ async def list_mods(connection: AsyncConnection, filters: AdminModFilters) -> Pa
     if filters.author:
         ids = ids.where(Mod.owner_key == filters.author.lower())
     if filters.game:
-        ids = ids.where(Mod.game == filters.game)
+        # The function keeps SQLite from choosing the index on `game`, through which it would read each mod's row.
+        ids = ids.where(func.coalesce(Mod.game, "") == filters.game)
     if isinstance(mod_id := id_or_slug(filters.q), UUID):
         ids = ids.where(Mod.id == mod_id)
     elif filters.q:

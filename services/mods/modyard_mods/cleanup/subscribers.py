@@ -4,9 +4,10 @@ A cleanup is a mark of its own beside the archive, takedowns and review, so undo
 mods get the mark too, so that restoring one does not make it public.
 """
 
+from collections.abc import Sequence
 from uuid import UUID
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from modyard_chassis.database.engine import Database
 from modyard_chassis.runtime import Runtime
@@ -17,17 +18,23 @@ from modyard_mods.policy import owned_by
 from modyard_mods.revisions import record_revision
 from modyard_mods.tables import Mod
 
-MOD_IS_OUTDATED = ~Mod.purged & (Mod.cleaned_up != is_cleaned_up(Mod.owner_id))
-
 
 async def on_user_status_changed(runtime: Runtime, event: UserStatusChanged) -> None:
     await store_user_status(runtime.db, event)
-    async with runtime.db.connect() as connection:
-        mod_ids = (await connection.scalars(select(Mod.id).where(owned_by(event.user_id), MOD_IS_OUTDATED))).all()
-    for mod_id in mod_ids:
+    await update_outdated_mods(runtime, owned_by(event.user_id))
+
+
+async def update_outdated_mods(runtime: Runtime, *conditions: ColumnElement[bool]) -> None:
+    for mod_id in await find_outdated_mods(runtime.db, *conditions):
         await apply_owner_status(runtime.db, mod_id)
-    if mod_ids:
         runtime.get(PortalTotalsCache).expire()
+
+
+async def find_outdated_mods(database: Database, *conditions: ColumnElement[bool]) -> Sequence[UUID]:
+    """Find the mods that do not match their owner's stored status."""
+    query = select(Mod.id).where(*conditions, ~Mod.purged, Mod.cleaned_up != is_cleaned_up(Mod.owner_id))
+    async with database.connect() as connection:
+        return (await connection.scalars(query)).all()
 
 
 async def apply_owner_status(database: Database, mod_id: UUID) -> None:

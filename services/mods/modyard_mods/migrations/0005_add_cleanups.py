@@ -18,5 +18,4 @@ def upgrade() -> None:
     )
     op.add_column("mods", sa.Column("cleaned_up", sa.Boolean(), server_default=sa.false(), nullable=False))
     op.add_column("files", sa.Column("submitted_before_cleanup", sa.DateTime(timezone=True), nullable=True))
-    op.create_index(op.f("ix_mods_purged_created_at_id"), "mods", ["purged", "created_at", "id"])
-    op.create_index(op.f("ix_mods_status_purged_created_at_id"), "mods", ["status", "purged", "created_at", "id"])
+    op.create_index("ix_mods_newest", "mods", ["created_at", "id", "purged", "status", "game"])

@@ -21,7 +21,6 @@ from modyard_formats.archives.signatures import seven_zip_size
 from modyard_formats.file_types import is_opaque
 from modyard_formats.profiles import Profile
 from modyard_uploads.jobs import check_uploads
-from modyard_uploads.locks import acquire_advisory_lock
 from modyard_uploads.quotas.usage import UsageCounter
 from modyard_uploads.registry import media_types
 from modyard_uploads.registry.limits import UploadLimit, get_limit, get_mod_file_limit
@@ -185,7 +184,7 @@ class Transfer:
         """This takes the same lock as `open_slot`, so that no two uploads of any kind can reserve the same quota."""
         counter = await UsageCounter.begin(self._runtime, self.slot.owner_id)
         async with self._runtime.db.write() as transaction:
-            await acquire_advisory_lock(self._runtime, transaction, f"slots of {self.slot.owner_id}")
+            await transaction.lock_name(f"slots of {self.slot.owner_id}")
             usage = await counter.finish(transaction)
             if (spare := usage.free - (end - self.slot.size)) < 0:
                 detail = (

@@ -12,7 +12,6 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.uploads import UploadConstraintsUpdated, UploadTypeRegistered, UploadTypeState, UploadTypeUpdated
-from modyard_uploads.locks import acquire_advisory_lock
 from modyard_uploads.registry.folder_formats import SOURCE_ART
 from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import SizeConstraint, UploadType
@@ -134,7 +133,7 @@ def _find_constraint(upload_type: UploadType, media_type: str) -> SizeConstraint
 @asynccontextmanager
 async def edit_registry(runtime: Runtime, admin: Identity | None) -> AsyncIterator[RegistryEditor]:
     async with runtime.db.write() as transaction:
-        await acquire_advisory_lock(runtime, transaction, "registry")
+        await transaction.lock_name("registry")
         yield RegistryEditor(transaction, admin)
 
 

@@ -11,10 +11,10 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Problem, translate_disk_full
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import refuse_cleaned_up
 from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Origin, Purpose, Scan, UploadReceived
 from modyard_formats.profiles import Profile
-from modyard_uploads.locks import acquire_advisory_lock
 from modyard_uploads.quotas.usage import UsageCounter
 from modyard_uploads.registry.limits import get_declared_limit
 from modyard_uploads.settings import UploadSettings
@@ -74,7 +74,8 @@ async def open_slot(runtime: Runtime, user: Identity, upload: NewUpload) -> Slot
     counter = await UsageCounter.begin(runtime, user.id)
     try:
         async with runtime.db.write() as transaction:
-            await acquire_advisory_lock(runtime, transaction, f"slots of {user.id}")
+            await transaction.lock_name(f"slots of {user.id}")
+            await refuse_cleaned_up(transaction, user.id)
             await _check_slot_limit(runtime, transaction, user)
             (await counter.finish(transaction)).require_free_space(slot.size)
             await asyncio.to_thread(directory.create, slot.size)

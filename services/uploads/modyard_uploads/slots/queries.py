@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, select
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import NotFound
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import is_cleaned_up
 from modyard_contracts.accounts import Identity
 from modyard_uploads.slots.policy import require_scope
 from modyard_uploads.tables import Slot
@@ -22,9 +23,14 @@ def is_unexpired() -> ColumnElement[bool]:
     return Slot.expires_at > now()
 
 
+def is_usable_by(user_id: UUID) -> ColumnElement[bool]:
+    """A user's own slots, unless the user is cleaned up."""
+    return (Slot.owner_id == user_id) & ~is_cleaned_up(user_id)
+
+
 def belongs_to(user: Identity) -> ColumnElement[bool]:
     """A token that is bound to one mod reaches only the user's uploads to that mod."""
-    is_own = Slot.owner_id == user.id
+    is_own = is_usable_by(user.id)
     return is_own if user.bound_mod_id is None else is_own & (Slot.mod_id == user.bound_mod_id)
 
 

@@ -7,7 +7,7 @@ work, because the queries leave them out.
 from collections.abc import Sequence
 from uuid import UUID
 
-from sqlalchemy import select
+from sqlalchemy import select, union
 
 from modyard_chassis.database.engine import Database
 from modyard_chassis.runtime import Runtime
@@ -20,8 +20,8 @@ from modyard_votes.tables import Ballot, Post, VoteTotals
 
 _BATCH_SIZE = 50
 
-BALLOT_IS_OUTDATED = Ballot.void != is_cleaned_up(Ballot.user_id)
-POST_IS_OUTDATED = Post.author_id.is_not(None) & (Post.hidden != is_cleaned_up(Post.author_id))
+_BALLOT_IS_OUTDATED = Ballot.void != is_cleaned_up(Ballot.user_id)
+_POST_IS_OUTDATED = Post.author_id.is_not(None) & (Post.hidden != is_cleaned_up(Post.author_id))
 
 
 async def on_user_status_changed(runtime: Runtime, event: UserStatusChanged) -> None:
@@ -32,11 +32,11 @@ async def on_user_status_changed(runtime: Runtime, event: UserStatusChanged) -> 
 async def apply_user_status(database: Database, user_id: UUID) -> None:
     """Bring the user's ballots and posts in line with their stored status."""
     async with database.connect() as connection:
-        ballots = select(Ballot.mod_id).where(Ballot.user_id == user_id, BALLOT_IS_OUTDATED)
+        ballots = select(Ballot.mod_id).where(Ballot.user_id == user_id, _BALLOT_IS_OUTDATED)
         voted_on = (await connection.scalars(ballots)).all()
         posts: dict[UUID, list[UUID]] = {}
         for post in await connection.execute(
-            select(Post.id, Post.mod_id).where(Post.author_id == user_id, POST_IS_OUTDATED)
+            select(Post.id, Post.mod_id).where(Post.author_id == user_id, _POST_IS_OUTDATED)
         ):
             posts.setdefault(post.mod_id, []).append(post.id)
     for batch in _split(voted_on):
@@ -44,6 +44,13 @@ async def apply_user_status(database: Database, user_id: UUID) -> None:
     for mod_id, post_ids in posts.items():
         for batch in _split(post_ids):
             await _update_posts(database, user_id, mod_id, batch)
+
+
+async def find_outdated_users(database: Database) -> Sequence[UUID]:
+    """Find the users whose ballots or posts do not match their stored status."""
+    voters, writers = select(Ballot.user_id).where(_BALLOT_IS_OUTDATED), select(Post.author_id).where(_POST_IS_OUTDATED)
+    async with database.connect() as connection:
+        return (await connection.scalars(union(voters, writers))).all()
 
 
 def _split(ids: Sequence[UUID]) -> list[Sequence[UUID]]:
