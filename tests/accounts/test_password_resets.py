@@ -1,11 +1,8 @@
-import email
-import email.policy
 import re
 import secrets
 from datetime import timedelta
 
 import pytest
-from aiosmtpd.controller import Controller
 from sqlalchemy import func, select, update
 
 from modyard_accounts.own_account import changes
@@ -17,7 +14,6 @@ from modyard_accounts.users import registration
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Forbidden
 from modyard_chassis.settings.base import SettingError, load
-from modyard_cli.stack.ports import free_port
 from modyard_contracts.accounts import Role
 from tests.accounts.support import PASSWORD, opened_accounts
 from tests.harness import eventually
@@ -26,22 +22,6 @@ from tests.harness.in_process import opened_service
 
 RESETS = "/api/v1/password-resets"
 NEW_PASSWORD = "a new pass phrase"
-
-
-class Mailbox(list):
-    async def handle_DATA(self, server, session, envelope):
-        self.append((envelope.rcpt_tos, email.message_from_bytes(envelope.content, policy=email.policy.default)))
-        return "250 OK"
-
-
-@pytest.fixture
-def mailbox():
-    box = Mailbox()
-    server = Controller(box, hostname="127.0.0.1", port=free_port(), server_hostname="localhost")
-    server.start()
-    box.server = f"127.0.0.1:{server.port}"
-    yield box
-    server.stop()
 
 
 async def add_user(runtime):

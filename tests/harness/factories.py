@@ -20,6 +20,7 @@ SETTINGS = {"MODYARD_STORE": "on", "MODYARD_STORE_TOP_UP_SECRET": TOP_UP_SECRET,
 _OWN_ACCOUNT = re.compile("/api/v1/(account|sessions|tokens|password-resets)")
 _USED_UP_BY = {
     "close_account|change_password|reset_password|sign_out": "spare token reset_key",
+    "revoke_sign_up_invitation|sign_up": "sign_up_invitation",
     "revoke_token": "token",
     "create_cleanup|clean_up_user": "spammer",
     "undo_cleanup": "cleanup",
@@ -147,6 +148,17 @@ class Factory:
     @cached_property
     def reset_key(self):
         return re.split("[=#/]", _create(self.admin, f"users/{self.spare.username}/reset-link")["url"])[-1]
+
+    @cached_property
+    def sign_up_invitation(self):
+        return _create(self.admin, "sign-up/invitations")
+
+    @cached_property
+    def addressee(self):
+        """A user with an e-mail address that an admin can verify."""
+        user = self.portal.member()
+        succeeded(user.put("/api/v1/account/email", json={"email": "a@example.org", "password": user.password}))
+        return user
 
     @cached_property
     def mod(self):
@@ -290,6 +302,10 @@ _MODERATION_PATH = "/(reports|remove|dismiss)$"
 
 # Each row has field names, a pattern for "METHOD /path", and a function that makes the value. The first match wins.
 _VALUES = (
+    ("invitation_id", "sign-up/", lambda p: p.sign_up_invitation["id"]),
+    ("invitation key", "/api/v1/(users$|sign-up/)", lambda p: p.sign_up_invitation["key"]),
+    ("username", "/email-verification$", lambda p: p.addressee.username),
+    ("email", "/email-verification$", lambda p: "a@example.org"),
     ("username", "POST /api/v1/(users|setup|sign-in.*)$", lambda p: _random_name()),
     ("username account", _OWN_ACCOUNT.pattern, lambda p: p.spare.username),
     ("password current_password", _OWN_ACCOUNT.pattern, lambda p: p.spare.password),

@@ -72,9 +72,13 @@ class DbRateLimit:
 
     def _error(self, resets_at: datetime) -> Throttled:
         seconds = max(1, ceil((resets_at - now()).total_seconds()))
-        minutes = ceil(seconds / 60)
-        wait = "a minute" if minutes == 1 else f"{minutes} minutes" if minutes <= 120 else f"{ceil(minutes / 60)} hours"
+        wait = describe_wait(seconds)
         return Throttled(self.code, f"There have been too many {self.what}. Try again in {wait}.", retry_after=seconds)
+
+
+def describe_wait(seconds: int) -> str:
+    minutes = ceil(seconds / 60)
+    return "a minute" if minutes == 1 else f"{minutes} minutes" if minutes <= 120 else f"{ceil(minutes / 60)} hours"
 
 
 async def prune_attempts(runtime: Runtime) -> None:

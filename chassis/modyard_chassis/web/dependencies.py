@@ -78,11 +78,16 @@ async def require_user(request: Request, scope: Scope | None = None) -> Identity
     if identity is None:
         raise NotSignedIn("not_signed_in", "Sign in, or send an API token, and try again.", headers=_CHALLENGE)
     if scope and scope not in identity.scopes:
-        for withheld in identity.withheld_scopes:
-            if withheld.scope is scope:
-                raise Forbidden(withheld.code, withheld.detail)
-        raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
+        raise missing_scope(identity, scope)
     return identity
+
+
+def missing_scope(identity: Identity, scope: Scope) -> Forbidden:
+    """Return the refusal for a scope that the user lacks. If it is only withheld, it names the missing step."""
+    for withheld in identity.withheld_scopes:
+        if withheld.scope is scope:
+            return Forbidden(withheld.code, withheld.detail)
+    return Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
 
 
 async def require_account_wide_user(request: Request, scope: Scope | None = None) -> Identity:

@@ -16,7 +16,7 @@ _UNVERIFIED = tuple(
     WithheldScope(
         scope=scope,
         code="email_not_verified",
-        detail="Verify your e-mail address first. Open the link that was sent to you, or get a new one under Account.",
+        detail="Verify your e-mail address to vote, post and upload. Your account page can send a new link.",
     )
     for scope in (Scope.PUBLISH, Scope.VOTE, Scope.FOLDERS, Scope.BUY)
 )
@@ -30,7 +30,7 @@ async def build_identity(
     withheld: list[WithheldScope] = []
     if is_awaiting_verification(sign_up, user):
         withheld += _UNVERIFIED
-    granted, young_until = frozenset(scopes), _young_until(sign_up, user)
+    granted, young_until = frozenset(scopes), get_young_until(sign_up, user)
     return Identity(
         id=user.id,
         username=user.username,
@@ -43,10 +43,11 @@ async def build_identity(
 
 
 def is_awaiting_verification(settings: AccountSettings, user: User) -> bool:
-    """Only those who signed up in this mode wait, and only while it lasts. Staff never do."""
-    return user.must_verify_email and user.role == Role.MEMBER and settings.sign_up is SignUpMode.VERIFIED_EMAIL
+    """Only opening sign-up ends the wait for all. An admin who closes it during a spam wave must not free the wave."""
+    is_unverified = user.must_verify_email and user.email_verified_at is None
+    return is_unverified and user.role == Role.MEMBER and settings.sign_up is not SignUpMode.OPEN
 
 
-def _young_until(settings: AccountSettings, user: User) -> datetime | None:
+def get_young_until(settings: AccountSettings, user: User) -> datetime | None:
     until = user.created_at + timedelta(days=settings.young_account_days)
     return until if settings.young_account_days and user.role == Role.MEMBER and until > now() else None

@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlalchemy import delete
 
 from modyard_accounts.first_admin.setup_link import setup_link_path
-from modyard_accounts.tables import BrowserSession, ResetKey, SignUpTicket, Token
+from modyard_accounts.tables import BrowserSession, ResetKey, SignUpTicket, Token, VerificationKey
 from modyard_accounts.users.queries import has_admin
 from modyard_chassis.database.columns import now
 from modyard_chassis.runtime import Runtime
@@ -32,6 +32,11 @@ async def prune_tickets(runtime: Runtime) -> None:
 async def prune_reset_keys(runtime: Runtime) -> None:
     async with runtime.db.write() as transaction:
         await transaction.execute(delete(ResetKey).where(ResetKey.expires_at <= now()))
+
+
+async def prune_verification_keys(runtime: Runtime) -> None:
+    async with runtime.db.write() as transaction:
+        await transaction.execute(delete(VerificationKey).where(VerificationKey.expires_at <= now()))
 
 
 async def remove_obsolete_setup_link(runtime: Runtime) -> None:

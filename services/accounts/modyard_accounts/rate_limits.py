@@ -1,4 +1,4 @@
-"""The rate limits on signing in, signing up and requesting a password reset.
+"""The rate limits on signing in, signing up and requesting links by e-mail.
 
 | counts                                           | setting, with the prefix MODYARD_ | window     |
 |--------------------------------------------------|-----------------------------------|------------|
@@ -6,22 +6,26 @@
 | failed sign-ins to all accounts from one address | SIGN_IN_FAILURES_PER_ADDRESS      | 15 minutes |
 | sign-ups from one address                        | SIGN_UPS_PER_ADDRESS              | 1 hour     |
 | requests for a reset link from one address       | RESET_REQUESTS_PER_ADDRESS        | 1 hour     |
+| requests for a verification link by one user     | always 5                          | 1 hour     |
+| requests for one from one address                | always 30                         | 1 hour     |
 
-The defaults are in `settings.py`. The counts are in the database, so replicas share them. Every limit is tied to the
-client's address, because a limit on the account alone would let anybody lock its owner out.
+The defaults are in `settings.py`. The counts are in the database, so replicas share them. Sign-in limits depend on
+the client's address, because a limit on the account alone would let anybody lock its owner out.
 """
 
 import hmac
 from datetime import timedelta
+from uuid import UUID
 
 from modyard_accounts.settings import AccountSettings
+from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.db_rate_limit import DbRateLimit
 from modyard_chassis.web.networks import client_network
 
 _SIGN_IN_WINDOW = timedelta(minutes=15)
 _SIGN_UP_WINDOW = timedelta(hours=1)
-_RESET_WINDOW = timedelta(hours=1)
+_MAIL_WINDOW = timedelta(hours=1)
 
 
 class SignInAttempt:
@@ -63,7 +67,7 @@ class SignInAttempt:
 
 
 async def count_sign_up(runtime: Runtime, address: str) -> None:
-    settings = runtime.get(AccountSettings)
+    settings = await SIGN_UP_SETTINGS.read(runtime)
     if settings.rate_limits:
         key = _hash_key(runtime, f"sign-up {client_network(address).hex()}")
         rate_limit = DbRateLimit(key, settings.sign_ups_per_address, _SIGN_UP_WINDOW, "sign-ups from your address")
@@ -76,10 +80,19 @@ async def count_reset_request(runtime: Runtime, address: str) -> None:
     if settings.rate_limits:
         key = _hash_key(runtime, f"reset {client_network(address).hex()}")
         rate_limit = DbRateLimit(
-            key, settings.reset_requests_per_address, _RESET_WINDOW, "requests for a reset link from your address"
+            key, settings.reset_requests_per_address, _MAIL_WINDOW, "requests for a reset link from your address"
         )
         async with runtime.db.write() as transaction:
             await rate_limit.hit(transaction)
+
+
+async def count_verification_request(runtime: Runtime, user_id: UUID, address: str) -> None:
+    if runtime.settings.rate_limits:
+        limits = ((user_id.hex, 5, "your account"), (client_network(address).hex(), 30, "your address"))
+        async with runtime.db.write() as transaction:
+            for source, limit, name in limits:
+                key = _hash_key(runtime, f"verification {source}")
+                await DbRateLimit(key, limit, _MAIL_WINDOW, f"requests for a link from {name}").hit(transaction)
 
 
 def _hash_key(runtime: Runtime, key: str) -> str:

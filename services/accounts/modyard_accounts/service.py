@@ -12,15 +12,18 @@ from modyard_accounts.calls import find_principals, identify_credential, list_me
 from modyard_accounts.cleanups import routes as cleanup_routes
 from modyard_accounts.cleanups.jobs import announce_earlier_suspensions, forget_sign_up_networks
 from modyard_accounts.credentials import UncachedIdentities
+from modyard_accounts.email_verification import routes as email_verification_routes
 from modyard_accounts.external_sign_in import routes as external_sign_in_routes
 from modyard_accounts.first_admin import routes as first_admin_routes
 from modyard_accounts.first_admin import setup_link
 from modyard_accounts.groups import routes as group_routes
+from modyard_accounts.invitations import routes as invitation_routes
 from modyard_accounts.jobs import (
     prune_reset_keys,
     prune_sessions,
     prune_tickets,
     prune_tokens,
+    prune_verification_keys,
     remove_obsolete_setup_link,
 )
 from modyard_accounts.own_account import routes as own_account_routes
@@ -28,6 +31,7 @@ from modyard_accounts.password_resets import routes as password_reset_routes
 from modyard_accounts.passwords import HasherPool
 from modyard_accounts.sessions import routes as session_routes
 from modyard_accounts.settings import AccountSettings
+from modyard_accounts.sign_up import routes as sign_up_routes
 from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_accounts.tables import SCHEMA
 from modyard_accounts.tokens import routes as token_routes
@@ -60,6 +64,9 @@ service = Service(
     routers=[
         user_routes.router,
         user_routes.lookup_router,
+        sign_up_routes.router,
+        invitation_routes.router,
+        email_verification_routes.router,
         SIGN_UP_SETTINGS.build_router(),
         session_routes.router,
         first_admin_routes.router,
@@ -84,6 +91,7 @@ service = Service(
         Job(prune_tokens, every=3600),
         Job(prune_tickets, every=3600),
         Job(prune_reset_keys, every=3600),
+        Job(prune_verification_keys, every=3600),
         Job(prune_attempts, every=3600),
         Job(remove_obsolete_setup_link, every=10, each_replica=True, name="remove_spent_link"),
     ],

@@ -70,6 +70,12 @@ class AccountSettings(Settings):
                     raise SettingError(f"MODYARD_{name.upper()} is missing: MODYARD_{given.upper()} needs it")
         return self
 
+    @model_validator(mode="after")
+    def _check_addresses_can_be_verified(self) -> Self:
+        if self.sign_up is SignUpMode.VERIFIED_EMAIL and self.smtp_url is None:
+            raise SettingError("MODYARD_SMTP_URL is missing: MODYARD_SIGN_UP=verified-email needs it")
+        return self
+
     @field_validator("oidc_issuer", "mediawiki_api_url")
     @classmethod
     def _check_provider_url(cls, url: str | None) -> str | None:

@@ -39,7 +39,7 @@ class User(Base):
     email_verified_at: Mapped[datetime | None]
     """When `email` was verified. A new address sets this back to None."""
     must_verify_email: Mapped[bool] = mapped_column(default=False, server_default=false())
-    """Whether the user signed up while a verified address was required, and has none."""
+    """Whether the user signed up while a verified address was required."""
     suspended_at: Mapped[datetime | None]
     suspension_reason: Mapped[str | None]
     cleanup_id: Mapped[UUID | None]
@@ -149,6 +149,56 @@ class ResetKey(Base):
     digest: Mapped[str] = mapped_column(primary_key=True)
     user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
     expires_at: Mapped[datetime]
+
+
+class VerificationKey(Base):
+    """The key of a link that verifies the user's current address. A new address deletes it."""
+
+    __tablename__ = "verification_keys"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    expires_at: Mapped[datetime]
+
+
+class MailboxUse(Base):
+    """Records that a mailbox has verified an account."""
+
+    __tablename__ = "mailbox_uses"
+
+    mailbox: Mapped[str] = mapped_column(primary_key=True)
+    """A keyed hash, because the row stays when the user removes the address."""
+    position: Mapped[int] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id"))
+
+
+class SignUpInvitation(Base):
+    __tablename__ = "sign_up_invitations"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    digest: Mapped[str] = mapped_column(unique=True)
+    note: Mapped[str]
+    created_by: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    expires_at: Mapped[datetime]
+    max_uses: Mapped[int]
+    uses: Mapped[int] = mapped_column(default=0)
+    revoked_at: Mapped[datetime | None]
+
+    @property
+    def status(self) -> str:
+        if self.revoked_at:
+            return "revoked"
+        if self.uses >= self.max_uses:
+            return "used-up"
+        return "open" if self.expires_at > now() else "expired"
+
+
+class Invitee(Base):
+    __tablename__ = "invitees"
+
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), primary_key=True)
+    invitation_id: Mapped[UUID] = mapped_column(ForeignKey("sign_up_invitations.id"), index=True)
 
 
 class Group(Base):

@@ -18,6 +18,8 @@ from modyard_gateway.pages.api_docs.routes import router as api_docs
 from modyard_gateway.pages.auth.password_reset import router as password_reset
 from modyard_gateway.pages.auth.providers import router as sign_in_providers
 from modyard_gateway.pages.auth.routes import router as auth
+from modyard_gateway.pages.auth.setup import router as setup
+from modyard_gateway.pages.auth.sign_up import router as sign_up
 from modyard_gateway.pages.authors.routes import router as authors
 from modyard_gateway.pages.browse.routes import router as browse
 from modyard_gateway.pages.comments.post_forms import router as post_forms
@@ -44,6 +46,7 @@ from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.sitemap.routes import router as sitemap
 from modyard_gateway.web import assets
 from modyard_gateway.web.games import GameCache
+from modyard_gateway.web.sign_up import SignUpCache
 from modyard_gateway.web.templates import Templates
 
 
@@ -54,6 +57,7 @@ async def load_assets_and_templates(runtime: Runtime) -> AsyncIterator[None]:
     runtime.provide(CatalogueCache())
     runtime.provide(Templates(runtime.get(GatewaySettings), static_files))
     runtime.provide(GameCache())
+    runtime.provide(SignUpCache())
     yield
 
 
@@ -75,6 +79,8 @@ service = Service(
         theme,
         assets.router,
         auth,
+        sign_up,
+        setup,
         sign_in_providers,
         password_reset,
         account,

@@ -21,5 +21,4 @@ class GatewaySettings(Settings):
     portal_name: Annotated[str, Field(min_length=1, max_length=60)] = "Modyard"
     logo: Path | None = None
     store: bool = False
-    sign_up: bool = True
     accent_color: Annotated[str, AfterValidator(_to_hex_colour)] = "#e8650f"

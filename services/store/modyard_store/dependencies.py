@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from modyard_chassis.problems import Forbidden, NotFound, NotSignedIn
-from modyard_chassis.web.dependencies import RuntimeDep, check_account_wide, get_viewer, signed_in
+from modyard_chassis.problems import NotFound, NotSignedIn
+from modyard_chassis.web.dependencies import RuntimeDep, check_account_wide, get_viewer, missing_scope, signed_in
 from modyard_chassis.web.pagination import Pagination
 from modyard_contracts.accounts import Identity, Scope
 from modyard_store.settings import StoreSettings
@@ -31,7 +31,7 @@ async def _require_customer(request: Request, scope: Scope | None) -> Identity:
         detail = "Sign in, or send an API token, and try again."
         raise NotSignedIn("E_CREDENTIALS_REQUIRED", detail, headers={"WWW-Authenticate": "Bearer"})
     if user.scopes.isdisjoint({Scope.BUY, scope}):
-        raise Forbidden("scope_missing", f"This token lacks the '{Scope.BUY}' scope. Create one that has it.")
+        raise missing_scope(user, Scope.BUY)
     return check_account_wide(user)
 
 

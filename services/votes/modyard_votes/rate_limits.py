@@ -17,6 +17,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.db_rate_limit import DbRateLimit
 from modyard_contracts.accounts import Identity
 from modyard_votes.settings import VotesSettings
+from modyard_votes.young_accounts import YOUNG_POSTS, YOUNG_REPORTS
 
 
 class UserRateLimit:
@@ -27,6 +28,7 @@ class UserRateLimit:
             "edits": (settings.post_edits_per_user, timedelta(minutes=10)),
             "reports": (settings.post_reports_per_user, timedelta(hours=1)),
         }[action]
+        self._user, self._young_limit = user, {"posts": YOUNG_POSTS, "reports": YOUNG_REPORTS}.get(action)
         self._db, self._enabled = runtime.db, settings.rate_limits
         self._limit = DbRateLimit(
             f"{action} {user.id}", limit, window, f"{action} from your account", f"too_many_{action}"
@@ -39,5 +41,7 @@ class UserRateLimit:
                 await self._limit.check(connection)
 
     async def hit(self, transaction: Transaction) -> None:
+        if self._young_limit:
+            await self._young_limit.hit(transaction, self._user)
         if self._enabled:
             await self._limit.hit(transaction)

@@ -31,6 +31,7 @@ from modyard_accounts.external_sign_in.schemas import (
 from modyard_accounts.sessions.authentication import require_recent_sign_in
 from modyard_accounts.sessions.lifecycle import start_session
 from modyard_accounts.settings import AccountSettings, SignUpMode
+from modyard_accounts.sign_up import admission
 from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_accounts.tables import User
 from modyard_accounts.users.networks import hash_network
@@ -51,7 +52,7 @@ async def get_sign_in_options(runtime: RuntimeDep) -> SignInOptions:
     """List the ways to sign in to this portal besides a password."""
     settings = runtime.get(AccountSettings)
     providers = [ProviderSummary(kind=provider.kind, name=provider.name) for provider in list_providers(settings)]
-    mode = (await SIGN_UP_SETTINGS.read(runtime)).sign_up
+    mode = admission.current_mode(await SIGN_UP_SETTINGS.read(runtime))
     return SignInOptions(sign_up=mode in (SignUpMode.OPEN, SignUpMode.VERIFIED_EMAIL), providers=providers)
 
 
@@ -93,6 +94,7 @@ async def settle_newcomer(
     body: NewcomerSignUp, request: Request, response: Response, runtime: RuntimeDep
 ) -> UserProfile:
     """Create a newcomer's account under the name they chose, and sign them in."""
+    admission.check_provider_may_sign_up(await SIGN_UP_SETTINGS.read(runtime))
     await rate_limits.count_sign_up(runtime, client_address(request))
     network = hash_network(runtime, client_address(request))
     async with runtime.db.write() as transaction:
@@ -130,6 +132,7 @@ async def _sign_in_or_link(
             return SignInResult(user=UserProfile.model_validate(linked_user))
         user = await identities.sync_linked_user(transaction, identity)
         if user is None:
+            admission.check_provider_may_sign_up(await SIGN_UP_SETTINGS.read(runtime, transaction))
             ticket = await newcomers.issue_ticket(transaction, identity)
             suggestion = await newcomers.suggest_username(transaction, identity.name)
             return SignInResult(newcomer=Newcomer(ticket=ticket, suggested_username=suggestion))

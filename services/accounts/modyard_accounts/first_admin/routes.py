@@ -1,14 +1,20 @@
-"""The route behind the setup link."""
+"""The routes behind the setup link."""
 
 from fastapi import APIRouter, Request, Response
 
-from modyard_accounts.first_admin import setup_link
-from modyard_accounts.first_admin.schemas import FirstAdmin
+from modyard_accounts.first_admin import setup_link, sign_up_choice
+from modyard_accounts.first_admin.schemas import FirstAdmin, SetupOptions
 from modyard_accounts.sessions.lifecycle import start_session
 from modyard_accounts.users.schemas import UserProfile
 from modyard_chassis.web.dependencies import RuntimeDep
 
 router = APIRouter(prefix="/api/v1", tags=["Accounts"])
+
+
+@router.get("/setup")
+async def get_setup_options(runtime: RuntimeDep) -> SetupOptions:
+    """List what the first admin can choose from."""
+    return sign_up_choice.list_options(runtime)
 
 
 @router.post("/setup", status_code=201)

@@ -8,11 +8,13 @@ from sqlalchemy import delete, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_accounts.credentials import new_secret
+from modyard_accounts.first_admin import sign_up_choice
+from modyard_accounts.first_admin.schemas import FirstAdmin
 from modyard_accounts.passwords import HasherPool
+from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_accounts.tables import Setup, User
 from modyard_accounts.users.queries import has_admin
 from modyard_accounts.users.registration import register
-from modyard_accounts.users.schemas import NewUser
 from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_chassis.runtime import Runtime
@@ -44,7 +46,7 @@ async def publish(runtime: Runtime) -> None:
         log.warning("create the first admin with this one-time link", link=link)
 
 
-async def redeem(runtime: Runtime, key: str, new_user: NewUser) -> User:
+async def redeem(runtime: Runtime, key: str, new_user: FirstAdmin) -> User:
     async with runtime.db.read() as session:
         await _check_key(runtime, session, key)
     password_hash = await runtime.get(HasherPool).hash(new_user.password)
@@ -53,6 +55,8 @@ async def redeem(runtime: Runtime, key: str, new_user: NewUser) -> User:
         if await transaction.scalar(delete(Setup).returning(Setup.id)) is None or await has_admin(transaction):
             raise _already_set_up()
         admin = await register(transaction, new_user.username, password_hash, Role.ADMIN)
+        await sign_up_choice.store(runtime, transaction, admin, new_user)
+    SIGN_UP_SETTINGS.clear_cache()
     setup_link_path(runtime.settings).unlink(missing_ok=True)
     return admin
 

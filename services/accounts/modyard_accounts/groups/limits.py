@@ -5,9 +5,11 @@ from sqlalchemy import func, select
 from modyard_accounts.tables import Group, Member, User
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
+from modyard_chassis.web.young_accounts import YoungDailyLimit
 
 MAX_GROUPS = 200
 MAX_MEMBERS = 1000
+YOUNG_GROUPS = YoungDailyLimit(2, "create {} groups")
 
 
 async def check_group_limit(transaction: Transaction, user: User, field: str | None = None) -> None:

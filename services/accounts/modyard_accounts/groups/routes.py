@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query
 
 from modyard_accounts.dependencies import NEVER_CACHED
 from modyard_accounts.groups import lifecycle, membership, policy, queries
+from modyard_accounts.groups.limits import YOUNG_GROUPS
 from modyard_accounts.groups.schemas import GroupMember, GroupName, GroupSummary, MemberChange, NewMember
 from modyard_chassis.web.dependencies import RuntimeDep, signed_in
 from modyard_chassis.web.pagination import Page, Pagination
@@ -21,6 +22,7 @@ Caller = Annotated[Identity, signed_in(Scope.FOLDERS)]
 async def form_group(body: GroupName, caller: Caller, runtime: RuntimeDep) -> GroupSummary:
     """Create a group, with the caller as its manager. Group names are unique, ignoring letter case."""
     async with runtime.db.write() as transaction:
+        await YOUNG_GROUPS.hit(transaction, caller)
         group = await lifecycle.create_group(transaction, body.name, caller.username)
         return await queries.get_group(transaction, group.id, caller.id)
 

@@ -6,6 +6,7 @@ In each function, `authenticated` is the user as they were loaded when they conf
 from sqlalchemy import delete
 
 from modyard_accounts import credentials
+from modyard_accounts.email_verification import links
 from modyard_accounts.groups import membership
 from modyard_accounts.sessions.lifecycle import end_other_sessions
 from modyard_accounts.tables import IdentityLink, ResetKey, User
@@ -27,9 +28,13 @@ async def change_password(
 
 
 async def change_email(transaction: Transaction, authenticated: User, email: str | None) -> None:
-    """Reset links that were sent to the old address stop working."""
+    """Links that were sent to the old address stop working."""
     user = await lock_unchanged_user(transaction, authenticated)
-    user.email, user.folded_email = email, email.lower() if email else None
+    folded_email = email.lower() if email else None
+    if folded_email != user.folded_email:
+        user.email_verified_at = None
+        await links.revoke_links(transaction, user)
+    user.email, user.folded_email = email, folded_email
     await transaction.execute(delete(ResetKey).where(ResetKey.user_id == user.id))
 
 
@@ -38,7 +43,8 @@ async def close_account(transaction: Transaction, authenticated: User) -> None:
     user = await lock_unchanged_user(transaction, authenticated)
     check_not_last_admin(admin_ids, user)
     user.closed_at, user.role = now(), Role.MEMBER.value
-    user.password_hash = user.email = user.folded_email = user.own_role = None
+    user.password_hash = user.email = user.folded_email = user.email_verified_at = user.own_role = None
+    await links.revoke_links(transaction, user)
     await transaction.execute(delete(IdentityLink).where(IdentityLink.user_id == user.id))
     await credentials.revoke_all(transaction, user.id)
     await membership.leave_all_groups(transaction, user)

@@ -2,10 +2,12 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, BackgroundTasks, Request, Response
 
+from modyard_accounts import rate_limits
 from modyard_accounts.common_passwords import check_new_password
 from modyard_accounts.dependencies import AccountOwner
+from modyard_accounts.email_verification import links
 from modyard_accounts.own_account import changes
 from modyard_accounts.own_account.schemas import Account, Confirmation, EmailChange, PasswordChange
 from modyard_accounts.passwords import HasherPool
@@ -15,6 +17,8 @@ from modyard_accounts.sessions.authentication import (
     require_recent_sign_in,
 )
 from modyard_accounts.sessions.lifecycle import delete_session_cookie
+from modyard_accounts.settings import SignUpMode
+from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_accounts.tables import User
 from modyard_accounts.users.queries import load_user
 from modyard_accounts.users.schemas import UserProfile
@@ -38,6 +42,9 @@ async def get_account(
         **UserProfile.model_validate(user).model_dump(),
         scopes=sorted(caller.scopes),
         email=user.email if Scope.ACCOUNT in caller.scopes else None,
+        email_verified_at=user.email_verified_at,
+        withheld_scopes=list(caller.withheld_scopes),
+        young_until=caller.young_until,
         has_password=user.password_hash is not None,
         signed_in_recently=await find_recently_signed_in_user(runtime, get_credential(request)) is not None,
     )
@@ -55,9 +62,16 @@ async def change_password(body: PasswordChange, caller: AccountOwner, request: R
 
 
 @router.put("/email", status_code=204)
-async def change_email(body: EmailChange, caller: AccountOwner, request: Request, runtime: RuntimeDep) -> None:
-    """Set the e-mail address that reset links are sent to, or remove it with null."""
+async def change_email(
+    body: EmailChange, caller: AccountOwner, request: Request, background: BackgroundTasks, runtime: RuntimeDep
+) -> None:
+    """Set the e-mail address that reset links are sent to, or remove it with null. A new one is unverified."""
     user = await _confirm_identity(runtime, caller, request, body.password)
+    settings = await SIGN_UP_SETTINGS.read(runtime)
+    is_new = body.email is not None and body.email.lower() != user.folded_email
+    if is_new and settings.smtp_url and (user.must_verify_email or settings.sign_up is SignUpMode.VERIFIED_EMAIL):
+        await rate_limits.count_verification_request(runtime, user.id, client_address(request))
+        background.add_task(links.send_link, runtime, user.username)
     async with runtime.db.write() as transaction:
         await changes.change_email(transaction, user, body.email)
 

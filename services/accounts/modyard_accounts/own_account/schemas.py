@@ -1,27 +1,14 @@
 """Request and response models for the caller's own account."""
 
-import re
+from datetime import datetime
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
-from modyard_accounts.schemas import EnteredPassword, NewPassword, RequestBody
+from modyard_accounts.schemas import EmailAddress, EnteredPassword, NewPassword, RequestBody
 from modyard_accounts.users.schemas import UserProfile
-from modyard_chassis.text.fields import Line
-from modyard_contracts.accounts import Scope
+from modyard_contracts.accounts import Scope, WithheldScope
 
-# This matches one bare address. It excludes what a mail header would read as a second address, a comment or an
-# encoded word.
-_EMAIL_ADDRESS = re.compile(r"(?!.*=\?)[\w.!#$%&'*+/=?^`{|}~-]+@[\w-]+(\.[\w-]+)+")
-
-
-def _validate_email(address: str) -> str:
-    if not _EMAIL_ADDRESS.fullmatch(address):
-        raise ValueError("Write one address, like name@example.com")
-    return address
-
-
-EmailAddress = Annotated[Line, Field(max_length=254), AfterValidator(_validate_email)]
 _CurrentPassword = Annotated[
     EnteredPassword | None, Field(description="A user who has no password needs a recent sign-in instead.")
 ]
@@ -46,3 +33,7 @@ class Account(UserProfile):
     signed_in_recently: bool
     email: str | None
     """This is also null for a token that lacks the `account` scope."""
+    email_verified_at: datetime | None
+    withheld_scopes: list[WithheldScope]
+    young_until: datetime | None
+    """Until then, the limits for new accounts apply."""

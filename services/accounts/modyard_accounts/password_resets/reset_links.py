@@ -5,9 +5,8 @@ from datetime import datetime, timedelta
 from sqlalchemy import ColumnElement, and_, delete, func, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_accounts import credentials
+from modyard_accounts import credentials, mail
 from modyard_accounts.external_sign_in import identities
-from modyard_accounts.password_resets import mail
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import ResetKey, User
 from modyard_accounts.users.last_admin import lock_admins

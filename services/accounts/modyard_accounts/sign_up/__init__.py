@@ -1,1 +1,1 @@
-"""Who may sign up: the modes, invitations and the proof of work."""
+"""Who may sign up: the modes, their settings, and the proof of work."""

@@ -1,1 +1,1 @@
-"""Signing up, public profiles, and the queries with which the other features load and lock users."""
+"""Creating users, public profiles, and the queries with which the other features load and lock users."""

@@ -35,7 +35,7 @@ ROUTES = (
     Route("/api/v1/(?:users/[^/]+/review-level|review-counts)$", "mods"),
     Route("/api/v1/(?:users|tokens|sessions|sign-in|account|setup|password-resets|groups)(?:/|$)", "accounts"),
     Route("/api/v1/(?:mods/[^/]+/downloads(?:[.]csv)?|statistics/downloads)$", "downloads"),
-    Route("/api/v1/(?:settings/(?:sign-up|security)$|(?:sign-up|invitations|email-verifications)(?:/|$))", "accounts"),
+    Route("/api/v1/(?:settings/(?:sign-up|security)$|(?:sign-up|email-verifications)(?:/|$))", "accounts"),
     Route("/api/v1/settings/review$", "mods"),
     Route("/api/v1/settings/sharing$", "folders"),
     Route("/api/v1/(?:cleanups|sign-up-networks)(?:/|$)", "accounts"),

@@ -49,6 +49,7 @@ class PageContext:
         """True when the visitor's credential cannot be checked just now. They are then treated as anonymous."""
         self.games = Games()
         """Empty until `load_games` has run."""
+        self.offers_sign_up = False
         self._cookies: list[str] = []
 
     @property

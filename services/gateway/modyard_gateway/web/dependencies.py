@@ -8,6 +8,7 @@ from modyard_chassis.problems import NotSignedIn, Unavailable
 from modyard_chassis.web.dependencies import get_viewer
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.forms import Form, read_posted_form
+from modyard_gateway.web.sign_up import SignUpCache
 
 _SCOPE_KEY = "modyard.page_context"
 
@@ -24,6 +25,8 @@ async def get_page_context(request: Request) -> PageContext:
         except NotSignedIn:  # The bearer token is meant for something else, such as a proxy that guards the site.
             pass
         await ctx.load_games()
+        if ctx.viewer is None and not ctx.accounts_down:
+            ctx.offers_sign_up = await ctx.runtime.get(SignUpCache).is_offered(ctx)
     return ctx
 
 

@@ -55,7 +55,6 @@ class Templates:
             portal_name=settings.portal_name,
             public_url=settings.public_url,
             store_enabled=settings.store,
-            sign_up_enabled=settings.sign_up,
             logo=assets.url(get_logo_filename(settings)),
             static=assets.url,
             icon=icon,

@@ -5,7 +5,7 @@ from contextlib import AsyncExitStack
 from secrets import token_hex
 from uuid import UUID, uuid4
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.exc import IntegrityError
 
 from modyard_chassis.database.columns import now
@@ -14,6 +14,7 @@ from modyard_chassis.problems import Conflict, Invalid
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.text.markdown import render_document
 from modyard_chassis.user_status import refuse_cleaned_up
+from modyard_chassis.web.young_accounts import YoungTotalLimit
 from modyard_contracts.access import is_author
 from modyard_contracts.accounts import Identity
 from modyard_contracts.mods import DEFAULT_GAME, UploadsAttached
@@ -51,11 +52,13 @@ from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, Mod, Release
 
 _MAX_LOGGED = 5000
+_YOUNG_MODS = YoungTotalLimit(5, "mods, counting drafts and deleted ones")
 
 
 async def create_mod(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
     html = await _render_markdown(new.description)
     async with runtime.db.write() as transaction:
+        await _YOUNG_MODS.check(transaction, author, select(func.count()).where(Mod.owner_id == author.id))
         game = await lock_game(transaction, new.game or DEFAULT_GAME, "game", shared=True)
         tags = await _resolve_tags(transaction, game, new.tags)
         await refuse_cleaned_up(transaction, author.id)

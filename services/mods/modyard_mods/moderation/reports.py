@@ -8,6 +8,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, NotFound
 from modyard_chassis.user_status import refuse_cleaned_up
+from modyard_chassis.web.young_accounts import YoungTotalLimit
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_mods.access import load_visible_mod
@@ -19,10 +20,13 @@ from modyard_mods.tables import Mod
 
 MAX_OPEN_REPORTS = 50
 """The limit for one player. It is enough to report a wave of spam, but not to bury other players' reports."""
+_YOUNG_REPORTS = YoungTotalLimit(5, "open reports")
 
 
 async def submit_report(transaction: Transaction, user: Identity, reference: str, new: NewReport) -> ReportView:
     mod_id = (await load_visible_mod(await transaction.connection(), reference, user)).id
+    on_other_mods = Report.reporter_id == user.id, Report.resolved_at.is_(None), Report.mod_id != mod_id
+    await _YOUNG_REPORTS.check(transaction, user, select(func.count()).where(*on_other_mods))
     await transaction.execute(select(Mod.id).where(Mod.id == mod_id).with_for_update())
     await refuse_cleaned_up(transaction, user.id)
     open_by_user = Report.reporter_id == user.id, Report.resolved_at.is_(None)

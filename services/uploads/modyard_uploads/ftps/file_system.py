@@ -11,6 +11,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.identity_cache import TokenExpired
 from modyard_chassis.problems import Conflict, NotFound, NotSignedIn, Problem
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.web.dependencies import missing_scope
 from modyard_contracts.access import is_within_binding
 from modyard_contracts.accounts import GET_IDENTITY, Credential, Identity, Scope, UserRef
 from modyard_contracts.mods import GET_OWNED_MODS
@@ -49,7 +50,8 @@ class VirtualFileSystem:
             detail = "Give your username, and an API token that is not revoked. Your password does not work here."
             raise NotSignedIn("invalid_token", detail)
         if Scope.PUBLISH not in user.scopes:
-            raise NotSignedIn("scope_missing", "This token lacks the 'publish' scope. Create one that has it.")
+            refusal = missing_scope(user, Scope.PUBLISH)
+            raise NotSignedIn(refusal.code, refusal.detail)
         return user
 
     async def get_entry(self, path: PurePosixPath) -> DirectoryEntry:

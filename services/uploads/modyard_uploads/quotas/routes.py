@@ -37,7 +37,7 @@ class _UserProfile(BaseModel):
 @router.get("/quota")
 async def get_own_quota(runtime: RuntimeDep, user: Annotated[Identity, signed_in()]) -> StorageUsage:
     """Get your quota and how much of it you use."""
-    return await get_usage(runtime, user.id)
+    return await get_usage(runtime, user.id, user)
 
 
 @router.get("/quotas")

@@ -12,7 +12,8 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.observability.logs import log
 from modyard_chassis.problems import TooLarge, Unavailable
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.accounts import UserRef
+from modyard_chassis.web.young_accounts import AccountTooNew
+from modyard_contracts.accounts import Identity, UserRef
 from modyard_contracts.base import Call
 from modyard_contracts.folders import GET_FOLDER_STORAGE
 from modyard_contracts.mods import GET_MOD_STORAGE, StorageUsed
@@ -21,6 +22,7 @@ from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Quota, Slot, UploadStatus
 
 _CALL_TIMEOUT_SECONDS = 5
+_YOUNG_QUOTA = 500 << 20
 
 
 class StorageUsage(BaseModel):
@@ -58,16 +60,32 @@ class UsageCounter:
     stored: int | None
     filed: int | None
     default_quota: int
+    young_user: Identity | None
+    """Set if the default quota is lower because the account is young."""
 
     @classmethod
-    async def begin(cls, runtime: Runtime, user_id: UUID) -> "UsageCounter":
+    async def begin(cls, runtime: Runtime, user_id: UUID, caller: Identity | None = None) -> "UsageCounter":
+        """Pass `caller` if it is that user. Only their identity says whether their account is young."""
         async with runtime.db.read() as session:
             slots = await _open_slot_sizes(session, user_id)
         stored, filed = await asyncio.gather(
             _fetch_stored_size(runtime, GET_MOD_STORAGE, user_id),
             _fetch_stored_size(runtime, GET_FOLDER_STORAGE, user_id),
         )
-        return cls(user_id, slots, stored, filed, runtime.get(UploadSettings).storage_quota)
+        quota = runtime.get(UploadSettings).storage_quota
+        if caller and caller.is_young and quota > _YOUNG_QUOTA:
+            return cls(user_id, slots, stored, filed, _YOUNG_QUOTA, caller)
+        return cls(user_id, slots, stored, filed, quota, None)
+
+    async def require_free_space(self, session: AsyncSession, size: int) -> None:
+        usage = await self.finish(session)
+        if self.young_user and not usage.overridden and size > usage.free:
+            rule = (
+                f"This file has {format_size(size)}. A new account can store {format_size(usage.quota)}, and you have "
+                f"{format_size(usage.free)} left. An admin can give you more."
+            )
+            raise AccountTooNew(self.young_user, rule)
+        usage.require_free_space(size)
 
     async def finish(self, session: AsyncSession) -> StorageUsage:
         uploading = sum((self.earlier_slots | await _open_slot_sizes(session, self.user_id)).values())
@@ -79,8 +97,8 @@ class UsageCounter:
         )
 
 
-async def get_usage(runtime: Runtime, user_id: UUID) -> StorageUsage:
-    counter = await UsageCounter.begin(runtime, user_id)
+async def get_usage(runtime: Runtime, user_id: UUID, caller: Identity | None = None) -> StorageUsage:
+    counter = await UsageCounter.begin(runtime, user_id, caller)
     async with runtime.db.read() as session:
         return await counter.finish(session)
 

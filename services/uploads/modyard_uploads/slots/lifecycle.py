@@ -71,13 +71,13 @@ async def open_slot(runtime: Runtime, user: Identity, upload: NewUpload) -> Slot
         expires_at=settings.next_expiry(),
     )
     directory = SlotDirectory(runtime, slot.id)
-    counter = await UsageCounter.begin(runtime, user.id)
+    counter = await UsageCounter.begin(runtime, user.id, user)
     try:
         async with runtime.db.write() as transaction:
             await transaction.lock_name(f"slots of {user.id}")
             await refuse_cleaned_up(transaction, user.id)
             await _check_slot_limit(runtime, transaction, user)
-            (await counter.finish(transaction)).require_free_space(slot.size)
+            await counter.require_free_space(transaction, slot.size)
             await asyncio.to_thread(directory.create, slot.size)
             transaction.add(slot)
     except Problem:

@@ -2,7 +2,7 @@
 
 from modyard_chassis.problems import Forbidden, NotFound
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import check_account_wide
+from modyard_chassis.web.dependencies import check_account_wide, missing_scope
 from modyard_contracts.access import may_edit, may_see
 from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.base import SnapshotRequest
@@ -16,7 +16,7 @@ def required_scope(purpose: Purpose) -> Scope:
 
 def require_scope(user: Identity, purpose: Purpose) -> None:
     if (scope := required_scope(purpose)) not in user.scopes:
-        raise Forbidden("scope_missing", f"This token lacks the '{scope}' scope. Create one that has it.")
+        raise missing_scope(user, scope)
 
 
 async def get_editable_mod(runtime: Runtime, user: Identity, reference: str) -> ModState:

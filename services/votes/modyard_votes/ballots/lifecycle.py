@@ -2,6 +2,8 @@
 
 from uuid import UUID
 
+from sqlalchemy import select
+
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden
@@ -12,6 +14,7 @@ from modyard_contracts.mods import ModState
 from modyard_contracts.votes import VoteCast, VoteTotalsChanged
 from modyard_votes.ballots.schemas import VoteSummary
 from modyard_votes.tables import Ballot, VoteTotals, VoteValue
+from modyard_votes.young_accounts import YOUNG_VOTES
 
 
 async def cast(transaction: Transaction, mod: ModState, voter: Identity, value: VoteValue) -> VoteSummary:
@@ -19,6 +22,11 @@ async def cast(transaction: Transaction, mod: ModState, voter: Identity, value: 
         raise Forbidden("own_mod", "You cannot vote on your own mod.")
     if not mod.public:
         raise Conflict("mod_not_public", "This mod is not public. Vote on it once it is.")
+    if (
+        voter.is_young
+        and await transaction.scalar(select(Ballot.value).filter_by(mod_id=mod.id, user_id=voter.id)) is None
+    ):
+        await YOUNG_VOTES.hit(transaction, voter)
     return await _store_vote(transaction, mod.id, voter.id, value)
 
 

@@ -19,6 +19,7 @@ from modyard_votes.posts.schemas import NewComment, NewReview, PostView
 from modyard_votes.posts.totals import count_post, lock_discussion
 from modyard_votes.rate_limits import UserRateLimit
 from modyard_votes.tables import ClosedAccount, Discussion, Post, PostKind
+from modyard_votes.young_accounts import check_links
 
 _MAX_HTML_LENGTH = 100_000
 """Tables and reference links can make a short text's HTML a thousand times longer, and a page shows many posts."""
@@ -27,7 +28,7 @@ _DUPLICATE_WINDOW = timedelta(minutes=1)
 
 async def create_comment(runtime: Runtime, mod: ModState, user: Identity, body: NewComment) -> PostView:
     rate_limit = UserRateLimit(runtime, user, "posts")
-    html = await _render_text(rate_limit, "comment", body.text)
+    html = await _render_text(runtime, user, rate_limit, "comment", body.text)
     async with lock_discussion(runtime.db, mod.id) as (transaction, discussion):
         await _check_may_post(transaction, discussion, mod, user, "comment")
         parent = await load_post(transaction, mod, "comment", body.parent) if body.parent else None
@@ -53,7 +54,7 @@ async def create_review(runtime: Runtime, mod: ModState, user: Identity, body: N
     if not may_write_review(mod, user):
         raise Forbidden("own_mod", "You cannot review your own mod.")
     rate_limit = UserRateLimit(runtime, user, "posts")
-    html = await _render_text(rate_limit, "review", body.text)
+    html = await _render_text(runtime, user, rate_limit, "review", body.text)
     async with lock_discussion(runtime.db, mod.id) as (transaction, discussion):
         await _check_may_post(transaction, discussion, mod, user, "review")
         if await find_review(transaction, mod, user):
@@ -70,7 +71,7 @@ async def edit_post(
 ) -> PostView:
     """Pass None for `text` or `stars` to leave it unchanged."""
     rate_limit = UserRateLimit(runtime, user, "edits")
-    html = "" if text is None else await _render_text(rate_limit, kind, text)
+    html = "" if text is None else await _render_text(runtime, user, rate_limit, kind, text)
     async with lock_discussion(runtime.db, mod.id) as (transaction, discussion):
         post = await load_post(transaction, mod, kind, post_id)
         if post.author_id != user.id:
@@ -85,7 +86,7 @@ async def edit_post(
         return await build_post_view(transaction, mod, post)
 
 
-async def _render_text(rate_limit: UserRateLimit, kind: PostKind, text: str) -> str:
+async def _render_text(runtime: Runtime, user: Identity, rate_limit: UserRateLimit, kind: PostKind, text: str) -> str:
     await rate_limit.check()
     html = await render_message(text)
     if kind == "comment" and not html:
@@ -93,6 +94,7 @@ async def _render_text(rate_limit: UserRateLimit, kind: PostKind, text: str) -> 
     if len(html) > _MAX_HTML_LENGTH:
         detail = "This is too large once it is formatted. Shorten its tables and links, or put them in a code block."
         raise Invalid("text_too_large", detail, field="text")
+    check_links(user, html, runtime.settings.public_url)
     return html
 
 

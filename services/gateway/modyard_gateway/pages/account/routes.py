@@ -28,6 +28,11 @@ async def change_account_from_page(ctx: SignedInContextDep, form: FormDep) -> Re
             await ctx.send("DELETE", f"/api/v1/account/identities/{quote_segment(identity_id)}")
             return ctx.redirect("/account?done=unlinked")
         return await _render_account(ctx, unlink_form=form)
+    if form.value("verify"):
+        with catch_form_errors(form):
+            await ctx.send("POST", "/api/v1/email-verifications")
+            return ctx.redirect("/account?done=sent")
+        return await _render_account(ctx, verify_form=form)
     email = form.value("email").strip() or None
     with catch_form_errors(form, "email", "password"):
         await ctx.send("PUT", "/api/v1/account/email", {"email": email, **_password_field(form)})
@@ -100,13 +105,16 @@ async def _render_page(ctx: PageContext, template: str, form: Form) -> Response:
     return ctx.render(f"account/{template}", status=form.status, form=form, account=await ctx.get("/api/v1/account"))
 
 
-async def _render_account(ctx: PageContext, form: Form | None = None, unlink_form: Form | None = None) -> Response:
+async def _render_account(
+    ctx: PageContext, form: Form | None = None, unlink_form: Form | None = None, verify_form: Form | None = None
+) -> Response:
     account = await ctx.get("/api/v1/account")
     return ctx.render(
         "account/profile.html",
-        status=(form or unlink_form or Form()).status,
+        status=(form or unlink_form or verify_form or Form()).status,
         form=form or Form({"email": account["email"] or ""}),
         unlink_form=unlink_form or Form(),
+        verify_form=verify_form or Form(),
         account=account,
         by_email=(await ctx.get("/api/v1/password-resets"))["by_email"],
         providers=(await ctx.get("/api/v1/sign-in"))["providers"],

@@ -8,6 +8,7 @@ from modyard_gateway.pages.admin import (
     cleanups,
     credits,
     games,
+    invitations,
     log,
     mods,
     nodes,
@@ -31,6 +32,7 @@ router = PageRouter()
 for section in (
     users.router,
     cleanups.router,
+    invitations.router,
     settings.router,
     mods.router,
     games.router,

@@ -46,7 +46,8 @@ async def save_settings(ctx: SignedInContextDep, form: FormDep) -> Response:
 
 async def _render_page(ctx: PageContext, posted: Form) -> Response:
     areas = await asyncio.gather(*(_load_area(ctx, name, posted) for name in _AREAS))
-    return ctx.render("admin/settings.html", status=posted.status, areas=areas)
+    mail = await ctx.get_optional("/api/v1/password-resets", timeout=10)
+    return ctx.render("admin/settings.html", status=posted.status, areas=areas, sends_mail=not mail or mail["by_email"])
 
 
 async def _load_area(ctx: PageContext, name: str, posted: Form) -> _Area:

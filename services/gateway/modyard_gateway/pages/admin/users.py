@@ -62,6 +62,8 @@ async def change_user_from_page(ctx: SignedInContextDep, username: str, form: Fo
                 await ctx.send("DELETE", f"{user}/cleanup")
             case "level":
                 await ctx.send("PUT", f"{user}/review-level", form.pick("level"))
+            case "verify":
+                await ctx.send("PUT", f"{user}/email-verification", form.pick("email"))
             case "reset":
                 return await _render_page(ctx, username, form, await ctx.send("POST", f"{user}/reset-link"))
             case _:
@@ -81,6 +83,7 @@ async def _render_page(ctx: PageContext, username: str, form: Form, reset_link: 
         status=form.status,
         form=form,
         user=user,
+        sign_up=await ctx.get(f"/api/v1/users/{quote_segment(username)}/sign-up"),
         lists=LISTS,
         activity=activity,
         reset_link=reset_link,

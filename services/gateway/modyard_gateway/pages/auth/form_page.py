@@ -19,9 +19,12 @@ async def get_sign_in_options(ctx: PageContext) -> Any:
     return {"sign_up": True, "providers": []}
 
 
-async def render_auth_form(ctx: PageContext, template: str, form: Form, problem: Problem | None = None) -> Response:
+async def render_auth_form(
+    ctx: PageContext, template: str, form: Form, problem: Problem | None = None, **context: object
+) -> Response:
     if problem:
-        form.add_problem(problem, fields=("username", "password"))
-    response = ctx.render(f"auth/{template}", status=form.status, form=form, options=await get_sign_in_options(ctx))
+        form.add_problem(problem, fields=("username", "password", "email"))
+    options = await get_sign_in_options(ctx)
+    response = ctx.render(f"auth/{template}", status=form.status, form=form, options=options, **context)
     response.headers.update(problem.headers if problem else {})
     return response

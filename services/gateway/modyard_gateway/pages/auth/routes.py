@@ -1,4 +1,4 @@
-"""The routes for signing in, signing up, signing out and the first admin's setup."""
+"""The routes for signing in and out."""
 
 from fastapi import Response
 
@@ -26,34 +26,6 @@ async def sign_in_from_page(ctx: ContextDep, form: FormDep) -> Response:
     except Problem as problem:
         return await render_auth_form(ctx, "sign_in.html", form, problem)
     return ctx.redirect(safe_local_url(form.value("next")))
-
-
-@router.page("/sign-up")
-async def sign_up_page(ctx: ContextDep, next: str = "") -> Response:
-    return await render_auth_form(ctx, "sign_up.html", Form({"next": safe_local_url(next, "")}))
-
-
-@router.post("/sign-up")
-async def sign_up_from_page(ctx: ContextDep, form: FormDep) -> Response:
-    try:
-        await ctx.send("POST", "/api/v1/users", form.pick(*_FIELDS))
-    except Problem as problem:
-        return await render_auth_form(ctx, "sign_up.html", form, problem)
-    return await sign_in_from_page(ctx, form)
-
-
-@router.page("/setup")
-async def setup_page(ctx: ContextDep, key: str = "") -> Response:
-    return ctx.render("auth/setup.html", form=Form({"key": key}))
-
-
-@router.post("/setup")
-async def set_up_from_page(ctx: ContextDep, form: FormDep) -> Response:
-    try:
-        await ctx.send("POST", "/api/v1/setup", form.pick("key", *_FIELDS))
-    except Problem as problem:
-        return await render_auth_form(ctx, "setup.html", form, problem)
-    return ctx.redirect("/mod-management")
 
 
 @router.post("/sign-out")

@@ -1,0 +1,1 @@
+"""Verifying that a user can read the mail sent to their address."""

@@ -1,0 +1,1 @@
+"""The links with which admins invite people to sign up."""
