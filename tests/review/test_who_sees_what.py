@@ -58,13 +58,16 @@ def portal_with_review(request, start_portal):
 
 def create_mod_in_state(state, users):
     author, reviewer = users["author"], users["reviewer"]
-    files = {"secret.zip": make_zip()} | ({"other.zip": make_zip(seed=1)} if "this file" in state else {})
+    files = {"other.zip": make_zip(seed=1)} if "this file" in state else {"secret.zip": make_zip()}
     mod = author.publish_mod(files, {"shot.png": make_image()}, background=make_image(), version="7.7")
-    secret, address = mod["files"][0], f"/api/v1/mods/{mod['id']}"
+    if state not in ("waiting", "refused"):
+        succeeded(reviewer.post(f"/api/v1/submissions/{mod['files'][0]['id']}/approve"))
+    if "this file" in state:
+        add = [{"upload": author.upload(mod, "secret.zip", make_zip()), "version": "7.7"}]
+        mod = succeeded(author.edit(mod, files={"add": add})).json()
+    secret, address = mod["files"][-1], f"/api/v1/mods/{mod['id']}"
     if "refused" in state:
         succeeded(reviewer.post(f"/api/v1/submissions/{secret['id']}/refuse", json={"reason": "No"}))
-    if state not in ("waiting", "refused"):
-        succeeded(reviewer.post(f"/api/v1/submissions/{mod['files'][-1]['id']}/approve"))
     names = {"id": mod["id"], "slug": mod["slug"], "file": secret["id"], "author": author.username}
     if state in ("draft", "taken down", "archived"):
         # It was public and is in every cache, which is the harder case.

@@ -46,6 +46,7 @@ from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.sitemap.routes import router as sitemap
 from modyard_gateway.web import assets
 from modyard_gateway.web.games import GameCache
+from modyard_gateway.web.review_counts import ReviewCountCache
 from modyard_gateway.web.sign_up import SignUpCache
 from modyard_gateway.web.templates import Templates
 
@@ -58,6 +59,7 @@ async def load_assets_and_templates(runtime: Runtime) -> AsyncIterator[None]:
     runtime.provide(Templates(runtime.get(GatewaySettings), static_files))
     runtime.provide(GameCache())
     runtime.provide(SignUpCache())
+    runtime.provide(ReviewCountCache())
     yield
 
 

@@ -16,7 +16,7 @@ from modyard_mods.dependencies.definitions import serialize_definition
 from modyard_mods.dependencies.links import update_links
 from modyard_mods.dependencies.lists import store_effective_lists
 from modyard_mods.games.tables import Game
-from modyard_mods.releases.rules import default_release
+from modyard_mods.releases.rules import default_release, group_by_release
 from modyard_mods.search.index import update_index
 from modyard_mods.tables import File, Mod, ModStatus, ReviewState
 
@@ -71,11 +71,11 @@ async def refresh_stale_mods(runtime: Runtime) -> None:
 async def _refresh(transaction: Transaction, mod: Mod, profile: Profile) -> None:
     """Most mods need no query here, and get no new revision, because nothing that others rely on has changed."""
     old_state, old_default = ModState.model_validate_json(mod.state), mod.default_version
-    old_versions = [release["game_versions"] for release in from_json(mod.contents)["releases"]]
+    old_labels = [(each["game_versions"], each.get("loaders", [])) for each in from_json(mod.contents)["releases"]]
     contents = _store_contents(mod)
     state = build_state(mod, profile, *_split_by_review(mod)).model_copy(update={"revision": old_state.revision})
-    versions = [release.game_versions for release in contents.releases]
-    if (state, mod.default_version, versions) != (old_state, old_default, old_versions):
+    labels = [(release.game_versions, release.loaders) for release in contents.releases]
+    if (state, mod.default_version, labels) != (old_state, old_default, old_labels):
         await record_revision(transaction, mod)
 
 
@@ -126,7 +126,15 @@ def _update_review_queue(mod: Mod) -> None:
     is_submitted = mod.status in (ModStatus.PUBLIC, ModStatus.WAITING)
     for file in mod.files:
         if is_submitted and file.review == ReviewState.WAITING and file.archived_at is None:
-            file.submitted_at = file.submitted_at or now()
+            file.submitted_at = file.submitted_at or mod.revised_at
+            file.first_submitted_at = file.first_submitted_at or file.submitted_at
         elif file.submitted_at:
-            file.submitted_at = file.claimed_by = file.claimed_until = None
+            file.leave_queue()
+    for files in group_by_release(file for file in mod.files if file.submitted_at).values():
+        claimed = max(files, key=lambda file: file.claimed_until or mod.created_at)
+        # The later file that these waited for has been withdrawn, so a reviewer must decide on the rest again.
+        is_orphaned = all(file.approved_early for file in files)
+        for file in files:
+            file.claimed_by, file.claimed_until = claimed.claimed_by, claimed.claimed_until
+            file.approved_early = bool(file.approved_early) and not is_orphaned
     mod.in_review = any(file.submitted_at for file in mod.files)

@@ -251,12 +251,14 @@ class File(Base):
     refusal: Mapped[str | None]
     submitted_at: Mapped[datetime | None] = mapped_column(index=True)
     """This is set only while the file is in the review queue."""
+    first_submitted_at: Mapped[datetime | None]
+    """When it first entered the queue. No reviewer can have seen it earlier."""
     submitted_before_cleanup: Mapped[datetime | None]
     """This gives the file its place in the queue back when a cleanup is undone."""
     claimed_by: Mapped[str | None]
     claimed_until: Mapped[datetime | None]
     decided_with: Mapped[UUID | None]
-    """If the decision covered several files, the one that the reviewer named."""
+    """If the decision covered several files, the one that the reviewer named. A resubmitted file keeps it."""
     approved_early: Mapped[bool] = mapped_column(server_default=false(), default=False)
     """A reviewer has approved it, but it still waits for files that joined its release later."""
 
@@ -277,6 +279,10 @@ class File(Base):
     @property
     def was_public(self) -> bool:
         return self.published_at is not None
+
+    def leave_queue(self) -> None:
+        self.submitted_at = self.claimed_by = self.claimed_until = None
+        self.approved_early = False
 
     @property
     def blob(self) -> str:

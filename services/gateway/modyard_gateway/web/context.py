@@ -14,6 +14,7 @@ from modyard_chassis.web.dependencies import client_address, get_credential, get
 from modyard_contracts.accounts import SESSION_COOKIE, Identity
 from modyard_gateway.proxy.route_table import find_route
 from modyard_gateway.web.games import GameCache, Games
+from modyard_gateway.web.review_counts import ReviewCountCache, ReviewCounts
 from modyard_gateway.web.templates import Templates
 from modyard_gateway.web.urls import build_url
 
@@ -50,6 +51,8 @@ class PageContext:
         self.games = Games()
         """Empty until `load_games` has run."""
         self.offers_sign_up = False
+        self.review_counts: ReviewCounts = {}
+        """Empty unless the visitor is staff."""
         self._cookies: list[str] = []
 
     @property
@@ -94,6 +97,15 @@ class PageContext:
             return (await PageContext(self.request).get("/api/v1/games", timeout=10 if fresh else 1))["items"]
 
         self.games = await self.runtime.get(GameCache).get(fetch, fresh=fresh)
+
+    async def load_review_counts(self) -> None:
+        if not (self.viewer and self.viewer.is_reviewer):
+            return
+        cache = self.runtime.get(ReviewCountCache)
+        if self.request.method == "POST":  # The form may change the counts, so the next page fetches them anew.
+            self.review_counts = cache.pop(self.viewer.id)
+        else:
+            self.review_counts = await cache.get(self.viewer.id, self.get_optional)
 
     async def get_game(self, slug: str, *, fresh: bool = False) -> Any:
         """Return a game from the cached list, or from a new list if it was added a moment ago."""

@@ -27,6 +27,7 @@ async def get_page_context(request: Request) -> PageContext:
         await ctx.load_games()
         if ctx.viewer is None and not ctx.accounts_down:
             ctx.offers_sign_up = await ctx.runtime.get(SignUpCache).is_offered(ctx)
+        await ctx.load_review_counts()
     return ctx
 
 

@@ -15,9 +15,11 @@ from modyard_mods.access import check_revision, lock_editable_mod
 from modyard_mods.archive.blobs import prefetch_from_archive, restore_blobs
 from modyard_mods.archive.jobs import move_archived_blobs
 from modyard_mods.editing.jobs import sweep_loose_blobs
+from modyard_mods.editing.manifests import load_listed_labels, read_compatibility, update_compatibility
 from modyard_mods.editing.staging import schedule_blob_deletion
 from modyard_mods.moderation.audit_log import log_mod_action
 from modyard_mods.moderation.tables import Report
+from modyard_mods.review.gate import load_gate
 from modyard_mods.revisions import record_revision
 from modyard_mods.tables import BlobLocation, File, Mod
 from modyard_mods.totals.rankings import UNRANKED
@@ -39,6 +41,9 @@ async def restore_mod(runtime: Runtime, user: Identity, reference: str) -> UUID:
         mod = await _lock_restorable_mod(transaction, reference, user)
         if mod.archived:
             await restore_blobs(runtime, mod.live_files())
+            compatibility = read_compatibility(mod)
+            (await load_gate(runtime, transaction, user, mod, reappears=True)).screen(mod)
+            update_compatibility(mod, compatibility, await load_listed_labels(transaction, mod.game))
             mod.archived, mod.archived_at, mod.archived_by_admin = False, None, False
             log_mod_action(transaction, user, "mod.restored", mod)
             await record_revision(transaction, mod, ModRestored)

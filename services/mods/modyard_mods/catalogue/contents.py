@@ -11,7 +11,7 @@ from modyard_formats.profiles import GENERIC, Profile
 from modyard_formats.versions import REPLACEABLE
 from modyard_mods.catalogue.schemas import BackgroundView, ImageView, ModContents, ModFileView, ReleaseView
 from modyard_mods.dependencies.lists import lists_by_release
-from modyard_mods.releases.rules import default_release, is_frozen, releases_newest_first
+from modyard_mods.releases.rules import default_release, group_by_release, is_frozen, releases_newest_first
 from modyard_mods.tables import File, Mod, Release, ReviewState
 
 
@@ -19,9 +19,7 @@ def build_contents(mod: Mod, zips: list[File]) -> ModContents:
     frozen = {file.release for file in mod.files if is_frozen(file)}
     backgrounds = mod.live_files(Purpose.BACKGROUND)
     lists = lists_by_release(mod, zips)
-    files_by_release: dict[Release | None, list[File]] = {}
-    for file in zips:
-        files_by_release.setdefault(file.release, []).append(file)
+    files_by_release = group_by_release(zips)
     return ModContents(
         files=[_build_file_view(mod, file, file.release) for file in zips if file.release],
         images=[ImageView.model_validate(image, from_attributes=True) for image in mod.live_files(Purpose.IMAGE)],

@@ -30,23 +30,22 @@ from modyard_mods.editing.manifests import (
     Compatibility,
     ListedLabels,
     fill_texts,
+    load_listed_labels,
     read_compatibility,
     refuse_other_versions,
     update_compatibility,
 )
-from modyard_mods.editing.schemas import Diff, FilesDiff, NewMod
+from modyard_mods.editing.schemas import Diff, NewMod
 from modyard_mods.editing.staging import commit_blobs, refuse_attached_uploads, schedule_blob_deletion, stage_uploads
 from modyard_mods.games.access import load_profile, lock_game
 from modyard_mods.games.tables import Game
-from modyard_mods.labels.queries import load_names
 from modyard_mods.labels.rules import lock_tags, resolve_labels
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.moderation.audit_log import log_mod_action
 from modyard_mods.names import make_slug, make_unique
 from modyard_mods.releases.edits import apply_release_details, archive_or_restore_releases
 from modyard_mods.releases.pricing import set_prices
-from modyard_mods.review.policy import load_trust
-from modyard_mods.review.stored_settings import REVIEW_SETTINGS
+from modyard_mods.review.gate import load_gate
 from modyard_mods.revisions import record_revision
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, Mod, Release
@@ -87,7 +86,7 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         refuse_other_versions(profile, diff.files.add, staged_uploads)
         transaction = await stack.enter_async_context(runtime.db.write())
         game = await lock_game(transaction, target, "game", shared=True)
-        listed = await _load_listed_labels(transaction, game, diff)
+        listed = await load_listed_labels(transaction, game.slug)
         tags = await _resolve_tags(transaction, game, diff.tags)
         kept_tags = await lock_tags(transaction, game.slug, current.tags) if is_moving and tags is None else None
         mod = await lock_editable_mod(transaction, str(current.id), user)
@@ -99,9 +98,11 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         if staged_uploads:
             await commit_blobs(transaction, staged_uploads)
             transaction.emit(UploadsAttached(mod_id=mod.id, uploads=uploads))
-        policy = (await REVIEW_SETTINGS.read(runtime, transaction)).review
-        auto_approve = (await load_trust(transaction, policy, user)).skips_review
-        edit = FileEdit(mod, auto_approve, by_admin=not is_author(mod, user), is_admin=user.is_admin)
+        hashes = [staged.upload.sha256 for staged in staged_uploads]
+        reappears = is_moving or bool(diff.published and not mod.published)
+        gate = await load_gate(runtime, transaction, user, mod, hashes, reappears=reappears)
+        auto_approve = gate.trust.skips_review
+        edit = FileEdit(mod, auto_approve, by_admin=not is_author(mod, user), is_admin=user.is_admin, gate=gate)
         await change_element_id(transaction, mod, diff.element_id)
         was_untitled, compatibility = not mod.title, read_compatibility(mod)
         if kept_tags is not None:
@@ -185,12 +186,6 @@ async def _resolve_tags(transaction: Transaction, game: Game, names: list[str] |
     if names is None:
         return None
     return resolve_labels(LabelKind.TAG, game.slug, await lock_tags(transaction, game.slug, names), names, "tags")
-
-
-async def _load_listed_labels(transaction: Transaction, game: Game, diff: Diff) -> ListedLabels:
-    is_needed = diff.game or diff.releases or diff.files != FilesDiff()
-    kinds = LabelKind.GAME_VERSION, LabelKind.LOADER
-    return {kind: await load_names(transaction, kind, game.slug) if is_needed else [] for kind in kinds}
 
 
 def _apply_release_labels(

@@ -14,6 +14,7 @@ from modyard_mods.editing.schemas import MAX_IMAGES, MAX_ZIPS, FileAddition, Fil
 from modyard_mods.editing.staging import StagedUpload
 from modyard_mods.names import base_name, clean_file_name, make_unique
 from modyard_mods.releases.rules import get_or_create_release, is_frozen
+from modyard_mods.review.gate import Gate
 from modyard_mods.tables import BlobLocation, File, Mod, Release, ReviewState
 
 
@@ -28,6 +29,8 @@ class FileEdit:
     """Whether an admin is editing someone else's mod. The author cannot restore what such an edit removes."""
     is_admin: bool = False
     """Whether the user is an admin, and so may restore what an admin removed."""
+    gate: Gate | None = None
+    """This can make files wait even if the user's uploads skip review."""
     started_at: datetime = field(default_factory=now)
     added: list[File] = field(default_factory=list)
     removed: list[File] = field(default_factory=list)
@@ -43,6 +46,9 @@ class FileEdit:
             self._update(change, f"files.update.{index}")
         for index, (addition, staged) in enumerate(zip(diff.add, staged_uploads, strict=True)):
             self._add(addition, staged, f"files.add.{index}")
+        uploads = [file for file in self.added if file.release and file.archived_at is None and self.auto_approve]
+        for file in self.gate.screen(self.mod, uploads) if self.gate else uploads:
+            self._approve(file)
         self._reorder(diff.order)
         if sum(file.purpose == Purpose.BACKGROUND for file in self.added) > 1:
             raise Invalid("too_many_files", "A mod has one background. Keep one of them.", field="files.add")
@@ -94,7 +100,6 @@ class FileEdit:
 
     def _add(self, addition: FileAddition, staged: StagedUpload, field_path: str) -> None:
         mod, upload = self.mod, staged.upload
-        needs_review = upload.purpose is Purpose.RESOURCE and not self.auto_approve
         file = File(
             **upload.model_dump(
                 include={"purpose", "size", "sha256", "width", "height", "entries", "executables", "scan"}
@@ -111,7 +116,7 @@ class FileEdit:
             description=addition.description or "",
             position=max((each.position for each in mod.files), default=0) + 1,
             added_at=now(),
-            review=ReviewState.WAITING if needs_review else ReviewState.APPROVED,
+            review=ReviewState.WAITING if upload.purpose is Purpose.RESOURCE else ReviewState.APPROVED,
             lists=upload.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True),
             published_at=None,
             release=None,
@@ -122,9 +127,6 @@ class FileEdit:
             replaced_name = self._replace_existing(file, release, field_path)
             file.name = replaced_name or make_unique(name, taken_names(release, mod.files), file.extension)
             file.release = release
-            if release.version in REPLACEABLE and self.auto_approve:
-                release.released_at = now()
-                renumber_replaced_release(mod, file)
         elif upload.purpose is Purpose.IMAGE:
             file.name = make_unique(name, [image.name for image in mod.live_files(Purpose.IMAGE)])
         else:
@@ -133,6 +135,14 @@ class FileEdit:
                 self.remove(old)
         mod.files.append(file)
         self.added.append(file)
+
+    def _approve(self, file: File) -> None:
+        file.review = ReviewState.APPROVED
+        for old in files_replaced_by(file, self.mod):
+            self.remove(old)
+        if file.release and file.release.version in REPLACEABLE:
+            file.release.released_at = now()
+            renumber_replaced_release(self.mod, file)
 
     def _replace_existing(self, file: File, release: Release, field_path: str) -> str | None:
         """Treat a zip with the same file name and version as an existing one as its replacement.
@@ -159,7 +169,7 @@ class FileEdit:
             if old.name == name and old.archived_at is None:
                 file.position = old.position
                 # An approved file stays downloadable until its replacement is approved.
-                if file.review == ReviewState.APPROVED or old.review != ReviewState.APPROVED:
+                if old.review != ReviewState.APPROVED:
                     self.remove(old)
         return name
 

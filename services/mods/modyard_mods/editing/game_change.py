@@ -18,7 +18,7 @@ from modyard_mods.editing.schemas import Diff
 from modyard_mods.editing.staging import StagedUpload
 from modyard_mods.games.tables import Game
 from modyard_mods.releases.rules import is_frozen
-from modyard_mods.tables import BlobLocation, File, Mod, Release
+from modyard_mods.tables import BlobLocation, File, Mod, Release, ReviewState
 
 
 async def read_stored_manifests(
@@ -91,12 +91,17 @@ def move_mod(mod: Mod, game: Game) -> str:
 
 def apply_stored_manifests(mod: Mod, manifests: Mapping[UUID, ManifestResult]) -> list[str]:
     """Empty lists are filled even in a public release, so this returns sentences for the log."""
+    if not manifests:
+        return []
     changes = []
     files = mod.live_files(Purpose.RESOURCE)
-    before = lists_by_release(mod, files) if manifests else {}
+    whole = lists_by_release(mod, files)
+    # What a file in review lists must not be copied to an approved file.
+    approved = lists_by_release(mod, [file for file in files if file.review == ReviewState.APPROVED])
     for file in files:
         if (read := manifests.get(file.id)) is None or (release := file.release) is None:
             continue
+        before = approved if file.review == ReviewState.APPROVED else whole
         file.manifest = read.manifest.model_dump(mode="json") if read.manifest else None
         for name, entries in read.meta.model_dump(mode="json", exclude={"version"}, exclude_none=True).items():
             current = release.lists[name] if is_frozen(file) else before[release][name]

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from pydantic import ValidationError
+from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.problems import Invalid
 from modyard_contracts.uploads import Manifest, Purpose
@@ -16,9 +17,11 @@ from modyard_formats.profiles import Profile
 from modyard_formats.requirements import matches_game_version
 from modyard_mods.editing.schemas import MAX_GAME_VERSIONS, MAX_TITLE, Diff, FileAddition
 from modyard_mods.editing.staging import StagedUpload
+from modyard_mods.labels.queries import load_names
 from modyard_mods.labels.schemas import MAX_LABEL
 from modyard_mods.labels.tables import LabelKind
-from modyard_mods.tables import File, Mod, Release
+from modyard_mods.releases.rules import group_by_release
+from modyard_mods.tables import File, Mod, Release, ReviewState
 
 ListedLabels = Mapping[LabelKind, Sequence[str]]
 """The game's game versions and loaders."""
@@ -58,21 +61,27 @@ def refuse_other_versions(profile: Profile, additions: Sequence[FileAddition], u
 
 
 def read_compatibility(mod: Mod) -> dict[Release, Compatibility]:
-    found: dict[Release, Compatibility] = {}
-    for file in mod.live_files(Purpose.RESOURCE):
-        if file.release:
-            ranges, loaders = found.get(file.release, Compatibility())
-            if file.manifest:
-                ranges = ranges.union(file.manifest["game_version_ranges"])
-                loaders = loaders.union(file.manifest["loaders"])
-            found[file.release] = Compatibility(ranges, loaders)
+    """Players see a release that has approved files, so then only those files count."""
+    found = {}
+    for release, files in group_by_release(mod.live_files(Purpose.RESOURCE)).items():
+        approved = [file for file in files if file.review == ReviewState.APPROVED]
+        manifests = [file.manifest for file in approved or files if file.manifest]
+        found[release] = Compatibility(
+            frozenset(each for manifest in manifests for each in manifest["game_version_ranges"]),
+            frozenset(each for manifest in manifests for each in manifest["loaders"]),
+        )
     return found
+
+
+async def load_listed_labels(session: AsyncSession, game: str) -> ListedLabels:
+    return {kind: await load_names(session, kind, game) for kind in (LabelKind.GAME_VERSION, LabelKind.LOADER)}
 
 
 def update_compatibility(mod: Mod, before: Mapping[Release, Compatibility], listed: ListedLabels) -> None:
     """Add what the manifests newly allow, and drop what they no longer allow. What the author chose stays."""
-    for release, new in read_compatibility(mod).items():
-        old = before.get(release, Compatibility())
+    after = read_compatibility(mod)
+    for release in {*before, *after}:
+        old, new = before.get(release, Compatibility()), after.get(release, Compatibility())
         if new.ranges != old.ranges:
             allowed = (_find_game_versions(each.ranges, listed[LabelKind.GAME_VERSION]) for each in (old, new))
             versions = _apply_change(LabelKind.GAME_VERSION, listed, release.game_versions, *allowed)

@@ -9,12 +9,10 @@ from modyard_mods.access import load_editable_mod
 from modyard_mods.dependencies.lists import lists_by_release
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.editing.game_change import reread_uploads
-from modyard_mods.editing.manifests import fill_texts, read_compatibility, update_compatibility
+from modyard_mods.editing.manifests import fill_texts, load_listed_labels, read_compatibility, update_compatibility
 from modyard_mods.editing.schemas import FilesDiff, ModPreview, ReleasePreview
 from modyard_mods.editing.staging import StagedUpload, claim_uploads
 from modyard_mods.games.access import load_profile
-from modyard_mods.labels.queries import load_names
-from modyard_mods.labels.tables import LabelKind
 from modyard_mods.releases.rules import releases_newest_first
 from modyard_mods.tables import Mod
 
@@ -24,8 +22,7 @@ async def preview_files(runtime: Runtime, user: Identity, reference: str, files:
         current = await load_editable_mod(await session.connection(), reference, user)
         mod = await session.get_one(Mod, current.id)
         profile = await load_profile(session, mod.game)
-        kinds = LabelKind.GAME_VERSION, LabelKind.LOADER
-        listed = {kind: await load_names(session, kind, mod.game) for kind in kinds}
+        listed = await load_listed_labels(session, mod.game)
     # The session is closed, so the changes below exist only in memory.
     uploads = await claim_uploads(runtime, user.id, mod.id, tuple(addition.upload for addition in files.add))
     unstaged = [StagedUpload(upload, uuid4(), upload.blob) for upload in uploads]

@@ -38,6 +38,7 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_review_holds_mod_id"), "review_holds", ["mod_id"])
     op.create_index(op.f("ix_review_holds_author_id"), "review_holds", ["author_id"])
+    op.add_column("files", sa.Column("first_submitted_at", sa.DateTime(timezone=True), nullable=True))
     op.add_column("files", sa.Column("decided_with", sa.Uuid(), nullable=True))
     op.add_column("files", sa.Column("approved_early", sa.Boolean(), server_default=sa.false(), nullable=False))
 
@@ -49,6 +50,7 @@ def upgrade() -> None:
         "(SELECT min(sibling.submitted_at) FROM files AS sibling WHERE sibling.release_id = files.release_id) "
         "WHERE submitted_at IS NOT NULL"
     )
+    op.execute("UPDATE files SET first_submitted_at = submitted_at WHERE submitted_at IS NOT NULL")
 
 
 def _hold_existing_files() -> None:

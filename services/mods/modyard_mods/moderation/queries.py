@@ -17,6 +17,9 @@ from modyard_mods.moderation.tables import LogEntry, Report
 from modyard_mods.tables import Mod
 
 _REPORTS = select(*Report.__table__.columns, *MOD_REFERENCE_COLUMNS).join(Mod, Mod.id == Report.mod_id)
+_COUNTED_REPORTS = _REPORTS.where(~is_cleaned_up(Report.reporter_id))
+# A cleanup has dealt with the mods that it hid. Their reports are open again if it is undone.
+OPEN_REPORTS = _COUNTED_REPORTS.where(Report.resolved_at.is_(None), ~Mod.cleaned_up)
 
 
 async def load_report(transaction: Transaction, report_id: UUID) -> ReportView:
@@ -25,12 +28,10 @@ async def load_report(transaction: Transaction, report_id: UUID) -> ReportView:
 
 
 async def list_reports(connection: AsyncConnection, filters: ReportFilters) -> Page[ReportView]:
-    query = _REPORTS.where(~is_cleaned_up(Report.reporter_id))
     if filters.state == "open":
-        # A cleanup has dealt with the mods that it hid. Their reports are open again if it is undone.
-        query = query.where(Report.resolved_at.is_(None), ~Mod.cleaned_up).order_by(Report.created_at, Report.id)
+        query = OPEN_REPORTS.order_by(Report.created_at, Report.id)
     else:
-        query = query.where(Report.resolved_at.is_not(None)).order_by(Report.resolved_at.desc(), Report.id)
+        query = _COUNTED_REPORTS.where(Report.resolved_at.is_not(None)).order_by(Report.resolved_at.desc(), Report.id)
     rows, total = await paginate(connection, query, filters)
     return Page[ReportView](items=[ReportView.from_row(row) for row in rows], total=total)
 

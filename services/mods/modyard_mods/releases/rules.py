@@ -14,6 +14,14 @@ def releases_newest_first(files: Iterable[File]) -> list[Release]:
     return sorted(releases, key=lambda release: (release.released_at, release.number), reverse=True)
 
 
+def group_by_release(files: Iterable[File]) -> dict[Release, list[File]]:
+    groups: dict[Release, list[File]] = {}
+    for file in files:
+        if file.release:
+            groups.setdefault(file.release, []).append(file)
+    return groups
+
+
 def default_release(files: Iterable[File], chosen_version: str | None) -> Release | None:
     return choose_default(releases_newest_first(files), chosen_version)
 

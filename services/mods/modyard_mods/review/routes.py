@@ -17,7 +17,9 @@ from modyard_mods.review import decisions, file_names, levels, queries
 from modyard_mods.review.schemas import (
     NewName,
     NewReviewLevel,
+    QueuedRelease,
     QueueFilters,
+    ReviewCounts,
     ReviewLevelView,
     Submission,
     SubmissionDetails,
@@ -25,6 +27,10 @@ from modyard_mods.review.schemas import (
 from modyard_mods.settings import ModsSettings
 
 router = APIRouter(prefix="/api/v1", tags=["Review"])
+
+Fingerprint = Annotated[
+    str | None, Query(min_length=1, max_length=64, description="The `fingerprint` of the release as you saw it.")
+]
 
 
 @router.get("/submissions")
@@ -35,6 +41,20 @@ async def list_submissions(
     return await queries.list_submissions(runtime, reviewer, filters)
 
 
+@router.get("/submissions/releases")
+async def list_queued_releases(
+    runtime: RuntimeDep, reviewer: Reviewer, filters: Annotated[QueueFilters, Query()]
+) -> Page[QueuedRelease]:
+    """List the releases that are in review, oldest first, each with its files."""
+    return await queries.list_releases(runtime, reviewer, filters)
+
+
+@router.get("/review-counts")
+async def get_review_counts(runtime: RuntimeDep, _: Reviewer) -> ReviewCounts:
+    """Count the releases in the queue and the open reports about mods."""
+    return await queries.count_waiting(runtime)
+
+
 @router.get("/submissions/{submission}")
 async def get_submission(runtime: RuntimeDep, _: Reviewer, submission: UUID) -> SubmissionDetails:
     """Get all that a reviewer needs in order to decide."""
@@ -43,9 +63,10 @@ async def get_submission(runtime: RuntimeDep, _: Reviewer, submission: UUID) -> 
 
 @router.post("/submissions/{submission}/claim")
 async def claim_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID) -> Submission:
-    """Reserve a submission until the lease ends. Claiming it again renews the lease."""
-    async with _locked_submission(runtime, reviewer, submission) as locked:
-        decisions.claim(locked, timedelta(seconds=runtime.get(ModsSettings).review_lease_seconds))
+    """Reserve a submission's release until the lease ends. Claiming it again renews the lease."""
+    lease = timedelta(seconds=runtime.get(ModsSettings).review_lease_seconds)
+    async with runtime.db.write() as transaction:
+        await decisions.claim(transaction, reviewer, submission, lease)
     return await queries.load_submission(runtime, submission)
 
 
@@ -66,18 +87,25 @@ async def rename_submission(runtime: RuntimeDep, reviewer: Reviewer, submission:
 
 
 @router.post("/submissions/{submission}/approve")
-async def approve_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID) -> Submission:
-    """Make the file public. A mod that had no approved file becomes public with it."""
-    async with _locked_submission(runtime, reviewer, submission) as locked:
-        await decisions.approve(locked)
+async def approve_submission(
+    runtime: RuntimeDep, reviewer: Reviewer, submission: UUID, fingerprint: Fingerprint = None
+) -> Submission:
+    """Make the file's release public, with all its files that are in the queue.
+
+    Without a `fingerprint`, files that joined the release later need their own approval, and the release waits for it.
+    """
+    async with runtime.db.write() as transaction:
+        await decisions.approve(transaction, reviewer, submission, fingerprint)
     return await queries.load_submission(runtime, submission)
 
 
 @router.post("/submissions/{submission}/refuse")
-async def refuse_submission(runtime: RuntimeDep, reviewer: Reviewer, submission: UUID, body: Reason) -> Submission:
-    """Refuse the file. The author sees the reason, and can upload a corrected file."""
-    async with _locked_submission(runtime, reviewer, submission) as locked:
-        await decisions.refuse(locked, body.reason)
+async def refuse_submission(
+    runtime: RuntimeDep, reviewer: Reviewer, submission: UUID, body: Reason, fingerprint: Fingerprint = None
+) -> Submission:
+    """Refuse all the files of its release that are in the queue. The author sees the reason."""
+    async with runtime.db.write() as transaction:
+        await decisions.refuse(transaction, reviewer, submission, fingerprint, body.reason)
     return await queries.load_submission(runtime, submission)
 
 

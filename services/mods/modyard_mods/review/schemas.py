@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from datetime import datetime
+from hashlib import sha256
 from typing import Annotated, Any
 from uuid import UUID
 
@@ -12,8 +13,8 @@ from modyard_chassis.web.pagination import Filters
 from modyard_contracts.addresses import file_url
 from modyard_contracts.uploads import Scan
 from modyard_formats.file_types import is_opaque
-from modyard_mods.catalogue.schemas import ModReference
-from modyard_mods.review.tables import ReviewLevel
+from modyard_mods.catalogue.schemas import ModReference, WithheldFile
+from modyard_mods.review.tables import HoldCause, ReviewLevel
 from modyard_mods.tables import ReviewState
 
 
@@ -33,12 +34,14 @@ class Submission(BaseModel):
     state: ReviewState
     refusal: str | None
     submitted_at: datetime | None
-    place: int | None
+    place: int | None = Field(description="The position of its release in the queue, starting at 1.")
     claimed_by: str | None = Field(description="A username, for as long as the claim lasts.")
     claimed_until: datetime | None
     entries: int
     executables: int
     scan: Scan
+    held: HoldCause | None = Field(description="Set if the same bytes were refused or taken down, in any mod.")
+    held_reason: str | None
 
     @classmethod
     def from_row(cls, row: Row[*tuple[Any, ...]]) -> "Submission":
@@ -85,9 +88,35 @@ class QueueFilters(Filters):
     claimed: bool = Field(False, description="Include those that other reviewers have claimed.")
 
 
+def build_fingerprint(file_ids: Iterable[UUID]) -> str:
+    return sha256(b"".join(sorted(file_id.bytes for file_id in file_ids))).hexdigest()
+
+
+class QueuedRelease(BaseModel):
+    """The files of one release that are in the queue. They are decided together."""
+
+    files: list[Submission] = Field(description="In the author's order.")
+    fingerprint: str = Field(description="Send it with a decision, which then fails if these files have changed.")
+
+    @classmethod
+    def from_files(cls, files: list[Submission]) -> "QueuedRelease":
+        return cls(files=files, fingerprint=build_fingerprint(file.id for file in files))
+
+
+class OtherFile(WithheldFile):
+    id: UUID
+
+
+class ReviewCounts(BaseModel):
+    releases: int = Field(description="The releases in the queue.")
+    reports: int = Field(description="The open reports about mods.")
+
+
 class SubmissionDetails(Submission):
     """The zip's full file list is at `/api/v1/mods/{mod}/files/{id}/entries`."""
 
+    release: QueuedRelease
+    other_files: list[OtherFile] = Field(description="The release's approved and refused files.")
     changelog_html: str
     flagged: EntryNames = Field(description="The entries that are programs or scripts.")
     changes: ZipChanges | None = Field(description="Null for a mod's first archive, and for an opaque file.")

@@ -1,5 +1,7 @@
 """The review queue, and the page on which a reviewer approves or rejects one submission."""
 
+import re
+from html import unescape
 from uuid import UUID
 
 from fastapi import Response
@@ -12,13 +14,19 @@ from modyard_gateway.web.forms import Form, catch_form_errors
 from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.problems import unknown_action
 from modyard_gateway.web.router import PageRouter
+from modyard_gateway.web.urls import build_url
+
+# These are enough for sanitised HTML, in which every attribute has double quotes.
+_TAG = re.compile(r'<(?:a|img)(?: [\w-]+="[^"]*")+')
+_ADDRESS = re.compile(r' (?:href|src)="([^"]*)"')
 
 router = PageRouter()
 
 
 @router.page("/review")
 async def queue_page(ctx: SignedInContextDep, page: str = "") -> Response:
-    return ctx.render("review/queue.html", results=await get_page(ctx, "/api/v1/submissions", {"claimed": True}, page))
+    results = await get_page(ctx, "/api/v1/submissions/releases", {"claimed": True}, page)
+    return ctx.render("review/queue.html", results=results)
 
 
 @router.page("/review/{submission:uuid}")
@@ -38,8 +46,9 @@ async def decide_from_page(ctx: SignedInContextDep, submission: UUID, form: Form
             name_changed = False
         match action:
             case "approve" | "refuse":
-                await ctx.send("POST", f"{item}/{action}", form.pick("reason") if action == "refuse" else None)
-                return ctx.redirect(f"/review?done={action}")
+                target = build_url(f"{item}/{action}", fingerprint=form.value("fingerprint"))
+                decided = await ctx.send("POST", target, form.pick("reason") if action == "refuse" else None)
+                return ctx.redirect(ctx.url if decided["state"] == "waiting" else f"/review?done={action}")
             case "give-back":
                 await ctx.send("DELETE", f"{item}/claim")
                 return ctx.redirect(f"/review?done={action}")
@@ -58,6 +67,7 @@ async def _render_page(ctx: PageContext, submission: UUID, form: Form, page: str
     try:
         item = await ctx.get(f"/api/v1/submissions/{submission}", timeout=30)
         entries = None if item["opaque"] else await get_archive_entries(ctx, item["mod"]["id"], item["id"], page)
+        mod = await ctx.get(f"/api/v1/mods/{item['mod']['id']}")
     except Problem as problem:
         if problem.status != 404 and not form.value("reason"):
             raise
@@ -65,4 +75,14 @@ async def _render_page(ctx: PageContext, submission: UUID, form: Form, page: str
     if not form.values("name"):
         form.set_value("name", item["name"])
     form.set_value("old_name", item["name"])
-    return ctx.render("review/submission.html", status=form.status, item=item, entries=entries, form=form)
+    form.set_value("fingerprint", item["release"]["fingerprint"])
+    links = _find_links(mod["description_html"] + item["changelog_html"])
+    return ctx.render(
+        "review/submission.html", status=form.status, item=item, mod=mod, links=links, entries=entries, form=form
+    )
+
+
+def _find_links(html: str) -> list[str]:
+    """List the addresses, because a link's text can hide where it leads."""
+    addresses = (unescape(each) for tag in _TAG.findall(html) for each in _ADDRESS.findall(tag))
+    return list(dict.fromkeys(each for each in addresses if not each.startswith("#")))
