@@ -8,6 +8,8 @@ from uuid import UUID
 from modyard_contracts.base import Call, Contract, Event
 
 SESSION_COOKIE = "modyard_session"
+SECOND_STEP_COOKIE = "modyard_second_step"
+"""Stands for a sign-in that waits for its second factor."""
 
 
 class Role(StrEnum):

@@ -117,6 +117,9 @@ class InProcessAccounts:
         """The service sees `address` as the client's. No socket is opened."""
         return ApiClient(transport=httpx.ASGITransport(self._app, client=(address, 1)), base_url="http://accounts.test")
 
+    def openapi(self):
+        return self._app.openapi()
+
     async def create_first_admin(self):
         admin, link = self.client(), (self.runtime.directory / "setup-link").read_text()
         await admin.call_ok("POST", "setup", key=link.strip().partition("=")[2], username="root", password=PASSWORD)

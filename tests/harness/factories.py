@@ -375,5 +375,5 @@ _VALUES = (
     ("parent", "", lambda p: p.destination["id"]),
     ("folder item", "", lambda p: p.folder["id"]),
     ("file", "", lambda p: p.file["id"]),
-    ("identity_id", "", lambda p: str(uuid4())),
+    ("identity_id passkey_id", "", lambda p: str(uuid4())),
 )

@@ -82,7 +82,7 @@ def test_scripts_cannot_read_the_cookie_and_inline_ones_do_not_run(embedded, pag
 def test_no_page_allows_or_contains_inline_script(portal):
     admin = portal.admin()
     paths = ["/", "/sign-in", "/forgot-password", "/reset-password", "/nothing", "/account", "/account/tokens"]
-    paths += ["/account/sessions"]
+    paths += ["/account/security", "/account/sessions"]
     for path in [*paths, "/admin/users", f"/admin/users/{admin.username}", "/admin/tags", "/admin/mods"]:
         response = admin.get(path)
         policy = response.headers["content-security-policy"]

@@ -13,6 +13,8 @@ from modyard_accounts.first_admin.setup_link import setup_link_path
 from modyard_accounts.password_resets.reset_links import create_reset_link
 from modyard_accounts.passwords import Hasher
 from modyard_accounts.schemas import MAX_PASSWORD_LENGTH
+from modyard_accounts.second_factors import changes as second_factors
+from modyard_accounts.users.queries import load_user
 from modyard_accounts.users.registration import register
 from modyard_accounts.users.schemas import NewUser
 from modyard_chassis.settings.base import Settings
@@ -79,6 +81,14 @@ def cleanup(
     run_async(_clean_up(settings, name, suspension.reason))
 
 
+@app.command()
+def reset_second_factor(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The username.")], data: DataOption = DEFAULT_DATA
+) -> None:
+    """Remove a user's passkeys, authenticator app and recovery codes, and end their sessions."""
+    run_async(_reset_second_factor(_load_existing_portal(data), name))
+
+
 def _load_existing_portal(data: Path) -> Settings:
     settings = load_portal_settings(data)
     if not (settings.database_url or settings.data.is_dir()):
@@ -96,6 +106,14 @@ async def _undo_cleanup(settings: Settings, name: str) -> None:
     async with open_database("accounts", settings) as database, database.write() as transaction:
         was_in_force = await undo_for_user(transaction, name, None)
     print(f"Undid the cleanup of {name}." if was_in_force else f"There is no cleanup of {name} to undo.")
+
+
+async def _reset_second_factor(settings: Settings, name: str) -> None:
+    async with open_database("accounts", settings) as database, database.write() as transaction:
+        user = await load_user(transaction, name, lock=True)
+        await second_factors.reset(transaction, user)
+        transaction.emit(ActionTaken.by(None, "user.second-factors-reset", user.username))
+    print(f"{user.username} no longer has a second factor.")
 
 
 async def _print_reset_link(settings: Settings, name: str) -> None:

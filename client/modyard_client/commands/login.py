@@ -3,7 +3,7 @@
 import getpass
 import platform
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,7 +12,13 @@ from modyard_client.commands.runner import open_session
 from modyard_client.configuration import validate_token
 from modyard_client.errors import CommandError, ExitCode
 from modyard_client.portal.api import LOGIN_HINT
+from modyard_client.session import CommandSession
 from modyard_client.terminal import is_interactive
+
+_NEEDS_CODE = (
+    "This account has a second factor. Add --code with a code from your authenticator app or a recovery code, "
+    "or create a token in the browser and give it to --token-stdin."
+)
 
 
 def login(
@@ -22,6 +28,8 @@ def login(
     buy: Annotated[bool, typer.Option("--buy", help="Let the token spend your credits.")] = False,
     password_stdin: Annotated[bool, typer.Option("--password-stdin", help="Read the password from a pipe.")] = False,
     token_stdin: Annotated[bool, typer.Option("--token-stdin", help="Keep a token that you already have.")] = False,
+    code: Annotated[str | None, typer.Option(help="A code from your authenticator app, or a recovery code.")] = None,
+    browser: Annotated[bool, typer.Option("--browser", help="Sign in with a browser, and paste a token.")] = False,
     as_json: Json = False,
 ) -> None:
     """Get a token for the portal, and keep it on this machine. The password is not kept."""
@@ -29,8 +37,11 @@ def login(
         if session.dry_run:
             raise CommandError(ExitCode.USAGE, "`login` has no dry run.")
         portal = session.portal
+        scopes = ["read", *(["publish"] if publish else []), *(["buy"] if buy else [])]
         if token_stdin:
             portal.token = validate_token(sys.stdin.readline().strip())
+        elif browser:
+            portal.token = _ask_for_token(session, scopes)
         elif not (username and password_stdin) and not is_interactive():
             raise CommandError(
                 ExitCode.USAGE, "There is no terminal to ask on. Use `mody login NAME --password-stdin`."
@@ -40,13 +51,10 @@ def login(
                 "username": username or session.terminal.ask(f"Your name on {portal.address}:"),
                 "password": sys.stdin.readline().rstrip("\r\n") if password_stdin else getpass.getpass(),
                 "name": f"mody on {platform.node()}"[:100],
-                "scopes": ["read", *(["publish"] if publish else []), *(["buy"] if buy else [])],
+                "scopes": scopes,
             }
             portal.token = None
-            try:
-                portal.token = portal.call("POST", "tokens", json=request)["token"]
-            except CommandError as error:
-                raise CommandError(error.exit_code, str(error).removesuffix(LOGIN_HINT), error.code) from None
+            portal.token = _exchange_password(session, request, code)
         account = portal.call("GET", "account")
         session.configuration.save_token(portal.address, str(portal.token))
         scopes = sorted(account["scopes"])
@@ -54,3 +62,28 @@ def login(
             f"Signed in to {portal.address} as {account['username']}, with scopes: {', '.join(scopes)}."
         )
         session.terminal.result({"portal": portal.address, "username": account["username"], "scopes": scopes})
+
+
+def _exchange_password(session: CommandSession, request: dict[str, Any], code: str | None) -> str:
+    """On a terminal, ask for a code until one is right. The portal limits the guesses."""
+    while True:
+        proof = {"second_factor": {"code": code}} if code else {}
+        try:
+            return str(session.portal.call("POST", "tokens", json=request | proof)["token"])
+        except CommandError as error:
+            message = _NEEDS_CODE if error.code == "second_factor_needed" else str(error).removesuffix(LOGIN_HINT)
+            if error.code not in ("second_factor_needed", "wrong_code") or not is_interactive():
+                raise CommandError(error.exit_code, message, error.code) from None
+            session.terminal.warn(message if code else "This account has a second factor.")
+        code = session.terminal.ask("Code from your app, or a recovery code (for a passkey, just press Enter):")
+        if not code:
+            return _ask_for_token(session, request["scopes"])
+
+
+def _ask_for_token(session: CommandSession, scopes: list[str]) -> str:
+    """Passkeys and single sign-on work only in a browser."""
+    page = f"{session.portal.address}/account/tokens"
+    if not is_interactive():
+        raise CommandError(ExitCode.USAGE, f"There is no terminal to ask on. Give --token-stdin a token from {page}")
+    session.terminal.warn(f"Open {page} and create a token with these scopes: {', '.join(scopes)}.")
+    return validate_token(getpass.getpass("Paste the token: ").strip())

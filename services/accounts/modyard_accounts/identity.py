@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy.ext.asyncio import AsyncSession
 
+from modyard_accounts.second_factors.stored_settings import SECURITY_SETTINGS, list_withheld_scopes
 from modyard_accounts.settings import AccountSettings, SignUpMode
 from modyard_accounts.sign_up.stored_settings import SIGN_UP_SETTINGS
 from modyard_accounts.tables import User
@@ -30,6 +31,7 @@ async def build_identity(
     withheld: list[WithheldScope] = []
     if is_awaiting_verification(sign_up, user):
         withheld += _UNVERIFIED
+    withheld += list_withheld_scopes(await SECURITY_SETTINGS.read(runtime, session), user)
     granted, young_until = frozenset(scopes), get_young_until(sign_up, user)
     return Identity(
         id=user.id,

@@ -29,6 +29,10 @@ from modyard_accounts.jobs import (
 from modyard_accounts.own_account import routes as own_account_routes
 from modyard_accounts.password_resets import routes as password_reset_routes
 from modyard_accounts.passwords import HasherPool
+from modyard_accounts.second_factors import routes as second_factor_routes
+from modyard_accounts.second_factors import sign_in_routes as second_step_routes
+from modyard_accounts.second_factors.jobs import prune_unfinished_sign_ins
+from modyard_accounts.second_factors.stored_settings import SECURITY_SETTINGS
 from modyard_accounts.sessions import routes as session_routes
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.sign_up import routes as sign_up_routes
@@ -77,6 +81,9 @@ service = Service(
         cleanup_routes.router,
         group_routes.router,
         external_sign_in_routes.router,
+        second_factor_routes.router,
+        second_step_routes.router,
+        SECURITY_SETTINGS.build_router(),
     ],
     calls={
         GET_IDENTITY: identify_credential,
@@ -92,6 +99,7 @@ service = Service(
         Job(prune_tickets, every=3600),
         Job(prune_reset_keys, every=3600),
         Job(prune_verification_keys, every=3600),
+        Job(prune_unfinished_sign_ins, every=600),
         Job(prune_attempts, every=3600),
         Job(remove_obsolete_setup_link, every=10, each_replica=True, name="remove_spent_link"),
     ],

@@ -51,6 +51,9 @@ class AccountSettings(Settings):
     sign_up_by_provider: bool = True
     sign_up_proof_of_work: bool = False
     young_account_days: Annotated[int, Field(ge=0, le=365)] = 0
+    # Admins can change the next two. Read them through `SECURITY_SETTINGS`.
+    second_factor_for_staff: bool = False
+    second_factor_for_publishing: bool = False
     sign_in_timeout: Annotated[float, Field(gt=0, le=25)] = 10
     """The seconds that a provider has to answer. It must be below the 30 seconds that a page waits for this service."""
     oidc_issuer: str | None = None

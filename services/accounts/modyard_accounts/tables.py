@@ -40,6 +40,8 @@ class User(Base):
     """When `email` was verified. A new address sets this back to None."""
     must_verify_email: Mapped[bool] = mapped_column(default=False, server_default=false())
     """Whether the user signed up while a verified address was required."""
+    has_second_factor: Mapped[bool] = mapped_column(default=False, server_default=false())
+    """Whether the user has a passkey or an authenticator app. It is kept here because every request needs it."""
     suspended_at: Mapped[datetime | None]
     suspension_reason: Mapped[str | None]
     cleanup_id: Mapped[UUID | None]
@@ -79,6 +81,8 @@ class BrowserSession(Base):
     user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
     expires_at: Mapped[datetime] = mapped_column(index=True)
     began_at: Mapped[datetime] = mapped_column(default=now)
+    proved_at: Mapped[datetime | None]
+    """When the second factor was last given in this session."""
     last_used_at: Mapped[datetime | None]
     browser: Mapped[str | None]
     system: Mapped[str | None]
@@ -199,6 +203,58 @@ class Invitee(Base):
 
     user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), primary_key=True)
     invitation_id: Mapped[UUID] = mapped_column(ForeignKey("sign_up_invitations.id"), index=True)
+
+
+class Passkey(Base):
+    __tablename__ = "passkeys"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    name: Mapped[str]
+    credential_id: Mapped[str] = mapped_column(unique=True)
+    public_key: Mapped[bytes]
+    sign_count: Mapped[int]
+    transports: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    last_used_at: Mapped[datetime | None]
+
+
+class PasskeyChallenge(Base):
+    __tablename__ = "passkey_challenges"
+
+    challenge: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID | None]
+    """This is None for signing in with a passkey alone, where the answer tells who the user is."""
+    expires_at: Mapped[datetime]
+
+
+class Totp(Base):
+    __tablename__ = "totps"
+
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), primary_key=True)
+    encrypted_secret: Mapped[bytes]
+    last_step: Mapped[int]
+    """The time step of the last code that was accepted. Only later codes work."""
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class RecoveryCode(Base):
+    __tablename__ = "recovery_codes"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+
+
+class PendingSignIn(Base):
+    """A sign-in that waits for its second factor."""
+
+    __tablename__ = "pending_sign_ins"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    password_stamp: Mapped[str]
+    """A hash of the password's hash, so that a new password ends the sign-in."""
+    expires_at: Mapped[datetime]
 
 
 class Group(Base):

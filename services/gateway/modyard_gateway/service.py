@@ -39,6 +39,7 @@ from modyard_gateway.pages.mod_page.routes import router as mod_page
 from modyard_gateway.pages.my_mods.archive import router as my_archive
 from modyard_gateway.pages.my_mods.routes import router as my_mods
 from modyard_gateway.pages.review.routes import router as review
+from modyard_gateway.pages.security.routes import router as security
 from modyard_gateway.pages.store.routes import router as store
 from modyard_gateway.pages.theme.routes import router as theme
 from modyard_gateway.readiness import check_other_services
@@ -86,6 +87,7 @@ service = Service(
         sign_in_providers,
         password_reset,
         account,
+        security,
         groups,
         admin,
         my_mods,

@@ -67,6 +67,7 @@ class UserRecord(UserProfile):
     email: str | None
     suspended_at: datetime | None
     suspension_reason: str | None
+    has_second_factor: bool
     cleanup_id: UUID | None = Field(description="The cleanup that is in force, if any.")
     sign_up_network: str | None = Field(description="An id for the network. It is forgotten after 90 days.")
 

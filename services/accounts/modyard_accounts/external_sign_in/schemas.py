@@ -8,14 +8,14 @@ from pydantic import BaseModel, Field
 
 from modyard_accounts.external_sign_in.providers import ProviderKind
 from modyard_accounts.schemas import RequestBody, SecretKey
-from modyard_accounts.sessions.schemas import SignIn
+from modyard_accounts.sessions.schemas import NameAndPassword
 from modyard_accounts.users.schemas import NewUsername, UserProfile
 from modyard_chassis.text.fields import Line
 
 _LinkFlag = Annotated[bool, Field(description="Link the identity to the caller's account instead of signing in.")]
 
 
-class WikiSignIn(SignIn):
+class WikiSignIn(NameAndPassword):
     link: _LinkFlag = False
 
 

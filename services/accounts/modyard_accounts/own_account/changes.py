@@ -8,6 +8,7 @@ from sqlalchemy import delete
 from modyard_accounts import credentials
 from modyard_accounts.email_verification import links
 from modyard_accounts.groups import membership
+from modyard_accounts.second_factors.changes import remove_all as remove_second_factors
 from modyard_accounts.sessions.lifecycle import end_other_sessions
 from modyard_accounts.tables import IdentityLink, ResetKey, User
 from modyard_accounts.users.last_admin import check_not_last_admin, lock_admins
@@ -47,5 +48,6 @@ async def close_account(transaction: Transaction, authenticated: User) -> None:
     await links.revoke_links(transaction, user)
     await transaction.execute(delete(IdentityLink).where(IdentityLink.user_id == user.id))
     await credentials.revoke_all(transaction, user.id)
+    await remove_second_factors(transaction, user)
     await membership.leave_all_groups(transaction, user)
     transaction.emit(AccountClosed(user_id=user.id))

@@ -11,6 +11,7 @@ from modyard_accounts.email_verification import links
 from modyard_accounts.own_account import changes
 from modyard_accounts.own_account.schemas import Account, Confirmation, EmailChange, PasswordChange
 from modyard_accounts.passwords import HasherPool
+from modyard_accounts.second_factors.guard import has_fresh_proof, require_second_factor
 from modyard_accounts.sessions.authentication import (
     confirm_password,
     find_recently_signed_in_user,
@@ -46,6 +47,7 @@ async def get_account(
         withheld_scopes=list(caller.withheld_scopes),
         young_until=caller.young_until,
         has_password=user.password_hash is not None,
+        second_factor_due=user.has_second_factor and not await has_fresh_proof(runtime, user, get_credential(request)),
         signed_in_recently=await find_recently_signed_in_user(runtime, get_credential(request)) is not None,
     )
 
@@ -55,6 +57,7 @@ async def change_password(body: PasswordChange, caller: AccountOwner, request: R
     """Change the password, or set a first one. Every other session ends, but tokens stay valid."""
     user = await _confirm_identity(runtime, caller, request, body.current_password, "current_password")
     check_new_password(body.new_password, user.username, field="new_password")
+    await require_second_factor(runtime, user, body.second_factor, get_credential(request))
     password_hash = await runtime.get(HasherPool).hash(body.new_password)
     current_session = request.cookies.get(SESSION_COOKIE, "")
     async with runtime.db.write() as transaction:
@@ -67,6 +70,7 @@ async def change_email(
 ) -> None:
     """Set the e-mail address that reset links are sent to, or remove it with null. A new one is unverified."""
     user = await _confirm_identity(runtime, caller, request, body.password)
+    await require_second_factor(runtime, user, body.second_factor, get_credential(request))
     settings = await SIGN_UP_SETTINGS.read(runtime)
     is_new = body.email is not None and body.email.lower() != user.folded_email
     if is_new and settings.smtp_url and (user.must_verify_email or settings.sign_up is SignUpMode.VERIFIED_EMAIL):
@@ -82,6 +86,7 @@ async def close_account(
 ) -> None:
     """Close the account permanently. Its mods are archived, and its name stays reserved."""
     user = await _confirm_identity(runtime, caller, request, body.password)
+    await require_second_factor(runtime, user, body.second_factor, get_credential(request))
     async with runtime.db.write() as transaction:
         await changes.close_account(transaction, user)
     delete_session_cookie(runtime, response)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from modyard_accounts.schemas import EmailAddress, EnteredPassword, NewPassword, RequestBody
+from modyard_accounts.schemas import EmailAddress, EnteredPassword, NewPassword
+from modyard_accounts.second_factors.schemas import GuardedBody
 from modyard_accounts.users.schemas import UserProfile
 from modyard_contracts.accounts import Scope, WithheldScope
 
@@ -14,11 +15,11 @@ _CurrentPassword = Annotated[
 ]
 
 
-class Confirmation(RequestBody):
+class Confirmation(GuardedBody):
     password: _CurrentPassword = None
 
 
-class PasswordChange(RequestBody):
+class PasswordChange(GuardedBody):
     current_password: _CurrentPassword = None
     new_password: NewPassword
 
@@ -31,6 +32,7 @@ class Account(UserProfile):
     scopes: list[Scope]
     has_password: bool
     signed_in_recently: bool
+    second_factor_due: bool = Field(description="Whether a change to the account or a new token needs `second_factor`.")
     email: str | None
     """This is also null for a token that lacks the `account` scope."""
     email_verified_at: datetime | None

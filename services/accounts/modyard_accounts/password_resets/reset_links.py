@@ -70,7 +70,7 @@ async def load_key_owner(session: AsyncSession, key: str) -> User:
     return user
 
 
-async def redeem(transaction: Transaction, username: str, key: str, password_hash: str) -> None:
+async def redeem(transaction: Transaction, username: str, key: str, password_hash: str) -> User:
     """Whoever knew the old password may have created tokens and linked identities, so those are removed too."""
     admin_ids = await lock_admins(transaction)
     user = await find_user(transaction, username, lock=True)
@@ -80,6 +80,7 @@ async def redeem(transaction: Transaction, username: str, key: str, password_has
     user.password_hash = password_hash
     await credentials.revoke_all(transaction, user.id)
     await identities.unlink_all_but_original(transaction, admin_ids, user)
+    return user
 
 
 def _create_key(transaction: Transaction, user: User, expires_at: datetime) -> str:

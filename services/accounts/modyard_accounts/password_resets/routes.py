@@ -5,11 +5,20 @@ from fastapi import APIRouter, BackgroundTasks, Request, Response
 from modyard_accounts import rate_limits
 from modyard_accounts.common_passwords import check_new_password
 from modyard_accounts.password_resets import reset_links
-from modyard_accounts.password_resets.schemas import PasswordReset, ResetKeyCheck, ResetOptions, ResetRequest
+from modyard_accounts.password_resets.schemas import (
+    PasswordReset,
+    ResetKeyCheck,
+    ResetKeyOwner,
+    ResetOptions,
+    ResetRequest,
+)
 from modyard_accounts.passwords import HasherPool
+from modyard_accounts.second_factors.guard import verify
+from modyard_accounts.second_factors.queries import get_factor_kinds
+from modyard_accounts.sessions.lifecycle import start_session
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.users.schemas import UserProfile
-from modyard_chassis.problems import Conflict
+from modyard_chassis.problems import Conflict, Forbidden
 from modyard_chassis.web.dependencies import RuntimeDep, client_address
 
 router = APIRouter(prefix="/api/v1/password-resets", tags=["Accounts"])
@@ -31,18 +40,31 @@ async def request_reset(body: ResetRequest, request: Request, background: Backgr
 
 
 @router.post("/check")
-async def check_reset_key(body: ResetKeyCheck, runtime: RuntimeDep) -> UserProfile:
+async def check_reset_key(body: ResetKeyCheck, runtime: RuntimeDep) -> ResetKeyOwner:
     """Get the user whose password a link's key would reset. This does not use up the key."""
     async with runtime.db.read() as session:
-        return UserProfile.model_validate(await reset_links.load_key_owner(session, body.key))
+        owner = await reset_links.load_key_owner(session, body.key)
+        kinds = await get_factor_kinds(session, owner.id)
+        return ResetKeyOwner(**UserProfile.model_validate(owner).model_dump(), second_factors=kinds)
 
 
 @router.post("/redeem")
-async def reset_password(body: PasswordReset, runtime: RuntimeDep) -> UserProfile:
-    """Set a new password with a link's key. All of the user's sessions and tokens end."""
-    owner = await check_reset_key(body, runtime)
+async def reset_password(body: PasswordReset, request: Request, response: Response, runtime: RuntimeDep) -> UserProfile:
+    """Set a new password with a link's key. All of the user's sessions and tokens end.
+
+    A user who has a second factor must send it, and then also gets the session cookie.
+    """
+    async with runtime.db.read() as session:
+        owner = await reset_links.load_key_owner(session, body.key)
     check_new_password(body.password, owner.username, field="password")
+    if owner.has_second_factor:
+        if body.second_factor is None:
+            detail = "This account has a second factor. Give it as well, or ask an admin to reset it."
+            raise Forbidden("second_factor_needed", detail)
+        await verify(runtime, owner, body.second_factor)
     password_hash = await runtime.get(HasherPool).hash(body.password)
     async with runtime.db.write() as transaction:
-        await reset_links.redeem(transaction, owner.username, body.key, password_hash)
-    return owner
+        user = await reset_links.redeem(transaction, owner.username, body.key, password_hash)
+    if owner.has_second_factor:  # A code works once, so the user could not sign in with the same one.
+        await start_session(runtime, user, request, response, is_proved=True)
+    return UserProfile.model_validate(user)

@@ -5,6 +5,8 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from modyard_accounts.schemas import EnteredName, NewPassword, RequestBody, SecretKey
+from modyard_accounts.second_factors.schemas import FactorKinds, GuardedBody
+from modyard_accounts.users.schemas import UserProfile
 
 
 class ResetOptions(BaseModel):
@@ -19,5 +21,9 @@ class ResetKeyCheck(RequestBody):
     key: SecretKey
 
 
-class PasswordReset(ResetKeyCheck):
+class ResetKeyOwner(UserProfile):
+    second_factors: FactorKinds
+
+
+class PasswordReset(ResetKeyCheck, GuardedBody):
     password: NewPassword

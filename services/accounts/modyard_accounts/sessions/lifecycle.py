@@ -8,6 +8,8 @@ from fastapi import Request, Response
 from sqlalchemy import delete
 
 from modyard_accounts.credentials import hash_secret, new_secret
+from modyard_accounts.second_factors import guard, second_step
+from modyard_accounts.second_factors.schemas import Proof
 from modyard_accounts.sessions.user_agents import name_browser, name_system
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import BrowserSession, User
@@ -19,7 +21,20 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import SESSION_COOKIE
 
 
-async def start_session(runtime: Runtime, user: User, request: Request, response: Response) -> None:
+async def start_session(
+    runtime: Runtime,
+    user: User,
+    request: Request,
+    response: Response,
+    *,
+    proof: Proof | None = None,
+    is_proved: bool = False,
+) -> None:
+    """Every way to sign in ends here, so this asks for the second factor, unless the caller has checked it."""
+    if user.has_second_factor and not is_proved:
+        if proof is None:
+            raise await second_step.begin(runtime, user, _cookie_flags(runtime))
+        await guard.verify(runtime, user, proof)
     lifetime, secret = timedelta(days=runtime.get(AccountSettings).session_days), new_secret()
     async with runtime.db.write() as transaction:
         await lock_unchanged_user(transaction, user)
@@ -29,6 +44,7 @@ async def start_session(runtime: Runtime, user: User, request: Request, response
         session = BrowserSession(digest=hash_secret(secret), user_id=user.id, expires_at=now() + lifetime)
         user_agent = request.headers.get("user-agent", "")
         session.browser, session.system, session.last_used_at = name_browser(user_agent), name_system(user_agent), now()
+        session.proved_at = now() if user.has_second_factor else None
         transaction.add(session)
     response.set_cookie(SESSION_COOKIE, secret, max_age=int(lifetime.total_seconds()), **_cookie_flags(runtime))
     response.headers["Cache-Control"] = "no-store"

@@ -27,9 +27,13 @@ router = APIRouter(prefix="/api/v1", tags=["Accounts"])
 
 @router.post("/sessions", status_code=201)
 async def sign_in(body: SignIn, request: Request, response: Response, runtime: RuntimeDep) -> UserProfile:
-    """Sign in, and get the session cookie."""
+    """Sign in, and get the session cookie.
+
+    A user who has a second factor sends it along, or gets 403 `second_factor_needed` and continues at
+    `/api/v1/sign-in/second-step`.
+    """
     user = await authenticate(runtime, body.username, body.password, client_address(request))
-    await start_session(runtime, user, request, response)
+    await start_session(runtime, user, request, response, proof=body.second_factor)
     return UserProfile.model_validate(user)
 
 

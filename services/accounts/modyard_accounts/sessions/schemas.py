@@ -6,11 +6,16 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 
 from modyard_accounts.schemas import EnteredName, EnteredPassword, RequestBody
+from modyard_accounts.second_factors.schemas import GuardedBody
 
 
-class SignIn(RequestBody):
+class NameAndPassword(RequestBody):
     username: EnteredName
     password: EnteredPassword
+
+
+class SignIn(NameAndPassword, GuardedBody):
+    pass
 
 
 class SessionSummary(BaseModel):

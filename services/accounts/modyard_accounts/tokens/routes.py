@@ -6,6 +6,7 @@ from uuid import UUID
 from fastapi import APIRouter, Query, Request, Response
 
 from modyard_accounts.dependencies import REQUIRE_ACCOUNT_SCOPE, AccountOwner
+from modyard_accounts.second_factors.guard import require_second_factor
 from modyard_accounts.sessions.authentication import authenticate
 from modyard_accounts.tables import User
 from modyard_accounts.tokens import lifecycle, queries
@@ -14,7 +15,7 @@ from modyard_accounts.tokens.schemas import CreatedToken, NewToken, TokenSummary
 from modyard_accounts.users.queries import load_user, lock_unchanged_user
 from modyard_chassis.problems import Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.web.dependencies import RuntimeDep, client_address, require_user
+from modyard_chassis.web.dependencies import RuntimeDep, client_address, get_credential, require_user
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity, Scope
 
@@ -31,6 +32,7 @@ async def create_token(body: NewToken, request: Request, response: Response, run
     user, allowed = await _authenticate_caller(runtime, body, request)
     parent = None if body.password else await require_user(request)
     limits = await resolve_limits(runtime, user.id, body, parent.expires_at if parent else None)
+    await require_second_factor(runtime, user, body.second_factor, get_credential(request))
     requested = frozenset(body.scopes) if body.scopes else None
     async with runtime.db.write() as transaction:
         await lock_unchanged_user(transaction, user)

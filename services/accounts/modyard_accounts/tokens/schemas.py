@@ -6,7 +6,8 @@ from uuid import UUID
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from modyard_accounts.schemas import EnteredName, EnteredPassword, RequestBody
+from modyard_accounts.schemas import EnteredName, EnteredPassword
+from modyard_accounts.second_factors.schemas import GuardedBody
 from modyard_chassis.database.columns import now
 from modyard_chassis.text.fields import Line, Name
 from modyard_contracts.accounts import Scope
@@ -21,7 +22,7 @@ def _validate_expiry(time: datetime) -> datetime:
     return time.astimezone(UTC)
 
 
-class NewToken(RequestBody):
+class NewToken(GuardedBody):
     name: Annotated[Name, Field(min_length=1, max_length=100)]
     scopes: Annotated[list[Scope], Field(min_length=1, max_length=50)] | None = None
     expires_at: Annotated[datetime, AfterValidator(_validate_expiry)] | None = Field(

@@ -26,15 +26,19 @@ async def load_user(session: AsyncSession, username: str, *, lock: bool = False)
 
 
 async def lock_unchanged_user(transaction: Transaction, authenticated: User) -> User:
-    """Lock a user who has just been authenticated, and refuse if their password or status has changed since.
+    """Lock a user who has just been authenticated, and refuse if their way to sign in or status has changed.
 
     Checking a password is slow, so a reset or a suspension may have been committed in the meantime.
     """
     user = await find_user(transaction, authenticated.username, lock=True)
-    if user is None or user.suspended_at or user.password_hash != authenticated.password_hash:
+    if user is None or user.suspended_at or _ways_in(user) != _ways_in(authenticated):
         detail = "This account changed a moment ago. Sign in again."
         raise NotSignedIn("wrong_credentials", detail, headers={"WWW-Authenticate": "Bearer"})
     return user
+
+
+def _ways_in(user: User) -> tuple[str | None, bool]:
+    return user.password_hash, user.has_second_factor
 
 
 async def find_profiles(connection: AsyncConnection, lookup: References) -> list[UserProfile]:

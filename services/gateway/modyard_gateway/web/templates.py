@@ -11,6 +11,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, PrefixLoader, StrictUndefined
 
+from modyard_contracts.passkeys import find_passkey_origin
 from modyard_gateway.design import covers, formats, images
 from modyard_gateway.design.icons import icon
 from modyard_gateway.design.logo import get_logo_filename
@@ -54,6 +55,7 @@ class Templates:
         environment.globals.update(
             portal_name=settings.portal_name,
             public_url=settings.public_url,
+            passkey_origin=find_passkey_origin(settings.public_url),
             store_enabled=settings.store,
             logo=assets.url(get_logo_filename(settings)),
             static=assets.url,

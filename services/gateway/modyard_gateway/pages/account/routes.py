@@ -130,6 +130,7 @@ async def _render_tokens(ctx: PageContext, form: Form, page: str, new_token: obj
         form=form,
         results=results,
         new_token=new_token,
+        account=await ctx.get("/api/v1/account"),
         expiry_choices=EXPIRY_CHOICES,
         own_mods=await list_own_mods(ctx),
     )

@@ -7,6 +7,7 @@ from fastapi import Response
 from modyard_chassis.problems import Problem
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.forms import Form
+from modyard_gateway.web.urls import build_url, safe_local_url
 
 
 async def get_sign_in_options(ctx: PageContext) -> Any:
@@ -22,6 +23,8 @@ async def get_sign_in_options(ctx: PageContext) -> Any:
 async def render_auth_form(
     ctx: PageContext, template: str, form: Form, problem: Problem | None = None, **context: object
 ) -> Response:
+    if problem and problem.code == "second_factor_needed":
+        return ctx.redirect(build_url("/sign-in/second-step", next=safe_local_url(form.value("next"), "")))
     if problem:
         form.add_problem(problem, fields=("username", "password", "email"))
     options = await get_sign_in_options(ctx)

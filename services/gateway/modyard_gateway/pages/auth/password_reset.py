@@ -2,6 +2,7 @@
 
 from fastapi import Response
 
+from modyard_gateway.pages.security.proof import read_proof
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep, FormDep
 from modyard_gateway.web.forms import Form, catch_form_errors
@@ -32,9 +33,12 @@ async def reset_password_page(ctx: ContextDep, key: str = "") -> Response:
 
 @router.post("/reset-password")
 async def reset_password_from_page(ctx: ContextDep, form: FormDep) -> Response:
-    with catch_form_errors(form, "password"):
-        user = await ctx.send("POST", f"{_API_PATH}/redeem", form.pick("key", "password"))
-        await ctx.send("POST", "/api/v1/sessions", {"username": user["username"], **form.pick("password")})
+    with catch_form_errors(form, "password", "code"):
+        owner = await ctx.send("POST", f"{_API_PATH}/check", form.pick("key"))
+        proof = read_proof(form) if any(owner["second_factors"].values()) else None
+        user = await ctx.send("POST", f"{_API_PATH}/redeem", {**form.pick("key", "password"), "second_factor": proof})
+        if proof is None:  # With a second factor, the reset itself has signed the user in.
+            await ctx.send("POST", "/api/v1/sessions", {"username": user["username"], **form.pick("password")})
         return ctx.redirect("/account?done=reset")
     return await _render_reset(ctx, form)
 

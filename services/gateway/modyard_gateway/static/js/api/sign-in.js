@@ -13,15 +13,21 @@ export function signInAgain() {
 function showDialog() {
   const dialog = document.querySelector("#sign-in-again");
   const form = dialog.querySelector("form");
-  const errorText = dialog.querySelector(".field-error");
+  const errorText = dialog.querySelector("#again-error");
+  const secondStep = dialog.querySelector("[data-part=second-step]");
+  const showSecondStep = (shown) => (secondStep.hidden = secondStep.disabled = !shown);
   form.onsubmit = async (event) => {
     event.preventDefault();
+    const { username, password, code, passkey } = Object.fromEntries(new FormData(form));
     try {
-      await requestOnce("POST", "/api/v1/sessions", { json: Object.fromEntries(new FormData(form)) });
+      if (secondStep.hidden) await requestOnce("POST", "/api/v1/sessions", { json: { username, password } });
+      else await requestOnce("POST", "/api/v1/sign-in/second-step", { json: passkey ? { passkey } : { code } });
       dialog.close("signed-in");
     } catch (error) {
       errorText.textContent = error.message;
-      form.elements.password.select();
+      if (error.code === "second_factor_needed") showSecondStep(true);
+      if (error.code === "sign_in_stale") showSecondStep(false);
+      form.elements[secondStep.hidden ? "password" : "code"].select();
     }
   };
   dialog.querySelector("[data-action=signed-in]").onclick = async () => {
@@ -36,6 +42,7 @@ function showDialog() {
   };
   dialog.querySelector("[data-action=dismiss]").onclick = () => dialog.close();
   dialog.returnValue = errorText.textContent = "";
+  showSecondStep(false);
   dialog.showModal();
   return new Promise((resolve) => {
     dialog.onclose = () => {
