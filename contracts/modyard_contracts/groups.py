@@ -12,10 +12,14 @@ class Membership(Contract):
     name: str
     manages: bool
     """A manager adds and removes members, and is admin of the group's root folder."""
+    accepted: bool = True
+    """False for an invitation that the user has not answered. It gives the same rights."""
 
 
 class Memberships(Contract):
     groups: tuple[Membership, ...]
+    blocked: tuple[UUID, ...] = ()
+    """The users and groups that this user has blocked."""
 
 
 GET_MEMBERSHIPS = Call("accounts", "groups-of", UserRef, Memberships)

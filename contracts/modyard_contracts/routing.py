@@ -35,7 +35,7 @@ QUEUES: Mapping[str, tuple[type[Event], ...]] = {
     "downloads": (TransfersLogged, ModPurged),
     "votes": (*MOD_EVENTS, AccountClosed, UserStatusChanged),
     "store": MOD_EVENTS,
-    "folders": (AccountClosed, GroupDisbanded),
+    "folders": (AccountClosed, GroupDisbanded, UserStatusChanged),
 }
 
 INSTANCE_QUEUES: Mapping[str, tuple[type[Event], ...]] = {"node": (*MOD_EVENTS, FilesPurged, NodeRebuilt)}

@@ -207,6 +207,31 @@ OFFER_UPLOAD = Call("uploads", "offer", UploadOffer, OfferedUpload, may_refuse=T
 """It can be refused for the same reasons as a new upload: scope, ownership, size, type and quota."""
 
 
+class ScanRequest(Contract):
+    blob: str
+
+
+class ScanResult(Contract):
+    verdict: Literal["clean", "not-scanned", "refused", "postponed"]
+    """`not-scanned` means that the portal has no scanner, and `postponed` that the caller should ask again later."""
+    reason: str = ""
+
+
+SCAN_BLOB = Call("uploads", "scan", ScanRequest, ScanResult)
+"""Scans a file that another service stores, as an upload is scanned. The answer comes when the scan has finished."""
+
+
+class ScannerQuery(Contract):
+    pass
+
+
+class ScannerStatus(Contract):
+    is_set: bool
+
+
+GET_SCANNER_STATUS = Call("uploads", "scanner-status", ScannerQuery, ScannerStatus)
+
+
 class ManifestRequest(Contract):
     """Asks what a stored file's manifest says under another game's profile."""
 

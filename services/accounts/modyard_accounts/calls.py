@@ -2,8 +2,10 @@
 
 from sqlalchemy import or_, select
 
+from modyard_accounts.groups.limits import MAX_MEMBERSHIPS_WITH_RIGHTS
 from modyard_accounts.groups.names import fold_name
-from modyard_accounts.tables import Group, Member, User
+from modyard_accounts.groups.policy import is_in_force
+from modyard_accounts.tables import Block, Group, Member, User
 from modyard_accounts.users.status import describe_status
 from modyard_chassis.identity_cache import TokenExpired
 from modyard_chassis.runtime import Runtime
@@ -20,10 +22,17 @@ async def identify_credential(runtime: Runtime, credential: Credential) -> Ident
 
 
 async def list_memberships(runtime: Runtime, user: UserRef) -> Memberships:
-    query = select(Group.id, Group.name, Member.manages).join(Member).where(Member.user_id == user.user_id)
+    """Accepted groups come first, so that no number of invitations can take away a user's rights in them."""
+    accepted = Member.invited_by.is_(None)
+    query = select(
+        Group.id.label("group_id"), Group.name, Group.folded_name, Member.manages, accepted.label("accepted")
+    )
+    own = query.join(Member).where(Member.user_id == user.user_id, is_in_force())
+    oldest = own.order_by(~accepted, Member.joined_at, Group.id).limit(MAX_MEMBERSHIPS_WITH_RIGHTS).subquery()
     async with runtime.db.connect() as connection:
-        rows = await connection.execute(query.order_by(Group.folded_name))
-    return Memberships(groups=tuple(Membership(group_id=row.id, name=row.name, manages=row.manages) for row in rows))
+        rows = await connection.execute(select(oldest).order_by(oldest.c.accepted.desc(), oldest.c.folded_name))
+        blocked = await connection.scalars(select(Block.blocked_id).where(Block.user_id == user.user_id))
+    return Memberships(groups=tuple(Membership(**row._mapping) for row in rows), blocked=tuple(blocked))
 
 
 async def find_principals(runtime: Runtime, request: PrincipalQuery) -> Principals:

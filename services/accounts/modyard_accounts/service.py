@@ -80,6 +80,7 @@ service = Service(
         admin_routes.router,
         cleanup_routes.router,
         group_routes.router,
+        group_routes.block_router,
         external_sign_in_routes.router,
         second_factor_routes.router,
         second_step_routes.router,

@@ -273,8 +273,23 @@ class Member(Base):
     user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id"), primary_key=True, index=True)
     manages: Mapped[bool]
     joined_at: Mapped[datetime] = mapped_column(default=now)
+    invited_by: Mapped[UUID | None]
+    """Who added the user. It is None once they have accepted."""
 
     user: Mapped[User] = relationship(lazy="joined", innerjoin=True)
+
+
+class Block(Base):
+    """A user or a group from which a user wants no invitations and no shared items."""
+
+    __tablename__ = "blocks"
+
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id"), primary_key=True)
+    blocked_id: Mapped[UUID] = mapped_column(primary_key=True, index=True)
+    kind: Mapped[str]
+    name: Mapped[str]
+    """The name at the time. A blocked group must not be able to show the user new text by renaming itself."""
+    created_at: Mapped[datetime] = mapped_column(default=now)
 
 
 class Setup(Base):

@@ -11,6 +11,7 @@ from modyard_chassis.problems import FieldError, ProblemDocument
 from modyard_chassis.text.fields import Line, Name, Paragraphs
 from modyard_chassis.web.pagination import Filters
 from modyard_folders.permissions.rights import Privilege
+from modyard_folders.permissions.withheld import Withheld
 from modyard_folders.tables import Item, ItemKind, OwnerKind, PrincipalKind
 from modyard_folders.tree.limits import MAX_NAME_LENGTH
 
@@ -21,7 +22,12 @@ class Breadcrumb(BaseModel):
     name: str
 
 
-class VersionView(BaseModel):
+class Visibility(BaseModel):
+    public: bool = Field(description="Whether everyone can read it.")
+    withheld: Withheld | None = Field(description="Why it is not public, although it is shared with everyone.")
+
+
+class VersionView(Visibility):
     id: UUID
     file_id: UUID
     number: int
@@ -42,7 +48,7 @@ class VersionView(BaseModel):
     may: list[Privilege]
 
 
-class FolderEntry(BaseModel):
+class FolderEntry(Visibility):
     id: UUID
     kind: ItemKind
     name: str = Field(description="A folder's name, a file's title, or a version's file name.")
@@ -63,7 +69,13 @@ class RootView(FolderEntry):
     owner_id: UUID
 
 
+class SharedEntry(FolderEntry):
+    personal: bool = Field(description="Whether it is shared with the caller, and not only with one of their groups.")
+    shared_by: str | None = Field(description="Who shared it with the caller personally, if that is known.")
+
+
 class FolderView(FolderEntry):
+    takedown_reason: str | None = Field(None, description="What the admin wrote who took it down.")
     path: list[Breadcrumb] = Field(
         description="The folders above, from the top, as far up as the caller may read them."
     )
@@ -119,6 +131,10 @@ def to_breadcrumb(item: Item) -> Breadcrumb:
     return Breadcrumb(id=item.id, kind=item.kind, name=item.name)
 
 
+def page_path(item: Item) -> str:
+    return f"/files/{item.parent_id}/versions/{item.id}" if item.kind == "version" else f"/{item.kind}s/{item.id}"
+
+
 def download_url(version: Item) -> str:
     return f"/folder-file/{version.parent_id}/{version.id}/{quote(version.name, safe='')}"
 
@@ -147,6 +163,14 @@ class ItemSort(Filters):
     order: Literal["asc", "desc"] = "asc"
 
 
+class AcceptedOnly(Filters):
+    accepted_only: bool = Field(False, description="Leave out the groups whose invitation the caller has not accepted.")
+
+
+class OwnItemsQuery(ItemSort, AcceptedOnly):
+    pass
+
+
 class NewFolder(RequestBody):
     name: ItemName
     parent: UUID | None = Field(None, description="By default, the caller's own root.")
@@ -162,7 +186,7 @@ class FolderCopy(RequestBody):
     name: ItemName | None = Field(None, description="By default the original's, with '(copy)' if that is taken.")
 
 
-class FolderSearch(ItemSort):
+class FolderSearch(OwnItemsQuery):
     q: Lookup
 
 

@@ -5,10 +5,10 @@ from uuid import UUID
 from sqlalchemy import delete, update
 
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.accounts import AccountClosed
+from modyard_contracts.accounts import AccountClosed, UserStatusChanged
 from modyard_contracts.groups import GroupDisbanded
 from modyard_folders.jobs import delete_unused_contents
-from modyard_folders.tables import Grant, RemovedPrincipal, Root, Version
+from modyard_folders.tables import Grant, RemovedPrincipal, Root, UserStatus, Version
 from modyard_folders.tree.deletion import delete_subtree
 from modyard_folders.tree.lock import tree_transaction
 
@@ -21,6 +21,19 @@ async def on_group_disbanded(runtime: Runtime, event: GroupDisbanded) -> None:
     await _remove_principal(runtime, event.group_id)
 
 
+async def on_user_status_changed(runtime: Runtime, event: UserStatusChanged) -> None:
+    """Storing the status is enough, because every read applies it: see `permissions/withheld.py`."""
+    status = {
+        "revision": event.revision,
+        "suspended": event.suspended or event.cleaned_up,
+        "cleaned_up": event.cleaned_up,
+    }
+    async with runtime.db.write() as transaction:
+        insert = transaction.upsert(UserStatus).values(user_id=event.user_id, **status)
+        is_newer = UserStatus.revision < event.revision
+        await transaction.execute(insert.on_conflict_do_update(index_elements=["user_id"], set_=status, where=is_newer))
+
+
 async def _remove_principal(runtime: Runtime, principal_id: UUID) -> None:
     """Delete a user's or group's root folder and grants, and remove their name from the versions they added."""
     async with tree_transaction(runtime) as transaction:
@@ -30,5 +43,6 @@ async def _remove_principal(runtime: Runtime, principal_id: UUID) -> None:
         if root := await transaction.get(Root, principal_id):
             await delete_subtree(transaction, root.folder_id)
         await transaction.execute(delete(Grant).where(Grant.principal_id == principal_id))
+        await transaction.execute(update(Grant).where(Grant.granted_by_id == principal_id).values(granted_by=None))
         await transaction.execute(update(Version).where(Version.author_id == principal_id).values(author=None))
     runtime.wake(delete_unused_contents)

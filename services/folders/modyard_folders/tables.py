@@ -12,12 +12,14 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, validates
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
+from modyard_chassis.web.stored_settings import settings_table
 from modyard_folders.settings import Storage
 from modyard_folders.sort_order import sort_key
 
 ItemKind = Literal["folder", "file", "version"]
 OwnerKind = Literal["user", "group"]
 PrincipalKind = Literal["user", "group", "everyone"]
+ScanVerdict = Literal["clean", "refused"]
 
 EVERYONE = UUID(int=0)
 
@@ -50,6 +52,8 @@ class Item(Base):
     sort_key: Mapped[bytes] = mapped_column(LargeBinary, default=_default_sort_key)
     inherits: Mapped[bool] = mapped_column(default=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
+    sole_creator_id: Mapped[UUID | None]
+    """For a folder, the user who made it, until someone else puts something below it."""
     live_id: Mapped[UUID | None]
     """This and the next two columns are used only for files."""
     live_is_chosen: Mapped[bool] = mapped_column(default=False)
@@ -81,6 +85,8 @@ class Content(Base):
     upload_id: Mapped[UUID | None] = mapped_column(index=True)
     due_at: Mapped[datetime | None] = mapped_column(index=True)
     """When these bytes are to be deleted. It is None while a version uses them."""
+    scan: Mapped[ScanVerdict | None] = mapped_column(Text)
+    """None if no virus scanner has read these bytes."""
 
     @property
     def blob(self) -> str:
@@ -128,6 +134,9 @@ class Grant(Base):
     principal_kind: Mapped[PrincipalKind] = mapped_column("party_kind", Text)
     rights: Mapped[int]
     """The bits of `Right`."""
+    granted_by_id: Mapped[UUID | None]
+    granted_by: Mapped[str | None]
+    """Both are None if it is not known who made the grant."""
 
 
 class RemovedPrincipal(Base):
@@ -138,6 +147,67 @@ class RemovedPrincipal(Base):
     principal_id: Mapped[UUID] = mapped_column("party_id", primary_key=True)
 
 
+class UserStatus(Base):
+    """The newest `UserStatusChanged` of a user. Reads consult it, so it also covers writes that were in flight."""
+
+    __tablename__ = "user_statuses"
+
+    user_id: Mapped[UUID] = mapped_column(primary_key=True)
+    revision: Mapped[int]
+    suspended: Mapped[bool]
+    cleaned_up: Mapped[bool]
+
+
+class Takedown(Base):
+    """An admin's removal of an item from public view. It outlives the item, so its bytes stay blocked."""
+
+    __tablename__ = "takedowns"
+
+    item_id: Mapped[UUID] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    reason: Mapped[str]
+    admin: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class BlockedItem(Base):
+    __tablename__ = "blocked_items"
+
+    item_id: Mapped[UUID] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"), primary_key=True)
+    takedown_id: Mapped[UUID] = mapped_column(
+        ForeignKey("takedowns.item_id", ondelete="CASCADE"), primary_key=True, index=True
+    )
+
+
+class BlockedHash(Base):
+    __tablename__ = "blocked_hashes"
+
+    sha256: Mapped[str] = mapped_column(primary_key=True)
+    takedown_id: Mapped[UUID] = mapped_column(
+        ForeignKey("takedowns.item_id", ondelete="CASCADE"), primary_key=True, index=True
+    )
+
+
+class Report(Base):
+    """A report about a public item. It keeps the name and page that the reporter saw, and outlives the item."""
+
+    __tablename__ = "reports"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True)
+    item_id: Mapped[UUID] = mapped_column(index=True)
+    name: Mapped[str]
+    page: Mapped[str]
+    reporter_id: Mapped[UUID] = mapped_column(index=True)
+    reporter: Mapped[str]
+    category: Mapped[str]
+    reason: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    resolved_at: Mapped[datetime | None] = mapped_column(index=True)
+    resolved_by: Mapped[str | None]
+    note: Mapped[str] = mapped_column(default="")
+
+
 outbox_table(Base.metadata)
+settings_table(Base.metadata)
 
 SCHEMA = Schema("folders", Base.metadata, Path(__file__).with_name("migrations"))

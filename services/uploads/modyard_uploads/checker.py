@@ -39,7 +39,7 @@ class Checker:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
         self._inspector = runtime.get(Inspector)
-        self._scanner = Scanner(runtime.get(UploadSettings), runtime.blobs)
+        self._scanner = runtime.get(Scanner)
         self._checks: dict[UUID, asyncio.Task[None]] = {}
 
     def update_checks(self, pending: list[Slot]) -> None:
@@ -145,6 +145,7 @@ class Checker:
 @asynccontextmanager
 async def checker_lifespan(runtime: Runtime) -> AsyncIterator[None]:
     runtime.provide(Inspector(runtime))
+    runtime.provide(Scanner(runtime.get(UploadSettings), runtime.blobs))
     runtime.provide(checker := Checker(runtime))
     try:
         yield

@@ -12,7 +12,7 @@ from modyard_contracts.folders import UploadFiled
 from modyard_contracts.media import ImagePrepared, ImageRefused
 from modyard_contracts.mods import ModPurged, UploadsAttached
 from modyard_contracts.rebuilding import REBUILD
-from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, READ_MANIFEST
+from modyard_contracts.uploads import CLAIM_UPLOADS, GET_SCANNER_STATUS, OFFER_UPLOAD, READ_MANIFEST, SCAN_BLOB
 from modyard_uploads import subscribers
 from modyard_uploads.calls import claim_uploads, import_upload, read_stored_manifest, rebuild
 from modyard_uploads.checker import checker_lifespan
@@ -22,6 +22,7 @@ from modyard_uploads.jobs import check_uploads, sweep_expired_slots, sweep_orpha
 from modyard_uploads.quotas import routes as quota_routes
 from modyard_uploads.registry import routes as registry_routes
 from modyard_uploads.registry.editor import create_default_types
+from modyard_uploads.scanning.calls import get_scanner_status, scan_blob
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.slots import routes as slot_routes
 from modyard_uploads.tables import SCHEMA
@@ -56,6 +57,8 @@ service = Service(
         OFFER_UPLOAD: import_upload,
         READ_MANIFEST: read_stored_manifest,
         REBUILD["uploads"]: rebuild,
+        SCAN_BLOB: scan_blob,
+        GET_SCANNER_STATUS: get_scanner_status,
     },
     consumers=(
         Consumer(

@@ -1,10 +1,11 @@
 """Creating, renaming and disbanding a group."""
 
+from sqlalchemy import delete
 from sqlalchemy.exc import IntegrityError
 
 from modyard_accounts.groups.limits import check_group_limit
 from modyard_accounts.groups.names import fold_name
-from modyard_accounts.tables import Group, Member
+from modyard_accounts.tables import Block, Group, Member
 from modyard_accounts.users.queries import load_user
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict
@@ -31,4 +32,5 @@ async def set_name(transaction: Transaction, group: Group, name: str) -> None:
 
 async def disband_group(transaction: Transaction, group: Group) -> None:
     await transaction.delete(group)
+    await transaction.execute(delete(Block).where(Block.blocked_id == group.id))
     transaction.emit(GroupDisbanded(group_id=group.id))

@@ -32,6 +32,7 @@ async def store_upload(runtime: Runtime, upload: ReadyUpload) -> AsyncIterator[C
     """Store the upload's bytes. They are deleted unless the block calls `commit_content` and commits."""
     storage = runtime.get(FoldersSettings).folders_storage
     content = Content(id=uuid4(), storage=storage, size=upload.size, sha256=upload.sha256, upload_id=upload.id)
+    content.scan = "clean" if upload.scan == "clean" else None
     async with _pending_content(runtime, content):
         try:
             if storage == "blobs":

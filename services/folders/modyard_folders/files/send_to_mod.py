@@ -18,12 +18,12 @@ async def send_to_mod(
     runtime: Runtime, requester: SignedInRequester, file_id: UUID, version_id: UUID, mod: str
 ) -> OfferedUpload:
     async with runtime.db.read() as session:
-        item, version, content = await authorize_content(session, requester, file_id, version_id)
+        access, version, content = await authorize_content(session, requester, file_id, version_id)
     is_zip = version.type_name == ZIP
     try:
         async with content_as_blob(runtime, content) as blob:
             request = UploadOffer(
-                user=requester.user, mod=mod, filename=item.name, blob=blob, size=content.size, is_zip=is_zip
+                user=requester.user, mod=mod, filename=access.item.name, blob=blob, size=content.size, is_zip=is_zip
             )
             return await runtime.peers.call(OFFER_UPLOAD, request, timeout=_COPY_TIMEOUT_SECONDS)
     except FileNotFoundError:

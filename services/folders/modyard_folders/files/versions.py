@@ -15,6 +15,7 @@ from modyard_folders.files.contents import commit_content, store_upload
 from modyard_folders.files.type_names import display_type_name
 from modyard_folders.permissions.policy import ItemAccess, authorize_item, authorize_version
 from modyard_folders.permissions.rights import Right, SignedInRequester
+from modyard_folders.public.exposure import record_addition
 from modyard_folders.settings import FoldersSettings
 from modyard_folders.tables import Content, Item, Version
 from modyard_folders.tree.creation import add_item
@@ -34,10 +35,12 @@ async def add_file(
     async with runtime.db.read() as session:  # Check the title early, because storing the bytes may take minutes.
         await require_free_name(session, requester, folder_id, "file", title)
     async with store_upload(runtime, upload) as content, tree_transaction(runtime) as transaction:
-        folder = (await authorize_item(transaction, requester, folder_id, "folder", Right.WRITE)).item
-        await require_capacity(transaction, folder.owner_id, 2)
-        file = await add_item(transaction, requester, folder, "file", title)
-        return await _add_version(transaction, requester, file, upload, content, notes)
+        folder = await authorize_item(transaction, requester, folder_id, "folder", Right.WRITE)
+        await require_capacity(transaction, folder, 2)
+        file = await add_item(transaction, requester, folder.item, "file", title)
+        version = await _add_version(transaction, requester, file, upload, content, notes)
+        await record_addition(transaction, requester, folder, file.id, "added")
+    return version
 
 
 async def add_version(
@@ -47,9 +50,11 @@ async def add_version(
         await authorize_item(session, requester, file_id, "file", Right.WRITE)
     upload = await _claim_upload(runtime, requester, upload_id)
     async with store_upload(runtime, upload) as content, tree_transaction(runtime) as transaction:
-        file = (await authorize_item(transaction, requester, file_id, "file", Right.WRITE)).item
-        await require_capacity(transaction, file.owner_id, 1)
-        return await _add_version(transaction, requester, file, upload, content, notes)
+        file = await authorize_item(transaction, requester, file_id, "file", Right.WRITE)
+        await require_capacity(transaction, file, 1)
+        version = await _add_version(transaction, requester, file.item, upload, content, notes)
+        await record_addition(transaction, requester, file, version.id, "added")
+    return version
 
 
 async def set_live_version(

@@ -5,7 +5,7 @@ from uuid import UUID
 from sqlalchemy import delete, func, select
 
 from modyard_chassis.database.engine import Transaction
-from modyard_chassis.problems import Invalid
+from modyard_chassis.problems import Invalid, NotFound
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.groups import FIND_PRINCIPALS, PrincipalQuery
 from modyard_folders.permissions.policy import ItemAccess
@@ -35,7 +35,12 @@ async def find_principal(runtime: Runtime, kind: PrincipalKind, principal_id: UU
 
 
 async def replace_grant(
-    transaction: Transaction, item: Item, kind: PrincipalKind, principal_id: UUID, privileges: list[Privilege]
+    transaction: Transaction,
+    requester: SignedInRequester,
+    item: Item,
+    kind: PrincipalKind,
+    principal_id: UUID,
+    privileges: list[Privilege],
 ) -> None:
     """Replace the principal's grant on this item. With no privileges, revoke it."""
     if item.kind == "version" and "write" in privileges:
@@ -49,8 +54,24 @@ async def replace_grant(
     if (await transaction.scalar(select(func.count()).where(Grant.item_id == item.id)) or 0) >= MAX_GRANTS:
         raise Invalid("too_many_grants", f"An item has at most {MAX_GRANTS} grants. Share it with a group instead.")
     transaction.add(
-        Grant(item_id=item.id, principal_id=principal_id, principal_kind=kind, rights=int(to_rights(privileges)))
+        Grant(
+            item_id=item.id,
+            principal_id=principal_id,
+            principal_kind=kind,
+            rights=int(to_rights(privileges)),
+            granted_by_id=requester.user.id,
+            granted_by=requester.user.username,
+        )
     )
+
+
+async def give_up_grant(transaction: Transaction, requester: SignedInRequester, item_id: UUID) -> None:
+    """Revoke the requester's own grant. This needs no privilege, because nobody has to keep an unwanted share."""
+    grant = await transaction.get(Grant, (item_id, requester.user.id))
+    if grant is None:
+        detail = "This is not shared with you personally. If it is shared with one of your groups, leave that group."
+        raise NotFound("share_not_found", detail)
+    await transaction.delete(grant)
 
 
 async def set_inheritance(
@@ -61,4 +82,4 @@ async def set_inheritance(
     access.item.inherits = inherits
     if not inherits and not access.owned and access.granted != Right.ADMIN:
         # Otherwise a user who is admin only by inheritance would lock themselves out, and could not undo it.
-        await replace_grant(transaction, access.item, "user", requester.user.id, ["admin"])
+        await replace_grant(transaction, requester, access.item, "user", requester.user.id, ["admin"])

@@ -3,20 +3,17 @@
 The number of queries does not depend on the number of items or on their depth.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import Any
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, and_, exists, or_, select
+from sqlalchemy import and_, select
 from sqlalchemy.ext.asyncio import AsyncSession
-from sqlalchemy.orm import aliased
 
 from modyard_chassis.problems import Forbidden, NotFound
 from modyard_folders.permissions.rights import Requester, Right, to_privileges
-from modyard_folders.tables import Content, Grant, Item, ItemKind, Version
-from modyard_folders.tree.subtree import subtree
+from modyard_folders.permissions.withheld import WITHHELD_REASON, Withheld, is_suspended
+from modyard_folders.tables import EVERYONE, Content, Grant, Item, ItemKind, Version
 
 
 class NoSuchItem(NotFound):
@@ -38,6 +35,16 @@ class ItemAccess:
     """The rights from grants on the item itself, without inherited ones."""
     rights: Right
     owned: bool
+    private: Right
+    """The rights that the requester would have if nothing were shared with everyone."""
+    shared: Right
+    """What everyone is granted, here or by inheritance."""
+    public: Right
+    """What everyone really has. It is less than `shared` where something is withheld."""
+    own_public: Right
+    """The grant to everyone on the item itself, unless it was made by a user who is suspended."""
+    withheld: Withheld | None
+    """Why an item that is shared with everyone is not public."""
 
     def can(self, right: Right) -> bool:
         return self.rights & right == right
@@ -62,30 +69,74 @@ class ItemAccess:
         return sum(1 for _ in self.self_and_ancestors()) - 1
 
 
+@dataclass
+class _ItemRow:
+    """What is stored about one item, before anything is inherited."""
+
+    item: Item
+    withheld: Withheld | None
+    private: Right = Right.NONE
+    shared: Right = Right.NONE
+    is_share_void: bool = False
+    """Whether the user who made the grant to everyone is suspended."""
+
+
 async def load_access(session: AsyncSession, requester: Requester, ids: Collection[UUID]) -> dict[UUID, ItemAccess]:
     """Load the requester's access to each of the items that exists, whether or not they may read it."""
     ancestors = select(Item.id, Item.parent_id).where(Item.id.in_(ids)).cte("ancestors", recursive=True)
     ancestors = ancestors.union(select(Item.id, Item.parent_id).join(ancestors, Item.id == ancestors.c.parent_id))
     requesters_grants = and_(Grant.item_id == Item.id, Grant.principal_id.in_(requester.principals))
-    query = select(Item, Grant.rights).outerjoin(Grant, requesters_grants).where(Item.id.in_(select(ancestors.c.id)))
-    items: dict[UUID, Item] = {}
-    granted: dict[UUID, Right] = defaultdict(lambda: Right.NONE)
-    for item, rights in await session.execute(query):
-        items[item.id] = item
-        granted[item.id] |= rights or 0
+    is_public_grant = Grant.principal_id == EVERYONE
+    query = (
+        select(Item, WITHHELD_REASON, Grant.rights, is_public_grant, is_suspended(Grant.granted_by_id))
+        .outerjoin(Grant, requesters_grants)
+        .where(Item.id.in_(select(ancestors.c.id)))
+    )
+    rows: dict[UUID, _ItemRow] = {}
+    for item, withheld, rights, is_public, is_void in await session.execute(query):
+        row = rows.setdefault(item.id, _ItemRow(item, withheld))
+        if is_public:
+            row.shared, row.is_share_void = Right(rights), is_void
+        else:
+            row.private |= rights or 0
     resolved: dict[UUID, ItemAccess] = {}
-    owner_ids = requester.owner_ids
+    owner_ids = set(requester.owner_ids)
 
-    def resolve(item: Item) -> ItemAccess:
-        if item.id not in resolved:
-            parent = resolve(items[item.parent_id]) if item.parent_id else None
-            owned = item.owner_id in owner_ids
-            inherited = parent.rights if parent and item.inherits else Right.NONE
-            rights = Right.ADMIN if owned else (granted[item.id] | inherited) & requester.max_rights
-            resolved[item.id] = ItemAccess(item, parent, granted[item.id], rights, owned)
-        return resolved[item.id]
+    def resolve(item_id: UUID) -> ItemAccess:
+        if item_id not in resolved:
+            item = rows[item_id].item
+            parent = resolve(item.parent_id) if item.parent_id else None
+            resolved[item_id] = _resolve(requester, rows[item_id], parent, owned=item.owner_id in owner_ids)
+        return resolved[item_id]
 
-    return {item_id: resolve(items[item_id]) for item_id in ids if item_id in items}
+    return {item_id: resolve(item_id) for item_id in ids if item_id in rows}
+
+
+def _resolve(requester: Requester, row: _ItemRow, parent: ItemAccess | None, *, owned: bool) -> ItemAccess:
+    own_public = Right.NONE if row.is_share_void else row.shared
+    private, shared, public = row.private, row.shared, own_public
+    source = parent if row.item.inherits else None
+    if source:
+        private, shared, public = private | source.private, shared | source.shared, public | source.public
+    withheld = row.withheld or ("sharing_off" if requester.public_sharing == "nobody" else None)
+    if withheld:
+        public = Right.NONE
+    elif shared != public and Right.READ not in public:
+        withheld = (source and source.withheld) or "suspended"
+    private = Right.ADMIN if owned else private
+    rights = (private | (shared if requester.sees_withheld else public)) & requester.max_rights
+    return ItemAccess(
+        row.item,
+        parent,
+        row.private | own_public,
+        rights,
+        owned,
+        private,
+        shared,
+        public,
+        own_public,
+        withheld if shared else None,
+    )
 
 
 async def authorize_item(
@@ -110,31 +161,10 @@ async def authorize_version(
 
 async def authorize_content(
     session: AsyncSession, requester: Requester, file_id: UUID, version_id: UUID
-) -> tuple[Item, Version, Content]:
+) -> tuple[ItemAccess, Version, Content]:
     access = await authorize_version(session, requester, file_id, version_id, Right.READ)
     for version, content in await session.execute(
         select(Version, Content).join(Content).where(Version.id == version_id)
     ):
-        return access.item, version, content
+        return access, version, content
     raise NoSuchItem("version")
-
-
-def retains_right(requester: Requester, right: Right, item: Any = Item) -> ColumnElement[bool]:
-    """An SQL condition: a requester who has `right` on an item's parent also has it on the item."""
-    grant = aliased(Grant)
-    has_right = grant.rights.bitwise_and(int(right)) == int(right)
-    granted = exists().where(grant.item_id == item.id, grant.principal_id.in_(requester.principals), has_right)
-    return or_(item.inherits, item.owner_id.in_(requester.owner_ids), granted)
-
-
-async def has_right_on_subtree(session: AsyncSession, requester: Requester, top: ItemAccess, right: Right) -> bool:
-    """Return whether the requester has `right` on the item and on everything below it."""
-    if top.owned or not top.can(right):
-        return top.owned
-    descendants = subtree(top.item.id)
-    missing = (
-        select(Item.id)
-        .join(descendants, descendants.c.id == Item.id)
-        .where(descendants.c.level > 0, ~retains_right(requester, right))
-    )
-    return await session.scalar(missing.limit(1)) is None

@@ -1,13 +1,14 @@
 """The four privileges, and the requester who may have them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntFlag
-from typing import Literal, cast
+from typing import Literal, Self, cast
 from uuid import UUID
 
 from modyard_contracts.accounts import Identity
 from modyard_contracts.groups import Membership
+from modyard_folders.settings import PublicSharing
 from modyard_folders.tables import EVERYONE, ItemKind
 
 Privilege = Literal["read", "write", "delete", "admin"]
@@ -44,6 +45,15 @@ class Requester:
 
     user: Identity | None = None
     groups: tuple[Membership, ...] = ()
+    blocked: tuple[UUID, ...] = ()
+    """The users and groups whose items the requester does not want in their lists."""
+    public_sharing: PublicSharing = "anyone"
+    """The portal's setting. With `nobody`, grants to everyone give nothing."""
+    sees_withheld: bool = False
+    """If true, every grant to everyone counts, even where it is withheld. See `MODERATOR`."""
+
+    def without_invitations(self) -> Self:
+        return replace(self, groups=tuple(group for group in self.groups if group.accepted))
 
     @property
     def own_principals(self) -> list[UUID]:
@@ -67,3 +77,7 @@ class Requester:
 @dataclass(frozen=True, kw_only=True)
 class SignedInRequester(Requester):
     user: Identity
+
+
+MODERATOR = Requester(sees_withheld=True)
+"""May read all that users have shared with everyone, whether or not it is withheld, and nothing that is private."""

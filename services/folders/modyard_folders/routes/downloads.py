@@ -14,6 +14,8 @@ from modyard_chassis.web.streaming import prefetched_streaming_response
 from modyard_folders.dependencies import RequesterDep
 from modyard_folders.files.contents import read_content
 from modyard_folders.permissions.policy import NoSuchItem, authorize_content
+from modyard_folders.permissions.rights import Right
+from modyard_folders.public.scans import wait_for_scan
 from modyard_formats.names import (
     has_visible_character,
     remove_direction_controls,
@@ -36,9 +38,12 @@ async def download_file_version(
 ) -> Response:
     """Download a version as an attachment. Ranges and conditional requests are supported."""
     async with runtime.db.read() as session:
-        item, _, content = await authorize_content(session, requester, file, version)
+        access, _, content = await authorize_content(session, requester, file, version)
+    item = access.item
     if name != item.name:
         raise NoSuchItem("version")
+    if content.scan is None and Right.READ not in access.private:
+        await wait_for_scan(runtime, content.id)
     etag = f'"{content.sha256}"'
     headers = {"ETag": etag, "Cache-Control": "private, no-cache, no-transform"}
     require_match(request.headers, etag)

@@ -12,8 +12,10 @@ from modyard_folders.dependencies import RequesterDep, SignedInDep
 from modyard_folders.files.send_to_mod import send_to_mod
 from modyard_folders.files.versions import add_file, add_version, set_live_version
 from modyard_folders.jobs import delete_unused_contents
-from modyard_folders.permissions.policy import NoSuchItem, authorize_item, authorize_version
+from modyard_folders.permissions.policy import NoSuchItem, authorize_item
 from modyard_folders.permissions.rights import Right
+from modyard_folders.public.scans import is_scanner_set, require_scanned
+from modyard_folders.public.takedowns import delete_or_take_down
 from modyard_folders.queries.items import get_file_view, load_versions
 from modyard_folders.queries.lists import list_versions
 from modyard_folders.schemas import (
@@ -29,7 +31,6 @@ from modyard_folders.schemas import (
     download_url,
 )
 from modyard_folders.tree.copies import copy_item
-from modyard_folders.tree.deletion import delete_item
 from modyard_folders.tree.lock import tree_transaction
 from modyard_folders.tree.moves import move_or_rename
 
@@ -63,19 +64,20 @@ async def change_folder_file(file: UUID, body: FolderFileChange, requester: Sign
 @router.post("/files/{file:uuid}/copies", status_code=201)
 async def copy_folder_file(file: UUID, body: FileCopy, requester: SignedInDep, runtime: RuntimeDep) -> CopiedItem:
     """Copy a file with the versions that the caller may read. The copy has the destination's permissions."""
+    has_scanner = await is_scanner_set(runtime)
     async with tree_transaction(runtime) as transaction:
         source = await authorize_item(transaction, requester, file, "file", Right.READ)
         destination = await authorize_item(transaction, requester, body.parent, "folder", Right.WRITE)
-        return await copy_item(transaction, requester, source.item, destination, body.title)
+        if has_scanner:
+            await require_scanned(runtime, transaction, requester, source)
+        return await copy_item(transaction, requester, source, destination, body.title)
 
 
 @router.delete("/files/{file:uuid}", status_code=204)
 async def delete_folder_file(file: UUID, requester: SignedInDep, runtime: RuntimeDep) -> None:
     """Delete a file permanently. This needs the delete privilege on the file and on every version."""
     async with tree_transaction(runtime) as transaction:
-        await delete_item(
-            transaction, requester, await authorize_item(transaction, requester, file, "file", Right.DELETE)
-        )
+        await delete_or_take_down(transaction, requester, file, "file")
     runtime.wake(delete_unused_contents)
 
 
@@ -109,8 +111,7 @@ async def get_file_version(file: UUID, version: UUID, requester: RequesterDep, r
 async def delete_file_version(file: UUID, version: UUID, requester: SignedInDep, runtime: RuntimeDep) -> None:
     """Delete a version permanently, unless it is the only one. If it was live, the newest becomes live."""
     async with tree_transaction(runtime) as transaction:
-        access = await authorize_version(transaction, requester, file, version, Right.DELETE)
-        await delete_item(transaction, requester, access)
+        await delete_or_take_down(transaction, requester, version, "version", file_id=file)
     runtime.wake(delete_unused_contents)
 
 

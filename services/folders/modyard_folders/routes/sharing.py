@@ -8,7 +8,8 @@ from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_folders.dependencies import SignedInDep
 from modyard_folders.permissions.grants import find_principal, replace_grant, set_inheritance
 from modyard_folders.permissions.policy import authorize_item
-from modyard_folders.permissions.rights import Right
+from modyard_folders.permissions.rights import Right, to_rights
+from modyard_folders.public.exposure import record_exposure, record_public_grant
 from modyard_folders.queries.sharing import get_sharing_view
 from modyard_folders.schemas import FolderGrant, Inheritance, SharingView
 from modyard_folders.tree.lock import tree_transaction
@@ -28,6 +29,8 @@ async def switch_inheritance(item: UUID, body: Inheritance, requester: SignedInD
     async with tree_transaction(runtime) as transaction:
         access = await authorize_item(transaction, requester, item, None, Right.ADMIN)
         await set_inheritance(transaction, requester, access, body.inherits)
+        if body.inherits:
+            await record_exposure(transaction, requester, item, "shared", shared_before=access.shared)
 
 
 @router.put("/grants", status_code=204)
@@ -39,4 +42,6 @@ async def set_grant(item: UUID, body: FolderGrant, requester: SignedInDep, runti
     principal_id = await find_principal(runtime, body.kind, body.id, body.name)
     async with tree_transaction(runtime) as transaction:
         access = await authorize_item(transaction, requester, item, None, Right.ADMIN)
-        await replace_grant(transaction, access.item, body.kind, principal_id, body.privileges)
+        await replace_grant(transaction, requester, access.item, body.kind, principal_id, body.privileges)
+        if body.kind == "everyone":
+            await record_public_grant(transaction, requester, access, to_rights(body.privileges))

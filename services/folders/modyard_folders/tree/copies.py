@@ -10,13 +10,14 @@ from sqlalchemy import Row, insert, select
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Invalid
-from modyard_folders.permissions.policy import ItemAccess, retains_right
+from modyard_folders.permissions.conditions import subtree_with_right
+from modyard_folders.permissions.policy import ItemAccess
 from modyard_folders.permissions.rights import Right, SignedInRequester
+from modyard_folders.public.exposure import record_addition
 from modyard_folders.schemas import CopiedItem
 from modyard_folders.tables import Item, Version
 from modyard_folders.tree.limits import MAX_COPIED, require_capacity, require_depth
 from modyard_folders.tree.names import fold_name, name_for_copy, require_free_name
-from modyard_folders.tree.subtree import subtree
 
 Rows = list[dict[str, Any]]
 
@@ -24,22 +25,27 @@ _COPIED_VERSION_COLUMNS = ("number", "content_id", "media_type", "type_name", "n
 
 
 async def copy_item(
-    transaction: Transaction, requester: SignedInRequester, source: Item, destination: ItemAccess, name: str | None
+    transaction: Transaction,
+    requester: SignedInRequester,
+    source: ItemAccess,
+    destination: ItemAccess,
+    name: str | None,
 ) -> CopiedItem:
     folder = destination.item
-    name = name or await name_for_copy(transaction, folder.id, source)
-    await require_free_name(transaction, requester, folder.id, source.kind, name)
+    name = name or await name_for_copy(transaction, folder.id, source.item)
+    await require_free_name(transaction, requester, folder.id, source.item.kind, name)
     originals = await _load_readable_subtree(transaction, requester, source)
     require_depth(destination.depth + max((row.level + 1 for row in originals if row.kind == "folder"), default=0))
     items, versions = await asyncio.to_thread(_build_copy_rows, originals, folder, requester.user.id)
     if not items:
         raise Invalid("nothing_to_copy", "You may not read any of this file's versions. Ask one of its admins.")
-    await require_capacity(transaction, folder.owner_id, len(items))
+    await require_capacity(transaction, destination, len(items))
     items[0] |= {"name": name, "key": fold_name(name)}
     connection = await transaction.connection()
     for table, rows in ((Item, items), (Version, versions)):
         for first in range(0, len(rows), 500):  # Batches let other requests use the event loop in between.
             await connection.execute(insert(table), rows[first : first + 500])
+    await record_addition(transaction, requester, destination, items[0]["id"], "copied")
     kinds = [item["kind"] for item in items]
     return CopiedItem(
         id=items[0]["id"], name=name, folders=kinds.count("folder"), files=kinds.count("file"), versions=len(versions)
@@ -47,16 +53,17 @@ async def copy_item(
 
 
 async def _load_readable_subtree(
-    transaction: Transaction, requester: SignedInRequester, source: Item
+    transaction: Transaction, requester: SignedInRequester, source: ItemAccess
 ) -> Sequence[Row[*tuple[Any, ...]]]:
     """Return parents before their children, and a file's versions from the oldest to the newest."""
-    descendants = subtree(source.id, retains_right(requester, Right.READ))
+    descendants = subtree_with_right(requester, source, Right.READ)
     query = (
         select(
             *Item.__table__.c, descendants.c.level, *(Version.__table__.c[column] for column in _COPIED_VERSION_COLUMNS)
         )
         .join_from(Item, descendants, descendants.c.id == Item.id)
         .outerjoin(Version, Version.id == Item.id)
+        .where(descendants.c.held)
         .order_by(descendants.c.level, Version.number)
     )
     rows = (await transaction.execute(query.limit(MAX_COPIED + 1))).all()
@@ -83,6 +90,7 @@ def _build_copy_rows(originals: Sequence[Row[*tuple[Any, ...]]], folder: Item, c
                 "name": row.name,
                 "key": row.key,
                 "created_at": row.created_at if row.kind == "version" else copied_at,
+                "sole_creator_id": copier if row.kind == "folder" else None,
                 "live_id": new_ids[row.live_id if chosen else last.id] if last else None,
                 "live_is_chosen": chosen,
                 "last_number": last.number if last else 0,

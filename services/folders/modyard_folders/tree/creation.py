@@ -5,6 +5,7 @@ from uuid import uuid4
 from modyard_chassis.database.engine import Transaction
 from modyard_folders.permissions.policy import ItemAccess
 from modyard_folders.permissions.rights import SignedInRequester
+from modyard_folders.public.exposure import record_addition
 from modyard_folders.tables import Item, ItemKind
 from modyard_folders.tree.limits import require_capacity, require_depth
 from modyard_folders.tree.names import fold_name, require_free_name
@@ -12,8 +13,11 @@ from modyard_folders.tree.names import fold_name, require_free_name
 
 async def add_folder(transaction: Transaction, requester: SignedInRequester, parent: ItemAccess, name: str) -> Item:
     require_depth(parent.depth + 1)
-    await require_capacity(transaction, parent.item.owner_id, 1)
-    return await add_item(transaction, requester, parent.item, "folder", name)
+    await require_capacity(transaction, parent, 1)
+    folder = await add_item(transaction, requester, parent.item, "folder", name)
+    folder.sole_creator_id = requester.user.id
+    await record_addition(transaction, requester, parent, folder.id, "added")
+    return folder
 
 
 async def add_item(

@@ -9,7 +9,8 @@ from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Forbidden
 from modyard_folders.files.contents import UNUSED
 from modyard_folders.files.versions import find_newest_version
-from modyard_folders.permissions.policy import ItemAccess, has_right_on_subtree
+from modyard_folders.permissions.conditions import has_right_on_subtree
+from modyard_folders.permissions.policy import ItemAccess
 from modyard_folders.permissions.rights import Requester, Right
 from modyard_folders.tables import Content, Item, Version
 from modyard_folders.tree.subtree import subtree

@@ -1,11 +1,11 @@
 """How large a tree may grow. Folders, files and versions each count as an item."""
 
-from uuid import UUID
-
 from sqlalchemy import func, select
 from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_chassis.problems import Invalid
+from modyard_folders.permissions.policy import ItemAccess
+from modyard_folders.permissions.rights import Right
 from modyard_folders.tables import Item
 
 MAX_DEPTH = 100
@@ -21,8 +21,10 @@ def require_depth(depth: int) -> None:
         raise Invalid("too_deep", f"Folders nest at most {MAX_DEPTH} deep. Choose a folder that is higher up.")
 
 
-async def require_capacity(session: AsyncSession, owner_id: UUID, added: int) -> None:
-    existing = await session.scalar(select(func.count()).where(Item.owner_id == owner_id)) or 0
-    if existing + added > MAX_ITEMS:
-        detail = f"A root holds at most {MAX_ITEMS:,} folders, files and versions. Delete some, or use another root."
+async def require_capacity(session: AsyncSession, destination: ItemAccess, added: int) -> None:
+    """Those who may write only because everyone may get half of the limit, so strangers cannot fill a root."""
+    limit = MAX_ITEMS if Right.WRITE in destination.private else MAX_ITEMS // 2
+    existing = await session.scalar(select(func.count()).where(Item.owner_id == destination.item.owner_id)) or 0
+    if existing + added > limit:
+        detail = f"A root holds at most {limit:,} folders, files and versions. Delete some, or use another root."
         raise Invalid("root_full", detail)

@@ -6,8 +6,10 @@ from sqlalchemy import case, func, select, update
 
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Forbidden, Invalid
-from modyard_folders.permissions.policy import ItemAccess, authorize_item, has_right_on_subtree
+from modyard_folders.permissions.conditions import has_right_on_subtree
+from modyard_folders.permissions.policy import ItemAccess, authorize_item
 from modyard_folders.permissions.rights import Right, SignedInRequester
+from modyard_folders.public.exposure import record_addition
 from modyard_folders.tables import Item
 from modyard_folders.tree.limits import require_capacity, require_depth
 from modyard_folders.tree.names import fold_name, require_free_name
@@ -26,6 +28,7 @@ async def move_or_rename(
     if name is not None:
         access.require(Right.WRITE)
     name, parent_id = name or item.name, parent_id or item.parent_id
+    destination = None
     if parent_id != item.parent_id:
         access.require(Right.DELETE)
         destination = await authorize_item(transaction, requester, parent_id, "folder", Right.WRITE)
@@ -33,6 +36,8 @@ async def move_or_rename(
         await _prepare_move(transaction, item, destination)
     await require_free_name(transaction, requester, parent_id, item.kind, name, ignore_id=item.id)
     item.parent_id, item.name, item.key = parent_id, name, fold_name(name)
+    if destination:
+        await record_addition(transaction, requester, destination, item.id, "moved", shared_before=access.shared)
 
 
 async def _check_move_rights(
@@ -64,7 +69,7 @@ async def _prepare_move(transaction: Transaction, item: Item, destination: ItemA
     count, height = (await transaction.execute(size_query)).one()
     require_depth(destination.depth + height)
     if (owner_id := destination.item.owner_id) != item.owner_id:
-        await require_capacity(transaction, owner_id, count)
+        await require_capacity(transaction, destination, count)
         change_owner = update(Item).where(Item.id.in_(select(subtree(item.id).c.id))).values(owner_id=owner_id)
         await transaction.execute(change_owner.execution_options(synchronize_session=False))
         item.owner_id = owner_id

@@ -2,14 +2,14 @@
 
 from uuid import UUID
 
-from sqlalchemy import CTE, ColumnElement, Integer, literal_column, select
+from sqlalchemy import CTE, Integer, literal_column, select
 
 from modyard_folders.tables import Item
 
 
-def subtree(top: UUID, *conditions: ColumnElement[bool]) -> CTE:
-    """Select the `id` and `level` of an item and its descendants. The descent stops at items that fail `conditions`."""
+def subtree(top: UUID) -> CTE:
+    """Select the `id` and `level` of an item and its descendants."""
     tree = select(Item.id, literal_column("0", Integer).label("level")).where(Item.id == top)
     below = tree.cte("below", recursive=True, nesting=True)
     children = select(Item.id, below.c.level + 1).join(below, Item.parent_id == below.c.id)
-    return below.union_all(children.where(*conditions))
+    return below.union_all(children)

@@ -48,7 +48,8 @@ ROUTES = (
     Route("/api/v1/(?:mods/[^/]+/(?:comments|reviews)|reported-posts)(?:/|$)", "votes"),
     Route("/api/v1/(?:mods|definitions|tags|game-versions|markdown|submissions|reports|archive|log)(?:/|$)", "mods"),
     Route("/api/v1/(?:wallet|library|quotes|purchases|top-ups|grants|vouchers)(?:/|$)", "store"),
-    Route("/api/v1/(?:folders|files)(?:/|$)", "folders"),
+    Route("/api/v1/(?:folders|files|shared-files)(?:/|$)", "folders"),
+    Route("/api/v1/blocks(?:/|$)", "accounts"),
     Route("/folder-file/", "folders", streamed=True, page_for_404=True),
     # Streamed, so that the gateway itself rejects an oversized body, in Modrinth's error format.
     Route("/v2(?:/|$)", "gateway", streamed=True),

@@ -14,6 +14,8 @@ from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
 
 _SORT_PARAMETERS = {"sort": ("name", "size", "type", "date"), "order": ("asc", "desc")}
+ACCEPTED_ONLY = {"accepted_only": "true"}
+"""Pages list nothing of a group until the user has accepted its invitation."""
 
 router = PageRouter()
 
@@ -25,8 +27,12 @@ async def folders_page(ctx: SignedInContextDep, q: str = "") -> Response:
         with catch_form_errors(form):
             results = await _get_entries(ctx, "/api/v1/folders/search", q=words)
         return ctx.render("folders/search.html", status=form.status, form=form, results=results)
-    roots, shared = await asyncio.gather(get_root_folders(ctx), _get_entries(ctx, "/api/v1/folders/shared"))
-    return ctx.render("folders/overview.html", roots=roots, results=shared)
+    roots, shared, invitations = await asyncio.gather(
+        get_root_folders(ctx),
+        _get_entries(ctx, "/api/v1/folders/shared"),
+        ctx.get("/api/v1/groups/invitations", {"per_page": 1}),
+    )
+    return ctx.render("folders/overview.html", roots=roots, results=shared, invitation_count=invitations["total"])
 
 
 @router.page("/folders/groups/{group:uuid}")
@@ -42,7 +48,7 @@ async def folder_page(folder: ItemPageDep) -> Response:
 
 async def get_root_folders(ctx: PageContext, page: int = 1) -> list[Any]:
     """Return the visitor's own root folder, followed by the root folders of all their groups."""
-    results = await ctx.get("/api/v1/folders", {"page": page, "per_page": 100})
+    results = await ctx.get("/api/v1/folders", {"page": page, "per_page": 100, **ACCEPTED_ONLY})
     return [*results["items"], *(await get_root_folders(ctx, page + 1) if results["total"] > page * 100 else ())]
 
 
@@ -50,5 +56,5 @@ async def _get_entries(ctx: PageContext, path: str, **query: str) -> dict[str, A
     """Return the page of entries that the URL asks for, in its order. An invalid order is ignored."""
     params = ctx.request.query_params
     query |= {name: params[name] for name, allowed in _SORT_PARAMETERS.items() if params.get(name) in allowed}
-    results = await get_page(ctx, path, query, params.get("page", ""))
+    results = await get_page(ctx, path, query | ACCEPTED_ONLY, params.get("page", ""))
     return {**results, "items": [with_page_path(entry) for entry in results["items"]], "query": query}

@@ -1,4 +1,4 @@
-"""The Share page, which shows and changes who has access to a folder, a file or a version."""
+"""The Share page, which shows and changes who has access to a folder, a file or a version, and giving up a share."""
 
 from fastapi import Response
 
@@ -45,6 +45,25 @@ async def share_from_page(item_page: SignedInItemPageDep, form: FormDep) -> Resp
             return item_page.redirect_with_message("/folders", "resigned")
         return item_page.redirect_with_message(build_url(f"{item_page.path}/sharing", back=item_page.back_url), done)
     return item_page.render("sharing.html", form, sharing=await item_page.ctx.get(_sharing_api_path(item_page)))
+
+
+@router.page(f"{FOLDER_PATH}/dismiss")
+@router.page(f"{FILE_PATH}/dismiss")
+@router.page(f"{VERSION_PATH}/dismiss")
+async def dismiss_share_page(item_page: SignedInItemPageDep, by: str = "") -> Response:
+    return item_page.render("dismiss.html", shared_by=by)
+
+
+@router.post(f"{FOLDER_PATH}/dismiss")
+@router.post(f"{FILE_PATH}/dismiss")
+@router.post(f"{VERSION_PATH}/dismiss")
+async def dismiss_share_from_page(item_page: SignedInItemPageDep, form: FormDep, by: str = "") -> Response:
+    with catch_form_errors(form):
+        if blocked := form.value("block"):
+            await item_page.ctx.send("POST", "/api/v1/blocks", {"username": blocked})
+        await item_page.ctx.send("DELETE", f"/api/v1/folders/shared/{item_page.item['id']}")
+        return item_page.redirect_with_message(item_page.back_url or "/folders", "dismissed")
+    return item_page.render("dismiss.html", form, shared_by=by)
 
 
 async def _apply_sharing_form(item_page: ItemPage, form: Form) -> str:

@@ -5,6 +5,7 @@ from uuid import UUID
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
+from modyard_gateway.pages.groups import invitations
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form, catch_form_errors
@@ -14,8 +15,10 @@ from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import build_url, parse_page_number, quote_segment
 
 _API_PATH = "/api/v1/groups"
+_INVITATIONS_SHOWN = 3
 
 router = PageRouter()
+router.include_router(invitations.router)
 
 
 @router.page("/groups")
@@ -62,14 +65,15 @@ async def leave_group_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
     group = await ctx.get(_group_api_path(group_id))
     if group["member_count"] == 1:
         return ctx.redirect(f"/groups/{group['id']}/disband")
-    return ctx.render("groups/leave.html", group=group)
+    return ctx.render("groups/leave.html", group=group, form=Form())
 
 
 @router.post("/groups/{group_id:uuid}/leave")
-async def leave_group_from_page(ctx: SignedInContextDep, group_id: UUID) -> Response:
+async def leave_group_from_page(ctx: SignedInContextDep, group_id: UUID, form: FormDep) -> Response:
     assert ctx.viewer
     try:
-        await ctx.send("DELETE", f"{_group_api_path(group_id)}/members/{quote_segment(ctx.viewer.username)}")
+        member = f"{_group_api_path(group_id)}/members/{quote_segment(ctx.viewer.username)}"
+        await ctx.send("DELETE", build_url(member, block="true" if form.value("block") else None))
     except Problem as problem:
         if problem.code != "last_member":
             raise
@@ -95,7 +99,11 @@ def _group_api_path(group_id: UUID) -> str:
 
 async def _render_groups(ctx: PageContext, form: Form, page: str) -> Response:
     return ctx.render(
-        "groups/list.html", status=form.status, form=form, results=await get_page(ctx, _API_PATH, {}, page)
+        "groups/list.html",
+        status=form.status,
+        form=form,
+        results=await get_page(ctx, _API_PATH, {"accepted_only": "true"}, page),
+        invitations=await ctx.get(f"{_API_PATH}/invitations", {"per_page": _INVITATIONS_SHOWN}),
     )
 
 
