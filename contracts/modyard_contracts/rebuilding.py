@@ -28,7 +28,8 @@ class Rebuilt(Contract):
 
 
 REBUILD = {
-    name: Call(name, "rebuild", Rebuild, Rebuilt) for name in ("mods", "media", "votes", "store", "node", "uploads")
+    name: Call(name, "rebuild", Rebuild, Rebuilt)
+    for name in ("mods", "media", "votes", "store", "node", "uploads", "folders")
 }
 
 

@@ -5,11 +5,11 @@ import json
 from uuid import uuid4
 
 import pytest
-from sqlalchemy import insert, select
+from sqlalchemy import insert, select, update
 
 from modyard_accounts.admin import actions
-from modyard_accounts.groups import lifecycle, membership
-from modyard_accounts.groups.limits import MAX_GROUPS, MAX_MEMBERS
+from modyard_accounts.groups import invitations, lifecycle, membership
+from modyard_accounts.groups.limits import MAX_GROUPS, MAX_INVITATIONS, MAX_MEMBERS
 from modyard_accounts.own_account import changes
 from modyard_accounts.service import service
 from modyard_accounts.tables import Group, Member, User
@@ -38,9 +38,9 @@ class GroupFixture:
             await self.run(membership.add_member, group.id, user.username, manages=manages, actor=creator)
         return group
 
-    async def memberships(self, user):
+    async def memberships(self, user, accepted=False):
         response = await service.calls[GET_MEMBERSHIPS](self.runtime, UserRef(user_id=user.id))
-        return {each.name: each.manages for each in response.groups}
+        return {each.name: each.manages for each in response.groups if each.accepted or not accepted}
 
     async def find_principals(self, **criteria):
         response = await service.calls[FIND_PRINCIPALS](self.runtime, PrincipalQuery(**criteria))
@@ -120,6 +120,51 @@ async def test_concurrent_requests_cannot_exceed_the_limits_on_members_and_group
 
     adding = (run(membership.add_member, crowd.id, user.username, manages=False, actor=bea) for user in late)
     assert await error_codes(*adding) == ["group_full"]
-    joining = run(membership.add_member, small.id, "ada", manages=False, actor=bea)
+    await run(membership.add_member, small.id, "ada", manages=False, actor=bea)
+    joining = run(invitations.accept_invitation, small.id, ada)
     assert await error_codes(joining, run(lifecycle.create_group, "One more", "ada")) == ["too_many_groups"]
-    assert len(await accounts.memberships(ada)) == MAX_GROUPS
+    assert len(await accounts.memberships(ada, accepted=True)) == MAX_GROUPS
+
+
+async def test_no_flood_of_invitations_uses_up_a_users_groups_or_keeps_a_friends_invitation_out(accounts):
+    run = accounts.run
+    victim, stranger, friend = await accounts.create_users("victim", "stranger", "friend")
+    groups = [uuid4() for _ in range(MAX_INVITATIONS)]
+    async with accounts.runtime.db.write() as transaction:
+        await transaction.execute(insert(Group), [{"id": g, "name": g.hex, "folded_name": g.hex} for g in groups])
+        invited = insert(Member).values(user_id=victim.id, manages=True, invited_by=stranger.id)
+        await transaction.execute(invited, [{"group_id": group} for group in groups])
+
+    assert await error_codes(accounts.create_group("One more", stranger, victim)) == ["too_many_groups"]
+    await accounts.create_group("Mine", victim)
+    team = await accounts.create_group("Team", friend, victim)
+    await run(invitations.accept_invitation, team.id, victim)
+    assert list(await accounts.memberships(victim))[:2] == ["Mine", "Team"]
+
+    await run(invitations.decline_invitation, groups[0], victim)
+    await run(invitations.block_user, "STRANGER", victim)
+    assert await accounts.memberships(victim) == {"Mine": True, "Team": False}
+    assert len(await accounts.disbanded()) == MAX_INVITATIONS
+    assert await error_codes(accounts.create_group("Again", stranger, victim)) == ["invitation_blocked"]
+    await run(invitations.remove_block, stranger.id, victim)
+    await accounts.create_group("Welcome", stranger, victim)
+
+
+async def test_a_cleanup_hides_open_invitations_until_it_is_undone_and_a_joined_member_succeeds_first(accounts):
+    run = accounts.run
+    spammer, invited, joined, other = await accounts.create_users("spammer", "invited", "joined", "other")
+    group = await accounts.create_group("Spam", spammer, invited, joined, other)
+    await run(invitations.accept_invitation, group.id, joined)
+
+    async def set_cleanup(cleanup_id):
+        async with accounts.runtime.db.write() as transaction:
+            await transaction.execute(update(User).where(User.id == spammer.id).values(cleanup_id=cleanup_id))
+
+    await set_cleanup(uuid4())
+    assert [await accounts.memberships(user) for user in (invited, joined)] == [{}, {"Spam": False}]
+    assert await error_codes(run(invitations.accept_invitation, group.id, invited)) == ["group_not_found"]
+    await run(changes.close_account, other)
+    await set_cleanup(None)
+    await run(membership.leave_group, group.id, spammer.id, may_disband=False)
+    remaining = [await accounts.memberships(user) for user in (invited, joined, other)]
+    assert remaining == [{"Spam": False}, {"Spam": True}, {}]

@@ -64,3 +64,48 @@ def test_managers_run_a_group_that_only_its_members_can_see(portal):
     longest = "\ufdfa" * 92 + secrets.token_hex(4)  # Folding turns each of these into 18 characters.
     for free in (name, longest):
         succeeded(creator.post("/api/v1/groups", json={"name": free}))
+
+
+def test_an_invitation_gives_rights_at_once_and_can_be_accepted_declined_or_blocked(portal):
+    manager, user = portal.member(), portal.member()
+
+    def invite(group):
+        return manager.post(f"/api/v1/groups/{group}/members", json={"username": user.username})
+
+    def ids(path, key="id"):
+        return [item[key] for item in succeeded(user.get(f"/api/v1/{path}")).json()["items"]]
+
+    names = [f"{letter} {secrets.token_hex(4)}" for letter in "ab"]
+    unwanted, wanted = (manager.post("/api/v1/groups", json={"name": name}).json()["id"] for name in names)
+    assert [invite(group).json()["accepted"] for group in (unwanted, wanted)] == [False, False]
+    assert user.get(f"/api/v1/folders/groups/{unwanted}").json()["may"] == ["read", "write", "delete"]
+    shared = manager.post("/api/v1/folders", json={"name": "Offers"}).json()["id"]
+    grant = {"kind": "group", "id": unwanted, "privileges": ["read"]}
+    succeeded(manager.put(f"/api/v1/folders/sharing/{shared}/grants", json=grant))
+    assert (ids("folders/shared"), ids("folders/shared?accepted_only=true")) == ([shared], [])
+    assert ids("groups/invitations", "invited_by") == [manager.username] * 2
+
+    accept = f"/api/v1/groups/{wanted}/members/{user.username}/accept"
+    assert get_error(manager.post(accept)) == (403, "invitee_only")
+    assert succeeded(user.post(accept)).json()["accepted"]
+    assert (ids("groups"), ids("groups?accepted_only=true")) == ([wanted, unwanted], [wanted])
+    assert ids("folders?accepted_only=true", "owner_id")[1:] == [wanted]
+    assert get_error(user.delete(f"/api/v1/groups/invitations/{wanted}?block=true")) == (409, "invitation_accepted")
+    assert ids("blocks") == []
+
+    succeeded(user.delete(f"/api/v1/groups/invitations/{unwanted}?block=true"))
+    succeeded(user.delete(f"/api/v1/groups/{wanted}/members/{user.username}?block=true"))
+    assert {get_error(invite(group)) for group in (unwanted, wanted)} == {(403, "invitation_blocked")}
+    assert (ids("groups"), ids("blocks")) == ([], [wanted, unwanted])
+    succeeded(user.delete(f"/api/v1/blocks/{wanted}"))
+    succeeded(invite(wanted))
+
+    grant = {"kind": "user", "name": user.username, "privileges": ["read"]}
+    succeeded(manager.put(f"/api/v1/folders/sharing/{shared}/grants", json=grant))
+    assert ids("folders/shared", "shared_by") == [manager.username]
+    assert get_error(user.post("/api/v1/blocks", json={"username": user.username})) == (422, "block_self")
+    succeeded(user.post("/api/v1/blocks", json={"username": manager.username}))
+    assert ids("folders/shared") == ids("groups") == []
+    assert shared not in ids("folders/search?q=offers")
+    succeeded(user.delete(f"/api/v1/folders/shared/{shared}"))
+    assert user.get(f"/api/v1/folders/{shared}").status_code == 404

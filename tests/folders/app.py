@@ -12,7 +12,17 @@ from sqlalchemy import func, select
 from modyard_chassis.web.app import create_app
 from modyard_contracts.accounts import GET_IDENTITY, Identity, IdentityResult, Scope
 from modyard_contracts.groups import FIND_PRINCIPALS, GET_MEMBERSHIPS, Membership, Memberships, Principal, Principals
-from modyard_contracts.uploads import CLAIM_UPLOADS, OFFER_UPLOAD, Claimed, OfferedUpload, ReadyUpload
+from modyard_contracts.uploads import (
+    CLAIM_UPLOADS,
+    GET_SCANNER_STATUS,
+    OFFER_UPLOAD,
+    SCAN_BLOB,
+    Claimed,
+    OfferedUpload,
+    ReadyUpload,
+    ScannerStatus,
+    ScanResult,
+)
 from modyard_folders.jobs import delete_unused_contents
 from modyard_folders.service import service
 from modyard_folders.tables import Chunk, Content, Grant, Item, Root, Version
@@ -29,9 +39,11 @@ class FoldersApp:
         self.data = data
         self.users, self.groups, self.uploads, self.sent_to_mods = {}, {}, {}, []
         self.runtime = self.http = None
+        self.scanner = None
+        """Gives the verdict on a file's bytes. None means that the portal has no scanner."""
 
-    def add_user(self, role="member", scopes=Scope):
-        user = Identity(id=uuid4(), username=f"user{len(self.users)}", role=role, scopes=frozenset(scopes))
+    def add_user(self, role="member", scopes=Scope, **fields):
+        user = Identity(id=uuid4(), username=f"user{len(self.users)}", role=role, scopes=frozenset(scopes), **fields)
         self.users[user.username] = user
         return user
 
@@ -124,6 +136,8 @@ class FoldersApp:
             FIND_PRINCIPALS: find_parties,
             CLAIM_UPLOADS: lambda claim: Claimed(uploads=[self.uploads[str(each)] for each in claim.uploads]),
             OFFER_UPLOAD: take_offer,
+            GET_SCANNER_STATUS: lambda _: ScannerStatus(is_set=bool(self.scanner)),
+            SCAN_BLOB: lambda scan: ScanResult(verdict=self.scanner((self.data / "blobs" / scan.blob).read_bytes())),
         }.items():
 
             async def handle(request, call=call, answer=answer):

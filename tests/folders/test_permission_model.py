@@ -158,6 +158,8 @@ class FolderTreeMachine(RuleBasedStateMachine):
     def delete(self, rng):
         node = rng.choice(self.below_roots())
         user = self.pick_actor(rng, node)
+        if user.is_admin and self.can_read(None, node) and not self.model.may(user, node, "delete"):
+            return  # This would be a takedown, which test_public_sharing.py covers.
         request = self.app.call(user, "DELETE", api_path(node))
         if self.check_outcome("delete", self.model.may_delete(user, node), request, user, node):
             node.move(None)

@@ -38,7 +38,8 @@ async def count_queries(app, user, path):
     statements = []
 
     def record(_connection, _cursor, statement, *_):
-        statements.append(statement)
+        if "FROM settings" not in statement:  # The stored settings are read once a second, whatever the requests.
+            statements.append(statement)
 
     event.listen(app.runtime.db.engine.sync_engine, "before_cursor_execute", record)
     try:

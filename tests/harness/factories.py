@@ -25,6 +25,9 @@ _USED_UP_BY = {
     "create_cleanup|clean_up_user": "spammer",
     "undo_cleanup": "cleanup",
     "disband_group|(add|remove)_group_member": "group",
+    "(accept|decline)_group_invitation": "group_invitation",
+    "remove_block": "block",
+    "take_down_shared_file|resolve_file_report": "public_folder file_report",
     "cancel_upload|append_to_upload": "slot",
     "add_folder_file|add_file_version": "folder_upload",
     "delete_mod": "draft",
@@ -267,6 +270,28 @@ class Factory:
         return file
 
     @cached_property
+    def public_folder(self):
+        folder = _create(self.other, "folders", name=_random_name())
+        grant = {"kind": "everyone", "privileges": ["read"]}
+        succeeded(self.other.put(f"/api/v1/folders/sharing/{folder['id']}/grants", json=grant))
+        return folder
+
+    @cached_property
+    def file_report(self):
+        return _create(self.admin, f"shared-files/{self.public_folder['id']}/reports", reason="Spam")
+
+    @cached_property
+    def group_invitation(self):
+        inviter = self.portal.member()
+        group = _create(inviter, "groups", name=_random_name())
+        _create(inviter, f"groups/{group['id']}/members", username=self.actor.username)
+        return group
+
+    @cached_property
+    def block(self):
+        return _create(self.actor, "blocks", username=self.portal.member().username)
+
+    @cached_property
     def tag(self):
         return _create(self.admin, "tags", name=_random_name())["name"]
 
@@ -316,6 +341,11 @@ _VALUES = (
     ("usernames", "/cleanups$", lambda p: [p.spammer.username]),
     ("cleanup_id", "", lambda p: p.cleanup["id"]),
     ("network", "", lambda p: "203.0.113.7"),
+    ("username", "groups/.*/accept$", lambda p: p.actor.username),
+    ("group_id", "groups/(invitations|.*/accept$)", lambda p: p.group_invitation["id"]),
+    ("blocked_id", "", lambda p: p.block["id"]),
+    ("item", "shared-files/", lambda p: p.public_folder["id"]),
+    ("report", "shared-files/", lambda p: p.file_report["id"]),
     ("username", "members/|reset-link", lambda p: p.other.username),
     ("username", "", lambda p: p.bystander.username),
     ("name", "/v2/user|/grants$", lambda p: p.other.username),

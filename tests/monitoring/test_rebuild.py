@@ -65,7 +65,7 @@ def test_rebuild_repairs_the_copies_totals_filters_and_search_index_of_a_running
             portal, service, lambda t, to=damage: update(t["copies"]).where(t["copies"].c.id == key).values(to)
         )
     wrong_status = {"user_id": UUID(mod["author"]["id"]), "revision": 99, "suspended": True, "cleaned_up": True}
-    for service in ("mods", "votes", "uploads"):
+    for service in ("mods", "votes", "uploads", "folders"):
         run_statement(portal, service, lambda t: t["user_statuses"].insert().values(wrong_status))
     assert (totals(), found(), tagged()) == ((70, 70, 70), [], ([], 0))
 

@@ -122,3 +122,25 @@ def test_files_wait_while_the_scanner_is_down_and_are_checked_when_it_is_back(st
     ] * 2
     succeeded(author.edit(mod, files=diff, published=True))
     assert [each["scan"] for each in portal.admin().get("/api/v1/submissions").json()["items"]] == ["clean"]
+
+
+@pytest.mark.slow
+def test_a_team_file_from_before_the_scanner_is_scanned_before_the_public_gets_it(start_portal, clamd):
+    portal = start_portal("embedded")
+    owner = portal.member()
+    folder = succeeded(owner.post("/api/v1/folders", json={"name": "Free"})).json()["id"]
+    urls = []
+    for name, content in (("good.txt", b"good"), ("bad.txt", FAKE_MALWARE)):
+        upload = owner.upload("", name, content, "folder")
+        urls.append(succeeded(owner.post(f"/api/v1/folders/{folder}/files", json={"upload": upload})).json()["url"])
+    portal.stop()
+    clamd.start()
+    portal.env["MODYARD_CLAMD"] = clamd.address
+    portal.start()
+
+    grant = {"kind": "everyone", "privileges": ["read"]}
+    succeeded(owner.put(f"/api/v1/folders/sharing/{folder}/grants", json=grant))
+    visitor = portal.anonymous()
+    assert visitor.get(urls[1]).status_code in (404, 503)
+    eventually(lambda: [visitor.get(url).status_code for url in urls] == [200, 404])
+    eventually(lambda: SIGNATURE in portal.admin().get("/api/v1/log?action=shared-file.withheld").text)

@@ -1,11 +1,13 @@
-"""The handler of the internal call by which uploads counts team files towards a quota."""
+"""The handlers of the internal calls: counting team files towards a quota, and `modyard rebuild`."""
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import aliased
 
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import rebuild_user_statuses
 from modyard_contracts.accounts import UserRef
 from modyard_contracts.mods import StorageUsed
+from modyard_contracts.rebuilding import Rebuild, Rebuilt
 from modyard_folders.tables import Content, Item, Version
 
 
@@ -29,3 +31,7 @@ async def get_storage_used(runtime: Runtime, owner: UserRef) -> StorageUsed:
     )
     async with runtime.db.connect() as connection:
         return StorageUsed(size=int(await connection.scalar(select(func.sum(Content.size)).where(charged)) or 0))
+
+
+async def rebuild(runtime: Runtime, _: Rebuild) -> Rebuilt:
+    return Rebuilt(copies=(await rebuild_user_statuses(runtime),))

@@ -4,7 +4,8 @@ from modyard_chassis.service import Consumer, Job, Service
 from modyard_contracts.accounts import AccountClosed, UserStatusChanged
 from modyard_contracts.folders import GET_FOLDER_STORAGE
 from modyard_contracts.groups import GroupDisbanded
-from modyard_folders.calls import get_storage_used
+from modyard_contracts.rebuilding import REBUILD
+from modyard_folders.calls import get_storage_used, rebuild
 from modyard_folders.inventory import take_inventory
 from modyard_folders.jobs import delete_unused_contents
 from modyard_folders.public import routes as public_routes
@@ -29,7 +30,7 @@ service = Service(
         public_routes.router,
         SHARING_SETTINGS.build_router(),
     ],
-    calls={GET_FOLDER_STORAGE: get_storage_used},
+    calls={GET_FOLDER_STORAGE: get_storage_used, REBUILD["folders"]: rebuild},
     consumers=[
         Consumer(
             "folders",

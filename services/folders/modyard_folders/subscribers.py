@@ -5,10 +5,11 @@ from uuid import UUID
 from sqlalchemy import delete, update
 
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import store_user_status
 from modyard_contracts.accounts import AccountClosed, UserStatusChanged
 from modyard_contracts.groups import GroupDisbanded
 from modyard_folders.jobs import delete_unused_contents
-from modyard_folders.tables import Grant, RemovedPrincipal, Root, UserStatus, Version
+from modyard_folders.tables import Grant, RemovedPrincipal, Root, Version
 from modyard_folders.tree.deletion import delete_subtree
 from modyard_folders.tree.lock import tree_transaction
 
@@ -23,15 +24,7 @@ async def on_group_disbanded(runtime: Runtime, event: GroupDisbanded) -> None:
 
 async def on_user_status_changed(runtime: Runtime, event: UserStatusChanged) -> None:
     """Storing the status is enough, because every read applies it: see `permissions/withheld.py`."""
-    status = {
-        "revision": event.revision,
-        "suspended": event.suspended or event.cleaned_up,
-        "cleaned_up": event.cleaned_up,
-    }
-    async with runtime.db.write() as transaction:
-        insert = transaction.upsert(UserStatus).values(user_id=event.user_id, **status)
-        is_newer = UserStatus.revision < event.revision
-        await transaction.execute(insert.on_conflict_do_update(index_elements=["user_id"], set_=status, where=is_newer))
+    await store_user_status(runtime.db, event)
 
 
 async def _remove_principal(runtime: Runtime, principal_id: UUID) -> None:

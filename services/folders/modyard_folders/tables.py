@@ -12,6 +12,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, validates
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
+from modyard_chassis.user_status import user_status_table
 from modyard_chassis.web.stored_settings import settings_table
 from modyard_folders.settings import Storage
 from modyard_folders.sort_order import sort_key
@@ -147,17 +148,6 @@ class RemovedPrincipal(Base):
     principal_id: Mapped[UUID] = mapped_column("party_id", primary_key=True)
 
 
-class UserStatus(Base):
-    """The newest `UserStatusChanged` of a user. Reads consult it, so it also covers writes that were in flight."""
-
-    __tablename__ = "user_statuses"
-
-    user_id: Mapped[UUID] = mapped_column(primary_key=True)
-    revision: Mapped[int]
-    suspended: Mapped[bool]
-    cleaned_up: Mapped[bool]
-
-
 class Takedown(Base):
     """An admin's removal of an item from public view. It outlives the item, so its bytes stay blocked."""
 
@@ -207,6 +197,7 @@ class Report(Base):
     note: Mapped[str] = mapped_column(default="")
 
 
+USER_STATUSES = user_status_table(Base.metadata)
 outbox_table(Base.metadata)
 settings_table(Base.metadata)
 

@@ -9,20 +9,16 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, and_, case, exists, or_, select
 from sqlalchemy.orm import aliased
 
-from modyard_folders.tables import BlockedHash, BlockedItem, Content, Item, UserStatus, Version
+from modyard_folders.tables import USER_STATUSES, BlockedHash, BlockedItem, Content, Item, Version
 
 Withheld = Literal["taken_down", "scan_refused", "suspended", "sharing_off"]
 
 
 def is_suspended(*user_ids: Any) -> ColumnElement[bool]:
     """An SQL condition: any of these columns names a suspended user."""
-    is_named = or_(*(UserStatus.user_id == user_id for user_id in user_ids))
-    return exists().where(is_named, UserStatus.suspended).correlate_except(UserStatus)
-
-
-def is_cleaned_up(*user_ids: Any) -> ColumnElement[bool]:
-    is_named = or_(*(UserStatus.user_id == user_id for user_id in user_ids))
-    return exists().where(is_named, UserStatus.cleaned_up).correlate_except(UserStatus)
+    status = USER_STATUSES.c
+    is_named = or_(*(status.user_id == user_id for user_id in user_ids))
+    return exists().where(is_named, or_(status.suspended, status.cleaned_up)).correlate_except(USER_STATUSES)
 
 
 def withheld_reason(item: Any) -> ColumnElement[Withheld | None]:

@@ -7,12 +7,12 @@ from sqlalchemy.ext.asyncio import AsyncSession
 from sqlalchemy.orm import aliased
 
 from modyard_chassis.runtime import Runtime
+from modyard_chassis.user_status import is_cleaned_up
 from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_contracts.groups import FIND_PRINCIPALS, PrincipalQuery
 from modyard_folders.permissions.conditions import public_items
 from modyard_folders.permissions.policy import load_access
 from modyard_folders.permissions.rights import MODERATOR, Requester, Right
-from modyard_folders.permissions.withheld import is_cleaned_up
 from modyard_folders.public.schemas import (
     FileReport,
     FileReportFilters,

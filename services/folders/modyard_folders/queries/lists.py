@@ -7,11 +7,11 @@ from sqlalchemy import ColumnElement, Select, and_, func, or_, select, true
 from sqlalchemy.ext.asyncio import AsyncSession
 from sqlalchemy.orm import aliased
 
+from modyard_chassis.user_status import is_cleaned_up
 from modyard_chassis.web.pagination import Page, Pagination, paginate
 from modyard_folders.permissions.conditions import has_private_right, public_items, retains_right
 from modyard_folders.permissions.policy import authorize_item
 from modyard_folders.permissions.rights import Requester, Right, SignedInRequester
-from modyard_folders.permissions.withheld import is_cleaned_up
 from modyard_folders.queries.items import load_entries, load_versions
 from modyard_folders.schemas import FolderEntry, ItemSort, SharedEntry, VersionView
 from modyard_folders.tables import Content, Grant, Item, Version

@@ -3,7 +3,7 @@
 from typing import Any
 
 from modyard_chassis.problems import Problem
-from modyard_gateway.pages.folders.lists import get_root_folders
+from modyard_gateway.pages.folders.lists import ACCEPTED_ONLY, get_root_folders
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.urls import quote_segment
@@ -19,7 +19,7 @@ async def list_destinations(ctx: PageContext, folder_id: str, page: str) -> dict
     """
     folder = None if folder_id == TOP_LEVEL else await _get_folder_if_exists(ctx, folder_id)
     path = f"/api/v1/folders/{folder['id']}/items" if folder else "/api/v1/folders/shared"
-    results = await get_page(ctx, path, {}, page, 100)
+    results = await get_page(ctx, path, ACCEPTED_ONLY, page, 100)
     folders = [entry for entry in results["items"] if entry["kind"] == "folder"]
     # The API lists folders before files, so there are no more folders after the first file.
     more = len(folders) == results["per_page"] and results["total"] > results["page"] * results["per_page"]
