@@ -262,14 +262,19 @@ async def test_a_required_factor_withholds_the_scope_from_every_credential_until
         both = {"second_factor_for_staff": True, "second_factor_for_publishing": True}
         assert get_error(await admin.call("PATCH", "settings/security", **both)) == (409, "own_second_factor_missing")
         await add_app(admin)
-        await admin.call_ok("PATCH", "settings/security", **both)
-        for client in (ada, program):
+        await admin.call_ok("PATCH", "settings/security", second_factor_for_staff=True)
+        later_program, member = await with_token(accounts, ada), await signed_up(accounts, "bo")
+        for client in (ada, program, later_program):
             refused = await client.call("GET", "users")
             assert get_error(refused) == (403, "second_factor_required")
             assert "/account/security" in refused.json()["detail"]
             assert not {"admin", "publish"} & set((await client.call_ok("GET", "account"))["scopes"])
+        assert "publish" in (await member.call_ok("GET", "account"))["scopes"]
+        await admin.call_ok("PATCH", "settings/security", **both)
+        assert [each["scope"] for each in (await member.call_ok("GET", "account"))["withheld_scopes"]] == ["publish"]
         await add_app(ada)
-        assert {"admin", "publish"} <= set((await program.call_ok("GET", "account"))["scopes"])
+        for client in (program, later_program):
+            assert {"admin", "publish"} <= set((await client.call_ok("GET", "account"))["scopes"])
 
 
 async def test_an_admin_with_fresh_proof_resets_the_factors_of_another_user(tmp_path):

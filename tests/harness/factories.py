@@ -340,6 +340,7 @@ _VALUES = (
     ("username", "/cleanup$", lambda p: p.spammer.username),
     ("usernames", "/cleanups$", lambda p: [p.spammer.username]),
     ("cleanup_id", "", lambda p: p.cleanup["id"]),
+    ("purpose", "passkey-options", lambda p: "sign-in"),
     ("network", "", lambda p: "203.0.113.7"),
     ("username", "groups/.*/accept$", lambda p: p.actor.username),
     ("group_id", "groups/(invitations|.*/accept$)", lambda p: p.group_invitation["id"]),

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from tests.accounts.authenticators import add_app_on_portal, app_code
 from tests.harness.editor import sign_in, watch_console
 from tests.harness.forms import MARKUP, follow, shows, submit
+from tests.harness.poll import eventually
 from tests.harness.user import succeeded
 
 NEW_PASSWORD = "a wholly different phrase"
@@ -140,3 +141,17 @@ def test_the_forms_work_without_a_script_and_an_admin_can_reset_the_factor(porta
     assert "Reset second factor" in portal.admin().get(user_page).text
     assert portal.admin().post(f"{user_page}/second-factor-reset").status_code == 303
     succeeded(visitor.post("/api/v1/sessions", json={**credentials, "password": NEW_PASSWORD}))
+
+
+@pytest.mark.slow
+def test_the_pages_say_what_the_operator_requires_and_why_there_are_no_passkeys(start_portal):
+    portal = start_portal("embedded", MODYARD_SECOND_FACTOR_FOR_PUBLISHING="on", MODYARD_PUBLIC_URL="http://mods.test")
+    user, link = portal.member(), '<a href="/account/security">Set one up</a>'
+    assert link in user.get("/mod-management").text
+    assert link not in user.get("/").text
+    assert "This portal cannot use passkeys" in user.get("/account/security").text
+    assert user.post("/api/v1/sign-in/passkey-options", json={}).json()["code"] == "passkeys_unavailable"
+    assert user.post("/api/v1/mods", json={"title": "Lamp"}).json()["code"] == "second_factor_required"
+    assert "MODYARD_SECOND_FACTOR_FOR_PUBLISHING" in portal.admin().get("/admin/settings").text
+    add_app_on_portal(portal, user)
+    eventually(lambda: user.post("/api/v1/mods", json={"title": "Lamp"}).status_code == 201)

@@ -30,17 +30,12 @@ def list_withheld_scopes(settings: AccountSettings, user: User) -> list[Withheld
     """The `account` scope is never withheld, so the user can always add the factor."""
     if user.has_second_factor:
         return []
-    rules = (
-        (Scope.ADMIN, "reviewers and admins", settings.second_factor_for_staff and user.role != Role.MEMBER),
-        (Scope.PUBLISH, "publishing", settings.second_factor_for_publishing),
-    )
-    advice = f"Add a passkey or an authenticator app at {settings.public_url}/account/security"
-    return [
-        WithheldScope(
-            scope=scope,
-            code="second_factor_required",
-            detail=f"This portal requires a second factor for {whom}. {advice}",
-        )
-        for scope, whom, applies in rules
-        if applies
-    ]
+    if settings.second_factor_for_staff and user.role != Role.MEMBER:
+        # What staff publish is not reviewed, so that is one of their powers.
+        whom, scopes = "reviewers and admins", [Scope.ADMIN, Scope.PUBLISH]
+    elif settings.second_factor_for_publishing:
+        whom, scopes = "publishing", [Scope.PUBLISH]
+    else:
+        return []
+    detail = f"This portal requires a second factor for {whom}. Set one up at {settings.public_url}/account/security"
+    return [WithheldScope(scope=scope, code="second_factor_required", detail=detail) for scope in scopes]

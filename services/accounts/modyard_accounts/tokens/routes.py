@@ -68,5 +68,7 @@ async def _authenticate_caller(runtime: Runtime, body: NewToken, request: Reques
         detail = "Send both username and password, or neither if you are signed in."
         raise Invalid("invalid_input", detail, field="password" if body.username else "username")
     caller: Identity = await REQUIRE_ACCOUNT_SCOPE.dependency(request)
+    # A withheld scope may be given, as with a password, because it is withheld from the new token too.
+    allowed = caller.scopes | {withheld.scope for withheld in caller.withheld_scopes}
     async with runtime.db.read() as session:
-        return await load_user(session, caller.username), caller.scopes
+        return await load_user(session, caller.username), allowed
