@@ -155,6 +155,8 @@ async def test_a_cleanup_hides_open_invitations_until_it_is_undone_and_a_joined_
     spammer, invited, joined, other = await accounts.create_users("spammer", "invited", "joined", "other")
     group = await accounts.create_group("Spam", spammer, invited, joined, other)
     await run(invitations.accept_invitation, group.id, joined)
+    abandoned = await accounts.create_group("Abandoned", spammer, other)
+    await run(membership.leave_group, abandoned.id, spammer.id, may_disband=False)
 
     async def set_cleanup(cleanup_id):
         async with accounts.runtime.db.write() as transaction:
@@ -164,6 +166,7 @@ async def test_a_cleanup_hides_open_invitations_until_it_is_undone_and_a_joined_
     assert [await accounts.memberships(user) for user in (invited, joined)] == [{}, {"Spam": False}]
     assert await error_codes(run(invitations.accept_invitation, group.id, invited)) == ["group_not_found"]
     await run(changes.close_account, other)
+    assert await accounts.disbanded() == [str(abandoned.id)]
     await set_cleanup(None)
     await run(membership.leave_group, group.id, spammer.id, may_disband=False)
     remaining = [await accounts.memberships(user) for user in (invited, joined, other)]

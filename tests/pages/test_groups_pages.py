@@ -28,6 +28,7 @@ def test_a_team_creates_a_group_hands_it_over_and_deletes_it(embedded, page, bro
         submit(member_page, "Sign in", username=member.username, password=member.password)
         member_page.locator(".masthead summary:has(.avatar)").click()
         follow(member_page, "Groups", member_page.locator(".masthead"))
+        submit(member_page, f"Accept: {name}")
         follow(member_page, name)
         shows(member_page, founder.username, audit=False)
         assert member_page.locator("main button").count() == 0

@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, delete, or_, select
+from sqlalchemy import ColumnElement, delete, exists, or_, select
 
 from modyard_accounts.groups import lifecycle, limits, policy
 from modyard_accounts.tables import Block, Group, Member, User
@@ -79,7 +79,12 @@ async def leave_groups(transaction: Transaction, user: User, *conditions: Column
     await transaction.execute(select(Group.id).where(Group.id.in_(group_ids)).order_by(Group.id).with_for_update())
     for group_id in list(await transaction.scalars(group_ids.where(policy.is_in_force()))):
         await leave_group(transaction, group_id, user.id, may_disband=True)
-    await transaction.execute(delete(Member).where(Member.user_id == user.id, *conditions))
+    # What remains are the invitations that a cleanup hides.
+    hidden = list(await transaction.scalars(group_ids))
+    await transaction.execute(delete(Member).where(Member.user_id == user.id, Member.group_id.in_(hidden)))
+    is_empty = ~exists().where(Member.group_id == Group.id)
+    for group in list(await transaction.scalars(select(Group).where(Group.id.in_(hidden), is_empty))):
+        await lifecycle.disband_group(transaction, group)
 
 
 async def _ensure_other_manager(transaction: Transaction, member: Member) -> bool:

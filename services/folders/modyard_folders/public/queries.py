@@ -1,8 +1,9 @@
 """The lists for reviewers and admins. They show only what users have shared with everyone."""
 
+from typing import Any
 from uuid import UUID
 
-from sqlalchemy import ColumnElement, or_, select
+from sqlalchemy import ColumnElement, and_, or_, select
 from sqlalchemy.ext.asyncio import AsyncSession
 from sqlalchemy.orm import aliased
 
@@ -30,13 +31,12 @@ from modyard_folders.tree.names import fold_name
 async def list_shared_files(runtime: Runtime, visitor: Requester, filters: SharedFileFilters) -> Page[SharedFile]:
     """List folders and files, newest first. A version is listed only if its file is not, as the file stands for it."""
     reader = visitor if filters.state == "public" else MODERATOR
-    conditions: list[ColumnElement[bool]] = [Item.id.in_(public_items(reader))]
-    if filters.state == "withheld":
-        conditions.append(Item.id.not_in(public_items(visitor)))
-        listed_files = public_items(MODERATOR).except_(public_items(visitor))
-        conditions.append(or_(Item.kind != "version", Item.parent_id.not_in(listed_files)))
-    else:
-        conditions.append(or_(Item.kind != "version", Item.parent_id.not_in(public_items(reader))))
+
+    def is_listed(item_id: Any) -> ColumnElement[bool]:
+        is_shared: ColumnElement[bool] = item_id.in_(public_items(reader))
+        return and_(is_shared, item_id.not_in(public_items(visitor))) if filters.state == "withheld" else is_shared
+
+    conditions = [is_listed(Item.id), or_(Item.kind != "version", ~is_listed(Item.parent_id))]
     conditions += [Item.key.contains(word, autoescape=True) for word in fold_name(filters.q).split()]
     if filters.user:
         users = (await runtime.peers.call(FIND_PRINCIPALS, PrincipalQuery(usernames=(filters.user,)))).parties
