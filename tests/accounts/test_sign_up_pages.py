@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 
 from tests.harness import eventually
 from tests.harness.forms import MARKUP, follow, shows, submit
-from tests.harness.samples import make_zip
 from tests.harness.user import User, succeeded
 
 PASSWORD = "lantern gravel orbit"
@@ -83,11 +82,12 @@ def test_from_the_first_run_page_to_an_invited_and_verified_user(start_portal, m
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("profile", ["embedded", "distributed"])
-def test_a_young_account_meets_each_limit_and_is_told_when_it_ends(start_portal, profile):
-    portal = start_portal(profile)
+def test_a_young_account_meets_each_limit_and_is_told_when_it_ends(start_portal, postgres):
+    portal = start_portal("embedded", MODYARD_DATABASE_URL=postgres.fresh_url())
     admin, user = portal.admin(), portal.member()
-    mods = [admin.publish_mod({"mod.zip": make_zip()}) for _ in range(21)]
+    mods = [admin.create_mod() for _ in range(21)]
+    for mod in mods:
+        succeeded(admin.edit(mod, published=True))
     paths = [f"/api/v1/mods/{mod['id']}" for mod in mods]
     succeeded(admin.patch("/api/v1/settings/sign-up", json={"young_account_days": 3}))
     eventually(lambda: user.get("/api/v1/quota").json()["quota"] == 500 << 20)

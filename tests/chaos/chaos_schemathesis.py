@@ -62,7 +62,7 @@ def _fuzz_pages(portal: Any) -> Any:
     starts = [f"/mods/{factory.their_mod['slug']}", f"/mods/{factory.mod['slug']}", f"/folders/{factory.folder['id']}"]
     assert factory.file
     fuzz_pages(admin, [*starts, "/", "/admin", "/sign-in", "/forgot-password"], stats)
-    fuzz_pages(portal.anonymous(), ["/sign-in"], stats)
+    fuzz_pages(portal.anonymous(), ["/sign-in", "/verify-email"], stats)
     return stats
 
 
