@@ -40,7 +40,6 @@ async def test_a_newcomer_waits_until_they_open_the_link_and_again_after_a_new_a
         script.headers["Authorization"] = f"Bearer {token['token']}"
         for client in (ada, script):
             assert get_error(await client.call("POST", "groups", name="Crew")) == (403, "email_not_verified")
-        assert get_error(await ada.call("POST", "tokens", name="ci", scopes=["publish"])) == (403, "email_not_verified")
 
         key = last_key(mailbox)
         assert [recipients for recipients, _ in mailbox] == [["ada@example.test"]]

@@ -95,7 +95,10 @@ async def test_a_stored_setting_is_logged_reaches_other_replicas_and_yields_to_t
 
 async def test_an_admin_lowers_the_sign_ups_per_address(tmp_path):
     async with opened_accounts(tmp_path, rate_limits=True) as accounts:
-        await (await accounts.create_first_admin()).call_ok("PATCH", SETTINGS, sign_ups_per_address=1)
+        admin = await accounts.create_first_admin()
+        for limit in (2**63 + 1, 1):
+            await admin.call_ok("PATCH", SETTINGS, sign_ups_per_address=limit)
+            assert (await admin.call_ok("GET", SETTINGS))["values"]["sign_ups_per_address"] == limit
         assert [(await sign_up(accounts, name)).status_code for name in ("ada", "bo")] == [201, 429]
 
 

@@ -105,7 +105,8 @@ class StoredSettings(Generic[AnySettings]):
             await self._on_change(transaction, admin, old, new)
         # Sorted, so that concurrent changes lock their rows in the same order.
         for name, value in sorted(changes.items()):
-            insert = transaction.upsert(_SETTINGS).values(name=name, value=to_jsonable_python(value))
+            # In a list, because SQLite converts a bare JSON number, and rounds a large one.
+            insert = transaction.upsert(_SETTINGS).values(name=name, value=[to_jsonable_python(value)])
             await transaction.execute(
                 insert.on_conflict_do_update(index_elements=["name"], set_={"value": insert.excluded.value})
             )
@@ -147,7 +148,7 @@ class StoredSettings(Generic[AnySettings]):
     async def _load(self, runtime: Runtime, session: AsyncSession | AsyncConnection) -> AnySettings:
         names = set(self._names) - self.locked(runtime).keys()
         rows = await session.execute(select(_SETTINGS).where(_SETTINGS.c.name.in_(names)))
-        stored = self._values.model_validate({row.name: row.value for row in rows})
+        stored = self._values.model_validate({row.name: row.value[0] for row in rows})
         return runtime.get(self._kind).model_copy(update=_given(stored))
 
 

@@ -2,7 +2,6 @@
 
 import asyncio
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from fastapi import Response
 
@@ -13,7 +12,6 @@ from modyard_gateway.web.problems import unknown_action
 from modyard_gateway.web.router import PageRouter
 
 _TITLES = {"sign-up": "Sign-up", "security": "Security", "review": "Review", "sharing": "Sharing"}
-_AREAS = [name for name in _TITLES if (Path(__file__).parent / "templates" / "settings" / f"{name}.html").exists()]
 
 router = PageRouter()
 
@@ -35,7 +33,7 @@ async def settings_page(ctx: SignedInContextDep) -> Response:
 @router.post("/admin/settings")
 async def save_settings(ctx: SignedInContextDep, form: FormDep) -> Response:
     area = form.value("area")
-    if area not in _AREAS:
+    if area not in _TITLES:
         raise unknown_action()
     names = {name for name, _ in form.fields()} - {"area"}
     with catch_form_errors(form, *names):
@@ -45,7 +43,7 @@ async def save_settings(ctx: SignedInContextDep, form: FormDep) -> Response:
 
 
 async def _render_page(ctx: PageContext, posted: Form) -> Response:
-    areas = await asyncio.gather(*(_load_area(ctx, name, posted) for name in _AREAS))
+    areas = await asyncio.gather(*(_load_area(ctx, name, posted) for name in _TITLES))
     mail = await ctx.get_optional("/api/v1/password-resets", timeout=10)
     return ctx.render("admin/settings.html", status=posted.status, areas=areas, sends_mail=not mail or mail["by_email"])
 

@@ -9,7 +9,7 @@ const form = status.closest("form");
 let solving = false, submitWhenSolved = false, requestedAt = 0;
 
 function runWorker(parameters) {
-  const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
+  const worker = new Worker(status.dataset.worker, { type: "module" });
   return new Promise((resolve, reject) => {
     worker.onmessage = ({ data }) => resolve(data);
     worker.onerror = () => reject(new Error("This browser could not run it. Try again, or use another browser."));
