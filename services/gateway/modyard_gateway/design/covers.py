@@ -17,8 +17,21 @@ def get_game_cover(slug: str) -> str:
     return f"covers/{crc32(slug.encode()) % _COVER_COUNT}.svg"
 
 
+def get_generated_icon(mod_id: str) -> str:
+    """Return the name of the static file that is this mod's icon. It has the colour of the mod's cover."""
+    return f"covers/icon-{int(mod_id[-8:], 16) % len(_HUES)}.svg"
+
+
 def generate_covers() -> dict[str, bytes]:
-    return {f"covers/{number}.svg": _draw_cover(number).encode() for number in range(_COVER_COUNT)}
+    covers = {f"covers/{number}.svg": _draw_cover(number).encode() for number in range(_COVER_COUNT)}
+    return covers | {f"covers/icon-{number}.svg": _draw_icon(hue).encode() for number, hue in enumerate(_HUES)}
+
+
+def _draw_icon(hue: int) -> str:
+    return (
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="-72 -28 144 144">'
+        f'<path d="M-72-28h144v144H-72z" fill="hsl({hue},46%,26%)"/>{_draw_crate("a", hue, 62, 60)}</svg>'
+    )
 
 
 def _draw_cover(number: int) -> str:

@@ -63,6 +63,7 @@ class Templates:
             build_url=build_url,
             policy=policy,
             get_generated_cover=covers.get_generated_cover,
+            get_generated_icon=covers.get_generated_icon,
             get_game_cover=covers.get_game_cover,
             list_page_numbers=formats.list_page_numbers,
         )
