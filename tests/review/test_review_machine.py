@@ -92,12 +92,12 @@ class ReviewMachine(RuleBasedStateMachine):
             return False
         version = self.random.choice(sorted(releases))
         release = releases[version]
-        if self.random.random() < 0.25 and self.upload(mod, version):
-            self.seen["late upload"] += 1
+        if self.random.random() < 0.45 and self.upload(mod, version):
+            self.seen["late upload"] += not mod.files[-1].is_cleared
             self.check(mod)
         query = {"fingerprint": release["fingerprint"]} if self.random.random() < 0.5 else {}
         decide = approve if self.random.random() < 0.65 else refuse
-        current = self.queued(mod)[version]
+        current = self.queued(mod).get(version)
         response = decide(self.portal, self.random.choice(release["files"]), **query)
         if not response.is_success:
             assert current != release, response.text

@@ -33,7 +33,9 @@ def test_a_reviewer_decides_on_the_release_that_the_page_showed(reviewed, open_p
     )
     page = open_page(reviewed.reviewer(), "/review?page=999")
     row = page.locator("main li", has_text=mod["title"])
-    expect(row.locator(".release-file")).to_have_text([re.compile("tides.zip, version 1.0.*1 executable"), re.compile("Rejected")])
+    expect(row.locator(".release-file")).to_have_text(
+        [re.compile("tides.zip, version 1.0.*1 executable"), re.compile("Rejected")]
+    )
     shows(page, "in review, oldest first")
     follow(page, mod["title"])
     shows(page, "Your decision covers all 2 files")
