@@ -36,6 +36,7 @@ from modyard_mods.releases import routes as releases
 from modyard_mods.review import routes as review
 from modyard_mods.review.stored_settings import REVIEW_SETTINGS
 from modyard_mods.revisions import refresh_stale_mods
+from modyard_mods.search import routes as search
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
 from modyard_mods.totals import subscribers as totals
@@ -59,10 +60,12 @@ service = Service(
     keeps_blobs=True,
     inventory=take_inventory,
     expensive_routes=(
-        "GET /api/v1/mods(/[^/]+/closure)?$|POST /api/v1/(lookups/|definitions$|mods/[^/]+/dependency-check$)"
+        "GET /api/v1/(suggestions|mods(/[^/]+/closure)?)$"
+        "|POST /api/v1/(lookups/|definitions$|mods/[^/]+/dependency-check$)"
     ),
     routers=[
         catalogue.router,
+        search.router,
         editing.router,
         releases.router,
         dependencies.router,

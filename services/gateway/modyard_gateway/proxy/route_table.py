@@ -42,7 +42,7 @@ ROUTES = (
     Route("/api/v1/lookups/users$", "accounts"),
     Route("/api/v1/lookups/", "mods"),
     Route("/api/v1/games(?:/|$)", "mods"),
-    Route("/api/v1/statistics$", "mods"),
+    Route("/api/v1/(?:statistics|suggestions)$", "mods"),
     Route("/api/v1/nodes(?:/|$)", "downloads"),
     Route("/api/v1/mods/[^/]+/(?:vote|discussion)$", "votes"),
     Route("/api/v1/(?:mods/[^/]+/(?:comments|reviews)|reported-posts)(?:/|$)", "votes"),

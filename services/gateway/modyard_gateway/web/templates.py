@@ -15,6 +15,7 @@ from modyard_contracts.passkeys import find_passkey_origin
 from modyard_gateway.design import covers, formats, images
 from modyard_gateway.design.icons import icon
 from modyard_gateway.design.logo import get_logo_filename
+from modyard_gateway.design.version_ranges import version_ranges
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web import policy
 from modyard_gateway.web.assets import Assets
@@ -79,6 +80,7 @@ class Templates:
             preview_image=images.get_preview_image,
             quote_segment=quote_segment,
             shell_quote=shlex.quote,
+            version_ranges=version_ranges,
             srcset=images.build_srcset,
         )
 
