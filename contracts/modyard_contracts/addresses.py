@@ -37,6 +37,7 @@ def _parse_sizes(value: object) -> object:
 
 ImageSizes = Annotated[tuple[Size, ...], BeforeValidator(_parse_sizes)]
 DEFAULT_IMAGE_SIZES = (Size(160, 90), Size(320, 180), Size(640, 360), Size(1280, 720), Size(1920, 1080))
+ICON_SIDES = (64, 128, 256)
 
 
 def stamp(sha256: str) -> str:
@@ -63,6 +64,11 @@ def _size_labels(sizes: tuple[Size, ...]) -> list[tuple[str, str]]:
 def whole_image_url(slug: str, name: str, sha256: str) -> str:
     """The uncropped image. The URL ends in a word, so it cannot collide with a `<name>-<width>-<height>` URL."""
     return f"/mod-image/{slug}/{name}-whole.png?v={stamp(sha256)}"
+
+
+def icon_urls(slug: str, sha256: str) -> dict[str, str]:
+    """Return the icon's URL for each square, keyed like `64x64`. It has one number, and a gallery image's has two."""
+    return {f"{side}x{side}": f"/mod-image/{slug}/icon-{side}.png?v={stamp(sha256)}" for side in ICON_SIDES}
 
 
 def page_sizes(sizes: Collection[Size]) -> list[Size]:

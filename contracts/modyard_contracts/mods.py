@@ -83,6 +83,8 @@ class ModState(State):
     game: str = DEFAULT_GAME
     profile: dict[str, Any] | None = None
     """The game's profile, for `Profile.from_json`. None means the generic profile."""
+    icon: ImageState | None = None
+    """It is not among `images`, and need not be square."""
 
     @property
     def alias(self) -> str | None:

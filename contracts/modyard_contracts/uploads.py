@@ -125,6 +125,8 @@ class Manifest(Contract):
     icon: str | None = None
     warnings: tuple[str, ...] = ()
     """Sentences for the author, about what could not be used."""
+    source_url: str | None = None
+    issues_url: str | None = None
 
 
 class Claim(Contract):

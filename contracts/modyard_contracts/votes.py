@@ -45,3 +45,5 @@ class DiscussionTotalsChanged(Event):
     reviews: int
     stars: float
     """From 0 to 5. It is 3 while there is no review."""
+    star_sum: int | None = None
+    """The stars of all its reviews together. None in an event from an earlier release."""

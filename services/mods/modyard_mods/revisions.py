@@ -9,13 +9,14 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.mods import ModEvent, ModPublished, ModState, ModUnpublished, ModUpdated
 from modyard_contracts.uploads import Purpose
 from modyard_formats.profiles import Profile
-from modyard_mods.catalogue.contents import build_contents, build_state, summarize_manifests
+from modyard_mods.catalogue.contents import build_contents, build_icon, build_state, summarize_manifests
 from modyard_mods.catalogue.facets import build_facet_keys, update_facets
 from modyard_mods.catalogue.schemas import ModContents
 from modyard_mods.dependencies.definitions import serialize_definition
 from modyard_mods.dependencies.links import update_links
 from modyard_mods.dependencies.lists import store_effective_lists
 from modyard_mods.games.tables import Game
+from modyard_mods.labels.tables import LabelKind
 from modyard_mods.releases.rules import default_release, group_by_release
 from modyard_mods.search.index import update_index
 from modyard_mods.tables import File, Mod, ModStatus, ReviewState
@@ -98,6 +99,11 @@ def _store_contents(mod: Mod) -> ModContents:
     mod.default_version = default.version if default else None
     mod.native_id, mod.kind = manifest["native_id"], manifest["kind"]
     mod.cover = contents.images[0].model_dump_json() if contents.images else None
+    mod.icon = icon.model_dump_json() if (icon := build_icon(mod)) else None
+    mod.game_versions = LabelKind.GAME_VERSION.sort_names(
+        {name for release in contents.releases for name in release.game_versions}
+    )
+    mod.loaders = LabelKind.LOADER.sort_names({name for release in contents.releases for name in release.loaders})
     mod.contents = contents.model_dump_json()
     mod.whole_contents = build_contents(mod, files).model_dump_json() if withheld else None
     mod.definition = serialize_definition(mod, contents)

@@ -40,7 +40,7 @@ from modyard_mods.search import routes as search
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
 from modyard_mods.totals import subscribers as totals
-from modyard_mods.totals.jobs import expire_trending_days, fetch_stale_rankings
+from modyard_mods.totals.jobs import expire_trending_days, fetch_stale_rankings, fetch_stale_stars
 
 
 @asynccontextmanager
@@ -108,5 +108,6 @@ service = Service(
         Job(refresh_stale_mods, every=60),
         Job(expire_trending_days, every=60),
         Job(fetch_stale_rankings, every=10),
+        Job(fetch_stale_stars, every=10),
     ],
 )

@@ -74,7 +74,10 @@ class Mod(Base):
         Index("ix_mods_newest", "created_at", "id", "purged", "status", "game"),
     )
 
-    DETAILS: ClassVar = ("license", "credits", "website", "contact", "alternate_url")
+    DETAILS: ClassVar = (
+        *("license", "credits", "contact", "deprecation_note"),
+        *("website", "alternate_url", "source_url", "issues_url", "video_url"),
+    )
 
     id: Mapped[UUID] = mapped_column(primary_key=True)
     slug: Mapped[str] = mapped_column(unique=True)
@@ -97,6 +100,13 @@ class Mod(Base):
     website: Mapped[str] = mapped_column(default="")
     contact: Mapped[str] = mapped_column(default="")
     alternate_url: Mapped[str] = mapped_column(default="")
+    source_url: Mapped[str] = mapped_column(server_default="", default="")
+    issues_url: Mapped[str] = mapped_column(server_default="", default="")
+    video_url: Mapped[str] = mapped_column(server_default="", default="")
+    deprecated: Mapped[bool] = mapped_column(server_default=false(), default=False)
+    deprecation_note: Mapped[str] = mapped_column(server_default="", default="")
+    replacement_id: Mapped[UUID | None]
+    """The mod to use instead. It can be hidden at any time, so read it only through `catalogue.replacements`."""
     tags: Mapped[list[str]] = mapped_column(JSON, default=list)
     published: Mapped[bool] = mapped_column(default=False)
     """Whether the author wants the mod to be public. `public` says whether everyone can in fact see it."""
@@ -129,6 +139,11 @@ class Mod(Base):
     kind: Mapped[str] = mapped_column(server_default="mod", default="mod")
     default_version: Mapped[str | None]
     cover: Mapped[str | None]
+    icon: Mapped[str | None]
+    """An `IconView` as JSON."""
+    game_versions: Mapped[list[str]] = mapped_column(JSON, server_default="[]", default=list)
+    """Like `loaders`, those of all the releases in `contents`."""
+    loaders: Mapped[list[str]] = mapped_column(JSON, server_default="[]", default=list)
     contents: Mapped[str] = mapped_column(default="")
     """A `ModContents` as JSON, with the approved files only."""
     whole_contents: Mapped[str | None]
@@ -162,15 +177,24 @@ class Mod(Base):
     comments_enabled: Mapped[bool] = mapped_column(default=True)
     reviews: Mapped[int] = mapped_column(default=0)
     stars: Mapped[float] = mapped_column(default=3)
+    stars_mean: Mapped[float | None]
+    stars_stale: Mapped[bool] = mapped_column(server_default=false(), default=False, index=True)
+    """Whether `stars_mean` is an estimate that waits for `fetch_stale_stars`."""
     discussion_revision: Mapped[int] = mapped_column(default=0)
 
     releases: Mapped[list["Release"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
     files: Mapped[list["File"]] = relationship(lazy="selectin", cascade="all, delete-orphan")
 
     def live_files(self, purpose: Purpose | None = None) -> list["File"]:
-        """The files that are not archived, in the author's order."""
-        files = (file for file in self.files if file.archived_at is None and purpose in (None, file.purpose))
+        """The files that are not archived, in the author's order. The icon is not among the gallery's images."""
+        files = (file for file in self.files if file.archived_at is None)
+        if purpose:
+            files = (file for file in files if file.purpose == purpose and not file.is_icon)
         return sorted(files, key=lambda file: file.position)
+
+    @property
+    def icon_file(self) -> "File | None":
+        return next((file for file in self.files if file.is_icon), None)
 
 
 class Release(Base):
@@ -213,7 +237,7 @@ class Release(Base):
 
 
 class File(Base):
-    """A downloadable file, a gallery image or the background."""
+    """A downloadable file, a gallery image, the icon or the background."""
 
     __tablename__ = "files"
 
@@ -222,6 +246,7 @@ class File(Base):
     release_id: Mapped[UUID | None] = mapped_column(ForeignKey("releases.id"), index=True)
     upload_id: Mapped[UUID] = mapped_column(unique=True)
     purpose: Mapped[str]
+    is_icon: Mapped[bool] = mapped_column(server_default=false(), default=False)
     name: Mapped[str]
     earlier_names: Mapped[list[str]] = mapped_column(JSON, default=list)
     """The public names that the file had before a reviewer renamed it. Links with these names keep working."""

@@ -64,6 +64,7 @@ async def purge_mod(runtime: Runtime, admin: Identity, reference: str) -> None:
         for column in ("title", "summary", "description", "description_html", *Mod.DETAILS):
             setattr(mod, column, "")
         mod.downloads = mod.unique_downloads = mod.rating_up = mod.rating_down = mod.comments = mod.reviews = 0
+        mod.deprecated, mod.replacement_id, mod.stars_mean, mod.stars_stale = False, None, None, False
         for column, value in UNRANKED.items():
             setattr(mod, column, value)
         # The emptied row must not keep its game from being deleted.

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-from modyard_contracts.addresses import background_url, file_url
+from modyard_contracts.addresses import background_url, file_url, icon_urls
 from modyard_contracts.mods import FileState, ImageState, ModState
 from modyard_contracts.uploads import Purpose
 from modyard_formats.file_types import get_media_type, is_opaque
 from modyard_formats.profiles import GENERIC, Profile
 from modyard_formats.versions import REPLACEABLE
-from modyard_mods.catalogue.schemas import BackgroundView, ImageView, ModContents, ModFileView, ReleaseView
+from modyard_mods.catalogue.schemas import BackgroundView, IconView, ImageView, ModContents, ModFileView, ReleaseView
 from modyard_mods.dependencies.lists import lists_by_release
 from modyard_mods.releases.rules import default_release, group_by_release, is_frozen, releases_newest_first
 from modyard_mods.tables import File, Mod, Release, ReviewState
@@ -50,6 +50,11 @@ def build_contents(mod: Mod, zips: list[File]) -> ModContents:
     )
 
 
+def build_icon(mod: Mod) -> IconView | None:
+    icon = mod.icon_file
+    return IconView(id=icon.id, urls=icon_urls(mod.slug, icon.sha256)) if icon else None
+
+
 def summarize_manifests(files: Iterable[File]) -> dict[str, Any]:
     """Return what the manifests of one release's files say. The first file that has a native id names the release."""
     manifests = [file.manifest for file in files if file.manifest]
@@ -80,6 +85,7 @@ def build_state(mod: Mod, profile: Profile, approved: list[File], withheld: list
         withheld=_build_file_states(mod, withheld),
         images=images,
         background=backgrounds[0] if backgrounds else None,
+        icon=ImageState.model_validate(icon, from_attributes=True) if (icon := mod.icon_file) else None,
         game=mod.game,
         profile=None if profile == GENERIC else profile.to_json(),
     )

@@ -80,6 +80,16 @@ class BackgroundView(BaseModel):
     url: str
 
 
+class IconView(BaseModel):
+    id: UUID
+    urls: dict[str, str] = Field(description="Squares of `64x64`, `128x128` and `256x256`. They also exist as WebP.")
+
+
+class Replacement(BaseModel):
+    slug: str
+    title: str
+
+
 class Requirements(BaseModel):
     dependencies: list[str] = Field(description="Like `mod.lib`, `mod.lib@1.0`, `mod.lib@>=1,<2` or `mod.a | mod.b`.")
     optional: list[str]
@@ -132,6 +142,10 @@ class ModCard(BaseModel):
     tags: list[str]
     default_version: str | None
     cover: ImageView | None = Field(description="The first image of the gallery.")
+    icon: IconView | None
+    deprecated: bool = Field(description="Its author advises against using it. It can still be downloaded.")
+    game_versions: list[str] = Field(description="Those of all its public releases, newest first.")
+    loaders: list[str] = Field(description="Those of all its public releases.")
     downloads: int
     unique_downloads: int
     popularity: int = Field(description="Counts each client once per day, however many of the mod's files it takes.")
@@ -142,6 +156,7 @@ class ModCard(BaseModel):
     comments_enabled: bool
     reviews: int
     stars: float = Field(description="The reviews' average, from 0 to 5. It starts at 3.")
+    stars_mean: float | None = Field(description="The plain mean of the reviews' stars. Null without reviews.")
     created_at: datetime
     updated_at: datetime
     published_at: datetime | None
@@ -165,6 +180,11 @@ class ModView(ModContents, ModCard):
     website: str
     contact: str
     alternate_url: str = Field(description="Another place to get it.")
+    source_url: str
+    issues_url: str
+    video_url: str
+    deprecation_note: str
+    replacement: Replacement | None = Field(description="The mod to use instead. Null while that mod is not public.")
     takedown_reason: str | None
     revision: int = Field(description="It goes up with each edit. In quotes, it is the ETag to send as If-Match.")
     chosen_version: str | None = Field(description="The default release, where the author has picked one.")

@@ -11,6 +11,7 @@ from pydantic_core import from_json, to_json
 from sqlalchemy import Row
 
 from modyard_contracts.addresses import Size, background_url, image_urls, whole_image_url
+from modyard_mods.catalogue.replacements import REPLACEMENT_COLUMN, parse_replacement
 from modyard_mods.catalogue.schemas import ModCard, ModView
 from modyard_mods.dependencies.related import parse_related_mods
 from modyard_mods.tables import Mod
@@ -19,7 +20,7 @@ _AUTHOR_COLUMNS = ("owner_id", "owner_name")
 CARD_COLUMNS = [column for column in Mod.__table__.columns if column.name in (*ModCard.model_fields, *_AUTHOR_COLUMNS)]
 _CARD_NAMES = [column.name for column in CARD_COLUMNS]
 _VIEW_ONLY = {*ModView.model_fields, "contents", "whole_contents", "file_downloads"}.difference(_CARD_NAMES)
-VIEW_COLUMNS = CARD_COLUMNS + [column for column in Mod.__table__.columns if column.name in _VIEW_ONLY]
+VIEW_COLUMNS = [*CARD_COLUMNS, *(each for each in Mod.__table__.columns if each.name in _VIEW_ONLY), REPLACEMENT_COLUMN]
 _VIEW_NAMES = [column.name for column in VIEW_COLUMNS]
 
 
@@ -63,6 +64,10 @@ def build_card(names: list[str], row: Row[Any], sizes: tuple[Size, ...]) -> dict
     if card["cover"]:
         card["cover"] = from_json(card["cover"])
         add_image_urls(card["cover"], card["slug"], sizes)
+    if card["icon"]:
+        card["icon"] = from_json(card["icon"])
+    if "replacement" in card:
+        card["replacement"] = parse_replacement(card["replacement"])
     return card
 
 

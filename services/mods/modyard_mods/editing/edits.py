@@ -25,6 +25,7 @@ from modyard_mods.archive.jobs import move_archived_blobs
 from modyard_mods.dependencies.element_ids import change_element_id, default_element_id, find_free_element_id
 from modyard_mods.dependencies.lists import apply_list_changes
 from modyard_mods.editing import game_change
+from modyard_mods.editing.deprecation import apply_deprecation
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.editing.manifests import (
     Compatibility,
@@ -36,7 +37,13 @@ from modyard_mods.editing.manifests import (
     update_compatibility,
 )
 from modyard_mods.editing.schemas import Diff, NewMod
-from modyard_mods.editing.staging import commit_blobs, refuse_attached_uploads, schedule_blob_deletion, stage_uploads
+from modyard_mods.editing.staging import (
+    commit_blobs,
+    list_uploads,
+    refuse_attached_uploads,
+    schedule_blob_deletion,
+    stage_uploads,
+)
 from modyard_mods.games.access import load_profile, lock_game
 from modyard_mods.games.tables import Game
 from modyard_mods.labels.rules import lock_tags, resolve_labels
@@ -79,10 +86,10 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
     html = await _render_markdown(diff.description, *(change.changelog for change in diff.releases.values()))
     await _prefetch_restored_files(runtime, current.id, diff)
     manifests = await game_change.read_stored_manifests(runtime, current.id, diff, profile, is_moving=is_moving)
-    uploads = tuple(addition.upload for addition in diff.files.add)
+    uploads = list_uploads(diff.files, diff.icon or None)
     async with AsyncExitStack() as stack:
-        staged_uploads = await stack.enter_async_context(stage_uploads(runtime, user.id, current.id, uploads))
-        staged_uploads = await game_change.reread_uploads(runtime, staged_uploads, profile)
+        staged = await stack.enter_async_context(stage_uploads(runtime, user.id, current.id, uploads))
+        staged_uploads = await game_change.reread_uploads(runtime, staged[: len(diff.files.add)], profile)
         refuse_other_versions(profile, diff.files.add, staged_uploads)
         transaction = await stack.enter_async_context(runtime.db.write())
         game = await lock_game(transaction, target, "game", shared=True)
@@ -95,9 +102,9 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         if mod.game != current.game or (is_moving and mod.revision != current.revision):
             raise Conflict("edit_conflict", "The mod was changed while it was being moved to another game. Try again.")
         refuse_attached_uploads(uploads, {file.upload_id for file in mod.files})
-        if staged_uploads:
-            await commit_blobs(transaction, staged_uploads)
-            transaction.emit(UploadsAttached(mod_id=mod.id, uploads=uploads))
+        if staged:
+            await commit_blobs(transaction, staged)
+            transaction.emit(UploadsAttached(mod_id=mod.id, uploads=tuple(uploads.values())))
         hashes = [staged.upload.sha256 for staged in staged_uploads]
         reappears = is_moving or bool(diff.published and not mod.published)
         gate = await load_gate(runtime, transaction, user, mod, hashes, reappears=reappears)
@@ -111,6 +118,7 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         changes = [game_change.move_mod(mod, game)] if is_moving else []
         archive_or_restore_releases(edit, diff)
         edit.apply(diff.files, staged_uploads)
+        edit.change_icon(diff.icon, staged)
         new_files = mod.live_files() if is_moving else [*edit.added, *edit.restored]
         game_change.refuse_other_file_types(game, new_files, "game" if is_moving else "files")
         if changes := changes + game_change.apply_stored_manifests(mod, manifests):
@@ -118,6 +126,7 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
             log_mod_action(transaction, user, action, mod, detail=" ".join(changes)[:_MAX_LOGGED])
         fill_texts(mod, new_files)
         _apply_texts(mod, diff, html, tags)
+        await apply_deprecation(transaction, mod, diff)
         if was_untitled:
             await _name_untitled_draft(transaction, mod, diff)
         game_versions = _apply_release_labels(mod, diff, listed, compatibility)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Literal
 from uuid import UUID
 
 from modyard_chassis.database.columns import now
@@ -98,9 +99,24 @@ class FileEdit:
         file.name = make_unique(file.name, taken_names(release, self.mod.files), file.extension)
         file.release, file.published_at, file.earlier_names = release, None, []
 
-    def _add(self, addition: FileAddition, staged: StagedUpload, field_path: str) -> None:
+    def change_icon(self, upload: UUID | Literal[""] | None, staged_uploads: Sequence[StagedUpload]) -> None:
+        if upload is None:
+            return
+        if old := self.mod.icon_file:
+            self.remove(old)
+        if not upload:
+            return
+        staged = next(each for each in staged_uploads if each.upload.id == upload)
+        if staged.upload.purpose is not Purpose.IMAGE:
+            raise Invalid("not_an_image", "An icon must be an upload with the purpose `image`.", field="icon")
+        file = self._build_file(staged, "")
+        file.name, file.is_icon = "icon", True
+        self.mod.files.append(file)
+        self.added.append(file)
+
+    def _build_file(self, staged: StagedUpload, description: str) -> File:
         mod, upload = self.mod, staged.upload
-        file = File(
+        return File(
             **upload.model_dump(
                 include={"purpose", "size", "sha256", "width", "height", "entries", "executables", "scan"}
             ),
@@ -113,7 +129,7 @@ class FileEdit:
             upload_id=upload.id,
             earlier_names=[],
             original_name=base_name(upload.filename),
-            description=addition.description or "",
+            description=description,
             position=max((each.position for each in mod.files), default=0) + 1,
             added_at=now(),
             review=ReviewState.WAITING if upload.purpose is Purpose.RESOURCE else ReviewState.APPROVED,
@@ -121,6 +137,10 @@ class FileEdit:
             published_at=None,
             release=None,
         )
+
+    def _add(self, addition: FileAddition, staged: StagedUpload, field_path: str) -> None:
+        mod, upload = self.mod, staged.upload
+        file = self._build_file(staged, addition.description or "")
         name = clean_file_name(upload.filename, f"{mod.slug}-{upload.purpose}", file.extension)
         if upload.purpose is Purpose.RESOURCE:
             release = get_or_create_release(mod, addition.version or upload.meta.version or UNVERSIONED)

@@ -23,6 +23,7 @@ from modyard_mods.labels.tables import LabelKind
 from modyard_mods.releases.rules import group_by_release
 from modyard_mods.tables import File, Mod, Release, ReviewState
 
+FILLED_TEXTS = ("summary", "license", "website", "source_url", "issues_url")
 ListedLabels = Mapping[LabelKind, Sequence[str]]
 """The game's game versions and loaders."""
 
@@ -40,7 +41,7 @@ def fill_texts(mod: Mod, files: Iterable[File]) -> None:
         if file.manifest is None:
             continue
         manifest = Manifest.model_validate(file.manifest)
-        texts = {name: getattr(manifest, name) for name in ("summary", "license", "website") if not getattr(mod, name)}
+        texts = {name: getattr(manifest, name) for name in FILLED_TEXTS if not getattr(mod, name)}
         if mod.title in ("", manifest.native_id, file.name, file.original_name, file.original_name.rpartition(".")[0]):
             texts["title"] = (manifest.title or mod.title or manifest.native_id or "")[:MAX_TITLE]
         for name, text in texts.items():

@@ -104,6 +104,10 @@ class ModTexts(StrictModel):
     website: WebAddress | None = None
     contact: Detail | None = None
     alternate_url: WebAddress | None = Field(None, description="Another place to get it.")
+    source_url: WebAddress | None = Field(None, description="Where its source code is.")
+    issues_url: WebAddress | None = Field(None, description="Where to report a bug.")
+    video_url: WebAddress | None = Field(None, description="A video's page.")
+    deprecation_note: Detail | None = Field(None, description="Players see it while the mod is deprecated.")
 
 
 class NewMod(ModTexts):
@@ -166,6 +170,11 @@ class Diff(ModTexts):
     title: Title | None = None
     game: GameSlug | None = Field(None, description="Moves the mod to this game, and reads its manifests again.")
     published: bool | None = None
+    icon: UUID | Literal[""] | None = Field(None, description="The id of an image's upload. Empty removes the icon.")
+    deprecated: bool | None = None
+    replacement: Annotated[Line, Field(max_length=200)] | None = Field(
+        None, description="The slug or UUID of a public mod to use instead. Empty for none."
+    )
     default_version: Version | None = Field(None, description="Empty lets the portal choose.")
     files: FilesDiff = FilesDiff()
     releases: Annotated[dict[Version, ReleaseChange], Field(max_length=MAX_ADDED)] = {}
@@ -182,6 +191,12 @@ class ReleasePreview(Requirements):
     loaders: list[str]
 
 
+class UploadPreview(BaseModel):
+    upload: UUID
+    version: str | None = Field(description="The version that it would get, which can be `none`. Null for an image.")
+    suggested_version: str | None = Field(description="The version in the file's name. A diff never applies it.")
+
+
 class ModPreview(BaseModel):
     """The fields that manifests fill in, as they would be after the diff."""
 
@@ -189,7 +204,11 @@ class ModPreview(BaseModel):
     summary: str
     license: str
     website: str
+    source_url: str
+    issues_url: str
     releases: list[ReleasePreview]
+    uploads: list[UploadPreview] = Field(description="One for each entry of `files.add`, in that order.")
+    last_release: ReleasePreview | None = Field(description="The newest saved release, for a form to start from.")
 
 
 class MarkdownSource(StrictModel):

@@ -5,7 +5,7 @@ before each blob, and the transaction that adds the file deletes that row. A job
 when it is due.
 """
 
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
@@ -20,6 +20,7 @@ from modyard_chassis.runtime import Runtime
 from modyard_contracts.claims import ClaimFailed, claim_when_ready
 from modyard_contracts.uploads import Claim, Purpose, ReadyUpload
 from modyard_mods.editing.jobs import sweep_loose_blobs
+from modyard_mods.editing.schemas import FilesDiff
 from modyard_mods.editing.tables import LooseBlob
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import File, blob_key, listing_key
@@ -41,9 +42,19 @@ class StagedUpload:
         return {self.blob: self.upload.blob, **listing}
 
 
+Uploads = Mapping[str, UUID]
+"""Uploads by their fields in the diff, which errors point to."""
+
+
+def list_uploads(files: FilesDiff, icon: UUID | None = None) -> Uploads:
+    """The icon comes last."""
+    added = {f"files.add.{index}.upload": addition.upload for index, addition in enumerate(files.add)}
+    return added | ({"icon": icon} if icon else {})
+
+
 @asynccontextmanager
 async def stage_uploads(
-    runtime: Runtime, user_id: UUID, mod_id: UUID, uploads: tuple[UUID, ...]
+    runtime: Runtime, user_id: UUID, mod_id: UUID, uploads: Uploads
 ) -> AsyncIterator[Sequence[StagedUpload]]:
     """Copy the uploads to the mod's blobs. The block must call `commit_blobs` in its transaction.
 
@@ -62,13 +73,13 @@ async def stage_uploads(
     async with runtime.db.write() as transaction:
         transaction.add_all(LooseBlob(key=key, due_at=now() + _TIME_TO_ATTACH) for key in _blob_keys(staged_uploads))
     try:
-        for index, staged in enumerate(staged_uploads):
+        for field_path, staged in zip(uploads, staged_uploads, strict=True):
             try:
                 for key, source in staged.copies.items():
                     await runtime.blobs.copy(source, key)
             except FileNotFoundError:
                 detail = "This upload has just been cancelled. Upload the file again."
-                raise Invalid("upload_unknown", detail, field=f"files.add.{index}.upload") from None
+                raise Invalid("upload_unknown", detail, field=field_path) from None
         yield staged_uploads
     except Exception:
         with suppress(Unavailable):
@@ -79,27 +90,28 @@ async def stage_uploads(
         raise
 
 
-async def claim_uploads(runtime: Runtime, user_id: UUID, mod_id: UUID, uploads: tuple[UUID, ...]) -> list[ReadyUpload]:
+async def claim_uploads(runtime: Runtime, user_id: UUID, mod_id: UUID, uploads: Uploads) -> list[ReadyUpload]:
     """Wait until a diff's uploads have been checked. A claim changes nothing, so it can be repeated."""
     if not uploads:
         return []
-    claim, wait = Claim(uploads=uploads, user_id=user_id, mod_id=mod_id), runtime.get(ModsSettings).upload_wait
+    claim = Claim(uploads=tuple(uploads.values()), user_id=user_id, mod_id=mod_id)
     try:
-        return await claim_when_ready(runtime.peers.call, claim, wait=wait)
+        return await claim_when_ready(runtime.peers.call, claim, wait=runtime.get(ModsSettings).upload_wait)
     except ClaimFailed as failure:
-        errors = [
-            FieldError(field=f"files.add.{index}.upload", detail=reason) for index, reason in failure.reasons.items()
-        ]
+        fields = list(uploads)
+        errors = [FieldError(field=fields[index], detail=reason) for index, reason in failure.reasons.items()]
         raise Problem(failure.code, failure.detail, status=failure.status, errors=errors) from None
 
 
-def refuse_attached_uploads(uploads: Sequence[UUID], attached: set[UUID]) -> None:
-    for index, upload in enumerate(uploads):
-        if upload in attached or upload in uploads[:index]:
+def refuse_attached_uploads(uploads: Uploads, attached: set[UUID]) -> None:
+    used = set(attached)
+    for field_path, upload in uploads.items():
+        if upload in used:
             detail = (
                 "This upload is attached already. If an earlier save seemed to fail, it went through: reload the mod."
             )
-            raise Conflict("upload_attached", detail, field=f"files.add.{index}.upload")
+            raise Conflict("upload_attached", detail, field=field_path)
+        used.add(upload)
 
 
 async def commit_blobs(transaction: Transaction, staged_uploads: Sequence[StagedUpload]) -> None:

@@ -40,9 +40,14 @@ async def replace_on_mods(
     if kind is LabelKind.TAG:
         await _rewrite_column(transaction, may_have_label & in_game, Mod.tags, replace_in_list)
         return
+    has_release_with_label = Mod.id.in_(select(Release.mod_id).where(may_have_label)) & in_game
     for json_column in (Mod.contents, Mod.whole_contents, Mod.definition):
-        affected = Mod.id.in_(select(Release.mod_id).where(may_have_label)) & in_game & json_column.is_not(None)
+        affected = has_release_with_label & json_column.is_not(None)
         await _rewrite_column(transaction, affected, json_column, replace_in_json)
+    on_cards = getattr(Mod, column.key)
+    rows = await transaction.execute(select(Mod.id, on_cards).where(has_release_with_label))
+    if changes := [{"id": mod_id, column.key: replace_in_list(names)} for mod_id, names in rows]:
+        await transaction.execute(update(Mod), changes)
     for release in await transaction.scalars(select(Release).join(Mod).where(may_have_label, in_game)):
         setattr(release, column.key, replace_in_list(getattr(release, column.key)))
 

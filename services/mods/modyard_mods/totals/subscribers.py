@@ -15,7 +15,7 @@ from modyard_contracts.rebuilding import DISCUSSION_TOTALS, DOWNLOAD_TOTALS, VOT
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods.tables import Mod
 from modyard_mods.totals.rankings import UNRANKED, ranking_columns
-from modyard_mods.totals.rating import rating_score
+from modyard_mods.totals.rating import rating_score, star_columns
 
 T = TypeVar("T", DownloadTotalsChanged, VoteTotalsChanged, DiscussionTotalsChanged)
 
@@ -73,7 +73,7 @@ def _vote_columns(totals: VoteTotalsChanged) -> dict[str, Any]:
 
 
 def _discussion_columns(totals: DiscussionTotalsChanged) -> dict[str, Any]:
-    return totals.model_dump(include={"comments", "comments_enabled", "reviews", "stars"})
+    return totals.model_dump(include={"comments", "comments_enabled", "reviews", "stars"}) | star_columns(totals)
 
 
 DOWNLOADS = TotalsReadModel(
@@ -91,5 +91,5 @@ DISCUSSIONS = TotalsReadModel(
     DISCUSSION_TOTALS,
     "discussion_revision",
     _discussion_columns,
-    {"comments": 0, "comments_enabled": True, "reviews": 0, "stars": 3},
+    {"comments": 0, "comments_enabled": True, "reviews": 0, "stars": 3, "stars_mean": None, "stars_stale": False},
 )
