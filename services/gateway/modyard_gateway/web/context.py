@@ -10,6 +10,7 @@ from pydantic_core import to_json
 
 from modyard_chassis.peers import Reply
 from modyard_chassis.problems import NotFound, Problem, ProblemDocument, Unavailable
+from modyard_chassis.text.videos import PLAYER_ORIGINS
 from modyard_chassis.web.dependencies import client_address, get_credential, get_runtime
 from modyard_contracts.accounts import SESSION_COOKIE, Identity
 from modyard_gateway.proxy.route_table import find_route
@@ -27,6 +28,7 @@ _CONTENT_SECURITY_POLICY = (
     "style-src 'self'",
     "img-src 'self' blob: https:",  # Mod descriptions may show images from other sites.
     "connect-src 'self'",
+    f"frame-src {' '.join(PLAYER_ORIGINS)}",
     "form-action 'self'",
     "base-uri 'none'",
     "frame-ancestors 'none'",

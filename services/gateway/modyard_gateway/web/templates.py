@@ -11,6 +11,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, PrefixLoader, StrictUndefined
 
+from modyard_chassis.text.videos import find_video
 from modyard_contracts.passkeys import find_passkey_origin
 from modyard_gateway.design import covers, formats, images
 from modyard_gateway.design.icons import icon
@@ -63,6 +64,7 @@ class Templates:
             icon=icon,
             build_url=build_url,
             policy=policy,
+            find_video=find_video,
             get_generated_cover=covers.get_generated_cover,
             get_generated_icon=covers.get_generated_icon,
             get_game_cover=covers.get_game_cover,

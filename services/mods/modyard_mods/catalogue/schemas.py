@@ -175,6 +175,7 @@ class NamedMod(RelatedMod):
 class ModView(ModContents, ModCard):
     description: str = Field(description="Markdown, as the author typed it.")
     description_html: str
+    description_notes: list[str] = Field(description="What the description cannot show. Only its editors get any.")
     license: str
     credits: str
     website: str

@@ -47,6 +47,7 @@ def serialize_mod(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, i
     mod = build_card(_VIEW_NAMES, row, sizes) | parse_related_mods(row)
     approved, all_files = mod.pop("contents"), mod.pop("whole_contents")
     mod |= from_json(approved if places is None else all_files)
+    mod["description_notes"] = []
     counts = mod.pop("file_downloads")
     for file in mod["files"]:
         file["downloads"] = counts.get(file["id"], 0)

@@ -36,4 +36,4 @@ async def preview_edit(runtime: RuntimeDep, user: Publisher, mod: str, request: 
 @router.post("/markdown")
 async def preview_markdown(_: Publisher, source: MarkdownSource) -> MarkdownPreview:
     """Render a description or a changelog as HTML. Nothing is stored."""
-    return MarkdownPreview(html=await render_document(source.text))
+    return MarkdownPreview(html=await render_document(source.text), notes=[])

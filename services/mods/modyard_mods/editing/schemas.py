@@ -213,7 +213,11 @@ class ModPreview(BaseModel):
 
 class MarkdownSource(StrictModel):
     text: Markdown
+    mod: Line | None = Field(
+        None, max_length=200, description="A UUID or slug. Relative addresses lead to its gallery and its source."
+    )
 
 
 class MarkdownPreview(BaseModel):
     html: str
+    notes: list[str] = Field(description="What cannot be shown as it was meant, in words for the author.")

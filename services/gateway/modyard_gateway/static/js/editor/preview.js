@@ -2,6 +2,7 @@
 
 import { request } from "../api/client.js";
 import { findPart, onAction } from "../shared/dom.js";
+import { buildNotes } from "../shared/markdown-notes.js";
 
 export function initPreviews(form) {
   onAction(form, {
@@ -15,9 +16,12 @@ export function initPreviews(form) {
       setPreviewing(field, true);
       if (!text.trim()) return;
       try {
-        const { html } = (await request("POST", "/api/v1/markdown", { json: { text } })).json;
+        const mod = location.pathname.split("/").at(-1);
+        const { html, notes } = (await request("POST", "/api/v1/markdown", { json: { text, mod } })).json;
+        if (editor.value !== text) return;
         // The portal has sanitized this HTML, as it does for the mod's page.
-        if (editor.value === text) pane.innerHTML = html;
+        pane.innerHTML = html;
+        if (notes.length) pane.prepend(buildNotes(notes));
       } catch (error) {
         pane.textContent = error.errors?.[0]?.detail ?? error.message;
       }
