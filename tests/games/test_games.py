@@ -132,5 +132,8 @@ def test_new_rules_reach_existing_mods_and_an_opaque_file_is_marked_for_the_revi
     assert admin.get(f"/api/v1/mods/{mod['id']}/files/{files[1]['id']}/entries").json() == {"items": [], "total": 0}
     renamed = succeeded(admin.post(f"{opaque}/rename", json={"name": "Map"})).json()
     assert renamed["filename"] == "Map.pak"
+    # The archive is put aside, because the approval would cover it too.
+    succeeded(author.edit(mod, files={"remove": [files[0]["id"]]}))
     succeeded(admin.post(f"{opaque}/approve"))
+    succeeded(author.edit(mod, files={"restore": [files[0]["id"]]}))
     assert succeeded(admin.get(archive)).json()["changes"] is None
