@@ -6,6 +6,12 @@ from tests.harness.user import succeeded
 
 MARKUP = '"><img src=x onerror=alert(1)><b>hi</b>'
 SLOT_REQUESTS = "**/api/v1/uploads/*"
+FIND_OTHER_SECTION = """(elements) => {
+    // A picker hides its textarea.
+    const shown = elements.filter((each) => !(each.matches("textarea") ? each.parentNode : each).closest("[hidden]"));
+    const sections = shown.map((each) => each.closest("[data-section]"));
+    return sections.every((section) => section && !section.checkVisibility()) ? sections[0]?.dataset.section : null;
+}"""
 
 
 def watch_console(page):
@@ -27,6 +33,8 @@ def sign_in(page, portal, user):
 
 
 class Editor:
+    """`field`, `group`, `button` and `choose` first go to the section that has what they look for."""
+
     def __init__(self, page, portal, author):
         self.page, self.portal, self.author = page, portal, author
         self.warnings = []
@@ -37,29 +45,55 @@ class Editor:
         page.on("dialog", self._accept)
         page.on("request", self._record_request)
 
-    def open(self, mod):
+    def open(self, mod, section=None):
         self.mod = mod
-        self.page.goto(f"{self.portal.url}/mod-management/edit-mod/{mod['id']}")
+        query = f"?section={section}" if section else ""
+        self.page.goto(f"{self.portal.url}/mod-management/edit-mod/{mod['id']}{query}")
         self.page.wait_for_selector("#editor.live")
 
     def reload(self):
         self.page.reload()
         self.page.wait_for_selector("#editor.live")
 
+    def tab(self, section):
+        return self.page.locator(f"[data-tab={section}]")
+
+    def show(self, section):
+        self.tab(section).click()
+
+    def card(self, version):
+        """Return the heading of a release's card. A click on it folds or unfolds the release."""
+        heading = self.page.locator(".release-card > summary")
+        return self._reach(heading.filter(has=self.page.get_by_text(version, exact=True)))
+
     def field(self, label, within=None):
-        return (within or self.page).get_by_label(label, exact=True)
+        controls = self.page.locator("input, textarea, select")  # A picker's group has its field's label too.
+        return self._reach((within or self.page).get_by_label(label, exact=True).and_(controls))
+
+    def list_field(self, label, within=None):
+        """Return a list of dependencies as text, in place of its picker."""
+        if not self.field(label, within).is_visible():
+            (within or self.page).get_by_role("button", name=f"Edit as text: {label}").click()
+        return self.field(label, within)
+
+    def choose_game_version(self, version, release):
+        if (fold := release.get_by_text("Choose one by one")).count():
+            fold.click()
+        self.field(version, release).check()
 
     def group(self, name):
-        return self.page.get_by_role("group", name=name, exact=True)
+        return self._find_by_role("group", name)
 
     def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=True)
+        return self._find_by_role("button", name)
 
     def choose(self, files, label="Add zip files"):
-        self.page.get_by_label(label).set_input_files([payload(name, content) for name, content in files.items()])
+        picker = self._reach(self.page.get_by_label(label))
+        picker.set_input_files([payload(name, content) for name, content in files.items()])
 
     def uploaded(self, *names):
         for name in names:
+            self.page.get_by_role("group", name=name, exact=True, include_hidden=True).first.wait_for(state="attached")
             expect(self.group(name)).to_contain_text("Uploaded")
 
     def hold_chunks(self, *, beyond=-1):
@@ -96,6 +130,16 @@ class Editor:
 
     def slots(self):
         return succeeded(self.author.get("/api/v1/uploads", params={"mod": self.mod["id"]})).json()["items"]
+
+    def _find_by_role(self, role, name):
+        self._reach(self.page.get_by_role(role, name=name, exact=True, include_hidden=True))
+        return self.page.get_by_role(role, name=name, exact=True)
+
+    def _reach(self, locator):
+        self.page.evaluate("new Promise(requestAnimationFrame)")  # The editor draws a change in the next frame.
+        if section := locator.evaluate_all(FIND_OTHER_SECTION):
+            self.show(section)
+        return locator
 
     def _accept(self, dialog):
         self.warnings.append(dialog.type)

@@ -91,7 +91,7 @@ def test_what_the_author_changes_wins_over_the_manifest_even_after_a_reload(edit
     editor.choose({"lamp.jar": make_fabric_jar()}, "Add jar files")
     expect(editor.field("Licence")).to_have_value("MIT")
     editor.field("Summary").fill("")
-    editor.field("Optional dependencies").fill("")
+    editor.list_field("Optional dependencies").fill("")
     editor.field("quilt").check()
     editor.field("1.21").check()
     editor.field("Version").fill("2.0.0")
@@ -112,6 +112,7 @@ def test_a_refusal_names_the_games_types_and_a_cancelled_file_takes_its_values_a
     editor.choose({"lamp.rar": b"Rar!", "lamp.jar": make_fabric_jar("${version}")}, "Add jar files")
     expect(editor.group("lamp.rar")).to_contain_text(".mrpack")
     expect(editor.field("Title")).to_have_value("Bright Lamp")
+    editor.show("releases")
     expect(page.get_by_role("list", name="Warnings about the manifest")).to_contain_text("${version}")
     editor.button("Cancel lamp.jar").click()
     editor.button("Cancel lamp.rar").click()
@@ -131,13 +132,15 @@ def test_a_readme_and_an_icon_are_taken_with_one_click_each(editor, embedded):
     editor.choose({"torch.zip": make_zip(files)})
     editor.button("Use its README as the description").click()
     expect(editor.field("Description")).to_have_value("# Torch\n")
-    editor.button("Add its icon to the gallery").click()
-    expect(editor.button("Add its icon to the gallery")).to_be_hidden()
+    editor.button("Use its icon").click()
+    editor.show("releases")
+    expect(editor.button("Use its icon")).to_be_hidden()
     expect(editor.field("Title")).to_have_value("Torch")
     editor.field("Title").fill("")
     mod = save(editor)
     assert mod["title"] == "Torch"
-    assert (mod["description"].strip(), [image["width"] for image in mod["images"]]) == ("# Torch", [64])
+    assert (mod["description"].strip(), mod["images"]) == ("# Torch", [])
+    assert editor.author.get(mod["icon"]["urls"]["64x64"]).status_code == 200
 
 
 @pytest.mark.slow
@@ -168,7 +171,7 @@ def test_a_public_list_is_corrected_only_with_a_reason(editor, page):
     expect(reason).to_be_hidden()
     page.get_by_role("button", name="Correct this list").first.click()
     expect(editor.field("Provides")).not_to_be_editable()
-    required.fill(library)
+    editor.list_field("Required dependencies").fill(library)
     editor.button("Save").click()
     expect(reason).to_be_focused()
     reason.fill(MARKUP)

@@ -33,7 +33,7 @@ def test_saving_sends_one_diff_with_only_what_changed(editor, page, embedded):
     editor.field("Changelog", editor.group("Release 1.1")).fill("Faster")
     version.fill("1.0")
     version.fill("1.0.1")
-    editor.field("0.7.7", editor.group("Release 1.0.1")).check()
+    editor.choose_game_version("0.7.7", editor.group("Release 1.0.1"))
     editor.field("Default release").select_option("1.0")
     assert_accessible(page)
     assert editor.author.mod(mod)["revision"] == mod["revision"]
@@ -72,18 +72,16 @@ def test_a_rejected_save_shows_each_error_beside_its_field(editor):
     editor.choose({"new.zip": make_zip(seed=3)})
     editor.uploaded("new.zip")
     fields = {
-        editor.field("Title"): (" ", "This must be filled in."),
-        editor.field("Caption", editor.group("new.zip")): ("x" * 1001, "Use at most 1,000 characters; this has 1,001."),
-        editor.field("Changelog", editor.group("Release 1.0")): (
-            "x" * 50_001,
-            "Use at most 50,000 characters; this has 50,001.",
-        ),
+        ("Title", None): (" ", "This must be filled in."),
+        ("Caption", "new.zip"): ("x" * 1001, "Use at most 1,000 characters; this has 1,001."),
+        ("Changelog", "Release 1.0"): ("x" * 50_001, "Use at most 50,000 characters; this has 50,001."),
     }
-    for field, (value, _) in fields.items():
-        field.fill(value)
+    for (label, group), (value, _) in fields.items():
+        editor.field(label, group and editor.group(group)).fill(value)
     editor.button("Save").click()
-    expect(editor.field("Title")).to_be_focused()
-    for field, (value, error) in fields.items():
+    expect(editor.page.locator("#field-title")).to_be_focused()
+    for (label, group), (value, error) in fields.items():
+        field = editor.field(label, group and editor.group(group))
         expect(field).to_have_accessible_description(error)
         expect(field).to_have_value(value)
         field.fill("Fine")
@@ -133,7 +131,8 @@ def test_a_conflict_shows_the_other_edit_and_saving_again_keeps_both(editor, pag
     assert editor.author.mod(mod)["title"] == MARKUP
     assert_accessible(page)
     editor.reload()
-    editor.button("Use theirs").last.click()
+    editor.show("description")
+    editor.button("Use theirs").click()
     saved = editor.save("Save over theirs")
     assert (saved["title"], saved["summary"], saved["description"]) == ("Mine", "Their summary", "Their words")
     assert len(saved["files"]) == 1
@@ -185,28 +184,36 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     editor.uploaded(f"{name}.zip", f"{name}.png")
     editor.field("Version").fill(MARKUP)
     expect(editor.group(f"Release {MARKUP}")).to_be_visible()
-    for field in page.locator("#editor :is(input[type=text], textarea):visible").all():
-        field.fill(f"https://example.org/{MARKUP}" if field.get_attribute("inputmode") == "url" else MARKUP)
+    for label in ("Required dependencies", "Optional dependencies", "Incompatible with"):
+        editor.list_field(label)
+    for section in ("details", "description", "gallery", "releases", "settings"):
+        editor.show(section)
+        for field in page.locator("#editor :is(input[type=text], textarea):visible").all():
+            field.fill(f"https://example.org/{MARKUP}" if field.get_attribute("inputmode") == "url" else MARKUP)
+    editor.field("Replacement").fill("")
     editor.reload()
     # These fields take element ids, so the markup is rejected. Their error messages must be escaped too.
     editor.button("Save").click()
-    for name in ("element_id", "dependencies", "optional", "conflicts", "provides"):
-        field = page.locator(f"#editor [data-field='{name}']")
-        expect(field.locator("[data-part=error]")).to_be_visible()
+    expect(page.get_by_role("alert")).to_contain_text("Not saved")
+    for label in ("Element id", "Required dependencies", "Optional dependencies", "Incompatible with", "Provides"):
+        field = editor.list_field(label)
+        expect(field.locator("xpath=../*[@data-part='error']")).to_be_visible()
         expect(page.locator("[onerror]")).to_have_count(0)
-        field.locator("input, textarea").fill("mod.marked_up" if name == "element_id" else "")
+        field.fill("mod.marked_up" if label == "Element id" else "")
     mod = editor.save()
     file, image, release = mod["files"][0], mod["images"][0], mod["releases"][0]
     saved = [mod["title"], mod["summary"], mod["description"], release["version"], release["changelog"]]
-    saved += [mod["license"], mod["credits"], mod["contact"], release["requirements"]]
-    assert mod["website"] == mod["alternate_url"] == f"https://example.org/{MARKUP}"
+    saved += [mod["license"], mod["credits"], mod["contact"], release["requirements"], mod["deprecation_note"]]
+    links = {mod[name] for name in ("website", "alternate_url", "source_url", "issues_url", "video_url")}
+    assert links == {f"https://example.org/{MARKUP}"}
     assert {*saved, file["description"], image["description"]} == {MARKUP}
     expect(page.locator("[onerror]")).to_have_count(0)
     editor.open(mod)
-    expect(editor.field("Caption").last).to_have_value(MARKUP)
+    expect(editor.field("Caption").first).to_have_value(MARKUP)
     expect(editor.field("Licence")).to_have_value(MARKUP)
     expect(page.locator("main b, [onerror]")).to_have_count(0)
-    editor.button("Preview").first.click()
+    editor.show("description")
+    editor.button("Preview").click()
     expect(page.locator(".rendered b")).to_have_text("hi")
     expect(page.locator("[onerror]")).to_have_count(0)
     assert "alert" not in editor.warnings
@@ -245,12 +252,13 @@ def test_details_and_dates_support_errors_undo_and_conflicts(editor):
     editor.field("Licence").fill("MIT")
     editor.field("Website").fill("javascript:alert(1)")
     for value, error in (("2999-01-01", "Give a date between 1970 and today."), ("", INCOMPLETE_DATE_ERROR)):
-        date.fill(value)
+        editor.field("Release date").fill(value)
         editor.button("Save").click()
-        expect(date).to_have_accessible_description(error)
+        expect(editor.page.locator("#field-website")).to_be_focused()
+        expect(editor.field("Release date")).to_have_accessible_description(error)
     expect(editor.field("Website")).to_have_accessible_description(INVALID_URL_ERROR)
     editor.button("Undo the change to website").click()
-    date.fill("2019-03-04")
+    editor.field("Release date").fill("2019-03-04")
     editor.field("Requirements").fill("Mine")
     succeeded(editor.author.edit(mod, releases={"1.0": {"requirements": "Theirs"}}))
     editor.button("Save").click()

@@ -124,7 +124,7 @@ def test_an_upload_resumes_after_a_lost_connection(editor, page, large_zip):
 
 @pytest.mark.slow
 def test_the_background_template_shows_what_the_mod_page_covers(editor, page):
-    editor.open(editor.author.create_mod())
+    editor.open(editor.author.create_mod(), "gallery")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the template").click()
     picture = download.value.path().read_bytes()

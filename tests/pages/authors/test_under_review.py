@@ -37,7 +37,7 @@ def test_an_author_sees_the_queue_position_and_the_rejection_and_uploads_a_corre
     editor.field("Published").check()
     place = editor.save()["files"][0]["place"]
     expect(page.locator("main .notice").first).to_contain_text("This mod is in review")
-    editor.open(mod)
+    editor.open(mod, "releases")
     expect(row).to_contain_text(f"Number {place} in the review queue.")
 
     decide(reviewed, file, "refuse", reason=MARKUP)

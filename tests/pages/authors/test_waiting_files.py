@@ -39,7 +39,7 @@ def test_files_from_elsewhere_wait_until_they_are_added_and_saved_or_discarded(e
     expect(editor.group("lost.zip")).to_contain_text("no longer has")
     editor.button("Cancel lost.zip").click()
     expect(page.get_by_role("heading", name="Waiting files")).to_be_hidden()
-    assert (page.url, author.mod(mod)["files"]) == (address, [])
+    assert (page.url, author.mod(mod)["files"]) == (f"{address}?section=releases", [])
     assert [(file["name"], file["version"]) for file in editor.save()["files"]] == [("rover", "2.1")]
 
     page.goto(f"{address}?add={lost}")

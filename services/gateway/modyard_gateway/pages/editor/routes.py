@@ -25,8 +25,16 @@ _TEXT_FIELDS = (
     "website",
     "contact",
     "alternate_url",
+    "source_url",
+    "issues_url",
+    "video_url",
+    "deprecation_note",
+    "replacement",
     "element_id",
 )
+_SWITCHES = ("published", "deprecated")
+# Each section has a template of its name. The values are the tabs' icons.
+_SECTIONS = {"details": "info", "description": "edit", "gallery": "image", "releases": "crate", "settings": "settings"}
 _LICENSES = (
     *("MIT", "Apache-2.0", "BSD-3-Clause", "MPL-2.0", "LGPL-3.0-or-later", "GPL-2.0-or-later", "GPL-3.0-or-later"),
     *("CC0-1.0", "CC-BY-4.0", "CC-BY-SA-4.0", "CC-BY-NC-4.0", "CC-BY-NC-SA-4.0", "CC-BY-NC-ND-4.0", "Unlicense"),
@@ -42,18 +50,21 @@ router = PageRouter()
 @router.page("/mod-management/edit-mod/{mod_id}")
 async def editor_page(ctx: SignedInContextDep, mod_id: str) -> Response:
     mod = await get_editable_mod(ctx, mod_id)
-    fields = [(name, str(mod[name] or "")) for name in (*_TEXT_FIELDS, "game", "revision", "published")]
+    fields = [(name, _read_field(mod, name)) for name in (*_TEXT_FIELDS, *_SWITCHES, "game", "revision")]
     fields.append(("seen", _hash_form_fields(mod)))
     return await _render_page(ctx, mod, Form([*fields, *(("tags", tag) for tag in mod["tags"])]))
 
 
 @router.post("/mod-management/edit-mod/{mod_id}")
 async def save_from_page(ctx: SignedInContextDep, form: FormDep, mod_id: str) -> Response:
-    diff = {**form.pick(*_TEXT_FIELDS), "tags": form.values("tags"), "published": bool(form.value("published"))}
+    diff = {**form.pick(*_TEXT_FIELDS), "tags": form.values("tags")}
+    diff |= {name: bool(form.value(name)) for name in _SWITCHES}
     diff["element_id"] = form.value("element_id") or None
     mod = await get_editable_mod(ctx, mod_id)
     if not mod["title"] and not form.value("title").strip():
         del diff["title"]  # The mod's first manifest gives it one.
+    if form.value("replacement") == _read_field(mod, "replacement"):
+        diff.pop("replacement", None)  # One that is hidden for now reads as empty, and must not be erased.
     if form.value("game") not in ("", mod["game"]):
         diff["game"] = form.value("game")
         if set(form.values("tags")) == set(mod["tags"]):
@@ -76,12 +87,17 @@ async def background_template_file() -> Response:
     return Response(await asyncio.to_thread(draw_background_template), headers=headers, media_type="image/png")
 
 
+def _read_field(mod: Any, name: str) -> str:
+    value = mod[name]
+    return str(value["slug"] if name == "replacement" and value else value or "")
+
+
 def _hash_form_fields(mod: Any) -> str:
     """Return a hash of the fields that the form would overwrite.
 
     A reviewer's decision raises the mod's revision but leaves this hash unchanged, so it does not count as a conflict.
     """
-    values = [mod[name] for name in (*_TEXT_FIELDS, "tags", "published", "game")]
+    values = [_read_field(mod, name) for name in (*_TEXT_FIELDS, *_SWITCHES, "tags", "game")]
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()
 
 
@@ -90,8 +106,8 @@ def _mark_conflicts(form: Form, mod: Any) -> None:
     form.set_value("revision", str(mod["revision"]))
     form.set_value("seen", _hash_form_fields(mod))
     for name in _TEXT_FIELDS:
-        if mod[name] != form.value(name):
-            form.errors[name] = f"Currently saved: {mod[name] or '(empty)'}"
+        if (saved := _read_field(mod, name)) != form.value(name):
+            form.errors[name] = f"Currently saved: {saved or '(empty)'}"
     if set(mod["tags"]) != set(form.values("tags")):
         form.errors["tags"] = f"Currently saved: {', '.join(mod['tags']) or '(empty)'}"
     if form.value("game") not in ("", mod["game"]):
@@ -110,7 +126,10 @@ async def _render_page(ctx: PageContext, mod: Any, form: Form) -> Response:
     for name in sorted(group_by_tag, key=str.casefold):
         groups.setdefault(group_by_tag[name], []).append(name)
     game_names = {each["slug"]: each["name"] for each in (*ctx.games.listed, game)}
+    section = ctx.request.query_params.get("section")
     context = {
+        "sections": _SECTIONS,
+        "section": section if section in _SECTIONS else "details",
         "tags": sorted(groups.items()),
         "game": game,
         "games": game_names if len(game_names) > 1 else {},

@@ -1,13 +1,18 @@
 // Binds each `[data-field]` element to the draft: its value, its "changed" mark, its error and any conflicting edit.
 
 import { findPart, onAction, setText } from "../shared/dom.js";
-import { FIELDS, isEqual, makeKey, parseKey } from "./fields.js";
+import { FIELDS, isEqual, makeKey, parseKey, splitLines } from "./fields.js";
 
 const CONTROL_TYPES = {
   text: {
     read: ([control]) => control.value,
     write: ([control], value) => (control.value = value),
     format: (value) => value,
+  },
+  lines: {
+    read: ([control]) => splitLines(control.value).sort(),
+    write: ([control], value) => (control.value = value.join("\n")),
+    format: (value) => value.join(", "),
   },
   switch: {
     read: ([box]) => box.checked,
@@ -26,6 +31,13 @@ const CONTROL_TYPES = {
   },
 };
 
+/** Maps a field to the `{refresh, focus}` of the picker or toolbar that enhances it. */
+const enhancements = new WeakMap();
+
+export const setEnhancement = (field, enhancement) => enhancements.set(field, { ...enhancement });
+
+export const focusField = (field) => (enhancements.get(field) ?? getControls(field)[0]).focus();
+
 /** Sets `data-key` on each field within `root`. */
 export function bindFields(root, scope, owner) {
   for (const field of root.querySelectorAll("[data-field]"))
@@ -33,15 +45,19 @@ export function bindFields(root, scope, owner) {
 }
 
 export function initFields(form, draft) {
-  form.addEventListener("input", ({ target }) => {
-    const field = target.closest("[data-key]");
-    if (field) readField(field, draft);
-  });
+  for (const type of ["input", "compositionend"]) {
+    form.addEventListener(type, ({ target, isComposing }) => {
+      const field = target.closest("[data-key]");
+      // A new version moves the file's row to another release, which would interrupt an input method.
+      field?.classList.toggle("composing", Boolean(isComposing) && field.dataset.field === "version");
+      if (field && !field.matches(".composing")) readField(field, draft);
+    });
+  }
   onAction(form, {
     undo(button) {
       const field = button.closest("[data-key]");
       draft.undo(field.dataset.key);
-      getControls(field)[0].focus();
+      focusField(field);
     },
   });
 }
@@ -52,7 +68,7 @@ export function readField(field, draft) {
 }
 
 export function showFields(form, draft) {
-  for (const field of form.querySelectorAll("[data-key]")) {
+  for (const field of form.querySelectorAll("[data-key]:not(.composing)")) {
     const { key } = field.dataset;
     const [kind, controls, value] = [getControlType(key), getControls(field), draft.get(key)];
     if (!isEqual(kind.read(controls, value), value)) kind.write(controls, value);
@@ -63,6 +79,7 @@ export function showFields(form, draft) {
     field.classList.toggle("clashing", hasConflict);
     setText(findPart(field, "error"), error);
     for (const control of controls) control.ariaInvalid = error ? "true" : null;
+    refreshEnhancement(field, [value, error, controls[0]?.readOnly]);
 
     const changedByOther = hasConflict || draft.changedByOthers.has(key);
     findPart(field, "theirs").hidden = !changedByOther;
@@ -79,7 +96,18 @@ export function showFields(form, draft) {
   }
 }
 
-const getControls = (field) => [...field.querySelectorAll(":is(input, textarea, select):not(.prose *)")];
+function refreshEnhancement(field, state) {
+  const enhancement = enhancements.get(field);
+  if (!enhancement || isEqual(enhancement.shown, state)) return;
+  enhancement.shown = state;
+  enhancement.refresh();
+}
+
+/** A picker's own inputs come after the control that holds its value. */
+function getControls(field) {
+  const controls = [...field.querySelectorAll(":is(input, textarea, select):not(.prose *)")];
+  return enhancements.has(field) ? controls.slice(0, 1) : controls;
+}
 
 function getControlType(key) {
   const { scope, name } = parseKey(key);

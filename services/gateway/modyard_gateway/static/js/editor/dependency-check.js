@@ -2,7 +2,8 @@
 
 import { requestOnce } from "../api/http.js";
 import { cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
-import { makeKey, parseKey, splitLines } from "./fields.js";
+import { focusField } from "./controls.js";
+import { parseKey, splitLines } from "./fields.js";
 import { watchDraft } from "./watch.js";
 
 const CHECKED_LISTS = ["dependencies", "optional", "conflicts"];
@@ -16,7 +17,7 @@ export function initDependencyCheck(form, draft) {
       const lines = draft.get(field.dataset.key).split("\n");
       const mend = (line) => (line.trim() === requirement ? replaceName(line, name, button.dataset.id) : line);
       draft.set(field.dataset.key, lines.map(mend).join("\n"));
-      field.querySelector("textarea").focus();
+      focusField(field);
     },
   });
   return watchDraft(draft, {
@@ -49,11 +50,14 @@ export function showUnknownDependencies(form, draft) {
   }
 }
 
-const listChangedKeys = (draft) =>
-  draft
-    .versions()
-    .flatMap((version) => CHECKED_LISTS.map((name) => makeKey("release", name, version)))
-    .filter((key) => (draft.edits.has(key) || draft.isFilled(key)) && splitLines(draft.get(key)).length);
+function listChangedKeys(draft) {
+  const versions = new Set(draft.versions());
+  return [...new Set([...draft.edits.keys(), ...draft.filled.keys()])].sort().filter((key) => {
+    const { scope, name, owner } = parseKey(key);
+    const isChecked = scope === "release" && CHECKED_LISTS.includes(name) && versions.has(owner);
+    return isChecked && splitLines(draft.get(key)).length;
+  });
+}
 
 async function findUnknown(draft, key, requirements) {
   const url = `/api/v1/mods/${draft.mod.id}/dependency-check`;

@@ -1,15 +1,17 @@
 // Builds the smallest diff that describes a draft, and maps the paths in the portal's errors back to fields.
 
-import { DEPENDENCY_LISTS, FIELDS, listSavedFiles, makeKey } from "./fields.js";
+import { DEPENDENCY_LISTS, FIELDS, makeKey, parseKey } from "./fields.js";
 
 /**
- * Returns `{diff, keys, count}`. `keys` maps each path in the diff to the draft's key, and `count` is the
- * number of changes.
+ * Returns `{diff, keys, changed, count}`. `keys` maps each path in the diff to the draft's key, `changed` has a key for
+ * each change, and `count` is their number.
  * The files whose ids are in `omittedFromOrder` are left out of `files.order`.
  */
 export function buildDiff(draft, omittedFromOrder = new Set()) {
   const keys = new Map();
-  let count = 0;
+  const changed = [];
+  // This runs for every key that is pressed, so it skips the many files and releases that have no edits.
+  const editedOwners = new Set([...draft.edits.keys()].map((key) => parseKey(key).owner));
   const collectChanges = (scope, owner, path) => {
     const changes = {};
     for (const [name, { send = (value) => value }] of Object.entries(FIELDS[scope])) {
@@ -19,42 +21,48 @@ export function buildDiff(draft, omittedFromOrder = new Set()) {
     }
     return changes;
   };
+  const noteChanges = (scope, owner, changes) =>
+    changed.push(...Object.keys(changes).map((name) => makeKey(scope, name, owner)));
 
   const diff = collectChanges("mod", "", "");
   const versions = draft.versions();
   if (diff.default_version && !versions.includes(diff.default_version)) delete diff.default_version;
   if (!draft.mod.title && !diff.title?.trim()) delete diff.title; // The first manifest gives the title.
-  count += countKeys(diff);
+  noteChanges("mod", "", diff);
 
   const files = { add: [], update: [], remove: [], order: [] };
-  for (const upload of draft.uploads) {
-    const path = `files.add.${files.add.length}`;
-    keys.set(path, makeKey("upload", "file", upload.id));
-    files.add.push({ upload: upload.slot, ...collectChanges("file", upload.id, `${path}.`) });
+  for (const { id, purpose, slot } of draft.uploads) {
+    const path = purpose === "icon" ? "icon" : `files.add.${files.add.length}`;
+    keys.set(path, makeKey("upload", "file", id));
+    changed.push(keys.get(path));
+    if (purpose === "icon") diff.icon = slot;
+    else files.add.push({ upload: slot, ...collectChanges("file", id, `${path}.`) });
   }
-  for (const { id } of listSavedFiles(draft.mod)) {
+  for (const { id, purpose } of draft.allFiles().filter(({ id, state }) => !state && editedOwners.has(id))) {
     if (draft.isRemoved(id)) {
-      files.remove.push(id);
+      changed.push(makeKey("removed", "file", id));
+      if (purpose === "icon") diff.icon ??= "";
+      else files.remove.push(id);
       continue;
     }
     const changes = collectChanges("file", id, `files.update.${files.update.length}.`);
     if (countKeys(changes)) files.update.push({ id, ...changes });
-    count += countKeys(changes);
+    noteChanges("file", id, changes);
   }
-  count += files.add.length + files.remove.length;
   for (const purpose of ["resource", "image"].filter((each) => draft.isReordered(each))) {
     const kept = draft.files(purpose).filter((file) => !draft.isRemoved(file.id));
     files.order.push(...kept.map((file) => file.slot ?? file.id).filter((id) => !omittedFromOrder.has(id)));
-    count += 1;
+    changed.push(makeKey("order", purpose));
   }
 
   const collectRelease = (version) => {
     const { correction, ...changes } = collectChanges("release", version, `releases.${version}.`);
-    count += countKeys(changes);
+    noteChanges("release", version, changes);
     return correction && DEPENDENCY_LISTS.some((name) => name in changes) ? { ...changes, correction } : changes;
   };
-  const releases = withoutEmpty(versions.map((version) => [version, collectRelease(version)]));
-  count += [...draft.filled.keys()].filter((key) => draft.isFilled(key)).length;
+  const editedVersions = versions.filter((version) => editedOwners.has(version));
+  const releases = withoutEmpty(editedVersions.map((version) => [version, collectRelease(version)]));
+  changed.push(...[...draft.filled.keys()].filter((key) => draft.isFilled(key)));
   return {
     diff: {
       ...diff,
@@ -64,8 +72,21 @@ export function buildDiff(draft, omittedFromOrder = new Set()) {
       ]),
     },
     keys,
-    count,
+    changed,
+    count: changed.length,
   };
+}
+
+/** Returns the keys that have an error or a conflict, and those of the uploads that wait for the author. */
+export function listProblemKeys(draft, { changed } = buildDiff(draft)) {
+  const versions = new Set(draft.versions());
+  const exists = ({ scope, owner }) => scope !== "release" || versions.has(owner);
+  const stuck = draft.uploads.filter(({ state, reason }) => state === "missing" || (reason && state !== "checking"));
+  return [
+    ...[...draft.errors.keys()].filter((key) => exists(parseKey(key))),
+    ...changed.filter((key) => draft.hasConflict(key)),
+    ...stuck.map(({ id }) => makeKey("upload", "file", id)),
+  ];
 }
 
 /** Returns the draft's key for an error's path, such as `tags.3`, or undefined if no field shows that path. */

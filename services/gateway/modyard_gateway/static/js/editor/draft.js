@@ -80,6 +80,15 @@ export class Draft extends EventTarget {
     return this.#unsortedFiles(purpose).sort((one, other) => position(one) - position(other));
   }
 
+  /** Returns the files that the mod will have once it is saved. */
+  keptFiles(purpose) {
+    return this.files(purpose).filter((file) => !this.isRemoved(file.id) && file.state !== "refused");
+  }
+
+  allFiles() {
+    return [...this.#savedFiles, ...this.uploads];
+  }
+
   isReordered(purpose) {
     return !isEqual(
       this.files(purpose).map((file) => file.id),
@@ -87,11 +96,11 @@ export class Draft extends EventTarget {
     );
   }
 
-  move(purpose, id, position) {
-    const others = this.files(purpose)
-      .map((file) => file.id)
-      .filter((each) => each !== id);
-    this.set(makeKey("order", purpose), others.toSpliced(position, 0, id));
+  /** Moves a file to the place of another one. */
+  move(purpose, id, otherId) {
+    const ids = this.files(purpose).map((file) => file.id);
+    const moved = ids.filter((each) => each !== id).toSpliced(ids.indexOf(otherId), 0, id);
+    this.set(makeKey("order", purpose), moved);
   }
 
   isRemoved(id) {
@@ -108,11 +117,10 @@ export class Draft extends EventTarget {
 
   /** Returns the versions of the releases that the mod will have once it is saved, newest first. */
   versions() {
-    const files = this.#unsortedFiles("resource").filter((file) => !this.isRemoved(file.id) && file.state !== "refused");
-    const versionsWithFiles = new Set(files.map((file) => this.getVersion(file.id)));
-    const savedVersions = this.mod.releases.map((release) => release.version);
-    const newVersions = [...versionsWithFiles].filter((version) => !savedVersions.includes(version)).reverse();
-    return [...newVersions, ...savedVersions.filter((version) => versionsWithFiles.has(version))];
+    const versionsWithFiles = new Set(this.keptFiles("resource").map((file) => this.getVersion(file.id)));
+    const savedVersions = new Set(this.mod.releases.map((release) => release.version));
+    const newVersions = [...versionsWithFiles].filter((version) => !savedVersions.has(version)).reverse();
+    return [...newVersions, ...[...savedVersions].filter((version) => versionsWithFiles.has(version))];
   }
 
   /**
@@ -130,7 +138,7 @@ export class Draft extends EventTarget {
 
   /** Drops the edits that are already saved or whose file is gone. Returns the text of those whose file is gone. */
   prune() {
-    const fileIds = new Set([...this.#savedFiles, ...this.uploads].map((file) => file.id));
+    const fileIds = new Set(this.allFiles().map((file) => file.id));
     const orphanedTexts = [];
     for (const [key, { value }] of this.edits) {
       const { scope, owner } = parseKey(key);
@@ -159,7 +167,7 @@ export class Draft extends EventTarget {
   }
 
   #unsortedFiles(purpose) {
-    return [...this.#savedFiles, ...this.uploads].filter((file) => file.purpose === purpose);
+    return this.allFiles().filter((file) => file.purpose === purpose);
   }
 
   /**

@@ -6,6 +6,8 @@
 
 export const UNVERSIONED = "none";
 export const DEPENDENCY_LISTS = ["dependencies", "optional", "conflicts", "provides"];
+/** A mod has at most one picture for each of these purposes. */
+export const SINGLE_PURPOSES = ["background", "icon"];
 
 export const splitLines = (text) =>
   text
@@ -28,6 +30,12 @@ export const FIELDS = {
     website: { kind: "text", empty: "" },
     contact: { kind: "text", empty: "" },
     alternate_url: { kind: "text", empty: "" },
+    source_url: { kind: "text", empty: "" },
+    issues_url: { kind: "text", empty: "" },
+    video_url: { kind: "text", empty: "" },
+    deprecated: { kind: "switch", empty: false },
+    deprecation_note: { kind: "text", empty: "" },
+    replacement: { kind: "text", empty: "", read: (mod) => mod.replacement?.slug },
     game: { kind: "text", empty: "" },
     element_id: { kind: "text", empty: "" },
     tags: { kind: "choices", empty: [], read: (mod) => mod.tags.toSorted() },
@@ -44,7 +52,7 @@ export const FIELDS = {
     ...Object.fromEntries(DEPENDENCY_LISTS.map((name) => [name, listField(name)])),
     price: { kind: "text", empty: "", read: (release) => String(release.price || ""), send: parsePrice },
     released_at: { kind: "text", empty: "", read: (release) => release.released_at.slice(0, 10) },
-    game_versions: { kind: "choices", empty: [], read: (release) => release.game_versions.toSorted() },
+    game_versions: { kind: "lines", empty: [], read: (release) => release.game_versions.toSorted() },
     loaders: { kind: "choices", empty: [], read: (release) => release.loaders.toSorted() },
     channel: { kind: "text", empty: "stable" },
     correction: { kind: "text", empty: "" },
@@ -63,11 +71,12 @@ export function parseKey(key) {
 
 export const isEqual = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
-/** Returns the mod's saved downloads, images and background as one list of objects with the same shape. */
+/** Returns the mod's saved downloads, images, background and icon as one list of objects with the same shape. */
 export const listSavedFiles = (mod) => [
   ...mod.files.map((file) => ({ ...file, purpose: "resource", name: file.filename })),
   ...mod.images.map((image) => ({ ...image, purpose: "image" })),
   ...(mod.background ? [{ ...mod.background, purpose: "background", name: "Current background" }] : []),
+  ...(mod.icon ? [{ ...mod.icon, purpose: "icon", name: "Current icon" }] : []),
 ];
 
 /** Returns a map from each field's key to its saved value. */

@@ -1,28 +1,40 @@
 // Takes the files that the author picks, drops or pastes, and adds each to the right list.
 
+import { isPicture } from "../controls/markdown-toolbar.js";
 import { announce } from "../shared/dom.js";
 import { acceptDrops } from "../shared/drag-and-drop.js";
 import { pluralize } from "../shared/format.js";
+import { SINGLE_PURPOSES } from "./fields.js";
+import { openSectionOf } from "./sections.js";
 
-const IMAGE_NAME = /\.(png|jpe?g|gif|webp|avif|bmp|tga|dds|tiff?|heic|heif)$/i;
+const IMAGE_NAME = /\.(png|jpe?g|gif|webp|avif|bmp|tiff?)$/i;
 
-const isImage = (file) => file.type.startsWith("image/") || IMAGE_NAME.test(file.name);
+const isImage = (file) => isPicture(file) || IMAGE_NAME.test(file.name);
+
+const getPurpose = (element) => element?.closest?.("[data-purpose]")?.dataset.purpose;
+
+/** Returns "icon" or "background" if the element is in the panel for that picture. */
+const getSinglePurpose = (element) => SINGLE_PURPOSES.find((purpose) => purpose === getPurpose(element));
 
 export function initFileInput(form, queue) {
   const extensions = form.querySelector("[data-purpose=resource] .dropzone input").accept.split(",");
   /** Anything that is not an image is treated as a download. If the game does not take it, the portal says so. */
   const guessPurpose = (file, target) => {
     const isAccepted = extensions.some((extension) => file.name.toLowerCase().endsWith(extension));
-    const forPictures = target.closest?.("[data-purpose=image], [data-purpose=background]");
+    const forPictures = getPurpose(target) === "image" || getSinglePurpose(target);
     return isImage(file) && (forPictures || !isAccepted) ? "image" : "resource";
   };
   const addFiles = async (files, target) => {
     if (form.inert || !files.length) return;
-    const forBackground = target.closest?.("[data-purpose=background]");
-    const background =
-      forBackground && (files.find(isImage) ?? (target.type === "file" && files[0]));
+    const singlePurpose = getSinglePurpose(target);
+    const single = singlePurpose && (files.find(isImage) ?? (target.type === "file" && files[0]));
+    const purposes = files.map((file) => (file === single ? singlePurpose : guessPurpose(file, target)));
+    const shown = single ? singlePurpose : purposes.includes("resource") ? "resource" : "image";
+    const picker = form.querySelector(`[data-purpose=${shown}] .dropzone`);
+    openSectionOf(picker);
+    picker.scrollIntoView({ block: "nearest" });
     announce(`Adding ${pluralize(files.length, "file")}.`);
-    for (const file of files) await queue.add(file, file === background ? "background" : guessPurpose(file, target));
+    for (const [index, file] of files.entries()) await queue.add(file, purposes[index]);
   };
 
   form.addEventListener("change", ({ target }) => {
@@ -41,13 +53,8 @@ export function initFileInput(form, queue) {
   });
 
   const highlight = (target) => {
-    const forBackground = Boolean(target?.closest?.("[data-purpose=background]"));
-    for (const zone of form.querySelectorAll(".dropzone")) {
-      zone.classList.toggle(
-        "active",
-        Boolean(target) && forBackground === Boolean(zone.closest("[data-purpose=background]")),
-      );
-    }
+    for (const zone of form.querySelectorAll(".dropzone"))
+      zone.classList.toggle("active", Boolean(target) && getSinglePurpose(target) === getSinglePurpose(zone));
   };
   acceptDrops(highlight, (files, target) => addFiles([...files], target));
 }

@@ -1,9 +1,9 @@
-// The lists of downloads, gallery images and the background. Each list shows saved files together with uploads.
+// The rows of downloads, gallery images, the background and the icon. A list shows saved files together with uploads.
 
 import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
 import { formatFileSize, formatProgress, pluralize } from "../shared/format.js";
 import { bindFields } from "./controls.js";
-import { makeKey } from "./fields.js";
+import { SINGLE_PURPOSES, makeKey } from "./fields.js";
 import { showManifest } from "./manifests.js";
 import { enableReordering } from "./reorder.js";
 import { describeReview } from "./review.js";
@@ -20,7 +20,7 @@ const STATUS_TEXT = {
   refused: () => "",
 };
 
-export function initFiles(form, draft, queue) {
+export function initFiles(form, draft, queue, redraw) {
   const getRowId = (element) => element.closest("[data-id]").dataset.id;
   const findUpload = (element) => draft.uploads.find((upload) => upload.id === getRowId(element));
   for (const section of form.querySelectorAll("[data-purpose]")) {
@@ -29,7 +29,7 @@ export function initFiles(form, draft, queue) {
     // The pressed button is replaced by its opposite (Pause by Resume, for example), which takes the focus.
     const toggleAction = (opposite, action) => (button) => {
       action(button);
-      showFiles(form, draft);
+      redraw();
       button.parentElement.querySelector(`[data-action=${opposite}]`).focus();
     };
     onAction(section, {
@@ -56,15 +56,15 @@ export function initFiles(form, draft, queue) {
     });
     // Pressing Enter after typing a version must not save the mod, because saving may freeze that version.
     section.addEventListener("keydown", (event) => {
-      if (event.key === "Enter" && event.target.type === "text") event.preventDefault();
+      if (event.key === "Enter" && ["text", "search"].includes(event.target.type)) event.preventDefault();
     });
-    enableReordering(findPart(section, "list"), (id, place) => {
-      draft.move(purpose, id, place);
-      showFiles(form, draft);
+    enableReordering(section, (id, otherId) => {
+      draft.move(purpose, id, otherId);
+      redraw();
     });
   }
   queue.addEventListener("progress", ({ detail: upload }) => {
-    const row = form.querySelector(`[data-id="${upload.id}"]`);
+    const row = form.querySelector(`.file[data-id="${upload.id}"]`);
     if (row) showProgress(row, upload);
   });
   queue.addEventListener("settled", ({ detail: { name, state, reason } }) => {
@@ -72,25 +72,30 @@ export function initFiles(form, draft, queue) {
   });
 }
 
+/** A download is shown in its release. Only a refused one, which joins no release, is shown in the section's own list. */
 export function showFiles(form, draft) {
   for (const section of form.querySelectorAll("[data-purpose]")) {
     const { purpose } = section.dataset;
-    const files = draft.files(purpose);
-    const rows = syncChildren(
-      findPart(section, "list"),
-      files.map((file) => file.id),
-      (id) => {
-        const row = cloneTemplate(`${purpose}-row`);
-        bindFields(row, "file", id);
-        return row;
-      },
-    );
-    const cover = purpose === "image" && files.find((file) => !draft.isRemoved(file.id) && file.state !== "refused");
-    for (const [index, file] of files.entries()) {
-      const replaced = purpose === "background" && index < files.length - 1 && files.at(-1).state !== "refused";
-      showRow(rows[index], file, draft, { replaced, cover: file === cover });
-    }
+    const files = draft.files(purpose).filter(({ state }) => purpose !== "resource" || state === "refused");
+    showRows(findPart(section, "list"), files, draft);
     findPart(section, "reordered").hidden = !draft.isReordered(purpose);
+  }
+}
+
+/** `existingRows` maps a file's id to a row from another list, which is moved here. */
+export function showRows(list, files, draft, existingRows = new Map()) {
+  const purpose = files[0]?.purpose;
+  const createRow = (id) => {
+    const row = cloneTemplate(`${purpose}-row`);
+    bindFields(row, "file", id);
+    return row;
+  };
+  const ids = files.map((file) => file.id);
+  const rows = syncChildren(list, ids, (id) => existingRows.get(id) ?? createRow(id));
+  const cover = purpose === "image" && draft.keptFiles(purpose)[0];
+  for (const [index, file] of files.entries()) {
+    const replaced = SINGLE_PURPOSES.includes(purpose) && index < files.length - 1 && files.at(-1).state !== "refused";
+    showRow(rows[index], file, draft, { replaced, cover: file === cover });
   }
 }
 

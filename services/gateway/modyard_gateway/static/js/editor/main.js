@@ -1,17 +1,20 @@
 // Starts the editor. Every module changes the draft, and the page is redrawn from the draft.
 
 import { deleteAbandonedFiles } from "../uploads/file-store.js";
+import { initChecklist, showChecklist } from "./checklist.js";
 import { bindFields, initFields, readField, showFields } from "./controls.js";
 import { initDependencyCheck, showUnknownDependencies } from "./dependency-check.js";
 import { buildDiff } from "./diff.js";
 import { persistDraft } from "./draft-storage.js";
 import { Draft } from "./draft.js";
+import { makeEnhancer } from "./enhancements.js";
 import { initFileInput } from "./file-input.js";
 import { initFiles, showFiles } from "./file-lists.js";
 import { initManifests } from "./manifests.js";
 import { initPreviews } from "./preview.js";
-import { initReleases, showReleases } from "./releases.js";
+import { initReleases, showReleases, unfoldReleases } from "./releases.js";
 import { initSaveBar, showNotice } from "./save-bar.js";
+import { initSections } from "./sections.js";
 import { UploadQueue } from "./upload-queue.js";
 import { initWaitingFiles } from "./waiting-files.js";
 
@@ -28,23 +31,28 @@ const earlyInput = new Draft(draft.mod);
 for (const field of form.querySelectorAll("[data-key]:has([name])")) readField(field, earlyInput);
 for (const [key, { value }] of earlyInput.edits) draft.set(key, value);
 
+const enhance = makeEnhancer(form, draft, queue);
 let frame;
 function redraw() {
   cancelAnimationFrame(frame);
   showFiles(form, draft);
-  showReleases(form, draft);
+  showReleases(form, draft, enhance);
   showFields(form, draft);
   showUnknownDependencies(form, draft);
+  showChecklist(form, draft);
 }
 draft.addEventListener("change", () => {
   cancelAnimationFrame(frame);
   frame = requestAnimationFrame(redraw);
 });
 
-initPreviews(form);
+enhance(form);
+initSections(form);
+initChecklist(form);
+initPreviews(form, draft, queue);
 initFields(form, draft);
-initFiles(form, draft, queue);
-initReleases(form, draft);
+initFiles(form, draft, queue, redraw);
+initReleases(form, draft, redraw);
 initFileInput(form, queue);
 const refreshFilledValues = initManifests(form, draft, queue);
 const refreshUnknownDependencies = initDependencyCheck(form, draft);
@@ -53,6 +61,7 @@ initSaveBar(form, draft, queue, { redraw, clearStoredDraft, checkDependencies })
 
 const orphanedTexts = draft.prune();
 if (restored) {
+  unfoldReleases(draft, buildDiff(draft).changed);
   const lines = ["Save to apply them, or cancel to discard them."];
   if (orphanedTexts.length)
     lines.push(`Text that you typed for files that have since been removed: ${orphanedTexts.join(", ")}`);

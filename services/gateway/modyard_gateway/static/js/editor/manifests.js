@@ -3,8 +3,10 @@
 import { request } from "../api/client.js";
 import { requestOnce } from "../api/http.js";
 import { announce, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
-import { makeKey } from "./fields.js";
+import { UNVERSIONED, makeKey } from "./fields.js";
 import { stopPreview } from "./preview.js";
+import { isSameFileName } from "./review.js";
+import { openSectionOf } from "./sections.js";
 import { watchDraft } from "./watch.js";
 
 const KINDS = { modpack: "modpack", game: "game", texture_pack: "texture pack" };
@@ -29,14 +31,17 @@ export function initManifests(form, draft, queue) {
     "use-readme": offer(async ({ slot }) => {
       draft.set(DESCRIPTION, (await request("GET", `/api/v1/uploads/${slot}/readme`)).json.text.replace(/\r\n?/g, "\n"));
       const field = form.querySelector(`[data-key="${DESCRIPTION}"]`);
+      openSectionOf(field);
       stopPreview(field);
       field.querySelector("textarea").focus();
       announce("The README is now the description.");
     }),
     "use-icon": offer(async ({ id, slot }) => {
       queue.addIcon((await request("POST", `/api/v1/uploads/${slot}/icon`)).json, id);
-      form.querySelector("[data-purpose=image] .dropzone input").focus();
-      announce("The icon was added to the gallery.");
+      const picker = form.querySelector("[data-purpose=icon] .dropzone input");
+      openSectionOf(picker);
+      picker.focus();
+      announce("The file's icon is now the mod's icon.");
     }),
   });
 
@@ -46,8 +51,20 @@ export function initManifests(form, draft, queue) {
       if (!files.add.length && !files.update.length) return null;
       return (await requestOnce("POST", `/api/v1/mods/${draft.mod.id}/preview`, { json: { files } })).json;
     },
-    onAnswer: (preview) => draft.fill(preview),
+    onAnswer(preview) {
+      draft.fill(preview);
+      for (const answer of preview?.uploads ?? []) suggestVersion(draft, answer);
+    },
   });
+}
+
+/** Gives a file that has no version the one in its name. This happens once, so the author can clear it. */
+function suggestVersion(draft, { upload: slot, suggested_version: suggested }) {
+  const upload = draft.uploads.find((each) => each.slot === slot);
+  if (!upload || "suggestedVersion" in upload) return;
+  const replaces = draft.mod.files.some((file) => file.version === UNVERSIONED && isSameFileName(file.filename, upload.name));
+  upload.suggestedVersion = draft.getVersion(upload.id) === UNVERSIONED && !replaces ? suggested : null;
+  if (upload.suggestedVersion) draft.set(makeKey("file", "version", upload.id), suggested);
 }
 
 /** Returns the part of the diff that decides what the portal fills in: the new files, and each file's version. */
@@ -63,7 +80,8 @@ function describeFiles(draft) {
   return files;
 }
 
-export function showManifest(row, { id, state, manifest, opaque }, draft) {
+export function showManifest(row, { id, state, manifest, opaque, suggestedVersion }, draft) {
+  row.querySelector("[data-field=version]").classList.toggle("suggested", suggestedVersion === draft.getVersion(id));
   const panel = findPart(row, "manifest");
   findPart(row, "opaque").hidden = !(opaque && state === "ready");
   panel.hidden = !(manifest && state === "ready");

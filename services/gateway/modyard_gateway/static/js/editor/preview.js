@@ -1,34 +1,62 @@
-// The Preview tab of a Markdown field, which shows the text as the mod's page will.
+// The Preview tab of a Markdown field, and the notes on what the mod's page cannot show of the description.
 
 import { request } from "../api/client.js";
-import { findPart, onAction } from "../shared/dom.js";
-import { buildNotes } from "../shared/markdown-notes.js";
+import { requestOnce } from "../api/http.js";
+import { findPart, onAction, syncChildren } from "../shared/dom.js";
+import { makeKey } from "./fields.js";
+import { renderMarkdown } from "./pictures.js";
+import { watchDraft } from "./watch.js";
 
-export function initPreviews(form) {
+const DESCRIPTION = makeKey("mod", "description");
+const NOTES_PAUSE_MS = 1000;
+
+export function initPreviews(form, draft, queue) {
+  async function render(field) {
+    const [editor, pane] = [field.querySelector("textarea"), findPart(field, "rendered")];
+    const text = editor.value;
+    if (!text.trim()) return;
+    try {
+      const { html } = await renderMarkdown(text, draft, request);
+      // The portal has sanitized this HTML, as it does for the mod's page.
+      if (editor.value === text) pane.innerHTML = html;
+    } catch (error) {
+      pane.textContent = error.errors?.[0]?.detail ?? error.message;
+    }
+  }
+
   onAction(form, {
     write: (button) => void setPreviewing(button.closest("[data-field]"), false),
-    async preview(button) {
+    preview(button) {
       const field = button.closest("[data-field]");
       const [editor, pane] = [field.querySelector("textarea"), findPart(field, "rendered")];
-      const text = editor.value;
       if (!editor.hidden) pane.style.minHeight = `${editor.offsetHeight}px`;
-      pane.textContent = text.trim() ? "Rendering…" : "Nothing to preview yet.";
+      pane.textContent = editor.value.trim() ? "Rendering…" : "Nothing to preview yet.";
       setPreviewing(field, true);
-      if (!text.trim()) return;
-      try {
-        const mod = location.pathname.split("/").at(-1);
-        const { html, notes } = (await request("POST", "/api/v1/markdown", { json: { text, mod } })).json;
-        if (editor.value !== text) return;
-        // The portal has sanitized this HTML, as it does for the mod's page.
-        pane.innerHTML = html;
-        if (notes.length) pane.prepend(buildNotes(notes));
-      } catch (error) {
-        pane.textContent = error.errors?.[0]?.detail ?? error.message;
-      }
+      render(field);
     },
   });
+  // A picture can be previewed only once it is uploaded.
+  queue.addEventListener("settled", ({ detail: { purpose } }) => {
+    if (purpose !== "image") return;
+    for (const pane of form.querySelectorAll("[data-part=rendered]:not([hidden])")) render(pane.closest("[data-field]"));
+  });
+  watchNotes(findPart(form, "description-notes"), draft);
   // Undo changes the text, which would leave the preview out of date.
   onAction(form, { undo: (button) => stopPreview(button.closest("[data-field]")) });
+}
+
+function watchNotes(list, draft) {
+  const listPictures = () => draft.keptFiles("image").map(({ id }) => id);
+  watchDraft(draft, {
+    getQuestion: () => ({ text: draft.get(DESCRIPTION), pictures: listPictures(), revision: draft.mod.revision }),
+    async ask({ text }) {
+      if (text === draft.mod.description && !draft.uploads.length) return draft.mod.description_notes;
+      return (await renderMarkdown(text, draft, requestOnce)).notes;
+    },
+    onAnswer: (notes) =>
+      syncChildren(list, [...new Set(notes)], (textContent) => Object.assign(document.createElement("li"), { textContent })),
+    pause: NOTES_PAUSE_MS,
+  });
 }
 
 export function stopPreview(field) {

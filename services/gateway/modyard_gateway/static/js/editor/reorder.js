@@ -5,25 +5,30 @@ import { announce } from "../shared/dom.js";
 const KEY_STEPS = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1, Home: -Infinity, End: Infinity };
 const SCROLL_MARGIN = 90;
 
-/** `move(id, position)` must rearrange the rows before it returns. */
-export function enableReordering(list, move) {
-  const getPosition = (row) => [...list.children].indexOf(row);
+/** Works for every list within `root`. `move(id, otherId)` must put a row in another's place before it returns. */
+export function enableReordering(root, move) {
+  const getPosition = (row) => [...row.parentNode.children].indexOf(row);
   const findRow = (target) => target.closest(".handle")?.closest("[data-id]");
+  const moveTo = (row, position) => {
+    const rows = [...row.parentNode.children];
+    move(row.dataset.id, rows[Math.max(0, Math.min(position, rows.length - 1))].dataset.id);
+  };
   const announcePosition = (row) =>
-    announce(`${row.dataset.name} is now ${getPosition(row) + 1} of ${list.children.length}.`);
+    announce(`${row.dataset.name} is now ${getPosition(row) + 1} of ${row.parentNode.children.length}.`);
 
-  list.addEventListener("keydown", (event) => {
+  root.addEventListener("keydown", (event) => {
     const row = findRow(event.target);
     if (!row || !(event.key in KEY_STEPS)) return;
     event.preventDefault();
-    move(row.dataset.id, Math.max(0, Math.min(getPosition(row) + KEY_STEPS[event.key], list.children.length - 1)));
+    moveTo(row, getPosition(row) + KEY_STEPS[event.key]);
     row.scrollIntoView({ block: "nearest" });
     announcePosition(row);
   });
 
-  list.addEventListener("pointerdown", (downEvent) => {
+  root.addEventListener("pointerdown", (downEvent) => {
     const row = findRow(downEvent.target);
     if (!row || downEvent.button !== 0) return;
+    const list = row.parentNode;
     const startPosition = getPosition(row);
     const controller = new AbortController();
     const listen = (kind, listener) => document.addEventListener(kind, listener, { signal: controller.signal });
@@ -35,7 +40,7 @@ export function enableReordering(list, move) {
         .elementsFromPoint(pointer.clientX, pointer.clientY)
         .find((each) => each.parentNode === list);
       // A taller row is still under the pointer after the swap, and must not be swapped straight back.
-      if (hovered && hovered !== row && hovered !== lastHovered) move(row.dataset.id, getPosition(hovered));
+      if (hovered && hovered !== row && hovered !== lastHovered) moveTo(row, getPosition(hovered));
       lastHovered = hovered;
     };
     const scrollTimer = setInterval(() => {
@@ -49,7 +54,7 @@ export function enableReordering(list, move) {
       controller.abort();
       clearInterval(scrollTimer);
       row.classList.remove("dragged");
-      if (position !== getPosition(row)) move(row.dataset.id, position);
+      if (position !== getPosition(row)) moveTo(row, position);
       announcePosition(row);
     };
 

@@ -13,19 +13,19 @@ export function describeReview({ review, place, version }, mod) {
   return `It enters the review queue when the mod is ${mod.status === "taken_down" ? "no longer taken down" : "published"}.`;
 }
 
-/**
- * Returns the version of the refused file with this name, or an empty string.
- * The portal normalizes file names, so only letters and digits are compared.
- */
-export function findRefusedVersion(name, mod) {
+/** The portal normalizes file names, so only letters and digits are compared. */
+export function isSameFileName(one, other) {
   const simplify = (text) =>
     text
       .normalize("NFKD")
       .replace(/[^\p{L}\p{N}]/gu, "")
       .toLowerCase();
-  const refused = mod.files.findLast(
-    (file) => file.review === "refused" && simplify(file.filename) === simplify(name),
-  );
+  return simplify(one) === simplify(other);
+}
+
+/** Returns the version of the refused file with this name, or an empty string. */
+export function findRefusedVersion(name, mod) {
+  const refused = mod.files.findLast((file) => file.review === "refused" && isSameFileName(file.filename, name));
   return refused && refused.version !== UNVERSIONED ? refused.version : "";
 }
 

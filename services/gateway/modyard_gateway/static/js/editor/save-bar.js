@@ -2,10 +2,13 @@
 
 import { findPart, onAction, removeDirectionControls, setText } from "../shared/dom.js";
 import { pluralize } from "../shared/format.js";
+import { focusField } from "./controls.js";
 import { listUnknownRequired } from "./dependency-check.js";
-import { buildDiff } from "./diff.js";
+import { buildDiff, listProblemKeys } from "./diff.js";
 import { stopPreview } from "./preview.js";
+import { unfoldReleases } from "./releases.js";
 import { save } from "./save.js";
+import { openSectionOf, showTabMarks } from "./sections.js";
 import { isActive } from "./upload-queue.js";
 
 export function showNotice({ heading, lines, tone = "danger" }) {
@@ -30,7 +33,8 @@ export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft, chec
   let acceptedUnknown = [];
 
   const show = () => {
-    const { count, keys } = buildDiff(draft);
+    const changes = buildDiff(draft);
+    const { count, keys } = changes;
     const activeUploads = draft.uploads.filter(isActive).length;
     const conflicted = [...keys.values()].some((key) => draft.hasConflict(key));
     const pending = count ? pluralize(count, "unsaved change") : "No changes yet";
@@ -44,6 +48,7 @@ export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft, chec
       { waiting: "Stop waiting", saving: "Saving…" }[phase] ?? (conflicted ? "Save over theirs" : "Save"),
     );
     form.classList.toggle("pending", count > 0);
+    showTabMarks(form, draft, changes);
     if (phase === "waiting" && !activeUploads) send();
   };
   const setPhase = (next) => {
@@ -64,6 +69,8 @@ export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft, chec
     }
     setPhase("editing");
     draft.changed();
+    const warned = [...draft.unknownDependencies].filter(([, items]) => items.length).map(([key]) => key);
+    unfoldReleases(draft, [...listProblemKeys(draft), ...warned, ...draft.changedByOthers.keys()]);
     redraw();
     showNotice(outcome);
     focusFirstProblem(form);
@@ -104,13 +111,17 @@ const warnOfUnknown = (names) => ({
   lines: [`No mod on this portal is known as: ${names.join(", ")}.`, "Correct them, or save again to keep them."],
 });
 
+/** An error gets the focus. For a conflict or a warning the notice does, above the section that has it. */
 function focusFirstProblem(form) {
-  const problems = [...form.querySelectorAll("[aria-invalid], .clashing, [data-part=problem]:not([hidden])")];
-  for (const element of [...problems, ...form.querySelectorAll("[data-part=unknown] li")]) {
-    element.closest("details")?.setAttribute("open", "");
-    stopPreview(element.closest("[data-field]"));
-  }
-  const target = problems.find((element) => !element.matches(".clashing")) ?? findPart(document, "notice");
-  target.focus({ preventScroll: true });
+  const errors = [...form.querySelectorAll(":is([data-part=error], [data-part=problem]):not([hidden])")];
+  const findAll = (selector) => [...form.querySelectorAll(selector)];
+  const others = [".clashing", "[data-part=unknown] li", "[data-part=theirs]:not([hidden])"].flatMap(findAll);
+  for (const element of [...errors, ...others]) stopPreview(element.closest("[data-field]"));
+  const first = errors[0] ?? others[0];
+  if (first) openSectionOf(first);
+  const field = errors[0]?.closest("[data-key]");
+  const target = errors[0] ?? findPart(document, "notice");
+  if (field) focusField(field);
+  else target.focus({ preventScroll: true });
   target.scrollIntoView({ block: "center" });
 }

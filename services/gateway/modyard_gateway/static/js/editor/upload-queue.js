@@ -5,7 +5,7 @@
 import { deleteFile, fingerprint, storeFile } from "../uploads/file-store.js";
 import { SIGNED_OUT, transfer } from "../uploads/transfer.js";
 import { freeSlot } from "../uploads/tus.js";
-import { makeKey } from "./fields.js";
+import { SINGLE_PURPOSES, makeKey } from "./fields.js";
 import { findRefusedVersion } from "./review.js";
 
 const MAX_CONCURRENT = 3;
@@ -34,7 +34,7 @@ export class UploadQueue extends EventTarget {
     );
     if (duplicate?.state === "missing") return this.provideFile(duplicate, file);
     if (duplicate && duplicate.state !== "refused") return;
-    const replaced = purpose === "background" ? uploads.find((each) => each.purpose === purpose) : duplicate;
+    const replaced = SINGLE_PURPOSES.includes(purpose) ? uploads.find((each) => each.purpose === purpose) : duplicate;
     if (replaced) this.cancel(replaced);
     const upload = this.#register({
       purpose,
@@ -56,9 +56,11 @@ export class UploadQueue extends EventTarget {
     });
   }
 
-  /** Adds the image that the portal has taken out of the upload whose id is `iconOf`. */
+  /** Makes an image the mod's icon. The portal has taken it out of the upload whose id is `iconOf`. */
   addIcon({ id, filename, size }, iconOf) {
-    this.#update(this.#register({ purpose: "image", name: filename, size, slot: id, sent: size, iconOf }), {
+    const replaced = this.#draft.uploads.find(({ purpose }) => purpose === "icon");
+    if (replaced) this.cancel(replaced);
+    this.#update(this.#register({ purpose: "icon", name: filename, size, slot: id, sent: size, iconOf }), {
       state: "waiting",
     });
   }

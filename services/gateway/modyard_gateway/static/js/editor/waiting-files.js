@@ -6,6 +6,7 @@ import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } fr
 import { formatFileSize } from "../shared/format.js";
 import { discardSlot } from "../uploads/tus.js";
 import { showNotice } from "./save-bar.js";
+import { openSectionOf } from "./sections.js";
 
 const ORIGINS = { folder: "From a team folder", ftps: "Sent over FTPS" };
 const STATES = { receiving: "Receiving…", checking: "Checking…", ready: "Ready", refused: "Refused" };
@@ -17,7 +18,7 @@ const GONE =
 
 export function initWaitingFiles(form, draft, queue) {
   const section = findPart(form, "waiting-files");
-  const picker = form.querySelector("[data-purpose=resource] .dropzone input");
+  const findPicker = ({ purpose }) => form.querySelector(`[data-purpose=${purpose}] .dropzone input`);
   const findSlot = (button) => slots.find(({ id }) => id === button.closest("[data-id]").dataset.id);
   const getStagedIds = () => draft.uploads.filter(({ origin }) => origin).map(({ slot }) => slot);
   const problems = new Map();
@@ -53,6 +54,8 @@ export function initWaitingFiles(form, draft, queue) {
 
   function stage(slot) {
     if (!getStagedIds().includes(slot.id)) queue.addExternal(slot);
+    openSectionOf(findPicker(slot));
+    findPicker(slot).focus();
     announce(`${slot.filename} was added to your unsaved changes.`);
   }
 
@@ -65,21 +68,17 @@ export function initWaitingFiles(form, draft, queue) {
     history.replaceState(history.state, "", url);
     if (!slot) return showNotice({ tone: "warning", heading: "That file is not waiting for this mod", lines: [GONE] });
     stage(slot);
-    requestAnimationFrame(() => picker.closest("section").scrollIntoView({ block: "center" }));
   }
 
   onAction(section, {
-    "add-waiting"(button) {
-      stage(findSlot(button));
-      picker.focus({ preventScroll: true });
-    },
+    "add-waiting": (button) => stage(findSlot(button)),
     async "discard-waiting"(button) {
       const { id, filename } = findSlot(button);
       try {
         await discardSlot(id);
         slots = slots.filter((slot) => slot.id !== id);
         announce(`${filename} was discarded.`);
-        picker.focus({ preventScroll: true });
+        form.querySelector("[data-tab][aria-current]").focus({ preventScroll: true });
         refresh();
       } catch (error) {
         problems.set(id, error.message);

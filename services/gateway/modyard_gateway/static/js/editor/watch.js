@@ -7,7 +7,7 @@ const TYPING_PAUSE_MS = 300;
  * only advice: the answer to a refused question is null, and a question that did not get through is asked again after
  * the next change. Returns a function that asks at once, and resolves when the answer has been handled.
  */
-export function watchDraft(draft, { getQuestion, ask, onAnswer }) {
+export function watchDraft(draft, { getQuestion, ask, onAnswer, pause = TYPING_PAUSE_MS }) {
   let asked, answered, timer;
 
   async function send(question, text) {
@@ -34,7 +34,7 @@ export function watchDraft(draft, { getQuestion, ask, onAnswer }) {
 
   const schedule = () => {
     clearTimeout(timer);
-    timer = setTimeout(refresh, TYPING_PAUSE_MS);
+    timer = setTimeout(refresh, pause);
   };
   draft.addEventListener("change", schedule);
   schedule();

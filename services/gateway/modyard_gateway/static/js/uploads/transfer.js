@@ -55,7 +55,8 @@ async function tryUpload(upload, modId, signal, report) {
       return { state: "missing", file: null, sent: slot?.offset ?? 0 };
     }
     if (!slot) {
-      const metadata = { filename: upload.name, filetype: upload.file.type, purpose: upload.purpose };
+      const purpose = upload.purpose === "icon" ? "image" : upload.purpose; // Only the save makes an image the icon.
+      const metadata = { filename: upload.name, filetype: upload.file.type, purpose };
       const reason = await checkLimits(metadata, upload.size, signal);
       if (reason) return { state: "refused", reason };
       const newSlot = await openSlot(upload.size, { ...metadata, mod: modId });
