@@ -57,7 +57,7 @@ async def editor_page(ctx: SignedInContextDep, mod_id: str) -> Response:
 
 @router.post("/mod-management/edit-mod/{mod_id}")
 async def save_from_page(ctx: SignedInContextDep, form: FormDep, mod_id: str) -> Response:
-    diff = {**form.pick(*_TEXT_FIELDS), "tags": form.values("tags")}
+    diff: dict[str, Any] = {**form.pick(*_TEXT_FIELDS), "tags": form.values("tags")}
     diff |= {name: bool(form.value(name)) for name in _SWITCHES}
     diff["element_id"] = form.value("element_id") or None
     mod = await get_editable_mod(ctx, mod_id)

@@ -118,7 +118,7 @@ function rememberFocus(list, draft) {
     if (!draft.edits.has(makeKey("file", "version", fileId))) unfoldReleases(draft, [makeKey("file", "version", fileId)]);
   }
   return () => {
-    if (document.activeElement === focused) return;
+    if (document.activeElement === focused && card.contains(focused)) return;
     const key = makeKey("release", focused.closest("[data-field]")?.dataset.field, version);
     const field = [...list.querySelectorAll("[data-key]")].find(({ dataset }) => dataset.key === key);
     if (focused.isConnected) focused.focus({ preventScroll: true });
