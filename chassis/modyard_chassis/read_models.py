@@ -38,11 +38,14 @@ _TABLE = read_model_table(MetaData())
 
 
 def id_or_slug(reference: str) -> UUID | str:
-    """Parse a UUID in its hyphenated form only, so that a slug of 32 hex digits stays a slug."""
+    """Parse a UUID in its hyphenated form only, so that a slug of 32 hex digits stays a slug.
+
+    Slugs are stored in lower case, and can be typed in any.
+    """
     with suppress(ValueError):
         if str(parsed := UUID(reference)) == reference.lower():
             return parsed
-    return reference
+    return reference.lower()
 
 
 def _row(state: State) -> dict[str, Any]:
@@ -88,7 +91,7 @@ class ReadModel(Generic[S]):
 
     async def get(self, reference: UUID | str, *, or_alias: bool = False) -> S | None:
         """Look up by id or slug. Aliases match only with `or_alias`, so that each resource has one canonical URL."""
-        known = (_TABLE.c.id if isinstance(reference, UUID) else _TABLE.c.slug) == reference
+        known = _TABLE.c.id == reference if isinstance(reference, UUID) else _TABLE.c.slug == reference.lower()
         if or_alias and isinstance(reference, str):
             known |= _TABLE.c.alias == reference.lower()
         async with self._runtime.db.connect() as connection:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Protocol, TypeVar
 
 from modyard_formats.requirements import matches_game_version
-from modyard_formats.versions import IN_DEVELOPMENT, compare, sort_key
+from modyard_formats.versions import IN_DEVELOPMENT, REPLACEABLE, UNVERSIONED, compare, sort_key
 
 _ALSO_LOADS = {"quilt": "fabric"}
 
@@ -54,20 +54,23 @@ def rank_releases(
     """Returns the releases that suit the target, best first. Take the first one that meets the requirements.
 
     The default release comes first. Then come the stable ones and then the pre-releases, each from the highest version
-    down, and `dev` is last. With `target.pre`, a pre-release ranks by its version alone, and goes before the default
-    if it is above every stable release.
+    down, then the files without a version, and `dev` is last. With `target.pre`, a pre-release ranks by its version
+    alone, and goes before the default if it is above every stable release.
     """
     suitable = [release for release in releases if target.find_mismatch(release) is None]
     settled = (each for each in suitable if each.channel == "stable" or each.version == default_version)
-    highest_settled = max((sort_key(each.content_version) for each in settled), default=())
+    highest_settled = max(
+        (sort_key(each.content_version) for each in settled if each.version != UNVERSIONED), default=()
+    )
 
     def preference(release: _Release) -> tuple[object, ...]:
-        key, is_numbered = sort_key(release.content_version), release.version != IN_DEVELOPMENT
+        key, is_numbered = sort_key(release.content_version), release.version not in REPLACEABLE
         return (
             not target.loader or _names_loader(release, target.loader),
             target.pre and is_numbered and key > highest_settled,
             release.version == default_version,
             is_numbered,
+            release.version != IN_DEVELOPMENT,
             target.pre or release.channel == "stable",
             key,
         )

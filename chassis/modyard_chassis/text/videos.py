@@ -51,6 +51,7 @@ _SITES = (
     ),
 )
 PLAYER_ORIGINS = tuple(site.player_origin for site in _SITES)
+SITE_NAMES = f"{', '.join(site.name for site in _SITES[:-1])} or {_SITES[-1].name}"
 _MAX_ADDRESS = 2000
 _START = re.compile(r"[?&#](?:t|start)=(?:(\d{1,2})h)?(?:(\d{1,3})m)?(?:(\d{1,5})s?)?(?:&|$)", re.ASCII)
 

@@ -41,6 +41,8 @@ def info(
         terminal.say(
             f"{definition.title} ({definition.id})" + (f": {definition.summary}" if definition.summary else "")
         )
+        if definition.deprecated:
+            terminal.say(definition.describe_deprecation())
         default = definition.find_release(definition.default_version)
         native_id = default and default.native_id
         if not game.portal_game.is_default:

@@ -17,6 +17,7 @@ from modyard_client.publish.mods import add_file, find_file, find_mod, get_game,
 from modyard_client.publish.offers import WantedOffers
 from modyard_client.publish.packages import PreparedFile, find_games_that_read, prepare_file
 from modyard_client.session import CommandSession
+from modyard_formats.file_names import split_file_name
 from modyard_formats.file_types import get_extension, is_opaque
 from modyard_formats.versions import UNVERSIONED, Channel
 
@@ -37,7 +38,7 @@ def publish(
     loader: Annotated[list[str] | None, typer.Option(help=_FROM_MANIFEST)] = None,
     price: Annotated[int | None, typer.Option(min=0, metavar="CREDITS")] = None,
     no_readme: Annotated[bool, typer.Option("--no-readme", help="Do not describe a new mod by its README.")] = False,
-    no_icon: Annotated[bool, typer.Option("--no-icon", help="Do not add the icon to a new mod's gallery.")] = False,
+    no_icon: Annotated[bool, typer.Option("--no-icon", help="Do not use the icon that the file has.")] = False,
     follow_links: Annotated[
         bool, typer.Option("--follow-links", help="Pack what links lead to outside the folder.")
     ] = False,
@@ -58,7 +59,7 @@ def publish(
         prepared, portal_mod = request.identify(for_game)
         name, title = request.get_names(prepared)
         meta, manifest, sha256 = prepared.meta, prepared.manifest, hash_file(prepared.file)
-        version = (version or "").strip() or prepared.version or UNVERSIONED
+        version = (version or "").strip() or prepared.version or _ask_for_version(session, path) or UNVERSIONED
         warnings = list(manifest.warnings if manifest else ())
         if version == UNVERSIONED and not prepared.game.is_default:
             warnings.append("It has no version, so the next upload will replace this one. --version gives it one.")
@@ -84,7 +85,9 @@ def publish(
         is_new = not (portal_mod["releases"] or prepared.game.is_default)
         offers = WantedOffers(
             readme=is_new and not (no_readme or portal_mod["description"]),
-            icon=is_new and not (no_icon or portal_mod["images"]),
+            cover=is_new and not (no_icon or portal_mod["images"]),
+            # A portal from before icons has no such field.
+            icon=not (no_icon or prepared.game.is_default or portal_mod.get("icon", True)),
         )
         portal_mod = add_file(session, portal_mod, prepared, sha256, version, diff, offers)
         report["unknown_dependencies"] = unknown
@@ -144,6 +147,14 @@ class _Request:
 
     def _prepare(self, game: Game) -> PreparedFile:
         return prepare_file(self.session, game, self.path, self.packed, self.follow_links)
+
+
+def _ask_for_version(session: CommandSession, path: Path) -> str:
+    """The version in a file's name is only a guess, so it is never used without asking."""
+    suggestion = split_file_name(path.name).version if path.is_file() else None
+    if not suggestion or not session.terminal.can_ask or session.dry_run:
+        return ""
+    return session.terminal.ask(f"Version (`{UNVERSIONED}` for no version) [{suggestion}]:") or suggestion
 
 
 def _create_mod(session: CommandSession, prepared: PreparedFile, title: str) -> Any:

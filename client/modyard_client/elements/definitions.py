@@ -1,7 +1,7 @@
 """A definition describes an element and its releases. Its JSON is that of the portal's `/api/v1/definitions`."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -110,6 +110,9 @@ class Definition:
     default_version: str | None = None
     releases: tuple[Release, ...] = ()  # The newest comes first.
     game: str | None = None  # It is None for a local element, and on a portal that has no games.
+    deprecated: bool = False
+    deprecation_note: str = ""
+    replacement: Mapping[str, str] | None = field(default=None, hash=False)  # It has a slug and a title.
     is_slug_taken: bool = False
     """Whether the game knows another mod by this one's slug. A requirement with that name then means the other mod."""
 
@@ -133,6 +136,11 @@ class Definition:
             native_id=release.native_id,
         )
 
+    def describe_deprecation(self) -> str:
+        advice = f" Use {self.replacement['title']} ({self.replacement['slug']}) instead." if self.replacement else ""
+        note = f" Its author says: {self.deprecation_note}" if self.deprecation_note else ""
+        return f"{self.id} is deprecated.{advice}{note}"
+
     def find_release(self, version: str | None) -> Release | None:
         """Returns the release that has this version, or had it before a change of price."""
         matching = [release for release in self.releases if version and release.has_version(version)]
@@ -148,6 +156,9 @@ class Definition:
             default_version=data.get("default_version"),
             releases=tuple(map(Release.from_json, data["releases"])),
             game=data.get("game"),
+            deprecated=bool(data.get("deprecated")),
+            deprecation_note=data.get("deprecation_note") or "",
+            replacement=data.get("replacement"),
         )
 
     def to_json(self) -> dict[str, Any]:

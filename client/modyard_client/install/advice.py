@@ -11,7 +11,10 @@ from modyard_client.resolver.plans import Plan, Selection
 
 def explain_plan(game: GameFolder, plan: Plan, requested: Sequence[str], upgrade: Collection[str]) -> Iterator[str]:
     for selection in plan.selections:
-        if selection.passed_over and (selection.is_change or selection.is_wanted or selection.id in upgrade):
+        is_of_interest = selection.is_change or selection.is_wanted or selection.id in upgrade
+        if selection.definition.deprecated and is_of_interest:
+            yield selection.definition.describe_deprecation()
+        if selection.passed_over and is_of_interest:
             yield (
                 f"{selection.id} {selection.release.version} is used, and not the default release, "
                 f"{selection.definition.default_version}: {selection.passed_over}"

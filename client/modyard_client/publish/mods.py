@@ -96,9 +96,10 @@ def add_file(
     else:
         with session.terminal.progress(name, prepared.file.stat().st_size) as progress:
             upload_id = upload(session.portal, mod["id"], prepared.file, name, resume_file, progress)
-        description, icon = take_offers(session, upload_id, offers)
-        additions = [{"upload": upload_id, "version": version}, *([{"upload": icon}] if icon else [])]
-        diff = {**diff, "files": {"add": additions}, **({"description": description} if description else {})}
+        description, cover, icon = take_offers(session, upload_id, offers)
+        additions = [{"upload": upload_id, "version": version}, *([{"upload": cover}] if cover else [])]
+        taken = {name: value for name, value in (("description", description), ("icon", icon)) if value}
+        diff = {**diff, "files": {"add": additions}, **taken}
     mod = session.portal.call("PATCH", f"mods/{mod['id']}", json=diff, timeout=CHECK_SECONDS)
     resume_file.unlink(missing_ok=True)
     return mod

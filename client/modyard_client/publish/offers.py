@@ -1,8 +1,8 @@
-"""Takes the README and the icon that an upload offers, as a new mod's description and first image."""
+"""Takes the README and the icon that an upload offers, as a mod's description, icon and first image."""
 
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from modyard_client.errors import CommandError, ExitCode
 from modyard_client.session import CommandSession
@@ -15,25 +15,41 @@ _MAX_POLL_SECONDS = 2
 @dataclass(frozen=True)
 class WantedOffers:
     readme: bool
+    cover: bool
     icon: bool
 
 
-def take_offers(session: CommandSession, upload_id: str, wanted: WantedOffers) -> tuple[str | None, str | None]:
-    """Returns the README's text and the icon's upload. One that cannot be used is named, and stops nothing."""
-    if not (wanted.readme or wanted.icon):
-        return None, None
+class Offers(NamedTuple):
+    description: str | None = None
+    cover: str | None = None
+    """Like `icon`, the id of an upload."""
+    icon: str | None = None
+
+
+def take_offers(session: CommandSession, upload_id: str, wanted: WantedOffers) -> Offers:
+    """An offer that cannot be used is named, and stops nothing."""
+    if not (wanted.readme or wanted.cover or wanted.icon):
+        return Offers()
     manifest = _wait_until_checked(session, upload_id).get("manifest") or {}
-    text = icon = None
+    text = cover = icon = None
     if wanted.readme and manifest.get("readme"):
         readme = _request(session, "GET", f"uploads/{upload_id}/readme", manifest["readme"])
         text = readme["text"] if readme else None
-    if wanted.icon and manifest.get("icon"):
-        image = _request(session, "POST", f"uploads/{upload_id}/icon", manifest["icon"])
-        if image and (image := _wait_until_checked(session, image["id"]))["state"] == "ready":
-            icon = image["id"]
-        elif image:
-            session.terminal.warn(f"{manifest['icon']} is not used. {image['reason'] or 'Its check took too long.'}")
-    return text, icon
+    if wanted.cover and manifest.get("icon"):
+        cover = _upload_icon(session, upload_id, manifest["icon"])
+    # A picture that was refused for the gallery would be refused again.
+    if wanted.icon and manifest.get("icon") and (cover or not wanted.cover):
+        icon = _upload_icon(session, upload_id, manifest["icon"])
+    return Offers(text, cover, icon)
+
+
+def _upload_icon(session: CommandSession, upload_id: str, file_name: str) -> str | None:
+    image = _request(session, "POST", f"uploads/{upload_id}/icon", file_name)
+    if image and (image := _wait_until_checked(session, image["id"]))["state"] == "ready":
+        return str(image["id"])
+    if image:
+        session.terminal.warn(f"{file_name} is not used. {image['reason'] or 'Its check took too long.'}")
+    return None
 
 
 def _request(session: CommandSession, method: str, path: str, file_name: str) -> Any:

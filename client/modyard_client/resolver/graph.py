@@ -10,7 +10,7 @@ from modyard_client.resolver.lookup import DefinitionLookup
 from modyard_client.resolver.plans import ResolutionError
 from modyard_formats.candidates import ANY_TARGET, Target, rank_releases
 from modyard_formats.requirements import Alternative
-from modyard_formats.versions import sort_key
+from modyard_formats.versions import REPLACEABLE, UNVERSIONED, sort_key
 
 MAX_LEVELS = 200
 
@@ -193,6 +193,8 @@ class Graph:
 
     @staticmethod
     def _is_newer(current: Release, best: Release, default: Release | None, newest_first: list[Release]) -> bool:
+        if current.version == UNVERSIONED and current.files and best.version not in REPLACEABLE:
+            return False
         if best is not default or not current.files:
             return default is None or sort_key(current.content_version) > sort_key(best.content_version)
         return newest_first.index(current) < newest_first.index(best)

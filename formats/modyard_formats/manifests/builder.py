@@ -100,10 +100,19 @@ class ManifestBuilder:
         self.set(license=self._read_prose(node, MAX_TITLE))
 
     def set_website(self, *candidates: Node) -> None:
+        self._set_address("website", candidates)
+
+    def set_source(self, *candidates: Node) -> None:
+        self._set_address("source_url", candidates)
+
+    def set_issue_tracker(self, *candidates: Node) -> None:
+        self._set_address("issues_url", candidates)
+
+    def _set_address(self, field: str, candidates: Iterable[Node]) -> None:
         for node in candidates:
             if text := self._read_prose(node, MAX_ADDRESS + 2):
                 if _is_web_address(address := text if "://" in text else f"https://{text}"):
-                    self.set(website=address)
+                    self.set(**{field: address})
                     return
                 self.warn(node.error(f"{quote_name(text)} is not a web address, so it was left out"))
 

@@ -16,6 +16,8 @@ class PackageManifest:
     summary: str | None = None
     license: str | None = None
     website: str | None = None
+    source_url: str | None = None
+    issues_url: str | None = None
     version: str | None = None
     dependencies: tuple[str, ...] | None = None
     """Each list is in the notation of `requirements`. It is None if the format has no such list."""

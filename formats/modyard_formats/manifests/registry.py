@@ -74,7 +74,7 @@ def _merge_loaders(found: list[PackageManifest], profile: Profile) -> PackageMan
     if partial:
         names = ", ".join(dict.fromkeys(map(_name_of, partial[:10])))
         warnings += (f"Only some of this file's loaders require {names}, so the release lists that as optional.",)
-    texts = ("native_id", "title", "summary", "license", "website", "version", "icon")
+    texts = ("native_id", "title", "summary", "license", "website", "source_url", "issues_url", "version", "icon")
     changes: dict[str, Any] = {key: next(filter(None, (getattr(each, key) for each in found)), None) for key in texts}
     other_ids = [requirements.to_name(each.native_id) for each in found if each.native_id]
     provides = [*collect("provides"), *(name for name in other_ids if name != changes["native_id"])]

@@ -33,6 +33,7 @@ _TOTALS_COLUMNS = {
     DownloadTotalsChanged.type: ("downloads_revision", "downloads", "unique_downloads", "file_downloads"),
 }
 _RANKING_COLUMNS = Mod.popularity, Mod.trending, Mod.recent_clients, Mod.ranking_stale
+_STAR_COLUMNS = Mod.stars_mean, Mod.stars_stale
 
 
 async def take_inventory(database: Database) -> Inventory:
@@ -43,13 +44,15 @@ async def take_inventory(database: Database) -> Inventory:
             inventory.blobs.append(ExpectedBlob(key, "a loose blob", needed_in=()))
         for file in await connection.execute(_FILES):
             inventory.blobs += _expected_blobs(file)
-        mods = select(Mod.id, Mod.slug, *totals_columns, *_RANKING_COLUMNS).where(~Mod.purged)
+        mods = select(Mod.id, Mod.slug, *totals_columns, *_RANKING_COLUMNS, *_STAR_COLUMNS).where(~Mod.purged)
         for mod in (await connection.execute(mods)).mappings():
             inventory.names[mod["id"]] = mod["slug"]
             for event, (revision, *names) in _TOTALS_COLUMNS.items():
                 values = {name: mod[name] for name in names}
                 if event == DownloadTotalsChanged.type and not mod["ranking_stale"]:
                     values |= _ranking_values(mod)
+                if event == DiscussionTotalsChanged.type and not mod["stars_stale"]:
+                    values["stars_mean"] = mod["stars_mean"]
                 inventory.copies.append(ModTotals(event, mod["id"], mod[revision], values))
     for mod_id in await find_outdated_mods(database):
         text = "its author's cleanup, or the undoing of it, has not reached it"

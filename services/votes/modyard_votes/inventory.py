@@ -50,7 +50,8 @@ async def take_inventory(database: Database) -> Inventory:
                 repair = partial(_recount_votes, database, tally.mod_id)
                 inventory.findings.append(Finding("miscounted", "votes", text, tally.mod_id, repair))
         for discussion, comments, reviews, stars in await session.execute(_POST_COUNTS):
-            values = {name: getattr(discussion, name) for name in ("comments", "comments_enabled", "reviews", "stars")}
+            names = "comments", "comments_enabled", "reviews", "stars", "stars_mean"
+            values = {name: getattr(discussion, name) for name in names}
             inventory.totals.append(
                 ModTotals(DiscussionTotalsChanged.type, discussion.mod_id, discussion.revision, values)
             )

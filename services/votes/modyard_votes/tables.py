@@ -74,6 +74,10 @@ class Discussion(Base):
         """The average includes an imaginary review of 3 stars, so that one opinion cannot rate a mod 5 or 0."""
         return round((3 + self.star_sum) / (1 + self.reviews), 2)
 
+    @property
+    def stars_mean(self) -> float | None:
+        return self.star_sum / self.reviews if self.reviews else None
+
 
 class Post(Base):
     """A comment or a review."""

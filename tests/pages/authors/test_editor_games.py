@@ -234,4 +234,7 @@ def test_a_preview_changes_nothing_and_is_only_for_the_mods_author(embedded, mod
 
     saved = succeeded(mod_author.edit(mod, **body)).json()
     assert preview.pop("releases") == summarize(saved)["releases"]
-    assert preview == {name: saved[name] for name in ("title", "summary", "license", "website")}
+    assert [each["version"] for each in preview.pop("uploads")] == [saved["default_version"]]
+    assert preview.pop("last_release") is None
+    texts = ("title", "summary", "license", "website", "source_url", "issues_url")
+    assert preview == {name: saved[name] for name in texts}

@@ -29,6 +29,8 @@ def read(files: PackageFiles) -> PackageManifest | None:
     builder.set_summary(mod["description"])
     builder.set_license(join_licenses(mod["license"]))
     builder.set_website(mod["contact"]["homepage"], mod["contact"]["sources"])
+    builder.set_source(mod["contact"]["sources"])
+    builder.set_issue_tracker(mod["contact"]["issues"])
     builder.set_icon(choose_icon(mod["icon"]), folder="")
     for key, list_name in _LISTS.items():
         for name, versions in mod[key].children.items():

@@ -42,6 +42,7 @@ def _read(files: PackageFiles, format_name: str) -> PackageManifest | None:
     builder.set_summary(mod["description"])
     builder.set_license(root["license"])
     builder.set_website(mod["displayURL"], root["displayURL"])
+    builder.set_issue_tracker(mod["issueTrackerURL"], root["issueTrackerURL"])
     builder.set_icon(choose_icon(mod["logoFile"] or root["logoFile"]), folder="")
     for other in mods[1:]:
         builder.provide(other.required("modId"))

@@ -39,6 +39,7 @@ def read(files: PackageFiles) -> PackageManifest | None:
     builder.set_title(mod["NAME"])
     builder.set_version(_join_parts(builder, mod["VERSION"]))
     builder.set_website(_find_repository(mod["GITHUB"]), mod["DOWNLOAD"])
+    builder.set_source(_find_repository(mod["GITHUB"]))
     lowest, highest, exact = (_join_parts(builder, mod[f"KSP_VERSION{end}"]) for end in ("_MIN", "_MAX", ""))
     if lowest or highest:
         limits = [builder.read_ranges(lowest, at_least), builder.read_ranges(highest, _up_to)]

@@ -34,6 +34,8 @@ def read(files: PackageFiles) -> PackageManifest | None:
     builder.set_summary(metadata["description"])
     builder.set_license(join_licenses(metadata["license"]))
     builder.set_website(metadata["contact"]["homepage"], metadata["contact"]["sources"])
+    builder.set_source(metadata["contact"]["sources"])
+    builder.set_issue_tracker(metadata["contact"]["issues"])
     builder.set_icon(choose_icon(metadata["icon"]), folder="")
     for dependency in mod["depends"].items:
         is_optional = dependency.is_mapping and dependency["optional"].flag(default=False)

@@ -31,6 +31,7 @@ def read(files: PackageFiles) -> PackageManifest | None:
     builder.set_title(main["Name"])
     builder.set_summary(main["Description"])
     builder.set_website(*map(_find_page, main["UpdateKeys"].items))
+    builder.set_source(*map(_find_page, main["UpdateKeys"].items))
     builder.set_icon("icon.png", folder=folder_of(entry))
     game = max((mod["MinimumGameVersion"] for _, mod in mods), key=lambda node: (bool(node), sort_key(node.text[:100])))
     builder.set_game_versions(game, builder.read_ranges(game, at_least))

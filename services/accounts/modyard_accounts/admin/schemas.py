@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_va
 from modyard_accounts.schemas import RequestBody
 from modyard_accounts.users.networks import validate_network
 from modyard_accounts.users.schemas import UserProfile
+from modyard_chassis.text.dates import read_calendar_date
 from modyard_chassis.text.fields import Line
 from modyard_chassis.web.pagination import Pagination
 from modyard_contracts.accounts import Role
@@ -24,7 +25,7 @@ class UserStatus(StrEnum):
 def _parse_time(value: object) -> datetime:
     """Pydantic by itself would read 20240501 as a number of seconds since 1970."""
     try:
-        parsed = datetime.fromisoformat(str(value).strip())
+        parsed = datetime.fromisoformat(str(read_calendar_date(value)).strip())
         return parsed.astimezone(UTC) if parsed.tzinfo else parsed.replace(tzinfo=UTC)
     except (ValueError, OverflowError):
         raise ValueError("Write the time like 2026-05-01T14:30") from None

@@ -4,11 +4,12 @@ from datetime import UTC, datetime, timedelta
 from typing import Annotated
 from uuid import UUID
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from modyard_accounts.schemas import EnteredName, EnteredPassword
 from modyard_accounts.second_factors.schemas import GuardedBody
 from modyard_chassis.database.columns import now
+from modyard_chassis.text.dates import read_typed_date
 from modyard_chassis.text.fields import Line, Name
 from modyard_contracts.accounts import Scope
 
@@ -25,7 +26,7 @@ def _validate_expiry(time: datetime) -> datetime:
 class NewToken(GuardedBody):
     name: Annotated[Name, Field(min_length=1, max_length=100)]
     scopes: Annotated[list[Scope], Field(min_length=1, max_length=50)] | None = None
-    expires_at: Annotated[datetime, AfterValidator(_validate_expiry)] | None = Field(
+    expires_at: Annotated[datetime, BeforeValidator(read_typed_date), AfterValidator(_validate_expiry)] | None = Field(
         None, description="Without this, the token expires with the token that creates it, or never."
     )
     mod: Annotated[Line, Field(min_length=1, max_length=200)] | None = Field(

@@ -4,9 +4,11 @@ from datetime import date, timedelta
 from typing import Annotated
 
 from fastapi import Depends, Query
+from pydantic import BeforeValidator
 
 from modyard_chassis.database.columns import now
 from modyard_chassis.problems import Forbidden, Invalid, NotFound
+from modyard_chassis.text.dates import read_typed_date
 from modyard_chassis.web.dependencies import RuntimeDep, check_account_wide, signed_in
 from modyard_contracts.access import may_see, may_see_analytics
 from modyard_contracts.accounts import Identity, Scope
@@ -17,6 +19,8 @@ from modyard_downloads.analytics.periods import Period
 DEFAULT_DAYS = 30
 MAX_DAYS = 1100
 _EARLIEST_DAY = date(2000, 1, 1)
+
+_Day = Annotated[date, BeforeValidator(read_typed_date)]
 
 
 async def _get_own_mod(runtime: RuntimeDep, user: Annotated[Identity, signed_in(Scope.READ)], mod: str) -> ModState:
@@ -31,10 +35,10 @@ async def _get_own_mod(runtime: RuntimeDep, user: Annotated[Identity, signed_in(
 
 async def _get_period(
     first: Annotated[
-        date | None, Query(alias="from", description=f"The first day. By default the period has {DEFAULT_DAYS} days.")
+        _Day | None, Query(alias="from", description=f"The first day. By default the period has {DEFAULT_DAYS} days.")
     ] = None,
     last: Annotated[
-        date | None, Query(alias="to", description="The last day, included. Defaults to today (UTC).")
+        _Day | None, Query(alias="to", description="The last day, included. Defaults to today (UTC).")
     ] = None,
 ) -> Period:
     last = last or now().date()

@@ -28,6 +28,8 @@ def get_preview_image(mod: Mapping[str, Any]) -> str | None:
     """Return the image for link previews. It is a PNG, because some sites that show previews cannot read WebP."""
     if mod["cover"]:
         return get_png_url(mod["cover"], 1200)
+    if mod["icon"]:
+        return str(mod["icon"]["urls"]["256x256"])
     return mod["background_url"] if mod.get("background") else None
 
 

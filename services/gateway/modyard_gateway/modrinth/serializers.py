@@ -36,7 +36,7 @@ class Serializer:
             "id": short_id(mod["id"]),
             "team": short_id(mod["id"]),
             "body": mod["description"],
-            "status": "approved",
+            "status": "archived" if mod["deprecated"] else "approved",
             "categories": [tag for tag in mod["tags"] if tag not in self.loaders],
             "additional_categories": [],
             "loaders": mod["loaders"] or self._get_loader_tags(mod),
@@ -50,7 +50,9 @@ class Serializer:
             "wiki_url": mod["website"] or None,
             "donation_urls": [],
             "gallery": [self._gallery_image(mod, index) for index in range(len(mod["images"]))],
-            **dict.fromkeys(("issues_url", "source_url", "discord_url", "body_url")),
+            "source_url": mod["source_url"] or None,
+            "issues_url": mod["issues_url"] or None,
+            **dict.fromkeys(("discord_url", "body_url")),
             **dict.fromkeys(("requested_status", "queued", "moderator_message")),
         }
 
@@ -104,9 +106,14 @@ class Serializer:
             "client_side": "unknown",
             "server_side": "unknown",
             "downloads": mod["downloads"],
-            "icon_url": self.public_url + _get_icon_url(mod["cover"]["urls"]) if mod["cover"] else None,
+            "icon_url": self._get_icon(mod),
             "color": None,
         }
+
+    def _get_icon(self, mod: Any) -> str | None:
+        if mod["icon"]:
+            return f"{self.public_url}{mod['icon']['urls']['256x256']}"
+        return self.public_url + _get_icon_url(mod["cover"]["urls"]) if mod["cover"] else None
 
     def _get_loader_tags(self, mod: Any) -> list[str]:
         return [tag for tag in mod["tags"] if tag in self.loaders]

@@ -26,7 +26,7 @@ def facet_key(kind: LabelKind, name: str, game: str | None = None) -> str:
 
 
 def within_game(game: str | None, facet: str) -> str:
-    return f"{game}/{facet}" if game else facet
+    return f"{game.lower()}/{facet}" if game else facet
 
 
 def build_facet_keys(game: str, tags: Iterable[str], releases: Iterable[Mapping[str, Any]]) -> set[str]:

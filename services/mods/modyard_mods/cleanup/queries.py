@@ -28,7 +28,7 @@ async def list_mods(connection: AsyncConnection, filters: AdminModFilters) -> Pa
         ids = ids.where(Mod.owner_key == filters.author.lower())
     if filters.game:
         # The function keeps SQLite from choosing the index on `game`, through which it would read each mod's row.
-        ids = ids.where(func.coalesce(Mod.game, "") == filters.game)
+        ids = ids.where(func.coalesce(Mod.game, "") == filters.game.lower())
     if isinstance(mod_id := id_or_slug(filters.q), UUID):
         ids = ids.where(Mod.id == mod_id)
     elif filters.q:

@@ -10,6 +10,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection
 
 from modyard_contracts.mods import DEFAULT_GAME
 from modyard_formats.versions import REPLACEABLE
+from modyard_mods.catalogue.replacements import REPLACEMENT_COLUMN, parse_replacement
 from modyard_mods.catalogue.schemas import ModContents
 from modyard_mods.dependencies.schemas import Definition
 from modyard_mods.dependencies.tables import CLAIMS, LinkKind, links
@@ -27,6 +28,8 @@ def serialize_definition(mod: Mod, contents: ModContents) -> str:
         for each in contents.releases
     ]
     fields = {name: getattr(mod, name) for name in ("slug", "game", "native_id", "title", "summary", "default_version")}
+    # The replacement is looked up when the definition is read.
+    fields |= {"deprecated": mod.deprecated, "deprecation_note": mod.deprecation_note, "replacement": None}
     definition = Definition.model_validate({"id": mod.element_id, **fields, "releases": releases})
     return definition.model_dump_json(exclude={"releases": {"__all__": {"is_bought"}}})
 
@@ -85,10 +88,12 @@ class DefinitionIndex:
         is_named = Mod.element_key.in_({*keys, *(row.element_key for row in claims)}) | Mod.slug.in_(keys)
         # `public` is tested in Python, because in the query it would make SQLite scan an index of all public mods.
         query = select(Mod.element_key, Mod.slug, Mod.game, Mod.public, Mod.published_at, Mod.definition)
+        query = query.add_columns(REPLACEMENT_COLUMN)
         rows = {row.element_key: row for row in await connection.execute(query.where(is_named)) if row.public}
         for row in rows.values():
             if row.element_key not in self.by_id:
-                self.by_id[row.element_key] = self.by_slug[row.slug] = from_json(row.definition)
+                definition = from_json(row.definition) | {"replacement": parse_replacement(row.replacement)}
+                self.by_id[row.element_key] = self.by_slug[row.slug] = definition
         claims_by_name: dict[str, list[Any]] = {}
         for claim in claims:
             if claim.element_key in rows:

@@ -8,7 +8,7 @@ from modyard_chassis.web.pagination import Page
 from modyard_contracts.elements import Element
 from modyard_contracts.requirements import MAX_IN_LIST, MAX_LENGTH
 from modyard_formats.versions import Channel
-from modyard_mods.catalogue.schemas import Requirements
+from modyard_mods.catalogue.schemas import Replacement, Requirements
 from modyard_mods.dependencies.matching import Candidate
 from modyard_mods.editing.schemas import StrictModel
 from modyard_mods.labels.schemas import GameSlug
@@ -49,6 +49,9 @@ class Definition(BaseModel):
     title: str
     summary: str
     default_version: str | None
+    deprecated: bool
+    deprecation_note: str
+    replacement: Replacement | None = Field(description="The mod to use instead, if that is public.")
     releases: list[DefinedRelease] = Field(description="Newest first.")
 
 

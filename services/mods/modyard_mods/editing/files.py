@@ -95,9 +95,18 @@ class FileEdit:
         if is_frozen(file):
             detail = f"Version {file.release.version} is public, so its files stay in it. Upload this as a new version."
             raise Conflict("release_frozen", detail, field=f"{field_path}.version")
-        release = get_or_create_release(self.mod, change.version or UNVERSIONED)
+        release = self._open_release(change.version or UNVERSIONED, file.release.released_at)
         file.name = make_unique(file.name, taken_names(release, self.mod.files), file.extension)
         file.release, file.published_at, file.earlier_names = release, None, []
+
+    def _open_release(self, version: str, released_at: datetime) -> Release:
+        """Return the release for a file. If it is new, or was abandoned before it was public, it gets this date."""
+        release = get_or_create_release(self.mod, version)
+        files = (file for file in self.mod.files if file.release is release)
+        if not any(file.archived_at is None or file.was_public or file in self.removed for file in files):
+            release.released_at = released_at
+            release.number = max((each.number for each in self.mod.releases if each is not release), default=0) + 1
+        return release
 
     def change_icon(self, upload: UUID | Literal[""] | None, staged_uploads: Sequence[StagedUpload]) -> None:
         if upload is None:
@@ -143,7 +152,7 @@ class FileEdit:
         file = self._build_file(staged, addition.description or "")
         name = clean_file_name(upload.filename, f"{mod.slug}-{upload.purpose}", file.extension)
         if upload.purpose is Purpose.RESOURCE:
-            release = get_or_create_release(mod, addition.version or upload.meta.version or UNVERSIONED)
+            release = self._open_release(addition.version or upload.meta.version or UNVERSIONED, now())
             replaced_name = self._replace_existing(file, release, field_path)
             file.name = replaced_name or make_unique(name, taken_names(release, mod.files), file.extension)
             file.release = release

@@ -1,17 +1,29 @@
 """What an author sends to create or edit a mod. A field that is left out keeps its value."""
 
-import re
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Annotated, Literal
-from urllib.parse import urlsplit
 from uuid import UUID
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+)
 from pydantic_core import PydanticKnownError
 
 from modyard_chassis.database.columns import now
+from modyard_chassis.text.dates import WholeDay, read_typed_date
 from modyard_chassis.text.fields import Line, Name, Paragraphs
+from modyard_chassis.text.videos import SITE_NAMES, find_video
+from modyard_chassis.text.web_addresses import WebAddress
 from modyard_contracts import requirements
 from modyard_formats.versions import Channel
 from modyard_mods.catalogue.schemas import Requirements
@@ -24,42 +36,12 @@ MAX_ADDED = 500
 MAX_TITLE = 200
 MAX_GAME_VERSIONS = 1000
 MAX_PRICE = 1_000_000
-_MAX_ADDRESS = 2000
-_BARE_ADDRESS = re.compile(r"([\w-]+\.)+([^\W\d_]{2,}|xn--[\w-]+)(:[0-9]{1,5})?([/?#].*)?")
-_COMPACT_DATE = re.compile(r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})(?:T?([0-9]{2})([0-9]{2})([0-9]{2})?Z?)?")
-_SPACED_DATE = re.compile(r"([0-9]{4})[-/. ]([0-9]{1,2})[-/. ]([0-9]{1,2})")
-_UNIX_TIME = re.compile(r"([0-9]{9,10}|[0-9]{12,13})(\.[0-9]+)?")
-_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}.*")
 
 
-def _validate_web_address(address: str) -> str:
-    if _BARE_ADDRESS.fullmatch(address):
-        address = f"https://{address}"
-    if len(address) > _MAX_ADDRESS:
-        raise ValueError(f"An address can have {_MAX_ADDRESS:,} characters, including https://")
-    try:
-        parts = urlsplit(address)
-    except ValueError:
-        parts = None
-    if address and not (parts and parts.scheme in ("http", "https") and parts.hostname and " " not in parts.netloc):
-        raise ValueError("Give a whole address that starts with https:// or http://")
+def _validate_video_address(address: str) -> str:
+    if address and find_video(address) is None:
+        raise ValueError(f"Give the address of one video on {SITE_NAMES}. Link to other sites in the description")
     return address
-
-
-def _read_typed_date(value: object) -> object:
-    """Pydantic takes every number for Unix time, which would put 20240501 in August 1970."""
-    if not isinstance(value, str | int | float):
-        return value
-    text = str(value).strip()
-    if match := _COMPACT_DATE.fullmatch(text) or _SPACED_DATE.fullmatch(text):
-        year, month, day, hour, minute, second = (*map(int, match.groups("0")), 0, 0, 0)[:6]
-        try:
-            return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
-        except ValueError:
-            raise ValueError("There is no such date. Write the year, the month and the day, like 2024-05-01") from None
-    if not _ISO_DATE.fullmatch(text) and not _UNIX_TIME.fullmatch(text):
-        raise ValueError("Write the year, the month and the day, in this order, like 2024-05-01")
-    return text
 
 
 def _validate_release_date(moment: datetime) -> datetime:
@@ -67,12 +49,21 @@ def _validate_release_date(moment: datetime) -> datetime:
     # One day ahead is allowed, because it is already tomorrow in some time zones.
     if not datetime(1970, 1, 1, tzinfo=UTC) <= moment <= now() + timedelta(days=1):
         raise ValueError("Give a date between 1970 and today")
-    return moment.astimezone(UTC)
+    return moment if isinstance(moment, WholeDay) else moment.astimezone(UTC)
 
 
+def _validate_icon(value: object, handler: ValidatorFunctionWrapHandler) -> object:
+    """Pydantic would give one error for each member of the union, under a path that no form has."""
+    try:
+        return handler(value)
+    except ValidationError:
+        raise ValueError("Give the id of an image's upload, or an empty text to remove the icon") from None
+
+
+IconUpload = Annotated[UUID | Literal[""], WrapValidator(_validate_icon)]
 Detail = Annotated[Line, Field(max_length=1000)]
-WebAddress = Annotated[Line, Field(max_length=_MAX_ADDRESS), AfterValidator(_validate_web_address)]
-ReleaseDate = Annotated[datetime, BeforeValidator(_read_typed_date), AfterValidator(_validate_release_date)]
+VideoAddress = Annotated[WebAddress, AfterValidator(_validate_video_address)]
+ReleaseDate = Annotated[datetime, BeforeValidator(read_typed_date), AfterValidator(_validate_release_date)]
 Title = Annotated[Name, Field(min_length=1, max_length=MAX_TITLE)]
 Summary = Annotated[Line, Field(max_length=2000)]
 Markdown = Annotated[Paragraphs, Field(max_length=100_000)]
@@ -106,7 +97,7 @@ class ModTexts(StrictModel):
     alternate_url: WebAddress | None = Field(None, description="Another place to get it.")
     source_url: WebAddress | None = Field(None, description="Where its source code is.")
     issues_url: WebAddress | None = Field(None, description="Where to report a bug.")
-    video_url: WebAddress | None = Field(None, description="A video's page.")
+    video_url: VideoAddress | None = Field(None, description=f"A video on {SITE_NAMES}.")
     deprecation_note: Detail | None = Field(None, description="Players see it while the mod is deprecated.")
 
 
@@ -170,7 +161,7 @@ class Diff(ModTexts):
     title: Title | None = None
     game: GameSlug | None = Field(None, description="Moves the mod to this game, and reads its manifests again.")
     published: bool | None = None
-    icon: UUID | Literal[""] | None = Field(None, description="The id of an image's upload. Empty removes the icon.")
+    icon: IconUpload | None = Field(None, description="The id of an image's upload. Empty removes the icon.")
     deprecated: bool | None = None
     replacement: Annotated[Line, Field(max_length=200)] | None = Field(
         None, description="The slug or UUID of a public mod to use instead. Empty for none."

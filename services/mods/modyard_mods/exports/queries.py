@@ -9,6 +9,7 @@ from modyard_chassis.web.pagination import paginate
 from modyard_contracts.addresses import Size
 from modyard_formats.install_layout import Package
 from modyard_formats.profiles import Profile
+from modyard_mods.catalogue.replacements import REPLACEMENT_COLUMN
 from modyard_mods.catalogue.serialization import CARD_COLUMNS, build_card
 from modyard_mods.dependencies.definitions import DefinitionIndex
 from modyard_mods.exports.placements import load_placements
@@ -17,7 +18,11 @@ from modyard_mods.games.access import load_profile
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import Mod
 
-_COLUMNS = [*CARD_COLUMNS, *Mod.__table__.c["license", "website", "contents"]]
+_COLUMNS = [
+    *CARD_COLUMNS,
+    *Mod.__table__.c["license", "website", "source_url", "issues_url", "contents"],
+    REPLACEMENT_COLUMN,
+]
 
 
 async def load_export_page(runtime: Runtime, game: str, query: ExportQuery) -> ExportPage:

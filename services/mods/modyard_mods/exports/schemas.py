@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from modyard_chassis.database.batch_lookup import Reference
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_formats.versions import Channel
-from modyard_mods.catalogue.schemas import ModCard, Requirements
+from modyard_mods.catalogue.schemas import ModCard, Replacement, Requirements
 
 
 class ExportQuery(Pagination):
@@ -46,6 +46,9 @@ class ExportedRelease(Requirements):
 class ExportedMod(ModCard):
     license: str
     website: str
+    source_url: str
+    issues_url: str
+    replacement: Replacement | None
     releases: list[ExportedRelease] = Field(description="Its free releases, newest first.")
 
 

@@ -14,6 +14,7 @@ from modyard_mods.games import covers, queries, rules
 from modyard_mods.games.access import lock_game
 from modyard_mods.games.schemas import GameChange, GamePagination, GameView, NewGame
 from modyard_mods.games.tables import Game
+from modyard_mods.labels.schemas import GameInPath
 from modyard_mods.moderation.audit_log import log_action
 from modyard_mods.revisions import refresh_stale_mods
 
@@ -40,14 +41,14 @@ async def create_game(runtime: RuntimeDep, admin: Admin, new: NewGame, response:
 
 
 @router.get("/{game}")
-async def get_game(runtime: RuntimeDep, game: str) -> GameView:
+async def get_game(runtime: RuntimeDep, game: GameInPath) -> GameView:
     """Get one game by its slug."""
     async with runtime.db.read() as session:
         return await queries.load_game_view(session, game)
 
 
 @router.patch("/{game}")
-async def edit_game(runtime: RuntimeDep, admin: Admin, game: str, change: GameChange) -> GameView:
+async def edit_game(runtime: RuntimeDep, admin: Admin, game: GameInPath, change: GameChange) -> GameView:
     """Change a game. New rules are applied to all its mods."""
     async with runtime.db.write() as transaction:
         locked = await lock_game(transaction, game)
@@ -60,7 +61,7 @@ async def edit_game(runtime: RuntimeDep, admin: Admin, game: str, change: GameCh
 
 
 @router.delete("/{game}", status_code=204)
-async def delete_game(runtime: RuntimeDep, admin: Admin, game: str) -> None:
+async def delete_game(runtime: RuntimeDep, admin: Admin, game: GameInPath) -> None:
     """Delete a game that has no mods, together with its tags, game versions and loaders."""
     async with runtime.db.write() as transaction:
         locked = await lock_game(transaction, game)
@@ -69,7 +70,7 @@ async def delete_game(runtime: RuntimeDep, admin: Admin, game: str) -> None:
 
 
 @router.get("/{game}/cover", response_class=Response, responses={200: {"content": {covers.MEDIA_TYPE: _IMAGE}}})
-async def get_game_cover(runtime: RuntimeDep, request: Request, game: str) -> Response:
+async def get_game_cover(runtime: RuntimeDep, request: Request, game: GameInPath) -> Response:
     """Get the game's cover, as a WebP of at most 1280×720."""
     async with runtime.db.connect() as connection:
         row = (await connection.execute(select(Game.cover, Game.cover_sha256).where(Game.slug == game))).first()
@@ -81,7 +82,7 @@ async def get_game_cover(runtime: RuntimeDep, request: Request, game: str) -> Re
 
 
 @router.put("/{game}/cover", openapi_extra={"requestBody": {"required": True, "content": {"image/*": _IMAGE}}})
-async def set_game_cover(runtime: RuntimeDep, admin: Admin, request: Request, game: str) -> GameView:
+async def set_game_cover(runtime: RuntimeDep, admin: Admin, request: Request, game: GameInPath) -> GameView:
     """Set the game's cover. The body is a PNG, JPEG, WebP or GIF of at most 2 MiB."""
     cover = await asyncio.to_thread(covers.recode_cover, await request.body())
     async with runtime.db.write() as transaction:
@@ -92,7 +93,7 @@ async def set_game_cover(runtime: RuntimeDep, admin: Admin, request: Request, ga
 
 
 @router.delete("/{game}/cover", status_code=204)
-async def delete_game_cover(runtime: RuntimeDep, admin: Admin, game: str) -> None:
+async def delete_game_cover(runtime: RuntimeDep, admin: Admin, game: GameInPath) -> None:
     """Remove the game's cover."""
     async with runtime.db.write() as transaction:
         locked = await lock_game(transaction, game)

@@ -16,7 +16,8 @@ def _validate_usable_in_path(name: str) -> str:
 
 
 NewLabelName = Annotated[Name, Field(min_length=1, max_length=MAX_LABEL), AfterValidator(_validate_usable_in_path)]
-GameSlug = Annotated[Line, Field(max_length=64)]
+GameSlug = Annotated[Line, Field(max_length=64), AfterValidator(str.lower)]
+GameInPath = Annotated[str, AfterValidator(str.lower)]
 Description = Annotated[Line, Field(max_length=500)]
 Group = Annotated[Name, Field(max_length=64, description="For example `game` or `kind`. Empty means no group.")]
 

@@ -28,7 +28,10 @@ from modyard_mods.lookups.relations import RelationResolver
 from modyard_mods.lookups.schemas import FreeFile, FreeRelease, HashMatches, PublicMod, ReleaseMod
 from modyard_mods.tables import File, Mod, Release
 
-_MOD_COLUMNS = [*CARD_COLUMNS, *Mod.__table__.c["description", "license", "website", "contents"]]
+_MOD_COLUMNS = [
+    *CARD_COLUMNS,
+    *Mod.__table__.c["description", "license", "website", "source_url", "issues_url", "contents"],
+]
 _RELEASE_COLUMNS = [*SUMMARY_COLUMNS, *Release.__table__.c["changelog", "released_at", "lists"]]
 _FILE_COLUMNS = File.__table__.c["id", "release_id", "name", "extension", "size", "sha1", "sha256", "sha512"]
 _RELEASE_MOD_COLUMNS = Mod.__table__.c[

@@ -4,9 +4,10 @@ from datetime import datetime
 from typing import Annotated, Literal
 from uuid import UUID
 
-from pydantic import AwareDatetime, BaseModel, Field, StringConstraints, field_validator
+from pydantic import AwareDatetime, BaseModel, BeforeValidator, Field, StringConstraints, field_validator
 
 from modyard_chassis.database.batch_lookup import MAX_REFERENCES, Reference
+from modyard_chassis.text.dates import read_calendar_date
 from modyard_chassis.text.fields import Line
 from modyard_formats.versions import Channel
 from modyard_mods.catalogue.schemas import ImageView, ModCard
@@ -25,6 +26,8 @@ class PublicMod(ModCard):
     description: str = Field(description="Markdown.")
     license: str
     website: str
+    source_url: str
+    issues_url: str
     images: list[ImageView]
     game_versions: list[str] = Field(description="The game versions of its free releases, highest first.")
     loaders: list[str] = Field(description="The loaders of its free releases.")
@@ -113,7 +116,9 @@ class CountCondition(BaseModel, extra="forbid"):
 class DateCondition(BaseModel, extra="forbid"):
     field: Literal["published_at", "updated_at"]
     operator: Comparison = "="
-    value: AwareDatetime = Field(description="Between the years 2 and 9998.")
+    value: Annotated[AwareDatetime, BeforeValidator(read_calendar_date)] = Field(
+        description="Between the years 2 and 9998."
+    )
 
     @field_validator("value")
     @classmethod

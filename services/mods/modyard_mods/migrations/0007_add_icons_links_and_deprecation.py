@@ -1,7 +1,11 @@
 """Add icons, links, deprecation, and the labels and the mean of stars that cards show."""
 
+from datetime import UTC, time
+
 import sqlalchemy as sa
 from alembic import op
+
+from modyard_chassis.database.columns import UtcDateTime
 
 revision = "0007"
 down_revision = "0006"
@@ -29,5 +33,22 @@ def upgrade() -> None:
     )
     op.execute("UPDATE mods SET stars_mean = 5 WHERE stars_mean > 5")
     op.execute("UPDATE mods SET stars_mean = 0 WHERE stars_mean < 0")
+    _restore_release_times()
     # The service then derives each mod's labels, and chooses its default release again.
     op.execute("UPDATE mods SET stale = true")
+
+
+def _restore_release_times() -> None:
+    """A release that was dated back to the start of the day of its upload gets the time of that upload."""
+    releases = sa.table("releases", sa.column("id", sa.Uuid()), sa.column("released_at", UtcDateTime()))
+    files = sa.table("files", sa.column("release_id", sa.Uuid()), sa.column("added_at", UtcDateTime()))
+    query = sa.select(releases, files.c.added_at).join(files, files.c.release_id == releases.c.id)
+    query = query.where(files.c.added_at > releases.c.released_at).order_by(files.c.added_at.desc())
+    connection = op.get_bind()
+    times = {
+        release_id: added_at
+        for release_id, released_at, added_at in connection.execute(query)
+        if released_at.astimezone(UTC).time() == time() and (added_at - released_at).days == 0
+    }
+    for release_id, added_at in times.items():
+        connection.execute(releases.update().where(releases.c.id == release_id).values(released_at=added_at))

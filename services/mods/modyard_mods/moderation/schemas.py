@@ -2,9 +2,10 @@ from datetime import date, datetime
 from typing import Annotated, Any, Literal
 from uuid import UUID
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 from sqlalchemy import Row
 
+from modyard_chassis.text.dates import read_typed_date
 from modyard_chassis.text.fields import Line, Paragraphs
 from modyard_chassis.web.pagination import Filters, Page
 from modyard_mods.catalogue.schemas import ModReference
@@ -46,7 +47,7 @@ class Reason(BaseModel, extra="forbid"):
     reason: Annotated[Paragraphs, Field(min_length=1, max_length=5000, description="The author sees it.")]
 
 
-Day = Annotated[date, Field(ge=date(1970, 1, 1), le=date(9000, 1, 1))]
+Day = Annotated[date, Field(ge=date(1970, 1, 1), le=date(9000, 1, 1)), BeforeValidator(read_typed_date)]
 
 
 class LogFilters(Filters):

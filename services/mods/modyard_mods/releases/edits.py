@@ -1,8 +1,11 @@
 """Applies a diff's `releases` and `default_version`."""
 
 from collections.abc import Mapping
+from datetime import datetime
 
+from modyard_chassis.database.columns import start_of
 from modyard_chassis.problems import Invalid
+from modyard_chassis.text.dates import WholeDay
 from modyard_mods.editing.files import FileEdit
 from modyard_mods.editing.schemas import Diff
 from modyard_mods.releases.rules import releases_newest_first
@@ -53,12 +56,22 @@ def apply_release_details(
             release.requirements = change.requirements
         if change.channel is not None:
             release.chosen_channel = change.channel or None
-        release.released_at = change.released_at or release.released_at
+        release.released_at = _choose_release_time(mod, release, change.released_at or release.released_at)
         release.game_versions = game_versions.get(version, release.game_versions)
     if diff.default_version is not None:
         mod.chosen_version = diff.default_version and get_release(diff.default_version, "default_version").version
     if mod.chosen_version not in releases:
         mod.chosen_version = None
+
+
+def _choose_release_time(mod: Mod, release: Release, given: datetime) -> datetime:
+    """A day without a time must not put a release before those that it followed on that day."""
+    if not isinstance(given, WholeDay):
+        return given
+    if release.released_at.date() == given.date():
+        return release.released_at
+    earlier = (each.released_at for each in mod.releases if each.number < release.number)
+    return max((time for time in earlier if time.date() == given.date()), default=start_of(given.date()))
 
 
 def _release_not_found(version: str, field_path: str) -> Invalid:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from uuid import uuid4
 
 from modyard_chassis.database.columns import now
-from modyard_formats.versions import IN_DEVELOPMENT, REPLACEABLE, is_clearly_lower
+from modyard_formats.versions import IN_DEVELOPMENT, REPLACEABLE, UNVERSIONED, is_clearly_lower
 from modyard_mods.tables import File, Mod, Release
 
 
@@ -30,11 +30,16 @@ def choose_default(releases: list[Release], chosen_version: str | None) -> Relea
     """Choose the default from releases that are sorted newest first.
 
     The author's choice wins. Otherwise it is the latest stable release that is not clearly a backport. A beta or an
-    alpha is chosen only if nothing is stable, and `dev` only if there is no other release.
+    alpha is chosen only if nothing is stable, and `dev` only if there is no other release. Files without a version
+    never displace a release that has one.
     """
     if chosen := next((release for release in releases if release.version == chosen_version), None):
         return chosen
     numbered = [each for each in releases if each.version != IN_DEVELOPMENT]
+    if versioned := [each for each in numbered if each.version != UNVERSIONED]:
+        # A mod that began without versions keeps its files as the default while all that followed is a pre-release.
+        began_unversioned = numbered[-1].version == UNVERSIONED and all(each.channel != "stable" for each in versioned)
+        numbered = numbered if began_unversioned else versioned
     stable = [each for each in numbered if each.channel == "stable"]
     default = None
     for release in reversed(stable or numbered or releases):

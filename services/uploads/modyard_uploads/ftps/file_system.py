@@ -113,7 +113,7 @@ class VirtualFileSystem:
         return {slug: mod_id for slug, mod_id in owned.by_slug.items() if is_within_binding(mod_id, user)}
 
     async def _get_mod_id(self, user: Identity, folder: PurePosixPath) -> UUID:
-        if mod := (await self._list_mods(user)).get(str(folder)[1:]):
+        if mod := (await self._list_mods(user)).get(str(folder)[1:].lower()):
             return mod
         raise NotFound("mod_not_found", "That is not the folder of one of your mods. List / to see them.")
 

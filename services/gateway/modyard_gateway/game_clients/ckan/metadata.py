@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from urllib.parse import quote
 
 from modyard_contracts.elements import Element, bundle_url
 from modyard_formats.names import remove_direction_controls
@@ -32,17 +33,23 @@ def build_metadata(mod: Any, release: Any, relationships: Relationships, public_
         "spec_version": _SPEC_VERSION,
         "identifier": identifier,
         "name": remove_direction_controls(mod["title"]),
-        "abstract": remove_direction_controls(mod["summary"] or mod["title"]),
+        "abstract": remove_direction_controls("Deprecated. " * mod["deprecated"] + (mod["summary"] or mod["title"])),
         "author": mod["author"]["username"],
         "license": to_ckan_license(mod["license"]),
         "version": release["version"],
         "release_status": _STATUSES[release["channel"]],
         "release_date": release["released_at"],
-        "resources": {"homepage": f"{public_url}/mods/{mod['slug']}"},
+        "resources": {"homepage": f"{public_url}/mods/{mod['slug']}", **_describe_links(mod)},
         **describe_game_versions(release["game_versions"], release["game_version_ranges"]),
         **{key: value for key, value in optional.items() if value},
         **download,
     }
+
+
+def _describe_links(mod: Any) -> Json:
+    """CKAN's schema wants URIs, which are in ASCII and have no spaces."""
+    links = {"repository": mod["source_url"], "bugtracker": mod["issues_url"]}
+    return {key: quote(url, safe="%/:?#[]@!$&'()*+,;=") for key, url in links.items() if url}
 
 
 def describe_game_versions(versions: list[str], ranges: list[str]) -> Json:

@@ -11,6 +11,7 @@ from fastapi import Request, Response
 
 from modyard_chassis.web.conditional_requests import is_unchanged
 from modyard_formats.requirements import parse_stored
+from modyard_formats.versions import REPLACEABLE, UNVERSIONED
 from modyard_gateway.game_clients.catalogue import CatalogueCache, find_providers, get_all_mods, get_game
 from modyard_gateway.game_clients.ckan.metadata import build_metadata
 from modyard_gateway.game_clients.ckan.relationships import Relationships, get_identifier
@@ -48,11 +49,22 @@ async def _build_repository(ctx: PageContext, game: Any) -> tuple[bytes, str]:
 
 
 def _list_documents(mods: list[Any], relationships: Relationships, public_url: str) -> Iterator[tuple[str, object]]:
+    listed = {mod["slug"] for mod in mods if mod["releases"]}
     for mod in mods:
-        for release in mod["releases"]:
+        replacement = mod["replacement"]["slug"] if mod["deprecated"] and mod["replacement"] else ""
+        replaced = {"replaced_by": {"name": get_identifier(replacement)}} if replacement in listed else {}
+        for release in _list_releases(mod):
             if metadata := build_metadata(mod, release, relationships, public_url):
-                yield f"{metadata['identifier']}/{metadata['identifier']}-{release['number']}.ckan", metadata
+                yield f"{metadata['identifier']}/{metadata['identifier']}-{release['number']}.ckan", metadata | replaced
     yield "download_counts.json", {get_identifier(mod["slug"]): mod["downloads"] for mod in mods}
+
+
+def _list_releases(mod: Any) -> list[Any]:
+    """CKAN installs the highest version, and to CKAN the word `none` is higher than every number."""
+    releases: list[Any] = mod["releases"]
+    if mod["default_version"] == UNVERSIONED or all(each["version"] in REPLACEABLE for each in releases):
+        return releases
+    return [each for each in releases if each["version"] != UNVERSIONED]
 
 
 def _pack(documents: Iterator[tuple[str, object]]) -> bytes:

@@ -21,10 +21,10 @@ def serialize_entry(package: ContentDbPackage, release: Any, public_url: str) ->
         "author": package.author,
         "name": package.name,
         "title": remove_direction_controls(mod["title"]),
-        "short_description": mod["summary"],
+        "short_description": f"Deprecated. {mod['summary']}".strip() if mod["deprecated"] else mod["summary"],
         "type": package.type,
         "release": release["number"],
-        "thumbnail": mod["cover"] and _get_image_url(mod["cover"], _THUMBNAIL_WIDTH, public_url),
+        "thumbnail": _get_thumbnail_url(mod, public_url),
     }
 
 
@@ -32,6 +32,7 @@ def serialize_details(package: ContentDbPackage, release: Any, mod: Any, public_
     """`mod` is the mod's full JSON."""
     page_url = f"{public_url}/mods/{mod['slug']}"
     facts = {
+        "Deprecated": _describe_deprecation(mod),
         "Version": release["version"],
         "Dependencies": ", ".join(release["dependencies"]),
         "Optional dependencies": ", ".join(release["optional"]),
@@ -54,7 +55,11 @@ def serialize_details(package: ContentDbPackage, release: Any, mod: Any, public_
         "license": mod["license"],
         "created_at": mod["created_at"],
         "website": mod["website"] or None,
-        **dict.fromkeys(("repo", "issue_tracker", "forum_url", "donate_url", "translation_url")),
+        "repo": mod["source_url"] or None,
+        "issue_tracker": mod["issues_url"] or None,
+        "video_url": mod["video_url"] or None,
+        "dev_state": "DEPRECATED" if mod["deprecated"] else None,
+        **dict.fromkeys(("forum_url", "donate_url", "translation_url")),
     }
 
 
@@ -65,6 +70,20 @@ def serialize_reviews(reviews: list[Any], page_url: str) -> Json:
         if review["author"]
     )
     return to_hypertext(html, page_url)
+
+
+def _describe_deprecation(mod: Any) -> str:
+    if not mod["deprecated"]:
+        return ""
+    advice = f"Use {mod['replacement']['title']} instead." if mod["replacement"] else ""
+    return remove_direction_controls(f"{advice} {mod['deprecation_note']}".strip()) or "Yes"
+
+
+def _get_thumbnail_url(mod: Any, public_url: str) -> str | None:
+    """Luanti's thumbnails are wide, so the cover suits them better than the icon."""
+    if mod["cover"]:
+        return _get_image_url(mod["cover"], _THUMBNAIL_WIDTH, public_url)
+    return public_url + mod["icon"]["urls"]["256x256"].partition("?")[0] if mod["icon"] else None
 
 
 def _get_image_url(image: Any, width: int, public_url: str) -> str:
