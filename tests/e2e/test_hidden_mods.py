@@ -33,6 +33,7 @@ def all_responses(user, mod):
         user.get(f"/mods/{mod['slug']}/with-dependencies"),
         user.open_slot(mod, "a.zip", 10),
         user.get(f"/mod-management/edit-mod/{mod['id']}"),
+        user.get(f"/mod-management/new-release/{mod['id']}"),
     ]
     return [(each.status_code, each.text.replace(mod["slug"], "SLUG").replace(mod["id"], "ID")) for each in responses]
 

@@ -34,6 +34,7 @@ def test_what_an_author_typed_is_escaped(portal, author, mod):
         "/mods?q=<b>Bold</b>",
         "/mod-management",
         f"/mod-management/edit-mod/{mod['id']}",
+        f"/mod-management/new-release/{mod['id']}",
     ):
         html = client.get(path).raise_for_status().text
         assert escape("<b>Bold</b>") in html

@@ -46,7 +46,12 @@ LISTS = (
     "/users/{author}",
     "/sitemap.xml",
 )
-OTHER_ROUTES = ("/api/v1/mods/{id}/downloads", "/api/v1/mods/{id}/downloads.csv", "/mod-management/edit-mod/{id}")
+OTHER_ROUTES = (
+    "/api/v1/mods/{id}/downloads",
+    "/api/v1/mods/{id}/downloads.csv",
+    "/mod-management/edit-mod/{id}",
+    "/mod-management/new-release/{id}",
+)
 
 
 @pytest.fixture(params=["embedded", "distributed"])

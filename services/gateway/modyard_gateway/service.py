@@ -25,6 +25,7 @@ from modyard_gateway.pages.browse.routes import router as browse
 from modyard_gateway.pages.comments.post_forms import router as post_forms
 from modyard_gateway.pages.comments.reported_posts import router as reported_posts
 from modyard_gateway.pages.comments.routes import router as comments
+from modyard_gateway.pages.editor.new_release import router as new_release
 from modyard_gateway.pages.editor.routes import router as editor
 from modyard_gateway.pages.folders.routes import router as folders
 from modyard_gateway.pages.games.routes import router as games
@@ -93,6 +94,7 @@ service = Service(
         my_mods,
         my_archive,
         editor,
+        new_release,
         analytics,
         file_contents,
         file_rename,

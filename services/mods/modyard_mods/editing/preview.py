@@ -21,6 +21,8 @@ from modyard_mods.editing.schemas import FilesDiff, ModPreview, ReleasePreview, 
 from modyard_mods.editing.staging import StagedUpload, claim_uploads, list_uploads
 from modyard_mods.games.access import load_profile
 from modyard_mods.releases.rules import releases_newest_first
+from modyard_mods.review.policy import load_trust
+from modyard_mods.review.stored_settings import REVIEW_SETTINGS
 from modyard_mods.tables import File, Mod
 
 
@@ -30,6 +32,7 @@ async def preview_files(runtime: Runtime, user: Identity, reference: str, files:
         mod = await session.get_one(Mod, current.id)
         profile = await load_profile(session, mod.game)
         listed = await load_listed_labels(session, mod.game)
+        trust = await load_trust(session, (await REVIEW_SETTINGS.read(runtime, session)).review, user)
     # The session is closed, so the changes below exist only in memory.
     uploads = await claim_uploads(runtime, user.id, mod.id, list_uploads(files))
     unstaged = [StagedUpload(upload, uuid4(), upload.blob) for upload in uploads]
@@ -44,6 +47,7 @@ async def preview_files(runtime: Runtime, user: Identity, reference: str, files:
         releases=_preview_releases(mod),
         uploads=[_preview_upload(file) for file in edit.added],
         last_release=saved[0] if saved else None,
+        needs_review=not trust.skips_review,
     )
 
 

@@ -200,6 +200,7 @@ class ModPreview(BaseModel):
     releases: list[ReleasePreview]
     uploads: list[UploadPreview] = Field(description="One for each entry of `files.add`, in that order.")
     last_release: ReleasePreview | None = Field(description="The newest saved release, for a form to start from.")
+    needs_review: bool = Field(description="Every file that the caller adds waits for a reviewer.")
 
 
 class MarkdownSource(StrictModel):

@@ -3,8 +3,8 @@
 from enum import Enum, auto
 
 from sqlalchemy import exists, select
+from sqlalchemy.ext.asyncio import AsyncSession
 
-from modyard_chassis.database.engine import Transaction
 from modyard_contracts.accounts import Identity, Role
 from modyard_contracts.uploads import Purpose
 from modyard_mods.policy import authored_by
@@ -29,9 +29,9 @@ class Trust(Enum):
         return self in (Trust.EXEMPT, Trust.TRUSTED)
 
 
-async def load_trust(transaction: Transaction, policy: ReviewPolicy, user: Identity) -> Trust:
+async def load_trust(session: AsyncSession, policy: ReviewPolicy, user: Identity) -> Trust:
     """An author is new until a file of theirs is approved, and again for as long as a mod of theirs is taken down."""
-    status = await load_level(transaction, user.id)
+    status = await load_level(session, user.id)
     if status.level is ReviewLevel.ALWAYS:
         return Trust.RESTRICTED
     if policy == "off" or user.role is not Role.MEMBER:
@@ -46,4 +46,4 @@ async def load_trust(transaction: Transaction, policy: ReviewPolicy, user: Ident
     approved = File.mod_id == Mod.id, File.purpose == Purpose.RESOURCE, File.review == ReviewState.APPROVED
     taken_down = Mod.takedown_reason.is_not(None)
     is_established = exists().where(is_own_mod, *approved) & ~exists().where(is_own_mod, taken_down)
-    return Trust.TRUSTED if await transaction.scalar(select(is_established)) else Trust.NEW
+    return Trust.TRUSTED if await session.scalar(select(is_established)) else Trust.NEW

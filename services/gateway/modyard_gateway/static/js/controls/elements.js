@@ -1,5 +1,7 @@
 // What the controls share. Each enhances a plain field, which keeps the value and fires the `input` events.
 
+import { splitLines } from "../shared/format.js";
+
 const SVG = "http://www.w3.org/2000/svg";
 
 let idCount = 0;
@@ -35,11 +37,7 @@ export function createGroup(field, className, label) {
 
 export const getLabel = (field) => field.labels?.[0]?.textContent.trim() ?? field.ariaLabel;
 
-export const readLines = (field) =>
-  field.value
-    .split("\n")
-    .map((line) => line.trim())
-    .filter(Boolean);
+export const readLines = (field) => splitLines(field.value);
 
 export function writeLines(field, lines) {
   field.value = lines.join("\n");

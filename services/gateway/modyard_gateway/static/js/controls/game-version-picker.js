@@ -23,12 +23,13 @@ export function describeGameVersions(chosen, versions) {
 
 /**
  * `versions` is the game's list, highest first. A chosen version that the list lacks gets a checkbox too.
+ * A list that has no order, such as the loaders, is given with `byRange: false`.
  * Returns `{refresh, focus}`. Call `refresh()` after setting the textarea's value or its error.
  */
-export function enhanceGameVersions(textarea, { versions, label = getLabel(textarea) }) {
+export function enhanceGameVersions(textarea, { versions, byRange = true, label = getLabel(textarea) }) {
   const listed = new Set(versions);
   const unlisted = new Set();
-  const isLong = versions.length > MAX_WITHOUT_RANGE;
+  const isLong = byRange && versions.length > MAX_WITHOUT_RANGE;
   const hasBothKinds = isLong && versions.some(isSnapshot) && !versions.every(isSnapshot);
 
   const [from, to] = [create("select"), create("select")];

@@ -23,7 +23,7 @@ export const isPicture = ({ name, type }) => type.startsWith("image/") || /\.(tg
 /**
  * Puts the toolbar before the textarea. `onPicture(file)` gets each pasted, dropped or chosen picture. It returns the
  * address to write for it, or a promise of that, and nothing if it does not take the picture.
- * Returns `{refresh, focus}`. Call `refresh()` after making the textarea read-only, or writable again.
+ * Returns `{refresh, focus, addPicture}`. Call `refresh()` after making the textarea read-only, or writable again.
  */
 export function enhanceMarkdown(textarea, { onPicture } = {}) {
   const isWritable = () => !textarea.readOnly && !textarea.disabled;
@@ -74,7 +74,7 @@ export function enhanceMarkdown(textarea, { onPicture } = {}) {
 
   const refresh = () => buttons.forEach((button) => (button.disabled = !isWritable()));
   refresh();
-  return { refresh, focus: () => textarea.focus() };
+  return { refresh, focus: () => textarea.focus(), addPicture: (file) => insertPicture(textarea, file, onPicture) };
 }
 
 /** A toolbar is one stop for the Tab key, and the arrow keys move within it. */

@@ -1,7 +1,8 @@
 // Binds each `[data-field]` element to the draft: its value, its "changed" mark, its error and any conflicting edit.
 
 import { findPart, onAction, setText } from "../shared/dom.js";
-import { FIELDS, isEqual, makeKey, parseKey, splitLines } from "./fields.js";
+import { splitLines } from "../shared/format.js";
+import { FIELDS, isEqual, makeKey, parseKey } from "./fields.js";
 
 const CONTROL_TYPES = {
   text: {

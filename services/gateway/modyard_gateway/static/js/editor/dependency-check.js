@@ -2,9 +2,10 @@
 
 import { requestOnce } from "../api/http.js";
 import { cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
+import { splitLines } from "../shared/format.js";
+import { watchDraft } from "../shared/watch.js";
 import { focusField } from "./controls.js";
-import { parseKey, splitLines } from "./fields.js";
-import { watchDraft } from "./watch.js";
+import { parseKey } from "./fields.js";
 
 const CHECKED_LISTS = ["dependencies", "optional", "conflicts"];
 

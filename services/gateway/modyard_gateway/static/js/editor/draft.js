@@ -150,6 +150,16 @@ export class Draft extends EventTarget {
     return orphanedTexts;
   }
 
+  /** Returns what the browser's storage keeps, or null if there is nothing to keep. */
+  serialize() {
+    if (!this.edits.size && !this.uploads.length) return null;
+    return { edits: [...this.edits], filled: [...this.filled], uploads: this.uploads.map(({ file, ...rest }) => rest) };
+  }
+
+  restore({ edits, filled, uploads }) {
+    Object.assign(this, { edits: new Map([...edits, ...this.edits]), filled: new Map(filled), uploads });
+  }
+
   changed() {
     this.dispatchEvent(new Event("change"));
   }

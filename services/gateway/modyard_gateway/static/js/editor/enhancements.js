@@ -5,8 +5,8 @@ import { initCombobox } from "../controls/combobox.js";
 import { enhanceDependencies } from "../controls/dependency-picker.js";
 import { enhanceGameVersions } from "../controls/game-version-picker.js";
 import { enhanceMarkdown } from "../controls/markdown-toolbar.js";
+import { makePictureHook } from "../uploads/pictures.js";
 import { setEnhancement } from "./controls.js";
-import { makePictureHook } from "./pictures.js";
 
 const MAX_QUERY = 200;
 

@@ -4,21 +4,12 @@
 //   read: gets the value from the API's JSON, if it is not there under the same name
 //   send: converts the value for the diff, if it cannot be sent as it is
 
+import { parsePrice, splitLines } from "../shared/format.js";
+
 export const UNVERSIONED = "none";
 export const DEPENDENCY_LISTS = ["dependencies", "optional", "conflicts", "provides"];
-/** A mod has at most one picture for each of these purposes. */
-export const SINGLE_PURPOSES = ["background", "icon"];
-
-export const splitLines = (text) =>
-  text
-    .split("\n")
-    .map((line) => line.trim())
-    .filter(Boolean);
 
 const listField = (name) => ({ kind: "text", empty: "", read: (release) => release[name].join("\n"), send: splitLines });
-
-/** Text that is not a whole number is sent as it was typed, so that the portal explains what is wrong with it. */
-const parsePrice = (text) => (/^\s*\d*\s*$/.test(text) ? Number(text) : text);
 
 export const FIELDS = {
   mod: {

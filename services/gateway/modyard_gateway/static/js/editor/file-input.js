@@ -4,7 +4,7 @@ import { isPicture } from "../controls/markdown-toolbar.js";
 import { announce } from "../shared/dom.js";
 import { acceptDrops } from "../shared/drag-and-drop.js";
 import { pluralize } from "../shared/format.js";
-import { SINGLE_PURPOSES } from "./fields.js";
+import { SINGLE_PURPOSES } from "../uploads/queue.js";
 import { openSectionOf } from "./sections.js";
 
 const IMAGE_NAME = /\.(png|jpe?g|gif|webp|avif|bmp|tiff?)$/i;

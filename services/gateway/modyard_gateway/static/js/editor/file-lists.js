@@ -1,24 +1,14 @@
 // The rows of downloads, gallery images, the background and the icon. A list shows saved files together with uploads.
 
 import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
-import { formatFileSize, formatProgress, pluralize } from "../shared/format.js";
+import { formatFileSize, pluralize } from "../shared/format.js";
+import { enableReordering } from "../shared/reorder.js";
+import { SINGLE_PURPOSES, isTransferring } from "../uploads/queue.js";
+import { describeUpload } from "../uploads/status.js";
 import { bindFields } from "./controls.js";
-import { SINGLE_PURPOSES, makeKey } from "./fields.js";
+import { makeKey } from "./fields.js";
 import { showManifest } from "./manifests.js";
-import { enableReordering } from "./reorder.js";
 import { describeReview } from "./review.js";
-import { isTransferring } from "./upload-queue.js";
-
-const STATUS_TEXT = {
-  waiting: () => "Queued",
-  sending: formatProgress,
-  retrying: (upload) => `Connection lost at ${formatProgress(upload)}. Retrying automatically.`,
-  paused: (upload) => `Paused at ${formatProgress(upload)}`,
-  missing: (upload) => `Choose this file again to resume from ${formatProgress(upload)}.`,
-  checking: () => "Checking…",
-  ready: (upload) => `Uploaded · ${formatFileSize(upload.size)}`,
-  refused: () => "",
-};
 
 export function initFiles(form, draft, queue, redraw) {
   const getRowId = (element) => element.closest("[data-id]").dataset.id;
@@ -149,7 +139,7 @@ function showProgress(row, file) {
   const bar = row.querySelector("progress");
   bar.hidden = !(isTransferring(file) || ["paused", "missing"].includes(file.state));
   if (!bar.hidden) bar.value = file.sent / (file.size || 1);
-  setText(findPart(row, "status"), file.state ? STATUS_TEXT[file.state](file) : describeSavedFile(file));
+  setText(findPart(row, "status"), file.state ? describeUpload(file) : describeSavedFile(file));
 }
 
 function setUrl(element, attribute, url) {

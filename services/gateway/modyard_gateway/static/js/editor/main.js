@@ -1,11 +1,11 @@
 // Starts the editor. Every module changes the draft, and the page is redrawn from the draft.
 
+import { persistDraft } from "../shared/draft-storage.js";
 import { deleteAbandonedFiles } from "../uploads/file-store.js";
 import { initChecklist, showChecklist } from "./checklist.js";
 import { bindFields, initFields, readField, showFields } from "./controls.js";
 import { initDependencyCheck, showUnknownDependencies } from "./dependency-check.js";
 import { buildDiff } from "./diff.js";
-import { persistDraft } from "./draft-storage.js";
 import { Draft } from "./draft.js";
 import { makeEnhancer } from "./enhancements.js";
 import { initFileInput } from "./file-input.js";
@@ -15,14 +15,14 @@ import { initPreviews } from "./preview.js";
 import { initReleases, showReleases, unfoldReleases } from "./releases.js";
 import { initSaveBar, showNotice } from "./save-bar.js";
 import { initSections } from "./sections.js";
-import { UploadQueue } from "./upload-queue.js";
+import { createUploadQueue } from "./upload-queue.js";
 import { initWaitingFiles } from "./waiting-files.js";
 
 const form = document.querySelector("#editor");
 const draft = new Draft(JSON.parse(form.dataset.mod));
-const queue = new UploadQueue(draft);
+const queue = createUploadQueue(draft);
 
-const clearStoredDraft = await persistDraft(draft, form.dataset.user);
+const clearStoredDraft = await persistDraft(draft, `modyard-draft/${form.dataset.user}/${draft.mod.id}`);
 const restored = buildDiff(draft).count > 0;
 
 // On a slow connection the author may have begun to type before this script arrived.

@@ -3,11 +3,11 @@
 import { request } from "../api/client.js";
 import { requestOnce } from "../api/http.js";
 import { announce, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
+import { watchDraft } from "../shared/watch.js";
 import { UNVERSIONED, makeKey } from "./fields.js";
 import { stopPreview } from "./preview.js";
 import { isSameFileName } from "./review.js";
 import { openSectionOf } from "./sections.js";
-import { watchDraft } from "./watch.js";
 
 const KINDS = { modpack: "modpack", game: "game", texture_pack: "texture pack" };
 const DESCRIPTION = makeKey("mod", "description");

@@ -3,9 +3,9 @@
 import { request } from "../api/client.js";
 import { requestOnce } from "../api/http.js";
 import { findPart, onAction, syncChildren } from "../shared/dom.js";
+import { watchDraft } from "../shared/watch.js";
+import { renderMarkdown } from "../uploads/pictures.js";
 import { makeKey } from "./fields.js";
-import { renderMarkdown } from "./pictures.js";
-import { watchDraft } from "./watch.js";
 
 const DESCRIPTION = makeKey("mod", "description");
 const NOTES_PAUSE_MS = 1000;

@@ -2,6 +2,7 @@
 
 import { findPart, onAction, removeDirectionControls, setText } from "../shared/dom.js";
 import { pluralize } from "../shared/format.js";
+import { isActive } from "../uploads/queue.js";
 import { focusField } from "./controls.js";
 import { listUnknownRequired } from "./dependency-check.js";
 import { buildDiff, listProblemKeys } from "./diff.js";
@@ -9,7 +10,6 @@ import { stopPreview } from "./preview.js";
 import { unfoldReleases } from "./releases.js";
 import { save } from "./save.js";
 import { openSectionOf, showTabMarks } from "./sections.js";
-import { isActive } from "./upload-queue.js";
 
 export function showNotice({ heading, lines, tone = "danger" }) {
   const notice = findPart(document, "notice");

@@ -1,159 +1,20 @@
-// The queue of the draft's uploads. It decides which are sent now, and lets the author pause, resume or cancel each.
-// The states are: waiting → sending ⇄ retrying → checking → ready | refused.
-// An upload that is paused, or missing (the browser no longer has its file), waits for the author.
+// Keeps the editor's fields in step with its uploads.
 
-import { deleteFile, fingerprint, storeFile } from "../uploads/file-store.js";
-import { SIGNED_OUT, transfer } from "../uploads/transfer.js";
-import { freeSlot } from "../uploads/tus.js";
-import { SINGLE_PURPOSES, makeKey } from "./fields.js";
+import { UploadQueue } from "../uploads/queue.js";
+import { makeKey } from "./fields.js";
 import { findRefusedVersion } from "./review.js";
 
-const MAX_CONCURRENT = 3;
-const UNREADABLE = "This file cannot be read. If it is a folder, zip it first.";
-
-export const isTransferring = ({ state }) => ["waiting", "sending", "retrying"].includes(state);
-export const isActive = (upload) => isTransferring(upload) || upload.state === "checking";
-
-/** Dispatches `progress` and `settled`, with the upload as the detail. */
-export class UploadQueue extends EventTarget {
-  #draft;
-  #running = new Map();
-
-  constructor(draft) {
-    super();
-    this.#draft = draft;
-  }
-
-  /** A file that is already in the list is not added again. If its upload was missing the file, that upload resumes. */
-  async add(file, purpose) {
-    const fileFingerprint = await fingerprint(file);
-    const { uploads } = this.#draft;
-    const duplicate = uploads.find(
-      (each) =>
-        !each.origin && each.purpose === purpose && each.name === file.name && each.fingerprint === fileFingerprint,
-    );
-    if (duplicate?.state === "missing") return this.provideFile(duplicate, file);
-    if (duplicate && duplicate.state !== "refused") return;
-    const replaced = SINGLE_PURPOSES.includes(purpose) ? uploads.find((each) => each.purpose === purpose) : duplicate;
-    if (replaced) this.cancel(replaced);
-    const upload = this.#register({
-      purpose,
-      file,
-      name: file.name,
-      size: file.size,
-      fingerprint: fileFingerprint,
-      slot: null,
-      sent: 0,
-    });
-    if (fileFingerprint) storeFile(upload.id, file);
-    this.#update(upload, fileFingerprint ? { state: "waiting" } : { state: "refused", reason: UNREADABLE });
-  }
-
-  /** Adds an upload that was sent over FTPS or from a team folder. It has an `origin`, and no file in this browser. */
-  addExternal({ id, purpose, filename, size, offset, origin }) {
-    this.#update(this.#register({ purpose, name: filename, size, slot: id, sent: offset, origin }), {
-      state: "waiting",
-    });
-  }
-
-  /** Makes an image the mod's icon. The portal has taken it out of the upload whose id is `iconOf`. */
-  addIcon({ id, filename, size }, iconOf) {
-    const replaced = this.#draft.uploads.find(({ purpose }) => purpose === "icon");
-    if (replaced) this.cancel(replaced);
-    this.#update(this.#register({ purpose: "icon", name: filename, size, slot: id, sent: size, iconOf }), {
-      state: "waiting",
-    });
-  }
-
-  async provideFile(upload, file) {
-    if ((await fingerprint(file)) !== upload.fingerprint) {
-      return this.#update(upload, {
-        reason: "That is a different file, or it has changed. Choose the same file, or cancel this upload.",
-      });
-    }
-    storeFile(upload.id, file);
-    this.#update(upload, { file, state: "waiting", reason: null });
-  }
-
-  pause(upload) {
-    this.#stop(upload);
-    this.#update(upload, { state: "paused", reason: null });
-  }
-
-  resume(upload) {
-    this.#update(upload, { state: "waiting", reason: null });
-  }
-
-  cancel(upload) {
-    this.#stop(upload);
-    this.#draft.uploads = this.#draft.uploads.filter((each) => each !== upload);
-    this.#draft.prune();
-    this.#startNext();
-    // An upload with an `origin` keeps its slot, and returns to the list of waiting files.
-    return Promise.all([deleteFile(upload.id), upload.slot && !upload.origin && freeSlot(upload.slot)]);
-  }
-
-  cancelAll() {
-    const { uploads } = this.#draft;
-    this.#draft.uploads = []; // The list is emptied first, or cancelling one upload would start the next.
-    return Promise.all(uploads.map((upload) => this.cancel(upload)));
-  }
-
-  /**
-   * Asks the portal for the state of each upload. This is needed after a reload, and after a save finds a newer
-   * revision.
-   */
-  recheck() {
-    for (const upload of this.#draft.uploads) {
-      if (!["paused", "refused"].includes(upload.state) && !this.#running.has(upload)) upload.state = "waiting";
-    }
-    this.#startNext();
-    this.#draft.changed();
-  }
-
-  #register(fields) {
-    const id = `upload-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
-    const upload = { id, ...fields };
-    this.#draft.uploads.push(upload);
-    if (upload.purpose === "resource")
-      this.#draft.set(makeKey("file", "version", id), findRefusedVersion(upload.name, this.#draft.mod));
-    return upload;
-  }
-
-  #stop(upload) {
-    this.#running.get(upload)?.abort();
-    this.#running.delete(upload);
-  }
-
-  #update(upload, changes) {
+export function createUploadQueue(draft) {
+  const queue = new UploadQueue(draft);
+  queue.addEventListener("added", ({ detail: { id, name, purpose } }) => {
+    if (purpose === "resource") draft.set(makeKey("file", "version", id), findRefusedVersion(name, draft.mod));
+  });
+  queue.addEventListener("updating", ({ detail: { upload, changes } }) => {
     // The version is set first, so that what the author has already typed for the release moves to the new version.
     const version = makeKey("file", "version", upload.id);
-    if (changes.meta?.version && !this.#draft.get(version)) this.#draft.set(version, changes.meta.version);
-    Object.assign(upload, changes);
-    if (Object.keys(changes).join() === "sent")
-      return void this.dispatchEvent(new CustomEvent("progress", { detail: upload }));
-    if (upload.state === "saved") return void this.cancel(upload);
-    this.#draft.errors.delete(makeKey("upload", "file", upload.id));
-    if (changes.reason === SIGNED_OUT) {
-      // Pause the queued uploads too, or each of them would ask for the password again.
-      for (const other of this.#draft.uploads)
-        if (other.state === "waiting" && !this.#running.has(other)) Object.assign(other, changes);
-    }
-    if (!isActive(upload)) {
-      this.#running.delete(upload);
-      this.dispatchEvent(new CustomEvent("settled", { detail: upload }));
-    }
-    this.#startNext();
-    this.#draft.changed();
-  }
-
-  #startNext() {
-    for (const upload of this.#draft.uploads) {
-      if (upload.state !== "waiting" || this.#running.has(upload)) continue;
-      if ([...this.#running.keys()].filter(isTransferring).length >= MAX_CONCURRENT) return;
-      const controller = new AbortController();
-      this.#running.set(upload, controller);
-      transfer(upload, this.#draft.mod.id, controller.signal, (changes) => this.#update(upload, changes));
-    }
-  }
+    if (changes.meta?.version && !draft.get(version)) draft.set(version, changes.meta.version);
+    draft.errors.delete(makeKey("upload", "file", upload.id));
+  });
+  queue.addEventListener("removed", () => draft.prune());
+  return queue;
 }

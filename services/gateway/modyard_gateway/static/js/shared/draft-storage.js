@@ -4,22 +4,16 @@ const LOCK_WAIT_MS = 700;
 
 /**
  * Restores the stored draft, and stores every later change. Resolves to a function that stops this and clears the
- * storage.
+ * storage. The draft has `restore(state)`, and `serialize()`, which returns null if there is nothing to keep.
  */
-export async function persistDraft(draft, user) {
-  const storageKey = `modyard-draft/${user}/${draft.mod.id}`;
+export async function persistDraft(draft, storageKey) {
   const storage = await chooseStorage(storageKey);
   const stored = tryOrNull(() => JSON.parse(storage.getItem(storageKey)));
-  if (stored) {
-    draft.edits = new Map([...stored.edits, ...draft.edits]);
-    draft.uploads = stored.uploads;
-    draft.filled = new Map(stored.filled);
-  }
+  if (stored) draft.restore(stored);
   const clear = () => tryOrNull(() => storage.removeItem(storageKey));
   const write = () => {
-    if (!draft.edits.size && !draft.uploads.length) return clear();
-    const uploads = draft.uploads.map(({ file, ...rest }) => rest);
-    const state = { edits: [...draft.edits], filled: [...draft.filled], uploads };
+    const state = draft.serialize();
+    if (!state) return clear();
     tryOrNull(() => storage.setItem(storageKey, JSON.stringify(state)));
   };
   const controller = new AbortController();
@@ -50,7 +44,7 @@ function isFirstTab(storageKey) {
   });
 }
 
-/** Storage can be full or forbidden. The editor then works without it. */
+/** Storage can be full or forbidden. The page then works without it. */
 function tryOrNull(action) {
   try {
     return action();

@@ -16,12 +16,15 @@ const simplifyName = (name) =>
     .slice(0, MAX_NAME_LENGTH)
     .replace(/^-|-$/g, "");
 
+const listUnsaved = (draft) => draft.uploads.filter(({ purpose }) => purpose === "image");
+
 /** Returns the `onPicture` hook of the Markdown toolbar. */
 export function makePictureHook(draft, queue) {
   // The queue reads a file before it lists it, so the draft alone would give two pasted pictures one name.
   const handedOut = new Set();
   return (file) => {
-    const taken = new Set([...handedOut, ...draft.files("image").map(({ name }) => simplifyName(name))]);
+    const gallery = [...draft.mod.images, ...listUnsaved(draft)];
+    const taken = new Set([...handedOut, ...gallery.map(({ name }) => simplifyName(name))]);
     const simple = simplifyName(file.name);
     const stem = simple && !WINDOWS_DEVICE.test(simple) ? simple : "image";
     let name = stem;
@@ -42,7 +45,7 @@ const STAND_IN = /(src="|href=")?https:\/\/unsaved\.invalid\/(\d+)\//g;
  * takes the place of each unsaved picture, and is exchanged for the upload's own in the answer.
  */
 export async function renderMarkdown(text, draft, send) {
-  const unsaved = draft.keptFiles("image").filter(({ state }) => state);
+  const unsaved = listUnsaved(draft).filter(({ state }) => state !== "refused");
   const found = [];
   const marked = text.replace(ADDRESS, (address) => {
     const upload = unsaved.find(({ name }) => simplifyName(name) === simplifyName(address));

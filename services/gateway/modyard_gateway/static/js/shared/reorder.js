@@ -1,6 +1,6 @@
 // Reorders a list's rows by their handles. It uses pointer events, because HTML drag and drop does not work by touch.
 
-import { announce } from "../shared/dom.js";
+import { announce } from "./dom.js";
 
 const KEY_STEPS = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1, Home: -Infinity, End: Infinity };
 const SCROLL_MARGIN = 90;
