@@ -32,11 +32,14 @@ def create_busy_user(portal):
         post(reporter, f"{mods[reporter]}/comments/{comment['id']}/reports", reason=f"Post of {author.username}")
     for number in range(4):
         post(user, f"{mods[other]}/comments", text=f"More gold {number}")
-    folder = succeeded(user.post("/api/v1/folders", json={"name": "Free"})).json()
-    body = {"upload": user.upload("", "free.txt", b"Gold", "folder"), "title": f"{MARKUP} Free gold"}
-    file = succeeded(user.post(f"/api/v1/folders/{folder['id']}/files", json=body)).json()
-    grants = f"/api/v1/folders/sharing/{file['id']}/grants"
-    succeeded(user.put(grants, json={"kind": "everyone", "privileges": ["read"]}))
+    for reporter, owner in ((user, other), (other, user)):
+        folder = succeeded(owner.post("/api/v1/folders", json={"name": "Free"})).json()
+        body = {"upload": owner.upload("", "free.txt", b"Gold", "folder"), "title": f"{MARKUP} Free gold"}
+        file = succeeded(owner.post(f"/api/v1/folders/{folder['id']}/files", json=body)).json()
+        grants = f"/api/v1/folders/sharing/{file['id']}/grants"
+        succeeded(owner.put(grants, json={"kind": "everyone", "privileges": ["read"]}))
+        report = {"reason": f"File of {owner.username}"}
+        succeeded(reporter.post(f"/api/v1/shared-files/{file['id']}/reports", json=report))
     return user, other
 
 
@@ -50,6 +53,8 @@ def test_a_users_page_lists_what_they_did_also_after_a_cleanup(embedded):
         "shared-files": "Free gold",
         "reported-mods": f"Mod of {user.username}",
         "reported-posts": f"Post of {user.username}",
+        "reported-files": f"File of {user.username}",
+        "file-reports": f"File of {other.username}",
         "reports": f"Mod of {other.username}",
         "post-reports": f"Post of {other.username}",
     }

@@ -28,6 +28,7 @@ service = Service(
         sharing.router,
         downloads.router,
         public_routes.router,
+        public_routes.user_router,
         SHARING_SETTINGS.build_router(),
     ],
     calls={GET_FOLDER_STORAGE: get_storage_used, REBUILD["folders"]: rebuild},

@@ -21,6 +21,8 @@ from modyard_folders.public.schemas import (
     ListedFileReport,
     SharedFile,
     SharedFileFilters,
+    UserFileReport,
+    UserFileReportFilters,
 )
 from modyard_folders.queries.items import load_live_versions
 from modyard_folders.schemas import Grantee, page_path
@@ -93,6 +95,19 @@ async def list_reports(session: AsyncSession, visitor: Requester, filters: FileR
     public = {item_id for item_id, access in loaded.items() if access.can(Right.READ)}
     items = [ListedFileReport(**dict(FileReport.model_validate(row)), public=row.item_id in public) for row in rows]
     return Page(items=items, total=total)
+
+
+async def list_user_reports(
+    session: AsyncSession, user_id: UUID, filters: UserFileReportFilters
+) -> Page[UserFileReport]:
+    is_about_user = Report.item_id.in_(select(Item.id).where(_involves(user_id, MODERATOR)))
+    query = (
+        select(Report, is_cleaned_up(Report.reporter_id).label("hidden"))
+        .where(is_about_user if filters.about else Report.reporter_id == user_id)
+        .order_by(Report.created_at.desc(), Report.id)
+    )
+    rows, total = await paginate(await session.connection(), query, filters)
+    return Page(items=[UserFileReport.model_validate(row) for row in rows], total=total)
 
 
 def _involves(user_id: UUID, reader: Requester) -> ColumnElement[bool]:

@@ -6,6 +6,7 @@ from uuid import UUID
 from fastapi import APIRouter, Query
 
 from modyard_chassis.problems import Conflict
+from modyard_chassis.user_status import find_user_id
 from modyard_chassis.web.dependencies import Admin, Reviewer, RuntimeDep, signed_in
 from modyard_chassis.web.pagination import Page, Pagination
 from modyard_contracts.accounts import Identity, Scope
@@ -22,10 +23,13 @@ from modyard_folders.public.schemas import (
     SharedFile,
     SharedFileFilters,
     TakedownReason,
+    UserFileReport,
+    UserFileReportFilters,
 )
 from modyard_folders.tree.lock import tree_transaction
 
 router = APIRouter(prefix="/api/v1/shared-files", tags=["Shared files"])
+user_router = APIRouter(prefix="/api/v1/users", tags=["Shared files"])
 
 
 @router.get("")
@@ -98,3 +102,13 @@ async def resolve_file_report(
     """Resolve a report. This does nothing to the item. For reviewers and admins."""
     async with runtime.db.write() as transaction:
         return FileReport.model_validate(await reports.resolve_report(transaction, reviewer, report, body.note))
+
+
+@user_router.get("/{username}/file-reports")
+async def list_user_file_reports(
+    username: str, _: Admin, filters: Annotated[UserFileReportFilters, Query()], runtime: RuntimeDep
+) -> Page[UserFileReport]:
+    """List the reports that a user has made about shared files, newest first. For admins."""
+    user_id = await find_user_id(runtime, username)
+    async with runtime.db.read() as session:
+        return await queries.list_user_reports(session, user_id, filters)

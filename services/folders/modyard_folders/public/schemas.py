@@ -60,6 +60,10 @@ class FileReportFilters(Filters):
     state: Literal["open", "resolved"] = "open"
 
 
+class UserFileReportFilters(Filters):
+    about: bool = Field(False, description="List the reports about what the user owns, shared or uploaded instead.")
+
+
 class FileReport(BaseModel):
     model_config = ConfigDict(from_attributes=True)
 
@@ -78,3 +82,7 @@ class FileReport(BaseModel):
 
 class ListedFileReport(FileReport):
     public: bool = Field(description="Whether everyone can still read the item.")
+
+
+class UserFileReport(FileReport):
+    hidden: bool = Field(description="Its reporter is cleaned up, so the reviewers do not see it.")

@@ -31,6 +31,7 @@ ROUTES = (
     Route("/api/v1/uploads(?:/|$)", "uploads", streamed=True),
     Route("/api/v1/(?:upload-types|quotas?|ftps)(?:/|$)", "uploads"),
     Route("/api/v1/users/[^/]+/(?:votes|posts|post-reports)$", "votes"),
+    Route("/api/v1/users/[^/]+/file-reports$", "folders"),
     Route("/api/v1/(?:users/[^/]+/reports|admin/mods)$", "mods"),
     Route("/api/v1/(?:users/[^/]+/review-level|review-counts)$", "mods"),
     Route("/api/v1/(?:users|tokens|sessions|sign-in|account|setup|password-resets|groups)(?:/|$)", "accounts"),

@@ -37,8 +37,10 @@ LISTS = {
     "shared-files": ActivityList("Shared files", "shared_file", "/api/v1/shared-files", {"user": "{}", "state": "all"}),
     "reported-mods": ActivityList("Reports about their mods", "report", "/api/v1/users/{}/reports", _ABOUT),
     "reported-posts": ActivityList("Reports about their posts", "report", "/api/v1/users/{}/post-reports", _ABOUT),
+    "reported-files": ActivityList("Reports about their files", "report", "/api/v1/users/{}/file-reports", _ABOUT),
     "reports": ActivityList("Their reports about mods", "report", "/api/v1/users/{}/reports"),
     "post-reports": ActivityList("Their reports about posts", "report", "/api/v1/users/{}/post-reports"),
+    "file-reports": ActivityList("Their reports about files", "report", "/api/v1/users/{}/file-reports"),
 }
 
 
