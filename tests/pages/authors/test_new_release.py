@@ -142,6 +142,7 @@ def test_an_update_of_a_mod_with_100_releases_takes_at_most_five_actions_and_no_
     assert (len(public["releases"]), len(form.diffs), console_errors) == (102, 2, [])
 
 
+@pytest.mark.slow
 def test_the_manifest_wins_over_the_last_release_and_the_author_over_both(form, page, minecraft):
     author = form.author
     library = author.publish_mod({"a.jar": make_jar("1", id="glass")}, title="Stained Glass", game=minecraft["slug"])
@@ -152,6 +153,9 @@ def test_the_manifest_wins_over_the_last_release_and_the_author_over_both(form, 
     expect(form.fact("game_versions").locator("> summary")).to_contain_text(re.compile(r"last release\s*1\.19\.4"))
     expect(form.field("Changelog")).to_have_value("")
 
+    form.add("glass.jar", make_jar("3", id="glass"))
+    expect(form.group("glass.jar")).to_contain_text("Is this the right file?")
+    form.button("Remove glass.jar").click()
     form.add("lamp-9.9.jar", make_jar("2.0-beta.1", depends={"minecraft": ">=1.21.2 <=1.21.3", "wires": "*"}))
     expect(form.field("Version")).to_have_value("2.0-beta.1")
     expect(form.field("Channel")).to_have_value("beta")
@@ -166,6 +170,8 @@ def test_the_manifest_wins_over_the_last_release_and_the_author_over_both(form, 
     versions.get_by_role("combobox", name="To").select_option("1.21.4")
     expect(versions.get_by_role("status")).to_have_text("5 versions: 1.20.3, 1.20.4, 1.21.2–1.21.4")
 
+    form.unfold("dependencies").get_by_role("combobox").fill("wires@>=2")
+    page.keyboard.press("Enter")
     search = form.unfold("optional").get_by_role("combobox")
     search.fill("stained gl")
     expect(page.get_by_role("option", name=re.compile("^Stained Glass"))).to_be_visible()
@@ -185,7 +191,7 @@ def test_the_manifest_wins_over_the_last_release_and_the_author_over_both(form, 
     release = form.publish()
     assert release["game_versions"] == ["1.21.4", "1.21.3", "1.21.2", "1.20.4", "1.20.3"]
     assert release["optional"] == [f"{library['element_id']}@>=1.2,<2 | plain_glass", "soot"]
-    assert "wires" in release["dependencies"]
+    assert [each for each in release["dependencies"] if "wires" in each] == ["wires@>=2"]
     assert (release["channel"], release["loaders"], release["requirements"]) == ("beta", ["fabric"], MARKUP)
 
 
@@ -228,6 +234,7 @@ def test_the_toolbar_formats_and_can_be_undone_and_a_pasted_picture_is_uploaded(
     assert [image["name"] for image in form.author.mod(form.mod)["images"]] == ["image", "image-2"]
 
 
+@pytest.mark.slow
 def test_each_refusal_is_explained_at_its_field_and_no_text_is_lost(form, page):
     mod = form.author.publish_mod(version="1.0")
     page.set_viewport_size(PHONE)
@@ -271,6 +278,7 @@ def test_each_refusal_is_explained_at_its_field_and_no_text_is_lost(form, page):
     expect(form.field("Changelog")).to_have_value("")
 
 
+@pytest.mark.slow
 def test_an_upload_resumes_after_a_reload_and_a_lost_answer_publishes_once(form, page):
     mod = form.author.publish_mod(version="1.0")
     form.open(mod)
@@ -290,8 +298,10 @@ def test_an_upload_resumes_after_a_reload_and_a_lost_answer_publishes_once(form,
     page.route(f"**/api/v1/mods/{mod['id']}", lambda route: (route.fetch(), route.abort()), times=1)
     form.button("Publish release").click()
     expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
-    assert form.publish()["version"] == "1.1"
-    assert (len(form.diffs), len(form.author.mod(mod)["files"])) == (1, 2)
+    form.field("Changelog").fill("An afterthought.")
+    assert {"version": "1.1", "changelog": "An afterthought."}.items() <= form.publish().items()
+    assert ["files" in diff for diff, _ in form.diffs] == [True, False]
+    assert len(form.author.mod(mod)["files"]) == 2
 
 
 def test_the_form_says_when_players_will_not_get_the_release_yet(page, reviewed):
@@ -313,6 +323,7 @@ def test_the_form_says_when_players_will_not_get_the_release_yet(page, reviewed)
         assert preview["needs_review"] is needs_review
 
 
+@pytest.mark.slow
 def test_an_update_keeps_the_price_and_can_replace_a_pinned_release(page, shop):
     author = shop.member()
     mod = author.create_mod()
@@ -328,6 +339,7 @@ def test_an_update_keeps_the_price_and_can_replace_a_pinned_release(page, shop):
     assert (form.publish()["price"], author.mod(mod)["default_version"]) == (30, "1.1")
 
 
+@pytest.mark.slow
 def test_cancel_discards_the_text_and_the_uploads(form, page):
     form.open(form.author.publish_mod(version="1.0"))
     form.add("mod-1.1.zip", make_zip())

@@ -63,11 +63,12 @@ export function enhanceDependencies(textarea, { game, exclude, label = getLabel(
     writeLines(textarea, lines);
   }
 
-  function add(text) {
+  /** `alias` is another name for the same mod, which the list may have from a manifest. */
+  function add(text, alias) {
     const added = parseLine(text).filter(({ name }) => name);
-    const isListed = (entry) => added.length === 1 && entry.some(({ name }) => name === added[0].name);
-    const repeated = extended ? isListed(extended) : entries.find((entry) => entry.length === 1 && isListed(entry));
-    if (repeated) (extended ?? repeated).find(({ name }) => name === added[0].name).range ||= added[0].range;
+    const listed = extended ?? entries.filter((entry) => entry.length === 1).flat();
+    const repeated = added.length === 1 && listed.find(({ name }) => [added[0].name, alias].includes(name));
+    if (repeated) repeated.range = added[0].range || repeated.range;
     else if (extended) extended.push(...added);
     else if (added.length) entries.push(added);
     status.textContent = `${describeDependencies([text])} ${repeated ? "is in the list already" : "was added"}.`;
@@ -109,7 +110,7 @@ export function enhanceDependencies(textarea, { game, exclude, label = getLabel(
       draw();
       search.focus();
     });
-    return create("div", {}, text, range, or, remove);
+    return create("div", {}, text, create("span", { className: "range" }, range, or, remove));
   }
 
   function draw() {
@@ -136,12 +137,15 @@ export function enhanceDependencies(textarea, { game, exclude, label = getLabel(
   initCombobox(search, {
     label: `Suggestions for ${label.toLowerCase()}`,
     load: (text, signal) => findOptions(text, typeof game === "function" ? game() : game, exclude, signal),
-    onPick: ({ value }) => add(value),
+    onPick: ({ value, alias }) => add(value, alias),
   });
   search.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.defaultPrevented || event.isComposing) return;
     event.preventDefault();
-    if (search.value.trim()) add(search.value);
+    const text = search.value.trim();
+    // No name has a space, so such a text can only mean the mod of that title.
+    const titled = text.includes(" ") && [...titles].findLast(([, title]) => title.toLowerCase() === text.toLowerCase());
+    if (text) add(titled ? titled[0] : text);
   });
   textarea.addEventListener("input", refresh);
   refresh();
@@ -159,7 +163,8 @@ async function findOptions(text, game, exclude, signal) {
   const mods = (answer?.json.items ?? []).filter(({ slug }) => slug !== exclude);
   const toOption = ({ title, author, element_id: id, native_id: nativeId }) => {
     titles.set(id, title);
-    return { value: formatLine([{ name: id, range }]), title, detail: `${nativeId ?? id} · by ${author.username}` };
+    const detail = `${nativeId ?? id} · by ${author.username}`;
+    return { value: formatLine([{ name: id, range }]), alias: nativeId, title, detail };
   };
   return [...mods.map(toOption), asTyped];
 }

@@ -6,6 +6,7 @@ import { watchDraft } from "../shared/watch.js";
 
 // Until there is a usable version, the files are previewed as a release that no mod has.
 const STAND_IN_VERSION = "0.0.0+0-not-chosen-yet";
+const MAX_SIMILAR = 5;
 
 /** `onReview(needsReview)` is told whether the author's files wait for a reviewer. Returns a function that asks at once. */
 export function watchPreview(draft, onReview) {
@@ -36,18 +37,22 @@ export function watchPreview(draft, onReview) {
   });
 }
 
-/** `onWarnings` gets a sentence for each required dependency that no mod on the portal answers to. */
-export function watchDependencies(draft, onWarnings) {
-  const describe = ({ name, suggestions }) => {
-    const names = suggestions.map((each) => each.name).join(" or ");
-    return `No mod on this portal is known as ${name}.${names && ` Did you mean ${names}?`}`;
-  };
+function describeUnknown(items) {
+  if (!items?.length) return "";
+  const names = new Set(items.map(({ name }) => name));
+  const similar = new Set(items.flatMap(({ suggestions }) => suggestions.map(({ name }) => name)));
+  const guess = similar.size ? ` Did you mean ${[...similar].slice(0, MAX_SIMILAR).join(" or ")}?` : "";
+  return `No mod on this portal is known as ${[...names].join(", ")}.${guess}`;
+}
+
+/** `onWarning` gets a text about the required dependencies that no mod on the portal answers to, or an empty one. */
+export function watchDependencies(draft, onWarning) {
   watchDraft(draft, {
     getQuestion: () => splitLines(draft.get("dependencies")),
     async ask(requirements) {
       if (!requirements.length) return null;
       return (await requestOnce("POST", `/api/v1/mods/${draft.mod.id}/dependency-check`, { json: { requirements } })).json;
     },
-    onAnswer: (answer) => onWarnings(answer?.items.map(describe) ?? []),
+    onAnswer: (answer) => onWarning(describeUnknown(answer?.items)),
   });
 }

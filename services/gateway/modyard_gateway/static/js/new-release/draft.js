@@ -31,7 +31,8 @@ export class ReleaseDraft extends EventTarget {
 
   /** The pasted pictures that the changelog still shows. */
   get pictures() {
-    const isShown = ({ name }) => this.get("changelog").includes(name.replace(/\.\w+$/, ".png"));
+    const shown = this.get("changelog").split(/[^\w.-]+/);
+    const isShown = ({ name }) => shown.includes(name.replace(/\.\w+$/, ".png"));
     return this.uploads.filter((upload) => upload.purpose === "image" && isShown(upload));
   }
 

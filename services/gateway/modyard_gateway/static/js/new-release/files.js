@@ -71,13 +71,13 @@ export function showFiles(form, draft) {
   ]) {
     const ids = uploads.map(({ id }) => id);
     const rows = syncChildren(findPart(form, part), ids, () => cloneTemplate("upload-row"));
-    for (const [index, upload] of uploads.entries()) showRow(rows[index], upload, draft.errors.get(upload.id));
+    for (const [index, upload] of uploads.entries()) showRow(rows[index], upload, draft);
   }
   setText(findPart(form, "files-error"), draft.errors.get("files"));
   form.querySelector(".dropzone input").ariaInvalid = draft.errors.has("files") ? "true" : null;
 }
 
-function showRow(row, upload, error) {
+function showRow(row, upload, { errors, mod }) {
   const { name, state, reason, manifest } = upload;
   row.dataset.state = state;
   findPart(row, "group").ariaLabel = name;
@@ -89,8 +89,11 @@ function showRow(row, upload, error) {
   }
   // A picture goes when its line is deleted from the changelog.
   row.querySelector("[data-action=remove]").hidden = upload.purpose === "image" && state === "ready";
-  setText(findPart(row, "problem"), [reason, error].filter(Boolean).join(" "));
-  setText(findPart(row, "warnings"), state === "ready" && [...new Set(manifest?.warnings)].join(" "));
+  setText(findPart(row, "problem"), [reason, errors.get(upload.id)].filter(Boolean).join(" "));
+  const warnings = new Set(manifest?.warnings);
+  if (manifest?.native_id && mod.native_id && manifest.native_id !== mod.native_id)
+    warnings.add(`Is this the right file? The game knows it as ${manifest.native_id}, and this mod as ${mod.native_id}.`);
+  setText(findPart(row, "warnings"), state === "ready" && [...warnings].join(" "));
   showProgress(row, upload);
 }
 

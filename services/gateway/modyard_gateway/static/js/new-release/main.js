@@ -1,6 +1,6 @@
 // Starts the New release form. Every module changes the draft, and the page is redrawn from the draft.
 
-import { findPart, onAction, setText, syncChildren } from "../shared/dom.js";
+import { findPart, onAction, setText } from "../shared/dom.js";
 import { persistDraft } from "../shared/draft-storage.js";
 import { deleteAbandonedFiles } from "../uploads/file-store.js";
 import { UploadQueue, isActive } from "../uploads/queue.js";
@@ -27,10 +27,7 @@ if (draft.serialize()) showNotice("info", "Your unfinished release was restored.
 const fields = initFields(form, draft, queue);
 initFiles(form, draft, queue, fields.addPicture);
 const refreshPreview = watchPreview(draft, (answer) => (needsReview = answer));
-watchDependencies(draft, (warnings) => {
-  const createItem = (textContent) => Object.assign(document.createElement("li"), { textContent });
-  syncChildren(findPart(form, "unknown"), [...new Set(warnings)], createItem);
-});
+watchDependencies(draft, (warning) => setText(findPart(form, "unknown"), warning));
 
 function showNotice(tone, text) {
   const notice = findPart(document, "notice");
@@ -52,7 +49,10 @@ function redraw() {
 
 function describeOutcome(staysDraft) {
   if (phase === "waiting") return "The release will be sent as soon as the upload has finished.";
-  if (staysDraft) return "This mod is still a draft. Players will not see the release until you publish the mod.";
+  if (staysDraft) {
+    const review = needsReview ? ", and a reviewer approves it" : "";
+    return `This mod is still a draft. Players will not see the release until you publish the mod${review}.`;
+  }
   return needsReview && "This release will wait for review. Players get it once a reviewer has approved it.";
 }
 
@@ -104,6 +104,7 @@ draft.addEventListener("change", () => {
 });
 queue.addEventListener("updating", ({ detail: { upload } }) => draft.errors.delete(upload.id));
 queue.addEventListener("settled", () => {
+  if (!draft.version) draft.typed.delete("version");
   if (!draft.typed.has("version")) draft.errors.delete("version");
   refreshPreview();
 });
@@ -125,12 +126,10 @@ addEventListener("beforeunload", (event) => {
 // The Back button can restore this page from the browser's cache, with a release that has already been published.
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
-if (wasPublished(draft)) showRelease();
-else {
-  queue.recheck();
-  refreshPreview();
-  redraw();
-  button.disabled = false;
-  form.classList.add("live");
-  deleteAbandonedFiles();
-}
+if (wasPublished(draft)) setPhase("waiting");
+else queue.recheck();
+refreshPreview();
+redraw();
+button.disabled = false;
+form.classList.add("live");
+deleteAbandonedFiles();

@@ -25,19 +25,24 @@ export function wasPublished({ attempt, mod }) {
  * The version of a release that is done is the attempt's.
  */
 export async function publish(draft, queue) {
-  const url = `/api/v1/mods/${draft.mod.id}`;
   try {
-    if (draft.attempt) draft.mod = (await request("GET", url)).json;
-    for (let tries = 1; !wasPublished(draft); tries += 1) {
+    if (draft.attempt) await reloadMod(draft);
+    for (let tries = 1; ; tries += 1) {
+      const { attempt } = draft;
+      if (wasPublished(draft)) {
+        // The author may have gone on writing after the attempt that seemed to fail.
+        await patch(draft, { releases: { [attempt.version]: { changelog: draft.get("changelog") } } });
+        break;
+      }
       if (!validate(draft)) return {};
       try {
-        draft.mod = (await send(draft, url)).json;
+        await send(draft);
         break;
       } catch (error) {
-        if (error.status >= 400 && error.status < 500) draft.attempt = null;
+        if (error.status >= 400 && error.status < 500) draft.attempt = attempt;
         if (error.status !== 412 || tries === MAX_TRIES) throw error;
         // The mod has changed since the page was loaded, which matters only if the version was taken meanwhile.
-        draft.mod = (await request("GET", url)).json;
+        await reloadMod(draft);
       }
     }
     return { done: true };
@@ -45,6 +50,15 @@ export async function publish(draft, queue) {
     if (error.code === "upload_unknown") queue.recheck();
     return { message: assignErrors(draft, error) };
   }
+}
+
+async function reloadMod(draft) {
+  draft.mod = (await request("GET", `/api/v1/mods/${draft.mod.id}`)).json;
+}
+
+async function patch(draft, json) {
+  const headers = { "If-Match": `"${draft.mod.revision}"` };
+  draft.mod = (await request("PATCH", `/api/v1/mods/${draft.mod.id}`, { json, headers })).json;
 }
 
 const listSent = (draft) => [...draft.downloads, ...draft.pictures];
@@ -59,12 +73,12 @@ function validate(draft) {
   return !errors.size;
 }
 
-function send(draft, url) {
+function send(draft) {
   const { version, mod } = draft;
   const knownFiles = mod.files.filter((file) => file.version === version).map(({ id }) => id);
   draft.attempt = { version, knownFiles, sizes: draft.downloads.map(({ size }) => size) };
   draft.changed();
-  return request("PATCH", url, { json: buildDiff(draft), headers: { "If-Match": `"${mod.revision}"` } });
+  return patch(draft, buildDiff(draft));
 }
 
 /** What a manifest says is left to the portal, so the result is that of `mody publish` and the API. */
