@@ -144,10 +144,12 @@ def test_the_icon_a_replacement_and_dependencies_are_picked_and_staged(editor, p
     editor.button("Fill empty lists from 1.0").click()
     editor.field("Add to required dependencies", editor.group("Release 1.1")).fill("quixotic lant")
     page.get_by_role("option", name="Quixotic Lanterns").first.click()
+    editor.field("Add to incompatible with", editor.group("Release 1.1")).fill("mod.typed_only")
     saved = editor.save()
     assert (saved["deprecated"], saved["replacement"]["slug"], saved["images"]) == (True, other["slug"], [])
     [release] = [each for each in saved["releases"] if each["version"] == "1.1"]
     assert (release["dependencies"], release["provides"]) == ([other["element_id"]], ["light"])
+    assert release["conflicts"] == ["mod.typed_only"]
     assert saved["icon"]
 
     editor.open(mod)

@@ -79,7 +79,7 @@ export function buildDiff(draft, omittedFromOrder = new Set()) {
 
 /** Returns the keys that have an error or a conflict, and those of the uploads that wait for the author. */
 export function listProblemKeys(draft, { changed } = buildDiff(draft)) {
-  const versions = new Set(draft.versions());
+  const versions = new Set(draft.errors.size ? draft.versions() : []);
   const exists = ({ scope, owner }) => scope !== "release" || versions.has(owner);
   const stuck = draft.uploads.filter(({ state, reason }) => state === "missing" || (reason && state !== "checking"));
   return [

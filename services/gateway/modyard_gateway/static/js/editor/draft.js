@@ -75,6 +75,7 @@ export class Draft extends EventTarget {
 
   /** Returns the saved files and the uploads in the author's order, including files that are marked for removal. */
   files(purpose) {
+    if (!this.edits.has(makeKey("order", purpose))) return this.#unsortedFiles(purpose);
     const positions = new Map(this.get(makeKey("order", purpose)).map((id, position) => [id, position]));
     const position = (file) => positions.get(file.id) ?? positions.size;
     return this.#unsortedFiles(purpose).sort((one, other) => position(one) - position(other));
@@ -90,6 +91,7 @@ export class Draft extends EventTarget {
   }
 
   isReordered(purpose) {
+    if (!this.edits.has(makeKey("order", purpose))) return false;
     return !isEqual(
       this.files(purpose).map((file) => file.id),
       this.saved(makeKey("order", purpose)),
@@ -104,7 +106,7 @@ export class Draft extends EventTarget {
   }
 
   isRemoved(id) {
-    return this.get(makeKey("removed", "file", id));
+    return this.edits.has(makeKey("removed", "file", id));
   }
 
   /** Returns a file's version, normalized in the same way as the portal will normalize it. */

@@ -4,7 +4,7 @@ import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } fr
 import { pluralize } from "../shared/format.js";
 import { bindFields, focusField } from "./controls.js";
 import { buildDiff, listProblemKeys } from "./diff.js";
-import { DEPENDENCY_LISTS, UNVERSIONED, makeKey, parseKey } from "./fields.js";
+import { DEPENDENCY_LISTS, UNVERSIONED, isEqual, makeKey, parseKey } from "./fields.js";
 import { showRows } from "./file-lists.js";
 import { initReleasePages, listReleases, pinRelease, showReleasePage } from "./release-list.js";
 
@@ -15,6 +15,7 @@ const SHORT_DATE_FORMAT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium"
 
 /** Maps a version to whether its card is unfolded, once the author or a failed save has decided that. */
 const unfolded = new Map();
+let shownChoices;
 
 /** Removing a release marks each of its files for removal, so the author can still keep any one of them. */
 export function initReleases(form, draft, redraw) {
@@ -87,8 +88,6 @@ export function showReleases(form, draft, enhance) {
   }
   setText(findPart(form, "no-releases"), !releases.length && "Add a file, and its release appears here.");
   showDefaultChoice(form, draft, draft.versions());
-  const known = draft.mod.releases.map(({ version }) => version);
-  syncChildren(form.querySelector("#known-versions"), known, (version) => new Option(version));
   restoreFocus();
 }
 
@@ -223,6 +222,11 @@ function showChoices(field, draft) {
 
 function showDefaultChoice(form, draft, versions) {
   const chosen = draft.get(makeKey("mod", "default_version"));
+  // There can be hundreds of options, and most changes leave them as they are.
+  if (isEqual(shownChoices, [chosen, versions])) return;
+  shownChoices = [chosen, versions];
+  const known = draft.mod.releases.map(({ version }) => version);
+  syncChildren(form.querySelector("#known-versions"), known, (version) => new Option(version));
   const choice = form.querySelector("[data-field=default_version]");
   choice.hidden = versions.length < 2 && !chosen;
   const options = chosen && !versions.includes(chosen) ? [...versions, chosen] : versions;
