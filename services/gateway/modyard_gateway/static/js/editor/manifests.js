@@ -62,7 +62,8 @@ export function initManifests(form, draft, queue) {
 function suggestVersion(draft, { upload: slot, suggested_version: suggested }) {
   const upload = draft.uploads.find((each) => each.slot === slot);
   if (!upload || "suggestedVersion" in upload) return;
-  const replaces = draft.mod.files.some((file) => file.version === UNVERSIONED && isSameFileName(file.filename, upload.name));
+  const unversioned = draft.mod.files.filter(({ version }) => version === UNVERSIONED);
+  const replaces = unversioned.some(({ filename }) => isSameFileName(filename, upload.name));
   upload.suggestedVersion = draft.getVersion(upload.id) === UNVERSIONED && !replaces ? suggested : null;
   if (upload.suggestedVersion) draft.set(makeKey("file", "version", upload.id), suggested);
 }

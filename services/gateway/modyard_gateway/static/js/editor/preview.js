@@ -46,6 +46,7 @@ export function initPreviews(form, draft, queue) {
 }
 
 function watchNotes(list, draft) {
+  const createNote = (textContent) => Object.assign(document.createElement("li"), { textContent });
   const listPictures = () => draft.keptFiles("image").map(({ id }) => id);
   watchDraft(draft, {
     getQuestion: () => ({ text: draft.get(DESCRIPTION), pictures: listPictures(), revision: draft.mod.revision }),
@@ -53,8 +54,7 @@ function watchNotes(list, draft) {
       if (text === draft.mod.description && !draft.uploads.length) return draft.mod.description_notes;
       return (await renderMarkdown(text, draft, requestOnce)).notes;
     },
-    onAnswer: (notes) =>
-      syncChildren(list, [...new Set(notes)], (textContent) => Object.assign(document.createElement("li"), { textContent })),
+    onAnswer: (notes) => syncChildren(list, [...new Set(notes)], createNote),
     pause: NOTES_PAUSE_MS,
   });
 }

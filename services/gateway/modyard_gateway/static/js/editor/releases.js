@@ -70,7 +70,8 @@ export function showReleases(form, draft, enhance) {
   const releases = listReleases(draft);
   const shown = showReleasePage(form, releases);
   const changes = buildDiff(draft);
-  const [edited, troubled] = [changes.changed, listProblemKeys(draft, changes)].map((keys) => listVersionsOf(draft, keys));
+  const edited = listVersionsOf(draft, changes.changed);
+  const troubled = listVersionsOf(draft, listProblemKeys(draft, changes));
   const cards = syncChildren(
     list,
     shown.map(({ version }) => version),
@@ -140,8 +141,8 @@ function showSummary(card, draft, { version, saved, files }, { edited, troubled,
   card.classList.toggle("leaving", leaving);
   setText(findPart(summary, "version"), formatVersion(version));
   setText(findPart(summary, "channel"), { beta: "Beta", alpha: "Alpha" }[channel]);
-  const facts = [pluralize(kept.length || files.length, "file"), saved && SHORT_DATE_FORMAT.format(new Date(saved.released_at))];
-  setText(findPart(summary, "size"), facts.filter(Boolean).join(" · "));
+  const date = saved ? ` · ${SHORT_DATE_FORMAT.format(new Date(saved.released_at))}` : "";
+  setText(findPart(summary, "size"), pluralize(kept.length || files.length, "file") + date);
   const visible = {
     new: !saved,
     default: !leaving && version === draft.get(makeKey("mod", "default_version")),

@@ -28,7 +28,8 @@ export function makePictureHook(draft, queue) {
     const simple = simplifyName(file.name);
     const stem = simple && !WINDOWS_DEVICE.test(simple) ? simple : "image";
     let name = stem;
-    for (let number = 2; taken.has(name); number += 1) name = `${stem.slice(0, MAX_NAME_LENGTH - 5)}-${number}`.replace("--", "-");
+    for (let number = 2; taken.has(name); number += 1)
+      name = simplifyName(`${stem.slice(0, MAX_NAME_LENGTH - 5)}-${number}`);
     handedOut.add(name);
     const extension = file.name.match(/\.(jpe?g|webp|gif|avif|hei[cf]|bmp|tga|dds|tiff?)$/i)?.[0] ?? ".png";
     queue.add(new File([file], name + extension, file), "image");
@@ -37,7 +38,7 @@ export function makePictureHook(draft, queue) {
   };
 }
 
-const ADDRESS = /(?<=\]\(\s*<?|\]:[ \t]*<?|\bsrc=["']?)(?:\.\/)?[^\s()<>"':/]+\.\w+(?=[\s)>"']|$)/g;
+const ADDRESS = /(?<=\]\(\s*<?|\]:[ \t]*<?|\bsrc=["']?)(?!\/)[^\s()<>"':]+\.\w+(?=[\s)>"']|$)/g;
 const STAND_IN = /(src="|href=")?https:\/\/unsaved\.invalid\/(\d+)\//g;
 
 /**
@@ -48,8 +49,9 @@ export async function renderMarkdown(text, draft, send) {
   const unsaved = listUnsaved(draft).filter(({ state }) => state !== "refused");
   const found = [];
   const marked = text.replace(ADDRESS, (address) => {
-    const upload = unsaved.find(({ name }) => simplifyName(name) === simplifyName(address));
-    return upload && simplifyName(address) ? `https://unsaved.invalid/${found.push({ address, upload }) - 1}/` : address;
+    const wanted = simplifyName(address.split(/[/\\]/).at(-1)); // The portal ignores the folders too.
+    const upload = wanted && unsaved.find(({ name }) => simplifyName(name) === wanted);
+    return upload ? `https://unsaved.invalid/${found.push({ address, upload }) - 1}/` : address;
   });
   const { html, notes } = (await send("POST", "/api/v1/markdown", { json: { text: marked, mod: draft.mod.id } })).json;
   const restore = (whole, attribute, index) => {
