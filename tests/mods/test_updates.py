@@ -1,5 +1,6 @@
 """An update never sends players to an older release, or to one without a version."""
 
+import hashlib
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
@@ -74,8 +75,9 @@ def test_no_client_is_given_an_update_without_a_version(embedded, author, tmp_pa
     assert author.get(f"/mod-resource/{slug}/mod.zip").content == content
     assert "version=1.0" in author.get(f"/mods/{slug}/download").headers["Location"]
     assert list(read_repository(author.get(f"/games/{game}/ckan.tar.gz"))) == [(slug, "1.0")]
-    update = author.post(f"/v2/version_file/{versioned['sha256']}/update?algorithm=sha256", json={})
+    update = author.post(f"/v2/version_file/{hashlib.sha512(content).hexdigest()}/update?algorithm=sha512", json={})
     assert succeeded(update).json()["version_number"] == "1.0"
+    assert [each["version_number"] for each in author.get(f"/v2/project/{slug}/version").json()] == ["1.0", "none"]
     player = Player(tmp_path, embedded.url)
     player.run("install", slug, "--for", game, "--yes")
     assert list(player.versions().values()) == ["1.0"]

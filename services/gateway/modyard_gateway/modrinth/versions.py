@@ -3,6 +3,7 @@
 from modyard_chassis.database.batch_lookup import Reference
 from modyard_chassis.problems import NotFound
 from modyard_contracts.short_ids import short_id
+from modyard_formats.versions import UNVERSIONED
 from modyard_gateway.modrinth.parameters import parse_list
 from modyard_gateway.modrinth.portal_api import PortalApiDep
 from modyard_gateway.modrinth.router import ModrinthRouter
@@ -17,9 +18,9 @@ async def list_project_versions(
 ) -> list[Json]:
     loader_filter, game_version_filter = parse_list("loaders", loaders), parse_list("game_versions", game_versions)
     mod = await api.get_one("mods", project)
-    release_ids = [
-        release["id"] for release in mod["free_releases"] if matches_any(release["game_versions"], game_version_filter)
-    ]
+    # Clients take the first one that fits, so files without a version come last unless they are the default.
+    releases = sorted(mod["free_releases"], key=lambda each: each["version"] == UNVERSIONED != mod["default_version"])
+    release_ids = [each["id"] for each in releases if matches_any(each["game_versions"], game_version_filter)]
     versions = map((await api.get_serializer()).version, await api.get_many("releases", release_ids))
     return [each for each in versions if supports_loaders(each, loader_filter) and featured in (None, each["featured"])]
 
