@@ -16,6 +16,8 @@ class ImagePrepared(Event):
     sha256: str
     width: int
     height: int
+    warning: str | None = None
+    """Sentences for the author, if something of the image could not be kept."""
 
 
 class ImageRefused(Event):

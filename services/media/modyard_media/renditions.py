@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Literal
 
 from modyard_contracts.addresses import Size, page_sizes, stamp
 from modyard_contracts.mods import ModState
@@ -11,7 +12,13 @@ SCREEN_SIZE = Size(2560, 1440)
 _CARD_WIDTHS = (320, 640)
 """The widths that a browser picks from the srcset of a mod's card, on an ordinary and on a high-density screen."""
 
-_GALLERY_FILENAME = re.compile(r"([A-Za-z0-9._-]+)-(?:([1-9][0-9]{0,3})-([1-9][0-9]{0,3})|whole)\.(png|webp)")
+_RENDERER_VERSION = 1
+"""Raise this when the same master is rendered differently. Both caches then drop what was rendered before."""
+
+Fit = Literal["crop", "shrink", "pad"]
+"""Fill the size from the middle; fit inside it without enlarging; or fit inside it and leave the rest transparent."""
+
+_GALLERY_FILENAME = re.compile(r"([A-Za-z0-9._-]+)-(?:([1-9][0-9]{0,3})-([1-9][0-9]{0,3})|(whole|still))\.(png|webp)")
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,9 @@ class Rendition:
     extension: str
     size: Size | None
     """None for the master itself."""
-    crop: bool = False
+    fit: Fit = "shrink"
+    may_move: bool = False
+    """If true and the master has an animation, the rendition is that animation."""
 
     @property
     def stamp(self) -> str:
@@ -37,7 +46,17 @@ class Rendition:
 
     @property
     def key(self) -> str:
-        return f"{self.master.sha256}-{self.size or 'master'}{'' if self.crop else '-whole'}.{self.extension}"
+        shape = "moving" if self.may_move else self.fit
+        return f"{self.master.sha256}-{self.size or 'master'}-{shape}-v{_RENDERER_VERSION}.{self.extension}"
+
+
+def get_file_time(sha256: str) -> int:
+    """Return the modification time for the cached files of a master, given the start of its hash.
+
+    nginx builds its ETag from the size and the modification time in whole seconds. The real time could be the same for
+    an image and its replacement. This one also shows which version of the renderer made a file.
+    """
+    return int(sha256[:7], 16) + _RENDERER_VERSION
 
 
 @dataclass(frozen=True)
@@ -62,9 +81,13 @@ class RenditionResolver:
         match = _GALLERY_FILENAME.fullmatch(filename)
         if not match or not self.is_valid_filename(filename):
             return None
-        size = Size(int(match[2]), int(match[3])) if match[2] else None
         image = next((image for image in mod.images if image.name == match[1]), None)
-        return Rendition(Master(image.sha256, image.blob), match[4], size or SCREEN_SIZE, bool(size)) if image else None
+        if image is None:
+            return None
+        master, extension = Master(image.sha256, image.blob), match[5]
+        if match[2]:
+            return Rendition(master, extension, Size(int(match[2]), int(match[3])), "crop")
+        return Rendition(master, extension, SCREEN_SIZE, may_move=match[4] == "whole" and extension == "webp")
 
     def cover_filenames(self, mod: ModState) -> set[str]:
         """The file names under which lists of mods request this mod's cover."""

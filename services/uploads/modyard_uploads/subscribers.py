@@ -13,7 +13,7 @@ from modyard_uploads.tables import Slot
 
 async def on_image_prepared(runtime: Runtime, event: ImagePrepared) -> None:
     values = {"ready_size": event.size, "sha256": event.sha256, "width": event.width, "height": event.height}
-    if not await accept_slot(runtime, event.upload_id, **values):
+    if not await accept_slot(runtime, event.upload_id, warning=event.warning, **values):
         # The slot was deleted while media was working, and no other record of the PNG exists.
         await runtime.blobs.delete(event.blob)
 

@@ -58,6 +58,8 @@ class Slot(Base):
     state: Mapped[UploadStatus] = mapped_column(_text_enum(UploadStatus), index=True)
     reason: Mapped[str | None]
     """Why the file was refused, why its check is postponed, or why its FTPS transfer stopped."""
+    warning: Mapped[str | None]
+    """What could not be kept of an image that was accepted."""
     scan: Mapped[Scan | None] = mapped_column(Text)
     """Set once the file has passed all of this service's checks."""
     ready_size: Mapped[int | None]

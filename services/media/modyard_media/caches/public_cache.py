@@ -5,9 +5,11 @@ So the link to a replacement image never finds the old file, however late the ev
 """
 
 import asyncio
+import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
+from time import time
 from uuid import UUID
 
 from modyard_chassis.files import atomic_write, link_or_copy, locked
@@ -15,7 +17,7 @@ from modyard_chassis.read_models import ReadModel
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.access import may_see
 from modyard_contracts.mods import MOD_SNAPSHOT, ModState
-from modyard_media.renditions import Rendition, RenditionResolver
+from modyard_media.renditions import Rendition, RenditionResolver, get_file_time
 from modyard_media.settings import MediaSettings
 
 
@@ -59,7 +61,7 @@ class PublicCache:
         for path in list(folder.glob("*")):
             filename = path.name.rpartition("@")[2]
             stamp = self._get_public_stamp(mod, filename)
-            if stamp is None or not _is_same_file(path, folder / f"{stamp}@{filename}"):
+            if stamp is None or not _is_current(path, stamp, filename):
                 path.unlink(missing_ok=True)
         with suppress(OSError):  # The folder is removed only if it is empty.
             folder.rmdir()
@@ -74,10 +76,12 @@ def _link(file: Path, stamped: Path, plain: Path) -> None:
         for path in (stamped, plain):
             with atomic_write(path) as temp_path:
                 link_or_copy(file, temp_path)
+                os.utime(temp_path, (time(), get_file_time(file.name)))  # A copy would have the real time.
 
 
-def _is_same_file(one: Path, other: Path) -> bool:
+def _is_current(path: Path, stamp: str, filename: str) -> bool:
+    """Whether the file shows the image with this stamp, as this version of the renderer draws it."""
     try:
-        return one.samefile(other)
+        return path.samefile(path.with_name(f"{stamp}@{filename}")) and path.stat().st_mtime == get_file_time(stamp)
     except FileNotFoundError:
         return False

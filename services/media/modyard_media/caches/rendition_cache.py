@@ -6,8 +6,8 @@ Concurrent requests for the same file share one render.
 import asyncio
 import os
 import shutil
-from collections.abc import Awaitable, Callable
-from contextlib import AbstractAsyncContextManager, nullcontext
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from time import time
@@ -18,7 +18,8 @@ from prometheus_client import Counter
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.tasks import cancel_tasks
 from modyard_contracts.addresses import Size
-from modyard_media.renditions import SCREEN_SIZE, Master, Rendition
+from modyard_media.png_chunks import extract_animation
+from modyard_media.renditions import SCREEN_SIZE, Master, Rendition, get_file_time
 from modyard_media.settings import MediaSettings
 from modyard_media.worker_pool import RecoderPool, RendererPool
 
@@ -66,10 +67,15 @@ class RenditionCache:
 
         return await self._get_or_create(f"{master.sha256}-{self._largest_size}.tif", create)
 
-    async def new_temp_path(self) -> Path:
+    @asynccontextmanager
+    async def temp_path(self) -> AsyncIterator[Path]:
         """If a crash leaves the file behind, `trim_directory` deletes it later."""
         await asyncio.to_thread(self._ensure_directory)
-        return self._random_temp_path()
+        path = self._random_temp_path()
+        try:
+            yield path
+        finally:
+            await asyncio.to_thread(path.unlink, missing_ok=True)
 
     def delete_derived_files(self, master_hashes: set[str]) -> None:
         for path in self.directory.glob("*-*"):
@@ -84,12 +90,16 @@ class RenditionCache:
             async with await self._open_master(rendition.master) as png:
                 await asyncio.to_thread(shutil.copyfile, png, target)
             return
+        if rendition.may_move:
+            async with await self._open_master(rendition.master) as png:
+                if await asyncio.to_thread(extract_animation, png, target):
+                    return
         await self._renderers.run(
             "render",
             working_copy=await self.get_working_copy(rendition.master),
             target=target,
             extension=rendition.extension,
-            crop=rendition.crop,
+            fit=rendition.fit,
             **rendition.size._asdict(),
         )
         _renders.labels(rendition.extension).inc()
@@ -137,9 +147,7 @@ class RenditionCache:
 def _touch(path: Path) -> bool:
     """Record a use of the file in its access time. Return False if the file does not exist."""
     try:
-        # nginx builds its ETag from the size and the modification time in whole seconds. The real time could be the
-        # same for an image and its replacement, so we store part of the master's hash as the modification time.
-        os.utime(path, (time(), int(path.name[:7], 16)))
+        os.utime(path, (time(), get_file_time(path.name)))
     except FileNotFoundError:
         return False
     return True

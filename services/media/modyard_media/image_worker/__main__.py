@@ -11,10 +11,11 @@ from typing import Any
 import pyvips
 
 from modyard_chassis.disk_full import mentions_disk_full
-from modyard_media.image_worker import backdrop, decoder, recoder, renderer
+from modyard_media.image_worker import animator, backdrop, decoder, recoder, renderer
 
 _TASKS: dict[str, Callable[..., object]] = {
     "recode": recoder.recode,
+    "animate": animator.animate,
     "make_working_copy": renderer.make_working_copy,
     "render": renderer.render,
     "paint_backdrop": backdrop.paint,

@@ -1,9 +1,10 @@
 """Detects an image's format from its first bytes, ignoring the file name, and detects truncated files."""
 
-import os
 import re
 from pathlib import Path
 from typing import BinaryIO
+
+from modyard_media.png_chunks import walk_chunks
 
 ACCEPTED_FORMATS = "PNG, JPEG, WebP, GIF, AVIF, HEIC, BMP, TGA, DDS or TIFF"
 
@@ -36,7 +37,7 @@ def is_truncated(path: str, format_name: str) -> bool:
         return not _is_complete_heif(path)
     if format_name == "GIF":
         return not _is_complete_gif(path)
-    return format_name == "PNG" and not _is_complete_png(path)
+    return format_name == "PNG" and not has_png_chunk(path, b"IEND")
 
 
 def _is_complete_gif(path: str) -> bool:
@@ -59,14 +60,9 @@ def _skip_palette(file: BinaryIO, flags: bytes) -> None:
         file.read(6 << (flags[0] & 7))
 
 
-def _is_complete_png(path: str) -> bool:
+def has_png_chunk(path: str, wanted: bytes) -> bool:
     with Path(path).open("rb") as file:
-        file.seek(8)
-        while len(header := file.read(8)) == 8:
-            if header[4:] == b"IEND":
-                return True
-            file.seek(int.from_bytes(header[:4]) + 4, os.SEEK_CUR)
-    return False
+        return any(kind == wanted for kind, _ in walk_chunks(file))
 
 
 def _is_complete_heif(path: str) -> bool:

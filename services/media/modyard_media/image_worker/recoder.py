@@ -22,7 +22,7 @@ def recode(source: str, target: str, max_pixels: int) -> dict[str, int | str]:
     if format_name in ("SVG", "PDF"):
         raise UnusableImage(f"{format_name} files cannot be used as images. Export it as a PNG and upload that.")
     try:
-        image = _to_srgb(decode(source, format_name, max_pixels))
+        image = _drop_opaque_alpha(to_srgb(decode(source, format_name, max_pixels)))
     except UnusableImage:
         raise
     except Exception as error:  # Decoders raise all sorts of exceptions.
@@ -37,12 +37,16 @@ def recode(source: str, target: str, max_pixels: int) -> dict[str, int | str]:
             f"A side of this image is longer than {_MAX_SIDE:,} pixels. Scale it down and upload it again."
         )
     save_png(image.copy(xres=72 / 25.4, yres=72 / 25.4), target)
-    with Path(target).open("rb") as file:
+    return {**describe_file(target), "width": image.width, "height": image.height}
+
+
+def describe_file(path: str) -> dict[str, int | str]:
+    with Path(path).open("rb") as file:
         sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-        return {"size": file.tell(), "sha256": sha256, "width": image.width, "height": image.height}
+        return {"size": file.tell(), "sha256": sha256}
 
 
-def _to_srgb(image: pyvips.Image) -> pyvips.Image:
+def to_srgb(image: pyvips.Image) -> pyvips.Image:
     if image.get_typeof("icc-profile-data"):
         with suppress(pyvips.Error):  # Ignore a broken or mismatched profile, as browsers do.
             image = image.icc_transform("srgb", embedded=True, intent="perceptual", depth=8)
@@ -52,7 +56,9 @@ def _to_srgb(image: pyvips.Image) -> pyvips.Image:
         image.remove("icc-profile-data")
         image = image.icc_transform("srgb", input_profile="cmyk", intent="perceptual", depth=8)
     image = image.colourspace("srgb").cast("uchar")
-    if image.bands > 4:  # Drop a TIFF's extra channels.
-        image = image[:4]
-    # Screenshots often carry a fully opaque alpha channel, which would slow down every render.
+    return image[:4] if image.bands > 4 else image  # Drop a TIFF's extra channels.
+
+
+def _drop_opaque_alpha(image: pyvips.Image) -> pyvips.Image:
+    """Screenshots often carry a fully opaque alpha channel, which would slow down every render."""
     return image[:3] if image.bands == 4 and image[3].min() == 255 else image

@@ -4,6 +4,8 @@ import math
 
 import pyvips
 
+from modyard_media.image_worker import pixel_art
+
 _LANCZOS_RADIUS = 6
 """Lanczos reads this many pixels to each side when it shrinks an image by up to a half."""
 
@@ -17,27 +19,39 @@ def make_working_copy(master: str, target: str, width: int, height: int) -> None
     image.tiffsave(target, tile=True, tile_width=128, tile_height=128, pyramid=True, compression="none", keep="none")
 
 
-def render(working_copy: str, target: str, width: int, height: int, extension: str, crop: bool) -> None:
-    """With `crop`, fill exactly that size from the middle of the image. Without it, fit the whole image inside."""
+def render(working_copy: str, target: str, width: int, height: int, extension: str, fit: str) -> None:
+    """`fit` is a value of `renditions.Fit`."""
     image = pyvips.Image.tiffload(working_copy)
-    if not crop:
-        scale = min(width / image.width, height / image.height, 1)
-        width, height = max(1, round(image.width * scale)), max(1, round(image.height * scale))
+    is_art = pixel_art.is_pixel_art(image)
+    frame = width, height
     area_width, area_height = image.width, image.height
-    if crop:
+    if fit == "crop":
         scale = min(area_width / width, area_height / height)
         area_width, area_height = min(area_width, round(width * scale, 6)), min(area_height, round(height * scale, 6))
-    area = (image.width - area_width) / 2, (image.height - area_height) / 2, area_width, area_height
-    levels = image.get_n_pages()
-    level = max((n for n in range(levels) if image.width >> n >= width and image.height >> n >= height), default=0)
-    if level:
-        image = pyvips.Image.tiffload(working_copy, page=level)
-    image = _resize_area(image, [side / 2**level for side in area], width, height)
+    else:
+        scale = min(width / image.width, height / image.height, math.inf if fit == "pad" else 1)
+        width, height = max(1, round(image.width * scale)), max(1, round(image.height * scale))
+    area = [(image.width - area_width) / 2, (image.height - area_height) / 2, area_width, area_height]
+    if is_art and width > area_width:
+        image = pixel_art.enlarge(image, area, width, height)
+    else:
+        levels = image.get_n_pages()
+        level = max((n for n in range(levels) if image.width >> n >= width and image.height >> n >= height), default=0)
+        if level:
+            image = pyvips.Image.tiffload(working_copy, page=level)
+        image = _resize_area(image, [side / 2**level for side in area], width, height)
+    if fit == "pad" and (width, height) != frame:
+        image = (image if image.hasalpha() else image.bandjoin(255)).gravity("centre", *frame, extend="black")
     if extension == "webp":
-        image.webpsave(target, Q=82, effort=2, keep="none")
+        save_webp(image, target, is_art=is_art)
     else:
         # Compressing is most of a render. On screenshots this takes 30% less time than `save_png`, for 2% more bytes.
         image.pngsave(target, compression=2, filter="sub", keep="none")
+
+
+def save_webp(image: pyvips.Image, target: str, *, is_art: bool) -> None:
+    """Only pixel art is lossless. The lightbox reads that from the file, and then enlarges it with hard edges."""
+    image.webpsave(target, Q=82, effort=2, lossless=is_art, keep="none")
 
 
 def save_png(image: pyvips.Image, target: str) -> None:

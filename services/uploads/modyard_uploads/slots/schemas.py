@@ -25,6 +25,7 @@ class Upload(BaseModel):
     offset: int
     state: UploadStatus
     reason: str | None
+    warning: str | None = Field(description="What could not be kept of an image, such as an overlong animation.")
     url: str
     width: int | None
     height: int | None
@@ -48,6 +49,7 @@ class Upload(BaseModel):
             offset=slot.received,
             state=slot.state,
             reason=slot.reason,
+            warning=slot.warning,
             url=TEMPORARY_FILE_URL.format(mod=mod_url_segment(slot), upload=slot.id, file_type=slot.purpose),
             width=slot.width,
             height=slot.height,
