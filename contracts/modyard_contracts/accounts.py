@@ -90,6 +90,19 @@ class IdentityResult(Contract):
 GET_IDENTITY = Call("accounts", "who-holds", Credential, IdentityResult)
 
 
+class AvatarChange(Contract):
+    user: Identity
+    webp_base64: str | None
+    """A square that the media service has encoded itself. None removes the avatar."""
+
+
+class AvatarChanged(Contract):
+    avatar_url: str | None
+
+
+SET_AVATAR = Call("accounts", "set-avatar", AvatarChange, AvatarChanged, may_refuse=True)
+
+
 class AccountClosed(Event):
     """A user closed their account, for good."""
 

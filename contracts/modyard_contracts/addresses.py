@@ -71,6 +71,12 @@ def icon_urls(slug: str, sha256: str) -> dict[str, str]:
     return {f"{side}x{side}": f"/mod-image/{slug}/icon-{side}.png?v={stamp(sha256)}" for side in ICON_SIDES}
 
 
+def avatar_url(username: str, sha256: str | None = None) -> str:
+    """The URL always answers with a picture. With a hash, it changes when the avatar does."""
+    url = f"/avatars/{quote(username, safe='')}"
+    return f"{url}?v={stamp(sha256)}" if sha256 else url
+
+
 def page_sizes(sizes: Collection[Size]) -> list[Size]:
     """Return the sizes closest to 16:9, narrowest first. All the sizes in a srcset must have the same shape."""
     ratio_error = {size: abs(size.width / size.height - 16 / 9) for size in sizes}

@@ -21,6 +21,18 @@ def red_beside_blue(width=64, height=32):
     return picture
 
 
+def make_animation(format, colours=(GREEN, RED, BLUE), size=(48, 27), **options):
+    first, *others = (Image.new("RGB", size, colour) for colour in colours)
+    return encode_image(first, format, **{"save_all": True, "append_images": others, "duration": 120, **options})
+
+
+def make_pixel_art(width=16, height=9):
+    """No pixel has the colour of its neighbour."""
+    picture = Image.new("RGB", (width, height))
+    picture.putdata([(RED, GREEN, BLUE)[(x + y) % 3] for y in range(height) for x in range(width)])
+    return picture
+
+
 def fetch_image(user, url):
     return Image.open(io.BytesIO(succeeded(user.get(url)).content))
 

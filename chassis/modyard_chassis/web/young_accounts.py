@@ -3,6 +3,7 @@
 An admin switches them on, so unlike the rate limits they do not depend on `MODYARD_RATE_LIMITS`.
 """
 
+import re
 from dataclasses import dataclass
 from datetime import timedelta
 from math import ceil
@@ -58,6 +59,11 @@ class YoungTotalLimit:
             await transaction.execute(select(func.pg_advisory_xact_lock(func.hashtext(f"{self.things} {user.id}"))))
         if (await transaction.execute(count)).scalar_one() >= self.limit:
             raise AccountTooNew(user, f"A new account can have {self.limit} {self.things}.")
+
+
+def is_portal_link(link: str, public_url: str) -> bool:
+    """A young account may link only to this portal."""
+    return re.match(rf"{re.escape(public_url)}([/?#]|$)|/\w|#", link) is not None
 
 
 def _describe_end(user: Identity) -> str:

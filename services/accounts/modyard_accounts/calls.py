@@ -1,15 +1,18 @@
 """Handlers of the internal calls with which other services ask about credentials, users and groups."""
 
+from base64 import b64decode
+
 from sqlalchemy import or_, select
 
 from modyard_accounts.groups.limits import MAX_MEMBERSHIPS_WITH_RIGHTS
 from modyard_accounts.groups.names import fold_name
 from modyard_accounts.groups.policy import is_in_force
 from modyard_accounts.tables import Block, Group, Member, User
+from modyard_accounts.users.profiles import change_avatar
 from modyard_accounts.users.status import describe_status
 from modyard_chassis.identity_cache import TokenExpired
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.accounts import Credential, IdentityResult, UserRef
+from modyard_contracts.accounts import AvatarChange, AvatarChanged, Credential, IdentityResult, UserRef
 from modyard_contracts.groups import Membership, Memberships, Principal, PrincipalQuery, Principals
 from modyard_contracts.rebuilding import UserStatuses, UserStatusesRequest
 
@@ -55,3 +58,10 @@ async def list_user_statuses(runtime: Runtime, request: UserStatusesRequest) -> 
     async with runtime.db.read() as session:
         users = await session.scalars(query.where(User.id > request.after) if request.after else query)
         return UserStatuses(items=tuple(map(describe_status, users)))
+
+
+async def set_avatar(runtime: Runtime, change: AvatarChange) -> AvatarChanged:
+    webp = b64decode(change.webp_base64) if change.webp_base64 else None
+    async with runtime.db.write() as transaction:
+        user = await change_avatar(runtime, transaction, change.user, webp)
+    return AvatarChanged(avatar_url=user.avatar_url)

@@ -8,7 +8,13 @@ from contextlib import asynccontextmanager
 from importlib import import_module
 
 from modyard_accounts.admin import routes as admin_routes
-from modyard_accounts.calls import find_principals, identify_credential, list_memberships, list_user_statuses
+from modyard_accounts.calls import (
+    find_principals,
+    identify_credential,
+    list_memberships,
+    list_user_statuses,
+    set_avatar,
+)
 from modyard_accounts.cleanups import routes as cleanup_routes
 from modyard_accounts.cleanups.jobs import announce_earlier_suspensions, forget_sign_up_networks
 from modyard_accounts.credentials import UncachedIdentities
@@ -43,7 +49,7 @@ from modyard_accounts.users import routes as user_routes
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Job, Service
 from modyard_chassis.web.db_rate_limit import prune_attempts
-from modyard_contracts.accounts import GET_IDENTITY
+from modyard_contracts.accounts import GET_IDENTITY, SET_AVATAR
 from modyard_contracts.groups import FIND_PRINCIPALS, GET_MEMBERSHIPS
 from modyard_contracts.rebuilding import USER_STATUSES
 
@@ -68,6 +74,7 @@ service = Service(
     routers=[
         user_routes.router,
         user_routes.lookup_router,
+        user_routes.avatar_router,
         sign_up_routes.router,
         invitation_routes.router,
         email_verification_routes.router,
@@ -90,6 +97,7 @@ service = Service(
         GET_IDENTITY: identify_credential,
         GET_MEMBERSHIPS: list_memberships,
         FIND_PRINCIPALS: find_principals,
+        SET_AVATAR: set_avatar,
         USER_STATUSES: list_user_statuses,
     },
     jobs=[

@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 from uuid import UUID, uuid4
 
-from sqlalchemy import ForeignKey, UniqueConstraint, false
+from sqlalchemy import JSON, ForeignKey, UniqueConstraint, false
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
@@ -12,6 +12,7 @@ from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_chassis.web.db_rate_limit import attempts_table
 from modyard_chassis.web.stored_settings import settings_table
+from modyard_contracts import addresses
 
 
 class Base(DeclarativeBase):
@@ -50,6 +51,15 @@ class User(Base):
     """The revision of the last `UserStatusChanged`, or 0 if there has been none."""
     closed_at: Mapped[datetime | None]
     """The row of a closed account stays, so that nobody else can publish under a name that players trust."""
+    bio: Mapped[str] = mapped_column(default="", server_default="")
+    links: Mapped[list[str]] = mapped_column(JSON, default=list, server_default="[]")
+    avatar: Mapped[bytes | None] = mapped_column(deferred=True)
+    """A small square WebP. It is kept here and not as a blob, so that it is saved and deleted with the user's row."""
+    avatar_sha256: Mapped[str | None]
+
+    @property
+    def avatar_url(self) -> str | None:
+        return addresses.avatar_url(self.username, self.avatar_sha256) if self.avatar_sha256 else None
 
 
 class Cleanup(Base):

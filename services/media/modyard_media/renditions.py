@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from modyard_contracts.addresses import Size, page_sizes, stamp
+from modyard_contracts.addresses import ICON_SIDES, Size, page_sizes, stamp
 from modyard_contracts.mods import ModState
 
 SCREEN_SIZE = Size(2560, 1440)
@@ -18,6 +18,7 @@ _RENDERER_VERSION = 1
 Fit = Literal["crop", "shrink", "pad"]
 """Fill the size from the middle; fit inside it without enlarging; or fit inside it and leave the rest transparent."""
 
+_ICON_FILENAMES = {f"icon-{side}.{extension}": side for side in ICON_SIDES for extension in ("png", "webp")}
 _GALLERY_FILENAME = re.compile(r"([A-Za-z0-9._-]+)-(?:([1-9][0-9]{0,3})-([1-9][0-9]{0,3})|(whole|still))\.(png|webp)")
 
 
@@ -70,7 +71,7 @@ class RenditionResolver:
         """Whether the name has a known form and a configured size. This needs no lookup of the mod."""
         match = _GALLERY_FILENAME.fullmatch(filename)
         if match is None:
-            return _is_background(filename)
+            return _is_background(filename) or filename in _ICON_FILENAMES
         return match[2] is None or (int(match[2]), int(match[3])) in self.sizes
 
     def resolve(self, mod: ModState, filename: str) -> Rendition | None:
@@ -78,6 +79,10 @@ class RenditionResolver:
             master = Master(mod.background.sha256, mod.background.blob) if mod.background else self.default_background
             extension = filename.partition(".")[2]
             return Rendition(master, extension, SCREEN_SIZE if extension == "webp" else None) if master else None
+        if (side := _ICON_FILENAMES.get(filename)) and mod.icon:
+            return Rendition(
+                Master(mod.icon.sha256, mod.icon.blob), filename.partition(".")[2], Size(side, side), "pad"
+            )
         match = _GALLERY_FILENAME.fullmatch(filename)
         if not match or not self.is_valid_filename(filename):
             return None

@@ -32,10 +32,10 @@ _MAX_UNSTREAMED_BYTES = 512 << 10
     },
 )
 async def get_mod_image(request: Request, slug: str, filename: str, v: str = "") -> Response:
-    """Get a gallery image (`<name>-<width>-<height>.png` or `<name>-whole.png`) or the background (`background.png`).
+    """Get a gallery image (`<name>-<width>-<height>.png` or `<name>-whole.png`), the icon or the background.
 
-    Each is also available as `.webp`. `<name>-whole.webp` moves if the image is an animation, and `<name>-still.webp`
-    never does.
+    The icon is `icon-64.png`, `icon-128.png` or `icon-256.png`, and the background is `background.png`. Each is also
+    available as `.webp`. `<name>-whole.webp` moves if the image is an animation, and `<name>-still.webp` never does.
 
     `v` is the start of the image's hash, as in the links that the API returns.
     If it is the current one, the response may be cached forever.

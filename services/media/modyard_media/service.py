@@ -9,7 +9,7 @@ from modyard_chassis.settings.base import SettingError
 from modyard_contracts.mods import MOD_EVENTS, FilesPurged
 from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.uploads import UploadReceived
-from modyard_media import calls, jobs, routes, subscribers
+from modyard_media import avatars, calls, jobs, routes, subscribers
 from modyard_media.caches.covers import CoverQueue
 from modyard_media.caches.public_cache import PublicCache
 from modyard_media.caches.rendition_cache import RenditionCache
@@ -50,7 +50,9 @@ service = Service(
     settings=MediaSettings,
     schema=SCHEMA,
     keeps_blobs=True,
-    routers=[routes.router],
+    routers=[routes.router, avatars.router],
+    streamed_paths=(avatars.AVATAR_PATH,),
+    expensive_routes=f"(PUT|DELETE) {avatars.AVATAR_PATH}",  # A streamed path has no rate limit otherwise.
     calls={REBUILD["media"]: calls.rebuild},
     consumers=[
         Consumer("media.uploads", {UploadReceived: subscribers.prepare_image}, concurrency=8),

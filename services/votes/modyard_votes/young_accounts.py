@@ -3,7 +3,7 @@
 import html
 import re
 
-from modyard_chassis.web.young_accounts import AccountTooNew, YoungDailyLimit
+from modyard_chassis.web.young_accounts import AccountTooNew, YoungDailyLimit, is_portal_link
 from modyard_contracts.accounts import Identity
 
 YOUNG_VOTES = YoungDailyLimit(20, "vote on {} mods")
@@ -19,6 +19,6 @@ def check_links(user: Identity, text_html: str, public_url: str) -> None:
     if not user.is_young:
         return
     for link in map(html.unescape, _LINK.findall(text_html)):
-        if not re.match(rf"{re.escape(public_url)}([/?#]|$)|/\w|#", link):
+        if not is_portal_link(link, public_url):
             rule = f"A new account cannot link to other sites. Remove {link[:100]}, or put it between `backticks`."
             raise AccountTooNew(user, rule, field="text")

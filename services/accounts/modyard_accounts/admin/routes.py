@@ -8,6 +8,7 @@ from modyard_accounts.admin import actions, queries
 from modyard_accounts.admin.schemas import ResetLink, Suspension, UserChange, UserRecord, UserSearch
 from modyard_accounts.dependencies import NEVER_CACHED, REQUIRE_ACCOUNT_SCOPE
 from modyard_accounts.password_resets import reset_links
+from modyard_accounts.users.profiles import clear_profile
 from modyard_accounts.users.queries import load_user
 from modyard_accounts.users.schemas import UserProfile
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
@@ -37,6 +38,17 @@ async def change_user(username: str, body: UserChange, admin: Admin, runtime: Ru
         user = await actions.change_role(transaction, username, body.role)
         transaction.emit(ActionTaken.by(admin, "user.role-changed", user.username, f"Now {user.role}"))
     return UserProfile.model_validate(user)
+
+
+@router.delete("/{username}/profile", status_code=204)
+async def clear_user_profile(username: str, admin: Admin, runtime: RuntimeDep) -> None:
+    """Delete a user's avatar, bio and links. For admins. The log keeps the bio and the links."""
+    async with runtime.db.write() as transaction:
+        user = await load_user(transaction, username, lock=True)
+        removed = " · ".join(filter(None, ("Avatar" if user.avatar_sha256 else "", user.bio, *user.links)))
+        if removed:
+            clear_profile(user)
+            transaction.emit(ActionTaken.by(admin, "user.profile-cleared", user.username, removed))
 
 
 @router.put("/{username}/suspension")

@@ -12,6 +12,7 @@ from modyard_accounts.second_factors.changes import remove_all as remove_second_
 from modyard_accounts.sessions.lifecycle import end_other_sessions
 from modyard_accounts.tables import IdentityLink, ResetKey, User
 from modyard_accounts.users.last_admin import check_not_last_admin, lock_admins
+from modyard_accounts.users.profiles import clear_profile
 from modyard_accounts.users.queries import lock_unchanged_user
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
@@ -45,6 +46,7 @@ async def close_account(transaction: Transaction, authenticated: User) -> None:
     check_not_last_admin(admin_ids, user)
     user.closed_at, user.role = now(), Role.MEMBER.value
     user.password_hash = user.email = user.folded_email = user.email_verified_at = user.own_role = None
+    clear_profile(user)
     await links.revoke_links(transaction, user)
     await transaction.execute(delete(IdentityLink).where(IdentityLink.user_id == user.id))
     await credentials.revoke_all(transaction, user.id)

@@ -1,6 +1,8 @@
 """Loading and locking users. A closed account is treated as if it did not exist."""
 
-from sqlalchemy import select
+from typing import Any
+
+from sqlalchemy import Row, select
 from sqlalchemy.ext.asyncio import AsyncConnection, AsyncSession
 
 from modyard_accounts.tables import User
@@ -9,8 +11,12 @@ from modyard_chassis.database.batch_lookup import References, find_by_references
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import NotFound, NotSignedIn
 from modyard_contracts.accounts import Role
+from modyard_contracts.addresses import avatar_url
 
-_PROFILES = select(User.id, User.username, User.folded_name, User.role, User.created_at).where(User.closed_at.is_(None))
+_PROFILES = select(
+    *(User.id, User.username, User.folded_name, User.role, User.created_at),
+    *(User.suspended_at, User.avatar_sha256, User.bio, User.links),
+).where(User.closed_at.is_(None))
 
 
 async def find_user(session: AsyncSession, username: str, *, lock: bool = False) -> User | None:
@@ -43,7 +49,21 @@ def _ways_in(user: User) -> tuple[str | None, bool]:
 
 async def find_profiles(connection: AsyncConnection, lookup: References) -> list[UserProfile]:
     rows = await find_by_references(connection, _PROFILES, lookup.references, User.id, User.folded_name)
-    return [UserProfile.model_validate(row) for row in rows]
+    return [build_public_profile(row) for row in rows]
+
+
+def build_public_profile(user: User | Row[Any]) -> UserProfile:
+    """What a suspended user wrote is hidden, but kept. A cleaned-up user is always suspended."""
+    profile = UserProfile(id=user.id, username=user.username, role=Role(user.role), created_at=user.created_at)
+    if user.suspended_at is None:
+        profile.bio, profile.links = user.bio, user.links
+        profile.avatar_url = avatar_url(user.username, user.avatar_sha256) if user.avatar_sha256 else None
+    return profile
+
+
+async def find_avatar(connection: AsyncConnection, username: str) -> bytes | None:
+    query = select(User.avatar).where(User.folded_name == username.lower(), User.suspended_at.is_(None))
+    return await connection.scalar(query)
 
 
 async def has_admin(session: AsyncSession) -> bool:

@@ -3,15 +3,18 @@
 import re
 from datetime import datetime
 from typing import Annotated
+from urllib.parse import urlsplit
 from uuid import UUID
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from modyard_accounts.common_passwords import find_weakness
 from modyard_accounts.schemas import NewPassword, RequestBody
-from modyard_chassis.text.fields import Line
+from modyard_chassis.text.fields import Line, Paragraphs
+from modyard_chassis.text.web_addresses import WebAddress
 from modyard_contracts.accounts import Role
 
+MAX_BIO_LENGTH, MAX_LINKS, MAX_LINK_LENGTH = 500, 5, 200
 MAX_USERNAME_LENGTH = 64
 # Only ASCII is allowed. A name tells players whose code they are about to run, and other scripts have look-alikes.
 _USERNAME = re.compile(r"[A-Za-z0-9_]([A-Za-z0-9._-]*[A-Za-z0-9_-])?")
@@ -40,6 +43,25 @@ class NewUser(RequestBody):
         return password
 
 
+def _validate_link(address: str) -> str:
+    if not 0 < len(address) <= MAX_LINK_LENGTH:
+        raise ValueError(f"Give an address of at most {MAX_LINK_LENGTH} characters, including https://")
+    # A profile shows a link by its address, and `https://github.com@example.org` does not lead where it seems to.
+    if any(sign in urlsplit(address).netloc for sign in "@\\") or not address.isprintable():
+        raise ValueError("Give a plain address, without a username, a backslash or invisible characters")
+    return address
+
+
+_Link = Annotated[WebAddress, AfterValidator(_validate_link)]
+
+
+class ProfileChange(RequestBody):
+    """A field that is left out, or null, keeps its value."""
+
+    bio: Annotated[Paragraphs, Field(max_length=MAX_BIO_LENGTH)] | None = None
+    links: Annotated[list[_Link], Field(max_length=MAX_LINKS)] | None = None
+
+
 class UserProfile(BaseModel):
     model_config = ConfigDict(from_attributes=True)
 
@@ -47,3 +69,6 @@ class UserProfile(BaseModel):
     username: str
     role: Role
     created_at: datetime
+    avatar_url: str | None = Field(None, description="A WebP of 256×256 pixels. Null if the user has no avatar.")
+    bio: str = Field("", description="Plain text.")
+    links: list[str] = []

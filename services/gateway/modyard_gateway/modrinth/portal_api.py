@@ -17,6 +17,7 @@ _MODRINTH_NOUNS = {"mods": "project", "releases": "version", "users": "user"}
 class PortalApi:
     def __init__(self, request: Request) -> None:
         self._ctx = PageContext(request)  # This context has no viewer, so it passes on no credential.
+        self.public_url = self._ctx.runtime.settings.public_url
 
     async def lookup(self, kind: str, body: object) -> Any:
         return await self._ctx.send("POST", f"/api/v1/lookups/{kind}", body, timeout=15)
@@ -46,7 +47,7 @@ class PortalApi:
         return [tag["name"] for tag in await self.list_terms("tags") if (tag["group"] or "").casefold() == LOADER_GROUP]
 
     async def get_serializer(self) -> Serializer:
-        return Serializer(self._ctx.runtime.settings.public_url, frozenset(await self.list_loader_tags()))
+        return Serializer(self.public_url, frozenset(await self.list_loader_tags()))
 
 
 async def _get_portal_api(request: Request) -> PortalApi:

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import quote
 
+from modyard_contracts.addresses import avatar_url
 from modyard_contracts.short_ids import short_id
 from modyard_formats.names import remove_direction_controls
 from modyard_formats.versions import guess_channel
@@ -19,10 +19,6 @@ _ROLES = {"admin": "admin", "reviewer": "moderator"}
 _SNAPSHOT = re.compile(r"[0-9]{2}w[0-9]{2}[a-z]")
 _LICENSE_ID = re.compile(r"[A-Za-z0-9.+-]+")
 _ICON_WIDTH = 320
-# Clients require an avatar URL, but the portal's users have no avatars.
-_PLACEHOLDER_AVATAR = "data:image/svg+xml," + quote(
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 2"><circle cx="1" cy="1" r="1" fill="gray"/></svg>'
-)
 
 
 @dataclass(frozen=True)
@@ -140,23 +136,23 @@ class Serializer:
         }
 
 
-def serialize_user(profile: Any) -> Json:
+def serialize_user(profile: Any, public_url: str) -> Json:
     return {
         "id": short_id(profile["id"]),
         "username": profile["username"],
         "name": None,
-        "bio": "",
-        "avatar_url": _PLACEHOLDER_AVATAR,
+        "bio": profile["bio"],
+        "avatar_url": public_url + (profile["avatar_url"] or avatar_url(profile["username"])),
         "created": profile["created_at"],
         "role": _ROLES.get(profile["role"], "developer"),
         "badges": 0,
     }
 
 
-def serialize_team_owner(mod: Any, profile: Any) -> Json:
+def serialize_team_owner(mod: Any, profile: Any, public_url: str) -> Json:
     return {
         "team_id": short_id(mod["id"]),
-        "user": serialize_user(profile),
+        "user": serialize_user(profile, public_url),
         "role": "Owner",
         "accepted": True,
         "ordering": 0,

@@ -15,12 +15,12 @@ router = ModrinthRouter()
 
 @router.read("/user/{name}")
 async def get_modrinth_user(api: PortalApiDep, name: Reference) -> Json:
-    return serialize_user(await api.get_one("users", name))
+    return serialize_user(await api.get_one("users", name), api.public_url)
 
 
 @router.read("/users")
 async def get_modrinth_users(api: PortalApiDep, ids: str) -> list[Json]:
-    return [serialize_user(profile) for profile in await api.get_many("users", parse_list("ids", ids))]
+    return [serialize_user(profile, api.public_url) for profile in await api.get_many("users", parse_list("ids", ids))]
 
 
 @router.read("/user/{name}/projects")
@@ -48,4 +48,7 @@ async def get_teams(api: PortalApiDep, ids: str) -> list[list[Json]]:
 
 async def _get_teams(api: PortalApi, mods: list[Any]) -> list[list[Json]]:
     authors = {profile["id"]: profile for profile in await api.get_many("users", [mod["author"]["id"] for mod in mods])}
-    return [[serialize_team_owner(mod, author)] if (author := authors.get(mod["author"]["id"])) else [] for mod in mods]
+    return [
+        [serialize_team_owner(mod, author, api.public_url)] if (author := authors.get(mod["author"]["id"])) else []
+        for mod in mods
+    ]

@@ -27,6 +27,8 @@ ROUTES = (
     Route("/mod-resource/", "node", page_for_404=True),
     Route("/api/v1/bundles$", "node"),
     Route("/mod-image/", "media"),
+    Route("/api/v1/account/avatar$", "media", streamed=True),
+    Route("/avatars/", "accounts"),
     Route("/mod-file-management/", "uploads", streamed=True),
     Route("/api/v1/uploads(?:/|$)", "uploads", streamed=True),
     Route("/api/v1/(?:upload-types|quotas?|ftps)(?:/|$)", "uploads"),

@@ -12,6 +12,9 @@ from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
 
+LINK_FIELDS = tuple(f"links.{index}" for index in range(5))
+"""Each is named as the API names it in an error."""
+
 router = PageRouter()
 router.include_router(sessions.router)
 
@@ -28,6 +31,8 @@ async def change_account_from_page(ctx: SignedInContextDep, form: FormDep) -> Re
             await ctx.send("DELETE", f"/api/v1/account/identities/{quote_segment(identity_id)}")
             return ctx.redirect("/account?done=unlinked")
         return await _render_account(ctx, unlink_form=form)
+    if form.value("profile"):
+        return await _save_profile(ctx, form)
     if form.value("verify"):
         with catch_form_errors(form):
             await ctx.send("POST", "/api/v1/email-verifications")
@@ -92,6 +97,19 @@ async def account_closed_page(ctx: ContextDep) -> Response:
     return ctx.redirect("/account") if ctx.viewer else ctx.render("account/closed.html", return_to="")
 
 
+async def _save_profile(ctx: PageContext, form: Form) -> Response:
+    links = [link for name in LINK_FIELDS if (link := form.value(name).strip())]
+    form = _build_profile_form(form.value("bio"), links)  # Close the gaps, so that an error is shown beside its link.
+    with catch_form_errors(form, "bio", *LINK_FIELDS):
+        await ctx.send("PATCH", "/api/v1/account/profile", {"bio": form.value("bio"), "links": links})
+        return ctx.redirect("/account?done=profile")
+    return await _render_account(ctx, profile_form=form)
+
+
+def _build_profile_form(bio: str, links: list[str]) -> Form:
+    return Form([("bio", bio), *zip(LINK_FIELDS, links, strict=False)])
+
+
 def _new_token_form() -> Form:
     return Form([("scopes", "read"), ("scopes", "publish")])
 
@@ -106,15 +124,21 @@ async def _render_page(ctx: PageContext, template: str, form: Form) -> Response:
 
 
 async def _render_account(
-    ctx: PageContext, form: Form | None = None, unlink_form: Form | None = None, verify_form: Form | None = None
+    ctx: PageContext,
+    form: Form | None = None,
+    unlink_form: Form | None = None,
+    verify_form: Form | None = None,
+    profile_form: Form | None = None,
 ) -> Response:
     account = await ctx.get("/api/v1/account")
     return ctx.render(
         "account/profile.html",
-        status=(form or unlink_form or verify_form or Form()).status,
+        status=(form or unlink_form or verify_form or profile_form or Form()).status,
         form=form or Form({"email": account["email"] or ""}),
         unlink_form=unlink_form or Form(),
         verify_form=verify_form or Form(),
+        profile_form=profile_form or _build_profile_form(account["bio"], account["links"]),
+        link_fields=LINK_FIELDS,
         account=account,
         by_email=(await ctx.get("/api/v1/password-resets"))["by_email"],
         providers=(await ctx.get("/api/v1/sign-in"))["providers"],

@@ -12,6 +12,7 @@ from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
 
 FILTERS = ("q", "role", "standing", "network", "joined_after", "joined_before")
+_DELETED_BY_ACTION = {"lift": "suspension", "undo-cleanup": "cleanup", "clear-profile": "profile"}
 
 router = PageRouter()
 
@@ -54,12 +55,10 @@ async def change_user_from_page(ctx: SignedInContextDep, username: str, form: Fo
                     return ctx.redirect("/account")
             case "suspend":
                 await ctx.send("PUT", f"{user}/suspension", form.pick("reason"))
-            case "lift":
-                await ctx.send("DELETE", f"{user}/suspension")
+            case _ if action in _DELETED_BY_ACTION:
+                await ctx.send("DELETE", f"{user}/{_DELETED_BY_ACTION[action]}")
             case "cleanup":
                 await ctx.send("POST", f"{user}/cleanup", form.pick("reason"))
-            case "undo-cleanup":
-                await ctx.send("DELETE", f"{user}/cleanup")
             case "level":
                 await ctx.send("PUT", f"{user}/review-level", form.pick("level"))
             case "verify":

@@ -1,4 +1,4 @@
-"""The route of the page that lists an author's public mods."""
+"""The route of the page with an author's profile and public mods."""
 
 from fastapi import Response
 
@@ -21,7 +21,7 @@ async def author_page(ctx: ContextDep, name: str, sort: str = "", page: str = ""
     except Problem as problem:
         if problem.status != 503:
             raise
-        author, outage = {"username": name, "created_at": None}, problem
+        author, outage = {"username": name, "role": "member", "created_at": None, "bio": "", "links": []}, problem
     sort, number = sort if sort in SORTS else "", parse_page_number(page)
     query = {"author": author["username"], "sort": sort, "page": number, "per_page": PER_PAGE}
     results = await ctx.get_public("/api/v1/mods", query)
