@@ -97,13 +97,13 @@ def test_a_large_animation_is_stored_in_the_one_blob_that_counts_for_the_quota(e
     first, *others = (Image.open(io.BytesIO(make_screenshot(640, 360, seed=seed))) for seed in range(3))
     used = []
     for options in ({}, {"save_all": True, "append_images": others}):
-        before = succeeded(author.get("/api/v1/quota")).json()["used"]
+        before = succeeded(author.get("/api/v1/quota")).json()["stored"]
         mod = author.create_mod()
         upload = author.upload(mod, "shot.png", encode_image(first, **options), "image")
         master = succeeded(author.get(f"/mod-file-management/temporary-file/{mod['id']}/{upload}/image/")).content
         image = succeeded(author.edit(mod, files={"add": [{"upload": upload}]})).json()["images"][0]
         expected = before + len(master)
-        eventually(lambda expected=expected: author.get("/api/v1/quota").json()["used"] == expected)
+        eventually(lambda expected=expected: author.get("/api/v1/quota").json()["stored"] == expected)
         used.append(len(master))
     assert used[1] - used[0] >= len(succeeded(author.get(webp(image["whole_url"]))).content) > 0
 

@@ -37,6 +37,17 @@ def test_the_lightbox_keeps_pixel_art_sharp_and_plays_an_animation_unless_motion
     expect(picture).to_have_attribute("src", re.compile("moving-whole.webp"))
 
 
+def test_an_animation_in_a_description_moves_unless_motion_is_reduced(embedded, page):
+    images = {"moving.gif": make_animation("GIF", loop=0)}
+    mod = embedded.member().publish_mod(files={}, images=images, description="![A cart](moving.gif)")
+    for preference, name in (("no-preference", "moving-whole.webp"), ("reduce", "moving-still.webp")):
+        page.emulate_media(reduced_motion=preference)
+        page.goto(f"{embedded.url}/mods/{mod['slug']}")
+        picture = page.get_by_alt_text("A cart")
+        expect(picture).to_have_js_property("naturalWidth", 48)
+        assert name in picture.evaluate("image => image.currentSrc")
+
+
 def test_a_user_fills_in_their_profile(embedded, page):
     user = embedded.member()
     page.request.post(f"{embedded.url}/sign-in", form={"username": user.username, "password": user.password})

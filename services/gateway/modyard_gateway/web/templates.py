@@ -21,6 +21,7 @@ from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web import policy
 from modyard_gateway.web.assets import Assets
 from modyard_gateway.web.direction_controls import remove_from_markup
+from modyard_gateway.web.reduced_motion import add_stills
 from modyard_gateway.web.urls import build_url, quote_segment
 
 _PACKAGE = Path(__file__).parent.parent
@@ -87,4 +88,4 @@ class Templates:
         )
 
     def render(self, template: str, /, **context: object) -> str:
-        return remove_from_markup(self.environment.get_template(template).render(context))
+        return add_stills(remove_from_markup(self.environment.get_template(template).render(context)))

@@ -74,8 +74,8 @@ async function tryUpload(upload, modId, signal, report) {
     slot = await fetchSlot(upload.slot, signal);
   }
   deleteFile(upload.id);
-  const { state, reason, url, meta, manifest, opaque } = slot;
-  return { state, reason, url, meta, manifest, opaque };
+  const { state, reason, warning, url, meta, manifest, opaque } = slot;
+  return { state, reason: reason ?? warning, url, meta, manifest, opaque };
 }
 
 /** Waits, but ends early when the browser comes back online or `signal` aborts. */
