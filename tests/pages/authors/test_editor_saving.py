@@ -184,7 +184,8 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     editor.uploaded(f"{name}.zip", f"{name}.png")
     editor.field("Version").fill(MARKUP)
     expect(editor.group(f"Release {MARKUP}")).to_be_visible()
-    for label in ("Required dependencies", "Optional dependencies", "Incompatible with"):
+    lists = ("Required dependencies", "Optional dependencies", "Incompatible with")
+    for label in lists:
         editor.list_field(label)
     for section in ("details", "description", "gallery", "releases", "settings"):
         editor.show(section)
@@ -192,10 +193,10 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
             field.fill(f"https://example.org/{MARKUP}" if field.get_attribute("inputmode") == "url" else MARKUP)
     editor.field("Replacement").fill("")
     editor.reload()
-    # These fields take element ids, so the markup is rejected. Their error messages must be escaped too.
+    # These fields take element ids or a video, so the markup is rejected. Their error messages must be escaped too.
     editor.button("Save").click()
     expect(page.get_by_role("alert")).to_contain_text("Not saved")
-    for label in ("Element id", "Required dependencies", "Optional dependencies", "Incompatible with", "Provides"):
+    for label in ("Video", "Element id", *lists, "Provides"):
         field = editor.list_field(label)
         expect(field.locator("xpath=../*[@data-part='error']")).to_be_visible()
         expect(page.locator("[onerror]")).to_have_count(0)
@@ -204,7 +205,7 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     file, image, release = mod["files"][0], mod["images"][0], mod["releases"][0]
     saved = [mod["title"], mod["summary"], mod["description"], release["version"], release["changelog"]]
     saved += [mod["license"], mod["credits"], mod["contact"], release["requirements"], mod["deprecation_note"]]
-    links = {mod[name] for name in ("website", "alternate_url", "source_url", "issues_url", "video_url")}
+    links = {mod[name] for name in ("website", "alternate_url", "source_url", "issues_url")}
     assert links == {f"https://example.org/{MARKUP}"}
     assert {*saved, file["description"], image["description"]} == {MARKUP}
     expect(page.locator("[onerror]")).to_have_count(0)
