@@ -236,5 +236,6 @@ def test_a_preview_changes_nothing_and_is_only_for_the_mods_author(embedded, mod
     assert preview.pop("releases") == summarize(saved)["releases"]
     assert [each["version"] for each in preview.pop("uploads")] == [saved["default_version"]]
     assert preview.pop("last_release") is None
+    assert preview.pop("needs_review") is False
     texts = ("title", "summary", "license", "website", "source_url", "issues_url")
     assert preview == {name: saved[name] for name in texts}

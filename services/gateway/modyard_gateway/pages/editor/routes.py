@@ -8,6 +8,7 @@ from typing import Any
 from fastapi import Response
 
 from modyard_chassis.problems import Problem
+from modyard_chassis.text.videos import SITE_NAMES
 from modyard_gateway.pages.editor.background_template import draw_background_template
 from modyard_gateway.pages.my_mods.queries import get_editable_mod, mod_api_path
 from modyard_gateway.web.context import PageContext
@@ -132,6 +133,7 @@ async def _render_page(ctx: PageContext, mod: Any, form: Form) -> Response:
         "section": section if section in _SECTIONS else "details",
         "tags": sorted(groups.items()),
         "game": game,
+        "video_sites": SITE_NAMES,
         "games": game_names if len(game_names) > 1 else {},
     }
     return ctx.render(
