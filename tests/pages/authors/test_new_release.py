@@ -180,7 +180,7 @@ def test_the_manifest_wins_over_the_last_release_and_the_author_over_both(form, 
     search.press("Enter")
     form.field("Versions of Stained Glass").fill(">=")
     page.get_by_role("button", name="Add an alternative to Stained Glass").click()
-    page.keyboard.type("plain_glass\nneon\nsoot\n")
+    page.keyboard.type("plain_glass\nneon\nsoot")
     form.button("Remove neon").click()
     form.fact("optional").locator("> summary").click()
     form.button("Publish release").click()

@@ -13,6 +13,10 @@ const SEARCH_HINT = "Search mods, or type a name";
 /** The titles of the mods that searches have found, by the names that lead to them. */
 const titles = new Map();
 
+// A name that is typed but not yet added would be lost when its form is sent.
+const typedAdders = new WeakMap();
+document.addEventListener("submit", ({ target }) => [...target.elements].forEach((each) => typedAdders.get(each)?.()), true);
+
 /** Splits `a@>=1 | b` at its single bars. A double bar belongs to a range, as in `a@1.0 || 2.0`. */
 const parseLine = (line) =>
   line.split(/(?<!\|)\|(?!\|)/).map((part) => {
@@ -76,6 +80,13 @@ export function enhanceDependencies(textarea, { game, exclude, label = getLabel(
     extended = null;
     write();
     draw();
+  }
+
+  function addTyped() {
+    const text = search.value.trim();
+    // No name has a space, so such a text can only mean the mod of that title.
+    const titled = text.includes(" ") && [...titles].findLast(([, title]) => title.toLowerCase() === text.toLowerCase());
+    if (text) add(titled ? titled[0] : text);
   }
 
   function createRow(entry, alternative, index) {
@@ -142,11 +153,9 @@ export function enhanceDependencies(textarea, { game, exclude, label = getLabel(
   search.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.defaultPrevented || event.isComposing) return;
     event.preventDefault();
-    const text = search.value.trim();
-    // No name has a space, so such a text can only mean the mod of that title.
-    const titled = text.includes(" ") && [...titles].findLast(([, title]) => title.toLowerCase() === text.toLowerCase());
-    if (text) add(titled ? titled[0] : text);
+    addTyped();
   });
+  typedAdders.set(search, addTyped);
   textarea.addEventListener("input", refresh);
   refresh();
   return { refresh, focus };

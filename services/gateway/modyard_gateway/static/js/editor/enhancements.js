@@ -25,15 +25,6 @@ export function makeEnhancer(form, draft, queue) {
     game_versions: (textarea) => enhanceGameVersions(textarea, { versions }),
   };
   initReplacementSearch(form.querySelector("[name=replacement]"), draft);
-  // A name that is typed into a picker but not yet added would be lost by the save.
-  form.addEventListener(
-    "submit",
-    () => {
-      for (const search of form.querySelectorAll(".dependency-search input"))
-        search.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", cancelable: true }));
-    },
-    { capture: true },
-  );
   return (root) => {
     for (const field of root.querySelectorAll("[data-field]:has(> textarea)")) {
       const enhance = enhancers[field.dataset.field];
