@@ -192,3 +192,25 @@ BLOB_PATH = "/internal/blobs/"
 Stored = StorageUsed
 STORED_BY = GET_MOD_STORAGE
 OWNED_BY = GET_OWNED_MODS
+
+
+class ModTitlesRequest(Contract):
+    ids: tuple[UUID, ...]
+    include_hidden: bool
+    limit: int
+
+
+class ModTitle(Contract):
+    id: UUID
+    slug: str
+    title: str
+    author: str
+    public: bool
+
+
+class ModTitles(Contract):
+    items: tuple[ModTitle, ...]
+    """In the order of the request. Deleted mods are left out."""
+
+
+GET_MOD_TITLES = Call("mods", "titles", ModTitlesRequest, ModTitles)

@@ -36,6 +36,7 @@ _USED_UP_BY = {
     "(delete|edit)_tag": "tag",
     "(delete|rename)_game_version": "game_version",
     "(delete|edit)_game|delete_game_cover": "game",
+    "delete_page": "custom_page",
     "(approve|refuse)_submission": "submission",
     "resolve_report": "report",
     "delete_comment": "comment",
@@ -305,6 +306,10 @@ class Factory:
         return succeeded(self.admin.put(f"/api/v1/games/{game['slug']}/cover", content=make_image())).json()
 
     @cached_property
+    def custom_page(self):
+        return _create(self.admin, "pages", slug=_random_name(), title="Rules", text="Be kind.", in_footer=False)
+
+    @cached_property
     def upload_type(self):
         created = _create(self.admin, "upload-types", name=_random_name())
         _create(self.admin, f"upload-types/{created['id']}/constraints", media_type="text/plain", max_size=1000)
@@ -361,7 +366,8 @@ _VALUES = (
     ("mod", "DELETE /api/v1/mods/{mod}$|takedown|offers", lambda p: p.draft["id"]),
     ("mod", "/(vote|comments|reviews|reports)", lambda p: p.their_mod["id"]),
     ("mod project", "", lambda p: p.mod["id"]),
-    ("slug", "POST /api/v1/games$", lambda p: _random_name()),
+    ("slug", "/pages/", lambda p: p.custom_page["slug"]),
+    ("slug", "POST /api/v1/(games|pages)$", lambda p: _random_name()),
     ("profile", "/api/v1/games", lambda p: "custom"),
     ("game", "/games/", lambda p: p.game["slug"]),
     ("game", "", lambda p: "default"),

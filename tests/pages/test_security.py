@@ -84,6 +84,7 @@ def test_no_page_allows_or_contains_inline_script(portal):
     paths = ["/", "/sign-in", "/forgot-password", "/reset-password", "/nothing", "/account", "/account/tokens"]
     paths += ["/account/security", "/account/sessions"]
     paths += ["/sign-up", "/setup", "/verify-email", "/email-verified", "/admin/settings", "/admin/invitations"]
+    paths += ["/mody", "/admin/appearance", "/admin/pages", "/admin/pages/new", "/admin/setup/logo"]
     paths += ["/admin/cleanups", "/admin/cleanups/new?network=127.0.0.1"]
     for path in [*paths, "/admin/users", f"/admin/users/{admin.username}", "/admin/tags", "/admin/mods"]:
         response = admin.get(path)

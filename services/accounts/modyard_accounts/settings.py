@@ -44,6 +44,8 @@ class AccountSettings(Settings):
     sign_in_failures_per_address: Annotated[int, Field(ge=1)] = 100
     sign_ups_per_address: Annotated[int, Field(ge=1)] = 200
     reset_requests_per_address: Annotated[int, Field(ge=1)] = 10
+    portal_name: str | None = None
+    """Unless it is set, the name is the one that admins have stored in the mods service."""
     smtp_url: SecretStr | None = None
     mail_from: Annotated[str, Field(pattern=r"^[^\r\n]+@[^\r\n]+$")] | None = None
     # Admins can change the next four, and `sign_ups_per_address`. Read them through `SIGN_UP_SETTINGS`.

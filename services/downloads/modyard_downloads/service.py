@@ -12,6 +12,7 @@ from modyard_contracts.mods import MOD_EVENTS, FilesPurged, ModPurged
 from modyard_contracts.nodes import REPORT_NODE
 from modyard_contracts.rebuilding import DOWNLOAD_TOTALS, REBUILD, NodeRebuilt
 from modyard_downloads.analytics.routes import router as analytics_router
+from modyard_downloads.analytics.top_mods import TopMods
 from modyard_downloads.counter import tables as counter_tables
 from modyard_downloads.counter.calls import get_download_totals
 from modyard_downloads.counter.inventory import take_inventory
@@ -73,6 +74,7 @@ def build_remote_node_service(remote: RemoteNode) -> Service:
 @asynccontextmanager
 async def _counter_lifespan(runtime: Runtime) -> AsyncIterator[None]:
     runtime.provide(PopularFiles(runtime))
+    runtime.provide(TopMods(runtime))
     yield
 
 
@@ -80,7 +82,7 @@ counter = Service(
     "downloads",
     schema=counter_tables.SCHEMA,
     inventory=take_inventory,
-    expensive_routes="GET /api/v1/(mods/[^/]+|statistics)/downloads",
+    expensive_routes="GET /api/v1/(mods/[^/]+|statistics)/(downloads|top-mods)",
     routers=[analytics_router, fleet_router],
     calls={REPORT_NODE: handle_node_report, DOWNLOAD_TOTALS: get_download_totals},
     lifespan=_counter_lifespan,

@@ -39,6 +39,7 @@ from modyard_gateway.pages.mod_page.permalink import router as permalink
 from modyard_gateway.pages.mod_page.routes import router as mod_page
 from modyard_gateway.pages.my_mods.archive import router as my_archive
 from modyard_gateway.pages.my_mods.routes import router as my_mods
+from modyard_gateway.pages.portal.routes import router as portal
 from modyard_gateway.pages.review.routes import router as review
 from modyard_gateway.pages.security.routes import router as security
 from modyard_gateway.pages.store.routes import router as store
@@ -46,19 +47,17 @@ from modyard_gateway.pages.theme.routes import router as theme
 from modyard_gateway.readiness import check_other_services
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.sitemap.routes import router as sitemap
-from modyard_gateway.web import assets
 from modyard_gateway.web.games import GameCache
+from modyard_gateway.web.portal import PortalCache
 from modyard_gateway.web.review_counts import ReviewCountCache
 from modyard_gateway.web.sign_up import SignUpCache
-from modyard_gateway.web.templates import Templates
+from modyard_gateway.web.static_routes import router as static_files
 
 
 @asynccontextmanager
 async def load_assets_and_templates(runtime: Runtime) -> AsyncIterator[None]:
-    static_files = assets.Assets(assets.collect_static_files(runtime.get(GatewaySettings)))
-    runtime.provide(static_files)
+    runtime.provide(PortalCache(runtime))
     runtime.provide(CatalogueCache())
-    runtime.provide(Templates(runtime.get(GatewaySettings), static_files))
     runtime.provide(GameCache())
     runtime.provide(SignUpCache())
     runtime.provide(ReviewCountCache())
@@ -81,7 +80,8 @@ service = Service(
         feeds,
         permalink,
         theme,
-        assets.router,
+        portal,
+        static_files,
         auth,
         sign_up,
         setup,

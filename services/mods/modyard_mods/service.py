@@ -10,7 +10,7 @@ from modyard_chassis.tasks import retry_while_unavailable
 from modyard_contracts.accounts import AccountClosed, UserStatusChanged
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.downloads import DownloadTotalsChanged
-from modyard_contracts.mods import GET_MOD_STORAGE, GET_OWNED_MODS, MOD_SNAPSHOT
+from modyard_contracts.mods import GET_MOD_STORAGE, GET_MOD_TITLES, GET_OWNED_MODS, MOD_SNAPSHOT
 from modyard_contracts.rebuilding import REBUILD
 from modyard_contracts.votes import DiscussionTotalsChanged, VoteTotalsChanged
 from modyard_mods.archive import routes as archive
@@ -32,6 +32,7 @@ from modyard_mods.labels import routes as labels
 from modyard_mods.lookups import routes as lookups
 from modyard_mods.moderation import routes as moderation
 from modyard_mods.moderation.subscribers import store_action
+from modyard_mods.portal import routes as portal
 from modyard_mods.releases import routes as releases
 from modyard_mods.review import routes as review
 from modyard_mods.review.stored_settings import REVIEW_SETTINGS
@@ -78,11 +79,13 @@ service = Service(
         archive.router,
         moderation.router,
         cleanup.router,
+        *portal.ROUTERS,
         catalogue.statistics_router,
         catalogue.internal_router,
     ],
     calls={
         MOD_SNAPSHOT: calls.get_snapshot,
+        GET_MOD_TITLES: calls.get_titles,
         GET_OWNED_MODS: calls.list_owned_mods,
         GET_MOD_STORAGE: calls.get_stored_bytes,
         REBUILD["mods"]: rebuild,

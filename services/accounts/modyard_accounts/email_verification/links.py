@@ -8,6 +8,7 @@ from sqlalchemy.ext.asyncio import AsyncSession
 from modyard_accounts import mail
 from modyard_accounts.credentials import hash_secret, new_secret
 from modyard_accounts.email_verification import mailboxes
+from modyard_accounts.portal_name import fetch_portal_name
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import User, VerificationKey
 from modyard_accounts.users.queries import find_user, load_user
@@ -19,7 +20,7 @@ from modyard_chassis.runtime import Runtime
 
 _LIFETIME = timedelta(hours=24)
 
-_EMAIL_TEXT = """The account {username} at {host} has given this e-mail address.
+_EMAIL_TEXT = """The account {username} at {portal} has given this e-mail address.
 
 If that account is yours, open this link within 24 hours to verify the address:
 
@@ -42,9 +43,9 @@ async def send_link(runtime: Runtime, username: str) -> None:
     except Throttled:
         log.warning("mail not sent", reason="the recipient has had too many verification links this hour")
         return
-    host, url = mail.portal_host(settings), f"{settings.public_url}/verify-email?key={key}"
-    text = _EMAIL_TEXT.format(username=user.username, host=host, url=url)
-    await mail.send(settings, user.email, f"Verify your e-mail address at {host}", text)
+    portal, url = await fetch_portal_name(runtime), f"{settings.public_url}/verify-email?key={key}"
+    text = _EMAIL_TEXT.format(username=user.username, portal=portal, url=url)
+    await mail.send(settings, user.email, f"Verify your e-mail address at {portal}", text)
 
 
 async def load_key_owner(session: AsyncSession, key: str) -> User:

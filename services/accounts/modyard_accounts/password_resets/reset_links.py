@@ -7,6 +7,7 @@ from sqlalchemy.ext.asyncio import AsyncSession
 
 from modyard_accounts import credentials, mail
 from modyard_accounts.external_sign_in import identities
+from modyard_accounts.portal_name import fetch_portal_name
 from modyard_accounts.settings import AccountSettings
 from modyard_accounts.tables import ResetKey, User
 from modyard_accounts.users.last_admin import lock_admins
@@ -22,7 +23,7 @@ _MAX_VALID_KEYS = 3
 """This stops anybody from flooding a mailbox, even from many addresses. The links already sent still work."""
 _MAX_ACCOUNTS_PER_EMAIL = 10
 
-_EMAIL_TEXT = """Someone asked to reset the password of {username} at {host}.
+_EMAIL_TEXT = """Someone asked to reset the password of {username} at {portal}.
 
 To choose a new one, open this link within an hour. It works once.
 
@@ -54,10 +55,10 @@ async def send_reset_links(runtime: Runtime, name_or_email: str) -> None:
             valid_keys = select(func.count()).where(ResetKey.user_id == user.id, ResetKey.expires_at > now())
             if (await transaction.scalars(valid_keys)).one() < _MAX_VALID_KEYS:
                 to_send.append((user, _create_key(transaction, user, now() + _EMAILED_LINK_LIFETIME)))
-    host = mail.portal_host(settings)
+    portal = await fetch_portal_name(runtime)
     for user, key in to_send:
-        text = _EMAIL_TEXT.format(username=user.username, host=host, url=_build_url(settings.public_url, key))
-        if not await mail.send(settings, str(user.email), f"Reset your password at {host}", text):
+        text = _EMAIL_TEXT.format(username=user.username, portal=portal, url=_build_url(settings.public_url, key))
+        if not await mail.send(settings, str(user.email), f"Reset your password at {portal}", text):
             # A key that was never sent must not count against the next request.
             async with runtime.db.write() as transaction:
                 await transaction.execute(delete(ResetKey).where(_is_valid(key)))

@@ -37,14 +37,16 @@ _TIMEOUT_MS = int(_LIFETIME.total_seconds() * 1000)
 log = structlog.get_logger()
 
 
-async def start_registration(transaction: Transaction, party: RelyingParty, user: User) -> PasskeyOptions:
+async def start_registration(
+    transaction: Transaction, party: RelyingParty, user: User, portal_name: str
+) -> PasskeyOptions:
     # Both are only preferred, so that a plain security key can still be a second step.
     selection = AuthenticatorSelectionCriteria(
         resident_key=ResidentKeyRequirement.PREFERRED, user_verification=UserVerificationRequirement.PREFERRED
     )
     options = webauthn.generate_registration_options(
         rp_id=party.id,
-        rp_name=party.id,
+        rp_name=portal_name,
         user_id=user.id.bytes,
         user_name=user.username,
         timeout=_TIMEOUT_MS,

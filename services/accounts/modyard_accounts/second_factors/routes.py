@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from typing import Annotated
-from urllib.parse import urlsplit
 from uuid import UUID
 
 from fastapi import APIRouter, Depends, Request
 
 from modyard_accounts.dependencies import NEVER_CACHED, REQUIRE_ACCOUNT_SCOPE, AccountOwner
+from modyard_accounts.portal_name import fetch_portal_name
 from modyard_accounts.second_factors import changes, guard, passkeys, queries, totp
 from modyard_accounts.second_factors.relying_party import get_relying_party
 from modyard_accounts.second_factors.schemas import (
@@ -93,10 +93,10 @@ async def confirm_second_factor(body: Proof, owner: _SessionOwner, runtime: Runt
 @router.post(f"{_PATH}/passkey-options")
 async def begin_adding_passkey(owner: _ProvedOwner, runtime: RuntimeDep) -> PasskeyOptions:
     """Get the options for `navigator.credentials.create`. They are valid for five minutes."""
-    party = get_relying_party(runtime.settings.public_url)
+    party, portal_name = get_relying_party(runtime.settings.public_url), await fetch_portal_name(runtime)
     async with runtime.db.write() as transaction:
         await changes.check_room_for_passkey(transaction, owner.user)
-        return await passkeys.start_registration(transaction, party, owner.user)
+        return await passkeys.start_registration(transaction, party, owner.user, portal_name)
 
 
 @router.post(f"{_PATH}/passkeys", status_code=201)
@@ -134,7 +134,7 @@ async def remove_passkey(passkey_id: UUID, owner: _ProvedOwner, runtime: Runtime
 async def create_totp_secret(owner: _ProvedOwner, runtime: RuntimeDep) -> TotpSecret:
     """Get a new secret for an authenticator app. Nothing is stored until it is sent back with a code."""
     # Apps read a colon as the end of the issuer, and an IPv6 address has some.
-    return totp.new_secret(owner.user.username, str(urlsplit(runtime.settings.public_url).hostname).replace(":", "-"))
+    return totp.new_secret(owner.user.username, (await fetch_portal_name(runtime)).replace(":", "-"))
 
 
 @router.put(f"{_PATH}/totp")

@@ -1,14 +1,17 @@
 """The routes for downloads by day."""
 
 from asyncio import to_thread
+from typing import Annotated
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Request, Response
 
-from modyard_chassis.web.dependencies import RuntimeDep
+from modyard_chassis.web.dependencies import RuntimeDep, get_viewer_if_available
+from modyard_chassis.web.pagination import Page
 from modyard_downloads.analytics.dependencies import OwnModDep, PeriodDep
 from modyard_downloads.analytics.queries import load_portal_days, load_release_days
 from modyard_downloads.analytics.reports import build_csv, build_mod_report, build_portal_report
-from modyard_downloads.analytics.schemas import ModDownloads, PortalDownloads
+from modyard_downloads.analytics.schemas import ModDownloads, PortalDownloads, TopMod
+from modyard_downloads.analytics.top_mods import TopMods
 
 router = APIRouter(prefix="/api/v1", tags=["Analytics"])
 
@@ -40,3 +43,18 @@ async def export_mod_downloads(runtime: RuntimeDep, own_mod: OwnModDep, period: 
 async def get_portal_downloads(runtime: RuntimeDep, period: PeriodDep) -> PortalDownloads:
     """Get the whole portal's downloads by day."""
     return await to_thread(build_portal_report, period, await load_portal_days(runtime.db, period))
+
+
+@router.get("/statistics/top-mods")
+async def list_top_mods(
+    runtime: RuntimeDep,
+    request: Request,
+    response: Response,
+    period: PeriodDep,
+    limit: Annotated[int, Query(ge=1, le=100)] = 10,
+) -> Page[TopMod]:
+    """List the period's most downloaded mods. Only admins get those that are not public."""
+    viewer = await get_viewer_if_available(request)
+    mods = await runtime.get(TopMods).get(period, limit, include_hidden=bool(viewer and viewer.is_admin))
+    response.headers.update(_PRIVATE_HEADERS)
+    return Page(items=mods, total=len(mods))

@@ -2,6 +2,7 @@
 
 from datetime import date
 from typing import Any
+from uuid import UUID
 
 from pydantic import BaseModel, Field
 from sqlalchemy import Row
@@ -35,3 +36,12 @@ class PortalDownloads(DownloadCounts):
 class ModDownloads(DownloadCounts):
     days: list[ModDay] = Field(description="Every day of the period (UTC), oldest first.")
     releases: list[ReleaseDownloads] = Field(description="The releases with downloads, most downloaded first.")
+
+
+class TopMod(BaseModel):
+    id: UUID
+    slug: str
+    title: str
+    author: str
+    public: bool
+    downloads: int = Field(description="In the period.")

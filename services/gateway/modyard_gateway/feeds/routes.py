@@ -31,12 +31,14 @@ async def new_mods_feed(request: Request) -> Response:
     ctx, search = PageContext(request), SearchState(request.query_params)
     settings, templates = ctx.runtime.get(GatewaySettings), ctx.runtime.get(Templates)
     await ctx.load_games()
+    await ctx.load_portal()
     game = await ctx.get_game(search.query["game"]) if search.query["game"] else None
     query = {name: search.query[name] for name in ("game", *_FILTER_LABELS)} | {"sort": "new"}
     mods = (await ctx.get("/api/v1/mods", {**query, "per_page": MAX_MODS}))["items"]
     if search.query["tag"] and not mods:
         await _require_known_tags(ctx, search.query["tag"], search.query["game"])
-    title = f"New mods for {game['name']} on {settings.portal_name}" if game else f"New mods on {settings.portal_name}"
+    portal_name = ctx.portal["name"]
+    title = f"New mods for {game['name']} on {portal_name}" if game else f"New mods on {portal_name}"
     filters = ", ".join(_FILTER_LABELS[name].format(value) for name, value in search.filters_within_game)
     feed = Feed(
         id=uuid5(NAMESPACE_URL, settings.public_url + search.feed_url),

@@ -11,6 +11,7 @@ from modyard_chassis.settings.base import SettingError, Settings, load
 from modyard_chassis.settings.tls import Tls
 from modyard_chassis.web.body_limits import MAX_BODY
 from modyard_contracts.services import SERVICES
+from modyard_gateway.design.portal_name import recall_portal_name
 from modyard_gateway.proxy.outage_page import render_outage_page
 from modyard_gateway.proxy.route_table import NOT_FOUND_PAGE, PRIVATE_PATTERN, ROUTES
 from modyard_gateway.settings import GatewaySettings
@@ -35,7 +36,7 @@ def render_nginx_config(
         snippets=snippets.values(),
         private=PRIVATE_PATTERN,
         not_found_page=NOT_FOUND_PAGE,
-        outage_page=render_outage_page(load(GatewaySettings).portal_name),
+        outage_page=render_outage_page(recall_portal_name(load(GatewaySettings, data=settings.data))),
         trusted_proxies=settings.trusted_proxies,
         max_body=MAX_BODY,
         listen=listen,

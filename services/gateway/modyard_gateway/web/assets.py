@@ -3,20 +3,15 @@
 import hashlib
 from collections.abc import Mapping
 from importlib import resources
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from fastapi import Request, Response
-
-from modyard_chassis.web.dependencies import get_runtime
 from modyard_gateway.design import palette
 from modyard_gateway.design.covers import generate_covers
 from modyard_gateway.design.logo import get_logo_filename, read_logo
 from modyard_gateway.settings import GatewaySettings
-from modyard_gateway.web.problems import page_not_found
-from modyard_gateway.web.router import PageRouter
 
 _STATIC_DIRECTORY = Path(__file__).parent.parent / "static"
-_MEDIA_TYPES = {
+MEDIA_TYPES = {
     ".css": "text/css",
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
@@ -25,9 +20,8 @@ _MEDIA_TYPES = {
     ".jpeg": "image/jpeg",
     ".webp": "image/webp",
 }
+UPLOADED_LOGO = "logo.webp"
 _CSS_LAYER_ORDER = b"@layer tokens, base, components, pages;\n"
-
-router = PageRouter()
 
 
 class Assets:
@@ -54,7 +48,7 @@ def collect_static_files(settings: GatewaySettings) -> dict[str, bytes]:
 
     The style sheets are joined into `site.css`. Each names its cascade layer, so their order does not matter.
     """
-    paths = sorted(path for path in _STATIC_DIRECTORY.rglob("*") if path.suffix in _MEDIA_TYPES)
+    paths = sorted(path for path in _STATIC_DIRECTORY.rglob("*") if path.suffix in MEDIA_TYPES)
     files = {path.relative_to(_STATIC_DIRECTORY).as_posix(): path.read_bytes() for path in paths}
     sheets = [files.pop(name) for name in list(files) if name.startswith("css/")]
     sheets.append(palette.build_accent_stylesheet(settings.accent_color).encode())
@@ -67,19 +61,16 @@ def collect_static_files(settings: GatewaySettings) -> dict[str, bytes]:
     }
 
 
+def apply_branding(files: Mapping[str, bytes], settings: GatewaySettings, logo: bytes | None) -> dict[str, bytes]:
+    """Return the static files with the colour and the logo that admins have chosen. The later colour rule wins."""
+    accent = palette.build_accent_stylesheet(settings.accent_color).encode()
+    branded = {**files, "site.css": files["site.css"].removesuffix(accent) + accent}
+    if settings.logo is None:
+        branded |= {get_logo_filename(settings): read_logo(settings)} | ({UPLOADED_LOGO: logo} if logo else {})
+    return branded
+
+
 def _read_swagger_ui() -> dict[str, bytes]:
     """Swagger UI comes from an installed package, so /api/v1/docs needs no CDN."""
     folder = resources.files("fastapi_offline") / "static"
     return {f"swagger-ui/{name}": (folder / name).read_bytes() for name in ("swagger-ui-bundle.js", "swagger-ui.css")}
-
-
-@router.page("/static/{stamp}/{name:path}")
-async def static_file(request: Request, stamp: str, name: str) -> Response:
-    assets = get_runtime(request).get(Assets)
-    if name not in assets.files:
-        raise page_not_found()
-    # During an upgrade, a page may ask for another version's hash. It gets this version's file, which must not be
-    # cached under that URL.
-    cache_control = "public, max-age=31536000, immutable" if stamp == assets.content_hash else "no-store"
-    media_type = _MEDIA_TYPES[PurePosixPath(name).suffix]
-    return Response(assets.files[name], headers={"Cache-Control": cache_control}, media_type=media_type)

@@ -15,6 +15,7 @@ from modyard_chassis.web.dependencies import client_address, get_credential, get
 from modyard_contracts.accounts import SESSION_COOKIE, Identity
 from modyard_gateway.proxy.route_table import find_route
 from modyard_gateway.web.games import GameCache, Games
+from modyard_gateway.web.portal import PortalCache
 from modyard_gateway.web.review_counts import ReviewCountCache, ReviewCounts
 from modyard_gateway.web.templates import Templates
 from modyard_gateway.web.urls import build_url
@@ -69,6 +70,16 @@ class PageContext:
         theme = self.request.cookies.get(THEME_COOKIE, "")
         return theme if theme in THEMES else "system"
 
+    @property
+    def portal(self) -> dict[str, Any]:
+        """The portal's name, look and links, as `GET /api/v1/portal` last gave them."""
+        return self.runtime.get(PortalCache).values
+
+    @property
+    def new_session_headers(self) -> dict[str, str]:
+        """The headers for calling the API as the visitor whom this very request has signed in."""
+        return {"cookie": "; ".join(cookie.partition(";")[0] for cookie in self._cookies)}
+
     async def get(self, path: str, query: Mapping[str, object] | None = None, *, timeout: float = 10) -> Any:
         """Return the JSON at an API path. An error is raised as a Problem, which becomes an error page if uncaught."""
         return await self.send("GET", build_url(path, query) if query else path, timeout=timeout)
@@ -99,6 +110,10 @@ class PageContext:
             return (await PageContext(self.request).get("/api/v1/games", timeout=10 if fresh else 1))["items"]
 
         self.games = await self.runtime.get(GameCache).get(fetch, fresh=fresh)
+
+    async def load_portal(self, *, fresh: bool = False) -> None:
+        if (cache := self.runtime.get(PortalCache)).is_due or fresh:
+            await cache.refresh(fresh=fresh)
 
     async def load_review_counts(self) -> None:
         if not (self.viewer and self.viewer.is_reviewer):

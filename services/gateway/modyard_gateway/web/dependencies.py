@@ -1,5 +1,6 @@
 """The FastAPI dependencies that page routes declare: the page context and the posted form."""
 
+import asyncio
 from typing import Annotated
 
 from fastapi import Depends, Request
@@ -8,6 +9,7 @@ from modyard_chassis.problems import NotSignedIn, Unavailable
 from modyard_chassis.web.dependencies import get_viewer
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.forms import Form, read_posted_form
+from modyard_gateway.web.portal import PortalCache
 from modyard_gateway.web.sign_up import SignUpCache
 
 _SCOPE_KEY = "modyard.page_context"
@@ -24,7 +26,10 @@ async def get_page_context(request: Request) -> PageContext:
             ctx.accounts_down = True
         except NotSignedIn:  # The bearer token is meant for something else, such as a proxy that guards the site.
             pass
-        await ctx.load_games()
+        if ctx.runtime.get(PortalCache).is_due:  # Together, so that a page waits only once for a service that hangs.
+            await asyncio.gather(ctx.load_games(), ctx.load_portal())
+        else:
+            await ctx.load_games()
         if ctx.viewer is None and not ctx.accounts_down:
             ctx.offers_sign_up = await ctx.runtime.get(SignUpCache).is_offered(ctx)
         await ctx.load_review_counts()

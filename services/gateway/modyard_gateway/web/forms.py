@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from fastapi import Request
+from starlette.datastructures import UploadFile
 
-from modyard_chassis.problems import Problem
+from modyard_chassis.problems import Invalid, Problem
+from modyard_chassis.web.body_limits import MAX_BODY
 
 _MAX_FIELDS = 5000
 _SCOPE_KEY = "modyard.posted_form"
@@ -59,6 +61,21 @@ async def read_posted_form(request: Request) -> Form:
                 (name, str(value).replace("\r\n", "\n")) for name, value in fields.multi_items()
             ]
     return Form(request.scope[_SCOPE_KEY])
+
+
+async def read_posted_picture(request: Request, name: str) -> bytes:
+    """Read a form whose only field is a small picture. `name` is both the field and the word for it."""
+    try:
+        async with request.form(max_files=1, max_fields=1) as fields:
+            picture = await file.read() if isinstance(file := fields.get(name), UploadFile) else b""
+    except Problem as problem:
+        if problem.status != 413:
+            raise
+        detail = f"A {name} can have at most {MAX_BODY >> 20} MiB. Save it as a JPEG, or make it smaller."
+        raise Invalid("body_too_large", detail, field=name) from None
+    if not picture:
+        raise Invalid("invalid_input", "Choose an image.", field=name)
+    return picture
 
 
 def get_form_to_resubmit(request: Request) -> Form | None:

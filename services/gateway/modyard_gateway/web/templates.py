@@ -19,7 +19,7 @@ from modyard_gateway.design.logo import get_logo_filename
 from modyard_gateway.design.version_ranges import version_ranges
 from modyard_gateway.settings import GatewaySettings
 from modyard_gateway.web import policy
-from modyard_gateway.web.assets import Assets
+from modyard_gateway.web.assets import UPLOADED_LOGO, Assets
 from modyard_gateway.web.direction_controls import remove_from_markup
 from modyard_gateway.web.reduced_motion import add_stills
 from modyard_gateway.web.urls import build_url, quote_segment
@@ -60,7 +60,7 @@ class Templates:
             public_url=settings.public_url,
             passkey_origin=find_passkey_origin(settings.public_url),
             store_enabled=settings.store,
-            logo=assets.url(get_logo_filename(settings)),
+            logo=assets.url(UPLOADED_LOGO if UPLOADED_LOGO in assets.files else get_logo_filename(settings)),
             static=assets.url,
             icon=icon,
             build_url=build_url,

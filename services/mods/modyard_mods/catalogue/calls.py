@@ -6,7 +6,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.runtime import Runtime
 from modyard_contracts.accounts import UserRef
 from modyard_contracts.base import Snapshot, SnapshotRequest
-from modyard_contracts.mods import ModState, OwnedMods, StorageUsed
+from modyard_contracts.mods import ModState, ModTitle, ModTitles, ModTitlesRequest, OwnedMods, StorageUsed
 from modyard_mods import policy
 from modyard_mods.access import matches_reference
 from modyard_mods.tables import File, Mod
@@ -43,3 +43,11 @@ async def list_owned_mods(runtime: Runtime, owner: UserRef) -> OwnedMods:
             select(Mod.slug, Mod.id).where(policy.authored_by(owner.user_id), ~Mod.archived)
         )
     return OwnedMods(by_slug={row.slug: row.id for row in rows})
+
+
+async def get_titles(runtime: Runtime, request: ModTitlesRequest) -> ModTitles:
+    query = select(Mod.id, Mod.slug, Mod.title, Mod.owner_name.label("author"), Mod.public)
+    async with runtime.db.connect() as connection:
+        rows = await connection.execute(query.where(Mod.id.in_(request.ids), ~Mod.archived))
+    found = {row.id: ModTitle(**row._asdict()) for row in rows if row.public or request.include_hidden}
+    return ModTitles(items=tuple(found[each] for each in request.ids if each in found)[: request.limit])

@@ -1,4 +1,4 @@
-"""A game's cover. It is always recoded, so the portal never serves the bytes that were sent."""
+"""A game's cover and the portal's logo. Both are recoded, so the bytes that were sent are never served."""
 
 import io
 
@@ -10,6 +10,10 @@ _STORED_SIZE = 1280, 720
 
 
 def recode_cover(content: bytes) -> bytes:
+    return recode_picture(content, "cover", _STORED_SIZE)
+
+
+def recode_picture(content: bytes, noun: str, size: tuple[int, int], *, lossless: bool = False) -> bytes:
     # Only this rare request needs Pillow, so the service starts without it.
     from PIL import Image, ImageOps
 
@@ -18,11 +22,13 @@ def recode_cover(content: bytes) -> bytes:
         with Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "WEBP", "GIF")) as image:
             if image.width * image.height > _MAX_PIXELS:
                 raise Image.DecompressionBombError
-            cover = (ImageOps.exif_transpose(image) or image).convert("RGBA")
-        cover.thumbnail(_STORED_SIZE)
-        cover.save(output, "WEBP", quality=85)
+            picture = (ImageOps.exif_transpose(image) or image).convert("RGBA")
+        picture.thumbnail(size)
+        picture.save(output, "WEBP", quality=85, lossless=lossless)
     except Image.DecompressionBombError:
-        raise Invalid("cover_too_large", "A cover can have 4096×4096 pixels. Scale it down.") from None
+        raise Invalid(f"{noun}_too_large", f"A {noun} can have 4096×4096 pixels. Scale it down.") from None
     except (OSError, ValueError, SyntaxError):
-        raise Invalid("cover_unreadable", "This is not a whole PNG, JPEG, WebP or GIF. Choose another file.") from None
+        raise Invalid(
+            f"{noun}_unreadable", "This is not a whole PNG, JPEG, WebP or GIF. Choose another file."
+        ) from None
     return output.getvalue()

@@ -2,21 +2,27 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
+from modyard_chassis.database.engine import Transaction
 from modyard_chassis.web.dependencies import Admin, RuntimeDep
 from modyard_chassis.web.pagination import Page
+from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_contracts.mods import DEFAULT_GAME
 from modyard_mods.games.access import lock_game
 from modyard_mods.labels import rules
+from modyard_mods.labels.pasted_lists import add_pasted_list
 from modyard_mods.labels.queries import list_labels, load_with_count
 from modyard_mods.labels.schemas import (
     GameSlug,
+    GameVersionList,
     GameVersionName,
     GameVersionView,
     LabelFilters,
+    ListReport,
     NewGameVersion,
     NewTag,
     TagChange,
+    TagList,
     TagView,
 )
 from modyard_mods.labels.tables import Label, LabelKind
@@ -46,6 +52,16 @@ async def create_tag(runtime: RuntimeDep, admin: Admin, new: NewTag) -> TagView:
         )
         audit_log.log_action(transaction, ActionTaken.by(admin, "tag.added", _in_game(tag.name, tag.game)))
         return TagView.model_validate(await load_with_count(transaction, tag))
+
+
+@router.post("/tags/bulk")
+async def create_tags_from_list(runtime: RuntimeDep, admin: Admin, pasted: TagList) -> ListReport:
+    """Add the tags in a pasted text. Duplicates and bad entries are reported, and the rest is added."""
+    async with runtime.db.write() as transaction:
+        game = pasted.game or None
+        report = await add_pasted_list(transaction, LabelKind.TAG, pasted.text, game, pasted.group or None)
+        _log_additions(transaction, admin, "tag.added", report, game)
+        return report
 
 
 @router.patch("/tags/{name:path}")
@@ -99,6 +115,16 @@ async def create_game_version(runtime: RuntimeDep, admin: Admin, new: NewGameVer
         return GameVersionView.model_validate(await load_with_count(session, version))
 
 
+@router.post("/game-versions/bulk")
+async def create_game_versions_from_list(runtime: RuntimeDep, admin: Admin, pasted: GameVersionList) -> ListReport:
+    """Add the game versions in a pasted text. Duplicates and bad entries are reported, and the rest is added."""
+    async with runtime.db.write() as transaction:
+        report = await add_pasted_list(transaction, LabelKind.GAME_VERSION, pasted.text, pasted.game or DEFAULT_GAME)
+        _log_additions(transaction, admin, "game-version.added", report, pasted.game)
+    await refresh_stale_mods(runtime)
+    return report
+
+
 @router.patch("/game-versions/{name:path}")
 async def rename_game_version(
     runtime: RuntimeDep, admin: Admin, name: str, change: GameVersionName, game: OwningGame = ""
@@ -120,6 +146,14 @@ async def delete_game_version(runtime: RuntimeDep, admin: Admin, name: str, game
     async with runtime.db.write() as transaction:
         await rules.remove_label(transaction, await rules.lock_label(transaction, LabelKind.GAME_VERSION, game, name))
         audit_log.log_action(transaction, ActionTaken.by(admin, "game-version.deleted", _in_game(name, game)))
+
+
+def _log_additions(
+    transaction: Transaction, admin: Identity, action: str, report: ListReport, game: str | None
+) -> None:
+    if names := report.added:
+        subject, detail = (names[0], "") if len(names) == 1 else (f"{len(names):,} from a list", ", ".join(names))
+        audit_log.log_action(transaction, ActionTaken.by(admin, action, _in_game(subject, game), detail))
 
 
 def _in_game(name: str, game: str | None) -> str:

@@ -58,3 +58,33 @@ class TagChange(BaseModel, extra="forbid"):
 class LabelFilters(Filters):
     game: GameSlug = Field("", description="The labels that this game's mods can have, with counts of its mods.")
     per_page: Annotated[int, Field(ge=1, le=1000)] = 1000
+
+
+_PastedText = Annotated[
+    str, Field(max_length=100_000, description="Up to 1,000 names, separated by line breaks, commas or semicolons.")
+]
+
+
+class GameVersionList(BaseModel, extra="forbid"):
+    text: _PastedText
+    game: GameSlug | None = Field(None, description="Without it, the default game.")
+
+
+class TagList(BaseModel, extra="forbid"):
+    text: _PastedText
+    game: GameSlug | None = Field(None, description="Without it, all games share the tags.")
+    group: Group | None = None
+
+
+class SkippedEntry(BaseModel):
+    line: int
+    text: str
+    reason: str
+
+
+class ListReport(BaseModel):
+    """Every entry of a pasted list is in one of these."""
+
+    added: list[str]
+    duplicates: list[SkippedEntry]
+    rejected: list[SkippedEntry]

@@ -4,19 +4,16 @@ import re
 from typing import Any
 
 from fastapi import Response
-from starlette.datastructures import UploadFile
 
-from modyard_chassis.problems import Invalid, Problem
-from modyard_chassis.web.body_limits import MAX_BODY
 from modyard_formats.profiles import PROFILES
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
-from modyard_gateway.web.forms import Form, catch_form_errors
+from modyard_gateway.web.forms import Form, catch_form_errors, read_posted_picture
 from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
 
 _CUSTOM = "custom"
-_PROFILE_LABELS = {**{name: profile.title for name, profile in PROFILES.items()}, _CUSTOM: "A game of your own"}
+PROFILE_LABELS = {**{name: profile.title for name, profile in PROFILES.items()}, _CUSTOM: "A game of your own"}
 _RULE_LISTS = ("extensions", "supplied")
 _FIELDS = ("slug", "name", "profile", "game_versions", "loaders", "tags", *_RULE_LISTS, "folder", "install")
 
@@ -30,13 +27,19 @@ async def games_admin_page(ctx: SignedInContextDep) -> Response:
 
 @router.post("/admin/games")
 async def add_game_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
+    if game := await add_game(ctx, form):
+        return ctx.redirect(f"/admin/games/{game['slug']}?done=added")
+    return await _render_list(ctx, form)
+
+
+async def add_game(ctx: PageContext, form: Form) -> Any:
+    """Return the new game, or None if the form has errors."""
     body = {**form.pick("slug", "name", "profile"), **_read_rules(form, form.value("profile"))}
     body |= {name: _split_lines(form.value(name)) for name in ("game_versions", "tags")}
     with catch_form_errors(form, *_FIELDS):
         # An empty list is left out, so that the game starts with its profile's.
-        game = await ctx.send("POST", "/api/v1/games", {name: value for name, value in body.items() if value != []})
-        return ctx.redirect(f"/admin/games/{game['slug']}?done=added")
-    return await _render_list(ctx, form)
+        return await ctx.send("POST", "/api/v1/games", {name: value for name, value in body.items() if value != []})
+    return None
 
 
 @router.page("/admin/games/{slug}")
@@ -58,7 +61,7 @@ async def edit_game_from_page(ctx: SignedInContextDep, form: FormDep, slug: str)
 async def set_cover_from_page(ctx: SignedInContextDep, slug: str) -> Response:
     cover_form = Form()
     with catch_form_errors(cover_form, "cover"):
-        image = await _read_cover(ctx)
+        image = await read_posted_picture(ctx.request, "cover")
         await ctx.send("PUT", f"{_api_path(slug)}/cover", image, headers={"content-type": "application/octet-stream"})
         return ctx.redirect(f"/admin/games/{quote_segment(slug)}?done=cover-saved")
     return await _render_game(ctx, slug, cover_form=cover_form)
@@ -124,23 +127,9 @@ def _fill_form(game: dict[str, Any]) -> Form:
     return Form({"name": game["name"], "profile": game["profile"], **install, **texts})
 
 
-async def _read_cover(ctx: PageContext) -> bytes:
-    try:
-        async with ctx.request.form(max_files=1, max_fields=1) as fields:
-            image = await cover.read() if isinstance(cover := fields.get("cover"), UploadFile) else b""
-    except Problem as problem:
-        if problem.status != 413:
-            raise
-        detail = f"A cover can have at most {MAX_BODY >> 20} MiB. Save it as a JPEG, or make it smaller."
-        raise Invalid("body_too_large", detail, field="cover") from None
-    if not image:
-        raise Invalid("invalid_input", "Choose an image.", field="cover")
-    return image
-
-
 async def _render_list(ctx: PageContext, form: Form) -> Response:
     await ctx.load_games(fresh=True)
-    return ctx.render("admin/games.html", status=form.status, form=form, profile_labels=_PROFILE_LABELS)
+    return ctx.render("admin/games.html", status=form.status, form=form, profile_labels=PROFILE_LABELS)
 
 
 async def _render_game(
@@ -153,7 +142,7 @@ async def _render_game(
         status=max(form.status, cover_form.status),
         game=game,
         profile=PROFILES.get(game["profile"]),
-        profile_labels=_PROFILE_LABELS,
+        profile_labels=PROFILE_LABELS,
         form=form,
         cover_form=cover_form,
     )

@@ -18,6 +18,7 @@ from modyard_gateway.pages.admin import (
     upload_types,
     users,
 )
+from modyard_gateway.pages.portal import appearance, page_editor, setup_guide
 from modyard_gateway.pages.store.dependencies import REQUIRE_STORE
 from modyard_gateway.web.dependencies import SignedInContextDep
 from modyard_gateway.web.router import PageRouter
@@ -35,6 +36,9 @@ for section in (
     cleanups.router,
     invitations.router,
     settings.router,
+    appearance.router,
+    page_editor.router,
+    setup_guide.router,
     mods.router,
     games.router,
     archive.router,

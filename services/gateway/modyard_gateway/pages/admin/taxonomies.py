@@ -70,6 +70,14 @@ def build_router(taxonomy: Taxonomy) -> PageRouter:
             return ctx.redirect(build_url(taxonomy.path, game=form.value("game") or game, done="added"))
         return await _render_list(ctx, taxonomy, game, form, "")
 
+    @router.post(f"{taxonomy.path}/list")
+    async def add_pasted_terms_from_page(ctx: SignedInContextDep, form: FormDep, game: str = "") -> Response:
+        report = None
+        with catch_form_errors(form, "text"):
+            report = await ctx.send("POST", f"{taxonomy.api_path}/bulk", {"game": game, **form.pick("text")})
+            form.set_value("text", "\n".join(entry["text"] for entry in report["rejected"]))
+        return await _render_list(ctx, taxonomy, game, Form({"game": game}), "", list_form=form, report=report)
+
     @router.page(f"{taxonomy.path}/edit")
     async def term_page(ctx: SignedInContextDep, name: str = "", game: str = "") -> Response:
         term = await _find_term(ctx, taxonomy, name, game)
@@ -102,7 +110,16 @@ def _read_term(form: Form, taxonomy: Taxonomy) -> dict[str, str]:
     return form.pick(*(field for field in taxonomy.fields if field != "game" or form.values("game")))
 
 
-async def _render_list(ctx: PageContext, taxonomy: Taxonomy, game: str, form: Form, page: str) -> Response:
+async def _render_list(
+    ctx: PageContext,
+    taxonomy: Taxonomy,
+    game: str,
+    form: Form,
+    page: str,
+    *,
+    list_form: Form | None = None,
+    report: Any = None,
+) -> Response:
     await ctx.load_games(fresh=True)
     if game:
         game = (await ctx.get_game(game))["slug"]
@@ -110,7 +127,9 @@ async def _render_list(ctx: PageContext, taxonomy: Taxonomy, game: str, form: Fo
         is_default_listed = any(each["default"] for each in ctx.games.listed)
         game = DEFAULT_GAME if is_default_listed else ctx.games.listed[0]["slug"]
     results = await get_page(ctx, taxonomy.api_path, {"game": game}, page, PER_PAGE)
-    return ctx.render("admin/terms.html", status=form.status, taxonomy=taxonomy, game=game, form=form, results=results)
+    list_form = list_form or Form()
+    context = {"taxonomy": taxonomy, "game": game, "results": results, "list_form": list_form, "report": report}
+    return ctx.render("admin/terms.html", status=max(form.status, list_form.status), form=form, **context)
 
 
 async def _find_term(ctx: PageContext, taxonomy: Taxonomy, name: str, game: str) -> Any:

@@ -39,12 +39,14 @@ async def mod_downloads_page(ctx: SignedInContextDep, mod_id: str, days: str = "
 @router.page("/statistics")
 async def statistics_page(ctx: ContextDep, days: str = "") -> Response:
     days, period = _parse_period(days)
-    totals, report = await asyncio.gather(
-        ctx.get("/api/v1/statistics"), _get_report_if_available(ctx, "/api/v1/statistics/downloads", period)
+    totals, report, top = await asyncio.gather(
+        ctx.get("/api/v1/statistics"),
+        _get_report_if_available(ctx, "/api/v1/statistics/downloads", period),
+        ctx.get_optional("/api/v1/statistics/top-mods", period, timeout=5),
     )
     chart = report and layout_chart(report, build_total_series(report))
     return ctx.render(
-        "analytics/statistics.html", totals=totals, report=report, chart=chart, periods=PERIODS, days=days
+        "analytics/statistics.html", totals=totals, report=report, top=top, chart=chart, periods=PERIODS, days=days
     )
 
 

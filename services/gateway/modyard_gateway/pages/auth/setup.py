@@ -27,4 +27,10 @@ async def set_up_from_page(ctx: ContextDep, form: FormDep) -> Response:
         await ctx.send("POST", _API_PATH, {**form.pick("key", "username", "password"), **sign_up})
     except Problem as problem:
         return await render_auth_form(ctx, "setup.html", form, problem, choices=await ctx.get(_API_PATH))
-    return ctx.redirect("/mod-management")
+    # This form is the guide's step for sign-up. If the guide cannot be reached now, the home page offers it later.
+    steps = {"sign-up": "done" if sign_up["sign_up"] else "open"}
+    try:
+        await ctx.send("PATCH", "/api/v1/portal/setup-guide", {"steps": steps}, headers=ctx.new_session_headers)
+    except Problem:
+        return ctx.redirect("/")
+    return ctx.redirect("/admin/setup")

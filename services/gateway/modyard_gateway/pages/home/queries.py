@@ -16,3 +16,10 @@ async def get_sections(ctx: PageContext, game: str | None = None) -> dict[str, A
         for sort, size in _SECTION_SIZES.items()
     )
     return dict(zip(_SECTION_SIZES, await asyncio.gather(*requests), strict=True))
+
+
+async def get_featured_mods(ctx: PageContext) -> Any:
+    """These are not cached with the portal's other settings, so that a mod which is hidden disappears at once."""
+    if not ctx.portal["has_featured_mods"]:
+        return []
+    return (await ctx.get_public("/api/v1/portal/featured-mods"))["items"]
