@@ -29,10 +29,18 @@ def test_every_way_of_writing_a_list_gives_the_same_names(text):
     assert [(entry.text, entry.reason) for entry in entries] == [("1.9", ""), ("1.10", ""), ("22w14a", "")]
 
 
-@pytest.mark.parametrize("line", ["Version", "1,20", "1.20\tJune 2023", "x" * 65, "\u200b", "a\0b", ".."])
+@pytest.mark.parametrize(
+    "line", ["Version", "sep=;", "```csv", '"1.20', "1,20", "1.20\tJune 2023", "x" * 65, "\u200b", "a\0b", ".."]
+)
 def test_a_bad_or_ambiguous_line_is_reported_as_it_was_typed(line):
     bad, good = parse_list(f"\n{line}\n1.21", LabelKind.GAME_VERSION)
     assert (bad.line, bad.text, bool(bad.reason), good.text, good.reason) == (2, line, True, "1.21", "")
+
+
+def test_the_other_columns_of_a_table_never_become_names():
+    entries = parse_list("sep=,\nTag,Remarks\nMaps,checked\nTools,", LabelKind.TAG)
+    assert [entry.text for entry in entries if not entry.reason] == ["Tools"]
+    assert [entry.line for entry in entries if entry.reason] == [1, 2, 3]
 
 
 @pytest.mark.parametrize("text", [" \n,", "a\n" * 1001, "a," * 1001], ids=["empty", "lines", "commas"])

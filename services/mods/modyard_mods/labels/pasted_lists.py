@@ -60,27 +60,35 @@ def parse_list(text: str, kind: LabelKind) -> list[SkippedEntry]:
     numbered = enumerate(text.replace("\ufeff", "").splitlines(), 1)
     lines = [(number, _BULLET.sub("", line.strip())) for number, line in numbered if line.strip()]
     entries: list[SkippedEntry] = []
+    has_names = is_table = False
     for number, line in lines:
-        if reason := _find_ambiguity(line, kind, is_first=not entries, is_alone=len(lines) == 1):
+        cells = list(_split_line(line))
+        is_heading = len(lines) > 1 and not has_names and any(map(_HEADING.fullmatch, cells[:1]))
+        # Commas separate columns, and not names, only under a row of headings.
+        is_table = is_table or (is_heading and len(cells) > 1)
+        has_columns = len(lines) > 1 and len(cells) > 1 and (is_table or "\t" in line)
+        if reason := _find_ambiguity(line, kind, is_heading=is_heading, has_columns=has_columns):
             entries.append(SkippedEntry(line=number, text=line, reason=reason))
             continue
-        for cell in _split_line(line):
-            entries.append(_check_name(number, cell))
-            if len(entries) > MAX_ENTRIES:
-                break
+        has_names = has_names or bool(cells)
+        entries += [_check_name(number, cell) for cell in cells[: MAX_ENTRIES + 1]]
+        if len(entries) > MAX_ENTRIES:
+            break
     if not 0 < len(entries) <= MAX_ENTRIES:
         raise Invalid("invalid_input", f"Paste between 1 and {MAX_ENTRIES:,} names at a time.", field="text")
     return entries
 
 
-def _find_ambiguity(line: str, kind: LabelKind, *, is_first: bool, is_alone: bool) -> str:
+def _find_ambiguity(line: str, kind: LabelKind, *, is_heading: bool, has_columns: bool) -> str:
     if kind is LabelKind.GAME_VERSION and _DECIMAL_COMMA.fullmatch(line):
         return "This may be one version with a decimal comma. Write it with a dot, or put two versions on two lines."
-    if is_alone:
-        return ""
-    if "\t" in line:
+    if line.startswith(("```", "# ")):
+        return "This looks like a comment, or like Markdown around the list."
+    if line.count('"') % 2 and '"' in (line[0], line[-1]):
+        return "A quotation mark is not closed on this line. A name cannot have a line break."
+    if has_columns:
         return "This row has several columns. Copy only the column of names."
-    if is_first and _HEADING.fullmatch(line.strip('",; ')):
+    if is_heading:
         return "This looks like the column's heading. If it is a name, add it on its own."
     return ""
 
