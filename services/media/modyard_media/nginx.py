@@ -1,6 +1,7 @@
 """The nginx configuration that serves the public cache, and passes all other image requests to this service."""
 
 from modyard_chassis.service import NginxSnippets
+from modyard_media.avatars import AVATAR_PATH
 from modyard_media.settings import MediaSettings
 
 CACHE_FOREVER = "public, max-age=31536000, immutable"
@@ -36,6 +37,11 @@ location ~ "^(?<modyard_image_folder>/mod-image/[\\w.-]+/)(?<modyard_image_file>
 }}
 location /mod-image/ {{
     proxy_pass http://modyard_media;
+}}
+location = {AVATAR_PATH} {{
+    proxy_pass http://modyard_media;
+    client_max_body_size 0;  # The service applies the limit, and names it in its answer.
+    proxy_request_buffering off;
 }}
 location @media {{
     proxy_pass http://modyard_media;
