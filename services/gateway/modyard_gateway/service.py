@@ -37,6 +37,7 @@ from modyard_gateway.pages.mod_page.mod_dependencies import router as mod_depend
 from modyard_gateway.pages.mod_page.moderation import router as moderation
 from modyard_gateway.pages.mod_page.permalink import router as permalink
 from modyard_gateway.pages.mod_page.routes import router as mod_page
+from modyard_gateway.pages.mod_page.versions import router as mod_versions
 from modyard_gateway.pages.my_mods.archive import router as my_archive
 from modyard_gateway.pages.my_mods.routes import router as my_mods
 from modyard_gateway.pages.portal.routes import router as portal
@@ -98,6 +99,7 @@ service = Service(
         analytics,
         file_contents,
         file_rename,
+        mod_versions,
         mod_dependencies,
         moderation,
         comments,

@@ -1,5 +1,5 @@
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
@@ -42,9 +42,16 @@ async def list_mods(request: Request, filters: Annotated[ModFilters, Query()]) -
 
 
 @router.get("/{mod}", response_model=ModView)
-async def get_mod(request: Request, mod: str) -> Response:
+async def get_mod(
+    request: Request,
+    mod: str,
+    names: Annotated[
+        Literal["default", "all"], Query(description="The releases that `named_mods` and `supplied_names` cover.")
+    ] = "default",
+) -> Response:
     """Get one mod by its UUID or its slug."""
-    return await build_mod_response(get_runtime(request), mod, await get_viewer_if_available(request))
+    viewer = await get_viewer_if_available(request)
+    return await build_mod_response(get_runtime(request), mod, viewer, all_names=names == "all")
 
 
 @statistics_router.get("/statistics")

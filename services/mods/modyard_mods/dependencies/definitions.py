@@ -70,6 +70,10 @@ class DefinitionIndex:
         by_slug = self.by_slug.get(key)
         return self.by_id.get(key) or (by_slug if by_slug and by_slug["game"] == self.game else None)
 
+    def find_holder(self, name: str) -> Any:
+        """Return the mod that a page links the name to. In the default game, a provided name belongs to nobody."""
+        return self.get(name) if self.game == DEFAULT_GAME else next(iter(self.get_with_providers(name)), None)
+
     def get_with_providers(self, name: str) -> list[Any]:
         mods = (*filter(None, [self.get(name)]), *self.providers.get(name.lower(), ()))
         return list({mod["id"]: mod for mod in mods}.values())

@@ -9,6 +9,7 @@ from fastapi import Response
 
 from modyard_chassis.problems import Invalid, Problem, Unavailable
 from modyard_gateway.pages.comments.routes import get_post
+from modyard_gateway.pages.mod_page.header import read_choice
 from modyard_gateway.web.context import PageContext
 from modyard_gateway.web.dependencies import ContextDep, FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form
@@ -44,13 +45,14 @@ async def review_from_page(ctx: ContextDep, form: FormDep, slug: str) -> Respons
 @router.post("/mods/{slug}/discussion")
 async def change_discussion_from_page(ctx: ContextDep, form: FormDep, slug: str) -> Response:
     mod = f"/mods/{quote_segment(slug)}"
+    tab = build_url(f"{mod}/comments", read_choice(ctx).query)
     if ctx.viewer:
         edit = {name: form.value(name) or None for name in ("comments_enabled", "pinned") if form.values(name)}
         await ctx.send("PATCH", f"/api/v1{mod}/discussion", edit)
-        return ctx.redirect(f"{mod}/comments")
+        return ctx.redirect(tab)
     if ctx.accounts_down:
         raise Unavailable("accounts service")
-    return ctx.redirect(build_url("/sign-in", next=f"{mod}/comments"))
+    return ctx.redirect(build_url("/sign-in", next=tab))
 
 
 async def _render_action_page(ctx: PageContext, slug: str, kind: str, post_id: str, act: str) -> Response:
@@ -101,9 +103,11 @@ async def _submit(ctx: PageContext, form: Form, slug: str, kind: str, post_id: s
         if problem.status != 401:
             response.headers.update(problem.headers)
         return response
+    query = read_choice(ctx).query
     if act in ("write", "reply", "edit"):
-        return ctx.redirect(f"{tab_path if act == 'write' else saved_post['url']}#post-{saved_post['id']}")
-    return ctx.redirect(build_url(tab_path, done=act))
+        page = build_url(tab_path if act == "write" else saved_post["url"], query)
+        return ctx.redirect(f"{page}#post-{saved_post['id']}")
+    return ctx.redirect(build_url(tab_path, query, done=act))
 
 
 def _get_field_names(kind: str, act: str) -> tuple[str, ...]:
@@ -132,13 +136,14 @@ def _require_known_action(kind: str, act: str) -> None:
 
 
 def _render_form(ctx: PageContext, form: Form, slug: str, kind: str, act: str, post: Any) -> Response:
-    tab_path = f"/mods/{quote_segment(slug)}/{kind}s"
+    query = read_choice(ctx).query
     context = {
         "form": form,
         "kind": kind,
         "act": act,
         "post": post,
         "categories": REPORT_CATEGORIES,
-        "return_to": tab_path,
+        "query": query,
+        "return_to": build_url(f"/mods/{quote_segment(slug)}/{kind}s", query),
     }
     return ctx.render("comments/post_form.html", status=form.status, **context)

@@ -1,1 +1,1 @@
-"""A mod's public page and the pages below it: releases, downloads, file contents, dependencies and reports."""
+"""A mod's tabs and the pages below them: downloads, file contents, dependents and reports."""

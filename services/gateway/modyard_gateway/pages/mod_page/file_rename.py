@@ -22,7 +22,7 @@ async def rename_file_from_page(ctx: SignedInContextDep, slug: str, file_id: str
     page = f"/mods/{quote_segment(slug)}/files/{quote_segment(file_id)}"
     with catch_form_errors(form, "name"):
         await ctx.send("POST", f"/api/v1{page}/rename", form.pick("name"))
-        return ctx.redirect(f"/mods/{quote_segment(slug)}#files" if form.value("opaque") else page)
+        return ctx.redirect(f"/mods/{quote_segment(slug)}/releases#files" if form.value("opaque") else page)
     return await _render_page(ctx, slug, file_id, form)
 
 

@@ -1,13 +1,19 @@
 """A mod's dependencies, the mods that depend on it, and the page that downloads it with its dependencies."""
 
-import shlex
+from dataclasses import replace
 from typing import Any
 
 from fastapi import Response
 
-from modyard_contracts.mods import DEFAULT_GAME
 from modyard_contracts.requirements import Alternative, parse
-from modyard_gateway.web.context import PageContext
+from modyard_gateway.pages.mod_page.header import (
+    build_install_arguments,
+    build_offer,
+    get_mod,
+    get_only_loader,
+    read_choice,
+    render_tab,
+)
 from modyard_gateway.web.dependencies import ContextDep
 from modyard_gateway.web.forms import Form
 from modyard_gateway.web.pagination import get_page
@@ -25,40 +31,32 @@ _BOUND_LABELS = {"": "{}", ">=": "{} or later", ">": "after {}", "<=": "up to {}
 router = PageRouter()
 
 
-def build_dependency_lists(mod: dict[str, Any]) -> list[tuple[str, list[Any]]]:
-    """Return the default release's dependency lists with their headings. Each entry is a list of alternatives."""
-    release = next((each for each in mod["releases"] if each["version"] == mod["default_version"]), None)
-    mods_by_name = {name: each for each in mod["named_mods"] for name in each["names"]}
-    supplied = set(mod["supplied_names"])
+class DependencyLists:
+    """Describes the lists of a mod's releases, with the mods that their names lead to."""
 
-    def describe(alternative: Alternative) -> dict[str, Any]:
+    def __init__(self, mod: dict[str, Any]) -> None:
+        self._mods_by_name = {name: each for each in mod["named_mods"] for name in each["names"]}
+        self._supplied = set(mod["supplied_names"])
+
+    def describe(self, release: dict[str, Any], *keys: str) -> list[tuple[str, list[Any]]]:
+        """Return these lists, or all, with their headings. Each entry is a list of alternatives."""
+        return [
+            (_HEADINGS[key], [list(map(self._describe_alternative, parse(entry))) for entry in release[key]])
+            for key in keys or _HEADINGS
+            if release[key]
+        ]
+
+    def _describe_alternative(self, alternative: Alternative) -> dict[str, Any]:
         versions = ", ".join(_BOUND_LABELS[bound.operator].format(bound.version) for bound in alternative.bounds)
         name = alternative.name.lower()
-        provider = None if name in supplied else mods_by_name.get(name)
-        return {"name": alternative.name, "mod": provider, "versions": versions, "supplied": name in supplied}
-
-    return [
-        (heading, [[describe(alternative) for alternative in parse(entry)] for entry in release[name]])
-        for name, heading in _HEADINGS.items()
-        if release and release[name]
-    ]
+        provider = None if name in self._supplied else self._mods_by_name.get(name)
+        return {"name": alternative.name, "mod": provider, "versions": versions, "supplied": name in self._supplied}
 
 
-def build_install_arguments(
-    ctx: PageContext, mod: dict[str, Any], element: str, *, game_version: str = "", loader: str = ""
-) -> str:
-    """Return what follows `mody install`. It names the element id, because a fork may share the native id."""
-    options = {
-        "--for": mod["game"] if ctx.games.several and mod["game"] != DEFAULT_GAME else "",
-        "--game-version": game_version,
-        "--loader": loader,
-    }
-    return shlex.join([element, *(word for option in options.items() if option[1] for word in option)])
-
-
-def get_only_loader(release: dict[str, Any] | None) -> str:
-    """Return the loader that a player of this release must have, or "" if there is a choice."""
-    return str(release["loaders"][0]) if release and len(release["loaders"]) == 1 else ""
+@router.page("/mods/{slug}/dependencies")
+async def dependencies_page(ctx: ContextDep, slug: str) -> Response:
+    mod = await get_mod(ctx, slug, all_names=bool(read_choice(ctx)))
+    return await render_tab(ctx, "mod_page/dependencies_tab.html", mod, lists=DependencyLists(mod))
 
 
 @router.page("/mods/{slug}/dependents")
@@ -69,30 +67,25 @@ async def dependents_page(ctx: ContextDep, slug: str, page: str = "") -> Respons
 
 
 @router.page("/mods/{slug}/with-dependencies")
-async def with_dependencies_page(
-    ctx: ContextDep, slug: str, version: str = "", game_version: str = "", loader: str | None = None
-) -> Response:
-    mod = await ctx.get_public(f"/api/v1/mods/{quote_segment(slug)}")
-    release = next((each for each in mod["releases"] if each["version"] == (version or mod["default_version"])), None)
-    loader = get_only_loader(release) if loader is None else loader
-    query = {"version": version, "game_version": game_version, "loader": loader}
-    closure = await ctx.get_public(f"/api/v1/mods/{mod['id']}/closure", query)
-    element = closure["items"][0]["element"] if version else mod["element_id"]
+async def with_dependencies_page(ctx: ContextDep, slug: str, version: str = "") -> Response:
+    mod, choice = await get_mod(ctx, slug), read_choice(ctx)
+    offer = build_offer(mod, choice)
+    named = [each for each in offer.releases if version in (each["version"], *each["earlier_versions"])]
+    release = next(iter(named), None) if version else offer.release
+    # An empty loader in the address means "Any". Without one, the dependencies must run on the release's loader.
+    target = choice if "loader" in ctx.request.query_params else replace(choice, loader=get_only_loader(release))
+    closure = None
+    if version or release or not choice:  # Otherwise nothing fits, and the API would fall back to another release.
+        root = version or (release["version"] if choice else "")
+        closure = await ctx.get_public(f"/api/v1/mods/{mod['id']}/closure", {"version": root, **target.query})
+    pinned = release["version"] if version and release else offer.pinned_version
+    game = await ctx.get_game(mod["game"])
     return ctx.render(
         "mod_page/with_dependencies.html",
         mod=mod,
+        choice=choice,
         closure=closure,
-        form=Form(query),
-        choices=_list_choices([release] if version and release else mod["releases"]),
-        install_arguments=build_install_arguments(ctx, mod, element, game_version=game_version, loader=loader),
+        form=Form({"version": version, **target.query}),
+        options=target.list_options(named or offer.releases, game["game_versions"]),
+        install_arguments=build_install_arguments(ctx, mod, pinned, target.game_version, target.loader),
     )
-
-
-def _list_choices(releases: list[Any]) -> dict[str, dict[str, str]]:
-    """Return the options of the game version and of the loader, where the releases leave a choice."""
-    choices = {}
-    for field, key in (("game_version", "game_versions"), ("loader", "loaders")):
-        names = {name: name for release in releases for name in release[key]}
-        if len(names) > 1:
-            choices[field] = {"": "Any", **names}
-    return choices

@@ -16,21 +16,20 @@ def get_releases(mod: dict[str, Any]) -> list[Any]:
     return sorted(releases, key=lambda release: release["version"] != mod["default_version"])
 
 
-def get_primary_file(mod: dict[str, Any], releases: list[Any]) -> Any:
-    """Return the file behind the main Download button. On a public mod it is an approved file, whoever looks."""
-    files = (file for release in releases for file in release["files"])
-    return next((file for file in files if file["review"] == "approved" or mod["status"] != "public"), None)
+def get_offered_releases(mod: dict[str, Any]) -> list[Any]:
+    """Like `get_releases`. On a public mod it has only the approved files, so that an author gets what players get."""
+    if mod["status"] != "public":
+        return get_releases(mod)
+    return get_releases({**mod, "files": [file for file in mod["files"] if file["review"] == "approved"]})
 
 
-def find_file(mod: dict[str, Any], name: str, version: str, file_id: str) -> Any:
+def find_file(releases: list[Any], name: str, version: str, file_id: str) -> Any:
     """Find a file by name and version.
 
     A file in review can have the same name and version as the approved file that it will replace. The approved file
     wins unless `file_id` names the other.
     """
-    releases = (
-        release for release in get_releases(mod) if version in ("", release["version"], *release["earlier_versions"])
-    )
-    files = (file for release in releases for file in release["files"])
+    named = (release for release in releases if version in ("", release["version"], *release["earlier_versions"]))
+    files = (file for release in named for file in release["files"])
     matches = (file for file in files if name in (file["name"], file["filename"], *file["earlier_names"]))
     return min(matches, key=lambda file: (file["id"] != file_id, file["review"] != "approved"), default=None)

@@ -32,7 +32,7 @@ async function send(value) {
   };
   try {
     const response = await fetch(form.dataset.api, value === "none" ? { method: "DELETE" } : putOptions);
-    if (response.status === 401) location.assign(`/sign-in?${new URLSearchParams({ next: location.pathname })}`);
+    if (response.status === 401) location.assign(`/sign-in?${new URLSearchParams({ next: form.elements.next.value })}`);
     else if (response.ok) showVotes(await response.json());
     else showError((await response.json()).detail);
   } catch {
