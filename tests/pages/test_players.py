@@ -144,9 +144,11 @@ def test_a_vote_is_cast_changed_and_taken_back_without_a_reload(embedded, sample
 
 
 def test_the_download_button_gives_the_default_release(sample_mods, page):
-    page.goto(sample_mods.page)
-    expect(page.locator(".release h3")).to_have_text(["2.0", "1.0"])
-    expect(page.locator(".release").first).to_contain_text(re.compile(f"{sample_mods.game}.*More masts", re.DOTALL))
+    page.goto(f"{sample_mods.page}/releases")
+    expect(page.locator(".version-name")).to_have_text(["2.0", "1.0"])
+    expect(page.locator(".versions tbody").first).to_contain_text(
+        re.compile(f"{sample_mods.game}.*More masts", re.DOTALL)
+    )
     with page.expect_download() as download:
         page.get_by_role("link", name="Download", exact=True).click()
     assert download.value.path().read_bytes() == sample_mods.newest

@@ -33,7 +33,10 @@ def test_markup_in_every_field_shows_as_text_on_every_page(embedded):
         f"/mods?view=table&author={author.username}": ("title",),
         f"/mods?{query}": ("q", "exclude", "game_version", "author"),
         f"/users/{author.username}": ("title", "summary", "tag"),
-        f"/mods/{mod['slug']}": (*release_fields, "summary", "description", "images", "tag"),
+        f"/mods/{mod['slug']}": ("title", "version", "files", "game", "summary", "description", "images", "tag"),
+        f"/mods/{mod['slug']}/changelog": ("title", "version", "changelog", "game"),
+        f"/mods/{mod['slug']}/gallery": ("title", "images"),
+        f"/mods/{mod['slug']}/dependencies?{query}": ("title", "game_version"),
         f"/mods/{mod['slug']}/releases": release_fields,
     }
     for path, fields in shown.items():
@@ -59,7 +62,7 @@ def test_older_releases_are_on_a_page_of_their_own(embedded):
     succeeded(author.edit(mod, files={"add": add}, published=True, default_version="1.0"))
 
     def versions(path):
-        return re.findall(r'<h3 dir="auto">(.*?)</h3>', visitor.get(f"/mods/{mod['slug']}{path}").text)
+        return re.findall(r'id="release-(.*?)"', visitor.get(f"/mods/{mod['slug']}{path}").text)
 
     everything = ["1.0", *(f"1.{n}" for n in range(10, 0, -1))]
     assert versions("") == everything[:10]

@@ -71,7 +71,7 @@ def test_a_player_comments_and_reviews_and_an_admin_removes_what_was_reported(em
     follow(page, "Reviews (0)")
     page.get_by_label("4 stars").check()
     submit(page, "Post review", text=MARKUP)
-    shows(page, "3.5")
+    shows(page, "4.0")
 
     sign_in(page, embedded, embedded.admin())
     page.goto(f"{embedded.url}/review/comments")
