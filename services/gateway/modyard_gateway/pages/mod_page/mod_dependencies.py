@@ -76,7 +76,7 @@ async def with_dependencies_page(ctx: ContextDep, slug: str, version: str = "") 
     target = choice if "loader" in ctx.request.query_params else replace(choice, loader=get_only_loader(release))
     closure = None
     if version or release or not choice:  # Otherwise nothing fits, and the API would fall back to another release.
-        root = version or (release["version"] if choice else "")
+        root = version or (release["version"] if choice and release else "")
         closure = await ctx.get_public(f"/api/v1/mods/{mod['id']}/closure", {"version": root, **target.query})
     pinned = release["version"] if version and release else offer.pinned_version
     game = await ctx.get_game(mod["game"])
