@@ -10,12 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import wrk
-from benchmarks.catalogue import loader, query_strings
+from benchmarks.catalogue import loader, query_strings, search_quality
 from benchmarks.catalogue.loader import Entry
-from modyard_chassis.database.engine import Database
 from modyard_cli.stack.ports import LOOPBACK, answers_ok, free_port
-from modyard_mods.catalogue.queries import find_mods
-from modyard_mods.catalogue.schemas import ModFilters
 from modyard_mods.service import service
 from tests.harness import eventually, running_portal
 from tests.harness.in_process import opened_service
@@ -91,39 +88,7 @@ async def _load_and_check_search(portal: Any, entries: Sequence[Entry]) -> tuple
         slugs = await loader.load(postgres, entries)
         await loader.vacuum(postgres.db)
         await loader.copy_tables(postgres.db, sqlite.db)
-        return slugs, await _check_search(postgres.db, sqlite.db, [ModFilters(q=entry["name"]).q for entry in entries])
-
-
-async def _check_search(postgres: Database, sqlite: Database, names: list[str]) -> list[Figure]:
-    rng = random.Random(5)
-    typos = [(name, query_strings.with_typo(name, rng)) for name in names if query_strings.can_have_typo(name)]
-    queries = [*names, *(typed for _, typed in typos)]
-    found, found_in_sqlite = await asyncio.gather(_top_five(postgres, queries), _top_five(sqlite, queries))
-    exact = sum(found[name][:1] == [name] for name in names) / len(names)
-    typo_tolerant = sum(name in found[typed] for name, typed in typos) / len(typos)
-    identical = sum(found[query] == found_in_sqlite[query] for query in found) / len(found)
-    return [
-        Figure("exact name comes first", f"{exact:.2%}", f"{len(names):,} names", None, "99%", exact >= 0.99),
-        Figure(
-            "one typo: in the top five",
-            f"{typo_tolerant:.2%}",
-            f"{len(typos):,} names",
-            None,
-            "90%",
-            typo_tolerant >= 0.9,
-        ),
-        Figure(
-            "SQLite answers as PostgreSQL", f"{identical:.2%}", f"{len(found):,} queries", None, "100%", identical == 1
-        ),
-    ]
-
-
-async def _top_five(database: Database, queries: Sequence[str]) -> Mapping[str, list[str]]:
-    async with database.connect() as connection:
-        return {
-            q: [row.title for row in (await find_mods(connection, ModFilters(q=q, per_page=5), None)).rows]
-            for q in queries
-        }
+        return slugs, await search_quality.measure(postgres.db, sqlite.db, entries)
 
 
 async def _multiply(portal: Any) -> None:

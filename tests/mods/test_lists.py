@@ -1,47 +1,17 @@
 """Search and lists give the same answers on both databases."""
 
-from uuid import uuid4
-
 import pytest
 from sqlalchemy import delete, event, update
 
-from modyard_contracts.accounts import Identity, Scope
 from modyard_contracts.votes import VoteTotalsChanged
 from modyard_mods.archive import lifecycle
 from modyard_mods.catalogue.facets import repair_facet_counts, repair_facets
-from modyard_mods.catalogue.queries import find_mods
-from modyard_mods.catalogue.schemas import ModFilters
 from modyard_mods.catalogue.tables import facet_counts, facets
-from modyard_mods.editing import edits
-from modyard_mods.editing.schemas import Diff, NewMod
 from modyard_mods.labels import rules
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.service import service
 from tests.harness.in_process import deliver, opened_service
-
-ADA, BOB = (Identity(id=uuid4(), username=name, role="member", scopes=set(Scope)) for name in ("Ada", "Bob"))
-
-
-class Catalogue:
-    def __init__(self, runtime):
-        self.runtime = runtime
-
-    async def add(self, title, author=ADA, published=True, **fields):
-        mod_id = await edits.create_mod(self.runtime, author, NewMod(title=title, **fields))
-        await self.edit(mod_id, author, published=published)
-        return mod_id
-
-    async def edit(self, mod_id, author=ADA, **diff):
-        await edits.apply_diff(self.runtime, author, str(mod_id), Diff(**diff), None)
-
-    async def find(self, owner=None, **filters):
-        async with self.runtime.db.connect() as connection:
-            return await find_mods(connection, ModFilters.model_validate(filters), owner)
-
-    async def titles(self, owner=None, **filters):
-        found = await self.find(owner, **filters)
-        assert found.total == len(found.rows)
-        return [row.title for row in found.rows]
+from tests.mods.catalogue import ADA, BOB, Catalogue
 
 
 @pytest.fixture

@@ -38,6 +38,7 @@ from modyard_mods.review import routes as review
 from modyard_mods.review.stored_settings import REVIEW_SETTINGS
 from modyard_mods.revisions import refresh_stale_mods
 from modyard_mods.search import routes as search
+from modyard_mods.search.index import reindex_outdated_mods
 from modyard_mods.settings import ModsSettings
 from modyard_mods.tables import SCHEMA
 from modyard_mods.totals import subscribers as totals
@@ -109,6 +110,7 @@ service = Service(
         Job(sweep_loose_blobs, every=60),
         Job(move_archived_blobs, every=600, name="shelve"),
         Job(refresh_stale_mods, every=60),
+        Job(reindex_outdated_mods, every=60),
         Job(expire_trending_days, every=60),
         Job(fetch_stale_rankings, every=10),
         Job(fetch_stale_stars, every=10),

@@ -22,7 +22,7 @@ from modyard_formats.versions import UNVERSIONED, guess_channel
 BYTEWISE_TEXT = Text().with_variant(Text(collation="C"), "postgresql")
 """Text that sorts by bytes, as in SQLite, whatever the server's locale. A prefix search is then a range scan."""
 DEFAULT_GAME_NAME = "Default game"
-_SORT_COLUMNS = ("popularity", "downloads", "rating_score", "published_at", "updated_at", "search_name")
+_SORT_COLUMNS = ("popularity", "downloads", "rating_score", "published_at", "updated_at", "sort_title")
 
 
 class Base(DeclarativeBase):
@@ -131,10 +131,11 @@ class Mod(Base):
     status: Mapped[str] = mapped_column(default=ModStatus.DRAFT)
     public: Mapped[bool] = mapped_column(default=False)
     in_review: Mapped[bool] = mapped_column(default=False)
-    indexed: Mapped[str] = mapped_column(default="")
-    """A hash of the texts that are in the search index."""
+    indexed: Mapped[str] = mapped_column(default="", index=True)
+    """The version of the search index, and a hash of the texts that are in it."""
     revised_at: Mapped[datetime] = mapped_column(default=now, index=True)
     search_name: Mapped[str] = mapped_column(BYTEWISE_TEXT, default="")
+    sort_title: Mapped[str] = mapped_column(BYTEWISE_TEXT, server_default="", default="")
     native_id: Mapped[str | None]
     kind: Mapped[str] = mapped_column(server_default="mod", default="mod")
     default_version: Mapped[str | None]

@@ -19,7 +19,7 @@ from modyard_mods.catalogue.serialization import CARD_COLUMNS
 from modyard_mods.catalogue.tables import facet_counts, facets
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.policy import authored_by, bound_to
-from modyard_mods.search.queries import bind_values, relevance_order, select_matching_ids
+from modyard_mods.search.queries import Leniency, SearchShape, allow_typos, bind_values, matches, relevance_order
 from modyard_mods.search.terms import SearchQuery
 from modyard_mods.tables import Mod
 
@@ -32,7 +32,7 @@ _SORT_COLUMNS: dict[Sort, str] = {
     "rating": "rating_score",
     "new": "published_at",
     "updated": "updated_at",
-    "title": "search_name",
+    "title": "sort_title",
 }
 
 
@@ -52,11 +52,9 @@ class _StatementShape:
     by_author: bool
     own: bool
     bound: bool
-    word_count: int
-    in_text: bool
+    search: SearchShape | None
     sort: Sort
     ascending: bool
-    corrected: bool = False
 
 
 async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Identity | None) -> ModList:
@@ -76,8 +74,7 @@ async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Ide
         by_author=bool(filters.author),
         own=owner is not None,
         bound=owner is not None and owner.bound_mod_id is not None,
-        word_count=len(query.words) if query else 0,
-        in_text=filters.within == "all",
+        search=SearchShape.of(query, in_text=filters.within == "all") if query else None,
         sort=filters.sort,
         ascending=filters.order == "asc" or (filters.order is None and filters.sort == "title"),
     )
@@ -87,22 +84,43 @@ async def find_mods(connection: AsyncConnection, filters: ModFilters, owner: Ide
         "owner": owner.id if owner else None,
         "bound_mod": owner.bound_mod_id if owner else None,
     }
+    return await _ListQuery(connection, shape, values, query).run(filters.offset, filters.per_page)
 
-    async def fetch(shape: _StatementShape) -> ModList:
-        parameters = values | (bind_values(query, filters.q, corrected=shape.corrected) if query else {})
-        page = {"offset": filters.offset, "limit": filters.per_page}
-        rows = rows_with_total = (await connection.execute(_build_statement(shape), parameters | page)).all()
+
+@dataclass(frozen=True)
+class _ListQuery:
+    connection: AsyncConnection
+    shape: _StatementShape
+    values: dict[str, Any]
+    query: SearchQuery | None
+
+    async def run(self, offset: int, limit: int) -> ModList:
+        query, search = self.query, self.shape.search
+        result = await self._fetch(search, offset, limit)
+        if not (query and search and query.may_be_misspelt):
+            return result
+        # The first row usually shows that there is no typo, which saves asking the database.
+        if any(query.matches_name(row.title, row.slug) for row in result.rows):
+            return result
+        lenient = await allow_typos(search, self._has_matches, found=result.total > 0)
+        return await self._fetch(lenient, offset, limit) if lenient else result
+
+    async def _fetch(self, search: SearchShape | None, offset: int, limit: int) -> ModList:
+        rows = rows_with_total = await self._select(search, offset, limit)
         # Past the last page there is no row to carry the total.
-        if not rows and filters.offset:
-            first_row = {"offset": 0, "limit": 1}
-            rows_with_total = (await connection.execute(_build_statement(shape), parameters | first_row)).all()
+        if not rows and offset:
+            rows_with_total = await self._select(search, 0, 1)
         total = rows_with_total[0].total if rows_with_total else 0
-        return ModList(rows, total, shape.corrected and bool(rows_with_total))
+        return ModList(rows, total, corrected=bool(total and search and Leniency.TYPOS in search.leniency))
 
-    result = await fetch(shape)
-    if not result.total and query and query.may_be_misspelt:
-        return await fetch(replace(shape, corrected=True))
-    return result
+    async def _has_matches(self, search: SearchShape) -> bool:
+        return bool(await self._select(search, 0, 1))
+
+    async def _select(self, search: SearchShape | None, offset: int, limit: int) -> Sequence[Row[Any]]:
+        values = self.values | {"offset": offset, "limit": limit}
+        if self.query and search:
+            values |= bind_values(self.query, search)
+        return (await self.connection.execute(_build_statement(replace(self.shape, search=search)), values)).all()
 
 
 @lru_cache(maxsize=500)
@@ -113,13 +131,11 @@ def _build_statement(shape: _StatementShape) -> Select[Any]:
         conditions.append(bound_to(bindparam("bound_mod")))
     if shape.by_author:
         conditions.append(Mod.owner_key == bindparam("author"))
-    if shape.word_count:
-        conditions.append(
-            Mod.id.in_(select_matching_ids(shape.word_count, in_text=shape.in_text, corrected=shape.corrected))
-        )
+    if shape.search:
+        conditions.append(matches(shape.search))
     # Few mods match a search or an author, and all of them must be sorted anyway, so counting them is cheap. A plain
     # list scans an index and stops early, so its total comes from the facets.
-    total = func.count().over() if shape.word_count or shape.own or shape.by_author else _public_total(shape)
+    total = func.count().over() if shape.search or shape.own or shape.by_author else _public_total(shape)
     order = _sort_order(shape)
     ids = select(Mod.id, total.label("total")).where(*conditions).order_by(*order)
     page = ids.offset(bindparam("offset")).limit(bindparam("limit")).subquery()
@@ -154,8 +170,8 @@ def _public_total(shape: _StatementShape) -> ColumnElement[Any]:
 
 def _sort_order(shape: _StatementShape) -> list[ColumnElement[Any]]:
     column = _mods.c["created_at" if shape.own and shape.sort == "new" else _SORT_COLUMNS[shape.sort]]
-    if shape.word_count and shape.sort == "relevance":
-        return [*relevance_order(corrected=shape.corrected), column.desc(), func.length(Mod.title), _mods.c.id]
+    if shape.search and shape.sort == "relevance":
+        return [relevance_order(shape.search), column.desc(), func.length(Mod.title), _mods.c.id]
     # In a quiet week most mods tie at zero.
     ties = (_mods.c.popularity, _mods.c.id) if shape.sort == "trending" else (_mods.c.id,)
     return [each.asc() if shape.ascending else each.desc() for each in (column, *ties)]

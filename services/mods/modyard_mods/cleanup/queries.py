@@ -11,7 +11,7 @@ from modyard_chassis.web.pagination import Page, paginate
 from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS, Author, ModReference
 from modyard_mods.cleanup.schemas import AdminMod, AdminModFilters, UserReport, UserReportFilters
 from modyard_mods.moderation.tables import Report
-from modyard_mods.search.queries import bind_values, select_matching_ids
+from modyard_mods.search.queries import SearchShape, bind_values, matches
 from modyard_mods.search.terms import SearchQuery
 from modyard_mods.tables import Mod
 
@@ -33,8 +33,8 @@ async def list_mods(connection: AsyncConnection, filters: AdminModFilters) -> Pa
         ids = ids.where(Mod.id == mod_id)
     elif filters.q:
         search = SearchQuery.parse(filters.q)
-        matching = select_matching_ids(len(search.words), in_text=True, corrected=False)
-        ids = ids.where(Mod.id.in_(matching)).params(bind_values(search, filters.q, corrected=False))
+        shape = SearchShape.of(search, in_text=True)
+        ids = ids.where(matches(shape)).params(bind_values(search, shape))
     page, total = await paginate(connection, ids, filters)
     rows = await connection.execute(
         select(*_COLUMNS).where(Mod.id.in_([row.id for row in page])).order_by(*_NEWEST_FIRST)

@@ -1,7 +1,7 @@
 from pydantic import BaseModel, Field
 
 from modyard_chassis.text.fields import Line
-from modyard_mods.catalogue.schemas import Author, FilterValue
+from modyard_mods.catalogue.schemas import Author, FilterValue, IconView
 
 
 class SuggestionRequest(BaseModel):
@@ -18,4 +18,4 @@ class Suggestion(BaseModel):
     author: Author
     game: str = Field(description="The game's slug.")
     game_name: str
-    icon: dict[str, object] | None = None
+    icon: IconView | None
