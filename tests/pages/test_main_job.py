@@ -61,7 +61,7 @@ def test_an_author_publishes_a_mod_and_a_player_downloads_it_and_votes(portal, p
     page.get_by_role("button", name="Sign out").click()
 
     page.wait_for_url(f"{portal.url}/")
-    page.get_by_role("searchbox").fill("lighthouse keeper")
+    page.get_by_role("combobox", name="Search mods").fill("lighthouse keeper")
     page.keyboard.press("Enter")
     page.wait_for_url("**/mods?q=*")
     page.get_by_role("link", name="Lighthouse Keeper").click()

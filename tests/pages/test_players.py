@@ -53,15 +53,19 @@ def titles(page):
 
 
 @pytest.mark.slow
-def test_a_search_tolerates_a_typo_and_offers_to_search_descriptions(embedded, sample_mods, page):
+def test_a_search_tolerates_a_typo_and_falls_back_to_descriptions(embedded, sample_mods, page):
     page.goto(embedded.url)
     assert_accessible(page)
-    page.get_by_role("searchbox").fill("albatros galeon")
+    page.get_by_role("combobox", name="Search mods").fill("albatros galeon")
     page.keyboard.press("Enter")
     expect(titles(page)).to_have_text(["Albatross Galleon"])
     expect(page.get_by_text("No exact matches")).to_be_visible()
 
     page.goto(f"{embedded.url}/?q=quokkalike")
+    expect(titles(page)).to_have_text(["Albatross Galleon"])
+    expect(page.get_by_text("No mod's name matches")).to_be_visible()
+
+    page.goto(f"{embedded.url}/?q=quokkalike&in=name")
     expect(page.get_by_role("heading", name="No mods found")).to_be_visible()
     page.get_by_role("link", name="Search descriptions too").click()
     expect(titles(page)).to_have_text(["Albatross Galleon"])

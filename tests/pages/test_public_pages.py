@@ -31,6 +31,7 @@ def test_markup_in_every_field_shows_as_text_on_every_page(embedded):
         "/": ("title", "summary"),
         f"/mods?{urlencode({'tag': tag})}": ("title", "summary", "tag", "about", "group", "game"),
         f"/mods?view=table&author={author.username}": ("title",),
+        f"/mods?view=list&author={author.username}": ("title", "summary", "tag", "game"),
         f"/mods?{query}": ("q", "exclude", "game_version", "author"),
         f"/users/{author.username}": ("title", "summary", "tag"),
         f"/mods/{mod['slug']}": ("title", "version", "files", "game", "summary", "description", "images", "tag"),

@@ -225,9 +225,7 @@ FilterValue = Annotated[Line, Field(max_length=200)]
 
 class ModFilters(Filters):
     q: Line = Field("", max_length=2000, description="Words, or their beginnings. Each may have one typo.")
-    within: Literal["name", "all"] = Field(
-        "name", alias="in", description="`all` adds the texts and the author."
-    )
+    within: Literal["name", "all"] = Field("name", alias="in", description="`all` adds the texts and the author.")
     tag: list[FilterValue] = Field([], max_length=50, description="Mods that have every one of these.")
     exclude: list[FilterValue] = Field([], max_length=50, description="Mods that have none of these tags.")
     game: FilterValue = Field("", description="A game's slug.")

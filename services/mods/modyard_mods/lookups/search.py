@@ -62,7 +62,9 @@ async def _choose_shape(
 
     shape = SearchShape.of(query, in_text=True)
     counts = select(func.count(), func.count().filter(matches(shape.at(Leniency.NONE))))
-    total, as_typed = (await connection.execute(counts.where(*filters, matches(shape)), bind_values(query, shape))).one()
+    total, as_typed = (
+        await connection.execute(counts.where(*filters, matches(shape)), bind_values(query, shape))
+    ).one()
     if not as_typed and query.may_be_misspelt and (lenient := await allow_typos(shape, has_matches, found=total > 0)):
         return lenient, await count(lenient)
     return shape, total

@@ -31,7 +31,7 @@ class SearchState:
         self.sorts = {sort: label for sort, label in SORTS.items() if self.text or sort != "relevance"}
         self.query: dict[str, Any] = {
             "q": self.text,
-            "in": one_of("in", "all"),
+            "in": one_of("in", "name", "all"),
             "game": params.get("game", "").strip().lower(),
             "tag": list(dict.fromkeys(filter(None, params.getlist("tag")))),
             "exclude": list(dict.fromkeys(filter(None, params.getlist("exclude")))),
@@ -40,7 +40,7 @@ class SearchState:
             "author": params.get("author", "").strip(),
             "sort": one_of("sort", *self.sorts),
             "order": one_of("order", "asc", "desc"),
-            "view": one_of("view", "table"),
+            "view": one_of("view", "list", "table"),
         }
         self.sort: str = self.query["sort"] or next(iter(self.sorts))
         self.ascending = self.query["order"] == "asc" if self.query["order"] else self.sort == "title"
@@ -48,6 +48,11 @@ class SearchState:
     @property
     def api_query(self) -> dict[str, Any]:
         return {**self.query, "view": "", "page": self.page}
+
+    @property
+    def mod_query(self) -> str:
+        """The query string for links to a mod, whose page then offers a file for this game version and loader."""
+        return build_url("", game_version=self.query["game_version"], loader=self.query["loader"])
 
     @property
     def filters(self) -> list[tuple[str, str]]:

@@ -13,16 +13,17 @@ from modyard_gateway.web.dependencies import FormDep, SignedInContextDep
 from modyard_gateway.web.forms import Form
 from modyard_gateway.web.pagination import get_page
 from modyard_gateway.web.router import PageRouter
-from modyard_gateway.web.urls import build_url
+from modyard_gateway.web.urls import build_url, parse_page_number
+
+_SORTS = {"updated": "Recently updated", "title": "Title", "downloads": "Most downloaded", "new": "Newest"}
+_MAX_QUERY = 200
 
 router = PageRouter()
 
 
 @router.page("/mod-management")
-async def my_mods_page(
-    ctx: SignedInContextDep, page: str = "", done: str = "", mod: str = "", game: str = ""
-) -> Response:
-    return await _render_page(ctx, Form({"game": game}), page=page, done=done, done_mod_id=mod)
+async def my_mods_page(ctx: SignedInContextDep, done: str = "", mod: str = "", game: str = "") -> Response:
+    return await _render_page(ctx, Form({"game": game}), done=done, done_mod_id=mod)
 
 
 @router.post("/mod-management")
@@ -69,15 +70,27 @@ async def restore_from_page(ctx: SignedInContextDep, form: FormDep) -> Response:
     return _redirect_to_list(ctx, "restored")
 
 
+def _read_list_query(ctx: PageContext) -> dict[str, str]:
+    """Return the search, the order and the page. The rows' forms pass them on, so an author keeps their place."""
+    params = ctx.request.query_params
+    text = "".join(each if each.isprintable() else " " for each in params.get("q", "")[:_MAX_QUERY]).strip()
+    page = parse_page_number(params.get("page", ""))
+    return {
+        "q": text,
+        "sort": params["sort"] if params.get("sort") in _SORTS else "",
+        "page": str(page) if page > 1 else "",
+    }
+
+
 def _redirect_to_list(ctx: PageContext, done: str, mod_id: str | None = None) -> Response:
-    return ctx.redirect(build_url("/mod-management", done=done, mod=mod_id))
+    return ctx.redirect(build_url("/mod-management", _read_list_query(ctx), done=done, mod=mod_id))
 
 
-async def _render_page(
-    ctx: PageContext, form: Form, *, page: str = "", done: str = "", done_mod_id: str = ""
-) -> Response:
+async def _render_page(ctx: PageContext, form: Form, *, done: str = "", done_mod_id: str = "") -> Response:
+    query = _read_list_query(ctx)
+    filters = {"mine": "true", "q": query["q"], "sort": query["sort"] or "updated"}
     results, storage, _ = await asyncio.gather(
-        get_page(ctx, "/api/v1/mods", {"mine": "true", "sort": "updated"}, page),
+        get_page(ctx, "/api/v1/mods", filters, query["page"]),
         ctx.get_optional("/api/v1/quota"),
         ctx.load_games(fresh=True),
     )
@@ -86,6 +99,8 @@ async def _render_page(
     games = ctx.games.listed
     context = {
         "results": results,
+        "query": query,
+        "sorts": _SORTS,
         "done": done,
         "done_mod_id": done_mod_id,
         "game_choices": {"": "Choose a game"} | {game["slug"]: game["name"] for game in games},

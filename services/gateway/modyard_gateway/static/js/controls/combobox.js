@@ -11,7 +11,7 @@ const DELAY_MS = 150;
  */
 export function initCombobox(input, { label, load, onPick }) {
   const list = create("ul", { className: "combobox-list", id: makeId(), role: "listbox", ariaLabel: label });
-  const status = create("span", { className: "visually-hidden", role: "status" });
+  const status = create("span", { className: "visually-hidden", ariaLive: "polite" });
   input.after(list, status);
   Object.assign(input, { role: "combobox", ariaAutoComplete: "list", autocomplete: "off" });
   input.setAttribute("aria-controls", list.id);
@@ -71,7 +71,8 @@ export function initCombobox(input, { label, load, onPick }) {
   input.addEventListener("blur", close);
   list.addEventListener("mousedown", (event) => event.preventDefault()); // A blur would close it before the click.
   input.addEventListener("keydown", (event) => {
-    if (event.isComposing) return;
+    // Safari ends a composition before it reports the Enter that confirmed it, but marks that key with 229.
+    if (event.isComposing || event.keyCode === 229) return;
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step && list.hidden) suggest();
     else if (step) highlight(active < 0 && step < 0 ? options.length - 1 : (active + step) % options.length);
