@@ -17,6 +17,7 @@ def list_get_paths():
     return sorted({route.path for route in routes if "GET" in route.methods and _NAMES_A_SLUG.search(route.path)})
 
 
+@pytest.mark.slow
 def test_a_slug_in_another_case_names_the_same_mod_or_game_on_every_route(portal):
     author, reader = portal.admin(), portal.member()
     game = author.create_game("luanti")["slug"]

@@ -33,6 +33,7 @@ def publish_for(author, game, game_mod, **fields):
     return succeeded(author.edit(mod, files=files, published=True)).json()
 
 
+@pytest.mark.slow
 def test_an_icon_is_no_part_of_the_gallery_and_is_replaced_archived_and_purged_with_its_mod(embedded):
     author, admin = embedded.member(), embedded.admin()
     mod = author.publish_mod(images={"icon.png": make_image(32, 32)})
@@ -102,6 +103,7 @@ def test_a_replacement_is_shown_only_while_it_is_public(embedded, author, tmp_pa
     assert succeeded(author.edit(old, replacement="")).json()["replacement"] is None
 
 
+@pytest.mark.slow
 def test_a_manifest_fills_the_links_and_the_icon_that_are_empty(embedded, author, tmp_path):
     game = embedded.admin().create_game("minecraft")["slug"]
     manifest = """{"schemaVersion": 1, "id": "lamp", "version": "1.0", "icon": "i.png",
@@ -114,6 +116,7 @@ def test_a_manifest_fills_the_links_and_the_icon_that_are_empty(embedded, author
     assert mod["icon"]
 
 
+@pytest.mark.slow
 def test_other_clients_feeds_and_link_previews_get_the_new_fields(embedded, author):
     ksp, luanti = (embedded.admin().create_game(profile)["slug"] for profile in ("ksp", "luanti"))
     new = publish_for(author, ksp, make_game_mod("ksp", "torch"))
