@@ -21,7 +21,7 @@ def test_a_new_member_has_a_public_profile_under_any_letter_case(portal):
     name = new_name()
     created = post(portal, "users", f" {name} ")
     assert created.status_code == 201
-    assert created.json().keys() == {"id", "username", "role", "created_at"}
+    assert created.json().keys() == {"id", "username", "role", "created_at", "avatar_url", "bio", "links"}
     assert (created.json()["username"], created.json()["role"]) == (name, "member")
     assert portal.anonymous().get(f"/api/v1/users/{name.upper()}").json() == created.json()
     assert portal.anonymous().get(f"/api/v1/users/{name}x").json()["code"] == "user_not_found"

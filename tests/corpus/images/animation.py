@@ -25,11 +25,20 @@ def find_animation_problems(path: Path, webp: bytes) -> Iterator[str]:
         return
     if len(actual) > 1 and actual[-1][0] != expected[-1][0]:
         yield f"the animation lasts {actual[-1][0]} ms, not {expected[-1][0]}"
-    for end, frame in expected:
+    for end, frame in expected[: _count_comparable_frames(path)]:
         shown = next((each for its_end, each in actual if its_end >= end), actual[-1][1])
         if (mean := measure_distance(shown, frame).mean) > _MAX_MEAN_DISTANCE:
             yield f"the frame that ends at {end} ms is off by {mean:.1f} on average"
             return
+
+
+def _count_comparable_frames(path: Path) -> int | None:
+    """Decoders disagree about the colour that an opaque GIF's cleared frame leaves. None means all frames."""
+    with Image.open(path) as source:
+        for number, frame in enumerate(ImageSequence.Iterator(source), start=1):
+            if getattr(frame, "disposal_method", 0) == 2 and not frame.has_transparency_data:
+                return number
+    return None
 
 
 def _list_frames(image: Image.Image) -> list[tuple[int, Image.Image]]:
