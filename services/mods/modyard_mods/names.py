@@ -33,6 +33,10 @@ def is_windows_device_name(name: str) -> bool:
     return _WINDOWS_DEVICE.match(name) is not None
 
 
+def is_image_name(name: str) -> bool:
+    return bool(_EXTENSION.search(name)) and not name.lower().endswith(".zip")
+
+
 def base_name(filename: str) -> str:
     """Strip the folders that some browsers send, such as `C:\\fakepath\\`."""
     return re.split(r"[/\\]", filename.strip())[-1]

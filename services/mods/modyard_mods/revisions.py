@@ -15,6 +15,7 @@ from modyard_mods.catalogue.schemas import ModContents
 from modyard_mods.dependencies.definitions import serialize_definition
 from modyard_mods.dependencies.links import update_links
 from modyard_mods.dependencies.lists import store_effective_lists
+from modyard_mods.descriptions.addresses import update_addresses
 from modyard_mods.games.tables import Game
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.releases.rules import default_release, group_by_release
@@ -40,7 +41,7 @@ async def record_revision(transaction: Transaction, mod: Mod, event_type: type[M
             file.published_at = file.published_at or mod.revised_at
             mod.element_frozen = True
 
-    contents = _store_contents(mod)
+    contents = store_contents(mod)
     state = build_state(mod, game.rules, approved, withheld)
     mod.state = state.model_dump_json()
     await update_links(transaction, mod, contents.releases, game.rules.supplied)
@@ -73,7 +74,7 @@ async def _refresh(transaction: Transaction, mod: Mod, profile: Profile) -> None
     """Most mods need no query here, and get no new revision, because nothing that others rely on has changed."""
     old_state, old_default = ModState.model_validate_json(mod.state), mod.default_version
     old_labels = [(each["game_versions"], each.get("loaders", [])) for each in from_json(mod.contents)["releases"]]
-    contents = _store_contents(mod)
+    contents = store_contents(mod)
     state = build_state(mod, profile, *_split_by_review(mod)).model_copy(update={"revision": old_state.revision})
     labels = [(release.game_versions, release.loaders) for release in contents.releases]
     if (state, mod.default_version, labels) != (old_state, old_default, old_labels):
@@ -89,7 +90,8 @@ def _split_by_review(mod: Mod) -> tuple[list[File], list[File]]:
     )
 
 
-def _store_contents(mod: Mod) -> ModContents:
+def store_contents(mod: Mod) -> ModContents:
+    update_addresses(mod)
     files = mod.live_files(Purpose.RESOURCE)
     approved, withheld = _split_by_review(mod)
     shown = approved if mod.public else files

@@ -22,6 +22,7 @@ from modyard_mods.catalogue import routes as catalogue
 from modyard_mods.cleanup import routes as cleanup
 from modyard_mods.cleanup.subscribers import on_user_status_changed
 from modyard_mods.dependencies import routes as dependencies
+from modyard_mods.descriptions.jobs import render_outdated_mods
 from modyard_mods.editing import routes as editing
 from modyard_mods.editing.jobs import sweep_loose_blobs
 from modyard_mods.exports import routes as exports
@@ -111,6 +112,7 @@ service = Service(
         Job(move_archived_blobs, every=600, name="shelve"),
         Job(refresh_stale_mods, every=60),
         Job(reindex_outdated_mods, every=60),
+        Job(render_outdated_mods, every=3600),
         Job(expire_trending_days, every=60),
         Job(fetch_stale_rankings, every=10),
         Job(fetch_stale_stars, every=10),

@@ -12,6 +12,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
+from modyard_chassis.text.markdown import RENDERER_VERSION
 from modyard_chassis.user_status import user_status_table
 from modyard_chassis.web.stored_settings import settings_table
 from modyard_contracts.mods import DEFAULT_GAME
@@ -95,6 +96,10 @@ class Mod(Base):
     summary: Mapped[str] = mapped_column(default="")
     description: Mapped[str] = mapped_column(default="")
     description_html: Mapped[str] = mapped_column(default="")
+    description_notes: Mapped[list[str]] = mapped_column(JSON, server_default="[]", default=list)
+    """The renderer's notes. Those about relative addresses are not stored, because they follow from the HTML."""
+    renderer_version: Mapped[int] = mapped_column(server_default="0", default=RENDERER_VERSION, index=True)
+    """The oldest renderer whose HTML may be in the description or a changelog."""
     license: Mapped[str] = mapped_column(default="")
     credits: Mapped[str] = mapped_column(default="")
     website: Mapped[str] = mapped_column(default="")

@@ -23,6 +23,7 @@ from modyard_votes.inventory import take_inventory
 from modyard_votes.mod_read_model import ModReadModel
 from modyard_votes.moderation import routes as moderation_routes
 from modyard_votes.posts import routes as post_routes
+from modyard_votes.posts.jobs import render_outdated_posts
 from modyard_votes.settings import VotesSettings
 from modyard_votes.tables import SCHEMA
 
@@ -61,6 +62,6 @@ service = Service(
             },
         )
     ],
-    jobs=[Job(jobs.catch_up, every=10), Job(prune_attempts, every=3600)],
+    jobs=[Job(jobs.catch_up, every=10), Job(prune_attempts, every=3600), Job(render_outdated_posts, every=3600)],
     lifespan=lifespan,
 )

@@ -12,6 +12,7 @@ from modyard_chassis.database.columns import COLUMN_TYPES, named_metadata, now
 from modyard_chassis.database.engine import Schema
 from modyard_chassis.database.outbox import outbox_table
 from modyard_chassis.read_models import read_model_table
+from modyard_chassis.text.markdown import RENDERER_VERSION
 from modyard_chassis.user_status import user_status_table
 from modyard_chassis.web.db_rate_limit import attempts_table
 
@@ -98,6 +99,7 @@ class Post(Base):
     author: Mapped[str]
     text: Mapped[str]
     text_html: Mapped[str]
+    renderer_version: Mapped[int] = mapped_column(server_default="0", default=RENDERER_VERSION, index=True)
     stars: Mapped[int | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     edited_at: Mapped[datetime | None]

@@ -60,6 +60,7 @@ async def purge_mod(runtime: Runtime, admin: Identity, reference: str) -> None:
         log_mod_action(transaction, admin, "mod.purged", mod)
         _destroy_files(transaction, mod, [file for file in mod.files if file.store != BlobLocation.PURGED])
         await transaction.execute(delete(Report).where(Report.mod_id == mod.id))
+        mod.description_notes = []
         mod.files, mod.releases, mod.tags, mod.file_downloads = [], [], [], {}
         for column in ("title", "summary", "description", "description_html", *Mod.DETAILS):
             setattr(mod, column, "")

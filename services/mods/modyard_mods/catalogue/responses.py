@@ -4,7 +4,7 @@ from fastapi import Response
 from pydantic_core import from_json, to_json
 
 from modyard_chassis.runtime import Runtime
-from modyard_contracts.access import may_see_withheld
+from modyard_contracts.access import may_edit, may_see_withheld
 from modyard_contracts.accounts import Identity
 from modyard_mods.access import load_visible_mod
 from modyard_mods.catalogue.serialization import serialize_mod
@@ -23,7 +23,7 @@ async def build_mod_response(
             if row.whole_contents and may_see_withheld(row, viewer)
             else None
         )
-        body = serialize_mod(row, runtime.get(ModsSettings).image_sizes, places)
+        body = serialize_mod(row, runtime.get(ModsSettings).image_sizes, places, for_editor=may_edit(row, viewer))
         if all_names:
             mod = from_json(body)
             body = to_json(mod | await load_release_names(connection, mod))

@@ -14,6 +14,7 @@ from modyard_contracts.addresses import Size, background_url, image_urls, whole_
 from modyard_mods.catalogue.replacements import REPLACEMENT_COLUMN, parse_replacement
 from modyard_mods.catalogue.schemas import ModCard, ModView
 from modyard_mods.dependencies.related import parse_related_mods
+from modyard_mods.descriptions.addresses import describe_missing
 from modyard_mods.tables import Mod
 
 _AUTHOR_COLUMNS = ("owner_id", "owner_name")
@@ -39,7 +40,9 @@ def serialize_page(
     return to_json({"items": cards, "total": total, "corrected": corrected})
 
 
-def serialize_mod(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, int] | None) -> bytes:
+def serialize_mod(
+    row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, int] | None, *, for_editor: bool
+) -> bytes:
     """The row must start with `VIEW_COLUMNS`.
 
     If `places` (in the review queue) is given, files that are not approved are included.
@@ -47,7 +50,7 @@ def serialize_mod(row: Row[Any], sizes: tuple[Size, ...], places: Mapping[str, i
     mod = build_card(_VIEW_NAMES, row, sizes) | parse_related_mods(row)
     approved, all_files = mod.pop("contents"), mod.pop("whole_contents")
     mod |= from_json(approved if places is None else all_files)
-    mod["description_notes"] = []
+    mod["description_notes"] = row.description_notes + describe_missing(row.description_html) if for_editor else []
     counts = mod.pop("file_downloads")
     for file in mod["files"]:
         file["downloads"] = counts.get(file["id"], 0)

@@ -12,7 +12,7 @@ from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, Invalid
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.text.markdown import render_document
+from modyard_chassis.text.markdown import Document, render_with_notes
 from modyard_chassis.user_status import refuse_cleaned_up
 from modyard_chassis.web.young_accounts import YoungTotalLimit
 from modyard_contracts.access import is_author
@@ -24,6 +24,7 @@ from modyard_mods.archive.blobs import prefetch_from_archive, restore_blobs
 from modyard_mods.archive.jobs import move_archived_blobs
 from modyard_mods.dependencies.element_ids import change_element_id, default_element_id, find_free_element_id
 from modyard_mods.dependencies.lists import apply_list_changes
+from modyard_mods.descriptions.texts import render_changelogs
 from modyard_mods.editing import game_change
 from modyard_mods.editing.deprecation import apply_deprecation
 from modyard_mods.editing.files import FileEdit
@@ -62,7 +63,7 @@ _YOUNG_MODS = YoungTotalLimit(5, "mods, counting drafts and deleted ones")
 
 
 async def create_mod(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
-    html = await _render_markdown(new.description)
+    description = await render_with_notes(new.description or "")
     async with runtime.db.write() as transaction:
         await _YOUNG_MODS.check(transaction, author, select(func.count()).where(Mod.owner_id == author.id))
         game = await lock_game(transaction, new.game or DEFAULT_GAME, "game", shared=True)
@@ -70,7 +71,7 @@ async def create_mod(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
         await refuse_cleaned_up(transaction, author.id)
         mod = await transaction.get_one(Mod, await _insert_with_free_slug(transaction, author, game, new.title or ""))
         await change_element_id(transaction, mod, new.element_id)
-        _apply_texts(mod, new, html, tags)
+        _apply_texts(mod, new, description, tags)
         await record_revision(transaction, mod)
     return mod.id
 
@@ -83,7 +84,8 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
         profile = await load_profile(connection, target, "game")
     is_moving = target != current.game
     check_revision(current.revision, if_match)
-    html = await _render_markdown(diff.description, *(change.changelog for change in diff.releases.values()))
+    description = await render_with_notes(diff.description or "")
+    changelogs = await render_changelogs(change.changelog for change in diff.releases.values())
     await _prefetch_restored_files(runtime, current.id, diff)
     manifests = await game_change.read_stored_manifests(runtime, current.id, diff, profile, is_moving=is_moving)
     uploads = list_uploads(diff.files, diff.icon or None)
@@ -125,14 +127,14 @@ async def apply_diff(runtime: Runtime, user: Identity, reference: str, diff: Dif
             action = "mod.moved" if is_moving else "release.corrected"
             log_mod_action(transaction, user, action, mod, detail=" ".join(changes)[:_MAX_LOGGED])
         fill_texts(mod, new_files)
-        _apply_texts(mod, diff, html, tags)
+        _apply_texts(mod, diff, description, tags)
         await apply_deprecation(transaction, mod, diff)
         if was_untitled:
             await _name_untitled_draft(transaction, mod, diff)
         game_versions = _apply_release_labels(mod, diff, listed, compatibility)
-        for version, description in apply_list_changes(mod, diff, edit.added, profile.supplied).items():
-            log_mod_action(transaction, user, "release.corrected", mod, f"version {version}", description)
-        apply_release_details(mod, diff, html, game_versions)
+        for version, detail in apply_list_changes(mod, diff, edit.added, profile.supplied).items():
+            log_mod_action(transaction, user, "release.corrected", mod, f"version {version}", detail)
+        apply_release_details(mod, diff, changelogs, game_versions)
         set_prices(mod, diff, store_is_on=runtime.get(ModsSettings).store)
         await restore_blobs(runtime, edit.restored)
         for image in (file for file in edit.removed if file.purpose != Purpose.RESOURCE):
@@ -187,10 +189,6 @@ async def _name_untitled_draft(transaction: Transaction, mod: Mod, diff: Diff) -
         await change_element_id(transaction, mod, await find_free_element_id(transaction, mod.slug))
 
 
-async def _render_markdown(*texts: str | None) -> Mapping[str, str]:
-    return {text: await render_document(text) for text in texts if text is not None}
-
-
 async def _resolve_tags(transaction: Transaction, game: Game, names: list[str] | None) -> list[str] | None:
     if names is None:
         return None
@@ -220,12 +218,13 @@ def _apply_release_labels(
     return game_versions
 
 
-def _apply_texts(mod: Mod, changes: NewMod | Diff, html: Mapping[str, str], tags: list[str] | None) -> None:
+def _apply_texts(mod: Mod, changes: NewMod | Diff, description: Document, tags: list[str] | None) -> None:
     for name in ("title", "summary", *Mod.DETAILS):
         if (text := getattr(changes, name)) is not None:
             setattr(mod, name, text)
     if changes.description is not None:
-        mod.description, mod.description_html = changes.description, html[changes.description]
+        mod.description = changes.description
+        mod.description_html, mod.description_notes = description.html, description.notes
     if tags is not None:
         mod.tags = tags
 

@@ -1,9 +1,9 @@
 from fastapi import APIRouter, Response
 
-from modyard_chassis.text.markdown import render_document
 from modyard_chassis.web.dependencies import RuntimeDep
 from modyard_mods.catalogue.responses import build_mod_response
 from modyard_mods.catalogue.schemas import ModView
+from modyard_mods.descriptions.texts import preview_text
 from modyard_mods.editing import edits
 from modyard_mods.editing.dependencies import AccountWidePublisher, IfMatch, Publisher
 from modyard_mods.editing.preview import preview_files
@@ -34,6 +34,7 @@ async def preview_edit(runtime: RuntimeDep, user: Publisher, mod: str, request: 
 
 
 @router.post("/markdown")
-async def preview_markdown(_: Publisher, source: MarkdownSource) -> MarkdownPreview:
+async def preview_markdown(runtime: RuntimeDep, user: Publisher, source: MarkdownSource) -> MarkdownPreview:
     """Render a description or a changelog as HTML. Nothing is stored."""
-    return MarkdownPreview(html=await render_document(source.text), notes=[])
+    document = await preview_text(runtime, user, source.text, source.mod)
+    return MarkdownPreview(html=document.html, notes=document.notes)

@@ -21,7 +21,7 @@ from modyard_votes.rate_limits import UserRateLimit
 from modyard_votes.tables import ClosedAccount, Discussion, Post, PostKind
 from modyard_votes.young_accounts import check_links
 
-_MAX_HTML_LENGTH = 100_000
+MAX_HTML_LENGTH = 100_000
 """Tables and reference links can make a short text's HTML a thousand times longer, and a page shows many posts."""
 _DUPLICATE_WINDOW = timedelta(minutes=1)
 
@@ -91,7 +91,7 @@ async def _render_text(runtime: Runtime, user: Identity, rate_limit: UserRateLim
     html = await render_message(text)
     if kind == "comment" and not html:
         raise Invalid("empty_comment", "A comment needs some text. Write it, and try again.", field="text")
-    if len(html) > _MAX_HTML_LENGTH:
+    if len(html) > MAX_HTML_LENGTH:
         detail = "This is too large once it is formatted. Shorten its tables and links, or put them in a code block."
         raise Invalid("text_too_large", detail, field="text")
     check_links(user, html, runtime.settings.public_url)

@@ -35,6 +35,8 @@ class _Converter(HTMLParser):
             self.parts.append(f"<{_STYLES[tag]}>")
         elif tag == "img":
             self.handle_data(dict(attrs).get("alt") or "")
+        elif tag == "input":
+            self.parts.append("[x] " if "checked" in dict(attrs) else "[ ] ")
         elif tag == "a" and (url := self._resolve(dict(attrs).get("href"))):
             self.parts.append(f"<action name=link_{len(self.links)}><u>")
             self.links[f"link_{len(self.links)}"] = url

@@ -17,8 +17,8 @@ from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import build_url
 
 # These are enough for sanitised HTML, in which every attribute has double quotes.
-_TAG = re.compile(r'<(?:a|img)(?: [\w-]+="[^"]*")+')
-_ADDRESS = re.compile(r' (?:href|src)="([^"]*)"')
+_TAG = re.compile(r'<(?:a|img|source)(?: [\w-]+="[^"]*")+')
+_ADDRESS = re.compile(r' (?:href|src|srcset)="([^"]*)"')
 
 router = PageRouter()
 
