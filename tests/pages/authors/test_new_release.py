@@ -195,6 +195,7 @@ def test_the_manifest_wins_over_the_last_release_and_the_author_over_both(form, 
     assert (release["channel"], release["loaders"], release["requirements"]) == ("beta", ["fabric"], MARKUP)
 
 
+@pytest.mark.slow
 def test_the_toolbar_formats_and_can_be_undone_and_a_pasted_picture_is_uploaded(form, page):
     form.open(form.author.publish_mod(version="1.0", images={"image.png": make_image()}))
     changelog = form.field("Changelog")
