@@ -318,6 +318,7 @@ def test_the_form_says_when_players_will_not_get_the_release_yet(page, reviewed)
     expect(page.get_by_text("This release will wait for review.")).to_be_visible()
     form.publish("Submit for review")
     assert author.mod(form.mod)["status"] == "waiting"
+    expect(page.get_by_text("Release saved.")).to_be_visible()
     expect(page.get_by_text("In review").first).to_be_visible()
     for user, needs_review in ((author, True), (reviewed.admin(), False)):
         preview = succeeded(user.post(f"/api/v1/mods/{form.mod['id']}/preview", json={"files": {}})).json()
