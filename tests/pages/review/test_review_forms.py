@@ -78,7 +78,8 @@ def test_the_download_button_of_a_public_mod_never_gives_a_replacement_that_is_i
 
     page = author.get(f"/mods/{mod['slug']}").text
     links = re.findall(r'href="(/mods/[^"]+/download/[^"]+)"', page)
-    assert [get_download_target(author, link) for link in links] == [approved["url"], waiting["url"], approved["url"]]
+    buttons, listed = [approved["url"]] * 2, [waiting["url"], approved["url"]]
+    assert [get_download_target(author, link) for link in links] == buttons + listed
     assert f"In review: number {waiting['place']} in the queue" in page
     visitor = reviewed.anonymous()
     assert not re.search("(?i)(for|in) review", visitor.get(f"/mods/{mod['slug']}").text)
