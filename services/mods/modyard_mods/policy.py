@@ -4,6 +4,7 @@ from uuid import UUID
 
 from sqlalchemy import BindParameter, ColumnElement, true
 
+from modyard_chassis.user_status import is_cleaned_up
 from modyard_contracts.accounts import Identity
 from modyard_mods.tables import Mod
 
@@ -31,3 +32,8 @@ def editable_by(user: Identity) -> ColumnElement[bool]:
 def owned_by(user_id: UUID) -> ColumnElement[bool]:
     """The mods that count against this user's quota, and that are archived when the user closes their account."""
     return Mod.owner_id == user_id
+
+
+def has_cleaned_up_author() -> ColumnElement[bool]:
+    """The mods that a cleanup must hide."""
+    return is_cleaned_up(Mod.owner_id)

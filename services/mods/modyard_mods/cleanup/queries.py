@@ -11,6 +11,7 @@ from modyard_chassis.web.pagination import Page, paginate
 from modyard_mods.catalogue.schemas import MOD_REFERENCE_COLUMNS, Author, ModReference
 from modyard_mods.cleanup.schemas import AdminMod, AdminModFilters, UserReport, UserReportFilters
 from modyard_mods.moderation.tables import Report
+from modyard_mods.policy import authored_by
 from modyard_mods.search.queries import SearchShape, bind_values, matches
 from modyard_mods.search.terms import SearchQuery
 from modyard_mods.tables import Mod
@@ -47,7 +48,7 @@ async def list_reports(connection: AsyncConnection, user_id: UUID, filters: User
     query = (
         select(*Report.__table__.c, *MOD_REFERENCE_COLUMNS, is_cleaned_up(Report.reporter_id).label("hidden"))
         .join_from(Report, Mod)
-        .where((Mod.owner_id if filters.about else Report.reporter_id) == user_id)
+        .where(authored_by(user_id) if filters.about else Report.reporter_id == user_id)
         .order_by(Report.created_at.desc(), Report.id)
     )
     rows, total = await paginate(connection, query, filters)

@@ -11,10 +11,10 @@ from sqlalchemy import ColumnElement, select
 
 from modyard_chassis.database.engine import Database
 from modyard_chassis.runtime import Runtime
-from modyard_chassis.user_status import is_cleaned_up, lock_is_cleaned_up, store_user_status
+from modyard_chassis.user_status import lock_is_cleaned_up, store_user_status
 from modyard_contracts.accounts import UserStatusChanged
 from modyard_mods.catalogue.statistics import PortalTotalsCache
-from modyard_mods.policy import owned_by
+from modyard_mods.policy import has_cleaned_up_author, owned_by
 from modyard_mods.revisions import record_revision
 from modyard_mods.tables import Mod
 
@@ -32,7 +32,7 @@ async def update_outdated_mods(runtime: Runtime, *conditions: ColumnElement[bool
 
 async def find_outdated_mods(database: Database, *conditions: ColumnElement[bool]) -> Sequence[UUID]:
     """Find the mods that do not match their owner's stored status."""
-    query = select(Mod.id).where(*conditions, ~Mod.purged, Mod.cleaned_up != is_cleaned_up(Mod.owner_id))
+    query = select(Mod.id).where(*conditions, ~Mod.purged, Mod.cleaned_up != has_cleaned_up_author())
     async with database.connect() as connection:
         return (await connection.scalars(query)).all()
 

@@ -51,6 +51,7 @@ from modyard_mods.labels.rules import lock_tags, resolve_labels
 from modyard_mods.labels.tables import LabelKind
 from modyard_mods.moderation.audit_log import log_mod_action
 from modyard_mods.names import make_slug, make_unique
+from modyard_mods.policy import owned_by
 from modyard_mods.releases.edits import apply_release_details, archive_or_restore_releases
 from modyard_mods.releases.pricing import set_prices
 from modyard_mods.review.gate import load_gate
@@ -65,7 +66,7 @@ _YOUNG_MODS = YoungTotalLimit(5, "mods, counting drafts and deleted ones")
 async def create_mod(runtime: Runtime, author: Identity, new: NewMod) -> UUID:
     description = await render_with_notes(new.description or "")
     async with runtime.db.write() as transaction:
-        await _YOUNG_MODS.check(transaction, author, select(func.count()).where(Mod.owner_id == author.id))
+        await _YOUNG_MODS.check(transaction, author, select(func.count()).where(owned_by(author.id)))
         game = await lock_game(transaction, new.game or DEFAULT_GAME, "game", shared=True)
         tags = await _resolve_tags(transaction, game, new.tags)
         await refuse_cleaned_up(transaction, author.id)
