@@ -14,7 +14,9 @@ from tests.harness.forms import MARKUP, choose_default_game, shows, submit
 FORM_TEXT = f"Two\nlines {MARKUP}"
 # These forms need no sign-in or have no text. Comments and reviews handle this case themselves, and have their own
 # tests.
-EXCLUDED_PATHS = r"/(sign-|setup|theme|(forgot|reset)-password|mods/{slug}/(vote|discussion|comments|reviews))"
+EXCLUDED_PATHS = (
+    r"/(sign-|setup|theme|verify-email|(forgot|reset)-password|mods/{slug}/(vote|discussion|comments|reviews))"
+)
 
 
 def list_form_paths():

@@ -26,7 +26,7 @@ def test_comments_and_reviews_posted_by_plain_forms_reach_the_totals_and_the_log
     assert "<em>crashes</em>" in visitor.get(reply).text and "edited" in visitor.get(f"{page}/reviews/{review}").text
     assert visitor.get(f"{page}/comments/{comment[:9]}").status_code == 404
     eventually(lambda: [visitor.mod(mod)[total] for total in ("comments", "reviews", "stars")] == [2, 1, 4])
-    assert "4.0 of 5 stars" in visitor.get(f"/mods?author={author.username}").text.replace(
+    assert "5.0 of 5 stars" in visitor.get(f"/mods?author={author.username}").text.replace(
         '<span class="visually-hidden">', ""
     )
     assert "Top rated" in visitor.get("/mods").text

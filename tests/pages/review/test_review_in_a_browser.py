@@ -106,11 +106,13 @@ def test_players_see_a_mods_details_and_the_contents_of_its_files(reviewed, open
     succeeded(author.edit(mod, releases={"1": {"requirements": f"Boats {MARKUP}", "released_at": "2019-03-04"}}))
 
     page = open_page(None, f"/mods/{mod['slug']}")
-    for text in (*texts.values(), f"Requires: Boats {MARKUP}"):
+    for text in (*texts.values(), f"Boats {MARKUP}"):
         shows(page, text, audit=False)
-    shows(page, "Released 4 Mar 2019 · Uploaded")
     for address in links.values():
         expect(page.get_by_role("link", name=address)).to_have_attribute("href", address)
+    page.get_by_role("link", name="Versions").click()
+    shows(page, f"Requires: Boats {MARKUP}", audit=False)
+    shows(page, "Released 4 Mar 2019 · Uploaded")
     follow(page, "Contents")
     expect(page.locator("#entries")).to_contain_text("<i id=typed>.txt")
     shows(page, mod["files"][0]["sha256"])
