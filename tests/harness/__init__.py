@@ -2,7 +2,7 @@
 
 from tests.harness.poll import eventually
 from tests.harness.portal import DistributedPortal, EmbeddedPortal, Portal, running_portal
-from tests.harness.samples import make_image, make_screenshot, make_zip
+from tests.harness.samples import make_image, make_screenshot, make_zip, new_zip
 from tests.harness.user import User
 
 __all__ = [
@@ -14,5 +14,6 @@ __all__ = [
     "make_image",
     "make_screenshot",
     "make_zip",
+    "new_zip",
     "running_portal",
 ]

@@ -1,7 +1,8 @@
-"""Generated files to upload. The same arguments give the same bytes."""
+"""Generated files to upload. Except with `new_zip`, the same arguments give the same bytes."""
 
 import io
 import random
+import secrets
 import zipfile
 
 from PIL import Image, ImageChops
@@ -18,6 +19,11 @@ def make_zip(entries=None, *, size=0, seed=0):
         if size:
             archive.writestr(zipfile.ZipInfo("assets.bin"), random.Random(seed).randbytes(size))
     return buffer.getvalue()
+
+
+def new_zip():
+    """Make a zip that no other test has. Review holds and look-ups by hash apply to the whole portal."""
+    return make_zip({"readme.txt": secrets.token_hex(8)})
 
 
 def make_image(width=640, height=360, *, color="steelblue", format="PNG", mode="RGB", **save_options):

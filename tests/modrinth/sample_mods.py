@@ -4,16 +4,12 @@ import hashlib
 import secrets
 from types import SimpleNamespace
 
-from tests.harness import make_image, make_zip
+from tests.harness import make_image, new_zip
 from tests.harness.user import succeeded
 
 
 def digest(content, algorithm="sha1"):
     return hashlib.new(algorithm, content).hexdigest()
-
-
-def new_zip():
-    return make_zip({"readme.txt": secrets.token_hex(8)})
 
 
 def create_sample_mods(portal):

@@ -10,9 +10,9 @@ from modrinth_api_wrapper import Client, Tag, network
 from modrinth_api_wrapper.expections import InvalidRequestException
 
 from modyard_contracts.short_ids import short_id, uuid_range
-from tests.harness import eventually
+from tests.harness import eventually, new_zip
 from tests.harness.user import succeeded
-from tests.modrinth.sample_mods import create_sample_mods, digest, new_zip
+from tests.modrinth.sample_mods import create_sample_mods, digest
 
 
 @pytest.fixture

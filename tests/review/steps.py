@@ -1,14 +1,6 @@
 """What authors, staff and players do in the tests of review."""
 
-import secrets
-
-from tests.harness import make_zip
 from tests.harness.user import succeeded
-
-
-def new_zip():
-    """Holds apply to the whole portal, so each test needs bytes of its own."""
-    return make_zip({"readme.txt": secrets.token_hex(8)})
 
 
 def add_files(author, mod, files, version="1.0", **diff):

@@ -2,8 +2,9 @@
 
 import pytest
 
+from tests.harness import new_zip
 from tests.harness.user import succeeded
-from tests.review.steps import add_files, approve, new_zip, refuse, set_level, states, take_down, trusted_member
+from tests.review.steps import add_files, approve, refuse, set_level, states, take_down, trusted_member
 
 
 @pytest.fixture(scope="module")

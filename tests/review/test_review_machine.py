@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-from tests.harness import eventually
+from tests.harness import eventually, new_zip
 from tests.harness.user import succeeded
 from tests.review.review_model import Author, Mod, ReviewModel
-from tests.review.steps import add_files, approve, new_zip, refuse, set_level, take_down
+from tests.review.steps import add_files, approve, refuse, set_level, take_down
 
 NAMES, VERSIONS = ("main.zip", "addon.zip", "extra.zip"), ("dev", "1", "2", "3")
 # Hypothesis switches rules off at random. A fault needs several kinds of step, so one rule picks among them all.

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests.harness import make_zip
+from tests.harness import make_zip, new_zip
 from tests.harness.game_mods import make_game_mod
 from tests.harness.user import succeeded
-from tests.review.steps import add_files, approve, new_zip, refuse, set_level, states
+from tests.review.steps import add_files, approve, refuse, set_level, states
 
 
 @pytest.fixture(scope="module")

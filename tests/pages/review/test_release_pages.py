@@ -7,10 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 from modyard_gateway.web.review_counts import ReviewCountCache
-from tests.harness import make_image, make_zip
+from tests.harness import make_image, make_zip, new_zip
 from tests.harness.forms import MARKUP, follow, shows, submit
 from tests.harness.user import succeeded
-from tests.review.steps import add_files, new_zip, refuse, states
+from tests.review.steps import add_files, refuse, states
 
 
 def waiting_count(user):
