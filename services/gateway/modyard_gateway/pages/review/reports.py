@@ -1,4 +1,6 @@
-"""The page on which reviewers read and resolve players' reports about mods."""
+"""The pages on which reviewers read and resolve reports about mods, and about what is shared with everyone."""
+
+from dataclasses import dataclass
 
 from fastapi import Response
 
@@ -12,28 +14,54 @@ from modyard_gateway.web.urls import build_url, quote_segment
 
 PER_PAGE = 20
 
+
+@dataclass(frozen=True)
+class _ReportList:
+    path: str
+    api_path: str
+    template: str
+
+
+_MODS = _ReportList("/review/reports", "/api/v1/reports", "review/reports.html")
+_FILES = _ReportList("/review/files", "/api/v1/shared-files/reports", "review/file_reports.html")
+
 router = PageRouter()
 
 
-@router.page("/review/reports")
+@router.page(_MODS.path)
 async def reports_page(ctx: SignedInContextDep, state: str = "", page: str = "") -> Response:
-    return await _render_page(ctx, "resolved" if state == "resolved" else "open", page, Form())
+    return await _render_page(ctx, _MODS, state, page, Form())
 
 
-@router.post("/review/reports")
+@router.post(_MODS.path)
 async def resolve_from_page(ctx: SignedInContextDep, form: FormDep, page: str = "") -> Response:
+    return await _resolve(ctx, _MODS, page, form)
+
+
+@router.page(_FILES.path)
+async def file_reports_page(ctx: SignedInContextDep, state: str = "", page: str = "") -> Response:
+    return await _render_page(ctx, _FILES, state, page, Form())
+
+
+@router.post(_FILES.path)
+async def resolve_file_report_from_page(ctx: SignedInContextDep, form: FormDep, page: str = "") -> Response:
+    return await _resolve(ctx, _FILES, page, form)
+
+
+async def _resolve(ctx: PageContext, reports: _ReportList, page: str, form: Form) -> Response:
     with catch_form_errors(form, "note"):
-        await ctx.send("POST", f"/api/v1/reports/{quote_segment(form.value('report'))}/resolve", form.pick("note"))
-        return ctx.redirect(build_url("/review/reports", page=page, done="resolve"))
-    return await _render_page(ctx, "open", page, form)
+        await ctx.send("POST", f"{reports.api_path}/{quote_segment(form.value('report'))}/resolve", form.pick("note"))
+        return ctx.redirect(build_url(reports.path, page=page, done="resolve"))
+    return await _render_page(ctx, reports, "open", page, form)
 
 
-async def _render_page(ctx: PageContext, state: str, page: str, form: Form) -> Response:
-    results = await get_page(ctx, "/api/v1/reports", {"state": state}, page, PER_PAGE)
+async def _render_page(ctx: PageContext, reports: _ReportList, state: str, page: str, form: Form) -> Response:
+    state = "resolved" if state == "resolved" else "open"
     return ctx.render(
-        "review/reports.html",
+        reports.template,
         status=form.status,
-        results=results,
+        list_path=reports.path,
+        results=await get_page(ctx, reports.api_path, {"state": state}, page, PER_PAGE),
         state=state,
         form=form,
         empty_form=Form(),

@@ -3,7 +3,7 @@
 from fastapi import Depends
 
 from modyard_chassis.problems import Forbidden
-from modyard_gateway.pages.review import file_reports, reports, submissions
+from modyard_gateway.pages.review import reports, submissions
 from modyard_gateway.web.dependencies import SignedInContextDep
 from modyard_gateway.web.router import PageRouter
 
@@ -15,5 +15,5 @@ async def _require_reviewer(ctx: SignedInContextDep) -> None:
 
 router = PageRouter()
 
-for section in (reports.router, file_reports.router, submissions.router):
+for section in (reports.router, submissions.router):
     router.include_router(section, dependencies=[Depends(_require_reviewer)])
