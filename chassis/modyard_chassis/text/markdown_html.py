@@ -39,7 +39,7 @@ _KNOWN = TAGS | _SECTIONS | _IGNORED | _EMBEDS
 _VOID = {"br", "hr", "wbr", "img", "source", "col", "embed"}
 _OFTEN_UNCLOSED = _HEADINGS | {"p", "div", "center"}
 _PARENTS = {"li": ("ul", "ol"), "dt": ("dl",), "dd": ("dl",)} | dict.fromkeys(("tr", "td", "th", "tbody"), ("table",))
-# Nobody misses these, so they get no note.
+# Readers lose nothing when these are dropped, so they get no note.
 _UNSEEN_ATTRIBUTES = {"class", "target", "rel", "loading", "decoding", "border", "dir", "lang", "markdown", "type"}
 
 _TAG = r"""<(/?)([a-z][a-z0-9-]*+)(?=[\s/>])((?:"[^"]*+"|'[^']*+'|[^<>"']++){0,100}+)>"""

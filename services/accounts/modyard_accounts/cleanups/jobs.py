@@ -13,7 +13,7 @@ NETWORK_RETENTION = timedelta(days=90)
 
 
 async def announce_earlier_suspensions(runtime: Runtime) -> None:
-    """A release without `UserStatusChanged` suspended users without telling the other services."""
+    """Emit `UserStatusChanged` for the suspended users who have never had one, as after an upgrade."""
     query = select(User).where(User.suspended_at.is_not(None), User.status_revision == 0).order_by(User.id)
     async with runtime.db.write() as transaction:
         announce_status(transaction, (await transaction.scalars(query.with_for_update(key_share=True))).all())

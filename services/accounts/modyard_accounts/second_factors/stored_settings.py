@@ -31,7 +31,7 @@ def list_withheld_scopes(settings: AccountSettings, user: User) -> list[Withheld
     if user.has_second_factor:
         return []
     if settings.second_factor_for_staff and user.role != Role.MEMBER:
-        # What staff publish is not reviewed, so that is one of their powers.
+        # Staff's uploads skip review, so `publish` counts as a staff power.
         whom, scopes = "reviewers and admins", [Scope.ADMIN, Scope.PUBLISH]
     elif settings.second_factor_for_publishing:
         whom, scopes = "publishing", [Scope.PUBLISH]

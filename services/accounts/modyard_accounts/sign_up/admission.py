@@ -24,7 +24,7 @@ def current_mode(settings: AccountSettings) -> SignUpMode:
 async def sign_up_with_password(runtime: Runtime, body: SignUp, address: str) -> User:
     settings = await SIGN_UP_SETTINGS.read(runtime)
     mode = current_mode(settings)
-    # Everything that is cheap to refuse comes before the password's hash.
+    # The cheap checks come first, because hashing the password is slow.
     _check_mode(mode, body)
     nonce = proof_of_work.verify(runtime, body.altcha) if settings.sign_up_proof_of_work else None
     if body.invitation:

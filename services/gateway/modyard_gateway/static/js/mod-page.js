@@ -1,4 +1,4 @@
-// Small comforts for a mod's tabs. Every tab works without them.
+// Optional enhancements for a mod's tabs. Every tab works without them.
 
 const FOCUS_KEY = "modyard:choice-focus";
 

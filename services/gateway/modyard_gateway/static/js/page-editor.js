@@ -1,4 +1,4 @@
-// The admins' form for a page of the portal's own.
+// The form in which admins write a Markdown page, such as the rules.
 
 import { enhanceMarkdown } from "./controls/markdown-toolbar.js";
 

@@ -11,7 +11,7 @@ const PAUSE_WHEN_LIMITED_MS = 10_000;
 let pausedUntil = 0;
 
 async function fetchSuggestions(text, game, signal) {
-  // Suggestions share their rate limit with searches, so they leave what remains of it to those.
+  // Suggestions and searches share a rate limit, so suggestions pause once it is reached.
   if (Date.now() < pausedUntil) return [];
   const query = new URLSearchParams({ q: [...text].slice(0, MAX_QUERY).join(""), game, limit: MAX_SUGGESTIONS });
   try {

@@ -1,4 +1,4 @@
-// Replaces a link to a video with the site's player. Until that click, the other site hears nothing of the visitor.
+// Replaces a link to a video with the site's player. That site is not contacted before the click.
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a.video[data-player]");

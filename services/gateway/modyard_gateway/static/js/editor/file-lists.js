@@ -4,7 +4,7 @@ import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } fr
 import { formatFileSize, pluralize } from "../shared/format.js";
 import { enableReordering } from "../shared/reorder.js";
 import { SINGLE_PURPOSES, isTransferring } from "../uploads/queue.js";
-import { describeUpload } from "../uploads/status.js";
+import { describeUpload, showProgressBar } from "../uploads/status.js";
 import { bindFields } from "./controls.js";
 import { makeKey } from "./fields.js";
 import { showManifest } from "./manifests.js";
@@ -136,9 +136,7 @@ function showRow(row, file, draft, { replaced, cover }) {
 }
 
 function showProgress(row, file) {
-  const bar = row.querySelector("progress");
-  bar.hidden = !(isTransferring(file) || ["paused", "missing"].includes(file.state));
-  if (!bar.hidden) bar.value = file.sent / (file.size || 1);
+  showProgressBar(row, file);
   setText(findPart(row, "status"), file.state ? describeUpload(file) : describeSavedFile(file));
 }
 

@@ -1,4 +1,4 @@
-// Asks the portal what it makes of the files, and which dependencies it does not know.
+// Asks the portal what the files' manifests fill in, and which dependencies it does not know.
 
 import { requestOnce } from "../api/http.js";
 import { splitLines } from "../shared/format.js";
@@ -15,7 +15,7 @@ export function watchPreview(draft, onReview) {
     try {
       return (await requestOnce("POST", `/api/v1/mods/${draft.mod.id}/preview`, { json: { files } })).json;
     } catch (error) {
-      // Publishing explains what is wrong with a version. What the files say is needed all the same.
+      // A bad version is reported on publishing. The form still needs what the manifests say.
       if (![409, 422].includes(error.status) || version === STAND_IN_VERSION) throw error;
       return ask({ slots, version: STAND_IN_VERSION });
     }

@@ -4,7 +4,7 @@ import { isPicture } from "../controls/markdown-toolbar.js";
 import { announce, cloneTemplate, findPart, onAction, setText, syncChildren } from "../shared/dom.js";
 import { acceptDrops } from "../shared/drag-and-drop.js";
 import { isTransferring } from "../uploads/queue.js";
-import { describeUpload } from "../uploads/status.js";
+import { describeUpload, showProgressBar } from "../uploads/status.js";
 
 /** `addPicture(file)` takes a picture that is dropped or pasted outside the changelog. */
 export function initFiles(form, draft, queue, addPicture) {
@@ -87,7 +87,7 @@ function showRow(row, upload, { errors, mod }) {
     control.ariaLabel = `${control.dataset.verb} ${name}`;
     if (control.dataset.action in visible) control.hidden = !visible[control.dataset.action];
   }
-  // A picture goes when its line is deleted from the changelog.
+  // An uploaded picture is removed by deleting its line from the changelog.
   row.querySelector("[data-action=remove]").hidden = upload.purpose === "image" && state === "ready";
   setText(findPart(row, "problem"), [reason, errors.get(upload.id)].filter(Boolean).join(" "));
   const warnings = new Set(manifest?.warnings);
@@ -98,8 +98,6 @@ function showRow(row, upload, { errors, mod }) {
 }
 
 function showProgress(row, upload) {
-  const bar = row.querySelector("progress");
-  bar.hidden = !(isTransferring(upload) || ["paused", "missing"].includes(upload.state));
-  if (!bar.hidden) bar.value = upload.sent / (upload.size || 1);
+  showProgressBar(row, upload);
   setText(findPart(row, "status"), describeUpload(upload));
 }

@@ -1,6 +1,7 @@
-// An upload's state, in words.
+// An upload's state, in words and as a progress bar.
 
 import { formatFileSize, formatProgress } from "../shared/format.js";
+import { isTransferring } from "./queue.js";
 
 const STATUS_TEXT = {
   waiting: () => "Queued",
@@ -14,3 +15,9 @@ const STATUS_TEXT = {
 };
 
 export const describeUpload = (upload) => STATUS_TEXT[upload.state](upload);
+
+export function showProgressBar(row, upload) {
+  const bar = row.querySelector("progress");
+  bar.hidden = !(isTransferring(upload) || ["paused", "missing"].includes(upload.state));
+  if (!bar.hidden) bar.value = upload.sent / (upload.size || 1);
+}
