@@ -99,7 +99,7 @@ def is_cleaned_up(user_id: SQLColumnExpression[UUID | None] | SQLColumnExpressio
 
 
 async def lock_is_cleaned_up(transaction: Transaction, user_id: UUID) -> bool:
-    """The answer stays true to the stored status until the transaction ends, so a cleanup cannot miss its writes."""
+    """The status is locked until the transaction ends, so a cleanup cannot miss what the transaction writes."""
     await transaction.lock_name(f"user {user_id}", shared=True)
     return bool(await transaction.scalar(select(is_cleaned_up(user_id))))
 

@@ -67,7 +67,7 @@ def whole_image_url(slug: str, name: str, sha256: str) -> str:
 
 
 def icon_urls(slug: str, sha256: str) -> dict[str, str]:
-    """Return the icon's URL for each square, keyed like `64x64`. It has one number, and a gallery image's has two."""
+    """Return the icon's URLs, keyed like `64x64`. Each names one side, so it cannot clash with a gallery image's."""
     return {f"{side}x{side}": f"/mod-image/{slug}/icon-{side}.png?v={stamp(sha256)}" for side in ICON_SIDES}
 
 

@@ -43,7 +43,7 @@ class FileName(NamedTuple):
 
 
 def split_file_name(filename: str) -> FileName:
-    """A lone number, as in `Tank 2`, belongs to the name. A leading `v` is no part of the version."""
+    """A lone number, as in `Tank 2`, belongs to the name. A leading `v` is not part of the version."""
     filename = filename.strip()[-_MAX_NAME:]
     name = _COPY_MARK.sub("", _EXTENSION.sub("", filename))
     found = list(_VERSION.finditer(name))

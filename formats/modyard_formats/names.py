@@ -1,4 +1,4 @@
-"""The rule for every name that people read: it has something to see, and it is shown in the order it is stored."""
+"""The rule for names: each has a visible character, and no controls that reorder its text."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""Tells the HTML in a text from prose that only looks like it, such as `/hat <style>` or `/add <a> <b>`.
+"""Distinguishes HTML from prose that only looks like it, such as `/hat <style>` or `/add <a> <b>`.
 
 A tag counts as HTML if it is a supported one, and it is closed or has an attribute. Anything else is shown as typed.
 Tags are written anew from what is supported, so that whatever is left out can be named to the author.

@@ -1,4 +1,4 @@
-"""Builds the `Identity` that every service sees. What a user may do just now is decided here, and nowhere else."""
+"""Builds the `Identity` that every service sees. Only this module decides a user's current scopes."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
@@ -45,7 +45,7 @@ async def build_identity(
 
 
 def is_awaiting_verification(settings: AccountSettings, user: User) -> bool:
-    """Only opening sign-up ends the wait for all. An admin who closes it during a spam wave must not free the wave."""
+    """Only open sign-up waives verification. Closing sign-up during a spam wave must not unblock its accounts."""
     is_unverified = user.must_verify_email and user.email_verified_at is None
     return is_unverified and user.role == Role.MEMBER and settings.sign_up is not SignUpMode.OPEN
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 _ANIMATION = b"moVE"
-"""By the case of its letters, this chunk is ancillary, private, and not to be copied by an editor."""
+"""The case of its letters marks this chunk as ancillary, private, and not to be copied by an editor."""
 _CHUNK_SIZE = 1 << 20
 """libpng complains about a chunk of more than 8 MB."""
 _SIGNATURE_SIZE, _CRC_SIZE = 8, 4

@@ -62,7 +62,7 @@ async def take_inventory(database: Database) -> Inventory:
 
 
 def _ranking_values(mod: RowMapping) -> dict[str, int]:
-    """Days that only wait for `expire_trending_days`, as they do while the portal is stopped, are no fault."""
+    """Ignore the days that `expire_trending_days` has yet to drop, as on a stopped portal."""
     days = mod["recent_clients"]
     expired = sum(days.values()) - trending_columns(days)["trending"]
     return {"popularity": mod["popularity"], "trending": mod["trending"] - expired}

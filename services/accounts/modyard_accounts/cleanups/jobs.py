@@ -1,4 +1,4 @@
-"""Background jobs that keep users' statuses announced, and forget where users signed up."""
+"""Background jobs that emit missing status events, and delete old sign-up networks."""
 
 from datetime import timedelta
 

@@ -80,7 +80,7 @@ async def list_cleaned_users(
 
 
 async def list_busy_networks(connection: AsyncConnection, search: NetworkSearch) -> Page[SignUpNetwork]:
-    """A network that has been dealt with sinks to the end, so that it does not hide the next wave."""
+    """Networks that were cleaned up are listed last, so that they do not hide the next wave."""
     cleaned_up = func.count(User.cleanup_id)
     query = (
         select(

@@ -20,7 +20,7 @@ def mail_limit(runtime: Runtime, address: str) -> DbRateLimit:
 
 
 async def record_use(runtime: Runtime, transaction: Transaction, user: User) -> None:
-    """Count the locked `user` against their mailbox, for good.
+    """Count the locked `user` towards their mailbox's limit. The count never expires.
 
     If a new address or a closed account freed a place, one mailbox could verify any number of voters in turn.
     """

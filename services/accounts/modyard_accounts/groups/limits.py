@@ -15,7 +15,7 @@ MAX_MEMBERS = 1000
 YOUNG_GROUPS = YoungDailyLimit(2, "create {} groups")
 MAX_INVITATIONS = 200
 RESERVED_INVITATIONS = 10
-"""Anyone can send a user this many, however many others have sent. So a flood keeps no friend's invitation out."""
+"""Each sender may have this many open, whatever others sent, so that spam cannot block a friend's invitation."""
 MAX_MEMBERSHIPS_WITH_RIGHTS = 1000
 MAX_BLOCKS = 1000
 

@@ -16,7 +16,7 @@ from modyard_contracts.accounts import Role
 
 
 def current_mode(settings: AccountSettings) -> SignUpMode:
-    """If the operator takes the mail server away, sign-up closes. It must not fall open."""
+    """Without a mail server, `verified-email` counts as closed and not as open."""
     cannot_verify = settings.sign_up is SignUpMode.VERIFIED_EMAIL and settings.smtp_url is None
     return SignUpMode.CLOSED if cannot_verify else settings.sign_up
 

@@ -16,7 +16,7 @@ _LIFETIME = timedelta(hours=1)
 _ITERATIONS = 2000
 """For one guess. Creating a challenge costs the portal one guess, and checking a solution costs it none."""
 _MAX_GUESSES = 3000
-"""The answer is a counter below this. So, unlike a search for leading zeros, no visitor is very unlucky."""
+"""The answer is a counter below this, so the work has an upper bound, unlike a search for leading zeros."""
 
 
 def create_challenge(runtime: Runtime) -> dict[str, Any]:

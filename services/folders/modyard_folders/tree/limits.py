@@ -22,7 +22,7 @@ def require_depth(depth: int) -> None:
 
 
 async def require_capacity(session: AsyncSession, destination: ItemAccess, added: int) -> None:
-    """Those who may write only because everyone may get half of the limit, so strangers cannot fill a root."""
+    """Users who write through a grant to everyone get half of the limit, so strangers cannot fill a root."""
     limit = MAX_ITEMS if Right.WRITE in destination.private else MAX_ITEMS // 2
     existing = await session.scalar(select(func.count()).where(Item.owner_id == destination.item.owner_id)) or 0
     if existing + added > limit:

@@ -1,4 +1,4 @@
-"""The last name that the gateway saw, on disk, for the times when mods cannot be asked.
+"""Keeps the portal's name on disk, for when the mods service is down.
 
 Those are a start during an outage, and `modyard nginx-config`, which writes the name into the outage page.
 """

@@ -1,4 +1,4 @@
-"""How much waits for staff. The header of every page shows it, so it is cached."""
+"""The counts of waiting releases and reports. Every page's header shows them to staff, so they are cached."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping

@@ -4,7 +4,7 @@ import pyvips
 
 _MAX_SIDE = 512
 _TINY = 32 * 32
-"""Nobody shows a photograph with so few pixels, and textures of this size are often noisy."""
+"""An image this small is pixel art whatever its colours, because small textures are often noisy."""
 _SMALL_PALETTE, _FULL_PALETTE = 48, 256
 _MIN_FLAT_SHARE = 0.5
 _SUPERSAMPLING = 3

@@ -18,7 +18,7 @@ _IS_OUTDATED = Mod.renderer_version < RENDERER_VERSION
 
 
 async def render_outdated_mods(runtime: Runtime) -> None:
-    """This is no edit: a mod keeps its dates and its revision, so an open editor can still save."""
+    """This is not an edit: a mod keeps its dates and its revision, so an open editor can still save."""
     while True:
         async with runtime.db.connect() as connection:
             mods = (

@@ -1,1 +1,1 @@
-"""What admins make of the portal itself: its name and look, its home page, its own pages, and the setup guide."""
+"""The portal's branding, home page, Markdown pages and setup guide."""

@@ -40,7 +40,7 @@ async def get_portal(runtime: RuntimeDep) -> PortalView:
 
 @router.get("/featured-mods", response_model=ModPage)
 async def list_featured_mods(runtime: RuntimeDep) -> Response:
-    """List the mods that admins have featured, as far as they are public."""
+    """List the featured mods that are public."""
     rows = await queries.load_featured_mods(runtime)
     page = serialize_page(rows, runtime.get(ModsSettings).image_sizes, {}, total=len(rows), corrected=False)
     return Response(page, media_type="application/json")

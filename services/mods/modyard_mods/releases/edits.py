@@ -65,7 +65,7 @@ def apply_release_details(
 
 
 def _choose_release_time(mod: Mod, release: Release, given: datetime) -> datetime:
-    """A day without a time must not put a release before those that it followed on that day."""
+    """A date without a time must keep the release after the earlier releases of that day."""
     if not isinstance(given, WholeDay):
         return given
     if release.released_at.date() == given.date():

@@ -111,7 +111,7 @@ async def refuse(
 
 
 def _was_seen_with(file: File, named: File) -> bool:
-    """Without a fingerprint, a reviewer has surely seen only what has been in the queue as long as the named file.
+    """Without a fingerprint, assume that the reviewer saw only the files queued no later than the named one.
 
     A file that was refused and has come back with a correction is never approved in passing.
     """

@@ -24,7 +24,7 @@ async def place_holds(transaction: Transaction, mod: Mod, files: Iterable[File],
 
 
 async def lift_after_approval(transaction: Transaction, mod: Mod, files: Sequence[File]) -> None:
-    """Approving a file that was uploaded before a refusal says nothing about how its author took that refusal."""
+    """An approval closes only the refusals from before the file's upload."""
     await transaction.execute(delete(Hold).where(Hold.sha256.in_({file.sha256 for file in files})))
     await close_refusals(transaction, mod.owner_id, before=max(file.added_at for file in files))
 

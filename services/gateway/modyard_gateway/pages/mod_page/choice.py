@@ -16,7 +16,7 @@ MAX_LENGTH = 200
 
 @dataclass(frozen=True)
 class Choice:
-    """It travels in the address. An empty value rules nothing out."""
+    """It is kept in the query string. An empty value matches every release."""
 
     game_version: str = ""
     loader: str = ""
