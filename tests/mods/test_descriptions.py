@@ -5,13 +5,19 @@ import re
 import pytest
 from sqlalchemy import select, update
 
+from modyard_chassis.database.columns import now
+from modyard_chassis.text.markdown import RENDERER_VERSION
 from modyard_mods.descriptions.jobs import render_outdated_mods
 from modyard_mods.descriptions.repositories import find_repository
+from modyard_mods.portal.jobs import render_outdated_pages
+from modyard_mods.portal.tables import CustomPage
+from modyard_mods.service import service
 from modyard_mods.tables import Mod
 from modyard_votes.posts.jobs import render_outdated_posts
 from modyard_votes.tables import Post
 from tests.games.test_upgrade import TANKS, find_row, read_mod, read_released_rows, read_slugs_in_events, upgraded
 from tests.harness import make_image
+from tests.harness.in_process import opened_service
 from tests.harness.user import succeeded
 from tests.votes.support import InProcessVotes
 
@@ -83,6 +89,21 @@ async def test_an_upgrade_renders_mods_again_and_changes_nothing_else(tmp_path, 
             assert (
                 await connection.scalar(select(Mod.description_html).where(Mod.slug == other["slug"])) == "<p>Old</p>"
             )
+
+
+async def test_an_upgrade_renders_the_portals_own_pages_again(tmp_path, database_url):
+    written = now()
+    old = {"title": "T", "html": "Old", "in_footer": False, "at_sign_up": False, "renderer_version": 0}
+    async with opened_service(service, tmp_path, database_url) as runtime:
+        async with runtime.db.write() as transaction:
+            for slug, text in (("rules", "Be *kind*"), ("large", "[" * 100_000)):
+                transaction.add(CustomPage(slug=slug, text=text, created_at=written, updated_at=written, **old))
+        await render_outdated_pages(runtime)
+        async with runtime.db.connect() as connection:
+            pages = await connection.execute(
+                select(CustomPage.html, CustomPage.updated_at, CustomPage.renderer_version)
+            )
+        assert set(pages) == {(html, written, RENDERER_VERSION) for html in ("<p>Be <em>kind</em></p>\n", "Old")}
 
 
 async def test_an_upgrade_renders_comments_again(tmp_path):

@@ -34,6 +34,7 @@ from modyard_mods.lookups import routes as lookups
 from modyard_mods.moderation import routes as moderation
 from modyard_mods.moderation.subscribers import store_action
 from modyard_mods.portal import routes as portal
+from modyard_mods.portal.jobs import render_outdated_pages
 from modyard_mods.releases import routes as releases
 from modyard_mods.review import routes as review
 from modyard_mods.review.stored_settings import REVIEW_SETTINGS
@@ -113,6 +114,7 @@ service = Service(
         Job(refresh_stale_mods, every=60),
         Job(reindex_outdated_mods, every=60),
         Job(render_outdated_mods, every=3600),
+        Job(render_outdated_pages, every=3600),
         Job(expire_trending_days, every=60),
         Job(fetch_stale_rankings, every=10),
         Job(fetch_stale_stars, every=10),

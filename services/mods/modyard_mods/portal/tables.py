@@ -3,6 +3,7 @@ from datetime import datetime
 from sqlalchemy import LargeBinary
 from sqlalchemy.orm import Mapped, mapped_column
 
+from modyard_chassis.text.markdown import RENDERER_VERSION
 from modyard_mods.tables import Base
 
 
@@ -22,6 +23,7 @@ class CustomPage(Base):
     title: Mapped[str]
     text: Mapped[str]
     html: Mapped[str]
+    renderer_version: Mapped[int] = mapped_column(default=RENDERER_VERSION, server_default="0")
     in_footer: Mapped[bool]
     at_sign_up: Mapped[bool]
     created_at: Mapped[datetime]
