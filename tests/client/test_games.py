@@ -14,6 +14,7 @@ from tests.client.player import Player
 from tests.harness import make_zip
 from tests.harness.game_mods import PROFILE_NAMES, make_game_mod
 from tests.harness.poll import eventually
+from tests.media.pictures import make_animation
 
 
 class Author(Player):
@@ -116,6 +117,18 @@ def test_an_untouched_luanti_folder_is_published_with_its_readme_and_found_again
     assert player.files("mods").keys() > {f"{name}/init.lua", "wires/init.lua"}
     assert {item["game"] for item in player.json("search")["items"]} == {game}
     assert "Native id: wires" in player.run("info", "wires").stdout
+
+
+def test_an_author_is_told_what_the_portal_cannot_show_of_the_readme_and_the_icon(author):
+    game = author.user.create_game("luanti")["slug"]
+    too_long = make_animation("PNG", ((0, 255, 0), (255, 0, 0)) * 501, size=(2, 2))
+    files = {"init.lua": "", "depends.txt": "", "README.md": "![](gone.png)", "screenshot.png": too_long}
+    options = author.write_folder(unique("lamp"), files), "--for", game, "--create", "--yes", "--json"
+    result = author.run("publish", *options, "--version", "1")
+    picture, description = json.loads(result.stdout)["warnings"][-2:]
+    assert ("1,002 frames" in picture, "gone.png" in description) == (True, True)
+    assert (result.stderr.count("screenshot.png"), result.stderr.count("gone.png")) == (1, 1)
+    assert "gone.png" not in author.run("publish", *options, "--version", "2").stderr
 
 
 def test_a_broken_manifest_is_named_before_anything_is_created(author):

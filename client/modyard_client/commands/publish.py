@@ -89,7 +89,10 @@ def publish(
             # A portal from before icons has no such field.
             icon=not (no_icon or prepared.game.is_default or portal_mod.get("icon", True)),
         )
-        portal_mod = add_file(session, portal_mod, prepared, sha256, version, diff, offers)
+        portal_mod, notes = add_file(session, portal_mod, prepared, sha256, version, diff, offers)
+        for note in notes:
+            session.terminal.warn(note)
+        report["warnings"] = [*warnings, *notes]
         report["unknown_dependencies"] = unknown
         _print_result(session, portal_mod, find_file(portal_mod, sha256, version), report)
 

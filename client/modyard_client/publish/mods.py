@@ -10,7 +10,7 @@ from modyard_client.errors import CommandError, ExitCode
 from modyard_client.portal.api import PortalClient
 from modyard_client.portal.games import DEFAULT_GAME, Game
 from modyard_client.portal.uploads import upload
-from modyard_client.publish.offers import CHECK_SECONDS, WantedOffers, take_offers
+from modyard_client.publish.offers import CHECK_SECONDS, Offers, WantedOffers, take_offers
 from modyard_client.publish.packages import PreparedFile
 from modyard_client.session import CommandSession
 
@@ -85,8 +85,12 @@ def add_file(
     version: str,
     diff: Any,
     offers: WantedOffers,
-) -> Any:
-    """Returns the mod as it is afterwards. A file that the release already has is not sent again."""
+) -> tuple[Any, list[str]]:
+    """Returns the mod as it is afterwards, and the portal's warnings about the README and the icon that it took.
+
+    A file that the release already has is not sent again.
+    """
+    offered = Offers()
     name = prepared.upload_name(mod["slug"])
     key = hashlib.sha256(f"{session.address} {mod['id']} {name} {sha256}".encode()).hexdigest()
     resume_file = session.configuration.cache / "uploads" / key
@@ -96,13 +100,14 @@ def add_file(
     else:
         with session.terminal.progress(name, prepared.file.stat().st_size) as progress:
             upload_id = upload(session.portal, mod["id"], prepared.file, name, resume_file, progress)
-        description, cover, icon = take_offers(session, upload_id, offers)
+        description, cover, icon, _ = offered = take_offers(session, upload_id, offers)
         additions = [{"upload": upload_id, "version": version}, *([{"upload": cover}] if cover else [])]
         taken = {name: value for name, value in (("description", description), ("icon", icon)) if value}
         diff = {**diff, "files": {"add": additions}, **taken}
     mod = session.portal.call("PATCH", f"mods/{mod['id']}", json=diff, timeout=CHECK_SECONDS)
     resume_file.unlink(missing_ok=True)
-    return mod
+    notes = mod.get("description_notes", ()) if offered.description else ()
+    return mod, [*offered.warnings, *(f"In the description: {note}" for note in notes)]
 
 
 def find_file(mod: Any, sha256: str, version: str) -> Any:

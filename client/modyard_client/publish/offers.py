@@ -24,6 +24,8 @@ class Offers(NamedTuple):
     cover: str | None = None
     """Like `icon`, the id of an upload."""
     icon: str | None = None
+    warnings: tuple[str, ...] = ()
+    """What the portal could not keep of the picture."""
 
 
 def take_offers(session: CommandSession, upload_id: str, wanted: WantedOffers) -> Offers:
@@ -40,13 +42,14 @@ def take_offers(session: CommandSession, upload_id: str, wanted: WantedOffers) -
     # A picture that was refused for the gallery would be refused again.
     if wanted.icon and manifest.get("icon") and (cover or not wanted.cover):
         icon = _upload_icon(session, upload_id, manifest["icon"])
-    return Offers(text, cover, icon)
+    warnings = {f"{manifest['icon']}: {image['warning']}" for image in (cover, icon) if image and image.get("warning")}
+    return Offers(text, cover and cover["id"], icon and icon["id"], tuple(warnings))
 
 
-def _upload_icon(session: CommandSession, upload_id: str, file_name: str) -> str | None:
+def _upload_icon(session: CommandSession, upload_id: str, file_name: str) -> Any:
     image = _request(session, "POST", f"uploads/{upload_id}/icon", file_name)
     if image and (image := _wait_until_checked(session, image["id"]))["state"] == "ready":
-        return str(image["id"])
+        return image
     if image:
         session.terminal.warn(f"{file_name} is not used. {image['reason'] or 'Its check took too long.'}")
     return None
