@@ -88,6 +88,8 @@ class IdentityResult(Contract):
 
 
 GET_IDENTITY = Call("accounts", "who-holds", Credential, IdentityResult)
+DESCRIBE_USER = Call("accounts", "identity-of", UserRef, IdentityResult)
+"""Says which limits apply to a user who is not the caller. The identity has no scopes."""
 
 
 class AvatarChange(Contract):

@@ -92,6 +92,8 @@ def test_a_young_account_meets_each_limit_and_is_told_when_it_ends(start_portal,
     succeeded(admin.patch("/api/v1/settings/sign-up", json={"young_account_days": 3}))
     eventually(lambda: user.get("/api/v1/quota").json()["quota"] == 500 << 20)
     eventually(lambda: user.get("/api/v1/account").json()["young_until"])
+    assert admin.get(f"/api/v1/quotas/{user.username}").json() == user.get("/api/v1/quota").json()
+    assert "those accounts can store 500" in admin.get("/admin/upload-types").text
 
     def assert_refused(response, status):
         assert (response.status_code, response.json()["code"]) == (status, "account_too_new")

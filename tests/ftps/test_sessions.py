@@ -1,4 +1,5 @@
 import socket
+from random import Random
 from uuid import uuid4
 
 import pytest
@@ -80,6 +81,20 @@ async def test_a_bound_token_reaches_only_the_folder_of_its_mod(tmp_path):
             with refused("55"):
                 ftp.put("rails/b.zip", make_zip())
         assert list(app.uploads()) == ["a.zip"]
+
+    await app.run(scenario)
+
+
+async def test_a_young_account_has_its_smaller_quota_here_too(tmp_path, monkeypatch):
+    monkeypatch.setattr("modyard_uploads.quotas.usage.YOUNG_QUOTA", 1000)
+    app, content = FtpsApp(tmp_path), make_zip({"noise": Random(0).randbytes(2000)})
+    app.tokens["young"] = app.ada.model_copy(update={"is_young": True})
+
+    def scenario():
+        with app.client(token="young") as ftp, refused("552"):
+            ftp.put("rails/a.zip", content)
+        with app.client() as ftp:
+            ftp.put("rails/b.zip", content)
 
     await app.run(scenario)
 

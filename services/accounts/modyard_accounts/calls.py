@@ -7,6 +7,7 @@ from sqlalchemy import or_, select
 from modyard_accounts.groups.limits import MAX_MEMBERSHIPS_WITH_RIGHTS
 from modyard_accounts.groups.names import fold_name
 from modyard_accounts.groups.policy import is_in_force
+from modyard_accounts.identity import build_identity
 from modyard_accounts.tables import Block, Group, Member, User
 from modyard_accounts.users.profiles import change_avatar
 from modyard_accounts.users.status import describe_status
@@ -22,6 +23,12 @@ async def identify_credential(runtime: Runtime, credential: Credential) -> Ident
         return IdentityResult(identity=await runtime.identities.get(credential))
     except TokenExpired:
         return IdentityResult(identity=None, token_expired=True)
+
+
+async def describe_user(runtime: Runtime, reference: UserRef) -> IdentityResult:
+    async with runtime.db.read() as session:
+        user = await session.get(User, reference.user_id)
+        return IdentityResult(identity=await build_identity(runtime, session, user, scopes=()) if user else None)
 
 
 async def list_memberships(runtime: Runtime, user: UserRef) -> Memberships:

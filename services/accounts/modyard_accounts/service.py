@@ -9,6 +9,7 @@ from importlib import import_module
 
 from modyard_accounts.admin import routes as admin_routes
 from modyard_accounts.calls import (
+    describe_user,
     find_principals,
     identify_credential,
     list_memberships,
@@ -49,7 +50,7 @@ from modyard_accounts.users import routes as user_routes
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.service import Job, Service
 from modyard_chassis.web.db_rate_limit import prune_attempts
-from modyard_contracts.accounts import GET_IDENTITY, SET_AVATAR
+from modyard_contracts.accounts import DESCRIBE_USER, GET_IDENTITY, SET_AVATAR
 from modyard_contracts.groups import FIND_PRINCIPALS, GET_MEMBERSHIPS
 from modyard_contracts.rebuilding import USER_STATUSES
 
@@ -95,6 +96,7 @@ service = Service(
     ],
     calls={
         GET_IDENTITY: identify_credential,
+        DESCRIBE_USER: describe_user,
         GET_MEMBERSHIPS: list_memberships,
         FIND_PRINCIPALS: find_principals,
         SET_AVATAR: set_avatar,

@@ -100,13 +100,13 @@ class VirtualFileSystem:
         mod = await self._get_mod_id(user, path.parent)
         existing = (await self._list_files(user, mod)).get(name)
         if existing and existing.state is UploadStatus.RECEIVING:
-            return await Transfer.begin(self._runtime, existing, offset)
+            return await Transfer.begin(self._runtime, user, existing, offset)
         if existing and existing.state is not UploadStatus.REFUSED and offset != 0:
             raise Conflict("upload_complete", "This file is already complete. To replace it, send it from the start.")
         if offset:
             raise Conflict("bad_offset", "There is nothing to resume under this name. Send the file from the start.")
         upload = NewUpload(str(mod), guess_purpose(name), name, 0, origin=Origin.FTPS)
-        return await Transfer.begin(self._runtime, await open_slot(self._runtime, user, upload), 0)
+        return await Transfer.begin(self._runtime, user, await open_slot(self._runtime, user, upload), 0)
 
     async def _list_mods(self, user: Identity) -> dict[str, UUID]:
         owned = await self._runtime.peers.call(GET_OWNED_MODS, UserRef(user_id=user.id), timeout=_CALL_TIMEOUT_SECONDS)

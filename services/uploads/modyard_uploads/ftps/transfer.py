@@ -16,6 +16,7 @@ from sqlalchemy import ColumnElement
 
 from modyard_chassis.problems import Conflict, Problem, TooLarge, translate_disk_full
 from modyard_chassis.runtime import Runtime
+from modyard_contracts.accounts import Identity
 from modyard_contracts.uploads import Origin, Purpose
 from modyard_formats.archives.signatures import seven_zip_size
 from modyard_formats.file_types import is_opaque
@@ -67,8 +68,10 @@ async def require_write_lock(runtime: Runtime, slot: Slot) -> AsyncIterator[None
 
 
 class Transfer:
-    def __init__(self, runtime: Runtime, slot: Slot, part: PartFile, head: bytes, resources: AsyncExitStack) -> None:
-        self.slot = slot
+    def __init__(
+        self, runtime: Runtime, user: Identity, slot: Slot, part: PartFile, head: bytes, resources: AsyncExitStack
+    ) -> None:
+        self.slot, self._user = slot, user
         self._runtime, self._part, self._head, self._resources = runtime, part, head, resources
         self._directory = SlotDirectory(runtime, slot.id)
         self._limit: UploadLimit | None = None
@@ -76,7 +79,7 @@ class Transfer:
         self._last_checkpoint_at = monotonic()
 
     @classmethod
-    async def begin(cls, runtime: Runtime, target: Slot, offset: int | None) -> "Transfer":
+    async def begin(cls, runtime: Runtime, user: Identity, target: Slot, offset: int | None) -> "Transfer":
         async with AsyncExitStack() as resources:
             await resources.enter_async_context(require_write_lock(runtime, target))
             if not (slot := await find_slot(runtime, Slot.id == target.id, Slot.state == UploadStatus.RECEIVING)):
@@ -92,7 +95,7 @@ class Transfer:
             except FileNotFoundError:
                 await delete_slots(runtime, Slot.id == slot.id)
                 raise NoSuchUpload from None
-            return cls(runtime, slot, part, head, resources.pop_all())
+            return cls(runtime, user, slot, part, head, resources.pop_all())
 
     def has_waiter(self) -> bool:
         return has_waiter(self._directory)
@@ -182,7 +185,7 @@ class Transfer:
 
     async def _reserve_quota(self, end: int) -> None:
         """This takes the same lock as `open_slot`, so that no two uploads of any kind can reserve the same quota."""
-        counter = await UsageCounter.begin(self._runtime, self.slot.owner_id)
+        counter = await UsageCounter.begin(self._runtime, self._user)
         async with self._runtime.db.write() as transaction:
             await transaction.lock_name(f"slots of {self.slot.owner_id}")
             usage = await counter.finish(transaction)

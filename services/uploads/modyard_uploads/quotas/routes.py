@@ -12,10 +12,10 @@ from modyard_chassis.problems import NotFound, Unavailable
 from modyard_chassis.runtime import Runtime
 from modyard_chassis.web.dependencies import Admin, RuntimeDep, signed_in
 from modyard_chassis.web.pagination import Pagination
-from modyard_contracts.accounts import Identity
+from modyard_contracts.accounts import DESCRIBE_USER, Identity, UserRef
 from modyard_contracts.audit import ActionTaken
 from modyard_uploads.quotas.schemas import Quotas, QuotaSize, UserQuota
-from modyard_uploads.quotas.usage import StorageUsage, get_usage
+from modyard_uploads.quotas.usage import YOUNG_QUOTA, StorageUsage, get_usage
 from modyard_uploads.settings import UploadSettings
 from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Quota
@@ -37,7 +37,7 @@ class _UserProfile(BaseModel):
 @router.get("/quota")
 async def get_own_quota(runtime: RuntimeDep, user: Annotated[Identity, signed_in()]) -> StorageUsage:
     """Get your quota and how much of it you use."""
-    return await get_usage(runtime, user.id, user)
+    return await get_usage(runtime, user)
 
 
 @router.get("/quotas")
@@ -47,13 +47,18 @@ async def list_quotas(runtime: RuntimeDep, _: Admin, paging: Annotated[Paginatio
     async with runtime.db.read() as session:
         total = await session.scalar(select(func.count(Quota.user_id))) or 0
         items = [UserQuota(username=quota.username, quota=quota.size) for quota in await session.scalars(page)]
-    return Quotas(items=items, total=total, default=runtime.get(UploadSettings).storage_quota)
+    default = runtime.get(UploadSettings).storage_quota
+    return Quotas(items=items, total=total, default=default, young_default=min(default, YOUNG_QUOTA))
 
 
 @router.get("/quotas/{username}")
 async def get_quota(runtime: RuntimeDep, _: Admin, username: Username) -> StorageUsage:
     """Get a user's quota and usage. For admins."""
-    return await get_usage(runtime, (await _fetch_profile(runtime, username)).id)
+    profile = await _fetch_profile(runtime, username)
+    user = (await runtime.peers.call(DESCRIBE_USER, UserRef(user_id=profile.id))).identity
+    if user is None:
+        raise _user_not_found()
+    return await get_usage(runtime, user)
 
 
 @router.put("/quotas/{username}")
@@ -81,5 +86,9 @@ async def _fetch_profile(runtime: Runtime, username: str) -> _UserProfile:
     if reply.status >= 500 or reply.status == 429:
         raise Unavailable("accounts service")
     if reply.status != 200:
-        raise NotFound("user_not_found", "There is no such user. Check the spelling.", field="username")
+        raise _user_not_found()
     return _UserProfile.model_validate_json(reply.body)
+
+
+def _user_not_found() -> NotFound:
+    return NotFound("user_not_found", "There is no such user. Check the spelling.", field="username")

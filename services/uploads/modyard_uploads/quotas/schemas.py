@@ -1,6 +1,6 @@
 """Request and response models for quotas."""
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from modyard_chassis.web.pagination import Page
 from modyard_uploads.size_fields import Size
@@ -17,3 +17,4 @@ class UserQuota(BaseModel):
 
 class Quotas(Page[UserQuota]):
     default: int
+    young_default: int = Field(description="The default for a young account, if admins have switched those limits on.")

@@ -22,7 +22,7 @@ from modyard_uploads.sizes import format_size
 from modyard_uploads.tables import Quota, Slot, UploadStatus
 
 _CALL_TIMEOUT_SECONDS = 5
-_YOUNG_QUOTA = 500 << 20
+YOUNG_QUOTA = 500 << 20
 
 
 class StorageUsage(BaseModel):
@@ -64,18 +64,17 @@ class UsageCounter:
     """Set if the default quota is lower because the account is young."""
 
     @classmethod
-    async def begin(cls, runtime: Runtime, user_id: UUID, caller: Identity | None = None) -> "UsageCounter":
-        """Pass `caller` if it is that user. Only their identity says whether their account is young."""
+    async def begin(cls, runtime: Runtime, user: Identity) -> "UsageCounter":
         async with runtime.db.read() as session:
-            slots = await _open_slot_sizes(session, user_id)
+            slots = await _open_slot_sizes(session, user.id)
         stored, filed = await asyncio.gather(
-            _fetch_stored_size(runtime, GET_MOD_STORAGE, user_id),
-            _fetch_stored_size(runtime, GET_FOLDER_STORAGE, user_id),
+            _fetch_stored_size(runtime, GET_MOD_STORAGE, user.id),
+            _fetch_stored_size(runtime, GET_FOLDER_STORAGE, user.id),
         )
         quota = runtime.get(UploadSettings).storage_quota
-        if caller and caller.is_young and quota > _YOUNG_QUOTA:
-            return cls(user_id, slots, stored, filed, _YOUNG_QUOTA, caller)
-        return cls(user_id, slots, stored, filed, quota, None)
+        if user.is_young and quota > YOUNG_QUOTA:
+            return cls(user.id, slots, stored, filed, YOUNG_QUOTA, user)
+        return cls(user.id, slots, stored, filed, quota, None)
 
     async def require_free_space(self, session: AsyncSession, size: int) -> None:
         usage = await self.finish(session)
@@ -97,8 +96,8 @@ class UsageCounter:
         )
 
 
-async def get_usage(runtime: Runtime, user_id: UUID, caller: Identity | None = None) -> StorageUsage:
-    counter = await UsageCounter.begin(runtime, user_id, caller)
+async def get_usage(runtime: Runtime, user: Identity) -> StorageUsage:
+    counter = await UsageCounter.begin(runtime, user)
     async with runtime.db.read() as session:
         return await counter.finish(session)
 

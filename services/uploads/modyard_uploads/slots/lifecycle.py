@@ -71,7 +71,7 @@ async def open_slot(runtime: Runtime, user: Identity, upload: NewUpload) -> Slot
         expires_at=settings.next_expiry(),
     )
     directory = SlotDirectory(runtime, slot.id)
-    counter = await UsageCounter.begin(runtime, user.id, user)
+    counter = await UsageCounter.begin(runtime, user)
     try:
         async with runtime.db.write() as transaction:
             await transaction.lock_name(f"slots of {user.id}")
