@@ -69,7 +69,10 @@ def test_mody_publishes_the_one_mod_and_explains_the_refusal_of_others(embedded,
     (file := tmp_path / "a.zip").write_bytes(make_zip())
     assert "is public" in build_server.run("publish", file, "--mod", own["slug"], "--version", "1.1").stdout
     for options in (("--mod", other["slug"]), ("--create", "--title", "Another")):
-        assert "bound to" in build_server.run("publish", file, *options, exits=ExitCode.CREDENTIALS).stderr
+        assert (
+            "mod that it was created for"
+            in build_server.run("publish", file, *options, exits=ExitCode.CREDENTIALS).stderr
+        )
 
 
 def test_the_page_creates_a_token_with_an_expiry_and_a_mod(embedded):

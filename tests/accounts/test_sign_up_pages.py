@@ -71,7 +71,7 @@ def test_from_the_first_run_page_to_an_invited_and_verified_user(start_portal, m
         shows(page, "was verified on", audit=False)
 
     page.goto(f"{portal.url}/admin/settings")
-    shows(page, "Fixed by MODYARD_YOUNG_ACCOUNT_DAYS")
+    shows(page, "Set by MODYARD_YOUNG_ACCOUNT_DAYS")
     page.get_by_role("radio", name="Nobody Only the operator").check()
     page.get_by_label("Require a proof of work").uncheck()
     submit(page, "Save sign-up settings")

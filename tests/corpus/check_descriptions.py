@@ -56,7 +56,7 @@ def _render(text: str) -> tuple[str, list[str]]:
 def find_losses(text: str, html: str, notes: list[str]) -> list[str]:
     """Return the typed words and addresses that neither the HTML nor a note has."""
     shown = unquote(unescape(re.sub(r"</?span[^>]*>", "", html))) + " ".join(notes)
-    if any(note.startswith("Comments") for note in notes):
+    if any(note.startswith("HTML comments") for note in notes):
         text = re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)
     words = re.findall(r"[^\W_]{3,}", unquote(_SYNTAX.sub(" ", text)))
     addresses = [unquote(unescape(each)).rpartition("/")[2] for each in _ADDRESS.findall(text)]

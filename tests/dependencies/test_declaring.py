@@ -127,7 +127,7 @@ def test_the_editor_fills_in_meta_yml_and_saves_lists_id_and_price(shop, page):
     editor.list_field("Optional dependencies").fill("")
     editor.list_field("Incompatible with").fill("mod.d\n\nmod.e 2")
     editor.field("Price").fill("25")
-    editor.field("Element id").fill(element_id := f"map.{editor.mod['id'][:8]}")
+    editor.field("Mod ID").fill(element_id := f"map.{editor.mod['id'][:8]}")
     editor.field("Published").check()
     # Save stops once for an unknown dependency whose warning has not appeared yet.
     expect(editor.group("Release 1.11").locator("[data-field=dependencies] [data-part=unknown] > li")).to_have_count(2)

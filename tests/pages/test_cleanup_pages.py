@@ -75,7 +75,7 @@ def test_a_users_page_lists_what_they_did_also_after_a_cleanup(embedded):
     assert '<option value="always" selected>' in submit_form(admin, path, action="level", level="always")
     assert admin.post(path, data={"action": "cleanup", "reason": " "}).status_code == 422
     assert "Undo cleanup" in submit_form(admin, path, action="cleanup", reason="Spam")
-    eventually(lambda: all(badge in admin.get(path).text for badge in ("Void", "Hidden")))
+    eventually(lambda: all(badge in admin.get(path).text for badge in ("Not counted", "Hidden")))
     check_lists()
     submit_form(admin, path, action="undo-cleanup")
     assert not is_cleaned_up(admin, user)
@@ -91,7 +91,7 @@ def test_a_cleanup_covers_only_the_ticked_users_and_an_error_keeps_the_ticks(emb
     assert admin.get(path).text.count(" checked>") == 2
     latecomer = embedded.member()
 
-    assert "Tick at least one" in admin.post(path, data={"reason": "Spam"}).text
+    assert "Select at least one" in admin.post(path, data={"reason": "Spam"}).text
     refused = admin.post(path, data={"reason": " ", "usernames": spammer.username})
     assert (refused.status_code, refused.text.count(" checked>")) == (422, 1)
     assert f"Cleanup of {spammer.username}" in submit_form(admin, path, reason="Spam", usernames=spammer.username)

@@ -138,7 +138,7 @@ def test_the_forms_work_without_a_script_and_an_admin_can_reset_the_factor(porta
     succeeded(visitor.get("/api/v1/account"))
 
     user_page = f"/admin/users/{user.username}"
-    assert "Reset second factor" in portal.admin().get(user_page).text
+    assert "Reset two-factor authentication" in portal.admin().get(user_page).text
     assert portal.admin().post(f"{user_page}/second-factor-reset").status_code == 303
     succeeded(visitor.post("/api/v1/sessions", json={**credentials, "password": NEW_PASSWORD}))
 

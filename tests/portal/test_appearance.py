@@ -135,7 +135,7 @@ def test_every_replica_follows_and_keeps_the_last_values_while_mods_is_down(star
         before = [get_logo_and_styles(gateway)[1] for gateway in (one, two)]
         brand(admin)
         eventually(lambda: is_branded(one) and is_branded(two))
-        assert "Fixed by <code>MODYARD_ACCENT_COLOR" in two.get("/admin/appearance", headers=admin.headers).text
+        assert "Set by <code>MODYARD_ACCENT_COLOR" in two.get("/admin/appearance", headers=admin.headers).text
         portal.kill("mods")
         portal.kill("mods-2")
         eventually(lambda: one.get("/").status_code == 503)

@@ -13,7 +13,7 @@ def test_the_guide_is_offered_to_admins_only_while_the_portal_is_empty_or_the_gu
     portal = start_portal("embedded", MODYARD_PORTAL_NAME="Fixed")
     admin, member = portal.admin(), portal.member()
     assert (OFFER in admin.get("/mod-management").text, OFFER in member.get("/").text) == (True, False)
-    assert "Fixed by <code>MODYARD_PORTAL_NAME" in admin.get("/admin/setup", follow_redirects=True).text
+    assert "Set by <code>MODYARD_PORTAL_NAME" in admin.get("/admin/setup", follow_redirects=True).text
     assert admin.patch("/api/v1/settings/branding", json={"portal_name": "Other"}).json()["code"] == "setting_locked"
     member.create_mod()
     assert not admin.get("/api/v1/portal").json()["offers_setup"]

@@ -119,7 +119,7 @@ def test_only_admins_set_a_level_and_each_change_is_logged(reviewed):
     assert states(author, author.publish_mod({"c.zip": new_zip()})) == ["approved"]
     log = admin.get("/api/v1/log", params={"action": "user.review-level-changed"}).json()["items"]
     assert [(each["actor"], each["detail"]) for each in log if each["subject"] == author.username] == [
-        (admin.username, "From normal to trusted. Their refusals are closed.")
+        (admin.username, "From normal to trusted. Their earlier rejections no longer count.")
     ]
 
 

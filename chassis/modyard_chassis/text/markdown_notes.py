@@ -10,7 +10,7 @@ class Note(StrEnum):
     UNKNOWN_TAG = "These HTML tags are not supported, so they are shown as text: {}."
     IGNORED_TAG = "These HTML tags have no effect here, so only their text is shown: {}."
     IGNORED_ATTRIBUTE = "These HTML attributes are ignored: {}."
-    COMMENT = "Comments are not shown: {}."
+    COMMENT = "HTML comments are not shown: {}."
     UNUSED_DEFINITION = "No link uses these definitions, so they are not shown: {}."
     BBCODE = "BBCode is shown as text. Use Markdown instead of {}."
     DIAGRAM = "Diagrams and formulas are shown as code: {}."

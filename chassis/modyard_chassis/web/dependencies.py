@@ -97,7 +97,7 @@ async def require_account_wide_user(request: Request, scope: Scope | None = None
 
 def check_account_wide(identity: Identity) -> Identity:
     if not is_account_wide(identity):
-        detail = "This token can only edit and release the one mod that it is bound to. Use a token for all your mods."
+        detail = "This token can only edit and release the mod that it was created for. Use a token for all your mods."
         raise Forbidden("token_bound", detail)
     return identity
 

@@ -96,7 +96,7 @@ class StoredSettings(Generic[AnySettings]):
         changes = {name: value for name, value in values.items() if value != getattr(old, name)}
         for name, variable in self.locked(runtime).items():
             if name in changes:
-                detail = f"{variable} fixes this setting. Ask the portal's operator to change or unset it."
+                detail = f"This is set by {variable}. Ask the portal's operator to change or remove it."
                 raise Conflict("setting_locked", detail, field=name)
         if not changes:
             return old

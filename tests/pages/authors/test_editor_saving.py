@@ -34,7 +34,7 @@ def test_saving_sends_one_diff_with_only_what_changed(editor, page, embedded):
     version.fill("1.0")
     version.fill("1.0.1")
     editor.choose_game_version("0.7.7", editor.group("Release 1.0.1"))
-    editor.field("Default release").select_option("1.0")
+    editor.field("Recommended release").select_option("1.0")
     assert_accessible(page)
     assert editor.author.mod(mod)["revision"] == mod["revision"]
 
@@ -133,7 +133,7 @@ def test_a_conflict_shows_the_other_edit_and_saving_again_keeps_both(editor, pag
     editor.reload()
     editor.show("description")
     editor.button("Use theirs").click()
-    saved = editor.save("Save over theirs")
+    saved = editor.save("Overwrite their changes")
     assert (saved["title"], saved["summary"], saved["description"]) == ("Mine", "Their summary", "Their words")
     assert len(saved["files"]) == 1
 
@@ -196,11 +196,11 @@ def test_markup_typed_into_every_field_stays_text(editor, page):
     # These fields take element ids or a video, so the markup is rejected. Their error messages must be escaped too.
     editor.button("Save").click()
     expect(page.get_by_role("alert")).to_contain_text("Not saved")
-    for label in ("Video", "Element id", *lists, "Provides"):
+    for label in ("Video", "Mod ID", *lists, "Provides"):
         field = editor.list_field(label)
         expect(field.locator("xpath=../*[@data-part='error']")).to_be_visible()
         expect(page.locator("[onerror]")).to_have_count(0)
-        field.fill("mod.marked_up" if label == "Element id" else "")
+        field.fill("mod.marked_up" if label == "Mod ID" else "")
     mod = editor.save()
     file, image, release = mod["files"][0], mod["images"][0], mod["releases"][0]
     saved = [mod["title"], mod["summary"], mod["description"], release["version"], release["changelog"]]

@@ -141,7 +141,7 @@ def test_the_icon_a_replacement_and_dependencies_are_picked_and_staged(editor, p
     editor.field("Replacement").fill("quixotic lant")
     page.get_by_role("option", name="Quixotic Lanterns").first.click()
     editor.choose({"mod-1.1.zip": make_zip(seed=1)})
-    editor.button("Fill empty lists from 1.0").click()
+    editor.button("Fill empty fields from 1.0").click()
     editor.field("Add to required dependencies", editor.group("Release 1.1")).fill("quixotic lant")
     page.get_by_role("option", name="Quixotic Lanterns").first.click()
     editor.field("Add to incompatible with", editor.group("Release 1.1")).fill("mod.typed_only")

@@ -47,7 +47,7 @@ def test_a_reviewer_decides_on_the_release_that_the_page_showed(reviewed, open_p
         picture.scroll_into_view_if_needed()
         expect(picture).not_to_have_js_property("naturalWidth", 0)
     follow(page, "tides-addon.zip")
-    shows(page, "A file with the same bytes was rejected: Harmful", audit=False)
+    shows(page, "An identical file was rejected: Harmful", audit=False)
 
     add_files(author, mod, {"late.zip": new_zip()})
     submit(page, "Approve")

@@ -20,7 +20,7 @@ from modyard_chassis.runtime import Runtime
 
 _LIFETIME = timedelta(hours=24)
 
-_EMAIL_TEXT = """The account {username} at {portal} has given this e-mail address.
+_EMAIL_TEXT = """This e-mail address was added to the account {username} at {portal}.
 
 If that account is yours, open this link within 24 hours to verify the address:
 

@@ -26,7 +26,7 @@ async def add_member(
     if await transaction.scalar(
         select(Block).where(Block.user_id == user.id, Block.blocked_id.in_([group.id, actor.id]))
     ):
-        detail = f"{user.username} does not take this invitation. They can change that on their Groups page."
+        detail = f"{user.username} does not accept invitations from you or this group."
         raise Forbidden("invitation_blocked", detail, field="username")
     await limits.check_member_limit(transaction, group)
     await limits.check_group_limit(transaction, user, "username")

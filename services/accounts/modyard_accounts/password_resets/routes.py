@@ -59,7 +59,7 @@ async def reset_password(body: PasswordReset, request: Request, response: Respon
     check_new_password(body.password, owner.username, field="password")
     if owner.has_second_factor:
         if body.second_factor is None:
-            detail = "This account has a second factor. Give it as well, or ask an admin to reset it."
+            detail = "This account has a second factor. Enter a code or use a passkey, or ask an admin to reset it."
             raise Forbidden("second_factor_needed", detail)
         await verify(runtime, owner, body.second_factor)
     password_hash = await runtime.get(HasherPool).hash(body.password)

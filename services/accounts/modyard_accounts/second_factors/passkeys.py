@@ -151,7 +151,7 @@ def _refuse_bad_answer() -> Iterator[None]:
         yield
     except Exception as error:  # For malformed input, the library lets its parsers' own errors through.
         log.info("passkey refused", reason=repr(error)[:300])
-        raise _refusal("The passkey's answer could not be verified. Try again.") from None
+        raise _refusal("The passkey could not be verified. Try again.") from None
 
 
 def _refusal(detail: str) -> Forbidden:

@@ -171,6 +171,6 @@ async def reset_second_factors(
     async with runtime.db.write() as transaction:
         user = await load_user(transaction, username, lock=True)
         if user.id == admin.id:
-            raise Conflict("own_account", "Change your own second factors under Account, Security.")
+            raise Conflict("own_account", "Change your own second factors under Account → Security.")
         await changes.reset(transaction, user)
         transaction.emit(ActionTaken.by(admin, "user.second-factors-reset", user.username))

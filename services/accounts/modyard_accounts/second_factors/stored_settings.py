@@ -13,7 +13,7 @@ async def _check_admin_has_factor(
 ) -> None:
     is_switched_on = new.second_factor_for_staff and not old.second_factor_for_staff
     if is_switched_on and not (await transaction.get_one(User, admin.id)).has_second_factor:
-        detail = "This would take away your own admin rights. Add a second factor under Account, Security first."
+        detail = "This would take away your own admin rights. Add a second factor under Account → Security first."
         raise Conflict("own_second_factor_missing", detail, field="second_factor_for_staff")
 
 

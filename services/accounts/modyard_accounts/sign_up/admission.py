@@ -58,4 +58,4 @@ def _check_mode(mode: SignUpMode, body: SignUp) -> None:
     if mode is SignUpMode.INVITATION and not body.invitation:
         raise Forbidden("invitation_required", "You need an invitation to sign up here. Ask an admin for a link.")
     if mode is SignUpMode.VERIFIED_EMAIL and not body.email:
-        raise Invalid("invalid_input", "Give your e-mail address. You will get a link to verify it.", field="email")
+        raise Invalid("invalid_input", "Enter your e-mail address. You will get a link to verify it.", field="email")

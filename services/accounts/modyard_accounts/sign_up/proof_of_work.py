@@ -33,7 +33,7 @@ def create_challenge(runtime: Runtime) -> dict[str, Any]:
 def verify(runtime: Runtime, encoded_payload: str | None) -> str:
     """Return the nonce of the solved challenge, for `spend`."""
     if not encoded_payload:
-        detail = "Signing up needs a proof of work. Use the sign-up page with JavaScript switched on."
+        detail = "Signing up needs a proof of work. Use the sign-up page with JavaScript turned on."
         raise Forbidden("proof_of_work_required", detail)
     try:
         payload = altcha.Payload.from_base64(encoded_payload)

@@ -20,11 +20,11 @@ Verb = Literal["shared", "added", "moved", "copied"]
 _NOT_ALLOWED = {
     "established": "New accounts cannot share with everyone on this portal, nor add to what is shared that way.",
     "staff": "Only this portal's admins and reviewers can share with everyone, or add to what is shared that way.",
-    "nobody": "Sharing with everyone is switched off on this portal.",
+    "nobody": "Sharing with everyone is turned off on this portal.",
 }
 _BLOCKED = {
     "taken_down": "An admin took down this item, or one with the same contents. It cannot be shared with everyone.",
-    "scan_refused": "The virus scanner has refused this file, so it cannot be shared with everyone.",
+    "scan_refused": "The virus scanner rejected this file, so it cannot be shared with everyone.",
 }
 
 
@@ -87,7 +87,7 @@ def _require_allowed(requester: SignedInRequester, access: ItemAccess) -> None:
         advice = "Share with users or groups, or use a private folder."
         raise Forbidden("public_sharing_forbidden", f"{_NOT_ALLOWED[policy]} {advice}")
     if access.withheld in _BLOCKED:
-        advice = "Keep it where everyone has no access, or ask an admin."
+        advice = "Keep it in a private folder, or ask an admin."
         raise Forbidden("public_sharing_blocked", f"{_BLOCKED[access.withheld]} {advice}")
 
 

@@ -109,7 +109,7 @@ async def _scan(runtime: Runtime, content: Content) -> ScanResult:
         async with content_as_blob(runtime, content) as blob:
             return await runtime.peers.call(SCAN_BLOB, ScanRequest(blob=blob), timeout=_SCAN_TIMEOUT_SECONDS)
     except FileNotFoundError:
-        return ScanResult(verdict="postponed", reason="Its bytes are missing.")
+        return ScanResult(verdict="postponed", reason="The stored file is missing.")
 
 
 async def _store_verdict(runtime: Runtime, content: Content, result: ScanResult) -> None:

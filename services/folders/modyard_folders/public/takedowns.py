@@ -43,7 +43,7 @@ async def take_down(transaction: Transaction, admin: Identity, item_id: UUID, re
 async def lift_takedown(transaction: Transaction, admin: Identity, item_id: UUID) -> None:
     name = await transaction.scalar(delete(Takedown).where(Takedown.item_id == item_id).returning(Takedown.name))
     if name is None:
-        raise NotFound("takedown_not_found", "There is no takedown of this item. It may have been lifted already.")
+        raise NotFound("takedown_not_found", "There is no takedown of this item. It may have been reinstated already.")
     transaction.emit(ActionTaken.by(admin, "shared-file.reinstated", name))
 
 

@@ -34,7 +34,7 @@ async def add_pasted_list(
         await lock_game(transaction, game, "game")
         existing = existing.where(available_in(game))
     taken = {
-        row.name.casefold(): "It exists already." if row.game in (game, None) else f"The game '{row.game}' has it."
+        row.name.casefold(): "It already exists." if row.game in (game, None) else f"The game '{row.game}' has it."
         for row in await transaction.execute(existing)
     }
     report = ListReport(added=[], duplicates=[], rejected=[])

@@ -91,7 +91,7 @@ async def change_setup_guide(runtime: RuntimeDep, _: Admin, change: SetupGuide) 
 
 async def _replace_logo(runtime: Runtime, admin: Identity, content: bytes | None) -> None:
     if runtime.get(ModsSettings).logo:
-        detail = "MODYARD_LOGO fixes the logo. Ask the portal's operator to change or unset it."
+        detail = "The logo is set by MODYARD_LOGO. Ask the portal's operator to change or remove it."
         raise Conflict("setting_locked", detail, field="logo")
     async with runtime.db.write() as transaction:
         await transaction.lock_name("logo")

@@ -39,7 +39,7 @@ async def set_level(runtime: Runtime, admin: Identity, username: str, level: Rev
             await close_refusals(transaction, user.id)
         new = await load_level(transaction, user.id)
         if new != old:
-            closed = " Their refusals are closed." if new.open_refusal != old.open_refusal else ""
+            closed = " Their earlier rejections no longer count." if new.open_refusal != old.open_refusal else ""
             detail = f"From {old.level} to {level}.{closed}"
             log_action(transaction, ActionTaken.by(admin, "user.review-level-changed", user.name, detail))
     return new

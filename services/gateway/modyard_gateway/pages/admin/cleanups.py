@@ -37,7 +37,7 @@ async def create_cleanup_from_page(ctx: SignedInContextDep, form: FormDep) -> Re
     """Send the ticked names and not the filter, so that nobody is included whom the admin has not seen."""
     with catch_form_errors(form, "reason"):
         if not form.values("usernames"):
-            raise Invalid("invalid_input", "Tick at least one user.")
+            raise Invalid("invalid_input", "Select at least one user.")
         body = {"reason": form.value("reason"), "usernames": form.values("usernames")}
         cleanup = await ctx.send("POST", "/api/v1/cleanups", body)
         return ctx.redirect(f"/admin/cleanups/{cleanup['id']}?done=create")

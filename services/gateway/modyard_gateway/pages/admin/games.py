@@ -13,7 +13,7 @@ from modyard_gateway.web.router import PageRouter
 from modyard_gateway.web.urls import quote_segment
 
 _CUSTOM = "custom"
-PROFILE_LABELS = {**{name: profile.title for name, profile in PROFILES.items()}, _CUSTOM: "A game of your own"}
+PROFILE_LABELS = {**{name: profile.title for name, profile in PROFILES.items()}, _CUSTOM: "Custom game"}
 _RULE_LISTS = ("extensions", "supplied")
 _FIELDS = ("slug", "name", "profile", "game_versions", "loaders", "tags", *_RULE_LISTS, "folder", "install")
 

@@ -52,7 +52,7 @@ async def save_logo(ctx: PageContext, form: Form) -> bool:
     """Return whether the posted logo was saved. If not, the form has the error."""
     with catch_form_errors(form, "logo"):
         if ctx.portal["logo_locked"]:
-            raise Conflict("setting_locked", "MODYARD_LOGO fixes the logo.")
+            raise Conflict("setting_locked", "The logo is set by MODYARD_LOGO.")
         picture = await read_posted_picture(ctx.request, "logo")
         await ctx.send("PUT", _LOGO_API_PATH, picture, headers={"content-type": "application/octet-stream"})
         return True

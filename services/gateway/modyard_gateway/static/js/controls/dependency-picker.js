@@ -164,7 +164,7 @@ export function enhanceDependencies(textarea, { game, exclude, label = getLabel(
 /** A picked mod is named by its element id, because a fork's native id would lead to the established mod instead. */
 async function findOptions(text, game, exclude, signal) {
   const [{ name, range }, ...alternatives] = parseLine(text);
-  const asTyped = { value: text, title: `Add “${text.trim()}”`, detail: "As typed, for a name that is not listed" };
+  const asTyped = { value: text, title: `Add “${text.trim()}”`, detail: "Use this name, although it is not listed" };
   if (alternatives.length || !name) return [asTyped];
   const query = new URLSearchParams({ q: name.slice(0, MAX_QUERY), game, limit: MAX_SUGGESTIONS });
   // If the search fails, the name can still be added.

@@ -108,7 +108,7 @@ export function enhanceGameVersions(textarea, { versions, byRange = true, label 
       copyDescription(textarea, select);
     }
     const description = `${pluralize(chosen.size, "version")}: ${describeGameVersions(chosen, versions)}`;
-    setText(summary, isLong && (chosen.size ? description : "No version is chosen."));
+    setText(summary, isLong && (chosen.size ? description : "No game versions selected."));
     // A long list has hundreds of checkboxes, so they are built only when they are shown.
     for (const chip of syncChildren(boxes, !isLong || fold.open ? [...unlisted, ...offered] : [], createChip)) {
       chip.control.checked = chosen.has(chip.dataset.id);

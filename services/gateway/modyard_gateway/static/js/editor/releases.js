@@ -35,7 +35,7 @@ export function initReleases(form, draft, redraw) {
         const key = makeKey("release", name, version);
         if (!draft.get(key).length) draft.set(key, draft.get(makeKey("release", name, last)));
       }
-      announce(`The empty lists were filled in from ${formatVersion(last)}.`);
+      announce(`The empty fields were filled in from ${formatVersion(last)}.`);
     },
     "correct-list"(button) {
       const field = button.closest("[data-key]");
@@ -182,7 +182,7 @@ function showBody(card, draft, release, files) {
   gameVersions.hidden &&= !draft.get(gameVersions.dataset.key).length;
   const last = draft.mod.releases[0]?.version;
   const canCopy = !release && last && COPIED_FIELDS.some((name) => draft.get(makeKey("release", name, last)).length);
-  setText(findPart(card, "copy-last"), canCopy && `Fill empty lists from ${formatVersion(last)}`);
+  setText(findPart(card, "copy-last"), canCopy && `Fill empty fields from ${formatVersion(last)}`);
   const visible = {
     unversioned: card.dataset.id === UNVERSIONED && !release && Boolean(last),
     farewell: leaving,

@@ -45,7 +45,7 @@ export function initSaveBar(form, draft, queue, { redraw, clearStoredDraft, chec
     );
     setText(
       button,
-      { waiting: "Stop waiting", saving: "Saving…" }[phase] ?? (conflicted ? "Save over theirs" : "Save"),
+      { waiting: "Stop waiting", saving: "Saving…" }[phase] ?? (conflicted ? "Overwrite their changes" : "Save"),
     );
     form.classList.toggle("pending", count > 0);
     showTabMarks(form, draft, changes);

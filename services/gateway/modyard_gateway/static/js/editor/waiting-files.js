@@ -9,7 +9,7 @@ import { showNotice } from "./save-bar.js";
 import { openSectionOf } from "./sections.js";
 
 const ORIGINS = { folder: "From a team folder", ftps: "Sent over FTPS" };
-const STATES = { receiving: "Receiving…", checking: "Checking…", ready: "Ready", refused: "Refused" };
+const STATES = { receiving: "Receiving…", checking: "Checking…", ready: "Ready", refused: "Rejected" };
 const TONES = { ready: "success", refused: "danger" };
 const POLL_MS = 1500;
 const RETRY_MS = 15_000;

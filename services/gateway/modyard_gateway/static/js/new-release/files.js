@@ -92,7 +92,7 @@ function showRow(row, upload, { errors, mod }) {
   setText(findPart(row, "problem"), [reason, errors.get(upload.id)].filter(Boolean).join(" "));
   const warnings = new Set(manifest?.warnings);
   if (manifest?.native_id && mod.native_id && manifest.native_id !== mod.native_id)
-    warnings.add(`Is this the right file? The game knows it as ${manifest.native_id}, and this mod as ${mod.native_id}.`);
+    warnings.add(`Is this the right file? Its name in the game is ${manifest.native_id}, but this mod's is ${mod.native_id}.`);
   setText(findPart(row, "warnings"), state === "ready" && [...warnings].join(" "));
   showProgress(row, upload);
 }

@@ -3,7 +3,7 @@
 import { requestOnce } from "../api/http.js";
 
 const MESSAGES = {
-  NotAllowedError: "No passkey was given: the request was cancelled or timed out. Try again.",
+  NotAllowedError: "The passkey request was cancelled or timed out. Try again.",
   InvalidStateError: "This device already has a passkey for your account.",
 };
 
