@@ -231,6 +231,14 @@ async def test_files_stored_without_a_scan_reach_the_public_only_after_one(tmp_p
         assert await download_status(app, bad) == 200
 
 
+async def test_a_young_account_has_five_open_reports_and_can_still_reword_them(either):
+    owner, young = either.add_user(), either.add_user(is_young=True)
+    paths = [f"shared-files/{await add_public_folder(either, owner, f'folder {n}')}/reports" for n in range(6)]
+    for path in (*paths[:5], paths[0]):
+        await either.call_ok(young, "POST", path, reason="Spam")
+    assert status_and_code(await either.call(young, "POST", paths[5], reason="Spam")) == (403, "account_too_new")
+
+
 async def test_reports_reach_reviewers_and_a_cleanup_hides_a_users_reports_and_shares(either, monkeypatch):
     app = either
     monkeypatch.setattr("modyard_folders.public.reports.MAX_OPEN_REPORTS", 1)

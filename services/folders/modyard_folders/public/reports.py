@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 from modyard_chassis.database.columns import now
 from modyard_chassis.database.engine import Transaction
 from modyard_chassis.problems import Conflict, NotFound
+from modyard_chassis.web.young_accounts import YoungTotalLimit
 from modyard_contracts.accounts import Identity
 from modyard_contracts.audit import ActionTaken
 from modyard_folders.permissions.policy import authorize_item
@@ -17,6 +18,7 @@ from modyard_folders.tables import Report
 
 MAX_OPEN_REPORTS = 50
 """The limit for one user, so that nobody can bury the reports of others."""
+_YOUNG_REPORTS = YoungTotalLimit(5, "open reports on shared files")
 
 
 async def submit_report(
@@ -27,7 +29,9 @@ async def submit_report(
     open_by_user = Report.reporter_id == user.id, Report.resolved_at.is_(None)
     report = await transaction.scalar(select(Report).where(*open_by_user, Report.item_id == item_id))
     if report is None:
-        if (await transaction.execute(select(func.count()).where(*open_by_user))).scalar_one() >= MAX_OPEN_REPORTS:
+        count = select(func.count()).where(*open_by_user)
+        await _YOUNG_REPORTS.check(transaction, user, count)
+        if (await transaction.execute(count)).scalar_one() >= MAX_OPEN_REPORTS:
             detail = f"You have {MAX_OPEN_REPORTS} reports open. Wait until the reviewers have looked at some."
             raise Conflict("too_many_reports", detail)
         report = Report(id=uuid4(), item_id=item_id, reporter_id=user.id, reporter=user.username)
