@@ -90,6 +90,7 @@ def during_outage(portal, services, action):
     return result
 
 
+@pytest.mark.timeout(1200)  # The wave is 400 uploads and 2,000 other requests, beside two more test workers.
 @pytest.mark.parametrize(
     ("profile", "size"),
     [("embedded", 5), *(pytest.param(each, 200, marks=pytest.mark.slow) for each in ("embedded", "distributed"))],

@@ -110,8 +110,9 @@ def test_an_admin_adds_renames_and_deletes_a_term(embedded, page, section, extra
     name, renamed = (f"{MARKUP}?#%{secrets.token_hex(2)}" for _ in "12")
     sign_in_at(page, embedded, embedded.admin(), "/admin")
     follow(page, section)
-    submit(page, "Add", name=name, **extra_fields)
-    submit(page, "Add", name=name, **extra_fields)
+    add = f"Add {section.lower().removesuffix('s')}"
+    submit(page, add, name=name, **extra_fields)
+    submit(page, add, name=name, **extra_fields)
     expect(page.get_by_label("Name", exact=True)).to_have_attribute("aria-invalid", "true")
     shows(page, name)
     follow(page, f"Edit {name}")
