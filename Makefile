@@ -39,13 +39,13 @@ lint: dev-packages
 	$(BIN)/lint-imports
 
 test: dev-packages system-packages
-	$(BIN)/pytest --numprocesses 3 --dist loadgroup -m "not slow" $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist loadgroup -m "not slow" $(ARGS)
 
 test-slow: dev-packages system-packages
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup -m slow $(ARGS)
 
 test-lowest: dev-packages system-packages
-	sh scripts/test-lowest-versions.sh --numprocesses 3 --dist loadgroup -m "not slow" $(ARGS)
+	sh scripts/test-lowest-versions.sh --numprocesses 4 --dist loadgroup -m "not slow" $(ARGS)
 
 interop: dev-packages system-packages
 	@test -d /usr/share/mediawiki && php -m 2>/dev/null | grep -q pdo_sqlite || sh scripts/install-system-packages.sh php-cli php-sqlite3 mediawiki

@@ -19,6 +19,8 @@ GROUPS = {
     "broker": {"distributed", "rabbitmq"},
     "embedded": {"embedded", "reviewed", "shop", "browser"},
 }
+# Most quick tests share the embedded portal, and one worker cannot keep two cores busy with them.
+QUICK_GROUPS = {"broker": GROUPS["broker"], "pages": {"reviewed", "shop", "browser"}, "embedded": {"embedded"}}
 
 
 def pytest_configure():
@@ -39,7 +41,8 @@ def pytest_itemcollected(item):
         item.add_marker(pytest.mark.slow)
     if item.get_closest_marker("xdist_group"):
         return
-    item.add_marker(pytest.mark.xdist_group(next((name for name, needs in GROUPS.items() if named & needs), "rest")))
+    groups = GROUPS if item.get_closest_marker("slow") else QUICK_GROUPS
+    item.add_marker(pytest.mark.xdist_group(next((name for name, needs in groups.items() if named & needs), "rest")))
 
 
 @pytest.hookimpl(trylast=True)

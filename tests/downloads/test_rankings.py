@@ -159,6 +159,7 @@ async def test_an_upgrade_works_out_popularity_from_the_stored_downloads(service
     assert await services.findings() == []
 
 
+@pytest.mark.slow
 def test_one_bundle_of_forty_zips_counts_as_one_client(portal):
     author, player = portal.member(), portal.anonymous()
     game = portal.admin().create_game()["slug"]

@@ -226,7 +226,7 @@ def test_text_fields_can_be_edited_without_javascript_even_if_the_session_expire
         page = context.new_page()
         sign_in(page, embedded, mod_author)
         page.goto(f"{embedded.url}/mod-management/edit-mod/{mod['id']}")
-        page.get_by_label("Description").fill("Two\nlines")
+        page.get_by_label("Description", exact=True).fill("Two\nlines")
         page.get_by_label("Licence").fill(MARKUP)
         page.get_by_label("Website").fill("ftp://example.org")
         page.get_by_role("button", name="Save").click()
