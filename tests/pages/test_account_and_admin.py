@@ -25,7 +25,7 @@ def test_the_sign_in_pages_are_accessible_and_escape_markup(embedded, page):
         page.goto(embedded.url + path)
         submit(page, button, username=MARKUP, password=MARKUP)
         expect(page.get_by_role("alert")).to_be_visible()
-        expect(page.get_by_label("Username")).to_have_value(MARKUP)
+        expect(page.get_by_label("Username", exact=True)).to_have_value(MARKUP)
         shows(page, button)
     page.goto(f"{embedded.url}/reset-password?key={MARKUP}")
     shows(page, "has expired")

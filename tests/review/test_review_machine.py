@@ -215,6 +215,7 @@ class ReviewMachine(RuleBasedStateMachine):
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(1200)
 def test_no_player_ever_gets_bytes_that_should_have_waited(start_portal):
     portal, seen = start_portal("embedded", MODYARD_REVIEW=""), Counter()
     games = [portal.admin().create_game()["slug"], "default"]

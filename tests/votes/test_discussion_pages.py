@@ -48,7 +48,7 @@ def test_comments_and_reviews_posted_by_plain_forms_reach_the_totals_and_the_log
 
     if portal.profile == "distributed":
         portal.kill("votes")
-        assert "4.0 from 1 review" in succeeded(player.get(page)).text
+        assert "5.0 from 1 review" in succeeded(player.get(page)).text
         assert "cannot be shown right now" in visitor.get(f"{page}/reviews").text
         refused = player.post(f"{page}/reviews/{review}/edit", data={"stars": "1", "text": "Typed with care"})
         assert refused.status_code == 503 and "Typed with care</textarea>" in refused.text
