@@ -101,7 +101,7 @@ def rabbitmq(tmp_path_factory, shared):
         yield shared["rabbitmq"]
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
 def database_url(request):
     """None for SQLite, else the URL of an empty PostgreSQL database."""
     if request.param == "sqlite":
