@@ -37,7 +37,7 @@ def _needs(item):
 
 def pytest_itemcollected(item):
     named = _needs(item)
-    if named & GROUPS["broker"] and not item.get_closest_marker("distributed_core"):
+    if named & {*GROUPS["broker"], "start_portal"} and not item.get_closest_marker("distributed_core"):
         item.add_marker(pytest.mark.slow)
     if item.get_closest_marker("xdist_group"):
         return
